@@ -1,0 +1,1 @@
+//! Origins, findings, the traffic ledger and its advice.

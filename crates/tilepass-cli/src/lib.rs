@@ -1,0 +1,1 @@
+//! The tilepass command.

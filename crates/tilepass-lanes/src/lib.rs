@@ -1,0 +1,1 @@
+//! SIMD types, run-time dispatch and the arithmetic of tilepass.

@@ -1,0 +1,1 @@
+//! The report of tilepass: its data model and its forms.

@@ -1,0 +1,1 @@
+//! DXBC and DXIL front ends, IR, optimiser and wide executor of tilepass.

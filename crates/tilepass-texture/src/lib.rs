@@ -1,0 +1,1 @@
+//! DXGI formats, memory, views, sampling and undefined marks for tilepass.
