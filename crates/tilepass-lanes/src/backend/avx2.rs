@@ -1,0 +1,175 @@
+//! Sixteen lanes as two 256-bit registers.
+
+use std::arch::x86_64::*;
+
+use super::Backend;
+use crate::Token;
+
+/// Proof that the CPU has AVX2 and what came with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Avx2(());
+
+impl Avx2 {
+    pub(crate) fn detect() -> Option<Self> {
+        let present = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("f16c")
+            && is_x86_feature_detected!("fma")
+            && is_x86_feature_detected!("lzcnt")
+            && is_x86_feature_detected!("popcnt");
+        present.then_some(Self(()))
+    }
+}
+
+type Bits = [__m256i; 2];
+
+macro_rules! both_halves {
+    ($into:path, $back:path; $($name:ident($($argument:ident),*) = $value:expr;)*) => {$(
+        #[inline(always)]
+        #[allow(unused_unsafe)]
+        fn $name(self $(, $argument: Bits)*) -> Bits {
+            // SAFETY: `self` proves AVX2.
+            unsafe {
+                [
+                    { $(let $argument = $into($argument[0]);)* $back($value) },
+                    { $(let $argument = $into($argument[1]);)* $back($value) },
+                ]
+            }
+        }
+    )*};
+}
+
+macro_rules! whole {
+    ($($name:ident $([$pattern:ident])? ($($argument:ident: $type:ty),*) -> $result:ty $body:block)*) => {$(
+        #[inline(always)]
+        fn $name $(<const $pattern: i32>)? (self $(, $argument: $type)*) -> $result {
+            // SAFETY: `self` proves AVX2, and any pointer comes from a reference of the size that is read.
+            unsafe { $body }
+        }
+    )*};
+}
+
+impl Backend for Avx2 {
+    type Bits = Bits;
+    type Truth = Bits;
+
+    #[inline(always)]
+    fn token(self) -> Token {
+        Token::Avx2(self)
+    }
+
+    both_halves! { _mm256_castsi256_ps, _mm256_castps_si256;
+        add_f32(a, b) = _mm256_add_ps(a, b);
+        sub_f32(a, b) = _mm256_sub_ps(a, b);
+        mul_f32(a, b) = _mm256_mul_ps(a, b);
+        div_f32(a, b) = _mm256_div_ps(a, b);
+        min_f32(a, b) = _mm256_min_ps(a, b);
+        max_f32(a, b) = _mm256_max_ps(a, b);
+        sqrt_f32(a) = _mm256_sqrt_ps(a);
+        floor_f32(a) = _mm256_round_ps::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>(a);
+        ceil_f32(a) = _mm256_round_ps::<{ _MM_FROUND_TO_POS_INF | _MM_FROUND_NO_EXC }>(a);
+        trunc_f32(a) = _mm256_round_ps::<{ _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC }>(a);
+        round_f32(a) = _mm256_round_ps::<{ _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC }>(a);
+        fused_f32(a, b, c) = _mm256_fmadd_ps(a, b, c);
+        eq_f32(a, b) = _mm256_cmp_ps::<_CMP_EQ_OQ>(a, b);
+        lt_f32(a, b) = _mm256_cmp_ps::<_CMP_LT_OQ>(a, b);
+        le_f32(a, b) = _mm256_cmp_ps::<_CMP_LE_OQ>(a, b);
+        select(mask, a, b) = _mm256_blendv_ps(b, a, mask);
+    }
+
+    both_halves! { std::convert::identity, std::convert::identity;
+        i32_to_f32(a) = _mm256_castps_si256(_mm256_cvtepi32_ps(a));
+        f32_to_i32_trunc(a) = _mm256_cvttps_epi32(_mm256_castsi256_ps(a));
+        f32_to_i32_round(a) = _mm256_cvtps_epi32(_mm256_castsi256_ps(a));
+        add_i32(a, b) = _mm256_add_epi32(a, b);
+        sub_i32(a, b) = _mm256_sub_epi32(a, b);
+        mul_i32(a, b) = _mm256_mullo_epi32(a, b);
+        min_i32(a, b) = _mm256_min_epi32(a, b);
+        max_i32(a, b) = _mm256_max_epi32(a, b);
+        min_u32(a, b) = _mm256_min_epu32(a, b);
+        max_u32(a, b) = _mm256_max_epu32(a, b);
+        eq_i32(a, b) = _mm256_cmpeq_epi32(a, b);
+        gt_i32(a, b) = _mm256_cmpgt_epi32(a, b);
+        and(a, b) = _mm256_and_si256(a, b);
+        or(a, b) = _mm256_or_si256(a, b);
+        xor(a, b) = _mm256_xor_si256(a, b);
+        shl_each(a, b) = _mm256_sllv_epi32(a, b);
+        shr_each(a, b) = _mm256_srlv_epi32(a, b);
+        sar_each(a, b) = _mm256_srav_epi32(a, b);
+        mul_low_u16(a, b) = _mm256_mullo_epi16(a, b);
+        mul_high_u16(a, b) = _mm256_mulhi_epu16(a, b);
+        mul_round_i16(a, b) = _mm256_mulhrs_epi16(a, b);
+        add_u16(a, b) = _mm256_add_epi16(a, b);
+        sub_u16(a, b) = _mm256_sub_epi16(a, b);
+        dot_i16(a, b) = _mm256_madd_epi16(a, b);
+        add_saturating_u8(a, b) = _mm256_adds_epu8(a, b);
+        swap_middle_pairs(a) = _mm256_permute4x64_epi64::<0b11_01_10_00>(a);
+        mask_to_lanes(a) = a;
+        mask_and(a, b) = _mm256_and_si256(a, b);
+        mask_or(a, b) = _mm256_or_si256(a, b);
+        mask_xor(a, b) = _mm256_xor_si256(a, b);
+        mask_not(a) = _mm256_xor_si256(a, _mm256_set1_epi32(-1));
+    }
+
+    whole! {
+           splat(value: u32) -> Bits { [_mm256_set1_epi32(value as i32); 2] }
+           read(lanes: &[u32; 16]) -> Bits {
+               [_mm256_loadu_si256(lanes.as_ptr().cast()), _mm256_loadu_si256(lanes.as_ptr().add(8).cast())]
+           }
+           array(a: Bits) -> [u32; 16] { std::mem::transmute::<Bits, [u32; 16]>(a) }
+           read_quads(quads: [&[u32; 4]; 4]) -> Bits {
+               [
+                   _mm256_loadu2_m128i(quads[1].as_ptr().cast(), quads[0].as_ptr().cast()),
+                   _mm256_loadu2_m128i(quads[3].as_ptr().cast(), quads[2].as_ptr().cast()),
+               ]
+           }
+           shl(a: Bits, count: u32) -> Bits {
+               let count = _mm_cvtsi32_si128(count as i32 & 31);
+               [_mm256_sll_epi32(a[0], count), _mm256_sll_epi32(a[1], count)]
+           }
+           shr(a: Bits, count: u32) -> Bits {
+               let count = _mm_cvtsi32_si128(count as i32 & 31);
+               [_mm256_srl_epi32(a[0], count), _mm256_srl_epi32(a[1], count)]
+           }
+           sar(a: Bits, count: u32) -> Bits {
+               let count = _mm_cvtsi32_si128(count as i32 & 31);
+               [_mm256_sra_epi32(a[0], count), _mm256_sra_epi32(a[1], count)]
+           }
+           shuffle[PATTERN](a: Bits, b: Bits) -> Bits {
+               let low = _mm256_shuffle_ps::<PATTERN>(_mm256_castsi256_ps(a[0]), _mm256_castsi256_ps(b[0]));
+               let high = _mm256_shuffle_ps::<PATTERN>(_mm256_castsi256_ps(a[1]), _mm256_castsi256_ps(b[1]));
+               [_mm256_castps_si256(low), _mm256_castps_si256(high)]
+           }
+           permute(a: Bits, indices: Bits) -> Bits {
+               let low = [_mm256_permutevar8x32_epi32(a[0], indices[0]), _mm256_permutevar8x32_epi32(a[0], indices[1])];
+               let high = [_mm256_permutevar8x32_epi32(a[1], indices[0]), _mm256_permutevar8x32_epi32(a[1], indices[1])];
+               Self(()).select([_mm256_slli_epi32::<28>(indices[0]), _mm256_slli_epi32::<28>(indices[1])], high, low)
+           }
+           mask_of_bits(bits: u16) -> Bits {
+               let low = _mm256_setr_epi32(1, 2, 4, 8, 16, 32, 64, 128);
+               let own = [low, _mm256_slli_epi32::<8>(low)];
+               let s = Self(());
+    s.eq_i32(s.and(s.splat(bits.into()), own), own)
+           }
+           mask_to_bits(mask: Bits) -> u16 {
+               let (low, high) = (_mm256_castsi256_ps(mask[0]), _mm256_castsi256_ps(mask[1]));
+               (_mm256_movemask_ps(low) | _mm256_movemask_ps(high) << 8) as u16
+           }
+       }
+
+    #[inline(always)]
+    fn deinterleave(self, a: Bits, b: Bits) -> [Bits; 2] {
+        let (first, second) = ([a[0], b[0]], [a[1], b[1]]);
+        let even = self.shuffle::<0b10_00_10_00>(first, second);
+        let odd = self.shuffle::<0b11_01_11_01>(first, second);
+        [self.swap_middle_pairs(even), self.swap_middle_pairs(odd)]
+    }
+
+    #[inline(always)]
+    unsafe fn gather(self, base: *const u8, offsets: Bits) -> Bits {
+        let base = base.cast();
+        // SAFETY: `self` proves AVX2, and the caller vouches for every offset.
+        unsafe { [_mm256_i32gather_epi32::<1>(base, offsets[0]), _mm256_i32gather_epi32::<1>(base, offsets[1])] }
+    }
+}

@@ -1,0 +1,101 @@
+//! The primitive operations, once for each instruction set. `portable.rs` is their definition.
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod portable;
+
+#[cfg(target_arch = "x86_64")]
+pub use {avx2::Avx2, avx512::Avx512};
+
+use crate::Token;
+pub use portable::Portable;
+
+macro_rules! declare {
+    ($($name:ident($($argument:ident),*) -> $result:ident;)*) => {
+        $(#[doc(hidden)] fn $name(self $(, $argument: Self::Bits)*) -> Self::$result;)*
+    };
+}
+
+/// What an instruction set must provide. Kernels use the typed values and [`Simd`](crate::Simd) instead.
+pub trait Backend: Copy + Send + Sync + 'static {
+    /// Sixteen 32-bit lanes.
+    type Bits: Copy;
+    /// Sixteen truth values.
+    type Truth: Copy;
+
+    fn token(self) -> Token;
+
+    fn splat(self, value: u32) -> Self::Bits;
+    fn read(self, lanes: &[u32; 16]) -> Self::Bits;
+    fn array(self, a: Self::Bits) -> [u32; 16];
+    fn read_quads(self, quads: [&[u32; 4]; 4]) -> Self::Bits;
+
+    declare! {
+        add_f32(a, b) -> Bits;
+        sub_f32(a, b) -> Bits;
+        mul_f32(a, b) -> Bits;
+        div_f32(a, b) -> Bits;
+        min_f32(a, b) -> Bits;
+        max_f32(a, b) -> Bits;
+        sqrt_f32(a) -> Bits;
+        floor_f32(a) -> Bits;
+        ceil_f32(a) -> Bits;
+        trunc_f32(a) -> Bits;
+        round_f32(a) -> Bits;
+        fused_f32(a, b, c) -> Bits;
+        eq_f32(a, b) -> Truth;
+        lt_f32(a, b) -> Truth;
+        le_f32(a, b) -> Truth;
+        i32_to_f32(a) -> Bits;
+        f32_to_i32_trunc(a) -> Bits;
+        f32_to_i32_round(a) -> Bits;
+        add_i32(a, b) -> Bits;
+        sub_i32(a, b) -> Bits;
+        mul_i32(a, b) -> Bits;
+        min_i32(a, b) -> Bits;
+        max_i32(a, b) -> Bits;
+        min_u32(a, b) -> Bits;
+        max_u32(a, b) -> Bits;
+        eq_i32(a, b) -> Truth;
+        gt_i32(a, b) -> Truth;
+        and(a, b) -> Bits;
+        or(a, b) -> Bits;
+        xor(a, b) -> Bits;
+        shl_each(a, b) -> Bits;
+        shr_each(a, b) -> Bits;
+        sar_each(a, b) -> Bits;
+        mul_low_u16(a, b) -> Bits;
+        mul_high_u16(a, b) -> Bits;
+        mul_round_i16(a, b) -> Bits;
+        add_u16(a, b) -> Bits;
+        sub_u16(a, b) -> Bits;
+        dot_i16(a, b) -> Bits;
+        add_saturating_u8(a, b) -> Bits;
+        permute(a, b) -> Bits;
+        swap_middle_pairs(a) -> Bits;
+    }
+
+    fn shl(self, a: Self::Bits, count: u32) -> Self::Bits;
+    fn shr(self, a: Self::Bits, count: u32) -> Self::Bits;
+    fn sar(self, a: Self::Bits, count: u32) -> Self::Bits;
+    /// In each quad, two lanes of `a` then two of `b`, chosen by two bits of `PATTERN` each.
+    fn shuffle<const PATTERN: i32>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    /// The even and the odd lanes of `a` followed by `b`.
+    fn deinterleave(self, a: Self::Bits, b: Self::Bits) -> [Self::Bits; 2];
+
+    fn mask_of_bits(self, bits: u16) -> Self::Truth;
+    fn mask_to_bits(self, mask: Self::Truth) -> u16;
+    fn mask_to_lanes(self, mask: Self::Truth) -> Self::Bits;
+    fn mask_and(self, a: Self::Truth, b: Self::Truth) -> Self::Truth;
+    fn mask_or(self, a: Self::Truth, b: Self::Truth) -> Self::Truth;
+    fn mask_xor(self, a: Self::Truth, b: Self::Truth) -> Self::Truth;
+    fn mask_not(self, a: Self::Truth) -> Self::Truth;
+    fn select(self, mask: Self::Truth, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+
+    /// # Safety
+    /// Four bytes at `base + offset` are readable for every lane's offset, which is below 2³¹.
+    unsafe fn gather(self, base: *const u8, offsets: Self::Bits) -> Self::Bits;
+}

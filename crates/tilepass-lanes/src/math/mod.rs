@@ -1,0 +1,1 @@
+//! Transcendental functions, built from operations that round alike at every level.

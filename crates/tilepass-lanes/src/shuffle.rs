@@ -1,0 +1,102 @@
+//! Moving values between lanes, and from scattered memory into lanes.
+#![allow(unsafe_code)]
+
+use crate::{F32, Simd, U32};
+
+/// The pattern for a shuffle whose result takes these lanes of each quad.
+pub const fn quad_pattern(lanes: [i32; 4]) -> i32 {
+    lanes[0] | lanes[1] << 2 | lanes[2] << 4 | lanes[3] << 6
+}
+
+/// Transposes each of the four 4×4 matrices whose rows are the same quad of the four values.
+#[inline(always)]
+pub fn transpose_quads<S: Simd>([a, b, c, d]: [U32<S>; 4]) -> [U32<S>; 4] {
+    const LOW: i32 = quad_pattern([0, 1, 0, 1]);
+    const HIGH: i32 = quad_pattern([2, 3, 2, 3]);
+    const EVEN: i32 = quad_pattern([0, 2, 0, 2]);
+    const ODD: i32 = quad_pattern([1, 3, 1, 3]);
+    let (ab_low, ab_high) = (a.shuffle_with::<LOW>(b), a.shuffle_with::<HIGH>(b));
+    let (cd_low, cd_high) = (c.shuffle_with::<LOW>(d), c.shuffle_with::<HIGH>(d));
+    [
+        ab_low.shuffle_with::<EVEN>(cd_low),
+        ab_low.shuffle_with::<ODD>(cd_low),
+        ab_high.shuffle_with::<EVEN>(cd_high),
+        ab_high.shuffle_with::<ODD>(cd_high),
+    ]
+}
+
+impl<S: Simd> F32<S> {
+    /// Rearranges each quad by a [`quad_pattern`].
+    #[inline(always)]
+    pub fn shuffle<const PATTERN: i32>(self) -> Self {
+        self.as_u32().shuffle::<PATTERN>().as_f32()
+    }
+}
+
+impl<S: Simd> U32<S> {
+    /// Rearranges each quad by a [`quad_pattern`].
+    #[inline(always)]
+    pub fn shuffle<const PATTERN: i32>(self) -> Self {
+        self.shuffle_with::<PATTERN>(self)
+    }
+
+    /// In each quad, two lanes of `self` and then two of `other`.
+    #[inline(always)]
+    pub fn shuffle_with<const PATTERN: i32>(self, other: Self) -> Self {
+        Self(self.0, self.0.shuffle::<PATTERN>(self.1, other.1))
+    }
+
+    /// Lane `n` is lane `indices[n] % 16` of `self`.
+    #[inline(always)]
+    pub fn permute(self, indices: Self) -> Self {
+        Self(self.0, self.0.permute(self.1, indices.1))
+    }
+
+    /// Turns the four rows of a 4×4 block into its four quads, or back.
+    #[inline(always)]
+    pub fn swap_rows_and_quads(self) -> Self {
+        Self(self.0, self.0.swap_middle_pairs(self.1))
+    }
+
+    /// The even and the odd lanes of `self` followed by `other`.
+    #[inline(always)]
+    pub fn deinterleave(self, other: Self) -> [Self; 2] {
+        let [even, odd] = self.0.deinterleave(self.1, other.1);
+        [Self(self.0, even), Self(self.0, odd)]
+    }
+
+    /// `table[self]`, with an index past the end taken as the last. An empty table gives zero.
+    #[inline(always)]
+    pub fn look_up(self, table: &[u32]) -> Self {
+        let Some(last) = table.len().checked_sub(1) else { return self.0.u32(0) };
+        let offsets = self.min(last.min(i32::MAX as usize / 4) as u32) << 2;
+        // SAFETY: every offset is that of an element of the table, and below 2³¹.
+        unsafe { offsets.gather(table.as_ptr().cast()) }
+    }
+
+    /// The words at these byte offsets.
+    ///
+    /// # Safety
+    /// Four bytes at `base + offset` are readable for every lane's offset, which is below 2³¹.
+    #[inline(always)]
+    pub unsafe fn gather(self, base: *const u8) -> Self {
+        // SAFETY: the caller's promise.
+        Self(self.0, unsafe { self.0.gather(base, self.1) })
+    }
+
+    /// The words at these byte offsets, and the words that follow them. One load serves both.
+    ///
+    /// # Safety
+    /// Eight bytes at `base + offset` are readable for every lane's offset.
+    #[inline(always)]
+    pub unsafe fn gather_pairs(self, base: *const u8) -> [Self; 2] {
+        let offsets = self.to_array();
+        let mut pairs = [0u64; 16];
+        for lane in 0..16 {
+            // SAFETY: the caller's promise.
+            pairs[lane] = unsafe { base.add(offsets[lane] as usize).cast::<u64>().read_unaligned() };
+        }
+        let [first, second]: [[u32; 16]; 2] = bytemuck::cast(pairs);
+        self.0.load_array(&first).deinterleave(self.0.load_array(&second))
+    }
+}

@@ -1,0 +1,74 @@
+//! Floats with a five-bit exponent: halves, and the unsigned 11- and 10-bit ones.
+//!
+//! No step makes or reads an `f32` denormal, so the results do not depend on the [`FloatMode`](crate::FloatMode).
+
+use crate::{F32, Simd, U32};
+
+const INFINITY: u32 = 0x7f80_0000;
+/// The difference between the two exponent biases, in place.
+const REBIAS: u32 = (127 - 15) << 23;
+const SMALLEST_NORMAL: u32 = REBIAS + (1 << 23);
+
+impl<S: Simd> U32<S> {
+    /// The value of an unsigned float in the low `5 + mantissa_bits` bits.
+    #[inline(always)]
+    pub fn small_float_to_f32(self, mantissa_bits: u32) -> F32<S> {
+        let shifted = (self << (23 - mantissa_bits)) & 0x0fff_ffff;
+        let exponent = shifted >> 23;
+        let denormal = (shifted + SMALLEST_NORMAL).as_f32() - f32::from_bits(SMALLEST_NORMAL);
+        let normal = exponent.eq(31).select(shifted | INFINITY, shifted + REBIAS);
+        exponent.eq(0).select(denormal, normal.as_f32())
+    }
+
+    /// The value of the half in the low 16 bits.
+    #[inline(always)]
+    pub fn half_to_f32(self) -> F32<S> {
+        self.small_float_to_f32(10).copysign((self << 16).as_f32())
+    }
+}
+
+impl<S: Simd> F32<S> {
+    /// The magnitude as a small float, rounded towards zero: a finite value stays finite.
+    #[inline(always)]
+    fn magnitude_towards_zero(self, mantissa_bits: u32) -> U32<S> {
+        let magnitude = self.abs().as_u32();
+        let infinity = 31 << mantissa_bits;
+        let normal = ((magnitude - REBIAS) >> (23 - mantissa_bits)).min(infinity - 1);
+        let denormal = (self.abs() * (1u32 << (14 + mantissa_bits)) as f32).trunc_to_i32().as_u32();
+        self.or_special(magnitude.lt(SMALLEST_NORMAL).select(denormal, normal), mantissa_bits)
+    }
+
+    /// `finite`, but for the lanes that are infinite or NaN.
+    #[inline(always)]
+    fn or_special(self, finite: U32<S>, mantissa_bits: u32) -> U32<S> {
+        let (s, magnitude, infinity) = (self.0, self.abs().as_u32(), 31 << mantissa_bits);
+        let special = magnitude.eq(INFINITY).select(s.u32(infinity), s.u32((32 << mantissa_bits) - 1));
+        magnitude.lt(INFINITY).select(finite, special)
+    }
+
+    #[inline(always)]
+    fn half_sign(self) -> U32<S> {
+        (self.as_u32() >> 16) & 0x8000
+    }
+
+    /// An unsigned float by Direct3D's conversion rule: towards zero, and negative values give 0.
+    #[inline(always)]
+    pub fn to_small_float(self, mantissa_bits: u32) -> U32<S> {
+        (!self.lt(0.0)).keep(self.magnitude_towards_zero(mantissa_bits))
+    }
+
+    /// A half by Direct3D's conversion rule: towards zero.
+    #[inline(always)]
+    pub fn to_half(self) -> U32<S> {
+        self.magnitude_towards_zero(10) | self.half_sign()
+    }
+
+    /// The nearest half, ties to even, as 16-bit arithmetic rounds.
+    #[inline(always)]
+    pub fn to_nearest_half(self) -> U32<S> {
+        let magnitude = self.abs().as_u32();
+        let normal = ((magnitude - REBIAS + 0xfff + ((magnitude >> 13) & 1)) >> 13).min(0x7c00);
+        let denormal = (self.abs() * (1 << 24) as f32).round_to_i32().as_u32();
+        self.or_special(magnitude.lt(SMALLEST_NORMAL).select(denormal, normal), 10) | self.half_sign()
+    }
+}

@@ -1,0 +1,115 @@
+//! Each operation gives the bits of its scalar definition, at every level.
+
+use half::f16;
+use tilepass_lanes::{FloatMode, Group, Level, kernel, transpose_quads};
+
+fn inputs(seed: u64) -> Vec<Group> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let edges = [0.0, -0.0, 0.5, -0.5, 1.5, 2.5, -2.5, 65504.0, 65520.0, 6e-8, 8388607.5, 2147483648.0, 4294967296.0];
+    let mut lane = || match random.u8(0..5) {
+        0 => random.choice(edges).map(f32::to_bits).unwrap(),
+        1 => random.choice([f32::INFINITY, f32::NEG_INFINITY, f32::NAN]).unwrap().to_bits(),
+        2 => (random.f32() * 200.0 - 100.0).to_bits(),
+        3 => random.u32(0..40),
+        _ => random.u32(..),
+    };
+    (0..200).map(|_| Group(std::array::from_fn(|_| lane()))).collect()
+}
+
+fn same(got: u32, wanted: u32) -> bool {
+    got == wanted || (f32::from_bits(got).is_nan() && f32::from_bits(wanted).is_nan())
+}
+
+macro_rules! agree {
+    ($($name:ident: |$a:ident, $b:ident| $wide:expr, $scalar:expr;)*) => {$(
+        #[test]
+        #[allow(unused_variables)]
+        fn $name() {
+            kernel! {
+                fn wide(s, a: &Group, b: &Group) -> [u32; 16] {
+                    let ($a, $b) = (s.load(a), s.load(b));
+                    $wide.as_u32().to_array()
+                }
+            }
+            for level in Level::available() {
+                for (a, b) in inputs(1).iter().zip(&inputs(2)) {
+                    for (lane, got) in wide(level, a, b).into_iter().enumerate() {
+                        let ($a, $b) = (a.0[lane], b.0[lane]);
+                        assert!(same(got, $scalar), "{}: {:#x}, {:#x} gave {got:#x}", level.name(), $a, $b);
+                    }
+                }
+            }
+        }
+    )*};
+}
+
+fn f(bits: u32) -> f32 {
+    f32::from_bits(bits)
+}
+
+fn nearest_half(x: f32) -> u32 {
+    if x.is_nan() { 0x7fff | (x.to_bits() >> 16) } else { f16::from_f32(x).to_bits().into() }
+}
+
+fn half_towards_zero(x: f32) -> u32 {
+    nearest_half(x) - u32::from(f16::from_f32(x).to_f32().abs() > x.abs())
+}
+
+agree! {
+    divides: |a, b| a.as_f32() / b.as_f32(), (f(a) / f(b)).to_bits();
+    floors: |a, b| a.as_f32().floor(), f(a).floor().to_bits();
+    ceils: |a, b| a.as_f32().ceil(), f(a).ceil().to_bits();
+    truncates: |a, b| a.as_f32().trunc(), f(a).trunc().to_bits();
+    rounds_ties_to_even: |a, b| a.as_f32().round(), f(a).round_ties_even().to_bits();
+    min_prefers_a_number: |a, b| a.as_f32().min(b.as_f32()), if f(a) < f(b) || f(b).is_nan() { a } else { b };
+    saturates_nan_to_zero: |a, b| a.as_f32().saturate(), if f(a) > 0.0 { f(a).min(1.0).to_bits() } else { 0 };
+    converts_to_signed: |a, b| a.as_f32().to_i32(), f(a) as i32 as u32;
+    converts_to_unsigned: |a, b| a.as_f32().to_u32(), f(a) as u32;
+    converts_from_unsigned: |a, b| a.to_f32(), (a as f32).to_bits();
+    compares_unsigned: |a, b| a.lt(b).select(a, b), a.min(b);
+    compares_signed: |a, b| a.as_i32().ge(b.as_i32()).select(a, b), (a as i32).max(b as i32) as u32;
+    shifts_each_lane: |a, b| a.shl_each(b) ^ a.shr_each(b), a.unbounded_shl(b) ^ a.unbounded_shr(b);
+    shifts_in_the_sign: |a, b| a.as_i32().shr_each(b), (a as i32).unbounded_shr(b) as u32;
+    multiplies_halves: |a, b| a.mul_high_u16(b) & 0xffff, ((a & 0xffff) * (b & 0xffff)) >> 16;
+    widens_halves: |a, b| a.half_to_f32(), f16::from_bits(a as u16).to_f32().to_bits();
+    narrows_to_the_nearest_half: |a, b| a.as_f32().to_nearest_half(), nearest_half(f(a));
+    narrows_towards_zero: |a, b| a.as_f32().to_half(), half_towards_zero(f(a));
+}
+
+kernel! {
+    fn rearranged(s) -> [[u32; 16]; 5] {
+        let n = s.lane_index();
+        [
+            n.swap_rows_and_quads().to_array(),
+            n.deinterleave(n + 16)[1].to_array(),
+            (n * 2).permute(!n).to_array(),
+            transpose_quads([n, n + 100, n + 200, n + 300])[1].to_array(),
+            s.mask(n.gt(12).bits()).keep(n.look_up(&[5, 6, 7])).to_array(),
+        ]
+    }
+
+    fn doubled(s, x: f32) -> f32 {
+        (s.f32(x) * 2.0).to_array()[0]
+    }
+}
+
+#[test]
+fn shuffles_move_the_named_lanes() {
+    for level in Level::available() {
+        let [quads, odd, reversed, column, looked_up] = rearranged(level);
+        assert_eq!(quads, [0, 1, 4, 5, 2, 3, 6, 7, 8, 9, 12, 13, 10, 11, 14, 15]);
+        assert_eq!(odd, std::array::from_fn(|n| 2 * n as u32 + 1));
+        assert_eq!(reversed, std::array::from_fn(|n| 30 - 2 * n as u32));
+        assert_eq!(column, std::array::from_fn(|n| (n % 4 * 100 + n / 4 * 4 + 1) as u32));
+        assert_eq!(looked_up, std::array::from_fn(|n| if n > 12 { 7 } else { 0 }));
+    }
+}
+
+#[test]
+fn denormals_are_flushed_only_within_the_mode() {
+    let double = || doubled(Level::best(), std::hint::black_box(f(3))).to_bits();
+    let mode = FloatMode::flush_denormals();
+    assert_eq!(double(), 0);
+    drop(mode);
+    assert_eq!(double(), 6);
+}
