@@ -1,1 +1,20 @@
-//! DXGI formats, memory, views, sampling and undefined marks for tilepass.
+//! Formats, memory, views and sampling, and the marks that say which contents are undefined.
+
+mod format;
+mod marks;
+mod memory;
+mod rect;
+mod surface;
+mod texture;
+mod view;
+
+pub use format::{BlockKind, Field, Format, FormatInfo, FormatSupport1, FormatSupport2, Layout, Numeric};
+pub use marks::{Cause, Location, Mark, ResourceId, Shadow, Tap, TapLog};
+pub use memory::{Memory, OutOfMemory, Region, Span};
+pub use rect::{Rect, Volume};
+pub use surface::{Surface, SurfaceLayout};
+pub use texture::{Subresource, Texture, TextureDesc};
+pub use view::{
+    AddressMode, BufferLayout, BufferView, ComparisonFunc, Component, ComponentMapping, Descriptor, Filter, FilterType,
+    Reduction, Sampler, TextureView, TextureViewDesc, ViewDimension, ViewKind,
+};

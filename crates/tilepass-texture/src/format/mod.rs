@@ -1,0 +1,177 @@
+//! DXGI formats. Everything that is known about a format follows from its row in [`table`].
+//!
+//! Depth and stencil are stored as separate planes, as D3D12's copies see them: depth as 16 bits, as the low
+//! 24 bits of a word, or as a float, and stencil as one byte.
+
+mod layout;
+mod support;
+mod table;
+
+use std::fmt;
+
+pub use layout::{BlockKind, Field, Layout};
+pub use support::{FormatSupport1, FormatSupport2};
+pub use table::Format;
+
+/// What the bits of a channel mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Numeric {
+    Typeless,
+    Unorm,
+    Snorm,
+    /// UNORM with sRGB's transfer function on red, green and blue.
+    Srgb,
+    Uint,
+    Sint,
+    /// 32 or 16 bits, or 11 or 10 with no sign.
+    Float,
+    SharedExponent,
+}
+
+/// A row of the format table.
+#[derive(Debug)]
+pub struct FormatInfo {
+    /// DXGI's spelling, without `DXGI_FORMAT_`.
+    pub name: &'static str,
+    /// The typeless format of its family, or itself if it has none.
+    pub family: Format,
+    pub layout: Layout,
+    /// Of the depth plane, in a depth-stencil format.
+    pub numeric: Numeric,
+    uses: support::Uses,
+}
+
+impl Format {
+    /// The typeless format of its family, or itself if it has none.
+    pub const fn family(self) -> Format {
+        self.info().family
+    }
+
+    pub const fn numeric(self) -> Numeric {
+        self.info().numeric
+    }
+
+    /// Bytes of a texel or block of the first plane. It is 0 for `Unknown` and for what we do not store.
+    pub const fn bytes(self) -> u32 {
+        self.info().layout.bytes
+    }
+
+    /// The 32-bit words that a texel takes up in the codec.
+    pub const fn words(self) -> usize {
+        self.bytes().div_ceil(4) as usize
+    }
+
+    /// Whether textures of this format can be made. Video and sampler feedback formats cannot.
+    pub const fn is_supported(self) -> bool {
+        self.bytes() != 0
+    }
+
+    /// Width and height, in texels, of what [`Format::bytes`] measures.
+    pub const fn block_size(self) -> [u32; 2] {
+        match self.info().layout.block {
+            None => [1, 1],
+            Some(BlockKind::Rgbg | BlockKind::Grgb) => [2, 1],
+            Some(_) => [4, 4],
+        }
+    }
+
+    /// Whether it is one of BC1 to BC7.
+    pub const fn is_compressed(self) -> bool {
+        self.block_size()[1] > 1
+    }
+
+    pub const fn is_typeless(self) -> bool {
+        matches!(self.numeric(), Numeric::Typeless)
+    }
+
+    pub const fn is_integer(self) -> bool {
+        matches!(self.numeric(), Numeric::Uint | Numeric::Sint)
+    }
+
+    /// Whether some of its bit patterns are NaN or infinite.
+    pub const fn is_float(self) -> bool {
+        matches!(self.numeric(), Numeric::Float)
+    }
+
+    /// Whether it is one of the four formats that a depth-stencil view can have.
+    pub const fn is_depth(self) -> bool {
+        matches!(self.info().uses, support::Uses::DEPTH)
+    }
+
+    /// Whether its family has a stencil plane.
+    pub const fn has_stencil(self) -> bool {
+        self.info().layout.has_stencil
+    }
+
+    pub const fn plane_count(self) -> u32 {
+        use Format::*;
+        match self {
+            Nv12 | P010 | P016 | Opaque420 | Nv11 | P208 => 2,
+            V208 | V408 => 3,
+            _ => 1 + self.has_stencil() as u32,
+        }
+    }
+
+    /// The plane that a view of this format reads: 1 for the two stencil view formats.
+    pub const fn view_plane(self) -> u32 {
+        matches!(self, Format::X24TypelessG8Uint | Format::X32TypelessG8X24Uint) as u32
+    }
+
+    /// The format whose codec reads and writes one plane as it is stored. Depth and stencil come out as red.
+    pub const fn plane_format(self, plane: u32) -> Format {
+        match (self.family(), plane) {
+            (Format::R24G8Typeless, 0) => Format::R24UnormX8Typeless,
+            (Format::R32G8X24Typeless, 0) => Format::R32Float,
+            (Format::R24G8Typeless | Format::R32G8X24Typeless, _) => Format::R8Uint,
+            _ => self,
+        }
+    }
+
+    /// The format of one plane's footprint in a buffer, as `GetCopyableFootprints` gives it.
+    pub const fn copy_format(self, plane: u32) -> Format {
+        match (self.has_stencil(), plane) {
+            (false, _) => self,
+            (true, 0) => Format::R32Typeless,
+            (true, _) => Format::R8Typeless,
+        }
+    }
+
+    /// The channels that it stores: bit 0 for red to bit 3 for alpha.
+    pub const fn channel_mask(self) -> u8 {
+        let layout = &self.info().layout;
+        match layout.block {
+            Some(BlockKind::Bc4) => 0b0001,
+            Some(BlockKind::Bc5) => 0b0011,
+            Some(BlockKind::Bc6h | BlockKind::Rgbg | BlockKind::Grgb) => 0b0111,
+            Some(_) => 0b1111,
+            None => {
+                let [r, g, b, a] = layout.fields;
+                (r.bits != 0) as u8
+                    | ((g.bits != 0) as u8) << 1
+                    | ((b.bits != 0) as u8) << 2
+                    | ((a.bits != 0) as u8) << 3
+            }
+        }
+    }
+
+    /// For each word of a texel, the bits that a write of these channels changes.
+    pub fn write_mask(self, channels: u8) -> [u32; 4] {
+        let stored = self.channel_mask();
+        if channels & stored == stored {
+            return [u32::MAX; 4];
+        }
+        let mut words = [0; 4];
+        for (channel, field) in self.info().layout.fields.into_iter().enumerate() {
+            if channels >> channel & 1 != 0 {
+                words[field.word()] |= field.mask();
+            }
+        }
+        words
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.info().name)
+    }
+}

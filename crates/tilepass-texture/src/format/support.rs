@@ -1,0 +1,132 @@
+//! What each format can be used for, in the terms of `CheckFeatureSupport`.
+
+use bitflags::bitflags;
+
+use super::Format;
+
+/// What a format can be besides a sampled texture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(non_camel_case_types, clippy::upper_case_acronyms, reason = "stands out as a column of the table")]
+pub(super) enum Uses {
+    NONE,
+    /// A vertex attribute or a typed buffer.
+    BUFFER,
+    TARGET,
+    TARGET_UAV,
+    /// Buffer, render target and typed UAV.
+    ALL,
+    DEPTH,
+}
+
+bitflags! {
+    /// `D3D12_FORMAT_SUPPORT1`.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub struct FormatSupport1: u32 {
+        const BUFFER = 0x1;
+        const IA_VERTEX_BUFFER = 0x2;
+        const IA_INDEX_BUFFER = 0x4;
+        const SO_BUFFER = 0x8;
+        const TEXTURE1D = 0x10;
+        const TEXTURE2D = 0x20;
+        const TEXTURE3D = 0x40;
+        const TEXTURECUBE = 0x80;
+        const SHADER_LOAD = 0x100;
+        const SHADER_SAMPLE = 0x200;
+        const SHADER_SAMPLE_COMPARISON = 0x400;
+        const MIP = 0x1000;
+        const RENDER_TARGET = 0x4000;
+        const BLENDABLE = 0x8000;
+        const DEPTH_STENCIL = 0x1_0000;
+        const MULTISAMPLE_RESOLVE = 0x4_0000;
+        const DISPLAY = 0x8_0000;
+        const CAST_WITHIN_BIT_LAYOUT = 0x10_0000;
+        const MULTISAMPLE_RENDERTARGET = 0x20_0000;
+        const MULTISAMPLE_LOAD = 0x40_0000;
+        const SHADER_GATHER = 0x80_0000;
+        const BACK_BUFFER_CAST = 0x100_0000;
+        const TYPED_UNORDERED_ACCESS_VIEW = 0x200_0000;
+        const SHADER_GATHER_COMPARISON = 0x400_0000;
+    }
+
+    /// `D3D12_FORMAT_SUPPORT2`.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub struct FormatSupport2: u32 {
+        /// Add, bitwise, compare-exchange, exchange, and signed and unsigned minimum and maximum.
+        const UAV_ATOMICS = 0x3f;
+        const UAV_ATOMIC_EXCHANGE = 0x8;
+        const UAV_TYPED_LOAD = 0x40;
+        const UAV_TYPED_STORE = 0x80;
+        const OUTPUT_MERGER_LOGIC_OP = 0x100;
+    }
+}
+
+impl Format {
+    pub fn is_render_target(self) -> bool {
+        matches!(self.info().uses, Uses::TARGET | Uses::TARGET_UAV | Uses::ALL)
+    }
+
+    pub fn is_typed_uav(self) -> bool {
+        matches!(self.info().uses, Uses::TARGET_UAV | Uses::ALL)
+    }
+
+    /// Whether it can be a vertex attribute, or the element of a typed buffer.
+    pub fn is_buffer_element(self) -> bool {
+        matches!(self.info().uses, Uses::BUFFER | Uses::ALL)
+    }
+
+    /// Whether textures of this format can have more than one sample.
+    pub fn can_multisample(self) -> bool {
+        let member = |other: &&Format| other.family() == self.family();
+        self.is_supported() && Format::ALL.iter().filter(member).any(|f| f.is_render_target() || f.is_depth())
+    }
+
+    pub fn support1(self) -> FormatSupport1 {
+        use Format::*;
+        type S = FormatSupport1;
+        if !self.is_supported() {
+            return if self == Unknown { S::BUFFER } else { S::empty() };
+        }
+        let readable = !self.is_typeless() && !self.is_depth();
+        let filterable = readable && !self.is_integer();
+        let comparable = matches!(self, R32Float | R16Unorm | R24UnormX8Typeless | R32FloatX8X24Typeless);
+        let blendable = self.is_render_target() && !self.is_integer();
+        let displayable = matches!(
+            self,
+            R8G8B8A8Unorm
+                | R8G8B8A8UnormSrgb
+                | B8G8R8A8Unorm
+                | B8G8R8A8UnormSrgb
+                | R10G10B10A2Unorm
+                | R16G16B16A16Float
+        );
+        let whole_words = self.info().layout.fields[0].bits == 32;
+        let mut support = S::TEXTURE2D | S::TEXTURECUBE | S::MIP;
+        support.set(S::TEXTURE1D, !self.is_compressed());
+        support.set(S::TEXTURE3D, !self.is_depth() && !self.has_stencil());
+        support.set(S::BUFFER | S::IA_VERTEX_BUFFER, self.is_buffer_element());
+        support.set(S::IA_INDEX_BUFFER, matches!(self, R16Uint | R32Uint));
+        support.set(S::SO_BUFFER, self.is_buffer_element() && whole_words);
+        support.set(S::SHADER_LOAD, readable);
+        support.set(S::SHADER_SAMPLE | S::SHADER_GATHER, filterable);
+        support.set(S::SHADER_SAMPLE_COMPARISON | S::SHADER_GATHER_COMPARISON, comparable);
+        support.set(S::RENDER_TARGET, self.is_render_target());
+        support.set(S::BLENDABLE | S::MULTISAMPLE_RESOLVE, blendable);
+        support.set(S::DEPTH_STENCIL, self.is_depth());
+        support.set(S::MULTISAMPLE_RENDERTARGET, self.is_render_target() || self.is_depth());
+        support.set(S::MULTISAMPLE_LOAD, readable && self.can_multisample());
+        support.set(S::DISPLAY | S::BACK_BUFFER_CAST, displayable);
+        support.set(S::CAST_WITHIN_BIT_LAYOUT, self.family().is_typeless());
+        support.set(S::TYPED_UNORDERED_ACCESS_VIEW, self.is_typed_uav());
+        support
+    }
+
+    pub fn support2(self) -> FormatSupport2 {
+        type S = FormatSupport2;
+        let mut support = S::empty();
+        support.set(S::UAV_ATOMICS, matches!(self, Format::R32Uint | Format::R32Sint));
+        support |= if self == Format::R32Float { S::UAV_ATOMIC_EXCHANGE } else { S::empty() };
+        support.set(S::UAV_TYPED_LOAD | S::UAV_TYPED_STORE, self.is_typed_uav());
+        support.set(S::OUTPUT_MERGER_LOGIC_OP, self.is_render_target() && self.numeric() == super::Numeric::Uint);
+        support
+    }
+}

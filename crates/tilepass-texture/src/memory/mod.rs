@@ -1,0 +1,101 @@
+//! The bytes of heaps and resources, shared by the program, the queues and the workers.
+//!
+//! This is GPU memory: anyone may write it at any time, and D3D12 leaves it to the program to order accesses.
+//! So it is only ever copied in and out through raw pointers, and a race yields stale bytes. What this module
+//! guarantees is that no access leaves the allocation.
+#![allow(unsafe_code)]
+
+mod region;
+mod span;
+
+use std::alloc::{self, Layout};
+use std::fmt;
+use std::ptr::NonNull;
+use std::sync::Arc;
+
+use memmap2::{MmapOptions, MmapRaw};
+
+pub use region::Region;
+pub use span::Span;
+
+use crate::marks::ByteShadow;
+
+/// Readable bytes after the end, so that a gather may read whole words and pairs at the last texel.
+const SLACK: usize = 64;
+/// From this size on, pages come straight from the system, which commits each when it is first touched.
+const MAPPED_FROM: usize = 64 << 10;
+/// The alignment that D3D12 asks of constant buffers.
+const ALIGNMENT: usize = 256;
+
+/// The system refused an allocation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutOfMemory {
+    pub bytes: u64,
+}
+
+impl fmt::Display for OutOfMemory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "could not allocate {} bytes", self.bytes)
+    }
+}
+
+impl std::error::Error for OutOfMemory {}
+
+enum Owner {
+    Allocator(Layout),
+    System { _mapping: MmapRaw },
+}
+
+/// A zeroed allocation at a fixed address.
+pub struct Memory {
+    start: NonNull<u8>,
+    len: usize,
+    owner: Owner,
+    /// Buffers keep their marks here, so that overlapping buffers inherit them as they inherit the data.
+    shadow: ByteShadow,
+}
+
+// SAFETY: the allocation belongs to no thread, and is only accessed by copying (see the module's head).
+unsafe impl Send for Memory {}
+// SAFETY: as above.
+unsafe impl Sync for Memory {}
+
+impl Memory {
+    pub fn new(bytes: u64) -> Result<Arc<Memory>, OutOfMemory> {
+        let refused = OutOfMemory { bytes };
+        let len = usize::try_from(bytes).map_err(|_| refused)?;
+        let padded = len.checked_add(SLACK).ok_or(refused)?;
+        let (start, owner) = if len >= MAPPED_FROM {
+            let mapping = MmapRaw::from(MmapOptions::new().len(padded).map_anon().map_err(|_| refused)?);
+            (mapping.as_mut_ptr(), Owner::System { _mapping: mapping })
+        } else {
+            let layout = Layout::from_size_align(padded, ALIGNMENT).map_err(|_| refused)?;
+            // SAFETY: the layout's size is at least `SLACK`, so not zero.
+            (unsafe { alloc::alloc_zeroed(layout) }, Owner::Allocator(layout))
+        };
+        Ok(Arc::new(Memory { start: NonNull::new(start).ok_or(refused)?, len, owner, shadow: ByteShadow::default() }))
+    }
+
+    pub fn len(&self) -> u64 {
+        self.len as u64
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+}
+
+impl Drop for Memory {
+    fn drop(&mut self) {
+        if let Owner::Allocator(layout) = self.owner {
+            // SAFETY: `new` allocated `start` with this layout, and every span borrows from a live `Memory`.
+            unsafe { alloc::dealloc(self.start.as_ptr(), layout) }
+        }
+    }
+}
+
+impl fmt::Debug for Memory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Memory({} bytes)", self.len)
+    }
+}

@@ -1,0 +1,129 @@
+//! A texture: its subresources, laid one after another in a region.
+
+use crate::{Format, Mark, Region, ResourceId, Surface, SurfaceLayout};
+
+/// Subresources start on a cache line.
+const SUBRESOURCE_ALIGNMENT: u64 = 64;
+
+/// The shape of a texture. A 1D texture is one texel high; only a 3D one is deep, and it is no array.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TextureDesc {
+    pub format: Format,
+    pub width: u32,
+    pub height: u32,
+    pub depth: u32,
+    pub array_size: u32,
+    /// At least 1.
+    pub mip_levels: u32,
+    pub samples: u32,
+}
+
+/// The parts of a subresource index.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Subresource {
+    pub mip: u32,
+    pub array_slice: u32,
+    pub plane: u32,
+}
+
+impl TextureDesc {
+    /// A 2D texture of one subresource with one sample.
+    pub const fn new_2d(format: Format, width: u32, height: u32) -> TextureDesc {
+        TextureDesc { format, width, height, depth: 1, array_size: 1, mip_levels: 1, samples: 1 }
+    }
+
+    /// Width, height and depth of a mip level, in texels.
+    pub fn mip_size(&self, mip: u32) -> [u32; 3] {
+        [self.width, self.height, self.depth].map(|size| size.checked_shr(mip).unwrap_or(0).max(1))
+    }
+
+    pub fn subresource_count(&self) -> u32 {
+        self.mip_levels * self.array_size * self.format.plane_count()
+    }
+
+    /// `D3D12CalcSubresource`.
+    pub fn index(&self, subresource: Subresource) -> u32 {
+        subresource.mip + (subresource.array_slice + subresource.plane * self.array_size) * self.mip_levels
+    }
+
+    /// `D3D12DecomposeSubresource`.
+    pub fn subresource(&self, index: u32) -> Subresource {
+        let slice = index / self.mip_levels;
+        Subresource {
+            mip: index % self.mip_levels,
+            array_slice: slice % self.array_size,
+            plane: slice / self.array_size,
+        }
+    }
+
+    pub fn surface_layout(&self, mip: u32, plane: u32) -> SurfaceLayout {
+        SurfaceLayout::packed(self.format.plane_format(plane), self.mip_size(mip), self.samples)
+    }
+
+    /// The memory that the texture needs.
+    pub fn bytes(&self) -> u64 {
+        let planes = 0..self.format.plane_count();
+        planes.map(|plane| self.array_pitch(plane).saturating_mul(self.array_size.into())).fold(0, u64::saturating_add)
+    }
+
+    /// Bytes from one array slice of a plane to the next.
+    pub(crate) fn array_pitch(&self, plane: u32) -> u64 {
+        (0..self.mip_levels).map(|mip| aligned_bytes(&self.surface_layout(mip, plane))).fold(0, u64::saturating_add)
+    }
+}
+
+fn aligned_bytes(layout: &SurfaceLayout) -> u64 {
+    layout.padded_bytes().checked_next_multiple_of(SUBRESOURCE_ALIGNMENT).unwrap_or(u64::MAX)
+}
+
+/// The storage of a texture resource.
+#[derive(Debug)]
+pub struct Texture {
+    id: ResourceId,
+    desc: TextureDesc,
+    region: Region,
+    surfaces: Box<[Surface]>,
+}
+
+impl Texture {
+    /// Lays a texture out in `region`, unless that is shorter than [`TextureDesc::bytes`]. With `checked` its
+    /// surfaces have shadows, wholly defined.
+    pub fn new(id: ResourceId, desc: TextureDesc, region: &Region, checked: bool) -> Option<Texture> {
+        let region = region.slice(0, desc.bytes())?;
+        let mut offset = 0;
+        let surfaces = (0..desc.subresource_count()).map(|index| {
+            let Subresource { mip, plane, .. } = desc.subresource(index);
+            let layout = desc.surface_layout(mip, plane);
+            let surface = Surface::new(&region.slice(offset, aligned_bytes(&layout))?, layout)?;
+            offset += aligned_bytes(&layout);
+            Some(if checked { surface.with_shadow(plane == 1) } else { surface })
+        });
+        Some(Texture { id, desc, surfaces: surfaces.collect::<Option<_>>()?, region })
+    }
+
+    pub fn id(&self) -> ResourceId {
+        self.id
+    }
+
+    pub fn desc(&self) -> &TextureDesc {
+        &self.desc
+    }
+
+    pub fn region(&self) -> &Region {
+        &self.region
+    }
+
+    /// By subresource index.
+    pub fn surfaces(&self) -> &[Surface] {
+        &self.surfaces
+    }
+
+    pub fn surface(&self, index: u32) -> Option<&Surface> {
+        self.surfaces.get(index as usize)
+    }
+
+    /// Gives every sample this mark.
+    pub fn set_mark(&self, mark: Mark) {
+        self.surfaces.iter().for_each(|surface| surface.set_mark(surface.elements(), mark));
+    }
+}
