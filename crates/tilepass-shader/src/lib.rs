@@ -1,1 +1,20 @@
-//! DXBC and DXIL front ends, IR, optimiser and wide executor of tilepass.
+//! Shaders: DXBC and DXIL in, one IR, an optimiser, and an executor that runs each operation over a batch of lanes.
+//!
+//! [`Shader::parse`] compiles a container once. [`BoundShader::new`] joins it to its resources once a draw,
+//! and each worker runs batches of it on an [`Executor`] of its own.
+
+mod binding;
+pub mod container;
+mod error;
+mod exec;
+pub mod limits;
+mod reflection;
+mod shader;
+mod slot;
+
+pub use binding::{Binding, BoundShader, Checking, DescriptorArray};
+pub use error::{Hung, ShaderError};
+pub use exec::*;
+pub use reflection::*;
+pub use shader::Shader;
+pub use slot::*;

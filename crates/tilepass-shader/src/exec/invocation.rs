@@ -1,0 +1,84 @@
+//! What a caller tells the executor about one batch.
+
+use std::sync::Arc;
+
+use crate::binding::Descriptor;
+use tilepass_lanes::{GROUP, Group, LaneMask, Row, first_lanes};
+
+use crate::{Interpolation, limits};
+
+/// One batch of vertices, pixels, primitives, patches or domain points.
+#[derive(Clone, Copy)]
+pub struct Invocation<'a> {
+    /// Only the first `groups` groups of each row are read or written.
+    pub groups: usize,
+    /// The lanes whose results count.
+    pub live: LaneMask,
+    /// Lanes that run only to give their quads derivatives. They write no UAV and raise no finding.
+    /// Needed only if [`Flags::needs_helper_lanes`](crate::Flags::needs_helper_lanes).
+    pub helpers: LaneMask,
+    /// Needed only if [`Flags::evaluates_attributes`](crate::Flags::evaluates_attributes).
+    pub attributes: Option<&'a dyn AttributeEvaluator>,
+    /// Each lane's pixel, x then y, as integers: reads of a view with a local border are measured from it.
+    pub pixels: Option<[&'a Row; 2]>,
+    pub environment: Environment<'a>,
+}
+
+impl Invocation<'_> {
+    /// A batch whose first `count` lanes are live.
+    pub fn of_lanes(count: usize) -> Self {
+        Self {
+            groups: count.div_ceil(GROUP),
+            live: first_lanes(count),
+            helpers: LaneMask::default(),
+            attributes: None,
+            pixels: None,
+            environment: Environment::default(),
+        }
+    }
+}
+
+/// What stays the same over the batches of a draw or dispatch on one tile.
+#[derive(Clone, Copy)]
+pub struct Environment<'a> {
+    /// The rasteriser's samples, as offsets from the pixel's centre in sixteenths of a pixel.
+    pub sample_positions: &'a [[i8; 2]],
+    /// Swaps a bound view for one over tile memory, in local passes.
+    pub windows: Option<&'a dyn Windows>,
+    /// The source of the mark that a UAV gets where a marked value is written to it.
+    pub taint: u32,
+    /// Operations that one batch may run.
+    pub instruction_limit: u64,
+}
+
+impl Default for Environment<'_> {
+    fn default() -> Self {
+        Self {
+            sample_positions: &[[0, 0]],
+            windows: None,
+            taint: 0,
+            instruction_limit: limits::DEFAULT_INSTRUCTION_LIMIT,
+        }
+    }
+}
+
+/// The surfaces that a local pass keeps on the tile.
+pub trait Windows {
+    /// The view to use in place of `bound`, if its resource is on the tile. Asked once for each access of a batch.
+    fn window(&self, bound: &Descriptor) -> Option<Arc<Descriptor>>;
+}
+
+/// Serves `EvaluateAttributeAtCentroid`, `AtSample` and `Snapped`.
+pub trait AttributeEvaluator {
+    /// Interpolates one component of a pixel shader's input for every group of `result`.
+    /// Only the perspective of `interpolation` counts, not its location; it is never constant.
+    fn evaluate(&self, register: u8, component: u8, interpolation: Interpolation, at: Evaluation, result: &mut [Group]);
+}
+
+/// Where in each lane's pixel to evaluate an attribute.
+#[derive(Clone, Copy)]
+pub enum Evaluation<'a> {
+    Centroid,
+    /// Offsets from the centre, x then y, as floats in pixels. The executor turns sample indices into these.
+    Offset([&'a Row; 2]),
+}

@@ -1,0 +1,251 @@
+//! What a shader declares, in the same terms for DXBC and DXIL.
+
+use crate::slot::{InputSlot, OutputSlot};
+
+/// Registers in a signature.
+pub const REGISTERS: u32 = 32;
+/// The [`SignatureElement::register`] of depth, coverage and the like.
+pub const NO_REGISTER: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Stage {
+    #[default]
+    Vertex,
+    Hull,
+    Domain,
+    Geometry,
+    Pixel,
+    Compute,
+}
+
+/// Everything that the rest of the device needs to know of a shader.
+#[derive(Clone, Debug, Default)]
+pub struct Reflection {
+    pub stage: Stage,
+    /// The shader model, major and minor. 6 and up is DXIL.
+    pub model: (u8, u8),
+    /// The container's checksum, which names the shader in messages.
+    pub checksum: [u8; 16],
+    pub inputs: Vec<SignatureElement>,
+    pub outputs: Vec<SignatureElement>,
+    /// Written by a hull shader, read by a domain shader.
+    pub patch_constants: Vec<SignatureElement>,
+    /// A [`BoundShader`](crate::BoundShader) takes one binding for each.
+    pub ranges: Vec<BindingRange>,
+    pub flags: Flags,
+    /// `numthreads` of a compute shader.
+    pub thread_group: [u32; 3],
+    pub geometry: Option<Geometry>,
+    /// Of a hull or a domain shader.
+    pub tessellation: Option<Tessellation>,
+    /// The contents of the `RTS0` part.
+    pub root_signature: Option<Vec<u8>>,
+    /// The scalars that the shader really reads, in the order of [`Executor::inputs`](crate::Executor::inputs).
+    pub input_slots: Vec<InputSlot>,
+    /// The scalars that it writes, in the order of [`Executor::output`](crate::Executor::output).
+    pub output_slots: Vec<OutputSlot>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Flags {
+    pub discards: bool,
+    pub writes_depth: bool,
+    pub writes_coverage: bool,
+    pub writes_stencil_ref: bool,
+    /// Stores, atomics or counter updates.
+    pub writes_uavs: bool,
+    /// Declares `SV_SampleIndex` or an input interpolated at the sample.
+    pub per_sample: bool,
+    /// Takes derivatives, explicitly or by sampling, or uses quad operations.
+    pub needs_helper_lanes: bool,
+    /// `[earlydepthstencil]`.
+    pub early_depth_stencil: bool,
+    /// Needs [`Invocation::attributes`](crate::Invocation::attributes).
+    pub evaluates_attributes: bool,
+    /// Waits for its thread group.
+    pub uses_barriers: bool,
+    pub uses_group_memory: bool,
+    pub uses_wave_operations: bool,
+}
+
+/// One semantic of a signature.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SignatureElement {
+    pub semantic: String,
+    pub semantic_index: u32,
+    pub system_value: SystemValue,
+    /// Below [`REGISTERS`], or [`NO_REGISTER`].
+    pub register: u32,
+    /// The components of the register that the element takes; x is bit 0.
+    pub mask: u8,
+    /// Those of them that the shader reads (an input) or writes (an output).
+    pub used_mask: u8,
+    pub component_type: ComponentType,
+    pub stream: u32,
+}
+
+/// The type of an element. 16-bit types travel widened to 32 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ComponentType {
+    Float,
+    Uint,
+    Sint,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SystemValue {
+    None,
+    Position,
+    ClipDistance,
+    CullDistance,
+    RenderTargetArrayIndex,
+    ViewportArrayIndex,
+    VertexId,
+    PrimitiveId,
+    InstanceId,
+    IsFrontFace,
+    SampleIndex,
+    /// The semantic index is the edge; for isolines 0 is the density and 1 the detail.
+    TessFactor,
+    InsideTessFactor,
+    Target,
+    Depth,
+    DepthGreaterEqual,
+    DepthLessEqual,
+    Coverage,
+    StencilRef,
+    /// A `D3D_NAME` of a feature that we lack.
+    Other(u32),
+}
+
+/// Consecutive registers that hold one declared resource or array of resources.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct BindingRange {
+    pub kind: RangeKind,
+    pub space: u32,
+    pub first_register: u32,
+    /// `None` if unbounded.
+    pub count: Option<u32>,
+    pub dimension: ResourceDimension,
+    /// Some instruction refers to it.
+    pub used: bool,
+    /// Some instruction reads its contents (atomics do; size queries do not).
+    pub read: bool,
+    pub written: bool,
+    pub uses_counter: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum RangeKind {
+    Cbv,
+    Srv,
+    Uav,
+    Sampler,
+    /// `ResourceDescriptorHeap[]`: bind the whole heap.
+    ResourceHeap,
+    /// `SamplerDescriptorHeap[]`: bind the whole heap.
+    SamplerHeap,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ResourceDimension {
+    /// Constant buffers, samplers and heaps.
+    None,
+    TypedBuffer,
+    RawBuffer,
+    StructuredBuffer {
+        stride: u32,
+    },
+    Texture1D,
+    Texture1DArray,
+    Texture2D,
+    Texture2DArray,
+    Texture2DMs,
+    Texture2DMsArray,
+    Texture3D,
+    TextureCube,
+    TextureCubeArray,
+}
+
+/// The declarations of a geometry shader.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Geometry {
+    pub input: InputPrimitive,
+    /// The same for every stream, as several streams must all be points.
+    pub output: OutputTopology,
+    /// 1 to 1,024; later vertices are dropped.
+    pub max_vertices: u32,
+    /// 1 to 32.
+    pub instances: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum InputPrimitive {
+    #[default]
+    Point,
+    Line,
+    Triangle,
+    LineAdjacent,
+    TriangleAdjacent,
+    /// A patch of 1 to 32 control points.
+    Patch(u32),
+}
+
+impl InputPrimitive {
+    pub fn vertices(self) -> u32 {
+        match self {
+            Self::Point => 1,
+            Self::Line => 2,
+            Self::Triangle => 3,
+            Self::LineAdjacent => 4,
+            Self::TriangleAdjacent => 6,
+            Self::Patch(points) => points,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum OutputTopology {
+    #[default]
+    PointList,
+    LineStrip,
+    TriangleStrip,
+}
+
+/// The declarations of a hull shader. A domain shader has only the first two.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Tessellation {
+    pub domain: Domain,
+    pub input_control_points: u32,
+    pub output_control_points: u32,
+    pub partitioning: Partitioning,
+    pub output: TessellatorOutput,
+    /// The shader does not clamp its factors to this; the tessellator must.
+    pub max_factor: f32,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Domain {
+    Isoline,
+    #[default]
+    Triangle,
+    Quad,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Partitioning {
+    #[default]
+    Integer,
+    Pow2,
+    FractionalOdd,
+    FractionalEven,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum TessellatorOutput {
+    #[default]
+    Point,
+    Line,
+    TriangleCw,
+    TriangleCcw,
+}
