@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-pub enum Descriptor {}
+use tilepass_texture::Descriptor;
 
 use crate::Shader;
 

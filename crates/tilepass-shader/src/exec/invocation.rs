@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::binding::Descriptor;
 use tilepass_lanes::{GROUP, Group, LaneMask, Row, first_lanes};
+use tilepass_texture::Descriptor;
 
 use crate::{Interpolation, limits};
 

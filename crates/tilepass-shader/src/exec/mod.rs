@@ -51,6 +51,7 @@ pub struct Marks<'a> {
 /// An undefined texel or range of bytes that a shader read.
 #[derive(Clone, Copy, Debug)]
 pub struct UndefinedRead {
+    pub tap: tilepass_texture::Tap,
     /// The [`BindingRange`](crate::BindingRange) that it came through.
     pub range: usize,
     /// Through a CBV, an SRV or a UAV.
