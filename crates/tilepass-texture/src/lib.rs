@@ -1,5 +1,7 @@
 //! Formats, memory, views and sampling, and the marks that say which contents are undefined.
 
+mod api;
+mod batch;
 mod format;
 mod marks;
 mod memory;
@@ -8,6 +10,8 @@ mod surface;
 mod texture;
 mod view;
 
+pub use api::*;
+pub use batch::{Batch, Input, Outputs};
 pub use format::{BlockKind, Field, Format, FormatInfo, FormatSupport1, FormatSupport2, Layout, Numeric};
 pub use marks::{Cause, Location, Mark, ResourceId, Shadow, Tap, TapLog};
 pub use memory::{Memory, OutOfMemory, Region, Span};
