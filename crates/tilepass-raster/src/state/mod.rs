@@ -1,0 +1,23 @@
+//! Fixed-function state, under Direct3D 12's names and with its enum values.
+
+mod blend;
+mod depth_stencil;
+mod input;
+mod rasterizer;
+mod stream_output;
+
+pub use blend::{Blend, BlendComponent, BlendOp, BlendState, LogicOp, MAX_TARGETS, TargetBlend};
+pub use depth_stencil::{DepthStencilState, StencilFace, StencilOp};
+pub use input::{IndexFormat, InputElement, InputRate, MAX_VERTEX_BUFFERS, Topology};
+pub use rasterizer::{CullMode, FillMode, LineMode, MAX_VIEWPORTS, RasterizerState, Viewport};
+pub use stream_output::{StreamOutputEntry, StreamOutputState};
+
+/// `D3D12_RESOLVE_MODE`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::FromRepr)]
+#[repr(u32)]
+pub enum ResolveMode {
+    Decompress,
+    Min,
+    Max,
+    Average,
+}
