@@ -1,21 +1,25 @@
 //! Formats, memory, views and sampling, and the marks that say which contents are undefined.
 
-mod api;
+mod access;
 mod batch;
+mod codec;
 mod format;
 mod marks;
 mod memory;
 mod rect;
+mod sampling;
 mod surface;
 mod texture;
 mod view;
 
-pub use api::*;
+pub use access::{Address, Atomic, AtomicOp, AtomicTarget, Width};
 pub use batch::{Batch, Input, Outputs};
+pub use codec::{pack, read_elements, unpack};
 pub use format::{BlockKind, Field, Format, FormatInfo, FormatSupport1, FormatSupport2, Layout, Numeric};
 pub use marks::{Cause, Location, Mark, ResourceId, Shadow, Tap, TapLog};
 pub use memory::{Memory, OutOfMemory, Region, Span};
 pub use rect::{Rect, Volume};
+pub use sampling::{Lod, Sample};
 pub use surface::{Surface, SurfaceLayout};
 pub use texture::{Subresource, Texture, TextureDesc};
 pub use view::{

@@ -5,6 +5,7 @@
 //! guarantees is that no access leaves the allocation.
 #![allow(unsafe_code)]
 
+mod gather;
 mod region;
 mod span;
 

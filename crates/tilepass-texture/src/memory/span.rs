@@ -32,6 +32,11 @@ impl<'a> Span<'a> {
     }
 
     #[inline]
+    pub(super) fn start(self) -> *const u8 {
+        self.start
+    }
+
+    #[inline]
     pub fn len(self) -> usize {
         self.len
     }

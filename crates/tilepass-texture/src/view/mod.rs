@@ -1,9 +1,11 @@
 //! Descriptors: what a shader is given to read and write through.
 
+mod addressing;
 mod buffer;
 mod sampler;
 mod texture;
 
+pub(crate) use addressing::Addressing;
 pub use buffer::{BufferLayout, BufferView};
 pub use sampler::{AddressMode, ComparisonFunc, Filter, FilterType, Reduction, Sampler};
 pub use texture::{Component, ComponentMapping, TextureView, TextureViewDesc, ViewDimension};

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
-use super::ViewKind;
-use crate::{Format, Subresource, Surface, Texture};
+use super::{Addressing, ViewKind};
+use crate::{Format, Shadow, Subresource, Surface, Texture};
+
+/// One more than the largest texture has.
+const MAX_MIP_LEVELS: u32 = 16;
 
 /// The coordinates of a view. A view that is no array is an array of one, and samples follow from the texture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,6 +37,15 @@ impl Component {
     pub fn channel(self) -> Option<usize> {
         Some(self as usize).filter(|&channel| channel < 4)
     }
+
+    /// The bits that `Zero` or `One` gives in a view of this format.
+    pub(crate) fn constant(self, format: Format) -> u32 {
+        match self {
+            Component::One if format.is_integer() => 1,
+            Component::One => 1f32.to_bits(),
+            _ => 0,
+        }
+    }
 }
 
 /// What each of a shader's four result channels reads.
@@ -50,6 +62,18 @@ impl ComponentMapping {
         let component =
             |index: u32| [Red, Green, Blue, Alpha, Zero, One].get((raw >> (3 * index) & 7) as usize).copied();
         Some(ComponentMapping([component(0)?, component(1)?, component(2)?, component(3)?]))
+    }
+
+    /// The stored channels that these result channels read.
+    pub(crate) fn sources(self, results: u8) -> u8 {
+        let source = |result: usize| self.0[result].channel().filter(|_| results >> result & 1 != 0);
+        (0..4).filter_map(source).fold(0, |sources, channel| sources | 1 << channel)
+    }
+
+    /// The result channels that read these stored channels.
+    pub(crate) fn readers(self, stored: u8) -> u8 {
+        let reads = |&result: &usize| self.0[result].channel().is_some_and(|channel| stored >> channel & 1 != 0);
+        (0..4).filter(reads).fold(0, |readers, result| readers | 1 << result)
     }
 }
 
@@ -98,21 +122,44 @@ impl TextureViewDesc {
 pub struct TextureView {
     texture: Arc<Texture>,
     desc: TextureViewDesc,
-    window: Option<([u32; 2], Surface)>,
+    addressing: Arc<Addressing>,
+    window: Option<Surface>,
     local_border: Option<[u32; 2]>,
 }
 
 impl TextureView {
     /// Fails if the view holds no subresource, or if its format is typeless or has texels of another size.
     pub fn new(texture: Arc<Texture>, desc: TextureViewDesc) -> Option<TextureView> {
-        Some(TextureView { texture, desc, window: None, local_border: None })
+        let shape = texture.desc();
+        let all_slices = if desc.dimension == ViewDimension::Texture3D {
+            shape.mip_size(desc.first_mip)[2]
+        } else {
+            shape.array_size
+        };
+        let mip_levels = desc.mip_levels.min(shape.mip_levels.checked_sub(desc.first_mip)?).min(MAX_MIP_LEVELS);
+        let mut slices = desc.slices.min(all_slices.checked_sub(desc.first_slice)?);
+        if desc.dimension == ViewDimension::TextureCube {
+            slices -= slices % 6;
+        }
+        if mip_levels == 0 || slices == 0 || desc.format.is_typeless() || !desc.format.is_supported() {
+            return None;
+        }
+        let desc = TextureViewDesc { mip_levels, slices, ..desc };
+        let addressing = Arc::new(Addressing::new(&texture, &desc)?);
+        Some(TextureView { texture, desc, addressing, window: None, local_border: None })
     }
 
     /// The same view, with `window` standing in for its first subresource, whose texel `origin` is the window's
-    /// first. Coordinates and sizes stay those of the whole; a read outside the window takes the nearest texel in
+    /// first. Coordinates and sizes stay those of the whole; a read outside the window takes some texel in
     /// it, and a write there is dropped. Fails unless the window's texel size and sample count are the texture's.
     pub fn through_window(&self, origin: [u32; 2], window: Surface) -> Option<TextureView> {
-        Some(TextureView { window: Some((origin, window)), ..self.clone() })
+        let fits = window.format.bytes() == self.addressing.format.bytes() && window.samples == self.addressing.samples;
+        fits.then(|| TextureView {
+            texture: self.texture.clone(),
+            addressing: Arc::new(self.addressing.through_window(origin, &window)),
+            window: Some(window),
+            ..*self
+        })
     }
 
     /// The same view, logging reads that lie more than `border` texels across or down from the lane's pixel.
@@ -145,9 +192,36 @@ impl TextureView {
         })
     }
 
+    pub(crate) fn addressing(&self) -> &Addressing {
+        &self.addressing
+    }
+
+    /// The subresource, and the depth slice in it, that hold the view's texels at `mip` and `z`.
+    pub(crate) fn locate(&self, mip: u32, z: u32) -> (u32, u32) {
+        let z = self.desc.first_slice + z;
+        let (array_slice, z) = if self.desc.dimension == ViewDimension::Texture3D { (0, z) } else { (z, 0) };
+        let subresource =
+            Subresource { mip: self.desc.first_mip + mip, array_slice, plane: self.desc.format.view_plane() };
+        (self.texture.desc().index(subresource), z)
+    }
+
+    /// The marks of the view's texels at `mip` and `z`, and the texel at which they start.
+    pub(crate) fn shadow(&self, mip: u32, z: u32) -> Option<(&Shadow, [u32; 2])> {
+        if let Some((window, rect)) = self.window.as_ref().zip(self.addressing.window) {
+            return Some((window.shadow()?, [rect.left, rect.top]));
+        }
+        let (subresource, z) = self.locate(mip, z);
+        Some((self.texture.surface(subresource)?.shadows().get(z as usize)?, [0, 0]))
+    }
+
+    /// Whether the bits of the texture's marks are this view's stored channels.
+    pub(crate) fn shares_channels(&self) -> bool {
+        self.desc.format.view_plane() == 0 && self.desc.format.family() == self.texture.desc().format.family()
+    }
+
     pub fn any_undefined(&self) -> bool {
         match &self.window {
-            Some((_, window)) => window.any_undefined(),
+            Some(window) => window.any_undefined(),
             None => self.subresources().filter_map(|index| self.texture.surface(index)).any(Surface::any_undefined),
         }
     }

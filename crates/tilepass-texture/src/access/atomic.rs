@@ -1,0 +1,200 @@
+//! Atomic operations and UAV counters. They run lane after lane.
+
+use std::sync::atomic::Ordering::SeqCst;
+
+use tilepass_lanes::{GROUP, Group, kernel, lanes_mut, set_lanes};
+
+use super::raw::Placement;
+use super::tracking::{TexelMarker, log_bytes, stored_mark};
+use super::{Address, Texels, log_texels};
+use crate::batch::zero;
+use crate::{Batch, BufferView, Descriptor, Input, Mark, Outputs, Span, TextureView};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AtomicOp {
+    Add,
+    And,
+    Or,
+    Xor,
+    SignedMin,
+    SignedMax,
+    UnsignedMin,
+    UnsignedMax,
+    Exchange,
+    CompareExchange,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum AtomicTarget<'a> {
+    /// As for [`Descriptor::load`].
+    Typed([Input<'a>; 3]),
+    Raw(Address<'a>),
+}
+
+/// The operands of an atomic instruction.
+#[derive(Clone, Copy, Debug)]
+pub struct Atomic<'a> {
+    pub op: AtomicOp,
+    pub target: AtomicTarget<'a>,
+    /// The low word, and the high word if the operation has 64 bits.
+    pub value: (Input<'a>, Option<Input<'a>>),
+    /// Low and high word; only for `CompareExchange`.
+    pub compare: [Input<'a>; 2],
+}
+
+/// Both results of an atomic depend on what it read.
+const BOTH_WORDS: u8 = 0b11;
+
+impl AtomicOp {
+    /// The new contents. Operands of 32 bits must be sign-extended, which keeps their unsigned order too.
+    fn apply(self, old: u64, value: u64, compare: u64) -> u64 {
+        match self {
+            AtomicOp::Add => old.wrapping_add(value),
+            AtomicOp::And => old & value,
+            AtomicOp::Or => old | value,
+            AtomicOp::Xor => old ^ value,
+            AtomicOp::SignedMin => (old as i64).min(value as i64) as u64,
+            AtomicOp::SignedMax => (old as i64).max(value as i64) as u64,
+            AtomicOp::UnsignedMin => old.min(value),
+            AtomicOp::UnsignedMax => old.max(value),
+            AtomicOp::CompareExchange if old != compare => old,
+            AtomicOp::Exchange | AtomicOp::CompareExchange => value,
+        }
+    }
+}
+
+impl Atomic<'_> {
+    fn bytes(&self) -> u32 {
+        if self.value.1.is_some() { 8 } else { 4 }
+    }
+
+    /// Runs one lane and gives it the old contents.
+    fn run(&self, span: Span, offset: usize, lane: usize, outputs: &mut Outputs) {
+        let (low, compare_low) = (self.value.0.lane(lane), self.compare[0].lane(lane));
+        let old = if let Some(high) = self.value.1 {
+            let join = |low: u32, high: Input| u64::from(high.lane(lane)) << 32 | u64::from(low);
+            let apply = |old| self.op.apply(old, join(low, high), join(compare_low, self.compare[1]));
+            span.atomic64(offset).map_or(0, |words| words.update(SeqCst, SeqCst, apply))
+        } else {
+            let widen = |word: u32| word as i32 as u64;
+            let apply = |old| self.op.apply(widen(old), widen(low), widen(compare_low)) as u32;
+            span.atomic(offset).map_or(0, |word| word.update(SeqCst, SeqCst, apply).into())
+        };
+        for (output, word) in outputs.iter_mut().zip([old as u32, (old >> 32) as u32]) {
+            if let Some(output) = output {
+                lanes_mut(output)[lane] = word;
+            }
+        }
+    }
+
+    /// The mark that the operation leaves, unless it leaves the old one.
+    fn new_mark(&self, marks: Option<&[Group]>, lane: usize) -> Option<Mark> {
+        let mark = stored_mark(marks, lane);
+        if mark.is_defined() { (self.op == AtomicOp::Exchange).then_some(mark) } else { Some(mark.with_bits(u8::MAX)) }
+    }
+}
+
+impl Descriptor {
+    /// Runs an atomic instruction; the low and high word of the old contents go to the first two outputs.
+    ///
+    /// Undefined contents are logged as spoiling those, and stay undefined unless the operation is an exchange.
+    /// `marks` says for each lane whether its operands are undefined.
+    pub fn atomic(&self, batch: &mut Batch, atomic: &Atomic, mut outputs: Outputs, marks: Option<&[Group]>) {
+        zero(outputs.each_mut().map(Option::as_deref_mut), batch.mask.len());
+        match (self, atomic.target) {
+            (Descriptor::Buffer(view), AtomicTarget::Raw(address)) => {
+                on_buffer(batch, view, address, atomic, outputs, marks)
+            }
+            (Descriptor::Buffer(view), AtomicTarget::Typed([index, ..])) => {
+                let stride = self.typed_buffer().map_or(atomic.bytes(), |(_, format, _)| format.bytes());
+                on_buffer(
+                    batch,
+                    view,
+                    Address::Structured { index, offset: Input::ZERO, stride },
+                    atomic,
+                    outputs,
+                    marks,
+                );
+            }
+            (Descriptor::Texture(view), AtomicTarget::Typed(coordinates)) => {
+                on_texture(batch, view, &coordinates, atomic, outputs, marks);
+            }
+            _ => {}
+        }
+    }
+
+    /// Steps the UAV's counter once for each lane, which gets the value before an increment or after a decrement.
+    pub fn step_counter(&self, batch: &mut Batch, increment: bool, output: &mut [Group]) {
+        output[..batch.mask.len()].fill(Group::ZERO);
+        let Descriptor::Buffer(view) = self else { return };
+        let Some((view, counter)) = view.counter().and_then(|view| Some((view, view.region().span().atomic(0)?)))
+        else {
+            return;
+        };
+        let count = batch.lanes().count() as u32;
+        let before = counter.fetch_add(if increment { count } else { count.wrapping_neg() }, SeqCst);
+        for (lane, steps) in batch.lanes().zip(0..) {
+            lanes_mut(output)[lane] =
+                if increment { before.wrapping_add(steps) } else { before.wrapping_sub(steps + 1) };
+            if let Some(log) = batch.log.as_deref_mut() {
+                log_bytes(log, view, lane, 0..4, 1, false);
+            }
+        }
+    }
+}
+
+fn on_buffer(
+    batch: &mut Batch,
+    view: &BufferView,
+    address: Address,
+    atomic: &Atomic,
+    mut outputs: Outputs,
+    marks: Option<&[Group]>,
+) {
+    let placement = Placement::new(view, address, atomic.bytes());
+    for lane in batch.lanes() {
+        let Some(offset) = placement.lane(lane, 0) else { continue };
+        let bytes = offset..offset + u64::from(atomic.bytes());
+        if let Some(log) = batch.log.as_deref_mut() {
+            log_bytes(log, view, lane, bytes.clone(), BOTH_WORDS, false);
+        }
+        atomic.run(view.region().span(), offset as usize, lane, &mut outputs);
+        if let Some(mark) = atomic.new_mark(marks, lane) {
+            view.region().set_mark(bytes, mark);
+        }
+    }
+}
+
+fn on_texture(
+    batch: &mut Batch,
+    view: &TextureView,
+    coordinates: &[Input; 3],
+    atomic: &Atomic,
+    mut outputs: Outputs,
+    marks: Option<&[Group]>,
+) {
+    let (addressing, mut marker) = (view.addressing(), TexelMarker::new(view, marks));
+    for (group, &active) in batch.mask.iter().enumerate() {
+        let texels = writable_texels(batch.level, view, coordinates, group, active);
+        log_texels(batch, view, group, &texels, |_| BOTH_WORDS);
+        for lane in set_lanes(texels.valid) {
+            atomic.run(
+                addressing.region.span(),
+                texels.offset_of(addressing, lane),
+                group * GROUP + lane,
+                &mut outputs,
+            );
+            if let Some((marker, mark)) = marker.as_mut().zip(atomic.new_mark(marks, group * GROUP + lane)) {
+                marker.set(texels.position_of(lane), mark);
+            }
+        }
+    }
+}
+
+kernel! {
+    fn writable_texels(s, view: &TextureView, coordinates: &[Input; 3], group: usize, active: u16) -> Texels {
+        let mut texels = Texels::named(s, view, coordinates, Input::ZERO, group, active);
+        texels.confine_to_window(s, view.addressing());
+        texels
+    }
+}

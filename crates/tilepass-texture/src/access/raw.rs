@@ -1,0 +1,154 @@
+//! Loads and stores of raw, structured and constant buffers. Each component is in or out of bounds by itself.
+
+use tilepass_lanes::{Group, Mask, Simd, U32, kernel};
+
+use super::tracking::{ByteMarker, log_bytes, stored_mark};
+use super::typed::scatter;
+use crate::batch::{wanted, zero};
+use crate::{Batch, BufferLayout, BufferView, Descriptor, Input, Outputs};
+
+/// A place in a raw or structured buffer.
+#[derive(Clone, Copy, Debug)]
+pub enum Address<'a> {
+    Bytes(Input<'a>),
+    /// The view's own stride counts; `stride` is the shader's, for a root descriptor, which has none.
+    Structured {
+        index: Input<'a>,
+        offset: Input<'a>,
+        stride: u32,
+    },
+}
+
+/// The size of each component of a raw access. 16-bit values are zero-extended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Width {
+    Bits16 = 2,
+    Bits32 = 4,
+}
+
+/// An address as an element index and an offset, checked against one view.
+pub(super) struct Placement<'a> {
+    index: Input<'a>,
+    offset: Input<'a>,
+    stride: u32,
+    /// The view's elements and bytes, as far as 32-bit offsets reach.
+    count: u32,
+    len: u32,
+    size: u32,
+}
+
+impl<'a> Placement<'a> {
+    pub(super) fn new(view: &BufferView, address: Address<'a>, size: u32) -> Placement<'a> {
+        let len = view.region().len().min(u32::MAX.into()) as u32;
+        match (address, view.layout()) {
+            (Address::Bytes(offset), _) => Placement { index: Input::ZERO, offset, stride: 0, count: 1, len, size },
+            (Address::Structured { index, offset, .. }, BufferLayout::Structured { stride })
+            | (Address::Structured { index, offset, stride }, _) => {
+                Placement { index, offset, stride, count: len.div_ceil(stride.max(1)), len, size }
+            }
+        }
+    }
+
+    /// Each lane's offset, with its low bits dropped, and how many bytes of the view lie from there on.
+    #[inline(always)]
+    fn group<S: Simd>(&self, s: S, group: usize) -> (U32<S>, U32<S>) {
+        let index = self.index.group(s, group);
+        let element = index * self.stride;
+        let unaligned = element + self.offset.group(s, group);
+        let start = unaligned & !(self.size.min(4) - 1);
+        let is_inside = index.lt(self.count) & unaligned.ge(element) & start.lt(self.len);
+        (start, is_inside.keep(s.u32(self.len) - start))
+    }
+
+    #[inline(always)]
+    fn holds<S: Simd>(&self, room: U32<S>, component: usize) -> Mask<S> {
+        room.ge((component as u32 + 1) * self.size)
+    }
+
+    /// The offset of one lane's component, if it is in bounds.
+    pub(super) fn lane(&self, lane: usize, component: usize) -> Option<u64> {
+        let (index, size) = (self.index.lane(lane), u64::from(self.size));
+        let start =
+            (u64::from(index) * u64::from(self.stride) + u64::from(self.offset.lane(lane))) & !(size.min(4) - 1);
+        let offset = start + component as u64 * size;
+        (index < self.count && offset + size <= self.len.into()).then_some(offset)
+    }
+}
+
+impl Descriptor {
+    /// Loads up to four consecutive components.
+    pub fn load_raw(&self, batch: &mut Batch, address: Address, width: Width, outputs: Outputs) {
+        let Descriptor::Buffer(view) = self else { return zero(outputs, batch.mask.len()) };
+        let (placement, lanes) = (Placement::new(view, address, width as u32), batch.lanes());
+        if let Some(log) = batch.log.as_deref_mut() {
+            for lane in lanes {
+                for component in (0..4).filter(|component| outputs[*component].is_some()) {
+                    if let Some(offset) = placement.lane(lane, component) {
+                        // Raw bytes may well be floats.
+                        log_bytes(log, view, lane, offset..offset + width as u64, 1 << component, true);
+                    }
+                }
+            }
+        }
+        load_components(batch.level, batch.mask, view, &placement, outputs);
+    }
+
+    /// Stores up to four consecutive components. `marks` is as for [`Descriptor::store`].
+    pub fn store_raw(
+        &self,
+        batch: &Batch,
+        address: Address,
+        width: Width,
+        values: [Option<Input>; 4],
+        marks: Option<&[Group]>,
+    ) {
+        let Descriptor::Buffer(view) = self else { return };
+        let placement = Placement::new(view, address, width as u32);
+        store_components(batch.level, batch.mask, view, &placement, &values);
+        let Some(mut marker) = ByteMarker::new(view, marks) else { return };
+        for lane in batch.lanes() {
+            for component in (0..4).filter(|component| values[*component].is_some()) {
+                if let Some(offset) = placement.lane(lane, component) {
+                    marker.set(offset..offset + width as u64, stored_mark(marks, lane).only(1 << component));
+                }
+            }
+        }
+    }
+}
+
+kernel! {
+    fn load_components(s, mask: &[u16], view: &BufferView, placement: &Placement, outputs: Outputs) {
+        let (span, wanted, mut outputs) = (view.region().span(), wanted(&outputs), outputs);
+        let bits = u32::MAX >> (32 - 8 * placement.size);
+        for group in (0..mask.len()).filter(|&group| mask[group] != 0) {
+            let (start, room) = placement.group(s, group);
+            let mut following = None;
+            for (component, output) in outputs.iter_mut().enumerate() {
+                let Some(output) = output else { continue };
+                let offsets = start + component as u32 * placement.size;
+                let word = if let Some(word) = following.take() {
+                    word
+                } else if placement.size == 4 && wanted >> component & 2 != 0 {
+                    let [word, next] = span.gather_pairs(offsets);
+                    following = Some(next);
+                    word
+                } else {
+                    span.gather(offsets)
+                };
+                placement.holds(room, component).keep(word & bits).store(&mut output[group]);
+            }
+        }
+    }
+
+    fn store_components(s, mask: &[u16], view: &BufferView, placement: &Placement, values: &[Option<Input>; 4]) {
+        for (group, &active) in mask.iter().enumerate() {
+            let (start, room) = placement.group(s, group);
+            for (component, value) in values.iter().enumerate() {
+                let Some(value) = value else { continue };
+                let (offsets, valid) = (start + component as u32 * placement.size, placement.holds(room, component));
+                let words = [Group(value.group(s, group).to_array())];
+                scatter(view.region().span(), placement.size, offsets, valid.bits() & active, &words);
+            }
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! Loads and stores that convert by the view's format.
+
+use std::ops::Range;
+
+use tilepass_lanes::{GROUP, Group, Mask, Simd, U32, kernel, set_lanes};
+
+use super::tracking::{ByteMarker, TexelMarker, log_bytes, stored_mark};
+use super::{Texels, log_texels};
+use crate::batch::{wanted, zero};
+use crate::codec::{BlockCache, Codec, gather_words};
+use crate::{Batch, BufferLayout, BufferView, ComponentMapping, Descriptor, Format, Input, Outputs, Span, TextureView};
+
+impl Descriptor {
+    /// Loads from a texture or a typed buffer.
+    ///
+    /// `coordinates` are integers in the order of [`ViewDimension`](crate::ViewDimension), with any offset added;
+    /// a buffer has one. `level` is the mip level, or the sample of a multisampled texture.
+    pub fn load(&self, batch: &mut Batch, coordinates: [Input; 3], level: Input, outputs: Outputs) {
+        match (self, self.typed_buffer()) {
+            (Descriptor::Texture(view), _) => load_texels(batch.level, batch, view, &coordinates, level, outputs),
+            (_, Some((view, format, mapping))) => {
+                log_elements(batch, view, format, coordinates[0], |stored| mapping.readers(stored) & wanted(&outputs));
+                load_elements(batch.level, batch.mask, view, format, mapping, coordinates[0], outputs);
+            }
+            _ => zero(outputs, batch.mask.len()),
+        }
+    }
+
+    /// Stores to a texture or a typed buffer. `marks` has a [`Mark`](crate::Mark) for each lane, whose bits are the
+    /// undefined ones among `values`.
+    pub fn store(&self, batch: &Batch, coordinates: [Input; 3], values: [Input; 4], marks: Option<&[Group]>) {
+        match (self, self.typed_buffer()) {
+            (Descriptor::Texture(view), _) if view.addressing().format.block_size() == [1, 1] => {
+                store_texels(batch.level, batch.mask, view, &coordinates, &values, marks);
+            }
+            (_, Some((view, format, _))) => {
+                store_elements(batch.level, batch.mask, view, format, coordinates[0], &values);
+                mark_elements(batch, view, format, coordinates[0], marks);
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn typed_buffer(&self) -> Option<(&BufferView, Format, ComponentMapping)> {
+        let Descriptor::Buffer(view) = self else { return None };
+        let BufferLayout::Typed { format, mapping } = view.layout() else { return None };
+        (format.is_supported() && format.block_size() == [1, 1]).then_some((view, format, mapping))
+    }
+}
+
+kernel! {
+    fn load_texels(s, batch: &mut Batch, view: &TextureView, coordinates: &[Input; 3], mip_or_sample: Input, outputs: Outputs) {
+        let (addressing, mut outputs, mut cache) = (view.addressing(), outputs, BlockCache::default());
+        let (mapping, wanted) = (addressing.mapping, wanted(&outputs));
+        for (group, &active) in batch.mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
+            let texels = Texels::named(s, view, coordinates, mip_or_sample, group, active);
+            let texel = texels.words(s, addressing, &mut cache);
+            write_results(addressing.codec, addressing.format, mapping, &texel, &mut outputs, group);
+            if batch.log.is_some() {
+                log_texels(batch, view, group, &texels, |stored| mapping.readers(stored) & wanted);
+            }
+        }
+    }
+
+    fn load_elements(s, mask: &[u16], view: &BufferView, format: Format, mapping: ComponentMapping, index: Input, outputs: Outputs) {
+        let (mut outputs, count) = (outputs, element_count(view, format));
+        for group in 0..mask.len() {
+            let index = index.group(s, group);
+            let words = gather_words(view.region().span(), index * format.bytes(), format.words());
+            write_results(Codec::of(format), format, mapping, &(words, index.lt(count)), &mut outputs, group);
+        }
+    }
+
+    fn store_texels(s, mask: &[u16], view: &TextureView, coordinates: &[Input; 3], values: &[Input; 4], marks: Option<&[Group]>) {
+        let (addressing, mut marker) = (view.addressing(), TexelMarker::new(view, marks));
+        let (format, span) = (addressing.format, addressing.region.span());
+        for (group, &active) in mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
+            let mut texels = Texels::named(s, view, coordinates, Input::ZERO, group, active);
+            texels.confine_to_window(s, addressing);
+            let words = pack_group(s, format, values, group);
+            if addressing.is_gatherable() {
+                scatter(span, format.bytes(), texels.offsets(s, addressing), texels.valid, &words);
+            } else {
+                for lane in set_lanes(texels.valid) {
+                    store_texel(span, format.bytes(), texels.offset_of(addressing, lane), &words, lane);
+                }
+            }
+            if let Some(marker) = &mut marker {
+                for lane in set_lanes(texels.valid) {
+                    marker.set(texels.position_of(lane), stored_mark(marks, group * GROUP + lane));
+                }
+            }
+        }
+    }
+
+    fn store_elements(s, mask: &[u16], view: &BufferView, format: Format, index: Input, values: &[Input; 4]) {
+        for (group, &active) in mask.iter().enumerate() {
+            let index = index.group(s, group);
+            let valid = active & index.lt(element_count(view, format)).bits();
+            scatter(view.region().span(), format.bytes(), index * format.bytes(), valid, &pack_group(s, format, values, group));
+        }
+    }
+}
+
+/// The elements that 32-bit offsets reach.
+fn element_count(view: &BufferView, format: Format) -> u32 {
+    view.element_count().min(u32::MAX / format.bytes())
+}
+
+#[inline(always)]
+fn write_results<S: Simd>(
+    codec: &Codec,
+    format: Format,
+    mapping: ComponentMapping,
+    (words, valid): &([U32<S>; 4], Mask<S>),
+    outputs: &mut Outputs,
+    group: usize,
+) {
+    for (output, component) in outputs.iter_mut().zip(mapping.0) {
+        let Some(output) = output else { continue };
+        match component.channel() {
+            Some(channel) => codec.unpack(channel, valid.keep(words[codec.word_of(channel)])).store(&mut output[group]),
+            None => output[group] = Group::splat(component.constant(format)),
+        }
+    }
+}
+
+#[inline(always)]
+fn pack_group<S: Simd>(s: S, format: Format, [r, g, b, a]: &[Input; 4], group: usize) -> [Group; 4] {
+    let values = [r.group(s, group), g.group(s, group), b.group(s, group), a.group(s, group)];
+    let mut words = [Group::ZERO; 4];
+    for word in 0..format.words() {
+        Codec::of(format).pack(word, &values).store(&mut words[word]);
+    }
+    words
+}
+
+/// Writes the `valid` lanes' texels of `bytes` bytes each.
+#[inline(always)]
+pub(super) fn scatter<S: Simd>(span: Span, bytes: u32, offsets: U32<S>, valid: u16, words: &[Group]) {
+    let s = offsets.simd();
+    let lanes = offsets.to_array();
+    // Thread groups are mostly 8 or more threads wide, so half a group often writes one run.
+    let in_runs = offsets.eq(offsets.permute(s.lane_index() & 8) + ((s.lane_index() & 7) << 2));
+    if bytes == 4 && valid & in_runs.bits() == u16::MAX {
+        span.write(lanes[0] as usize, &words[0].0[..8]);
+        span.write(lanes[8] as usize, &words[0].0[8..]);
+    } else {
+        for lane in set_lanes(valid) {
+            store_texel(span, bytes, lanes[lane] as usize, words, lane);
+        }
+    }
+}
+
+#[inline(always)]
+fn store_texel(span: Span, bytes: u32, offset: usize, words: &[Group], lane: usize) {
+    match bytes {
+        1 => span.store(offset, words[0].0[lane] as u8),
+        2 => span.store(offset, words[0].0[lane] as u16),
+        4 => span.store(offset, words[0].0[lane]),
+        _ => (0..bytes as usize / 4).for_each(|word| span.store(offset + 4 * word, words[word].0[lane])),
+    }
+}
+
+/// The bytes of an element that hold each channel which the format has.
+fn channel_bytes(format: Format, index: u32) -> impl Iterator<Item = (usize, Range<u64>)> {
+    let start = u64::from(index) * u64::from(format.bytes());
+    let fields = format.info().layout.fields.into_iter().enumerate().filter(|(_, field)| field.bits != 0);
+    fields.map(move |(channel, field)| {
+        (channel, start + u64::from(field.shift / 8)..start + u64::from((field.shift + field.bits).div_ceil(8)))
+    })
+}
+
+fn log_elements(batch: &mut Batch, view: &BufferView, format: Format, index: Input, spoiled: impl Fn(u8) -> u8) {
+    let lanes = batch.lanes().filter(|&lane| index.lane(lane) < view.element_count());
+    let Some(log) = batch.log.as_deref_mut() else { return };
+    for lane in lanes {
+        for (channel, bytes) in
+            channel_bytes(format, index.lane(lane)).filter(|(channel, _)| spoiled(1 << channel) != 0)
+        {
+            log_bytes(log, view, lane, bytes, spoiled(1 << channel), format.is_float());
+        }
+    }
+}
+
+fn mark_elements(batch: &Batch, view: &BufferView, format: Format, index: Input, marks: Option<&[Group]>) {
+    let Some(mut marker) = ByteMarker::new(view, marks) else { return };
+    for lane in batch.lanes().filter(|&lane| index.lane(lane) < view.element_count()) {
+        let (mark, start) = (stored_mark(marks, lane), u64::from(index.lane(lane)) * u64::from(format.bytes()));
+        marker.set(start..start + u64::from(format.bytes()), crate::Mark::DEFINED);
+        for (_, bytes) in channel_bytes(format, index.lane(lane)).filter(|(channel, _)| mark.bits() >> channel & 1 != 0)
+        {
+            marker.set(bytes, mark);
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! The conversions between a texel's bits and a shader's values (D3D11.3 functional spec, 3.2).
+
+use tilepass_lanes::{F32, Simd, U32};
+
+use super::srgb;
+use crate::{Field, Format, Numeric};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Conversion {
+    /// The format lacks the channel, which reads as these bits.
+    Absent(u32),
+    /// A 32-bit channel of any kind.
+    Whole,
+    Uint,
+    Sint,
+    Unorm,
+    Snorm,
+    Srgb,
+    Half,
+    SmallFloat,
+    SharedExponent,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Channel {
+    conversion: Conversion,
+    word: usize,
+    /// Within the word.
+    shift: u32,
+    bits: u32,
+    max: u32,
+}
+
+/// How to convert the texels of one format.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Codec {
+    channels: [Channel; 4],
+}
+
+const SHARED_EXPONENT_SHIFT: u32 = 27;
+/// Turns a shared exponent into the `f32` exponent of a mantissa's unit: its bias is 15, and mantissas have 9 bits.
+const SHARED_EXPONENT_TO_F32: u32 = 127 - 15 - 9;
+
+const fn channel(numeric: Numeric, field: Field, is_alpha: bool) -> Channel {
+    let conversion = match (numeric, field.bits) {
+        (_, 0) if !is_alpha => Conversion::Absent(0),
+        (Numeric::Uint | Numeric::Sint, 0) => Conversion::Absent(1),
+        (_, 0) => Conversion::Absent(1f32.to_bits()),
+        (_, 32) => Conversion::Whole,
+        (Numeric::Uint | Numeric::Typeless, _) => Conversion::Uint,
+        (Numeric::Sint, _) => Conversion::Sint,
+        (Numeric::Srgb, _) if !is_alpha => Conversion::Srgb,
+        (Numeric::Unorm | Numeric::Srgb, _) => Conversion::Unorm,
+        (Numeric::Snorm, _) => Conversion::Snorm,
+        (Numeric::Float, 16) => Conversion::Half,
+        (Numeric::Float, _) => Conversion::SmallFloat,
+        (Numeric::SharedExponent, _) => Conversion::SharedExponent,
+    };
+    Channel { conversion, word: field.word(), shift: field.shift % 32, bits: field.bits, max: field.max() }
+}
+
+impl Codec {
+    const fn new(format: Format) -> Codec {
+        let (numeric, [r, g, b, a]) = (format.numeric(), format.info().layout.fields);
+        let channels = [
+            channel(numeric, r, false),
+            channel(numeric, g, false),
+            channel(numeric, b, false),
+            channel(numeric, a, true),
+        ];
+        Codec { channels }
+    }
+
+    #[inline]
+    pub(crate) fn of(format: Format) -> &'static Codec {
+        const COUNT: usize = Format::ALL[Format::ALL.len() - 1] as usize + 1;
+        static CODECS: [Codec; COUNT] = {
+            let mut codecs = [Codec::new(Format::Unknown); COUNT];
+            let mut index = 0;
+            while index < Format::ALL.len() {
+                codecs[Format::ALL[index] as usize] = Codec::new(Format::ALL[index]);
+                index += 1;
+            }
+            codecs
+        };
+        &CODECS[format as usize]
+    }
+
+    /// The word of a texel that holds a channel.
+    #[inline]
+    pub(crate) fn word_of(&self, channel: usize) -> usize {
+        self.channels[channel].word
+    }
+
+    /// One channel's value, from the word that holds it.
+    #[inline(always)]
+    pub(crate) fn unpack<S: Simd>(&self, channel: usize, word: U32<S>) -> U32<S> {
+        let Channel { conversion, shift, bits, max, .. } = self.channels[channel];
+        let raw = (word >> shift) & max;
+        match conversion {
+            Conversion::Absent(value) => word.simd().u32(value),
+            Conversion::Whole | Conversion::Uint => raw,
+            Conversion::Sint => ((raw << (32 - bits)).as_i32() >> (32 - bits)).as_u32(),
+            Conversion::Unorm => (raw.as_i32().to_f32() / max as f32).as_u32(),
+            Conversion::Snorm => {
+                let signed = (raw << (32 - bits)).as_i32() >> (32 - bits);
+                (signed.to_f32() / (max / 2) as f32).max_or(-1.0).as_u32()
+            }
+            Conversion::Srgb => srgb::decode(raw).as_u32(),
+            Conversion::Half => raw.half_to_f32().as_u32(),
+            Conversion::SmallFloat => raw.small_float_to_f32(bits - 5).as_u32(),
+            Conversion::SharedExponent => {
+                let unit = ((word >> SHARED_EXPONENT_SHIFT) + SHARED_EXPONENT_TO_F32) << 23;
+                (raw.as_i32().to_f32() * unit.as_f32()).as_u32()
+            }
+        }
+    }
+
+    /// One word of the texels that have these channels.
+    #[inline(always)]
+    pub(crate) fn pack<S: Simd>(&self, word: usize, values: &[U32<S>; 4]) -> U32<S> {
+        let mut packed = values[0].simd().u32(0);
+        for (channel, &value) in self.channels.iter().zip(values) {
+            let Channel { conversion, shift, bits, max, .. } = *channel;
+            if channel.word != word {
+                continue;
+            }
+            let (float, half_max) = (value.as_f32(), (max / 2) as i32);
+            let raw = match conversion {
+                Conversion::Absent(_) => continue,
+                Conversion::Whole => value,
+                Conversion::Uint => value.min(max),
+                Conversion::Sint => value.as_i32().clamp(-half_max - 1, half_max).as_u32() & max,
+                // With 24 bits, adding a half would itself round.
+                Conversion::Unorm if bits == 24 => (float.saturate() * max as f32).round_to_i32().as_u32(),
+                Conversion::Unorm => (float.saturate() * max as f32 + 0.5).trunc_to_i32().as_u32(),
+                Conversion::Snorm => {
+                    let scaled = float.eq(float).keep(float.clamp(-1.0, 1.0)) * half_max as f32;
+                    (scaled + value.simd().f32(0.5).copysign(scaled)).trunc_to_i32().as_u32() & max
+                }
+                Conversion::Srgb => srgb::encode(float),
+                Conversion::Half => float.to_half(),
+                Conversion::SmallFloat => float.to_small_float(bits - 5),
+                Conversion::SharedExponent => {
+                    return pack_shared_exponent([values[0].as_f32(), values[1].as_f32(), values[2].as_f32()]);
+                }
+            };
+            packed |= raw << shift;
+        }
+        packed
+    }
+}
+
+#[inline(always)]
+fn pack_shared_exponent<S: Simd>([r, g, b]: [F32<S>; 3]) -> U32<S> {
+    const LARGEST: f32 = 65408.0;
+    let (r, g, b) = (r.clamp(0.0, LARGEST), g.clamp(0.0, LARGEST), b.clamp(0.0, LARGEST));
+    // Rounding the largest channel to nine bits first lets a carry raise the exponent.
+    let rounded = r.max_or(g).max_or(b).as_u32() + (1 << 14);
+    let exponent = (rounded >> 23).max(SHARED_EXPONENT_TO_F32 + 8) - (SHARED_EXPONENT_TO_F32 + 8);
+    let scale = ((r.simd().u32(254 - SHARED_EXPONENT_TO_F32) - exponent) << 23).as_f32();
+    let mut packed = exponent << SHARED_EXPONENT_SHIFT;
+    for (value, shift) in [(r, 0), (g, 9), (b, 18)] {
+        packed |= (value * scale + 0.5).trunc_to_i32().as_u32() << shift;
+    }
+    packed
+}

@@ -1,0 +1,105 @@
+//! Texels to channels and back.
+//!
+//! A texel is one to four 32-bit words; one of 8 or 16 bits is in the low bits of a word. A channel is the bits of
+//! an `f32`, or an integer if the format is UINT or SINT. Channels that a format lacks read as 0, and alpha as 1.
+
+mod blocks;
+mod channel;
+mod srgb;
+
+use tilepass_lanes::{Group, Level, Simd, U32, kernel};
+
+pub(crate) use blocks::{BlockCache, OPAQUE_HALVES, decoded_format};
+pub(crate) use channel::Codec;
+
+use crate::{Format, Input, Numeric, Outputs, Span};
+
+kernel! {
+    /// Converts `groups` groups of texels, given as `format.words()` rows, to the wanted channels.
+    pub fn unpack(s, format: Format, groups: usize, words: &[&[Group]], channels: Outputs) {
+        let codec = Codec::of(format);
+        for (channel, output) in channels.into_iter().enumerate() {
+            let Some(output) = output else { continue };
+            for (output, word) in output[..groups].iter_mut().zip(words[codec.word_of(channel)]) {
+                codec.unpack(channel, s.load(word)).store(output);
+            }
+        }
+    }
+
+    /// Converts `groups` groups of channels to `format.words()` rows of texels.
+    pub fn pack(s, format: Format, groups: usize, channels: [Input; 4], words: &mut [&mut [Group]]) {
+        let codec = Codec::of(format);
+        let [r, g, b, a] = channels;
+        for group in 0..groups {
+            let values = [r.group(s, group), g.group(s, group), b.group(s, group), a.group(s, group)];
+            for word in 0..format.words() {
+                codec.pack(word, &values).store(&mut words[word][group]);
+            }
+        }
+    }
+
+    /// Reads and unpacks an element for each lane at these byte offsets, as the input assembler does.
+    /// An element that is not wholly in the span has zero bits.
+    pub fn read_elements(s, format: Format, groups: usize, span: Span, offsets: &[Group], channels: Outputs) {
+        let (codec, mut channels) = (Codec::of(format), channels);
+        let starts = span.len().saturating_add(1).saturating_sub(format.bytes() as usize).min(u32::MAX as usize) as u32;
+        for group in 0..groups {
+            let offsets = s.load(&offsets[group]);
+            let (words, valid) = (gather_words(span, offsets, format.words()), offsets.lt(starts));
+            for (channel, output) in channels.iter_mut().enumerate() {
+                if let Some(output) = output {
+                    codec.unpack(channel, valid.keep(words[codec.word_of(channel)])).store(&mut output[group]);
+                }
+            }
+        }
+    }
+}
+
+/// The first `count` words at each lane's offset.
+#[inline(always)]
+pub(crate) fn gather_words<S: Simd>(span: Span, offsets: U32<S>, count: usize) -> [U32<S>; 4] {
+    let mut words = [offsets; 4];
+    if count == 1 {
+        words[0] = span.gather(offsets);
+    } else {
+        for pair in 0..count.div_ceil(2) {
+            [words[2 * pair], words[2 * pair + 1]] = span.gather_pairs(offsets + 8 * pair as u32);
+        }
+    }
+    words
+}
+
+impl Format {
+    /// One texel's words from its channels.
+    pub fn pack_texel(self, channels: [u32; 4]) -> [u32; 4] {
+        let mut words = [[Group::ZERO]; 4];
+        pack(Level::PORTABLE, self, 1, channels.map(Input::Uniform), &mut words.each_mut().map(|word| &mut word[..]));
+        words.map(|[word]| word.0[0])
+    }
+
+    /// One texel's channels from its words.
+    pub fn unpack_texel(self, words: [u32; 4]) -> [u32; 4] {
+        let (words, mut channels) = (words.map(|word| [Group::splat(word)]), [[Group::ZERO]; 4]);
+        let outputs = channels.each_mut().map(|channel| Some(&mut channel[..]));
+        unpack(Level::PORTABLE, self, 1, &words.each_ref().map(|word| &word[..]), outputs);
+        channels.map(|[channel]| channel.0[0])
+    }
+
+    /// One texel's words from a clear colour. For an integer format the floats are truncated and clamped.
+    pub fn pack_clear_color(self, color: [f32; 4]) -> [u32; 4] {
+        self.pack_texel(color.map(|value| match self.numeric() {
+            Numeric::Uint => value as u32,
+            Numeric::Sint => value as i32 as u32,
+            _ => value.to_bits(),
+        }))
+    }
+
+    /// One texel's words from the low bits of each value, as `ClearUnorderedAccessViewUint` writes them.
+    pub fn pack_bits(self, values: [u32; 4]) -> [u32; 4] {
+        let mut words = [0; 4];
+        for (field, value) in self.info().layout.fields.into_iter().zip(values) {
+            words[field.word()] |= (value & field.max()) << (field.shift % 32);
+        }
+        words
+    }
+}

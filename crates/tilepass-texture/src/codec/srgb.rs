@@ -1,0 +1,48 @@
+//! sRGB's transfer function, for 8-bit channels.
+
+use tilepass_lanes::{F32, Simd, U32};
+
+/// The nearest `f32` to the linear value of each code.
+static LINEAR: [u32; 256] = {
+    let mut table = [0; 256];
+    let mut code = 0;
+    while code < 256 {
+        table[code] = (linear(code as f64 / 255.0) as f32).to_bits();
+        code += 1;
+    }
+    table
+};
+
+const fn linear(encoded: f64) -> f64 {
+    if encoded <= 0.04045 {
+        return encoded / 12.92;
+    }
+    // The power 2.4 is the square times the fifth root of the square, which Newton's method finds.
+    let square = (encoded + 0.055) / 1.055 * ((encoded + 0.055) / 1.055);
+    let (mut root, mut step) = (1.0, 0);
+    while step < 32 {
+        root = (4.0 * root + square / (root * root * root * root)) / 5.0;
+        step += 1;
+    }
+    square * root
+}
+
+#[inline(always)]
+pub(super) fn decode<S: Simd>(code: U32<S>) -> F32<S> {
+    code.look_up(&LINEAR).as_f32()
+}
+
+/// The code plus a half, as a polynomial in the fourth root of the linear value, highest power first.
+/// It interpolates at Chebyshev nodes and is within 0.001 of the curve, where D3D allows 0.1.
+const CURVE: [f32; 7] = [15.74225, -75.03315, 158.3556, -210.4464, 345.416, 36.19936, -14.73345];
+
+#[inline(always)]
+pub(super) fn encode<S: Simd>(linear: F32<S>) -> U32<S> {
+    let linear = linear.saturate();
+    let root = linear.sqrt().sqrt();
+    let mut curved = linear.simd().f32(CURVE[0]);
+    for coefficient in &CURVE[1..] {
+        curved = curved * root + *coefficient;
+    }
+    linear.le(0.003_130_8).select(linear * (12.92 * 255.0) + 0.5, curved).trunc_to_i32().as_u32()
+}
