@@ -16,7 +16,7 @@ pub use access::{Address, Atomic, AtomicOp, AtomicTarget, Width};
 pub use batch::{Batch, Input, Outputs};
 pub use codec::{pack, read_elements, unpack};
 pub use format::{BlockKind, Field, Format, FormatInfo, FormatSupport1, FormatSupport2, Layout, Numeric};
-pub use marks::{Cause, Location, Mark, ResourceId, Shadow, Tap, TapLog};
+pub use marks::{Cause, Location, Mark, Places, ReadKind, ReadSet, Reader, ResourceId, Shadow, Tap, TapLog};
 pub use memory::{Memory, OutOfMemory, Region, Span};
 pub use rect::{Rect, Volume};
 pub use sampling::{Lod, Sample};

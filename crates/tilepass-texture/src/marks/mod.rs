@@ -4,12 +4,14 @@
 //! bytes, reached through its [`Region`](crate::Region).
 
 mod bytes;
+mod read_set;
 mod shadow;
 mod tap;
 
 use std::fmt;
 
 pub(crate) use bytes::ByteShadow;
+pub use read_set::{Places, ReadKind, ReadSet, Reader};
 pub use shadow::Shadow;
 pub use tap::{Cause, Location, Tap, TapLog};
 
