@@ -1,1 +1,11 @@
-//! The report of tilepass: its data model and its forms.
+//! The report of a run: what was found, and what each pass moved. It can be saved, merged and shown.
+
+mod json;
+mod merge;
+mod model;
+pub mod text;
+
+pub use json::ReadError;
+pub use model::{
+    Finding, Frame, How, Kind, Origin, OriginKind, Place, Report, Severity, Step, StepKind, SurfaceUse, Traffic,
+};

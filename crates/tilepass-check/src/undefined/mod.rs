@@ -1,0 +1,206 @@
+//! From reads of marked contents to findings.
+//!
+//! A mark's source is an *origin*, or a *taint*: a value that some draw computed from an undefined one. Reading an
+//! origin is a finding. Reading a taint is not: it only shows how far the findings behind that taint have reached.
+
+mod wording;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use tilepass_report::{Finding, How, Kind, OriginKind, Severity};
+
+use crate::findings::{FindingId, Findings};
+use crate::site::key_of;
+use crate::{Label, Site, Step};
+
+/// Beyond this many, sources of one kind share a number and lose their place.
+const MAX_SOURCES: usize = 1 << 16;
+/// The resources listed as reached by one finding.
+const MAX_REACHED: usize = 16;
+
+/// The number that marks carry. It fits in 24 bits.
+pub type Source = u32;
+
+struct Origin {
+    key: u64,
+    kind: OriginKind,
+    resource: Option<Label>,
+    /// Its latest run.
+    step: Option<Step>,
+}
+
+enum Meaning {
+    Origin(Origin),
+    Taint { causes: Vec<FindingId> },
+}
+
+/// The step that read, and the draw in it if it is a pass.
+#[derive(Clone, Copy)]
+pub struct Reader<'a> {
+    pub step: &'a Step,
+    /// With its index, from 0.
+    pub draw: Option<(&'a Arc<Site>, usize)>,
+}
+
+/// The distinct texels or bytes that mattered.
+#[derive(Clone, Debug)]
+pub enum Extent {
+    Texels { count: u64, rect: [u32; 4], subresource: u32, part: String },
+    Bytes { count: u64, range: [u64; 2] },
+}
+
+/// What one draw or call read of one resource in one way.
+pub struct Read<'a> {
+    pub how: How,
+    pub resource: Label,
+    /// `None` for reads beyond a local border.
+    pub source: Option<Source>,
+    pub has_float_format: bool,
+    /// Asked for only if the finding is new, with a picture as a PNG in base 64.
+    pub evidence: &'a dyn Fn() -> (Extent, Option<String>),
+}
+
+#[derive(Default)]
+pub(crate) struct Sources {
+    meanings: Vec<Meaning>,
+    by_key: FxHashMap<u64, Source>,
+}
+
+impl Sources {
+    pub fn origin(&mut self, kind: OriginKind, resource: Option<Label>, step: Option<&Step>) -> Source {
+        let key = key_of((kind, &resource, step.map(|step| step.key)));
+        if self.is_full_for(key) && (resource.is_some() || step.is_some()) {
+            return self.origin(kind, None, None);
+        }
+        let source = self.intern(key);
+        self.meanings[source as usize] = Meaning::Origin(Origin { key, kind, resource, step: step.cloned() });
+        source
+    }
+
+    pub fn taint(&mut self, reader: Reader) -> Source {
+        let key = key_of((reader.step.key, reader.draw.map(|(_, index)| index as u64)));
+        self.intern(if self.is_full_for(key) { 0 } else { key })
+    }
+
+    pub fn origin_kind(&self, source: Source) -> Option<OriginKind> {
+        match self.meanings.get(source as usize)? {
+            Meaning::Origin(origin) => Some(origin.kind),
+            Meaning::Taint { .. } => None,
+        }
+    }
+
+    fn is_full_for(&self, key: u64) -> bool {
+        self.meanings.len() >= MAX_SOURCES && !self.by_key.contains_key(&key)
+    }
+
+    fn intern(&mut self, key: u64) -> Source {
+        *self.by_key.entry(key).or_insert_with(|| {
+            self.meanings.push(Meaning::Taint { causes: Vec::new() });
+            self.meanings.len() as Source - 1
+        })
+    }
+
+    /// Returns whether the reader's taint has a cause that it did not have before.
+    pub fn read(&mut self, findings: &mut Findings, reader: Reader, read: &Read) -> bool {
+        let leaves_device = matches!(read.how, How::Readback | How::Present);
+        let causes = match read.source.map(|source| (source, self.meanings.get(source as usize))) {
+            None => Vec::from_iter(record(findings, reader, read, None)),
+            Some((_, Some(Meaning::Origin(origin)))) => Vec::from_iter(record(findings, reader, read, Some(origin))),
+            Some((source, Some(Meaning::Taint { causes }))) => {
+                self.reach(findings, source, &read.resource);
+                if leaves_device {
+                    causes.iter().for_each(|&cause| escalate(findings, cause, read));
+                }
+                causes.clone()
+            }
+            Some((_, None)) => Vec::new(),
+        };
+        if leaves_device {
+            return false;
+        }
+        let taint = self.taint(reader);
+        let Meaning::Taint { causes: known } = &mut self.meanings[taint as usize] else { return false };
+        let before = known.len();
+        for cause in causes {
+            if !known.contains(&cause) {
+                known.push(cause);
+            }
+        }
+        known.len() > before
+    }
+
+    /// Notes that a resource holds marks of `source`.
+    pub fn reach(&self, findings: &mut Findings, source: Source, resource: &Label) {
+        let Some(Meaning::Taint { causes }) = self.meanings.get(source as usize) else { return };
+        for &cause in causes {
+            let Finding { resource: own, reaches, .. } = findings.get(cause);
+            if reaches.len() < MAX_REACHED && own.iter().chain(reaches).all(|known| known != resource.text()) {
+                findings.revise(cause).reaches.push(resource.text().to_owned());
+            }
+        }
+    }
+}
+
+fn record(findings: &mut Findings, reader: Reader, read: &Read, origin: Option<&Origin>) -> Option<FindingId> {
+    let key = key_of((read.how, &read.resource, origin.map(|origin| origin.key), reader.step.key));
+    let (id, is_new) = findings.occur(key, Some(reader.step.serial), || new_finding(reader, read, origin))?;
+    // Not every draw has its stack taken, but those of a pipeline with a finding do from then on.
+    if let Some((site, _)) = reader.draw.filter(|(site, _)| !is_new && !site.stack.is_empty())
+        && findings.get(id).place.as_ref().is_some_and(|place| place.call != site.call)
+        && let Some(place) = &mut findings.revise(id).place
+    {
+        (place.call, place.stack) = (site.call.to_owned(), site.stack.frames());
+    }
+    Some(id)
+}
+
+fn new_finding(reader: Reader, read: &Read, origin: Option<&Origin>) -> Finding {
+    let (extent, picture) = (read.evidence)();
+    let mut finding = match origin {
+        None => Finding::new(Kind::LocalReadOutOfRange, Severity::Error, wording::beyond_border(reader, read, &extent)),
+        Some(origin) => {
+            let may_be_harmless = matches!(read.how, How::Readback | How::Srv | How::Uav);
+            let severity = if may_be_harmless { Severity::Warning } else { Severity::Error };
+            Finding::new(Kind::UndefinedRead, severity, wording::undefined_read(reader, read, &extent, origin))
+        }
+    };
+    finding.how = Some(read.how);
+    finding.resource = Some(read.resource.text().to_owned());
+    finding.picture = picture;
+    finding.place = Some(place_of(reader));
+    finding.origin = origin.map(|origin| {
+        let mut reported = tilepass_report::Origin::new(origin.kind);
+        reported.resource = origin.resource.as_ref().map(|label| label.text().to_owned());
+        reported.place = origin.step.as_ref().map(Step::place);
+        reported
+    });
+    match extent {
+        Extent::Texels { count, rect, subresource, .. } => {
+            (finding.count, finding.rect, finding.subresource) = (Some(count), Some(rect), Some(subresource));
+        }
+        Extent::Bytes { count, range } => (finding.count, finding.byte_range) = (Some(count), Some(range)),
+    }
+    finding
+}
+
+/// The draw's place; with the call and stack of its pass if its own stack was not taken.
+fn place_of(Reader { step, draw }: Reader) -> tilepass_report::Place {
+    let Some((site, index)) = draw else { return step.place() };
+    let mut place = step.place_of(site);
+    place.draw = Some(index as u64 + 1);
+    if site.stack.is_empty() {
+        (place.call, place.stack) = (step.site.call.to_owned(), step.site.stack.frames());
+    }
+    place
+}
+
+/// A shader's read is an error once what it computed has left the device.
+fn escalate(findings: &mut Findings, cause: FindingId, exit: &Read) {
+    if findings.get(cause).severity == Severity::Warning {
+        let finding = findings.revise(cause);
+        finding.severity = Severity::Error;
+        wording::add_effect(&mut finding.message, exit);
+        findings.announce(cause, true);
+    }
+}

@@ -1,0 +1,75 @@
+//! The data model, which is also the JSON format.
+
+mod finding;
+mod timeline;
+mod words;
+
+use serde::{Deserialize, Serialize};
+
+pub use finding::{Finding, Frame, Origin, Place};
+pub use timeline::{Step, SurfaceUse, Traffic};
+pub use words::{How, Kind, OriginKind, Severity, StepKind};
+
+/// What one or more devices found.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    pub version: u32,
+    /// Errors first, then warnings, then advice.
+    pub findings: Vec<Finding>,
+    pub traffic: Traffic,
+    #[serde(default)]
+    pub devices: u32,
+    /// Presents.
+    #[serde(default)]
+    pub frames: u64,
+    /// Each distinct pass or call, in the order in which they first ran.
+    #[serde(default)]
+    pub timeline: Vec<Step>,
+    /// Remarks on the run itself, such as an unused suppression.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+}
+
+impl Report {
+    pub const VERSION: u32 = 1;
+
+    /// The findings that no suppression matched.
+    pub fn unsuppressed(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(|finding| !finding.suppressed)
+    }
+
+    /// How many unsuppressed findings have this severity.
+    pub fn count(&self, severity: Severity) -> usize {
+        self.unsuppressed().filter(|finding| finding.severity == severity).count()
+    }
+
+    /// Whether an unsuppressed finding is at least as grave as `severity`.
+    pub fn fails(&self, severity: Severity) -> bool {
+        self.unsuppressed().any(|finding| finding.severity <= severity)
+    }
+
+    /// The mean traffic of a frame, rounded up. A program that never presents counts as one frame.
+    pub fn traffic_per_frame(&self) -> Traffic {
+        self.traffic.divided_by(self.frames)
+    }
+
+    /// Puts graver findings first, and advice in the order of what it saves.
+    pub fn sort(&mut self) {
+        self.findings.sort_by_key(|finding| (finding.severity, std::cmp::Reverse(finding.bytes)));
+    }
+}
+
+impl Default for Report {
+    fn default() -> Report {
+        Report {
+            version: Report::VERSION,
+            findings: Vec::new(),
+            traffic: Traffic::default(),
+            devices: 0,
+            frames: 0,
+            timeline: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! The closed vocabularies of a report.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+macro_rules! words {
+    ($($(#[$meta:meta])* $name:ident { $($variant:ident $word:literal $meaning:literal,)* })*) => {$(
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+        pub enum $name {
+            $(#[doc = $meaning] #[serde(rename = $word)] $variant,)*
+        }
+
+        impl $name {
+            pub const ALL: &[$name] = &[$($name::$variant),*];
+
+            /// Its spelling in reports.
+            pub fn word(self) -> &'static str {
+                match self {
+                    $($name::$variant => $word,)*
+                }
+            }
+
+            /// A sentence that explains it.
+            pub fn meaning(self) -> &'static str {
+                match self {
+                    $($name::$variant => $meaning,)*
+                }
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(self.word())
+            }
+        }
+    )*};
+}
+
+words! {
+    /// Gravest first.
+    Severity {
+        Error "error" "The program is wrong.",
+        Warning "warning" "The program may be wrong.",
+        Advice "advice" "The program could move fewer bytes.",
+    }
+
+    #[non_exhaustive]
+    Kind {
+        UndefinedRead "undefined-read" "An undefined value can change a result.",
+        LocalReadOutOfRange "local-read-out-of-range" "A PRESERVE_LOCAL surface was read beyond its declared border.",
+        Rule "rule" "A rule of Direct3D 12 was broken.",
+        OverBudget "over-budget" "The passes moved more bytes than the traffic budget allows.",
+        WastedLoad "wasted-load" "A pass loaded a surface, then wholly overwrote it without reading it.",
+        WastedStore "wasted-store" "A surface was stored, then cleared, discarded, overwritten or destroyed unread.",
+        LateResolve "late-resolve" "A pass stored samples only for a later resolve call to read them.",
+        ClearBeforePass "clear-before-pass" "A pass loaded what a clear call had just written.",
+        MergeablePasses "mergeable-passes" "Two passes in a row stored and reloaded the same surfaces.",
+    }
+
+    /// What read the undefined value.
+    #[non_exhaustive]
+    How {
+        Blend "blend" "Blending, or a logic operation.",
+        DepthTest "depth-test" "The depth test, or the depth bounds test.",
+        StencilTest "stencil-test" "The stencil test, or a stencil operation.",
+        Srv "srv" "A shader, through a shader resource view.",
+        Uav "uav" "A shader, through an unordered access view.",
+        Cbv "cbv" "A shader, through a constant buffer view.",
+        Vbv "vbv" "The input assembler, from a vertex buffer.",
+        Ibv "ibv" "The input assembler, from an index buffer.",
+        IndirectArg "indirect-arg" "ExecuteIndirect, or predication.",
+        Readback "readback" "A copy or resolve into memory that the CPU reads.",
+        Present "present" "A swap chain.",
+    }
+
+    /// What made contents undefined.
+    #[non_exhaustive]
+    OriginKind {
+        BeginDiscard "begin-discard" "A pass began with DISCARD and did not write it.",
+        EndDiscard "end-discard" "A pass ended with DISCARD.",
+        ResolveSource "resolve-source" "A pass resolved it without PreserveResolveSource.",
+        DiscardResource "discard-resource" "DiscardResource, or a barrier that discards.",
+        Aliasing "aliasing" "An overlapping resource was initialised or written.",
+        NeverWritten "never-written" "Its memory was not zeroed, or it is a placed target that was not initialised.",
+        Present "present" "A flip-discard swap chain presented it.",
+    }
+
+    #[non_exhaustive]
+    StepKind {
+        Pass "pass" "From BeginRenderPass to EndRenderPass.",
+        ImplicitPass "implicit-pass" "Draws under OMSetRenderTargets.",
+        Call "call" "A command outside a pass.",
+    }
+}
