@@ -65,8 +65,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, ReadError> {
     match bytes {
         [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [1.., 0, ..] => utf16(bytes, u16::from_le_bytes),
-        [0, 1.., ..] => utf16(bytes, u16::from_be_bytes),
+        [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
         [0xef, 0xbb, 0xbf, rest @ ..] | rest => str::from_utf8(rest).map(str::to_owned).map_err(|error| {
             let line = 1 + rest[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
             ReadError::new(Some(line), "this is neither UTF-8 nor UTF-16; save the file as UTF-8")

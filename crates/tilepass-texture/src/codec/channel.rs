@@ -33,7 +33,7 @@ struct Channel {
 
 /// How to convert the texels of one format.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Codec {
+pub struct Codec {
     channels: [Channel; 4],
 }
 
@@ -72,7 +72,7 @@ impl Codec {
     }
 
     #[inline]
-    pub(crate) fn of(format: Format) -> &'static Codec {
+    pub fn of(format: Format) -> &'static Codec {
         const COUNT: usize = Format::ALL[Format::ALL.len() - 1] as usize + 1;
         static CODECS: [Codec; COUNT] = {
             let mut codecs = [Codec::new(Format::Unknown); COUNT];
@@ -88,13 +88,13 @@ impl Codec {
 
     /// The word of a texel that holds a channel.
     #[inline]
-    pub(crate) fn word_of(&self, channel: usize) -> usize {
+    pub fn word_of(&self, channel: usize) -> usize {
         self.channels[channel].word
     }
 
     /// One channel's value, from the word that holds it.
     #[inline(always)]
-    pub(crate) fn unpack<S: Simd>(&self, channel: usize, word: U32<S>) -> U32<S> {
+    pub fn unpack<S: Simd>(&self, channel: usize, word: U32<S>) -> U32<S> {
         let Channel { conversion, shift, bits, max, .. } = self.channels[channel];
         let raw = (word >> shift) & max;
         match conversion {
@@ -118,7 +118,7 @@ impl Codec {
 
     /// One word of the texels that have these channels.
     #[inline(always)]
-    pub(crate) fn pack<S: Simd>(&self, word: usize, values: &[U32<S>; 4]) -> U32<S> {
+    pub fn pack<S: Simd>(&self, word: usize, values: &[U32<S>; 4]) -> U32<S> {
         let mut packed = values[0].simd().u32(0);
         for (channel, &value) in self.channels.iter().zip(values) {
             let Channel { conversion, shift, bits, max, .. } = *channel;

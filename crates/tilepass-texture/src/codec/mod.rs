@@ -10,7 +10,7 @@ mod srgb;
 use tilepass_lanes::{Group, Level, Simd, U32, kernel};
 
 pub(crate) use blocks::{BlockCache, OPAQUE_HALVES, decoded_format};
-pub(crate) use channel::Codec;
+pub use channel::Codec;
 
 use crate::{Format, Input, Numeric, Outputs, Span};
 
