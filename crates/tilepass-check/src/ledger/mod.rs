@@ -92,7 +92,7 @@ impl Ledger {
     }
 
     /// Lists a call in the timeline, with what it does to each of its surfaces.
-    pub fn list_call(&mut self, step: &Step, surfaces: &[(&Surfaces, &str)]) {
+    pub fn list_call(&mut self, step: &Step, surfaces: &[(Surfaces, &str)]) {
         debug_assert_eq!(step.kind, StepKind::Call);
         if !surfaces.is_empty() {
             let uses = || surfaces.iter().map(|(surfaces, action)| surfaces.used(&[action])).collect();

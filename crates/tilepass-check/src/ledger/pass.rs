@@ -37,8 +37,8 @@ pub struct Attachment {
     pub begin: Begin,
     pub end: End,
     pub is_read_only: bool,
-    /// The CPU can read it at any time, so no store is known to be wasted.
-    pub is_cpu_visible: bool,
+    /// Not every read of it can be followed, so no store is known to be wasted.
+    pub hides_reads: bool,
     /// Every sample was overwritten before anything read it.
     pub is_load_unused: bool,
     /// Each destination, the bytes written to it, and whether they are all of it.
@@ -181,7 +181,7 @@ impl Ledger {
         self.add_traffic(slot, Traffic { stored: bytes, ..Traffic::default() });
         let stored = Pending::Stored { slot, serial, bytes, is_implicit, is_resolved: false };
         self.replace(attachment.surfaces.resource, subresource, Some(stored));
-        if attachment.is_cpu_visible {
+        if attachment.hides_reads {
             self.settle(Some(stored), None);
         } else if attachment.end != End::Preserve {
             // A view has room for one resolve.

@@ -1,0 +1,75 @@
+//! Noting where each command is recorded.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use tilepass_check::{Markers, Stack};
+
+use super::{Check, Checker};
+use crate::object::Object;
+
+/// Taking a stack costs more than a small draw does. So after this many draws it is taken only for the pipelines
+/// that have had a finding, and until then such a finding shows the stack of its pass.
+const DRAWS_WITH_STACKS: u64 = 4096;
+
+/// Where a command was recorded. It is empty if nothing is checked.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Site {
+    recorded: Option<Arc<tilepass_check::Site>>,
+    pipeline: Option<u64>,
+}
+
+impl Site {
+    pub(super) fn recorded(&self) -> Option<Arc<tilepass_check::Site>> {
+        self.recorded.clone()
+    }
+
+    pub(super) fn or_unknown(&self) -> Arc<tilepass_check::Site> {
+        self.recorded().unwrap_or_default()
+    }
+}
+
+impl fmt::Display for Site {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.recorded.as_ref().map_or(Ok(()), |site| site.fmt(f))
+    }
+}
+
+impl Checker {
+    pub fn site(&self, call: &'static str, list: &Object, markers: &Markers) -> Site {
+        if self.check == Check::Off {
+            return Site::default();
+        }
+        let (list, markers, stack) = (list.name(), markers.path(), Stack::capture());
+        Site::from(tilepass_check::Site { call, list, markers, pipeline: None, stack })
+    }
+
+    /// The site of a draw or dispatch.
+    pub fn draw_site(&self, call: &'static str, list: &Object, markers: &Markers, pipeline: &Object) -> Site {
+        if self.check == Check::Off {
+            return Site::default();
+        }
+        let is_early = self.recorded_draws.fetch_add(1, Relaxed) < DRAWS_WITH_STACKS;
+        let takes_stack = is_early || call == "Dispatch" || self.suspects.lock().contains(&pipeline.id());
+        let stack = if takes_stack { Stack::capture() } else { Stack::default() };
+        let site =
+            tilepass_check::Site { call, list: list.name(), markers: markers.path(), pipeline: pipeline.name(), stack };
+        Site { pipeline: Some(pipeline.id()), ..Site::from(site) }
+    }
+
+    pub(super) fn suspect(&self, site: &Site) {
+        /// A program may make pipelines without end.
+        const MAX_SUSPECTS: usize = 4096;
+        let mut suspects = self.suspects.lock();
+        if suspects.len() < MAX_SUSPECTS {
+            suspects.extend(site.pipeline);
+        }
+    }
+}
+
+impl From<tilepass_check::Site> for Site {
+    fn from(site: tilepass_check::Site) -> Site {
+        Site { recorded: Some(Arc::new(site)), pipeline: None }
+    }
+}
