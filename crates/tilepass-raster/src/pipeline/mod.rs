@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 pub(crate) use fetch::Fetch;
 pub(crate) use streams::StreamLayout;
-use tilepass_shader::{OutputSlot, Reflection, Shader};
-pub(crate) use varyings::{Class, Interpolated, Varyings};
+use tilepass_shader::{InputSlot, Location, OutputSlot, Reflection, Shader};
+pub(crate) use varyings::{Class, Varyings};
 
 use crate::state::{BlendState, DepthStencilState, InputElement, MAX_TARGETS, RasterizerState, StreamOutputState};
 
@@ -86,6 +86,17 @@ impl Pipeline {
     /// The vertex buffer slots that the vertex shader really reads, as bits.
     pub fn vertex_buffers_read(&self) -> u32 {
         self.fetches.iter().fold(0, |slots, fetch| slots | 1u32.unbounded_shl(fetch.buffer as u32))
+    }
+
+    /// Whether the pixel shader's inputs depend on which samples its primitive covers.
+    pub(crate) fn needs_input_coverage(&self, samples: usize) -> bool {
+        let Some(pixel) = self.desc.pixel.as_deref().map(Shader::reflection) else { return false };
+        let needs = |slot: &InputSlot| match *slot {
+            InputSlot::Attribute { interpolation, .. } => samples > 1 && interpolation.location() == Location::Centroid,
+            InputSlot::Position { location, .. } => samples > 1 && location == Location::Centroid,
+            other => other == InputSlot::Coverage,
+        };
+        samples > 1 && pixel.flags.evaluates_attributes || pixel.input_slots.iter().any(needs)
     }
 
     /// The channels of a target that both the pixel shader and the write mask write.

@@ -1,6 +1,7 @@
 //! Blend state.
 
 use strum::FromRepr;
+use tilepass_texture::Format;
 
 pub const MAX_TARGETS: usize = 8;
 
@@ -100,6 +101,11 @@ impl TargetBlend {
     /// Adds source and destination with the same factors for colour and alpha.
     pub const fn add(source: Blend, destination: Blend) -> Self {
         Self { blend: Some([BlendComponent::add(source, destination); 2]), ..Self::OPAQUE }
+    }
+
+    /// Whether nothing of a texel outlasts a write to it.
+    pub fn replaces(&self, format: Format) -> bool {
+        self.blend.is_none() && self.logic_op.is_none() && format.channel_mask() & !self.write_mask == 0
     }
 
     pub fn is_dual_source(&self) -> bool {

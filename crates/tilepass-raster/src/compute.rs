@@ -1,0 +1,58 @@
+//! Dispatches, on all workers or on one tile.
+
+use std::sync::Arc;
+
+use tilepass_shader::{BoundShader, Environment, Executor, Hung, Threads, Windows};
+
+use crate::undefined::ReadLog;
+use crate::{Counters, Statistic, Taints};
+
+#[derive(Clone)]
+pub struct Dispatch {
+    pub shader: Arc<BoundShader>,
+    pub groups: [u32; 3],
+    pub counters: Option<Arc<Counters>>,
+}
+
+/// A dispatch, with what its threads need of their surroundings.
+pub(crate) struct Launch<'a> {
+    pub dispatch: &'a Dispatch,
+    /// Its place among the chain's work.
+    pub work: usize,
+    pub taints: Option<&'a dyn Taints>,
+    pub instruction_limit: u64,
+}
+
+impl Dispatch {
+    pub(crate) fn group_count(&self) -> u64 {
+        self.groups.into_iter().map(u64::from).fold(1, u64::saturating_mul)
+    }
+
+    pub(crate) fn group_size(&self) -> [u32; 3] {
+        self.shader.shader().reflection().thread_group
+    }
+
+    pub(crate) fn count_threads(&self) {
+        if let Some(counters) = &self.counters {
+            let threads = self.group_size().into_iter().map(u64::from).fold(self.group_count(), u64::saturating_mul);
+            counters.add(Statistic::ComputeInvocations, threads);
+        }
+    }
+}
+
+impl Launch<'_> {
+    pub fn run(
+        &self,
+        executor: &mut Executor,
+        threads: Threads,
+        windows: Option<&dyn Windows>,
+        log: &mut ReadLog,
+    ) -> Result<(), Hung> {
+        let Dispatch { shader, groups, .. } = self.dispatch;
+        let taint = self.taints.filter(|_| shader.tracks_marks()).map_or(0, |taints| taints.taint(self.work));
+        let environment =
+            Environment { windows, taint, instruction_limit: self.instruction_limit, ..Environment::default() };
+        let reads = log.of(self.work);
+        executor.dispatch(shader, *groups, threads, &environment, &mut |read| reads.add_tap(&read.tap))
+    }
+}

@@ -1,0 +1,204 @@
+//! The input assembler: from topology and indices to the vertices of each primitive (D3D11.3 functional spec, 8).
+
+use std::ops::Range;
+
+use crate::{Draw, IndexBuffer, IndexFormat, Topology};
+
+/// Entries in the cache of recent indices.
+const CACHE: usize = 4096;
+
+/// The runs of a draw's vertices between strip cuts.
+pub struct Strips {
+    /// Those with at least one primitive. Empty if the draw has no cuts.
+    cut: Vec<Strip>,
+    whole: Strip,
+}
+
+#[derive(Clone, Copy)]
+struct Strip {
+    first_vertex: u32,
+    first_primitive: u32,
+    primitives: u32,
+}
+
+impl Strips {
+    pub fn of(draw: &Draw) -> Self {
+        let strip = |vertices: Range<u32>, first_primitive| Strip {
+            first_vertex: vertices.start,
+            first_primitive,
+            primitives: primitives_in(draw.topology, vertices.end - vertices.start),
+        };
+        let mut strips = Self { cut: Vec::new(), whole: strip(0..draw.range.count, 0) };
+        let is_strip = step(draw.topology) < draw.topology.vertices() as u32;
+        let (Some(indices), Some(cut), true) = (&draw.indices, draw.pipeline.desc.strip_cut, is_strip) else {
+            return strips;
+        };
+        let stored = indices.region.as_ref().map_or(0, |region| region.len() / indices.format.bytes() as u64);
+        let readable = stored.saturating_sub(draw.range.first.into()).min(draw.range.count.into()) as u32;
+        let cuts = (0..readable).filter(|&at| indices.get(u64::from(draw.range.first) + u64::from(at)) == cut);
+        let (mut start, mut total) = (0, 0);
+        for end in cuts.chain([draw.range.count]) {
+            let found = strip(start.min(end)..end, total);
+            strips.cut.extend((found.primitives > 0).then_some(found));
+            (start, total) = (end.saturating_add(1), total + found.primitives);
+        }
+        strips.whole.primitives = total;
+        strips
+    }
+
+    /// In one instance.
+    pub fn primitives(&self) -> u32 {
+        self.whole.primitives
+    }
+
+    fn holding(&self, primitive: u32) -> Strip {
+        let after = self.cut.partition_point(|strip| strip.first_primitive <= primitive);
+        after.checked_sub(1).map_or(self.whole, |index| self.cut[index])
+    }
+}
+
+impl IndexBuffer {
+    #[inline]
+    fn get(&self, position: u64) -> u32 {
+        let Some(region) = &self.region else { return 0 };
+        let offset = (position as usize).saturating_mul(self.format.bytes());
+        match self.format {
+            IndexFormat::U16 => region.span().try_load::<u16>(offset).map_or(0, u32::from),
+            IndexFormat::U32 => region.span().try_load(offset).unwrap_or(0),
+        }
+    }
+}
+
+/// The vertices from one primitive to the next.
+fn step(topology: Topology) -> u32 {
+    match topology {
+        Topology::LineStrip | Topology::TriangleStrip | Topology::TriangleFan | Topology::LineStripAdjacency => 1,
+        Topology::TriangleStripAdjacency => 2,
+        list => list.vertices() as u32,
+    }
+}
+
+fn primitives_in(topology: Topology, vertices: u32) -> u32 {
+    vertices.checked_sub(topology.vertices() as u32).map_or(0, |more| more / step(topology) + 1)
+}
+
+/// Appends the places in its strip of a primitive's vertices, the leading one first.
+fn push_places(topology: Topology, n: u32, primitives: u32, places: &mut Vec<u32>) {
+    match topology {
+        Topology::TriangleStrip => places.extend([n, n + 1 + n % 2, n + 2 - n % 2]),
+        Topology::TriangleFan => places.extend([n + 1, n + 2, 0]),
+        Topology::TriangleStripAdjacency => {
+            let first = 2 * n;
+            let behind = if n == 0 { 1 } else { first - 2 };
+            let ahead = if n + 1 == primitives { first + 5 } else { first + 6 };
+            places.extend(match n % 2 {
+                0 => [first, behind, first + 2, ahead, first + 4, first + 3],
+                _ => [first, first + 3, first + 4, ahead, first + 2, behind],
+            });
+        }
+        _ => places.extend(n * step(topology)..n * step(topology) + topology.vertices() as u32),
+    }
+}
+
+/// Primitives of one kind, over a list of vertices.
+#[derive(Default)]
+pub struct Primitives {
+    /// The vertices of each.
+    pub size: usize,
+    pub corners: Vec<u32>,
+    /// `SV_PrimitiveID`.
+    pub ids: Vec<u32>,
+}
+
+impl Primitives {
+    pub fn of_size(size: usize) -> Self {
+        Self { size, ..Self::default() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.ids.len()
+    }
+
+    pub fn corners_of(&self, primitive: usize) -> &[u32] {
+        &self.corners[primitive * self.size..][..self.size]
+    }
+
+    pub fn push(&mut self, corners: &[u32], id: u32) {
+        self.corners.extend_from_slice(corners);
+        self.ids.push(id);
+    }
+
+    /// Leaves out the adjacent vertices, which only a geometry shader sees.
+    pub fn drop_adjacency(&mut self, topology: Topology) {
+        let kept: &[usize] = match topology {
+            Topology::LineListAdjacency | Topology::LineStripAdjacency => &[1, 2],
+            Topology::TriangleListAdjacency | Topology::TriangleStripAdjacency => &[0, 2, 4],
+            _ => return,
+        };
+        let primitives = self.corners.chunks_exact(self.size);
+        self.corners = primitives.flat_map(|corners| kept.iter().map(|&corner| corners[corner])).collect();
+        self.size = kept.len();
+    }
+}
+
+/// The distinct vertices of some primitives.
+#[derive(Default)]
+pub struct Assembly {
+    pub primitives: Primitives,
+    /// `SV_VertexID` and `SV_InstanceID`: neither includes the draw's first or base.
+    pub vertex_ids: Vec<u32>,
+    pub instance_ids: Vec<u32>,
+    /// For the low bits of a vertex id, the vertex that last had them. Stale entries are found out on use.
+    cache: Vec<u32>,
+}
+
+impl Assembly {
+    pub fn assemble(&mut self, draw: &Draw, strips: &Strips, range: Range<u64>) {
+        self.primitives.size = draw.topology.vertices();
+        self.primitives.corners.clear();
+        self.primitives.ids.clear();
+        self.vertex_ids.clear();
+        self.instance_ids.clear();
+        let (per_instance, mut next) = (u64::from(strips.primitives()), range.start);
+        while next < range.end {
+            let (instance, primitive) = ((next / per_instance) as u32, (next % per_instance) as u32);
+            let strip = strips.holding(primitive);
+            let first = primitive - strip.first_primitive;
+            let count = u64::from(strip.primitives - first).min(range.end - next) as u32;
+            self.add(draw, strip, first..first + count);
+            self.instance_ids.resize(self.vertex_ids.len(), instance);
+            self.primitives.ids.extend(primitive..primitive + count);
+            next += u64::from(count);
+        }
+    }
+
+    fn add(&mut self, draw: &Draw, strip: Strip, primitives: Range<u32>) {
+        let (corners, size) = (&mut self.primitives.corners, self.primitives.size as u32);
+        let (start, first_new) = (corners.len(), self.vertex_ids.len() as u32);
+        if step(draw.topology) == size {
+            let places = primitives.start * size..primitives.end * size;
+            if draw.indices.is_none() {
+                corners.extend(first_new..first_new + places.len() as u32);
+                return self.vertex_ids.extend(places);
+            }
+            corners.extend(places);
+        } else {
+            primitives.for_each(|n| push_places(draw.topology, n, strip.primitives, corners));
+        }
+        let corners = &mut corners[start..];
+        if let Some(indices) = &draw.indices {
+            let first = u64::from(draw.range.first) + u64::from(strip.first_vertex);
+            corners.iter_mut().for_each(|corner| *corner = indices.get(first + u64::from(*corner)));
+        }
+        self.cache.resize(CACHE, 0);
+        let cache = &mut self.cache[..CACHE];
+        for corner in corners {
+            let (id, cached) = (*corner, &mut cache[*corner as usize % CACHE]);
+            if *cached < first_new || self.vertex_ids.get(*cached as usize) != Some(&id) {
+                *cached = self.vertex_ids.len() as u32;
+                self.vertex_ids.push(id);
+            }
+            *corner = *cached;
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Cuts a chain's work into jobs of about equal cost: a part of a large draw, or many small ones.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::assemble::Strips;
+use crate::prepared::Prepared;
+use crate::{Dispatch, Draw};
+
+/// The cost of a job, in plain primitives. Its vertices stay in cache, and few are shaded again by the next job.
+const JOB_COST: u64 = 4096;
+/// What starting a draw costs. It also keeps a job's draws few enough to be numbered by a byte.
+const DRAW_COST: u64 = JOB_COST / 256;
+/// A patch may become thousands of triangles.
+const PATCH_COST: u64 = 128;
+
+/// One piece of a chain's work, ready to run.
+pub enum Step<'a> {
+    Draw(Prepared<'a>),
+    Dispatch(&'a Dispatch, [u32; 2]),
+}
+
+/// Some primitives of a draw, numbered through all its instances.
+pub struct Span {
+    pub work: usize,
+    pub strips: Arc<Strips>,
+    pub primitives: Range<u64>,
+}
+
+/// A job with no spans stands for a dispatch.
+pub struct Job {
+    pub sequence: usize,
+    pub pass: usize,
+    pub first_work: usize,
+    pub spans: Vec<Span>,
+}
+
+pub struct Jobs<'a> {
+    /// Each with its pass.
+    steps: &'a [(usize, Step<'a>)],
+    work: usize,
+    /// What is left of a draw that the last job began.
+    rest: Option<Span>,
+    sequence: usize,
+}
+
+impl<'a> Jobs<'a> {
+    pub fn new(steps: &'a [(usize, Step<'a>)]) -> Self {
+        Self { steps, work: 0, rest: None, sequence: 0 }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.work == self.steps.len()
+    }
+
+    /// About how many jobs there are in all.
+    pub fn estimate(&self) -> u64 {
+        let cost = |(_, step): &(usize, Step)| match step {
+            Step::Draw(Prepared { draw, .. }) => {
+                let primitives = u64::from(draw.range.count / 3) * u64::from(draw.range.instances);
+                primitives.saturating_mul(primitive_cost(draw)).saturating_add(DRAW_COST)
+            }
+            Step::Dispatch(..) => 0,
+        };
+        self.steps.iter().map(cost).fold(0, u64::saturating_add).div_ceil(JOB_COST)
+    }
+}
+
+impl Iterator for Jobs<'_> {
+    type Item = Job;
+
+    fn next(&mut self) -> Option<Job> {
+        let (pass, first) = self.steps.get(self.work)?;
+        let mut job = Job { sequence: self.sequence, pass: *pass, first_work: self.work, spans: Vec::new() };
+        self.sequence += 1;
+        if let Step::Dispatch(..) = first {
+            self.work += 1;
+            return Some(job);
+        }
+        let mut room = JOB_COST;
+        while room > 0
+            && let Some((pass, Step::Draw(Prepared { draw, .. }))) = self.steps.get(self.work)
+            && *pass == job.pass
+        {
+            let mut span = self.rest.take().unwrap_or_else(|| whole(self.work, draw));
+            let (cost, Range { start, end }) = (primitive_cost(draw), span.primitives);
+            let taken = (end - start).min(room.div_ceil(cost));
+            room = room.saturating_sub(taken * cost + DRAW_COST);
+            span.primitives = start..start + taken;
+            if start + taken < end {
+                self.rest = Some(Span { primitives: start + taken..end, strips: span.strips.clone(), work: span.work });
+                room = 0;
+            } else {
+                self.work += 1;
+            }
+            job.spans.push(span);
+        }
+        Some(job)
+    }
+}
+
+fn whole(work: usize, draw: &Draw) -> Span {
+    let strips = Arc::new(Strips::of(draw));
+    Span { work, primitives: 0..u64::from(strips.primitives()) * u64::from(draw.range.instances), strips }
+}
+
+fn primitive_cost(draw: &Draw) -> u64 {
+    let desc = &draw.pipeline.desc;
+    let geometry = desc.geometry.as_ref().and_then(|shader| shader.reflection().geometry);
+    let emitted = geometry.map_or(1, |geometry| u64::from(geometry.max_vertices * geometry.instances).div_ceil(2));
+    emitted.max(1) * if desc.tessellation.is_some() { PATCH_COST } else { 1 }
+}

@@ -1,0 +1,42 @@
+//! How a chain's pixels are cut into tiles.
+
+use tilepass_texture::Rect;
+
+/// Larger tiles would overflow the 32-bit edge functions.
+const LARGEST: [u32; 2] = [7, 6];
+const SMALLEST: [u32; 2] = [4, 4];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Grid {
+    /// The logarithms of a tile's width and height.
+    pub shift: [u32; 2],
+    pub area: Rect,
+}
+
+impl Grid {
+    /// The largest tiles that fit `budget` bytes, or else the smallest.
+    pub fn new(area: Rect, bytes_per_pixel: usize, budget: usize) -> Self {
+        let mut shift = LARGEST;
+        while shift != SMALLEST && bytes_per_pixel << (shift[0] + shift[1]) > budget {
+            shift[usize::from(shift[0] == shift[1])] -= 1;
+        }
+        Self { shift, area }
+    }
+
+    pub fn tile_size(&self) -> [u32; 2] {
+        self.shift.map(|shift| 1 << shift)
+    }
+
+    /// The columns and rows of the tiles that a rectangle of pixels touches.
+    #[inline]
+    pub fn tiles_of(&self, pixels: Rect) -> Rect {
+        let [x, y] = self.shift;
+        Rect::new(pixels.left >> x, pixels.top >> y, pixels.right.div_ceil(1 << x), pixels.bottom.div_ceil(1 << y))
+    }
+
+    /// The whole tile, which may reach past the area.
+    pub fn pixels_of(&self, [column, row]: [u32; 2]) -> Rect {
+        let [width, height] = self.tile_size();
+        Rect::at(column * width, row * height, width, height)
+    }
+}

@@ -1,0 +1,277 @@
+//! Shares the work of chains, dispatches, clears, copies and resolves among the workers.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use parking_lot::Mutex;
+use tilepass_lanes::Level;
+use tilepass_shader::{Executor, Hung, Threads};
+use tilepass_texture::{ReadSet, Rect, Surface};
+
+use crate::compute::Launch;
+use crate::geometry::{Chunk, Geometry, Job, Jobs, Screen, Stages, Step};
+use crate::grid::Grid;
+use crate::prepared::{LARGEST_AREA, Prepared, Setting};
+use crate::tile::{Progress, Round, Tile};
+use crate::undefined::ReadLog;
+use crate::workers::Workers;
+use crate::{Chain, Dispatch, Outcome, Resolve, Taints, Work};
+
+/// Below this many pixels or threads, waking another worker costs more than it saves.
+const WORTH_SHARING: u64 = 1 << 14;
+/// Rows that a worker takes at a time from a clear, a copy or a resolve: whole blocks of marks.
+const BAND_ROWS: u32 = 32;
+
+/// None of these but the last changes a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Config {
+    pub threads: usize,
+    pub level: Level,
+    /// What a tile's attachments may take up, unless the smallest tile needs more.
+    pub tile_bytes: usize,
+    /// When the bins hold this much, they are drawn and the tiles are spilled to memory.
+    pub bin_bytes: usize,
+    /// Operations that one batch of a shader may run.
+    pub instruction_limit: u64,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            level: Level::best(),
+            tile_bytes: 384 << 10,
+            bin_bytes: 32 << 20,
+            instruction_limit: tilepass_shader::limits::DEFAULT_INSTRUCTION_LIMIT,
+        }
+    }
+}
+
+pub struct Renderer {
+    config: Config,
+    threads: Workers,
+    workers: Vec<Worker>,
+    /// Chunks whose memory can be used again.
+    spare_chunks: Vec<Chunk>,
+}
+
+/// Aligned so that two workers share no cache line.
+#[repr(align(128))]
+struct Worker {
+    executor: Executor,
+    log: ReadLog,
+    geometry: Geometry,
+    tile: Tile,
+}
+
+/// The geometry step's shared state.
+struct Binning<'a> {
+    jobs: Jobs<'a>,
+    chunks: Vec<Chunk>,
+    bytes: usize,
+    spare: Vec<Chunk>,
+}
+
+impl Renderer {
+    pub fn new(config: Config) -> Self {
+        Self { config, threads: Workers::new(config.threads), workers: Vec::new(), spare_chunks: Vec::new() }
+    }
+
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    pub fn render(&mut self, chain: &Chain, taints: Option<&dyn Taints>) -> Result<Outcome, Hung> {
+        let setting = Setting { chain, taints, instruction_limit: self.config.instruction_limit };
+        let steps = steps_of(setting);
+        let grid = Grid::new(area_of(chain, &steps), Tile::bytes_per_pixel(chain), self.config.tile_bytes);
+        let slices = chain.attachments.iter().map(|attachment| attachment.slices.len()).max().unwrap_or(1) as u64;
+        let (tiles, progress) = (grid.tiles_of(grid.area), Progress::new(chain));
+        let jobs = Jobs::new(&steps);
+        let job_count = jobs.estimate();
+        let mut binning = Binning { jobs, chunks: Vec::new(), bytes: 0, spare: std::mem::take(&mut self.spare_chunks) };
+        loop {
+            binning = self.bin(binning, job_count, &steps, &grid)?;
+            let is_last = binning.jobs.is_done();
+            let round = Round { setting, steps: &steps, grid, chunks: &binning.chunks, progress: &progress, is_last };
+            self.share(tiles.area() * slices, grid.area.area() * slices, |worker, task| {
+                let (slice, row, column) = (
+                    task / tiles.area(),
+                    task % tiles.area() / u64::from(tiles.width()),
+                    task % u64::from(tiles.width()),
+                );
+                let position = [tiles.left + column as u32, tiles.top + row as u32];
+                worker.tile.render(&round, position, slice as u32, &mut worker.executor, &mut worker.log)
+            })?;
+            binning.spare.append(&mut binning.chunks);
+            binning.bytes = 0;
+            if is_last {
+                break;
+            }
+        }
+        self.spare_chunks = binning.spare;
+        Ok(Outcome { reads: self.take_reads(), load_needed: progress.loads_needed() })
+    }
+
+    /// Runs geometry jobs until they end or the bins are full.
+    fn bin<'a>(
+        &mut self,
+        binning: Binning<'a>,
+        job_count: u64,
+        steps: &[(usize, Step)],
+        grid: &Grid,
+    ) -> Result<Binning<'a>, Hung> {
+        let (shared, hung, budget) = (Mutex::new(binning), OnceLock::new(), self.config.bin_bytes.max(1));
+        self.on_workers(job_count, |worker| {
+            let mut shared_now = shared.lock();
+            while shared_now.bytes < budget
+                && hung.get().is_none()
+                && let Some(job) = shared_now.jobs.next()
+            {
+                let mut chunk = shared_now.spare.pop().unwrap_or_default();
+                drop(shared_now);
+                if let Err(error) = worker.run_job(&job, steps, &mut chunk) {
+                    _ = hung.set(error);
+                }
+                chunk.bin(grid);
+                shared_now = shared.lock();
+                shared_now.bytes += chunk.bytes();
+                shared_now.chunks.push(chunk);
+            }
+        });
+        let mut binning = shared.into_inner();
+        binning.chunks.sort_unstable_by_key(|chunk| chunk.sequence);
+        for streamed in binning.chunks.iter().flat_map(|chunk| &chunk.streamed) {
+            if let (_, Step::Draw(prepared)) = &steps[streamed.work] {
+                streamed.write(prepared.draw);
+            }
+        }
+        hung.into_inner().map_or(Ok(binning), Err)
+    }
+
+    /// Returns the undefined reads. The taint is asked for as that of work 0.
+    pub fn dispatch(&mut self, dispatch: &Dispatch, taints: Option<&dyn Taints>) -> Result<ReadSet, Hung> {
+        let launch = Launch { dispatch, work: 0, taints, instruction_limit: self.config.instruction_limit };
+        let (groups, size) = (dispatch.group_count(), u64::from(dispatch.group_size().iter().product::<u32>().max(1)));
+        // A thread's cost is unknown, so even a small dispatch is cut into a few parts for each worker.
+        let part = (4096 / size).min(groups.div_ceil(4 * self.threads.count() as u64)).max(256u64.div_ceil(size));
+        dispatch.count_threads();
+        self.share(groups.div_ceil(part), groups.saturating_mul(size * 16), |worker, task| {
+            let threads = Threads::Groups(task * part..groups.min((task + 1) * part));
+            launch.run(&mut worker.executor, threads, None, &mut worker.log)
+        })?;
+        Ok(self.take_reads().pop().map(|(_, reads)| reads).unwrap_or_default())
+    }
+
+    /// Resolves from memory. Marks go along.
+    pub fn resolve(&mut self, source: &Surface, resolve: &Resolve) {
+        let level = self.config.level;
+        self.in_bands(resolve.rect.intersection(source.rect()), |band| resolve.run(level, source, band));
+    }
+
+    /// Calls `work` on bands of rows that make up `rect`, on all workers.
+    pub fn in_bands(&mut self, rect: Rect, work: impl Fn(Rect) + Sync) {
+        let (first, end) = (rect.top / BAND_ROWS, rect.bottom.div_ceil(BAND_ROWS));
+        // Moving a pixel costs far less than shading it.
+        _ = self.share(end.saturating_sub(first).into(), rect.area() / 16, |_, band| {
+            let top = (first + band as u32) * BAND_ROWS;
+            work(rect.intersection(Rect { top, bottom: top + BAND_ROWS, ..rect }));
+            Ok(())
+        });
+    }
+
+    fn take_reads(&mut self) -> Vec<(usize, ReadSet)> {
+        ReadLog::merge(self.workers.iter_mut().map(|worker| &mut worker.log))
+    }
+
+    /// Runs tasks `0..count` in about that order, until one hangs. `size` is their pixels or threads in all.
+    fn share(
+        &mut self,
+        count: u64,
+        size: u64,
+        task: impl Fn(&mut Worker, u64) -> Result<(), Hung> + Sync,
+    ) -> Result<(), Hung> {
+        let (next, hung) = (AtomicU64::new(0), OnceLock::new());
+        self.on_workers(count.min(size.div_ceil(WORTH_SHARING)), |worker| {
+            let tasks = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            if let Err(error) = tasks
+                .take_while(|&index| index < count && hung.get().is_none())
+                .try_for_each(|index| task(worker, index))
+            {
+                _ = hung.set(error);
+            }
+        });
+        hung.into_inner().map_or(Ok(()), Err)
+    }
+
+    fn on_workers(&mut self, wanted: u64, work: impl Fn(&mut Worker) + Sync) {
+        let count = wanted.clamp(1, self.threads.count() as u64) as usize;
+        while self.workers.len() < count {
+            self.workers.push(Worker::new(self.config.level));
+        }
+        self.threads.run(&mut self.workers[..count], work);
+    }
+}
+
+impl Worker {
+    fn new(level: Level) -> Self {
+        Self {
+            executor: Executor::new(level),
+            log: ReadLog::default(),
+            geometry: Geometry::new(level),
+            tile: Tile::new(level),
+        }
+    }
+
+    fn run_job(&mut self, job: &Job, steps: &[(usize, Step)], chunk: &mut Chunk) -> Result<(), Hung> {
+        chunk.reset(job.sequence, job.pass, job.first_work);
+        for span in &job.spans {
+            if let (_, Step::Draw(prepared)) = &steps[span.work] {
+                self.geometry.run(
+                    Stages { prepared, executor: &mut self.executor, log: &mut self.log },
+                    span,
+                    chunk,
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn steps_of(setting: Setting) -> Vec<(usize, Step)> {
+    let mut steps = Vec::with_capacity(setting.chain.passes.iter().map(|pass| pass.work.len()).sum());
+    for (number, pass) in setting.chain.passes.iter().enumerate() {
+        for work in &pass.work {
+            let step = match work {
+                Work::Draw(draw) => Step::Draw(Prepared::new(setting, pass, draw, steps.len())),
+                Work::Dispatch { dispatch, origin } => {
+                    dispatch.count_threads();
+                    Step::Dispatch(dispatch, *origin)
+                }
+            };
+            steps.push((number, step));
+        }
+    }
+    steps
+}
+
+/// The pixels of all attachments, and those that work with no attachment reaches.
+fn area_of(chain: &Chain, steps: &[(usize, Step)]) -> Rect {
+    let reach = |(_, step): &(usize, Step)| match step {
+        Step::Draw(prepared) if prepared.area == LARGEST_AREA => {
+            let viewports = 0..prepared.draw.state.viewports.len();
+            viewports.map(|index| Screen::new(prepared, index).scissor).fold(Rect::default(), Rect::union)
+        }
+        Step::Draw(_) => Rect::default(),
+        Step::Dispatch(dispatch, [x, y]) => {
+            let [width, height] = [0, 1].map(|axis| dispatch.groups[axis].saturating_mul(dispatch.group_size()[axis]));
+            Rect::at(*x, *y, width, height).intersection(LARGEST_AREA)
+        }
+    };
+    chain
+        .attachments
+        .iter()
+        .map(|attachment| attachment.rect())
+        .chain(steps.iter().map(reach))
+        .fold(Rect::default(), Rect::union)
+}

@@ -1,0 +1,274 @@
+//! The depth bounds, stencil and depth tests (D3D11.3 functional spec, 17.8 to 17.12).
+
+use tilepass_lanes::{F32, Mask, Simd, U32, kernel};
+use tilepass_texture::{ComparisonFunc, Format, Input, Reader};
+
+use super::coverage::Coverage;
+use super::interpolate::Triangles;
+use super::place::{Place, Quads};
+use super::plane::Plane;
+use super::tracking::{Access, Accessor};
+use crate::geometry::Primitive;
+use crate::prepared::Prepared;
+use crate::undefined::ReadLog;
+use crate::{StencilFace, StencilOp};
+
+/// A comparison of numbers below 2³¹, as the range that their difference must lie in.
+#[derive(Clone, Copy)]
+pub struct Comparison {
+    least: u32,
+    span: u32,
+}
+
+impl Comparison {
+    pub fn new(func: ComparisonFunc) -> Self {
+        use ComparisonFunc::*;
+        let (least, greatest) = match func {
+            Never => (i32::MIN, i32::MIN),
+            Less => (i32::MIN, -1),
+            Equal => (0, 0),
+            LessEqual => (i32::MIN, 0),
+            Greater => (1, i32::MAX),
+            NotEqual => (1, -1),
+            GreaterEqual => (0, i32::MAX),
+            Always => (i32::MIN, i32::MAX),
+        };
+        Self { least: least as u32, span: greatest.wrapping_sub(least) as u32 }
+    }
+
+    /// A stored float that is negative, which only a copy can bring, counts as zero.
+    #[inline(always)]
+    pub fn passes<S: Simd>(self, new: U32<S>, stored: U32<S>) -> Mask<S> {
+        (new - stored.as_i32().max(0).as_u32() - self.least).le(self.span)
+    }
+}
+
+/// How a depth is stored. Either way, depths of 0 and more compare as integers.
+#[derive(Clone, Copy)]
+pub struct Encoding {
+    /// The value that stands for 1 in a UNORM format.
+    one: Option<f32>,
+}
+
+impl Encoding {
+    fn of(format: Option<Format>) -> Self {
+        Self {
+            one: format.filter(|format| !format.is_float()).map(|format| format.info().layout.fields[0].max() as f32),
+        }
+    }
+
+    #[inline(always)]
+    pub fn encode<S: Simd>(self, depth: F32<S>) -> U32<S> {
+        match self.one {
+            Some(one) => (depth * one).round_to_i32().as_u32(),
+            None => depth.as_u32(),
+        }
+    }
+}
+
+/// The least and the greatest depth that a viewport lets through.
+#[derive(Clone, Copy)]
+pub struct DepthRange(pub [f32; 2]);
+
+impl DepthRange {
+    pub fn of(prepared: &Prepared, viewport: usize) -> Self {
+        let viewport = prepared.draw.state.viewports.get(viewport).copied().unwrap_or_default();
+        let [a, b] =
+            [viewport.min_depth, viewport.max_depth].map(|depth| if depth > 0.0 { depth.min(1.0) } else { 0.0 });
+        Self([a.min(b), a.max(b)])
+    }
+}
+
+/// A depth test that needs nothing else, which the rasteriser runs itself.
+#[derive(Clone, Copy)]
+pub struct SimpleTest {
+    pub comparison: Comparison,
+    pub encoding: Encoding,
+    pub writes: bool,
+    pub first_range: DepthRange,
+}
+
+impl SimpleTest {
+    pub fn new(prepared: &Prepared, func: ComparisonFunc, writes: bool) -> Self {
+        let (encoding, first_range) = (Encoding::of(prepared.depth_format), DepthRange::of(prepared, 0));
+        Self { comparison: Comparison::new(func), encoding, writes, first_range }
+    }
+}
+
+/// A draw with the planes that it tests.
+pub struct Tester<'a> {
+    pub prepared: &'a Prepared<'a>,
+    pub place: &'a Place,
+    pub depth: Option<&'a mut Plane>,
+    pub stencil: Option<&'a mut Plane>,
+    pub log: &'a mut ReadLog,
+}
+
+impl<'a> Tester<'a> {
+    pub fn new(prepared: &'a Prepared<'a>, place: &'a Place, planes: &'a mut [Plane], log: &'a mut ReadLog) -> Self {
+        let (state, mut depth, mut stencil) = (&prepared.depth_stencil, None, None);
+        for (index, plane) in planes.iter_mut().enumerate() {
+            if state.uses_depth() && prepared.pass.depth == Some(index) {
+                depth = Some(plane);
+            } else if state.stencil.is_some() && prepared.pass.stencil == Some(index) {
+                stencil = Some(plane);
+            }
+        }
+        Self { prepared, place, depth, stencil, log }
+    }
+}
+
+/// What the pixel shader says of one group of its batch.
+#[derive(Clone, Copy, Default)]
+pub struct Shaded<'a> {
+    pub group: usize,
+    pub depth: Option<Input<'a>>,
+    pub stencil_ref: Option<Input<'a>>,
+    /// The lanes in which each of the two is undefined.
+    pub tainted: [u16; 2],
+}
+
+/// The lanes that met each fate, for one sample.
+#[derive(Clone, Copy, Default)]
+struct Fates {
+    covered: u16,
+    within_bounds: u16,
+    stencil_passed: u16,
+    passed: u16,
+}
+
+impl Fates {
+    /// The lanes that each of a face's operations applies to.
+    #[inline(always)]
+    fn operations(&self, face: &StencilFace) -> [(StencilOp, u16); 3] {
+        [
+            (face.fail_op, self.within_bounds & !self.stencil_passed),
+            (face.depth_fail_op, self.stencil_passed & !self.passed),
+            (face.pass_op, self.passed),
+        ]
+    }
+}
+
+kernel! {
+    /// Tests and writes the samples of four quads, no two of which share a pixel. Returns those that pass.
+    pub fn test_quads(s, tester: &mut Tester, primitives: [&Primitive; 4], quads: &Quads, coverage: Coverage, shaded: Shaded) -> Coverage {
+        let (prepared, triangles) = (tester.prepared, Triangles::new(s, primitives, tester.place.positions(s, quads)));
+        let (state, dynamic, encoding) = (&prepared.depth_stencil, &*prepared.draw.state, Encoding::of(prepared.depth_format));
+        let ranges = primitives.map(|primitive| DepthRange::of(prepared, primitive.viewport()).0.map(|end| [end.to_bits(); 4]));
+        let low = s.load_quads([&ranges[0][0], &ranges[1][0], &ranges[2][0], &ranges[3][0]]).as_f32();
+        let high = s.load_quads([&ranges[0][1], &ranges[1][1], &ranges[2][1], &ranges[3][1]]).as_f32();
+        let back = triangles.has(Primitive::BACK_FACE);
+        let reference = match shaded.stencil_ref {
+            Some(reference) => reference.group(s, shaded.group) & 0xff,
+            None => back.select(s.u32(dynamic.stencil_ref[1].into()), s.u32(dynamic.stencil_ref[0].into())),
+        };
+        let (faces, mut passed) = ([!back.bits(), back.bits()], Coverage::NONE);
+        for sample in (0..prepared.pattern.count()).filter(|&sample| coverage.sample(sample) != 0) {
+            let covered = coverage.sample(sample);
+            let (mut fates, mut depth_passed, mut depth) = (Fates { covered, within_bounds: covered, ..Fates::default() }, u16::MAX, s.u32(0));
+            if let Some(plane) = &tester.depth {
+                let stored = plane.gather(s, sample, 0, quads);
+                let [x, y] = prepared.pattern.offset(sample);
+                let unclamped = match shaded.depth {
+                    Some(depth) => depth.group(s, shaded.group).as_f32(),
+                    None => triangles.depth([s.i32(x), s.i32(y)]),
+                };
+                depth = encoding.encode(unclamped.clamp(low, high));
+                if state.depth_bounds {
+                    let [least, greatest] = dynamic.depth_bounds;
+                    let (least, greatest) = (encoding.encode(s.f32(least).saturate()), encoding.encode(s.f32(greatest).saturate()));
+                    fates.within_bounds &= (stored.ge(least) & stored.le(greatest)).bits();
+                }
+                if let Some(func) = state.depth_func {
+                    depth_passed = Comparison::new(func).passes(depth, stored).bits();
+                }
+            }
+            (fates.stencil_passed, fates.passed) = (fates.within_bounds, fates.within_bounds & depth_passed);
+            if let (Some(plane), Some(both)) = (&mut tester.stencil, &state.stencil) {
+                let stored = plane.gather(s, sample, 0, quads);
+                for (face, lanes) in both.iter().zip(faces) {
+                    let mask = u32::from(face.read_mask);
+                    fates.stencil_passed &= !lanes | Comparison::new(face.func).passes(reference & mask, stored & mask).bits();
+                }
+                fates.passed &= fates.stencil_passed;
+                let (mut new, mut changed) = (stored, 0);
+                for (face, lanes) in both.iter().zip(faces) {
+                    for (op, lanes) in fates.operations(face).map(|(op, fated)| (op, fated & lanes)) {
+                        if op != StencilOp::Keep && lanes != 0 {
+                            let flipped = (operate(op, stored, reference) ^ stored) & u32::from(face.write_mask);
+                            (new, changed) = (new ^ s.mask(lanes).keep(flipped), changed | lanes);
+                        }
+                    }
+                }
+                plane.scatter(sample, 0, quads, changed, new);
+            }
+            if let Some(plane) = tester.depth.as_mut().filter(|_| state.writes_depth()) {
+                plane.scatter(sample, 0, quads, fates.passed, depth);
+            }
+            let is_tracked = |plane: &Option<&mut Plane>| plane.as_ref().is_some_and(|plane| plane.tracking.is_active());
+            if shaded.tainted != [0; 2] || is_tracked(&tester.depth) || is_tracked(&tester.stencil) {
+                tester.track(quads, sample, fates, faces, shaded.tainted);
+            }
+            passed.add(sample, fates.passed);
+        }
+        passed
+    }
+}
+
+#[inline(always)]
+fn operate<S: Simd>(op: StencilOp, stored: U32<S>, reference: U32<S>) -> U32<S> {
+    match op {
+        StencilOp::Keep => stored,
+        StencilOp::Zero => stored.simd().u32(0),
+        StencilOp::Replace => reference,
+        StencilOp::IncrSat => (stored + 1).min(0xff),
+        StencilOp::DecrSat => stored.max(1) - 1,
+        StencilOp::Invert => !stored,
+        StencilOp::Incr => stored + 1,
+        StencilOp::Decr => stored - 1,
+    }
+}
+
+fn compares(func: ComparisonFunc) -> bool {
+    !matches!(func, ComparisonFunc::Always | ComparisonFunc::Never)
+}
+
+impl Tester<'_> {
+    fn track(&mut self, quads: &Quads, sample: usize, fates: Fates, faces: [u16; 2], tainted: [u16; 2]) {
+        let (state, mut by) = (
+            &self.prepared.depth_stencil,
+            Accessor { prepared: self.prepared, reader: Reader::DepthTest, log: self.log },
+        );
+        let note = |plane: &mut Plane, by: &mut Accessor, lanes: u16, tainted: u16, access: Access| {
+            for (lanes, tainted) in [(lanes & !tainted, 0), (lanes & tainted, access.written)] {
+                if lanes != 0 && access.read | access.written != 0 {
+                    plane.tracking.access(by, quads, Coverage::of_sample(sample, lanes), Access { tainted, ..access });
+                }
+            }
+        };
+        if let Some(plane) = &mut self.depth {
+            let compared = if state.depth_func.is_some_and(compares) { fates.stencil_passed } else { 0 };
+            let read = if state.depth_bounds { fates.covered } else { compared };
+            let written = if state.writes_depth() { fates.passed } else { 0 };
+            for (lanes, read, written) in [(read & written, 1, 1), (read & !written, 1, 0), (written & !read, 0, 1)] {
+                note(plane, &mut by, lanes, tainted[0], Access { read, written, ..Access::default() });
+            }
+        }
+        let (Some(plane), Some(both)) = (&mut self.stencil, &state.stencil) else { return };
+        by.reader = Reader::StencilTest;
+        for (face, lanes) in both.iter().zip(faces) {
+            for (op, fated) in fates.operations(face) {
+                let written = if op == StencilOp::Keep { 0 } else { face.write_mask };
+                let operand = match op {
+                    StencilOp::Keep | StencilOp::Zero | StencilOp::Replace => 0,
+                    StencilOp::Invert => written,
+                    // A carry comes from below; saturation looks at every bit.
+                    StencilOp::Incr | StencilOp::Decr => u8::MAX.unbounded_shr(written.leading_zeros()),
+                    StencilOp::IncrSat | StencilOp::DecrSat => u8::MAX * u8::from(written != 0),
+                };
+                let read = operand | if compares(face.func) { face.read_mask } else { 0 };
+                note(plane, &mut by, lanes & fated, tainted[1], Access { read, written, ..Access::default() });
+            }
+        }
+    }
+}

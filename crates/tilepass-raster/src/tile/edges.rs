@@ -1,0 +1,54 @@
+//! Edge functions, exact in integers (Pineda, 1988), with Direct3D's top-left rule.
+
+use crate::SamplePattern;
+use crate::geometry::Primitive;
+use crate::geometry::primitive::{HALF_PIXEL, PIXEL, SUBPIXEL_BITS};
+
+/// A point is inside if the function is not negative there.
+#[derive(Clone, Copy)]
+pub struct Edge {
+    /// The change over one sub-pixel to the right, and down.
+    pub step: [i32; 2],
+    /// The value at the centre of the pixel that the edges were made for.
+    value: i64,
+    /// A thin line takes or leaves all of a pixel's samples together.
+    sees_samples: bool,
+}
+
+impl Edge {
+    #[inline(always)]
+    pub fn all_of(primitive: &Primitive, [x, y]: [u32; 2]) -> [Self; 3] {
+        let centre = [x as i32 * PIXEL + HALF_PIXEL, y as i32 * PIXEL + HALF_PIXEL];
+        let through = |vertex: usize, step: [i32; 2], bias: i64, sees_samples: bool| {
+            let value = i64::from(step[0]) * i64::from(centre[0] - primitive.x[vertex])
+                + i64::from(step[1]) * i64::from(centre[1] - primitive.y[vertex]);
+            Self { step, value: value + bias, sees_samples }
+        };
+        let step = |from: usize, to: usize| [primitive.y[from] - primitive.y[to], primitive.x[to] - primitive.x[from]];
+        if primitive.is(Primitive::THIN_LINE) {
+            // Two edges parallel to the line, half a pixel to each side along the minor axis.
+            let (minor, along) = (usize::from(primitive.x[2] == primitive.x[0]), step(0, 1));
+            let across = along.map(|part| part * along[minor].signum());
+            let reach = i64::from(across[minor])
+                * i64::from(if primitive.is(Primitive::ANTIALIASED) { PIXEL } else { HALF_PIXEL });
+            let first = through(0, across, reach, false);
+            return [first, through(0, across.map(|part| -part), reach - 1, false), first];
+        }
+        let side = |from: usize, to: usize| {
+            let [x, y] = step(from, to);
+            let is_top_or_left = (x > 0) | (x == 0) & (y > 0);
+            through(from, [x, y], i64::from(is_top_or_left) - 1, true)
+        };
+        [side(0, 1), side(1, 2), side(2, 0)]
+    }
+
+    /// The value at a sample, in 32 bits and in units that make `step` the change over a whole pixel.
+    ///
+    /// Dropping the low bits keeps the sign, and so does the clamp anywhere within a tile's reach.
+    #[inline(always)]
+    pub fn at(&self, pattern: &SamplePattern, sample: usize) -> i32 {
+        let [x, y] = if self.sees_samples { pattern.offset(sample) } else { [0, 0] };
+        let value = self.value + i64::from(self.step[0] * x + self.step[1] * y);
+        (value >> SUBPIXEL_BITS).clamp(-(1 << 30), 1 << 30) as i32
+    }
+}

@@ -1,0 +1,161 @@
+//! One attachment's part of tile memory.
+//!
+//! Texels are held packed, as their format stores them. Nothing is loaded or cleared until a draw needs it, and a
+//! colour pixel whose samples are all equal is *collapsed*: only its first sample is kept.
+
+use tilepass_lanes::{Group, Simd, U32};
+
+use super::place::{BLOCK, Place, Quads};
+use super::tracking::Tracking;
+use crate::Fill;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Contents {
+    /// The tile lies outside the attachment.
+    #[default]
+    Absent,
+    InMemory,
+    Filled(Fill),
+    /// On the tile, and the same as in memory.
+    Loaded,
+    Changed,
+}
+
+#[derive(Default)]
+pub struct Plane {
+    pub contents: Contents,
+    pub samples: usize,
+    /// Of a texel.
+    pub words: usize,
+    /// Depth and stencil keep every sample.
+    pub collapses: bool,
+    /// For each block, the pixels that are not collapsed.
+    pub expanded: Vec<u16>,
+    pub tracking: Tracking,
+    /// By sample, word and block.
+    texels: Vec<Group>,
+    /// One more than the blocks, so that the samples of a block fall in different cache sets.
+    stride: usize,
+}
+
+/// For each set of a quad's lanes, all ones in those lanes.
+static QUAD_MASKS: [[u32; 4]; 16] = {
+    let mut masks = [[0; 4]; 16];
+    let mut bit = 0;
+    while bit < 64 {
+        masks[bit / 4][bit % 4] = 0u32.wrapping_sub((bit as u32 / 4) >> (bit % 4) & 1);
+        bit += 1;
+    }
+    masks
+};
+
+#[inline(always)]
+fn write_quad(to: &mut [u32; 4], from: [u32; 4], lanes: u16) {
+    let (mask, old) = (&QUAD_MASKS[usize::from(lanes & 0xf)], *to);
+    let lane = |lane: usize| old[lane] ^ ((old[lane] ^ from[lane]) & mask[lane]);
+    *to = [lane(0), lane(1), lane(2), lane(3)];
+}
+
+impl Plane {
+    /// Makes room for texels, whose values are then arbitrary.
+    pub fn allocate(&mut self, place: &Place) {
+        self.stride = place.blocks() + 1;
+        let groups = self.samples * self.words * self.stride;
+        self.texels.resize(groups.max(self.texels.len()), Group::ZERO);
+        self.expanded.clear();
+        self.expanded.resize(place.blocks(), if self.collapses { 0 } else { u16::MAX });
+    }
+
+    /// One word of one sample, for each block.
+    #[inline(always)]
+    pub fn blocks(&self, sample: usize, word: usize) -> &[Group] {
+        &self.texels[(sample * self.words + word) * self.stride..][..self.stride]
+    }
+
+    #[inline(always)]
+    pub fn blocks_mut(&mut self, sample: usize, word: usize) -> &mut [Group] {
+        &mut self.texels[(sample * self.words + word) * self.stride..][..self.stride]
+    }
+
+    /// All words of all samples, and the groups from one to the next.
+    #[inline(always)]
+    pub fn texels_mut(&mut self) -> (&mut [Group], usize) {
+        (&mut self.texels, self.stride)
+    }
+
+    pub fn fill(&mut self, place: &Place, fill: &Fill) {
+        for sample in 0..if self.collapses { 1 } else { self.samples } {
+            for word in 0..self.words {
+                let rows = self.blocks_mut(sample, word).chunks_exact_mut(1 << place.shift);
+                for (row, y) in rows.zip(place.rect.rows().step_by(BLOCK as usize)) {
+                    row.fill(Group::splat(fill.texel(y)[word]));
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn gather<S: Simd>(&self, s: S, sample: usize, word: usize, quads: &Quads) -> U32<S> {
+        let all: &[[u32; 4]] = bytemuck::cast_slice(self.blocks(sample, word));
+        s.load_quads([
+            &all[quads[0] as usize],
+            &all[quads[1] as usize],
+            &all[quads[2] as usize],
+            &all[quads[3] as usize],
+        ])
+    }
+
+    /// Writes some lanes. A quad may come twice, with different lanes.
+    #[inline(always)]
+    pub fn scatter<S: Simd>(&mut self, sample: usize, word: usize, quads: &Quads, lanes: u16, values: U32<S>) {
+        let (s, blocks) = (values.simd(), self.blocks_mut(sample, word));
+        if *quads == super::place::quads_of(quads[0] as usize / 4) {
+            return values.store_where(s.mask(lanes), &mut blocks[quads[0] as usize / 4]);
+        }
+        let all: &mut [[u32; 4]] = bytemuck::cast_slice_mut(blocks);
+        let values: [[u32; 4]; 4] = bytemuck::cast(values.to_array());
+        for index in 0..4 {
+            write_quad(&mut all[quads[index] as usize], values[index], lanes >> (4 * index));
+        }
+    }
+
+    /// Gets collapsed pixels ready for a write to some samples of the lanes `any` and to all samples of `all`.
+    /// Returns the lanes whose samples must be written one by one; the others need only their first.
+    #[inline(always)]
+    pub fn prepare_write(&mut self, quads: &Quads, any: u16, all: u16, replaces: bool) -> u16 {
+        let mut apart = 0;
+        for (index, &quad) in quads.iter().enumerate() {
+            let (block, shift) = (quad as usize / 4, quad % 4 * 4);
+            let (any, all) = (any >> (4 * index) & 0xf, all >> (4 * index) & 0xf);
+            let expanded = self.expanded[block] >> shift & 0xf;
+            let here = any & (!all | if replaces { 0 } else { expanded });
+            if here & !expanded != 0 {
+                self.expand_quad(quad as usize, here & !expanded);
+            }
+            self.expanded[block] = self.expanded[block] & !(any << shift) | here << shift;
+            apart |= here << (4 * index);
+        }
+        apart
+    }
+
+    #[inline]
+    fn expand_quad(&mut self, quad: usize, lanes: u16) {
+        let (words, stride) = (self.words, 4 * self.stride);
+        let all: &mut [[u32; 4]] = bytemuck::cast_slice_mut(&mut self.texels);
+        for word in 0..words {
+            let first = all[word * stride + quad];
+            (1..self.samples)
+                .for_each(|sample| write_quad(&mut all[(sample * words + word) * stride + quad], first, lanes));
+        }
+    }
+
+    /// Gives every pixel all its samples.
+    pub fn expand(&mut self) {
+        for block in 0..if self.samples > 1 { self.expanded.len() } else { 0 } {
+            let collapsed = !std::mem::replace(&mut self.expanded[block], u16::MAX);
+            for quad in (0..4).filter(|_| collapsed != 0) {
+                self.expand_quad(4 * block + quad, collapsed >> (4 * quad));
+            }
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! The loads, stores and resolves that move a plane between the tile and memory.
+
+use tilepass_lanes::{Group, Level, Simd, kernel};
+use tilepass_texture::{Format, Rect, Surface};
+
+use super::place::{BLOCK, Place, block_corners, lane_of};
+use super::plane::{Contents, Plane};
+use crate::resolve::Arithmetic;
+use crate::sample_pattern::MAX_SAMPLES;
+use crate::texel::{Texel, with_texel};
+use crate::{Attachment, Resolve, ResolveMode};
+
+/// Pixels of the tile, and the corner of the surface's pixels that they stand for.
+#[derive(Clone, Copy)]
+pub struct Mapping<'a> {
+    pub place: &'a Place,
+    pub rect: Rect,
+    pub surface: &'a Surface,
+    pub corner: [u32; 2],
+}
+
+impl<'a> Mapping<'a> {
+    /// The tile's own pixels of its attachment.
+    pub fn own(place: &'a Place, attachment: &'a Attachment) -> Self {
+        let surface = &attachment.slices[place.slice as usize].1;
+        Self {
+            place,
+            rect: place.rect.intersection(surface.rect()),
+            surface,
+            corner: [place.rect.left, place.rect.top],
+        }
+    }
+
+    pub fn on_surface(&self) -> Rect {
+        Rect::at(self.corner[0], self.corner[1], self.rect.width(), self.rect.height())
+    }
+
+    fn offset(&self, x: u32, y: u32, sample: usize) -> usize {
+        self.surface.offset(x - self.rect.left + self.corner[0], y - self.rect.top + self.corner[1], sample as u32)
+    }
+
+    /// The whole blocks of the rectangle, and the pixels around them.
+    fn split(&self) -> (Rect, impl Iterator<Item = (u32, u32)> + use<>) {
+        let Rect { left, top, right, bottom } = self.rect;
+        let inward = Rect::new(
+            left.next_multiple_of(BLOCK),
+            top.next_multiple_of(BLOCK),
+            right - right % BLOCK,
+            bottom - bottom % BLOCK,
+        );
+        let whole = if inward.is_empty() { Rect::new(left, top, left, top) } else { inward };
+        let rim = (top..bottom).flat_map(move |y| {
+            let gap = if whole.rows().contains(&y) { whole.columns() } else { right..right };
+            (left..gap.start).chain(gap.end..right).map(move |x| (x, y))
+        });
+        (whole, rim)
+    }
+}
+
+impl Plane {
+    /// Brings the texels onto the tile, if they are not there yet.
+    pub fn touch(&mut self, level: Level, place: &Place, attachment: &Attachment, will_change: bool) {
+        match self.contents {
+            Contents::InMemory => {
+                self.load(level, &Mapping::own(place, attachment));
+                if attachment.format == Format::R24UnormX8Typeless {
+                    // A copy may have left anything in the unused byte.
+                    let depths = tilepass_lanes::lanes_mut(self.texels_mut().0);
+                    depths.iter_mut().for_each(|depth| *depth &= 0x00ff_ffff);
+                }
+                self.contents = Contents::Loaded;
+            }
+            Contents::Filled(fill) => {
+                self.allocate(place);
+                self.fill(place, &fill);
+                self.contents = Contents::Changed;
+            }
+            Contents::Absent => return,
+            Contents::Loaded | Contents::Changed => {}
+        }
+        self.tracking.touch();
+        if will_change {
+            self.contents = Contents::Changed;
+        }
+    }
+
+    pub fn load(&mut self, level: Level, from: &Mapping) {
+        self.allocate(from.place);
+        for sample in 0..self.samples {
+            load_sample(level, self, sample, from);
+        }
+        if self.collapses && self.samples > 1 {
+            find_expanded(level, self);
+        }
+    }
+
+    /// Writes every sample, and the marks.
+    pub fn store(&mut self, level: Level, to: &Mapping) {
+        if let Contents::Filled(fill) = self.contents {
+            fill.apply(to.surface, to.on_surface());
+        } else {
+            self.expand();
+            (0..self.samples).for_each(|sample| store_sample(level, self, sample, to));
+        }
+        self.tracking.export(to);
+    }
+
+    /// `resolved` is room to work in.
+    pub fn resolve(
+        &mut self,
+        level: Level,
+        place: &Place,
+        attachment: &Attachment,
+        resolve: &Resolve,
+        resolved: &mut Plane,
+    ) {
+        let own = Mapping::own(place, attachment);
+        let (rect, landing) = resolve.part(own.rect);
+        let to = Mapping { place, rect, surface: &resolve.destination, corner: [landing.left, landing.top] };
+        if rect.is_empty() {
+            return;
+        }
+        match self.contents {
+            Contents::InMemory => return resolve.run(level, own.surface, rect),
+            Contents::Filled(fill) if fill.as_solid().is_some() => return self.store(level, &to),
+            _ => self.touch(level, place, attachment, false),
+        }
+        if resolve.mode == ResolveMode::Decompress || self.samples == 1 {
+            return self.store(level, &to);
+        }
+        (resolved.samples, resolved.words) = (1, self.words);
+        resolved.allocate(place);
+        resolve_blocks(level, self, Arithmetic::new(resolve, self.samples), &to, resolved);
+        store_sample(level, resolved, 0, &to);
+        self.tracking.export(&to);
+    }
+}
+
+kernel! {
+    fn load_sample(_s, plane: &mut Plane, sample: usize, from: &Mapping) {
+        with_texel!(from.surface.format, T => load_texels::<T>(plane, sample, from));
+    }
+
+    fn store_sample(_s, plane: &Plane, sample: usize, to: &Mapping) {
+        with_texel!(to.surface.format, T => store_texels::<T>(plane, sample, to));
+    }
+
+    fn find_expanded(s, plane: &mut Plane) {
+        for block in 0..plane.expanded.len() {
+            let mut differs = s.mask(0);
+            for sample in 1..plane.samples {
+                for word in 0..plane.words {
+                    differs |= s.load(&plane.blocks(sample, word)[block]).ne(s.load(&plane.blocks(0, word)[block]));
+                }
+            }
+            plane.expanded[block] = differs.bits();
+        }
+    }
+
+    fn resolve_blocks(s, plane: &Plane, arithmetic: Arithmetic, within: &Mapping, resolved: &mut Plane) {
+        let mut texels = [[Group::ZERO; 4]; MAX_SAMPLES];
+        for word in 0..plane.words {
+            resolved.blocks_mut(0, word).copy_from_slice(plane.blocks(0, word));
+        }
+        for (x, y) in block_corners(within.rect) {
+            let block = within.place.block_at(x, y);
+            if plane.expanded[block] == 0 {
+                continue;
+            }
+            let expanded = s.mask(plane.expanded[block]);
+            for word in 0..plane.words {
+                let first = s.load(&plane.blocks(0, word)[block]);
+                for sample in 0..plane.samples {
+                    expanded.select(s.load(&plane.blocks(sample, word)[block]), first).store(&mut texels[sample][word]);
+                }
+            }
+            arithmetic.resolve(s, &mut texels);
+            for word in 0..plane.words {
+                resolved.blocks_mut(0, word)[block] = texels[0][word];
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn load_texels<T: Texel>(plane: &mut Plane, sample: usize, from: &Mapping) {
+    let ((whole, rim), memory, (texels, stride)) = (from.split(), from.surface.span(), plane.texels_mut());
+    let texels = &mut texels[sample * T::WORDS * stride..];
+    for y in whole.rows().step_by(BLOCK as usize) {
+        let (first, start) = (from.place.block_at(whole.left, y), from.offset(whole.left, y, sample));
+        for block in 0..(whole.width() / BLOCK) as usize {
+            let row =
+                |row: usize| memory.load::<[T; 4]>(start + row * from.surface.row_pitch + block * size_of::<[T; 4]>());
+            let rows = [row(0), row(1), row(2), row(3)];
+            for word in 0..T::WORDS {
+                let group = &mut texels[word * stride + first + block];
+                (0..16)
+                    .for_each(|pixel| group.0[lane_of(pixel % 4, pixel / 4)] = rows[pixel / 4][pixel % 4].word(word));
+            }
+        }
+    }
+    for (x, y) in rim {
+        let (texel, pixel) = (memory.load::<T>(from.offset(x, y, sample)), from.place.pixel_at(x, y));
+        (0..T::WORDS).for_each(|word| texels[word * stride + pixel / 16].0[pixel % 16] = texel.word(word));
+    }
+}
+
+#[inline(always)]
+fn store_texels<T: Texel>(plane: &Plane, sample: usize, to: &Mapping) {
+    let ((whole, rim), memory) = (to.split(), to.surface.span());
+    let words: [&[Group]; 4] = std::array::from_fn(|word| plane.blocks(sample, word % T::WORDS));
+    for y in whole.rows().step_by(BLOCK as usize) {
+        let (first, start) = (to.place.block_at(whole.left, y), to.offset(whole.left, y, sample));
+        for block in 0..(whole.width() / BLOCK) as usize {
+            let groups: [&Group; 4] = std::array::from_fn(|word| &words[word % T::WORDS][first + block]);
+            for row in 0..4 {
+                let texels: [T; 4] = std::array::from_fn(|x| T::from_words(|word| groups[word].0[lane_of(x, row)]));
+                memory.store(start + row * to.surface.row_pitch + block * size_of::<[T; 4]>(), texels);
+            }
+        }
+    }
+    for (x, y) in rim {
+        let pixel = to.place.pixel_at(x, y);
+        memory.store(to.offset(x, y, sample), T::from_words(|word| words[word][pixel / 16].0[pixel % 16]));
+    }
+}
