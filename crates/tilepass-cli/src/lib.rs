@@ -1,1 +1,74 @@
-//! The tilepass command.
+//! The `tilepass` command. It is a library so that call stacks tell the demo's frames from the device's.
+
+mod arguments;
+mod demo;
+mod libraries;
+mod outputs;
+mod run;
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, anyhow};
+use clap::{CommandFactory, Parser};
+use tilepass_report::Report;
+
+use crate::arguments::{Arguments, Command, OutputArguments};
+use crate::outputs::{Outputs, Stream};
+
+/// For a mistake on the command line, or in a file that it names.
+const USAGE_ERROR: u8 = 2;
+
+#[doc(hidden)]
+pub fn main() -> ExitCode {
+    ExitCode::from(execute(Arguments::parse().command).unwrap_or_else(|error| {
+        print_error(&error);
+        USAGE_ERROR
+    }))
+}
+
+fn print_error(error: &anyhow::Error) {
+    _ = Stream::Error.print(&format!("tilepass: {}\n", tilepass_report::text::printable(&format!("{error:#}"))));
+}
+
+fn execute(command: Command) -> Result<u8> {
+    match command {
+        Command::Run(arguments) => return run::run(&arguments),
+        Command::Report { files, outputs } => return report(&files, &outputs),
+        Command::Demo { folder } => run_demo(&folder)?,
+        Command::LibDir => Stream::Output.print(&format!("{}\n", libraries::folder()?.display()))?,
+        Command::Schema => Stream::Output.print(Report::SCHEMA)?,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "tilepass", &mut script);
+            io::stdout().write_all(&script)?;
+        }
+        Command::ManPages { folder } => clap_mangen::generate_to(Arguments::command(), folder)?,
+    }
+    Ok(0)
+}
+
+fn report(files: &[PathBuf], arguments: &OutputArguments) -> Result<u8> {
+    let reports = files.iter().map(|file| read_report(file)).collect::<Result<Vec<_>>>()?;
+    let outputs = Outputs::prepare(arguments)?;
+    let stream = if outputs.uses_standard_output() { Stream::Error } else { Stream::Output };
+    outputs.deliver(Report::merge(reports), stream).map(u8::from)
+}
+
+fn read_report(file: &Path) -> Result<Report> {
+    let bytes = fs::read(file).with_context(|| format!("cannot read {}", file.display()))?;
+    Report::from_json(&bytes).map_err(|error| anyhow!("{}: {error}", file.display()))
+}
+
+fn run_demo(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+    let (json, html) = (Some(folder.join("report.json")), folder.join("report.html"));
+    let arguments = OutputArguments { json, html: Some(html.clone()), ..OutputArguments::default() };
+    let outputs = Outputs::prepare(&arguments)?;
+    let mut report = demo::render(folder)?;
+    report.program = Some("demo".to_owned());
+    outputs.deliver(report, Stream::Output)?;
+    Stream::Output.print(&format!("\nThese mistakes are planted. The pictures are beside {}\n", html.display()))
+}

@@ -33,6 +33,9 @@ impl fmt::Display for ReadError {
 impl std::error::Error for ReadError {}
 
 impl Report {
+    /// The JSON Schema of [`Report::to_json`].
+    pub const SCHEMA: &str = include_str!("../report.schema.json");
+
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("a report has only string keys") + "\n"
     }

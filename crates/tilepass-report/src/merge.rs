@@ -14,6 +14,7 @@ impl Report {
         let mut merged = Report::default();
         let (mut findings, mut steps) = (HashMap::new(), HashMap::new());
         for report in reports {
+            merged.program = merged.program.or(report.program);
             merged.traffic += report.traffic;
             merged.devices = merged.devices.saturating_add(report.devices);
             merged.frames = merged.frames.saturating_add(report.frames);

@@ -50,9 +50,11 @@ pub fn size(bytes: u64) -> String {
     }
 }
 
+pub(crate) const LABEL_WIDTH: usize = 10;
+
 /// Adds a labelled line to a message.
 pub fn add_line(message: &mut String, label: &str, text: &str) {
-    _ = write!(message, "\n  {label:<10} {text}");
+    _ = write!(message, "\n  {label:<LABEL_WIDTH$} {text}");
 }
 
 /// The text of a file in UTF-8 or UTF-16, with or without a byte-order mark.

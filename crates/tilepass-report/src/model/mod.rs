@@ -15,6 +15,9 @@ pub use words::{How, Kind, OriginKind, Severity, StepKind};
 #[non_exhaustive]
 pub struct Report {
     pub version: u32,
+    /// What `tilepass run` ran.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub program: Option<String>,
     /// Errors first, then warnings, then advice.
     pub findings: Vec<Finding>,
     pub traffic: Traffic,
@@ -64,6 +67,7 @@ impl Default for Report {
     fn default() -> Report {
         Report {
             version: Report::VERSION,
+            program: None,
             findings: Vec::new(),
             traffic: Traffic::default(),
             devices: 0,

@@ -1,0 +1,91 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+const EXIT_CODES: &str = "Exits with the program's own code if that is not 0 (128 + N after signal N); else with 1 if \
+                          an unsuppressed finding is an error, or as grave as --deny; else with 0. 2 is a usage error.";
+
+/// Runs Direct3D 12 programs on the CPU as a tile-based GPU would, and says what their render passes get wrong.
+#[derive(Parser)]
+#[command(name = "tilepass", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a program on tilepass and report what was found
+    #[command(after_help = EXIT_CODES)]
+    Run(RunArguments),
+    /// Render a built-in frame with planted mistakes, and save its pictures and report
+    Demo {
+        /// Where to save them
+        #[arg(default_value = "tilepass-demo", value_hint = ValueHint::DirPath)]
+        folder: PathBuf,
+    },
+    /// Merge saved JSON reports, or write them in another form
+    #[command(after_help = "Exits with 1 if an unsuppressed finding is an error, or as grave as --deny.")]
+    Report {
+        /// Reports saved with --json
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        outputs: OutputArguments,
+    },
+    /// Print the folder that holds libd3d12.so and libdxcore.so
+    LibDir,
+    /// Print the JSON Schema of a report
+    Schema,
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Write the manual pages into a folder
+    #[command(hide = true)]
+    ManPages { folder: PathBuf },
+}
+
+#[derive(Args)]
+pub struct RunArguments {
+    /// What to check: nothing, the rules of D3D12, or those and undefined reads and traffic
+    #[arg(long, env = "TILEPASS_CHECK", default_value = "all", value_parser = ["off", "rules", "all"], ignore_case = true)]
+    pub check: String,
+    /// What undefined contents look like [default: poison, when all is checked]
+    #[arg(long, env = "TILEPASS_UNDEFINED", value_parser = ["poison", "keep", "zero"], ignore_case = true)]
+    pub undefined: Option<String>,
+    #[command(flatten)]
+    pub outputs: OutputArguments,
+    /// The program and its arguments
+    #[arg(required = true, trailing_var_arg = true, value_name = "PROGRAM", value_hint = ValueHint::CommandWithArguments)]
+    pub command: Vec<OsString>,
+}
+
+#[derive(Args, Default)]
+pub struct OutputArguments {
+    /// Save the report as JSON ("-" is standard output)
+    #[arg(long, value_name = "FILE")]
+    pub json: Option<PathBuf>,
+    /// Save the report as SARIF, with paths relative to the current folder
+    #[arg(long, value_name = "FILE")]
+    pub sarif: Option<PathBuf>,
+    /// Save the report as one HTML page, with pictures and a timeline
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
+    /// Read known findings and a traffic budget from a TOML file
+    #[arg(long, value_name = "FILE")]
+    pub suppressions: Option<PathBuf>,
+    /// Accept all findings by adding them to a TOML file, with the traffic as a budget if it has none
+    #[arg(long, value_name = "FILE", conflicts_with = "suppressions")]
+    pub write_suppressions: Option<PathBuf>,
+    /// Fail on findings of this severity too
+    #[arg(long, value_name = "SEVERITY", ignore_case = true)]
+    pub deny: Option<Deny>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Deny {
+    Warning,
+    Advice,
+}

@@ -1,0 +1,92 @@
+//! One HTML file, with no script and nothing to fetch.
+
+mod timeline;
+
+use std::fmt::{self, Display, Write};
+
+use crate::text::printable;
+use crate::{Finding, Report};
+
+const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
+
+/// One line of text that stays text, in an element or in a quoted attribute.
+struct Text<'a>(&'a str);
+
+impl Display for Text<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        printable(self.0).chars().try_for_each(|c| match c {
+            '&' => f.write_str("&amp;"),
+            '<' => f.write_str("&lt;"),
+            '>' => f.write_str("&gt;"),
+            '"' => f.write_str("&quot;"),
+            '\'' => f.write_str("&#39;"),
+            _ => f.write_char(c),
+        })
+    }
+}
+
+impl Report {
+    pub fn to_html(&self) -> String {
+        let mut page = String::new();
+        self.write_html(&mut page).expect("writing to a string cannot fail");
+        page
+    }
+
+    fn write_html(&self, page: &mut String) -> fmt::Result {
+        let title =
+            self.program.as_ref().map_or("tilepass report".to_owned(), |program| format!("tilepass: {program}"));
+        writeln!(page, "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">")?;
+        writeln!(page, "<meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">")?;
+        writeln!(page, "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">")?;
+        writeln!(page, "<title>{}</title>\n<style>\n{}</style>", Text(&title), include_str!("style.css"))?;
+        writeln!(page, "<header><h1>{}</h1>", Text(&title))?;
+        writeln!(page, "<p>{}<br>{}</p></header>\n<main>", self.tally(), self.traffic_summary())?;
+        for note in &self.notes {
+            writeln!(page, "<p class=\"note\">{}</p>", Text(note))?;
+        }
+        writeln!(page, "<h2>Findings</h2>")?;
+        if self.unsuppressed().next().is_none() {
+            writeln!(page, "<p>Nothing to report.</p>")?;
+        }
+        let numbered = |suppressed| self.findings.iter().enumerate().filter(move |(_, f)| f.suppressed == suppressed);
+        numbered(false).try_for_each(|(index, finding)| write_finding(page, index, finding))?;
+        if numbered(true).next().is_some() {
+            writeln!(page, "<details><summary>Suppressed findings</summary>")?;
+            numbered(true).try_for_each(|(index, finding)| write_finding(page, index, finding))?;
+            writeln!(page, "</details>")?;
+        }
+        timeline::write(page, self)?;
+        writeln!(page, "</main>\n</html>")
+    }
+}
+
+fn write_finding(page: &mut String, index: usize, finding: &Finding) -> fmt::Result {
+    let (severity, headline) = (finding.severity, Text(finding.headline()));
+    writeln!(page, "<article id=\"finding-{index}\" class=\"{severity}\"><div>")?;
+    writeln!(page, "<h3><span class=\"badge {severity}\">{severity}</span> {headline}</h3><dl>")?;
+    for line in finding.body(usize::MAX).lines().skip(1) {
+        match split_label(line) {
+            Some((label, text)) => writeln!(page, "<dt>{}</dt><dd>{}</dd>", Text(label), Text(text))?,
+            None => writeln!(page, "<dt></dt><dd class=\"subject\">{}</dd>", Text(line.trim()))?,
+        }
+    }
+    writeln!(page, "</dl>")?;
+    if let Some(step) = finding.place.as_ref().and_then(|place| place.step.as_ref()) {
+        writeln!(page, "<a href=\"#step-{}\">Show in the timeline</a>", Text(step))?;
+    }
+    writeln!(page, "</div>")?;
+    if let Some(picture) = &finding.picture {
+        let alt = "The surface, with the undefined pixels that were read in red";
+        writeln!(page, "<figure><img alt=\"{alt}\" src=\"data:image/png;base64,{}\">", Text(picture))?;
+        writeln!(page, "<figcaption><i class=\"was-read\"></i>undefined and read <i class=\"unread\"></i>undefined")?;
+        writeln!(page, "</figcaption></figure>")?;
+    }
+    writeln!(page, "</article>")
+}
+
+/// Takes apart a line that `add_line` made.
+fn split_label(line: &str) -> Option<(&str, &str)> {
+    let (label, text) = line.strip_prefix("  ")?.split_at_checked(crate::text::LABEL_WIDTH + 1)?;
+    let is_label = label.ends_with("  ") && label.bytes().all(|byte| byte == b' ' || byte.is_ascii_lowercase());
+    is_label.then_some((label.trim(), text))
+}
