@@ -2,9 +2,14 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+use tilepass_lanes::FloatMode;
 use tilepass_texture::Descriptor;
 
 use crate::Shader;
+use crate::ir::Kind;
+use crate::marks::Tracking;
+use crate::program::{Operand, Program, Storage};
 
 /// What one [`BindingRange`](crate::BindingRange) refers to.
 #[derive(Clone, Default)]
@@ -18,6 +23,29 @@ pub enum Binding {
     One(Arc<Descriptor>),
     /// Descriptors that are looked up as the shader asks for them.
     Array(Arc<dyn DescriptorArray>),
+}
+
+impl Binding {
+    /// The word at a byte offset of the constant buffer `index` places into the range.
+    #[inline]
+    pub(crate) fn constant(&self, index: u32, offset: u32) -> u32 {
+        match self {
+            Self::Constants { words, range } if index == 0 => {
+                words.get(range.clone()).and_then(|words| words.get(offset as usize / 4)).map_or(0, |&word| word)
+            }
+            Self::One(descriptor) if index == 0 => descriptor.word(offset),
+            Self::Array(array) => array.get(index).map_or(0, |descriptor| descriptor.word(offset)),
+            _ => 0,
+        }
+    }
+
+    fn may_be_undefined(&self) -> bool {
+        match self {
+            Self::Unbound | Self::Constants { .. } => false,
+            Self::One(descriptor) => descriptor.needs_log(),
+            Self::Array(array) => array.may_be_undefined(),
+        }
+    }
 }
 
 /// A descriptor table or a whole heap.
@@ -44,15 +72,26 @@ pub enum Checking {
 /// A shader with the resources of one draw or dispatch, and the values that are the same for all of its lanes.
 pub struct BoundShader {
     shader: Arc<Shader>,
-    #[allow(dead_code)]
-    bindings: Vec<Binding>,
+    pub(crate) bindings: Vec<Binding>,
+    pub(crate) tracking: Option<Tracking>,
+    pub(crate) uniforms: SmallVec<[u32; 16]>,
 }
 
 impl BoundShader {
     /// Takes one binding for each of the shader's ranges. Constant buffers are read now, so earlier work that
     /// writes them must have finished.
-    pub fn new(shader: Arc<Shader>, bindings: Vec<Binding>, _checking: Checking) -> Self {
-        Self { shader, bindings }
+    pub fn new(shader: Arc<Shader>, mut bindings: Vec<Binding>, checking: Checking) -> Self {
+        bindings.resize(shader.usage().len(), Binding::Unbound);
+        for (binding, usage) in bindings.iter_mut().zip(shader.usage()) {
+            if let (Binding::Array(array), false) = (&binding, usage.indexed) {
+                *binding = array.get(0).map_or(Binding::Unbound, Binding::One);
+            }
+        }
+        let tracking = tracking(&shader, &bindings, checking);
+        let program = shader.program(tracking);
+        let mut uniforms = SmallVec::from_slice(&program.uniforms);
+        run_preamble(program, &bindings, &mut uniforms);
+        Self { shader, bindings, tracking, uniforms }
     }
 
     pub fn shader(&self) -> &Arc<Shader> {
@@ -61,6 +100,51 @@ impl BoundShader {
 
     /// Whether runs carry marks, so that [`Executor::marks`](crate::Executor::marks) may have something to say.
     pub fn tracks_marks(&self) -> bool {
-        false
+        self.tracking.is_some()
+    }
+
+    #[inline]
+    pub(crate) fn program(&self) -> &Program {
+        self.shader.program(self.tracking)
+    }
+}
+
+fn tracking(shader: &Shader, bindings: &[Binding], checking: Checking) -> Option<Tracking> {
+    if checking == Checking::Off {
+        return None;
+    }
+    let inputs = checking == Checking::ResourcesAndInputs;
+    let (mut any, mut constants) = (inputs, false);
+    for ((binding, range), usage) in bindings.iter().zip(&shader.reflection().ranges).zip(shader.usage()) {
+        if (range.read || range.uses_counter) && binding.may_be_undefined() {
+            any = true;
+            constants |= usage.constants;
+        }
+    }
+    any.then_some(Tracking { inputs, constants })
+}
+
+fn run_preamble(program: &Program, bindings: &[Binding], uniforms: &mut [u32]) {
+    let mut mode = None;
+    for step in &program.preamble {
+        if matches!(step.kind, Kind::Alu(_)) {
+            mode.get_or_insert_with(FloatMode::flush_denormals);
+        }
+        let args = step.args.map(|arg| if let Operand::Uniform(index) = arg { uniforms[index as usize] } else { 0 });
+        uniforms[step.result as usize] = evaluate_scalar(step.kind, args, program, bindings);
+    }
+}
+
+/// The value of a pure instruction.
+#[inline]
+pub(crate) fn evaluate_scalar(kind: Kind, args: [u32; 3], program: &Program, bindings: &[Binding]) -> u32 {
+    match kind {
+        Kind::Alu(op) => op.evaluate(args),
+        Kind::ConstantLoad(range) => bindings[range as usize].constant(args[0], args[1]),
+        Kind::Load(array) => match &program.arrays[array as usize] {
+            Storage::Table(words) => words.get(args[0] as usize).map_or(0, |&word| word),
+            Storage::Private(_) | Storage::Shared(_) => unreachable!("only tables are pure"),
+        },
+        _ => unreachable!("{kind:?} is not pure"),
     }
 }

@@ -4,13 +4,20 @@
 //! and each worker runs batches of it on an [`Executor`] of its own.
 
 mod binding;
+mod build;
 pub mod container;
+mod dxbc;
 mod error;
 mod exec;
+mod ir;
 pub mod limits;
+mod marks;
+mod optimise;
+mod program;
 mod reflection;
 mod shader;
 mod slot;
+mod usage;
 
 pub use binding::{Binding, BoundShader, Checking, DescriptorArray};
 pub use error::{Hung, ShaderError};

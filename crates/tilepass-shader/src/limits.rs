@@ -3,15 +3,15 @@
 /// Bytes in a container, debug information included.
 pub const CONTAINER_BYTES: usize = 256 << 20;
 /// Scalar operations, after subroutines and hull-shader phases are expanded.
-pub const OPERATIONS: usize = 1 << 21;
+pub const OPERATIONS: usize = 1 << 20;
 /// Basic blocks.
 pub const BLOCKS: usize = 1 << 16;
 /// Nested loops, branches and calls, as `D3D12_COMMONSHADER_FLOWCONTROL_NESTING_LIMIT`.
 pub const NESTING: usize = 64;
 /// Scalars that are alive at once.
 pub const LIVE_VALUES: usize = 1 << 15;
-/// 32-bit words in a thread's indexable temporaries: D3D12's 4,096 registers, four times over.
-pub const PRIVATE_WORDS: usize = 1 << 16;
+/// 32-bit words in a thread's indexable temporaries: D3D12's 4,096 registers, twice over.
+pub const PRIVATE_WORDS: usize = 1 << 15;
 /// Bytes of group-shared memory, as `D3D12_CS_TGSM_REGISTER_COUNT` words.
 pub const GROUP_SHARED_BYTES: usize = 32 << 10;
 /// Threads in a group, as `D3D12_CS_THREAD_GROUP_MAX_THREADS_PER_GROUP`.

@@ -10,7 +10,7 @@ use super::{Address, Texels, log_texels};
 use crate::batch::zero;
 use crate::{Batch, BufferView, Descriptor, Input, Mark, Outputs, Span, TextureView};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum AtomicOp {
     Add,
     And,

@@ -1,0 +1,108 @@
+//! Sampling, gathering, and questions about a resource.
+
+use super::opcode::{File, Opcode};
+use super::registers::Type::{Float, Integer};
+use super::{Statement, Translator};
+use crate::build::{Handle, Operands};
+use crate::error::Result;
+use crate::ir::{AccessOp, Lod, Op, Role, Value};
+
+/// The forms of `resinfo`'s result.
+const RECIPROCALS: u32 = 1;
+const INTEGERS: u32 = 2;
+
+impl Translator<'_> {
+    pub(super) fn sampling(&mut self, statement: &Statement, min_lod: Option<Value>) -> Result<bool> {
+        use Opcode::*;
+        match statement.opcode {
+            Sample | SampleB | SampleL | SampleD | SampleC | SampleCLz | Lod | Gather4 | Gather4C | Gather4Po
+            | Gather4PoC => self.sample(statement, min_lod)?,
+            ResInfo => self.resource_info(statement)?,
+            BufInfo => {
+                let buffer = self.handle(statement.operand(1)?)?;
+                let size = self.builder.dimensions(buffer, Value::ZERO)[0];
+                self.write(statement.operand(0)?, [size; 4])?;
+            }
+            SampleInfo => {
+                let resource = self.resource_or_rasterizer(statement)?;
+                let count = self.builder.sample_count(resource);
+                let count = if statement.control(1) != 0 { count } else { self.builder.alu(Op::UintToFloat, &[count]) };
+                self.write_swizzled(statement, 1, [count, Value::ZERO, Value::ZERO, Value::ZERO])?;
+            }
+            SamplePos => {
+                let (resource, sample) =
+                    (self.resource_or_rasterizer(statement)?, self.source(statement, 2, 1, Integer)?);
+                let [x, y] = self.builder.sample_position(resource, sample[0]);
+                self.write_swizzled(statement, 1, [x, y, Value::ZERO, Value::ZERO])?;
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn resource_or_rasterizer(&mut self, statement: &Statement) -> Result<Option<Handle>> {
+        let operand = statement.operand(1)?;
+        (operand.file != File::Rasterizer).then(|| self.handle(operand)).transpose()
+    }
+
+    fn sample(&mut self, statement: &Statement, min_lod: Option<Value>) -> Result<()> {
+        let has_offset_operand = matches!(statement.opcode, Opcode::Gather4Po | Opcode::Gather4PoC);
+        let resource_at = 2 + usize::from(has_offset_operand);
+        let (sampler_operand, extra_at) = (statement.operand(resource_at + 1)?, resource_at + 2);
+        let (resource, sampler) = (self.handle(statement.operand(resource_at)?)?, self.handle(sampler_operand)?);
+        let shape = resource.shape();
+
+        let coordinates = self.source(statement, 1, shape.coordinates, Float)?;
+        let offsets = if has_offset_operand {
+            let [x, y, ..] = self.source(statement, 2, 2, Integer)?;
+            [x, y, Value::ZERO].map(|offset| self.builder.sign_extend(offset, 6))
+        } else {
+            statement.texel_offsets.map(|offset| self.builder.constant(offset as u32))
+        };
+        let mut operands = Operands::default()
+            .with_each(Role::Coordinate, &coordinates[..shape.coordinates])
+            .with_each(Role::TexelOffset, &offsets[..shape.offsets])
+            .with(Role::MinLod, min_lod);
+
+        let gather = AccessOp::Gather { channel: sampler_operand.swizzle[0] };
+        let (op, extra) = match statement.opcode {
+            Opcode::Sample => (AccessOp::Sample(Lod::Implicit), None),
+            Opcode::SampleB => (AccessOp::Sample(Lod::Implicit), Some(Role::Level)),
+            Opcode::SampleC => (AccessOp::Sample(Lod::Implicit), Some(Role::Reference)),
+            Opcode::SampleL => (AccessOp::Sample(Lod::Level), Some(Role::Level)),
+            Opcode::SampleCLz => (AccessOp::Sample(Lod::Level), Some(Role::Reference)),
+            Opcode::SampleD => {
+                for (position, role) in [(extra_at, Role::Ddx as fn(_) -> _), (extra_at + 1, Role::Ddy)] {
+                    let gradient = self.source(statement, position, shape.gradients, Float)?;
+                    operands = operands.with_each(role, &gradient[..shape.gradients]);
+                }
+                (AccessOp::Sample(Lod::Gradients), None)
+            }
+            Opcode::Lod => (AccessOp::QueryLod, None),
+            Opcode::Gather4C | Opcode::Gather4PoC => (gather, Some(Role::Reference)),
+            _ => (gather, None),
+        };
+        if let Some(role) = extra {
+            operands = operands.with(role, self.source(statement, extra_at, 1, Float)?[0]);
+        }
+        let mut results = self.builder.access(op, resource, Some(sampler), operands);
+        if op == AccessOp::QueryLod {
+            results[2..].fill(Value::ZERO);
+        }
+        self.write_swizzled(statement, resource_at, results)
+    }
+
+    fn resource_info(&mut self, statement: &Statement) -> Result<()> {
+        let (mip, resource) = (self.source(statement, 1, 1, Integer)?[0], self.handle(statement.operand(2)?)?);
+        let mut sizes = self.builder.dimensions(resource, mip);
+        if statement.control(2) != INTEGERS {
+            sizes = sizes.map(|size| self.builder.alu(Op::UintToFloat, &[size]));
+        }
+        if statement.control(2) == RECIPROCALS {
+            let shape = resource.shape();
+            let extents = if shape.offsets == 0 { 2 } else { shape.offsets };
+            sizes[..extents].iter_mut().for_each(|size| *size = self.builder.reciprocal(*size));
+        }
+        self.write_swizzled(statement, 2, sizes)
+    }
+}

@@ -1,0 +1,237 @@
+//! Finds the descriptors of an access, and calls their kernels.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use tilepass_lanes::{Group, LaneMask, lanes_mut};
+use tilepass_texture::{
+    self as texture, Address, Atomic, AtomicTarget, Batch, Descriptor, Input, Mark, Outputs, Sample,
+};
+
+use super::arithmetic::{blend, lanes_equal};
+use super::frame::{Frame, NO_LANES, Sources, lanes, without};
+use super::machine::Machine;
+use crate::Binding;
+use crate::ir::{Access, AccessOp, Lod, Role};
+use crate::program::{Call, Operand, RowId};
+
+enum Found<'a> {
+    Bound(&'a Descriptor),
+    LookedUp(Arc<Descriptor>),
+}
+
+impl Deref for Found<'_> {
+    type Target = Descriptor;
+
+    fn deref(&self) -> &Descriptor {
+        match self {
+            Self::Bound(descriptor) => descriptor,
+            Self::LookedUp(descriptor) => descriptor,
+        }
+    }
+}
+
+fn find(binding: Option<&Binding>, index: u32) -> Found<'_> {
+    static NULL: Descriptor = Descriptor::Null;
+    match binding {
+        Some(Binding::One(descriptor)) if index == 0 => Found::Bound(descriptor),
+        Some(Binding::Array(array)) => array.get(index).map_or(Found::Bound(&NULL), Found::LookedUp),
+        _ => Found::Bound(&NULL),
+    }
+}
+
+impl Machine<'_> {
+    /// Serves together the lanes that agree on their resource and sampler, which is nearly always all of them.
+    pub fn access(&mut self, access: Access, call: &Call, mask: LaneMask) {
+        let results = [0, 1, 2, 3].map(|channel| call.results[channel]);
+        let index_operands = [Role::Descriptor, Role::Sampler]
+            .map(|role| access.position(role).map_or(Operand::ZERO, |position| call.args[position]));
+        let mut remaining = mask;
+        while let Some(leader) = lanes(remaining).next() {
+            let indices = index_operands.map(|operand| self.input(operand).lane(leader));
+            let mut alike = remaining;
+            for (operand, index) in index_operands.into_iter().zip(indices) {
+                if matches!(operand, Operand::Row(_)) {
+                    alike = lanes_equal(self.level, self.input(operand), index, &alike);
+                }
+            }
+            if remaining == mask {
+                self.access_alike(access, call, indices, alike, results);
+            } else {
+                self.access_and_blend(access, call, indices, alike, results);
+            }
+            remaining = without(remaining, alike);
+            if remaining == NO_LANES {
+                break;
+            }
+        }
+        if access.tracked {
+            self.mark_results(access, call);
+        }
+    }
+
+    /// A kernel may write any lane, so it gets scratch rows when other lanes hold their results already.
+    fn access_and_blend(
+        &mut self,
+        access: Access,
+        call: &Call,
+        indices: [u32; 2],
+        mask: LaneMask,
+        results: [Option<RowId>; 4],
+    ) {
+        let (level, first_scratch) = (self.level, self.program.rows);
+        let scratch = std::array::from_fn(|channel| results[channel].map(|_| (first_scratch + channel) as RowId));
+        self.access_alike(access, call, indices, mask, scratch);
+        let (sources, outputs) = self.split(results);
+        for (channel, output) in outputs.into_iter().enumerate() {
+            if let Some(output) = output {
+                blend(level, Input::Lanes(sources.row(first_scratch + channel)), &mask, output);
+            }
+        }
+    }
+
+    fn access_alike(
+        &mut self,
+        access: Access,
+        call: &Call,
+        indices: [u32; 2],
+        mask: LaneMask,
+        results: [Option<RowId>; 4],
+    ) {
+        let (bindings, invocation) = (&self.bound.bindings, self.invocation);
+        let Frame { rows, scalars, reads, .. } = self.frame;
+        let (sources, outputs) = Sources::split(rows, scalars, &self.bound.uniforms, results);
+        let args = Arguments { access, operands: &call.args, sources };
+
+        let binding = &bindings[usize::from(access.range)];
+        if let (Binding::Constants { .. }, AccessOp::LoadRaw { .. }) = (binding, access.op) {
+            let offset = args.get(Role::ByteOffset);
+            return each_lane(mask, outputs, |lane| [binding.constant(indices[0], offset.lane(lane)), 0, 0, 0]);
+        }
+        let mut resource = find(Some(binding), indices[0]);
+        if let Some(window) = invocation.environment.windows.and_then(|windows| windows.window(&resource)) {
+            resource = Found::LookedUp(window);
+        }
+        let sampler = find(access.sampler_range.map(|range| &bindings[usize::from(range)]), indices[1]);
+        let marks = args.optional(Role::Undefined).map(|bits| stored_marks(bits, invocation.environment.taint, mask));
+        let mut batch = Batch::new(self.level, &mask[..invocation.groups]);
+        if access.tracked {
+            batch.log = Some(&mut reads.new_taps);
+            batch.pixels = invocation.pixels.map(|pixels| pixels.map(|row| &row[..]));
+        }
+        args.perform(&mut batch, mask, [&resource, &sampler], marks.as_deref(), outputs);
+    }
+}
+
+fn stored_marks(undefined_bits: Input, source: u32, mask: LaneMask) -> Vec<Group> {
+    let mut marks = vec![Group::ZERO; mask.len()];
+    lanes(mask).for_each(|lane| lanes_mut(&mut marks)[lane] = Mark::new(source, undefined_bits.lane(lane) as u8).0);
+    marks
+}
+
+fn each_lane(mask: LaneMask, mut outputs: Outputs, compute: impl Fn(usize) -> [u32; 4]) {
+    for lane in lanes(mask) {
+        for (output, value) in outputs.iter_mut().zip(compute(lane)) {
+            if let Some(output) = output {
+                lanes_mut(output)[lane] = value;
+            }
+        }
+    }
+}
+
+fn fill(outputs: Outputs, groups: usize, values: [u32; 4]) {
+    for (output, value) in outputs.into_iter().zip(values) {
+        if let Some(output) = output {
+            output[..groups].fill(Group::splat(value));
+        }
+    }
+}
+
+struct Arguments<'a> {
+    access: Access,
+    operands: &'a [Operand],
+    sources: Sources<'a>,
+}
+
+impl<'a> Arguments<'a> {
+    #[inline]
+    fn optional(&self, role: Role) -> Option<Input<'a>> {
+        self.access.position(role).map(|position| self.sources.get(self.operands[position]))
+    }
+
+    #[inline]
+    fn get(&self, role: Role) -> Input<'a> {
+        self.optional(role).unwrap_or(Input::ZERO)
+    }
+
+    #[inline]
+    fn each<const N: usize>(&self, role: impl Fn(usize) -> Role) -> [Input<'a>; N] {
+        std::array::from_fn(|index| self.get(role(index)))
+    }
+
+    fn address(&self) -> Address<'a> {
+        let offset = self.get(Role::ByteOffset);
+        match self.optional(Role::Element) {
+            Some(index) => Address::Structured { index, offset, stride: self.access.stride.into() },
+            None => Address::Bytes(offset),
+        }
+    }
+
+    fn sample(&self, lod: Lod) -> Sample<'a> {
+        Sample {
+            coordinates: self.each(Role::Coordinate),
+            offsets: self.each(Role::TexelOffset),
+            lod: match lod {
+                Lod::Implicit => texture::Lod::Implicit { bias: self.get(Role::Level) },
+                Lod::Level => texture::Lod::Level(self.get(Role::Level)),
+                Lod::Gradients => texture::Lod::Gradients { ddx: self.each(Role::Ddx), ddy: self.each(Role::Ddy) },
+            },
+            min_lod: self.optional(Role::MinLod),
+            reference: self.optional(Role::Reference),
+        }
+    }
+
+    fn atomic(&self, op: texture::AtomicOp) -> Atomic<'a> {
+        let target = match self.optional(Role::ByteOffset) {
+            Some(_) => AtomicTarget::Raw(self.address()),
+            None => AtomicTarget::Typed(self.each(Role::Coordinate)),
+        };
+        let value = (self.get(Role::Value(0)), self.optional(Role::Value(1)));
+        Atomic { op, target, value, compare: self.each(Role::Compare) }
+    }
+
+    fn perform(
+        &self,
+        batch: &mut Batch,
+        mask: LaneMask,
+        [resource, sampler]: [&Descriptor; 2],
+        marks: Option<&[Group]>,
+        outputs: Outputs,
+    ) {
+        let (sampler, width, groups) = (sampler.sampler(), self.access.op.width(), batch.mask.len());
+        match self.access.op {
+            AccessOp::Sample(lod) => resource.sample(batch, sampler, &self.sample(lod), outputs),
+            AccessOp::Gather { channel } => {
+                resource.gather(batch, sampler, &self.sample(Lod::Level), channel.into(), outputs);
+            }
+            AccessOp::QueryLod => resource.query_lod(batch, sampler, self.each(Role::Coordinate), outputs),
+            AccessOp::Load => resource.load(batch, self.each(Role::Coordinate), self.get(Role::Level), outputs),
+            AccessOp::Store => resource.store(batch, self.each(Role::Coordinate), self.each(Role::Value), marks),
+            AccessOp::LoadRaw { .. } => resource.load_raw(batch, self.address(), width, outputs),
+            AccessOp::StoreRaw { .. } => {
+                let values = std::array::from_fn(|channel| self.optional(Role::Value(channel)));
+                resource.store_raw(batch, self.address(), width, values, marks);
+            }
+            AccessOp::Atomic(op) => resource.atomic(batch, &self.atomic(op), outputs, marks),
+            AccessOp::Counter { increment } => match outputs {
+                [Some(output), ..] => resource.step_counter(batch, increment, output),
+                _ => resource.step_counter(batch, increment, &mut { tilepass_lanes::ZERO_ROW }),
+            },
+            AccessOp::Dimensions => match self.get(Role::Level) {
+                Input::Uniform(mip) => fill(outputs, groups, resource.dimensions(mip)),
+                mips => each_lane(mask, outputs, |lane| resource.dimensions(mips.lane(lane))),
+            },
+            AccessOp::SampleCount => fill(outputs, groups, [resource.sample_count(), 0, 0, 0]),
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The interpreter's inner loops: one operation at a time, over every busy group of a batch.
+
+use std::cell::Cell;
+
+use tilepass_lanes::{GROUPS, Group, LaneMask, Row, Simd, U32, kernel, set_lanes};
+use tilepass_texture::Input;
+
+use super::frame::{NO_LANES, SCRATCH_ROWS, busy_groups};
+use crate::ir::Visitor;
+use crate::program::{Operand, Step};
+
+type SharedRow = [Cell<Group>; GROUPS];
+
+/// An argument. A uniform one is a single group, which a `spread` of zero picks every time.
+#[derive(Clone, Copy)]
+struct Source<'a> {
+    row: &'a SharedRow,
+    spread: usize,
+}
+
+impl Source<'_> {
+    #[inline(always)]
+    fn load<S: Simd>(self, s: S, group: usize) -> U32<S> {
+        s.load(&self.row[group & self.spread].get())
+    }
+}
+
+struct Registers<'a> {
+    rows: &'a [SharedRow],
+    scratch: &'a [SharedRow; SCRATCH_ROWS],
+    uniforms: &'a [u32],
+    scalars: &'a [u32],
+}
+
+impl<'a> Registers<'a> {
+    #[inline(always)]
+    fn source<S: Simd>(&self, s: S, operand: Operand, position: usize) -> Source<'a> {
+        let bits = match operand {
+            Operand::Row(row) => return Source { row: &self.rows[row as usize], spread: GROUPS - 1 },
+            Operand::Uniform(index) => self.uniforms[index as usize],
+            Operand::Scalar(index) => self.scalars[index as usize],
+        };
+        self.scratch[position][0].set(Group(s.u32(bits).to_array()));
+        Source { row: &self.scratch[position], spread: 0 }
+    }
+}
+
+struct OverGroups<'a, S: Simd> {
+    s: S,
+    registers: &'a Registers<'a>,
+    groups: u16,
+    result: &'a SharedRow,
+    args: &'a [Operand; 3],
+}
+
+impl<S: Simd> Visitor<S> for OverGroups<'_, S> {
+    type Output = ();
+
+    #[inline(always)]
+    fn visit(self, arity: usize, operation: impl Fn([U32<S>; 3]) -> U32<S>) {
+        let Self { s, registers, groups, result, args } = self;
+        let a = registers.source(s, args[0], 0);
+        let b = if arity > 1 { registers.source(s, args[1], 1) } else { a };
+        let c = if arity > 2 { registers.source(s, args[2], 2) } else { a };
+        for group in set_lanes(groups) {
+            result[group].set(Group(operation([a.load(s, group), b.load(s, group), c.load(s, group)]).to_array()));
+        }
+    }
+}
+
+kernel! {
+    /// The last [`SCRATCH_ROWS`] of `rows` are overwritten.
+    pub fn run_steps(s, steps: &[Step], rows: &mut [Row], uniforms: &[u32], scalars: &[u32], mask: &LaneMask) {
+        let (rows, _) = Cell::from_mut(rows.as_flattened_mut()).as_slice_of_cells().as_chunks::<GROUPS>();
+        let Some(scratch) = rows.last_chunk() else { return };
+        let (registers, groups) = (&Registers { rows, scratch, uniforms, scalars }, busy_groups(mask));
+        for step in steps {
+            match step {
+                Step::Alu { op, result, args, .. } => {
+                    op.dispatch(OverGroups { s, registers, groups, result: &rows[*result as usize], args });
+                }
+                &Step::Blend { result, source } => {
+                    let (result, source) = (&rows[result as usize], registers.source(s, source, 0));
+                    for group in set_lanes(groups) {
+                        let blended = s.mask(mask[group]).select(source.load(s, group), s.load(&result[group].get()));
+                        result[group].set(Group(blended.to_array()));
+                    }
+                }
+            }
+        }
+    }
+
+    /// The lanes of `mask` in which `value` equals `bits`.
+    pub fn lanes_equal(s, value: Input, bits: u32, mask: &LaneMask) -> LaneMask {
+        let mut equal = NO_LANES;
+        for group in set_lanes(busy_groups(mask)) {
+            equal[group] = value.group(s, group).eq(bits).bits() & mask[group];
+        }
+        equal
+    }
+
+    /// Copies the lanes of `mask`.
+    pub fn blend(s, source: Input, mask: &LaneMask, result: &mut [Group]) {
+        for group in set_lanes(busy_groups(mask)) {
+            source.group(s, group).store_where(s.mask(mask[group]), &mut result[group]);
+        }
+    }
+}

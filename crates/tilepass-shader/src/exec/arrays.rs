@@ -1,0 +1,143 @@
+//! Indexable temporaries, constant tables and group-shared memory.
+
+use std::ops::Range;
+
+use tilepass_lanes::{GROUP, Group, LaneMask, Row, ZERO_ROW, kernel, lanes_mut, lanes_of, set_lanes};
+use tilepass_texture::{AtomicOp, Input};
+
+use super::arithmetic::blend;
+use super::frame::{Sources, busy_groups, lanes};
+use super::machine::{Machine, pair};
+use crate::ir::ArrayId;
+use crate::program::{Call, RowId, Storage};
+
+/// The memory of the thread groups that are running, one after another.
+pub struct GroupMemory {
+    pub words: Vec<u32>,
+    /// Where the memory of each lane's thread group starts.
+    pub starts: Box<Row>,
+}
+
+impl Default for GroupMemory {
+    fn default() -> Self {
+        Self { words: Vec::new(), starts: Box::new(ZERO_ROW) }
+    }
+}
+
+impl Machine<'_> {
+    pub fn load(&mut self, array: ArrayId, call: &Call, mask: LaneMask) {
+        let results = [call.results[0], None, None, None];
+        let split = Sources::split(&mut self.frame.rows, &self.frame.scalars, &self.bound.uniforms, results);
+        let (sources, [Some(result), ..]) = split else { return };
+        match (&self.program.arrays[array as usize], sources.get(call.args[0])) {
+            (Storage::Table(words), index) => {
+                read(self.level, words, &(0..words.len()), &ZERO_ROW, index, &mask, result)
+            }
+            (Storage::Shared(range), index) => {
+                let GroupMemory { words, starts } = self.group_memory;
+                read(self.level, words, range, starts, index, &mask, result);
+            }
+            (Storage::Private(rows), Input::Uniform(index)) => {
+                let row = element(rows, index).map_or(Input::ZERO, |row| Input::Lanes(sources.row(row)));
+                blend(self.level, row, &mask, result);
+            }
+            (Storage::Private(rows), index) => {
+                for lane in lanes(mask) {
+                    let row = element(rows, index.lane(lane));
+                    lanes_mut(result)[lane] = row.map_or(0, |row| lanes_of(sources.row(row))[lane]);
+                }
+            }
+        }
+    }
+
+    pub fn store(&mut self, array: ArrayId, call: &Call, mask: LaneMask) {
+        let (level, [index, value]) = (self.level, [call.args[0], call.args[1]]);
+        match (&self.program.arrays[array as usize], self.input(index)) {
+            (Storage::Table(_), _) => {}
+            (Storage::Shared(range), _) => {
+                let (sources, _) =
+                    Sources::split(&mut self.frame.rows, &self.frame.scalars, &self.bound.uniforms, [None; 4]);
+                write(level, self.group_memory, range, sources.get(index), sources.get(value), &mask);
+            }
+            (Storage::Private(rows), Input::Uniform(index)) => {
+                let row = element(rows, index).map(|row| row as RowId);
+                if let (sources, [Some(row), ..]) = self.split([row, None, None, None]) {
+                    blend(level, sources.get(value), &mask, row);
+                }
+            }
+            (Storage::Private(rows), _) => {
+                for lane in lanes(mask) {
+                    if let Some(row) = element(rows, self.input(index).lane(lane)) {
+                        lanes_mut(&mut self.frame.rows[row])[lane] = self.input(value).lane(lane);
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn atomic(&mut self, array: ArrayId, op: AtomicOp, call: &Call, mask: LaneMask) {
+        let Storage::Shared(range) = &self.program.arrays[array as usize] else { return };
+        let width = if call.args.len() > 3 { 2 } else { 1 };
+        let (mut words, starts) = (std::mem::take(&mut self.group_memory.words), *self.group_memory.starts);
+        self.each_lane(call, mask, |args, lane| {
+            let own = &mut words[lanes_of(&starts)[lane] as usize..][range.clone()];
+            let cell = own.get_mut(args[0].lane(lane) as usize..).and_then(|rest| rest.get_mut(..width));
+            let Some(cell) = cell else { return 0 };
+            let old = cell.iter().rev().fold(0, |bits, &word| bits << 32 | u64::from(word));
+            let new = combine(op, old, pair(args[1], args[3], lane), pair(args[2], args[4], lane), 32 * width as u32);
+            cell.iter_mut().enumerate().for_each(|(index, word)| *word = (new >> (32 * index)) as u32);
+            old
+        });
+        self.group_memory.words = words;
+    }
+}
+
+fn element(range: &Range<usize>, index: u32) -> Option<usize> {
+    range.clone().nth(index as usize)
+}
+
+/// What an atomic operation on `bits` bits leaves in memory.
+fn combine(op: AtomicOp, old: u64, value: u64, compare: u64, bits: u32) -> u64 {
+    let signed = |number: &u64| (number << (64 - bits)).cast_signed();
+    match op {
+        AtomicOp::Add => old.wrapping_add(value),
+        AtomicOp::And => old & value,
+        AtomicOp::Or => old | value,
+        AtomicOp::Xor => old ^ value,
+        AtomicOp::SignedMin => std::cmp::min_by_key(old, value, signed),
+        AtomicOp::SignedMax => std::cmp::max_by_key(old, value, signed),
+        AtomicOp::UnsignedMin => old.min(value),
+        AtomicOp::UnsignedMax => old.max(value),
+        AtomicOp::CompareExchange if old != compare => old,
+        AtomicOp::Exchange | AtomicOp::CompareExchange => value,
+    }
+}
+
+kernel! {
+    fn read(s, words: &[u32], range: &Range<usize>, starts: &Row, index: Input, mask: &LaneMask, result: &mut [Group]) {
+        for group in set_lanes(busy_groups(mask)) {
+            let index = index.group(s, group);
+            let (address, inside) = (s.load(&starts[group]) + range.start as u32 + index, index.lt(range.len() as u32));
+            let first = address.to_array()[0];
+            let consecutive = address.eq(s.lane_index() + first).all();
+            let values = match words.get(first as usize..).and_then(<[u32]>::first_chunk) {
+                Some(run) if consecutive => s.load_array(run),
+                _ => address.look_up(words),
+            };
+            inside.keep(values).store(&mut result[group]);
+        }
+    }
+
+    fn write(s, memory: &mut GroupMemory, range: &Range<usize>, index: Input, value: Input, mask: &LaneMask) {
+        for group in set_lanes(busy_groups(mask)) {
+            let (index, values) = (index.group(s, group), value.group(s, group).to_array());
+            let address = s.load(&memory.starts[group]) + range.start as u32 + index;
+            let (addresses, writing) = (address.to_array(), index.lt(range.len() as u32).bits() & mask[group]);
+            if writing == u16::MAX && address.eq(s.lane_index() + addresses[0]).all() {
+                memory.words[addresses[0] as usize..][..GROUP].copy_from_slice(&values);
+            } else {
+                set_lanes(writing).for_each(|lane| memory.words[addresses[lane] as usize] = values[lane]);
+            }
+        }
+    }
+}

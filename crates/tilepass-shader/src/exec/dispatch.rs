@@ -1,0 +1,230 @@
+//! Lays the threads of a dispatch out in batches.
+
+use std::ops::Range;
+
+use tilepass_lanes::{BATCH, GROUP, LaneMask, ZERO_ROW, first_lanes, lanes_mut};
+
+use super::frame::{Frame, NO_LANES, or, without};
+use super::machine::Stop;
+use super::reads::any_foreign;
+use super::{Environment, Executor, Invocation, UndefinedRead};
+use crate::{BoundShader, Hung, InputSlot, Reflection, ThreadSlot};
+
+/// Part of a dispatch.
+#[derive(Clone, Debug)]
+pub enum Threads {
+    /// Whole thread groups, numbered with x fastest.
+    Groups(Range<u64>),
+    /// The threads, of every z, whose dispatch ids lie in a rectangle (clipped to the dispatch). Thread (0, 0)
+    /// stands on pixel `origin`. The shader must use neither barriers nor group memory.
+    Rectangle { x: Range<u32>, y: Range<u32>, origin: [u32; 2] },
+}
+
+/// How thread groups lie in lanes: several in one batch, or one across several.
+struct Packing {
+    size: [u32; 3],
+    threads: usize,
+    /// Lanes from the start of one thread group to the next. A wave never holds threads of two.
+    stride: usize,
+    /// Each quad of lanes is a square of threads, as derivatives need.
+    in_squares: bool,
+}
+
+impl Packing {
+    fn of(reflection: &Reflection) -> Self {
+        let (size, flags) = (reflection.thread_group, reflection.flags);
+        let threads = size.iter().product::<u32>().max(1) as usize;
+        let whole_waves = flags.uses_wave_operations || flags.needs_helper_lanes;
+        Self {
+            size,
+            threads,
+            stride: if whole_waves { threads.next_multiple_of(GROUP) } else { threads },
+            in_squares: flags.needs_helper_lanes && size[0].is_multiple_of(2) && size[1].is_multiple_of(2),
+        }
+    }
+
+    fn groups_at_once(&self) -> usize {
+        (BATCH / self.stride).max(1)
+    }
+
+    fn frames(&self) -> usize {
+        self.threads.div_ceil(BATCH)
+    }
+
+    /// Calls `visit` with the id of each thread of a group, in the order of their lanes.
+    fn for_each_thread(&self, mut visit: impl FnMut([u32; 3])) {
+        let ([width, height, depth], side) = (self.size, if self.in_squares { 2 } else { 1 });
+        for z in 0..depth {
+            for y in (0..height).step_by(side) {
+                for x in (0..width).step_by(side) {
+                    (0..(side * side) as u32).for_each(|corner| visit([x + corner % 2, y + corner / 2, z]));
+                }
+            }
+        }
+    }
+
+    /// The lanes of a frame that run when `groups` thread groups do.
+    fn live(&self, frame: usize, groups: usize) -> LaneMask {
+        if self.stride == self.threads || groups == 1 {
+            return first_lanes(self.threads * groups - frame * BATCH);
+        }
+        let starts = (0..groups).map(|group| group * self.stride);
+        starts.fold(NO_LANES, |live, start| or(live, without(first_lanes(start + self.threads), first_lanes(start))))
+    }
+}
+
+impl Executor {
+    /// Runs part of a dispatch of `counts` groups, and hands `report` each undefined read that mattered.
+    pub fn dispatch(
+        &mut self,
+        bound: &BoundShader,
+        counts: [u32; 3],
+        threads: Threads,
+        environment: &Environment,
+        report: &mut dyn FnMut(UndefinedRead),
+    ) -> Result<(), Hung> {
+        if counts.contains(&0) || bound.shader().reflection().stage != crate::Stage::Compute {
+            return Ok(());
+        }
+        let packing = Packing::of(bound.shader().reflection());
+        if self.frames.len() < packing.frames() {
+            self.frames.resize_with(packing.frames(), Frame::default);
+        }
+        let inputs = bound.shader().reflection().input_slots.len();
+        for frame in &mut self.frames[..packing.frames()] {
+            let rows = frame.rows_for(bound.program());
+            if bound.tracking.is_some_and(|tracking| tracking.inputs) {
+                rows[inputs..2 * inputs].fill(ZERO_ROW);
+            }
+        }
+        let mut dispatch = Dispatch { executor: self, bound, packing, counts, environment: *environment, report };
+        match threads {
+            Threads::Groups(groups) => dispatch.run_groups(groups),
+            Threads::Rectangle { x, y, origin } => dispatch.run_rectangle([x, y], origin),
+        }
+    }
+}
+
+struct Dispatch<'a> {
+    executor: &'a mut Executor,
+    bound: &'a BoundShader,
+    packing: Packing,
+    counts: [u32; 3],
+    environment: Environment<'a>,
+    report: &'a mut dyn FnMut(UndefinedRead),
+}
+
+impl Dispatch<'_> {
+    fn slots(&self) -> impl Iterator<Item = (usize, ThreadSlot)> + use<'_> {
+        let slots = self.bound.shader().reflection().input_slots.iter().enumerate();
+        slots.filter_map(|(row, slot)| if let InputSlot::Thread(slot) = slot { Some((row, *slot)) } else { None })
+    }
+
+    fn run_groups(&mut self, groups: Range<u64>) -> Result<(), Hung> {
+        let at_once = (self.packing.groups_at_once() as u64).min(groups.end.saturating_sub(groups.start)).max(1);
+        let slots: Vec<_> = self.slots().collect();
+        self.fill_thread_ids(&slots, at_once as usize);
+        for first in groups.clone().step_by(at_once as usize) {
+            let count = at_once.min(groups.end - first) as usize;
+            self.fill_group_ids(&slots, first, count);
+            self.clear_group_memory(count);
+            let batches: [Invocation; 4] = std::array::from_fn(|frame| {
+                let frame = frame.min(self.packing.frames() - 1);
+                let lanes = ((count - 1) * self.packing.stride + self.packing.threads - frame * BATCH).min(BATCH);
+                let live = self.packing.live(frame, count);
+                Invocation { live, environment: self.environment, ..Invocation::of_lanes(lanes) }
+            });
+            self.run_batches(&batches[..self.packing.frames()])?;
+        }
+        Ok(())
+    }
+
+    /// Fills in what is the same for every batch.
+    fn fill_thread_ids(&mut self, slots: &[(usize, ThreadSlot)], groups: usize) {
+        let (Executor { frames, group_memory, .. }, stride) = (&mut *self.executor, self.packing.stride);
+        for &(row, slot) in slots {
+            let ThreadSlot::GroupThreadId { axis } = slot else { continue };
+            let mut lane = 0;
+            self.packing.for_each_thread(|id| {
+                lanes_mut(&mut frames[lane / BATCH].rows[row])[lane % BATCH] = id[usize::from(axis)];
+                lane += 1;
+            });
+            (1..groups).for_each(|group| lanes_mut(&mut frames[0].rows[row]).copy_within(..stride, group * stride));
+        }
+        for (group, starts) in lanes_mut(&mut *group_memory.starts).chunks_mut(stride).enumerate() {
+            starts.fill((group.min(groups - 1) * self.bound.program().shared_words) as u32);
+        }
+    }
+
+    fn fill_group_ids(&mut self, slots: &[(usize, ThreadSlot)], first: u64, count: usize) {
+        let [width, height, _] = self.counts.map(u64::from);
+        let mut id = [first % width, first / width % height, first / width / height].map(|part| part as u32);
+        for group in 0..count {
+            let lanes = group * self.packing.stride..((group + 1) * self.packing.stride).min(BATCH);
+            for &(row, slot) in slots {
+                let ThreadSlot::GroupId { axis } = slot else { continue };
+                for frame in &mut self.executor.frames[..self.packing.frames()] {
+                    lanes_mut(&mut frame.rows[row])[lanes.clone()].fill(id[usize::from(axis)]);
+                }
+            }
+            id = match id {
+                [x, y, z] if x + 1 < self.counts[0] => [x + 1, y, z],
+                [_, y, z] if y + 1 < self.counts[1] => [0, y + 1, z],
+                [.., z] => [0, 0, z.wrapping_add(1)],
+            };
+        }
+    }
+
+    /// Direct3D leaves it undefined, but a shader that reads it must not see which group ran before.
+    fn clear_group_memory(&mut self, groups: usize) {
+        self.executor.group_memory.words.clear();
+        self.executor.group_memory.words.resize(groups * self.bound.program().shared_words, 0);
+    }
+
+    fn run_rectangle(&mut self, area: [Range<u32>; 2], origin: [u32; 2]) -> Result<(), Hung> {
+        let size = self.packing.size;
+        let extent = [0, 1, 2].map(|axis| self.counts[axis].saturating_mul(size[axis]));
+        let [xs, ys] = [0, 1].map(|axis| area[axis].start..area[axis].end.min(extent[axis]));
+        let rows = (0..extent[2]).flat_map(|z| ys.clone().map(move |y| (y, z)));
+        let mut ids = rows.flat_map(|(y, z)| xs.clone().map(move |x| [x, y, z])).peekable();
+        let slots: Vec<_> = self.slots().collect();
+        let mut pixels = [ZERO_ROW; 2];
+        *self.executor.group_memory.starts = ZERO_ROW;
+        self.clear_group_memory(1);
+        while ids.peek().is_some() {
+            let mut count = 0;
+            for (lane, id) in ids.by_ref().take(BATCH).enumerate() {
+                for &(row, slot) in &slots {
+                    lanes_mut(&mut self.executor.frames[0].rows[row])[lane] = match slot {
+                        ThreadSlot::GroupId { axis } => id[usize::from(axis)] / size[usize::from(axis)],
+                        ThreadSlot::GroupThreadId { axis } => id[usize::from(axis)] % size[usize::from(axis)],
+                    };
+                }
+                (0..2).for_each(|axis| lanes_mut(&mut pixels[axis])[lane] = origin[axis].wrapping_add(id[axis]));
+                count = lane + 1;
+            }
+            let pixels = Some(pixels.each_ref());
+            self.run_batches(&[Invocation { pixels, environment: self.environment, ..Invocation::of_lanes(count) }])?;
+        }
+        Ok(())
+    }
+
+    /// Takes turns among the batches, each running up to its next barrier.
+    fn run_batches(&mut self, batches: &[Invocation]) -> Result<(), Hung> {
+        for (frame, batch) in self.executor.frames.iter_mut().zip(batches) {
+            frame.start(self.bound, batch);
+        }
+        let mut paused = true;
+        while std::mem::take(&mut paused) {
+            for (frame, batch) in batches.iter().enumerate() {
+                paused |= self.executor.resume(frame, self.bound, batch)? == Stop::Barrier;
+            }
+        }
+        let logs = self.executor.frames[..batches.len()].iter().map(|frame| &frame.reads);
+        if self.bound.tracks_marks() && logs.clone().any(|log| !log.is_empty()) {
+            let foreign = logs.clone().any(|log| any_foreign(log.reached()));
+            logs.flat_map(|log| log.behind(log.reached(), foreign)).for_each(&mut *self.report);
+        }
+        Ok(())
+    }
+}

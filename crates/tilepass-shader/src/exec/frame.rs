@@ -1,0 +1,175 @@
+//! The state of one batch: its rows, and the lanes that wait at each block.
+
+use tilepass_lanes::{GROUP, GROUPS, Group, LaneMask, Row, ZERO_ROW};
+use tilepass_texture::{Input, Outputs};
+
+use super::reads::ReadLog;
+use super::{Invocation, Output};
+use crate::BoundShader;
+use crate::ir::BlockId;
+use crate::program::{Operand, Program, RowId};
+
+/// Rows after a program's own, for passing values.
+pub const SCRATCH_ROWS: usize = 4;
+pub const NO_LANES: LaneMask = [0; GROUPS];
+
+#[derive(Default)]
+pub struct Frame {
+    pub rows: Vec<Row>,
+    pub scalars: Vec<u32>,
+    /// The lanes whose results count.
+    pub live: LaneMask,
+    pub waiting: Waiting,
+    pub instructions_run: u64,
+    pub reads: ReadLog,
+}
+
+impl Frame {
+    #[inline]
+    pub fn rows_for(&mut self, program: &Program) -> &mut [Row] {
+        if self.rows.len() < program.rows + SCRATCH_ROWS {
+            self.rows.resize(program.rows + SCRATCH_ROWS, ZERO_ROW);
+        }
+        &mut self.rows
+    }
+
+    #[inline]
+    pub fn start(&mut self, bound: &BoundShader, invocation: &Invocation) {
+        let program = bound.program();
+        for row in &mut self.rows_for(program)[program.private_rows.clone()] {
+            row[..invocation.groups].fill(Group::ZERO);
+        }
+        if self.scalars.len() < program.scalars {
+            self.scalars.resize(program.scalars, 0);
+        }
+        let in_batch: LaneMask = std::array::from_fn(|group| if group < invocation.groups { u16::MAX } else { 0 });
+        self.live = and(invocation.live, in_batch);
+        self.waiting.reset(program.blocks.len());
+        self.waiting.add(0, and(or(invocation.live, invocation.helpers), in_batch));
+        self.instructions_run = 0;
+        if bound.tracks_marks() {
+            self.reads.reset();
+        }
+    }
+
+    #[inline]
+    pub fn output<'a>(&'a self, bound: &BoundShader, index: usize) -> Output<'a> {
+        match bound.program().outputs.get(index) {
+            Some(&Operand::Row(row)) => Output::Row(&self.rows[row as usize]),
+            Some(&Operand::Uniform(index)) => Output::Uniform(bound.uniforms[index as usize]),
+            Some(&Operand::Scalar(index)) => Output::Uniform(self.scalars[index as usize]),
+            None => Output::Uniform(0),
+        }
+    }
+}
+
+#[inline(always)]
+pub fn and(a: LaneMask, b: LaneMask) -> LaneMask {
+    std::array::from_fn(|group| a[group] & b[group])
+}
+
+#[inline(always)]
+pub fn or(a: LaneMask, b: LaneMask) -> LaneMask {
+    std::array::from_fn(|group| a[group] | b[group])
+}
+
+#[inline(always)]
+pub fn without(a: LaneMask, b: LaneMask) -> LaneMask {
+    std::array::from_fn(|group| a[group] & !b[group])
+}
+
+/// The lanes of a mask, in order.
+pub fn lanes(mask: LaneMask) -> impl Iterator<Item = usize> {
+    (0..GROUPS).flat_map(move |group| tilepass_lanes::set_lanes(mask[group]).map(move |lane| group * GROUP + lane))
+}
+
+/// The groups of a mask that have a lane, as bits.
+#[inline(always)]
+pub fn busy_groups(mask: &LaneMask) -> u16 {
+    (0..GROUPS).fold(0, |bits, group| bits | u16::from(mask[group] != 0) << group)
+}
+
+#[derive(Default)]
+pub struct Waiting {
+    /// Meaningful only for the blocks in `occupied`.
+    lanes: Vec<LaneMask>,
+    /// One bit for each block.
+    occupied: Vec<u64>,
+}
+
+impl Waiting {
+    #[inline]
+    fn reset(&mut self, blocks: usize) {
+        if self.lanes.len() < blocks {
+            self.lanes.resize(blocks, NO_LANES);
+        }
+        self.occupied.clear();
+        self.occupied.resize(blocks.div_ceil(64), 0);
+    }
+
+    #[inline]
+    pub fn add(&mut self, block: BlockId, lanes: LaneMask) {
+        let (word, bit) = (&mut self.occupied[block / 64], 1 << (block % 64));
+        if lanes != NO_LANES {
+            self.lanes[block] = if *word & bit == 0 { lanes } else { or(self.lanes[block], lanes) };
+            *word |= bit;
+        }
+    }
+
+    #[inline]
+    pub fn take_earliest(&mut self) -> Option<(BlockId, LaneMask)> {
+        let (index, word) = self.occupied.iter_mut().enumerate().find(|(_, word)| **word != 0)?;
+        let block = index * 64 + word.trailing_zeros() as usize;
+        *word &= *word - 1;
+        Some((block, self.lanes[block]))
+    }
+}
+
+/// Everything that an instruction may read: all values but for the rows that it writes.
+pub struct Sources<'a> {
+    /// Stretches of rows in rising order, each with the number of its first.
+    stretches: [(usize, &'a [Row]); 5],
+    uniforms: &'a [u32],
+    scalars: &'a [u32],
+}
+
+impl<'a> Sources<'a> {
+    /// Lends the rows of `results`, which all differ, for writing and the others for reading.
+    #[inline]
+    pub fn split(
+        rows: &'a mut [Row],
+        scalars: &'a [u32],
+        uniforms: &'a [u32],
+        results: [Option<RowId>; 4],
+    ) -> (Self, Outputs<'a>) {
+        let mut order = [0, 1, 2, 3];
+        order.sort_unstable_by_key(|&channel| results[channel]);
+        let mut stretches = [(usize::MAX, &[][..]); 5];
+        let mut outputs = Outputs::default();
+        let (mut rest, mut first, mut count) = (rows, 0, 0);
+        for (channel, row) in order.into_iter().filter_map(|channel| Some((channel, results[channel]? as usize))) {
+            let (before, from_result) = rest.split_at_mut(row - first);
+            let (result, after) = from_result.split_at_mut(1);
+            stretches[count] = (first, before);
+            outputs[channel] = Some(&mut result[0][..]);
+            (rest, first, count) = (after, row + 1, count + 1);
+        }
+        stretches[count] = (first, rest);
+        (Self { stretches, uniforms, scalars }, outputs)
+    }
+
+    #[inline]
+    pub fn row(&self, row: usize) -> &'a Row {
+        let (first, rows) = self.stretches[self.stretches[1..].iter().filter(|(first, _)| *first <= row).count()];
+        &rows[row - first]
+    }
+
+    #[inline]
+    pub fn get(&self, operand: Operand) -> Input<'a> {
+        match operand {
+            Operand::Row(row) => Input::Lanes(self.row(row as usize)),
+            Operand::Uniform(index) => Input::Uniform(self.uniforms[index as usize]),
+            Operand::Scalar(index) => Input::Uniform(self.scalars[index as usize]),
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! Takes a batch through a program's blocks.
+
+use tilepass_lanes::{FloatMode, LaneMask, Level, lanes_mut};
+use tilepass_texture::{Input, Outputs};
+
+use super::Invocation;
+use super::arithmetic::{lanes_equal, run_steps};
+use super::arrays::GroupMemory;
+use super::emission::Emission;
+use super::frame::{Frame, NO_LANES, SCRATCH_ROWS, Sources, and, lanes, without};
+use crate::binding::evaluate_scalar;
+use crate::ir::{Kind, WideOp};
+use crate::program::{Call, Edge, Exit, Operand, Program, RowId, Task};
+use crate::{BoundShader, Hung};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Finished,
+    Barrier,
+}
+
+pub struct Machine<'a> {
+    pub level: Level,
+    pub bound: &'a BoundShader,
+    pub program: &'a Program,
+    pub invocation: &'a Invocation<'a>,
+    pub frame: &'a mut Frame,
+    pub group_memory: &'a mut GroupMemory,
+    pub emission: &'a mut Emission,
+}
+
+impl Machine<'_> {
+    /// Always runs the earliest block at which lanes wait, so that lanes that parted meet again.
+    pub fn resume(&mut self) -> Result<Stop, Hung> {
+        let limit = self.invocation.environment.instruction_limit;
+        while let Some((block, mut mask)) = self.frame.waiting.take_earliest() {
+            let block = &self.program.blocks[block];
+            self.frame.instructions_run += block.cost;
+            if self.frame.instructions_run > limit {
+                return Err(Hung { limit });
+            }
+            self.run_tasks(&block.tasks, &mut mask);
+            match &block.exit {
+                Exit::End => {}
+                &Exit::Jump(target) => self.frame.waiting.add(target, mask),
+                &Exit::Barrier(target) => {
+                    self.frame.waiting.add(target, mask);
+                    return Ok(Stop::Barrier);
+                }
+                Exit::Branch(condition, edges) => self.branch(*condition, edges, mask),
+            }
+        }
+        Ok(Stop::Finished)
+    }
+
+    fn branch(&mut self, condition: Operand, edges: &[Edge; 2], mask: LaneMask) {
+        let taken = self.lanes_where(condition, mask);
+        let mut ways = [(&edges[0], taken), (&edges[1], without(mask, taken))];
+        // An edge back to a loop's start overwrites its counters, which the edge out may still read.
+        if edges[0].target < edges[1].target {
+            ways.swap(0, 1);
+        }
+        for (edge, mut lanes) in ways.into_iter().filter(|(_, lanes)| *lanes != NO_LANES) {
+            self.run_tasks(&edge.moves, &mut lanes);
+            self.frame.waiting.add(edge.target, lanes);
+        }
+    }
+
+    /// The lanes of `mask` in which `condition` is not zero.
+    pub fn lanes_where(&self, condition: Operand, mask: LaneMask) -> LaneMask {
+        match self.input(condition) {
+            Input::Uniform(0) => NO_LANES,
+            Input::Uniform(_) => mask,
+            varying => without(mask, lanes_equal(self.level, varying, 0, &mask)),
+        }
+    }
+
+    #[inline]
+    fn run_tasks(&mut self, tasks: &[Task], mask: &mut LaneMask) {
+        for task in tasks {
+            match task {
+                Task::Scalar(step) => {
+                    let args = step.args.map(|arg| self.input(arg).lane(0));
+                    self.frame.scalars[step.result as usize] =
+                        evaluate_scalar(step.kind, args, self.program, &self.bound.bindings);
+                }
+                &Task::Run(run) => {
+                    let Frame { rows, scalars, .. } = self.frame;
+                    let rows = &mut rows[..self.program.rows + SCRATCH_ROWS];
+                    run_steps(self.level, &self.program.runs[run], rows, &self.bound.uniforms, scalars, mask);
+                }
+                Task::Call(call) => {
+                    self.call(call, mask);
+                    if *mask == NO_LANES {
+                        return;
+                    }
+                }
+            }
+        }
+    }
+
+    fn call(&mut self, call: &Call, running: &mut LaneMask) {
+        let (mask, live) = (*running, and(*running, self.frame.live));
+        match call.kind {
+            Kind::Access(access) => self.access(access, call, if access.op.writes() { live } else { mask }),
+            Kind::Load(array) => self.load(array, call, mask),
+            Kind::Store(array) => self.store(array, call, mask),
+            Kind::Atomic(array, op) => self.atomic(array, op, call, mask),
+            Kind::Wide(op) => self.wide(op, call, mask),
+            Kind::Wave(op) => self.wave(op, call, mask),
+            Kind::Evaluate { register, component, interpolation } => {
+                self.evaluate(register, component, interpolation, call);
+            }
+            Kind::SampleCount => self.sample_count(call, mask),
+            Kind::SamplePosition { axis } => self.sample_position(axis, call, mask),
+            Kind::IsHelperLane => self.is_helper_lane(call, mask),
+            Kind::Discard => *running = self.discard(call.args[0], mask),
+            Kind::Emit { stream } => self.emit(stream, call, live),
+            Kind::Cut { stream } => self.emission.cut(stream, live),
+            Kind::Reach | Kind::Export => self.note_marks(call, mask),
+            kind => unreachable!("{kind:?} is never lowered to a call"),
+        }
+    }
+
+    #[inline]
+    pub fn input(&self, operand: Operand) -> Input<'_> {
+        match operand {
+            Operand::Row(row) => Input::Lanes(&self.frame.rows[row as usize]),
+            Operand::Uniform(index) => Input::Uniform(self.bound.uniforms[index as usize]),
+            Operand::Scalar(index) => Input::Uniform(self.frame.scalars[index as usize]),
+        }
+    }
+
+    #[inline]
+    pub fn split(&mut self, results: [Option<RowId>; 4]) -> (Sources<'_>, Outputs<'_>) {
+        Sources::split(&mut self.frame.rows, &self.frame.scalars, &self.bound.uniforms, results)
+    }
+
+    /// Computes a call's first two results lane by lane, as the low and the high word of one number.
+    pub fn each_lane(&mut self, call: &Call, mask: LaneMask, mut compute: impl FnMut(&[Input], usize) -> u64) {
+        let (sources, mut outputs) = self.split([call.results[0], call.results[1], None, None]);
+        let args: [Input; 6] =
+            std::array::from_fn(|index| call.args.get(index).map_or(Input::ZERO, |&arg| sources.get(arg)));
+        for lane in lanes(mask) {
+            let result = compute(&args, lane);
+            for (word, output) in outputs[..2].iter_mut().enumerate() {
+                if let Some(output) = output {
+                    lanes_mut(output)[lane] = (result >> (32 * word)) as u32;
+                }
+            }
+        }
+    }
+
+    fn wide(&mut self, op: WideOp, call: &Call, mask: LaneMask) {
+        let _mode = FloatMode::keep_denormals();
+        self.each_lane(call, mask, |args, lane| op.evaluate([0, 2, 4].map(|low| pair(args[low], args[low + 1], lane))));
+    }
+}
+
+/// One lane of a 64-bit value.
+#[inline]
+pub fn pair(low: Input, high: Input, lane: usize) -> u64 {
+    u64::from(low.lane(lane)) | u64::from(high.lane(lane)) << 32
+}

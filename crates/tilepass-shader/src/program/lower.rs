@@ -1,0 +1,187 @@
+//! Turns a function into a program.
+
+use super::allocate::{Allocation, allocate};
+use super::hold::add_copies;
+use super::{Block, Call, Edge, Exit, Operand, Program, RowId, ScalarStep, Step, Storage, Task};
+use crate::InputSlot;
+use crate::ir::{self, Access, Array, BlockId, Function, Kind, Op, Value};
+use crate::optimise::{Uniformity, fuse, remove_dead_code, uniformity};
+
+/// What a block and a call count against the instruction limit, roughly by the time that they take.
+const BLOCK_COST: u64 = 4;
+const CALL_COST: u64 = 32;
+
+/// `inputs` must be sorted, and hold every input that the function reads.
+pub fn lower(mut function: Function, inputs: &[InputSlot], inputs_have_marks: bool) -> Program {
+    let defining_blocks = function.defining_blocks();
+    let mut classes = uniformity(&function, &defining_blocks);
+    fuse(&mut function, &classes, &defining_blocks);
+    let used = remove_dead_code(&mut function);
+    add_copies(&mut function, &mut classes);
+    let allocation = allocate(&function, &classes, inputs.len() * (1 + usize::from(inputs_have_marks)));
+
+    let mut lowering = Lowering {
+        function: &function,
+        operands: vec![Operand::ZERO; classes.len()],
+        program: Program { uniforms: vec![0], rows: allocation.row_count, ..Program::default() },
+        allocation,
+        steps: Vec::new(),
+    };
+    for value in (1..classes.len()).filter(|&value| used.get(value).is_none_or(|&used| used)) {
+        lowering.operands[value] = lowering.place(Value(value as u32), classes[value], inputs);
+    }
+    lowering.place_arrays();
+    lowering.program.blocks = (0..function.blocks.len()).map(|block| lowering.block(block)).collect();
+    lowering.program
+}
+
+struct Lowering<'a> {
+    function: &'a Function,
+    allocation: Allocation,
+    operands: Vec<Operand>,
+    program: Program,
+    /// The run that is being gathered, with the value that each step defines.
+    steps: Vec<(Step, Value)>,
+}
+
+impl Lowering<'_> {
+    fn place(&mut self, value: Value, class: Uniformity, inputs: &[InputSlot]) -> Operand {
+        let input_row = |slot, first| match inputs.binary_search(&slot) {
+            Ok(position) => Operand::Row((first + position) as RowId),
+            Err(_) => Operand::ZERO,
+        };
+        match (self.function[value].kind, class) {
+            (Kind::Input(slot), _) => input_row(slot, 0),
+            (Kind::InputMark(slot), _) => input_row(slot, inputs.len()),
+            (_, Uniformity::Draw) => {
+                self.program.uniforms.push(self.function.as_constant(value).unwrap_or(0));
+                Operand::Uniform(self.program.uniforms.len() as u32 - 1)
+            }
+            (_, Uniformity::Batch) => {
+                self.program.scalars += 1;
+                Operand::Scalar(self.program.scalars as u32 - 1)
+            }
+            (_, Uniformity::Varying) => Operand::Row(self.allocation.rows[value.index()]),
+        }
+    }
+
+    fn place_arrays(&mut self) {
+        let program = &mut self.program;
+        let first_private = program.rows;
+        let take = |next: &mut usize, words: u32| {
+            *next += words as usize;
+            *next - words as usize..*next
+        };
+        for array in &self.function.arrays {
+            program.arrays.push(match array {
+                Array::Private { words } => Storage::Private(take(&mut program.rows, *words)),
+                Array::Shared { words } => Storage::Shared(take(&mut program.shared_words, *words)),
+                Array::Table(words) => Storage::Table(words.clone()),
+            });
+        }
+        program.private_rows = first_private..program.rows;
+    }
+
+    fn block(&mut self, id: BlockId) -> Block {
+        let block = &self.function.blocks[id];
+        let mut tasks = Vec::new();
+        // Scalars depend on no row, so they go first and leave the runs of steps unbroken.
+        for &value in &block.body {
+            let step = |result| ScalarStep { kind: self.function[value].kind, result, args: self.three_args(value) };
+            match self.operands[value.index()] {
+                Operand::Uniform(result) => self.program.preamble.push(step(result)),
+                Operand::Scalar(result) => tasks.push(Task::Scalar(step(result))),
+                Operand::Row(_) => {}
+            }
+        }
+        for &value in &block.body {
+            if let Operand::Row(row) = self.operands[value.index()] {
+                self.instruction(value, row, &mut tasks);
+            }
+        }
+        let exit = match block.exit {
+            ir::Exit::End => Exit::End,
+            ir::Exit::Jump(target) => Exit::Jump(self.moves(id, target, &mut tasks)),
+            ir::Exit::Barrier(target) => Exit::Barrier(self.moves(id, target, &mut tasks)),
+            ir::Exit::Branch(condition, targets) => {
+                self.end_run(&mut tasks);
+                let edges = targets.map(|target| {
+                    let mut moves = Vec::new();
+                    Edge { target: self.moves(id, target, &mut moves), moves }
+                });
+                Exit::Branch(self.operands[condition.index()], edges)
+            }
+        };
+        self.end_run(&mut tasks);
+        let calls = tasks.iter().filter(|task| matches!(task, Task::Call(_))).count() as u64;
+        let steps = block.body.len() + block.phis.len();
+        Block { tasks, exit, cost: BLOCK_COST + steps as u64 + CALL_COST * calls }
+    }
+
+    fn three_args(&self, value: Value) -> [Operand; 3] {
+        let args = &self.function[value].args;
+        std::array::from_fn(|index| args.get(index).map_or(Operand::ZERO, |arg| self.operands[arg.index()]))
+    }
+
+    fn instruction(&mut self, value: Value, result: RowId, tasks: &mut Vec<Task>) {
+        let args = self.function[value].args.iter().map(|arg| self.operands[arg.index()]);
+        match self.function[value].kind {
+            Kind::Alu(op) => {
+                self.steps.push((Step::Alu { op, result, args: self.three_args(value), escapes: true }, value));
+            }
+            Kind::Hold => self.steps.push((Step::Blend { result, source: self.three_args(value)[0] }, value)),
+            Kind::Outputs => self.program.outputs = args.collect(),
+            Kind::Result(index) => {
+                if let Some(Task::Call(call)) = tasks.last_mut() {
+                    call.results[usize::from(index)] = Some(result);
+                }
+            }
+            kind => {
+                let mut call = Call { kind, args: args.collect(), results: [None; 8] };
+                call.results[0] = kind.has_value().then_some(result);
+                if let Kind::ConstantLoad(range) = kind {
+                    call.kind = Kind::Access(Access::of_constant(range));
+                }
+                self.end_run(tasks);
+                tasks.push(Task::Call(Box::new(call)));
+            }
+        }
+    }
+
+    /// Adds the moves of an edge to `tasks`, and returns its target.
+    fn moves(&mut self, from: BlockId, to: BlockId, tasks: &mut Vec<Task>) -> BlockId {
+        let mut scalar_moves = Vec::new();
+        for (phi, arg) in self.function.edge_moves(from, to).filter(|(phi, arg)| phi != arg) {
+            let source = self.operands[arg.index()];
+            match self.operands[phi.index()] {
+                Operand::Row(result) => self.steps.push((Step::Blend { result, source }, phi)),
+                Operand::Scalar(result) | Operand::Uniform(result) => {
+                    let args = [source, Operand::ZERO, Operand::ZERO];
+                    scalar_moves.push(Task::Scalar(ScalarStep { kind: Kind::Alu(Op::Move), result, args }));
+                }
+            }
+        }
+        self.end_run(tasks);
+        tasks.extend(scalar_moves);
+        to
+    }
+
+    fn end_run(&mut self, tasks: &mut Vec<Task>) {
+        let Allocation { lifetimes, times, .. } = &self.allocation;
+        let is_phi = |value: Value| self.function[value].kind == Kind::Phi;
+        let last_time = self.steps.iter().map(|&(_, value)| times[value.index()]).max();
+        let Some(mut last_time) = last_time else { return };
+        // The moves of a jump read two ticks after the block's last instruction.
+        if self.steps.last().is_some_and(|&(_, value)| is_phi(value)) {
+            last_time += 2;
+        }
+        let steps = self.steps.drain(..).map(|(mut step, value)| {
+            if let Step::Alu { escapes, .. } = &mut step {
+                *escapes = lifetimes[value.index()].end > last_time;
+            }
+            step
+        });
+        self.program.runs.push(steps.collect());
+        tasks.push(Task::Run(self.program.runs.len() - 1));
+    }
+}

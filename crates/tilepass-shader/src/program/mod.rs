@@ -1,0 +1,118 @@
+//! The form that the executor runs: every value has a place, and phis have become moves on the edges.
+//!
+//! An operation writes all lanes of the groups that it runs on, idle ones too. Only a [`Step::Blend`] respects the
+//! lane mask, and values that idle lanes still need are written by nothing else.
+
+mod allocate;
+mod hold;
+mod lower;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use lower::lower;
+use smallvec::SmallVec;
+
+use crate::ir::{BlockId, Kind, Op};
+
+/// An index into a frame's rows.
+pub type RowId = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    Row(RowId),
+    /// One of a bound shader's values, the same for a whole draw.
+    Uniform(u32),
+    /// One of a frame's scalars, the same for the lanes that are running.
+    Scalar(u32),
+}
+
+impl Operand {
+    pub const ZERO: Self = Self::Uniform(0);
+}
+
+/// Arithmetic on rows.
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    /// `escapes` says that something after this run of steps reads the result.
+    Alu { op: Op, result: RowId, args: [Operand; 3], escapes: bool },
+    /// Copies the running lanes only.
+    Blend { result: RowId, source: Operand },
+}
+
+/// A pure instruction on scalars.
+#[derive(Clone, Copy, Debug)]
+pub struct ScalarStep {
+    pub kind: Kind,
+    pub result: u32,
+    pub args: [Operand; 3],
+}
+
+/// Any other instruction. Its results share no row with its arguments.
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub kind: Kind,
+    pub args: SmallVec<[Operand; 8]>,
+    pub results: [Option<RowId>; 8],
+}
+
+#[derive(Clone, Debug)]
+pub enum Task {
+    Scalar(ScalarStep),
+    /// An index into [`Program::runs`].
+    Run(usize),
+    Call(Box<Call>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Edge {
+    pub target: BlockId,
+    /// Give the target's phis their values.
+    pub moves: Vec<Task>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Exit {
+    End,
+    Jump(BlockId),
+    Barrier(BlockId),
+    /// The lanes whose condition is not zero take the first edge.
+    Branch(Operand, [Edge; 2]),
+}
+
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub tasks: Vec<Task>,
+    pub exit: Exit,
+    /// What running it counts against the instruction limit.
+    pub cost: u64,
+}
+
+/// Where an array lies.
+#[derive(Clone, Debug)]
+pub enum Storage {
+    /// One row for each word.
+    Private(Range<usize>),
+    /// Words of a thread group's memory.
+    Shared(Range<usize>),
+    Table(Arc<[u32]>),
+}
+
+#[derive(Debug, Default)]
+pub struct Program {
+    pub blocks: Vec<Block>,
+    /// Consecutive steps, which need nothing but rows and scalars.
+    pub runs: Vec<Vec<Step>>,
+    /// The constants among a draw's uniform values, and zero for the others.
+    pub uniforms: Vec<u32>,
+    /// Computes those others.
+    pub preamble: Vec<ScalarStep>,
+    pub arrays: Vec<Storage>,
+    /// The output slots, then if marks are tracked their marks. Empty if the end cannot be reached.
+    pub outputs: Vec<Operand>,
+    /// The inputs come first, then any marks of theirs, then values, then private arrays.
+    pub rows: usize,
+    pub private_rows: Range<usize>,
+    pub scalars: usize,
+    pub shared_words: usize,
+}

@@ -1,0 +1,65 @@
+//! What an optimised function really uses.
+
+use crate::ir::{Access, AccessOp, Array, Exit, Function, Instruction, Kind, Role, Value};
+use crate::{OutputSlot, Reflection, Stage};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RangeUsage {
+    /// Some instruction may ask for a descriptor other than the range's first.
+    pub indexed: bool,
+    /// It is read as a constant buffer.
+    pub constants: bool,
+}
+
+/// Completes the flags, ranges and input slots of `reflection`.
+pub fn describe(function: &Function, reflection: &mut Reflection) -> Vec<RangeUsage> {
+    let mut usage = vec![RangeUsage::default(); reflection.ranges.len()];
+    for Instruction { kind, args } in function.body() {
+        let flags = &mut reflection.flags;
+        match *kind {
+            Kind::Access(access) => note_access(access, args, reflection, &mut usage),
+            Kind::ConstantLoad(range) => {
+                note_access(Access::of_constant(range), args, reflection, &mut usage);
+                usage[range as usize].constants = true;
+            }
+            Kind::Alu(op) => flags.needs_helper_lanes |= op.reads_quad(),
+            Kind::Discard => flags.discards = true,
+            Kind::Evaluate { .. } => flags.evaluates_attributes = true,
+            Kind::Wave(_) => flags.uses_wave_operations = true,
+            Kind::Load(array) | Kind::Store(array) | Kind::Atomic(array, _) => {
+                flags.uses_group_memory |= matches!(function.arrays[array as usize], Array::Shared { .. });
+            }
+            _ => {}
+        }
+    }
+    let flags = &mut reflection.flags;
+    flags.uses_barriers = function.blocks.iter().any(|block| matches!(block.exit, Exit::Barrier(_)));
+    flags.needs_helper_lanes &= matches!(reflection.stage, Stage::Pixel | Stage::Compute);
+    flags.writes_depth = reflection.output_slots.iter().any(|slot| matches!(slot, OutputSlot::Depth(_)));
+    flags.writes_coverage = reflection.output_slots.contains(&OutputSlot::Coverage);
+    flags.writes_stencil_ref = reflection.output_slots.contains(&OutputSlot::StencilRef);
+
+    let input = |value: Value| if let Kind::Input(slot) = function[value].kind { Some(slot) } else { None };
+    reflection.input_slots = function.uses().filter_map(input).collect();
+    reflection.input_slots.sort_unstable();
+    reflection.input_slots.dedup();
+    usage
+}
+
+fn note_access(access: Access, args: &[Value], reflection: &mut Reflection, usage: &mut [RangeUsage]) {
+    for (range, role) in [(Some(access.range), Role::Descriptor), (access.sampler_range, Role::Sampler)] {
+        if let (Some(range), Some(position)) = (range.map(usize::from), access.position(role)) {
+            reflection.ranges[range].used = true;
+            usage[range].indexed |= args[position] != Value::ZERO;
+        }
+    }
+    let range = &mut reflection.ranges[usize::from(access.range)];
+    if matches!(access.op, AccessOp::Counter { .. }) {
+        range.uses_counter = true;
+    } else {
+        range.read |= access.op.reads();
+        range.written |= access.op.writes();
+    }
+    reflection.flags.writes_uavs |= access.op.writes();
+    reflection.flags.needs_helper_lanes |= access.op.reads_quad();
+}
