@@ -1,0 +1,244 @@
+//! A COM object: a Rust value behind one or more vtable pointers, with one count and one identity.
+
+use super::{E_NOINTERFACE, Failure, Outcome, S_FALSE, invalid, required};
+use crate::declarations::GUID;
+use std::ffi::c_void;
+use std::ops::Deref;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, Weak};
+use tilepass::Breach;
+
+/// A pointer to any interface.
+pub type Unknown = *mut c_void;
+
+/// The most chains of interfaces that one class has.
+const MAX_FACES: usize = 5;
+
+/// A vtable, and which interfaces it serves.
+pub struct Chain {
+    pub vtable: *const (),
+    pub offers: fn(u128) -> bool,
+}
+
+// SAFETY: `vtable` points to a static that is never written.
+unsafe impl Sync for Chain {}
+
+/// A class's vtables; `chains!` implements it. The first one gives the object its identity.
+pub trait Chains {
+    fn chains() -> &'static [Chain];
+}
+
+macro_rules! chains {
+    ($class:ty: $($vtable:ident),+) => {
+        impl $crate::com::Chains for $class {
+            fn chains() -> &'static [$crate::com::Chain] {
+                static CHAINS: &[$crate::com::Chain] = &[$({
+                    static VTABLE: $vtable = $vtable::new::<$crate::com::Com<$class>>();
+                    $crate::com::Chain { vtable: (&raw const VTABLE).cast(), offers: $vtable::offers }
+                }),+];
+                CHAINS
+            }
+        }
+    };
+}
+pub(crate) use chains;
+
+pub trait Class: Chains + Send + Sync + Sized + 'static {
+    /// Says why a call on this object failed.
+    fn report(&self, breach: Breach) {
+        breach.print();
+    }
+
+    /// Whether this object, and not just its class, answers to the interfaces of a chain.
+    fn shows(&self, _chain: usize) -> bool {
+        true
+    }
+
+    /// The program has given up its last reference.
+    fn released(&self) {}
+}
+
+/// What an interface pointer points to.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Face {
+    vtable: *const (),
+    owner: *const (),
+}
+
+// SAFETY: both pointers are set once, and what they point to is `Send` and `Sync`.
+unsafe impl Send for Face {}
+// SAFETY: as above.
+unsafe impl Sync for Face {}
+
+impl Face {
+    pub(super) unsafe fn owner<T>(&self) -> &Com<T> {
+        &*self.owner.cast()
+    }
+}
+
+/// The program's references together hold one count of the `Arc`, so that we can keep an object without their seeing.
+pub struct Com<T> {
+    faces: [Face; MAX_FACES],
+    references: AtomicU32,
+    this: Weak<Self>,
+    value: T,
+}
+
+impl<T> Deref for Com<T> {
+    type Target = T;
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+impl<T: Class> Com<T> {
+    pub fn create(value: T) -> Reference<T> {
+        let object = Arc::new_cyclic(|this: &Weak<Self>| {
+            let vtable = |index| T::chains().get(index).map_or(std::ptr::null(), |chain: &Chain| chain.vtable);
+            let faces = std::array::from_fn(|index| Face { vtable: vtable(index), owner: this.as_ptr().cast() });
+            Com { faces, references: AtomicU32::new(0), this: this.clone(), value }
+        });
+        object.reference()
+    }
+
+    /// One more reference that shows in the count.
+    pub fn reference(&self) -> Reference<T> {
+        self.add_ref();
+        Reference(self.keep())
+    }
+
+    /// A reference to an object that the program may be releasing on another thread.
+    pub fn reference_if_alive(object: &Weak<Self>) -> Option<Reference<T>> {
+        let object = object.upgrade()?;
+        let count = |count| (count > 0).then_some(count + 1);
+        object.references.fetch_update(Ordering::AcqRel, Ordering::Acquire, count).ok()?;
+        Some(Reference(object))
+    }
+
+    /// Keeps the object alive without showing in the count.
+    pub fn keep(&self) -> Arc<Self> {
+        self.this.upgrade().expect("an object that is being used is alive")
+    }
+
+    pub fn downgrade(&self) -> Weak<Self> {
+        self.this.clone()
+    }
+
+    pub fn as_unknown(&self) -> Unknown {
+        self.face(0)
+    }
+
+    fn face(&self, index: usize) -> Unknown {
+        std::ptr::from_ref(&self.faces[index]).cast_mut().cast()
+    }
+
+    pub(super) fn add_ref(&self) -> u32 {
+        let before = self.references.fetch_add(1, Ordering::AcqRel);
+        if before == 0 {
+            std::mem::forget(self.keep());
+        }
+        before + 1
+    }
+
+    pub(super) unsafe fn release(face: *const Face) -> u32 {
+        let object: *const Self = (*face).owner.cast();
+        let before = (*object).references.fetch_update(Ordering::AcqRel, Ordering::Acquire, |n| n.checked_sub(1));
+        if before == Ok(1) {
+            // This takes back the count that `add_ref` forgot.
+            Arc::from_raw(object).value.released();
+        }
+        before.map_or(0, |before| before - 1)
+    }
+
+    /// QueryInterface. With no `out` it only says that it could have been done, as D3D12's creation calls do.
+    pub unsafe fn query(&self, iid: *const GUID, out: *mut Unknown) -> Outcome {
+        let Some(out) = out.as_mut() else { return Err(Failure::Code(S_FALSE)) };
+        *out = std::ptr::null_mut();
+        let iid = required(iid, "the interface ID")?.value();
+        let mut chains = T::chains().iter().enumerate();
+        let found = chains.find(|(index, chain)| (chain.offers)(iid) && self.value.shows(*index));
+        *out = self.face(found.ok_or(Failure::Code(E_NOINTERFACE))?.0);
+        self.add_ref();
+        Ok(())
+    }
+
+    /// The object behind an interface pointer, if it is of this class.
+    pub unsafe fn cast<'a>(pointer: Unknown) -> Option<&'a Self> {
+        // Only the first word is known to exist: the object may be anyone's.
+        let vtable = *pointer.cast::<*const ()>().as_ref()?;
+        T::chains().iter().any(|chain| chain.vtable == vtable).then(|| (*pointer.cast::<Face>()).owner())
+    }
+
+    pub unsafe fn optional<'a>(pointer: Unknown, what: &str) -> Outcome<Option<&'a Self>> {
+        if pointer.is_null() {
+            return Ok(None);
+        }
+        Self::cast(pointer).map(Some).ok_or_else(|| invalid(format!("{what} is an object of another kind")))
+    }
+
+    pub unsafe fn required<'a>(pointer: Unknown, what: &str) -> Outcome<&'a Self> {
+        Self::optional(pointer, what)?.ok_or_else(|| invalid(format!("{what} is null")))
+    }
+}
+
+/// A counted reference to one of our objects.
+pub struct Reference<T: Class>(Arc<Com<T>>);
+
+impl<T: Class> Deref for Reference<T> {
+    type Target = Com<T>;
+    fn deref(&self) -> &Com<T> {
+        &self.0
+    }
+}
+
+impl<T: Class> Drop for Reference<T> {
+    fn drop(&mut self) {
+        // SAFETY: this reference owns one count, and its `Arc` keeps the face alive through the call.
+        unsafe { Com::<T>::release(&self.0.faces[0]) };
+    }
+}
+
+/// A counted reference to anyone's object.
+pub struct Foreign(Unknown);
+
+// SAFETY: D3D12 is free-threaded, so an object that is handed to it may be released on any thread.
+unsafe impl Send for Foreign {}
+// SAFETY: as above.
+unsafe impl Sync for Foreign {}
+
+impl Foreign {
+    const ADD_REF: usize = 1;
+    const RELEASE: usize = 2;
+
+    pub unsafe fn new(object: Unknown) -> Self {
+        let foreign = Foreign(object);
+        foreign.count(Self::ADD_REF);
+        foreign
+    }
+
+    /// A new reference, for the program to release.
+    pub fn hand_out(&self) -> Unknown {
+        self.count(Self::ADD_REF);
+        self.0
+    }
+
+    pub unsafe fn query(&self, iid: *const GUID, out: *mut Unknown) -> Outcome {
+        let query = **self.0.cast::<*const unsafe extern "system" fn(Unknown, *const GUID, *mut Unknown) -> i32>();
+        match query(self.0, iid, out) {
+            0 => Ok(()),
+            code => Err(Failure::Code(code)),
+        }
+    }
+
+    fn count(&self, slot: usize) {
+        // SAFETY: `new` was given a live object, which this reference keeps, and both slots have this signature.
+        unsafe { (*(*self.0.cast::<*const unsafe extern "system" fn(Unknown) -> u32>()).add(slot))(self.0) };
+    }
+}
+
+impl Drop for Foreign {
+    fn drop(&mut self) {
+        self.count(Self::RELEASE);
+    }
+}

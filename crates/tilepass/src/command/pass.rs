@@ -1,0 +1,92 @@
+//! A render pass, with its descriptors read.
+
+use super::{ResolveRegion, Targets};
+use crate::descriptor::TargetView;
+use crate::list::{BeginningAccess, EndingAccess, LocalUsage, RenderPassFlags};
+use std::fmt;
+use std::sync::Arc;
+
+pub(crate) struct Pass {
+    /// Every surface that has a view, bound or not: the colours in the program's order, then depth, then stencil.
+    /// Null views, colours that are NO_ACCESS at both ends, and the stencil of a format that has none are left out.
+    pub attachments: Vec<Attachment>,
+    /// What the pass's draws have bound.
+    pub targets: Arc<Targets>,
+    pub flags: RenderPassFlags,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+pub(crate) enum Aspect {
+    #[strum(serialize = "colour")]
+    Color,
+    Depth,
+    Stencil,
+}
+
+impl Aspect {
+    pub fn plane(self) -> u32 {
+        u32::from(self == Aspect::Stencil)
+    }
+}
+
+/// One plane of a view, and how the pass begins and ends on it.
+pub(crate) struct Attachment {
+    pub view: Arc<TargetView>,
+    pub aspect: Aspect,
+    /// The slot that it is bound to, if it is bound; 0 for depth and stencil.
+    pub slot: Option<usize>,
+    /// A clear's depth is from 0 to 1. NO_ACCESS before a resolve has become `Preserve`.
+    pub beginning: BeginningAccess,
+    pub ending: EndingAccess<PassResolve>,
+}
+
+pub(crate) struct PassResolve {
+    /// Their sources are subresources of the attachment.
+    pub regions: Vec<ResolveRegion>,
+    pub preserve_source: bool,
+}
+
+impl fmt::Display for Attachment {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.aspect {
+            Aspect::Color => self.view.resource.object.fmt(f),
+            aspect => write!(f, "the {aspect} of {}", self.view.resource.object),
+        }
+    }
+}
+
+impl Attachment {
+    /// Whether either end is not NO_ACCESS.
+    pub fn is_accessed(&self) -> bool {
+        !matches!((self.beginning, &self.ending), (BeginningAccess::NoAccess, EndingAccess::NoAccess))
+    }
+
+    /// Whether both are the same plane of the same subresources.
+    pub fn is_same_surface(&self, other: &Attachment) -> bool {
+        self.aspect == other.aspect && self.view.covers_the_same(&other.view)
+    }
+}
+
+impl Pass {
+    pub fn suspends(&self) -> bool {
+        self.flags.contains(RenderPassFlags::SUSPENDING_PASS)
+    }
+
+    pub fn resumes(&self) -> bool {
+        self.flags.contains(RenderPassFlags::RESUMING_PASS)
+    }
+
+    pub fn begins_local(&self) -> bool {
+        self.attachments.iter().any(|attachment| attachment.beginning.local().is_some())
+    }
+
+    pub fn ends_local(&self) -> bool {
+        self.attachments.iter().any(|attachment| attachment.ending.local().is_some())
+    }
+
+    pub fn allows_dispatch(&self) -> bool {
+        let renders = |attachment: &Attachment| matches!(attachment.beginning.local(), Some((LocalUsage::Render, _)));
+        (self.begins_local() || self.ends_local()) && !self.attachments.iter().any(renders)
+    }
+}

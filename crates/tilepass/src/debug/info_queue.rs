@@ -1,0 +1,250 @@
+use super::{Category, Message, MessageFilter, MessageSet, Severity};
+use crate::limits;
+use parking_lot::{Mutex, ReentrantMutex};
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+/// The filters of one side of an [`InfoQueue`]. Only the top one applies.
+#[derive(Clone, Debug, Default)]
+pub struct FilterStack(Vec<MessageFilter>);
+
+impl FilterStack {
+    pub fn top(&self) -> MessageFilter {
+        self.0.last().cloned().unwrap_or_default()
+    }
+
+    pub fn push(&mut self, filter: MessageFilter) {
+        self.0.push(filter);
+    }
+
+    pub fn pop(&mut self) {
+        self.0.pop();
+    }
+
+    pub fn depth(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Adds entries to the top filter.
+    pub fn extend(&mut self, entries: &MessageFilter) {
+        let mut top = self.0.pop().unwrap_or_default();
+        top.extend(entries);
+        self.0.push(top);
+    }
+
+    /// Empties the top filter.
+    pub fn clear(&mut self) {
+        if let Some(top) = self.0.last_mut() {
+            *top = MessageFilter::default();
+        }
+    }
+
+    fn passes(&self, message: &Message) -> bool {
+        self.0.last().is_none_or(|filter| filter.passes(message))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MessageCounts {
+    pub stored: u64,
+    /// Let in by the storage filter.
+    pub allowed: u64,
+    pub denied: u64,
+    /// Pushed out by the limit.
+    pub discarded: u64,
+}
+
+/// Messages on which to stop in the debugger.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BreakOn {
+    Category(Category),
+    Severity(Severity),
+    Id(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CallbackId(pub u32);
+
+#[derive(Clone)]
+struct Callback {
+    id: CallbackId,
+    ignores_filter: bool,
+    call: Arc<dyn Fn(&Message) + Send + Sync>,
+}
+
+#[derive(Default)]
+struct State {
+    stored: VecDeque<Message>,
+    limit: u64,
+    counts: MessageCounts,
+    storage: FilterStack,
+    retrieval: FilterStack,
+    breaks: MessageSet,
+    debug_break: Option<fn()>,
+    callbacks: Vec<Callback>,
+    callbacks_made: u32,
+    muted: bool,
+    printed: usize,
+}
+
+impl State {
+    fn trim(&mut self) {
+        while self.stored.len() as u64 > self.limit.min(limits::STORED_MESSAGES) {
+            self.stored.pop_front();
+            self.counts.discarded += 1;
+        }
+    }
+
+    fn retrievable(&self) -> impl Iterator<Item = &Message> {
+        self.stored.iter().filter(|message| self.retrieval.passes(message))
+    }
+
+    fn print(&mut self, message: &Message) {
+        self.printed += 1;
+        if self.printed <= limits::PRINTED_MESSAGES {
+            message.print();
+        } else if self.printed == limits::PRINTED_MESSAGES + 1 {
+            Message::new(Category::Miscellaneous, Severity::Info, 0, "Further messages are not printed.").print();
+        }
+    }
+}
+
+/// `ID3D12InfoQueue1`. Errors and warnings that it stores also go to standard error, unless it is muted.
+pub struct InfoQueue {
+    state: Mutex<State>,
+    /// Held while callbacks run, so that none is still running on another thread once it is unregistered.
+    calling: ReentrantMutex<()>,
+}
+
+impl InfoQueue {
+    pub(crate) fn new() -> InfoQueue {
+        let state = State { limit: limits::DEFAULT_STORED_MESSAGES, ..State::default() };
+        InfoQueue { state: Mutex::new(state), calling: ReentrantMutex::new(()) }
+    }
+
+    pub fn add(&self, message: Message) {
+        self.post(message, true);
+    }
+
+    /// Adds a message, which goes to standard error only if it `prints`.
+    pub(crate) fn post(&self, message: Message, prints: bool) {
+        let _calling = self.calling.lock();
+        let mut state = self.state.lock();
+        let allowed = state.storage.passes(&message);
+        let stops = allowed && state.breaks.contains(&message);
+        let (callbacks, debug_break) = (state.callbacks.clone(), state.debug_break);
+        if allowed {
+            if stops || (prints && !state.muted && message.severity <= Severity::Warning) {
+                state.print(&message);
+            }
+            state.counts.allowed += 1;
+            state.stored.push_back(message.clone());
+            state.trim();
+        } else {
+            state.counts.denied += 1;
+        }
+        drop(state);
+        for callback in callbacks.iter().filter(|callback| allowed || callback.ignores_filter) {
+            (callback.call)(&message);
+        }
+        if stops {
+            debug_break.unwrap_or(|| std::process::abort())();
+        }
+    }
+
+    /// The stored messages that the retrieval filter lets through, oldest first.
+    pub fn messages(&self) -> Vec<Message> {
+        self.state.lock().retrievable().cloned().collect()
+    }
+
+    /// One of [`messages`](Self::messages).
+    pub fn message(&self, index: usize) -> Option<Message> {
+        let state = self.state.lock();
+        if state.retrieval.depth() == 0 { state.stored.get(index) } else { state.retrievable().nth(index) }.cloned()
+    }
+
+    pub fn retrievable_count(&self) -> usize {
+        self.state.lock().retrievable().count()
+    }
+
+    pub fn clear(&self) {
+        self.state.lock().stored.clear();
+    }
+
+    pub fn counts(&self) -> MessageCounts {
+        let state = self.state.lock();
+        MessageCounts { stored: state.stored.len() as u64, ..state.counts }
+    }
+
+    pub fn limit(&self) -> u64 {
+        self.state.lock().limit
+    }
+
+    /// Past the limit, each new message pushes the oldest out.
+    pub fn set_limit(&self, limit: u64) {
+        let mut state = self.state.lock();
+        state.limit = limit;
+        state.trim();
+    }
+
+    /// Reads or changes what decides whether a message is stored.
+    pub fn storage_filters<R>(&self, access: impl FnOnce(&mut FilterStack) -> R) -> R {
+        access(&mut self.state.lock().storage)
+    }
+
+    /// Reads or changes what decides whether a stored message is shown.
+    pub fn retrieval_filters<R>(&self, access: impl FnOnce(&mut FilterStack) -> R) -> R {
+        access(&mut self.state.lock().retrieval)
+    }
+
+    pub fn breaks_on(&self, on: BreakOn) -> bool {
+        let breaks = &self.state.lock().breaks;
+        match on {
+            BreakOn::Category(category) => breaks.categories.contains(&category),
+            BreakOn::Severity(severity) => breaks.severities.contains(&severity),
+            BreakOn::Id(id) => breaks.ids.contains(&id),
+        }
+    }
+
+    pub fn set_break_on(&self, on: BreakOn, enabled: bool) {
+        fn set<T: PartialEq>(list: &mut Vec<T>, entry: T, enabled: bool) {
+            list.retain(|other| *other != entry);
+            list.extend(enabled.then_some(entry));
+        }
+        let breaks = &mut self.state.lock().breaks;
+        match on {
+            BreakOn::Category(category) => set(&mut breaks.categories, category, enabled),
+            BreakOn::Severity(severity) => set(&mut breaks.severities, severity, enabled),
+            BreakOn::Id(id) => set(&mut breaks.ids, id, enabled),
+        }
+    }
+
+    /// What a break does. Until this is called, it aborts the process.
+    pub fn set_debug_break(&self, debug_break: fn()) {
+        self.state.lock().debug_break = Some(debug_break);
+    }
+
+    pub fn is_muted(&self) -> bool {
+        self.state.lock().muted
+    }
+
+    pub fn set_muted(&self, muted: bool) {
+        self.state.lock().muted = muted;
+    }
+
+    /// Calls `callback` with each message, on the thread that found it, which may be a queue's.
+    pub fn register(&self, ignores_filter: bool, callback: impl Fn(&Message) + Send + Sync + 'static) -> CallbackId {
+        let mut state = self.state.lock();
+        state.callbacks_made += 1;
+        let id = CallbackId(state.callbacks_made);
+        state.callbacks.push(Callback { id, ignores_filter, call: Arc::new(callback) });
+        id
+    }
+
+    /// Whether there was such a callback.
+    pub fn unregister(&self, id: CallbackId) -> bool {
+        let _calling = self.calling.lock();
+        self.state.lock().callbacks.extract_if(.., |callback| callback.id == id).count() > 0
+    }
+}

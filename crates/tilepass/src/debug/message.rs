@@ -1,0 +1,105 @@
+use crate::rules::Rule;
+use std::fmt;
+use std::io::Write;
+
+/// `D3D12_MESSAGE_CATEGORY`
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Category {
+    ApplicationDefined,
+    Miscellaneous,
+    Initialization,
+    Cleanup,
+    Compilation,
+    StateCreation,
+    StateSetting,
+    StateGetting,
+    ResourceManipulation,
+    Execution,
+    Shader,
+}
+
+/// `D3D12_MESSAGE_SEVERITY`, gravest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Severity {
+    Corruption,
+    Error,
+    Warning,
+    Info,
+    Message,
+}
+
+/// `D3D12_MESSAGE`
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Message {
+    pub category: Category,
+    pub severity: Severity,
+    /// A `D3D12_MESSAGE_ID`.
+    pub id: u32,
+    /// The rule that was broken, if the message is about one.
+    pub rule: Option<Rule>,
+    pub description: String,
+}
+
+impl Message {
+    pub fn new(category: Category, severity: Severity, id: u32, description: impl Into<String>) -> Message {
+        Message { category, severity, id, rule: None, description: description.into() }
+    }
+
+    pub(crate) fn print(&self) {
+        // A closed standard error is no reason to stop the program.
+        _ = std::io::stderr().write_all(format!("tilepass: {self}\n").as_bytes());
+    }
+}
+
+impl fmt::Display for Message {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{} {}: {}", format!("{:?}", self.severity).to_lowercase(), self.id, self.description)
+    }
+}
+
+/// `D3D12_INFO_QUEUE_FILTER_DESC`
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct MessageSet {
+    pub categories: Vec<Category>,
+    pub severities: Vec<Severity>,
+    pub ids: Vec<u32>,
+}
+
+impl MessageSet {
+    pub(super) fn contains(&self, message: &Message) -> bool {
+        self.categories.contains(&message.category)
+            || self.severities.contains(&message.severity)
+            || self.ids.contains(&message.id)
+    }
+
+    fn admits(&self, message: &Message) -> bool {
+        (self.categories.is_empty() || self.categories.contains(&message.category))
+            && (self.severities.is_empty() || self.severities.contains(&message.severity))
+            && (self.ids.is_empty() || self.ids.contains(&message.id))
+    }
+
+    fn extend(&mut self, more: &MessageSet) {
+        self.categories.extend(&more.categories);
+        self.severities.extend(&more.severities);
+        self.ids.extend(&more.ids);
+    }
+}
+
+/// `D3D12_INFO_QUEUE_FILTER`. A message passes if it is on each list of `allow` that is not empty, and on none of `deny`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct MessageFilter {
+    pub allow: MessageSet,
+    pub deny: MessageSet,
+}
+
+impl MessageFilter {
+    pub fn passes(&self, message: &Message) -> bool {
+        self.allow.admits(message) && !self.deny.contains(message)
+    }
+
+    pub fn extend(&mut self, more: &MessageFilter) {
+        self.allow.extend(&more.allow);
+        self.deny.extend(&more.deny);
+    }
+}

@@ -1,0 +1,34 @@
+//! The device's limits. docs/limits.md says what happens past each.
+
+pub use tilepass_shader::limits::{DEFAULT_INSTRUCTION_LIMIT, WAVE_SIZE};
+
+pub const RENDER_TARGETS: usize = 8;
+pub const VIEWPORTS: usize = 16;
+pub const VERTEX_BUFFERS: usize = 32;
+pub const INPUT_ELEMENTS: usize = 32;
+pub const STREAM_OUTPUT_BUFFERS: usize = 4;
+/// The cost of a root signature, in 32-bit words.
+pub const ROOT_WORDS: usize = 64;
+pub const STATIC_SAMPLERS: usize = 2032;
+/// Descriptor ranges in all the tables of a root signature.
+pub const DESCRIPTOR_RANGES: usize = 1 << 16;
+pub const DISPATCH_GROUPS: u32 = 65_535;
+
+pub const TEXTURE_SIZE: u32 = 16_384;
+pub const TEXTURE_3D_SIZE: u32 = 2048;
+pub const ARRAY_SIZE: u32 = 2048;
+pub const MIP_LEVELS: u32 = 15;
+pub const BUFFER_BYTES: u64 = u32::MAX as u64;
+pub const CONSTANT_BUFFER_BYTES: u32 = 65_536;
+/// The most bytes of heaps and committed resources, on a machine that has at least as much memory.
+pub const DEVICE_MEMORY: u64 = 64 << 30;
+
+pub const DESCRIPTORS_IN_HEAP: u32 = 1 << 23;
+pub const SHADER_VISIBLE_SAMPLERS: u32 = 2048;
+pub const QUERIES_IN_HEAP: u32 = 1 << 22;
+
+pub const DEFAULT_STORED_MESSAGES: u64 = 1024;
+/// Messages that an info queue holds, however high its own limit is set.
+pub const STORED_MESSAGES: u64 = 1 << 18;
+/// Messages that a device writes to standard error.
+pub const PRINTED_MESSAGES: usize = 200;

@@ -1,0 +1,62 @@
+//! The values of a root signature's parameters, as a list has set them.
+
+use super::RootSignatureData;
+use crate::descriptor::{DescriptorHeapData, Slot};
+use crate::limits;
+use crate::resource::BufferRange;
+use std::sync::Arc;
+
+#[derive(Clone, Default)]
+pub(crate) enum RootArgument {
+    #[default]
+    Unset,
+    /// They are in [`RootArguments::words`].
+    Constants,
+    /// From the address to the end of its buffer; `None` for a null address.
+    View(Option<BufferRange>),
+    Table(Slot),
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct RootArguments {
+    pub signature: Option<Arc<RootSignatureData>>,
+    /// By parameter.
+    values: Vec<RootArgument>,
+    /// The root constants of all parameters; empty until one is set.
+    pub words: Arc<[u32]>,
+    /// The CBV/SRV/UAV heap and the sampler heap that are set.
+    pub heaps: [Option<Arc<DescriptorHeapData>>; 2],
+}
+
+impl RootArguments {
+    /// Another signature unsets every argument; the same one again keeps them.
+    pub fn set_signature(&mut self, signature: Option<&Arc<RootSignatureData>>) {
+        if !signature.zip(self.signature.as_ref()).is_some_and(|(new, old)| new.is_same(old)) {
+            self.values = vec![RootArgument::Unset; signature.map_or(0, |signature| signature.desc.parameters.len())];
+            self.words = Arc::default();
+            self.signature = signature.cloned();
+        }
+    }
+
+    pub fn get(&self, parameter: u32) -> &RootArgument {
+        self.values.get(parameter as usize).unwrap_or(&RootArgument::Unset)
+    }
+
+    /// Does nothing if there is no such parameter.
+    pub fn set(&mut self, parameter: u32, value: RootArgument) {
+        if let Some(argument) = self.values.get_mut(parameter as usize) {
+            *argument = value;
+        }
+    }
+
+    /// Leaves out what the parameter has no room for.
+    pub fn set_constants(&mut self, parameter: u32, first: u32, values: &[u32]) {
+        let Some(range) = self.signature.as_ref().and_then(|signature| signature.constants(parameter)) else { return };
+        if self.words.is_empty() {
+            self.words = Arc::new([0; limits::ROOT_WORDS]);
+        }
+        let words = Arc::make_mut(&mut self.words)[range].iter_mut().skip(first as usize);
+        words.zip(values).for_each(|(word, value)| *word = *value);
+        self.set(parameter, RootArgument::Constants);
+    }
+}

@@ -1,0 +1,241 @@
+//! The description of a root signature. It is version 1.1's; version 1.0 is that with the most volatile flags.
+
+use bitflags::bitflags;
+use strum::FromRepr;
+use tilepass_shader::{RangeKind, Stage};
+use tilepass_texture::Sampler;
+
+/// `D3D_ROOT_SIGNATURE_VERSION`
+#[derive(Clone, Copy, Debug, PartialEq, Eq, FromRepr)]
+#[repr(u32)]
+#[non_exhaustive]
+pub enum RootSignatureVersion {
+    V1_0 = 1,
+    V1_1,
+}
+
+/// `D3D12_SHADER_VISIBILITY`
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, FromRepr)]
+#[repr(u32)]
+pub enum ShaderVisibility {
+    #[default]
+    All,
+    Vertex,
+    Hull,
+    Domain,
+    Geometry,
+    Pixel,
+    Amplification,
+    Mesh,
+}
+
+impl ShaderVisibility {
+    /// The compute shader sees every parameter.
+    pub(crate) fn shows(self, stage: Stage) -> bool {
+        let own = match stage {
+            Stage::Vertex => Self::Vertex,
+            Stage::Hull => Self::Hull,
+            Stage::Domain => Self::Domain,
+            Stage::Geometry => Self::Geometry,
+            Stage::Pixel => Self::Pixel,
+            Stage::Compute => return true,
+        };
+        self == Self::All || self == own
+    }
+}
+
+/// `D3D12_DESCRIPTOR_RANGE_TYPE`
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, FromRepr)]
+#[repr(u32)]
+pub enum RangeType {
+    Srv,
+    Uav,
+    Cbv,
+    Sampler,
+}
+
+impl RangeType {
+    pub(crate) fn of(kind: RangeKind) -> Option<RangeType> {
+        match kind {
+            RangeKind::Srv => Some(RangeType::Srv),
+            RangeKind::Uav => Some(RangeType::Uav),
+            RangeKind::Cbv => Some(RangeType::Cbv),
+            RangeKind::Sampler => Some(RangeType::Sampler),
+            RangeKind::ResourceHeap | RangeKind::SamplerHeap => None,
+        }
+    }
+
+    /// A register as HLSL spells it.
+    pub(crate) fn register(self, register: u32, space: u32) -> String {
+        let letter = ['t', 'u', 'b', 's'][self as usize];
+        if space == 0 { format!("{letter}{register}") } else { format!("{letter}{register} of space {space}") }
+    }
+}
+
+bitflags! {
+    /// `D3D12_DESCRIPTOR_RANGE_FLAGS`, whose data flags are also `D3D12_ROOT_DESCRIPTOR_FLAGS`.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct Volatility: u32 {
+        const DESCRIPTORS_VOLATILE = 0x1;
+        const DATA_VOLATILE = 0x2;
+        const DATA_STATIC_WHILE_SET_AT_EXECUTE = 0x4;
+        const DATA_STATIC = 0x8;
+        const DESCRIPTORS_STATIC_KEEPING_BUFFER_BOUNDS_CHECKS = 0x1_0000;
+    }
+
+    /// `D3D12_ROOT_SIGNATURE_FLAGS`
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct RootSignatureFlags: u32 {
+        const ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT = 0x1;
+        const DENY_VERTEX_SHADER_ROOT_ACCESS = 0x2;
+        const DENY_HULL_SHADER_ROOT_ACCESS = 0x4;
+        const DENY_DOMAIN_SHADER_ROOT_ACCESS = 0x8;
+        const DENY_GEOMETRY_SHADER_ROOT_ACCESS = 0x10;
+        const DENY_PIXEL_SHADER_ROOT_ACCESS = 0x20;
+        const ALLOW_STREAM_OUTPUT = 0x40;
+        const LOCAL_ROOT_SIGNATURE = 0x80;
+        const DENY_AMPLIFICATION_SHADER_ROOT_ACCESS = 0x100;
+        const DENY_MESH_SHADER_ROOT_ACCESS = 0x200;
+        const CBV_SRV_UAV_HEAP_DIRECTLY_INDEXED = 0x400;
+        const SAMPLER_HEAP_DIRECTLY_INDEXED = 0x800;
+    }
+}
+
+impl Volatility {
+    /// What a range of version 1.0 is.
+    pub fn of_version_1_0(kind: RangeType) -> Volatility {
+        Self::DESCRIPTORS_VOLATILE | if kind == RangeType::Sampler { Self::empty() } else { Self::DATA_VOLATILE }
+    }
+}
+
+impl RootSignatureFlags {
+    pub(crate) fn denies(self, stage: Stage) -> bool {
+        self.intersects(match stage {
+            Stage::Vertex => Self::DENY_VERTEX_SHADER_ROOT_ACCESS,
+            Stage::Hull => Self::DENY_HULL_SHADER_ROOT_ACCESS,
+            Stage::Domain => Self::DENY_DOMAIN_SHADER_ROOT_ACCESS,
+            Stage::Geometry => Self::DENY_GEOMETRY_SHADER_ROOT_ACCESS,
+            Stage::Pixel => Self::DENY_PIXEL_SHADER_ROOT_ACCESS,
+            Stage::Compute => Self::empty(),
+        })
+    }
+}
+
+/// `D3D12_DESCRIPTOR_RANGE1`
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DescriptorRange {
+    pub kind: RangeType,
+    /// `u32::MAX` is unbounded.
+    pub count: u32,
+    pub first_register: u32,
+    pub space: u32,
+    pub flags: Volatility,
+    /// From the table's start; `None` follows the range before.
+    pub offset: Option<u32>,
+}
+
+impl DescriptorRange {
+    pub const fn new(kind: RangeType, first_register: u32, count: u32) -> DescriptorRange {
+        DescriptorRange { kind, count, first_register, space: 0, flags: Volatility::empty(), offset: None }
+    }
+}
+
+/// The union in `D3D12_ROOT_PARAMETER1`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum RootParameterKind {
+    Table(Vec<DescriptorRange>),
+    Constants {
+        register: u32,
+        space: u32,
+        count: u32,
+    },
+    /// A CBV, an SRV or a UAV.
+    Descriptor {
+        kind: RangeType,
+        register: u32,
+        space: u32,
+        flags: Volatility,
+    },
+}
+
+/// `D3D12_ROOT_PARAMETER1`. The constructors make parameters in space 0 that every stage sees.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RootParameter {
+    pub kind: RootParameterKind,
+    pub visibility: ShaderVisibility,
+}
+
+impl RootParameter {
+    pub fn table(ranges: &[DescriptorRange]) -> RootParameter {
+        RootParameter { kind: RootParameterKind::Table(ranges.to_vec()), visibility: ShaderVisibility::All }
+    }
+
+    pub fn constants(register: u32, count: u32) -> RootParameter {
+        let kind = RootParameterKind::Constants { register, space: 0, count };
+        RootParameter { kind, visibility: ShaderVisibility::All }
+    }
+
+    pub fn descriptor(kind: RangeType, register: u32) -> RootParameter {
+        let kind = RootParameterKind::Descriptor { kind, register, space: 0, flags: Volatility::empty() };
+        RootParameter { kind, visibility: ShaderVisibility::All }
+    }
+
+    /// Its cost, in 32-bit words.
+    pub(crate) fn words(&self) -> usize {
+        match self.kind {
+            RootParameterKind::Table(_) => 1,
+            RootParameterKind::Constants { count, .. } => count as usize,
+            RootParameterKind::Descriptor { .. } => 2,
+        }
+    }
+}
+
+/// `D3D12_STATIC_BORDER_COLOR`
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, FromRepr)]
+#[repr(u32)]
+pub enum StaticBorderColor {
+    #[default]
+    TransparentBlack,
+    OpaqueBlack,
+    OpaqueWhite,
+    OpaqueBlackUint,
+    OpaqueWhiteUint,
+}
+
+/// `D3D12_STATIC_SAMPLER_DESC`
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StaticSampler {
+    /// Its own border colour does not count.
+    pub sampler: Sampler,
+    pub border_color: StaticBorderColor,
+    pub register: u32,
+    pub space: u32,
+    pub visibility: ShaderVisibility,
+}
+
+impl StaticSampler {
+    pub fn new(register: u32, sampler: Sampler) -> StaticSampler {
+        let (border_color, visibility) = Default::default();
+        StaticSampler { sampler, border_color, register, space: 0, visibility }
+    }
+
+    pub(crate) fn with_border(&self) -> Sampler {
+        let integer_one = f32::from_bits(1);
+        let border_color = match self.border_color {
+            StaticBorderColor::TransparentBlack => [0.0; 4],
+            StaticBorderColor::OpaqueBlack => [0.0, 0.0, 0.0, 1.0],
+            StaticBorderColor::OpaqueWhite => [1.0; 4],
+            StaticBorderColor::OpaqueBlackUint => [0.0, 0.0, 0.0, integer_one],
+            StaticBorderColor::OpaqueWhiteUint => [integer_one; 4],
+        };
+        Sampler { border_color, ..self.sampler }
+    }
+}
+
+/// `D3D12_ROOT_SIGNATURE_DESC1`
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct RootSignatureDesc {
+    pub parameters: Vec<RootParameter>,
+    pub static_samplers: Vec<StaticSampler>,
+    pub flags: RootSignatureFlags,
+}

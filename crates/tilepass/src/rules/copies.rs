@@ -1,0 +1,167 @@
+//! Copies between buffers and textures.
+
+use super::{Breach, Check, Rule, require};
+use crate::command::{CopySide, CopyTexture};
+use crate::limits;
+use crate::list::CopyLocation;
+use crate::resource::{BufferRange, Footprint, PITCH_ALIGNMENT, PLACEMENT_ALIGNMENT, ResourceData};
+use std::sync::Arc;
+use tilepass_texture::{Format, Rect, Surface, Volume};
+
+#[derive(Clone, Copy)]
+pub enum Side {
+    Destination,
+    Source,
+}
+
+impl Side {
+    /// `rules` are the destination's and the source's.
+    fn breach(self, rules: [Rule; 2], resource: &ResourceData, what: String) -> Breach {
+        Breach::new(rules[self as usize], format!("{} {what}", resource.object)).about(&resource.object)
+    }
+}
+
+pub fn buffer_range(buffer: &Arc<ResourceData>, offset: u64, size: u64, side: Side) -> Check<BufferRange> {
+    require!(buffer.desc.is_buffer(), CopyBufferDimension(buffer), "{} is no buffer", buffer.object);
+    BufferRange::new(buffer, offset, size).ok_or_else(|| {
+        let what = format!("has {} bytes, and {size} are copied at {offset}", buffer.desc.width);
+        side.breach([Rule::CopyBufferDestinationRange, Rule::CopyBufferSourceRange], buffer, what)
+    })
+}
+
+pub fn disjoint_bytes(destination: &BufferRange, source: &BufferRange) -> Check {
+    let (to, from, buffer) = (destination.range(), source.range(), &source.resource);
+    let overlap = Arc::ptr_eq(&destination.resource, buffer) && to.start < from.end && from.start < to.end;
+    require!(!overlap, CopyOntoItself(buffer), "bytes {from:?} of {} go to {to:?}", buffer.object);
+    Ok(())
+}
+
+pub fn other_subresource(CopyTexture { destination, source, .. }: &CopyTexture) -> Check {
+    let resource = &source.resource;
+    let is_same = Arc::ptr_eq(&destination.resource, resource) && destination.subresource == source.subresource;
+    require!(!is_same, CopyOntoItself(resource), "{} is on both sides", resource.describe(source.subresource));
+    Ok(())
+}
+
+pub fn whole_resources(destination: &Arc<ResourceData>, source: &Arc<ResourceData>) -> Check {
+    let (to, from) = (&destination.desc, &source.desc);
+    let extent = |surface: &Surface| (surface.elements(), surface.images(), surface.format.bytes());
+    let are_alike = to.dimension == from.dimension
+        && (to.mip_levels, to.samples) == (from.mip_levels, from.samples)
+        && (!from.is_buffer() || to.width == from.width)
+        && destination.surfaces().len() == source.surfaces().len()
+        && destination.surfaces().first().map(extent) == source.surfaces().first().map(extent)
+        && are_compatible(to.format, from.format);
+    require!(are_alike, CopyResource(source), "{} and {} are not alike", source.object, destination.object);
+    require!(!Arc::ptr_eq(destination, source), CopyResource(source), "{} is on both sides", source.object);
+    Ok(())
+}
+
+/// One family, or a block that is copied as a texel of its size.
+fn are_compatible(a: Format, b: Format) -> bool {
+    let is_opaque = |format: Format| format.is_compressed() || format == Format::R9G9B9E5SharedExp;
+    a.family() == b.family() || (a.bytes() == b.bytes() && is_opaque(a) != is_opaque(b))
+}
+
+pub fn footprint_alignment(location: CopyLocation, side: Side) -> Check {
+    let CopyLocation::Footprint(buffer, Footprint { offset, row_pitch, .. }) = location else { return Ok(()) };
+    if !offset.is_multiple_of(PLACEMENT_ALIGNMENT) {
+        let rules = [Rule::CopyDestinationOffset, Rule::CopySourceOffset];
+        return Err(side.breach(rules, buffer.data(), format!("has a footprint at {offset}")));
+    }
+    if !row_pitch.is_multiple_of(PITCH_ALIGNMENT) {
+        let rules = [Rule::CopyDestinationPitch, Rule::CopySourcePitch];
+        return Err(side.breach(rules, buffer.data(), format!("has a footprint with a pitch of {row_pitch}")));
+    }
+    Ok(())
+}
+
+/// A block at the edge of a small mip may be named whole, or by the texels that it has.
+pub fn holds_whole_blocks(surface: &Surface, Volume { rect, back, .. }: Volume) -> bool {
+    let [block_width, block_height] = surface.format.block_size();
+    let fits = |start: u32, end: u32, size: u32, block: u32| {
+        start.is_multiple_of(block)
+            && (end == size || (end.is_multiple_of(block) && end <= size.next_multiple_of(block)))
+    };
+    fits(rect.left, rect.right, surface.width, block_width)
+        && fits(rect.top, rect.bottom, surface.height, block_height)
+        && back <= surface.depth
+}
+
+/// Gives the copy, unless its box is empty.
+pub fn texture_region(
+    destination: CopyLocation,
+    to: [u32; 3],
+    source: CopyLocation,
+    from: Option<Volume>,
+) -> Check<Option<CopyTexture>> {
+    let (destination, source) =
+        (side(destination, source, Side::Destination)?, side(source, destination, Side::Source)?);
+    let (target, origin) = (&destination.surface, &source.surface);
+    let formats_fit = target.format.bytes() == origin.format.bytes()
+        && target.samples == origin.samples
+        && (are_compatible(target.format, origin.format)
+            || [&destination, &source].iter().any(|side| side.resource.desc.format.has_stencil()));
+    let describe = |side: &CopySide| {
+        format!("{} is {} with {} samples", side.resource.object, side.surface.format, side.surface.samples)
+    };
+    require!(formats_fit, CopyFormats(source.resource), "{}, and {}", describe(&source), describe(&destination));
+    let from = from.unwrap_or(origin.volume());
+    if from.is_empty() {
+        return Ok(None);
+    }
+    let name = |side: &CopySide| side.resource.describe(side.subresource);
+    require!(holds_whole_blocks(origin, from), CopySourceBox(source.resource), "{} has no {from:?}", name(&source));
+    let (elements, [block_width, block_height]) = (origin.to_elements(from.rect), target.format.block_size());
+    let landing = Rect::at(to[0] / block_width, to[1] / block_height, elements.width(), elements.height());
+    let (depth, room) = (from.back - from.front, target.elements());
+    let lands = to[0].is_multiple_of(block_width)
+        && to[1].is_multiple_of(block_height)
+        && landing.right <= room.right
+        && landing.bottom <= room.bottom
+        && to[2].saturating_add(depth) <= target.depth;
+    require!(
+        lands,
+        CopyDestinationRegion(destination.resource),
+        "{from:?} does not fit at {to:?} of {}",
+        name(&destination)
+    );
+    let is_whole = landing == room && depth == target.depth;
+    Ok(Some(CopyTexture { destination, to, source, from, is_whole }))
+}
+
+/// A footprint's plane is that of the `other` side.
+fn side(location: CopyLocation, other: CopyLocation, side: Side) -> Check<CopySide> {
+    let (resource, subresource, surface) = match location {
+        CopyLocation::Subresource(texture, index) => {
+            (texture, index, texture.data().surfaces().get(index as usize).cloned())
+        }
+        CopyLocation::Footprint(buffer, footprint) => {
+            let plane = match other {
+                CopyLocation::Subresource(texture, index) => texture.data().shape.subresource(index).plane,
+                CopyLocation::Footprint(..) => 0,
+            };
+            (buffer, 0, footprint_surface(buffer.data(), &footprint, plane))
+        }
+    };
+    let missing = || match location {
+        CopyLocation::Subresource(_, index) => format!("has no texture subresource {index}"),
+        CopyLocation::Footprint(_, footprint) => format!("is no buffer that holds {footprint:?}"),
+    };
+    let resource = resource.data().clone();
+    let surface =
+        surface.ok_or_else(|| side.breach([Rule::CopyDestination, Rule::CopySource], &resource, missing()))?;
+    Ok(CopySide { resource, subresource, surface })
+}
+
+fn footprint_surface(buffer: &ResourceData, footprint: &Footprint, plane: u32) -> Option<Surface> {
+    // Engines give a footprint the buffer's row length and image height, which a texture's limits do not bound.
+    let sizes_fit = (1..=1 << 24).contains(&footprint.width)
+        && (1..=1 << 20).contains(&footprint.height)
+        && (1..=limits::TEXTURE_3D_SIZE).contains(&footprint.depth);
+    if !buffer.desc.is_buffer() || !footprint.format.is_supported() || !sizes_fit {
+        return None;
+    }
+    let layout = Some(footprint.layout(plane)).filter(|layout| layout.row_bytes() <= footprint.row_pitch as usize)?;
+    Surface::in_buffer(&buffer.region.clamped(footprint.offset, u64::MAX), layout)
+}
