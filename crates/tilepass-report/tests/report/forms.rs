@@ -1,0 +1,85 @@
+use std::path::Path;
+
+use serde_json::{Value, json};
+use tilepass_report::*;
+
+use crate::{report_of, typical};
+
+const HOSTILE: &str = "</dd><script>x</script>\"'\u{1b}[2J\u{202e}\r\n[a](b){0}";
+
+fn sarif(report: &Report) -> Value {
+    serde_json::from_str::<Value>(&report.to_sarif(Path::new("/game"))).unwrap()["runs"][0]["results"].take()
+}
+
+#[test]
+fn the_terminal_form_reads_like_a_compilers() {
+    let wanted = "\
+error: blended
+  read       by draw 3
+  reaches    \"bloom\"
+  seen       1,000 times
+  at         /game/build/../src/my frame.cpp:42 in draw
+  origin at  /game/src/pass.cpp:7 in ?
+
+warning: no flag
+  id         1170
+
+advice: wasted store
+  held       the one time that the pass ran
+
+tilepass: 1 error, 1 warning, 1 piece of advice
+traffic: 1.0 kB loaded, 2.0 kB stored, 0 B resolved
+";
+    assert_eq!(typical().to_string(), wanted);
+}
+
+#[test]
+fn sarif_points_at_the_programs_own_line() {
+    let results = sarif(&typical());
+    let place = json!({"artifactLocation": {"uri": "src/my%20frame.cpp", "uriBaseId": "%SRCROOT%"}, "region": {"startLine": 42}});
+    assert_eq!(results[0]["locations"][0]["physicalLocation"], place);
+    assert_eq!(results[0]["relatedLocations"][0]["physicalLocation"]["region"]["startLine"], 7);
+    assert_eq!([0, 1, 2].map(|index| results[index]["level"].clone()), ["error", "warning", "note"]);
+    assert!(results[1]["locations"][0]["physicalLocation"]["artifactLocation"]["uri"].is_string());
+}
+
+#[test]
+fn a_name_stays_text_in_every_form() {
+    let mut report = report_of(json!([{
+        "kind": "undefined-read", "severity": "error", "resource": HOSTILE, "message": HOSTILE, "reaches": [HOSTILE],
+        "picture": HOSTILE, "place": {"step": HOSTILE, "stack": [{"function": HOSTILE, "file": HOSTILE}]},
+    }]));
+    let mut step = Step::new(StepKind::Pass, HOSTILE.into(), HOSTILE.into());
+    step.markers = Some(HOSTILE.into());
+    step.surfaces.push(SurfaceUse::new(HOSTILE.into(), HOSTILE.into(), &[HOSTILE, HOSTILE]));
+    (report.timeline, report.notes, report.program) = (vec![step], vec![HOSTILE.into()], Some(HOSTILE.into()));
+
+    for text in [report.to_string(), report.to_html()] {
+        assert!(!text.contains(['\u{1b}', '\u{202e}', '\r']), "{text}");
+    }
+    assert!(!report.to_html().contains("<script") && !report.to_html().contains("\"'"));
+    assert!(report.to_html().contains("&lt;script&gt;x&lt;/script&gt;&quot;&#39;"));
+    assert_eq!(Report::from_json(report.to_json().as_bytes()).unwrap(), report);
+    let result = &sarif(&report)[0];
+    assert_eq!(result["properties"]["resource"], HOSTILE);
+    assert!(result["message"]["text"].as_str().unwrap().contains("\\[a\\](b){{0}}"));
+}
+
+#[test]
+fn other_json_is_refused() {
+    let refusal = |text: &str| Report::from_json(text.as_bytes()).unwrap_err().to_string();
+    assert!(refusal("").starts_with("not a tilepass report"));
+    assert!(refusal("{\"version\": 1,\n\"findings\": 3}").contains("line 2"));
+    assert_eq!(refusal("{\"version\": 2}"), "the report has version 2; this tilepass reads 1");
+}
+
+#[test]
+fn the_schema_knows_every_word() {
+    let schema: Value = serde_json::from_str(Report::SCHEMA).unwrap();
+    let listed = |object: &str, field: &str| schema["$defs"][object]["properties"][field]["enum"].clone();
+    assert_eq!(listed("finding", "kind"), json!(Kind::ALL));
+    assert_eq!(listed("finding", "severity"), json!(Severity::ALL));
+    assert_eq!(listed("finding", "how"), json!(How::ALL));
+    assert_eq!(listed("origin", "kind"), json!(OriginKind::ALL));
+    assert_eq!(listed("step", "kind"), json!(StepKind::ALL));
+}

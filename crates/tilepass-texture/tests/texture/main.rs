@@ -1,0 +1,8 @@
+//! The kernels against arithmetic, at every SIMD level.
+
+mod access;
+mod blocks;
+mod codec;
+mod kit;
+mod marks;
+mod sampling;

@@ -1,0 +1,157 @@
+use tilepass_lanes::Level;
+use tilepass_texture::*;
+
+use crate::kit::*;
+
+const UNDEFINED: Mark = Mark::new(5, u8::MAX);
+
+/// The x, y and spoiled channels of each logged texel.
+fn texels(log: &TapLog) -> Vec<(u16, u16, u8)> {
+    let texel = |tap: &Tap| {
+        if let Location::Texel { x, y, .. } = tap.location { (x, y, tap.spoils) } else { panic!("{tap:?}") }
+    };
+    log.iter().map(texel).collect()
+}
+
+#[test]
+fn a_shadow_agrees_with_a_plain_array() {
+    let (width, height, mut random) = (70, 40, fastrand::Rng::with_seed(4));
+    let (shadow, mut plain) = (Shadow::new(width, height, 2, 0xf), vec![[Mark::DEFINED; 2]; (width * height) as usize]);
+    for _ in 0..200 {
+        let rect = Rect::at(
+            random.u32(..3) * random.u32(..33),
+            random.u32(..2) * random.u32(..33),
+            random.u32(1..80),
+            random.u32(1..50),
+        );
+        let (rect, mark) = (
+            rect.intersection(Rect::sized(width, height)),
+            Mark::new(random.u32(1..3), [0, 0, 1, 0xf][random.usize(..4)]),
+        );
+        let samples = [0..2, 0..1, 1..2][random.usize(..3)].clone();
+        match samples.len() {
+            2 => shadow.fill(rect, mark),
+            _ => shadow.write(rect, samples.start as u32, &vec![mark.0; rect.area() as usize]),
+        }
+        rect.rows()
+            .for_each(|y| rect.columns().for_each(|x| plain[(y * width + x) as usize][samples.clone()].fill(mark)));
+        let mut visited = vec![Mark::DEFINED; plain.len()];
+        shadow.for_each_undefined(Rect::sized(width, height), |rect, mark| {
+            rect.rows().for_each(|y| rect.columns().for_each(|x| visited[(y * width + x) as usize] = mark));
+        });
+        for (index, marks) in (0..).zip(&plain) {
+            assert_eq!([0, 1].map(|sample| shadow.mark(index % width, index / width, sample)), *marks);
+            assert_eq!(visited[index as usize], marks[0].or(marks[1]));
+        }
+        assert_eq!(shadow.any_undefined(), visited.iter().any(|mark| !mark.is_defined()));
+    }
+}
+
+#[test]
+fn a_uniform_shadow_takes_four_bytes_a_block() {
+    let shadow = Shadow::new(1920, 1080, 4, 0xf);
+    shadow.fill(Rect::sized(1920, 1080), UNDEFINED);
+    assert_eq!(shadow.heap_bytes(), 60 * 34 * 4);
+}
+
+#[test]
+fn byte_marks_split_and_join() {
+    let region = Region::allocate(100).unwrap();
+    region.set_mark(10..50, UNDEFINED);
+    region.set_mark(20..30, Mark::DEFINED);
+    region.set_mark(50..60, UNDEFINED);
+    assert_eq!(region.undefined(0..55), [(10..20, UNDEFINED), (30..55, UNDEFINED)]);
+    region.clamped(70, 20).copy_from(&region.clamped(15, 20));
+    assert_eq!(region.undefined(60..100), [(70..75, UNDEFINED), (85..90, UNDEFINED)]);
+}
+
+#[test]
+fn marks_travel_through_a_buffer_and_back_channel_by_channel() {
+    let [from, to] = [0; 2].map(|_| blank(TextureDesc::new_2d(Format::B8G8R8A8Unorm, 4, 2)).surfaces()[0].clone());
+    from.set_mark(Rect::at(1, 1, 1, 1), UNDEFINED.only(0b0001));
+    let region = Region::allocate(512).unwrap();
+    let footprint = Surface::in_buffer(&region, SurfaceLayout::footprint(from.format, [4, 2, 1], 256)).unwrap();
+    footprint.copy_from([0; 3], &from, from.volume());
+    assert_eq!(region.undefined(0..512), [(262..263, UNDEFINED)]);
+    to.copy_from([0; 3], &footprint, footprint.volume());
+    assert_eq!([1, 2].map(|x| to.shadow().unwrap().mark(x, 1, 0)), [UNDEFINED.only(0b0001), Mark::DEFINED]);
+}
+
+#[test]
+fn only_taps_with_weight_are_logged() {
+    for format in [Format::R8G8B8A8Unorm, Format::R16G16B16A16Float] {
+        let texture = blank(TextureDesc::new_2d(format, 4, 4));
+        texture.surfaces()[0].set_mark(Rect::new(2, 0, 4, 4), UNDEFINED.only(0b1000));
+        let log = |x: f32| {
+            logged(1, |batch, outputs| {
+                view(&texture).sample(batch, &Sampler::DEFAULT, &at([x / 4.0, 0.125, 0.0, 0.0], 0.0), outputs)
+            })
+            .1
+        };
+        assert_eq!((texels(&log(1.5)), texels(&log(1.6))), (vec![], vec![(2, 0, 0b1000)]));
+        assert_eq!(log(1.6)[0].can_be_nan, format.is_float());
+        let gather = |channel| {
+            logged(1, |batch, outputs| {
+                view(&texture).gather(batch, &Sampler::DEFAULT, &at([0.375, 0.125, 0.0, 0.0], 0.0), channel, outputs)
+            })
+            .1
+        };
+        assert_eq!((texels(&gather(0)), texels(&gather(3))), (vec![], vec![(2, 1, 0b0010), (2, 0, 0b0100)]));
+    }
+}
+
+#[test]
+fn a_read_beyond_the_local_border_is_logged() {
+    let Descriptor::Texture(plain) = view(&blank(TextureDesc::new_2d(Format::R32Float, 16, 4))) else { unreachable!() };
+    let (view, x, own) =
+        (Descriptor::Texture(plain.with_local_border([2, 0])), lanes(|lane| lane as u32), [3, 0].map(|n| lanes(|_| n)));
+    let (mut log, mut red) = (TapLog::new(), lanes(|_| 0));
+    let mut batch =
+        Batch { log: Some(&mut log), pixels: Some([&own[0], &own[1]]), ..Batch::new(Level::best(), &[0x7f]) };
+    view.load(
+        &mut batch,
+        [Input::Lanes(&x), Input::ZERO, Input::ZERO],
+        Input::ZERO,
+        [Some(&mut red), None, None, None],
+    );
+    assert_eq!((texels(&log), log[0].cause), (vec![(0, 0, 1), (6, 0, 1)], Cause::BeyondBorder));
+}
+
+#[test]
+fn a_store_gives_what_it_writes_the_marks_of_its_values() {
+    let (index, tainted) = (lanes(|lane| lane as u32), Mark::new(9, 1));
+    let marks = lanes(|lane| if lane == 1 { tainted.0 } else { 0 });
+    let batch = Batch::new(Level::best(), &[0b0111]);
+
+    let texture = blank(TextureDesc::new_2d(Format::R32Float, 4, 1));
+    texture.set_mark(UNDEFINED);
+    view(&texture).store(&batch, [Input::Lanes(&index), Input::ZERO, Input::ZERO], [Input::ZERO; 4], Some(&marks));
+    let found = [0, 1, 2, 3].map(|x| texture.surfaces()[0].shadow().unwrap().mark(x, 0, 0));
+    assert_eq!(found, [Mark::DEFINED, tainted, Mark::DEFINED, UNDEFINED.only(1)]);
+
+    let (region, view) = buffer(&[0; 4], BufferLayout::Structured { stride: 4 });
+    region.set_mark(0..16, UNDEFINED);
+    let address = Address::Structured { index: Input::Lanes(&index), offset: Input::ZERO, stride: 4 };
+    view.store_raw(&batch, address, Width::Bits32, [Some(Input::ZERO), None, None, None], Some(&marks));
+    assert_eq!(region.undefined(0..16), [(4..8, tainted.with_bits(u8::MAX)), (12..16, UNDEFINED)]);
+    let (_, log) = logged(1, |batch, outputs| view.load_raw(batch, address, Width::Bits32, outputs));
+    let found: Vec<_> = log.iter().map(|tap| (tap.location, tap.spoils)).collect();
+    assert_eq!(
+        found,
+        [(Location::Bytes { offset: 4, len: 4 }, 0b0010), (Location::Bytes { offset: 12, len: 4 }, 0b1000)]
+    );
+}
+
+#[test]
+fn places_count_each_texel_and_byte_once() {
+    let (mut first, mut second) = (Places::default(), Places::default());
+    first.add_rect(0, 0, Rect::new(3, 5, 21, 17));
+    second.add_rect(0, 0, Rect::new(20, 16, 22, 18));
+    second.add_texel(1, [3, 5, 0]);
+    first.merge(&second);
+    assert_eq!((first.count(), first.rect()), (18 * 12 + 3 + 1, Some(Rect::new(3, 5, 22, 18))));
+    assert_eq!(first.texels_in((1, 0)).collect::<Vec<_>>(), [[3, 5]]);
+    let mut bytes = Places::default();
+    [60..200, 190..204].into_iter().for_each(|range| bytes.add_bytes(range));
+    assert_eq!((bytes.count(), bytes.byte_range()), (144, Some(60..204)));
+}

@@ -1,0 +1,293 @@
+use std::sync::Arc;
+
+use tilepass_texture::*;
+
+use crate::kit::*;
+
+const MODES: [AddressMode; 5] =
+    [AddressMode::Wrap, AddressMode::Mirror, AddressMode::Clamp, AddressMode::Border, AddressMode::MirrorOnce];
+const POINT: Sampler = Sampler::new(Filter::MIN_MAG_MIP_POINT, AddressMode::Clamp);
+
+/// Scattered multiples of 1/255.
+fn noise(subresource: Subresource, [x, y, z]: [u32; 3]) -> [f32; 4] {
+    let seed =
+        [subresource.mip, subresource.array_slice, x, y, z].into_iter().fold(0, |seed, n| seed * 64 + u64::from(n));
+    fastrand::Rng::with_seed(seed).u32(..).to_le_bytes().map(|byte| f32::from(byte) / 255.0)
+}
+
+fn addressed(mode: AddressMode, texel: i64, size: i64) -> Option<u32> {
+    let inside = match mode {
+        AddressMode::Wrap => texel.rem_euclid(size),
+        AddressMode::Mirror => texel.rem_euclid(2 * size).min((-1 - texel).rem_euclid(2 * size)),
+        AddressMode::Clamp => texel.clamp(0, size - 1),
+        AddressMode::MirrorOnce => texel.max(-1 - texel).min(size - 1),
+        AddressMode::Border => texel,
+    };
+    (0..size).contains(&inside).then_some(inside as u32)
+}
+
+/// The spec's filter over `noise`, in the first `axes` coordinates.
+fn filtered(
+    desc: &TextureDesc,
+    axes: usize,
+    sampler: &Sampler,
+    coordinates: [f32; 4],
+    lod: f32,
+    offsets: [i32; 3],
+) -> [f32; 4] {
+    let array_slice = (coordinates[axes].round().max(0.0) as u32).min(desc.array_size - 1);
+    let filter = if lod <= 0.0 { sampler.filter.mag } else { sampler.filter.min };
+    let lod = lod.clamp(0.0, (desc.mip_levels - 1) as f32);
+    let lod = if sampler.filter.mip == FilterType::Point { lod.round() } else { lod };
+    let mut sum = [0.0; 4];
+    for (mip, corner) in
+        [lod.floor(), lod.floor() + 1.0].into_iter().flat_map(|mip| (0..1 << axes).map(move |c| (mip, c)))
+    {
+        let (mut weight, mut position) = (1.0 - (mip - lod).abs(), Some([0; 3]));
+        for axis in 0..axes {
+            let size = desc.mip_size(mip as u32)[axis];
+            let scaled = coordinates[axis] * size as f32;
+            let scaled = if filter == FilterType::Linear { scaled - 0.5 } else { scaled.floor() };
+            let texel = scaled.floor() + (corner >> axis & 1) as f32;
+            weight *= 1.0 - (texel - scaled).abs();
+            let texel = addressed(sampler.address[axis], texel as i64 + i64::from(offsets[axis]), size.into());
+            position = position.zip(texel).map(|(mut position, texel)| {
+                position[axis] = texel;
+                position
+            });
+        }
+        let color = position
+            .map_or(sampler.border_color, |at| noise(Subresource { mip: mip as u32, array_slice, plane: 0 }, at));
+        (0..4).for_each(|channel| sum[channel] += weight * color[channel]);
+    }
+    sum
+}
+
+#[test]
+fn random_samples_follow_the_spec() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let shapes = [
+        (ViewDimension::Texture1D, 1, [13, 1, 1], 3),
+        (ViewDimension::Texture2D, 2, [12, 7, 1], 1),
+        (ViewDimension::Texture2D, 2, [8, 4, 1], 3),
+        (ViewDimension::Texture3D, 3, [6, 5, 4], 1),
+    ];
+    for format in [Format::R8G8B8A8Unorm, Format::B8G8R8A8Unorm, Format::R32G32B32A32Float] {
+        for (dimension, axes, [width, height, depth], array_size) in shapes {
+            let desc = TextureDesc { format, width, height, depth, array_size, mip_levels: 3, samples: 1 };
+            let texture = texture(desc, |subresource, position| bits(noise(subresource, position)));
+            let view = view_as(&texture, whole(&texture, dimension));
+            for round in 0..120 {
+                let [min, mag, mip] =
+                    [0; 3].map(|_| if random.bool() { FilterType::Point } else { FilterType::Linear });
+                // Every other round keeps to what the fast path serves.
+                let is_common = round % 2 == 0;
+                let filter = Filter { min, mag: if is_common { min } else { mag }, mip, ..Filter::MIN_MAG_MIP_POINT };
+                let address = [0; 3].map(|_| MODES[if is_common { 2 * random.usize(..2) } else { random.usize(..5) }]);
+                let sampler = Sampler { filter, address, border_color: [0.2, 0.4, 0.6, 0.8], ..Sampler::DEFAULT };
+                let offsets = [0; 3].map(|_| if is_common { 0 } else { random.i32(-8..8) });
+                // Odd multiples of 1/256 and 1/16 are exact in fixed point, and never halfway.
+                let coordinates = [0; 4].map(|_| lanes(|_| ((2 * random.i32(-320..448) + 1) as f32 / 256.0).to_bits()));
+                let lods = lanes(|_| ((2 * random.i32(-8..24) + 1) as f32 / 16.0).to_bits());
+                let inputs =
+                    std::array::from_fn(
+                        |axis| if axis <= axes { Input::Lanes(&coordinates[axis]) } else { Input::ZERO },
+                    );
+                let sample = Sample {
+                    offsets: offsets.map(|n| Input::Uniform(n as u32)),
+                    ..Sample::new(inputs, Lod::Level(Input::Lanes(&lods)))
+                };
+                for (lane, found) in
+                    run(|batch, outputs| view.sample(batch, &sampler, &sample, outputs)).into_iter().enumerate()
+                {
+                    let (at, lod) = (floats(coordinates.map(|[group]| group.0[lane])), f32::from_bits(lods[0].0[lane]));
+                    assert_near(floats(found), filtered(&desc, axes, &sampler, at, lod, offsets), 1e-4);
+                }
+            }
+        }
+    }
+}
+
+/// 64×64, with each level's number, over 255, in red.
+fn numbered_mips(format: Format) -> Arc<Texture> {
+    texture(TextureDesc { mip_levels: 7, ..TextureDesc::new_2d(format, 64, 64) }, |at, _| {
+        bits([at.mip as f32 / 255.0, 0.0, 0.0, 1.0])
+    })
+}
+
+fn with_steps(across: [f32; 2], down: [f32; 2], at: [f32; 2]) -> Sample<'static> {
+    let [ddx, ddy] = [across, down].map(|[u, v]| [u / 64.0, v / 64.0, 0.0].map(Input::float));
+    Sample::new([at[0], at[1], 0.0, 0.0].map(Input::float), Lod::Gradients { ddx, ddy })
+}
+
+#[test]
+fn the_level_follows_the_longer_step_then_biases_and_clamps() {
+    let plain = Sampler::DEFAULT;
+    let cases = [
+        ([4.0, 0.0], [0.0, 1.0], plain, 2.0),
+        ([3.0, 4.0], [0.0, 1.0], plain, 5f32.log2()),
+        ([0.1, 0.0], [0.0, 0.1], plain, 0.0),
+        ([0.0, 0.0], [900.0, 0.0], plain, 6.0),
+        ([4.0, 0.0], [0.0, 1.0], Sampler { mip_lod_bias: 1.5, ..plain }, 3.5),
+        ([4.0, 0.0], [0.0, 1.0], Sampler { min_lod: 3.0, ..plain }, 3.0),
+        ([4.0, 0.0], [0.0, 1.0], Sampler { max_lod: 0.5, ..plain }, 0.5),
+        ([16.0, 0.0], [0.0, 2.0], Sampler { filter: Filter::ANISOTROPIC, max_anisotropy: 16, ..plain }, 1.0),
+        ([16.0, 0.0], [0.0, 2.0], Sampler { filter: Filter::ANISOTROPIC, max_anisotropy: 2, ..plain }, 3.0),
+    ];
+    for format in [Format::R8G8B8A8Unorm, Format::R32Float] {
+        let view = view(&numbered_mips(format));
+        for (across, down, sampler, level) in cases {
+            let found = 255.0 * sample(&view, &sampler, &with_steps(across, down, [0.5; 2]))[0];
+            assert!((found - level).abs() < 0.01, "{format}, {across:?}: level {found}, not {level}");
+        }
+    }
+}
+
+#[test]
+fn each_quad_has_its_own_implicit_level() {
+    let view = view(&numbered_mips(Format::R8G8B8A8Unorm));
+    let [u, v] = [0, 1].map(|axis| lanes(|lane| (((lane >> axis & 1) << (lane / 4)) as f32 / 64.0).to_bits()));
+    let coordinates = [Input::Lanes(&u), Input::Lanes(&v), Input::ZERO, Input::ZERO];
+    let sample = Sample::new(coordinates, Lod::Implicit { bias: Input::float(1.0) });
+    let sampled = run(|batch, outputs| view.sample(batch, &Sampler::DEFAULT, &sample, outputs));
+    let queried = run(|batch, outputs| {
+        view.query_lod(batch, &Sampler { max_lod: 2.0, ..Sampler::DEFAULT }, coordinates, outputs)
+    });
+    for lane in 0..16 {
+        let quad = (lane / 4) as f32;
+        assert_eq!(floats(sampled[lane])[0], (quad + 1.0) / 255.0);
+        assert_eq!(floats(queried[lane])[..2], [quad.min(2.0), quad]);
+    }
+}
+
+#[test]
+fn a_view_counts_levels_from_its_own_first() {
+    let texture = numbered_mips(Format::R32Float);
+    let desc = TextureViewDesc { first_mip: 2, mip_levels: 3, ..whole(&texture, ViewDimension::Texture2D) };
+    let level = |desc, lod| sample(&view_as(&texture, desc), &POINT, &at([0.5; 4], lod))[0];
+    assert_eq!([level(desc, 0.0), level(desc, 9.0)], [2.0 / 255.0, 4.0 / 255.0]);
+    assert_eq!(level(TextureViewDesc { min_lod: 3.0, ..desc }, 0.0), 3.0 / 255.0);
+    assert_eq!(view_as(&texture, desc).dimensions(1), [8, 8, 1, 3]);
+}
+
+#[test]
+fn anisotropic_probes_average_along_the_longer_step() {
+    let stripe =
+        texture(TextureDesc::new_2d(Format::R32Float, 64, 64), |_, [x, ..]| bits([f32::from(x == 33), 0.0, 0.0, 0.0]));
+    let sampler = Sampler { filter: Filter::ANISOTROPIC, max_anisotropy: 16, ..Sampler::DEFAULT };
+    let red = |across, down| sample(&view(&stripe), &sampler, &with_steps(across, down, [0.5; 2]))[0];
+    assert_eq!([red([4.0, 0.0], [0.0, 1.0]), red([1.0, 0.0], [0.0, 4.0])], [0.25, 0.0]);
+}
+
+/// 0.1 0.2 over 0.3 0.4.
+fn four_depths() -> Descriptor {
+    view(&texture(TextureDesc::new_2d(Format::R32Float, 2, 2), |_, [x, y, _]| bits([(1 + x + 2 * y) as f32 / 10.0; 4])))
+}
+
+fn reducing(reduction: Reduction) -> Sampler {
+    Sampler::new(Filter { reduction, ..Filter::MIN_MAG_MIP_LINEAR }, AddressMode::Clamp)
+}
+
+#[test]
+fn a_comparison_is_made_before_filtering() {
+    use ComparisonFunc::*;
+    let cases = [
+        (Never, 0),
+        (Less, 2),
+        (Equal, 1),
+        (LessEqual, 3),
+        (Greater, 1),
+        (NotEqual, 3),
+        (GreaterEqual, 2),
+        (Always, 4),
+    ];
+    for (comparison, passing) in cases {
+        let compared = Sample { reference: Some(Input::float(0.2)), ..at([0.5, 0.5, 0.0, 0.0], 0.0) };
+        let found = sample(&four_depths(), &Sampler { comparison, ..reducing(Reduction::Comparison) }, &compared);
+        assert_eq!(found[0], passing as f32 / 4.0, "{comparison:?}");
+    }
+}
+
+#[test]
+fn minimum_and_maximum_leave_out_taps_of_no_weight() {
+    let red = |reduction, u| sample(&four_depths(), &reducing(reduction), &at([u, 0.5, 0.0, 0.0], 0.0))[0];
+    assert_eq!(
+        [red(Reduction::Minimum, 0.5), red(Reduction::Maximum, 0.5), red(Reduction::Maximum, 0.25)],
+        [0.1, 0.4, 0.3]
+    );
+}
+
+#[test]
+fn a_gather_goes_counter_clockwise_from_the_lower_left() {
+    let gather = |sampler: Sampler, sample: Sample, channel| {
+        floats(run(|batch, outputs| four_depths().gather(batch, &sampler, &sample, channel, outputs))[0])
+    };
+    let centre = at([0.5, 0.5, 0.0, 0.0], 0.0);
+    assert_eq!(gather(POINT, centre, 0), [0.3, 0.4, 0.2, 0.1]);
+    assert_eq!(gather(POINT, centre, 3), [1.0; 4]);
+    assert_eq!(
+        gather(POINT, Sample { offsets: [Input::Uniform(1), Input::ZERO, Input::ZERO], ..centre }, 0),
+        [0.4, 0.4, 0.2, 0.2]
+    );
+    let less = Sampler { comparison: ComparisonFunc::Less, ..reducing(Reduction::Comparison) };
+    assert_eq!(gather(less, Sample { reference: Some(Input::float(0.25)), ..centre }, 0), [1.0, 1.0, 0.0, 0.0]);
+}
+
+#[test]
+fn a_mapping_reorders_channels_and_adds_constants() {
+    for format in [Format::R8G8B8A8Unorm, Format::R32G32B32A32Float] {
+        let texture = texture(TextureDesc::new_2d(format, 1, 1), |_, _| bits([0.2, 0.4, 0.6, 0.8]));
+        let mapping = ComponentMapping([Component::Alpha, Component::One, Component::Red, Component::Zero]);
+        let view = view_as(&texture, TextureViewDesc { mapping, ..whole(&texture, ViewDimension::Texture2D) });
+        assert_eq!(sample(&view, &Sampler::DEFAULT, &at([0.5; 4], 0.0)), [0.8, 1.0, 0.2, 0.0]);
+        assert_eq!(floats(load(&view, [0; 3], 0)), [0.8, 1.0, 0.2, 0.0]);
+    }
+}
+
+#[test]
+fn a_cube_that_holds_its_own_directions_gives_them_back_across_edges_and_corners() {
+    const SIZE: u32 = 32;
+    let unit = |v: [f32; 3]| v.map(|part| part / v.iter().map(|part| part * part).sum::<f32>().sqrt());
+    let desc = TextureDesc { array_size: 12, ..TextureDesc::new_2d(Format::R32G32B32A32Float, SIZE, SIZE) };
+    let cubes = texture(desc, |at, [x, y, _]| {
+        let [u, v] = [x, y].map(|texel| (2 * texel + 1) as f32 / SIZE as f32 - 1.0);
+        let faces = [[1.0, -v, -u], [-1.0, -v, u], [u, 1.0, v], [u, -1.0, -v], [u, -v, 1.0], [-u, -v, -1.0]];
+        let [x, y, z] = unit(faces[at.array_slice as usize % 6]);
+        bits([x, y, z, (at.array_slice / 6) as f32])
+    });
+    let (view, mut random) = (view_as(&cubes, whole(&cubes, ViewDimension::TextureCube)), fastrand::Rng::with_seed(3));
+    for _ in 0..600 {
+        let direction = [0; 3].map(|_| [1.0, -1.0, 0.99, -0.99, random.f32() - 0.5][random.usize(..5)]);
+        let ([x, y, z], cube) = (unit(direction), f32::from(random.bool()));
+        // Clamping at an edge would be 0.011 off.
+        assert_near(
+            sample(&view, &Sampler::DEFAULT, &at([direction[0], direction[1], direction[2], cube], 0.0)),
+            [x, y, z, cube],
+            0.006,
+        );
+    }
+}
+
+#[test]
+fn wild_coordinates_read_some_texel() {
+    let wild = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, -1e30, -1e-30, 16_777_216.0, -0.0];
+    let [u, v] = [1, 3].map(|stride| lanes(|lane| wild[lane * stride / 2 % 8].to_bits()));
+    for format in [Format::R8G8B8A8Unorm, Format::R16G16B16A16Unorm] {
+        let flat =
+            texture(TextureDesc { mip_levels: 3, array_size: 6, ..TextureDesc::new_2d(format, 5, 5) }, |_, _| {
+                bits([0.2; 4])
+            });
+        for (dimension, mode) in
+            [ViewDimension::Texture2D, ViewDimension::TextureCube].into_iter().flat_map(|d| MODES.map(|m| (d, m)))
+        {
+            let sampler = Sampler { border_color: [0.2; 4], ..Sampler::new(Filter::MIN_MAG_MIP_LINEAR, mode) };
+            let sample = Sample::new(
+                [&u, &v, &u, &v].map(|input| Input::Lanes(input)),
+                Lod::Implicit { bias: Input::Lanes(&v) },
+            );
+            let found =
+                run(|batch, outputs| view_as(&flat, whole(&flat, dimension)).sample(batch, &sampler, &sample, outputs));
+            assert_eq!(found.map(floats), [[0.2; 4]; 16], "{format} {dimension:?} {mode:?}");
+        }
+    }
+}
