@@ -72,9 +72,9 @@ impl DescriptorHeapData {
         self.entries.read().get(index as usize).cloned().unwrap_or_default()
     }
 
-    /// Lends the descriptors from `first` on. Those past the end of the slice are uninitialised.
+    /// Lends the descriptors from `first` on; those past the slice are uninitialised. `read` must leave the heap alone.
     pub fn with_entries<R>(&self, first: u32, read: impl FnOnce(&[Entry]) -> R) -> R {
-        read(self.entries.read_recursive().get(first as usize..).unwrap_or_default())
+        read(self.entries.read().get(first as usize..).unwrap_or_default())
     }
 
     fn write(&self, first: u32, new: impl ExactSizeIterator<Item = Entry>) {
