@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
-use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, ZERO_ROW, kernel};
+use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, ZERO_ROW, kernel};
 use tilepass_shader::{BoundShader, Environment, Executor, Hung, InputSlot, Invocation, Marks, Windows};
 use tilepass_texture::{Input, Reader};
 

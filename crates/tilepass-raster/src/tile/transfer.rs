@@ -1,6 +1,6 @@
 //! The loads, stores and resolves that move a plane between the tile and memory.
 
-use tilepass_lanes::{Group, Level, Simd, kernel};
+use tilepass_lanes::{Group, Level, kernel};
 use tilepass_texture::{Format, Rect, Surface};
 
 use super::place::{BLOCK, Place, block_corners, lane_of};

@@ -1,6 +1,6 @@
 //! Hidden-surface removal. Opaque draws first only claim samples; then each fragment is shaded where it still has any.
 
-use tilepass_lanes::{Group, Level, Simd, kernel};
+use tilepass_lanes::{Group, Level, kernel};
 
 use super::coverage::Coverage;
 use super::place::Place;
