@@ -63,8 +63,8 @@ pub struct DrawRange {
 /// The state that a command list sets apart from the pipeline.
 #[derive(Clone)]
 pub struct DynamicState {
-    pub viewports: Vec<Viewport>,
-    pub scissors: Vec<Rect>,
+    pub viewports: Arc<[Viewport]>,
+    pub scissors: Arc<[Rect]>,
     pub blend_factor: [f32; 4],
     /// For front and for back faces.
     pub stencil_ref: [u8; 2],
@@ -77,8 +77,8 @@ pub struct DynamicState {
 impl Default for DynamicState {
     fn default() -> Self {
         Self {
-            viewports: Vec::new(),
-            scissors: Vec::new(),
+            viewports: Arc::default(),
+            scissors: Arc::default(),
             blend_factor: [1.0; 4],
             stencil_ref: [0; 2],
             depth_bounds: [0.0, 1.0],
