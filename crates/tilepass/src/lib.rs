@@ -3,8 +3,6 @@
 //! Start with [`Device::new`]. A call that breaks one of D3D12's [`Rule`]s is reported to the device's
 //! [`InfoQueue`], with the debug layer's ID; no sequence of calls is unsound.
 
-#![allow(dead_code)]
-
 mod checking;
 mod command;
 mod debug;
@@ -30,7 +28,7 @@ pub use debug::*;
 pub use descriptor::*;
 pub use device::{Device, DeviceDesc};
 pub use error::{Error, ErrorKind, Result};
-pub use execute::RenderSettings;
+pub use execute::{RenderSettings, SimdLevel};
 pub use list::*;
 pub use object::Named;
 pub use pipeline::{GraphicsPipelineDesc, PipelineState, TopologyType};

@@ -26,7 +26,6 @@ use tilepass_texture::ResourceId;
 pub(crate) use self::calls::Part;
 pub use self::options::{Check, Undefined};
 pub(crate) use self::pass::{Attachment, Pass};
-pub(crate) use self::poison::STRIPE_ROWS;
 pub(crate) use self::resources::{Contents, Placement};
 pub use self::saving::save_reports;
 pub(crate) use self::site::Site;

@@ -10,7 +10,7 @@ use super::resources::Contents;
 use super::{Checker, State, Undefined};
 
 /// The height of a stripe of poison.
-pub(crate) const STRIPE_ROWS: u32 = 8;
+const STRIPE_ROWS: u32 = tilepass_raster::Fill::STRIPE_ROWS;
 
 /// As a float it is about -4.3e8, and as an index it is out of range.
 const BUFFER_POISON: u8 = 0xcd;

@@ -1,41 +1,38 @@
-//! Runs the lists of one `ExecuteCommandLists`.
+//! Runs closed lists on a queue's thread: turns their commands into tile chains, dispatches, clears and copies.
 
-use crate::command::{Place, RecordedList};
-use crate::device::DeviceCore;
-use crate::rules::breach;
+mod accesses;
+mod bind;
+mod buffer_reads;
+mod chain;
+mod clears;
+mod queries;
+mod settings;
+mod submission;
+mod transfers;
+
 use std::sync::Arc;
-use tilepass_shader::Hung;
 
-/// How a device spreads its work.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct RenderSettings {}
+pub(crate) use settings::Renderer;
+pub use settings::{RenderSettings, SimdLevel};
+use submission::Submission;
+use tilepass_lanes::FloatMode;
 
-impl RenderSettings {
-    pub(crate) fn read_environment(&mut self) -> Result<(), String> {
-        Ok(())
-    }
+use crate::command::RecordedList;
+use crate::device::DeviceCore;
+
+pub(crate) struct Engine {
+    device: Arc<DeviceCore>,
 }
-
-pub(crate) struct Renderer;
-
-impl Renderer {
-    pub fn new(_: &RenderSettings) -> Result<Renderer, String> {
-        Ok(Renderer)
-    }
-}
-
-pub(crate) struct Engine(Arc<DeviceCore>);
 
 impl Engine {
     pub fn new(device: Arc<DeviceCore>) -> Engine {
-        Engine(device)
+        Engine { device }
     }
 
-    pub fn run(&mut self, lists: &[Arc<RecordedList>]) -> Result<(), (Hung, Place)> {
-        if let Some(first) = lists.iter().flat_map(|list| &list.commands).next() {
-            self.0.report_at(&breach!(NotImplemented, "lists are not run yet"), &first.place);
-        }
-        Ok(())
+    /// Runs the lists of one `ExecuteCommandLists` to their end, or until a shader hangs.
+    pub fn run(&mut self, lists: &[Arc<RecordedList>]) -> chain::Ran {
+        let _mode = FloatMode::flush_denormals();
+        self.device.checker.submission();
+        Submission::new(&self.device).run(lists)
     }
 }

@@ -1,0 +1,319 @@
+//! Gathers passes into a tile chain, and runs it.
+//!
+//! A chain grows while some surface stays on the tile. It may be *cut* at any point: what is on the tile is then
+//! stored, and loaded again by the rest. That costs time but changes no result, and the checker never hears of it.
+
+use std::sync::Arc;
+
+use tilepass_raster::{self as raster, Counters, Fill, Load, Taints, Work};
+use tilepass_shader::Hung;
+use tilepass_texture::{Mark, ReadSet, ResourceId};
+
+use super::accesses::{Access, Plane};
+use super::bind::{Binder, Reach};
+use crate::checking::{self, Begin, End, Site, Undefined};
+use crate::command::{Dispatch, Draw, Place, Recorded, Targets};
+use crate::device::DeviceCore;
+use crate::resource::ResourceData;
+
+/// With more, even the smallest tile would outgrow the cache.
+const MOST_ATTACHMENTS: usize = 24;
+
+/// An attachment of the chain.
+struct Member {
+    plane: Plane,
+    /// No pass has ended it yet.
+    is_live: bool,
+    /// The pass that asked for its load, and its place among that pass's attachments.
+    loaded_by: Option<(usize, usize)>,
+}
+
+/// A draw or dispatch of the chain.
+struct Item<'a> {
+    recorded: &'a Recorded,
+    pass: usize,
+    /// Its place in its pass.
+    number: usize,
+    /// What the fixed-function units read of undefined buffers.
+    reads: ReadSet,
+}
+
+/// The pass that draws go to.
+struct Open<'a> {
+    accesses: Vec<Access<'a>>,
+    targets: Arc<Targets>,
+    is_implicit: bool,
+    binder: Binder,
+    items: usize,
+}
+
+pub(super) struct Chain<'a> {
+    device: &'a DeviceCore,
+    raster: raster::Chain,
+    /// One for each of the raster's attachments.
+    members: Vec<Member>,
+    /// The last is the open one, if there is one.
+    passes: Vec<checking::Pass<'a>>,
+    items: Vec<Item<'a>>,
+    open: Option<Open<'a>>,
+    reach: Reach,
+    resolved_into: Vec<ResourceId>,
+    /// The last pass reached a local surface through memory.
+    uses_memory: bool,
+}
+
+pub(super) type Ran = Result<(), (Hung, Place)>;
+
+impl<'a> Chain<'a> {
+    pub fn new(device: &'a DeviceCore) -> Chain<'a> {
+        Chain {
+            device,
+            raster: raster::Chain::default(),
+            members: Vec::new(),
+            passes: Vec::new(),
+            items: Vec::new(),
+            open: None,
+            reach: Reach::default(),
+            resolved_into: Vec::new(),
+            uses_memory: false,
+        }
+    }
+
+    /// Whether all the work so far has run.
+    pub fn is_idle(&self) -> bool {
+        self.items.is_empty()
+    }
+
+    pub fn is_in_explicit_pass(&self) -> bool {
+        self.open.as_ref().is_some_and(|open| !open.is_implicit)
+    }
+
+    /// The targets of the implicit pass that is open.
+    pub fn implicit_targets(&self) -> Option<&Arc<Targets>> {
+        self.open.as_ref().filter(|open| open.is_implicit).map(|open| &open.targets)
+    }
+
+    /// `cleared` says what a clear that has not been carried out yet would have left in a plane.
+    pub fn begin_pass(
+        &mut self,
+        site: &Site,
+        accesses: Vec<Access<'a>>,
+        targets: &Arc<Targets>,
+        is_implicit: bool,
+        cleared: &[Option<[u32; 4]>],
+    ) -> Ran {
+        let uses_memory = accesses.iter().any(|access| access.local.is_some() && !fits_a_window(access));
+        let clashes = |access: &Access| match self.member(&access.plane) {
+            // One plane of tile memory has one format.
+            Some(member) => self.raster.attachments[member].format != access.plane.format(),
+            None => self.has_used(access.plane.view.resource.id()),
+        };
+        let is_full = self.members.len() + accesses.len() > MOST_ATTACHMENTS;
+        if uses_memory || self.uses_memory || is_full || accesses.iter().any(clashes) {
+            self.cut()?;
+        }
+        self.uses_memory = uses_memory;
+        let checker = &self.device.checker;
+        let attachments: Vec<_> =
+            accesses.iter().filter(|_| checker.tracks()).filter_map(Access::for_checker).collect();
+        self.passes.push(checker.begin_pass(site, is_implicit, &attachments));
+        for (number, (access, &cleared)) in accesses.iter().zip(cleared).enumerate() {
+            match self.member(&access.plane) {
+                Some(member) => self.raster.attachments[member].format = access.plane.format(),
+                None => self.add_member(access, number, cleared),
+            }
+        }
+        let locals =
+            accesses.iter().filter_map(|access| Some((access.plane.view.resource.id(), access.local?))).collect();
+        let binder = Binder::new(locals, checker.tracks());
+        self.open = Some(Open { accesses, targets: targets.clone(), is_implicit, binder, items: 0 });
+        self.start_raster_pass();
+        Ok(())
+    }
+
+    fn member(&self, plane: &Plane) -> Option<usize> {
+        self.members.iter().position(|member| member.is_live && member.plane.is_same(plane))
+    }
+
+    /// Whether the chain reads or writes a texture's memory.
+    fn has_used(&self, id: ResourceId) -> bool {
+        self.reach.textures.contains(&id) || self.has_finished(id)
+    }
+
+    fn has_finished(&self, id: ResourceId) -> bool {
+        self.resolved_into.contains(&id)
+            || self.members.iter().any(|member| !member.is_live && member.plane.view.resource.id() == id)
+    }
+
+    fn add_member(&mut self, access: &Access, number: usize, cleared: Option<[u32; 4]>) {
+        let (checker, plane, pass) = (&self.device.checker, &access.plane, self.passes.len() - 1);
+        let slices: Vec<_> = plane.view.surfaces(plane.index).collect();
+        let (load, mark) = match (access.begin, checker.undefined()) {
+            (Begin::Clear, _) => (Load::Fill(Fill::solid(access.clear)), Some(Mark::DEFINED)),
+            (Begin::Discard, Some(Undefined::Keep)) => (Load::Memory, Some(self.passes[pass].begin_mark(number))),
+            (Begin::Discard, _) => (
+                Load::Fill(Fill(checker.stripes(&slices[0].1).unwrap_or_default())),
+                Some(self.passes[pass].begin_mark(number)),
+            ),
+            _ => (cleared.map_or(Load::Memory, |texel| Load::Fill(Fill::solid(texel))), None),
+        };
+        if let Some(mark) = mark {
+            slices.iter().for_each(|(_, surface)| surface.set_mark(surface.rect(), mark));
+        }
+        let watch_load = access.begin == Begin::Preserve && checker.tracks();
+        self.members.push(Member {
+            plane: plane.clone(),
+            is_live: true,
+            loaded_by: watch_load.then_some((pass, number)),
+        });
+        self.raster.attachments.push(raster::Attachment {
+            resource: plane.view.resource.id(),
+            format: plane.format(),
+            slices,
+            load,
+            resolves: Vec::new(),
+            store: true,
+            watch_load,
+        });
+    }
+
+    fn start_raster_pass(&mut self) {
+        let Some(Open { accesses, targets, .. }) = &self.open else { return };
+        let member = |view: Option<&Arc<_>>, index: u32| self.member(&Plane::new(view?, index));
+        let window = |access: &Access| {
+            Some((self.member(&access.plane)?, access.local.filter(|_| fits_a_window(access))?.is_written))
+        };
+        let pass = raster::Pass {
+            targets: std::array::from_fn(|slot| member(targets.colors.get(slot)?.as_ref(), 0)),
+            depth: member(targets.depth.as_ref(), 0),
+            stencil: member(targets.stencil.as_ref(), 1),
+            read_only_depth: targets.depth.as_ref().is_some_and(|view| view.is_read_only(0)),
+            read_only_stencil: targets.stencil.as_ref().is_some_and(|view| view.is_read_only(1)),
+            windows: accesses.iter().filter_map(window).collect(),
+            work: Vec::new(),
+        };
+        self.raster.passes.push(pass);
+    }
+
+    pub fn draw(&mut self, recorded: &'a Recorded, draw: &Draw, counters: Option<Arc<Counters>>) {
+        let (Some(open), Some(checked)) = (&mut self.open, self.passes.last_mut()) else { return };
+        let reads =
+            if open.binder.tracks_marks { super::buffer_reads::of_indices(draw, checked) } else { ReadSet::default() };
+        let draw = raster::Draw { counters, ..open.binder.draw(draw, &mut self.reach, checked) };
+        self.push(recorded, Work::Draw(draw), reads);
+    }
+
+    /// A dispatch of a local pass.
+    pub fn dispatch(&mut self, recorded: &'a Recorded, dispatch: &Dispatch, counters: Option<Arc<Counters>>) {
+        let (Some(open), Some(checked)) = (&mut self.open, self.passes.last_mut()) else { return };
+        let shader =
+            open.binder.shader(&dispatch.pipeline.stages[0], &dispatch.arguments, false, &mut self.reach, checked);
+        let work = Work::Dispatch {
+            dispatch: raster::Dispatch { shader, groups: dispatch.groups, counters },
+            origin: dispatch.origin,
+        };
+        self.push(recorded, work, ReadSet::default());
+    }
+
+    fn push(&mut self, recorded: &'a Recorded, work: Work, reads: ReadSet) {
+        let (Some(open), Some(pass)) = (&mut self.open, self.raster.passes.last_mut()) else { return };
+        pass.work.push(work);
+        self.items.push(Item { recorded, pass: self.passes.len() - 1, number: open.items, reads });
+        open.items += 1;
+    }
+
+    /// Reports reads by a command of the open pass that does not run.
+    pub fn skip(&mut self, recorded: &Recorded, reads: &ReadSet) {
+        if let (Some(open), Some(checked)) = (&mut self.open, self.passes.last_mut()) {
+            checked.read(&recorded.place.site, open.items, reads);
+            open.items += 1;
+        }
+    }
+
+    /// Runs the chain unless something stays on the tile.
+    pub fn end_pass(&mut self) -> Ran {
+        let Some(open) = &self.open else { return Ok(()) };
+        // A tile's resolve must not land where another tile still has to read.
+        let mut destinations =
+            open.accesses.iter().flat_map(|access| access.resolves).map(|region| region.destination.resource.id());
+        if destinations.any(|id| self.has_used(id)) {
+            self.cut()?;
+        }
+        let keeps_contents = self.device.checker.undefined() == Some(Undefined::Keep);
+        for access in self.open.take().iter().flat_map(|open| &open.accesses).filter(|access| access.end != End::OnTile)
+        {
+            let Some(member) = self.member(&access.plane) else { continue };
+            let attachment = &mut self.raster.attachments[member];
+            self.members[member].is_live = false;
+            attachment.store =
+                keeps_contents || matches!(access.end, End::Preserve | End::Resolve { keeps_source: true });
+            for region in access.resolves {
+                let slice = attachment.slices.iter().position(|(subresource, _)| *subresource == region.source.index);
+                attachment.resolves.extend(slice.map(|slice| (slice, region.for_raster())));
+                self.resolved_into.push(region.destination.resource.id());
+            }
+        }
+        if self.members.iter().any(|member| member.is_live) { Ok(()) } else { self.cut() }
+    }
+
+    /// Whether work after a barrier on this resource could overtake, on another tile, the work that the chain holds.
+    pub fn depends_on(&self, resource: Option<&ResourceData>) -> bool {
+        let Some(resource) = resource else { return self.reach.may_write };
+        let (id, reach) = (resource.id(), &self.reach);
+        let is_member = self.members.iter().any(|member| member.plane.view.resource.id() == id);
+        let is_reached = reach.is_open_ended || reach.textures.contains(&id);
+        resource.texture.is_none() || self.has_finished(id) || is_reached && !is_member
+    }
+
+    /// Runs what has been gathered.
+    pub fn cut(&mut self) -> Ran {
+        if self.passes.is_empty() && self.members.is_empty() {
+            return Ok(());
+        }
+        let taints = self.device.checker.tracks().then_some(&*self as &dyn Taints);
+        let outcome = self.device.renderer.lock().render(&self.raster, taints);
+        // Only shaders hang, so there is an item.
+        let outcome = outcome.map_err(|hung| (hung, self.items[0].recorded.place.clone()))?;
+        for (item, reads) in &outcome.reads {
+            self.items[*item].reads.merge(reads);
+        }
+        for (member, is_needed) in self.members.iter_mut().zip(outcome.load_needed) {
+            if let Some((pass, attachment)) = member.loaded_by.take().filter(|_| !is_needed) {
+                self.passes[pass].load_unused(attachment);
+            }
+        }
+        for item in self.items.drain(..) {
+            self.passes[item.pass].read(&item.recorded.place.site, item.number, &item.reads);
+        }
+        self.passes.drain(..self.passes.len() - usize::from(self.open.is_some())).for_each(checking::Pass::end);
+        self.carry_on();
+        Ok(())
+    }
+
+    /// Starts a new chain with what is live of the old one, which is now in memory.
+    fn carry_on(&mut self) {
+        let mut members = self.members.iter();
+        self.raster.attachments.retain(|_| members.next().is_some_and(|member| member.is_live));
+        self.members.retain(|member| member.is_live);
+        for attachment in &mut self.raster.attachments {
+            (attachment.load, attachment.watch_load) = (Load::Memory, false);
+        }
+        self.raster.passes.clear();
+        self.resolved_into.clear();
+        self.reach = Reach::default();
+        self.open.iter_mut().for_each(|open| open.binder.forget_shaders());
+        self.start_raster_pass();
+    }
+}
+
+/// A border needs the neighbouring tiles, and a shader may ask for any slice.
+fn fits_a_window(access: &Access) -> bool {
+    access.local.is_some_and(|local| local.border == [0, 0]) && access.plane.view.slices.len() == 1
+}
+
+impl Taints for Chain<'_> {
+    fn taint(&self, work: usize) -> u32 {
+        let item = &self.items[work];
+        self.passes[item.pass].taint(&item.recorded.place.site, item.number)
+    }
+}
