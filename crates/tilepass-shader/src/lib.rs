@@ -7,6 +7,7 @@ mod binding;
 mod build;
 pub mod container;
 mod dxbc;
+mod dxil;
 mod error;
 mod exec;
 mod ir;

@@ -12,8 +12,8 @@ pub const NESTING: usize = 64;
 pub const LIVE_VALUES: usize = 1 << 15;
 /// 32-bit words in a thread's indexable temporaries: D3D12's 4,096 registers, twice over.
 pub const PRIVATE_WORDS: usize = 1 << 15;
-/// Bytes of group-shared memory, as `D3D12_CS_TGSM_REGISTER_COUNT` words.
-pub const GROUP_SHARED_BYTES: usize = 32 << 10;
+/// Bytes of group-shared memory: twice D3D12's, because a 16-bit number takes a whole word here.
+pub const GROUP_SHARED_BYTES: usize = 64 << 10;
 /// Threads in a group, as `D3D12_CS_THREAD_GROUP_MAX_THREADS_PER_GROUP`.
 pub const GROUP_THREADS: usize = 1024;
 /// Ranges of resources and samplers that a shader declares.

@@ -4,14 +4,14 @@ use tilepass_lanes::FloatMode;
 
 use crate::build::Translation;
 use crate::container::{Container, signature};
-use crate::error::{Result, corrupt, unsupported, within_limit};
+use crate::error::{Result, corrupt, within_limit};
 use crate::ir::Function;
 use crate::marks::{Tracking, add_marks};
 use crate::optimise::optimise;
 use crate::program::{Program, lower};
 use crate::reflection::Reflection;
 use crate::usage::{RangeUsage, describe};
-use crate::{dxbc, limits};
+use crate::{dxbc, dxil, limits};
 
 /// A compiled shader of any stage.
 #[derive(Debug)]
@@ -68,5 +68,5 @@ fn translate(container: &Container) -> Result<Translation> {
     reflection.outputs = signature::outputs(container)?;
     reflection.patch_constants = signature::patch_constants(container, reflection.stage == crate::Stage::Hull)?;
     reflection.root_signature = container.part(*b"RTS0").map(<[u8]>::to_vec);
-    if name == *b"DXIL" { Err(unsupported!("DXIL")) } else { dxbc::translate(code, reflection) }
+    if name == *b"DXIL" { dxil::translate(code, reflection) } else { dxbc::translate(code, reflection) }
 }

@@ -139,11 +139,11 @@ impl TessellatorOutput {
 }
 
 impl ResourceDimension {
-    /// Decodes a texture's or typed buffer's `D3D10_SB_RESOURCE_DIMENSION`.
-    pub(crate) fn from_dxbc(raw: u32) -> Result<Self> {
-        let (arrays, cubes) =
-            ([Self::Texture1DArray, Self::Texture2DArray, Self::Texture2DMsArray], Self::TextureCubeArray);
-        let single = [Self::Texture1D, Self::Texture2D, Self::Texture2DMs, Self::Texture3D, Self::TextureCube];
-        numbered(raw, &[&[Self::TypedBuffer][..], &single, &arrays, &[cubes]].concat(), "resource dimension")
+    /// Decodes the shape of a texture, by DXIL's numbers. DXBC's are one higher.
+    pub(crate) fn of_texture(raw: u32) -> Result<Self> {
+        use ResourceDimension::*;
+        let single = [Texture1D, Texture2D, Texture2DMs, Texture3D, TextureCube];
+        let arrays = [Texture1DArray, Texture2DArray, Texture2DMsArray, TextureCubeArray];
+        numbered(raw, &[&single[..], &arrays].concat(), "texture dimension")
     }
 }

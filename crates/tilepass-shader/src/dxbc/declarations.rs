@@ -80,7 +80,10 @@ impl Translator<'_> {
         let dimension = match instruction.opcode {
             DclResource | DclUavTyped => {
                 let _return_types = rest.word()?;
-                ResourceDimension::from_dxbc(instruction.control(5))?
+                match instruction.control(5) {
+                    1 => ResourceDimension::TypedBuffer,
+                    raw => ResourceDimension::of_texture(raw.wrapping_sub(1))?,
+                }
             }
             DclResourceRaw | DclUavRaw => ResourceDimension::RawBuffer,
             DclResourceStructured | DclUavStructured => ResourceDimension::StructuredBuffer { stride: rest.word()? },

@@ -1,0 +1,86 @@
+//! Metadata, in which DXIL declares its entry point, signatures and resources.
+
+use super::bitstream::Record;
+use super::{Definition, Module, ValueId};
+use crate::error::{Result, corrupt};
+
+enum Item {
+    Value(ValueId),
+    /// The ids of its elements plus one; zero is null.
+    List(Vec<u64>),
+    Other,
+}
+
+#[derive(Default)]
+pub struct Metadata {
+    items: Vec<Item>,
+    /// Each name, with the first item of its list.
+    named: Vec<(Vec<u8>, u64)>,
+}
+
+impl Metadata {
+    pub fn parse<'a>(records: impl Iterator<Item = Record<'a>>) -> Self {
+        let (mut metadata, mut name) = (Self::default(), Vec::new());
+        for Record { code, operands } in records {
+            match (code, operands) {
+                (2, &[_type, value]) => metadata.items.push(Item::Value(value as ValueId)),
+                (3 | 5, _) => metadata.items.push(Item::List(operands.to_vec())),
+                (4, _) => name = operands.iter().map(|&character| character as u8).collect(),
+                (10, &[first, ..]) => metadata.named.push((std::mem::take(&mut name), first)),
+                // Kinds and named lists have no id.
+                (6 | 10, _) => {}
+                _ => metadata.items.push(Item::Other),
+            }
+        }
+        metadata
+    }
+}
+
+/// An item of metadata, or null, which acts as an empty list.
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
+    module: &'a Module,
+    item: Option<&'a Item>,
+}
+
+impl Module {
+    /// The first item of a named list.
+    pub fn named(&self, name: &str) -> Node<'_> {
+        let id = self.metadata.named.iter().find(|(known, _)| known == name.as_bytes());
+        Node { module: self, item: id.and_then(|&(_, id)| self.metadata.items.get(id as usize)) }
+    }
+}
+
+impl<'a> Node<'a> {
+    pub fn elements(self) -> impl Iterator<Item = Self> {
+        let ids = if let Some(Item::List(ids)) = self.item { &ids[..] } else { &[] };
+        ids.iter().map(move |id| Self { item: self.module.metadata.items.get(id.wrapping_sub(1) as usize), ..self })
+    }
+
+    pub fn at(self, position: usize) -> Self {
+        self.elements().nth(position).unwrap_or(Self { item: None, ..self })
+    }
+
+    /// In a list of tags and values, the value of `tag`.
+    pub fn tagged(self, tag: u32) -> Option<Self> {
+        let position = self.elements().step_by(2).position(|node| node.number() == Ok(tag))?;
+        Some(self.at(2 * position + 1))
+    }
+
+    pub fn value(self) -> Result<ValueId> {
+        if let Some(&Item::Value(value)) = self.item { Ok(value) } else { Err(corrupt!("the metadata lacks a value")) }
+    }
+
+    /// The low 32 bits of an integer or a float.
+    pub fn number(self) -> Result<u32> {
+        match self.module.values.get(self.value()?).map(|entry| &entry.definition) {
+            Some(&Definition::Bits(bits)) => Ok(bits as u32),
+            Some(Definition::Null | Definition::Undefined) => Ok(0),
+            _ => Err(corrupt!("the metadata lacks a number")),
+        }
+    }
+
+    pub fn number_at(self, position: usize) -> Result<u32> {
+        self.at(position).number()
+    }
+}

@@ -1,0 +1,54 @@
+use tilepass_shader::{Environment, Hung};
+
+use crate::harness::*;
+
+#[test]
+fn lanes_leave_nested_loops_at_different_times() {
+    job(&random_inputs(1024)).expect("cs_loops", |_, input| {
+        let [x, y, z, w] = input.map(|word| word % 23);
+        let (mut sum, mut last, mut swapped) = (0, 99, false);
+        for i in (0..x).filter(|&i| i != y) {
+            let mut j = 0;
+            while j < i {
+                last = i * j;
+                if last > z * 4 {
+                    break;
+                }
+                (sum, j) = (sum + last, j + 1);
+            }
+            (sum, swapped) = (sum ^ j, !swapped);
+            if sum % 31 == w + 8 {
+                return [[sum, last, i, 0]];
+            }
+        }
+        [[sum, last, x, if swapped { 21 } else { 12 }]]
+    });
+}
+
+#[test]
+fn switches_take_each_lane_to_its_case() {
+    job(&random_inputs(320)).expect("cs_switch", |_, [x, y, z, w]| {
+        [[match x % 6 {
+            0 => y,
+            1 | 4 if y & 1 == 1 => 7,
+            1 | 4 => z.wrapping_add(1),
+            2 => w.wrapping_mul(3),
+            _ => 5,
+        }; 4]]
+    });
+}
+
+#[test]
+fn subroutines_are_called() {
+    job(&random_inputs(64))
+        .expect("cs_subroutines", |_, [x, y, z, w]| [[[y.wrapping_add(1), z.wrapping_mul(2), w][x as usize % 3]; 4]]);
+}
+
+#[test]
+fn an_endless_loop_ends_as_hung() {
+    let (inputs, environment) =
+        (random_inputs(64), Environment { instruction_limit: 10_000, ..Environment::default() });
+    each_form("cs_endless", |shader, executor| {
+        assert_eq!(Job { environment, ..job(&inputs) }.run(shader, executor).err(), Some(Hung { limit: 10_000 }));
+    });
+}

@@ -1,0 +1,79 @@
+use std::sync::Arc;
+
+use tilepass_shader::{Binding, RangeKind};
+use tilepass_texture::{BufferLayout, ComponentMapping, Format, ResourceId, ViewKind};
+
+use crate::harness::*;
+
+#[test]
+fn arrays_and_constants_are_indexed_at_run_time() {
+    let mut constants: Vec<u32> = (0..32).collect();
+    (constants[0], constants[4]) = (8, 5);
+    let as_buffer = one(view(ViewKind::ConstantBuffer, BufferLayout::Raw, 0, &buffer(&constants)));
+    for binding in [root_constants(&constants), as_buffer] {
+        let (inputs, bindings) = (random_inputs(320), vec![(RangeKind::Cbv, 0, binding)]);
+        Job { bindings, ..job(&inputs) }.expect("cs_arrays", |_, [x, y, z, w]| {
+            let own = if y % 8 == z % 8 { 100 } else { x.wrapping_add(z % 8) };
+            [[own, [2, 3, 5, 7, 11, 13][w as usize % 6], x % 8 * 4 + 1, 22]]
+        });
+    }
+}
+
+#[test]
+fn groups_share_memory_across_barriers() {
+    for (name, threads, groups) in [("cs_small_groups", 20, 29), ("cs_large_groups", 600, 3)] {
+        let inputs = random_inputs(threads * groups);
+        job(&inputs).expect(name, |thread, _| {
+            let group = &inputs[thread - thread % threads..][..threads];
+            let over = |combine: fn(u32, u32) -> u32| group.iter().map(|input| input[0]).fold(0, combine);
+            [[over(u32::wrapping_add), over(u32::max), over(|a, b| a ^ b), group[threads - 1 - thread % threads][0]]]
+        });
+    }
+}
+
+#[test]
+fn threads_know_their_place() {
+    Job { counts: Some([2, 3, 4]), ..job(&[[0; 4]; 288]) }.expect("cs_ids", |thread, _| {
+        let [x, y, z] = [thread % 6, thread / 6 % 6, thread / 36].map(|part| part as u32);
+        [[x / 3, y / 2, z / 2, x % 3 + 3 * (y % 2) + 6 * (z % 2)], [x % 3, y % 2, z % 2, 0]]
+    });
+}
+
+#[test]
+fn uavs_take_stores_atomics_and_appends() {
+    let inputs = random_inputs(320);
+    let firsts = || inputs.iter().map(|input| input[0]);
+    each_form("cs_uavs", |shader, executor| {
+        let [bytes, appended, counter, typed] = [4 + 640, 320, 1, 4].map(|words| buffer(&vec![0; words]));
+        let uav = |layout, region| view(ViewKind::UnorderedAccess, layout, 0, region);
+        let views = [
+            uav(BufferLayout::Raw, &bytes),
+            uav(BufferLayout::Structured { stride: 4 }, &appended).with_counter(ResourceId(0), &counter, 0),
+            uav(BufferLayout::Typed { format: Format::R32Uint, mapping: ComponentMapping::IDENTITY }, &typed),
+        ];
+        let bindings = (1..).zip(views).map(|(register, view)| (RangeKind::Uav, register, one(view))).collect();
+        let outputs = Job { bindings, ..job(&inputs) }.run(shader, executor).unwrap().outputs;
+
+        let least = firsts().map(|x| x as i32).min().unwrap() as u32;
+        assert_eq!(contents(&bytes)[..3], [firsts().fold(0, u32::wrapping_add), least, 77]);
+        assert_eq!(contents(&bytes)[4..], inputs.iter().flat_map(|input| [input[2], input[3]]).collect::<Vec<_>>());
+        assert_eq!(outputs.iter().filter(|slots| slots[0][0] == 0).count(), 1, "one thread wins the exchange");
+        assert!(outputs.iter().all(|slots| slots[0][1..] == [4 * 644, 0, 0]));
+        let bits = |index| inputs.iter().skip(index).step_by(4).fold(0, |bits, input| bits | 1 << (input[1] % 32));
+        assert_eq!(contents(&typed), [0, 1, 2, 3].map(bits));
+
+        let mut odd: Vec<u32> = firsts().filter(|x| x & 1 == 1).collect();
+        let mut got = contents(&appended)[..contents(&counter)[0] as usize].to_vec();
+        odd.sort_unstable();
+        got.sort_unstable();
+        assert_eq!(got, odd);
+    });
+}
+
+#[test]
+fn each_lane_reads_its_own_descriptor() {
+    let bindings =
+        vec![(RangeKind::Srv, 3, Binding::Array(Arc::new(FourTables))), (RangeKind::Cbv, 0, root_constants(&[2]))];
+    Job { bindings, ..job(&random_inputs(320)) }
+        .expect("cs_descriptor_arrays", |_, [x, ..]| [[if x % 5 < 4 { x % 5 * 10 + 1 } else { 0 }, 20, 0, 0]]);
+}

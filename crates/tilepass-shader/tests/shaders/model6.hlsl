@@ -1,0 +1,64 @@
+// What only DXIL can say. The bindings are those of compute.hlsl.
+StructuredBuffer<uint4> inputs : register(t0);
+RWStructuredBuffer<uint4> outputs : register(u0);
+RWByteAddressBuffer bytes : register(u1);
+
+#define THREAD uint id : SV_DispatchThreadID
+#define PUT(slot, value) outputs[id * 8 + slot] = value
+
+// models: 6.6
+[numthreads(32, 1, 1)] void cs_waves(THREAD) {
+    uint4 u = inputs[id];
+    PUT(0, uint4(WaveGetLaneCount(), WaveGetLaneIndex(), WaveReadLaneAt(u.y, 5), QuadReadAcrossDiagonal(u.y)));
+    if (u.x & 1) {
+        PUT(1, uint4(WaveActiveSum(u.y), WaveActiveMin(int(u.y)), WaveActiveBitXor(u.y), WaveActiveBallot(u.z & 1).x));
+        PUT(2, uint4(WavePrefixSum(u.y), WavePrefixCountBits(u.z & 1), WaveReadLaneFirst(u.y), WaveIsFirstLane()));
+        uint4 alike = WaveMatch(u.w & 3);
+        PUT(3, uint4(WaveActiveAnyTrue(u.w % 8 == 0), WaveActiveAllEqual(u.x & 1), alike.x, WaveMultiPrefixSum(u.y, alike)));
+    }
+}
+
+uint2 words(uint64_t value) { return uint2(value, value >> 32); }
+
+// models: 6.6
+[numthreads(64, 1, 1)] void cs_longs(THREAD) {
+    uint4 u = inputs[id];
+    uint64_t a = uint64_t(u.y) << 32 | u.x, b = uint64_t(u.w) << 32 | u.z;
+    PUT(0, uint4(words(a + b), words(a * b)));
+    PUT(1, uint4(words(a / (b >> 20 | 1)), words(int64_t(a) >> (u.z & 63))));
+    PUT(2, uint4(a < b, int64_t(a) < int64_t(b), countbits(a), firstbithigh(a)));
+    PUT(3, uint4(words(int64_t(int(u.x))), asuint(float(a)), firstbitlow(a)));
+    bytes.InterlockedAdd64(0, a);
+}
+
+#ifdef __HLSL_ENABLE_16_BIT
+groupshared uint16_t shorts[64];
+
+// models: 6.6
+// dxc: -enable-16bit-types
+[numthreads(64, 1, 1)] void cs_shorts(THREAD, uint index : SV_GroupIndex) {
+    uint4 u = inputs[id];
+    uint16_t a = uint16_t(u.x), b = uint16_t(u.y);
+    int16_t c = int16_t(u.x), d = int16_t(u.y);
+    half h = half(u.z % 4096), k = half(u.w % 8);
+    shorts[index] = a;
+    GroupMemoryBarrierWithGroupSync();
+    PUT(0, uint4(uint16_t(a * b), int16_t(c + d), c < d, int16_t(c >> 3)));
+    PUT(1, uint4(asuint(float(h)), asuint(float(h + k)), asuint16(k), shorts[63 - index]));
+    PUT(2, uint4(dot4add_u8packed(u.x, u.y, u.z), dot4add_i8packed(u.x, u.y, 0), pack_clamp_u8(int4(u) >> 22), unpack_s8s32(u.x).z));
+    bytes.Store<uint16_t>(id * 2, b);
+}
+#endif
+
+// models: 6.6
+[numthreads(64, 1, 1)] void cs_heaps(THREAD) {
+    StructuredBuffer<uint> table = ResourceDescriptorHeap[NonUniformResourceIndex(inputs[id].x % 5)];
+    PUT(0, table[1]);
+}
+
+// models: 6.6
+[numthreads(8, 8, 1)] void cs_derivatives(uint2 at : SV_GroupThreadID) {
+    uint id = at.y * 8 + at.x;
+    float value = at.x * at.x + 10 * at.y;
+    PUT(0, uint4(ddx_fine(value), ddy_fine(value), 0, 0));
+}
