@@ -1,6 +1,8 @@
 //! Call stacks. Addresses are taken when a command is recorded, and turned into lines only for a finding.
 
+use std::collections::BTreeMap;
 use std::ffi::c_void;
+use std::sync::{Mutex, PoisonError};
 
 use tilepass_report::Frame;
 
@@ -9,8 +11,8 @@ const CAPTURED: usize = 40;
 const REPORTED: usize = 12;
 
 /// The crates that stand between the program's call and the capture.
-const OUR_CRATES: [&str; 6] =
-    ["backtrace::", "tilepass::", "tilepass_check::", "tilepass_d3d12::", "d3d12::", "dxgi::"];
+const OUR_CRATES: [&str; 5] = ["tilepass", "tilepass_check", "tilepass_d3d12", "d3d12", "dxgi"];
+/// How the functions of language runtimes begin.
 const RUNTIME: [&str; 7] = ["std::", "void std::", "core::", "alloc::", "__rust", "__libc_start", "_start"];
 
 /// Return addresses, innermost first. It is empty if none were taken.
@@ -33,32 +35,56 @@ impl Stack {
 
     /// The program's frames, from its call of the device up to `main`.
     pub(crate) fn frames(&self) -> Vec<Frame> {
-        let belongs_to = |frame: &Frame, prefixes: &[&str]| {
-            let function = frame.function.as_deref().map(|function| function.trim_start_matches(['<', '&']));
-            function.is_none_or(|function| prefixes.iter().any(|prefix| function.starts_with(prefix)))
-        };
         let mut frames = Vec::new();
-        let all = self.0.iter().flat_map(|&address| resolve(address)).filter(|frame| !belongs_to(frame, &RUNTIME));
-        for frame in all.skip_while(|frame| belongs_to(frame, &OUR_CRATES)).take(REPORTED) {
+        for frame in self.0.iter().flat_map(|&address| resolve(address)).filter(|frame| !is_runtime(frame)) {
             let is_main = frame.function.as_deref().is_some_and(|name| name == "main" || name.ends_with("::main"));
-            frames.push(frame);
+            if is_ours(&frame) && !is_main {
+                frames.clear()
+            } else {
+                frames.push(frame)
+            }
             if is_main {
                 break;
             }
         }
+        frames.truncate(REPORTED);
         frames
     }
 }
 
+fn function_of(frame: &Frame) -> Option<&str> {
+    frame.function.as_deref().map(|function| function.trim_start_matches(['<', '&']))
+}
+
+fn is_runtime(frame: &Frame) -> bool {
+    frame.file.as_deref().is_some_and(|file| file.starts_with("/rustc/"))
+        || function_of(frame).is_none_or(|function| RUNTIME.iter().any(|prefix| function.starts_with(prefix)))
+}
+
+/// Line tables give a function's file but not its crate, and a symbol table its crate but not its file.
+fn is_ours(frame: &Frame) -> bool {
+    let package = match frame.file.as_deref() {
+        Some(file) if !file.ends_with(".rs") => None,
+        Some(file) => file.rsplit(['/', '\\']).skip_while(|&folder| folder != "src").nth(1),
+        None => function_of(frame).and_then(|function| function.split("::").next()),
+    };
+    let unversioned = package.map(|name| name.trim_end_matches(concat!("-", env!("CARGO_PKG_VERSION"))));
+    unversioned.is_some_and(|name| OUR_CRATES.contains(&name.replace('-', "_").as_str()))
+}
+
 /// One frame for each function that was inlined at the address.
 fn resolve(address: usize) -> Vec<Frame> {
-    let mut frames = Vec::new();
-    backtrace::resolve(address as *mut c_void, |symbol| {
-        let function = symbol.name().map(|name| without_parameters(&format!("{name:#}")).to_owned());
-        let file = symbol.filename().map(|file| file.to_string_lossy().into_owned());
-        frames.push(Frame::new(function, file, symbol.lineno().filter(|&line| line != 0)));
-    });
-    frames
+    static KNOWN: Mutex<BTreeMap<usize, Vec<Frame>>> = Mutex::new(BTreeMap::new());
+    let look_up = || {
+        let mut frames = Vec::new();
+        backtrace::resolve(address as *mut c_void, |symbol| {
+            let function = symbol.name().map(|name| without_parameters(&format!("{name:#}")).to_owned());
+            let file = symbol.filename().map(|file| file.to_string_lossy().into_owned());
+            frames.push(Frame::new(function, file, symbol.lineno().filter(|&line| line != 0)));
+        });
+        frames
+    };
+    KNOWN.lock().unwrap_or_else(PoisonError::into_inner).entry(address).or_insert_with(look_up).clone()
 }
 
 /// Drops the parameter list of a C++ function, which can run to several lines.

@@ -49,12 +49,18 @@ pub struct Batch<'a> {
     pub log: Option<&'a mut TapLog>,
     /// Each lane's own pixel as integer x and y. Without them local borders are not checked.
     pub pixels: Option<[&'a [Group]; 2]>,
+    /// The source of the mark that an atomic leaves where it read undefined contents.
+    pub taint: u32,
 }
 
 impl<'a> Batch<'a> {
     /// A batch that logs nothing.
     pub fn new(level: Level, mask: &'a [u16]) -> Batch<'a> {
-        Batch { level, mask, log: None, pixels: None }
+        Batch { level, mask, log: None, pixels: None, taint: 0 }
+    }
+
+    pub(crate) fn taps_logged(&self) -> usize {
+        self.log.as_ref().map_or(0, |log| log.len())
     }
 
     /// The active lanes, in order.

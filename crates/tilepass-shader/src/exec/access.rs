@@ -117,6 +117,7 @@ impl Machine<'_> {
         let mut batch = Batch::new(self.level, &mask[..invocation.groups]);
         if access.tracked {
             batch.log = Some(&mut reads.new_taps);
+            batch.taint = invocation.environment.taint;
             batch.pixels = invocation.pixels.map(|pixels| pixels.map(|row| &row[..]));
         }
         args.perform(&mut batch, mask, [&resource, &sampler], marks.as_deref(), outputs);

@@ -1,12 +1,12 @@
 //! The undefined reads of a batch, and the bits of a mark that stand for them.
 
 use tilepass_lanes::{BATCH, Group, LaneMask, Row, ZERO_ROW, kernel, lanes_mut, lanes_of, set_lanes};
-use tilepass_texture::{Input, Tap, TapLog, ViewKind};
+use tilepass_texture::{AtomicOp, Input, Tap, TapLog, ViewKind};
 
 use super::Output;
 use super::frame::{Frame, Sources, and, busy_groups};
 use super::machine::Machine;
-use crate::ir::{Access, Kind};
+use crate::ir::{Access, AccessOp, Kind};
 use crate::marks::{self, FOREIGN};
 use crate::program::Call;
 use crate::{BoundShader, RangeKind};
@@ -137,7 +137,7 @@ impl Machine<'_> {
             let (lane, mut bits) = (usize::from(tap.lane), 0);
             let mut new_bit =
                 || marks::next_bit(&mut log.bits_taken[lane][usize::from(tap.can_be_nan)], tap.can_be_nan);
-            if access.op.writes() {
+            if access.op.writes() && access.op != AccessOp::Atomic(AtomicOp::Exchange) {
                 // What an atomic reads goes back into memory, whether or not the shader looks at it.
                 bits = new_bit();
                 lanes_mut(&mut *log.reached)[lane] |= bits;

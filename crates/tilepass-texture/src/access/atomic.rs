@@ -87,17 +87,22 @@ impl Atomic<'_> {
         }
     }
 
-    /// The mark that the operation leaves, unless it leaves the old one.
-    fn new_mark(&self, marks: Option<&[Group]>, lane: usize) -> Option<Mark> {
+    /// The mark that the operation leaves, unless it leaves the old one. The lane's reads are in the log from
+    /// `first_tap` on.
+    fn new_mark(&self, batch: &Batch, first_tap: usize, marks: Option<&[Group]>, lane: usize) -> Option<Mark> {
         let mark = stored_mark(marks, lane);
-        if mark.is_defined() { (self.op == AtomicOp::Exchange).then_some(mark) } else { Some(mark.with_bits(u8::MAX)) }
+        if !mark.is_defined() || self.op == AtomicOp::Exchange {
+            return Some(if mark.is_defined() { mark } else { mark.with_bits(u8::MAX) });
+        }
+        let taps = &batch.log.as_ref()?[first_tap..];
+        taps.iter().any(|tap| usize::from(tap.lane) == lane).then_some(Mark::new(batch.taint, u8::MAX))
     }
 }
 
 impl Descriptor {
     /// Runs an atomic instruction; the low and high word of the old contents go to the first two outputs.
     ///
-    /// Undefined contents are logged as spoiling those, and stay undefined unless the operation is an exchange.
+    /// Undefined contents are logged as spoiling those, and become tainted unless the operation is an exchange.
     /// `marks` says for each lane whether its operands are undefined.
     pub fn atomic(&self, batch: &mut Batch, atomic: &Atomic, mut outputs: Outputs, marks: Option<&[Group]>) {
         zero(outputs.each_mut().map(Option::as_deref_mut), batch.mask.len());
@@ -140,6 +145,9 @@ impl Descriptor {
                 log_bytes(log, view, lane, 0..4, 1, false);
             }
         }
+        if batch.log.is_some() && count > 0 && view.any_undefined() {
+            view.region().set_mark(0..4, Mark::new(batch.taint, u8::MAX));
+        }
     }
 }
 
@@ -154,12 +162,12 @@ fn on_buffer(
     let placement = Placement::new(view, address, atomic.bytes());
     for lane in batch.lanes() {
         let Some(offset) = placement.lane(lane, 0) else { continue };
-        let bytes = offset..offset + u64::from(atomic.bytes());
+        let (bytes, first_tap) = (offset..offset + u64::from(atomic.bytes()), batch.taps_logged());
         if let Some(log) = batch.log.as_deref_mut() {
             log_bytes(log, view, lane, bytes.clone(), BOTH_WORDS, false);
         }
         atomic.run(view.region().span(), offset as usize, lane, &mut outputs);
-        if let Some(mark) = atomic.new_mark(marks, lane) {
+        if let Some(mark) = atomic.new_mark(batch, first_tap, marks, lane) {
             view.region().set_mark(bytes, mark);
         }
     }
@@ -176,6 +184,7 @@ fn on_texture(
     let (addressing, mut marker) = (view.addressing(), TexelMarker::new(view, marks));
     for (group, &active) in batch.mask.iter().enumerate() {
         let texels = writable_texels(batch.level, view, coordinates, group, active);
+        let first_tap = batch.taps_logged();
         log_texels(batch, view, group, &texels, |_| BOTH_WORDS);
         for lane in set_lanes(texels.valid) {
             atomic.run(
@@ -184,7 +193,9 @@ fn on_texture(
                 group * GROUP + lane,
                 &mut outputs,
             );
-            if let Some((marker, mark)) = marker.as_mut().zip(atomic.new_mark(marks, group * GROUP + lane)) {
+            if let Some((marker, mark)) =
+                marker.as_mut().zip(atomic.new_mark(batch, first_tap, marks, group * GROUP + lane))
+            {
                 marker.set(texels.position_of(lane), mark);
             }
         }

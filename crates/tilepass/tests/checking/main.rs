@@ -1,0 +1,10 @@
+//! What the checker says of whole frames. Counts, rectangles and bytes are worked out by hand.
+
+mod advice;
+mod differential;
+mod kit;
+mod messages;
+mod origins;
+mod quiet;
+mod readers;
+mod traffic;
