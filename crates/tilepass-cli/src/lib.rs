@@ -1,7 +1,8 @@
 //! The `tilepass` command. It is a library so that call stacks tell the demo's frames from the device's.
 
 mod arguments;
-mod demo;
+#[doc(hidden)]
+pub mod demo;
 mod libraries;
 mod outputs;
 mod run;
