@@ -109,8 +109,10 @@ uint2 words(double value) {
 
 [numthreads(64, 1, 1)] void cs_endless(THREAD) {
     uint value = inputs[id].x | 1;
-    [loop] while (value != 0) value = value * value + 2 * inputs[id].y;
-    PUT(0, value);
+    [loop] while (value != 0) {
+        PUT(0, value);
+        value = value * value + 2 * inputs[id].y;
+    }
 }
 
 // Memory

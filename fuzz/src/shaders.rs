@@ -1,0 +1,49 @@
+//! Compiles a container, and runs what comes of it.
+
+use std::sync::Arc;
+
+use tilepass_lanes::{FloatMode, Level, lanes_mut};
+use tilepass_shader::container::{self, Container, FourCc};
+use tilepass_shader::{Binding, BoundShader, Checking, Environment, Executor, Invocation, Shader, Stage, Threads};
+
+const CHECKSUM: std::ops::Range<usize> = 4..20;
+
+/// Runs the bytes as they are, but for the checksum, which no mutation would get past.
+pub fn run_container(bytes: &[u8]) {
+    let mut unsigned = bytes.to_vec();
+    unsigned.get_mut(CHECKSUM).unwrap_or_default().fill(0);
+    let Ok(shader) = Shader::parse(&unsigned) else { return };
+    let shader = Arc::new(shader);
+    for checking in [Checking::Off, Checking::ResourcesAndInputs] {
+        let constants = Binding::Constants { words: (0..32).collect(), range: 0..32 };
+        run(&BoundShader::new(shader.clone(), vec![constants; 2], checking));
+    }
+}
+
+/// Keeps only inputs that are containers with code in one of these parts, so that the effort goes into that code.
+pub fn run_code(bytes: &[u8], names: &[FourCc]) -> libfuzzer_sys::Corpus {
+    let Ok(parsed) = Container::parse(bytes) else { return libfuzzer_sys::Corpus::Reject };
+    if !parsed.parts().any(|(name, _)| names.contains(&name)) {
+        return libfuzzer_sys::Corpus::Reject;
+    }
+    let is_kept = |(name, _): &(FourCc, &[u8])| names.contains(name) || name[1..3] == *b"SG" || name == b"PCSG";
+    run_container(&container::write(&parsed.parts().filter(is_kept).take(8).collect::<Vec<_>>()));
+    libfuzzer_sys::Corpus::Keep
+}
+
+fn run(bound: &BoundShader) {
+    let _mode = FloatMode::flush_denormals();
+    let (mut executor, reflection) = (Executor::new(Level::best()), bound.shader().reflection());
+    let environment = Environment { instruction_limit: 5_000, ..Environment::default() };
+    if reflection.stage == Stage::Compute {
+        let _ = executor.dispatch(bound, [2, 1, 1], Threads::Groups(0..2), &environment, &mut |_| {});
+        return;
+    }
+    for row in executor.inputs(bound) {
+        lanes_mut(row).iter_mut().zip(0..).for_each(|(word, lane)| *word = lane);
+    }
+    if executor.run(bound, &Invocation { environment, ..Invocation::of_lanes(20) }).is_ok() {
+        let outputs = (0..reflection.output_slots.len()).map(|slot| executor.output(bound, slot).lane(19));
+        std::hint::black_box((outputs.max(), executor.emitted(19).count()));
+    }
+}
