@@ -88,15 +88,15 @@ impl DeviceCore {
 
     /// Reports a breach in a list.
     pub fn report_at(&self, breach: &Breach, place: &Place) {
-        self.deliver(breach, Some(place), Some(place));
+        self.deliver(breach, place, Some(place));
     }
 
     /// Reports a breach by a call outside any list.
     pub fn report(&self, breach: &Breach, call: &dyn Display) {
-        self.deliver(breach, Some(call), None);
+        self.deliver(breach, call, None);
     }
 
-    fn deliver(&self, breach: &Breach, prefix: Option<&dyn Display>, place: Option<&Place>) {
+    fn deliver(&self, breach: &Breach, prefix: &dyn Display, place: Option<&Place>) {
         let consequence = breach.rule().facts().consequence;
         if self.checks_rules() || consequence.is_felt() {
             let prints = self.checker.breach(breach, place.map(|place| &place.site));
@@ -220,19 +220,19 @@ impl Device {
     }
 
     /// Reports a rule that was broken in a layer above this one, such as a null pointer.
-    pub fn report_breach(&self, breach: &Breach) {
-        self.core.deliver(breach, None, None);
+    pub fn report_breach(&self, call: &str, breach: &Breach) {
+        self.core.report(breach, &call);
     }
 
     /// `ReportLiveDeviceObjects`: one warning for all the objects that the program holds, if it holds any, and with
-    /// `detail` a message for each.
-    pub fn report_live_objects(&self, detail: bool) {
+    /// `detail` a message for each. `call` names the occasion.
+    pub fn report_live_objects(&self, call: &str, detail: bool) {
         const NAMED: usize = 8;
         let live: Vec<Object> = self.core.live.lock().values().cloned().collect();
         if !live.is_empty() {
             let names: Vec<String> = live.iter().take(NAMED).map(Object::to_string).collect();
             let more = if live.len() > NAMED { format!(" and {} more", live.len() - NAMED) } else { String::new() };
-            self.report_breach(&breach!(LiveObjects, "Still alive: {}{more}", names.join(", ")));
+            self.report_breach(call, &breach!(LiveObjects, "still alive are {}{more}", names.join(", ")));
         }
         for object in live.iter().filter(|_| detail) {
             let text = format!("Still alive: {object}");

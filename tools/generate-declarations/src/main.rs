@@ -37,6 +37,10 @@ fn main() {
                 }
                 continue;
             }
+            // A scoped enum, which is to be matched on.
+            syn::Item::Struct(record) if matches!(record.fields, syn::Fields::Unnamed(_)) => {
+                types += "#[derive(PartialEq, Eq)]\n";
+            }
             syn::Item::Struct(record) => write_layout(record, &mut layouts),
             _ => {}
         }

@@ -67,16 +67,20 @@ pub fn guarded<R>(body: impl FnOnce() -> Outcome<R>) -> Outcome<R> {
 }
 
 /// Calls a method of the object behind `this`, and has the object say why it failed.
-pub unsafe fn call<T: IUnknown, R>(this: *mut c_void, method: &str, body: impl FnOnce(&T) -> Outcome<R>) -> Outcome<R> {
+pub unsafe fn call<T: IUnknown, R>(
+    this: *mut c_void,
+    method: &'static str,
+    body: impl FnOnce(&T) -> Outcome<R>,
+) -> Outcome<R> {
     let object = (*this.cast::<Face>()).owner::<T::Class>();
     guarded(|| body(T::from_object(object))).inspect_err(|failure| explain(&**object, method, failure))
 }
 
 #[cold]
-fn explain(object: &impl Class, method: &str, failure: &Failure) {
+fn explain(object: &impl Class, method: &'static str, failure: &Failure) {
     _ = guarded(|| {
-        if let Some(breach) = failure.breach(method) {
-            object.report(breach);
+        if let Some(breach) = failure.breach() {
+            object.report(method, breach);
         }
         Ok(())
     });

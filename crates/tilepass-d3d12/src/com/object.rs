@@ -45,8 +45,8 @@ pub(crate) use chains;
 
 pub trait Class: Chains + Send + Sync + Sized + 'static {
     /// Says why a call on this object failed.
-    fn report(&self, breach: Breach) {
-        breach.print();
+    fn report(&self, method: &'static str, breach: Breach) {
+        breach.print(method);
     }
 
     /// Whether this object, and not just its class, answers to the interfaces of a chain.

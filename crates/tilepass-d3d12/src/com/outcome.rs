@@ -19,7 +19,7 @@ pub const DEVICE_REMOVED: HRESULT = 0x887a_0005_u32 as _;
 pub const DEVICE_HUNG: HRESULT = 0x887a_0006_u32 as _;
 pub const DRIVER_INTERNAL_ERROR: HRESULT = 0x887a_0020_u32 as _;
 pub const NAME_ALREADY_EXISTS: HRESULT = 0x887a_002c_u32 as _;
-pub const ALREADY_EXISTS: HRESULT = 0x887a_0036_u32 as _;
+pub const DRIVER_VERSION_MISMATCH: HRESULT = 0x887e_0002_u32 as _;
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -52,13 +52,13 @@ impl Failure {
     }
 
     /// What the program has yet to be told.
-    pub fn breach(&self, method: &str) -> Option<Breach> {
+    pub fn breach(&self) -> Option<Breach> {
         let (rule, what) = match self {
             Failure::Code(_) => return None,
-            Failure::Invalid(rule, what) => (*rule, format!("{method}: {what}")),
-            Failure::NotImplemented(None) => (Rule::NotImplemented, format!("{method} is not implemented")),
-            Failure::NotImplemented(Some(what)) => (Rule::NotImplemented, format!("{method}: no support for {what}")),
-            Failure::Panic => (Rule::InternalError, format!("{method} panicked")),
+            Failure::Invalid(rule, what) => (*rule, what.clone()),
+            Failure::NotImplemented(None) => (Rule::NotImplemented, "this method is not implemented".into()),
+            Failure::NotImplemented(Some(what)) => (Rule::NotImplemented, format!("there is no support for {what}")),
+            Failure::Panic => (Rule::InternalError, "the call panicked".into()),
         };
         Some(Breach::new(rule, what))
     }

@@ -19,7 +19,10 @@ layouts! {
     D3D12_CONSTANT_BUFFER_VIEW_DESC { BufferLocation SizeInBytes }
     D3D12_CPU_DESCRIPTOR_HANDLE { ptr }
     D3D12_DEPTH_STENCILOP_DESC { StencilFailOp StencilDepthFailOp StencilPassOp StencilFunc }
+    D3D12_DEPTH_STENCILOP_DESC1 { StencilFailOp StencilDepthFailOp StencilPassOp StencilFunc StencilReadMask StencilWriteMask }
     D3D12_DEPTH_STENCIL_DESC { DepthEnable DepthWriteMask DepthFunc StencilEnable StencilReadMask StencilWriteMask FrontFace BackFace }
+    D3D12_DEPTH_STENCIL_DESC1 { DepthEnable DepthWriteMask DepthFunc StencilEnable StencilReadMask StencilWriteMask FrontFace BackFace DepthBoundsTestEnable }
+    D3D12_DEPTH_STENCIL_DESC2 { DepthEnable DepthWriteMask DepthFunc StencilEnable FrontFace BackFace DepthBoundsTestEnable }
     D3D12_DEPTH_STENCIL_VALUE { Depth Stencil }
     D3D12_DEPTH_STENCIL_VIEW_DESC { Format ViewDimension Flags Anonymous }
     D3D12_DESCRIPTOR_HEAP_DESC { Type NumDescriptors Flags NodeMask }
@@ -27,6 +30,45 @@ layouts! {
     D3D12_DESCRIPTOR_RANGE1 { RangeType NumDescriptors BaseShaderRegister RegisterSpace Flags OffsetInDescriptorsFromTableStart }
     D3D12_DISCARD_REGION { NumRects pRects FirstSubresource NumSubresources }
     D3D12_DISPATCH_RAYS_DESC { RayGenerationShaderRecord MissShaderTable HitGroupTable CallableShaderTable Width Height Depth }
+    D3D12_FEATURE_DATA_ARCHITECTURE { NodeIndex TileBasedRenderer UMA CacheCoherentUMA }
+    D3D12_FEATURE_DATA_ARCHITECTURE1 { NodeIndex TileBasedRenderer UMA CacheCoherentUMA IsolatedMMU }
+    D3D12_FEATURE_DATA_COMMAND_QUEUE_PRIORITY { CommandListType Priority PriorityForTypeIsSupported }
+    D3D12_FEATURE_DATA_CROSS_NODE { SharingTier AtomicShaderInstructions }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS { DoublePrecisionFloatShaderOps OutputMergerLogicOp MinPrecisionSupport TiledResourcesTier ResourceBindingTier PSSpecifiedStencilRefSupported TypedUAVLoadAdditionalFormats ROVsSupported ConservativeRasterizationTier MaxGPUVirtualAddressBitsPerResource StandardSwizzle64KBSupported CrossNodeSharingTier CrossAdapterRowMajorTextureSupported VPAndRTArrayIndexFromAnyShaderFeedingRasterizerSupportedWithoutGSEmulation ResourceHeapTier }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS1 { WaveOps WaveLaneCountMin WaveLaneCountMax TotalLaneCount ExpandedComputeResourceStates Int64ShaderOps }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS10 { VariableRateShadingSumCombinerSupported MeshShaderPerPrimitiveShadingRateSupported }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS11 { AtomicInt64OnDescriptorHeapResourceSupported }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS12 { MSPrimitivesPipelineStatisticIncludesCulledPrimitives EnhancedBarriersSupported RelaxedFormatCastingSupported }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS13 { UnrestrictedBufferTextureCopyPitchSupported UnrestrictedVertexElementAlignmentSupported InvertedViewportHeightFlipsYSupported InvertedViewportDepthFlipsZSupported TextureCopyBetweenDimensionsSupported AlphaBlendFactorSupported }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS14 { AdvancedTextureOpsSupported WriteableMSAATexturesSupported IndependentFrontAndBackStencilRefMaskSupported }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS15 { TriangleFanSupported DynamicIndexBufferStripCutSupported }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS16 { DynamicDepthBiasSupported GPUUploadHeapSupported }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS17 { NonNormalizedCoordinateSamplersSupported ManualWriteTrackingResourceSupported }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS18 { RenderPassesValid }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS19 { MismatchingOutputDimensionsSupported SupportedSampleCountsWithNoOutputs PointSamplingAddressesNeverRoundUp RasterizerDesc2Supported NarrowQuadrilateralLinesSupported AnisoFilterWithPointMipSupported MaxSamplerDescriptorHeapSize MaxSamplerDescriptorHeapSizeWithStaticSamplers MaxViewDescriptorHeapSize ComputeOnlyCustomHeapSupported }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS2 { DepthBoundsTestSupported ProgrammableSamplePositionsTier }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS20 { ComputeOnlyWriteWatchSupported RecreateAtTier }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS21 { WorkGraphsTier ExecuteIndirectTier SampleCmpGradientAndBiasSupported ExtendedCommandInfoSupported }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS3 { CopyQueueTimestampQueriesSupported CastingFullyTypedFormatSupported WriteBufferImmediateSupportFlags ViewInstancingTier BarycentricsSupported }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS4 { MSAA64KBAlignedTextureSupported SharedResourceCompatibilityTier Native16BitShaderOpsSupported }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS5 { SRVOnlyTiledResourceTier3 RenderPassesTier RaytracingTier }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS6 { AdditionalShadingRatesSupported PerPrimitiveShadingRateSupportedWithViewportIndexing VariableShadingRateTier ShadingRateImageTileSize BackgroundProcessingSupported }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS7 { MeshShaderTier SamplerFeedbackTier }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS8 { UnalignedBlockTexturesSupported }
+    D3D12_FEATURE_DATA_D3D12_OPTIONS9 { MeshShaderPipelineStatsSupported MeshShaderSupportsFullRangeRenderTargetArrayIndex AtomicInt64OnTypedResourceSupported AtomicInt64OnGroupSharedSupported DerivativesInMeshAndAmplificationShadersSupported WaveMMATier }
+    D3D12_FEATURE_DATA_DISPLAYABLE { DisplayableTexture SharedResourceCompatibilityTier }
+    D3D12_FEATURE_DATA_EXISTING_HEAPS { Supported }
+    D3D12_FEATURE_DATA_FEATURE_LEVELS { NumFeatureLevels pFeatureLevelsRequested MaxSupportedFeatureLevel }
+    D3D12_FEATURE_DATA_FORMAT_INFO { Format PlaneCount }
+    D3D12_FEATURE_DATA_FORMAT_SUPPORT { Format Support1 Support2 }
+    D3D12_FEATURE_DATA_GPU_VIRTUAL_ADDRESS_SUPPORT { MaxGPUVirtualAddressBitsPerResource MaxGPUVirtualAddressBitsPerProcess }
+    D3D12_FEATURE_DATA_MULTISAMPLE_QUALITY_LEVELS { Format SampleCount Flags NumQualityLevels }
+    D3D12_FEATURE_DATA_PROTECTED_RESOURCE_SESSION_SUPPORT { NodeIndex Support }
+    D3D12_FEATURE_DATA_PROTECTED_RESOURCE_SESSION_TYPE_COUNT { NodeIndex Count }
+    D3D12_FEATURE_DATA_ROOT_SIGNATURE { HighestVersion }
+    D3D12_FEATURE_DATA_SERIALIZATION { NodeIndex HeapSerializationTier }
+    D3D12_FEATURE_DATA_SHADER_CACHE { SupportFlags }
+    D3D12_FEATURE_DATA_SHADER_MODEL { HighestShaderModel }
     D3D12_GLOBAL_BARRIER { SyncBefore SyncAfter AccessBefore AccessAfter }
     D3D12_GPU_DESCRIPTOR_HANDLE { ptr }
     D3D12_GPU_VIRTUAL_ADDRESS_AND_STRIDE { StartAddress StrideInBytes }
@@ -60,6 +102,8 @@ layouts! {
     D3D12_RANGE { Begin End }
     D3D12_RANGE_UINT64 { Begin End }
     D3D12_RASTERIZER_DESC { FillMode CullMode FrontCounterClockwise DepthBias DepthBiasClamp SlopeScaledDepthBias DepthClipEnable MultisampleEnable AntialiasedLineEnable ForcedSampleCount ConservativeRaster }
+    D3D12_RASTERIZER_DESC1 { FillMode CullMode FrontCounterClockwise DepthBias DepthBiasClamp SlopeScaledDepthBias DepthClipEnable MultisampleEnable AntialiasedLineEnable ForcedSampleCount ConservativeRaster }
+    D3D12_RASTERIZER_DESC2 { FillMode CullMode FrontCounterClockwise DepthBias DepthBiasClamp SlopeScaledDepthBias DepthClipEnable LineRasterizationMode ForcedSampleCount ConservativeRaster }
     D3D12_RAYTRACING_ACCELERATION_STRUCTURE_POSTBUILD_INFO_DESC { DestBuffer InfoType }
     D3D12_RAYTRACING_ACCELERATION_STRUCTURE_PREBUILD_INFO { ResultDataMaxSizeInBytes ScratchDataSizeInBytes UpdateScratchDataSizeInBytes }
     D3D12_RAYTRACING_ACCELERATION_STRUCTURE_SRV { Location }
@@ -99,6 +143,7 @@ layouts! {
     D3D12_ROOT_SIGNATURE_DESC { NumParameters pParameters NumStaticSamplers pStaticSamplers Flags }
     D3D12_ROOT_SIGNATURE_DESC1 { NumParameters pParameters NumStaticSamplers pStaticSamplers Flags }
     D3D12_ROOT_SIGNATURE_DESC2 { NumParameters pParameters NumStaticSamplers pStaticSamplers Flags }
+    D3D12_RT_FORMAT_ARRAY { RTFormats NumRenderTargets }
     D3D12_SAMPLER_DESC { Filter AddressU AddressV AddressW MipLODBias MaxAnisotropy ComparisonFunc BorderColor MinLOD MaxLOD }
     D3D12_SAMPLER_DESC2 { Filter AddressU AddressV AddressW MipLODBias MaxAnisotropy ComparisonFunc Anonymous MinLOD MaxLOD Flags }
     D3D12_SAMPLE_POSITION { X Y }
@@ -154,11 +199,9 @@ layouts! {
     D3D12_VERSIONED_ROOT_SIGNATURE_DESC { Version Anonymous }
     D3D12_VERTEX_BUFFER_VIEW { BufferLocation SizeInBytes StrideInBytes }
     D3D12_VIEWPORT { TopLeftX TopLeftY Width Height MinDepth MaxDepth }
+    D3D12_VIEW_INSTANCE_LOCATION { ViewportArrayIndex RenderTargetArrayIndex }
+    D3D12_VIEW_INSTANCING_DESC { ViewInstanceCount pViewInstanceLocations Flags }
     D3D12_WRITEBUFFERIMMEDIATE_PARAMETER { Dest Value }
-    DXCoreAdapterPreference {  }
-    DXCoreAdapterProperty {  }
-    DXCoreAdapterState {  }
-    DXCoreNotificationType {  }
     DXGI_SAMPLE_DESC { Count Quality }
     GUID { data1 data2 data3 data4 }
     LUID { LowPart HighPart }

@@ -242,6 +242,12 @@ impl InfoQueue {
         id
     }
 
+    /// Removes every callback and break.
+    pub fn disconnect(&self) {
+        let mut state = self.state.lock();
+        (state.callbacks, state.breaks) = Default::default();
+    }
+
     /// Whether there was such a callback.
     pub fn unregister(&self, id: CallbackId) -> bool {
         let _calling = self.calling.lock();

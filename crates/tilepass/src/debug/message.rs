@@ -3,7 +3,8 @@ use std::fmt;
 use std::io::Write;
 
 /// `D3D12_MESSAGE_CATEGORY`
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::FromRepr)]
+#[repr(u32)]
 pub enum Category {
     ApplicationDefined,
     Miscellaneous,
@@ -19,7 +20,8 @@ pub enum Category {
 }
 
 /// `D3D12_MESSAGE_SEVERITY`, gravest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, strum::FromRepr)]
+#[repr(u32)]
 pub enum Severity {
     Corruption,
     Error,

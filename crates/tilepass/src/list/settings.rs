@@ -36,8 +36,9 @@ pub struct StreamOutputBufferView {
 }
 
 impl CommandList {
-    pub fn set_pipeline_state(&mut self, pipeline: &PipelineState) {
-        self.step(Call::new("SetPipelineState").on_compute_lists(), Step::Pipeline(pipeline.data().clone()));
+    pub fn set_pipeline_state<'a>(&mut self, pipeline: impl Into<Option<&'a PipelineState>>) {
+        let pipeline = pipeline.into().map(|pipeline| pipeline.data().clone());
+        self.step(Call::new("SetPipelineState").on_compute_lists(), Step::Pipeline(pipeline));
     }
 
     /// Puts all state back to what a new list has.

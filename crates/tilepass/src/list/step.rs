@@ -15,7 +15,7 @@ use tilepass_raster::Topology;
 pub(super) enum Step {
     BeginEvent(Arc<str>),
     EndEvent,
-    Pipeline(Arc<PipelineData>),
+    Pipeline(Option<Arc<PipelineData>>),
     Topology(Option<Topology>),
     VertexBuffers { first: u32, views: Vec<VertexBufferView> },
     IndexBuffer(Option<IndexBufferView>),
@@ -50,7 +50,7 @@ impl Recorder {
         match step {
             Step::BeginEvent(name) => self.place.markers.push(&name),
             Step::EndEvent => self.place.markers.pop(),
-            Step::Pipeline(pipeline) => self.bound.pipeline = Some(pipeline),
+            Step::Pipeline(pipeline) => self.bound.pipeline = pipeline,
             Step::Topology(topology) => self.bound.topology = topology,
             Step::VertexBuffers { first, views } => self.set_vertex_buffers(first, &views)?,
             Step::IndexBuffer(view) => self.set_index_buffer(view),

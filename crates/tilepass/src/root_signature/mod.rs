@@ -71,6 +71,11 @@ impl RootSignature {
     pub fn desc(&self) -> &RootSignatureDesc {
         &self.data().desc
     }
+
+    /// Bytes that are equal for root signatures that D3D12 treats as one.
+    pub fn identity(&self) -> &[u8] {
+        &self.data().canonical
+    }
 }
 
 impl Device {

@@ -58,19 +58,16 @@ impl Breach {
         &self.what
     }
 
-    pub(crate) fn message(&self, place: Option<&dyn fmt::Display>) -> Message {
+    pub(crate) fn message(&self, place: &dyn fmt::Display) -> Message {
         let facts = self.rule.facts();
-        let description = match place {
-            Some(place) => format!("{place}: {self}"),
-            None => self.to_string(),
-        };
+        let description = format!("{place}: {self}");
         let severity = facts.consequence.severity();
         Message { category: facts.category, severity, id: facts.id, rule: Some(self.rule), description }
     }
 
     /// Writes it to standard error, for a breach that no device can take.
-    pub fn print(&self) {
-        self.message(None).print();
+    pub fn print(&self, call: &str) {
+        self.message(&call).print();
     }
 }
 

@@ -1,0 +1,143 @@
+//! The fixed-function parts of a pipeline's description. What is turned off is not read.
+
+use super::{format, value};
+use crate::com::*;
+use crate::declarations::*;
+use tilepass::*;
+
+pub unsafe fn input_layout(raw: &D3D12_INPUT_LAYOUT_DESC) -> Outcome<Vec<InputElement>> {
+    each(at_most(limits::INPUT_ELEMENTS as u32, raw.pInputElementDescs, raw.NumElements, "input elements")?, |raw| {
+        let rates = [InputRate::PerVertex, InputRate::PerInstance { step: raw.InstanceDataStepRate }];
+        Ok(InputElement {
+            semantic: narrow_string(raw.SemanticName, "a semantic")?,
+            semantic_index: raw.SemanticIndex,
+            format: format(raw.Format)?,
+            slot: raw.InputSlot,
+            offset: Some(raw.AlignedByteOffset).filter(|&offset| offset != u32::MAX),
+            rate: value(raw.InputSlotClass, "input class", |class| rates.get(class as usize).copied())?,
+        })
+    })
+}
+
+pub unsafe fn stream_output(raw: &D3D12_STREAM_OUTPUT_DESC) -> Outcome<StreamOutputState> {
+    const MOST_ENTRIES: u32 = 512;
+    const NO_STREAM: u32 = u32::MAX;
+    if raw.NumEntries == 0 {
+        return Ok(StreamOutputState::default());
+    }
+    let entries = each(at_most(MOST_ENTRIES, raw.pSODeclaration, raw.NumEntries, "stream output entries")?, |raw| {
+        Ok(StreamOutputEntry {
+            stream: raw.Stream,
+            semantic: narrow_string(raw.SemanticName, "a semantic").ok(),
+            semantic_index: raw.SemanticIndex,
+            start_component: raw.StartComponent,
+            component_count: raw.ComponentCount,
+            slot: raw.OutputSlot,
+        })
+    })?;
+    let strides =
+        at_most(limits::STREAM_OUTPUT_BUFFERS as u32, raw.pBufferStrides, raw.NumStrides, "strides")?.to_vec();
+    let is_stream = |stream| Some(stream).filter(|&stream| stream < 4 || stream == NO_STREAM);
+    let rasterized_stream =
+        Some(value(raw.RasterizedStream as i32, "stream", is_stream)?).filter(|&stream| stream != NO_STREAM);
+    Ok(StreamOutputState { entries, strides, rasterized_stream })
+}
+
+pub fn blend(raw: &D3D12_BLEND_DESC) -> Outcome<BlendState> {
+    let mut state = BlendState::from(target_blend(&raw.RenderTarget[0])?);
+    if truth(raw.IndependentBlendEnable) {
+        for (target, raw) in state.targets.iter_mut().zip(&raw.RenderTarget) {
+            *target = target_blend(raw)?;
+        }
+        if state.targets.iter().any(|target| target.logic_op.is_some()) {
+            return Err(invalid("a logic operation goes with independent blending"));
+        }
+    }
+    Ok(BlendState { alpha_to_coverage: truth(raw.AlphaToCoverageEnable), ..state })
+}
+
+fn target_blend(raw: &D3D12_RENDER_TARGET_BLEND_DESC) -> Outcome<TargetBlend> {
+    let component = |source, destination, op| -> Outcome<BlendComponent> {
+        let factor = |raw| value(raw, "blend factor", Blend::from_repr);
+        Ok(BlendComponent {
+            source: factor(source)?,
+            destination: factor(destination)?,
+            op: value(op, "blend operation", BlendOp::from_repr)?,
+        })
+    };
+    let both = || -> Outcome<_> {
+        Ok([
+            component(raw.SrcBlend, raw.DestBlend, raw.BlendOp)?,
+            component(raw.SrcBlendAlpha, raw.DestBlendAlpha, raw.BlendOpAlpha)?,
+        ])
+    };
+    let logic_op = truth(raw.LogicOpEnable).then(|| value(raw.LogicOp, "logic operation", LogicOp::from_repr));
+    let blend = truth(raw.BlendEnable).then(both).transpose()?;
+    Ok(TargetBlend { blend, logic_op: logic_op.transpose()?, write_mask: raw.RenderTargetWriteMask & 0xf })
+}
+
+macro_rules! rasterizer {
+    ($name:ident($desc:ty), |$raw:ident| $line_mode:expr) => {
+        pub fn $name($raw: &$desc) -> Outcome<RasterizerState> {
+            if $raw.ConservativeRaster != D3D12_CONSERVATIVE_RASTERIZATION_MODE_OFF {
+                return Err(not_implemented("conservative rasterisation"));
+            }
+            Ok(RasterizerState {
+                fill_mode: value($raw.FillMode, "fill mode", FillMode::from_repr)?,
+                cull_mode: value($raw.CullMode, "cull mode", CullMode::from_repr)?,
+                front_counter_clockwise: truth($raw.FrontCounterClockwise),
+                depth_bias: f64::from($raw.DepthBias) as f32,
+                depth_bias_clamp: $raw.DepthBiasClamp,
+                slope_scaled_depth_bias: $raw.SlopeScaledDepthBias,
+                depth_clip: truth($raw.DepthClipEnable),
+                line_mode: $line_mode,
+                forced_sample_count: $raw.ForcedSampleCount,
+            })
+        }
+    };
+}
+
+fn line_mode(multisample: BOOL, antialiased: BOOL) -> LineMode {
+    LineMode::from_flags(truth(multisample), truth(antialiased))
+}
+
+rasterizer!(rasterizer(D3D12_RASTERIZER_DESC), |raw| line_mode(raw.MultisampleEnable, raw.AntialiasedLineEnable));
+rasterizer!(rasterizer_1(D3D12_RASTERIZER_DESC1), |raw| line_mode(raw.MultisampleEnable, raw.AntialiasedLineEnable));
+rasterizer!(rasterizer_2(D3D12_RASTERIZER_DESC2), |raw| value(
+    raw.LineRasterizationMode,
+    "line mode",
+    LineMode::from_repr
+)?);
+
+/// `$masks` is whichever of the description and the face holds the stencil masks.
+macro_rules! depth_stencil {
+    ($name:ident($desc:ty), |$raw:ident, $face:ident| $masks:expr, $bounds:expr) => {
+        pub fn $name($raw: &$desc) -> Outcome<DepthStencilState> {
+            let func = |raw| value(raw, "comparison", ComparisonFunc::from_raw);
+            let op = |raw| value(raw, "stencil operation", StencilOp::from_repr);
+            let faces = || -> Outcome<_> {
+                let [front, back] = [&$raw.FrontFace, &$raw.BackFace].map(|$face| -> Outcome<_> {
+                    Ok(StencilFace {
+                        func: func($face.StencilFunc)?,
+                        fail_op: op($face.StencilFailOp)?,
+                        depth_fail_op: op($face.StencilDepthFailOp)?,
+                        pass_op: op($face.StencilPassOp)?,
+                        read_mask: $masks.StencilReadMask,
+                        write_mask: $masks.StencilWriteMask,
+                    })
+                });
+                Ok([front?, back?])
+            };
+            Ok(DepthStencilState {
+                depth_func: truth($raw.DepthEnable).then(|| func($raw.DepthFunc)).transpose()?,
+                depth_write: $raw.DepthWriteMask == D3D12_DEPTH_WRITE_MASK_ALL,
+                stencil: truth($raw.StencilEnable).then(faces).transpose()?,
+                depth_bounds: $bounds,
+            })
+        }
+    };
+}
+
+depth_stencil!(depth_stencil(D3D12_DEPTH_STENCIL_DESC), |raw, face| raw, false);
+depth_stencil!(depth_stencil_1(D3D12_DEPTH_STENCIL_DESC1), |raw, face| raw, truth(raw.DepthBoundsTestEnable));
+depth_stencil!(depth_stencil_2(D3D12_DEPTH_STENCIL_DESC2), |raw, face| face, truth(raw.DepthBoundsTestEnable));

@@ -1,0 +1,166 @@
+//! Pipeline descriptions, as structs or as a stream.
+
+use super::pipeline_state::*;
+use super::{format, one_node, value};
+use crate::com::*;
+use crate::declarations::*;
+use crate::objects::optional;
+use tilepass::*;
+
+pub enum PipelineDesc<'a> {
+    Graphics(Box<GraphicsPipelineDesc<'a>>),
+    Compute(Option<&'a RootSignature>, &'a [u8]),
+}
+
+unsafe fn shader<'a>(raw: D3D12_SHADER_BYTECODE) -> Outcome<&'a [u8]> {
+    bytes(raw.pShaderBytecode, raw.BytecodeLength, "a shader").under(Rule::ShaderBytecode)
+}
+
+unsafe fn root_signature<'a>(raw: Unknown) -> Outcome<Option<&'a RootSignature>> {
+    optional(raw, "the root signature")
+}
+
+fn topology_type(raw: D3D12_PRIMITIVE_TOPOLOGY_TYPE) -> Outcome<TopologyType> {
+    value(raw, "topology type", TopologyType::from_repr).under(Rule::PipelineTopology)
+}
+
+fn strip_cut(raw: D3D12_INDEX_BUFFER_STRIP_CUT_VALUE) -> Outcome<Option<u32>> {
+    value(raw, "strip cut value", |raw| [None, Some(0xffff), Some(u32::MAX)].get(raw as usize).copied())
+}
+
+fn target_formats(formats: &[DXGI_FORMAT; 8], count: u32) -> Outcome<Vec<Format>> {
+    let split = formats.split_at_checked(count as usize).filter(|(_, unused)| unused.iter().all(|&format| format == 0));
+    let (used, _) = split.ok_or_else(|| invalid(format!("{count} targets have the formats {formats:?}")))?;
+    each(used, |&raw| format(raw))
+}
+
+fn pipeline_flags(raw: D3D12_PIPELINE_STATE_FLAGS) -> Outcome {
+    let is_plain = raw & !D3D12_PIPELINE_STATE_FLAG_TOOL_DEBUG == 0;
+    if is_plain { Ok(()) } else { Err(not_implemented("dynamic depth bias and strip cuts")) }
+}
+
+pub unsafe fn compute<'a>(raw: *const D3D12_COMPUTE_PIPELINE_STATE_DESC) -> Outcome<PipelineDesc<'a>> {
+    let raw = required(raw, "the description")?;
+    one_node(raw.NodeMask)?;
+    Ok(PipelineDesc::Compute(root_signature(raw.pRootSignature)?, shader(raw.CS)?))
+}
+
+pub unsafe fn graphics<'a>(raw: *const D3D12_GRAPHICS_PIPELINE_STATE_DESC) -> Outcome<PipelineDesc<'a>> {
+    let raw = required(raw, "the description")?;
+    one_node(raw.NodeMask)?;
+    pipeline_flags(raw.Flags)?;
+    Ok(PipelineDesc::Graphics(Box::new(GraphicsPipelineDesc {
+        root_signature: root_signature(raw.pRootSignature)?,
+        vertex_shader: shader(raw.VS)?,
+        hull_shader: shader(raw.HS)?,
+        domain_shader: shader(raw.DS)?,
+        geometry_shader: shader(raw.GS)?,
+        pixel_shader: shader(raw.PS)?,
+        stream_output: stream_output(&raw.StreamOutput).under(Rule::StreamOutput)?,
+        blend: blend(&raw.BlendState).under(Rule::BlendState)?,
+        sample_mask: raw.SampleMask,
+        rasterizer: rasterizer(&raw.RasterizerState)?,
+        depth_stencil: depth_stencil(&raw.DepthStencilState)?,
+        input_layout: input_layout(&raw.InputLayout).under(Rule::InputLayout)?,
+        strip_cut: strip_cut(raw.IBStripCutValue)?,
+        topology_type: topology_type(raw.PrimitiveTopologyType)?,
+        target_formats: target_formats(&raw.RTVFormats, raw.NumRenderTargets).under(Rule::TargetFormats)?,
+        depth_stencil_format: format(raw.DSVFormat)?,
+        samples: raw.SampleDesc.Count,
+    })))
+}
+
+/// Each subobject is its type and then its value, and starts on a multiple of a pointer's size.
+struct Stream<'a> {
+    bytes: &'a [u8],
+    at: usize,
+}
+
+impl Stream<'_> {
+    unsafe fn read<T: Copy>(&mut self) -> Outcome<T> {
+        let start = self.at.next_multiple_of(align_of::<T>());
+        self.at = start + size_of::<T>();
+        let bytes = self.bytes.get(start..self.at).ok_or_else(|| invalid("the stream ends inside a subobject"))?;
+        Ok(bytes.as_ptr().cast::<T>().read_unaligned())
+    }
+}
+
+pub unsafe fn stream<'a>(raw: *const D3D12_PIPELINE_STATE_STREAM_DESC) -> Outcome<PipelineDesc<'a>> {
+    let raw = required(raw, "the description")?;
+    let mut stream = Stream { bytes: bytes(raw.pPipelineStateSubobjectStream, raw.SizeInBytes, "the stream")?, at: 0 };
+    let rasterizer_default = RasterizerState { cull_mode: CullMode::Back, ..RasterizerState::default() };
+    let mut desc = GraphicsPipelineDesc { rasterizer: rasterizer_default, ..GraphicsPipelineDesc::default() };
+    let (mut compute_shader, mut tests, mut seen): (&[u8], _, Vec<i32>) = (&[], None, Vec::new());
+    while stream.at < stream.bytes.len() {
+        let kind = stream.read()?;
+        if seen.contains(&kind) {
+            return Err(invalid(format!("the stream has two subobjects of type {kind}")));
+        }
+        seen.push(kind);
+        let mut set_tests =
+            |new| tests.replace(new).map_or(Ok(()), |_| Err(invalid("the stream has two depth-stencil states")));
+        match kind {
+            D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_CS => compute_shader = shader(stream.read()?)?,
+            D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_DEPTH_STENCIL => set_tests(depth_stencil(&stream.read()?)?)?,
+            D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_DEPTH_STENCIL1 => set_tests(depth_stencil_1(&stream.read()?)?)?,
+            D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_DEPTH_STENCIL2 => set_tests(depth_stencil_2(&stream.read()?)?)?,
+            _ => subobject(kind, &mut stream, &mut desc)?,
+        }
+        stream.at = stream.at.next_multiple_of(size_of::<usize>());
+    }
+    if !compute_shader.is_empty() {
+        if !desc.vertex_shader.is_empty() {
+            return Err(Failure::Invalid(Rule::PipelineStages, "the stream has a vertex and a compute shader".into()));
+        }
+        return Ok(PipelineDesc::Compute(desc.root_signature, compute_shader));
+    }
+    let default_tests = desc.depth_stencil_format.is_depth().then_some(DepthStencilState::depth(ComparisonFunc::Less));
+    desc.depth_stencil = tests.or(default_tests).unwrap_or_default();
+    Ok(PipelineDesc::Graphics(Box::new(desc)))
+}
+
+unsafe fn subobject(kind: i32, stream: &mut Stream, desc: &mut GraphicsPipelineDesc) -> Outcome {
+    match kind {
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_ROOT_SIGNATURE => desc.root_signature = root_signature(stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_VS => desc.vertex_shader = shader(stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_HS => desc.hull_shader = shader(stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_DS => desc.domain_shader = shader(stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_GS => desc.geometry_shader = shader(stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_PS => desc.pixel_shader = shader(stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_STREAM_OUTPUT => desc.stream_output = stream_output(&stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_BLEND => desc.blend = blend(&stream.read()?).under(Rule::BlendState)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_SAMPLE_MASK => desc.sample_mask = stream.read()?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_RASTERIZER => desc.rasterizer = rasterizer(&stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_RASTERIZER1 => desc.rasterizer = rasterizer_1(&stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_RASTERIZER2 => desc.rasterizer = rasterizer_2(&stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_INPUT_LAYOUT => desc.input_layout = input_layout(&stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_IB_STRIP_CUT_VALUE => desc.strip_cut = strip_cut(stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_PRIMITIVE_TOPOLOGY => {
+            // Helpers write every subobject, and leave this one undefined for a compute pipeline.
+            let raw = stream.read()?;
+            desc.topology_type = if raw == 0 { desc.topology_type } else { topology_type(raw)? };
+        }
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_RENDER_TARGET_FORMATS => {
+            let formats: D3D12_RT_FORMAT_ARRAY = stream.read()?;
+            desc.target_formats =
+                target_formats(&formats.RTFormats, formats.NumRenderTargets).under(Rule::TargetFormats)?;
+        }
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_DEPTH_STENCIL_FORMAT => desc.depth_stencil_format = format(stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_SAMPLE_DESC => desc.samples = stream.read::<DXGI_SAMPLE_DESC>()?.Count,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_NODE_MASK => one_node(stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_CACHED_PSO => _ = stream.read::<D3D12_CACHED_PIPELINE_STATE>()?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_FLAGS => pipeline_flags(stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_VIEW_INSTANCING => {
+            if stream.read::<D3D12_VIEW_INSTANCING_DESC>()?.ViewInstanceCount > 0 {
+                return Err(not_implemented("view instancing"));
+            }
+        }
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_AS | D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_MS => {
+            if !shader(stream.read()?)?.is_empty() {
+                return Err(not_implemented("mesh shaders"));
+            }
+        }
+        other => return Err(invalid(format!("{other} is no subobject type"))),
+    }
+    Ok(())
+}

@@ -1,0 +1,132 @@
+//! Heaps, resources and the places that copies name.
+
+use super::{flags, format, one_node, value};
+use crate::com::*;
+use crate::declarations::*;
+use crate::objects::resource;
+use tilepass::*;
+
+pub fn heap_type(raw: &D3D12_HEAP_PROPERTIES) -> Outcome<HeapType> {
+    one_node(raw.CreationNodeMask | raw.VisibleNodeMask)?;
+    let kind = match (raw.Type, raw.CPUPageProperty, raw.MemoryPoolPreference) {
+        (D3D12_HEAP_TYPE_DEFAULT, 0, 0) => Some(HeapType::Default),
+        (D3D12_HEAP_TYPE_UPLOAD, 0, 0) => Some(HeapType::Upload),
+        (D3D12_HEAP_TYPE_READBACK, 0, 0) => Some(HeapType::Readback),
+        (D3D12_HEAP_TYPE_CUSTOM, page, D3D12_MEMORY_POOL_L0) => {
+            CpuPageProperty::from_repr(page as u32).map(HeapType::Custom)
+        }
+        _ => None,
+    };
+    let describe = || {
+        format!(
+            "the heap is of type {}, with page property {} and pool {}",
+            raw.Type, raw.CPUPageProperty, raw.MemoryPoolPreference
+        )
+    };
+    kind.ok_or_else(|| Failure::Invalid(Rule::HeapProperties, describe()))
+}
+
+pub fn heap_properties(kind: HeapType) -> D3D12_HEAP_PROPERTIES {
+    let (Type, CPUPageProperty, MemoryPoolPreference) = match kind {
+        HeapType::Custom(page) => (D3D12_HEAP_TYPE_CUSTOM, page as i32, D3D12_MEMORY_POOL_L0),
+        HeapType::Upload => (D3D12_HEAP_TYPE_UPLOAD, 0, 0),
+        HeapType::Readback => (D3D12_HEAP_TYPE_READBACK, 0, 0),
+        _ => (D3D12_HEAP_TYPE_DEFAULT, 0, 0),
+    };
+    D3D12_HEAP_PROPERTIES { Type, CPUPageProperty, MemoryPoolPreference, CreationNodeMask: 1, VisibleNodeMask: 1 }
+}
+
+pub fn heap_desc(raw: &D3D12_HEAP_DESC) -> Outcome<HeapDesc> {
+    let (kind, flags) = (heap_type(&raw.Properties)?, flags(raw.Flags, "heap flags").under(Rule::HeapDescription)?);
+    Ok(HeapDesc { size: raw.SizeInBytes, kind, alignment: raw.Alignment, flags })
+}
+
+/// `D3D12_RESOURCE_DESC1` starts with a `D3D12_RESOURCE_DESC`, and adds only what sampler feedback needs.
+pub fn older(desc: *const D3D12_RESOURCE_DESC1) -> *const D3D12_RESOURCE_DESC {
+    desc.cast()
+}
+
+pub unsafe fn resource_desc(raw: *const D3D12_RESOURCE_DESC) -> Outcome<ResourceDesc> {
+    const STANDARD_PATTERN: u32 = u32::MAX;
+    let raw = required(raw, "the resource's description")?;
+    if !matches!(raw.SampleDesc.Quality, 0 | STANDARD_PATTERN) {
+        return Err(Failure::Invalid(Rule::ResourceSamples, format!("the quality is {}", raw.SampleDesc.Quality)));
+    }
+    Ok(ResourceDesc {
+        dimension: value(raw.Dimension, "dimension", ResourceDimension::from_repr).under(Rule::ResourceDimensions)?,
+        alignment: raw.Alignment,
+        width: raw.Width,
+        height: raw.Height,
+        depth_or_array_size: raw.DepthOrArraySize.into(),
+        mip_levels: raw.MipLevels.into(),
+        format: format(raw.Format).under(Rule::ResourceFormat)?,
+        samples: raw.SampleDesc.Count,
+        layout: value(raw.Layout, "layout", TextureLayout::from_repr).under(Rule::ResourceLayout)?,
+        flags: flags(raw.Flags, "resource flags").under(Rule::ResourceFlags)?,
+    })
+}
+
+pub fn raw_resource_desc(desc: &ResourceDesc) -> D3D12_RESOURCE_DESC {
+    D3D12_RESOURCE_DESC {
+        Dimension: desc.dimension as _,
+        Alignment: desc.alignment,
+        Width: desc.width,
+        Height: desc.height,
+        DepthOrArraySize: desc.depth_or_array_size as u16,
+        MipLevels: desc.mip_levels as u16,
+        Format: desc.format as _,
+        SampleDesc: DXGI_SAMPLE_DESC { Count: desc.samples, Quality: 0 },
+        Layout: desc.layout as _,
+        Flags: desc.flags.bits(),
+    }
+}
+
+/// Every clear value is as fast as any other here, so the optimised one is only checked.
+pub fn optimized_clear_value(desc: &ResourceDesc, clear: Option<&D3D12_CLEAR_VALUE>) -> Outcome {
+    let Some(clear) = clear else { return Ok(()) };
+    let format = format(clear.Format).under(Rule::ResourceClearValue)?;
+    if desc.is_target() && !desc.is_buffer() && format.family() == desc.format.family() {
+        return Ok(());
+    }
+    let what = format!("a {:?} of {} with {:?} has a clear value of {format}", desc.dimension, desc.format, desc.flags);
+    Err(Failure::Invalid(Rule::ResourceClearValue, what))
+}
+
+pub fn initial_state(raw: D3D12_RESOURCE_STATES) -> Outcome<InitialState> {
+    flags(raw, "resource states").map(InitialState::State).under(Rule::InitialState)
+}
+
+pub fn initial_layout(raw: D3D12_BARRIER_LAYOUT) -> Outcome<InitialState> {
+    value(raw, "layout", BarrierLayout::from_repr).map(InitialState::Layout).under(Rule::InitialState)
+}
+
+pub fn raw_footprint(footprint: &Footprint) -> D3D12_PLACED_SUBRESOURCE_FOOTPRINT {
+    let Footprint { offset, format, width, height, depth, row_pitch } = *footprint;
+    let inner = D3D12_SUBRESOURCE_FOOTPRINT {
+        Format: format as _,
+        Width: width,
+        Height: height,
+        Depth: depth,
+        RowPitch: row_pitch,
+    };
+    D3D12_PLACED_SUBRESOURCE_FOOTPRINT { Offset: offset, Footprint: inner }
+}
+
+pub unsafe fn copy_location<'a>(raw: *const D3D12_TEXTURE_COPY_LOCATION, what: &str) -> Outcome<CopyLocation<'a>> {
+    let raw = required(raw, what)?;
+    let resource = resource(raw.pResource, what)?;
+    match raw.Type {
+        D3D12_TEXTURE_COPY_TYPE_SUBRESOURCE_INDEX => {
+            Ok(CopyLocation::Subresource(resource, raw.Anonymous.SubresourceIndex))
+        }
+        D3D12_TEXTURE_COPY_TYPE_PLACED_FOOTPRINT => {
+            let D3D12_PLACED_SUBRESOURCE_FOOTPRINT { Offset: offset, Footprint: inner } = raw.Anonymous.PlacedFootprint;
+            let (width, height, depth, row_pitch) = (inner.Width, inner.Height, inner.Depth, inner.RowPitch);
+            Ok(CopyLocation::Footprint(
+                resource,
+                Footprint { offset, format: format(inner.Format)?, width, height, depth, row_pitch },
+            ))
+        }
+        other => Err(invalid(format!("{what} is of type {other}"))),
+    }
+}

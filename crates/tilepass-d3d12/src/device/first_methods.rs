@@ -1,0 +1,419 @@
+//! `ID3D12Device`
+
+use super::{DeviceObject, features};
+use crate::com::*;
+use crate::convert::{self, handle, list_type, one_node, pipelines, resources, value, views};
+use crate::declarations::*;
+use crate::objects::*;
+use std::ffi::c_void;
+use tilepass::*;
+
+fn heap_kind(raw: D3D12_DESCRIPTOR_HEAP_TYPE) -> Outcome<DescriptorHeapType> {
+    value(raw, "descriptor heap type", DescriptorHeapType::from_repr)
+}
+
+/// With no sizes, each range is one descriptor.
+unsafe fn descriptor_ranges(
+    count: u32,
+    starts: *const D3D12_CPU_DESCRIPTOR_HANDLE,
+    sizes: *const u32,
+) -> Outcome<Vec<(CpuDescriptorHandle, u32)>> {
+    let sizes = array(sizes, count, "sizes").unwrap_or_default().iter().copied().chain(std::iter::repeat(1));
+    Ok(array(starts, count, "handles")?.iter().copied().map(handle).zip(sizes).collect())
+}
+
+unsafe fn indirect_argument(raw: &D3D12_INDIRECT_ARGUMENT_DESC) -> Outcome<IndirectArgument> {
+    let of = &raw.Anonymous;
+    Ok(match raw.Type {
+        D3D12_INDIRECT_ARGUMENT_TYPE_DRAW => IndirectArgument::Draw,
+        D3D12_INDIRECT_ARGUMENT_TYPE_DRAW_INDEXED => IndirectArgument::DrawIndexed,
+        D3D12_INDIRECT_ARGUMENT_TYPE_DISPATCH => IndirectArgument::Dispatch,
+        D3D12_INDIRECT_ARGUMENT_TYPE_VERTEX_BUFFER_VIEW => {
+            IndirectArgument::VertexBufferView { slot: of.VertexBuffer.Slot }
+        }
+        D3D12_INDIRECT_ARGUMENT_TYPE_INDEX_BUFFER_VIEW => IndirectArgument::IndexBufferView,
+        D3D12_INDIRECT_ARGUMENT_TYPE_CONSTANT => IndirectArgument::Constants {
+            parameter: of.Constant.RootParameterIndex,
+            first: of.Constant.DestOffsetIn32BitValues,
+            count: of.Constant.Num32BitValuesToSet,
+        },
+        D3D12_INDIRECT_ARGUMENT_TYPE_CONSTANT_BUFFER_VIEW => {
+            IndirectArgument::ConstantBufferView { parameter: of.ConstantBufferView.RootParameterIndex }
+        }
+        D3D12_INDIRECT_ARGUMENT_TYPE_SHADER_RESOURCE_VIEW => {
+            IndirectArgument::ShaderResourceView { parameter: of.ShaderResourceView.RootParameterIndex }
+        }
+        D3D12_INDIRECT_ARGUMENT_TYPE_UNORDERED_ACCESS_VIEW => {
+            IndirectArgument::UnorderedAccessView { parameter: of.UnorderedAccessView.RootParameterIndex }
+        }
+        D3D12_INDIRECT_ARGUMENT_TYPE_DISPATCH_RAYS => return Err(not_implemented("ray tracing")),
+        D3D12_INDIRECT_ARGUMENT_TYPE_DISPATCH_MESH => return Err(not_implemented("mesh shaders")),
+        other => {
+            return Err(Failure::Invalid(
+                Rule::CommandSignature,
+                format!("{other} is no argument type that the device takes"),
+            ));
+        }
+    })
+}
+
+/// All memory is always resident, so the residency calls only check their arguments.
+pub unsafe fn pageables(count: u32, objects: *const Unknown) -> Outcome {
+    array(objects, count, "objects")?
+        .iter()
+        .try_for_each(|&object| required(object.cast::<u8>(), "an object").map(drop))
+}
+
+impl ID3D12Device for Com<DeviceObject> {
+    unsafe fn GetNodeCount(&self) -> Outcome<u32> {
+        Ok(1)
+    }
+
+    unsafe fn CreateCommandQueue(
+        &self,
+        desc: *const D3D12_COMMAND_QUEUE_DESC,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> Outcome {
+        self.make(iid, out, || {
+            let desc = required(desc, "the description")?;
+            one_node(desc.NodeMask)?;
+            let queue = self.device.create_command_queue(list_type(desc.Type).under(Rule::QueueType)?)?;
+            Ok(Queue { queue, desc: D3D12_COMMAND_QUEUE_DESC { NodeMask: 1, ..*desc } })
+        })
+    }
+
+    unsafe fn CreateCommandAllocator(
+        &self,
+        kind: D3D12_COMMAND_LIST_TYPE,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> Outcome {
+        self.make(iid, out, || Ok(self.device.create_command_allocator(list_type(kind)?)?))
+    }
+
+    unsafe fn CreateGraphicsPipelineState(
+        &self,
+        desc: *const D3D12_GRAPHICS_PIPELINE_STATE_DESC,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> Outcome {
+        self.make(iid, out, || Pipeline::new(&self.device, &pipelines::graphics(desc)?))
+    }
+
+    unsafe fn CreateComputePipelineState(
+        &self,
+        desc: *const D3D12_COMPUTE_PIPELINE_STATE_DESC,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> Outcome {
+        self.make(iid, out, || Pipeline::new(&self.device, &pipelines::compute(desc)?))
+    }
+
+    unsafe fn CreateCommandList(
+        &self,
+        nodes: u32,
+        kind: D3D12_COMMAND_LIST_TYPE,
+        allocator: Unknown,
+        pipeline: Unknown,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> Outcome {
+        self.make(iid, out, || {
+            one_node(nodes)?;
+            let (allocator, pipeline) = (object(allocator, "the allocator")?, initial_pipeline(pipeline)?);
+            Ok(List::new(self.device.create_command_list(list_type(kind)?, allocator, pipeline)?))
+        })
+    }
+
+    unsafe fn CheckFeatureSupport(&self, feature: D3D12_FEATURE, data: Unknown, size: u32) -> Outcome {
+        features::answer(feature, data, size)
+    }
+
+    unsafe fn CreateDescriptorHeap(
+        &self,
+        desc: *const D3D12_DESCRIPTOR_HEAP_DESC,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> Outcome {
+        self.make(iid, out, || {
+            let raw = required(desc, "the description")?;
+            one_node(raw.NodeMask)?;
+            let shader_visible = value(raw.Flags as i32, "heap flag", |flags| (flags <= 1).then_some(flags == 1))?;
+            let desc = DescriptorHeapDesc { kind: heap_kind(raw.Type)?, count: raw.NumDescriptors, shader_visible };
+            Ok(self.device.create_descriptor_heap(&desc)?)
+        })
+    }
+
+    unsafe fn GetDescriptorHandleIncrementSize(&self, kind: D3D12_DESCRIPTOR_HEAP_TYPE) -> Outcome<u32> {
+        heap_kind(kind).map(|_| DESCRIPTOR_INCREMENT)
+    }
+
+    unsafe fn CreateRootSignature(
+        &self,
+        nodes: u32,
+        blob: *const c_void,
+        size: usize,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> Outcome {
+        self.make(iid, out, || {
+            one_node(nodes)?;
+            Ok(self.device.create_root_signature_from_blob(bytes(blob, size, "the blob")?)?)
+        })
+    }
+
+    unsafe fn CreateConstantBufferView(
+        &self,
+        desc: *const D3D12_CONSTANT_BUFFER_VIEW_DESC,
+        at: D3D12_CPU_DESCRIPTOR_HANDLE,
+    ) -> Outcome {
+        let desc = desc.as_ref().copied().unwrap_or_default();
+        self.device.create_constant_buffer_view(desc.BufferLocation, desc.SizeInBytes, handle(at));
+        Ok(())
+    }
+
+    unsafe fn CreateShaderResourceView(
+        &self,
+        of: Unknown,
+        desc: *const D3D12_SHADER_RESOURCE_VIEW_DESC,
+        at: D3D12_CPU_DESCRIPTOR_HANDLE,
+    ) -> Outcome {
+        let (of, desc) = (optional_resource(of, "the resource")?, views::shader_resource(desc.as_ref())?);
+        self.device.create_shader_resource_view(of, &desc, handle(at));
+        Ok(())
+    }
+
+    unsafe fn CreateUnorderedAccessView(
+        &self,
+        of: Unknown,
+        counter: Unknown,
+        desc: *const D3D12_UNORDERED_ACCESS_VIEW_DESC,
+        at: D3D12_CPU_DESCRIPTOR_HANDLE,
+    ) -> Outcome {
+        let (of, (desc, offset)) = (optional_resource(of, "the resource")?, views::unordered_access(desc.as_ref())?);
+        let counter = optional_resource(counter, "the counter")?.map(|counter| (counter, offset));
+        self.device.create_unordered_access_view(of, counter, &desc, handle(at));
+        Ok(())
+    }
+
+    unsafe fn CreateRenderTargetView(
+        &self,
+        of: Unknown,
+        desc: *const D3D12_RENDER_TARGET_VIEW_DESC,
+        at: D3D12_CPU_DESCRIPTOR_HANDLE,
+    ) -> Outcome {
+        let (of, desc) = (optional_resource(of, "the resource")?, views::render_target(desc.as_ref())?);
+        self.device.create_render_target_view(of, &desc, handle(at));
+        Ok(())
+    }
+
+    unsafe fn CreateDepthStencilView(
+        &self,
+        of: Unknown,
+        desc: *const D3D12_DEPTH_STENCIL_VIEW_DESC,
+        at: D3D12_CPU_DESCRIPTOR_HANDLE,
+    ) -> Outcome {
+        let (of, desc) = (optional_resource(of, "the resource")?, views::depth_stencil(desc.as_ref())?);
+        self.device.create_depth_stencil_view(of, &desc, handle(at));
+        Ok(())
+    }
+
+    unsafe fn CreateSampler(&self, desc: *const D3D12_SAMPLER_DESC, at: D3D12_CPU_DESCRIPTOR_HANDLE) -> Outcome {
+        self.device
+            .create_sampler(&views::sampler(required(desc, "the description")?).under(Rule::Sampler)?, handle(at));
+        Ok(())
+    }
+
+    unsafe fn CopyDescriptors(
+        &self,
+        to_count: u32,
+        to: *const D3D12_CPU_DESCRIPTOR_HANDLE,
+        to_sizes: *const u32,
+        from_count: u32,
+        from: *const D3D12_CPU_DESCRIPTOR_HANDLE,
+        from_sizes: *const u32,
+        kind: D3D12_DESCRIPTOR_HEAP_TYPE,
+    ) -> Outcome {
+        let (to, from) = (descriptor_ranges(to_count, to, to_sizes)?, descriptor_ranges(from_count, from, from_sizes)?);
+        self.device.copy_descriptors(&to, &from, heap_kind(kind)?);
+        Ok(())
+    }
+
+    unsafe fn CopyDescriptorsSimple(
+        &self,
+        count: u32,
+        to: D3D12_CPU_DESCRIPTOR_HANDLE,
+        from: D3D12_CPU_DESCRIPTOR_HANDLE,
+        kind: D3D12_DESCRIPTOR_HEAP_TYPE,
+    ) -> Outcome {
+        self.device.copy_descriptors(&[(handle(to), count)], &[(handle(from), count)], heap_kind(kind)?);
+        Ok(())
+    }
+
+    unsafe fn GetResourceAllocationInfo(
+        &self,
+        _: u32,
+        count: u32,
+        descs: *const D3D12_RESOURCE_DESC,
+    ) -> Outcome<D3D12_RESOURCE_ALLOCATION_INFO> {
+        self.allocation_info(count, descs, std::ptr::null_mut())
+    }
+
+    unsafe fn GetCustomHeapProperties(&self, _: u32, Type: D3D12_HEAP_TYPE) -> Outcome<D3D12_HEAP_PROPERTIES> {
+        let kind = resources::heap_type(&D3D12_HEAP_PROPERTIES { Type, ..Default::default() })?;
+        Ok(resources::heap_properties(HeapType::Custom(kind.cpu_page_property())))
+    }
+
+    unsafe fn CreateCommittedResource(
+        &self,
+        heap: *const D3D12_HEAP_PROPERTIES,
+        flags: D3D12_HEAP_FLAGS,
+        desc: *const D3D12_RESOURCE_DESC,
+        state: D3D12_RESOURCE_STATES,
+        clear: *const D3D12_CLEAR_VALUE,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> Outcome {
+        self.make(iid, out, || self.committed(heap, flags, desc, resources::initial_state(state)?, clear))
+    }
+
+    unsafe fn CreateHeap(&self, desc: *const D3D12_HEAP_DESC, iid: *const GUID, out: *mut Unknown) -> Outcome {
+        self.make(iid, out, || {
+            Ok(self.device.create_heap(&resources::heap_desc(required(desc, "the description")?)?)?)
+        })
+    }
+
+    unsafe fn CreatePlacedResource(
+        &self,
+        heap: Unknown,
+        offset: u64,
+        desc: *const D3D12_RESOURCE_DESC,
+        state: D3D12_RESOURCE_STATES,
+        clear: *const D3D12_CLEAR_VALUE,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> Outcome {
+        self.make(iid, out, || self.placed(heap, offset, desc, resources::initial_state(state)?, clear))
+    }
+
+    unsafe fn CreateSharedHandle(
+        &self,
+        object: Unknown,
+        _: *const SECURITY_ATTRIBUTES,
+        _: u32,
+        name: PCWSTR,
+        out: *mut HANDLE,
+    ) -> Outcome {
+        let out = output(out, "the handle")?;
+        self.shared.share(object, name).map(|handle| *out = handle)
+    }
+
+    unsafe fn OpenSharedHandle(&self, handle: HANDLE, iid: *const GUID, out: *mut Unknown) -> Outcome {
+        self.open_shared(handle, iid, out)
+    }
+
+    unsafe fn OpenSharedHandleByName(&self, name: PCWSTR, _: u32, out: *mut HANDLE) -> Outcome {
+        let out = output(out, "the handle")?;
+        self.shared.open_by_name(name).map(|handle| *out = handle)
+    }
+
+    unsafe fn MakeResident(&self, count: u32, objects: *const Unknown) -> Outcome {
+        pageables(count, objects)
+    }
+
+    unsafe fn Evict(&self, count: u32, objects: *const Unknown) -> Outcome {
+        pageables(count, objects)
+    }
+
+    unsafe fn CreateFence(
+        &self,
+        initial: u64,
+        flags: D3D12_FENCE_FLAGS,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> Outcome {
+        self.make(iid, out, || {
+            let known =
+                D3D12_FENCE_FLAG_SHARED | D3D12_FENCE_FLAG_SHARED_CROSS_ADAPTER | D3D12_FENCE_FLAG_NON_MONITORED;
+            let flags = value(flags as i32, "set of fence flags", |flags| (flags & !known == 0).then_some(flags))?;
+            Ok(FenceObject { fence: self.device.create_fence(initial)?, flags })
+        })
+    }
+
+    unsafe fn GetDeviceRemovedReason(&self) -> Outcome {
+        self.device.removed_reason().map_or(Ok(()), |reason| Err(reason.kind().into()))
+    }
+
+    unsafe fn GetCopyableFootprints(
+        &self,
+        desc: *const D3D12_RESOURCE_DESC,
+        first: u32,
+        count: u32,
+        offset: u64,
+        layouts: *mut D3D12_PLACED_SUBRESOURCE_FOOTPRINT,
+        rows: *mut u32,
+        row_bytes: *mut u64,
+        total: *mut u64,
+    ) -> Outcome {
+        self.footprints(desc, first, count, offset, layouts, rows, row_bytes, total)
+    }
+
+    unsafe fn CreateQueryHeap(
+        &self,
+        desc: *const D3D12_QUERY_HEAP_DESC,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> Outcome {
+        self.make(iid, out, || {
+            let desc = required(desc, "the description")?;
+            one_node(desc.NodeMask)?;
+            let kind = match desc.Type {
+                D3D12_QUERY_HEAP_TYPE_OCCLUSION => QueryHeapType::Occlusion,
+                D3D12_QUERY_HEAP_TYPE_TIMESTAMP | D3D12_QUERY_HEAP_TYPE_COPY_QUEUE_TIMESTAMP => {
+                    QueryHeapType::Timestamp
+                }
+                D3D12_QUERY_HEAP_TYPE_PIPELINE_STATISTICS => QueryHeapType::PipelineStatistics,
+                D3D12_QUERY_HEAP_TYPE_SO_STATISTICS => QueryHeapType::StreamOutputStatistics,
+                other => {
+                    return Err(Failure::Invalid(
+                        Rule::QueryHeap,
+                        format!("{other} is no query heap type that the device takes"),
+                    ));
+                }
+            };
+            Ok(self.device.create_query_heap(kind, desc.Count)?)
+        })
+    }
+
+    /// Timestamps come from a clock that is always stable.
+    unsafe fn SetStablePowerState(&self, _: BOOL) -> Outcome {
+        Ok(())
+    }
+
+    unsafe fn CreateCommandSignature(
+        &self,
+        desc: *const D3D12_COMMAND_SIGNATURE_DESC,
+        root_signature: Unknown,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> Outcome {
+        /// One for each root word and vertex buffer, the index buffer and the draw.
+        const MOST_ARGUMENTS: u32 = (limits::ROOT_WORDS + limits::VERTEX_BUFFERS + 2) as u32;
+        self.make(iid, out, || {
+            let desc = required(desc, "the description")?;
+            convert::one_node(desc.NodeMask)?;
+            let arguments = at_most(MOST_ARGUMENTS, desc.pArgumentDescs, desc.NumArgumentDescs, "arguments")?;
+            let arguments = each(arguments, |raw| indirect_argument(raw))?;
+            Ok(self.device.create_command_signature(
+                desc.ByteStride,
+                &arguments,
+                optional(root_signature, "the root signature")?,
+            )?)
+        })
+    }
+
+    unsafe fn GetAdapterLuid(&self) -> Outcome<LUID> {
+        Ok(crate::dxcore::ADAPTER_LUID)
+    }
+}

@@ -1,0 +1,97 @@
+//! The device's class, and the one device that a process has at a time.
+
+pub mod features;
+mod first_methods;
+mod info_queue;
+mod newer_methods;
+mod resources;
+mod sharing;
+
+use crate::com::*;
+use crate::declarations::*;
+use crate::objects::{Child, HasPrivateData, Payload, PrivateData, debug_layer_is_enabled};
+use parking_lot::Mutex;
+use std::sync::Weak;
+use tilepass::{Breach, Check, Device, DeviceDesc, Named};
+
+pub struct DeviceObject {
+    private_data: PrivateData,
+    shared: sharing::SharedObjects,
+    debug_features: Mutex<D3D12_DEBUG_FEATURE>,
+    pub device: Device,
+}
+
+chains!(DeviceObject: ID3D12Device12_Vtbl, ID3DDestructionNotifier_Vtbl, ID3D12InfoQueue1_Vtbl, ID3D12DebugDevice2_Vtbl, ID3D12DebugDevice1_Vtbl);
+
+impl Class for DeviceObject {
+    fn report(&self, method: &'static str, breach: Breach) {
+        self.device.report_breach(method, &breach);
+    }
+
+    /// Programs find out whether the debug layer is on by asking for its interfaces.
+    fn shows(&self, chain: usize) -> bool {
+        const FIRST_DEBUG_CHAIN: usize = 2;
+        chain < FIRST_DEBUG_CHAIN || self.device.desc().check != Check::Off || debug_layer_is_enabled()
+    }
+}
+
+impl HasPrivateData for DeviceObject {
+    fn private_data(&self) -> &PrivateData {
+        &self.private_data
+    }
+
+    fn rename(&self, name: &str) {
+        self.device.set_name(name);
+    }
+}
+
+static CURRENT: Mutex<Weak<Com<DeviceObject>>> = Mutex::new(Weak::new());
+
+pub fn current() -> Option<Reference<DeviceObject>> {
+    Com::reference_if_alive(&CURRENT.lock())
+}
+
+/// As in D3D12, a program that asks twice gets one device, unless that was removed or is checked otherwise.
+pub fn open() -> Outcome<Reference<DeviceObject>> {
+    let check = if debug_layer_is_enabled() { Check::All } else { Check::Off };
+    let desc = DeviceDesc::default().with_check(check).with_environment().map_err(|why| invalid(why.to_string()))?;
+    let mut current = CURRENT.lock();
+    let existing = Com::reference_if_alive(&current);
+    if let Some(existing) = &existing
+        && existing.device.removed_reason().is_none()
+        && existing.device.desc().check == desc.check
+    {
+        return Ok(existing.reference());
+    }
+    let device = Device::new(&desc).map_err(|why| invalid(why.to_string()))?;
+    device.info_queue().set_debug_break(debug_break);
+    let (private_data, shared, debug_features) = Default::default();
+    let object = Com::create(DeviceObject { private_data, shared, debug_features, device });
+    *current = object.downgrade();
+    drop(current);
+    Ok(object)
+}
+
+/// The program is ending, so its callbacks may be gone, and stopping in the debugger would help nobody.
+pub fn report_leaks() {
+    if let Some(leaked) = current() {
+        leaked.device.info_queue().disconnect();
+        leaked.device.report_live_objects("at exit", false);
+    }
+}
+
+impl Com<DeviceObject> {
+    /// The shape of every creation call. With no `out` the object is made and dropped, and the answer is S_FALSE.
+    pub unsafe fn make<T: Payload>(
+        &self,
+        iid: *const GUID,
+        out: *mut Unknown,
+        make: impl FnOnce() -> Outcome<T>,
+    ) -> Outcome
+    where
+        Child<T>: Chains,
+    {
+        clear(out);
+        Child::create(self, make()?).query(iid, out)
+    }
+}

@@ -1,0 +1,120 @@
+//! What the several versions of each call about resources have in common.
+
+use super::DeviceObject;
+use crate::com::*;
+use crate::convert::resources::*;
+use crate::convert::{flags, format};
+use crate::declarations::*;
+use crate::objects::object;
+use tilepass::{Heap, InitialState, Resource, ResourceDesc, Rule};
+
+const DEFAULT_ALIGNMENT: u64 = 64 << 10;
+
+pub fn unprotected(session: Unknown) -> Outcome {
+    if session.is_null() { Ok(()) } else { Err(not_implemented("protected sessions")) }
+}
+
+/// Any format of a resource's family can view it, and no other.
+pub unsafe fn castable(desc: *const D3D12_RESOURCE_DESC, count: u32, formats: *const DXGI_FORMAT) -> Outcome {
+    let family = resource_desc(desc)?.format.family();
+    let formats = each(array(formats, count, "castable formats")?, |&raw| format(raw))?;
+    if formats.iter().all(|format| format.family() == family) {
+        Ok(())
+    } else {
+        Err(not_implemented("relaxed format casting"))
+    }
+}
+
+unsafe fn with_clear_value(desc: *const D3D12_RESOURCE_DESC, clear: *const D3D12_CLEAR_VALUE) -> Outcome<ResourceDesc> {
+    let desc = resource_desc(desc)?;
+    optimized_clear_value(&desc, clear.as_ref()).map(|()| desc)
+}
+
+impl DeviceObject {
+    pub(super) unsafe fn committed(
+        &self,
+        heap: *const D3D12_HEAP_PROPERTIES,
+        heap_flags: D3D12_HEAP_FLAGS,
+        desc: *const D3D12_RESOURCE_DESC,
+        initial: InitialState,
+        clear: *const D3D12_CLEAR_VALUE,
+    ) -> Outcome<Resource> {
+        let kind = heap_type(required(heap, "the heap's properties")?)?;
+        let heap_flags = flags(heap_flags, "heap flags").under(Rule::HeapDescription)?;
+        Ok(self.device.create_committed_resource(kind, heap_flags, &with_clear_value(desc, clear)?, initial)?)
+    }
+
+    pub(super) unsafe fn placed(
+        &self,
+        heap: Unknown,
+        offset: u64,
+        desc: *const D3D12_RESOURCE_DESC,
+        initial: InitialState,
+        clear: *const D3D12_CLEAR_VALUE,
+    ) -> Outcome<Resource> {
+        Ok(self.device.create_placed_resource(
+            object::<Heap>(heap, "the heap")?,
+            offset,
+            &with_clear_value(desc, clear)?,
+            initial,
+        )?)
+    }
+
+    /// Lays the resources out one after another. `T` is either version of the description.
+    pub(super) unsafe fn allocation_info<T>(
+        &self,
+        count: u32,
+        descs: *const T,
+        each_out: *mut D3D12_RESOURCE_ALLOCATION_INFO1,
+    ) -> Outcome<D3D12_RESOURCE_ALLOCATION_INFO> {
+        let total = array(descs, count, "descriptions").and_then(|descs| {
+            let (mut end, mut alignment) = (0u64, 1);
+            for (index, desc) in descs.iter().enumerate() {
+                let info = self.device.resource_allocation_info(&resource_desc(std::ptr::from_ref(desc).cast())?)?;
+                let Offset = end.next_multiple_of(info.alignment);
+                (end, alignment) = (Offset + info.size, alignment.max(info.alignment));
+                if !each_out.is_null() {
+                    give(
+                        each_out.add(index),
+                        D3D12_RESOURCE_ALLOCATION_INFO1 { Offset, Alignment: info.alignment, SizeInBytes: info.size },
+                    );
+                }
+            }
+            Ok(D3D12_RESOURCE_ALLOCATION_INFO { SizeInBytes: end.next_multiple_of(alignment), Alignment: alignment })
+        });
+        Ok(total.unwrap_or_else(|failure| {
+            failure.breach().into_iter().for_each(|breach| self.report("GetResourceAllocationInfo", breach));
+            D3D12_RESOURCE_ALLOCATION_INFO { SizeInBytes: u64::MAX, Alignment: DEFAULT_ALIGNMENT }
+        }))
+    }
+
+    /// On failure every output is all ones.
+    pub(super) unsafe fn footprints(
+        &self,
+        desc: *const D3D12_RESOURCE_DESC,
+        first: u32,
+        count: u32,
+        offset: u64,
+        layouts: *mut D3D12_PLACED_SUBRESOURCE_FOOTPRINT,
+        rows: *mut u32,
+        row_bytes: *mut u64,
+        total: *mut u64,
+    ) -> Outcome {
+        unsafe fn fill<T>(out: *mut T, count: u32, values: Option<impl Iterator<Item = T>>) {
+            match values {
+                _ if out.is_null() => {}
+                Some(values) => values.enumerate().for_each(|(index, value)| give(out.add(index), value)),
+                None => out.write_bytes(0xff, count as usize),
+            }
+        }
+        let subresources = first..first.saturating_add(count);
+        let found =
+            resource_desc(desc).and_then(|desc| Ok(self.device.copyable_footprints(&desc, subresources, offset)?));
+        let each = || found.as_ref().ok().map(|found| found.subresources.iter());
+        fill(layouts, count, each().map(|each| each.map(|one| raw_footprint(&one.footprint))));
+        fill(rows, count, each().map(|each| each.map(|one| one.rows)));
+        fill(row_bytes, count, each().map(|each| each.map(|one| one.row_bytes)));
+        give(total, found.as_ref().map_or(u64::MAX, |found| found.total_bytes));
+        found.map(drop)
+    }
+}

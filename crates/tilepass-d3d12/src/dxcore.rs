@@ -1,0 +1,180 @@
+//! DXCore, through which Linux programs find adapters. There is one, and it never changes.
+
+use crate::com::*;
+use crate::declarations::*;
+use crate::device;
+use std::ffi::c_void;
+
+pub const ADAPTER_LUID: LUID = LUID { LowPart: u32::from_le_bytes(*b"tile"), HighPart: 0 };
+pub const ADAPTER_NAME: &str = "tilepass";
+/// Above every PCI vendor, so that no program takes us for one and works around its faults.
+pub const VENDOR_ID: u32 = 0x1_7470;
+/// What programs are told that they may use. It is well below the device's limit, which has to allow for overcommit.
+pub const MEMORY_BUDGET: u64 = 4 << 30;
+/// 1.0.0.0
+pub const DRIVER_VERSION: u64 = 1 << 48;
+
+/// `DXCORE_ADAPTER_ATTRIBUTE_D3D12_GRAPHICS` and `DXCORE_ADAPTER_ATTRIBUTE_D3D12_CORE_COMPUTE`
+const ATTRIBUTES: [u128; 2] = [0x0c9ece4d_2f6e_4f01_8c96_e89e331b47b1, 0x248e2800_a793_4724_abaa_23a6de1be090];
+
+pub fn memory_used() -> u64 {
+    device::current().map_or(0, |current| current.device.memory_used())
+}
+
+pub struct Factory;
+pub struct AdapterList {
+    is_empty: bool,
+}
+pub struct Adapter;
+
+chains!(Factory: IDXCoreAdapterFactory_Vtbl);
+chains!(AdapterList: IDXCoreAdapterList_Vtbl);
+chains!(Adapter: IDXCoreAdapter_Vtbl);
+
+impl Class for Factory {}
+impl Class for AdapterList {}
+impl Class for Adapter {}
+
+pub fn factory() -> Reference<Factory> {
+    Com::create(Factory)
+}
+
+pub fn is_our_luid(luid: &LUID) -> bool {
+    (luid.LowPart, luid.HighPart) == (ADAPTER_LUID.LowPart, ADAPTER_LUID.HighPart)
+}
+
+unsafe fn adapter_if(exists: bool, iid: *const GUID, out: *mut Unknown) -> Outcome {
+    clear(out);
+    if exists { Com::create(Adapter).query(iid, out) } else { Err(Failure::Code(E_INVALIDARG)) }
+}
+
+impl IDXCoreAdapterFactory for Com<Factory> {
+    unsafe fn CreateAdapterList(
+        &self,
+        count: u32,
+        attributes: *const GUID,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> Outcome {
+        let is_empty =
+            !array(attributes, count, "attributes")?.iter().all(|wanted| ATTRIBUTES.contains(&wanted.value()));
+        Com::create(AdapterList { is_empty }).query(iid, out)
+    }
+
+    unsafe fn GetAdapterByLuid(&self, luid: *const LUID, iid: *const GUID, out: *mut Unknown) -> Outcome {
+        adapter_if(is_our_luid(required(luid, "the LUID")?), iid, out)
+    }
+
+    unsafe fn IsNotificationTypeSupported(&self, _: DXCoreNotificationType) -> Outcome<bool> {
+        Ok(false)
+    }
+}
+
+impl IDXCoreAdapterList for Com<AdapterList> {
+    unsafe fn GetAdapter(&self, index: u32, iid: *const GUID, out: *mut Unknown) -> Outcome {
+        adapter_if(index == 0 && !self.is_empty, iid, out)
+    }
+
+    unsafe fn GetAdapterCount(&self) -> Outcome<u32> {
+        Ok((!self.is_empty).into())
+    }
+
+    unsafe fn IsStale(&self) -> Outcome<bool> {
+        Ok(false)
+    }
+
+    unsafe fn GetFactory(&self, iid: *const GUID, out: *mut Unknown) -> Outcome {
+        factory().query(iid, out)
+    }
+
+    /// One adapter is in every order.
+    unsafe fn Sort(&self, _: u32, _: *const DXCoreAdapterPreference) -> Outcome {
+        Ok(())
+    }
+
+    unsafe fn IsAdapterPreferenceSupported(&self, preference: DXCoreAdapterPreference) -> Outcome<bool> {
+        Ok(preference.0 <= DXCoreAdapterPreference::HighPerformance.0)
+    }
+}
+
+/// The adapter says that it is hardware, since programs pass over one that does not.
+fn property(which: DXCoreAdapterProperty) -> Outcome<Vec<u8>> {
+    type P = DXCoreAdapterProperty;
+    let words = |words: &[u32]| words.iter().flat_map(|word| word.to_ne_bytes()).collect();
+    Ok(match which {
+        P::InstanceLuid => words(&[ADAPTER_LUID.LowPart, 0]),
+        P::DriverVersion => DRIVER_VERSION.to_ne_bytes().into(),
+        P::DriverDescription => format!("{ADAPTER_NAME}\0").into(),
+        P::HardwareID => words(&[VENDOR_ID, 0, 0, 0]),
+        P::HardwareIDParts => words(&[VENDOR_ID, 0, 0, 0, 0]),
+        P::DedicatedAdapterMemory | P::DedicatedSystemMemory => 0u64.to_ne_bytes().into(),
+        P::SharedSystemMemory => MEMORY_BUDGET.to_ne_bytes().into(),
+        P::IsHardware | P::IsIntegrated => vec![1],
+        P::IsDetachable | P::AcgCompatible => vec![0],
+        _ => return Err(Failure::Code(UNSUPPORTED)),
+    })
+}
+
+fn state(which: DXCoreAdapterState) -> Outcome<Vec<u8>> {
+    match which {
+        DXCoreAdapterState::IsDriverUpdateInProgress => Ok(vec![0]),
+        DXCoreAdapterState::AdapterMemoryBudget => {
+            Ok([MEMORY_BUDGET, memory_used(), 0, 0].map(u64::to_ne_bytes).concat())
+        }
+        _ => Err(Failure::Code(UNSUPPORTED)),
+    }
+}
+
+unsafe fn give_bytes(bytes: &[u8], room: usize, out: Unknown) -> Outcome {
+    if out.is_null() || room < bytes.len() {
+        return Err(invalid(format!("there is no room for {} bytes", bytes.len())));
+    }
+    out.cast::<u8>().copy_from(bytes.as_ptr(), bytes.len());
+    Ok(())
+}
+
+impl IDXCoreAdapter for Com<Adapter> {
+    unsafe fn IsValid(&self) -> Outcome<bool> {
+        Ok(true)
+    }
+
+    unsafe fn IsAttributeSupported(&self, attribute: *const GUID) -> Outcome<bool> {
+        Ok(ATTRIBUTES.contains(&required(attribute, "the attribute")?.value()))
+    }
+
+    unsafe fn IsPropertySupported(&self, which: DXCoreAdapterProperty) -> Outcome<bool> {
+        Ok(property(which).is_ok())
+    }
+
+    unsafe fn GetProperty(&self, which: DXCoreAdapterProperty, room: usize, out: Unknown) -> Outcome {
+        give_bytes(&property(which)?, room, out)
+    }
+
+    unsafe fn GetPropertySize(&self, which: DXCoreAdapterProperty, size: *mut usize) -> Outcome {
+        *output(size, "the size")? = property(which)?.len();
+        Ok(())
+    }
+
+    unsafe fn IsQueryStateSupported(&self, which: DXCoreAdapterState) -> Outcome<bool> {
+        Ok(state(which).is_ok())
+    }
+
+    unsafe fn QueryState(
+        &self,
+        which: DXCoreAdapterState,
+        _: usize,
+        _: *const c_void,
+        room: usize,
+        out: Unknown,
+    ) -> Outcome {
+        give_bytes(&state(which)?, room, out)
+    }
+
+    unsafe fn IsSetStateSupported(&self, _: DXCoreAdapterState) -> Outcome<bool> {
+        Ok(false)
+    }
+
+    unsafe fn GetFactory(&self, iid: *const GUID, out: *mut Unknown) -> Outcome {
+        factory().query(iid, out)
+    }
+}

@@ -1,0 +1,168 @@
+//! The library's exported functions.
+
+use crate::com::*;
+use crate::convert::root_signatures;
+use crate::declarations::*;
+use crate::objects::{Blob, DebugController, Deserializer, SdkConfiguration};
+use crate::{device, dxcore};
+use std::ffi::c_void;
+use tilepass::{RootSignatureDesc, RootSignatureVersion};
+
+const CLSID_DEBUG: u128 = 0xf2352aeb_dd84_49fe_b97b_a9dcfdcc1b4f;
+const CLSID_SDK_CONFIGURATION: u128 = 0x7cda6aca_a03e_49c8_9458_0334d20e07ce;
+
+/// Runs a function that has no device to report to.
+pub fn exported(name: &str, body: impl FnOnce() -> Outcome) -> HRESULT {
+    status(guarded(body).inspect_err(|failure| failure.breach().iter().for_each(|breach| breach.print(name))))
+}
+
+/// There is one adapter, so whichever is asked for is that one.
+#[unsafe(no_mangle)]
+unsafe extern "system" fn D3D12CreateDevice(
+    _: Unknown,
+    level: D3D_FEATURE_LEVEL,
+    iid: *const GUID,
+    out: *mut Unknown,
+) -> HRESULT {
+    exported("D3D12CreateDevice", || {
+        clear(out);
+        device::features::supports_level(level)?;
+        if out.is_null() { Err(Failure::Code(S_FALSE)) } else { device::open()?.query(iid, out) }
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "system" fn D3D12GetDebugInterface(iid: *const GUID, out: *mut Unknown) -> HRESULT {
+    exported("D3D12GetDebugInterface", || Com::create(DebugController).query(iid, out))
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "system" fn D3D12GetInterface(class: *const GUID, iid: *const GUID, out: *mut Unknown) -> HRESULT {
+    exported("D3D12GetInterface", || {
+        clear(out);
+        match required(class, "the class ID")?.value() {
+            CLSID_DEBUG => Com::create(DebugController).query(iid, out),
+            CLSID_SDK_CONFIGURATION => Com::create(SdkConfiguration).query(iid, out),
+            _ => Err(Failure::Code(E_NOINTERFACE)),
+        }
+    })
+}
+
+/// Unsigned shaders are always accepted, and there is no other experiment.
+#[unsafe(no_mangle)]
+unsafe extern "system" fn D3D12EnableExperimentalFeatures(
+    count: u32,
+    features: *const GUID,
+    _: Unknown,
+    _: *mut u32,
+) -> HRESULT {
+    const SHADER_MODELS: u128 = 0x76f5573e_f13a_40f5_b297_81ce9e18933f;
+    exported("D3D12EnableExperimentalFeatures", || {
+        let are_known = array(features, count, "features")?.iter().all(|feature| feature.value() == SHADER_MODELS);
+        if are_known { Ok(()) } else { Err(Failure::Code(E_NOINTERFACE)) }
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "system" fn D3D12SerializeRootSignature(
+    desc: *const D3D12_ROOT_SIGNATURE_DESC,
+    version: D3D_ROOT_SIGNATURE_VERSION,
+    blob: *mut Unknown,
+    error: *mut Unknown,
+) -> HRESULT {
+    serialize("D3D12SerializeRootSignature", blob, error, || {
+        if version != D3D_ROOT_SIGNATURE_VERSION_1_0 {
+            return Err(invalid(format!("this description is of version 1.0, not {version}")));
+        }
+        Ok((root_signatures::version_1_0(required(desc, "the description")?)?, RootSignatureVersion::V1_0))
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "system" fn D3D12SerializeVersionedRootSignature(
+    desc: *const D3D12_VERSIONED_ROOT_SIGNATURE_DESC,
+    blob: *mut Unknown,
+    error: *mut Unknown,
+) -> HRESULT {
+    serialize("D3D12SerializeVersionedRootSignature", blob, error, || {
+        root_signatures::versioned(required(desc, "the description")?)
+    })
+}
+
+/// The reason for a failure goes into the `error` blob, or to standard error if the program takes none.
+unsafe fn serialize(
+    name: &str,
+    blob: *mut Unknown,
+    error: *mut Unknown,
+    read: impl FnOnce() -> Outcome<(RootSignatureDesc, RootSignatureVersion)>,
+) -> HRESULT {
+    exported(name, || {
+        clear(error);
+        *output(blob, "the blob")? = std::ptr::null_mut();
+        let serialized =
+            read().and_then(|(desc, version)| desc.serialize(version).map_err(|why| invalid(why.to_string())));
+        match serialized {
+            Ok(bytes) => Blob::give(bytes, blob),
+            Err(Failure::Invalid(_, why)) if !error.is_null() => {
+                Blob::give(format!("{why}\n\0").into_bytes(), error).and(Err(Failure::Code(E_INVALIDARG)))
+            }
+            Err(failure) => Err(failure),
+        }
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "system" fn D3D12CreateRootSignatureDeserializer(
+    blob: *const c_void,
+    size: usize,
+    iid: *const GUID,
+    out: *mut Unknown,
+) -> HRESULT {
+    exported("D3D12CreateRootSignatureDeserializer", || {
+        clear(out);
+        Com::create(Deserializer::new(bytes(blob, size, "the blob")?, false)?).query(iid, out)
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "system" fn D3D12CreateVersionedRootSignatureDeserializer(
+    blob: *const c_void,
+    size: usize,
+    iid: *const GUID,
+    out: *mut Unknown,
+) -> HRESULT {
+    exported("D3D12CreateVersionedRootSignatureDeserializer", || {
+        clear(out);
+        Com::create(Deserializer::new(bytes(blob, size, "the blob")?, true)?).query(iid, out)
+    })
+}
+
+/// `libdxcore.so` forwards `DXCoreCreateAdapterFactory` here.
+#[unsafe(no_mangle)]
+unsafe extern "system" fn tilepass_create_adapter_factory(iid: *const GUID, out: *mut Unknown) -> HRESULT {
+    exported("DXCoreCreateAdapterFactory", || dxcore::factory().query(iid, out))
+}
+
+extern "C" fn at_exit() {
+    _ = guarded(|| {
+        device::report_leaks();
+        tilepass::save_reports();
+        Ok(())
+    });
+}
+
+/// Unlike an `atexit` handler, this runs after the program's static destructors have released what they hold.
+#[cfg(target_os = "linux")]
+#[used]
+#[unsafe(link_section = ".fini_array")]
+static AT_EXIT: extern "C" fn() = at_exit;
+
+#[cfg(windows)]
+#[unsafe(no_mangle)]
+extern "system" fn DllMain(_: HANDLE, reason: u32, _: *mut c_void) -> BOOL {
+    const PROCESS_DETACH: u32 = 0;
+    if reason == PROCESS_DETACH {
+        at_exit();
+    }
+    1
+}

@@ -1,0 +1,57 @@
+use super::child::child;
+use super::{Child, FenceObject, List, object};
+use crate::com::*;
+use crate::declarations::*;
+use std::ffi::c_void;
+use tilepass::{CommandQueue, TIMESTAMP_FREQUENCY};
+
+pub struct Queue {
+    pub queue: CommandQueue,
+    pub desc: D3D12_COMMAND_QUEUE_DESC,
+}
+
+child!(Queue: ID3D12CommandQueue_Vtbl, queue);
+
+/// Marker paths name a list's events, so a queue's are taken and dropped.
+impl ID3D12CommandQueue for Com<Child<Queue>> {
+    unsafe fn ExecuteCommandLists(&self, count: u32, lists: *const Unknown) -> Outcome {
+        let guards = each(array(lists, count, "lists")?, |&list| object::<List>(list, "a list")?.closed())?;
+        self.queue.execute_command_lists(&guards.iter().map(|guard| &**guard).collect::<Vec<_>>());
+        Ok(())
+    }
+
+    unsafe fn SetMarker(&self, _: u32, _: *const c_void, _: u32) -> Outcome {
+        Ok(())
+    }
+
+    unsafe fn BeginEvent(&self, _: u32, _: *const c_void, _: u32) -> Outcome {
+        Ok(())
+    }
+
+    unsafe fn EndEvent(&self) -> Outcome {
+        Ok(())
+    }
+
+    unsafe fn Signal(&self, fence: Unknown, value: u64) -> Outcome {
+        Ok(self.queue.signal(&object::<FenceObject>(fence, "the fence")?.fence, value)?)
+    }
+
+    unsafe fn Wait(&self, fence: Unknown, value: u64) -> Outcome {
+        Ok(self.queue.wait(&object::<FenceObject>(fence, "the fence")?.fence, value)?)
+    }
+
+    unsafe fn GetTimestampFrequency(&self, frequency: *mut u64) -> Outcome {
+        *output(frequency, "the frequency")? = TIMESTAMP_FREQUENCY;
+        Ok(())
+    }
+
+    unsafe fn GetClockCalibration(&self, gpu: *mut u64, cpu: *mut u64) -> Outcome {
+        (*output(gpu, "the GPU's time")?, *output(cpu, "the CPU's time")?) =
+            (self.queue.timestamp(), performance_counter());
+        Ok(())
+    }
+
+    unsafe fn GetDesc(&self) -> Outcome<D3D12_COMMAND_QUEUE_DESC> {
+        Ok(self.desc)
+    }
+}

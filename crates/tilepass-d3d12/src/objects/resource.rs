@@ -1,0 +1,142 @@
+//! Heaps and resources.
+
+use super::child::child;
+use super::{Child, object, optional};
+use crate::com::*;
+use crate::convert::{resources, volume};
+use crate::declarations::*;
+use std::ffi::c_void;
+use tilepass::{Heap, Resource};
+
+child!(Heap: ID3D12Heap1_Vtbl);
+child!(Resource: ID3D12Resource2_Vtbl);
+
+pub unsafe fn resource<'a>(pointer: Unknown, what: &str) -> Outcome<&'a Resource> {
+    object(pointer, what)
+}
+
+pub unsafe fn optional_resource<'a>(pointer: Unknown, what: &str) -> Outcome<Option<&'a Resource>> {
+    optional(pointer, what)
+}
+
+unsafe fn no_session(out: *mut Unknown) -> Outcome {
+    clear(out);
+    Err(Failure::Code(NOT_FOUND))
+}
+
+impl ID3D12Heap for Com<Child<Heap>> {
+    unsafe fn GetDesc(&self) -> Outcome<D3D12_HEAP_DESC> {
+        let desc = self.desc();
+        let Properties = resources::heap_properties(desc.kind);
+        Ok(D3D12_HEAP_DESC { SizeInBytes: desc.size, Properties, Alignment: desc.alignment, Flags: desc.flags.bits() })
+    }
+}
+
+impl ID3D12Heap1 for Com<Child<Heap>> {
+    unsafe fn GetProtectedResourceSession(&self, _: *const GUID, out: *mut Unknown) -> Outcome {
+        no_session(out)
+    }
+}
+
+impl ID3D12Resource for Com<Child<Resource>> {
+    unsafe fn Map(&self, subresource: u32, _: *const D3D12_RANGE, out: *mut Unknown) -> Outcome {
+        self.map_subresource(subresource)?;
+        if !out.is_null() {
+            give(out, self.map()?.cast());
+        }
+        Ok(())
+    }
+
+    /// Memory is always mapped and coherent.
+    unsafe fn Unmap(&self, _: u32, _: *const D3D12_RANGE) -> Outcome {
+        Ok(())
+    }
+
+    unsafe fn GetDesc(&self) -> Outcome<D3D12_RESOURCE_DESC> {
+        Ok(resources::raw_resource_desc(self.desc()))
+    }
+
+    unsafe fn GetGPUVirtualAddress(&self) -> Outcome<u64> {
+        Ok(self.gpu_address())
+    }
+
+    unsafe fn WriteToSubresource(
+        &self,
+        index: u32,
+        part: *const D3D12_BOX,
+        data: *const c_void,
+        row_pitch: u32,
+        depth_pitch: u32,
+    ) -> Outcome {
+        required(data.cast::<u8>(), "the data")?;
+        Ok(self.write_to_subresource(index, part.as_ref().map(volume), |position, row| {
+            data.cast::<u8>().add(offset(position, row_pitch, depth_pitch)).copy_to(row.as_mut_ptr(), row.len());
+        })?)
+    }
+
+    unsafe fn ReadFromSubresource(
+        &self,
+        data: Unknown,
+        row_pitch: u32,
+        depth_pitch: u32,
+        index: u32,
+        part: *const D3D12_BOX,
+    ) -> Outcome {
+        output(data.cast::<u8>(), "the data")?;
+        Ok(self.read_from_subresource(index, part.as_ref().map(volume), |position, row| {
+            data.cast::<u8>().add(offset(position, row_pitch, depth_pitch)).copy_from(row.as_ptr(), row.len());
+        })?)
+    }
+
+    unsafe fn GetHeapProperties(
+        &self,
+        properties: *mut D3D12_HEAP_PROPERTIES,
+        flags: *mut D3D12_HEAP_FLAGS,
+    ) -> Outcome {
+        let (kind, heap_flags) = self.heap_properties();
+        give(properties, resources::heap_properties(kind));
+        give(flags, heap_flags.bits());
+        Ok(())
+    }
+}
+
+fn offset([slice, row]: [u32; 2], row_pitch: u32, depth_pitch: u32) -> usize {
+    slice as usize * depth_pitch as usize + row as usize * row_pitch as usize
+}
+
+impl ID3D12Resource1 for Com<Child<Resource>> {
+    unsafe fn GetProtectedResourceSession(&self, _: *const GUID, out: *mut Unknown) -> Outcome {
+        no_session(out)
+    }
+}
+
+impl ID3D12Resource2 for Com<Child<Resource>> {
+    unsafe fn GetDesc1(&self) -> Outcome<D3D12_RESOURCE_DESC1> {
+        let D3D12_RESOURCE_DESC {
+            Dimension,
+            Alignment,
+            Width,
+            Height,
+            DepthOrArraySize,
+            MipLevels,
+            Format,
+            SampleDesc,
+            Layout,
+            Flags,
+        } = self.GetDesc()?;
+        let SamplerFeedbackMipRegion = D3D12_MIP_REGION::default();
+        Ok(D3D12_RESOURCE_DESC1 {
+            Dimension,
+            Alignment,
+            Width,
+            Height,
+            DepthOrArraySize,
+            MipLevels,
+            Format,
+            SampleDesc,
+            Layout,
+            Flags,
+            SamplerFeedbackMipRegion,
+        })
+    }
+}
