@@ -70,6 +70,7 @@ fn run_demo(folder: &Path) -> Result<()> {
     let outputs = Outputs::prepare(&arguments)?;
     let mut report = demo::render(folder)?;
     report.program = Some("demo".to_owned());
+    Stream::Output.print(&demo::traffic_table(&report))?;
     outputs.deliver(report, Stream::Output)?;
     Stream::Output.print(&format!("\nThese mistakes are planted. The pictures are beside {}\n", html.display()))
 }

@@ -11,7 +11,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 pub use frame::{Declarations, Demo};
 use tilepass::{Check, DeviceDesc};
-use tilepass_report::Report;
+use tilepass_report::{Report, StepKind, text};
 
 const SIZE: [u32; 2] = [1280, 720];
 
@@ -26,6 +26,20 @@ pub fn render(folder: &Path) -> Result<Report> {
     };
     draw(Declarations::Right, "right.png")?;
     draw(Declarations::Mistaken, "mistaken.png")
+}
+
+/// The bytes that each pass moves between tile memory and main memory.
+pub fn traffic_table(report: &Report) -> String {
+    let row =
+        |pass: &str, surface: &str, [a, b, c]: [String; 3]| format!("{pass:<10}{surface:<15}{a:>12}{b:>12}{c:>12}\n");
+    let mut table = row("pass", "surface", ["loaded", "stored", "resolved"].map(String::from));
+    for pass in report.timeline.iter().filter(|step| step.kind == StepKind::Pass) {
+        for surface in &pass.surfaces {
+            let bytes = [surface.traffic.loaded, surface.traffic.stored, surface.traffic.resolved].map(text::grouped);
+            table += &row(pass.markers.as_deref().unwrap_or_default(), &surface.resource, bytes);
+        }
+    }
+    table + "\n"
 }
 
 fn write_png(file: &Path, pixels: &[u8]) -> Result<()> {

@@ -105,3 +105,9 @@ fn threads_tiles_bins_simd_and_checking_change_no_bit() {
         }
     }
 }
+
+#[test]
+fn dxil_draws_what_dxbc_does() {
+    let [dxbc, dxil] = ["dxbc", "dxil"].map(|bytecode| frame(&DeviceDesc::default(), bytecode, 4));
+    assert!(dxbc == dxil);
+}
