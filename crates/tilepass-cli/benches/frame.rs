@@ -16,7 +16,7 @@ struct Case {
     milliseconds: Vec<f64>,
 }
 
-fn main() -> tilepass::Result<()> {
+fn main() -> Result<(), tilepass::Error> {
     let (best, mut cases) = (DeviceDesc::default().render.simd, Vec::new());
     let mut add = |threads, simd: SimdLevel, check, declarations, baseline: Option<usize>| {
         let mut desc = DeviceDesc::default().with_check(check);
@@ -24,7 +24,7 @@ fn main() -> tilepass::Result<()> {
         let name = format!("{threads} thread(s), {}, check {check}, {declarations:?}", simd.name());
         let (demo, baseline) = (Demo::new(&desc, [1920, 1080])?, baseline.unwrap_or(cases.len()));
         cases.push(Case { name, demo, declarations, baseline, milliseconds: Vec::new() });
-        tilepass::Result::Ok(cases.len() - 1)
+        Ok::<_, tilepass::Error>(cases.len() - 1)
     };
     let one_thread = add(1, best, Check::Off, Declarations::Right, None)?;
     let unchecked = add(2, best, Check::Off, Declarations::Right, Some(one_thread))?;
