@@ -1,0 +1,174 @@
+//! A scene on tilepass.
+
+mod setup;
+
+use anyhow::{Result, ensure};
+use tilepass::*;
+
+use self::setup::{Image, Setup};
+use crate::scenes::{Constants, Draw, Plan, Renderer, Scene};
+
+/// The root parameters.
+const CONSTANTS: u32 = 0;
+const TEXTURE: u32 = 1;
+const G_BUFFER: u32 = 2;
+const RESULT: u32 = 3;
+
+pub struct Direct3d<'a> {
+    scene: &'a Scene,
+    setup: Setup,
+    /// Begins with DISCARD where the scene needs a clear, so that the checker has reads to follow.
+    is_faulty: bool,
+    pipelines: Vec<PipelineState>,
+    textures: Vec<Image>,
+    buffers: [Resource; 2],
+    picture: Image,
+    /// The multisampled target, the G-buffer, or the half-blurred image.
+    intermediates: Vec<Image>,
+    depth: Option<Image>,
+}
+
+impl<'a> Direct3d<'a> {
+    pub fn new(scene: &'a Scene, is_faulty: bool) -> Result<Direct3d<'a>> {
+        let mut setup = Setup::new()?;
+        let target = |format| {
+            ResourceDesc::texture_2d(format, scene.size[0], scene.size[1])
+                .with_flags(ResourceFlags::ALLOW_RENDER_TARGET)
+        };
+        let mut picture = target(Format::R8G8B8A8Unorm);
+        let intermediates = match scene.plan {
+            Plan::Forward => Vec::from_iter(scene.is_multisampled.then_some(picture.with_samples(4))),
+            Plan::Deferred => setup::G_BUFFER_FORMATS.map(target).to_vec(),
+            Plan::Blur => {
+                picture.flags = ResourceFlags::ALLOW_UNORDERED_ACCESS;
+                vec![picture]
+            }
+        };
+        let depth = ResourceDesc { flags: ResourceFlags::ALLOW_DEPTH_STENCIL, ..target(Format::D32Float) }
+            .with_samples(scene.samples());
+        Ok(Direct3d {
+            pipelines: setup.pipelines(scene)?,
+            textures: scene.textures.iter().map(|texture| setup.texture(texture)).collect::<Result<_>>()?,
+            buffers: [
+                setup.buffer(bytemuck::cast_slice(&scene.mesh.vertices))?,
+                setup.buffer(bytemuck::cast_slice(&scene.mesh.indices))?,
+            ],
+            picture: setup.image(&picture)?,
+            intermediates: intermediates.iter().map(|desc| setup.image(desc)).collect::<Result<_>>()?,
+            depth: scene.has_depth.then(|| setup.image(&depth)).transpose()?,
+            scene,
+            setup,
+            is_faulty,
+        })
+    }
+
+    fn render(&mut self) {
+        let (scene, list) = (self.scene, &mut self.setup.list);
+        let clear = |value| if self.is_faulty { BeginningAccess::Discard } else { BeginningAccess::Clear(value) };
+        let clear_to = |color| clear(ClearValue { color, ..ClearValue::default() });
+        let background = scene.background.map_or(BeginningAccess::Discard, clear_to);
+        let (usage, border) = (LocalUsage::Srv, [0; 2]);
+        let depth = self.depth.as_ref().map(|depth| PassDepthStencil {
+            view: depth.target,
+            depth_beginning: clear(ClearValue { depth: 1.0, ..ClearValue::default() }),
+            depth_ending: EndingAccess::Discard,
+            stencil_beginning: BeginningAccess::NoAccess,
+            stencil_ending: EndingAccess::NoAccess,
+        });
+        self.intermediates
+            .iter()
+            .chain([&self.picture])
+            .for_each(|image| image.transition(list, ResourceStates::RENDER_TARGET));
+        let picture = self.picture.used(background, EndingAccess::Preserve);
+        let targets = match &self.intermediates[..] {
+            [] => vec![picture.clone()],
+            [samples] => {
+                self.picture.transition(list, ResourceStates::RESOLVE_DEST);
+                vec![samples.used(
+                    background,
+                    EndingAccess::Resolve(Resolve::average(&samples.resource, &self.picture.resource)),
+                )]
+            }
+            g_buffer => g_buffer
+                .iter()
+                .map(|image| image.used(clear_to([0.0; 4]), EndingAccess::PreserveLocal { usage, border }))
+                .collect(),
+        };
+        let [vertices, indices] =
+            self.buffers.each_ref().map(|buffer| (buffer.gpu_address(), buffer.desc().width as u32));
+        list.set_root_signature(BindPoint::Graphics, &self.setup.root);
+        list.set_vertex_buffers(0, &[VertexBufferView { address: vertices.0, size: vertices.1, stride: 32 }]);
+        list.set_index_buffer(IndexBufferView { address: indices.0, size: indices.1, format: IndexFormat::U32 });
+        list.set_primitive_topology(Topology::TriangleList);
+        list.set_viewports(&[Viewport::new(scene.size[0], scene.size[1])]);
+        list.set_scissor_rects(&[Rect::sized(scene.size[0], scene.size[1])]);
+
+        let (draws, lighting) = scene.passes();
+        self.pass(&targets, depth.as_ref(), draws);
+        if !lighting.is_empty() {
+            let list = &mut self.setup.list;
+            self.intermediates.iter().for_each(|image| image.transition(list, ResourceStates::ALL_SHADER_RESOURCE));
+            list.set_root_descriptor_table(BindPoint::Graphics, G_BUFFER, self.intermediates[0].srv);
+            let on_tile =
+                |image: &Image| image.used(BeginningAccess::PreserveLocal { usage, border }, EndingAccess::Discard);
+            self.pass(&self.intermediates.iter().map(on_tile).chain([picture]).collect::<Vec<_>>(), None, lighting);
+        }
+    }
+
+    fn pass(&mut self, targets: &[PassTarget], depth: Option<&PassDepthStencil>, draws: &[Draw]) {
+        let (list, mut last) = (&mut self.setup.list, None::<&Draw>);
+        list.begin_render_pass(targets, depth, RenderPassFlags::empty());
+        for draw in draws {
+            if last.is_none_or(|last| last.pipeline != draw.pipeline) {
+                list.set_pipeline_state(&self.pipelines[draw.pipeline]);
+            }
+            if last.replace(draw).is_none_or(|last| last.texture != draw.texture) {
+                list.set_root_descriptor_table(BindPoint::Graphics, TEXTURE, self.textures[draw.texture].srv);
+            }
+            list.set_root_constants(BindPoint::Graphics, CONSTANTS, 0, words(&draw.constants));
+            list.draw_indexed(draw.indices.clone(), 0, 0..1);
+        }
+        list.end_render_pass();
+    }
+
+    fn blur(&mut self) {
+        let (list, halfway) = (&mut self.setup.list, &self.intermediates[0]);
+        list.set_root_signature(BindPoint::Compute, &self.setup.root);
+        list.set_pipeline_state(&self.pipelines[0]);
+        for (half, (from, to)) in [(&self.textures[0], halfway), (halfway, &self.picture)].into_iter().enumerate() {
+            let (constants, [across, down]) = self.scene.blur(half);
+            from.transition(list, ResourceStates::ALL_SHADER_RESOURCE);
+            to.transition(list, ResourceStates::UNORDERED_ACCESS);
+            list.set_root_constants(BindPoint::Compute, CONSTANTS, 0, words(&constants));
+            list.set_root_descriptor_table(BindPoint::Compute, TEXTURE, from.srv);
+            list.set_root_descriptor_table(BindPoint::Compute, RESULT, to.uav);
+            list.dispatch([across, down, 1]);
+        }
+    }
+}
+
+fn words(constants: &Constants) -> &[u32] {
+    bytemuck::cast_slice(std::slice::from_ref(constants))
+}
+
+impl Renderer for Direct3d<'_> {
+    fn frame(&mut self) -> Result<()> {
+        self.setup.list.set_descriptor_heaps(&[&self.setup.views]);
+        if self.scene.plan == Plan::Blur {
+            self.blur()
+        } else {
+            self.render()
+        }
+        self.setup.submit()
+    }
+
+    fn picture(&mut self) -> Result<Vec<u8>> {
+        let rows = self.setup.read_back(&self.picture)?;
+        let report = self.setup.device.report();
+        ensure!(
+            self.is_faulty || !report.fails(report::Severity::Advice),
+            "the scene is not drawn as it should be:\n{report}"
+        );
+        Ok(rows)
+    }
+}

@@ -1,0 +1,168 @@
+use clap::ValueEnum;
+use fastrand::Rng;
+
+use super::Factor::{InvSrcAlpha, One, SrcAlpha};
+use super::{Constants, Draw, Pipeline, Plan, Scene, Texture};
+
+const SIZE: [u32; 2] = [1920, 1080];
+const ASPECT: f32 = SIZE[0] as f32 / SIZE[1] as f32;
+const SKY: [f32; 4] = [0.2, 0.4, 0.6, 1.0];
+const FLAT: [[f32; 4]; 4] = [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
+/// Looks along z, from 1 to 101 away.
+const PERSPECTIVE: [[f32; 4]; 4] =
+    [[2.0 / ASPECT, 0.0, 0.0, 0.0], [0.0, 2.0, 0.0, 0.0], [0.0, 0.0, 1.01, -1.01], [0.0, 0.0, 1.0, 0.0]];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum SceneName {
+    /// Clear and resolve, 4x
+    Resolve,
+    /// 100,000 textured, lit triangles, in no order
+    Lit,
+    /// The same at 4x, resolved
+    Lit4x,
+    /// The same into a G-buffer, then four lights in a local pass
+    Deferred,
+    /// 20,000 blended particles
+    Particles,
+    /// A million tiny triangles
+    Tiny,
+    /// 10,000 small draws with changing state
+    Draws,
+    /// A full-screen loop of arithmetic
+    Arithmetic,
+    /// A compute blur, 9 taps each way
+    Blur,
+    /// A whole process: 100 pipelines, one draw each at 256×256, read back
+    Suite,
+}
+
+impl SceneName {
+    pub fn scene(self) -> Scene {
+        let random = &mut Rng::with_seed(1);
+        let mut scene = Scene { size: SIZE, background: Some(SKY), ..Scene::default() };
+        match self {
+            SceneName::Resolve => scene.is_multisampled = true,
+            SceneName::Lit | SceneName::Lit4x => {
+                scene.is_multisampled = self == SceneName::Lit4x;
+                scene.add_spheres("ps_lit", random);
+            }
+            SceneName::Deferred => {
+                scene.plan = Plan::Deferred;
+                scene.add_spheres("ps_g_buffer", random);
+                scene.add_screen("ps_lighting");
+            }
+            SceneName::Particles => scene.add_particles(random),
+            SceneName::Tiny => scene.add_tiny_triangles(random),
+            SceneName::Draws => scene.add_small_draws(random),
+            SceneName::Arithmetic => scene.add_screen("ps_arithmetic"),
+            SceneName::Blur => (scene.plan, scene.textures) = (Plan::Blur, vec![Texture::checks(SIZE, random)]),
+            SceneName::Suite => scene.add_suite(random),
+        }
+        if scene.textures.is_empty() {
+            scene.textures.push(Texture::puff());
+        }
+        scene
+    }
+}
+
+fn opaque(pixel_shader: &'static str) -> Pipeline {
+    Pipeline { pixel_shader, blend: None, tests_depth: true, culls_back: true }
+}
+
+fn between(random: &mut Rng, low: f32, high: f32) -> f32 {
+    low + (high - low) * random.f32()
+}
+
+fn color(random: &mut Rng) -> [f32; 3] {
+    [0; 3].map(|_| between(random, 0.3, 1.0))
+}
+
+/// Moves a mesh to a random place on the screen, and gives it a random colour.
+fn scattered(random: &mut Rng, alpha: f32) -> Constants {
+    let (mut to_clip, [r, g, b]) = (FLAT, color(random));
+    (to_clip[0][3], to_clip[1][3], to_clip[2][3]) =
+        (between(random, -1.0, 1.0), between(random, -1.0, 1.0), random.f32());
+    Constants { to_clip, tint: [r, g, b, alpha] }
+}
+
+impl Scene {
+    fn add_whole_mesh(&mut self, pipeline: Pipeline, alpha: f32) {
+        let (constants, indices) =
+            (Constants { to_clip: FLAT, tint: [1.0, 1.0, 1.0, alpha] }, 0..self.mesh.indices.len() as u32);
+        self.draws.push(Draw { pipeline: 0, texture: 0, constants, indices });
+        self.pipelines.push(pipeline);
+    }
+
+    /// A hundred draws, whose front faces cover the screen about three times.
+    fn add_spheres(&mut self, pixel_shader: &'static str, random: &mut Rng) {
+        self.has_depth = true;
+        self.textures = (0..4).map(|_| Texture::checks([512; 2], random).with_mips()).collect();
+        self.pipelines.push(opaque(pixel_shader));
+        for sphere in 0..100 {
+            let (z, [r, g, b]) = (between(random, 10.0, 30.0), color(random));
+            let centre = [between(random, -0.48, 0.48) * z * ASPECT, between(random, -0.48, 0.48) * z, z];
+            let indices = self.mesh.sphere(centre, z * between(random, 0.1, 0.17));
+            let constants = Constants { to_clip: PERSPECTIVE, tint: [r, g, b, 1.0] };
+            self.draws.push(Draw { pipeline: 0, texture: sphere % 4, constants, indices });
+        }
+    }
+
+    fn add_screen(&mut self, pixel_shader: &'static str) {
+        let (constants, indices) = (Constants { to_clip: FLAT, tint: [1.0, 0.5, 0.1, 1.0] }, self.mesh.screen());
+        self.draws.push(Draw { pipeline: self.pipelines.len(), texture: 0, constants, indices });
+        self.pipelines.push(Pipeline { tests_depth: false, ..opaque(pixel_shader) });
+        self.background = None;
+    }
+
+    /// From 12 to 32 pixels wide.
+    fn add_particles(&mut self, random: &mut Rng) {
+        self.textures.push(Texture::puff().with_mips());
+        for _ in 0..20_000 {
+            let (centre, color) = ([between(random, -1.0, 1.0), between(random, -1.0, 1.0), 0.5], color(random));
+            let pixels = between(random, 12.0, 32.0);
+            self.mesh.card([1, 1], centre, SIZE.map(|size| pixels / size as f32), || color);
+        }
+        let blend = Some([SrcAlpha, InvSrcAlpha]);
+        self.add_whole_mesh(Pipeline { blend, tests_depth: false, ..opaque("ps_particle") }, 0.8);
+    }
+
+    /// Two pixels each.
+    fn add_tiny_triangles(&mut self, random: &mut Rng) {
+        self.has_depth = true;
+        self.mesh.card([1000, 500], [0.0, 0.0, 0.5], [1.0; 2], || color(random));
+        self.add_whole_mesh(opaque("ps_colored"), 1.0);
+    }
+
+    /// Eight triangles, 16 pixels across, with another of four pipelines and eight textures each time.
+    fn add_small_draws(&mut self, random: &mut Rng) {
+        self.has_depth = true;
+        self.textures = (0..8).map(|_| Texture::checks([64; 2], random).with_mips()).collect();
+        let blended = Pipeline { blend: Some([SrcAlpha, InvSrcAlpha]), ..opaque("ps_textured") };
+        self.pipelines = vec![opaque("ps_colored"), opaque("ps_textured"), opaque("ps_particle"), blended];
+        let indices = self.mesh.card([2, 2], [0.0; 3], SIZE.map(|size| 16.0 / size as f32), || color(random));
+        for _ in 0..10_000 {
+            let (pipeline, texture) = (random.usize(..4), random.usize(..8));
+            self.draws.push(Draw { pipeline, texture, constants: scattered(random, 0.6), indices: indices.clone() });
+        }
+    }
+
+    /// Five pixel shaders, with five kinds of blending, with and without depth and culling.
+    fn add_suite(&mut self, random: &mut Rng) {
+        (self.size, self.has_depth) = ([256; 2], true);
+        self.textures.push(Texture::checks([64; 2], random).with_mips());
+        let shaders = ["ps_colored", "ps_textured", "ps_particle", "ps_lit", "ps_arithmetic"];
+        let blends =
+            [None, Some([SrcAlpha, InvSrcAlpha]), Some([One, One]), Some([SrcAlpha, One]), Some([One, InvSrcAlpha])];
+        let indices = self.mesh.card([1, 1], [0.0, 0.0, 0.01], [0.25; 2], || color(random));
+        for pipeline in 0..100 {
+            let (pixel_shader, blend) = (shaders[pipeline % 5], blends[pipeline / 5 % 5]);
+            self.pipelines.push(Pipeline {
+                pixel_shader,
+                blend,
+                tests_depth: pipeline / 25 % 2 == 0,
+                culls_back: pipeline < 50,
+            });
+            self.draws.push(Draw { pipeline, texture: 0, constants: scattered(random, 0.6), indices: indices.clone() });
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! The results, as a Markdown table.
+
+use crate::measure::{Measurement, Side};
+use crate::name_of;
+use crate::scenes::SceneName;
+
+pub struct Table<'a> {
+    sides: &'a [Side],
+    /// For each side, its ratio in each scene that counts in the mean.
+    ratios: Vec<Vec<f64>>,
+}
+
+impl Table<'_> {
+    pub fn start(sides: &[Side]) -> Table<'_> {
+        println!("Milliseconds, speed as a multiple of the faster peer's, and peak memory.\n");
+        print_row("scene", sides.iter().map(|&side| name_of(side)));
+        print_row("---", sides.iter().map(|_| "---:".to_owned()));
+        Table { sides, ratios: vec![Vec::new(); sides.len()] }
+    }
+
+    pub fn add(&mut self, scene: SceneName, results: &[Measurement]) {
+        let peers = self.sides.iter().zip(results).filter(|(side, _)| side.is_peer());
+        let best = peers.map(|(_, result)| result.milliseconds).reduce(f64::min);
+        let cells = self.sides.iter().zip(results).zip(&mut self.ratios).map(|((side, result), ratios)| {
+            let ratio = best.filter(|_| !side.is_peer()).map(|best| best / result.milliseconds);
+            ratios.extend(ratio.filter(|_| !matches!(scene, SceneName::Resolve | SceneName::Suite)));
+            let ratio = ratio.map(|ratio| format!(" (**{ratio:.1}×**)")).unwrap_or_default();
+            let decimals = if result.milliseconds < 10.0 { 2 } else { 1 };
+            format!("{:.decimals$}{ratio}, {:.0} MB", result.milliseconds, result.peak_megabytes)
+        });
+        print_row(&name_of(scene), cells);
+    }
+
+    pub fn finish(self) {
+        let mean = |ratios: &Vec<f64>| match ratios.len() {
+            0 => String::new(),
+            count => format!("**{:.1}×**", ratios.iter().product::<f64>().powf(1.0 / count as f64)),
+        };
+        if self.ratios.iter().any(|ratios| ratios.len() > 1) {
+            print_row("geometric mean", self.ratios.iter().map(mean));
+        }
+    }
+}
+
+fn print_row(first: &str, cells: impl Iterator<Item = String>) {
+    println!("| {first:14} |{}", cells.map(|cell| format!(" {cell:>26} |")).collect::<String>());
+}

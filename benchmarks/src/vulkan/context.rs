@@ -1,0 +1,217 @@
+//! The device, its memory and its one command buffer.
+
+use anyhow::{Context as _, Result};
+use ash::vk;
+
+use crate::scenes::Texture;
+
+pub const RGBA8: vk::Format = vk::Format::R8G8B8A8_UNORM;
+
+pub struct Context {
+    /// Keeps the loader loaded.
+    _entry: ash::Entry,
+    pub device: ash::Device,
+    memory_types: vk::PhysicalDeviceMemoryProperties,
+    queue: vk::Queue,
+    commands: vk::CommandBuffer,
+}
+
+#[derive(Clone, Copy)]
+pub struct Image {
+    pub handle: vk::Image,
+    pub view: vk::ImageView,
+    /// The layout in which it is read.
+    pub layout: vk::ImageLayout,
+}
+
+pub struct Buffer {
+    pub handle: vk::Buffer,
+    mapped: *mut u8,
+}
+
+fn all_of(aspect_mask: vk::ImageAspectFlags) -> vk::ImageSubresourceRange {
+    vk::ImageSubresourceRange {
+        aspect_mask,
+        level_count: vk::REMAINING_MIP_LEVELS,
+        layer_count: 1,
+        ..Default::default()
+    }
+}
+
+fn whole_mip(mip_level: u32, [width, height]: [u32; 2]) -> vk::BufferImageCopy {
+    let layers = vk::ImageSubresourceLayers {
+        aspect_mask: vk::ImageAspectFlags::COLOR,
+        mip_level,
+        base_array_layer: 0,
+        layer_count: 1,
+    };
+    vk::BufferImageCopy::default().image_subresource(layers).image_extent(vk::Extent3D { width, height, depth: 1 })
+}
+
+impl Context {
+    /// On the one driver that the environment names.
+    pub fn new() -> Result<Context> {
+        // SAFETY: see the head of `vulkan`.
+        unsafe {
+            let (entry, application) =
+                (ash::Entry::load()?, vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_1));
+            let instance =
+                entry.create_instance(&vk::InstanceCreateInfo::default().application_info(&application), None)?;
+            let adapter = *instance.enumerate_physical_devices()?.first().context("the driver has no device")?;
+            let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
+            let device =
+                instance.create_device(adapter, &vk::DeviceCreateInfo::default().queue_create_infos(&queues), None)?;
+            let pool = vk::CommandPoolCreateInfo::default().flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER);
+            let one = vk::CommandBufferAllocateInfo::default()
+                .command_pool(device.create_command_pool(&pool, None)?)
+                .command_buffer_count(1);
+            let (commands, queue) = (device.allocate_command_buffers(&one)?[0], device.get_device_queue(0, 0));
+            Ok(Context {
+                memory_types: instance.get_physical_device_memory_properties(adapter),
+                _entry: entry,
+                device,
+                queue,
+                commands,
+            })
+        }
+    }
+
+    /// Records, submits and waits.
+    pub fn run(&self, record: impl FnOnce(vk::CommandBuffer)) -> Result<()> {
+        let once = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
+        // SAFETY: see the head of `vulkan`.
+        unsafe {
+            self.device.begin_command_buffer(self.commands, &once)?;
+            record(self.commands);
+            self.device.end_command_buffer(self.commands)?;
+            self.device.queue_submit(
+                self.queue,
+                &[vk::SubmitInfo::default().command_buffers(&[self.commands])],
+                vk::Fence::null(),
+            )?;
+            Ok(self.device.queue_wait_idle(self.queue)?)
+        }
+    }
+
+    fn allocate(&self, needs: vk::MemoryRequirements) -> Result<vk::DeviceMemory> {
+        let shared = vk::MemoryPropertyFlags::HOST_VISIBLE | vk::MemoryPropertyFlags::HOST_COHERENT;
+        let fits = |&index: &usize| {
+            needs.memory_type_bits >> index & 1 != 0
+                && self.memory_types.memory_types[index].property_flags.contains(shared)
+        };
+        let index = (0..vk::MAX_MEMORY_TYPES).find(fits).context("no memory type is coherent with the CPU")?;
+        let info = vk::MemoryAllocateInfo::default().allocation_size(needs.size).memory_type_index(index as u32);
+        // SAFETY: see the head of `vulkan`.
+        Ok(unsafe { self.device.allocate_memory(&info, None)? })
+    }
+
+    fn empty_buffer(&self, bytes: usize) -> Result<(Buffer, vk::DeviceMemory)> {
+        use vk::BufferUsageFlags as Usage;
+        let usage = Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+        // SAFETY: see the head of `vulkan`.
+        unsafe {
+            let handle = self
+                .device
+                .create_buffer(&vk::BufferCreateInfo::default().size(bytes.max(32) as u64).usage(usage), None)?;
+            let memory = self.allocate(self.device.get_buffer_memory_requirements(handle))?;
+            self.device.bind_buffer_memory(handle, memory, 0)?;
+            Ok((
+                Buffer {
+                    handle,
+                    mapped: self.device.map_memory(memory, 0, vk::WHOLE_SIZE, Default::default())?.cast(),
+                },
+                memory,
+            ))
+        }
+    }
+
+    pub fn buffer(&self, bytes: &[u8]) -> Result<Buffer> {
+        let (buffer, _) = self.empty_buffer(bytes.len())?;
+        // SAFETY: the mapping is at least this long.
+        unsafe { buffer.mapped.copy_from(bytes.as_ptr(), bytes.len()) };
+        Ok(buffer)
+    }
+
+    pub fn image(
+        &self,
+        format: vk::Format,
+        [width, height]: [u32; 2],
+        mips: u32,
+        samples: u32,
+        usage: vk::ImageUsageFlags,
+    ) -> Result<Image> {
+        let info = vk::ImageCreateInfo::default().image_type(vk::ImageType::TYPE_2D).format(format).usage(usage);
+        let info = info.extent(vk::Extent3D { width, height, depth: 1 }).mip_levels(mips).array_layers(1);
+        let aspect =
+            if format == vk::Format::D32_SFLOAT { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR };
+        // SAFETY: see the head of `vulkan`.
+        unsafe {
+            let handle = self.device.create_image(&info.samples(vk::SampleCountFlags::from_raw(samples)), None)?;
+            self.device.bind_image_memory(
+                handle,
+                self.allocate(self.device.get_image_memory_requirements(handle))?,
+                0,
+            )?;
+            let view =
+                vk::ImageViewCreateInfo::default().image(handle).view_type(vk::ImageViewType::TYPE_2D).format(format);
+            let view = self.device.create_image_view(&view.subresource_range(all_of(aspect)), None)?;
+            Ok(Image { handle, view, layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL })
+        }
+    }
+
+    pub fn texture(&self, texture: &Texture) -> Result<Image> {
+        let (usage, copying) =
+            (vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST, vk::ImageLayout::TRANSFER_DST_OPTIMAL);
+        let image = self.image(RGBA8, texture.size, texture.mips.len() as u32, 1, usage)?;
+        self.run(|commands| self.transition(commands, &image, vk::ImageLayout::UNDEFINED, copying))?;
+        for (mip, texels) in texture.mips.iter().enumerate() {
+            let (bytes, region) = (texels.as_flattened(), whole_mip(mip as u32, texture.mip_size(mip)));
+            let (staging, memory) = self.empty_buffer(bytes.len())?;
+            // SAFETY: the mapping is long enough, and the copy has finished when the buffer goes.
+            unsafe {
+                staging.mapped.copy_from(bytes.as_ptr(), bytes.len());
+                self.run(|commands| {
+                    self.device.cmd_copy_buffer_to_image(commands, staging.handle, image.handle, copying, &[region])
+                })?;
+                self.device.destroy_buffer(staging.handle, None);
+                self.device.free_memory(memory, None);
+            }
+        }
+        self.run(|commands| self.transition(commands, &image, copying, image.layout))?;
+        Ok(image)
+    }
+
+    /// The image must be in the general layout.
+    pub fn read_back(&self, image: &Image, size: [u32; 2]) -> Result<Vec<u8>> {
+        let bytes = 4 * size[0] as usize * size[1] as usize;
+        let (buffer, _) = self.empty_buffer(bytes)?;
+        // SAFETY: the mapping is `bytes` long, and the copy has finished when it is read.
+        unsafe {
+            self.run(|commands| {
+                self.barrier(commands, &[]);
+                self.device.cmd_copy_image_to_buffer(
+                    commands,
+                    image.handle,
+                    vk::ImageLayout::GENERAL,
+                    buffer.handle,
+                    &[whole_mip(0, size)],
+                );
+            })?;
+            Ok(std::slice::from_raw_parts(buffer.mapped, bytes).to_vec())
+        }
+    }
+
+    pub fn transition(&self, commands: vk::CommandBuffer, image: &Image, old: vk::ImageLayout, new: vk::ImageLayout) {
+        let barrier = vk::ImageMemoryBarrier::default().image(image.handle).old_layout(old).new_layout(new);
+        self.barrier(commands, &[barrier.subresource_range(all_of(vk::ImageAspectFlags::COLOR))]);
+    }
+
+    /// All that follows sees all that came before.
+    pub fn barrier(&self, commands: vk::CommandBuffer, images: &[vk::ImageMemoryBarrier]) {
+        let (all, access) =
+            (vk::PipelineStageFlags::ALL_COMMANDS, vk::AccessFlags::MEMORY_READ | vk::AccessFlags::MEMORY_WRITE);
+        let memory = vk::MemoryBarrier::default().src_access_mask(access).dst_access_mask(access);
+        // SAFETY: see the head of `vulkan`.
+        unsafe { self.device.cmd_pipeline_barrier(commands, all, all, Default::default(), &[memory], &[], images) }
+    }
+}
