@@ -14,6 +14,9 @@ pub fn run_container(bytes: &[u8]) {
     unsigned.get_mut(CHECKSUM).unwrap_or_default().fill(0);
     let Ok(shader) = Shader::parse(&unsigned) else { return };
     let shader = Arc::new(shader);
+    if bytes.len().is_multiple_of(8) {
+        shader.compile_to_native();
+    }
     for checking in [Checking::Off, Checking::ResourcesAndInputs] {
         let constants = Binding::Constants { words: (0..32).collect(), range: 0..32 };
         run(&BoundShader::new(shader.clone(), vec![constants; 2], checking));

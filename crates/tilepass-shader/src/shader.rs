@@ -42,6 +42,13 @@ impl Shader {
         &self.reflection
     }
 
+    /// Makes native code now, for runs with and without marks. Otherwise that happens by itself, once the shader
+    /// has run for long enough to repay it. Results are the same either way.
+    pub fn compile_to_native(&self) {
+        let trackings = [false, true].map(|inputs| Some(Tracking { inputs, constants: false }));
+        [None].into_iter().chain(trackings).for_each(|tracking| self.program(tracking).compile());
+    }
+
     pub(crate) fn usage(&self) -> &[RangeUsage] {
         &self.usage
     }

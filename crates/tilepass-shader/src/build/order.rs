@@ -121,8 +121,8 @@ fn add_latches(function: &mut Function, blocks: &mut Vec<BlockId>, rank: &[usize
 
 /// With no loop structure to rely on, any block but the first may run again, and at any time.
 fn irreducible_order(blocks: &[BlockId]) -> Order {
-    let whole = Loop { first: 1, last: blocks.len() - 1, parent: None };
-    let each = (1..blocks.len()).map(|block| Loop { first: block, last: block, parent: Some(0) });
+    let whole = Loop { first: 1, last: blocks.len() - 1, parent: None, is_uniform: false };
+    let each = (1..blocks.len()).map(|block| Loop { first: block, last: block, parent: Some(0), is_uniform: false });
     Order {
         blocks: blocks
             .iter()
@@ -146,7 +146,7 @@ impl Order {
         let starts_loop = headers.is_header[block];
         if starts_loop {
             within_limit(depth, limits::NESTING, "nested loops")?;
-            self.loops.push(Loop { first: self.blocks.len(), last: 0, parent: in_loop });
+            self.loops.push(Loop { first: self.blocks.len(), last: 0, parent: in_loop, is_uniform: false });
             in_loop = Some(self.loops.len() - 1);
         }
         self.blocks.push((block, in_loop));

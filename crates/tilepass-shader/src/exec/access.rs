@@ -9,10 +9,11 @@ use tilepass_texture::{
 };
 
 use super::arithmetic::{blend, lanes_equal};
-use super::frame::{Frame, NO_LANES, Sources, lanes, without};
+use super::frame::{Frame, Sources};
 use super::machine::Machine;
 use crate::Binding;
 use crate::ir::{Access, AccessOp, Lod, Role};
+use crate::lane_sets::{NO_LANES, lanes, without};
 use crate::program::{Call, Operand, RowId};
 
 enum Found<'a> {

@@ -2,12 +2,14 @@
 
 use std::cell::Cell;
 
-use tilepass_lanes::{GROUPS, Group, LaneMask, Row, Simd, U32, kernel, set_lanes};
+use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, U32, kernel, set_lanes};
 use tilepass_texture::Input;
 
-use super::frame::{NO_LANES, SCRATCH_ROWS, busy_groups};
-use crate::ir::Visitor;
-use crate::program::{Operand, Step};
+use super::frame::SCRATCH_ROWS;
+use crate::ir::{Op, Visitor};
+use crate::lane_sets::{NO_LANES, Running, busy_groups};
+use crate::native::Registers;
+use crate::program::{Operand, Run, ScalarStep, Step};
 
 type SharedRow = [Cell<Group>; GROUPS];
 
@@ -25,14 +27,14 @@ impl Source<'_> {
     }
 }
 
-struct Registers<'a> {
+struct Operands<'a> {
     rows: &'a [SharedRow],
     scratch: &'a [SharedRow; SCRATCH_ROWS],
     uniforms: &'a [u32],
     scalars: &'a [u32],
 }
 
-impl<'a> Registers<'a> {
+impl<'a> Operands<'a> {
     #[inline(always)]
     fn source<S: Simd>(&self, s: S, operand: Operand, position: usize) -> Source<'a> {
         let bits = match operand {
@@ -47,7 +49,7 @@ impl<'a> Registers<'a> {
 
 struct OverGroups<'a, S: Simd> {
     s: S,
-    registers: &'a Registers<'a>,
+    registers: &'a Operands<'a>,
     groups: u16,
     result: &'a SharedRow,
     args: &'a [Operand; 3],
@@ -68,12 +70,30 @@ impl<S: Simd> Visitor<S> for OverGroups<'_, S> {
     }
 }
 
+/// The last [`SCRATCH_ROWS`] of the rows are overwritten.
+pub fn interpret(level: Level, run: &Run, Registers { rows, uniforms, scalars, .. }: Registers, running: &Running) {
+    run_scalars(&run.before, uniforms, scalars);
+    if !run.steps.is_empty() {
+        run_steps(level, &run.steps, rows, uniforms, scalars, running);
+    }
+    run_scalars(&run.after, uniforms, scalars);
+}
+
+fn run_scalars(steps: &[ScalarStep<Op>], uniforms: &[u32], scalars: &mut [u32]) {
+    for step in steps {
+        scalars[step.result as usize] = step.kind.evaluate(step.args.map(|arg| match arg {
+            Operand::Uniform(index) => uniforms[index as usize],
+            Operand::Scalar(index) => scalars[index as usize],
+            Operand::Row(_) => 0,
+        }));
+    }
+}
+
 kernel! {
-    /// The last [`SCRATCH_ROWS`] of `rows` are overwritten.
-    pub fn run_steps(s, steps: &[Step], rows: &mut [Row], uniforms: &[u32], scalars: &[u32], mask: &LaneMask) {
+    fn run_steps(s, steps: &[Step], rows: &mut [Row], uniforms: &[u32], scalars: &[u32], running: &Running) {
         let (rows, _) = Cell::from_mut(rows.as_flattened_mut()).as_slice_of_cells().as_chunks::<GROUPS>();
         let Some(scratch) = rows.last_chunk() else { return };
-        let (registers, groups) = (&Registers { rows, scratch, uniforms, scalars }, busy_groups(mask));
+        let (registers, &Running { ref mask, groups }) = (&Operands { rows, scratch, uniforms, scalars }, running);
         for step in steps {
             match step {
                 Step::Alu { op, result, args, .. } => {

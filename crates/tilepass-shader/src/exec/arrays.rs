@@ -6,9 +6,10 @@ use tilepass_lanes::{GROUP, Group, LaneMask, Row, ZERO_ROW, kernel, lanes_mut, l
 use tilepass_texture::{AtomicOp, Input};
 
 use super::arithmetic::blend;
-use super::frame::{Sources, busy_groups, lanes};
+use super::frame::Sources;
 use super::machine::{Machine, pair};
 use crate::ir::ArrayId;
+use crate::lane_sets::{busy_groups, lanes};
 use crate::program::{Call, RowId, Storage};
 
 /// The memory of the thread groups that are running, one after another.

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use tilepass_lanes::{BATCH, GROUP, LaneMask, ZERO_ROW, first_lanes, lanes_mut};
 
-use super::frame::{Frame, NO_LANES, or, without};
+use super::frame::Frame;
 use super::machine::Stop;
 use super::reads::any_foreign;
 use super::{Environment, Executor, Invocation, UndefinedRead};
+use crate::lane_sets::{NO_LANES, or, without};
 use crate::{BoundShader, Hung, InputSlot, Reflection, ThreadSlot};
 
 /// Part of a dispatch.

@@ -4,9 +4,10 @@ use smallvec::SmallVec;
 use tilepass_lanes::{BATCH, LaneMask};
 use tilepass_texture::Input;
 
-use super::frame::{Sources, lanes};
+use super::frame::Sources;
 use super::machine::Machine;
 use crate::Reflection;
+use crate::lane_sets::lanes;
 use crate::program::Call;
 
 /// A vertex that a geometry shader emitted.

@@ -1,22 +1,23 @@
 //! The state of one batch: its rows, and the lanes that wait at each block.
 
-use tilepass_lanes::{GROUP, GROUPS, Group, LaneMask, Row, ZERO_ROW};
+use tilepass_lanes::{Group, LaneMask, Row, ZERO_ROW};
 use tilepass_texture::{Input, Outputs};
 
 use super::reads::ReadLog;
 use super::{Invocation, Output};
 use crate::BoundShader;
 use crate::ir::BlockId;
+use crate::lane_sets::{NO_LANES, and, or};
 use crate::program::{Operand, Program, RowId};
 
 /// Rows after a program's own, for passing values.
 pub const SCRATCH_ROWS: usize = 4;
-pub const NO_LANES: LaneMask = [0; GROUPS];
 
 #[derive(Default)]
 pub struct Frame {
     pub rows: Vec<Row>,
     pub scalars: Vec<u32>,
+    pub spills: Vec<Group>,
     /// The lanes whose results count.
     pub live: LaneMask,
     pub waiting: Waiting,
@@ -63,32 +64,6 @@ impl Frame {
     }
 }
 
-#[inline(always)]
-pub fn and(a: LaneMask, b: LaneMask) -> LaneMask {
-    std::array::from_fn(|group| a[group] & b[group])
-}
-
-#[inline(always)]
-pub fn or(a: LaneMask, b: LaneMask) -> LaneMask {
-    std::array::from_fn(|group| a[group] | b[group])
-}
-
-#[inline(always)]
-pub fn without(a: LaneMask, b: LaneMask) -> LaneMask {
-    std::array::from_fn(|group| a[group] & !b[group])
-}
-
-/// The lanes of a mask, in order.
-pub fn lanes(mask: LaneMask) -> impl Iterator<Item = usize> {
-    (0..GROUPS).flat_map(move |group| tilepass_lanes::set_lanes(mask[group]).map(move |lane| group * GROUP + lane))
-}
-
-/// The groups of a mask that have a lane, as bits.
-#[inline(always)]
-pub fn busy_groups(mask: &LaneMask) -> u16 {
-    (0..GROUPS).fold(0, |bits, group| bits | u16::from(mask[group] != 0) << group)
-}
-
 #[derive(Default)]
 pub struct Waiting {
     /// Meaningful only for the blocks in `occupied`.
@@ -117,10 +92,15 @@ impl Waiting {
     }
 
     #[inline]
+    pub fn earliest(&self) -> Option<BlockId> {
+        let index = self.occupied.iter().position(|&word| word != 0)?;
+        Some(index * 64 + self.occupied[index].trailing_zeros() as usize)
+    }
+
+    #[inline]
     pub fn take_earliest(&mut self) -> Option<(BlockId, LaneMask)> {
-        let (index, word) = self.occupied.iter_mut().enumerate().find(|(_, word)| **word != 0)?;
-        let block = index * 64 + word.trailing_zeros() as usize;
-        *word &= *word - 1;
+        let block = self.earliest()?;
+        self.occupied[block / 64] &= !(1 << (block % 64));
         Some((block, self.lanes[block]))
     }
 }

@@ -4,12 +4,14 @@ use tilepass_lanes::{FloatMode, LaneMask, Level, lanes_mut};
 use tilepass_texture::{Input, Outputs};
 
 use super::Invocation;
-use super::arithmetic::{lanes_equal, run_steps};
+use super::arithmetic::{interpret, lanes_equal};
 use super::arrays::GroupMemory;
 use super::emission::Emission;
-use super::frame::{Frame, NO_LANES, SCRATCH_ROWS, Sources, and, lanes, without};
+use super::frame::{Frame, SCRATCH_ROWS, Sources};
 use crate::binding::evaluate_scalar;
-use crate::ir::{Kind, WideOp};
+use crate::ir::{BlockId, Kind, WideOp};
+use crate::lane_sets::{NO_LANES, Running, and, lanes, without};
+use crate::native::{Code, Registers};
 use crate::program::{Call, Edge, Exit, Operand, Program, RowId, Task};
 use crate::{BoundShader, Hung};
 
@@ -23,6 +25,7 @@ pub struct Machine<'a> {
     pub level: Level,
     pub bound: &'a BoundShader,
     pub program: &'a Program,
+    pub native: Option<&'a Code>,
     pub invocation: &'a Invocation<'a>,
     pub frame: &'a mut Frame,
     pub group_memory: &'a mut GroupMemory,
@@ -32,38 +35,65 @@ pub struct Machine<'a> {
 impl Machine<'_> {
     /// Always runs the earliest block at which lanes wait, so that lanes that parted meet again.
     pub fn resume(&mut self) -> Result<Stop, Hung> {
+        while let Some((block, mask)) = self.frame.waiting.take_earliest() {
+            if self.run_together(block, mask.into())? == Stop::Barrier {
+                return Ok(Stop::Barrier);
+            }
+        }
+        self.program.warm(self.level, self.frame.instructions_run);
+        Ok(Stop::Finished)
+    }
+
+    /// Takes lanes from block to block, until they part or others' turn comes.
+    #[inline]
+    fn run_together(&mut self, mut next: BlockId, mut running: Running) -> Result<Stop, Hung> {
         let limit = self.invocation.environment.instruction_limit;
-        while let Some((block, mut mask)) = self.frame.waiting.take_earliest() {
-            let block = &self.program.blocks[block];
+        let earliest_waiting = self.frame.waiting.earliest().unwrap_or(BlockId::MAX);
+        while next < earliest_waiting && running.groups != 0 {
+            let block = &self.program.blocks[next];
             self.frame.instructions_run += block.cost;
             if self.frame.instructions_run > limit {
                 return Err(Hung { limit });
             }
-            self.run_tasks(&block.tasks, &mut mask);
-            match &block.exit {
-                Exit::End => {}
-                &Exit::Jump(target) => self.frame.waiting.add(target, mask),
+            self.run_tasks(&block.tasks, &mut running);
+            next = match &block.exit {
+                Exit::End => return Ok(Stop::Finished),
+                &Exit::Jump(target) => target,
                 &Exit::Barrier(target) => {
-                    self.frame.waiting.add(target, mask);
+                    self.frame.waiting.add(target, running.mask);
                     return Ok(Stop::Barrier);
                 }
-                Exit::Branch(condition, edges) => self.branch(*condition, edges, mask),
-            }
+                Exit::Branch(condition, edges) => {
+                    let Some(edge) = self.branch(*condition, edges, &running) else { return Ok(Stop::Finished) };
+                    self.run_tasks(&edge.moves, &mut running);
+                    edge.target
+                }
+            };
         }
+        self.frame.waiting.add(next, running.mask);
         Ok(Stop::Finished)
     }
 
-    fn branch(&mut self, condition: Operand, edges: &[Edge; 2], mask: LaneMask) {
-        let taken = self.lanes_where(condition, mask);
-        let mut ways = [(&edges[0], taken), (&edges[1], without(mask, taken))];
+    /// Returns the edge that all lanes take. If they part, leaves them waiting at the two targets.
+    #[inline]
+    fn branch<'e>(&mut self, condition: Operand, edges: &'e [Edge; 2], running: &Running) -> Option<&'e Edge> {
+        if let Input::Uniform(bits) = self.input(condition) {
+            return Some(&edges[usize::from(bits == 0)]);
+        }
+        let taken = self.lanes_where(condition, running.mask);
+        if taken == NO_LANES || taken == running.mask {
+            return Some(&edges[usize::from(taken == NO_LANES)]);
+        }
+        let mut ways = [(&edges[0], taken), (&edges[1], without(running.mask, taken))];
         // An edge back to a loop's start overwrites its counters, which the edge out may still read.
         if edges[0].target < edges[1].target {
             ways.swap(0, 1);
         }
-        for (edge, mut lanes) in ways.into_iter().filter(|(_, lanes)| *lanes != NO_LANES) {
-            self.run_tasks(&edge.moves, &mut lanes);
+        for (edge, lanes) in ways {
+            self.run_tasks(&edge.moves, &mut lanes.into());
             self.frame.waiting.add(edge.target, lanes);
         }
+        None
     }
 
     /// The lanes of `mask` in which `condition` is not zero.
@@ -75,23 +105,19 @@ impl Machine<'_> {
         }
     }
 
-    #[inline]
-    fn run_tasks(&mut self, tasks: &[Task], mask: &mut LaneMask) {
+    #[inline(always)]
+    fn run_tasks(&mut self, tasks: &[Task], running: &mut Running) {
         for task in tasks {
             match task {
-                Task::Scalar(step) => {
+                &Task::Run(run) => self.run(run, running),
+                Task::ScalarLoad(step) => {
                     let args = step.args.map(|arg| self.input(arg).lane(0));
                     self.frame.scalars[step.result as usize] =
                         evaluate_scalar(step.kind, args, self.program, &self.bound.bindings);
                 }
-                &Task::Run(run) => {
-                    let Frame { rows, scalars, .. } = self.frame;
-                    let rows = &mut rows[..self.program.rows + SCRATCH_ROWS];
-                    run_steps(self.level, &self.program.runs[run], rows, &self.bound.uniforms, scalars, mask);
-                }
                 Task::Call(call) => {
-                    self.call(call, mask);
-                    if *mask == NO_LANES {
+                    self.call(call, running);
+                    if running.groups == 0 {
                         return;
                     }
                 }
@@ -99,8 +125,19 @@ impl Machine<'_> {
         }
     }
 
-    fn call(&mut self, call: &Call, running: &mut LaneMask) {
-        let (mask, live) = (*running, and(*running, self.frame.live));
+    #[inline(always)]
+    fn run(&mut self, run: usize, running: &Running) {
+        let (Frame { rows, scalars, spills, .. }, uniforms) = (&mut *self.frame, &self.bound.uniforms);
+        let registers = Registers { rows: &mut rows[..self.program.rows + SCRATCH_ROWS], uniforms, scalars, spills };
+        match self.native {
+            Some(code) => code.run(run, registers, running),
+            None => interpret(self.level, &self.program.runs[run], registers, running),
+        }
+    }
+
+    #[inline(never)]
+    fn call(&mut self, call: &Call, running: &mut Running) {
+        let (mask, live) = (running.mask, and(running.mask, self.frame.live));
         match call.kind {
             Kind::Access(access) => self.access(access, call, if access.op.writes() { live } else { mask }),
             Kind::Load(array) => self.load(array, call, mask),
@@ -114,7 +151,7 @@ impl Machine<'_> {
             Kind::SampleCount => self.sample_count(call, mask),
             Kind::SamplePosition { axis } => self.sample_position(axis, call, mask),
             Kind::IsHelperLane => self.is_helper_lane(call, mask),
-            Kind::Discard => *running = self.discard(call.args[0], mask),
+            Kind::Discard => *running = self.discard(call.args[0], mask).into(),
             Kind::Emit { stream } => self.emit(stream, call, live),
             Kind::Cut { stream } => self.emission.cut(stream, live),
             Kind::Reach | Kind::Export => self.note_marks(call, mask),

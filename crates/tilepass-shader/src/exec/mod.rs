@@ -12,6 +12,8 @@ mod pixel;
 mod reads;
 mod wave;
 
+#[cfg(test)]
+pub(crate) use arithmetic::interpret;
 pub use dispatch::Threads;
 pub use emission::EmittedVertex;
 pub use invocation::*;
@@ -86,7 +88,8 @@ impl Executor {
     fn resume(&mut self, frame: usize, bound: &BoundShader, invocation: &Invocation) -> Result<Stop, Hung> {
         let Self { level, frames, group_memory, emission } = self;
         let (frame, program) = (&mut frames[frame], bound.program());
-        Machine { level: *level, bound, program, invocation, frame, group_memory, emission }.resume()
+        let native = program.native_code(*level);
+        Machine { level: *level, bound, program, native, invocation, frame, group_memory, emission }.resume()
     }
 
     /// An output slot of the last run, which must have been of `bound`.

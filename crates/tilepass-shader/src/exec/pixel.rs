@@ -4,9 +4,9 @@ use tilepass_lanes::{Group, LaneMask};
 use tilepass_texture::Input;
 
 use super::Evaluation;
-use super::frame::{and, without};
 use super::machine::Machine;
 use crate::Interpolation;
+use crate::lane_sets::{and, without};
 use crate::program::{Call, Operand};
 
 /// The standard patterns for 1, 2, 4, 8 and 16 samples, one after another, in sixteenths of a pixel.

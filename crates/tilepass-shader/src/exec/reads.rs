@@ -4,9 +4,10 @@ use tilepass_lanes::{BATCH, Group, LaneMask, Row, ZERO_ROW, kernel, lanes_mut, l
 use tilepass_texture::{AtomicOp, Input, Tap, TapLog, ViewKind};
 
 use super::Output;
-use super::frame::{Frame, Sources, and, busy_groups};
+use super::frame::{Frame, Sources};
 use super::machine::Machine;
 use crate::ir::{Access, AccessOp, Kind};
+use crate::lane_sets::{and, busy_groups};
 use crate::marks::{self, FOREIGN};
 use crate::program::Call;
 use crate::{BoundShader, RangeKind};

@@ -3,9 +3,9 @@
 use tilepass_lanes::{FloatMode, GROUP, LaneMask, set_lanes};
 use tilepass_texture::Input;
 
-use super::frame::and;
 use super::machine::{Machine, pair};
 use crate::ir::{Combine, WaveOp};
+use crate::lane_sets::and;
 use crate::program::Call;
 
 impl Machine<'_> {

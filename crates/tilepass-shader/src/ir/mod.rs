@@ -205,6 +205,8 @@ pub struct Loop {
     pub first: BlockId,
     pub last: BlockId,
     pub parent: Option<usize>,
+    /// It is known that all lanes leave it in the same round, and so too the loops around it.
+    pub is_uniform: bool,
 }
 
 impl Loop {
@@ -276,7 +278,10 @@ impl Function {
 
     /// Whether `user` lies outside the loop around `definer`, so that its lanes may hold values of different rounds.
     pub fn leaves_loop(&self, definer: BlockId, user: BlockId) -> bool {
-        self.blocks[definer].in_loop.is_some_and(|around| !self.loops[around].contains(user))
+        self.blocks[definer]
+            .in_loop
+            .map(|around| self.loops[around])
+            .is_some_and(|around| !around.contains(user) && !around.is_uniform)
     }
 
     /// The instructions of every block, in order, without the phis.

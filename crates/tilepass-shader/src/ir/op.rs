@@ -18,6 +18,9 @@ macro_rules! operations {
         }
 
         impl Op {
+            #[cfg(test)]
+            pub const ALL: &[Self] = &[$(Self::$name),*];
+
             pub fn arity(self) -> usize {
                 match self {
                     $(Self::$name => [$(stringify!($argument)),*].len(),)*

@@ -9,7 +9,7 @@ mod uniformity;
 pub use dead::remove_dead_code;
 pub use fold::{Folded, fold};
 pub use fuse::fuse;
-pub use uniformity::{Uniformity, uniformity};
+pub use uniformity::{Uniformity, find_uniform_loops, uniformity};
 
 use crate::ir::Function;
 

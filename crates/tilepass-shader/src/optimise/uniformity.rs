@@ -36,6 +36,23 @@ pub fn uniformity(function: &Function, defining_blocks: &[BlockId]) -> Vec<Unifo
     analysis.classes
 }
 
+/// Sets [`Loop::is_uniform`](crate::ir::Loop::is_uniform).
+pub fn find_uniform_loops(function: &mut Function, classes: &[Uniformity]) {
+    for index in (0..function.loops.len()).filter(|_| !function.irreducible) {
+        let this = function.loops[index];
+        // Every lane in the loop passes through its first and its last block in each round.
+        let keeps_lanes_together = |id: BlockId| {
+            let exit = function.blocks[id].exit;
+            let is_agreed = exit.condition().is_some_and(|condition| classes[condition.index()] != Uniformity::Varying);
+            exit.targets().iter().all(|&target| this.contains(target))
+                || (is_agreed && [this.first, this.last].contains(&id))
+        };
+        function.loops[index].is_uniform = function.blocks[this.first].predecessors.len() == 2
+            && this.parent.is_none_or(|parent| function.loops[parent].is_uniform)
+            && (this.first..=this.last).all(keeps_lanes_together);
+    }
+}
+
 struct Analysis<'a> {
     function: &'a Function,
     defining_blocks: &'a [BlockId],

@@ -2,10 +2,10 @@
 
 use super::allocate::{Allocation, allocate};
 use super::hold::add_copies;
-use super::{Block, Call, Edge, Exit, Operand, Program, RowId, ScalarStep, Step, Storage, Task};
+use super::{Block, Call, Edge, Exit, Operand, Program, RowId, Run, ScalarStep, Step, Storage, Task};
 use crate::InputSlot;
 use crate::ir::{self, Access, Array, BlockId, Function, Kind, Op, Value};
-use crate::optimise::{Uniformity, fuse, remove_dead_code, uniformity};
+use crate::optimise::{Uniformity, find_uniform_loops, fuse, remove_dead_code, uniformity};
 
 /// What a block and a call count against the instruction limit, roughly by the time that they take.
 const BLOCK_COST: u64 = 4;
@@ -17,6 +17,7 @@ pub fn lower(mut function: Function, inputs: &[InputSlot], inputs_have_marks: bo
     let mut classes = uniformity(&function, &defining_blocks);
     fuse(&mut function, &classes, &defining_blocks);
     let used = remove_dead_code(&mut function);
+    find_uniform_loops(&mut function, &classes);
     add_copies(&mut function, &mut classes);
     let allocation = allocate(&function, &classes, inputs.len() * (1 + usize::from(inputs_have_marks)));
 
@@ -25,13 +26,15 @@ pub fn lower(mut function: Function, inputs: &[InputSlot], inputs_have_marks: bo
         operands: vec![Operand::ZERO; classes.len()],
         program: Program { uniforms: vec![0], rows: allocation.row_count, ..Program::default() },
         allocation,
-        steps: Vec::new(),
+        run: Run::default(),
+        step_values: Vec::new(),
     };
     for value in (1..classes.len()).filter(|&value| used.get(value).is_none_or(|&used| used)) {
         lowering.operands[value] = lowering.place(Value(value as u32), classes[value], inputs);
     }
     lowering.place_arrays();
     lowering.program.blocks = (0..function.blocks.len()).map(|block| lowering.block(block)).collect();
+    lowering.program.steps = lowering.program.runs.iter().map(|run| run.size() as u64).sum();
     lowering.program
 }
 
@@ -40,8 +43,9 @@ struct Lowering<'a> {
     allocation: Allocation,
     operands: Vec<Operand>,
     program: Program,
-    /// The run that is being gathered, with the value that each step defines.
-    steps: Vec<(Step, Value)>,
+    /// The run that is being gathered, and the value that each of its steps defines.
+    run: Run,
+    step_values: Vec<Value>,
 }
 
 impl Lowering<'_> {
@@ -87,11 +91,15 @@ impl Lowering<'_> {
         let mut tasks = Vec::new();
         // Scalars depend on no row, so they go first and leave the runs of steps unbroken.
         for &value in &block.body {
-            let step = |result| ScalarStep { kind: self.function[value].kind, result, args: self.three_args(value) };
-            match self.operands[value.index()] {
-                Operand::Uniform(result) => self.program.preamble.push(step(result)),
-                Operand::Scalar(result) => tasks.push(Task::Scalar(step(result))),
-                Operand::Row(_) => {}
+            let (kind, args) = (self.function[value].kind, self.three_args(value));
+            match (self.operands[value.index()], kind) {
+                (Operand::Uniform(result), _) => self.program.preamble.push(ScalarStep { kind, result, args }),
+                (Operand::Scalar(result), Kind::Alu(op)) => self.run.before.push(ScalarStep { kind: op, result, args }),
+                (Operand::Scalar(result), _) => {
+                    self.end_run(&mut tasks);
+                    tasks.push(Task::ScalarLoad(ScalarStep { kind, result, args }));
+                }
+                (Operand::Row(_), _) => {}
             }
         }
         for &value in &block.body {
@@ -127,9 +135,9 @@ impl Lowering<'_> {
         let args = self.function[value].args.iter().map(|arg| self.operands[arg.index()]);
         match self.function[value].kind {
             Kind::Alu(op) => {
-                self.steps.push((Step::Alu { op, result, args: self.three_args(value), escapes: true }, value));
+                self.step(Step::Alu { op, result, args: self.three_args(value), escapes: true }, value);
             }
-            Kind::Hold => self.steps.push((Step::Blend { result, source: self.three_args(value)[0] }, value)),
+            Kind::Hold => self.step(Step::Blend { result, source: self.three_args(value)[0] }, value),
             Kind::Outputs => self.program.outputs = args.collect(),
             Kind::Result(index) => {
                 if let Some(Task::Call(call)) = tasks.last_mut() {
@@ -148,40 +156,47 @@ impl Lowering<'_> {
         }
     }
 
+    fn step(&mut self, step: Step, value: Value) {
+        self.run.steps.push(step);
+        self.step_values.push(value);
+    }
+
     /// Adds the moves of an edge to `tasks`, and returns its target.
     fn moves(&mut self, from: BlockId, to: BlockId, tasks: &mut Vec<Task>) -> BlockId {
-        let mut scalar_moves = Vec::new();
+        let around = self.function.blocks[to].in_loop.map(|around| self.function.loops[around]);
+        let no_lane_waits = around.is_some_and(|around| around.first == to && around.is_uniform);
         for (phi, arg) in self.function.edge_moves(from, to).filter(|(phi, arg)| phi != arg) {
-            let source = self.operands[arg.index()];
+            let args @ [source, ..] = [self.operands[arg.index()], Operand::ZERO, Operand::ZERO];
             match self.operands[phi.index()] {
-                Operand::Row(result) => self.steps.push((Step::Blend { result, source }, phi)),
+                Operand::Row(result) if no_lane_waits => {
+                    self.step(Step::Alu { op: Op::Move, result, args, escapes: true }, phi)
+                }
+                Operand::Row(result) => self.step(Step::Blend { result, source }, phi),
                 Operand::Scalar(result) | Operand::Uniform(result) => {
-                    let args = [source, Operand::ZERO, Operand::ZERO];
-                    scalar_moves.push(Task::Scalar(ScalarStep { kind: Kind::Alu(Op::Move), result, args }));
+                    self.run.after.push(ScalarStep { kind: Op::Move, result, args });
                 }
             }
         }
         self.end_run(tasks);
-        tasks.extend(scalar_moves);
         to
     }
 
     fn end_run(&mut self, tasks: &mut Vec<Task>) {
         let Allocation { lifetimes, times, .. } = &self.allocation;
         let is_phi = |value: Value| self.function[value].kind == Kind::Phi;
-        let last_time = self.steps.iter().map(|&(_, value)| times[value.index()]).max();
-        let Some(mut last_time) = last_time else { return };
+        let mut last_time = self.step_values.iter().map(|value| times[value.index()]).max().unwrap_or(0);
         // The moves of a jump read two ticks after the block's last instruction.
-        if self.steps.last().is_some_and(|&(_, value)| is_phi(value)) {
+        if self.step_values.last().is_some_and(|&value| is_phi(value)) {
             last_time += 2;
         }
-        let steps = self.steps.drain(..).map(|(mut step, value)| {
-            if let Step::Alu { escapes, .. } = &mut step {
-                *escapes = lifetimes[value.index()].end > last_time;
+        for (step, value) in self.run.steps.iter_mut().zip(self.step_values.drain(..)) {
+            if let Step::Alu { escapes, .. } = step {
+                *escapes = is_phi(value) || lifetimes[value.index()].end > last_time;
             }
-            step
-        });
-        self.program.runs.push(steps.collect());
-        tasks.push(Task::Run(self.program.runs.len() - 1));
+        }
+        if self.run.size() != 0 {
+            tasks.push(Task::Run(self.program.runs.len()));
+            self.program.runs.push(std::mem::take(&mut self.run));
+        }
     }
 }

@@ -42,10 +42,24 @@ pub enum Step {
 
 /// A pure instruction on scalars.
 #[derive(Clone, Copy, Debug)]
-pub struct ScalarStep {
-    pub kind: Kind,
+pub struct ScalarStep<K = Kind> {
+    pub kind: K,
     pub result: u32,
     pub args: [Operand; 3],
+}
+
+/// Consecutive arithmetic, which needs nothing but rows and scalars.
+#[derive(Clone, Debug, Default)]
+pub struct Run {
+    pub before: Vec<ScalarStep<Op>>,
+    pub steps: Vec<Step>,
+    pub after: Vec<ScalarStep<Op>>,
+}
+
+impl Run {
+    pub fn size(&self) -> usize {
+        self.before.len() + self.steps.len() + self.after.len()
+    }
 }
 
 /// Any other instruction. Its results share no row with its arguments.
@@ -58,7 +72,8 @@ pub struct Call {
 
 #[derive(Clone, Debug)]
 pub enum Task {
-    Scalar(ScalarStep),
+    /// From a constant buffer or a table.
+    ScalarLoad(ScalarStep),
     /// An index into [`Program::runs`].
     Run(usize),
     Call(Box<Call>),
@@ -101,8 +116,7 @@ pub enum Storage {
 #[derive(Debug, Default)]
 pub struct Program {
     pub blocks: Vec<Block>,
-    /// Consecutive steps, which need nothing but rows and scalars.
-    pub runs: Vec<Vec<Step>>,
+    pub runs: Vec<Run>,
     /// The constants among a draw's uniform values, and zero for the others.
     pub uniforms: Vec<u32>,
     /// Computes those others.
@@ -115,4 +129,7 @@ pub struct Program {
     pub private_rows: Range<usize>,
     pub scalars: usize,
     pub shared_words: usize,
+    /// In all runs together.
+    pub steps: u64,
+    pub native: crate::native::Tier,
 }

@@ -1,4 +1,4 @@
-use tilepass_shader::{Environment, Hung};
+use tilepass_shader::{Environment, Hung, RangeKind};
 
 use crate::harness::*;
 
@@ -22,6 +22,21 @@ fn lanes_leave_nested_loops_at_different_times() {
             }
         }
         [[sum, last, x, if swapped { 21 } else { 12 }]]
+    });
+}
+
+#[test]
+fn uniform_loops_leave_idle_lanes_alone() {
+    let bindings = vec![(RangeKind::Cbv, 0, root_constants(&(5..37).collect::<Vec<_>>()))];
+    Job { bindings, ..job(&random_inputs(320)) }.expect("cs_uniform_loops", |_, [mut a, mut b, z, w]| {
+        let (mut scale, rounds) = (1, if w & 3 == 0 { 0 } else { 5 });
+        for i in 0..rounds {
+            (a, b, scale) = (b, a.wrapping_add(scale), scale * 3 + 6 + 4 * i);
+            if z >> i & 1 == 1 {
+                a = (0..=i).fold(a, |a, j| a.wrapping_mul(5).wrapping_add(j));
+            }
+        }
+        [[a, b, scale, rounds]]
     });
 }
 

@@ -13,7 +13,7 @@ pub fn shader_folder() -> PathBuf {
     [env!("CARGO_MANIFEST_DIR"), "tests", "shaders"].iter().collect()
 }
 
-/// Calls `test` for each compiled form of a shader, at each SIMD level.
+/// Calls `test` for each compiled form of a shader, at each SIMD level and as native code.
 pub fn each_form(name: &str, mut test: impl FnMut(&Arc<Shader>, &mut Executor)) {
     let files = ["dxbc", "dxil"].map(|form| shader_folder().join(format!("{name}.{form}")));
     assert!(files.iter().any(|file| file.exists()), "{name} is not compiled");
@@ -23,6 +23,9 @@ pub fn each_form(name: &str, mut test: impl FnMut(&Arc<Shader>, &mut Executor)) 
             println!("{} at {}", file.display(), level.name());
             test(&shader, &mut Executor::new(level));
         }
+        println!("{} as native code", file.display());
+        shader.compile_to_native();
+        test(&shader, &mut Executor::new(Level::best()));
     }
 }
 

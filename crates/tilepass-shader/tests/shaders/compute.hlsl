@@ -79,6 +79,23 @@ uint2 words(double value) {
     PUT(0, uint4(sum, last, i, a * 10 + b));
 }
 
+[numthreads(64, 1, 1)] void cs_uniform_loops(THREAD) {
+    uint4 u = inputs[id];
+    uint a = u.x, b = u.y, scale = 1, i = 0;
+    [branch] if (u.w & 3) {
+        [loop] for (; i < constants[0].x; i++) {
+            uint swapped = a + scale;
+            a = b;
+            b = swapped;
+            scale = scale * 3 + constants[i].y;
+            [branch] if (u.z >> i & 1) {
+                [loop] for (uint j = 0; j <= i; j++) a = a * 5 + j;
+            }
+        }
+    }
+    PUT(0, uint4(a, b, scale, i));
+}
+
 [numthreads(64, 1, 1)] void cs_switch(THREAD) {
     uint4 u = inputs[id];
     uint result;

@@ -1,0 +1,91 @@
+//! Random runs of steps, with the interpreter at the portable level as the oracle.
+
+use fastrand::Rng;
+use tilepass_lanes::{FloatMode, LaneMask, Level, Row, ZERO_ROW, lanes_mut, lanes_of};
+
+use super::{Code, Registers};
+use crate::exec::interpret;
+use crate::ir::Op;
+use crate::program::{Operand, Program, Run, ScalarStep, Step};
+
+const ROWS: usize = 48;
+
+fn word(random: &mut Rng) -> u32 {
+    const EDGES: [f32; 8] = [0.0, -0.0, 0.5, -1.0, 2_147_483_648.0, f32::INFINITY, f32::NAN, 1e-40];
+    match random.u8(..4) {
+        0 => EDGES[random.usize(..EDGES.len())].to_bits(),
+        1 => (random.f32() * 40.0 - 20.0).to_bits(),
+        2 => random.u32(..40),
+        _ => random.u32(..),
+    }
+}
+
+/// Steps over the first `rows` rows; the more rows, the more values are alive at once.
+fn steps(random: &mut Rng, ops: &[Op], count: usize, rows: u32) -> Vec<Step> {
+    let operand = |random: &mut Rng| match random.u8(..8) {
+        0 => Operand::Uniform(random.u32(..4)),
+        1 => Operand::Scalar(random.u32(..4)),
+        _ => Operand::Row(random.u32(..rows)),
+    };
+    let step = |_| match (random.usize(..=ops.len()), random.u32(..rows), [(); 3].map(|()| operand(random))) {
+        (op, result, args) if op < ops.len() => Step::Alu { op: ops[op], result, args, escapes: true },
+        (_, result, args) => Step::Blend { result, source: args[0] },
+    };
+    (0..count).map(step).collect()
+}
+
+/// Every lane after the interpreter, and after native code.
+fn both_ways(random: &mut Rng, steps: Vec<Step>) -> Vec<(u32, u32)> {
+    let uniforms = vec![0, word(random), word(random), word(random)];
+    let (scalars, mask): ([u32; 4], LaneMask) =
+        ([(); 4].map(|()| word(random)), [(); 16].map(|()| if random.u8(..4) == 0 { 0 } else { random.u16(..) }));
+    let mut interpreted: Vec<Row> = vec![ZERO_ROW; ROWS + 4];
+    lanes_mut(interpreted.as_flattened_mut()).fill_with(|| word(random));
+    let (mut native, mut scalars) = (interpreted.clone(), [scalars; 2]);
+
+    let [before, after] = [(); 2].map(|()| scalar_steps(random));
+    let program =
+        Program { runs: vec![Run { before, steps, after }], uniforms, rows: ROWS, scalars: 4, ..Program::default() };
+    let (uniforms, spills, _mode) = (&program.uniforms, &mut Vec::new(), FloatMode::flush_denormals());
+    let registers = Registers { rows: &mut interpreted, uniforms, scalars: &mut scalars[0], spills };
+    interpret(Level::PORTABLE, &program.runs[0], registers, &mask.into());
+    let registers = Registers { rows: &mut native, uniforms, scalars: &mut scalars[1], spills };
+    Code::compile(&program).unwrap().run(0, registers, &mask.into());
+    let lanes = |rows: &[Row], scalars: &[u32]| [lanes_of(rows[..ROWS].as_flattened()), scalars].concat();
+    lanes(&interpreted, &scalars[0]).into_iter().zip(lanes(&native, &scalars[1])).collect()
+}
+
+fn scalar_steps(random: &mut Rng) -> Vec<ScalarStep<Op>> {
+    let step = |_| {
+        let args = [Operand::Scalar(random.u32(..4)), Operand::Uniform(random.u32(..4)), Operand::ZERO];
+        ScalarStep { kind: [Op::Move, Op::Sub, Op::Xor][random.usize(..3)], result: random.u32(..4), args }
+    };
+    (0..4).map(step).collect()
+}
+
+#[test]
+fn each_operation_gives_the_interpreters_bits() {
+    let mut random = Rng::with_seed(1);
+    for &op in Op::ALL.iter().filter(|_| Level::named("avx2").is_some()) {
+        for _ in 0..8 {
+            let mut steps = steps(&mut random, &[op; 8], 1, 4);
+            steps.retain(|step| matches!(step, Step::Alu { .. }));
+            for (expected, got) in both_ways(&mut random, steps) {
+                // Which of two NaNs an addition passes on is left to the compiler.
+                let both_nan = f32::from_bits(expected).is_nan() && f32::from_bits(got).is_nan();
+                assert!(expected == got || both_nan, "{op:?} gave {got:#x} for {expected:#x}");
+            }
+        }
+    }
+}
+
+#[test]
+fn long_runs_survive_spills_and_reused_rows() {
+    use Op::*;
+    let ops = [Move, Select, Add, Sub, Mul, MulHighU, Xor, Shl, ShrS, MinU, Eq, Ne, LtS, LeU, FloatToHalf, QuadRight];
+    let mut random = Rng::with_seed(2);
+    for case in (0..200).filter(|_| Level::named("avx2").is_some()) {
+        let steps = steps(&mut random, &ops, 1 + case, 2 + case as u32 % 46);
+        assert!(both_ways(&mut random, steps).iter().all(|(expected, got)| expected == got), "case {case}");
+    }
+}
