@@ -98,7 +98,7 @@ unsafe fn serialize(
 ) -> HRESULT {
     exported(name, || {
         clear(error);
-        *output(blob, "the blob")? = std::ptr::null_mut();
+        output(blob, "the blob")?;
         let serialized =
             read().and_then(|(desc, version)| desc.serialize(version).map_err(|why| invalid(why.to_string())));
         match serialized {

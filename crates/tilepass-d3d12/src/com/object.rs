@@ -49,8 +49,8 @@ pub trait Class: Chains + Send + Sync + Sized + 'static {
         breach.print(method);
     }
 
-    /// Whether this object, and not just its class, answers to the interfaces of a chain.
-    fn shows(&self, _chain: usize) -> bool {
+    /// Whether this object, and not just its class, answers to an interface of one of its chains.
+    fn shows(&self, _chain: usize, _iid: u128) -> bool {
         true
     }
 
@@ -157,7 +157,7 @@ impl<T: Class> Com<T> {
         *out = std::ptr::null_mut();
         let iid = required(iid, "the interface ID")?.value();
         let mut chains = T::chains().iter().enumerate();
-        let found = chains.find(|(index, chain)| (chain.offers)(iid) && self.value.shows(*index));
+        let found = chains.find(|(index, chain)| (chain.offers)(iid) && self.value.shows(*index, iid));
         *out = self.face(found.ok_or(Failure::Code(E_NOINTERFACE))?.0);
         self.add_ref();
         Ok(())

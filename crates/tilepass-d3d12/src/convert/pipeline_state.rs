@@ -49,6 +49,10 @@ pub fn blend(raw: &D3D12_BLEND_DESC) -> Outcome<BlendState> {
         for (target, raw) in state.targets.iter_mut().zip(&raw.RenderTarget) {
             *target = target_blend(raw)?;
         }
+        let others_blend = state.targets[1..].iter().any(|target| target.blend.is_some());
+        if others_blend && state.targets.iter().any(TargetBlend::is_dual_source) {
+            return Err(invalid("a second target blends beside dual-source blending"));
+        }
         if state.targets.iter().any(|target| target.logic_op.is_some()) {
             return Err(invalid("a logic operation goes with independent blending"));
         }

@@ -427,6 +427,13 @@ interface! {
     status SetSDKVersion(a: u32, b: PCSTR) -> ();
 }
 interface! {
+    ID3D12ShaderCacheSession(ID3D12ShaderCacheSession_Vtbl, IID_ID3D12ShaderCacheSession): ID3D12DeviceChild(ID3D12DeviceChild_Vtbl);
+    status FindValue(a: *const c_void, b: u32, c: *mut c_void, d: *mut u32) -> ();
+    status StoreValue(a: *const c_void, b: u32, c: *const c_void, d: u32) -> ();
+    value SetDeleteOnDestroy() -> ();
+    record GetDesc() -> D3D12_SHADER_CACHE_SESSION_DESC;
+}
+interface! {
     ID3D12VersionedRootSignatureDeserializer(ID3D12VersionedRootSignatureDeserializer_Vtbl, IID_ID3D12VersionedRootSignatureDeserializer): IUnknown(IUnknown_Vtbl);
     status GetRootSignatureDescAtVersion(a: D3D_ROOT_SIGNATURE_VERSION, b: *mut *mut D3D12_VERSIONED_ROOT_SIGNATURE_DESC) -> ();
     value GetUnconvertedRootSignatureDesc() -> *const D3D12_VERSIONED_ROOT_SIGNATURE_DESC;

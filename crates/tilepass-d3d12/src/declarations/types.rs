@@ -2951,8 +2951,12 @@ pub struct D3D12_SHADER_BYTECODE {
 }
 pub type D3D12_SHADER_CACHE_CONTROL_FLAGS = u32;
 pub type D3D12_SHADER_CACHE_FLAGS = u32;
+pub const D3D12_SHADER_CACHE_FLAG_DRIVER_VERSIONED: D3D12_SHADER_CACHE_FLAGS = 1;
+pub const D3D12_SHADER_CACHE_FLAG_USE_WORKING_DIR: D3D12_SHADER_CACHE_FLAGS = 2;
 pub type D3D12_SHADER_CACHE_KIND_FLAGS = u32;
 pub type D3D12_SHADER_CACHE_MODE = i32;
+pub const D3D12_SHADER_CACHE_MODE_DISK: D3D12_SHADER_CACHE_MODE = 1;
+pub const D3D12_SHADER_CACHE_MODE_MEMORY: D3D12_SHADER_CACHE_MODE = 0;
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct D3D12_SHADER_CACHE_SESSION_DESC {
@@ -3866,6 +3870,8 @@ pub const IID_ID3D12RootSignatureDeserializer: GUID =
     GUID { data1: 0x34ab647b, data2: 0x3cc8, data3: 0x46ac, data4: [132, 27, 192, 150, 86, 69, 192, 70] };
 pub const IID_ID3D12SDKConfiguration: GUID =
     GUID { data1: 0xe9eb5314, data2: 0x33aa, data3: 0x42b2, data4: [167, 24, 215, 127, 88, 177, 241, 199] };
+pub const IID_ID3D12ShaderCacheSession: GUID =
+    GUID { data1: 0x28e2495d, data2: 0x0f64, data3: 0x4ae4, data4: [166, 236, 18, 146, 85, 220, 73, 168] };
 pub const IID_ID3D12StateObject: GUID =
     GUID { data1: 0x47016943, data2: 0xfca8, data3: 0x4594, data4: [147, 234, 175, 37, 139, 85, 52, 109] };
 pub const IID_ID3D12VersionedRootSignatureDeserializer: GUID =

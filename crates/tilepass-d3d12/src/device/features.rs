@@ -189,7 +189,7 @@ pub unsafe fn answer(feature: D3D12_FEATURE, data: Unknown, size: u32) -> Outcom
         D3D12_FEATURE_FORMAT_SUPPORT => format_support(question.data()?),
         D3D12_FEATURE_FORMAT_INFO => {
             let data: &mut D3D12_FEATURE_DATA_FORMAT_INFO = question.data()?;
-            let known = format(data.Format).ok().filter(|format| format.is_supported() || *format == Format::Unknown);
+            let known = format(data.Format).ok().filter(|&format| format != Format::R1Unorm);
             data.PlaneCount = known.map_or(0, |format| format.plane_count() as u8);
             answer_is(known.is_some(), E_INVALIDARG)
         }

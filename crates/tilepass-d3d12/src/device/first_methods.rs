@@ -157,10 +157,9 @@ impl ID3D12Device for Com<DeviceObject> {
         iid: *const GUID,
         out: *mut Unknown,
     ) -> Outcome {
-        self.make(iid, out, || {
-            one_node(nodes)?;
-            Ok(self.device.create_root_signature_from_blob(bytes(blob, size, "the blob")?)?)
-        })
+        clear(out);
+        one_node(nodes)?;
+        self.intern(self.device.create_root_signature_from_blob(bytes(blob, size, "the blob")?)?).query(iid, out)
     }
 
     unsafe fn CreateConstantBufferView(

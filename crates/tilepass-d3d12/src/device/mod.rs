@@ -11,12 +11,15 @@ use crate::com::*;
 use crate::declarations::*;
 use crate::objects::{Child, HasPrivateData, Payload, PrivateData, debug_layer_is_enabled};
 use parking_lot::Mutex;
+use std::collections::HashMap;
 use std::sync::Weak;
-use tilepass::{Breach, Check, Device, DeviceDesc, Named};
+use tilepass::{Breach, Check, Device, DeviceDesc, Named, RootSignature};
 
 pub struct DeviceObject {
     private_data: PrivateData,
     shared: sharing::SharedObjects,
+    /// By identity. To D3D12, root signatures with one description are one object.
+    root_signatures: Mutex<HashMap<Vec<u8>, Weak<Com<Child<RootSignature>>>>>,
     debug_features: Mutex<D3D12_DEBUG_FEATURE>,
     pub device: Device,
 }
@@ -29,7 +32,7 @@ impl Class for DeviceObject {
     }
 
     /// Programs find out whether the debug layer is on by asking for its interfaces.
-    fn shows(&self, chain: usize) -> bool {
+    fn shows(&self, chain: usize, _: u128) -> bool {
         const FIRST_DEBUG_CHAIN: usize = 2;
         chain < FIRST_DEBUG_CHAIN || self.device.desc().check != Check::Off || debug_layer_is_enabled()
     }
@@ -65,8 +68,8 @@ pub fn open() -> Outcome<Reference<DeviceObject>> {
     }
     let device = Device::new(&desc).map_err(|why| invalid(why.to_string()))?;
     device.info_queue().set_debug_break(debug_break);
-    let (private_data, shared, debug_features) = Default::default();
-    let object = Com::create(DeviceObject { private_data, shared, debug_features, device });
+    let (private_data, shared, root_signatures, debug_features) = Default::default();
+    let object = Com::create(DeviceObject { private_data, shared, root_signatures, debug_features, device });
     *current = object.downgrade();
     drop(current);
     Ok(object)
@@ -81,6 +84,17 @@ pub fn report_leaks() {
 }
 
 impl Com<DeviceObject> {
+    fn intern(&self, signature: RootSignature) -> Reference<Child<RootSignature>> {
+        let mut known = self.root_signatures.lock();
+        if known.len() == known.capacity() {
+            known.retain(|_, object| object.strong_count() > 0);
+        }
+        let entry = known.entry(signature.identity().to_vec()).or_default();
+        let object = Com::reference_if_alive(entry).unwrap_or_else(|| Child::create(self, signature));
+        *entry = object.downgrade();
+        object
+    }
+
     /// The shape of every creation call. With no `out` the object is made and dropped, and the answer is S_FALSE.
     pub unsafe fn make<T: Payload>(
         &self,

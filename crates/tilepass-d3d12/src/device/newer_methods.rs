@@ -7,7 +7,7 @@ use crate::com::*;
 use crate::convert::resources::{initial_layout, older};
 use crate::convert::{list_type, one_node, pipelines};
 use crate::declarations::*;
-use crate::objects::{FenceObject, Library, List, Pipeline, object, set_event_when};
+use crate::objects::{CacheSession, FenceObject, Library, List, Pipeline, cache_desc, object, set_event_when};
 use std::ffi::c_void;
 
 impl ID3D12Device1 for Com<DeviceObject> {
@@ -215,6 +215,16 @@ impl ID3D12Device8 for Com<DeviceObject> {
 }
 
 impl ID3D12Device9 for Com<DeviceObject> {
+    unsafe fn CreateShaderCacheSession(
+        &self,
+        desc: *const D3D12_SHADER_CACHE_SESSION_DESC,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> Outcome {
+        let desc = cache_desc(required(desc, "the description")?)?;
+        if out.is_null() { Err(Failure::Code(S_FALSE)) } else { self.make(iid, out, || CacheSession::open(desc)) }
+    }
+
     unsafe fn CreateCommandQueue1(
         &self,
         desc: *const D3D12_COMMAND_QUEUE_DESC,

@@ -115,8 +115,9 @@ impl Deserializer {
 chains!(Deserializer: ID3D12RootSignatureDeserializer_Vtbl, ID3D12VersionedRootSignatureDeserializer_Vtbl);
 
 impl Class for Deserializer {
-    fn shows(&self, chain: usize) -> bool {
-        chain == usize::from(self.is_versioned)
+    /// Windows' deserialisers do not answer to `IUnknown` either.
+    fn shows(&self, chain: usize, iid: u128) -> bool {
+        chain == usize::from(self.is_versioned) && iid != IID_IUNKNOWN.value()
     }
 }
 

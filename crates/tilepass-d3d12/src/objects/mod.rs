@@ -13,6 +13,7 @@ mod plain;
 mod private_data;
 mod queue;
 mod resource;
+mod shader_cache;
 
 pub use blob::Blob;
 pub use child::{Child, Payload, object, optional};
@@ -25,3 +26,4 @@ pub use pipeline::Pipeline;
 pub use private_data::{HasPrivateData, PrivateData};
 pub use queue::Queue;
 pub use resource::{optional_resource, resource};
+pub use shader_cache::{CacheSession, cache_desc};

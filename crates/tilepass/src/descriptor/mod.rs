@@ -167,9 +167,7 @@ impl Device {
         const CALL: &str = "CopyDescriptors";
         _ = self.core.attempt(CALL, || {
             let (destinations, sources) = (self.ranges(destinations, kind)?, self.ranges(sources, kind)?);
-            let total = |ranges: &[(Slot, u32)]| ranges.iter().map(|range| u64::from(range.1)).sum::<u64>();
-            let (written, read) = (total(&destinations), total(&sources));
-            require!(written == read, CopyDescriptors, "{read} descriptors are copied onto {written}");
+            self.core.note(&CALL, || rules::views::equal_totals(&destinations, &sources));
             self.core.note(&CALL, || sources.iter().try_for_each(|(slot, _)| rules::views::copy_source(&slot.heap)));
             let entries = sources.iter().flat_map(|(slot, count)| (0..*count).map(|n| slot.heap.entry(slot.index + n)));
             let mut entries = entries.fuse();

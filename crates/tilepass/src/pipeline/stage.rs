@@ -2,11 +2,11 @@
 
 use crate::descriptor::{DescriptorHeapData, Entry, ShaderView};
 use crate::limits;
-use crate::resource::{BufferRange, ResourceData};
+use crate::resource::BufferRange;
 use crate::root_signature::{RootArgument, RootArguments, Route};
 use std::ops::Range;
 use std::sync::Arc;
-use tilepass_shader::{Binding, BindingRange, BoundShader, Checking, DescriptorArray, RangeKind, Shader};
+use tilepass_shader::{Binding, BindingRange, DescriptorArray, RangeKind, Shader};
 use tilepass_texture::{BufferLayout, BufferView, Descriptor, ViewKind};
 
 /// Longer arrays are assumed to hold something undefined, since looking costs more than tracking.
@@ -30,11 +30,6 @@ pub(crate) enum Source<'a> {
 }
 
 impl PipelineStage {
-    /// Reads descriptors and constant buffers, so earlier work that writes those buffers must have finished.
-    pub fn bind(&self, arguments: &RootArguments, checking: Checking) -> BoundShader {
-        BoundShader::new(self.shader.clone(), self.bindings(arguments), checking)
-    }
-
     /// One binding for each of the shader's ranges.
     pub fn bindings(&self, arguments: &RootArguments) -> Vec<Binding> {
         let binding = |(range, source): (&BindingRange, Source)| match source {
@@ -51,27 +46,6 @@ impl PipelineStage {
             }
         };
         self.sources(arguments).map(binding).collect()
-    }
-
-    /// Visits each resource that a used range can reach, with its view unless it is a root descriptor. For an
-    /// array or a whole heap that is every descriptor in it; `range.count` tells.
-    pub fn for_each_resource(
-        &self,
-        arguments: &RootArguments,
-        mut visit: impl FnMut(&BindingRange, &Arc<ResourceData>, Option<&ShaderView>),
-    ) {
-        for (range, source) in self.sources(arguments) {
-            match source {
-                Source::Root(bytes) => visit(range, &bytes.resource, None),
-                Source::Descriptors(heap, indices) => heap.with_entries(indices.start, |entries| {
-                    for view in views(entries, indices.len(), range.kind) {
-                        view.resource.iter().for_each(|resource| visit(range, resource, Some(view)));
-                        view.counter.iter().for_each(|counter| visit(range, counter, None));
-                    }
-                }),
-                _ => {}
-            }
-        }
     }
 
     pub fn sources<'a>(&'a self, arguments: &'a RootArguments) -> impl Iterator<Item = (&'a BindingRange, Source<'a>)> {

@@ -53,6 +53,7 @@ impl Device {
     ) -> Result<CopyableFootprints> {
         self.core.attempt("GetCopyableFootprints", || {
             rules::resources::shape(desc)?;
+            rules::resources::alignment(desc)?;
             let count = desc.subresource_count();
             require!(
                 subresources.end <= count,
@@ -80,7 +81,8 @@ fn copyable(desc: &ResourceDesc, index: u32, offset: u64) -> CopyableFootprint {
     let ([width, height, depth], [block_width, block_height]) = (shape.mip_size(subresource.mip), format.block_size());
     let (columns, rows) = (width.div_ceil(block_width), height.div_ceil(block_height));
     let row_bytes = u64::from(columns) * u64::from(format.bytes().max(1));
-    let row_pitch = row_bytes.next_multiple_of(PITCH_ALIGNMENT.into()) as u32;
+    // Windows doubles the alignment for a format of two planes.
+    let row_pitch = row_bytes.next_multiple_of((PITCH_ALIGNMENT * desc.format.plane_count()).into()) as u32;
     let (width, height) = (columns * block_width, rows * block_height);
     CopyableFootprint { footprint: Footprint { offset, format, width, height, depth, row_pitch }, rows, row_bytes }
 }

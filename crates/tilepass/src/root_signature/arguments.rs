@@ -18,10 +18,16 @@ pub(crate) enum RootArgument {
 }
 
 #[derive(Clone, Default)]
+struct Value {
+    argument: RootArgument,
+    is_stale: bool,
+}
+
+#[derive(Clone, Default)]
 pub(crate) struct RootArguments {
     pub signature: Option<Arc<RootSignatureData>>,
     /// By parameter.
-    values: Vec<RootArgument>,
+    values: Vec<Value>,
     /// The root constants of all parameters; empty until one is set.
     pub words: Arc<[u32]>,
     /// The CBV/SRV/UAV heap and the sampler heap that are set.
@@ -29,23 +35,31 @@ pub(crate) struct RootArguments {
 }
 
 impl RootArguments {
-    /// Another signature unsets every argument; the same one again keeps them.
+    /// Another signature makes every argument stale; the same one again changes nothing.
     pub fn set_signature(&mut self, signature: Option<&Arc<RootSignatureData>>) {
         if !signature.zip(self.signature.as_ref()).is_some_and(|(new, old)| new.is_same(old)) {
-            self.values = vec![RootArgument::Unset; signature.map_or(0, |signature| signature.desc.parameters.len())];
-            self.words = Arc::default();
+            let parameters = signature.map_or(0, |signature| signature.desc.parameters.len());
+            self.values.resize_with(parameters, Value::default);
+            self.values.iter_mut().for_each(|value| value.is_stale = true);
             self.signature = signature.cloned();
         }
     }
 
+    /// What a shader finds. Drivers leave a stale argument in place, and so do we.
     pub fn get(&self, parameter: u32) -> &RootArgument {
-        self.values.get(parameter as usize).unwrap_or(&RootArgument::Unset)
+        self.values.get(parameter as usize).map_or(&RootArgument::Unset, |value| &value.argument)
+    }
+
+    /// What a program may rely on.
+    pub fn since_signature(&self, parameter: u32) -> &RootArgument {
+        let value = self.values.get(parameter as usize).filter(|value| !value.is_stale);
+        value.map_or(&RootArgument::Unset, |value| &value.argument)
     }
 
     /// Does nothing if there is no such parameter.
-    pub fn set(&mut self, parameter: u32, value: RootArgument) {
-        if let Some(argument) = self.values.get_mut(parameter as usize) {
-            *argument = value;
+    pub fn set(&mut self, parameter: u32, argument: RootArgument) {
+        if let Some(value) = self.values.get_mut(parameter as usize) {
+            *value = Value { argument, is_stale: false };
         }
     }
 

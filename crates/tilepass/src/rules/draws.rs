@@ -25,18 +25,13 @@ pub fn topology(draw: &Draw) -> Check {
         "the topology is {topology:?}, and {} takes {wanted:?}",
         pipeline.object
     );
-    let reflection = |stage| pipeline.stage(stage).map(|stage| stage.shader.reflection());
-    let vertices = match reflection(Stage::Hull) {
-        Some(hull) => hull.tessellation.map(|tessellation| tessellation.input_control_points),
-        None => {
-            reflection(Stage::Geometry).and_then(|shader| shader.geometry).map(|geometry| geometry.input.vertices())
-        }
-    };
-    let fits = vertices.is_none_or(|vertices| vertices as usize == topology.vertices());
+    let geometry = pipeline.stage(Stage::Geometry).and_then(|stage| stage.shader.reflection().geometry);
+    let fits = pipeline.stage(Stage::Hull).is_some()
+        || geometry.is_none_or(|geometry| geometry.input.vertices() as usize == topology.vertices());
     require!(
         fits,
         TopologyMismatch,
-        "the primitives of {topology:?} have other vertices than {} takes",
+        "the geometry shader of {} takes other primitives than {topology:?}",
         pipeline.object
     );
     Ok(())
@@ -132,7 +127,7 @@ fn is_set(range: &BindingRange, route: &Route, arguments: &RootArguments) -> Che
         require!(arguments.heaps[*kind as usize].is_some(), IndexedHeapNotSet, "no {kind} heap is set");
     }
     let Some(parameter) = route.parameter() else { return Ok(()) };
-    let rule = match (arguments.get(parameter), route) {
+    let rule = match (arguments.since_signature(parameter), route) {
         (RootArgument::Table(start), _) => {
             let is_current = arguments.heaps.iter().flatten().any(|heap| Arc::ptr_eq(heap, &start.heap));
             require!(

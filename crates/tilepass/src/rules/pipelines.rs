@@ -125,10 +125,9 @@ fn linkage(producer: &Reflection, consumer: &Reflection, rasterized_stream: Opti
 }
 
 fn targets(desc: &GraphicsPipelineDesc) -> Check {
-    let (formats, depth, samples) = (&desc.target_formats, desc.depth_stencil_format, desc.samples);
+    let (formats, samples) = (&desc.target_formats, desc.samples);
     let can_render = formats.iter().all(|&format| format == Format::Unknown || format.is_render_target());
     require!(formats.len() <= limits::RENDER_TARGETS && can_render, TargetFormats, "the formats are {formats:?}");
-    require!(depth == Format::Unknown || depth.is_depth(), TargetFormats, "the depth-stencil format is {depth}");
     require!(matches!(samples, 1 | 2 | 4 | 8 | 16), PipelineSamples, "there are {samples} samples");
     let forced = desc.rasterizer.forced_sample_count;
     let may_force =

@@ -3,7 +3,7 @@
 use super::{Check, barriers, enhanced, require};
 use crate::limits;
 use crate::resource::{ResourceDimension::*, *};
-use tilepass_texture::{Format, FormatSupport1};
+use tilepass_texture::{Format, FormatSupport1, TextureDesc};
 
 pub fn heap(desc: &HeapDesc) -> Check {
     require!(desc.size > 0, HeapDescription, "the size is 0");
@@ -110,7 +110,8 @@ pub fn shape(desc: &ResourceDesc) -> Check {
     let fits =
         (1..=most_width).contains(&width) && (1..=most_height).contains(&height) && (1..=most_depth).contains(&depth);
     require!(fits, ResourceDimensions, "a {dimension:?} is {width} by {height} by {depth}");
-    let mips_fit = if desc.is_buffer() { mip_levels == 1 } else { mip_levels <= desc.most_mips() };
+    // Windows lets a chain go on past one texel.
+    let mips_fit = if desc.is_buffer() { mip_levels == 1 } else { mip_levels <= limits::MIP_LEVELS };
     require!(mips_fit, ResourceDimensions, "a {dimension:?} of {width} by {height} has {mip_levels} mips");
     let format_fits = format.support1().contains(support) && desc.is_buffer() == (format == Format::Unknown);
     require!(format_fits, ResourceFormat, "a {dimension:?} has the format {format}");
@@ -155,12 +156,12 @@ fn flags(desc: &ResourceDesc) -> Check {
     Ok(())
 }
 
-/// The small alignment is for a texture whose first mip, cut into tiles of that size, fits one default alignment.
-fn alignment(desc: &ResourceDesc) -> Check {
+/// The small alignment is for a texture whose first subresource fits one default alignment.
+pub fn alignment(desc: &ResourceDesc) -> Check {
     let (default, alignment) = (desc.default_alignment(), desc.alignment);
     let small = if desc.samples > 1 { DEFAULT_ALIGNMENT } else { SMALL_ALIGNMENT };
     let may_be_small = || {
-        let first_mip = ResourceDesc { mip_levels: 1, ..*desc }.bytes();
+        let first_mip = TextureDesc { mip_levels: 1, array_size: 1, ..desc.shape() }.bytes();
         !desc.is_buffer() && (desc.samples > 1 || !desc.is_target()) && first_mip <= default
     };
     let is_valid = alignment == 0 || alignment == default || (alignment == small && may_be_small());

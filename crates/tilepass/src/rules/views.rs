@@ -1,7 +1,7 @@
 //! The descriptions of views and samplers.
 
 use super::{Breach, Check, Rule, require, settings};
-use crate::descriptor::{DescriptorHeapData, TextureDimension, ViewDesc};
+use crate::descriptor::{DescriptorHeapData, Slot, TextureDimension, ViewDesc};
 use crate::limits;
 use crate::resource::{BufferRange, GpuAddress, ResourceData, ResourceDimension, ResourceFlags, Subresources};
 use std::ops::Range;
@@ -168,6 +168,13 @@ pub fn sampler(sampler: &Sampler) -> Check {
     require!(!sampler.filter.anisotropic || anisotropy <= 16, Sampler, "the anisotropy is {anisotropy}");
     let levels = [sampler.mip_lod_bias, sampler.min_lod, sampler.max_lod];
     require!(!levels.iter().any(|level| level.is_nan()), Sampler, "the bias and limits are {levels:?}");
+    Ok(())
+}
+
+pub fn equal_totals(destinations: &[(Slot, u32)], sources: &[(Slot, u32)]) -> Check {
+    let [written, read] =
+        [destinations, sources].map(|ranges| ranges.iter().map(|range| u64::from(range.1)).sum::<u64>());
+    require!(written == read, CopyDescriptors, "{read} descriptors are copied onto {written}");
     Ok(())
 }
 

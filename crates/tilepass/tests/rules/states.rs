@@ -1,0 +1,260 @@
+//! Resource states, enhanced barriers, initialisation and aliasing.
+
+use crate::kit::*;
+use tilepass::{BarrierAccess as A, BarrierLayout as L, BarrierSync as Y};
+
+const READ: S = S::PIXEL_SHADER_RESOURCE;
+const ANY: BarrierScope = BarrierScope { sync: Y::ALL, access: A::empty() };
+const NONE: BarrierScope = BarrierScope { sync: Y::empty(), access: A::NO_ACCESS };
+
+fn barrier(g: &mut Gpu, resource: &Resource, subresource: Option<u32>, [before, after]: [S; 2], split: BarrierSplit) {
+    g.list.resource_barrier(&[ResourceBarrier::Transition { resource, subresource, before, after, split }]);
+}
+
+fn texture_to(g: &mut Gpu, after: S) {
+    let texture = g.texture();
+    g.transition(&texture, S::COMMON, after);
+}
+
+fn layouts(resource: &Resource, layout_before: L, layout_after: L) -> TextureBarrier<'_> {
+    TextureBarrier {
+        resource,
+        subresources: SubresourceRange::All,
+        before: ANY,
+        after: ANY,
+        layout_before,
+        layout_after,
+        discard: false,
+    }
+}
+
+fn enhanced(g: &mut Gpu, barrier: TextureBarrier) {
+    g.list.enhanced_barrier(&[EnhancedBarrier::Texture(barrier)]);
+}
+
+/// Takes a new texture from COMMON to COPY_DEST, with changes.
+fn changed(g: &mut Gpu, change: impl FnOnce(&mut TextureBarrier)) {
+    let texture = g.texture();
+    let mut barrier = layouts(&texture, L::Common, L::CopyDest);
+    change(&mut barrier);
+    enhanced(g, barrier);
+}
+
+fn sample(g: &mut Gpu, texture: &Resource) {
+    g.srv(texture, ViewDesc::default());
+    g.set_up_with_target(PS_IMAGE);
+    g.set_table();
+    g.draw();
+}
+
+fn copy_into(g: &mut Gpu, texture: &Resource) {
+    let source = g.texture();
+    g.list.copy_resource(texture, &source);
+}
+
+fn draw_on(g: &mut Gpu, target: &Resource) {
+    let view = g.view(target);
+    g.set_up(|_| {});
+    g.list.set_render_targets(&[view], None);
+    g.draw();
+}
+
+fn activate(g: &mut Gpu, resource: &Resource) {
+    g.list.resource_barrier(&[ResourceBarrier::Aliasing { before: None, after: Some(resource) }]);
+}
+
+cases! {
+    TargetNotInitialised 1422 |g, bad| {
+        let [target, _] = g.overlapping_targets();
+        let view = g.view(&target);
+        g.list.clear_render_target_view(view, [0.0; 4], &[Rect::sized(SIZE, pick(bad, SIZE - 1, SIZE))]);
+    };
+    InactiveResource 607 |g, bad| {
+        let [first, second] = g.overlapping_targets();
+        activate(g, &second);
+        g.list.discard_resource(pick(bad, &first, &second), None);
+    };
+    WrongState 538 |g, bad| {
+        let target = g.target(RGBA, 1);
+        g.transition(&target, S::RENDER_TARGET, pick(bad, S::NON_PIXEL_SHADER_RESOURCE, READ));
+        g.submit();
+        sample(g, &target);
+    };
+    BeforeStateMismatch 527 |g, bad| {
+        let target = g.target(RGBA, 1);
+        g.transition(&target, pick(bad, S::COPY_DEST, S::RENDER_TARGET), READ);
+    };
+    BarrierSubresource 521 |g, bad| {
+        let depth = g.target(DEPTH, 1);
+        barrier(g, &depth, Some(pick(bad, 2, 1)), [S::DEPTH_WRITE, READ], BarrierSplit::Whole);
+    };
+    BarrierNeedsFlag 523 |g, bad| texture_to(g, pick(bad, S::RENDER_TARGET, S::COPY_DEST));
+    BarrierChangesNothing 525 |g, bad| texture_to(g, pick(bad, S::COMMON, READ));
+    BarrierStateCombination 526 |g, bad| texture_to(g, READ | pick(bad, S::COPY_DEST, S::COPY_SOURCE));
+    BarrierEndWithoutBegin 534 |g, bad| {
+        let texture = g.texture();
+        if !bad {
+            barrier(g, &texture, None, [S::COMMON, READ], BarrierSplit::BeginOnly);
+        }
+        g.submit();
+        barrier(g, &texture, None, [S::COMMON, READ], BarrierSplit::EndOnly);
+    };
+    BarrierWhileSplit 535 |g, bad| {
+        let texture = g.texture();
+        barrier(g, &texture, None, [S::COMMON, READ], BarrierSplit::BeginOnly);
+        if !bad {
+            barrier(g, &texture, None, [S::COMMON, READ], BarrierSplit::EndOnly);
+        }
+        sample(g, &texture);
+    };
+    BarrierOnWrongList 537 |g, bad| {
+        g.switch_to(CommandListType::Compute);
+        texture_to(g, pick(bad, READ, S::NON_PIXEL_SHADER_RESOURCE));
+    };
+    BarrierOnFixedHeap 741 |g, bad| {
+        let buffer = g.on_heap(pick(bad, HeapType::Upload, HeapType::Default), ResourceDesc::buffer(4), S::GENERIC_READ);
+        g.transition(&buffer, S::GENERIC_READ, S::COPY_DEST);
+    };
+    BarrierValues 1331 |g, bad| changed(g, |barrier| barrier.before = BarrierScope { access: pick(bad, A::COPY_SOURCE, A::NO_ACCESS), ..NONE });
+    BarrierAccess 1332 |g, bad| changed(g, |barrier| barrier.after.access = pick(bad, A::COPY_SOURCE, A::COPY_DEST));
+    BarrierSync 1333 |g, bad| changed(g, |barrier| barrier.after = BarrierScope { sync: pick(bad, Y::DRAW, Y::COPY), access: A::COPY_DEST });
+    WrongLayout 1334 |g, bad| {
+        let texture = g.texture();
+        enhanced(g, layouts(&texture, L::Common, pick(bad, L::CopySource, L::ShaderResource)));
+        sample(g, &texture);
+    };
+    BarrierRange 1336 |g, bad| changed(g, |barrier| barrier.subresources = SubresourceRange::Index(bad.into()));
+    BarrierDimension 1337 |g, bad| {
+        let resource = &if bad { g.texture() } else { g.buffer() };
+        g.list.enhanced_barrier(&[EnhancedBarrier::Buffer { resource, before: ANY, after: ANY }]);
+    };
+    LegacyBarrierOnLayout 1350 |g, bad| {
+        let texture = g.resource(target_desc(RGBA), L::RenderTarget);
+        enhanced(g, layouts(&texture, L::RenderTarget, pick(bad, L::CopySource, L::Common)));
+        g.transition(&texture, S::COMMON, READ);
+    };
+    EnhancedBarrierOnState 1351 |g, bad| {
+        let target = g.target(RGBA, 1);
+        g.transition(&target, S::RENDER_TARGET, pick(bad, READ, S::COMMON));
+        enhanced(g, layouts(&target, L::Common, L::CopySource));
+    };
+}
+
+fn rules_broken(program: impl FnOnce(&mut Gpu)) -> Vec<Rule> {
+    Gpu::run(program).iter().filter_map(|message| message.rule).collect()
+}
+
+#[test]
+fn promotion_and_decay_follow_the_resource_and_the_queue() {
+    type Program = fn(&mut Gpu, &Resource);
+    let cases: [(&str, Program, &[Rule]); 6] = [
+        ("a read decays", |g, t| (sample(g, t), g.submit(), copy_into(g, t)).0, &[]),
+        (
+            "but only at the end of a submission",
+            |g, t| (sample(g, t), g.next_list(), copy_into(g, t)).0,
+            &[Rule::WrongState],
+        ),
+        ("a write does not decay", |g, t| (copy_into(g, t), g.submit(), sample(g, t)).0, &[Rule::WrongState]),
+        (
+            "so a barrier starts from it",
+            |g, t| (copy_into(g, t), g.transition(t, S::COMMON, READ)).0,
+            &[Rule::BeforeStateMismatch],
+        ),
+        (
+            "all decays on a copy queue",
+            |g, t| {
+                (
+                    g.switch_to(CommandListType::Copy),
+                    copy_into(g, t),
+                    g.switch_to(CommandListType::Direct),
+                    sample(g, t),
+                )
+                    .0
+            },
+            &[],
+        ),
+        ("nothing is promoted to a target", draw_on, &[Rule::WrongState]),
+    ];
+    for (name, program, expected) in cases {
+        let broken = rules_broken(|g| {
+            let texture = g.resource(target_desc(RGBA), S::COMMON);
+            program(g, &texture);
+        });
+        assert_eq!(broken, expected, "{name}");
+    }
+}
+
+#[test]
+fn buffers_are_checked_only_where_a_draw_uses_them() {
+    for (vertex_shader, is_indexed, expected) in
+        [(VS_TRIANGLE, false, 0), (VS_INPUT, false, 1), (VS_TRIANGLE, true, 1), (VS_INPUT, true, 2)]
+    {
+        let broken = rules_broken(|g| {
+            let [vertices, indices] = [g.buffer(), g.buffer()]
+                .map(|buffer| (g.transition(&buffer, S::COMMON, S::COPY_DEST), buffer.gpu_address()).1);
+            g.set_up(|desc| {
+                (desc.vertex_shader, desc.input_layout) =
+                    (vertex_shader, vec![InputElement::new("POSITION", R32G32B32A32Float)])
+            });
+            g.list.set_vertex_buffers(0, &[VertexBufferView { address: vertices, size: 48, stride: 16 }]);
+            g.list.set_index_buffer(IndexBufferView { address: indices, size: 6, format: IndexFormat::U16 });
+            if is_indexed { g.list.draw_indexed(0..3, 0, 0..1) } else { g.draw() }
+        });
+        assert_eq!(broken, vec![Rule::WrongState; expected]);
+    }
+}
+
+#[test]
+fn planes_have_states_of_their_own() {
+    for (depth, stencil, expected) in [(Some(1.0), None, &[][..]), (None, Some(0), &[Rule::WrongState])] {
+        let broken = rules_broken(|g| {
+            let target = g.target(DEPTH, 1);
+            let view = g.view(&target);
+            barrier(g, &target, Some(1), [S::DEPTH_WRITE, READ], BarrierSplit::Whole);
+            g.list.clear_depth_stencil_view(view, depth, stencil, &[]);
+        });
+        assert_eq!(broken, expected);
+    }
+}
+
+#[test]
+fn only_some_writes_initialise_a_target() {
+    type Write = fn(&mut Gpu, &Resource);
+    let in_pass = |g: &mut Gpu, t: &Resource, beginning| {
+        let view = g.view(t);
+        g.pass(view, beginning, STORE, PLAIN);
+    };
+    let cases: [(Write, bool); 4] = [
+        (|g, t| g.list.discard_resource(t, None), true),
+        (
+            |g, t| {
+                (
+                    g.transition(t, S::RENDER_TARGET, S::COPY_DEST),
+                    copy_into(g, t),
+                    g.transition(t, S::COPY_DEST, S::RENDER_TARGET),
+                )
+                    .0
+            },
+            true,
+        ),
+        (
+            |g, t| {
+                enhanced(g, TextureBarrier { before: NONE, discard: true, ..layouts(t, L::Undefined, L::RenderTarget) })
+            },
+            true,
+        ),
+        (|g, t| (g.list.discard_resource(t, None), activate(g, t)).0, false),
+    ];
+    let check = |write: &dyn Fn(&mut Gpu, &Resource), initialises: bool| {
+        let broken = rules_broken(|g| {
+            let [target, _] = g.overlapping_targets();
+            write(g, &target);
+            draw_on(g, &target);
+        });
+        assert_eq!(broken, pick(initialises, &[][..], &[Rule::TargetNotInitialised]));
+    };
+    cases.iter().for_each(|(write, initialises)| check(write, *initialises));
+    for (beginning, initialises) in [(CLEAR, true), (BeginningAccess::Discard, true), (LOAD, false)] {
+        check(&|g, t| in_pass(g, t, beginning), initialises);
+    }
+}

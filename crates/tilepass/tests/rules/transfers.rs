@@ -1,0 +1,146 @@
+//! Resolves, discards, copies, clears and queries.
+
+use crate::kit::*;
+use ResolveMode::{Average, Max};
+
+/// A source of four samples and its destination, in their states.
+fn resolve_pair(g: &mut Gpu, format: Format) -> (Resource, Resource) {
+    (
+        g.resource(target_desc(format).with_samples(4), S::RESOLVE_SOURCE),
+        g.resource(target_desc(format), S::RESOLVE_DEST),
+    )
+}
+
+fn resolve(g: &mut Gpu, format: Format, mode: ResolveMode, part: ResolveSubresource) {
+    let (source, destination) = resolve_pair(g, format);
+    g.list.resolve_subresource_region(&destination, &source, &part, format, mode);
+}
+
+fn resolve_into(g: &mut Gpu, desc: ResourceDesc) {
+    let ((source, _), destination) = (resolve_pair(g, RGBA), g.resource(desc, S::RESOLVE_DEST));
+    g.list.resolve_subresource(&destination, 0, &source, 0, RGBA);
+}
+
+fn discard(g: &mut Gpu, desc: ResourceDesc, subresources: std::ops::Range<u32>, rects: &[Rect]) {
+    let texture = g.resource(desc, S::COMMON);
+    g.list.discard_resource(&texture, Some(DiscardRegion { subresources, rects }));
+}
+
+const FLAT: ResourceDesc = ResourceDesc::texture_2d(RGBA, SIZE, SIZE);
+const TWO_MIPS: ResourceDesc = ResourceDesc { mip_levels: 2, ..FLAT };
+const CORNER: &[Rect] = &[Rect::sized(2, 1)];
+const FOOTPRINT: Footprint = Footprint { offset: 0, format: RGBA, width: SIZE, height: SIZE, depth: 1, row_pitch: 256 };
+
+fn upload(g: &mut Gpu, footprint: Footprint, to: [u32; 3], from: Option<Volume>) {
+    let (texture, buffer) = (g.texture(), g.buffer());
+    g.list.copy_texture_region(
+        CopyLocation::Subresource(&texture, 0),
+        to,
+        CopyLocation::Footprint(&buffer, footprint),
+        from,
+    );
+}
+
+fn download(g: &mut Gpu, footprint: Footprint, subresource: u32) {
+    let (texture, buffer) = (g.texture(), g.buffer());
+    g.list.copy_texture_region(
+        CopyLocation::Footprint(&buffer, footprint),
+        [0; 3],
+        CopyLocation::Subresource(&texture, subresource),
+        None,
+    );
+}
+
+fn copy_bytes(g: &mut Gpu, to: u64, from: u64) {
+    let (destination, source) = (g.buffer(), g.buffer());
+    g.list.copy_buffer_region(&destination, to, &source, from, 8);
+}
+
+fn occlusion_heap(g: &mut Gpu) -> QueryHeap {
+    g.keep(g.device.create_query_heap(QueryHeapType::Occlusion, 2).unwrap())
+}
+
+cases! {
+    ResolveSubresourceIndex 877 |g, bad| resolve(g, RGBA, Average, ResolveSubresource { destination: bad.into(), ..Default::default() });
+    ResolveFormat 878 |g, bad| resolve(g, R32Uint, pick(bad, Average, Max), Default::default());
+    ResolveMismatch 879 |g, bad| resolve_into(g, target_desc(pick(bad, R32Float, R8G8B8A8UnormSrgb)));
+    ResolveSampleCount 880 |g, bad| resolve_into(g, target_desc(RGBA).with_samples(pick(bad, 4, 1)));
+    ResolveDestination 948 |g, bad| resolve_into(g, pick(bad, ResourceDesc::buffer(4096), FLAT));
+    ResolveSource 950 |g, bad| {
+        let ((source, destination), buffer) = (resolve_pair(g, RGBA), g.buffer());
+        g.list.resolve_subresource(&destination, 0, pick(bad, &buffer, &source), 0, RGBA);
+    };
+    ResolveRectangle 1050 |g, bad| resolve(g, RGBA, Average, ResolveSubresource { to: [pick(bad, 9, 8), 0], rect: Some(Rect::sized(8, 8)), ..Default::default() });
+    PassCannotResolve 1214 |g, bad| {
+        let (target, (other, destination)) = (g.target(RGBA, 4), resolve_pair(g, RGBA));
+        let view = g.view(&target);
+        g.pass(view, CLEAR, EndingAccess::Resolve(Resolve::average(pick(bad, &other, &target), &destination)), PLAIN);
+    };
+    DiscardOnWrongList 932 |g, bad| {
+        g.switch_to(pick(bad, CommandListType::Copy, CommandListType::Direct));
+        discard(g, FLAT, 0..1, &[]);
+    };
+    DiscardWithoutUav 538 |g, bad| {
+        g.switch_to(CommandListType::Compute);
+        let resource = if bad { g.texture() } else { g.buffer() };
+        g.list.discard_resource(&resource, None);
+    };
+    DiscardRange 995 |g, bad| discard(g, TWO_MIPS, 1..pick(bad, 3, 2), &[]);
+    DiscardRectanglesOverMips 996 |g, bad| discard(g, TWO_MIPS, 0..pick(bad, 2, 1), CORNER);
+    DiscardRectanglesNot2D 997 |g, bad| discard(g, ResourceDesc::buffer(16), 0..1, pick(bad, CORNER, &[]));
+    CopyBufferDimension 840 |g, bad| {
+        let (destination, source) = (g.buffer(), if bad { g.texture() } else { g.buffer() });
+        g.list.copy_buffer_region(&destination, 0, &source, 0, 4);
+    };
+    CopyBufferDestinationRange 841 |g, bad| copy_bytes(g, pick(bad, 8185, 8184), 0);
+    CopyBufferSourceRange 844 |g, bad| copy_bytes(g, 0, pick(bad, u64::MAX, 8184));
+    CopyDestination 850 |g, bad| download(g, Footprint { offset: pick(bad, 4608, 4096), ..FOOTPRINT }, 0);
+    CopySource 863 |g, bad| download(g, FOOTPRINT, bad.into());
+    CopyDestinationOffset 851 |g, bad| download(g, Footprint { offset: pick(bad, 256, 512), ..FOOTPRINT }, 0);
+    CopySourceOffset 864 |g, bad| upload(g, Footprint { offset: pick(bad, 256, 512), ..FOOTPRINT }, [0; 3], None);
+    CopyDestinationPitch 855 |g, bad| download(g, Footprint { row_pitch: pick(bad, 64, 512), ..FOOTPRINT }, 0);
+    CopySourcePitch 868 |g, bad| upload(g, Footprint { row_pitch: pick(bad, 64, 512), ..FOOTPRINT }, [0; 3], None);
+    CopyDestinationRegion 858 |g, bad| upload(g, FOOTPRINT, [pick(bad, 13, 12), 0, 0], Some(Volume::sized(4, 4, 1)));
+    CopySourceBox 873 |g, bad| upload(g, FOOTPRINT, [0; 3], Some(Volume::sized(4, 4, pick(bad, 2, 1))));
+    CopyFormats 874 |g, bad| upload(g, Footprint { format: pick(bad, R32Float, R8G8B8A8Sint), ..FOOTPRINT }, [0; 3], None);
+    CopyOntoItself 998 |g, bad| {
+        let buffer = g.buffer();
+        g.list.copy_buffer_region(&buffer, pick(bad, 7, 8), &buffer, 0, 8);
+    };
+    CopyResource 944 |g, bad| {
+        let (destination, source) = (g.texture(), g.resource(pick(bad, TWO_MIPS, FLAT), S::COMMON));
+        g.list.copy_resource(&destination, &source);
+    };
+    WriteBufferImmediate 1090 |g, bad| {
+        let buffer = g.buffer();
+        g.list.write_buffer_immediate(buffer.gpu_address() + pick(bad, 8192, 8188), 1);
+    };
+    ClearDepthStencil 135 |g, bad| {
+        let depth = g.target(DEPTH, 1);
+        let view = g.view_as(&depth, TargetViewDesc { read_only: pick(bad, ReadOnly::DEPTH, ReadOnly::STENCIL), ..Default::default() });
+        g.list.clear_depth_stencil_view(view, Some(1.0), None, &[]);
+    };
+    ClearUav 1314 |g, bad| {
+        let (viewed, other) = (g.buffer(), g.buffer());
+        g.uav(&viewed, ViewDesc::Buffer { layout: BufferLayout::Raw, first_element: 0, elements: 4 });
+        g.list.clear_unordered_access_view(g.heaps[0].cpu_handle(0), pick(bad, &other, &viewed), UavClearValue::Uint([0; 4]), &[]);
+    };
+    Query 731 |g, bad| {
+        let heap = occlusion_heap(g);
+        if !bad {
+            g.list.begin_query(&heap, QueryType::Occlusion, 1);
+        }
+        g.list.end_query(&heap, QueryType::Occlusion, 1);
+    };
+    QueryLeftOpen 732 |g, bad| {
+        let heap = occlusion_heap(g);
+        g.list.begin_query(&heap, QueryType::Occlusion, 1);
+        if !bad {
+            g.list.end_query(&heap, QueryType::Occlusion, 1);
+        }
+    };
+    ResolveQueryData 733 |g, bad| {
+        let (heap, buffer) = (occlusion_heap(g), g.buffer());
+        g.list.resolve_query_data(&heap, QueryType::Occlusion, 0..pick(bad, 3, 2), &buffer, 8);
+    };
+}
