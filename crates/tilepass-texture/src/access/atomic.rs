@@ -6,7 +6,7 @@ use tilepass_lanes::{GROUP, Group, kernel, lanes_mut, set_lanes};
 
 use super::raw::Placement;
 use super::tracking::{TexelMarker, log_bytes, stored_mark};
-use super::{Address, Texels, log_texels};
+use super::{Address, TexelLogger, Texels};
 use crate::batch::zero;
 use crate::{Batch, BufferView, Descriptor, Input, Mark, Outputs, Span, TextureView};
 
@@ -182,10 +182,11 @@ fn on_texture(
     marks: Option<&[Group]>,
 ) {
     let (addressing, mut marker) = (view.addressing(), TexelMarker::new(view, marks));
+    let mut logger = TexelLogger::new(batch, view, |_| BOTH_WORDS);
     for (group, &active) in batch.mask.iter().enumerate() {
         let texels = writable_texels(batch.level, view, coordinates, group, active);
         let first_tap = batch.taps_logged();
-        log_texels(batch, view, group, &texels, |_| BOTH_WORDS);
+        logger.iter_mut().for_each(|logger| logger.log(batch, group, &texels));
         for lane in set_lanes(texels.valid) {
             atomic.run(
                 addressing.region.span(),

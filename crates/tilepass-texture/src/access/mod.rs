@@ -3,6 +3,7 @@
 //! Out of bounds, a read gives zero bits and a write is dropped.
 
 mod atomic;
+mod image;
 mod raw;
 mod texels;
 mod tracking;
@@ -11,7 +12,7 @@ mod typed;
 pub use atomic::{Atomic, AtomicOp, AtomicTarget};
 pub use raw::{Address, Width};
 pub(crate) use texels::{Texels, fetch};
-pub(crate) use tracking::log_texels;
+pub(crate) use tracking::TexelLogger;
 
 use crate::{Descriptor, ViewDimension};
 

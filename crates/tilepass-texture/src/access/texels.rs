@@ -103,8 +103,8 @@ impl Texels {
         for lane in set_lanes(self.valid) {
             let ([x, y, _], offset) = (self.position_of(lane), self.offset_of(addressing, lane));
             let mut texel = [0u32; 4];
-            if let Some(kind) = block {
-                texel[..2].copy_from_slice(&cache.texel(format, kind, span, offset, [x, y]));
+            if block.is_some() {
+                texel[..2].copy_from_slice(&cache.texel(format, span, offset, [x, y]));
             } else if let Some(bytes) = span.try_slice(offset, format.bytes() as usize) {
                 bytes.read(0, &mut bytemuck::bytes_of_mut(&mut texel)[..bytes.len()]);
             }

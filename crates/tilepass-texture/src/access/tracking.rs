@@ -5,45 +5,80 @@ use std::ops::Range;
 use tilepass_lanes::{GROUP, Group, set_lanes};
 
 use super::Texels;
-use crate::{Batch, BufferView, Cause, Location, Mark, Rect, Tap, TapLog, TextureView};
+use crate::{Batch, BufferView, Cause, Location, Mark, Rect, Shadow, Tap, TapLog, TextureView};
 
-/// Logs the valid texels of one group that are undefined or beyond the local border.
-/// `spoiled` says which result channels depend on a set of stored channels.
-pub(crate) fn log_texels(
-    batch: &mut Batch,
-    view: &TextureView,
-    group: usize,
-    texels: &Texels,
-    spoiled: impl Fn(u8) -> u8,
-) {
-    let Some(log) = batch.log.as_deref_mut() else { return };
-    let format = view.addressing().format;
-    let ([block_width, block_height], shares_channels) = (format.block_size(), view.shares_channels());
-    let (resource, kind, can_be_nan) = (view.texture().id(), view.desc().kind, format.is_float());
-    let border = view.local_border().zip(batch.pixels);
-    let spoils_by_channels: [u8; 16] = std::array::from_fn(|channels| spoiled(channels as u8));
-    let (mut image, mut shadow, mut place) = (None, None, (0, 0));
-    for lane in set_lanes(texels.valid) {
-        let ([x, y, z], mip) = (texels.position_of(lane), texels.mip.0[lane]);
-        if image != Some((mip, z)) {
-            (image, shadow, place) = (Some((mip, z)), view.shadow(mip, z), view.locate(mip, z));
+/// Logs the texels of one instruction that are undefined or beyond the local border.
+pub(crate) struct TexelLogger<'a> {
+    view: &'a TextureView,
+    /// The result channels that depend on each set of undefined mark bits.
+    spoils: [u8; 16],
+    can_be_nan: bool,
+    block_shift: [u32; 2],
+    /// The image that was read last.
+    image: Option<Image<'a>>,
+}
+
+#[derive(Clone, Copy)]
+struct Image<'a> {
+    mip_and_z: (u32, u32),
+    subresource_and_z: (u32, u32),
+    /// With the texel at which it starts; `None` if nothing is undefined.
+    shadow: Option<(&'a Shadow, [u32; 2])>,
+}
+
+impl<'a> TexelLogger<'a> {
+    /// `None` if the batch has no log. `spoiled` says which result channels depend on one stored channel.
+    pub(crate) fn new(batch: &Batch, view: &'a TextureView, spoiled: impl Fn(u8) -> u8) -> Option<TexelLogger<'a>> {
+        batch.log.as_ref()?;
+        let (format, mut spoils) = (view.addressing().format, [0; 16]);
+        let by_channel = [1, 2, 4, 8].map(|channel| spoiled(channel & format.channel_mask()));
+        for bits in 1..16usize {
+            spoils[bits] = spoils[bits & (bits - 1)] | by_channel[bits.trailing_zeros() as usize];
         }
-        let mut add = |cause, channels: u8| {
-            let location = Location::Texel { subresource: place.0, x: x as u16, y: y as u16, z: place.1 as u16 };
-            let (lane, spoils) = ((group * GROUP + lane) as u16, spoils_by_channels[usize::from(channels & 0xf)]);
+        if !view.shares_channels() {
+            spoils = [spoils[15]; 16];
+        }
+        Some(TexelLogger {
+            view,
+            spoils,
+            can_be_nan: format.is_float(),
+            block_shift: format.block_size().map(u32::ilog2),
+            image: None,
+        })
+    }
+
+    /// Looks at the valid texels of one group.
+    pub(crate) fn log(&mut self, batch: &mut Batch, group: usize, texels: &Texels) {
+        let (view, Some(log)) = (self.view, batch.log.as_deref_mut()) else { return };
+        let (resource, kind, border) = (view.texture().id(), view.desc().kind, view.local_border().zip(batch.pixels));
+        for lane in set_lanes(texels.valid) {
+            let ([x, y, z], mip) = (texels.position_of(lane), texels.mip.0[lane]);
+            let image = match &self.image {
+                Some(image) if image.mip_and_z == (mip, z) => image,
+                _ => self.image.insert(Image {
+                    mip_and_z: (mip, z),
+                    subresource_and_z: view.locate(mip, z),
+                    shadow: view.shadow(mip, z).filter(|(shadow, _)| shadow.any_undefined()),
+                }),
+            };
+            let (cause, spoils) = if let Some(([across, down], [own_x, own_y])) = border
+                && (x.abs_diff(own_x[group].0[lane]) > across || y.abs_diff(own_y[group].0[lane]) > down)
+            {
+                (Cause::BeyondBorder, self.spoils[15])
+            } else {
+                let Some((shadow, [left, top])) = image.shadow else { continue };
+                let (column, row) = (x >> self.block_shift[0], y >> self.block_shift[1]);
+                let mark = shadow.mark(column.wrapping_sub(left), row.wrapping_sub(top), texels.sample.0[lane]);
+                (
+                    Cause::Undefined(mark),
+                    if mark.is_defined() { 0 } else { self.spoils[usize::from(mark.bits() & 0xf)] },
+                )
+            };
             if spoils != 0 {
+                let (subresource, z) = image.subresource_and_z;
+                let location = Location::Texel { subresource, x: x as u16, y: y as u16, z: z as u16 };
+                let (lane, can_be_nan) = ((group * GROUP + lane) as u16, self.can_be_nan);
                 log.push(Tap { lane, spoils, can_be_nan, view: kind, resource, location, cause });
-            }
-        };
-        if let Some(([across, down], [own_x, own_y])) = border
-            && (x.abs_diff(own_x[group].0[lane]) > across || y.abs_diff(own_y[group].0[lane]) > down)
-        {
-            add(Cause::BeyondBorder, format.channel_mask());
-        } else if let Some((shadow, [left, top])) = shadow {
-            let (column, row) = if block_width == 1 { (x, y) } else { (x / block_width, y / block_height) };
-            let mark = shadow.mark(column.wrapping_sub(left), row.wrapping_sub(top), texels.sample.0[lane]);
-            if !mark.is_defined() {
-                add(Cause::Undefined(mark), if shares_channels { mark.bits() } else { format.channel_mask() });
             }
         }
     }

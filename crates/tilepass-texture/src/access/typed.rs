@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use tilepass_lanes::{GROUP, Group, Mask, Simd, U32, kernel, set_lanes};
 
+use super::image::{self, Image};
 use super::tracking::{ByteMarker, TexelMarker, log_bytes, stored_mark};
-use super::{Texels, log_texels};
+use super::{TexelLogger, Texels};
 use crate::batch::{wanted, zero};
 use crate::codec::{BlockCache, Codec, gather_words};
 use crate::{Batch, BufferLayout, BufferView, ComponentMapping, Descriptor, Format, Input, Outputs, Span, TextureView};
@@ -17,7 +18,12 @@ impl Descriptor {
     /// a buffer has one. `level` is the mip level, or the sample of a multisampled texture.
     pub fn load(&self, batch: &mut Batch, coordinates: [Input; 3], level: Input, outputs: Outputs) {
         match (self, self.typed_buffer()) {
-            (Descriptor::Texture(view), _) => load_texels(batch.level, batch, view, &coordinates, level, outputs),
+            (Descriptor::Texture(view), _) => match Image::named(view, &coordinates, level) {
+                Some(image) if !may_need_log(batch, view, image, &coordinates) => {
+                    image::load(batch.level, batch.mask, view.addressing(), image, &coordinates, outputs);
+                }
+                _ => load_texels(batch.level, batch, view, &coordinates, level, outputs),
+            },
             (_, Some((view, format, mapping))) => {
                 log_elements(batch, view, format, coordinates[0], |stored| mapping.readers(stored) & wanted(&outputs));
                 load_elements(batch.level, batch.mask, view, format, mapping, coordinates[0], outputs);
@@ -48,16 +54,26 @@ impl Descriptor {
     }
 }
 
+fn may_need_log(batch: &Batch, view: &TextureView, image: Image, coordinates: &[Input; 3]) -> bool {
+    if batch.log.is_none() {
+        return false;
+    }
+    let (texels, [across, down]) = image::reach(batch.level, batch.mask, coordinates, batch.pixels);
+    view.local_border().is_some_and(|border| across > border[0] || down > border[1])
+        || view.may_be_undefined_in(image.mip, image.z, texels)
+}
+
 kernel! {
     fn load_texels(s, batch: &mut Batch, view: &TextureView, coordinates: &[Input; 3], mip_or_sample: Input, outputs: Outputs) {
         let (addressing, mut outputs, mut cache) = (view.addressing(), outputs, BlockCache::default());
         let (mapping, wanted) = (addressing.mapping, wanted(&outputs));
+        let mut logger = TexelLogger::new(batch, view, |stored| mapping.readers(stored) & wanted);
         for (group, &active) in batch.mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
             let texels = Texels::named(s, view, coordinates, mip_or_sample, group, active);
             let texel = texels.words(s, addressing, &mut cache);
             write_results(addressing.codec, addressing.format, mapping, &texel, &mut outputs, group);
-            if batch.log.is_some() {
-                log_texels(batch, view, group, &texels, |stored| mapping.readers(stored) & wanted);
+            if let Some(logger) = &mut logger {
+                logger.log(batch, group, &texels);
             }
         }
     }
@@ -74,10 +90,16 @@ kernel! {
     fn store_texels(s, mask: &[u16], view: &TextureView, coordinates: &[Input; 3], values: &[Input; 4], marks: Option<&[Group]>) {
         let (addressing, mut marker) = (view.addressing(), TexelMarker::new(view, marks));
         let (format, span) = (addressing.format, addressing.region.span());
+        let image = Image::named(view, coordinates, Input::ZERO).filter(|_| marker.is_none() && addressing.window.is_none());
         for (group, &active) in mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
+            let words = pack_group(s, format, values, group);
+            if let Some(image) = image {
+                let (offsets, exists) = image.locate(coordinates[0].group(s, group), coordinates[1].group(s, group));
+                scatter(span, format.bytes(), offsets, exists.bits() & active, &words);
+                continue;
+            }
             let mut texels = Texels::named(s, view, coordinates, Input::ZERO, group, active);
             texels.confine_to_window(s, addressing);
-            let words = pack_group(s, format, values, group);
             if addressing.is_gatherable() {
                 scatter(span, format.bytes(), texels.offsets(s, addressing), texels.valid, &words);
             } else {

@@ -1,5 +1,7 @@
 //! Block formats. A block is decoded to texels of an ordinary format, which the codec then converts.
 
+use tilepass_lanes::{GROUP, Simd, U32, set_lanes};
+
 use crate::{BlockKind, Format, Numeric, Span};
 
 /// The ordinary format in which a format's texels reach the codec.
@@ -64,28 +66,52 @@ pub(crate) struct BlockCache {
 }
 
 impl BlockCache {
-    const ENTRIES: usize = 32;
+    /// 8×4 blocks of each of two neighbouring mip levels.
+    const ENTRIES: usize = 64;
 
     /// The words of texel (`x`, `y`), whose block is at `offset`.
-    pub(crate) fn texel(
+    pub(crate) fn texel(&mut self, format: Format, span: Span, offset: usize, [x, y]: [u32; 2]) -> [u32; 2] {
+        let [width, height] = format.block_size();
+        self.block(format, span, offset, x / 4 % 8 + y / 4 % 4 * 8)[(y % height * 4 + x % width) as usize]
+    }
+
+    /// The words of the active lanes' texels of a compressed format, given their x, y and mip level.
+    #[inline(always)]
+    pub(crate) fn texels<S: Simd>(
         &mut self,
         format: Format,
-        kind: BlockKind,
         span: Span,
-        offset: usize,
-        [x, y]: [u32; 2],
-    ) -> [u32; 2] {
-        self.entries.resize(Self::ENTRIES, (usize::MAX, Decoded::default()));
-        let [width, height] = format.block_size();
-        let (cached, texels) = &mut self.entries[(x / 4 % 8 + y / 4 % 4 * 8) as usize];
-        if *cached != offset {
-            let mut bytes = [0; 16];
-            let size = format.bytes() as usize;
-            if let Some(block) = span.try_slice(offset, size) {
-                block.read(0, &mut bytes[..size]);
-            }
-            (*cached, *texels) = (offset, decode(format, kind, &bytes));
+        offsets: U32<S>,
+        [x, y, mip]: [U32<S>; 3],
+        active: u16,
+    ) -> [U32<S>; 4] {
+        let (s, offsets) = (offsets.simd(), offsets.to_array());
+        let (entries, texels) =
+            (((x >> 2) & 7 | (y << 1) & 24 | (mip & 1) << 5).to_array(), ((y & 3) << 2 | x & 3).to_array());
+        let mut words = [[0; GROUP]; 2];
+        for lane in set_lanes(active) {
+            [words[0][lane], words[1][lane]] =
+                self.block(format, span, offsets[lane] as usize, entries[lane])[texels[lane] as usize % 16];
         }
-        texels[(y % height * 4 + x % width) as usize]
+        [s.load_array(&words[0]), s.load_array(&words[1]), s.u32(0), s.u32(0)]
+    }
+
+    #[inline(always)]
+    fn block(&mut self, format: Format, span: Span, offset: usize, entry: u32) -> &Decoded {
+        if self.entries.get(entry as usize).is_none_or(|&(cached, _)| cached != offset) {
+            self.fill(format, span, offset, entry);
+        }
+        &self.entries[entry as usize].1
+    }
+
+    #[inline(never)]
+    fn fill(&mut self, format: Format, span: Span, offset: usize, entry: u32) {
+        self.entries.resize(Self::ENTRIES, (usize::MAX, Decoded::default()));
+        let (mut bytes, size) = ([0; 16], format.bytes() as usize);
+        if let Some(block) = span.try_slice(offset, size) {
+            block.read(0, &mut bytes[..size]);
+        }
+        self.entries[entry as usize] =
+            (offset, format.info().layout.block.map(|kind| decode(format, kind, &bytes)).unwrap_or_default());
     }
 }

@@ -1,6 +1,6 @@
 //! The conversions between a texel's bits and a shader's values (D3D11.3 functional spec, 3.2).
 
-use tilepass_lanes::{F32, Simd, U32};
+use tilepass_lanes::{F32, Group, Simd, U32};
 
 use super::srgb;
 use crate::{Field, Format, Numeric};
@@ -14,6 +14,7 @@ enum Conversion {
     Uint,
     Sint,
     Unorm,
+    Unorm8,
     Snorm,
     Srgb,
     Half,
@@ -50,6 +51,7 @@ const fn channel(numeric: Numeric, field: Field, is_alpha: bool) -> Channel {
         (Numeric::Uint | Numeric::Typeless, _) => Conversion::Uint,
         (Numeric::Sint, _) => Conversion::Sint,
         (Numeric::Srgb, _) if !is_alpha => Conversion::Srgb,
+        (Numeric::Unorm | Numeric::Srgb, 8) => Conversion::Unorm8,
         (Numeric::Unorm | Numeric::Srgb, _) => Conversion::Unorm,
         (Numeric::Snorm, _) => Conversion::Snorm,
         (Numeric::Float, 16) => Conversion::Half,
@@ -95,25 +97,23 @@ impl Codec {
     /// One channel's value, from the word that holds it.
     #[inline(always)]
     pub fn unpack<S: Simd>(&self, channel: usize, word: U32<S>) -> U32<S> {
-        let Channel { conversion, shift, bits, max, .. } = self.channels[channel];
-        let raw = (word >> shift) & max;
-        match conversion {
-            Conversion::Absent(value) => word.simd().u32(value),
-            Conversion::Whole | Conversion::Uint => raw,
-            Conversion::Sint => ((raw << (32 - bits)).as_i32() >> (32 - bits)).as_u32(),
-            Conversion::Unorm => (raw.as_i32().to_f32() / max as f32).as_u32(),
-            Conversion::Snorm => {
-                let signed = (raw << (32 - bits)).as_i32() >> (32 - bits);
-                (signed.to_f32() / (max / 2) as f32).max_or(-1.0).as_u32()
-            }
-            Conversion::Srgb => srgb::decode(raw).as_u32(),
-            Conversion::Half => raw.half_to_f32().as_u32(),
-            Conversion::SmallFloat => raw.small_float_to_f32(bits - 5).as_u32(),
-            Conversion::SharedExponent => {
-                let unit = ((word >> SHARED_EXPONENT_SHIFT) + SHARED_EXPONENT_TO_F32) << 23;
-                (raw.as_i32().to_f32() * unit.as_f32()).as_u32()
-            }
+        self.channels[channel].unpack(word)
+    }
+
+    /// Fills `values` with one channel of `words`, or of what `values` holds if there are none.
+    #[inline(always)]
+    pub(crate) fn unpack_row<S: Simd>(&self, s: S, channel: usize, words: Option<&[Group]>, values: &mut [Group]) {
+        let channel = self.channels[channel];
+        // Each arm is a loop with no choice left in it.
+        macro_rules! loops {
+            ($($conversion:ident),*) => {
+                match channel.conversion {
+                    $(Conversion::$conversion => Channel { conversion: Conversion::$conversion, ..channel }.unpack_row(s, words, values),)*
+                    _ => channel.unpack_row(s, words, values),
+                }
+            };
         }
+        loops!(Unorm8, Unorm, Half, Whole);
     }
 
     /// One word of the texels that have these channels.
@@ -133,7 +133,7 @@ impl Codec {
                 Conversion::Sint => value.as_i32().clamp(-half_max - 1, half_max).as_u32() & max,
                 // With 24 bits, adding a half would itself round.
                 Conversion::Unorm if bits == 24 => (float.saturate() * max as f32).round_to_i32().as_u32(),
-                Conversion::Unorm => (float.saturate() * max as f32 + 0.5).trunc_to_i32().as_u32(),
+                Conversion::Unorm | Conversion::Unorm8 => (float.saturate() * max as f32 + 0.5).trunc_to_i32().as_u32(),
                 Conversion::Snorm => {
                     let scaled = float.eq(float).keep(float.clamp(-1.0, 1.0)) * half_max as f32;
                     (scaled + value.simd().f32(0.5).copysign(scaled)).trunc_to_i32().as_u32() & max
@@ -149,6 +149,54 @@ impl Codec {
         }
         packed
     }
+}
+
+impl Channel {
+    #[inline(always)]
+    fn unpack_row<S: Simd>(self, s: S, words: Option<&[Group]>, values: &mut [Group]) {
+        match words {
+            Some(words) => {
+                for (value, word) in values.iter_mut().zip(words) {
+                    self.unpack(s.load(word)).store(value);
+                }
+            }
+            None => {
+                for value in values {
+                    self.unpack(s.load(value)).store(value);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn unpack<S: Simd>(self, word: U32<S>) -> U32<S> {
+        let Channel { conversion, shift, bits, max, .. } = self;
+        let raw = (word >> shift) & max;
+        match conversion {
+            Conversion::Absent(value) => word.simd().u32(value),
+            Conversion::Whole | Conversion::Uint => raw,
+            Conversion::Sint => ((raw << (32 - bits)).as_i32() >> (32 - bits)).as_u32(),
+            Conversion::Unorm => (raw.as_i32().to_f32() / max as f32).as_u32(),
+            Conversion::Unorm8 => over_255(raw, 1.0).as_u32(),
+            Conversion::Snorm => {
+                let signed = (raw << (32 - bits)).as_i32() >> (32 - bits);
+                (signed.to_f32() / (max / 2) as f32).max_or(-1.0).as_u32()
+            }
+            Conversion::Srgb => srgb::decode(raw).as_u32(),
+            Conversion::Half => raw.half_to_f32().as_u32(),
+            Conversion::SmallFloat => raw.small_float_to_f32(bits - 5).as_u32(),
+            Conversion::SharedExponent => {
+                let unit = ((word >> SHARED_EXPONENT_SHIFT) + SHARED_EXPONENT_TO_F32) << 23;
+                (raw.as_i32().to_f32() * unit.as_f32()).as_u32()
+            }
+        }
+    }
+}
+
+/// `value × scale / 255`, where `scale` is a power of two. For 0 to 255 the two products round as a division does.
+#[inline(always)]
+pub(crate) fn over_255<S: Simd>(value: U32<S>, scale: f32) -> F32<S> {
+    value.as_i32().to_f32() * 3.0 * (scale / 765.0)
 }
 
 #[inline(always)]

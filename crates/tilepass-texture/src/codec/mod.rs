@@ -11,6 +11,7 @@ use tilepass_lanes::{Group, Level, Simd, U32, kernel};
 
 pub(crate) use blocks::{BlockCache, OPAQUE_HALVES, decoded_format};
 pub use channel::Codec;
+pub(crate) use channel::over_255;
 
 use crate::{Format, Input, Numeric, Outputs, Span};
 
@@ -20,9 +21,7 @@ kernel! {
         let codec = Codec::of(format);
         for (channel, output) in channels.into_iter().enumerate() {
             let Some(output) = output else { continue };
-            for (output, word) in output[..groups].iter_mut().zip(words[codec.word_of(channel)]) {
-                codec.unpack(channel, s.load(word)).store(output);
-            }
+            codec.unpack_row(s, channel, Some(words[codec.word_of(channel)]), &mut output[..groups]);
         }
     }
 

@@ -43,30 +43,36 @@ pub struct FormatInfo {
 
 impl Format {
     /// The typeless format of its family, or itself if it has none.
+    #[inline]
     pub const fn family(self) -> Format {
         self.info().family
     }
 
+    #[inline]
     pub const fn numeric(self) -> Numeric {
         self.info().numeric
     }
 
     /// Bytes of a texel or block of the first plane. It is 0 for `Unknown` and for what we do not store.
+    #[inline]
     pub const fn bytes(self) -> u32 {
         self.info().layout.bytes
     }
 
     /// The 32-bit words that a texel takes up in the codec.
+    #[inline]
     pub const fn words(self) -> usize {
         self.bytes().div_ceil(4) as usize
     }
 
     /// Whether textures of this format can be made. Video and sampler feedback formats cannot.
+    #[inline]
     pub const fn is_supported(self) -> bool {
         self.bytes() != 0
     }
 
     /// Width and height, in texels, of what [`Format::bytes`] measures.
+    #[inline]
     pub const fn block_size(self) -> [u32; 2] {
         match self.info().layout.block {
             None => [1, 1],
@@ -76,33 +82,40 @@ impl Format {
     }
 
     /// Whether it is one of BC1 to BC7.
+    #[inline]
     pub const fn is_compressed(self) -> bool {
         self.block_size()[1] > 1
     }
 
+    #[inline]
     pub const fn is_typeless(self) -> bool {
         matches!(self.numeric(), Numeric::Typeless)
     }
 
+    #[inline]
     pub const fn is_integer(self) -> bool {
         matches!(self.numeric(), Numeric::Uint | Numeric::Sint)
     }
 
     /// Whether some of its bit patterns are NaN or infinite.
+    #[inline]
     pub const fn is_float(self) -> bool {
         matches!(self.numeric(), Numeric::Float)
     }
 
     /// Whether it is one of the four formats that a depth-stencil view can have.
+    #[inline]
     pub const fn is_depth(self) -> bool {
         matches!(self.info().uses, support::Uses::DEPTH)
     }
 
     /// Whether its family has a stencil plane.
+    #[inline]
     pub const fn has_stencil(self) -> bool {
         self.info().layout.has_stencil
     }
 
+    #[inline]
     pub const fn plane_count(self) -> u32 {
         use Format::*;
         match self {
@@ -113,11 +126,13 @@ impl Format {
     }
 
     /// The plane that a view of this format reads: 1 for the two stencil view formats.
+    #[inline]
     pub const fn view_plane(self) -> u32 {
         matches!(self, Format::X24TypelessG8Uint | Format::X32TypelessG8X24Uint) as u32
     }
 
     /// The format whose codec reads and writes one plane as it is stored. Depth and stencil come out as red.
+    #[inline]
     pub const fn plane_format(self, plane: u32) -> Format {
         match (self.family(), plane) {
             (Format::R24G8Typeless, 0) => Format::R24UnormX8Typeless,
@@ -128,6 +143,7 @@ impl Format {
     }
 
     /// The format of one plane's footprint in a buffer, as `GetCopyableFootprints` gives it.
+    #[inline]
     pub const fn copy_format(self, plane: u32) -> Format {
         match (self.has_stencil(), plane) {
             (false, _) => self,
@@ -137,6 +153,7 @@ impl Format {
     }
 
     /// The channels that it stores: bit 0 for red to bit 3 for alpha.
+    #[inline]
     pub const fn channel_mask(self) -> u8 {
         let layout = &self.info().layout;
         match layout.block {

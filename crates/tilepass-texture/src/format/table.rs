@@ -29,6 +29,7 @@ macro_rules! formats {
             }
 
             /// This format's row of the table.
+            #[inline]
             pub const fn info(self) -> &'static FormatInfo {
                 match self {
                     $(Format::$format => &const {

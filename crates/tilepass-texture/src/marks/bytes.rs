@@ -13,6 +13,7 @@ type Stretches = BTreeMap<u64, (u64, Mark)>;
 #[derive(Default)]
 pub(crate) struct ByteShadow {
     any_undefined: AtomicBool,
+    stays_defined: AtomicBool,
     stretches: RwLock<Stretches>,
 }
 
@@ -20,6 +21,14 @@ impl ByteShadow {
     #[inline]
     pub(crate) fn any_undefined(&self) -> bool {
         self.any_undefined.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn keep_defined(&self) {
+        self.stays_defined.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn stays_defined(&self) -> bool {
+        self.stays_defined.load(Ordering::Relaxed)
     }
 
     pub(crate) fn any_in(&self, range: Range<u64>) -> bool {
@@ -37,7 +46,7 @@ impl ByteShadow {
     }
 
     pub(crate) fn set(&self, range: Range<u64>, mark: Mark) {
-        if range.is_empty() || mark.is_defined() && !self.any_in(range.clone()) {
+        if range.is_empty() || self.stays_defined() || mark.is_defined() && !self.any_in(range.clone()) {
             return;
         }
         let mut stretches = self.stretches.write().unwrap_or_else(PoisonError::into_inner);

@@ -4,6 +4,7 @@
 //! block has a mark for each sample. Threads may read and write disjoint rectangles at once, even within a block.
 //! In a compressed texture the unit is the compressed block, not the texel.
 
+use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU32, AtomicUsize};
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -70,6 +71,11 @@ impl Shadow {
         self.undefined_blocks.load(Relaxed) != 0
     }
 
+    /// Whether a block that `rect` touches has an undefined sample.
+    pub(crate) fn any_undefined_near(&self, rect: Rect) -> bool {
+        self.parts(rect).any(|(block, _)| self.states[block].load(Acquire) != 0)
+    }
+
     /// The mark of one sample; defined if there is no such sample.
     #[inline]
     pub fn mark(&self, x: u32, y: u32, sample: u32) -> Mark {
@@ -92,7 +98,8 @@ impl Shadow {
         let agrees = |(block, part): (usize, Rect)| match self.states[block].load(Acquire) {
             MIXED => {
                 let marks = &self.detail(block).marks;
-                self.samples_of(part).all(|(x, y, sample)| marks[index_in_block(x, y, sample)].load(Relaxed) == first.0)
+                self.rows_of(part, 0..self.samples)
+                    .all(|(_, row)| marks[row].iter().all(|mark| mark.load(Relaxed) == first.0))
             }
             state => state == first.0,
         };
@@ -109,7 +116,7 @@ impl Shadow {
             if part == self.block_rect(block) {
                 self.set_state(block, mark.0);
             } else if self.states[block].load(Acquire) != mark.0 {
-                self.update(block, self.samples_of(part), |_, _, _| mark);
+                self.update(block, part, 0..self.samples, |_, _| mark);
             }
         }
     }
@@ -132,25 +139,15 @@ impl Shadow {
 
     /// Sets the marks of one sample, from `rect.width()` to a row.
     pub fn write(&self, rect: Rect, sample: u32, marks: &[u32]) {
-        let given = |x, y| Mark(marks[index_in_rect(rect, x, y)]).only(self.bits);
         for (block, part) in self.parts(rect) {
-            let pixels = || part.rows().flat_map(|y| part.columns().map(move |x| (x, y, sample)));
-            let first = given(part.left, part.top);
-            let is_uniform = pixels().all(|(x, y, _)| given(x, y) == first);
+            let given = |y| &marks[index_in_rect(rect, part.left, y)..][..part.width() as usize];
+            let first = given(part.top)[0];
+            let is_uniform = part.rows().all(|y| given(y).iter().fold(0, |differs, mark| differs | mark ^ first) == 0);
+            let first = Mark(first).only(self.bits);
             if is_uniform && self.samples == 1 && part == self.block_rect(block) {
                 self.set_state(block, first.0);
             } else if !is_uniform || self.states[block].load(Acquire) != first.0 {
-                self.update(block, pixels(), |x, y, _| given(x, y));
-            }
-        }
-    }
-
-    /// Notes that the `written` channels of the first sample at (`x`, `y`) now hold a value marked `value`.
-    pub fn overwrite(&self, x: u32, y: u32, written: u8, value: Mark) {
-        let (old, value) = (self.mark(x, y, 0), value.only(self.bits));
-        if old.overwritten(written, value) != old {
-            for (block, _) in self.parts(Rect::at(x, y, 1, 1)) {
-                self.update(block, [(x, y, 0)].into_iter(), |_, _, old| old.overwritten(written, value));
+                self.update(block, part, sample..sample + 1, |column, y| Mark(given(y)[column]).only(self.bits));
             }
         }
     }
@@ -164,22 +161,24 @@ impl Shadow {
         for (block, part) in self.parts(rect) {
             match self.states[block].load(Acquire) {
                 0 => {}
-                MIXED => part.rows().for_each(|y| self.for_each_run(part, y, &mut visit)),
+                MIXED => part.rows().for_each(|y| self.for_each_run(block, part, y, &mut visit)),
                 state => visit(part, Mark(state)),
             }
         }
     }
 
-    fn for_each_run(&self, part: Rect, y: u32, visit: &mut impl FnMut(Rect, Mark)) {
-        let pixel = |x| (0..self.samples).fold(Mark::DEFINED, |mark, sample| mark.or(self.mark(x, y, sample)));
+    fn for_each_run(&self, block: usize, part: Rect, y: u32, visit: &mut impl FnMut(Rect, Mark)) {
+        let (row, mut pixels) = (Rect { top: y, bottom: y + 1, ..part }, [Mark::DEFINED; BLOCK as usize]);
+        for (_, stored) in self.rows_of(row, 0..self.samples) {
+            let stored = &self.detail(block).marks[stored];
+            pixels.iter_mut().zip(stored).for_each(|(pixel, mark)| *pixel = pixel.or(Mark(mark.load(Relaxed))));
+        }
         let mut left = part.left;
-        while left < part.right {
-            let mark = pixel(left);
-            let right = (left + 1..part.right).find(|&x| pixel(x) != mark).unwrap_or(part.right);
-            if !mark.is_defined() {
-                visit(Rect::new(left, y, right, y + 1), mark);
+        for run in pixels[..part.width() as usize].chunk_by(|a, b| a == b) {
+            if !run[0].is_defined() {
+                visit(Rect::at(left, y, run.len() as u32, 1), run[0]);
             }
-            left = right;
+            left += run.len() as u32;
         }
     }
 
@@ -199,9 +198,14 @@ impl Shadow {
         Rect::at(column * BLOCK, row * BLOCK, BLOCK, BLOCK).intersection(self.bounds)
     }
 
-    fn samples_of(&self, part: Rect) -> impl Iterator<Item = (u32, u32, u32)> + use<> {
-        (0..self.samples)
-            .flat_map(move |sample| part.rows().flat_map(move |y| part.columns().map(move |x| (x, y, sample))))
+    /// The y of each row of each sample of a part of a block, and where the block's detail has it.
+    fn rows_of(&self, part: Rect, samples: Range<u32>) -> impl Iterator<Item = (u32, Range<usize>)> + use<> {
+        samples.flat_map(move |sample| {
+            part.rows().map(move |y| {
+                let start = index_in_block(part.left, y, sample);
+                (y, start..start + part.width() as usize)
+            })
+        })
     }
 
     fn set_state(&self, block: usize, state: u32) {
@@ -220,29 +224,29 @@ impl Shadow {
         })
     }
 
-    /// Makes a block mixed and changes some of its samples; it is uniform again once all are defined.
-    fn update(
-        &self,
-        block: usize,
-        samples: impl Iterator<Item = (u32, u32, u32)>,
-        change: impl Fn(u32, u32, Mark) -> Mark,
-    ) {
+    /// Makes a block mixed and changes some of its samples, given their column in `part` and their y.
+    /// It is uniform again once all are defined.
+    fn update(&self, block: usize, part: Rect, samples: Range<u32>, change: impl Fn(usize, u32) -> Mark) {
         let detail = self.detail(block);
         let mut undefined = detail.undefined.lock().unwrap_or_else(PoisonError::into_inner);
         let state = self.states[block].load(Acquire);
         if state != MIXED {
             let whole = self.block_rect(block);
-            self.samples_of(whole)
-                .for_each(|(x, y, sample)| detail.marks[index_in_block(x, y, sample)].store(state, Relaxed));
+            for (_, row) in self.rows_of(whole, 0..self.samples) {
+                detail.marks[row].iter().for_each(|mark| mark.store(state, Relaxed));
+            }
             *undefined = if state == 0 { 0 } else { whole.area() as usize * self.samples as usize };
         }
-        samples.for_each(|(x, y, sample)| {
-            let stored = &detail.marks[index_in_block(x, y, sample)];
-            let old = Mark(stored.load(Relaxed));
-            let new = change(x, y, old);
-            stored.store(new.0, Relaxed);
-            *undefined = *undefined + usize::from(!new.is_defined()) - usize::from(!old.is_defined());
-        });
+        let mut count = *undefined;
+        for (y, row) in self.rows_of(part, samples) {
+            for (column, stored) in detail.marks[row].iter().enumerate() {
+                let old = Mark(stored.load(Relaxed));
+                let new = change(column, y);
+                stored.store(new.0, Relaxed);
+                count = count + usize::from(!new.is_defined()) - usize::from(!old.is_defined());
+            }
+        }
+        *undefined = count;
         let new_state = if *undefined == 0 { 0 } else { MIXED };
         if new_state != state {
             self.set_state(block, new_state);

@@ -83,6 +83,15 @@ impl Region {
         }
     }
 
+    /// From now on no byte of the whole memory takes a mark.
+    pub fn keep_memory_defined(&self) {
+        self.memory.shadow.keep_defined();
+    }
+
+    pub(crate) fn stays_defined(&self) -> bool {
+        self.memory.shadow.stays_defined()
+    }
+
     /// Whether any byte of the region is undefined. This is one load if the whole memory is defined.
     #[inline]
     pub fn any_undefined(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Reading taps and combining them.
 
-use tilepass_lanes::{Group, Level, kernel, set_lanes};
+use tilepass_lanes::{F32, Group, Level, Mask, Simd, kernel, set_lanes};
 
 use super::Request;
 use super::footprint::Tap;
@@ -28,15 +28,44 @@ impl<'a> Conditioning<'a> {
         }
         values
     }
+}
 
-    /// The values that the format can hold, if it is normalised.
-    fn range(&self) -> Option<(f32, f32)> {
-        match self.request.view.addressing().format.numeric() {
-            Numeric::Unorm | Numeric::Srgb => Some((0.0, 1.0)),
-            Numeric::Snorm => Some((-1.0, 1.0)),
-            _ => None,
-        }
+/// Brings a border colour or a reference into the range of a normalised format.
+#[inline(always)]
+fn representable<S: Simd>(request: &Request, value: F32<S>) -> F32<S> {
+    match request.view.addressing().format.numeric() {
+        Numeric::Unorm | Numeric::Srgb => value.saturate(),
+        Numeric::Snorm => value.clamp(-1.0, 1.0),
+        _ => value,
     }
+}
+
+/// One channel of a texel, or of the border; or 1 where its comparison passes and 0 where that fails.
+#[inline(always)]
+pub(super) fn conditioned<S: Simd>(
+    request: &Request,
+    group: usize,
+    channel: usize,
+    border: Mask<S>,
+    mut texel: F32<S>,
+) -> F32<S> {
+    let s = texel.simd();
+    if border.any() && request.view.addressing().format.channel_mask() >> channel & 1 != 0 {
+        texel = border.select(representable(request, s.f32(request.sampler.border_color[channel])), texel);
+    }
+    let Some(reference) = request.sample.reference else { return texel };
+    let reference = representable(request, reference.group(s, group).as_f32());
+    let passes = match request.sampler.comparison {
+        ComparisonFunc::Never => s.mask(0),
+        ComparisonFunc::Less => reference.lt(texel),
+        ComparisonFunc::Equal => reference.eq(texel),
+        ComparisonFunc::LessEqual => reference.le(texel),
+        ComparisonFunc::Greater => reference.gt(texel),
+        ComparisonFunc::NotEqual => reference.ne(texel),
+        ComparisonFunc::GreaterEqual => reference.ge(texel),
+        ComparisonFunc::Always => s.mask(u16::MAX),
+    };
+    passes.keep(s.f32(1.0))
 }
 
 /// The weighted sum and the extremes of the taps so far, by channel.
@@ -55,32 +84,8 @@ impl Default for Accumulator {
 
 kernel! {
     fn condition(s, conditioning: &Conditioning, border: u16, group: usize, values: &mut [Group; 4]) {
-        let Request { view, sampler, sample } = conditioning.request;
         for channel in set_lanes(conditioning.channels.into()) {
-            let mut value = s.load_f32(&values[channel]);
-            if view.addressing().format.channel_mask() >> channel & 1 != 0 {
-                let color = s.f32(sampler.border_color[channel]);
-                let color = if let Some((low, high)) = conditioning.range() { color.clamp(low, high) } else { color };
-                value = s.mask(border).select(color, value);
-            }
-            if let Some(reference) = sample.reference {
-                let mut reference = reference.group(s, group).as_f32();
-                if let Some((low, high)) = conditioning.range() {
-                    reference = reference.clamp(low, high);
-                }
-                let passes = match sampler.comparison {
-                    ComparisonFunc::Never => s.mask(0),
-                    ComparisonFunc::Less => reference.lt(value),
-                    ComparisonFunc::Equal => reference.eq(value),
-                    ComparisonFunc::LessEqual => reference.le(value),
-                    ComparisonFunc::Greater => reference.gt(value),
-                    ComparisonFunc::NotEqual => reference.ne(value),
-                    ComparisonFunc::GreaterEqual => reference.ge(value),
-                    ComparisonFunc::Always => s.mask(u16::MAX),
-                };
-                value = passes.keep(s.f32(1.0));
-            }
-            value.store(&mut values[channel]);
+            conditioned(conditioning.request, group, channel, s.mask(border), s.load_f32(&values[channel])).store(&mut values[channel]);
         }
     }
 

@@ -68,9 +68,15 @@ pub(super) fn linear_position<S: Simd>(scaled: F32<S>) -> I32<S> {
     (scaled * 256.0).round_to_i32() - 128
 }
 
+/// Only six bits of a texel offset count.
+#[inline(always)]
+pub(super) fn offset<S: Simd>(s: S, request: &Request, axis: usize, group: usize) -> I32<S> {
+    (request.sample.offsets[axis].group(s, group) << 26).as_i32() >> 26
+}
+
 /// Brings a texel index into `0..size`, and says where the border takes its place.
 #[inline(always)]
-fn address<S: Simd>(mode: AddressMode, texel: I32<S>, size: I32<S>) -> (I32<S>, Mask<S>) {
+pub(super) fn address<S: Simd>(mode: AddressMode, texel: I32<S>, size: I32<S>) -> (I32<S>, Mask<S>) {
     let reflected = texel ^ (texel >> 31);
     let inside = match mode {
         AddressMode::Wrap => modulo(texel, size),
@@ -100,7 +106,7 @@ struct AxisTaps<S: Simd> {
 
 kernel! {
     /// The most probes that an active lane has, and whether one lies between two mip levels.
-    fn extent(s, plan: &Plan, active: u16) -> (u32, bool) {
+    pub(super) fn extent(s, plan: &Plan, active: u16) -> (u32, bool) {
         let mut probes = 1;
         while s.load(&plan.probes).gt(probes).bits() & active != 0 {
             probes += 1;
@@ -144,8 +150,7 @@ kernel! {
                     by_axis[axis].texels[side] = linear.select(texel.clamp(-1, size), texel.clamp(0, size - 1));
                     off_face |= by_axis[axis].texels[side].as_u32().ge(size.as_u32());
                 } else {
-                    // Only six bits of an offset count.
-                    let offset = (request.sample.offsets[axis].group(s, probe.group) << 26).as_i32() >> 26;
+                    let offset = offset(s, request, axis, probe.group);
                     (by_axis[axis].texels[side], by_axis[axis].borders[side]) = address(mode, texel + offset, size);
                 }
             }

@@ -1,21 +1,23 @@
 //! Filtered reads, by section 7.18 of the D3D11.3 functional spec. Weights have eight bits of fraction.
 //!
 //! The general path works a group at a time: [`lod`] plans where and at what level each lane samples,
-//! [`footprint`] turns the plan into weighted taps, and [`filter`] combines them. [`rgba8`] does all three at once
-//! for the commonest case. The choice between the two depends on the view, the sampler and the instruction alone,
+//! [`footprint`] turns the plan into weighted taps, and [`filter`] combines them. [`planar`] is a shorter way
+//! for 2D textures, and [`rgba8`] a yet shorter one for the commonest of them. The choice between the two depends on the view, the sampler and the instruction alone,
 //! so checking never changes a picture.
 
 mod cube;
 mod filter;
 mod footprint;
 mod lod;
+mod planar;
+mod reach;
 mod rgba8;
 
 use tilepass_lanes::Group;
 
 use self::filter::{Accumulator, Conditioning};
 use self::footprint::{Corners, Probe};
-use crate::access::log_texels;
+use crate::access::TexelLogger;
 use crate::batch::{wanted, zero};
 use crate::codec::BlockCache;
 use crate::{Batch, ComponentMapping, Descriptor, Input, Outputs, Sampler, TextureView};
@@ -64,22 +66,27 @@ struct Request<'a> {
     sample: &'a Sample<'a>,
 }
 
+impl Request<'_> {
+    /// The result of a comparison is in every channel.
+    fn mapping(&self) -> ComponentMapping {
+        let mapping = self.view.addressing().mapping;
+        if self.sample.reference.is_some() { ComponentMapping([mapping.0[0]; 4]) } else { mapping }
+    }
+}
+
 impl Descriptor {
     pub fn sample(&self, batch: &mut Batch, sampler: &Sampler, sample: &Sample, mut outputs: Outputs) {
         let Descriptor::Texture(view) = self else { return zero(outputs, batch.mask.len()) };
         let request = Request { view, sampler, sample };
-        let mapping = view.addressing().mapping;
-        let mapping = if sample.reference.is_some() { ComponentMapping([mapping.0[0]; 4]) } else { mapping };
-        if batch.log.is_some() {
-            let wanted = wanted(&outputs);
-            for (group, active) in active_groups(batch.mask) {
-                footprint::for_each_tap(batch.level, &request, group, active, |tap| {
-                    log_texels(batch, view, group, &tap.texels, |stored| mapping.readers(stored) & wanted);
-                });
-            }
+        let mapping = request.mapping();
+        if batch.log.is_some() && reach::may_need_log(batch, &request) {
+            log_taps(batch, &request, wanted(&outputs));
         }
         if rgba8::applies(&request) {
             return rgba8::sample(batch.level, batch.mask, &request, outputs);
+        }
+        if planar::applies(&request) {
+            return planar::sample(batch.level, batch.mask, &request, outputs);
         }
         let conditioning = Conditioning::new(&request, mapping.sources(wanted(&outputs)));
         let mut cache = BlockCache::default();
@@ -90,12 +97,7 @@ impl Descriptor {
                 filter::accumulate(batch.level, &mut accumulator, conditioning.channels, &tap.weight, &values);
             });
             let values = filter::reduce(batch.level, &accumulator, conditioning.channels, sampler.filter.reduction);
-            for (output, component) in outputs.iter_mut().zip(mapping.0) {
-                if let Some(output) = output {
-                    let constant = || Group::splat(component.constant(view.addressing().format));
-                    output[group] = component.channel().map_or_else(constant, |channel| values[channel]);
-                }
-            }
+            mapping.deliver(view.addressing().format, &values, &mut outputs, group);
         }
     }
 
@@ -111,6 +113,8 @@ impl Descriptor {
         };
         let request = Request { view, sampler, sample: &Sample { lod: Lod::Level(Input::ZERO), ..*sample } };
         let (conditioning, mut cache) = (Conditioning::new(&request, 1 << channel), BlockCache::default());
+        let mut loggers =
+            [0, 1, 2, 3].map(|result| TexelLogger::new(batch, view, |stored| (stored >> channel & 1) << result));
         for (group, active) in active_groups(batch.mask) {
             let plan = lod::plan(batch.level, &request, group).for_gather(view);
             let mut corners = Corners::default();
@@ -119,7 +123,7 @@ impl Descriptor {
                 let Some(output) = output else { continue };
                 let tap = &corners[ORDER[result]];
                 output[group] = conditioning.read(batch.level, tap, group, &mut cache)[channel];
-                log_texels(batch, view, group, &tap.texels, |stored| (stored >> channel & 1) << result);
+                loggers[result].iter_mut().for_each(|logger| logger.log(batch, group, &tap.texels));
             }
         }
     }
@@ -136,6 +140,20 @@ impl Descriptor {
                     output[group] = lod;
                 }
             }
+        }
+    }
+}
+
+fn log_taps(batch: &mut Batch, request: &Request, wanted: u8) {
+    let (level, mapping, is_planar) = (batch.level, request.mapping(), planar::applies(request));
+    let Some(mut logger) = TexelLogger::new(batch, request.view, |stored| mapping.readers(stored) & wanted) else {
+        return;
+    };
+    for (group, active) in active_groups(batch.mask) {
+        if is_planar {
+            planar::for_each_tap(level, request, group, active, |texels| logger.log(batch, group, texels));
+        } else {
+            footprint::for_each_tap(level, request, group, active, |tap| logger.log(batch, group, &tap.texels));
         }
     }
 }

@@ -82,7 +82,9 @@ impl SliceCopy {
     }
 
     fn copy_marks(&self) {
-        if matches!(self.to.marks, Marks::None) {
+        if matches!(self.to.marks, Marks::None)
+            || matches!(self.to.marks, Marks::Bytes) && self.to.region.stays_defined()
+        {
             return;
         }
         if !self.from.any_undefined() {

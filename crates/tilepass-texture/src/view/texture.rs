@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use tilepass_lanes::Group;
+
 use super::{Addressing, ViewKind};
-use crate::{Format, Shadow, Subresource, Surface, Texture};
+use crate::{Format, Outputs, Rect, Shadow, Subresource, Surface, Texture};
 
 /// One more than the largest texture has.
 const MAX_MIP_LEVELS: u32 = 16;
@@ -62,6 +64,17 @@ impl ComponentMapping {
         let component =
             |index: u32| [Red, Green, Blue, Alpha, Zero, One].get((raw >> (3 * index) & 7) as usize).copied();
         Some(ComponentMapping([component(0)?, component(1)?, component(2)?, component(3)?]))
+    }
+
+    /// Hands one group of stored channels to the results that read them.
+    #[inline(always)]
+    pub(crate) fn deliver(self, format: Format, stored: &[Group; 4], outputs: &mut Outputs, group: usize) {
+        for (output, component) in outputs.iter_mut().zip(self.0) {
+            if let Some(output) = output {
+                output[group] =
+                    component.channel().map_or(Group::splat(component.constant(format)), |channel| stored[channel]);
+            }
+        }
     }
 
     /// The stored channels that these result channels read.
@@ -212,6 +225,13 @@ impl TextureView {
         }
         let (subresource, z) = self.locate(mip, z);
         Some((self.texture.surface(subresource)?.shadows().get(z as usize)?, [0, 0]))
+    }
+
+    /// `false` only if these texels at `mip` and `z` are all defined.
+    pub(crate) fn may_be_undefined_in(&self, mip: u32, z: u32, texels: Rect) -> bool {
+        let is_plain = self.window.is_none() && self.addressing.format.block_size() == [1, 1];
+        self.shadow(mip, z)
+            .is_some_and(|(shadow, _)| shadow.any_undefined() && (!is_plain || shadow.any_undefined_near(texels)))
     }
 
     /// Whether the bits of the texture's marks are this view's stored channels.

@@ -85,6 +85,13 @@ fn packing_rounds_clamps_and_orders_channels() {
 }
 
 #[test]
+fn every_byte_unpacks_to_the_nearest_float() {
+    for byte in 0..256 {
+        assert_eq!(floats(Format::R8Unorm.unpack_texel([byte; 4]))[0], byte as f32 / 255.0);
+    }
+}
+
+#[test]
 fn srgb_encoding_changes_code_halfway_between_codes() {
     for code in 0..255 {
         for (offset, wanted) in [(0.49, code), (0.51, code + 1)] {

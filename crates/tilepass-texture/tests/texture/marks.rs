@@ -101,6 +101,27 @@ fn only_taps_with_weight_are_logged() {
 }
 
 #[test]
+fn a_far_undefined_corner_is_reached_by_wrapping_and_clamping() {
+    let texture = blank(TextureDesc::new_2d(Format::R8G8B8A8Unorm, 128, 128));
+    texture.surfaces()[0].set_mark(Rect::at(127, 127, 1, 1), UNDEFINED);
+    let cases = [
+        (AddressMode::Wrap, 0.0, 1),
+        (AddressMode::Wrap, 0.5, 0),
+        (AddressMode::Clamp, 0.0, 0),
+        (AddressMode::Clamp, 9.0, 4),
+    ];
+    for (mode, position, taps) in cases {
+        let (sampler, sample) =
+            (Sampler::new(Filter::MIN_MAG_MIP_LINEAR, mode), at([position, position, 0.0, 0.0], 0.0));
+        assert_eq!(
+            logged(1, |batch, outputs| view(&texture).sample(batch, &sampler, &sample, outputs)).1.len(),
+            taps,
+            "{mode:?}"
+        );
+    }
+}
+
+#[test]
 fn a_read_beyond_the_local_border_is_logged() {
     let Descriptor::Texture(plain) = view(&blank(TextureDesc::new_2d(Format::R32Float, 16, 4))) else { unreachable!() };
     let (view, x, own) =

@@ -161,6 +161,31 @@ fn each_quad_has_its_own_implicit_level() {
 }
 
 #[test]
+fn a_long_batch_gives_each_quad_its_level() {
+    let view = view(&numbered_mips(Format::R8G8B8A8Unorm));
+    let coordinate = |axis: usize, group: usize| {
+        lanes(|lane| (((lane >> axis & 1) << ((group + lane / 4) % 7)) as f32 / 64.0).to_bits())[0]
+    };
+    let [u, v] = [0, 1].map(|axis| Vec::from_iter((0..10).map(|group| coordinate(axis, group))));
+    let sample = Sample::new(
+        [Input::Lanes(&u), Input::Lanes(&v), Input::ZERO, Input::ZERO],
+        Lod::Implicit { bias: Input::ZERO },
+    );
+    for level in tilepass_lanes::Level::available() {
+        let mut red = u.clone();
+        view.sample(
+            &mut Batch::new(level, &[u16::MAX; 10]),
+            &Sampler::DEFAULT,
+            &sample,
+            [Some(&mut red), None, None, None],
+        );
+        for (group, found) in red.iter().enumerate() {
+            assert_eq!([*found], lanes(|lane| (((group + lane / 4) % 7) as f32 / 255.0).to_bits()));
+        }
+    }
+}
+
+#[test]
 fn a_view_counts_levels_from_its_own_first() {
     let texture = numbered_mips(Format::R32Float);
     let desc = TextureViewDesc { first_mip: 2, mip_levels: 3, ..whole(&texture, ViewDimension::Texture2D) };

@@ -71,7 +71,11 @@ impl Checker {
             let mut tracked =
                 Tracked { object: object.clone(), description, contents, is_cpu_visible, tenancy: None, unpainted };
             match placement.allocation {
-                _ if is_cpu_visible => {}
+                _ if is_cpu_visible => {
+                    if let Contents::Buffer(region) = &tracked.contents {
+                        region.keep_memory_defined();
+                    }
+                }
                 Some(allocation) => state.place(id, &mut tracked, allocation, placement.never_written),
                 None if placement.never_written => {
                     tracked.set_whole_mark(state.origin(OriginKind::NeverWritten, None, None));

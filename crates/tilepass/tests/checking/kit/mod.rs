@@ -80,7 +80,7 @@ impl Gpu {
 }
 
 pub fn report_of(frame: impl Fn(&mut Gpu)) -> Report {
-    let [dxbc, dxil] = ["dxbc"; 2].map(|suffix| {
+    let [dxbc, dxil] = ["dxbc", "dxil"].map(|suffix| {
         let mut gpu = Gpu::new(Undefined::Poison, suffix);
         frame(&mut gpu);
         gpu.finish()

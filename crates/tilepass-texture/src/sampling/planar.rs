@@ -1,0 +1,167 @@
+//! Averaging samples of 2D textures, in any format and with any sampler. Each probe is read and filtered in one go.
+
+use tilepass_lanes::{F32, Group, I32, Level, Mask, Simd, U32, kernel, set_lanes};
+
+use super::filter::conditioned;
+use super::footprint::{address, extent, linear_position, offset, reduce_range};
+use super::lod::{self, Plan};
+use super::{Request, active_groups};
+use crate::access::Texels;
+use crate::batch::wanted;
+use crate::codec::{BlockCache, gather_words};
+use crate::{Outputs, Reduction, ViewDimension};
+
+pub(super) fn applies(Request { view, sampler, .. }: &Request) -> bool {
+    let addressing = view.addressing();
+    view.desc().dimension == ViewDimension::Texture2D
+        && (addressing.is_gatherable()
+            || addressing.format.is_compressed() && addressing.region.len() <= u32::MAX.into())
+        && addressing.first_resident_mip() < addressing.mip_levels
+        && matches!(sampler.filter.reduction, Reduction::Standard | Reduction::Comparison)
+}
+
+pub(super) fn sample(level: Level, mask: &[u16], request: &Request, mut outputs: Outputs) {
+    let (mapping, mut cache) = (request.mapping(), BlockCache::default());
+    let channels = mapping.sources(wanted(&outputs));
+    let (mut by_mip, mut corners) = ([[Group::ZERO; 4]; 2], [[Group::ZERO; 4]; 4]);
+    for (group, active) in active_groups(mask) {
+        let plan = lod::plan(level, request, group);
+        let (probes, blends_mips) = extent(level, &plan, active);
+        for (mip, mean) in by_mip.iter_mut().enumerate().take(1 + usize::from(blends_mips)) {
+            for index in 0..probes {
+                let probe = Probe { group, active, mip: mip as u32, index, channels };
+                add_probe(level, request, &plan, probe, &mut cache, &mut corners, mean);
+            }
+        }
+        if blends_mips {
+            blend_mips(level, &plan, channels, &mut by_mip);
+        }
+        mapping.deliver(request.view.addressing().format, &by_mip[0], &mut outputs, group);
+    }
+}
+
+/// Visits the texels of one group that have some weight.
+pub(super) fn for_each_tap(level: Level, request: &Request, group: usize, active: u16, mut visit: impl FnMut(&Texels)) {
+    let plan = lod::plan(level, request, group);
+    let ((probes, blends_mips), mut texels) = (extent(level, &plan, active), Texels::default());
+    texels.position[2] = plan.slice;
+    for (mip, index) in (0..=u32::from(blends_mips)).flat_map(|mip| (0..probes).map(move |index| (mip, index))) {
+        let [columns, rows] =
+            weighted_texels(level, request, &plan, Probe { group, active, mip, index, channels: 0 }, &mut texels.mip);
+        for ((x, x_counts), (y, y_counts)) in
+            rows.iter().flat_map(|row| columns.iter().map(move |column| (column, row)))
+        {
+            (texels.position[0], texels.position[1], texels.valid) = (*x, *y, x_counts & y_counts);
+            if texels.valid != 0 {
+                visit(&texels);
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Probe {
+    group: usize,
+    active: u16,
+    /// 1 for the coarser level.
+    mip: u32,
+    index: u32,
+    /// The stored channels that are wanted.
+    channels: u8,
+}
+
+/// A texel of no weight adds nothing, even if it is NaN, and equal texels stay as they are.
+#[inline(always)]
+fn lerp<S: Simd>(a: F32<S>, b: F32<S>, share: F32<S>) -> F32<S> {
+    (share.eq(0.0) | a.eq(b)).select(a, a * (share.simd().f32(1.0) - share) + b * share)
+}
+
+/// The low eight bits as a fraction.
+#[inline(always)]
+fn fraction<S: Simd>(fixed: I32<S>) -> F32<S> {
+    (fixed & 255).to_f32() * (1.0 / 256.0)
+}
+
+/// The two texels of one axis, where the border takes their place, and the second one's weight.
+#[inline(always)]
+fn axis<S: Simd>(
+    request: &Request,
+    plan: &Plan,
+    probe: Probe,
+    mip: U32<S>,
+    axis: usize,
+) -> ([(I32<S>, Mask<S>); 2], F32<S>) {
+    let (s, mode) = (mip.simd(), request.sampler.address[axis]);
+    let size = s.load(&request.view.addressing().size[axis]).permute(mip).as_i32();
+    let mut coordinate = s.load_f32(&plan.position[axis]);
+    if request.sampler.filter.anisotropic {
+        let along = s.f32(probe.index as f32 + 0.5) / s.load_i32(&plan.probes).to_f32() - 0.5;
+        coordinate += s.load_f32(&plan.line[axis]) * along;
+    }
+    let scaled = reduce_range(mode, coordinate) * size.to_f32();
+    let position = s.mask(plan.linear).select(linear_position(scaled), scaled.floor().trunc_to_i32() << 8);
+    let first = (position >> 8) + offset(s, request, axis, probe.group);
+    ([address(mode, first, size), address(mode, first + 1, size)], fraction(position))
+}
+
+kernel! {
+    /// Makes `mean` that of the probes so far. `corners` is scratch space, by channel.
+    fn add_probe(s, request: &Request, plan: &Plan, probe: Probe, cache: &mut BlockCache, corners: &mut [[Group; 4]; 4], mean: &mut [Group; 4]) {
+        let addressing = request.view.addressing();
+        let (span, format, codec) = (addressing.region.span(), addressing.format, addressing.codec);
+        let mip = ((s.load(&plan.level) >> 8) + probe.mip).min(addressing.mip_levels - 1);
+        let ((columns, across), (rows, down)) = (axis(request, plan, probe, mip, 0), axis(request, plan, probe, mip, 1));
+        let start = s.load(&addressing.offset).permute(mip) + s.load(&plan.slice) * addressing.z_pitch.0[0];
+        let (pitch, block_shift) = (s.load(&addressing.row_pitch).permute(mip), if format.is_compressed() { 2 } else { 0 });
+        for corner in 0..if plan.linear == 0 { 1 } else { 4 } {
+            let ((x, x_border), (y, y_border)) = (columns[corner % 2], rows[corner / 2]);
+            let (x, y) = (x.as_u32(), y.as_u32());
+            let offsets = start + (y >> block_shift) * pitch + (x >> block_shift) * format.bytes();
+            let words = match block_shift {
+                0 => gather_words(span, offsets, format.words()),
+                _ => cache.texels(format, span, offsets, [x, y, mip], probe.active),
+            };
+            for channel in set_lanes(probe.channels.into()) {
+                let value = codec.unpack(channel, words[codec.word_of(channel)]).as_f32();
+                conditioned(request, probe.group, channel, x_border | y_border, value).store(&mut corners[channel][corner]);
+            }
+        }
+        let share = s.load(&plan.probes).gt(probe.index).keep(s.f32(1.0 / (probe.index + 1) as f32));
+        for channel in set_lanes(probe.channels.into()) {
+            let [top_left, top_right, bottom_left, bottom_right] = &corners[channel];
+            let mut value = s.load_f32(top_left);
+            if plan.linear != 0 {
+                let bottom = lerp(s.load_f32(bottom_left), s.load_f32(bottom_right), across);
+                value = lerp(lerp(value, s.load_f32(top_right), across), bottom, down);
+            }
+            if probe.index > 0 {
+                value = lerp(s.load_f32(&mean[channel]), value, share);
+            }
+            value.store(&mut mean[channel]);
+        }
+    }
+
+    /// The two columns and the two rows of a probe, each with the lanes in which it counts.
+    fn weighted_texels(s, request: &Request, plan: &Plan, probe: Probe, mips: &mut Group) -> [[(Group, u16); 2]; 2] {
+        let (level, mut found) = (s.load(&plan.level), [[(Group::ZERO, 0); 2]; 2]);
+        let mip = ((level >> 8) + probe.mip).min(request.view.addressing().mip_levels - 1);
+        mip.store(mips);
+        let has_weight = if probe.mip == 0 { u16::MAX } else { (level & 255).ne(0).bits() };
+        let counts = probe.active & has_weight & s.load(&plan.probes).gt(probe.index).bits();
+        for (index, found) in found.iter_mut().enumerate() {
+            let (sides, second_weight) = axis(request, plan, probe, mip, index);
+            for (side, (texel, border)) in sides.into_iter().enumerate() {
+                texel.store(&mut found[side].0);
+                found[side].1 = counts & !border.bits() & if side == 0 { u16::MAX } else { second_weight.ne(0.0).bits() };
+            }
+        }
+        found
+    }
+
+    fn blend_mips(s, plan: &Plan, channels: u8, by_mip: &mut [[Group; 4]; 2]) {
+        let [finer, coarser] = by_mip;
+        for channel in set_lanes(channels.into()) {
+            lerp(s.load_f32(&finer[channel]), s.load_f32(&coarser[channel]), fraction(s.load_i32(&plan.level))).store(&mut finer[channel]);
+        }
+    }
+}
