@@ -1,6 +1,7 @@
 //! The command line.
 
 use std::ffi::OsString;
+use std::num::NonZeroU64;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
@@ -55,9 +56,15 @@ pub struct RunArguments {
     /// What undefined contents look like [default: poison, when all is checked]
     #[arg(long, env = "TILEPASS_UNDEFINED", value_parser = ["poison", "keep", "zero"], ignore_case = true)]
     pub undefined: Option<String>,
+    /// End the program after it has presented this many frames
+    #[arg(long, value_name = "N")]
+    pub frames: Option<NonZeroU64>,
+    /// Save the last presented frame as a PNG; with %d in the name, every frame
+    #[arg(long, value_name = "FILE")]
+    pub screenshot: Option<PathBuf>,
     #[command(flatten)]
     pub outputs: OutputArguments,
-    /// The program and its arguments
+    /// The program and its arguments; a Windows program runs under Wine
     #[arg(required = true, trailing_var_arg = true, value_name = "PROGRAM", value_hint = ValueHint::CommandWithArguments)]
     pub command: Vec<OsString>,
 }

@@ -17,14 +17,15 @@ use clap::{CommandFactory, Parser};
 use tilepass_report::Report;
 
 use crate::arguments::{Arguments, Command, OutputArguments};
+use crate::libraries::Carried;
 use crate::outputs::{Outputs, Stream};
 
 /// For a mistake on the command line, or in a file that it names.
 const USAGE_ERROR: u8 = 2;
 
 #[doc(hidden)]
-pub fn main() -> ExitCode {
-    ExitCode::from(execute(Arguments::parse().command).unwrap_or_else(|error| {
+pub fn main(carried: Carried) -> ExitCode {
+    ExitCode::from(execute(Arguments::parse().command, carried).unwrap_or_else(|error| {
         print_error(&error);
         USAGE_ERROR
     }))
@@ -34,12 +35,12 @@ fn print_error(error: &anyhow::Error) {
     _ = Stream::Error.print(&format!("tilepass: {}\n", tilepass_report::text::printable(&format!("{error:#}"))));
 }
 
-fn execute(command: Command) -> Result<u8> {
+fn execute(command: Command, carried: Carried) -> Result<u8> {
     match command {
-        Command::Run(arguments) => return run::run(&arguments),
+        Command::Run(arguments) => return run::run(&arguments, &libraries::folder(carried)?),
         Command::Report { files, outputs } => return report(&files, &outputs),
         Command::Demo { folder } => run_demo(&folder)?,
-        Command::LibDir => Stream::Output.print(&format!("{}\n", libraries::folder()?.display()))?,
+        Command::LibDir => Stream::Output.print(&format!("{}\n", libraries::folder(carried)?.display()))?,
         Command::Schema => Stream::Output.print(Report::SCHEMA)?,
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -1,3 +1,9 @@
+macro_rules! carried {
+    ($name:literal) => {
+        ($name, include_bytes!(concat!(env!("TILEPASS_BUILT_LIBRARIES"), "/", $name)))
+    };
+}
+
 fn main() -> std::process::ExitCode {
-    tilepass_cli::main()
+    tilepass_cli::main(&[carried!("libd3d12.so"), carried!("libdxcore.so")])
 }

@@ -76,11 +76,13 @@ impl<'a> Outputs<'a> {
         if let Some(suppressions) = accepted.as_ref().ok().and_then(Option::as_ref).or(self.suppressions.as_ref()) {
             suppressions.apply(&mut report);
         }
+        let folder = env::current_dir().unwrap_or_default();
+        let for_people = with_short_paths(report.clone(), &folder);
         let results = [
-            stream.print(&report.to_terminal(stream.has_color())),
+            stream.print(&for_people.to_terminal(stream.has_color())),
             save(json, || report.to_json()),
-            save(sarif, || report.to_sarif(&env::current_dir().unwrap_or_default())),
-            save(html, || report.to_html()),
+            save(sarif, || report.to_sarif(&folder)),
+            save(html, || for_people.to_html()),
             accepted
                 .map_err(|error| anyhow!("cannot add to the suppressions, which must be [[suppress]] tables: {error}"))
                 .and_then(|_| save(write_suppressions, || accepting.unwrap_or_default())),
@@ -94,6 +96,19 @@ impl<'a> Outputs<'a> {
     }
 }
 
+/// Names the source files under `folder` as a compiler run there would.
+fn with_short_paths(mut report: Report, folder: &Path) -> Report {
+    for finding in &mut report.findings {
+        let places = finding.place.iter_mut().chain(finding.origin.iter_mut().flat_map(|origin| &mut origin.place));
+        for file in places.flat_map(|place| &mut place.stack).flat_map(|frame| &mut frame.file) {
+            if let Some(short) = Path::new(file).strip_prefix(folder).ok().filter(|_| folder.parent().is_some()) {
+                *file = short.display().to_string();
+            }
+        }
+    }
+    report
+}
+
 fn read_suppressions(file: &Path) -> Result<Suppressions> {
     let bytes = fs::read(file).with_context(|| format!("cannot read {}", file.display()))?;
     Suppressions::from_toml(&bytes).map_err(|error| anyhow!("{}: {error}", file.display()))
@@ -104,7 +119,7 @@ fn is_standard_output(file: &Path) -> bool {
 }
 
 /// Leaves a file that is there as it is, and makes none that is not.
-fn try_writing(file: &Path) -> io::Result<()> {
+pub fn try_writing(file: &Path) -> io::Result<()> {
     match fs::metadata(file) {
         _ if is_standard_output(file) => Ok(()),
         Ok(found) if found.is_file() || found.is_dir() => OpenOptions::new().append(true).open(file).map(drop),

@@ -81,13 +81,20 @@ impl Finding {
             0 | 1 => {}
             times => add_line(&mut body, "seen", &counted(times, "time")),
         }
-        let origin = self.origin.as_ref().and_then(|origin| origin.place.as_ref());
-        for (label, place) in [("at", self.place.as_ref()), ("origin at", origin)] {
-            for (index, frame) in place.iter().flat_map(|place| place.own_frames()).take(frames).enumerate() {
+        for (label, place) in self.places() {
+            for (index, frame) in place.own_frames().take(frames).enumerate() {
                 add_line(&mut body, if index == 0 { label } else { "" }, &printable(&frame.to_string()));
             }
         }
         body
+    }
+
+    /// Its own place and that of its origin, each with its label.
+    pub(crate) fn places(&self) -> impl Iterator<Item = (&'static str, &Place)> {
+        let origin = self.origin.as_ref().and_then(|origin| origin.place.as_ref());
+        [("at", self.place.as_ref()), ("origin at", origin)]
+            .into_iter()
+            .filter_map(|(label, place)| Some((label, place?)))
     }
 }
 

@@ -13,7 +13,7 @@ pub(super) fn undefined_read(reader: Reader, read: &Read, extent: &Extent, origi
     } else if read.has_float_format && matches!(read.how, How::Srv | How::Uav | How::Blend) {
         add_line(&mut message, "note", "garbage in a float format can be NaN, which even a weight of 0 does not hide");
     }
-    add_line(&mut message, "fix", fix(origin, read.how));
+    add_line(&mut message, "fix", fix(origin, reader, read.how));
     message
 }
 
@@ -105,10 +105,11 @@ fn since(origin: &Origin, reader: Reader, read: &Read) -> String {
     }
 }
 
-fn fix(origin: &Origin, how: How) -> &'static str {
+fn fix(origin: &Origin, reader: Reader, how: How) -> &'static str {
     let is_on_tile = matches!(how, How::Blend | How::DepthTest | How::StencilTest);
+    let is_own = origin.step.as_ref().is_some_and(|step| step.serial == reader.step.serial);
     match origin.kind {
-        OriginKind::BeginDiscard if is_on_tile => "begin with PRESERVE to keep what was drawn before, or with CLEAR",
+        OriginKind::BeginDiscard if is_own => "begin with PRESERVE to keep what was drawn before, or with CLEAR",
         OriginKind::BeginDiscard => "begin that pass with CLEAR or PRESERVE, or have it write all that is read",
         OriginKind::EndDiscard if is_on_tile => "end that pass with PRESERVE, or begin the reading pass with CLEAR",
         OriginKind::EndDiscard => "end that pass with PRESERVE",

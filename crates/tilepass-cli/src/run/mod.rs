@@ -2,6 +2,7 @@
 
 #[cfg(unix)]
 mod signals;
+mod wine;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -12,23 +13,36 @@ use anyhow::{Context, Result};
 use tilepass_report::Report;
 
 use crate::arguments::RunArguments;
-use crate::libraries;
-use crate::outputs::{Outputs, Stream};
+use crate::outputs::{Outputs, Stream, try_writing};
 
 const SEARCH_PATH: &str = if cfg!(windows) { "PATH" } else { "LD_LIBRARY_PATH" };
 const NO_DEVICE: &str = "the program never made a Direct3D 12 device on tilepass, so nothing was checked. It may have \
                          stopped before that, or chosen another graphics API; or it loads libd3d12.so by a full path \
                          or an RPATH, or starts the real program with a cleared environment";
 
-pub fn run(arguments: &RunArguments) -> Result<u8> {
+pub fn run(arguments: &RunArguments, libraries: &Path) -> Result<u8> {
     let outputs = Outputs::prepare(&arguments.outputs)?;
     let reports = tempfile::Builder::new().prefix("tilepass-").tempdir().context("cannot make a temporary folder")?;
     let (program, program_arguments) = arguments.command.split_first().context("no program was named")?;
     let name = program.to_string_lossy();
 
-    let mut command = Command::new(program);
-    command.args(program_arguments).env(SEARCH_PATH, search_path()?);
-    command.env("TILEPASS_REPORT_DIR", std::path::absolute(reports.path())?).env("TILEPASS_CHECK", &arguments.check);
+    let is_for_windows = wine::is_windows_program(program);
+    let as_seen = |path: &Path| {
+        std::path::absolute(path).map(|path| if is_for_windows { wine::windows_path(&path) } else { path })
+    };
+    let mut command = if is_for_windows { wine::command(program)? } else { Command::new(program) };
+    if !is_for_windows {
+        command.env(SEARCH_PATH, search_path(libraries)?);
+    }
+    command
+        .args(program_arguments)
+        .env("TILEPASS_REPORT_DIR", as_seen(reports.path())?)
+        .env("TILEPASS_CHECK", &arguments.check);
+    command.envs(arguments.frames.map(|frames| ("TILEPASS_FRAMES", frames.to_string())));
+    if let Some(file) = &arguments.screenshot {
+        try_writing(file).with_context(|| format!("cannot write {}", file.display()))?;
+        command.env("TILEPASS_SCREENSHOT", as_seen(file)?);
+    }
     command.envs(arguments.undefined.as_ref().map(|undefined| ("TILEPASS_UNDEFINED", undefined)));
     let status = wait_for(&mut command).with_context(|| format!("cannot run {name}"))?;
 
@@ -36,6 +50,9 @@ pub fn run(arguments: &RunArguments) -> Result<u8> {
     report.program = Some(name.into_owned());
     if report.devices == 0 {
         report.notes.push(NO_DEVICE.to_owned());
+    }
+    if arguments.screenshot.is_some() && report.frames == 0 {
+        report.notes.push("the program presented no frame, so there is no screenshot".to_owned());
     }
     if status.code().is_none() {
         report.notes.push(format!("the program was ended by {status}; this is what was found until then"));
@@ -50,9 +67,9 @@ pub fn run(arguments: &RunArguments) -> Result<u8> {
 }
 
 /// The loader's search path, with our folder first.
-fn search_path() -> Result<OsString> {
-    let (ours, theirs) = (libraries::folder()?, env::var_os(SEARCH_PATH).filter(|path| !path.is_empty()));
-    let folders = std::iter::once(ours.clone()).chain(theirs.iter().flat_map(env::split_paths));
+fn search_path(ours: &Path) -> Result<OsString> {
+    let theirs = env::var_os(SEARCH_PATH).filter(|path| !path.is_empty());
+    let folders = std::iter::once(ours.to_owned()).chain(theirs.iter().flat_map(env::split_paths));
     env::join_paths(folders).with_context(|| format!("{} cannot stand in {SEARCH_PATH}", ours.display()))
 }
 

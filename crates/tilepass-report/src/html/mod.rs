@@ -64,13 +64,19 @@ fn write_finding(page: &mut String, index: usize, finding: &Finding) -> fmt::Res
     let (severity, headline) = (finding.severity, Text(finding.headline()));
     writeln!(page, "<article id=\"finding-{index}\" class=\"{severity}\"><div>")?;
     writeln!(page, "<h3><span class=\"badge {severity}\">{severity}</span> {headline}</h3><dl>")?;
-    for line in finding.body(usize::MAX).lines().skip(1) {
+    for line in finding.body(1).lines().skip(1) {
         match split_label(line) {
             Some((label, text)) => writeln!(page, "<dt>{}</dt><dd>{}</dd>", Text(label), Text(text))?,
             None => writeln!(page, "<dt></dt><dd class=\"subject\">{}</dd>", Text(line.trim()))?,
         }
     }
     writeln!(page, "</dl>")?;
+    for (label, place) in finding.places().filter(|(_, place)| place.own_frames().nth(1).is_some()) {
+        let whose = if label == "at" { "Call stack" } else { "Call stack of the origin" };
+        writeln!(page, "<details><summary>{whose}</summary><ol>")?;
+        place.own_frames().try_for_each(|frame| writeln!(page, "<li>{}", Text(&frame.to_string())))?;
+        writeln!(page, "</ol></details>")?;
+    }
     if let Some(step) = finding.place.as_ref().and_then(|place| place.step.as_ref()) {
         writeln!(page, "<a href=\"#step-{}\">Show in the timeline</a>", Text(step))?;
     }

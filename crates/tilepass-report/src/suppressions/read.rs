@@ -21,8 +21,7 @@ impl Suppressions {
             text = text.replace('\r', "\n");
         }
         let file = File(&text);
-        let table = DeTable::parse(&text)
-            .map_err(|error| ReadError::new(error.span().map(|span| file.line(span.start)), error.message()))?;
+        let table = DeTable::parse(&text).map_err(|error| file.syntax_error(&error))?;
         let (mut entries, mut budget) = (Vec::new(), None);
         for (key, value) in table.get_ref() {
             match (plain(key.get_ref()).as_str(), value.get_ref()) {
@@ -53,6 +52,18 @@ impl File<'_> {
 
     fn error<T>(&self, at: &Spanned<T>, message: impl Into<String>) -> ReadError {
         ReadError::new(Some(self.line(at.span().start)), message)
+    }
+
+    /// Word processors leave characters that look like the right ones.
+    fn syntax_error(&self, error: &toml::de::Error) -> ReadError {
+        let line = error.span().map(|span| self.line(span.start));
+        let text = line.and_then(|line| self.0.lines().nth(line - 1)).unwrap_or_default();
+        let hint = match text.chars().find(|c| "\u{a0}“”‘’".contains(*c)) {
+            Some('\u{a0}') => "; the line has a no-break space",
+            Some(_) => "; the line has curly quotes",
+            None => "",
+        };
+        ReadError::new(line, format!("{}{hint}", error.message()))
     }
 
     fn unknown(&self, key: &Spanned<impl AsRef<str>>, known: &str) -> ReadError {

@@ -66,6 +66,15 @@ fn a_mistake_names_its_line() {
 }
 
 #[test]
+fn a_look_alike_character_is_named() {
+    for (line, wanted) in [("id =\u{a0}1", "no-break space"), ("kind = “rule”", "curly quotes")] {
+        assert!(
+            Suppressions::from_toml(format!("[[suppress]]\n{line}").as_bytes()).unwrap_err().message.ends_with(wanted)
+        );
+    }
+}
+
+#[test]
 fn an_unused_entry_is_reported() {
     let report = applied("[[suppress]]\nid = 1170\n\n[[suppress]]\nid = 5", typical());
     assert_eq!(report.notes, ["unused suppression: the entry on line 4 matches no finding"]);

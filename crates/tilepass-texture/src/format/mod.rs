@@ -119,7 +119,7 @@ impl Format {
     pub const fn plane_count(self) -> u32 {
         use Format::*;
         match self {
-            Nv12 | P010 | P016 | Opaque420 | Nv11 | P208 => 2,
+            Nv12 | P010 | P016 | Nv11 | P208 => 2,
             V208 | V408 => 3,
             _ => 1 + self.has_stencil() as u32,
         }
