@@ -119,13 +119,9 @@ impl Translator<'_> {
             _ => {}
         }
         let mut operands = SmallVec::new();
-        while !instruction.rest.0.is_empty() {
-            match instruction.rest.operand() {
-                Ok(operand) => operands.push(operand),
-                // FXC pads a few instructions with a word of zeros.
-                Err(_) if instruction.rest.0.is_empty() => break,
-                Err(error) => return Err(error),
-            }
+        // FXC pads a few instructions with a word of zeros.
+        while !matches!(instruction.rest.0, [] | [0]) {
+            operands.push(instruction.rest.operand()?);
         }
         let mut statement = Statement { instruction, operands };
         let (status, min_lod) = self.strip_feedback(&mut statement)?;

@@ -13,7 +13,7 @@ use super::frame::{Frame, Sources};
 use super::machine::Machine;
 use crate::Binding;
 use crate::ir::{Access, AccessOp, Lod, Role};
-use crate::lane_sets::{NO_LANES, lanes, without};
+use crate::lane_sets::{lanes, without};
 use crate::program::{Call, Operand, RowId};
 
 enum Found<'a> {
@@ -42,11 +42,32 @@ fn find(binding: Option<&Binding>, index: u32) -> Found<'_> {
 }
 
 impl Machine<'_> {
-    /// Serves together the lanes that agree on their resource and sampler, which is nearly always all of them.
+    #[inline]
     pub fn access(&mut self, access: Access, call: &Call, mask: LaneMask) {
         let results = [0, 1, 2, 3].map(|channel| call.results[channel]);
-        let index_operands = [Role::Descriptor, Role::Sampler]
-            .map(|role| access.position(role).map_or(Operand::ZERO, |position| call.args[position]));
+        // An access always has a descriptor, and the sampler's role comes next.
+        let index_operands = [call.args[0], if access.sampler_range.is_some() { call.args[1] } else { Operand::ZERO }];
+        match index_operands.map(|operand| self.input(operand)) {
+            [Input::Uniform(resource), Input::Uniform(sampler)] => {
+                self.access_alike(access, call, [resource, sampler], &mask, results)
+            }
+            _ => self.access_in_turns(access, call, index_operands, mask, results),
+        }
+        if access.tracked {
+            self.mark_results(access, call);
+        }
+    }
+
+    /// Serves together the lanes that agree on their resource and sampler.
+    #[inline(never)]
+    fn access_in_turns(
+        &mut self,
+        access: Access,
+        call: &Call,
+        index_operands: [Operand; 2],
+        mask: LaneMask,
+        results: [Option<RowId>; 4],
+    ) {
         let mut remaining = mask;
         while let Some(leader) = lanes(remaining).next() {
             let indices = index_operands.map(|operand| self.input(operand).lane(leader));
@@ -57,17 +78,11 @@ impl Machine<'_> {
                 }
             }
             if remaining == mask {
-                self.access_alike(access, call, indices, alike, results);
+                self.access_alike(access, call, indices, &alike, results);
             } else {
                 self.access_and_blend(access, call, indices, alike, results);
             }
             remaining = without(remaining, alike);
-            if remaining == NO_LANES {
-                break;
-            }
-        }
-        if access.tracked {
-            self.mark_results(access, call);
         }
     }
 
@@ -82,7 +97,7 @@ impl Machine<'_> {
     ) {
         let (level, first_scratch) = (self.level, self.program.rows);
         let scratch = std::array::from_fn(|channel| results[channel].map(|_| (first_scratch + channel) as RowId));
-        self.access_alike(access, call, indices, mask, scratch);
+        self.access_alike(access, call, indices, &mask, scratch);
         let (sources, outputs) = self.split(results);
         for (channel, output) in outputs.into_iter().enumerate() {
             if let Some(output) = output {
@@ -96,13 +111,18 @@ impl Machine<'_> {
         access: Access,
         call: &Call,
         indices: [u32; 2],
-        mask: LaneMask,
+        mask: &LaneMask,
         results: [Option<RowId>; 4],
     ) {
         let (bindings, invocation) = (&self.bound.bindings, self.invocation);
         let Frame { rows, scalars, reads, .. } = self.frame;
         let (sources, outputs) = Sources::split(rows, scalars, &self.bound.uniforms, results);
-        let args = Arguments { access, operands: &call.args, sources };
+        let mut args = Arguments { access, by_role: [Input::ZERO; Role::COUNT] };
+        let mut roles = access.roles;
+        for &operand in &call.args {
+            args.by_role[roles.trailing_zeros() as usize] = sources.get(operand);
+            roles &= roles - 1;
+        }
 
         let binding = &bindings[usize::from(access.range)];
         if let (Binding::Constants { .. }, AccessOp::LoadRaw { .. }) = (binding, access.op) {
@@ -125,14 +145,14 @@ impl Machine<'_> {
     }
 }
 
-fn stored_marks(undefined_bits: Input, source: u32, mask: LaneMask) -> Vec<Group> {
+fn stored_marks(undefined_bits: Input, source: u32, mask: &LaneMask) -> Vec<Group> {
     let mut marks = vec![Group::ZERO; mask.len()];
-    lanes(mask).for_each(|lane| lanes_mut(&mut marks)[lane] = Mark::new(source, undefined_bits.lane(lane) as u8).0);
+    lanes(*mask).for_each(|lane| lanes_mut(&mut marks)[lane] = Mark::new(source, undefined_bits.lane(lane) as u8).0);
     marks
 }
 
-fn each_lane(mask: LaneMask, mut outputs: Outputs, compute: impl Fn(usize) -> [u32; 4]) {
-    for lane in lanes(mask) {
+fn each_lane(mask: &LaneMask, mut outputs: Outputs, compute: impl Fn(usize) -> [u32; 4]) {
+    for lane in lanes(*mask) {
         for (output, value) in outputs.iter_mut().zip(compute(lane)) {
             if let Some(output) = output {
                 lanes_mut(output)[lane] = value;
@@ -151,22 +171,21 @@ fn fill(outputs: Outputs, groups: usize, values: [u32; 4]) {
 
 struct Arguments<'a> {
     access: Access,
-    operands: &'a [Operand],
-    sources: Sources<'a>,
+    by_role: [Input<'a>; Role::COUNT],
 }
 
 impl<'a> Arguments<'a> {
     #[inline]
     fn optional(&self, role: Role) -> Option<Input<'a>> {
-        self.access.position(role).map(|position| self.sources.get(self.operands[position]))
+        (self.access.roles & role.bit() != 0).then(|| self.get(role))
     }
 
     #[inline]
     fn get(&self, role: Role) -> Input<'a> {
-        self.optional(role).unwrap_or(Input::ZERO)
+        self.by_role[role.number()]
     }
 
-    #[inline]
+    #[inline(always)]
     fn each<const N: usize>(&self, role: impl Fn(usize) -> Role) -> [Input<'a>; N] {
         std::array::from_fn(|index| self.get(role(index)))
     }
@@ -179,6 +198,7 @@ impl<'a> Arguments<'a> {
         }
     }
 
+    #[inline(always)]
     fn sample(&self, lod: Lod) -> Sample<'a> {
         Sample {
             coordinates: self.each(Role::Coordinate),
@@ -202,10 +222,11 @@ impl<'a> Arguments<'a> {
         Atomic { op, target, value, compare: self.each(Role::Compare) }
     }
 
+    #[inline(always)]
     fn perform(
         &self,
         batch: &mut Batch,
-        mask: LaneMask,
+        mask: &LaneMask,
         [resource, sampler]: [&Descriptor; 2],
         marks: Option<&[Group]>,
         outputs: Outputs,
@@ -227,7 +248,7 @@ impl<'a> Arguments<'a> {
             AccessOp::Atomic(op) => resource.atomic(batch, &self.atomic(op), outputs, marks),
             AccessOp::Counter { increment } => match outputs {
                 [Some(output), ..] => resource.step_counter(batch, increment, output),
-                _ => resource.step_counter(batch, increment, &mut { tilepass_lanes::ZERO_ROW }),
+                _ => resource.step_counter(batch, increment, &mut vec![Group::ZERO; groups]),
             },
             AccessOp::Dimensions => match self.get(Role::Level) {
                 Input::Uniform(mip) => fill(outputs, groups, resource.dimensions(mip)),

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
 use tilepass_lanes::{BATCH, GROUP, LaneMask, ZERO_ROW, first_lanes, lanes_mut};
 
 use super::frame::Frame;
@@ -115,29 +116,38 @@ struct Dispatch<'a> {
     report: &'a mut dyn FnMut(UndefinedRead),
 }
 
-impl Dispatch<'_> {
-    fn slots(&self) -> impl Iterator<Item = (usize, ThreadSlot)> + use<'_> {
+impl<'a> Dispatch<'a> {
+    fn slots(&self) -> SmallVec<[(usize, ThreadSlot); 6]> {
         let slots = self.bound.shader().reflection().input_slots.iter().enumerate();
-        slots.filter_map(|(row, slot)| if let InputSlot::Thread(slot) = slot { Some((row, *slot)) } else { None })
+        slots
+            .filter_map(|(row, slot)| if let InputSlot::Thread(slot) = slot { Some((row, *slot)) } else { None })
+            .collect()
     }
 
     fn run_groups(&mut self, groups: Range<u64>) -> Result<(), Hung> {
         let at_once = (self.packing.groups_at_once() as u64).min(groups.end.saturating_sub(groups.start)).max(1);
-        let slots: Vec<_> = self.slots().collect();
+        let slots = self.slots();
         self.fill_thread_ids(&slots, at_once as usize);
+        let (mut batches, mut planned) = (SmallVec::<[Invocation; 4]>::new(), 0);
         for first in groups.clone().step_by(at_once as usize) {
             let count = at_once.min(groups.end - first) as usize;
             self.fill_group_ids(&slots, first, count);
             self.clear_group_memory(count);
-            let batches: [Invocation; 4] = std::array::from_fn(|frame| {
-                let frame = frame.min(self.packing.frames() - 1);
-                let lanes = ((count - 1) * self.packing.stride + self.packing.threads - frame * BATCH).min(BATCH);
-                let live = self.packing.live(frame, count);
-                Invocation { live, environment: self.environment, ..Invocation::of_lanes(lanes) }
-            });
-            self.run_batches(&batches[..self.packing.frames()])?;
+            if std::mem::replace(&mut planned, count) != count {
+                batches = (0..self.packing.frames()).map(|frame| self.batch(frame, count)).collect();
+            }
+            self.run_batches(&batches)?;
         }
         Ok(())
+    }
+
+    fn batch(&self, frame: usize, groups: usize) -> Invocation<'a> {
+        let lanes = ((groups - 1) * self.packing.stride + self.packing.threads - frame * BATCH).min(BATCH);
+        Invocation {
+            live: self.packing.live(frame, groups),
+            environment: self.environment,
+            ..Invocation::of_lanes(lanes)
+        }
     }
 
     /// Fills in what is the same for every batch.
@@ -188,7 +198,7 @@ impl Dispatch<'_> {
         let [xs, ys] = [0, 1].map(|axis| area[axis].start..area[axis].end.min(extent[axis]));
         let rows = (0..extent[2]).flat_map(|z| ys.clone().map(move |y| (y, z)));
         let mut ids = rows.flat_map(|(y, z)| xs.clone().map(move |x| [x, y, z])).peekable();
-        let slots: Vec<_> = self.slots().collect();
+        let slots = self.slots();
         let mut pixels = [ZERO_ROW; 2];
         *self.executor.group_memory.starts = ZERO_ROW;
         self.clear_group_memory(1);

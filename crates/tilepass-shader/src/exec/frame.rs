@@ -43,7 +43,8 @@ impl Frame {
         if self.scalars.len() < program.scalars {
             self.scalars.resize(program.scalars, 0);
         }
-        let in_batch: LaneMask = std::array::from_fn(|group| if group < invocation.groups { u16::MAX } else { 0 });
+        let in_batch: LaneMask =
+            std::array::from_fn(|group| if (group as i16) < invocation.groups as i16 { u16::MAX } else { 0 });
         self.live = and(invocation.live, in_batch);
         self.waiting.reset(program.blocks.len());
         self.waiting.add(0, and(or(invocation.live, invocation.helpers), in_batch));
@@ -115,19 +116,24 @@ pub struct Sources<'a> {
 
 impl<'a> Sources<'a> {
     /// Lends the rows of `results`, which all differ, for writing and the others for reading.
-    #[inline]
+    #[inline(always)]
     pub fn split(
         rows: &'a mut [Row],
         scalars: &'a [u32],
         uniforms: &'a [u32],
         results: [Option<RowId>; 4],
     ) -> (Self, Outputs<'a>) {
-        let mut order = [0, 1, 2, 3];
-        order.sort_unstable_by_key(|&channel| results[channel]);
+        // Each row above its channel, sorted by a network of five comparisons.
+        let mut order =
+            [0, 1, 2, 3].map(|channel| results[channel].map_or(usize::MAX, |row| (row as usize) << 2 | channel));
+        for (low, high) in [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)] {
+            (order[low], order[high]) = (order[low].min(order[high]), order[low].max(order[high]));
+        }
         let mut stretches = [(usize::MAX, &[][..]); 5];
         let mut outputs = Outputs::default();
         let (mut rest, mut first, mut count) = (rows, 0, 0);
-        for (channel, row) in order.into_iter().filter_map(|channel| Some((channel, results[channel]? as usize))) {
+        for key in order.into_iter().take_while(|&key| key != usize::MAX) {
+            let (row, channel) = (key >> 2, key & 3);
             let (before, from_result) = rest.split_at_mut(row - first);
             let (result, after) = from_result.split_at_mut(1);
             stretches[count] = (first, before);

@@ -74,8 +74,16 @@ pub enum Role {
 }
 
 impl Role {
+    pub const COUNT: usize = 27;
+
+    #[inline]
     pub fn bit(self) -> u32 {
-        1 << match self {
+        1 << self.number()
+    }
+
+    #[inline]
+    pub fn number(self) -> usize {
+        match self {
             Self::Descriptor => 0,
             Self::Sampler => 1,
             Self::Coordinate(axis) => 2 + axis,

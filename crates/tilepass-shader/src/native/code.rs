@@ -6,8 +6,7 @@ use tilepass_lanes::{Group, LaneMask, Level, Row};
 
 use super::Registers;
 use super::emit::{Assembler, VECTOR};
-use super::registers::{emit_rows, emit_scalars};
-use super::trace::{trace_rows, trace_scalars};
+use super::function::emit_function;
 use crate::lane_sets::Running;
 use crate::program::Program;
 
@@ -32,10 +31,7 @@ impl Code {
         let (mut assembler, mut entries, mut slots) = (Assembler::default(), Vec::new(), 0);
         for run in &program.runs {
             entries.push(assembler.begin_function());
-            slots = emit_scalars(&trace_scalars(&run.before), &mut assembler).max(slots);
-            slots = emit_rows(&trace_rows(&run.steps), &mut assembler).max(slots);
-            slots = emit_scalars(&trace_scalars(&run.after), &mut assembler).max(slots);
-            assembler.end_function();
+            slots = emit_function(run, &mut assembler).max(slots);
         }
         let bytes = assembler.finish();
         let mut memory = MmapMut::map_anon(bytes.len()).ok()?;

@@ -1,7 +1,8 @@
 //! x86-64 instructions. Nearly all are 256-bit VEX ones, which differ only in a row of a table.
 //!
 //! A run is a System V function of the rows (rdi), the uniforms (rsi), the scalars (rdx), the lane mask (rcx), the
-//! spill slots (r8) and the busy groups as bits (r9d). rax and r10 point to the groups in hand, r11 to the constants.
+//! spill slots (r8) and the busy groups as bits (r9d). rax points to the groups in hand, r10 to their lane masks
+//! and r11 to the constants.
 
 use rustc_hash::FxHashMap;
 use tilepass_lanes::Row;
@@ -12,35 +13,28 @@ pub type Register = u8;
 pub const REGISTERS: usize = 16;
 /// Bytes in a register, which holds half a group.
 pub const VECTOR: usize = 32;
-/// The first spill slots hold the lane masks of the groups in hand.
-pub const MASK_SLOTS: usize = 2;
 
-const GROUP_POINTERS: [u8; 2] = [0, 10];
+const GROUPS: u8 = 0;
+const MASKS: u8 = 10;
 const UNIFORMS: u8 = 6;
 const SCALARS: u8 = 2;
 const SPILLS: u8 = 8;
 const CONSTANTS: u8 = 11;
 
-/// Takes the next busy group, and spreads its lane mask over ymm0. When one group is left, it is taken twice.
-const TAKE_GROUP: [&[&[u8]]; 2] = [
-    &[
-        b"\xf3\x41\x0f\xbc\xc1",     // tzcnt eax, r9d
-        b"\xc4\xe2\x7d\x79\x04\x41", // vpbroadcastw ymm0, [rcx + 2 * rax]
-    ],
-    &[
-        b"\xf3\x45\x0f\xbc\xd1",     // tzcnt r10d, r9d
-        b"\x44\x0f\x42\xd0",         // cmovc r10d, eax
-        b"\xc4\xa2\x7d\x79\x04\x51", // vpbroadcastw ymm0, [rcx + 2 * r10]
-    ],
-];
+/// `tzcnt eax, r9d`
+const FIND_BUSY_GROUP: &[u8] = b"\xf3\x41\x0f\xbc\xc1";
+/// `shrx r10d, r9d, eax; not r10d; test r10b, …`
+const TEST_FOLLOWING_GROUPS: &[u8] = b"\xc4\x42\x7b\xf7\xd1\x41\xf7\xd2\x41\xf6\xc2";
+/// `lea r10, [rcx + 2 * rax]; shl eax, 6; add rax, rdi`
+const POINT_AT_GROUP: &[u8] = b"\x4c\x8d\x14\x41\xc1\xe0\x06\x48\x01\xf8";
 /// `blsr r9d, r9d`
 const DROP_GROUP: &[u8] = b"\xc4\xc2\x30\xf3\xc9";
-/// `shl eax, 6; add rax, rdi`, and the same for r10.
-const POINT_AT_GROUP: [&[u8]; 2] = [b"\xc1\xe0\x06\x48\x01\xf8", b"\x41\xc1\xe2\x06\x49\x01\xfa"];
 /// `lea r11, [rip + …]`
 const POINT_AT_CONSTANTS: &[u8] = b"\x4c\x8d\x1d";
-/// `test r9d, r9d; jnz …`
-const REPEAT_WHILE_BUSY: &[u8] = b"\x45\x85\xc9\x0f\x85";
+/// `test r9d, r9d`
+const TEST_BUSY: &[u8] = b"\x45\x85\xc9";
+const JUMP_UNLESS_ZERO: &[u8] = b"\x0f\x85";
+const JUMP: &[u8] = b"\xe9";
 /// `vzeroupper; ret`
 const RETURN: &[u8] = b"\xc5\xf8\x77\xc3";
 const TRAP: u8 = 0xcc;
@@ -53,6 +47,7 @@ const LOAD: Opcode = Opcode(0, 1, 0x10);
 const STORE: Opcode = Opcode(0, 1, 0x11);
 const STORE_WORD: Opcode = Opcode(2, 1, 0x11);
 const BROADCAST: Opcode = Opcode(1, 2, 0x18);
+const BROADCAST_HALF: Opcode = Opcode(1, 2, 0x79);
 const BLEND: Opcode = Opcode(1, 3, 0x4a);
 /// The kind of shift goes where a register would.
 const SHIFT_BY_IMMEDIATE: Opcode = Opcode(1, 1, 0x72);
@@ -100,11 +95,14 @@ impl Address {
         Self::new(SPILLS, slot * VECTOR)
     }
 
-    /// Whether there is only one word here, which must be spread over a register before use.
-    pub fn is_word(self) -> bool {
-        matches!(self.base, UNIFORMS | SCALARS)
+    /// Otherwise there is one number here, which a load spreads over a register.
+    pub fn is_vector(self) -> bool {
+        !matches!(self.base, UNIFORMS | SCALARS | MASKS)
     }
 }
+
+/// The end of an instruction whose displacement is still to be filled in.
+pub struct Reference(usize);
 
 #[derive(Clone, Copy)]
 pub enum Source {
@@ -117,16 +115,15 @@ pub struct Assembler {
     bytes: Vec<u8>,
     /// Each vector, with its position in the table after the code.
     constants: FxHashMap<[u32; 8], usize>,
-    /// The ends of the instructions that point at that table.
-    constant_references: Vec<usize>,
+    constant_references: Vec<Reference>,
 }
 
 impl Assembler {
     /// Returns where the function starts.
     pub fn begin_function(&mut self) -> usize {
         let start = self.align();
-        self.bytes.extend([POINT_AT_CONSTANTS, &[0; 4]].concat());
-        self.constant_references.push(self.bytes.len());
+        let reference = self.refer(POINT_AT_CONSTANTS);
+        self.constant_references.push(reference);
         start
     }
 
@@ -134,20 +131,37 @@ impl Assembler {
         self.bytes.extend(RETURN);
     }
 
-    /// Starts a loop that takes one or two groups in each round, and returns where.
-    pub fn begin_loop(&mut self, groups: usize) -> usize {
-        let start = self.bytes.len();
-        for group in 0..groups {
-            self.bytes.extend([&TAKE_GROUP[group].concat(), DROP_GROUP].concat());
-            self.store(Address::of_spill(group), 0);
-        }
-        self.bytes.extend(POINT_AT_GROUP[..groups].concat());
-        start
+    /// Finds the first busy group. Returns where the round starts.
+    pub fn begin_round(&mut self) -> usize {
+        self.bytes.extend(FIND_BUSY_GROUP);
+        self.bytes.len() - FIND_BUSY_GROUP.len()
     }
 
-    pub fn end_loop(&mut self, start: usize) {
-        self.bytes.extend([REPEAT_WHILE_BUSY, &[0; 4]].concat());
-        self.point(self.bytes.len(), start);
+    /// Jumps unless this many consecutive groups are busy.
+    pub fn skip_unless_busy(&mut self, groups: usize) -> Reference {
+        self.bytes.extend(TEST_FOLLOWING_GROUPS);
+        self.bytes.push((1 << groups) - 1);
+        self.refer(JUMP_UNLESS_ZERO)
+    }
+
+    pub fn take_groups(&mut self, groups: usize) {
+        self.bytes.extend(POINT_AT_GROUP);
+        self.bytes.extend(DROP_GROUP.repeat(groups));
+    }
+
+    pub fn repeat_while_busy(&mut self, start: usize) {
+        self.bytes.extend(TEST_BUSY);
+        let jump = self.refer(JUMP_UNLESS_ZERO);
+        self.point(jump, start);
+    }
+
+    pub fn skip(&mut self) -> Reference {
+        self.refer(JUMP)
+    }
+
+    /// Makes a jump come here.
+    pub fn land(&mut self, jump: Reference) {
+        self.point(jump, self.bytes.len());
     }
 
     pub fn finish(mut self) -> Vec<u8> {
@@ -166,20 +180,23 @@ impl Assembler {
         self.bytes.len()
     }
 
-    /// Fills in the displacement of the instruction that ends at `end`.
-    fn point(&mut self, end: usize, target: usize) {
+    fn refer(&mut self, instruction: &[u8]) -> Reference {
+        self.bytes.extend(instruction);
+        self.bytes.extend([0; 4]);
+        Reference(self.bytes.len())
+    }
+
+    fn point(&mut self, Reference(end): Reference, target: usize) {
         self.bytes[end - 4..end].copy_from_slice(&(target as i32 - end as i32).to_le_bytes());
     }
 
     /// `way` counts halves of the groups in hand.
     pub fn address_of(&mut self, leaf: Leaf, way: usize) -> Address {
         let lanes = match leaf {
-            Leaf::Row(row) => {
-                return Address::new(GROUP_POINTERS[way / 2], row as usize * size_of::<Row>() + way % 2 * VECTOR);
-            }
+            Leaf::Row(row) => return Address::new(GROUPS, row as usize * size_of::<Row>() + way * VECTOR),
             Leaf::Uniform(index) => return Address::new(UNIFORMS, 4 * index as usize),
             Leaf::Scalar(index) => return Address::new(SCALARS, 4 * index as usize),
-            Leaf::Running => return Address::of_spill(way / 2),
+            Leaf::Running => return Address::new(MASKS, way / 2 * size_of::<u16>()),
             Leaf::Constant(bits) => [bits; 8],
             Leaf::LaneBit => std::array::from_fn(|lane| 1 << (way % 2 * 8 + lane)),
         };
@@ -188,11 +205,16 @@ impl Assembler {
     }
 
     pub fn load(&mut self, to: Register, from: Address) {
-        self.vex(if from.is_word() { BROADCAST } else { LOAD }, to, 0, Source::Memory(from));
+        let opcode = match from.base {
+            MASKS => BROADCAST_HALF,
+            UNIFORMS | SCALARS => BROADCAST,
+            _ => LOAD,
+        };
+        self.vex(opcode, to, 0, Source::Memory(from));
     }
 
     pub fn store(&mut self, to: Address, from: Register) {
-        self.vex(if to.is_word() { STORE_WORD } else { STORE }, from, 0, Source::Memory(to));
+        self.vex(if to.is_vector() { STORE } else { STORE_WORD }, from, 0, Source::Memory(to));
     }
 
     pub fn unary(&mut self, op: Unary, to: Register, from: Register) {

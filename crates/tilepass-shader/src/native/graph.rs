@@ -1,6 +1,6 @@
 //! One run of steps as machine operations on eight lanes.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::program::RowId;
 
@@ -154,14 +154,22 @@ impl Graph {
         }
     }
 
-    /// For each node, those that use it and that a store depends on, latest first.
-    pub fn users(&self) -> Vec<smallvec::SmallVec<[NodeId; 4]>> {
-        let mut users = vec![smallvec::SmallVec::new(); self.nodes.len()];
+    /// The last store to each place and what those depend on, without the leaves.
+    pub fn operations(&self) -> Vec<NodeId> {
+        let (mut operations, mut is_used, mut stored) =
+            (Vec::new(), vec![false; self.nodes.len()], FxHashSet::default());
         for (id, node) in self.nodes.iter().enumerate().rev() {
-            if matches!(node, Node::Store(..)) || !users[id].is_empty() {
-                node.args().iter().for_each(|&arg| users[arg as usize].push(id as NodeId));
+            let is_needed = match node {
+                Node::Leaf(_) => false,
+                Node::Store(place, _) => stored.insert(place),
+                _ => is_used[id],
+            };
+            if is_needed {
+                operations.push(id as NodeId);
+                node.args().iter().for_each(|&arg| is_used[arg as usize] = true);
             }
         }
-        users
+        operations.reverse();
+        operations
     }
 }

@@ -8,6 +8,8 @@ mod code;
 #[cfg(target_arch = "x86_64")]
 mod emit;
 #[cfg(target_arch = "x86_64")]
+mod function;
+#[cfg(target_arch = "x86_64")]
 mod graph;
 #[cfg(target_arch = "x86_64")]
 mod registers;
@@ -26,7 +28,7 @@ use tilepass_lanes::{Group, Level, Row};
 use crate::program::Program;
 
 /// Compiling a step takes about as long as interpreting it for this many batches.
-const BATCHES_BEFORE_COMPILING: u64 = 300;
+const BATCHES_BEFORE_COMPILING: u64 = 400;
 /// What mapping executable memory costs, in steps.
 const FIXED_COST: u64 = 30;
 /// A larger program would pause a frame, and its code would not stay in cache.

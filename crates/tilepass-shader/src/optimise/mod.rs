@@ -3,6 +3,7 @@
 mod dead;
 mod fold;
 mod fuse;
+mod hoist;
 mod simplify;
 mod uniformity;
 
@@ -17,4 +18,5 @@ use crate::ir::Function;
 pub fn optimise(function: &mut Function) {
     simplify::simplify(function);
     remove_dead_code(function);
+    hoist::hoist(function);
 }

@@ -29,12 +29,15 @@ pub struct Allocation {
     pub lifetimes: Vec<Lifetime>,
     /// When each instruction reads its arguments.
     pub times: Vec<u32>,
+    /// When each block's moves do.
+    pub exit_times: Vec<u32>,
     /// One more than the highest row.
     pub row_count: usize,
 }
 
 pub fn allocate(function: &Function, classes: &[Uniformity], first_row: usize) -> Allocation {
-    let Timeline { lifetimes, times, .. } = Timeline::of(function);
+    let Timeline { lifetimes, times, blocks, .. } = Timeline::of(function);
+    let exit_times = blocks.into_iter().map(|[_, exit]| exit).collect();
     let placed = function.blocks.iter().flat_map(|block| block.phis.iter().chain(&block.body));
     let mut values: Vec<usize> = placed
         .filter(|&&value| classes[value.index()] == Uniformity::Varying && function[value].kind.has_value())
@@ -42,7 +45,8 @@ pub fn allocate(function: &Function, classes: &[Uniformity], first_row: usize) -
         .collect();
     values.sort_by_key(|&value| lifetimes[value].start);
 
-    let mut allocation = Allocation { rows: vec![0; classes.len()], lifetimes, times, row_count: first_row };
+    let mut allocation =
+        Allocation { rows: vec![0; classes.len()], lifetimes, times, exit_times, row_count: first_row };
     let mut in_use = BinaryHeap::new();
     // The row that was freed last is the likeliest to be in cache.
     let mut free = Vec::new();

@@ -177,18 +177,19 @@ impl Lowering<'_> {
                 }
             }
         }
-        self.end_run(tasks);
+        self.end_run_at(self.allocation.exit_times[from], tasks);
         to
     }
 
     fn end_run(&mut self, tasks: &mut Vec<Task>) {
+        self.end_run_at(0, tasks);
+    }
+
+    /// The run makes every read up to its last step's, or up to the time `through` if that is later.
+    fn end_run_at(&mut self, through: u32, tasks: &mut Vec<Task>) {
         let Allocation { lifetimes, times, .. } = &self.allocation;
         let is_phi = |value: Value| self.function[value].kind == Kind::Phi;
-        let mut last_time = self.step_values.iter().map(|value| times[value.index()]).max().unwrap_or(0);
-        // The moves of a jump read two ticks after the block's last instruction.
-        if self.step_values.last().is_some_and(|&value| is_phi(value)) {
-            last_time += 2;
-        }
+        let last_time = self.step_values.iter().map(|value| times[value.index()]).max().unwrap_or(0).max(through);
         for (step, value) in self.run.steps.iter_mut().zip(self.step_values.drain(..)) {
             if let Step::Alu { escapes, .. } = step {
                 *escapes = is_phi(value) || lifetimes[value.index()].end > last_time;

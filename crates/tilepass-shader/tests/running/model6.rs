@@ -35,6 +35,14 @@ fn wave_operations_see_the_active_lanes() {
 }
 
 #[test]
+fn lanes_that_break_in_different_rounds_do_not_meet() {
+    let inputs = random_inputs(64);
+    job(&inputs).expect("cs_scalarised", |thread, [x, ..]| {
+        [[inputs[thread - thread % 16..][..16].iter().filter(|other| other[0] % 4 == x % 4).count() as u32; 4]]
+    });
+}
+
+#[test]
 fn integers_of_64_bits() {
     let inputs = random_inputs(320);
     let join = |low: u32, high: u32| u64::from(high) << 32 | u64::from(low);
@@ -97,5 +105,5 @@ fn the_descriptor_heap_is_indexed_directly() {
 
 #[test]
 fn compute_derivatives_use_squares_of_threads() {
-    job(&[[0; 4]; 64]).expect("cs_derivatives", |thread, _| [[2 * (thread as u32 % 8 & !1) + 1, 10, 0, 0]]);
+    job(&[[0; 4]; 64]).expect("cs_derivatives", |thread, _| [[2 * (thread as u32 & 6) + 1, 10, 0, 0]]);
 }

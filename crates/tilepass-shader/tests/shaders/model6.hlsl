@@ -18,6 +18,19 @@ RWByteAddressBuffer bytes : register(u1);
     }
 }
 
+// Serves one value of the key at a time, as engines do to make an index uniform.
+// models: 6.6
+[numthreads(32, 1, 1)] void cs_scalarised(THREAD) {
+    uint key = inputs[id].x % 4, alike;
+    for (;;) {
+        if (key == WaveReadLaneFirst(key)) {
+            alike = WaveActiveCountBits(true);
+            break;
+        }
+    }
+    PUT(0, alike);
+}
+
 uint2 words(uint64_t value) { return uint2(value, value >> 32); }
 
 // models: 6.6

@@ -4,6 +4,9 @@ use super::bitstream::Record;
 use super::{Definition, Module, ValueId};
 use crate::error::{Result, corrupt};
 
+/// More than DXIL defines.
+const MAX_TAGS: usize = 64;
+
 enum Item {
     Value(ValueId),
     /// The ids of its elements plus one; zero is null.
@@ -63,7 +66,7 @@ impl<'a> Node<'a> {
 
     /// In a list of tags and values, the value of `tag`.
     pub fn tagged(self, tag: u32) -> Option<Self> {
-        let position = self.elements().step_by(2).position(|node| node.number() == Ok(tag))?;
+        let position = self.elements().step_by(2).take(MAX_TAGS).position(|node| node.number() == Ok(tag))?;
         Some(self.at(2 * position + 1))
     }
 

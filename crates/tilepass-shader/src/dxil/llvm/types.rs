@@ -5,6 +5,9 @@ use crate::error::{Result, corrupt, unsupported};
 
 pub type TypeId = usize;
 
+/// A larger struct can only be the layout of a buffer, which we never look into.
+const MAX_FIELDS: usize = 1024;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scalar {
     Bool,
@@ -80,7 +83,7 @@ impl Types {
                 (11 | 12, &[length, element]) => {
                     Type::Array { length: length.min(u32::MAX.into()) as u32, element: element as TypeId }
                 }
-                (18 | 20, [_packed, fields @ ..]) => Type::Struct(ids(fields)),
+                (18 | 20, [_packed, fields @ ..]) if fields.len() <= MAX_FIELDS => Type::Struct(ids(fields)),
                 (21, [_variadic, returns, parameters @ ..]) => {
                     Type::Function { returns: *returns as TypeId, parameters: ids(parameters) }
                 }

@@ -1,0 +1,39 @@
+//! The shape of one run's function.
+
+use super::emit::Assembler;
+use super::graph::Graph;
+use super::registers::emit;
+use super::trace::{trace_rows, trace_scalars};
+use crate::program::Run;
+
+/// Beyond this, the code for a pair of groups would outgrow the instruction cache.
+const MAX_NODES_FOR_PAIRS: usize = 1500;
+
+/// Returns how many spill slots the function needs.
+pub fn emit_function(run: &Run, assembler: &mut Assembler) -> usize {
+    let before = emit(&trace_scalars(&run.before), 1, assembler);
+    let rows = if run.steps.is_empty() { 0 } else { emit_loop(&trace_rows(&run.steps), assembler) };
+    let after = emit(&trace_scalars(&run.after), 1, assembler);
+    assembler.end_function();
+    before.max(rows).max(after)
+}
+
+/// Takes two neighbouring groups in a round where both are busy, and otherwise one.
+fn emit_loop(graph: &Graph, assembler: &mut Assembler) -> usize {
+    let start = assembler.begin_round();
+    let round = |groups: usize, assembler: &mut Assembler| {
+        assembler.take_groups(groups);
+        let slots = emit(graph, 2 * groups, assembler);
+        assembler.repeat_while_busy(start);
+        slots
+    };
+    if graph.nodes.len() > MAX_NODES_FOR_PAIRS {
+        return round(1, assembler);
+    }
+    let alone = assembler.skip_unless_busy(2);
+    let (slots, done) = (round(2, assembler), assembler.skip());
+    assembler.land(alone);
+    let slots = round(1, assembler).max(slots);
+    assembler.land(done);
+    slots
+}
