@@ -5,6 +5,8 @@
 use crate::{F32, Simd, U32};
 
 const INFINITY: u32 = 0x7f80_0000;
+/// A NaN keeps the top of its payload and gains this bit, as the CPU's own conversions have it.
+const QUIET: u32 = 0x0040_0000;
 /// The difference between the two exponent biases, in place.
 const REBIAS: u32 = (127 - 15) << 23;
 const SMALLEST_NORMAL: u32 = REBIAS + (1 << 23);
@@ -23,7 +25,11 @@ impl<S: Simd> U32<S> {
     /// The value of the half in the low 16 bits.
     #[inline(always)]
     pub fn half_to_f32(self) -> F32<S> {
-        self.small_float_to_f32(10).copysign((self << 16).as_f32())
+        if let Some(floats) = self.0.widen_halves(self.1) {
+            return F32(self.0, floats);
+        }
+        let magnitude = self.small_float_to_f32(10);
+        (magnitude.as_u32() | magnitude.is_nan().keep(self.0.u32(QUIET))).as_f32().copysign((self << 16).as_f32())
     }
 }
 
@@ -42,7 +48,9 @@ impl<S: Simd> F32<S> {
     #[inline(always)]
     fn or_special(self, finite: U32<S>, mantissa_bits: u32) -> U32<S> {
         let (s, magnitude, infinity) = (self.0, self.abs().as_u32(), 31 << mantissa_bits);
-        let special = magnitude.eq(INFINITY).select(s.u32(infinity), s.u32((32 << mantissa_bits) - 1));
+        let special = magnitude
+            .eq(INFINITY)
+            .select(s.u32(infinity), ((magnitude | QUIET) >> (23 - mantissa_bits)) & ((32 << mantissa_bits) - 1));
         magnitude.lt(INFINITY).select(finite, special)
     }
 
@@ -60,6 +68,9 @@ impl<S: Simd> F32<S> {
     /// A half by Direct3D's conversion rule: towards zero.
     #[inline(always)]
     pub fn to_half(self) -> U32<S> {
+        if let Some(halves) = self.0.narrow_to_halves(self.1) {
+            return U32(self.0, halves);
+        }
         self.magnitude_towards_zero(10) | self.half_sign()
     }
 

@@ -48,7 +48,7 @@ fn f(bits: u32) -> f32 {
 }
 
 fn nearest_half(x: f32) -> u32 {
-    if x.is_nan() { 0x7fff | (x.to_bits() >> 16) } else { f16::from_f32(x).to_bits().into() }
+    f16::from_f32(x).to_bits().into()
 }
 
 fn half_towards_zero(x: f32) -> u32 {

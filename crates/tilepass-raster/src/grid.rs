@@ -31,7 +31,12 @@ impl Grid {
     #[inline]
     pub fn tiles_of(&self, pixels: Rect) -> Rect {
         let [x, y] = self.shift;
-        Rect::new(pixels.left >> x, pixels.top >> y, pixels.right.div_ceil(1 << x), pixels.bottom.div_ceil(1 << y))
+        Rect::new(
+            pixels.left >> x,
+            pixels.top >> y,
+            (pixels.right + (1 << x) - 1) >> x,
+            (pixels.bottom + (1 << y) - 1) >> y,
+        )
     }
 
     /// The whole tile, which may reach past the area.

@@ -103,7 +103,7 @@ impl<'a> Prepared<'a> {
     }
 
     pub fn pixel_flags(&self) -> Flags {
-        self.draw.shaders.pixel.as_ref().map(|pixel| pixel.shader().reflection().flags).unwrap_or_default()
+        self.draw.pipeline.pixel_flags
     }
 
     /// The targets that the draw writes: the slot, and the attachment.

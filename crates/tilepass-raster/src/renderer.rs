@@ -121,6 +121,7 @@ impl Renderer {
         steps: &[(usize, Step)],
         grid: &Grid,
     ) -> Result<Binning<'a>, Hung> {
+        let level = self.config.level;
         let (shared, hung, budget) = (Mutex::new(binning), OnceLock::new(), self.config.bin_bytes.max(1));
         self.on_workers(job_count, |worker| {
             let mut shared_now = shared.lock();
@@ -133,7 +134,7 @@ impl Renderer {
                 if let Err(error) = worker.run_job(&job, steps, &mut chunk) {
                     _ = hung.set(error);
                 }
-                chunk.bin(grid);
+                chunk.bin(level, grid);
                 shared_now = shared.lock();
                 shared_now.bytes += chunk.bytes();
                 shared_now.chunks.push(chunk);

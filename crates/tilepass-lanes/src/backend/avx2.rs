@@ -113,50 +113,61 @@ impl Backend for Avx2 {
     }
 
     whole! {
-           splat(value: u32) -> Bits { [_mm256_set1_epi32(value as i32); 2] }
-           read(lanes: &[u32; 16]) -> Bits {
-               [_mm256_loadu_si256(lanes.as_ptr().cast()), _mm256_loadu_si256(lanes.as_ptr().add(8).cast())]
-           }
-           array(a: Bits) -> [u32; 16] { std::mem::transmute::<Bits, [u32; 16]>(a) }
-           read_quads(quads: [&[u32; 4]; 4]) -> Bits {
-               [
-                   _mm256_loadu2_m128i(quads[1].as_ptr().cast(), quads[0].as_ptr().cast()),
-                   _mm256_loadu2_m128i(quads[3].as_ptr().cast(), quads[2].as_ptr().cast()),
-               ]
-           }
-           shl(a: Bits, count: u32) -> Bits {
-               let count = _mm_cvtsi32_si128(count as i32 & 31);
-               [_mm256_sll_epi32(a[0], count), _mm256_sll_epi32(a[1], count)]
-           }
-           shr(a: Bits, count: u32) -> Bits {
-               let count = _mm_cvtsi32_si128(count as i32 & 31);
-               [_mm256_srl_epi32(a[0], count), _mm256_srl_epi32(a[1], count)]
-           }
-           sar(a: Bits, count: u32) -> Bits {
-               let count = _mm_cvtsi32_si128(count as i32 & 31);
-               [_mm256_sra_epi32(a[0], count), _mm256_sra_epi32(a[1], count)]
-           }
-           shuffle[PATTERN](a: Bits, b: Bits) -> Bits {
-               let low = _mm256_shuffle_ps::<PATTERN>(_mm256_castsi256_ps(a[0]), _mm256_castsi256_ps(b[0]));
-               let high = _mm256_shuffle_ps::<PATTERN>(_mm256_castsi256_ps(a[1]), _mm256_castsi256_ps(b[1]));
-               [_mm256_castps_si256(low), _mm256_castps_si256(high)]
-           }
-           permute(a: Bits, indices: Bits) -> Bits {
-               let low = [_mm256_permutevar8x32_epi32(a[0], indices[0]), _mm256_permutevar8x32_epi32(a[0], indices[1])];
-               let high = [_mm256_permutevar8x32_epi32(a[1], indices[0]), _mm256_permutevar8x32_epi32(a[1], indices[1])];
-               Self(()).select([_mm256_slli_epi32::<28>(indices[0]), _mm256_slli_epi32::<28>(indices[1])], high, low)
-           }
-           mask_of_bits(bits: u16) -> Bits {
-               let low = _mm256_setr_epi32(1, 2, 4, 8, 16, 32, 64, 128);
-               let own = [low, _mm256_slli_epi32::<8>(low)];
-               let s = Self(());
-    s.eq_i32(s.and(s.splat(bits.into()), own), own)
-           }
-           mask_to_bits(mask: Bits) -> u16 {
-               let (low, high) = (_mm256_castsi256_ps(mask[0]), _mm256_castsi256_ps(mask[1]));
-               (_mm256_movemask_ps(low) | _mm256_movemask_ps(high) << 8) as u16
-           }
-       }
+        splat(value: u32) -> Bits { [_mm256_set1_epi32(value as i32); 2] }
+        read(lanes: &[u32; 16]) -> Bits {
+            [_mm256_loadu_si256(lanes.as_ptr().cast()), _mm256_loadu_si256(lanes.as_ptr().add(8).cast())]
+        }
+        array(a: Bits) -> [u32; 16] { std::mem::transmute::<Bits, [u32; 16]>(a) }
+        read_quads(quads: [&[u32; 4]; 4]) -> Bits {
+            [
+                _mm256_loadu2_m128i(quads[1].as_ptr().cast(), quads[0].as_ptr().cast()),
+                _mm256_loadu2_m128i(quads[3].as_ptr().cast(), quads[2].as_ptr().cast()),
+            ]
+        }
+        shl(a: Bits, count: u32) -> Bits {
+            let count = _mm_cvtsi32_si128(count as i32 & 31);
+            [_mm256_sll_epi32(a[0], count), _mm256_sll_epi32(a[1], count)]
+        }
+        shr(a: Bits, count: u32) -> Bits {
+            let count = _mm_cvtsi32_si128(count as i32 & 31);
+            [_mm256_srl_epi32(a[0], count), _mm256_srl_epi32(a[1], count)]
+        }
+        sar(a: Bits, count: u32) -> Bits {
+            let count = _mm_cvtsi32_si128(count as i32 & 31);
+            [_mm256_sra_epi32(a[0], count), _mm256_sra_epi32(a[1], count)]
+        }
+        shuffle[PATTERN](a: Bits, b: Bits) -> Bits {
+            let low = _mm256_shuffle_ps::<PATTERN>(_mm256_castsi256_ps(a[0]), _mm256_castsi256_ps(b[0]));
+            let high = _mm256_shuffle_ps::<PATTERN>(_mm256_castsi256_ps(a[1]), _mm256_castsi256_ps(b[1]));
+            [_mm256_castps_si256(low), _mm256_castps_si256(high)]
+        }
+        permute(a: Bits, indices: Bits) -> Bits {
+            let low = [_mm256_permutevar8x32_epi32(a[0], indices[0]), _mm256_permutevar8x32_epi32(a[0], indices[1])];
+            let high = [_mm256_permutevar8x32_epi32(a[1], indices[0]), _mm256_permutevar8x32_epi32(a[1], indices[1])];
+            Self(()).select([_mm256_slli_epi32::<28>(indices[0]), _mm256_slli_epi32::<28>(indices[1])], high, low)
+        }
+        widen_halves(a: Bits) -> Option<Bits> {
+            let low = Self(()).and(a, Self(()).splat(0xffff));
+            let halves = _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi32(low[0], low[1]));
+            let floats = [_mm256_cvtph_ps(_mm256_castsi256_si128(halves)), _mm256_cvtph_ps(_mm256_extracti128_si256::<1>(halves))];
+            Some([_mm256_castps_si256(floats[0]), _mm256_castps_si256(floats[1])])
+        }
+        narrow_to_halves(a: Bits) -> Option<Bits> {
+            let low = _mm256_cvtps_ph::<_MM_FROUND_TO_ZERO>(_mm256_castsi256_ps(a[0]));
+            let high = _mm256_cvtps_ph::<_MM_FROUND_TO_ZERO>(_mm256_castsi256_ps(a[1]));
+            Some([_mm256_cvtepu16_epi32(low), _mm256_cvtepu16_epi32(high)])
+        }
+        mask_of_bits(bits: u16) -> Bits {
+            let low = _mm256_setr_epi32(1, 2, 4, 8, 16, 32, 64, 128);
+            let own = [low, _mm256_slli_epi32::<8>(low)];
+            let s = Self(());
+            s.eq_i32(s.and(s.splat(bits.into()), own), own)
+        }
+        mask_to_bits(mask: Bits) -> u16 {
+            let (low, high) = (_mm256_castsi256_ps(mask[0]), _mm256_castsi256_ps(mask[1]));
+            (_mm256_movemask_ps(low) | _mm256_movemask_ps(high) << 8) as u16
+        }
+    }
 
     #[inline(always)]
     fn deinterleave(self, a: Bits, b: Bits) -> [Bits; 2] {

@@ -125,6 +125,10 @@ impl Backend for Avx512 {
             let odd = _mm512_or_si512(even, _mm512_set1_epi32(1));
             [_mm512_permutex2var_epi32(a, even, b), _mm512_permutex2var_epi32(a, odd, b)]
         };
+        widen_halves(a: Bits) -> Option<Bits> = Some(_mm512_castps_si512(_mm512_cvtph_ps(_mm512_cvtepi32_epi16(a))));
+        narrow_to_halves(a: Bits) -> Option<Bits> = Some(_mm512_cvtepu16_epi32(
+            _mm512_cvtps_ph::<{ _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC }>(_mm512_castsi512_ps(a)),
+        ));
         mask_of_bits(bits: u16) -> u16 = bits;
         mask_to_bits(mask: u16) -> u16 = mask;
         mask_to_lanes(mask: u16) -> Bits = _mm512_movm_epi32(mask);

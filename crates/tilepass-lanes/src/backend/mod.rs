@@ -86,6 +86,18 @@ pub trait Backend: Copy + Send + Sync + 'static {
     /// The even and the odd lanes of `a` followed by `b`.
     fn deinterleave(self, a: Self::Bits, b: Self::Bits) -> [Self::Bits; 2];
 
+    /// The halves in the low 16 bits, if there is an instruction for that. `small_float.rs` is its definition.
+    #[inline(always)]
+    fn widen_halves(self, _: Self::Bits) -> Option<Self::Bits> {
+        None
+    }
+
+    /// The reverse, rounding towards zero.
+    #[inline(always)]
+    fn narrow_to_halves(self, _: Self::Bits) -> Option<Self::Bits> {
+        None
+    }
+
     fn mask_of_bits(self, bits: u16) -> Self::Truth;
     fn mask_to_bits(self, mask: Self::Truth) -> u16;
     fn mask_to_lanes(self, mask: Self::Truth) -> Self::Bits;

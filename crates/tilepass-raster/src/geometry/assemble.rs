@@ -1,6 +1,8 @@
 //! The input assembler: from topology and indices to the vertices of each primitive (D3D11.3 functional spec, 8).
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
+
+use tilepass_lanes::{Level, kernel};
 
 use crate::{Draw, IndexBuffer, IndexFormat, Topology};
 
@@ -58,6 +60,25 @@ impl Strips {
 }
 
 impl IndexBuffer {
+    /// Leaves alone what lies past the buffer's end.
+    fn read(&self, first: u64, indices: &mut [u32]) {
+        let Some(region) = &self.region else { return };
+        let (size, stored) = (self.format.bytes(), region.len() / self.format.bytes() as u64);
+        let count = indices.len().min(stored.saturating_sub(first) as usize);
+        let (span, indices) =
+            (region.span().slice(first.min(stored) as usize * size, count * size), &mut indices[..count]);
+        match self.format {
+            IndexFormat::U32 => span.read(0, indices),
+            IndexFormat::U16 => {
+                let mut short = [0u16; 256];
+                for (part, indices) in indices.chunks_mut(short.len()).enumerate() {
+                    span.read(part * size_of_val(&short), &mut short[..indices.len()]);
+                    indices.iter_mut().zip(&short).for_each(|(index, &short)| *index = short.into());
+                }
+            }
+        }
+    }
+
     #[inline]
     fn get(&self, position: u64) -> u32 {
         let Some(region) = &self.region else { return 0 };
@@ -142,17 +163,26 @@ impl Primitives {
 }
 
 /// The distinct vertices of some primitives.
-#[derive(Default)]
 pub struct Assembly {
+    level: Level,
     pub primitives: Primitives,
     /// `SV_VertexID` and `SV_InstanceID`: neither includes the draw's first or base.
     pub vertex_ids: Vec<u32>,
     pub instance_ids: Vec<u32>,
-    /// For the low bits of a vertex id, the vertex that last had them. Stale entries are found out on use.
-    cache: Vec<u32>,
+    table: Vec<u32>,
 }
 
 impl Assembly {
+    pub fn new(level: Level) -> Self {
+        Self {
+            level,
+            primitives: Primitives::default(),
+            vertex_ids: Vec::new(),
+            instance_ids: Vec::new(),
+            table: Vec::new(),
+        }
+    }
+
     pub fn assemble(&mut self, draw: &Draw, strips: &Strips, range: Range<u64>) {
         self.primitives.size = draw.topology.vertices();
         self.primitives.corners.clear();
@@ -175,30 +205,64 @@ impl Assembly {
     fn add(&mut self, draw: &Draw, strip: Strip, primitives: Range<u32>) {
         let (corners, size) = (&mut self.primitives.corners, self.primitives.size as u32);
         let (start, first_new) = (corners.len(), self.vertex_ids.len() as u32);
+        let first_index = u64::from(draw.range.first) + u64::from(strip.first_vertex);
         if step(draw.topology) == size {
             let places = primitives.start * size..primitives.end * size;
-            if draw.indices.is_none() {
+            let Some(indices) = &draw.indices else {
                 corners.extend(first_new..first_new + places.len() as u32);
                 return self.vertex_ids.extend(places);
-            }
-            corners.extend(places);
+            };
+            corners.resize(start + places.len(), 0);
+            indices.read(first_index + u64::from(places.start), &mut corners[start..]);
         } else {
             primitives.for_each(|n| push_places(draw.topology, n, strip.primitives, corners));
+            if let Some(indices) = &draw.indices {
+                corners[start..].iter_mut().for_each(|corner| *corner = indices.get(first_index + u64::from(*corner)));
+            }
         }
         let corners = &mut corners[start..];
-        if let Some(indices) = &draw.indices {
-            let first = u64::from(draw.range.first) + u64::from(strip.first_vertex);
-            corners.iter_mut().for_each(|corner| *corner = indices.get(first + u64::from(*corner)));
+        let (least, greatest) = bounds_of(self.level, corners);
+        if ((greatest - least) as usize) < corners.len() {
+            number_dense(corners, least..=greatest, &mut self.table, &mut self.vertex_ids);
+        } else {
+            number_sparse(corners, &mut self.table, &mut self.vertex_ids);
         }
-        self.cache.resize(CACHE, 0);
-        let cache = &mut self.cache[..CACHE];
-        for corner in corners {
-            let (id, cached) = (*corner, &mut cache[*corner as usize % CACHE]);
-            if *cached < first_new || self.vertex_ids.get(*cached as usize) != Some(&id) {
-                *cached = self.vertex_ids.len() as u32;
-                self.vertex_ids.push(id);
-            }
-            *corner = *cached;
+    }
+}
+
+kernel! {
+    fn bounds_of(_s, ids: &[u32]) -> (u32, u32) {
+        ids.iter().fold((u32::MAX, 0), |(least, greatest), &id| (least.min(id), greatest.max(id)))
+    }
+}
+
+/// Replaces each vertex id with its place in `vertex_ids`, through a table of all the ids in `range`.
+fn number_dense(corners: &mut [u32], range: RangeInclusive<u32>, table: &mut Vec<u32>, vertex_ids: &mut Vec<u32>) {
+    let (least, span, mut count) = (*range.start(), (range.end() - range.start()) as usize + 1, vertex_ids.len());
+    table.clear();
+    table.resize(span, 0);
+    vertex_ids.resize(count + span, 0);
+    let (table, ids) = (&mut table[..], &mut vertex_ids[..]);
+    corners.iter().for_each(|&id| table[(id - least) as usize] = 1);
+    for (offset, entry) in table.iter_mut().enumerate() {
+        ids[count] = least + offset as u32;
+        count += std::mem::replace(entry, count as u32) as usize;
+    }
+    corners.iter_mut().for_each(|id| *id = table[(*id - least) as usize]);
+    vertex_ids.truncate(count);
+}
+
+/// The same through a cache, which holds the last vertex to have each value of the low bits. A stale entry is found
+/// out on use; a vertex that has dropped out is shaded again.
+fn number_sparse(corners: &mut [u32], cache: &mut Vec<u32>, vertex_ids: &mut Vec<u32>) {
+    let first_new = vertex_ids.len() as u32;
+    cache.resize(CACHE, 0);
+    for corner in corners {
+        let (id, cached) = (*corner, &mut cache[*corner as usize % CACHE]);
+        if *cached < first_new || vertex_ids.get(*cached as usize) != Some(&id) {
+            *cached = vertex_ids.len() as u32;
+            vertex_ids.push(id);
         }
+        *corner = *cached;
     }
 }

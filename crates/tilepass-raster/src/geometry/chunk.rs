@@ -1,5 +1,6 @@
 //! What one geometry job leaves for the tiles: primitives, their varyings, and a list of them for each tile.
 
+use tilepass_lanes::{Level, kernel};
 use tilepass_texture::Rect;
 
 use super::stream_output::Streamed;
@@ -8,6 +9,7 @@ use crate::grid::Grid;
 
 /// A primitive over more tiles than this is listed once, for all, so that bins stay in proportion to primitives.
 const MOST_TILES: u64 = 32;
+const SEVERAL: u32 = u32::MAX;
 
 #[derive(Default)]
 pub struct Chunk {
@@ -26,6 +28,8 @@ pub struct Chunk {
     ends: Vec<u32>,
     lists: Vec<u32>,
     everywhere: Vec<u32>,
+    /// For each primitive, the one list that it goes in, or `SEVERAL`.
+    homes: Vec<u32>,
 }
 
 impl Chunk {
@@ -40,7 +44,7 @@ impl Chunk {
 
     /// The memory that it holds, used or not.
     pub fn bytes(&self) -> usize {
-        let words = self.ends.capacity() + self.lists.capacity() + self.everywhere.capacity();
+        let words = self.ends.capacity() + self.lists.capacity() + self.everywhere.capacity() + self.homes.capacity();
         let streamed: usize = self.streamed.iter().map(Streamed::bytes).sum();
         size_of::<Self>()
             + self.primitives.capacity() * size_of::<Primitive>()
@@ -51,26 +55,35 @@ impl Chunk {
     }
 
     /// Makes the lists, by a counting sort.
-    pub fn bin(&mut self, grid: &Grid) {
-        let extent = self.bounds.iter().fold([u16::MAX, u16::MAX, 0, 0], |all, Bounds(one)| {
-            [all[0].min(one[0]), all[1].min(one[1]), all[2].max(one[2]), all[3].max(one[3])]
-        });
-        let tiles = grid.tiles_of(Bounds(extent).rect());
+    pub fn bin(&mut self, level: Level, grid: &Grid) {
+        let tiles = grid.tiles_of(Bounds(extent_of(level, &self.bounds)).rect());
         self.tiles = tiles;
+        self.homes.resize(self.bounds.len(), 0);
+        find_homes(level, &self.bounds, grid.shift, tiles, &mut self.homes);
         self.ends.clear();
         self.ends.resize(tiles.area() as usize, 0);
-        for (number, bounds) in (0..).zip(&self.bounds) {
-            if !for_each_list(grid.tiles_of(bounds.rect()), tiles, |list| self.ends[list] += 1) {
+        let (ends, homes) = (&mut self.ends[..], &self.homes[..]);
+        for (number, &home) in (0..).zip(homes) {
+            if home != SEVERAL {
+                ends[home as usize] += 1;
+            } else if !for_each_list(grid.tiles_of(self.bounds[number as usize].rect()), tiles, |list| ends[list] += 1)
+            {
                 self.everywhere.push(number);
             }
         }
-        let total = self.ends.iter_mut().fold(0, |start, end| start + std::mem::replace(end, start));
+        let total = ends.iter_mut().fold(0, |start, end| start + std::mem::replace(end, start));
         self.lists.resize(total as usize, 0);
-        for (number, bounds) in (0..).zip(&self.bounds) {
-            for_each_list(grid.tiles_of(bounds.rect()), tiles, |list| {
-                self.lists[self.ends[list] as usize] = number;
-                self.ends[list] += 1;
-            });
+        let lists = &mut self.lists[..];
+        for (number, &home) in (0..).zip(homes) {
+            let mut add = |list: usize| {
+                lists[ends[list] as usize] = number;
+                ends[list] += 1;
+            };
+            if home != SEVERAL {
+                add(home as usize);
+            } else {
+                for_each_list(grid.tiles_of(self.bounds[number as usize].rect()), tiles, add);
+            }
         }
     }
 
@@ -99,14 +112,35 @@ impl Chunk {
     }
 }
 
+kernel! {
+    fn extent_of(_s, bounds: &[Bounds]) -> [u16; 4] {
+        let (mut least, mut greatest) = ([u16::MAX; 4], [0; 4]);
+        for Bounds(one) in bounds {
+            for side in 0..4 {
+                (least[side], greatest[side]) = (least[side].min(one[side]), greatest[side].max(one[side]));
+            }
+        }
+        [least[0], least[1], greatest[2], greatest[3]]
+    }
+
+    fn find_homes(_s, bounds: &[Bounds], shift: [u32; 2], tiles: Rect, homes: &mut [u32]) {
+        let (width, first) = (tiles.width(), tiles.top * tiles.width() + tiles.left);
+        for (home, bounds) in homes.iter_mut().zip(bounds) {
+            let Rect { left, top, right, bottom } = bounds.rect();
+            let spans_tiles = (left ^ (right - 1)) >> shift[0] | (top ^ (bottom - 1)) >> shift[1] != 0;
+            *home = if spans_tiles { SEVERAL } else { (top >> shift[1]) * width + (left >> shift[0]) - first };
+        }
+    }
+}
+
 /// Visits the list of each tile of `touched`, unless there are too many.
 #[inline(always)]
 fn for_each_list(touched: Rect, all: Rect, mut visit: impl FnMut(usize)) -> bool {
-    let list = |column: u32, row: u32| ((row - all.top) * all.width() + column - all.left) as usize;
-    match touched.area() {
-        1 => visit(list(touched.left, touched.top)),
-        ..=MOST_TILES => touched.rows().for_each(|row| touched.columns().for_each(|column| visit(list(column, row)))),
-        _ => return false,
+    if touched.area() > MOST_TILES {
+        return false;
+    }
+    for row in touched.rows() {
+        touched.columns().for_each(|column| visit(((row - all.top) * all.width() + column - all.left) as usize));
     }
     true
 }

@@ -13,6 +13,7 @@ mod stage;
 mod stream_output;
 mod tessellation;
 mod tessellator;
+mod triangles;
 mod vertex_shader;
 
 use assemble::Assembly;
@@ -49,7 +50,7 @@ pub fn as_input(output: Output) -> Input {
 
 impl Geometry {
     pub fn new(level: Level) -> Self {
-        Self { level, assembly: Assembly::default(), vertices: Vertices::default(), offsets: Box::new(ZERO_ROW) }
+        Self { level, assembly: Assembly::new(level), vertices: Vertices::default(), offsets: Box::new(ZERO_ROW) }
     }
 
     /// Adds a span's primitives to the chunk.
@@ -79,7 +80,12 @@ impl Geometry {
             self.vertices.add(self.level, &screen, &draw.pipeline.varyings, count, &output, &mut chunk.records);
         }
         let primitives_before = chunk.primitives.len();
-        Setup::new(prepared, screen, chunk).run(&self.vertices, first_record as u32, &self.assembly.primitives);
+        Setup::new(prepared, screen, chunk).run(
+            self.level,
+            &self.vertices,
+            first_record as u32,
+            &self.assembly.primitives,
+        );
         if chunk.primitives.len() == primitives_before {
             chunk.records.truncate(first_record);
         }
@@ -120,7 +126,7 @@ impl Geometry {
             let output = |slot: Option<usize>| slot.map_or(Input::ZERO, |slot| Input::Lanes(&rows[slot]));
             self.vertices.add(self.level, &screen, &draw.pipeline.varyings, count, &output, &mut chunk.records);
         }
-        Setup::new(prepared, screen, chunk).run(&self.vertices, first_record, primitives);
+        Setup::new(prepared, screen, chunk).run(self.level, &self.vertices, first_record, primitives);
         Ok(())
     }
 }

@@ -7,6 +7,8 @@ use tilepass_texture::Rect;
 pub const SUBPIXEL_BITS: u32 = 8;
 pub const PIXEL: i32 = 1 << SUBPIXEL_BITS;
 pub const HALF_PIXEL: i32 = PIXEL / 2;
+/// The area and the edge functions of a triangle of fewer sub-pixels than this, each way, fit 32 bits.
+pub const SMALL: i32 = 30_000;
 
 /// A clockwise triangle whose first vertex leads, on one cache line. One load brings any of its four quads.
 ///

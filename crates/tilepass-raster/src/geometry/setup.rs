@@ -1,11 +1,13 @@
 //! Culls, clips and sets up assembled primitives (D3D11.3 functional spec, 15).
 
+use tilepass_lanes::Level;
 use tilepass_texture::{Format, Rect};
 
 use super::assemble::Primitives;
 use super::clip::{ClipVertex, Clipper};
-use super::primitive::{HALF_PIXEL, SUBPIXEL_BITS};
+use super::primitive::{HALF_PIXEL, SMALL, SUBPIXEL_BITS};
 use super::project::{Projected, Screen, Vertices, outside};
+use super::triangles::set_up_triangles;
 use super::{Bounds, Chunk, Primitive};
 use crate::pipeline::{Class, Varyings};
 use crate::prepared::Prepared;
@@ -20,17 +22,17 @@ pub struct Corner {
 
 pub struct Setup<'a> {
     prepared: &'a Prepared<'a>,
-    varyings: &'a Varyings,
+    pub(super) varyings: &'a Varyings,
     pub(super) rasterizer: &'a RasterizerState,
-    chunk: &'a mut Chunk,
-    screen: Screen,
+    pub(super) chunk: &'a mut Chunk,
+    pub(super) screen: Screen,
     /// The least and greatest offset of a sample from a pixel's corner, along x and along y.
-    reach: [[i32; 2]; 2],
-    has_bias: bool,
-    draw: u8,
+    pub(super) reach: [[i32; 2]; 2],
+    pub(super) has_bias: bool,
+    pub(super) draw: u8,
     viewport: u8,
     slice: u16,
-    clipped_primitives: usize,
+    pub(super) clipped_primitives: usize,
 }
 
 impl<'a> Setup<'a> {
@@ -53,25 +55,20 @@ impl<'a> Setup<'a> {
     }
 
     /// `first_record` is that of the first of `vertices`.
-    pub fn run(mut self, vertices: &Vertices, first_record: u32, primitives: &Primitives) {
-        let (varyings, stride) = (self.varyings, self.varyings.stride() as u32);
+    pub fn run(mut self, level: Level, vertices: &Vertices, first_record: u32, primitives: &Primitives) {
+        let varyings = self.varyings;
         let is_plain = primitives.size == 3
             && self.rasterizer.fill_mode == FillMode::Solid
             && [varyings.slice, varyings.viewport, varyings.generated_primitive_id] == [None; 3];
         if is_plain {
-            for (&[a, b, c], &id) in primitives.corners.as_chunks().0.iter().zip(&primitives.ids) {
-                let outcode = |vertex: u32| vertices.outcodes[vertex as usize];
-                let corner = |vertex: u32| Corner {
-                    at: vertices.projected[vertex as usize],
-                    record: first_record + vertex * stride,
-                };
-                if outcode(a) | outcode(b) | outcode(c) == 0 {
-                    self.clipped_primitives += 1;
-                    self.triangle([corner(a), corner(b), corner(c)]);
-                } else if outcode(a) & outcode(b) & outcode(c) == 0 {
-                    self.general(vertices, first_record, &[a, b, c], id);
-                }
-            }
+            set_up_triangles(
+                level,
+                &mut self,
+                vertices,
+                first_record,
+                primitives.corners.as_chunks().0,
+                &primitives.ids,
+            );
         } else if primitives.size <= 3 {
             for (corners, &id) in primitives.corners.chunks_exact(primitives.size).zip(&primitives.ids) {
                 self.general(vertices, first_record, corners, id);
@@ -83,7 +80,7 @@ impl<'a> Setup<'a> {
 
     /// Any point, line or triangle.
     #[inline(never)]
-    fn general(&mut self, vertices: &Vertices, first_record: u32, indices: &[u32], id: u32) {
+    pub(super) fn general(&mut self, vertices: &Vertices, first_record: u32, indices: &[u32], id: u32) {
         let stride = self.varyings.stride() as u32;
         let mut corners = [Corner { at: Projected::default(), record: 0 }; 3];
         let corners = &mut corners[..indices.len()];
@@ -185,7 +182,7 @@ impl<'a> Setup<'a> {
         let area = doubled_area(&largest);
         let Some(face) = self.face(area) else { return };
         let slopes = if area == 0 { [0.0; 2] } else { depth_slopes(&largest, area) };
-        let bias = if self.has_bias { self.bias(&largest, slopes) } else { 0.0 };
+        let bias = if self.has_bias { self.bias(largest.map(|corner| corner.at.z), slopes) } else { 0.0 };
         for (index, &from) in corners.iter().enumerate() {
             let from = self.led_by(from, corners[0].record);
             self.line([from, corners[(index + 1) % corners.len()]], face, bias);
@@ -220,7 +217,8 @@ impl<'a> Setup<'a> {
         let Some((bounds, cut)) = self.scissor([left, top, right, bottom]).filter(|_| area != 0) else { return };
         let corners = if area > 0 { [a, b, c] } else { [a, c, b] };
         let slopes = depth_slopes(&corners, area.abs());
-        let bias = bias.unwrap_or_else(|| if self.has_bias { self.bias(&corners, slopes) } else { 0.0 });
+        let bias =
+            bias.unwrap_or_else(|| if self.has_bias { self.bias([a.at.z, b.at.z, c.at.z], slopes) } else { 0.0 });
         self.push(corners, [a.at.z + bias, slopes[0], slopes[1]], flags | cut, bounds);
     }
 
@@ -256,11 +254,11 @@ impl<'a> Setup<'a> {
     }
 
     /// Section 15.10.
-    fn bias(&self, corners: &[Corner; 3], slopes: [f32; 2]) -> f32 {
+    pub(super) fn bias(&self, depths: [f32; 3], slopes: [f32; 2]) -> f32 {
         let unit = match self.prepared.depth_format {
             None => return 0.0,
             Some(format) if format.is_float() => {
-                let greatest = corners.iter().fold(0f32, |greatest, corner| greatest.max(corner.at.z.abs()));
+                let greatest = depths[0].abs().max(depths[1].abs()).max(depths[2].abs());
                 f32::from_bits(greatest.to_bits() & f32::INFINITY.to_bits()) * f32::EPSILON
             }
             Some(format) => 1.0 / Format::info(format).layout.fields[0].max() as f32,
@@ -287,6 +285,13 @@ fn doubled_area([a, b, c]: &[Corner; 3]) -> i64 {
 /// The change of depth over one sub-pixel, to the right and down.
 #[inline(always)]
 fn depth_slopes([a, b, c]: &[Corner; 3], doubled_area: i64) -> [f32; 2] {
+    let spread = |[a, b, c]: [i32; 3]| a.max(b).max(c) - a.min(b).min(c);
+    // A small triangle has the same depths whichever way it is set up.
+    if spread([a.at.x, b.at.x, c.at.x]).max(spread([a.at.y, b.at.y, c.at.y])) < SMALL {
+        let side = |to: &Corner| [(to.at.x - a.at.x) as f32, (to.at.y - a.at.y) as f32, to.at.z - a.at.z];
+        let ([bx, by, bz], [cx, cy, cz], area) = (side(b), side(c), doubled_area as f32);
+        return [(bz * cy - cz * by) / area, (cz * bx - bz * cx) / area];
+    }
     let side = |to: &Corner| {
         [f64::from(to.at.x - a.at.x), f64::from(to.at.y - a.at.y), f64::from(to.at.z) - f64::from(a.at.z)]
     };

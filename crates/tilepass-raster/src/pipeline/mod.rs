@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 pub(crate) use fetch::Fetch;
 pub(crate) use streams::StreamLayout;
-use tilepass_shader::{InputSlot, Location, OutputSlot, Reflection, Shader};
-pub(crate) use varyings::{Class, Varyings};
+use tilepass_shader::{Flags, InputSlot, Location, OutputSlot, Reflection, Shader};
+pub(crate) use varyings::{Class, Interpolated, Varyings};
 
 use crate::state::{BlendState, DepthStencilState, InputElement, MAX_TARGETS, RasterizerState, StreamOutputState};
 
@@ -54,6 +54,8 @@ pub struct Pipeline {
     pub(crate) varyings: Varyings,
     pub(crate) streams: Vec<StreamLayout>,
     pub(crate) outputs: PixelOutputs,
+    pub(crate) pixel_flags: Flags,
+    channels_written: [u8; MAX_TARGETS],
 }
 
 /// The output slots of the pixel shader, by what they are.
@@ -70,11 +72,14 @@ impl Pipeline {
         let domain = desc.tessellation.as_ref().map(|[_, domain]| domain);
         let last = desc.geometry.as_ref().or(domain).unwrap_or(&desc.vertex).reflection();
         let pixel = desc.pixel.as_deref().map(Shader::reflection);
+        let outputs = pixel.map(PixelOutputs::of).unwrap_or_default();
         Ok(Self {
             fetches: fetch::link(&desc.input_layout, desc.vertex.reflection()),
             varyings: Varyings::link(last, desc.stream_output.rasterized_stream.unwrap_or(0), pixel),
             streams: streams::link(&desc.stream_output, last)?,
-            outputs: pixel.map(PixelOutputs::of).unwrap_or_default(),
+            channels_written: std::array::from_fn(|target| outputs.channels_written(&desc.blend, target)),
+            pixel_flags: pixel.map(|pixel| pixel.flags).unwrap_or_default(),
+            outputs,
             desc,
         })
     }
@@ -101,14 +106,18 @@ impl Pipeline {
 
     /// The channels of a target that both the pixel shader and the write mask write.
     pub fn channels_written(&self, target: usize) -> u8 {
-        let shaded = (0..4).filter(|&channel| self.outputs.targets[target][channel].is_some());
-        let is_second_source = target > 0 && self.desc.blend.targets[0].is_dual_source();
-        let mask = if is_second_source { 0 } else { self.desc.blend.targets[target].write_mask };
-        shaded.fold(0, |channels, channel| channels | 1 << channel) & mask
+        self.channels_written[target]
     }
 }
 
 impl PixelOutputs {
+    fn channels_written(&self, blend: &BlendState, target: usize) -> u8 {
+        let shaded = (0..4).filter(|&channel| self.targets[target][channel].is_some());
+        let is_second_source = target > 0 && blend.targets[0].is_dual_source();
+        let mask = if is_second_source { 0 } else { blend.targets[target].write_mask };
+        shaded.fold(0, |channels, channel| channels | 1 << channel) & mask
+    }
+
     fn of(pixel: &Reflection) -> Self {
         let mut outputs = Self::default();
         for (slot, output) in pixel.output_slots.iter().enumerate() {

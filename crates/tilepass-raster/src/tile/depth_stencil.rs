@@ -14,10 +14,12 @@ use crate::undefined::ReadLog;
 use crate::{StencilFace, StencilOp};
 
 /// A comparison of numbers below 2³¹, as the range that their difference must lie in.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Comparison {
-    least: u32,
-    span: u32,
+    /// Moves the least difference that passes to `i32::MIN`.
+    offset: i32,
+    /// Where the greatest then lies.
+    greatest: i32,
 }
 
 impl Comparison {
@@ -33,18 +35,23 @@ impl Comparison {
             GreaterEqual => (0, i32::MAX),
             Always => (i32::MIN, i32::MAX),
         };
-        Self { least: least as u32, span: greatest.wrapping_sub(least) as u32 }
+        let offset = i32::MIN.wrapping_sub(least);
+        Self { offset, greatest: greatest.wrapping_add(offset) }
     }
 
-    /// A stored float that is negative, which only a copy can bring, counts as zero.
     #[inline(always)]
-    pub fn passes<S: Simd>(self, new: U32<S>, stored: U32<S>) -> Mask<S> {
-        (new - stored.as_i32().max(0).as_u32() - self.least).le(self.span)
+    pub fn fails<S: Simd>(self, new: U32<S>, stored: U32<S>) -> Mask<S> {
+        ((new - stored).as_i32() + self.offset).gt(self.greatest)
+    }
+
+    #[inline(always)]
+    fn passes<S: Simd>(self, new: U32<S>, stored: U32<S>) -> Mask<S> {
+        !self.fails(new, stored)
     }
 }
 
 /// How a depth is stored. Either way, depths of 0 and more compare as integers.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Encoding {
     /// The value that stands for 1 in a UNORM format.
     one: Option<f32>,
@@ -68,10 +75,10 @@ impl Encoding {
 
 /// The least and the greatest depth that a viewport lets through.
 #[derive(Clone, Copy)]
-pub struct DepthRange(pub [f32; 2]);
+struct DepthRange([f32; 2]);
 
 impl DepthRange {
-    pub fn of(prepared: &Prepared, viewport: usize) -> Self {
+    fn of(prepared: &Prepared, viewport: usize) -> Self {
         let viewport = prepared.draw.state.viewports.get(viewport).copied().unwrap_or_default();
         let [a, b] =
             [viewport.min_depth, viewport.max_depth].map(|depth| if depth > 0.0 { depth.min(1.0) } else { 0.0 });
@@ -80,18 +87,19 @@ impl DepthRange {
 }
 
 /// A depth test that needs nothing else, which the rasteriser runs itself.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct SimpleTest {
     pub comparison: Comparison,
     pub encoding: Encoding,
     pub writes: bool,
-    pub first_range: DepthRange,
+    /// That of the first viewport.
+    pub range: [f32; 2],
 }
 
 impl SimpleTest {
     pub fn new(prepared: &Prepared, func: ComparisonFunc, writes: bool) -> Self {
-        let (encoding, first_range) = (Encoding::of(prepared.depth_format), DepthRange::of(prepared, 0));
-        Self { comparison: Comparison::new(func), encoding, writes, first_range }
+        let (encoding, range) = (Encoding::of(prepared.depth_format), DepthRange::of(prepared, 0).0);
+        Self { comparison: Comparison::new(func), encoding, writes, range }
     }
 }
 

@@ -1,13 +1,17 @@
 //! The pixel shader's inputs. Each lane is computed from its primitive's vertices, never stepped from a neighbour.
 
+use std::ops::Range;
+
 use tilepass_lanes::{F32, GROUP, Group, I32, Level, Mask, Row, Simd, U32, kernel, quad_pattern};
 use tilepass_shader::{AttributeEvaluator, Evaluation, InputSlot, Interpolation, Location};
 
 use super::batch::Batch;
 use super::edges::Edge;
+use super::fragments::Fragments;
 use super::place::Place;
 use crate::geometry::primitive::{HALF_PIXEL, PIXEL, SUBPIXEL_BITS};
 use crate::geometry::{Chunk, Primitive};
+use crate::pipeline::Interpolated;
 use crate::prepared::Prepared;
 
 /// One word of each quad, in all four of its lanes.
@@ -62,15 +66,20 @@ impl<'a, S: Simd> Triangles<'a, S> {
         right.to_f32() * across + below.to_f32() * down + first + (x.to_f32() * across + y.to_f32() * down)
     }
 
+    /// Each vertex's share is the area of the triangle that the point makes with the other two.
     #[inline(always)]
     fn weights(&self, [dx, dy]: [I32<S>; 2], perspective: bool) -> Weights<S> {
-        let (xs, ys, x, y) = (self.words(0), self.words(1), self.centres[0] + dx, self.centres[1] + dy);
-        let mut areas = [x.as_f32(); 3];
+        let (xs, ys) = (self.words(0), self.words(1));
+        let (x, y) = ((self.centres[0] + dx).to_f32(), (self.centres[1] + dy).to_f32());
+        let (float_xs, float_ys) = (xs.as_i32().to_f32().as_u32(), ys.as_i32().to_f32().as_u32());
+        let (mut right, mut below, mut areas) = ([x; 3], [x; 3], [x; 3]);
+        for vertex in 0..3 {
+            (right[vertex], below[vertex]) =
+                (spread(float_xs, vertex).as_f32() - x, spread(float_ys, vertex).as_f32() - y);
+        }
         for vertex in 0..3 {
             let (from, to) = ((vertex + 1) % 3, (vertex + 2) % 3);
-            let (from_x, from_y) = (spread(xs, from).as_i32(), spread(ys, from).as_i32());
-            let (along_x, along_y) = (spread(xs, to).as_i32() - from_x, spread(ys, to).as_i32() - from_y);
-            areas[vertex] = along_x.to_f32() * (y - from_y).to_f32() - along_y.to_f32() * (x - from_x).to_f32();
+            areas[vertex] = right[from] * below[to] - below[from] * right[to];
         }
         let whole = areas[0] + areas[1] + areas[2];
         if perspective {
@@ -86,18 +95,17 @@ impl<'a, S: Simd> Triangles<'a, S> {
 
     /// One quad of varyings from one vertex of each primitive.
     #[inline(always)]
-    fn record(&self, records: &[[u32; 4]], vertex: usize, quad: usize) -> U32<S> {
-        let record = |index: usize| &records[self.primitives[index].records[vertex] as usize + quad];
+    fn record(&self, records: &[[u32; 4]], vertex: usize) -> U32<S> {
+        let record = |index: usize| &records[self.primitives[index].records[vertex] as usize];
         self.centres[0].simd().load_quads([record(0), record(1), record(2), record(3)])
     }
 
     /// A quad of varyings at the first vertex, and its change towards the other two.
     #[inline(always)]
-    fn gradients(&self, records: &[[u32; 4]], quad: usize) -> [U32<S>; 3] {
-        let first = self.record(records, 0, quad).as_f32();
-        let (second, third) = (self.record(records, 1, quad).as_f32(), self.record(records, 2, quad).as_f32());
-        // Equal infinities stay what they are.
-        [first.as_u32(), second.ne(first).keep(second - first).as_u32(), third.ne(first).keep(third - first).as_u32()]
+    fn gradients(&self, records: &[[u32; 4]]) -> [U32<S>; 3] {
+        let first = self.record(records, 0).as_f32();
+        let (second, third) = (self.record(records, 1).as_f32(), self.record(records, 2).as_f32());
+        [first.as_u32(), (second - first).as_u32(), (third - first).as_u32()]
     }
 }
 
@@ -150,6 +158,20 @@ impl Pixels<'_> {
     }
 }
 
+/// Fills the rows of the varyings. `shares` is room to work in.
+pub fn interpolate(pixels: &Pixels, shares: &mut [Row; 2], inputs: &mut [Row]) {
+    for Interpolated { mode, quads } in &pixels.prepared.draw.pipeline.varyings.interpolated {
+        match *mode {
+            Interpolation::Constant => {}
+            Interpolation::Perspective(location) => weigh::<true>(pixels.level, pixels, location, shares),
+            Interpolation::NoPerspective(location) => weigh::<false>(pixels.level, pixels, location, shares),
+        }
+        for &(quad, slots) in quads {
+            mix(pixels.level, pixels, quad, slots, (*mode != Interpolation::Constant).then_some(shares), inputs);
+        }
+    }
+}
+
 impl AttributeEvaluator for Pixels<'_> {
     fn evaluate(
         &self,
@@ -169,41 +191,46 @@ impl AttributeEvaluator for Pixels<'_> {
 }
 
 kernel! {
-    pub fn locate(s, place: &Place, batch: &Batch, positions: &mut [Row; 2]) {
+    /// Fills a batch as [`Batch::fill`] does, and finds each lane's pixel.
+    pub fn gather_batch[const WORDS: usize](s, batch: &mut Batch, fragments: &Fragments, range: Range<usize>, may_overlap: bool, place: &Place, positions: &mut [Row; 2]) -> usize {
+        let (next, place) = (batch.fill::<WORDS>(fragments, range, may_overlap), *place);
         for group in 0..batch.groups() {
             let [x, y] = place.positions(s, batch.quads(group));
             x.store(&mut positions[0][group]);
             y.store(&mut positions[1][group]);
         }
+        next
     }
 
-    /// Fills the rows of the varyings.
-    pub fn interpolate(s, pixels: &Pixels, inputs: &mut [Row]) {
-        let records = &pixels.chunk.records[..];
-        for inputs_of_mode in &pixels.prepared.draw.pipeline.varyings.interpolated {
-            let mode = inputs_of_mode.mode;
-            for group in 0..pixels.batch.groups().min(tilepass_lanes::GROUPS) {
-                let triangles = pixels.triangles(s, group);
-                if mode == Interpolation::Constant {
-                    for (quad, slots) in &inputs_of_mode.quads {
-                        let values = triangles.record(records, 0, *quad);
-                        for word in 0..4 {
-                            if let Some(slot) = slots[word] {
-                                spread(values, word).store(&mut inputs[slot][group]);
-                            }
-                        }
+    /// Finds the shares of the second and the third vertex in each lane.
+    fn weigh[const PERSPECTIVE: bool](s, pixels: &Pixels, location: Location, shares: &mut [Row; 2]) {
+        for group in 0..pixels.batch.groups() {
+            let offsets = if location == Location::Centre { [s.i32(0); 2] } else { pixels.offsets(s, group, location) };
+            let weights = pixels.triangles(s, group).weights(offsets, PERSPECTIVE);
+            weights.second.store(&mut shares[0][group]);
+            weights.third.store(&mut shares[1][group]);
+        }
+    }
+
+    /// Fills the rows that one quad of each record feeds. Without shares, they take the leading vertex's words.
+    fn mix(s, pixels: &Pixels, quad: usize, slots: [Option<usize>; 4], shares: Option<&[Row; 2]>, inputs: &mut [Row]) {
+        let records = &pixels.chunk.records[quad..];
+        for group in 0..pixels.batch.groups() {
+            let triangles = pixels.triangles(s, group);
+            let Some([second, third]) = shares else {
+                let values = triangles.record(records, 0);
+                for word in 0..4 {
+                    if let Some(slot) = slots[word] {
+                        spread(values, word).store(&mut inputs[slot][group]);
                     }
-                    continue;
                 }
-                let offsets = pixels.offsets(s, group, mode.location());
-                let weights = triangles.weights(offsets, matches!(mode, Interpolation::Perspective(_)));
-                for (quad, slots) in &inputs_of_mode.quads {
-                    let gradients = triangles.gradients(records, *quad);
-                    for word in 0..4 {
-                        if let Some(slot) = slots[word] {
-                            weights.mix(gradients, word).store(&mut inputs[slot][group]);
-                        }
-                    }
+                continue;
+            };
+            let (second, third) = (s.load_f32(&second[group]), s.load_f32(&third[group]));
+            let (weights, gradients) = (Weights { second, third, w: second }, triangles.gradients(records));
+            for word in 0..4 {
+                if let Some(slot) = slots[word] {
+                    weights.mix(gradients, word).store(&mut inputs[slot][group]);
                 }
             }
         }
@@ -231,9 +258,9 @@ kernel! {
     }
 
     /// Multiplies alphas by how much of each pixel an antialiased line covers.
-    pub fn fade_lines(s, pixels: &Pixels, alphas: tilepass_texture::Input, faded: &mut Row) {
+    pub fn fade_lines(s, pixels: &Pixels, alphas: &Row, faded: &mut Row) {
         for group in 0..pixels.batch.groups() {
-            let (triangles, alpha) = (pixels.triangles(s, group), alphas.group(s, group).as_f32());
+            let (triangles, alpha) = (pixels.triangles(s, group), s.load_f32(&alphas[group]));
             let share = s.f32(1.0) - triangles.weights([s.i32(0); 2], false).third.abs();
             triangles.has(Primitive::ANTIALIASED).select(alpha * share, alpha).store(&mut faded[group]);
         }
@@ -249,7 +276,7 @@ kernel! {
                 ],
             };
             let triangles = pixels.triangles(s, group);
-            triangles.weights(offsets, perspective).mix(triangles.gradients(&pixels.chunk.records, word / 4), word % 4).store(lanes);
+            triangles.weights(offsets, perspective).mix(triangles.gradients(&pixels.chunk.records[word / 4..]), word % 4).store(lanes);
         }
     }
 }

@@ -1,11 +1,12 @@
 //! The output merger: writes a shaded batch to one target.
 
-use tilepass_lanes::{F32, Simd, U32, kernel};
-use tilepass_texture::{Codec, Format, Input, Numeric};
+use tilepass_lanes::{F32, GROUPS, Level, Row, Simd, U32, kernel};
+use tilepass_texture::{Codec, Format, Numeric};
 
 use super::batch::Batch;
 use super::blend::{ALPHA, Operands};
 use super::coverage::Coverage;
+use super::merge_bytes::{Weights, blend_bytes, is_swapped, pack_bytes};
 use super::place::Quads;
 use super::plane::Plane;
 use crate::TargetBlend;
@@ -14,17 +15,34 @@ use crate::TargetBlend;
 pub struct Merge<'a> {
     pub format: Format,
     pub state: TargetBlend,
-    pub source: [Input<'a>; 4],
-    pub second_source: [Input<'a>; 4],
+    pub source: [&'a Row; 4],
+    pub second_source: [&'a Row; 4],
     pub constant: [f32; 4],
     pub batch: &'a Batch,
     /// By group, in the target's own samples.
-    pub coverage: &'a [Coverage],
+    pub coverage: &'a [Coverage; GROUPS],
 }
 
 impl Merge<'_> {
-    pub fn run(&self, level: tilepass_lanes::Level, plane: &mut Plane) {
-        if self.state.replaces(self.format) { replace(level, self, plane) } else { combine(level, self, plane) }
+    /// `packed` is room to work in.
+    pub fn run(&self, level: Level, plane: &mut Plane, packed: &mut [Row; 4]) {
+        let byte_order = is_swapped(self.format);
+        if !self.state.replaces(self.format) {
+            return match byte_order.zip(Weights::of(&self.state)) {
+                Some((is_swapped, weights)) => blend_bytes(level, self, is_swapped, &weights, plane),
+                None => combine(level, self, plane),
+            };
+        }
+        match byte_order {
+            Some(is_swapped) => pack_bytes(level, self, is_swapped, &mut packed[0]),
+            None => pack(level, self, &mut packed[..plane.words]),
+        }
+        match (plane.samples, plane.words) {
+            (1, 1) => replace::<1, 1>(level, self, packed, plane),
+            (1, 2) => replace::<1, 2>(level, self, packed, plane),
+            (4, 1) => replace::<4, 1>(level, self, packed, plane),
+            _ => replace::<0, 0>(level, self, packed, plane),
+        }
     }
 
     /// The range that a normalised target clamps the inputs of blending to.
@@ -62,55 +80,60 @@ impl Merge<'_> {
 }
 
 #[inline(always)]
-fn load<S: Simd>(s: S, [r, g, b, a]: &[Input; 4], group: usize) -> [U32<S>; 4] {
-    [r.group(s, group), g.group(s, group), b.group(s, group), a.group(s, group)]
+fn load<S: Simd>(s: S, [r, g, b, a]: &[&Row; 4], group: usize) -> [U32<S>; 4] {
+    [s.load(&r[group]), s.load(&g[group]), s.load(&b[group]), s.load(&a[group])]
 }
 
-/// The samples of a group that have to be written, once collapsed pixels are taken into account.
-struct Writes<'a> {
+/// The samples of a group that a blend has to write, once collapsed pixels are taken into account.
+pub struct Writes<'a> {
     coverage: &'a Coverage,
     /// The lanes that need more than their first sample written.
     apart: u16,
-    samples: usize,
+    pub samples: usize,
 }
 
 impl<'a> Writes<'a> {
     #[inline(always)]
-    fn new(plane: &mut Plane, quads: &Quads, coverage: &'a Coverage, replaces: bool) -> Self {
+    pub fn new(plane: &mut Plane, quads: &Quads, coverage: &'a Coverage) -> Self {
         let apart = match plane.samples {
             1 => 0,
-            samples => plane.prepare_write(quads, coverage.any(), coverage.all(samples), replaces),
+            samples => plane.prepare_blend(quads, coverage.any(), coverage.all(samples)),
         };
         Self { coverage, apart, samples: if apart == 0 { 1 } else { plane.samples } }
     }
 
     #[inline(always)]
-    fn lanes(&self, sample: usize) -> u16 {
+    pub fn lanes(&self, sample: usize) -> u16 {
         self.coverage.sample(sample) & if sample == 0 { u16::MAX } else { self.apart }
     }
 }
 
 kernel! {
-    fn replace(s, merge: &Merge, plane: &mut Plane) {
+    fn pack(s, merge: &Merge, packed: &mut [Row]) {
         let codec = Codec::of(merge.format);
-        for (group, coverage) in merge.coverage.iter().enumerate() {
-            let (quads, source) = (merge.batch.quads(group), load(s, &merge.source, group));
-            let writes = Writes::new(plane, quads, coverage, true);
-            for word in 0..plane.words {
-                let packed = codec.pack(word, &source);
-                for sample in 0..writes.samples {
-                    plane.scatter(sample, word, quads, writes.lanes(sample), packed);
-                }
+        for (word, row) in packed.iter_mut().enumerate() {
+            for group in 0..merge.batch.groups() {
+                codec.pack(word, &load(s, &merge.source, group)).store(&mut row[group]);
             }
+        }
+    }
+
+    /// `N` and `WORDS` are the plane's samples and words, or 0 for any.
+    fn replace[const N: usize, const WORDS: usize](_s, merge: &Merge, packed: &[Row; 4], plane: &mut Plane) {
+        let packed = &packed[..if WORDS == 0 { plane.words } else { WORDS }];
+        for group in 0..merge.batch.groups() {
+            let coverage = merge.coverage[group];
+            let coverage = if N == 0 { coverage } else { Coverage([coverage.0[0] & u64::MAX >> (64 - 16 * N.max(1)), 0, 0, 0]) };
+            plane.replace::<N>(merge.batch.quads(group), &coverage, packed, group);
         }
     }
 
     /// Blending, logic operations and partial write masks.
     fn combine(s, merge: &Merge, plane: &mut Plane) {
         let (codec, written_bits) = (Codec::of(merge.format), merge.format.write_mask(merge.state.write_mask));
-        for (group, coverage) in merge.coverage.iter().enumerate() {
+        for (group, coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
             let (quads, mut result, mut operands) = (merge.batch.quads(group), load(s, &merge.source, group), merge.operands(s, group));
-            let writes = Writes::new(plane, quads, coverage, false);
+            let writes = Writes::new(plane, quads, coverage);
             for sample in (0..writes.samples).filter(|&sample| writes.lanes(sample) != 0) {
                 let mut old = [s.u32(0); 4];
                 for word in 0..plane.words.min(4) {

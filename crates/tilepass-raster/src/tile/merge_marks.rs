@@ -89,7 +89,7 @@ kernel! {
     /// Brings a target's marks up to date with a merge, and logs what that reads of undefined texels.
     pub fn track_merge(s, merge: &Merge, marks: Option<SourceMarks>, tracking: &mut Tracking, by: &mut Accessor) {
         let (mut marks, written, replaces) = (marks, merge.state.write_mask, merge.state.replaces(merge.format));
-        for (group, coverage) in merge.coverage.iter().enumerate() {
+        for (group, coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
             let (quads, mut marked, mut spoilt) = (merge.batch.quads(group), [0; 8], 0);
             if let Some(marks) = &marks {
                 for (lanes, channel) in marked.iter_mut().zip(marks.channels) {

@@ -5,24 +5,28 @@ mod blend;
 mod coverage;
 mod depth_stencil;
 mod edges;
+mod fragments;
 mod interpolate;
 mod merge;
+mod merge_bytes;
 mod merge_marks;
 mod place;
 mod plane;
 mod progress;
 mod rasterise;
 mod shade;
+mod shapes;
 mod tracking;
 mod transfer;
 mod visibility;
 mod visit;
 mod window;
 
+use fragments::Fragments;
 use place::Place;
 use plane::{Contents, Plane};
 pub use progress::Progress;
-use rasterise::Fragments;
+use shapes::Shapes;
 use tilepass_lanes::Level;
 use tilepass_shader::{Executor, Hung};
 use tracking::Watch;
@@ -56,6 +60,7 @@ pub struct Tile {
     planes: Vec<Plane>,
     was_spilled: Vec<bool>,
     resolved: Plane,
+    shapes: Box<Shapes>,
     fragments: Fragments,
     visibility: Visibility,
     windows: TileWindows,
@@ -71,6 +76,7 @@ impl Tile {
             planes: Vec::new(),
             was_spilled: Vec::new(),
             resolved: Plane::default(),
+            shapes: Box::default(),
             fragments: Fragments::default(),
             visibility: Visibility::default(),
             windows: TileWindows::default(),
@@ -79,15 +85,8 @@ impl Tile {
         }
     }
 
-    /// The planes, and the owners that hidden-surface removal keeps.
     pub fn bytes_per_pixel(chain: &Chain) -> usize {
-        let samples = chain.attachments.iter().map(|attachment| attachment.samples()).max().unwrap_or(0);
-        4 * (samples
-            + chain
-                .attachments
-                .iter()
-                .map(|attachment| attachment.samples() * attachment.format.words())
-                .sum::<usize>())
+        chain.attachments.iter().map(|attachment| 4 * attachment.samples() * attachment.format.words()).sum()
     }
 
     pub fn render(

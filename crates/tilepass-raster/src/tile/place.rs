@@ -70,7 +70,7 @@ impl Place {
     /// Each lane's pixel on the surface.
     #[inline(always)]
     pub fn positions<S: Simd>(&self, s: S, quads: &Quads) -> [I32<S>; 2] {
-        let quad = s.load_quads([quads; 4]).permute(s.lane_index() >> 2);
+        let quad = s.load_quads([&[quads[0]; 4], &[quads[1]; 4], &[quads[2]; 4], &[quads[3]; 4]]);
         let (block, lane) = (quad >> 2, s.lane_index());
         let x = ((block & ((1 << self.shift) - 1)) << 2) + ((quad & 1) << 1) + (lane & 1);
         let y = ((block >> self.shift) << 2) + (quad & 2) + ((lane >> 1) & 1);

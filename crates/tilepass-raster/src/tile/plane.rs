@@ -3,8 +3,9 @@
 //! Texels are held packed, as their format stores them. Nothing is loaded or cleared until a draw needs it, and a
 //! colour pixel whose samples are all equal is *collapsed*: only its first sample is kept.
 
-use tilepass_lanes::{Group, Simd, U32};
+use tilepass_lanes::{Group, Row, Simd, U32};
 
+use super::coverage::Coverage;
 use super::place::{BLOCK, Place, Quads};
 use super::tracking::Tracking;
 use crate::Fill;
@@ -108,31 +109,58 @@ impl Plane {
     /// Writes some lanes. A quad may come twice, with different lanes.
     #[inline(always)]
     pub fn scatter<S: Simd>(&mut self, sample: usize, word: usize, quads: &Quads, lanes: u16, values: U32<S>) {
-        let (s, blocks) = (values.simd(), self.blocks_mut(sample, word));
-        if *quads == super::place::quads_of(quads[0] as usize / 4) {
-            return values.store_where(s.mask(lanes), &mut blocks[quads[0] as usize / 4]);
-        }
-        let all: &mut [[u32; 4]] = bytemuck::cast_slice_mut(blocks);
+        let all: &mut [[u32; 4]] = bytemuck::cast_slice_mut(self.blocks_mut(sample, word));
         let values: [[u32; 4]; 4] = bytemuck::cast(values.to_array());
         for index in 0..4 {
             write_quad(&mut all[quads[index] as usize], values[index], lanes >> (4 * index));
         }
     }
 
-    /// Gets collapsed pixels ready for a write to some samples of the lanes `any` and to all samples of `all`.
+    /// Replaces samples with a texel for each lane. `N` is the sample count, or 0 for any.
+    #[inline(always)]
+    pub fn replace<const N: usize>(&mut self, quads: &Quads, coverage: &Coverage, texels: &[Row], group: usize) {
+        let (samples, words, stride) = (if N == 0 { self.samples } else { N }, texels.len(), 4 * self.stride);
+        let all: &mut [[u32; 4]] = bytemuck::cast_slice_mut(&mut self.texels);
+        let (any, whole) = (coverage.any(), coverage.all(samples));
+        for (index, &quad) in quads.iter().enumerate() {
+            let (block, shift, lanes) = (quad as usize / 4, quad % 4 * 4, |lanes: u16| lanes >> (4 * index) & 0xf);
+            if samples > 1 && any != whole {
+                let collapsed = !self.expanded[block] >> shift;
+                for (word, texels) in texels.iter().enumerate() {
+                    let first = all[word * stride + quad as usize];
+                    for sample in 1..samples {
+                        let stored = &mut all[(sample * words + word) * stride + quad as usize];
+                        write_quad(stored, first, collapsed);
+                        write_quad(stored, texels[group].quads()[index], lanes(coverage.sample(sample)));
+                    }
+                }
+            }
+            if samples > 1 {
+                self.expanded[block] = (self.expanded[block] | lanes(any) << shift) & !(lanes(whole) << shift);
+            }
+            for (word, texels) in texels.iter().enumerate() {
+                write_quad(
+                    &mut all[word * stride + quad as usize],
+                    texels[group].quads()[index],
+                    lanes(coverage.sample(0)),
+                );
+            }
+        }
+    }
+
+    /// Gets collapsed pixels ready for a blend into some samples of the lanes `any` and into all samples of `all`.
     /// Returns the lanes whose samples must be written one by one; the others need only their first.
     #[inline(always)]
-    pub fn prepare_write(&mut self, quads: &Quads, any: u16, all: u16, replaces: bool) -> u16 {
+    pub fn prepare_blend(&mut self, quads: &Quads, any: u16, all: u16) -> u16 {
         let mut apart = 0;
         for (index, &quad) in quads.iter().enumerate() {
             let (block, shift) = (quad as usize / 4, quad % 4 * 4);
-            let (any, all) = (any >> (4 * index) & 0xf, all >> (4 * index) & 0xf);
             let expanded = self.expanded[block] >> shift & 0xf;
-            let here = any & (!all | if replaces { 0 } else { expanded });
+            let here = any >> (4 * index) & (!all >> (4 * index) | expanded) & 0xf;
             if here & !expanded != 0 {
                 self.expand_quad(quad as usize, here & !expanded);
+                self.expanded[block] |= here << shift;
             }
-            self.expanded[block] = self.expanded[block] & !(any << shift) | here << shift;
             apart |= here << (4 * index);
         }
         apart

@@ -1,21 +1,22 @@
 //! Takes fragments through the pixel shader, the late tests and the output merger, a batch at a time.
 
+use std::ops::Range;
 use std::sync::atomic::Ordering;
 
 use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, ZERO_ROW, kernel};
-use tilepass_shader::{BoundShader, Environment, Executor, Hung, InputSlot, Invocation, Marks, Windows};
+use tilepass_shader::{BoundShader, Environment, Executor, Hung, InputSlot, Invocation, Marks, Output, Windows};
 use tilepass_texture::{Input, Reader};
 
 use super::batch::Batch;
 use super::blend::ALPHA;
 use super::coverage::Coverage;
 use super::depth_stencil::{Shaded, Tester, test_quads};
-use super::interpolate::{Pixels, fade_lines, find_covered, interpolate, locate, system_value};
+use super::fragments::Fragments;
+use super::interpolate::{Pixels, fade_lines, find_covered, gather_batch, interpolate, system_value};
 use super::merge::Merge;
 use super::merge_marks::{SourceMarks, track_merge};
 use super::place::Place;
 use super::plane::Plane;
-use super::rasterise::Fragment;
 use super::tracking::Accessor;
 use crate::geometry::{Chunk, as_input};
 use crate::prepared::{Prepared, Shading, Tests};
@@ -27,20 +28,28 @@ pub struct Scratch {
     batch: Batch,
     positions: [Row; 2],
     covered: Row,
+    shares: [Row; 2],
+    merging: Merging,
+}
+
+struct Merging {
+    /// The batch's coverage, where the shader or the late tests change it.
+    coverage: [Coverage; GROUPS],
+    /// Stand in for the outputs that are the same in every lane.
+    sources: [[Row; 4]; 2],
     faded_alphas: Row,
-    /// The marks of each lane that changed a result.
+    packed: [Row; 4],
+    /// The marks of each lane that decided where it lands, and all that changed a result.
+    decisive: Row,
     mattered: Row,
 }
 
 impl Scratch {
     pub fn new() -> Self {
-        Self {
-            batch: Batch::new(),
-            positions: [ZERO_ROW; 2],
-            covered: ZERO_ROW,
-            faded_alphas: ZERO_ROW,
-            mattered: ZERO_ROW,
-        }
+        let (coverage, [faded_alphas, decisive, mattered]) = ([Coverage::NONE; GROUPS], [ZERO_ROW; 3]);
+        let merging =
+            Merging { coverage, sources: [[ZERO_ROW; 4]; 2], faded_alphas, packed: [ZERO_ROW; 4], decisive, mattered };
+        Self { batch: Batch::new(), positions: [ZERO_ROW; 2], covered: ZERO_ROW, shares: [ZERO_ROW; 2], merging }
     }
 }
 
@@ -56,169 +65,228 @@ pub struct Shader<'a> {
     pub log: &'a mut ReadLog,
 }
 
+/// The results of a run of the pixel shader.
+struct Results<'a> {
+    executor: &'a Executor,
+    shader: &'a BoundShader,
+    marks: Option<Marks<'a>>,
+}
+
+impl<'a> Results<'a> {
+    fn output(&self, slot: Option<usize>) -> Option<Input<'a>> {
+        slot.map(|slot| as_input(self.executor.output(self.shader, slot)))
+    }
+
+    fn marks_of(&self, slot: Option<usize>) -> Input<'a> {
+        self.marks.as_ref().zip(slot).map_or(Input::ZERO, |(marks, slot)| as_input(marks.output(slot)))
+    }
+
+    /// The four channels of a target. A channel that the shader leaves out is zero.
+    #[inline(always)]
+    fn rows(&self, slots: &[Option<usize>; 4], groups: usize, room: &'a mut [Row; 4]) -> [&'a Row; 4] {
+        let mut rows = [&ZERO_ROW; 4];
+        for ((row, slot), room) in rows.iter_mut().zip(slots).zip(room) {
+            match slot.map(|slot| self.executor.output(self.shader, slot)) {
+                Some(Output::Row(output)) => *row = output,
+                Some(Output::Uniform(bits)) => {
+                    room[..groups].fill(Group::splat(bits));
+                    *row = room;
+                }
+                None => {}
+            }
+        }
+        rows
+    }
+}
+
 impl Shader<'_> {
-    /// `coverage` has as many words for each fragment as [`Fragments`](super::rasterise::Fragments) gives it.
-    pub fn shade(
-        &mut self,
-        scratch: &mut Scratch,
-        mut fragments: &[Fragment],
-        mut coverage: &[u64],
-    ) -> Result<(), Hung> {
-        let prepared = self.prepared;
+    pub fn shade(&mut self, scratch: &mut Scratch, fragments: &Fragments, mut range: Range<usize>) -> Result<(), Hung> {
+        let (prepared, Scratch { batch, positions, covered, shares, merging }) = (self.prepared, scratch);
         let Some(shader) = &prepared.draw.shaders.pixel else { return Ok(()) };
         let (samples, may_overlap) = (prepared.pattern.count(), prepared.shading == Shading::InOrder);
-        while !fragments.is_empty() {
-            let (taken, words) = match samples {
-                ..=4 => (scratch.batch.fill::<1>(fragments, coverage, may_overlap), 1),
-                _ => (scratch.batch.fill::<4>(fragments, coverage, may_overlap), 4),
-            };
-            (fragments, coverage) = (&fragments[taken..], &coverage[taken * words..]);
-            locate(self.level, self.place, &scratch.batch, &mut scratch.positions);
-            if prepared.draw.pipeline.needs_input_coverage(samples) {
-                find_covered(prepared, self.chunk, &scratch.batch, &scratch.positions, &mut scratch.covered);
+        let needs_coverage = prepared.draw.pipeline.needs_input_coverage(samples);
+        let gather = if fragments.is_wide { gather_batch::<4> } else { gather_batch::<1> };
+        while !range.is_empty() {
+            range.start = gather(self.level, batch, fragments, range.clone(), may_overlap, self.place, positions);
+            if needs_coverage {
+                find_covered(prepared, self.chunk, batch, positions, covered);
             }
-            if prepared.pixel_flags().per_sample {
-                (0..samples).try_for_each(|sample| self.shade_batch(shader, scratch, Some(sample)))?;
-            } else {
-                self.shade_batch(shader, scratch, None)?;
+            let pixels =
+                Pixels { level: self.level, prepared, chunk: self.chunk, batch, positions, covered, sample: 0 };
+            if !prepared.pixel_flags().per_sample {
+                self.shade_batch(shader, &pixels, &batch.coverage, batch.live, shares, merging)?;
+                continue;
+            }
+            for sample in 0..samples {
+                let coverage = batch.coverage.map(|coverage| coverage & Coverage::of_sample(sample, u16::MAX));
+                let live = std::array::from_fn(|group| batch.live[group] & coverage[group].any());
+                if live != LaneMask::default() {
+                    self.shade_batch(shader, &Pixels { sample, ..pixels }, &coverage, live, shares, merging)?;
+                }
             }
         }
         Ok(())
     }
 
-    fn shade_batch(&mut self, shader: &BoundShader, scratch: &mut Scratch, sample: Option<usize>) -> Result<(), Hung> {
-        let Scratch { batch, positions, covered, faded_alphas, mattered } = scratch;
-        let (level, prepared, groups) = (self.level, self.prepared, batch.groups());
-        let (mut coverage, mut live) = ([Coverage::NONE; GROUPS], LaneMask::default());
-        let coverage = &mut coverage[..groups];
-        for (group, coverage) in coverage.iter_mut().enumerate() {
-            *coverage = sample
-                .map_or(batch.coverage[group], |sample| batch.coverage[group] & Coverage::of_sample(sample, u16::MAX));
-            live[group] = coverage.any();
-        }
-        if live == LaneMask::default() {
-            return Ok(());
-        }
-        let pixels =
-            Pixels { level, prepared, chunk: self.chunk, batch, positions, covered, sample: sample.unwrap_or(0) };
-        let kept = self.run_shader(shader, &pixels, live)?;
-
-        let (executor, outputs) = (&*self.executor, &prepared.draw.pipeline.outputs);
-        let output = |slot: Option<usize>| slot.map(|slot| as_input(executor.output(shader, slot)));
-        let marks = executor.marks(shader);
-        let marks_of = |slot: Option<usize>| {
-            marks.as_ref().zip(slot).map_or(Input::ZERO, |(marks, slot)| as_input(marks.output(slot)))
-        };
+    fn shade_batch(
+        &mut self,
+        shader: &BoundShader,
+        pixels: &Pixels,
+        coverage: &[Coverage; GROUPS],
+        live: LaneMask,
+        shares: &mut [Row; 2],
+        merging: &mut Merging,
+    ) -> Result<(), Hung> {
+        let (level, prepared, groups) = (self.level, self.prepared, pixels.batch.groups());
+        let kept = self.run_shader(shader, pixels, live, shares)?;
+        let (results, outputs) = (
+            Results { executor: self.executor, shader, marks: self.executor.marks(shader) },
+            &prepared.draw.pipeline.outputs,
+        );
         let alpha_to_coverage = outputs.targets[0][ALPHA].filter(|_| prepared.alpha_to_coverage);
-        if kept != live || outputs.coverage.or(alpha_to_coverage).is_some() {
-            narrow(
-                level,
-                coverage,
-                &kept,
-                output(outputs.coverage),
-                output(alpha_to_coverage),
-                prepared.pattern.count(),
-            );
-        }
-        if let Some(marks) = &marks {
+        if let Some(marks) = &results.marks {
             let tested = [outputs.depth.filter(|_| prepared.depth_stencil.depth_func.is_some()), outputs.stencil_ref];
-            let deciders = [outputs.coverage, alpha_to_coverage, tested[0], tested[1]].map(marks_of);
-            begin_mattered(level, marks, &live[..groups], &kept, deciders, mattered);
+            let deciders =
+                [outputs.coverage, alpha_to_coverage, tested[0], tested[1]].map(|slot| results.marks_of(slot));
+            find_decisive(level, marks, &live[..groups], &kept, deciders, &mut merging.decisive);
+            merging.mattered = merging.decisive;
         }
-        let decisive = marks.as_ref().map(|_| Box::new(*mattered));
 
-        if let Tests::Late { .. } = prepared.tests {
+        let is_narrowed =
+            kept != live || outputs.coverage.or(alpha_to_coverage).is_some() || prepared.tests != Tests::Early;
+        if is_narrowed {
+            merging.coverage = *coverage;
+            let (mask, alpha) = (results.output(outputs.coverage), results.output(alpha_to_coverage));
+            narrow(level, &mut merging.coverage[..groups], &kept, mask, alpha, prepared.pattern.count());
+        }
+        if prepared.tests != Tests::Early {
             let mut tester = Tester::new(prepared, self.place, self.planes, self.log);
-            for (group, coverage) in coverage.iter_mut().enumerate() {
-                let tainted = [decisive.as_ref().map_or(0, |marks| marked_lanes(&marks[group])); 2];
-                let shaded =
-                    Shaded { group, depth: output(outputs.depth), stencil_ref: output(outputs.stencil_ref), tainted };
+            for (group, coverage) in merging.coverage[..groups].iter_mut().enumerate() {
+                let tainted = [results.marks.as_ref().map_or(0, |_| marked_lanes(&merging.decisive[group])); 2];
+                let shaded = Shaded {
+                    group,
+                    depth: results.output(outputs.depth),
+                    stencil_ref: results.output(outputs.stencil_ref),
+                    tainted,
+                };
                 *coverage = test_quads(
                     level,
                     &mut tester,
-                    batch.primitives(self.chunk, group),
-                    batch.quads(group),
+                    pixels.batch.primitives(self.chunk, group),
+                    pixels.batch.quads(group),
                     *coverage,
                     shaded,
                 );
             }
-            prepared
-                .draw
-                .count(Statistic::SamplesPassed, coverage.iter().map(|coverage| coverage.count() as usize).sum());
+            prepared.draw.count(
+                Statistic::SamplesPassed,
+                merging.coverage[..groups].iter().map(|coverage| coverage.count() as usize).sum(),
+            );
         }
 
-        let geometry_is_tainted = prepared.geometry_is_tainted.load(Ordering::Relaxed);
         for (slot, index) in prepared.written_targets() {
-            let (format, plane) = (prepared.setting.chain.attachments[index].format, &mut self.planes[index]);
-            let (state, slots) = (prepared.blend(slot, format), [outputs.targets[slot], outputs.targets[1]]);
-            let [mut source, second_source] = slots.map(|slots| slots.map(|slot| output(slot).unwrap_or(Input::ZERO)));
-            if prepared.draw.pipeline.desc.rasterizer.line_mode == LineMode::AlphaAntialiased && !format.is_integer() {
-                fade_lines(level, &pixels, source[ALPHA], faded_alphas);
-                source[ALPHA] = Input::Lanes(faded_alphas);
-            }
-            // With a forced sample count, a pixel that has any sample covered is written whole.
-            let is_forced = plane.samples != prepared.pattern.count();
-            let whole: Vec<_> = coverage
-                .iter()
-                .take_while(|_| is_forced)
-                .map(|some| Coverage::of_lanes(some.any(), plane.samples))
-                .collect();
-            let coverage = if is_forced { &whole } else { &*coverage };
-            let merge = Merge {
-                format,
-                state,
-                source,
-                second_source,
-                constant: prepared.draw.state.blend_factor,
-                batch,
-                coverage,
-            };
-            let source_marks = (marks.is_some() || geometry_is_tainted).then(|| SourceMarks {
-                channels: std::array::from_fn(|index| marks_of(slots[index / 4][index % 4])),
-                whole_lane: decisive
-                    .as_ref()
-                    .filter(|_| !geometry_is_tainted)
-                    .map_or(Input::Uniform(1), |marks| Input::Lanes(&marks[..])),
-                mattered,
-            });
-            if source_marks.is_some() || plane.tracking.is_active() {
-                let mut by = Accessor { prepared, reader: Reader::Blend, log: self.log };
-                track_merge(level, &merge, source_marks, &mut plane.tracking, &mut by);
-            }
-            merge.run(level, plane);
+            merging.merge(
+                pixels,
+                &results,
+                (!is_narrowed).then_some(coverage),
+                (slot, index),
+                &mut self.planes[index],
+                self.log,
+            );
         }
-        if let Some(marks) = &marks {
+        if let Some(marks) = &results.marks {
             let reads = self.log.of(prepared.work);
-            marks.reads(mattered).for_each(|read| reads.add_tap(&read.tap));
+            marks.reads(&merging.mattered).for_each(|read| reads.add_tap(&read.tap));
         }
         Ok(())
     }
 
     /// Returns the lanes that were not discarded.
-    fn run_shader(&mut self, shader: &BoundShader, pixels: &Pixels, live: LaneMask) -> Result<LaneMask, Hung> {
+    fn run_shader(
+        &mut self,
+        shader: &BoundShader,
+        pixels: &Pixels,
+        live: LaneMask,
+        shares: &mut [Row; 2],
+    ) -> Result<LaneMask, Hung> {
         let (reflection, inputs) = (shader.shader().reflection(), self.executor.inputs(shader));
-        interpolate(self.level, pixels, inputs);
+        interpolate(pixels, shares, inputs);
         for (row, &slot) in inputs.iter_mut().zip(&reflection.input_slots) {
             if !matches!(slot, InputSlot::Attribute { .. } | InputSlot::PrimitiveId) {
                 system_value(self.level, pixels, slot, row);
             }
         }
-        self.prepared
-            .draw
-            .count(Statistic::PixelInvocations, live.iter().map(|lanes| lanes.count_ones() as usize).sum());
+        if self.prepared.draw.counters.is_some() {
+            self.prepared
+                .draw
+                .count(Statistic::PixelInvocations, live.iter().map(|lanes| lanes.count_ones() as usize).sum());
+        }
+        let mut helpers = LaneMask::default();
+        if reflection.flags.needs_helper_lanes {
+            (0..GROUPS).for_each(|group| helpers[group] = helpers_of(live[group]));
+        }
         let invocation = Invocation {
             groups: pixels.batch.groups(),
             live,
-            helpers: if reflection.flags.needs_helper_lanes { live.map(helpers_of) } else { LaneMask::default() },
+            helpers,
             attributes: Some(pixels),
-            pixels: Some(pixels.positions.each_ref()),
+            pixels: Some([&pixels.positions[0], &pixels.positions[1]]),
             environment: Environment { windows: self.windows, ..self.prepared.environment(shader) },
         };
         self.executor.run(shader, &invocation)
     }
 }
 
+impl Merging {
+    /// Writes one target, given by its slot and attachment. Without `coverage` it takes its own.
+    fn merge(
+        &mut self,
+        pixels: &Pixels,
+        results: &Results,
+        coverage: Option<&[Coverage; GROUPS]>,
+        (slot, index): (usize, usize),
+        plane: &mut Plane,
+        log: &mut ReadLog,
+    ) {
+        let Pixels { level, prepared, batch, .. } = *pixels;
+        let (format, slots) =
+            (prepared.setting.chain.attachments[index].format, &prepared.draw.pipeline.outputs.targets);
+        let (state, [room, second_room]) = (prepared.blend(slot, format), &mut self.sources);
+        let mut source = results.rows(&slots[slot], batch.groups(), room);
+        let second_source =
+            if state.is_dual_source() { results.rows(&slots[1], batch.groups(), second_room) } else { source };
+        if prepared.draw.pipeline.desc.rasterizer.line_mode == LineMode::AlphaAntialiased && !format.is_integer() {
+            fade_lines(level, pixels, source[ALPHA], &mut self.faded_alphas);
+            source[ALPHA] = &self.faded_alphas;
+        }
+        let (mut coverage, whole) = (coverage.unwrap_or(&self.coverage), &mut None);
+        // With a forced sample count, a pixel that has any sample covered is written whole.
+        if plane.samples != prepared.pattern.count() {
+            coverage = whole.insert(coverage.map(|some| Coverage::of_lanes(some.any(), plane.samples)));
+        }
+        let merge =
+            Merge { format, state, source, second_source, constant: prepared.draw.state.blend_factor, batch, coverage };
+        let geometry_is_tainted = prepared.geometry_is_tainted.load(Ordering::Relaxed);
+        if results.marks.is_some() || geometry_is_tainted || plane.tracking.is_active() {
+            let marks = (results.marks.is_some() || geometry_is_tainted).then(|| SourceMarks {
+                channels: std::array::from_fn(|index| results.marks_of(slots[[slot, 1][index / 4]][index % 4])),
+                whole_lane: if geometry_is_tainted { Input::Uniform(1) } else { Input::Lanes(&self.decisive) },
+                mattered: &mut self.mattered,
+            });
+            track_merge(
+                level,
+                &merge,
+                marks,
+                &mut plane.tracking,
+                &mut Accessor { prepared, reader: Reader::Blend, log },
+            );
+        }
+        merge.run(level, plane, &mut self.packed);
+    }
+}
+
 /// The other lanes of the quads that have a live one.
+#[inline(always)]
 fn helpers_of(live: u16) -> u16 {
     let pairs = live | live >> 1;
     (((pairs | pairs >> 2) & 0x1111) * 0xf) & !live
@@ -247,13 +315,14 @@ kernel! {
         }
     }
 
-    /// Starts `mattered` with the marks that decided whether and where each lane lands.
-    fn begin_mattered(s, marks: &Marks, live: &[u16], kept: &LaneMask, deciders: [Input; 4], mattered: &mut Row) {
-        *mattered = ZERO_ROW;
+    /// Finds the marks that decided whether and where each lane lands.
+    fn find_decisive(s, marks: &Marks, live: &[u16], kept: &LaneMask, deciders: [Input; 4], decisive: &mut Row) {
+        *decisive = ZERO_ROW;
         for (group, &live) in live.iter().enumerate() {
             let [a, b, c, d] = deciders;
             let decided = a.group(s, group) | b.group(s, group) | c.group(s, group) | d.group(s, group);
-            (s.mask(live).keep(s.load(&marks.reached()[group])) | s.mask(kept[group]).keep(decided)).store(&mut mattered[group]);
+            let reached = s.mask(live).keep(s.load(&marks.reached()[group]));
+            (reached | s.mask(kept[group]).keep(decided)).store(&mut decisive[group]);
         }
     }
 }

@@ -63,10 +63,8 @@ impl Plane {
         match self.contents {
             Contents::InMemory => {
                 self.load(level, &Mapping::own(place, attachment));
-                if attachment.format == Format::R24UnormX8Typeless {
-                    // A copy may have left anything in the unused byte.
-                    let depths = tilepass_lanes::lanes_mut(self.texels_mut().0);
-                    depths.iter_mut().for_each(|depth| *depth &= 0x00ff_ffff);
+                if !self.collapses {
+                    self.tidy_depths(attachment.format);
                 }
                 self.contents = Contents::Loaded;
             }
@@ -82,6 +80,13 @@ impl Plane {
         if will_change {
             self.contents = Contents::Changed;
         }
+    }
+
+    /// A copy may have left anything in an unused byte, or a negative float, which would not compare as an integer.
+    fn tidy_depths(&mut self, format: Format) {
+        let (used, mask) = (self.samples * self.texels_mut().1, format.info().layout.fields[0].mask());
+        let depths = tilepass_lanes::lanes_mut(&mut self.texels_mut().0[..used]);
+        depths.iter_mut().for_each(|depth| *depth = ((*depth & mask) as i32).max(0) as u32);
     }
 
     pub fn load(&mut self, level: Level, from: &Mapping) {

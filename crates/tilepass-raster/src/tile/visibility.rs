@@ -1,18 +1,16 @@
-//! Hidden-surface removal. Opaque draws first only claim samples; then each fragment is shaded where it still has any.
+//! Hidden-surface removal. The fragments of opaque draws wait, and each is shaded only where no later one covers it.
 
-use tilepass_lanes::{Group, Level, kernel};
+use std::ops::Range;
 
 use super::coverage::Coverage;
+use super::fragments::Fragments;
 use super::place::Place;
-use super::rasterise::{Fragments, Sink};
 
 /// The fragments of one draw from one chunk.
-#[derive(Clone, Copy)]
 pub struct Run {
     pub chunk: usize,
     pub work: usize,
-    /// Where they start in the list.
-    pub start: usize,
+    pub fragments: Range<usize>,
 }
 
 #[derive(Default)]
@@ -21,52 +19,48 @@ pub struct Visibility {
     pub targets: (u8, usize),
     pub runs: Vec<Run>,
     pub fragments: Fragments,
-    /// The id of the last fragment to claim each sample. Ids only rise, so old ones need no clearing.
-    owners: Vec<Group>,
-    /// The id before that of the first waiting fragment.
-    last_id: u32,
+    /// For each block, the samples that later fragments cover.
+    claimed: Vec<u64>,
+    claimed_wide: Vec<Coverage>,
 }
 
 impl Visibility {
     /// Fragments that may wait. Shading them sooner only hides less.
-    pub const ENOUGH: usize = 1 << 15;
+    pub const ENOUGH: usize = 1 << 14;
 
-    pub fn sink(&mut self, place: &Place, chunk: usize, work: usize) -> Sink<'_> {
-        self.runs.push(Run { chunk, work, start: self.fragments.list.len() });
-        self.owners.resize(self.owners.len().max(place.blocks() * self.targets.1), Group::ZERO);
-        Sink::Owners { fragments: &mut self.fragments, owners: &mut self.owners, first_id: self.last_id + 1 }
-    }
-
-    /// Gives each waiting fragment the samples that it still owns as its coverage.
-    pub fn settle(&mut self, level: Level) {
-        match self.targets.1 {
-            1 => settle::<1>(level, self),
-            4 => settle::<4>(level, self),
-            _ => settle::<0>(level, self),
+    /// Cuts each run down to what is visible of it, going from the last fragment to the first.
+    pub fn settle(&mut self, place: &Place) {
+        let fragments = &mut self.fragments;
+        self.claimed.clear();
+        self.claimed.resize(place.blocks(), 0);
+        self.claimed_wide.clear();
+        self.claimed_wide.resize(if fragments.is_wide { place.blocks() } else { 0 }, Coverage::NONE);
+        for Run { fragments: range, .. } in self.runs.iter_mut().rev() {
+            let mut first_kept = range.end;
+            if fragments.is_wide {
+                for index in range.clone().rev() {
+                    let (fragment, coverage) = (fragments.list[index], fragments.coverage(index));
+                    let claimed = &mut self.claimed_wide[fragment.block as usize];
+                    fragments.set(first_kept - 1, fragment, coverage & !*claimed);
+                    first_kept -= usize::from((coverage & !*claimed).any() != 0);
+                    *claimed = *claimed | coverage;
+                }
+            } else {
+                let (list, claimed) = (&mut fragments.list[..range.end], &mut self.claimed[..]);
+                for index in range.clone().rev() {
+                    let mut fragment = list[index];
+                    fragment.coverage &= !claimed[fragment.block as usize];
+                    claimed[fragment.block as usize] |= fragment.coverage;
+                    list[first_kept - 1] = fragment;
+                    first_kept -= usize::from(fragment.coverage != 0);
+                }
+            }
+            range.start = first_kept;
         }
     }
 
     pub fn clear(&mut self) {
-        self.last_id += self.fragments.list.len() as u32;
-        if self.last_id > u32::MAX / 2 {
-            (self.last_id, self.owners) = (0, Vec::new());
-        }
-        self.fragments.clear();
+        self.fragments.start(self.targets.1);
         self.runs.clear();
-    }
-}
-
-kernel! {
-    /// `N` is the sample count, or 0 for any.
-    fn settle[const N: usize](s, visibility: &mut Visibility) {
-        let (samples, fragments) = (if N == 0 { visibility.targets.1 } else { N }, &mut visibility.fragments);
-        for index in 0..fragments.list.len() {
-            let owners = &visibility.owners[fragments.list[index].block as usize * samples..][..samples];
-            let mut coverage = Coverage::NONE;
-            for sample in 0..samples {
-                coverage.add(sample, s.load(&owners[sample]).eq(visibility.last_id + 1 + index as u32).bits());
-            }
-            fragments.push_coverage(&coverage, samples);
-        }
     }
 }

@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use tilepass_shader::{Executor, Hung, Threads};
 
-use super::depth_stencil::{SimpleTest, Tester};
-use super::rasterise::{EarlyTest, Rasteriser, Sink};
+use super::depth_stencil::{Shaded, SimpleTest, Tester, test_quads};
+use super::place::quads_of;
+use super::rasterise::Rasteriser;
 use super::shade::Shader;
-use super::visibility::Visibility;
+use super::visibility::{Run, Visibility};
 use super::{Round, Tile};
 use crate::compute::Launch;
-use crate::geometry::Step;
+use crate::geometry::{Chunk, Step};
 use crate::prepared::{Prepared, Shading, Tests};
 use crate::undefined::ReadLog;
 use crate::{Dispatch, Pass, Statistic};
@@ -103,42 +104,70 @@ impl Visit<'_> {
     }
 
     /// Draws primitives of one draw.
-    fn draw(&mut self, prepared: &Prepared, chunk_index: usize, mut list: &[u32]) -> Result<(), Hung> {
-        let chunk = &self.round.chunks[chunk_index];
+    fn draw(&mut self, prepared: &Prepared, chunk: usize, mut list: &[u32]) -> Result<(), Hung> {
         while !list.is_empty() {
             match prepared.shading {
-                Shading::None => {}
                 Shading::Opaque(targets) => {
                     let (targets, waiting) = ((targets, prepared.pattern.count()), &self.tile.visibility);
-                    if waiting.targets != targets || waiting.fragments.list.len() >= Visibility::ENOUGH {
+                    if waiting.targets != targets || waiting.fragments.count >= Visibility::ENOUGH {
                         self.settle()?;
                         self.tile.visibility.targets = targets;
+                        self.tile.visibility.clear();
                     }
+                    let start = self.tile.visibility.fragments.count;
+                    list = self.rasterise(prepared, &self.round.chunks[chunk], list);
+                    let waiting = &mut self.tile.visibility;
+                    waiting.runs.push(Run { chunk, work: prepared.work, fragments: start..waiting.fragments.count });
                 }
-                Shading::InOrder => self.settle()?,
-            }
-            let Tile { level, place, planes, fragments, visibility, windows, shading, .. } = &mut *self.tile;
-            fragments.clear();
-            let (sink, enough) = match prepared.shading {
-                Shading::None => (Sink::Nowhere, usize::MAX),
-                Shading::Opaque(_) => (visibility.sink(place, chunk_index, prepared.work), Visibility::ENOUGH),
-                Shading::InOrder => (Sink::InOrder(fragments), ENOUGH_IN_ORDER),
-            };
-            let tester = Tester::new(prepared, place, planes, self.log);
-            let mut rasteriser =
-                Rasteriser { place, chunk, test: early_test(&tester), tester, sink, enough, samples_passed: 0 };
-            list = &list[rasteriser.run(*level, list)..];
-            if prepared.tests == Tests::Early {
-                prepared.draw.count(Statistic::SamplesPassed, rasteriser.samples_passed as usize);
-            }
-            if prepared.shading == Shading::InOrder {
-                let (level, windows) = (*level, windows.as_windows());
-                let mut shader =
-                    Shader { level, prepared, chunk, place, planes, windows, executor: self.executor, log: self.log };
-                shader.shade(shading, &fragments.list, &fragments.coverage)?;
+                Shading::None => list = self.rasterise(prepared, &self.round.chunks[chunk], list),
+                Shading::InOrder => {
+                    self.settle()?;
+                    let chunk = &self.round.chunks[chunk];
+                    list = self.rasterise(prepared, chunk, list);
+                    let Tile { level, place, planes, fragments, windows, shading, .. } = &mut *self.tile;
+                    let (level, windows) = (*level, windows.as_windows());
+                    let mut shader = Shader {
+                        level,
+                        prepared,
+                        chunk,
+                        place,
+                        planes,
+                        windows,
+                        executor: self.executor,
+                        log: self.log,
+                    };
+                    shader.shade(shading, fragments, 0..fragments.count)?;
+                }
             }
         }
         Ok(())
+    }
+
+    /// Makes fragments of the first primitives of a list, and runs the early tests on them. Returns the rest.
+    fn rasterise<'l>(&mut self, prepared: &Prepared, chunk: &Chunk, list: &'l [u32]) -> &'l [u32] {
+        let Tile { level, place, planes, shapes, fragments, visibility, .. } = &mut *self.tile;
+        fragments.start(prepared.pattern.count());
+        let (fragments, enough) = match prepared.shading {
+            Shading::Opaque(_) => (&mut visibility.fragments, Visibility::ENOUGH),
+            _ => (fragments, ENOUGH_IN_ORDER),
+        };
+        let (mut tester, start) = (Tester::new(prepared, place, planes, self.log), fragments.count);
+        let simple = simple_test(&tester);
+        let depth = simple.zip(tester.depth.as_deref_mut());
+        let done = Rasteriser { prepared, place, chunk, depth, shapes, fragments }.run(*level, list, enough);
+        if prepared.tests == Tests::Early {
+            if simple.is_none() && (tester.depth.is_some() || tester.stencil.is_some()) {
+                fragments.narrow(start, |fragment, coverage| {
+                    let (primitive, quads) =
+                        (&chunk.primitives[fragment.primitive as usize], quads_of(fragment.block as usize));
+                    test_quads(*level, &mut tester, [primitive; 4], &quads, coverage, Shaded::default())
+                });
+            }
+            if prepared.draw.counters.is_some() {
+                prepared.draw.count(Statistic::SamplesPassed, fragments.samples_in(start..fragments.count));
+            }
+        }
+        &list[done..]
     }
 
     /// Shades what is visible of the opaque draws that are waiting.
@@ -147,29 +176,29 @@ impl Visit<'_> {
         if visibility.runs.is_empty() {
             return Ok(());
         }
-        visibility.settle(*level);
-        let (fragments, words) = (&visibility.fragments, if visibility.targets.1 <= 4 { 1 } else { 4 });
-        let ends = visibility.runs.iter().skip(1).map(|run| run.start).chain([fragments.list.len()]);
-        for (run, end) in visibility.runs.iter().zip(ends) {
+        visibility.settle(place);
+        for run in visibility.runs.iter().filter(|run| !run.fragments.is_empty()) {
             let (_, Step::Draw(prepared)) = &self.round.steps[run.work] else { continue };
             let (level, chunk, windows) = (*level, &self.round.chunks[run.chunk], windows.as_windows());
             let mut shader =
                 Shader { level, prepared, chunk, place, planes, windows, executor: self.executor, log: self.log };
-            shader.shade(shading, &fragments.list[run.start..end], &fragments.coverage[run.start * words..])?;
+            shader.shade(shading, &visibility.fragments, run.fragments.clone())?;
         }
         visibility.clear();
         Ok(())
     }
 }
 
-fn early_test(tester: &Tester) -> EarlyTest {
+/// The depth test, if the rasteriser can run it by itself.
+fn simple_test(tester: &Tester) -> Option<SimpleTest> {
     let (prepared, state) = (tester.prepared, &tester.prepared.depth_stencil);
-    let is_tracked = tester.depth.as_ref().is_some_and(|plane| plane.tracking.is_active());
-    let simple = state.depth_func.filter(|_| !is_tracked && !state.depth_bounds && state.stencil.is_none());
-    match (prepared.tests, simple) {
-        (Tests::Early, Some(func)) => EarlyTest::Simple(SimpleTest::new(prepared, func, state.depth_write)),
-        (Tests::Early, None) if tester.depth.is_some() || tester.stencil.is_some() => EarlyTest::General,
-        (Tests::Late { prefilter: true }, Some(func)) => EarlyTest::Simple(SimpleTest::new(prepared, func, false)),
-        _ => EarlyTest::None,
+    let needs_more = tester.depth.as_ref()?.tracking.is_active()
+        || state.depth_bounds
+        || state.stencil.is_some()
+        || prepared.draw.pipeline.varyings.viewport.is_some();
+    let func = state.depth_func.filter(|_| !needs_more)?;
+    match prepared.tests {
+        Tests::Early => Some(SimpleTest::new(prepared, func, state.depth_write)),
+        Tests::Late { prefilter } => prefilter.then(|| SimpleTest::new(prepared, func, false)),
     }
 }

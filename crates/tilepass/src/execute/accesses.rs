@@ -31,7 +31,7 @@ impl Plane {
 
     pub fn clear_texel(&self, value: &ClearValue) -> [u32; 4] {
         self.format().pack_clear_color(match self.index {
-            0 if self.view.format.is_depth() => [value.depth; 4],
+            0 if self.view.format.is_depth() => [value.depth.abs(); 4],
             0 => value.color,
             _ => [value.stencil.into(); 4],
         })

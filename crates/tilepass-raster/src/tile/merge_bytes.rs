@@ -1,0 +1,93 @@
+//! The output merger's short cuts for the commonest targets, whose four channels are 8-bit UNORMs.
+
+use tilepass_lanes::{F32, Row, Simd, U32, kernel};
+use tilepass_texture::{Format, Numeric};
+
+use super::blend::ALPHA;
+use super::merge::{Merge, Writes};
+use super::plane::Plane;
+use crate::{Blend, BlendComponent, BlendOp, TargetBlend};
+
+/// Whether red is the third byte, for a format of four 8-bit UNORMs.
+pub fn is_swapped(format: Format) -> Option<bool> {
+    let fields = &format.info().layout.fields;
+    (format.numeric() == Numeric::Unorm && fields.iter().all(|field| field.bits == 8)).then_some(fields[0].shift != 0)
+}
+
+/// A weight that is a constant plus a multiple of the source's alpha.
+#[derive(Clone, Copy)]
+struct Weight([f32; 2]);
+
+/// Blending as the weights of source and destination, for colour and for alpha.
+#[derive(Clone, Copy)]
+pub struct Weights([[Weight; 2]; 2]);
+
+impl Weights {
+    /// Unless the state needs more than that.
+    pub fn of(state: &TargetBlend) -> Option<Self> {
+        let weight = |factor, sign: f32| match factor {
+            Blend::Zero => Some(Weight([0.0, 0.0])),
+            Blend::One => Some(Weight([sign, 0.0])),
+            Blend::SrcAlpha => Some(Weight([0.0, sign])),
+            Blend::InvSrcAlpha => Some(Weight([sign, -sign])),
+            _ => None,
+        };
+        let both = |equation: BlendComponent| {
+            let signs = match equation.op {
+                BlendOp::Add => [1.0, 1.0],
+                BlendOp::Subtract => [1.0, -1.0],
+                BlendOp::RevSubtract => [-1.0, 1.0],
+                BlendOp::Min | BlendOp::Max => return None,
+            };
+            Some([weight(equation.source, signs[0])?, weight(equation.destination, signs[1])?])
+        };
+        let [colour, alpha] = state.blend.filter(|_| state.write_mask == 0xf)?;
+        Some(Self([both(colour)?, both(alpha)?]))
+    }
+}
+
+/// The source's channels in the order of the target's bytes.
+fn in_byte_order<'a>(merge: &Merge<'a>, is_swapped: bool) -> [&'a Row; 4] {
+    let [r, g, b, a] = merge.source;
+    if is_swapped { [b, g, r, a] } else { [r, g, b, a] }
+}
+
+#[inline(always)]
+fn byte<S: Simd>(value: F32<S>, index: usize) -> U32<S> {
+    (value + 0.5).trunc_to_i32().as_u32() << (8 * index as u32)
+}
+
+kernel! {
+    pub fn pack_bytes(s, merge: &Merge, is_swapped: bool, packed: &mut Row) {
+        let source = in_byte_order(merge, is_swapped);
+        for group in 0..merge.batch.groups() {
+            let mut texels = s.u32(0);
+            for channel in 0..4 {
+                texels |= byte(s.load_f32(&source[channel][group]).saturate() * 255.0, channel);
+            }
+            texels.store(&mut packed[group]);
+        }
+    }
+
+    pub fn blend_bytes(s, merge: &Merge, is_swapped: bool, weights: &Weights, plane: &mut Plane) {
+        let (source, weights) = (in_byte_order(merge, is_swapped), *weights);
+        for group in 0..merge.batch.groups() {
+            let (quads, alpha) = (merge.batch.quads(group), s.load_f32(&source[ALPHA][group]).saturate());
+            let (mut terms, mut kept) = ([alpha; 4], [alpha; 2]);
+            for channel in 0..4 {
+                let [Weight(own), Weight(other)] = weights.0[channel / ALPHA];
+                terms[channel] = s.load_f32(&source[channel][group]).saturate() * ((alpha * own[1] + own[0]) * 255.0);
+                kept[channel / ALPHA] = alpha * other[1] + other[0];
+            }
+            let writes = Writes::new(plane, quads, &merge.coverage[group]);
+            for sample in 0..writes.samples {
+                let (old, mut texels) = (plane.gather(s, sample, 0, quads), s.u32(0));
+                for channel in 0..4 {
+                    let destination = ((old >> (8 * channel as u32)) & 0xff).as_i32().to_f32();
+                    texels |= byte((terms[channel] + destination * kept[channel / ALPHA]).clamp(0.0, 255.0), channel);
+                }
+                plane.scatter(sample, 0, quads, writes.lanes(sample), texels);
+            }
+        }
+    }
+}

@@ -1,0 +1,271 @@
+//! Sets up sixteen primitives at a time for one tile, and lists the blocks that they may touch.
+
+use tilepass_lanes::{GROUP, Group, I32, Simd, U32, set_lanes, transpose_quads};
+use tilepass_texture::Rect;
+
+use super::edges::Edge;
+use super::place::{BLOCK, Place, lanes_within};
+use crate::geometry::primitive::{HALF_PIXEL, PIXEL, SMALL, SUBPIXEL_BITS};
+use crate::geometry::{Chunk, Primitive};
+use crate::prepared::Prepared;
+use crate::sample_pattern::MAX_SAMPLES;
+
+/// Further outside than any step within a tile can undo.
+const FAR_OUTSIDE: i32 = -(1 << 30);
+
+/// A block that one of the primitives may touch.
+#[derive(Clone, Copy, Default)]
+pub struct Candidate(u32);
+
+impl Candidate {
+    const FILLED: u32 = 1 << 4;
+
+    #[inline(always)]
+    fn new(shape: usize, block: u32, lanes: u16) -> Self {
+        Self(shape as u32 | block << 5 | u32::from(lanes) << 16)
+    }
+
+    #[inline(always)]
+    pub fn shape(self) -> usize {
+        self.0 as usize % GROUP
+    }
+
+    /// The edges need no test.
+    #[inline(always)]
+    pub fn is_filled(self) -> bool {
+        self.0 & Self::FILLED != 0
+    }
+
+    #[inline(always)]
+    pub fn block(self) -> usize {
+        usize::from(self.0 as u16 >> 5)
+    }
+
+    /// Those within the primitive's bounds.
+    #[inline(always)]
+    pub fn lanes(self) -> u16 {
+        (self.0 >> 16) as u16
+    }
+}
+
+/// Each group has a lane for each primitive. Pixels count from the tile's corner.
+#[derive(Default)]
+pub struct Shapes {
+    pub numbers: Group,
+    /// For each edge, its change over a pixel to the right and down.
+    pub steps: [[Group; 2]; 3],
+    /// For each sample and edge, the value in the tile's first pixel.
+    pub at_sample: [[Group; 3]; MAX_SAMPLES],
+    /// The way from the first vertex to the centre of the tile's first pixel.
+    pub from_vertex: [Group; 2],
+    /// The depth at the first vertex, and its change over a pixel to the right and down.
+    pub depth: [Group; 3],
+    /// For each sample, the change of depth from the pixel's centre.
+    pub depth_to_sample: [Group; MAX_SAMPLES],
+    /// For each edge, the least and the greatest value in the tile's first block.
+    reach: [[Group; 2]; 3],
+    bounds: [Group; 4],
+    /// The primitives of the tile's slice, and those whose bounds cut them.
+    present: u16,
+    cut: u16,
+    candidates: Vec<Candidate>,
+}
+
+/// One quad of words from each primitive, as a value for each word.
+#[inline(always)]
+fn words<S: Simd>(s: S, primitives: &[&Primitive; GROUP], quad: usize) -> [U32<S>; 4] {
+    let mut rows = [s.u32(0); 4];
+    for (first, row) in rows.iter_mut().enumerate() {
+        let of = |lane: usize| &primitives[first + lane].quads()[quad];
+        *row = s.load_quads([of(0), of(4), of(8), of(12)]);
+    }
+    transpose_quads(rows)
+}
+
+#[inline(always)]
+fn spread<S: Simd>([a, b, c, _]: [U32<S>; 4]) -> I32<S> {
+    let (a, b, c) = (a.as_i32(), b.as_i32(), c.as_i32());
+    a.max(b).max(c) - a.min(b).min(c)
+}
+
+impl Shapes {
+    /// Takes 1 to 16 primitives.
+    #[inline(always)]
+    pub fn set_up<S: Simd>(
+        &mut self,
+        s: S,
+        prepared: &Prepared,
+        samples: usize,
+        chunk: &Chunk,
+        place: &Place,
+        numbers: &[u32],
+    ) {
+        let mut primitives = [&chunk.primitives[numbers[0] as usize]; GROUP];
+        for (lane, &number) in numbers.iter().enumerate().take(GROUP) {
+            (self.numbers.0[lane], primitives[lane]) = (number, &chunk.primitives[number as usize]);
+        }
+        let (xs, ys, tile) = (words(s, &primitives, 0), words(s, &primitives, 1), place.rect);
+        let (depth, meta) = (words(s, &primitives, 2), words(s, &primitives, 3)[3]);
+        self.present = (meta >> 16).eq(place.slice).bits() & (u32::MAX >> (32 - numbers.len())) as u16;
+        self.cut = (meta & u32::from(Primitive::CUT) << 8).ne(0).bits();
+
+        let mut corners = [[0; GROUP]; 2];
+        for (lane, &number) in numbers.iter().enumerate().take(GROUP) {
+            [corners[0][lane], corners[1][lane]] = bytemuck::cast(chunk.bounds[number as usize].0);
+        }
+        let (least, greatest) = (s.load_array(&corners[0]), s.load_array(&corners[1]));
+        let (left, top) = ((least & 0xffff).max(tile.left) - tile.left, (least >> 16).max(tile.top) - tile.top);
+        left.store(&mut self.bounds[0]);
+        top.store(&mut self.bounds[1]);
+        ((greatest & 0xffff).min(tile.right) - tile.left).store(&mut self.bounds[2]);
+        ((greatest >> 16).min(tile.bottom) - tile.top).store(&mut self.bounds[3]);
+
+        // A small triangle's edge functions fit 32 bits at the corner of its bounds.
+        let origin = [tile.left as i32 * PIXEL + HALF_PIXEL, tile.top as i32 * PIXEL + HALF_PIXEL];
+        let (left, top) = (left.as_i32(), top.as_i32());
+        let (centre_x, centre_y) = ((left << SUBPIXEL_BITS) + origin[0], (top << SUBPIXEL_BITS) + origin[1]);
+        for from in 0..3 {
+            let (x, y, to) = (xs[from].as_i32(), ys[from].as_i32(), (from + 1) % 3);
+            let (across, down) = (y - ys[to].as_i32(), xs[to].as_i32() - x);
+            let is_top_or_left = across.gt(0) | across.eq(0) & down.gt(0);
+            let value = across * (centre_x - x) + down * (centre_y - y) + (!is_top_or_left).to_u32().as_i32();
+            let back_to_corner = across * left + down * top;
+            across.store(&mut self.steps[from][0]);
+            down.store(&mut self.steps[from][1]);
+            for sample in 0..samples {
+                let [dx, dy] = prepared.pattern.offset(sample);
+                (((value + across * dx + down * dy) >> SUBPIXEL_BITS) - back_to_corner)
+                    .store(&mut self.at_sample[sample][from]);
+            }
+        }
+        let is_line = (meta & u32::from(Primitive::THIN_LINE) << 8).ne(0);
+        for lane in set_lanes(self.present & (spread(xs).max(spread(ys)).ge(SMALL) | is_line).bits()) {
+            self.set_up_large(prepared, place, lane, primitives[lane]);
+        }
+        let sample_mask = prepared.draw.pipeline.desc.sample_mask;
+        for sample in (0..samples).filter(|sample| sample_mask >> sample & 1 == 0) {
+            self.at_sample[sample][0] = Group::splat(FAR_OUTSIDE as u32);
+        }
+
+        let (across, down) = (depth[1].as_f32(), depth[2].as_f32());
+        depth[0].store(&mut self.depth[0]);
+        (across * PIXEL as f32).store(&mut self.depth[1]);
+        (down * PIXEL as f32).store(&mut self.depth[2]);
+        ((s.i32(origin[0]) - xs[0].as_i32()).to_f32() * (1.0 / PIXEL as f32)).store(&mut self.from_vertex[0]);
+        ((s.i32(origin[1]) - ys[0].as_i32()).to_f32() * (1.0 / PIXEL as f32)).store(&mut self.from_vertex[1]);
+        for sample in 0..samples {
+            let [dx, dy] = prepared.pattern.offset(sample);
+            (across * dx as f32 + down * dy as f32).store(&mut self.depth_to_sample[sample]);
+        }
+    }
+
+    #[inline(never)]
+    fn set_up_large(&mut self, prepared: &Prepared, place: &Place, lane: usize, primitive: &Primitive) {
+        for (index, edge) in Edge::all_of(primitive, [place.rect.left, place.rect.top]).iter().enumerate() {
+            [self.steps[index][0].0[lane], self.steps[index][1].0[lane]] = edge.step.map(i32::cast_unsigned);
+            for sample in 0..prepared.pattern.count() {
+                self.at_sample[sample][index].0[lane] = edge.at(&prepared.pattern, sample) as u32;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn find_reach<S: Simd>(&mut self, s: S, samples: usize) {
+        for edge in 0..3 {
+            let (mut least, mut greatest) = (s.i32(i32::MAX), s.i32(i32::MIN));
+            for sample in 0..samples {
+                let value = s.load_i32(&self.at_sample[sample][edge]);
+                (least, greatest) = (least.min(value), greatest.max(value));
+            }
+            let (across, down) = (s.load_i32(&self.steps[edge][0]), s.load_i32(&self.steps[edge][1]));
+            (least + (across.min(0) + down.min(0)) * 3).store(&mut self.reach[edge][0]);
+            (greatest + (across.max(0) + down.max(0)) * 3).store(&mut self.reach[edge][1]);
+        }
+    }
+
+    /// Lists the blocks of one primitive after those of another, and returns how many there are.
+    #[inline(always)]
+    pub fn find_candidates<S: Simd>(&mut self, s: S, samples: usize, place: &Place) -> usize {
+        let mut candidates = std::mem::take(&mut self.candidates);
+        candidates.resize(candidates.len().max(GROUP * place.blocks() + 4), Candidate::default());
+        let (column, row) = (s.load(&self.bounds[0]) >> 2, s.load(&self.bounds[1]) >> 2);
+        let more_columns = ((s.load(&self.bounds[2]) - 1) >> 2) - column;
+        let more_rows = ((s.load(&self.bounds[3]) - 1) >> 2) - row;
+        let firsts = (s.lane_index() | (((row << place.shift) + column) << 5) | 0xffff_0000).to_array();
+        let (wide, tall) = (more_columns.ne(0).bits(), more_rows.ne(0).bits());
+        // So few blocks are quicker tested than sorted.
+        let needs_sorting = self.present & (self.cut | (more_columns | more_rows).gt(1).bits());
+        if needs_sorting != 0 {
+            self.find_reach(s, samples);
+        }
+        let (mut count, right, below) = (0, 1 << 5, 1 << 5 << place.shift);
+        for shape in set_lanes(self.present) {
+            if needs_sorting >> shape & 1 != 0 {
+                count = self.sort_blocks(s, place, shape, &mut candidates, count);
+                continue;
+            }
+            let (first, wide, tall) = (firsts[shape], usize::from(wide >> shape & 1), usize::from(tall >> shape & 1));
+            let room = &mut candidates[count..][..4];
+            (room[0], room[1]) = (Candidate(first), Candidate(first + right));
+            (room[1 + wide], room[2 + wide]) = (Candidate(first + below), Candidate(first + below + right));
+            count += (1 + wide) << tall;
+        }
+        self.candidates = candidates;
+        count
+    }
+
+    pub fn candidates(&self, count: usize) -> &[Candidate] {
+        &self.candidates[..count]
+    }
+
+    /// Tests the corners of 4×4 blocks at a time.
+    #[inline(always)]
+    fn sort_blocks<S: Simd>(
+        &self,
+        s: S,
+        place: &Place,
+        shape: usize,
+        candidates: &mut [Candidate],
+        mut count: usize,
+    ) -> usize {
+        let of = |group: &Group| group.0[shape % GROUP];
+        let bounds = Rect::new(of(&self.bounds[0]), of(&self.bounds[1]), of(&self.bounds[2]), of(&self.bounds[3]));
+        let (start, mut y) = (count, bounds.top / BLOCK * BLOCK);
+        while y < bounds.bottom {
+            let mut x = bounds.left / BLOCK * BLOCK;
+            while x < bounds.right {
+                let (xs, ys) =
+                    (((s.lane_index() & 3) << 2).as_i32() + x as i32, (s.lane_index() & 12).as_i32() + y as i32);
+                let mut outside = (s.i32(bounds.right as i32 - 1) - xs) | (s.i32(bounds.bottom as i32 - 1) - ys);
+                let mut crossed = s.i32(0);
+                for edge in 0..3 {
+                    let corners = xs * of(&self.steps[edge][0]) as i32 + ys * of(&self.steps[edge][1]) as i32;
+                    crossed |= corners + of(&self.reach[edge][0]) as i32;
+                    outside |= corners + of(&self.reach[edge][1]) as i32;
+                }
+                let blocks = (((ys >> 2) << place.shift) + (xs >> 2)).as_u32();
+                let filled = (!crossed.lt(0)).keep(s.u32(Candidate::FILLED));
+                let all = ((blocks << 5) | filled | Candidate::new(shape, 0, u16::MAX).0).to_array();
+                // Each kind stays together, which keeps the rasteriser's branch on it predictable.
+                let (touched, crossed) = (!outside.lt(0).bits(), crossed.lt(0).bits());
+                for kind in [touched & crossed, touched & !crossed] {
+                    for lane in set_lanes(kind) {
+                        candidates[count] = Candidate(all[lane]);
+                        count += 1;
+                    }
+                }
+                x += 4 * BLOCK;
+            }
+            y += 4 * BLOCK;
+        }
+        if self.cut >> shape & 1 != 0 {
+            for candidate in &mut candidates[start..count] {
+                let block = candidate.block() as u32;
+                let lanes =
+                    lanes_within(bounds, (block & ((1 << place.shift) - 1)) * BLOCK, (block >> place.shift) * BLOCK);
+                candidate.0 &= u32::from(lanes) << 16 | 0xffff;
+            }
+        }
+        count
+    }
+}
