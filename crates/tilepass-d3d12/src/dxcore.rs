@@ -1,25 +1,12 @@
 //! DXCore, through which Linux programs find adapters. There is one, and it never changes.
 
+use crate::adapter::{self, DRIVER_VERSION, MEMORY_BUDGET, NAME, VENDOR_ID, memory_used};
 use crate::com::*;
 use crate::declarations::*;
-use crate::device;
 use std::ffi::c_void;
-
-pub const ADAPTER_LUID: LUID = LUID { LowPart: u32::from_le_bytes(*b"tile"), HighPart: 0 };
-pub const ADAPTER_NAME: &str = "tilepass";
-/// Above every PCI vendor, so that no program takes us for one and works around its faults.
-pub const VENDOR_ID: u32 = 0x1_7470;
-/// What programs are told that they may use. It is well below the device's limit, which has to allow for overcommit.
-pub const MEMORY_BUDGET: u64 = 4 << 30;
-/// 1.0.0.0
-pub const DRIVER_VERSION: u64 = 1 << 48;
 
 /// `DXCORE_ADAPTER_ATTRIBUTE_D3D12_GRAPHICS` and `DXCORE_ADAPTER_ATTRIBUTE_D3D12_CORE_COMPUTE`
 const ATTRIBUTES: [u128; 2] = [0x0c9ece4d_2f6e_4f01_8c96_e89e331b47b1, 0x248e2800_a793_4724_abaa_23a6de1be090];
-
-pub fn memory_used() -> u64 {
-    device::current().map_or(0, |current| current.device.memory_used())
-}
 
 pub struct Factory;
 pub struct AdapterList {
@@ -37,10 +24,6 @@ impl Class for Adapter {}
 
 pub fn factory() -> Reference<Factory> {
     Com::create(Factory)
-}
-
-pub fn is_our_luid(luid: &LUID) -> bool {
-    (luid.LowPart, luid.HighPart) == (ADAPTER_LUID.LowPart, ADAPTER_LUID.HighPart)
 }
 
 unsafe fn adapter_if(exists: bool, iid: *const GUID, out: *mut Unknown) -> Outcome {
@@ -62,7 +45,7 @@ impl IDXCoreAdapterFactory for Com<Factory> {
     }
 
     unsafe fn GetAdapterByLuid(&self, luid: *const LUID, iid: *const GUID, out: *mut Unknown) -> Outcome {
-        adapter_if(is_our_luid(required(luid, "the LUID")?), iid, out)
+        adapter_if(adapter::has_luid(required(luid, "the LUID")?), iid, out)
     }
 
     unsafe fn IsNotificationTypeSupported(&self, _: DXCoreNotificationType) -> Outcome<bool> {
@@ -102,9 +85,9 @@ fn property(which: DXCoreAdapterProperty) -> Outcome<Vec<u8>> {
     type P = DXCoreAdapterProperty;
     let words = |words: &[u32]| words.iter().flat_map(|word| word.to_ne_bytes()).collect();
     Ok(match which {
-        P::InstanceLuid => words(&[ADAPTER_LUID.LowPart, 0]),
+        P::InstanceLuid => words(&[adapter::LUID.LowPart, 0]),
         P::DriverVersion => DRIVER_VERSION.to_ne_bytes().into(),
-        P::DriverDescription => format!("{ADAPTER_NAME}\0").into(),
+        P::DriverDescription => format!("{NAME}\0").into(),
         P::HardwareID => words(&[VENDOR_ID, 0, 0, 0]),
         P::HardwareIDParts => words(&[VENDOR_ID, 0, 0, 0, 0]),
         P::DedicatedAdapterMemory | P::DedicatedSystemMemory => 0u64.to_ne_bytes().into(),

@@ -4,8 +4,9 @@ use crate::com::*;
 use crate::convert::root_signatures;
 use crate::declarations::*;
 use crate::objects::{Blob, DebugController, Deserializer, SdkConfiguration};
-use crate::{device, dxcore};
+use crate::{device, dxcore, dxgi};
 use std::ffi::c_void;
+use std::sync::atomic::{AtomicBool, Ordering};
 use tilepass::{RootSignatureDesc, RootSignatureVersion};
 
 const CLSID_DEBUG: u128 = 0xf2352aeb_dd84_49fe_b97b_a9dcfdcc1b4f;
@@ -143,9 +144,26 @@ unsafe extern "system" fn tilepass_create_adapter_factory(iid: *const GUID, out:
     exported("DXCoreCreateAdapterFactory", || dxcore::factory().query(iid, out))
 }
 
+/// `dxgi.dll` forwards `CreateDXGIFactory2` here.
+#[unsafe(no_mangle)]
+unsafe extern "system" fn tilepass_create_dxgi_factory(flags: u32, iid: *const GUID, out: *mut Unknown) -> HRESULT {
+    exported("CreateDXGIFactory", || Com::create(dxgi::Factory::new(flags)).query(iid, out))
+}
+
+static WE_END_THE_PROGRAM: AtomicBool = AtomicBool::new(false);
+
+/// Ends a program that has presented all the frames asked of it. What it still holds is then no leak.
+pub fn end_program() -> ! {
+    WE_END_THE_PROGRAM.store(true, Ordering::Relaxed);
+    tilepass::save_reports();
+    std::process::exit(0)
+}
+
 extern "C" fn at_exit() {
     _ = guarded(|| {
-        device::report_leaks();
+        if !WE_END_THE_PROGRAM.load(Ordering::Relaxed) {
+            device::report_leaks();
+        }
         tilepass::save_reports();
         Ok(())
     });

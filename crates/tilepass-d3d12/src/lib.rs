@@ -8,10 +8,12 @@
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "the whole crate is the boundary, under one contract")]
 #![allow(non_snake_case, clippy::too_many_arguments, reason = "names and signatures are Microsoft's")]
 
+mod adapter;
 mod com;
 mod convert;
 mod declarations;
 mod device;
 mod dxcore;
+mod dxgi;
 mod entry;
 mod objects;

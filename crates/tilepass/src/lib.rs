@@ -33,7 +33,7 @@ pub use list::*;
 pub use object::Named;
 pub use pipeline::{GraphicsPipelineDesc, PipelineState, TopologyType};
 pub use query::{QueryHeap, QueryHeapType, QueryType};
-pub use queue::{CommandQueue, Fence, TIMESTAMP_FREQUENCY};
+pub use queue::{CommandQueue, Fence, Frame, SwapChain, TIMESTAMP_FREQUENCY};
 pub use resource::*;
 pub use root_signature::*;
 pub use rules::{Breach, Consequence, Rule, RuleFacts};

@@ -34,6 +34,7 @@ fn main() {
                 let name = vtable.ident.to_string().replace("_Vtbl", "");
                 if names.contains(&name) {
                     write_interface(&name, vtable, &mut interfaces);
+                    write_layout(vtable, &mut layouts);
                 }
                 continue;
             }
@@ -116,9 +117,12 @@ fn is_struct_pointer(spelling: &str) -> bool {
     spelling.starts_with("*mut D3D12_") || spelling == "*mut LUID"
 }
 
-/// One row for the test that compares sizes and offsets with the C++ headers.
+/// One row for the test that compares sizes, offsets and vtable slots with the C++ headers.
 fn write_layout(record: &syn::ItemStruct, out: &mut String) {
-    let fields: Vec<String> =
-        record.fields.iter().filter_map(|field| Some(field.ident.as_ref()?.to_string())).collect();
+    let fields: Vec<String> = record
+        .fields
+        .iter()
+        .filter_map(|field| Some(field.ident.as_ref()?.to_string().replace("base__", "base")))
+        .collect();
     writeln!(out, "    {} {{ {} }}", record.ident, fields.join(" ")).unwrap();
 }

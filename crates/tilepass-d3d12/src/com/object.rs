@@ -125,8 +125,9 @@ impl<T: Class> Com<T> {
         self.this.clone()
     }
 
-    pub fn as_unknown(&self) -> Unknown {
-        self.face(0)
+    /// Whether there is more than one counted reference.
+    pub fn is_shared(&self) -> bool {
+        self.references.load(Ordering::Acquire) > 1
     }
 
     fn face(&self, index: usize) -> Unknown {
@@ -221,14 +222,6 @@ impl Foreign {
     pub fn hand_out(&self) -> Unknown {
         self.count(Self::ADD_REF);
         self.0
-    }
-
-    pub unsafe fn query(&self, iid: *const GUID, out: *mut Unknown) -> Outcome {
-        let query = **self.0.cast::<*const unsafe extern "system" fn(Unknown, *const GUID, *mut Unknown) -> i32>();
-        match query(self.0, iid, out) {
-            0 => Ok(()),
-            code => Err(Failure::Code(code)),
-        }
     }
 
     fn count(&self, slot: usize) {

@@ -473,3 +473,138 @@ interface! {
     status Sort(a: u32, b: *const DXCoreAdapterPreference) -> ();
     value IsAdapterPreferenceSupported(a: DXCoreAdapterPreference) -> bool;
 }
+interface! {
+    IDXGIAdapter(IDXGIAdapter_Vtbl, IID_IDXGIAdapter): IDXGIObject(IDXGIObject_Vtbl);
+    status EnumOutputs(a: u32, b: *mut *mut c_void) -> ();
+    status GetDesc(a: *mut DXGI_ADAPTER_DESC) -> ();
+    status CheckInterfaceSupport(a: *const GUID, b: *mut i64) -> ();
+}
+interface! {
+    IDXGIAdapter1(IDXGIAdapter1_Vtbl, IID_IDXGIAdapter1): IDXGIAdapter(IDXGIAdapter_Vtbl);
+    status GetDesc1(a: *mut DXGI_ADAPTER_DESC1) -> ();
+}
+interface! {
+    IDXGIAdapter2(IDXGIAdapter2_Vtbl, IID_IDXGIAdapter2): IDXGIAdapter1(IDXGIAdapter1_Vtbl);
+    status GetDesc2(a: *mut DXGI_ADAPTER_DESC2) -> ();
+}
+interface! {
+    IDXGIAdapter3(IDXGIAdapter3_Vtbl, IID_IDXGIAdapter3): IDXGIAdapter2(IDXGIAdapter2_Vtbl);
+    status RegisterHardwareContentProtectionTeardownStatusEvent(a: HANDLE, b: *mut u32) -> ();
+    value UnregisterHardwareContentProtectionTeardownStatus(a: u32) -> ();
+    status QueryVideoMemoryInfo(a: u32, b: DXGI_MEMORY_SEGMENT_GROUP, c: *mut DXGI_QUERY_VIDEO_MEMORY_INFO) -> ();
+    status SetVideoMemoryReservation(a: u32, b: DXGI_MEMORY_SEGMENT_GROUP, c: u64) -> ();
+    status RegisterVideoMemoryBudgetChangeNotificationEvent(a: HANDLE, b: *mut u32) -> ();
+    value UnregisterVideoMemoryBudgetChangeNotification(a: u32) -> ();
+}
+interface! {
+    IDXGIAdapter4(IDXGIAdapter4_Vtbl, IID_IDXGIAdapter4): IDXGIAdapter3(IDXGIAdapter3_Vtbl);
+    status GetDesc3(a: *mut DXGI_ADAPTER_DESC3) -> ();
+}
+interface! {
+    IDXGIDeviceSubObject(IDXGIDeviceSubObject_Vtbl, IID_IDXGIDeviceSubObject): IDXGIObject(IDXGIObject_Vtbl);
+    status GetDevice(a: *const GUID, b: *mut *mut c_void) -> ();
+}
+interface! {
+    IDXGIFactory(IDXGIFactory_Vtbl, IID_IDXGIFactory): IDXGIObject(IDXGIObject_Vtbl);
+    status EnumAdapters(a: u32, b: *mut *mut c_void) -> ();
+    status MakeWindowAssociation(a: HWND, b: u32) -> ();
+    status GetWindowAssociation(a: *mut HWND) -> ();
+    status CreateSwapChain(a: *mut c_void, b: *const DXGI_SWAP_CHAIN_DESC, c: *mut *mut c_void) -> ();
+    status CreateSoftwareAdapter(a: HMODULE, b: *mut *mut c_void) -> ();
+}
+interface! {
+    IDXGIFactory1(IDXGIFactory1_Vtbl, IID_IDXGIFactory1): IDXGIFactory(IDXGIFactory_Vtbl);
+    status EnumAdapters1(a: u32, b: *mut *mut c_void) -> ();
+    value IsCurrent() -> BOOL;
+}
+interface! {
+    IDXGIFactory2(IDXGIFactory2_Vtbl, IID_IDXGIFactory2): IDXGIFactory1(IDXGIFactory1_Vtbl);
+    value IsWindowedStereoEnabled() -> BOOL;
+    status CreateSwapChainForHwnd(a: *mut c_void, b: HWND, c: *const DXGI_SWAP_CHAIN_DESC1, d: *const DXGI_SWAP_CHAIN_FULLSCREEN_DESC, e: *mut c_void, f: *mut *mut c_void) -> ();
+    status CreateSwapChainForCoreWindow(a: *mut c_void, b: *mut c_void, c: *const DXGI_SWAP_CHAIN_DESC1, d: *mut c_void, e: *mut *mut c_void) -> ();
+    status GetSharedResourceAdapterLuid(a: HANDLE, b: *mut LUID) -> ();
+    status RegisterStereoStatusWindow(a: HWND, b: u32, c: *mut u32) -> ();
+    status RegisterStereoStatusEvent(a: HANDLE, b: *mut u32) -> ();
+    value UnregisterStereoStatus(a: u32) -> ();
+    status RegisterOcclusionStatusWindow(a: HWND, b: u32, c: *mut u32) -> ();
+    status RegisterOcclusionStatusEvent(a: HANDLE, b: *mut u32) -> ();
+    value UnregisterOcclusionStatus(a: u32) -> ();
+    status CreateSwapChainForComposition(a: *mut c_void, b: *const DXGI_SWAP_CHAIN_DESC1, c: *mut c_void, d: *mut *mut c_void) -> ();
+}
+interface! {
+    IDXGIFactory3(IDXGIFactory3_Vtbl, IID_IDXGIFactory3): IDXGIFactory2(IDXGIFactory2_Vtbl);
+    value GetCreationFlags() -> u32;
+}
+interface! {
+    IDXGIFactory4(IDXGIFactory4_Vtbl, IID_IDXGIFactory4): IDXGIFactory3(IDXGIFactory3_Vtbl);
+    status EnumAdapterByLuid(a: LUID, b: *const GUID, c: *mut *mut c_void) -> ();
+    status EnumWarpAdapter(a: *const GUID, b: *mut *mut c_void) -> ();
+}
+interface! {
+    IDXGIFactory5(IDXGIFactory5_Vtbl, IID_IDXGIFactory5): IDXGIFactory4(IDXGIFactory4_Vtbl);
+    status CheckFeatureSupport(a: DXGI_FEATURE, b: *mut c_void, c: u32) -> ();
+}
+interface! {
+    IDXGIFactory6(IDXGIFactory6_Vtbl, IID_IDXGIFactory6): IDXGIFactory5(IDXGIFactory5_Vtbl);
+    status EnumAdapterByGpuPreference(a: u32, b: DXGI_GPU_PREFERENCE, c: *const GUID, d: *mut *mut c_void) -> ();
+}
+interface! {
+    IDXGIFactory7(IDXGIFactory7_Vtbl, IID_IDXGIFactory7): IDXGIFactory6(IDXGIFactory6_Vtbl);
+    status RegisterAdaptersChangedEvent(a: HANDLE, b: *mut u32) -> ();
+    status UnregisterAdaptersChangedEvent(a: u32) -> ();
+}
+interface! {
+    IDXGIObject(IDXGIObject_Vtbl, IID_IDXGIObject): IUnknown(IUnknown_Vtbl);
+    status SetPrivateData(a: *const GUID, b: u32, c: *const c_void) -> ();
+    status SetPrivateDataInterface(a: *const GUID, b: *mut c_void) -> ();
+    status GetPrivateData(a: *const GUID, b: *mut u32, c: *mut c_void) -> ();
+    status GetParent(a: *const GUID, b: *mut *mut c_void) -> ();
+}
+interface! {
+    IDXGISwapChain(IDXGISwapChain_Vtbl, IID_IDXGISwapChain): IDXGIDeviceSubObject(IDXGIDeviceSubObject_Vtbl);
+    status Present(a: u32, b: u32) -> ();
+    status GetBuffer(a: u32, b: *const GUID, c: *mut *mut c_void) -> ();
+    status SetFullscreenState(a: BOOL, b: *mut c_void) -> ();
+    status GetFullscreenState(a: *mut BOOL, b: *mut *mut c_void) -> ();
+    status GetDesc(a: *mut DXGI_SWAP_CHAIN_DESC) -> ();
+    status ResizeBuffers(a: u32, b: u32, c: u32, d: DXGI_FORMAT, e: u32) -> ();
+    status ResizeTarget(a: *const DXGI_MODE_DESC) -> ();
+    status GetContainingOutput(a: *mut *mut c_void) -> ();
+    status GetFrameStatistics(a: *mut DXGI_FRAME_STATISTICS) -> ();
+    status GetLastPresentCount(a: *mut u32) -> ();
+}
+interface! {
+    IDXGISwapChain1(IDXGISwapChain1_Vtbl, IID_IDXGISwapChain1): IDXGISwapChain(IDXGISwapChain_Vtbl);
+    status GetDesc1(a: *mut DXGI_SWAP_CHAIN_DESC1) -> ();
+    status GetFullscreenDesc(a: *mut DXGI_SWAP_CHAIN_FULLSCREEN_DESC) -> ();
+    status GetHwnd(a: *mut HWND) -> ();
+    status GetCoreWindow(a: *const GUID, b: *mut *mut c_void) -> ();
+    status Present1(a: u32, b: u32, c: *const DXGI_PRESENT_PARAMETERS) -> ();
+    value IsTemporaryMonoSupported() -> BOOL;
+    status GetRestrictToOutput(a: *mut *mut c_void) -> ();
+    status SetBackgroundColor(a: *const DXGI_RGBA) -> ();
+    status GetBackgroundColor(a: *mut DXGI_RGBA) -> ();
+    status SetRotation(a: DXGI_MODE_ROTATION) -> ();
+    status GetRotation(a: *mut DXGI_MODE_ROTATION) -> ();
+}
+interface! {
+    IDXGISwapChain2(IDXGISwapChain2_Vtbl, IID_IDXGISwapChain2): IDXGISwapChain1(IDXGISwapChain1_Vtbl);
+    status SetSourceSize(a: u32, b: u32) -> ();
+    status GetSourceSize(a: *mut u32, b: *mut u32) -> ();
+    status SetMaximumFrameLatency(a: u32) -> ();
+    status GetMaximumFrameLatency(a: *mut u32) -> ();
+    value GetFrameLatencyWaitableObject() -> HANDLE;
+    status SetMatrixTransform(a: *const DXGI_MATRIX_3X2_F) -> ();
+    status GetMatrixTransform(a: *mut DXGI_MATRIX_3X2_F) -> ();
+}
+interface! {
+    IDXGISwapChain3(IDXGISwapChain3_Vtbl, IID_IDXGISwapChain3): IDXGISwapChain2(IDXGISwapChain2_Vtbl);
+    value GetCurrentBackBufferIndex() -> u32;
+    status CheckColorSpaceSupport(a: DXGI_COLOR_SPACE_TYPE, b: *mut u32) -> ();
+    status SetColorSpace1(a: DXGI_COLOR_SPACE_TYPE) -> ();
+    status ResizeBuffers1(a: u32, b: u32, c: u32, d: DXGI_FORMAT, e: u32, f: *const u32, g: *const *mut c_void) -> ();
+}
+interface! {
+    IDXGISwapChain4(IDXGISwapChain4_Vtbl, IID_IDXGISwapChain4): IDXGISwapChain3(IDXGISwapChain3_Vtbl);
+    status SetHDRMetaData(a: DXGI_HDR_METADATA_TYPE, b: u32, c: *const c_void) -> ();
+}

@@ -202,9 +202,108 @@ layouts! {
     D3D12_VIEW_INSTANCE_LOCATION { ViewportArrayIndex RenderTargetArrayIndex }
     D3D12_VIEW_INSTANCING_DESC { ViewInstanceCount pViewInstanceLocations Flags }
     D3D12_WRITEBUFFERIMMEDIATE_PARAMETER { Dest Value }
+    D3DCOLORVALUE { r g b a }
+    DXGI_ADAPTER_DESC { Description VendorId DeviceId SubSysId Revision DedicatedVideoMemory DedicatedSystemMemory SharedSystemMemory AdapterLuid }
+    DXGI_ADAPTER_DESC1 { Description VendorId DeviceId SubSysId Revision DedicatedVideoMemory DedicatedSystemMemory SharedSystemMemory AdapterLuid Flags }
+    DXGI_ADAPTER_DESC2 { Description VendorId DeviceId SubSysId Revision DedicatedVideoMemory DedicatedSystemMemory SharedSystemMemory AdapterLuid Flags GraphicsPreemptionGranularity ComputePreemptionGranularity }
+    DXGI_ADAPTER_DESC3 { Description VendorId DeviceId SubSysId Revision DedicatedVideoMemory DedicatedSystemMemory SharedSystemMemory AdapterLuid Flags GraphicsPreemptionGranularity ComputePreemptionGranularity }
+    DXGI_FRAME_STATISTICS { PresentCount PresentRefreshCount SyncRefreshCount SyncQPCTime SyncGPUTime }
+    DXGI_MATRIX_3X2_F { _11 _12 _21 _22 _31 _32 }
+    DXGI_MODE_DESC { Width Height RefreshRate Format ScanlineOrdering Scaling }
+    DXGI_PRESENT_PARAMETERS { DirtyRectsCount pDirtyRects pScrollRect pScrollOffset }
+    DXGI_QUERY_VIDEO_MEMORY_INFO { Budget CurrentUsage AvailableForReservation CurrentReservation }
+    DXGI_RATIONAL { Numerator Denominator }
     DXGI_SAMPLE_DESC { Count Quality }
+    DXGI_SWAP_CHAIN_DESC { BufferDesc SampleDesc BufferUsage BufferCount OutputWindow Windowed SwapEffect Flags }
+    DXGI_SWAP_CHAIN_DESC1 { Width Height Format Stereo SampleDesc BufferUsage BufferCount Scaling SwapEffect AlphaMode Flags }
+    DXGI_SWAP_CHAIN_FULLSCREEN_DESC { RefreshRate ScanlineOrdering Scaling Windowed }
     GUID { data1 data2 data3 data4 }
+    ID3D10Blob_Vtbl { base GetBufferPointer GetBufferSize }
+    ID3D12CommandAllocator_Vtbl { base Reset }
+    ID3D12CommandList_Vtbl { base GetType }
+    ID3D12CommandQueue_Vtbl { base UpdateTileMappings CopyTileMappings ExecuteCommandLists SetMarker BeginEvent EndEvent Signal Wait GetTimestampFrequency GetClockCalibration GetDesc }
+    ID3D12CommandSignature_Vtbl { base }
+    ID3D12Debug_Vtbl { base EnableDebugLayer }
+    ID3D12Debug1_Vtbl { base EnableDebugLayer SetEnableGPUBasedValidation SetEnableSynchronizedCommandQueueValidation }
+    ID3D12Debug2_Vtbl { base SetGPUBasedValidationFlags }
+    ID3D12Debug3_Vtbl { base SetEnableGPUBasedValidation SetEnableSynchronizedCommandQueueValidation SetGPUBasedValidationFlags }
+    ID3D12Debug4_Vtbl { base DisableDebugLayer }
+    ID3D12Debug5_Vtbl { base SetEnableAutoName }
+    ID3D12Debug6_Vtbl { base SetForceLegacyBarrierValidation }
+    ID3D12DebugDevice_Vtbl { base SetFeatureMask GetFeatureMask ReportLiveDeviceObjects }
+    ID3D12DebugDevice1_Vtbl { base SetDebugParameter GetDebugParameter ReportLiveDeviceObjects }
+    ID3D12DebugDevice2_Vtbl { base SetDebugParameter GetDebugParameter }
+    ID3D12DescriptorHeap_Vtbl { base GetDesc GetCPUDescriptorHandleForHeapStart GetGPUDescriptorHandleForHeapStart }
+    ID3D12Device_Vtbl { base GetNodeCount CreateCommandQueue CreateCommandAllocator CreateGraphicsPipelineState CreateComputePipelineState CreateCommandList CheckFeatureSupport CreateDescriptorHeap GetDescriptorHandleIncrementSize CreateRootSignature CreateConstantBufferView CreateShaderResourceView CreateUnorderedAccessView CreateRenderTargetView CreateDepthStencilView CreateSampler CopyDescriptors CopyDescriptorsSimple GetResourceAllocationInfo GetCustomHeapProperties CreateCommittedResource CreateHeap CreatePlacedResource CreateReservedResource CreateSharedHandle OpenSharedHandle OpenSharedHandleByName MakeResident Evict CreateFence GetDeviceRemovedReason GetCopyableFootprints CreateQueryHeap SetStablePowerState CreateCommandSignature GetResourceTiling GetAdapterLuid }
+    ID3D12Device1_Vtbl { base CreatePipelineLibrary SetEventOnMultipleFenceCompletion SetResidencyPriority }
+    ID3D12Device10_Vtbl { base CreateCommittedResource3 CreatePlacedResource2 CreateReservedResource2 }
+    ID3D12Device11_Vtbl { base CreateSampler2 }
+    ID3D12Device12_Vtbl { base GetResourceAllocationInfo3 }
+    ID3D12Device2_Vtbl { base CreatePipelineState }
+    ID3D12Device3_Vtbl { base OpenExistingHeapFromAddress OpenExistingHeapFromFileMapping EnqueueMakeResident }
+    ID3D12Device4_Vtbl { base CreateCommandList1 CreateProtectedResourceSession CreateCommittedResource1 CreateHeap1 CreateReservedResource1 GetResourceAllocationInfo1 }
+    ID3D12Device5_Vtbl { base CreateLifetimeTracker RemoveDevice EnumerateMetaCommands EnumerateMetaCommandParameters CreateMetaCommand CreateStateObject GetRaytracingAccelerationStructurePrebuildInfo CheckDriverMatchingIdentifier }
+    ID3D12Device6_Vtbl { base SetBackgroundProcessingMode }
+    ID3D12Device7_Vtbl { base AddToStateObject CreateProtectedResourceSession1 }
+    ID3D12Device8_Vtbl { base GetResourceAllocationInfo2 CreateCommittedResource2 CreatePlacedResource1 CreateSamplerFeedbackUnorderedAccessView GetCopyableFootprints1 }
+    ID3D12Device9_Vtbl { base CreateShaderCacheSession ShaderCacheControl CreateCommandQueue1 }
+    ID3D12DeviceChild_Vtbl { base GetDevice }
+    ID3D12Fence_Vtbl { base GetCompletedValue SetEventOnCompletion Signal }
+    ID3D12Fence1_Vtbl { base GetCreationFlags }
+    ID3D12GraphicsCommandList_Vtbl { base Close Reset ClearState DrawInstanced DrawIndexedInstanced Dispatch CopyBufferRegion CopyTextureRegion CopyResource CopyTiles ResolveSubresource IASetPrimitiveTopology RSSetViewports RSSetScissorRects OMSetBlendFactor OMSetStencilRef SetPipelineState ResourceBarrier ExecuteBundle SetDescriptorHeaps SetComputeRootSignature SetGraphicsRootSignature SetComputeRootDescriptorTable SetGraphicsRootDescriptorTable SetComputeRoot32BitConstant SetGraphicsRoot32BitConstant SetComputeRoot32BitConstants SetGraphicsRoot32BitConstants SetComputeRootConstantBufferView SetGraphicsRootConstantBufferView SetComputeRootShaderResourceView SetGraphicsRootShaderResourceView SetComputeRootUnorderedAccessView SetGraphicsRootUnorderedAccessView IASetIndexBuffer IASetVertexBuffers SOSetTargets OMSetRenderTargets ClearDepthStencilView ClearRenderTargetView ClearUnorderedAccessViewUint ClearUnorderedAccessViewFloat DiscardResource BeginQuery EndQuery ResolveQueryData SetPredication SetMarker BeginEvent EndEvent ExecuteIndirect }
+    ID3D12GraphicsCommandList1_Vtbl { base AtomicCopyBufferUINT AtomicCopyBufferUINT64 OMSetDepthBounds SetSamplePositions ResolveSubresourceRegion SetViewInstanceMask }
+    ID3D12GraphicsCommandList2_Vtbl { base WriteBufferImmediate }
+    ID3D12GraphicsCommandList3_Vtbl { base SetProtectedResourceSession }
+    ID3D12GraphicsCommandList4_Vtbl { base BeginRenderPass EndRenderPass InitializeMetaCommand ExecuteMetaCommand BuildRaytracingAccelerationStructure EmitRaytracingAccelerationStructurePostbuildInfo CopyRaytracingAccelerationStructure SetPipelineState1 DispatchRays }
+    ID3D12GraphicsCommandList5_Vtbl { base RSSetShadingRate RSSetShadingRateImage }
+    ID3D12GraphicsCommandList6_Vtbl { base DispatchMesh }
+    ID3D12GraphicsCommandList7_Vtbl { base Barrier }
+    ID3D12GraphicsCommandList8_Vtbl { base OMSetFrontAndBackStencilRef }
+    ID3D12GraphicsCommandList9_Vtbl { base RSSetDepthBias IASetIndexBufferStripCutValue }
+    ID3D12Heap_Vtbl { base GetDesc }
+    ID3D12Heap1_Vtbl { base GetProtectedResourceSession }
+    ID3D12InfoQueue_Vtbl { base SetMessageCountLimit ClearStoredMessages GetMessage GetNumMessagesAllowedByStorageFilter GetNumMessagesDeniedByStorageFilter GetNumStoredMessages GetNumStoredMessagesAllowedByRetrievalFilter GetNumMessagesDiscardedByMessageCountLimit GetMessageCountLimit AddStorageFilterEntries GetStorageFilter ClearStorageFilter PushEmptyStorageFilter PushCopyOfStorageFilter PushStorageFilter PopStorageFilter GetStorageFilterStackSize AddRetrievalFilterEntries GetRetrievalFilter ClearRetrievalFilter PushEmptyRetrievalFilter PushCopyOfRetrievalFilter PushRetrievalFilter PopRetrievalFilter GetRetrievalFilterStackSize AddMessage AddApplicationMessage SetBreakOnCategory SetBreakOnSeverity SetBreakOnID GetBreakOnCategory GetBreakOnSeverity GetBreakOnID SetMuteDebugOutput GetMuteDebugOutput }
+    ID3D12InfoQueue1_Vtbl { base RegisterMessageCallback UnregisterMessageCallback }
+    ID3D12Object_Vtbl { base GetPrivateData SetPrivateData SetPrivateDataInterface SetName }
+    ID3D12Pageable_Vtbl { base }
+    ID3D12PipelineLibrary_Vtbl { base StorePipeline LoadGraphicsPipeline LoadComputePipeline GetSerializedSize Serialize }
+    ID3D12PipelineLibrary1_Vtbl { base LoadPipeline }
+    ID3D12PipelineState_Vtbl { base GetCachedBlob }
+    ID3D12QueryHeap_Vtbl { base }
+    ID3D12Resource_Vtbl { base Map Unmap GetDesc GetGPUVirtualAddress WriteToSubresource ReadFromSubresource GetHeapProperties }
+    ID3D12Resource1_Vtbl { base GetProtectedResourceSession }
+    ID3D12Resource2_Vtbl { base GetDesc1 }
+    ID3D12RootSignature_Vtbl { base }
+    ID3D12RootSignatureDeserializer_Vtbl { base GetRootSignatureDesc }
+    ID3D12SDKConfiguration_Vtbl { base SetSDKVersion }
+    ID3D12ShaderCacheSession_Vtbl { base FindValue StoreValue SetDeleteOnDestroy GetDesc }
+    ID3D12VersionedRootSignatureDeserializer_Vtbl { base GetRootSignatureDescAtVersion GetUnconvertedRootSignatureDesc }
+    ID3DDestructionNotifier_Vtbl { base RegisterDestructionCallback UnregisterDestructionCallback }
+    IDXCoreAdapter_Vtbl { base IsValid IsAttributeSupported IsPropertySupported GetProperty GetPropertySize IsQueryStateSupported QueryState IsSetStateSupported SetState GetFactory }
+    IDXCoreAdapterFactory_Vtbl { base CreateAdapterList GetAdapterByLuid IsNotificationTypeSupported RegisterEventNotification UnregisterEventNotification }
+    IDXCoreAdapterList_Vtbl { base GetAdapter GetAdapterCount IsStale GetFactory Sort IsAdapterPreferenceSupported }
+    IDXGIAdapter_Vtbl { base EnumOutputs GetDesc CheckInterfaceSupport }
+    IDXGIAdapter1_Vtbl { base GetDesc1 }
+    IDXGIAdapter2_Vtbl { base GetDesc2 }
+    IDXGIAdapter3_Vtbl { base RegisterHardwareContentProtectionTeardownStatusEvent UnregisterHardwareContentProtectionTeardownStatus QueryVideoMemoryInfo SetVideoMemoryReservation RegisterVideoMemoryBudgetChangeNotificationEvent UnregisterVideoMemoryBudgetChangeNotification }
+    IDXGIAdapter4_Vtbl { base GetDesc3 }
+    IDXGIDeviceSubObject_Vtbl { base GetDevice }
+    IDXGIFactory_Vtbl { base EnumAdapters MakeWindowAssociation GetWindowAssociation CreateSwapChain CreateSoftwareAdapter }
+    IDXGIFactory1_Vtbl { base EnumAdapters1 IsCurrent }
+    IDXGIFactory2_Vtbl { base IsWindowedStereoEnabled CreateSwapChainForHwnd CreateSwapChainForCoreWindow GetSharedResourceAdapterLuid RegisterStereoStatusWindow RegisterStereoStatusEvent UnregisterStereoStatus RegisterOcclusionStatusWindow RegisterOcclusionStatusEvent UnregisterOcclusionStatus CreateSwapChainForComposition }
+    IDXGIFactory3_Vtbl { base GetCreationFlags }
+    IDXGIFactory4_Vtbl { base EnumAdapterByLuid EnumWarpAdapter }
+    IDXGIFactory5_Vtbl { base CheckFeatureSupport }
+    IDXGIFactory6_Vtbl { base EnumAdapterByGpuPreference }
+    IDXGIFactory7_Vtbl { base RegisterAdaptersChangedEvent UnregisterAdaptersChangedEvent }
+    IDXGIObject_Vtbl { base SetPrivateData SetPrivateDataInterface GetPrivateData GetParent }
+    IDXGISwapChain_Vtbl { base Present GetBuffer SetFullscreenState GetFullscreenState GetDesc ResizeBuffers ResizeTarget GetContainingOutput GetFrameStatistics GetLastPresentCount }
+    IDXGISwapChain1_Vtbl { base GetDesc1 GetFullscreenDesc GetHwnd GetCoreWindow Present1 IsTemporaryMonoSupported GetRestrictToOutput SetBackgroundColor GetBackgroundColor SetRotation GetRotation }
+    IDXGISwapChain2_Vtbl { base SetSourceSize GetSourceSize SetMaximumFrameLatency GetMaximumFrameLatency GetFrameLatencyWaitableObject SetMatrixTransform GetMatrixTransform }
+    IDXGISwapChain3_Vtbl { base GetCurrentBackBufferIndex CheckColorSpaceSupport SetColorSpace1 ResizeBuffers1 }
+    IDXGISwapChain4_Vtbl { base SetHDRMetaData }
     LUID { LowPart HighPart }
+    POINT { x y }
     RECT { left top right bottom }
     SECURITY_ATTRIBUTES { nLength lpSecurityDescriptor bInheritHandle }
 }

@@ -1,7 +1,10 @@
-//! Microsoft's declarations. `tools/generate-declarations` writes every file here but this one.
+//! Microsoft's declarations. `tools/generate-declarations` writes `types.rs`, `interfaces.rs` and `layouts.rs`.
 
 #![allow(dead_code, non_camel_case_types, non_upper_case_globals, unused_variables)]
 #![allow(clippy::too_many_arguments, clippy::undocumented_unsafe_blocks, clippy::upper_case_acronyms)]
+
+#[cfg(all(test, unix))]
+mod headers;
 
 use crate::com::{IUnknown, IUnknown_Vtbl, Outcome, interface};
 use std::ffi::c_void;

@@ -3511,6 +3511,14 @@ pub struct D3D12_WRITEBUFFERIMMEDIATE_PARAMETER {
     pub Dest: D3D12_GPU_VIRTUAL_ADDRESS,
     pub Value: u32,
 }
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3DCOLORVALUE {
+    pub r: f32,
+    pub g: f32,
+    pub b: f32,
+    pub a: f32,
+}
 pub type D3D_FEATURE_LEVEL = i32;
 pub const D3D_FEATURE_LEVEL_10_0: D3D_FEATURE_LEVEL = 40960;
 pub const D3D_FEATURE_LEVEL_10_1: D3D_FEATURE_LEVEL = 41216;
@@ -3606,6 +3614,118 @@ impl DXCoreNotificationType {
     pub const AdapterBudgetChange: Self = Self(2);
     pub const AdapterHardwareContentProtectionTeardown: Self = Self(3);
 }
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct DXGI_ADAPTER_DESC {
+    pub Description: [u16; 128],
+    pub VendorId: u32,
+    pub DeviceId: u32,
+    pub SubSysId: u32,
+    pub Revision: u32,
+    pub DedicatedVideoMemory: usize,
+    pub DedicatedSystemMemory: usize,
+    pub SharedSystemMemory: usize,
+    pub AdapterLuid: LUID,
+}
+impl Default for DXGI_ADAPTER_DESC {
+    fn default() -> Self {
+        unsafe { core::mem::zeroed() }
+    }
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct DXGI_ADAPTER_DESC1 {
+    pub Description: [u16; 128],
+    pub VendorId: u32,
+    pub DeviceId: u32,
+    pub SubSysId: u32,
+    pub Revision: u32,
+    pub DedicatedVideoMemory: usize,
+    pub DedicatedSystemMemory: usize,
+    pub SharedSystemMemory: usize,
+    pub AdapterLuid: LUID,
+    pub Flags: u32,
+}
+impl Default for DXGI_ADAPTER_DESC1 {
+    fn default() -> Self {
+        unsafe { core::mem::zeroed() }
+    }
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct DXGI_ADAPTER_DESC2 {
+    pub Description: [u16; 128],
+    pub VendorId: u32,
+    pub DeviceId: u32,
+    pub SubSysId: u32,
+    pub Revision: u32,
+    pub DedicatedVideoMemory: usize,
+    pub DedicatedSystemMemory: usize,
+    pub SharedSystemMemory: usize,
+    pub AdapterLuid: LUID,
+    pub Flags: u32,
+    pub GraphicsPreemptionGranularity: DXGI_GRAPHICS_PREEMPTION_GRANULARITY,
+    pub ComputePreemptionGranularity: DXGI_COMPUTE_PREEMPTION_GRANULARITY,
+}
+impl Default for DXGI_ADAPTER_DESC2 {
+    fn default() -> Self {
+        unsafe { core::mem::zeroed() }
+    }
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct DXGI_ADAPTER_DESC3 {
+    pub Description: [u16; 128],
+    pub VendorId: u32,
+    pub DeviceId: u32,
+    pub SubSysId: u32,
+    pub Revision: u32,
+    pub DedicatedVideoMemory: usize,
+    pub DedicatedSystemMemory: usize,
+    pub SharedSystemMemory: usize,
+    pub AdapterLuid: LUID,
+    pub Flags: DXGI_ADAPTER_FLAG3,
+    pub GraphicsPreemptionGranularity: DXGI_GRAPHICS_PREEMPTION_GRANULARITY,
+    pub ComputePreemptionGranularity: DXGI_COMPUTE_PREEMPTION_GRANULARITY,
+}
+impl Default for DXGI_ADAPTER_DESC3 {
+    fn default() -> Self {
+        unsafe { core::mem::zeroed() }
+    }
+}
+pub type DXGI_ADAPTER_FLAG3 = u32;
+pub type DXGI_ALPHA_MODE = i32;
+pub const DXGI_COLOR_SPACE_CUSTOM: DXGI_COLOR_SPACE_TYPE = -1;
+pub const DXGI_COLOR_SPACE_RESERVED: DXGI_COLOR_SPACE_TYPE = 4;
+pub const DXGI_COLOR_SPACE_RGB_FULL_G10_NONE_P2020: DXGI_COLOR_SPACE_TYPE = 25;
+pub const DXGI_COLOR_SPACE_RGB_FULL_G10_NONE_P709: DXGI_COLOR_SPACE_TYPE = 1;
+pub const DXGI_COLOR_SPACE_RGB_FULL_G2084_NONE_P2020: DXGI_COLOR_SPACE_TYPE = 12;
+pub const DXGI_COLOR_SPACE_RGB_FULL_G22_NONE_P2020: DXGI_COLOR_SPACE_TYPE = 17;
+pub const DXGI_COLOR_SPACE_RGB_FULL_G22_NONE_P709: DXGI_COLOR_SPACE_TYPE = 0;
+pub const DXGI_COLOR_SPACE_RGB_STUDIO_G2084_NONE_P2020: DXGI_COLOR_SPACE_TYPE = 14;
+pub const DXGI_COLOR_SPACE_RGB_STUDIO_G22_NONE_P2020: DXGI_COLOR_SPACE_TYPE = 3;
+pub const DXGI_COLOR_SPACE_RGB_STUDIO_G22_NONE_P709: DXGI_COLOR_SPACE_TYPE = 2;
+pub const DXGI_COLOR_SPACE_RGB_STUDIO_G24_NONE_P2020: DXGI_COLOR_SPACE_TYPE = 21;
+pub const DXGI_COLOR_SPACE_RGB_STUDIO_G24_NONE_P709: DXGI_COLOR_SPACE_TYPE = 20;
+pub type DXGI_COLOR_SPACE_TYPE = i32;
+pub const DXGI_COLOR_SPACE_YCBCR_FULL_G22_LEFT_P2020: DXGI_COLOR_SPACE_TYPE = 11;
+pub const DXGI_COLOR_SPACE_YCBCR_FULL_G22_LEFT_P601: DXGI_COLOR_SPACE_TYPE = 7;
+pub const DXGI_COLOR_SPACE_YCBCR_FULL_G22_LEFT_P709: DXGI_COLOR_SPACE_TYPE = 9;
+pub const DXGI_COLOR_SPACE_YCBCR_FULL_G22_NONE_P709_X601: DXGI_COLOR_SPACE_TYPE = 5;
+pub const DXGI_COLOR_SPACE_YCBCR_FULL_GHLG_TOPLEFT_P2020: DXGI_COLOR_SPACE_TYPE = 19;
+pub const DXGI_COLOR_SPACE_YCBCR_STUDIO_G2084_LEFT_P2020: DXGI_COLOR_SPACE_TYPE = 13;
+pub const DXGI_COLOR_SPACE_YCBCR_STUDIO_G2084_TOPLEFT_P2020: DXGI_COLOR_SPACE_TYPE = 16;
+pub const DXGI_COLOR_SPACE_YCBCR_STUDIO_G22_LEFT_P2020: DXGI_COLOR_SPACE_TYPE = 10;
+pub const DXGI_COLOR_SPACE_YCBCR_STUDIO_G22_LEFT_P601: DXGI_COLOR_SPACE_TYPE = 6;
+pub const DXGI_COLOR_SPACE_YCBCR_STUDIO_G22_LEFT_P709: DXGI_COLOR_SPACE_TYPE = 8;
+pub const DXGI_COLOR_SPACE_YCBCR_STUDIO_G22_TOPLEFT_P2020: DXGI_COLOR_SPACE_TYPE = 15;
+pub const DXGI_COLOR_SPACE_YCBCR_STUDIO_G24_LEFT_P2020: DXGI_COLOR_SPACE_TYPE = 23;
+pub const DXGI_COLOR_SPACE_YCBCR_STUDIO_G24_LEFT_P709: DXGI_COLOR_SPACE_TYPE = 22;
+pub const DXGI_COLOR_SPACE_YCBCR_STUDIO_G24_TOPLEFT_P2020: DXGI_COLOR_SPACE_TYPE = 24;
+pub const DXGI_COLOR_SPACE_YCBCR_STUDIO_GHLG_TOPLEFT_P2020: DXGI_COLOR_SPACE_TYPE = 18;
+pub type DXGI_COMPUTE_PREEMPTION_GRANULARITY = i32;
+pub type DXGI_FEATURE = i32;
+pub const DXGI_FEATURE_PRESENT_ALLOW_TEARING: DXGI_FEATURE = 0;
 pub type DXGI_FORMAT = i32;
 pub const DXGI_FORMAT_420_OPAQUE: DXGI_FORMAT = 106;
 pub const DXGI_FORMAT_A4B4G4R4_UNORM: DXGI_FORMAT = 191;
@@ -3732,10 +3852,118 @@ pub const DXGI_FORMAT_Y416: DXGI_FORMAT = 102;
 pub const DXGI_FORMAT_YUY2: DXGI_FORMAT = 107;
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
+pub struct DXGI_FRAME_STATISTICS {
+    pub PresentCount: u32,
+    pub PresentRefreshCount: u32,
+    pub SyncRefreshCount: u32,
+    pub SyncQPCTime: i64,
+    pub SyncGPUTime: i64,
+}
+pub type DXGI_GPU_PREFERENCE = i32;
+pub const DXGI_GPU_PREFERENCE_HIGH_PERFORMANCE: DXGI_GPU_PREFERENCE = 2;
+pub const DXGI_GPU_PREFERENCE_MINIMUM_POWER: DXGI_GPU_PREFERENCE = 1;
+pub const DXGI_GPU_PREFERENCE_UNSPECIFIED: DXGI_GPU_PREFERENCE = 0;
+pub type DXGI_GRAPHICS_PREEMPTION_GRANULARITY = i32;
+pub type DXGI_HDR_METADATA_TYPE = i32;
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct DXGI_MATRIX_3X2_F {
+    pub _11: f32,
+    pub _12: f32,
+    pub _21: f32,
+    pub _22: f32,
+    pub _31: f32,
+    pub _32: f32,
+}
+pub type DXGI_MEMORY_SEGMENT_GROUP = i32;
+pub const DXGI_MEMORY_SEGMENT_GROUP_LOCAL: DXGI_MEMORY_SEGMENT_GROUP = 0;
+pub const DXGI_MEMORY_SEGMENT_GROUP_NON_LOCAL: DXGI_MEMORY_SEGMENT_GROUP = 1;
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct DXGI_MODE_DESC {
+    pub Width: u32,
+    pub Height: u32,
+    pub RefreshRate: DXGI_RATIONAL,
+    pub Format: DXGI_FORMAT,
+    pub ScanlineOrdering: DXGI_MODE_SCANLINE_ORDER,
+    pub Scaling: DXGI_MODE_SCALING,
+}
+pub type DXGI_MODE_ROTATION = i32;
+pub type DXGI_MODE_SCALING = i32;
+pub type DXGI_MODE_SCANLINE_ORDER = i32;
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct DXGI_PRESENT_PARAMETERS {
+    pub DirtyRectsCount: u32,
+    pub pDirtyRects: *mut RECT,
+    pub pScrollRect: *mut RECT,
+    pub pScrollOffset: *mut POINT,
+}
+pub const DXGI_PRESENT_TEST: u32 = 1;
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct DXGI_QUERY_VIDEO_MEMORY_INFO {
+    pub Budget: u64,
+    pub CurrentUsage: u64,
+    pub AvailableForReservation: u64,
+    pub CurrentReservation: u64,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct DXGI_RATIONAL {
+    pub Numerator: u32,
+    pub Denominator: u32,
+}
+pub type DXGI_RGBA = D3DCOLORVALUE;
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
 pub struct DXGI_SAMPLE_DESC {
     pub Count: u32,
     pub Quality: u32,
 }
+pub type DXGI_SCALING = i32;
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct DXGI_SWAP_CHAIN_DESC {
+    pub BufferDesc: DXGI_MODE_DESC,
+    pub SampleDesc: DXGI_SAMPLE_DESC,
+    pub BufferUsage: DXGI_USAGE,
+    pub BufferCount: u32,
+    pub OutputWindow: HWND,
+    pub Windowed: BOOL,
+    pub SwapEffect: DXGI_SWAP_EFFECT,
+    pub Flags: u32,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct DXGI_SWAP_CHAIN_DESC1 {
+    pub Width: u32,
+    pub Height: u32,
+    pub Format: DXGI_FORMAT,
+    pub Stereo: BOOL,
+    pub SampleDesc: DXGI_SAMPLE_DESC,
+    pub BufferUsage: DXGI_USAGE,
+    pub BufferCount: u32,
+    pub Scaling: DXGI_SCALING,
+    pub SwapEffect: DXGI_SWAP_EFFECT,
+    pub AlphaMode: DXGI_ALPHA_MODE,
+    pub Flags: u32,
+}
+pub type DXGI_SWAP_CHAIN_FLAG = i32;
+pub const DXGI_SWAP_CHAIN_FLAG_FRAME_LATENCY_WAITABLE_OBJECT: DXGI_SWAP_CHAIN_FLAG = 64;
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct DXGI_SWAP_CHAIN_FULLSCREEN_DESC {
+    pub RefreshRate: DXGI_RATIONAL,
+    pub ScanlineOrdering: DXGI_MODE_SCANLINE_ORDER,
+    pub Scaling: DXGI_MODE_SCALING,
+    pub Windowed: BOOL,
+}
+pub type DXGI_SWAP_EFFECT = i32;
+pub const DXGI_SWAP_EFFECT_FLIP_DISCARD: DXGI_SWAP_EFFECT = 4;
+pub const DXGI_SWAP_EFFECT_FLIP_SEQUENTIAL: DXGI_SWAP_EFFECT = 3;
+pub type DXGI_USAGE = u32;
+pub const DXGI_USAGE_UNORDERED_ACCESS: u32 = 1024;
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct GUID {
@@ -3745,7 +3973,10 @@ pub struct GUID {
     pub data4: [u8; 8],
 }
 pub type HANDLE = *mut core::ffi::c_void;
+pub type HINSTANCE = *mut core::ffi::c_void;
+pub type HMODULE = HINSTANCE;
 pub type HRESULT = i32;
+pub type HWND = *mut core::ffi::c_void;
 pub const IID_ID3D10Blob: GUID =
     GUID { data1: 0x8ba5fb08, data2: 0x5195, data3: 0x40e2, data4: [172, 88, 13, 152, 156, 58, 1, 2] };
 pub const IID_ID3D12CommandAllocator: GUID =
@@ -3884,6 +4115,48 @@ pub const IID_IDXCoreAdapterFactory: GUID =
     GUID { data1: 0x78ee5945, data2: 0xc36e, data3: 0x4b13, data4: [166, 105, 0, 93, 209, 28, 15, 6] };
 pub const IID_IDXCoreAdapterList: GUID =
     GUID { data1: 0x526c7776, data2: 0x40e9, data3: 0x459b, data4: [183, 17, 243, 42, 215, 109, 252, 40] };
+pub const IID_IDXGIAdapter: GUID =
+    GUID { data1: 0x2411e7e1, data2: 0x12ac, data3: 0x4ccf, data4: [189, 20, 151, 152, 232, 83, 77, 192] };
+pub const IID_IDXGIAdapter1: GUID =
+    GUID { data1: 0x29038f61, data2: 0x3839, data3: 0x4626, data4: [145, 253, 8, 104, 121, 1, 26, 5] };
+pub const IID_IDXGIAdapter2: GUID =
+    GUID { data1: 0x0aa1ae0a, data2: 0xfa0e, data3: 0x4b84, data4: [134, 68, 224, 95, 248, 229, 172, 181] };
+pub const IID_IDXGIAdapter3: GUID =
+    GUID { data1: 0x645967a4, data2: 0x1392, data3: 0x4310, data4: [167, 152, 128, 83, 206, 62, 147, 253] };
+pub const IID_IDXGIAdapter4: GUID =
+    GUID { data1: 0x3c8d99d1, data2: 0x4fbf, data3: 0x4181, data4: [168, 44, 175, 102, 191, 123, 210, 78] };
+pub const IID_IDXGIDeviceSubObject: GUID =
+    GUID { data1: 0x3d3e0379, data2: 0xf9de, data3: 0x4d58, data4: [187, 108, 24, 214, 41, 146, 241, 166] };
+pub const IID_IDXGIFactory: GUID =
+    GUID { data1: 0x7b7166ec, data2: 0x21c7, data3: 0x44ae, data4: [178, 26, 201, 174, 50, 26, 227, 105] };
+pub const IID_IDXGIFactory1: GUID =
+    GUID { data1: 0x770aae78, data2: 0xf26f, data3: 0x4dba, data4: [168, 41, 37, 60, 131, 209, 179, 135] };
+pub const IID_IDXGIFactory2: GUID =
+    GUID { data1: 0x50c83a1c, data2: 0xe072, data3: 0x4c48, data4: [135, 176, 54, 48, 250, 54, 166, 208] };
+pub const IID_IDXGIFactory3: GUID =
+    GUID { data1: 0x25483823, data2: 0xcd46, data3: 0x4c7d, data4: [134, 202, 71, 170, 149, 184, 55, 189] };
+pub const IID_IDXGIFactory4: GUID =
+    GUID { data1: 0x1bc6ea02, data2: 0xef36, data3: 0x464f, data4: [191, 12, 33, 202, 57, 229, 22, 138] };
+pub const IID_IDXGIFactory5: GUID =
+    GUID { data1: 0x7632e1f5, data2: 0xee65, data3: 0x4dca, data4: [135, 253, 132, 205, 117, 248, 131, 141] };
+pub const IID_IDXGIFactory6: GUID =
+    GUID { data1: 0xc1b6694f, data2: 0xff09, data3: 0x44a9, data4: [176, 60, 119, 144, 10, 10, 29, 23] };
+pub const IID_IDXGIFactory7: GUID =
+    GUID { data1: 0xa4966eed, data2: 0x76db, data3: 0x44da, data4: [132, 193, 238, 154, 122, 251, 32, 168] };
+pub const IID_IDXGIObject: GUID =
+    GUID { data1: 0xaec22fb8, data2: 0x76f3, data3: 0x4639, data4: [155, 224, 40, 235, 67, 166, 122, 46] };
+pub const IID_IDXGIOutput: GUID =
+    GUID { data1: 0xae02eedb, data2: 0xc735, data3: 0x4690, data4: [141, 82, 90, 141, 194, 2, 19, 170] };
+pub const IID_IDXGISwapChain: GUID =
+    GUID { data1: 0x310d36a0, data2: 0xd2e7, data3: 0x4c0a, data4: [170, 4, 106, 157, 35, 184, 136, 106] };
+pub const IID_IDXGISwapChain1: GUID =
+    GUID { data1: 0x790a45f7, data2: 0x0d42, data3: 0x4876, data4: [152, 58, 10, 85, 207, 230, 244, 170] };
+pub const IID_IDXGISwapChain2: GUID =
+    GUID { data1: 0xa8be2ac4, data2: 0x199f, data3: 0x4946, data4: [179, 49, 121, 89, 159, 185, 141, 231] };
+pub const IID_IDXGISwapChain3: GUID =
+    GUID { data1: 0x94d99bdb, data2: 0xf1f8, data3: 0x4ab0, data4: [178, 54, 125, 160, 23, 14, 218, 177] };
+pub const IID_IDXGISwapChain4: GUID =
+    GUID { data1: 0x3d585d5a, data2: 0xbd4a, data3: 0x489e, data4: [177, 244, 61, 188, 182, 69, 47, 251] };
 pub const IID_IUnknown: GUID =
     GUID { data1: 0x00000000, data2: 0x0000, data3: 0x0000, data4: [192, 0, 0, 0, 0, 0, 0, 70] };
 #[repr(C)]
@@ -3901,6 +4174,12 @@ pub type PFN_DXCORE_NOTIFICATION_CALLBACK = Option<
         context: *const core::ffi::c_void,
     ),
 >;
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct POINT {
+    pub x: i32,
+    pub y: i32,
+}
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct RECT {

@@ -413,6 +413,6 @@ impl ID3D12Device for Com<DeviceObject> {
     }
 
     unsafe fn GetAdapterLuid(&self) -> Outcome<LUID> {
-        Ok(crate::dxcore::ADAPTER_LUID)
+        Ok(crate::adapter::LUID)
     }
 }

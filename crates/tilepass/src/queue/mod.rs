@@ -1,10 +1,12 @@
 //! Command queues. Each has a thread that takes its work in order.
 
 mod fence;
+mod swap_chain;
 mod worker;
 
 pub use fence::Fence;
 pub(crate) use fence::FenceData;
+pub use swap_chain::{Frame, SwapChain};
 
 use crate::device::{Device, DeviceCore};
 use crate::error::Result;

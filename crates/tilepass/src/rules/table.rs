@@ -169,6 +169,8 @@ rules! {
         WrongState 538 Execution Error
             "Each subresource is in a state that allows its use, or can be promoted to one."
             "Add a transition barrier before the use."
+        PresentState 538 Execution Error
+            "A back buffer is in PRESENT when it is presented." "Add a transition barrier at the end of the frame."
         BeforeStateMismatch 527 ResourceManipulation Error
             "A transition's StateBefore is the state that the subresource is in."
             "Correct StateBefore, or add the barrier that is missing before this one."
@@ -538,6 +540,10 @@ rules! {
             "A command signature ends in its one draw or dispatch, fits its stride, and has a root signature if it sets \
              root arguments."
             "Correct the description."
+        SwapChain 3 StateCreation Fails
+            "A swap chain flips between 2 to 16 single-sampled buffers of a display format, and is resized only once \
+             the program has released them."
+            "Correct the call."
         QueueType 909 StateCreation Fails
             "A queue is DIRECT, COMPUTE or COPY." "Correct the type."
     }

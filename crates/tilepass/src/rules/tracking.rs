@@ -220,6 +220,12 @@ impl Tracking {
         Ok(())
     }
 
+    pub fn present(&self, buffer: &ResourceData) -> Check {
+        let mode = self.subresources[0].mode;
+        require!(matches!(mode, Mode::Common(_)), PresentState(buffer), "{} is in {mode}", buffer.object);
+        Ok(())
+    }
+
     pub fn forget_promotions(&mut self) {
         let promoted = self.subresources.iter_mut().filter(|subresource| matches!(subresource.mode, Mode::Common(_)));
         promoted.for_each(|subresource| subresource.mode = Mode::Common(S::COMMON));

@@ -78,6 +78,7 @@ cases! {
     DescriptorHeap 645 |g, bad| g.device.create_descriptor_heap(&DescriptorHeapDesc { kind: Rtv, count: 1, shader_visible: bad });
     QueryHeap 729 |g, bad| g.device.create_query_heap(QueryHeapType::Timestamp, (!bad).into());
     CommandSignature 743 |g, bad| g.device.create_command_signature(pick(bad, 16, 20), &[IndirectArgument::DrawIndexed], None);
+    SwapChain 3 |g, bad| g.device.create_swap_chain(&target_desc(RGBA), pick(bad, 1, 2), true);
     QueueType 909 |g, bad| g.device.create_command_queue(pick(bad, CommandListType::Bundle, CommandListType::Copy));
     OutOfMemory 603 |g, bad| {
         let _first = g.try_resource(ResourceDesc::buffer(40 << 20)).ok().filter(|_| bad);

@@ -80,6 +80,12 @@ cases! {
         g.submit();
         sample(g, &target);
     };
+    PresentState 538 |g, bad| {
+        let mut chain = g.device.create_swap_chain(&target_desc(RGBA), 2, false).unwrap();
+        g.transition(&chain.buffers()[usize::from(!bad)], S::COMMON, S::RENDER_TARGET);
+        g.submit();
+        chain.present(&g.queue, |_| {})
+    };
     BeforeStateMismatch 527 |g, bad| {
         let target = g.target(RGBA, 1);
         g.transition(&target, pick(bad, S::COPY_DEST, S::RENDER_TARGET), READ);
