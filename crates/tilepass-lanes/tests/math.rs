@@ -30,8 +30,8 @@ fn errors_stay_within_their_bounds() {
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..5000 {
         let (unit, positive) = (random.f32() * 2.0 - 1.0, f32::from_bits(random.u32(0x0080_0000..0x7f80_0000)));
-        let cases: [(usize, f32, fn(f64) -> f64, bool, i32); 7] = [
-            (EXP2, unit * 126.0, f64::exp2, true, 22),
+        let cases = [
+            (EXP2, unit * 126.0, f64::exp2 as fn(f64) -> f64, true, 22),
             (LOG2, positive, f64::log2, true, 21),
             (LOG2, unit * 0.5 + 1.0, f64::log2, true, 21),
             (SIN, unit * 3141.0, f64::sin, false, 22),

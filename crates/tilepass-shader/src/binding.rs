@@ -74,7 +74,15 @@ pub struct BoundShader {
     shader: Arc<Shader>,
     pub(crate) bindings: Vec<Binding>,
     pub(crate) tracking: Option<Tracking>,
-    pub(crate) uniforms: SmallVec<[u32; 16]>,
+    /// Of the plain program, and then of the tracked one.
+    uniforms: SmallVec<[u32; 16]>,
+}
+
+/// One of a bound shader's programs.
+#[derive(Clone, Copy)]
+pub(crate) struct Variant<'a> {
+    pub program: &'a Program,
+    pub uniforms: &'a [u32],
 }
 
 impl BoundShader {
@@ -88,9 +96,12 @@ impl BoundShader {
             }
         }
         let tracking = tracking(&shader, &bindings, checking);
-        let program = shader.program(tracking);
-        let mut uniforms = SmallVec::from_slice(&program.uniforms);
-        run_preamble(program, &bindings, &mut uniforms);
+        let mut uniforms = SmallVec::new();
+        for program in [None].into_iter().chain(tracking.map(Some)).map(|tracking| shader.program(tracking)) {
+            let first = uniforms.len();
+            uniforms.extend_from_slice(&program.uniforms);
+            run_preamble(program, &bindings, &mut uniforms[first..]);
+        }
         Self { shader, bindings, tracking, uniforms }
     }
 
@@ -104,8 +115,18 @@ impl BoundShader {
     }
 
     #[inline]
-    pub(crate) fn program(&self) -> &Program {
-        self.shader.program(self.tracking)
+    pub(crate) fn variant(&self, tracked: bool) -> Variant<'_> {
+        let (plain, with_marks) = self.uniforms.split_at(self.shader.program(None).uniforms.len());
+        match self.tracking {
+            Some(tracking) if tracked => Variant { program: self.shader.program(Some(tracking)), uniforms: with_marks },
+            _ => Variant { program: self.shader.program(None), uniforms: plain },
+        }
+    }
+
+    /// Whether a batch may start in the plain program, and start again with marks if it meets something undefined.
+    #[inline]
+    pub(crate) fn can_try_without_marks(&self) -> bool {
+        self.tracking == Some(Tracking { inputs: false, constants: false }) && self.shader.reads_before_writing()
     }
 }
 

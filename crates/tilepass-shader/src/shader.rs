@@ -10,7 +10,7 @@ use crate::marks::{Tracking, add_marks};
 use crate::optimise::optimise;
 use crate::program::{Program, lower};
 use crate::reflection::Reflection;
-use crate::usage::{RangeUsage, describe};
+use crate::usage::{RangeUsage, describe, reads_before_writing};
 use crate::{dxbc, dxil, limits};
 
 /// A compiled shader of any stage.
@@ -19,6 +19,7 @@ pub struct Shader {
     reflection: Reflection,
     function: Function,
     usage: Vec<RangeUsage>,
+    reads_before_writing: bool,
     plain: Program,
     /// Made when first needed, one for each [`Tracking`].
     tracked: [OnceLock<Program>; 4],
@@ -35,7 +36,14 @@ impl Shader {
         let usage = describe(&function, &mut reflection);
         let plain = lower(function.clone(), &reflection.input_slots, false);
         within_limit(plain.private_rows.start, limits::LIVE_VALUES, "values alive at once")?;
-        Ok(Self { reflection, function, usage, plain, tracked: Default::default() })
+        Ok(Self {
+            reads_before_writing: reads_before_writing(&function),
+            reflection,
+            function,
+            usage,
+            plain,
+            tracked: Default::default(),
+        })
     }
 
     pub fn reflection(&self) -> &Reflection {
@@ -51,6 +59,10 @@ impl Shader {
 
     pub(crate) fn usage(&self) -> &[RangeUsage] {
         &self.usage
+    }
+
+    pub(crate) fn reads_before_writing(&self) -> bool {
+        self.reads_before_writing
     }
 
     #[inline]

@@ -63,3 +63,25 @@ fn note_access(access: Access, args: &[Value], reflection: &mut Reflection, usag
     reflection.flags.writes_uavs |= access.op.writes();
     reflection.flags.needs_helper_lanes |= access.op.reads_quad();
 }
+
+/// Whether a batch has made its last read of a resource before it first writes one.
+pub fn reads_before_writing(function: &Function) -> bool {
+    let (mut has_written, mut last_read_ends) = (false, None);
+    for (id, block) in function.blocks.iter().enumerate() {
+        for &value in &block.body {
+            let Kind::Access(Access { op, .. }) = function[value].kind else { continue };
+            has_written |= op.writes();
+            if (op.reads() && has_written) || (op.writes() && last_read_ends.is_some_and(|end| id <= end)) {
+                return false;
+            }
+            // A read in a loop may happen again until the outermost loop ends.
+            let loops = std::iter::successors(block.in_loop, |&inner| function.loops[inner].parent);
+            if op.reads()
+                && let Some(outermost) = loops.last()
+            {
+                last_read_ends = Some(function.loops[outermost].last);
+            }
+        }
+    }
+    true
+}

@@ -3,13 +3,13 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use tilepass_lanes::{Group, LaneMask, lanes_mut};
+use tilepass_lanes::{Group, LaneMask, first_lanes, lanes_mut};
 use tilepass_texture::{
     self as texture, Address, Atomic, AtomicTarget, Batch, Descriptor, Input, Mark, Outputs, Sample,
 };
 
 use super::arithmetic::{blend, lanes_equal};
-use super::frame::{Frame, Sources};
+use super::frame::{Frame, Pass, Sources};
 use super::machine::Machine;
 use crate::Binding;
 use crate::ir::{Access, AccessOp, Lod, Role};
@@ -48,6 +48,9 @@ impl Machine<'_> {
         // An access always has a descriptor, and the sampler's role comes next.
         let index_operands = [call.args[0], if access.sampler_range.is_some() { call.args[1] } else { Operand::ZERO }];
         match index_operands.map(|operand| self.input(operand)) {
+            [Input::Uniform(resource), Input::Uniform(sampler)] if self.is_same_for_all(access, call) => {
+                self.access_once(access, call, [resource, sampler], results);
+            }
             [Input::Uniform(resource), Input::Uniform(sampler)] => {
                 self.access_alike(access, call, [resource, sampler], &mask, results)
             }
@@ -55,6 +58,23 @@ impl Machine<'_> {
         }
         if access.tracked {
             self.mark_results(access, call);
+        }
+    }
+
+    /// Whether every lane makes the same read, as a loop over a list of lights does.
+    #[inline]
+    fn is_same_for_all(&self, access: Access, call: &Call) -> bool {
+        let is_uniform = call.args.iter().rev().all(|arg| !matches!(arg, Operand::Row(_)));
+        is_uniform && !access.op.writes() && self.frame.pass == Pass::Plain
+    }
+
+    #[inline(never)]
+    fn access_once(&mut self, access: Access, call: &Call, indices: [u32; 2], results: [Option<RowId>; 4]) {
+        self.access_alike(access, call, indices, &first_lanes(4), results);
+        for row in results.into_iter().flatten() {
+            let row = &mut self.frame.rows[row as usize];
+            let value = Group::splat(row[0].0[0]);
+            row[..self.invocation.groups].fill(value);
         }
     }
 
@@ -115,8 +135,8 @@ impl Machine<'_> {
         results: [Option<RowId>; 4],
     ) {
         let (bindings, invocation) = (&self.bound.bindings, self.invocation);
-        let Frame { rows, scalars, reads, .. } = self.frame;
-        let (sources, outputs) = Sources::split(rows, scalars, &self.bound.uniforms, results);
+        let Frame { rows, scalars, reads, pass, .. } = self.frame;
+        let (sources, outputs) = Sources::split(rows, scalars, self.uniforms, results);
         let mut args = Arguments { access, by_role: [Input::ZERO; Role::COUNT] };
         let mut roles = access.roles;
         for &operand in &call.args {
@@ -135,8 +155,9 @@ impl Machine<'_> {
         }
         let sampler = find(access.sampler_range.map(|range| &bindings[usize::from(range)]), indices[1]);
         let marks = args.optional(Role::Undefined).map(|bits| stored_marks(bits, invocation.environment.taint, mask));
-        let mut batch = Batch::new(self.level, &mask[..invocation.groups]);
-        if access.tracked {
+        let groups = mask[..invocation.groups].iter().rposition(|&lanes| lanes != 0).map_or(0, |last| last + 1);
+        let mut batch = Batch::new(self.level, &mask[..groups]);
+        if access.tracked || (*pass == Pass::Probing && access.op.reads()) {
             batch.log = Some(&mut reads.new_taps);
             batch.taint = invocation.environment.taint;
             batch.pixels = invocation.pixels.map(|pixels| pixels.map(|row| &row[..]));

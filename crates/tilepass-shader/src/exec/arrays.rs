@@ -28,7 +28,7 @@ impl Default for GroupMemory {
 impl Machine<'_> {
     pub fn load(&mut self, array: ArrayId, call: &Call, mask: LaneMask) {
         let results = [call.results[0], None, None, None];
-        let split = Sources::split(&mut self.frame.rows, &self.frame.scalars, &self.bound.uniforms, results);
+        let split = Sources::split(&mut self.frame.rows, &self.frame.scalars, self.uniforms, results);
         let (sources, [Some(result), ..]) = split else { return };
         match (&self.program.arrays[array as usize], sources.get(call.args[0])) {
             (Storage::Table(words), index) => {
@@ -56,8 +56,7 @@ impl Machine<'_> {
         match (&self.program.arrays[array as usize], self.input(index)) {
             (Storage::Table(_), _) => {}
             (Storage::Shared(range), _) => {
-                let (sources, _) =
-                    Sources::split(&mut self.frame.rows, &self.frame.scalars, &self.bound.uniforms, [None; 4]);
+                let (sources, _) = Sources::split(&mut self.frame.rows, &self.frame.scalars, self.uniforms, [None; 4]);
                 write(level, self.group_memory, range, sources.get(index), sources.get(value), &mask);
             }
             (Storage::Private(rows), Input::Uniform(index)) => {

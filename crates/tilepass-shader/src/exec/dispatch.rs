@@ -6,7 +6,6 @@ use smallvec::SmallVec;
 use tilepass_lanes::{BATCH, GROUP, LaneMask, ZERO_ROW, first_lanes, lanes_mut};
 
 use super::frame::Frame;
-use super::machine::Stop;
 use super::reads::any_foreign;
 use super::{Environment, Executor, Invocation, UndefinedRead};
 use crate::lane_sets::{NO_LANES, or, without};
@@ -94,7 +93,7 @@ impl Executor {
         }
         let inputs = bound.shader().reflection().input_slots.len();
         for frame in &mut self.frames[..packing.frames()] {
-            let rows = frame.rows_for(bound.program());
+            let rows = frame.rows_for(bound.variant(true).program);
             if bound.tracking.is_some_and(|tracking| tracking.inputs) {
                 rows[inputs..2 * inputs].fill(ZERO_ROW);
             }
@@ -128,11 +127,11 @@ impl<'a> Dispatch<'a> {
         let at_once = (self.packing.groups_at_once() as u64).min(groups.end.saturating_sub(groups.start)).max(1);
         let slots = self.slots();
         self.fill_thread_ids(&slots, at_once as usize);
+        self.size_group_memory(at_once as usize);
         let (mut batches, mut planned) = (SmallVec::<[Invocation; 4]>::new(), 0);
         for first in groups.clone().step_by(at_once as usize) {
             let count = at_once.min(groups.end - first) as usize;
             self.fill_group_ids(&slots, first, count);
-            self.clear_group_memory(count);
             if std::mem::replace(&mut planned, count) != count {
                 batches = (0..self.packing.frames()).map(|frame| self.batch(frame, count)).collect();
             }
@@ -163,7 +162,7 @@ impl<'a> Dispatch<'a> {
             (1..groups).for_each(|group| lanes_mut(&mut frames[0].rows[row]).copy_within(..stride, group * stride));
         }
         for (group, starts) in lanes_mut(&mut *group_memory.starts).chunks_mut(stride).enumerate() {
-            starts.fill((group.min(groups - 1) * self.bound.program().shared_words) as u32);
+            starts.fill((group.min(groups - 1) * self.bound.variant(true).program.shared_words) as u32);
         }
     }
 
@@ -186,10 +185,9 @@ impl<'a> Dispatch<'a> {
         }
     }
 
-    /// Direct3D leaves it undefined, but a shader that reads it must not see which group ran before.
-    fn clear_group_memory(&mut self, groups: usize) {
-        self.executor.group_memory.words.clear();
-        self.executor.group_memory.words.resize(groups * self.bound.program().shared_words, 0);
+    /// The tracked program has the more memory, and lays the plain one's out in the same places.
+    fn size_group_memory(&mut self, groups: usize) {
+        self.executor.group_memory.words.resize(groups * self.bound.variant(true).program.shared_words, 0);
     }
 
     fn run_rectangle(&mut self, area: [Range<u32>; 2], origin: [u32; 2]) -> Result<(), Hung> {
@@ -201,7 +199,7 @@ impl<'a> Dispatch<'a> {
         let slots = self.slots();
         let mut pixels = [ZERO_ROW; 2];
         *self.executor.group_memory.starts = ZERO_ROW;
-        self.clear_group_memory(1);
+        self.size_group_memory(1);
         while ids.peek().is_some() {
             let mut count = 0;
             for (lane, id) in ids.by_ref().take(BATCH).enumerate() {
@@ -220,17 +218,8 @@ impl<'a> Dispatch<'a> {
         Ok(())
     }
 
-    /// Takes turns among the batches, each running up to its next barrier.
     fn run_batches(&mut self, batches: &[Invocation]) -> Result<(), Hung> {
-        for (frame, batch) in self.executor.frames.iter_mut().zip(batches) {
-            frame.start(self.bound, batch);
-        }
-        let mut paused = true;
-        while std::mem::take(&mut paused) {
-            for (frame, batch) in batches.iter().enumerate() {
-                paused |= self.executor.resume(frame, self.bound, batch)? == Stop::Barrier;
-            }
-        }
+        self.executor.run_batches(self.bound, batches)?;
         let logs = self.executor.frames[..batches.len()].iter().map(|frame| &frame.reads);
         if self.bound.tracks_marks() && logs.clone().any(|log| !log.is_empty()) {
             let foreign = logs.clone().any(|log| any_foreign(log.reached()));

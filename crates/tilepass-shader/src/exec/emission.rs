@@ -65,7 +65,7 @@ impl Emission {
 
 impl Machine<'_> {
     pub fn emit(&mut self, stream: u8, call: &Call, mask: LaneMask) {
-        let (sources, _) = Sources::split(&mut self.frame.rows, &self.frame.scalars, &self.bound.uniforms, [None; 4]);
+        let (sources, _) = Sources::split(&mut self.frame.rows, &self.frame.scalars, self.uniforms, [None; 4]);
         let values: SmallVec<[Input; 32]> = call.args.iter().map(|&arg| sources.get(arg)).collect();
         for lane in lanes(mask) {
             let strips = &mut self.emission.lanes[lane];

@@ -5,7 +5,7 @@ use tilepass_texture::{Input, Outputs};
 
 use super::reads::ReadLog;
 use super::{Invocation, Output};
-use crate::BoundShader;
+use crate::binding::{BoundShader, Variant};
 use crate::ir::BlockId;
 use crate::lane_sets::{NO_LANES, and, or};
 use crate::program::{Operand, Program, RowId};
@@ -23,6 +23,17 @@ pub struct Frame {
     pub waiting: Waiting,
     pub instructions_run: u64,
     pub reads: ReadLog,
+    pub pass: Pass,
+}
+
+/// How a batch treats undefined data.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Pass {
+    #[default]
+    Plain,
+    /// The plain program, which stops at the first undefined read.
+    Probing,
+    Tracked,
 }
 
 impl Frame {
@@ -35,8 +46,9 @@ impl Frame {
     }
 
     #[inline]
-    pub fn start(&mut self, bound: &BoundShader, invocation: &Invocation) {
-        let program = bound.program();
+    pub fn start(&mut self, bound: &BoundShader, invocation: &Invocation, pass: Pass) {
+        self.pass = pass;
+        let program = self.variant(bound).program;
         for row in &mut self.rows_for(program)[program.private_rows.clone()] {
             row[..invocation.groups].fill(Group::ZERO);
         }
@@ -55,10 +67,16 @@ impl Frame {
     }
 
     #[inline]
+    pub fn variant<'a>(&self, bound: &'a BoundShader) -> Variant<'a> {
+        bound.variant(self.pass == Pass::Tracked)
+    }
+
+    #[inline]
     pub fn output<'a>(&'a self, bound: &BoundShader, index: usize) -> Output<'a> {
-        match bound.program().outputs.get(index) {
+        let Variant { program, uniforms } = self.variant(bound);
+        match program.outputs.get(index) {
             Some(&Operand::Row(row)) => Output::Row(&self.rows[row as usize]),
-            Some(&Operand::Uniform(index)) => Output::Uniform(bound.uniforms[index as usize]),
+            Some(&Operand::Uniform(index)) => Output::Uniform(uniforms[index as usize]),
             Some(&Operand::Scalar(index)) => Output::Uniform(self.scalars[index as usize]),
             None => Output::Uniform(0),
         }
@@ -81,6 +99,10 @@ impl Waiting {
         }
         self.occupied.clear();
         self.occupied.resize(blocks.div_ceil(64), 0);
+    }
+
+    pub fn clear(&mut self) {
+        self.occupied.fill(0);
     }
 
     #[inline]

@@ -25,6 +25,7 @@ pub struct Machine<'a> {
     pub level: Level,
     pub bound: &'a BoundShader,
     pub program: &'a Program,
+    pub uniforms: &'a [u32],
     pub native: Option<&'a Code>,
     pub invocation: &'a Invocation<'a>,
     pub frame: &'a mut Frame,
@@ -127,7 +128,7 @@ impl Machine<'_> {
 
     #[inline(always)]
     fn run(&mut self, run: usize, running: &Running) {
-        let (Frame { rows, scalars, spills, .. }, uniforms) = (&mut *self.frame, &self.bound.uniforms);
+        let (Frame { rows, scalars, spills, .. }, uniforms) = (&mut *self.frame, self.uniforms);
         let registers = Registers { rows: &mut rows[..self.program.rows + SCRATCH_ROWS], uniforms, scalars, spills };
         match self.native {
             Some(code) => code.run(run, registers, running),
@@ -139,7 +140,14 @@ impl Machine<'_> {
     fn call(&mut self, call: &Call, running: &mut Running) {
         let (mask, live) = (running.mask, and(running.mask, self.frame.live));
         match call.kind {
-            Kind::Access(access) => self.access(access, call, if access.op.writes() { live } else { mask }),
+            Kind::Access(access) => {
+                self.access(access, call, if access.op.writes() { live } else { mask });
+                // Only a probing pass leaves taps behind, and it has no need to go on.
+                if !self.frame.reads.new_taps.is_empty() {
+                    self.frame.waiting.clear();
+                    *running = NO_LANES.into();
+                }
+            }
             Kind::Load(array) => self.load(array, call, mask),
             Kind::Store(array) => self.store(array, call, mask),
             Kind::Atomic(array, op) => self.atomic(array, op, call, mask),
@@ -163,14 +171,14 @@ impl Machine<'_> {
     pub fn input(&self, operand: Operand) -> Input<'_> {
         match operand {
             Operand::Row(row) => Input::Lanes(&self.frame.rows[row as usize]),
-            Operand::Uniform(index) => Input::Uniform(self.bound.uniforms[index as usize]),
+            Operand::Uniform(index) => Input::Uniform(self.uniforms[index as usize]),
             Operand::Scalar(index) => Input::Uniform(self.frame.scalars[index as usize]),
         }
     }
 
     #[inline]
     pub fn split(&mut self, results: [Option<RowId>; 4]) -> (Sources<'_>, Outputs<'_>) {
-        Sources::split(&mut self.frame.rows, &self.frame.scalars, &self.bound.uniforms, results)
+        Sources::split(&mut self.frame.rows, &self.frame.scalars, self.uniforms, results)
     }
 
     /// Computes a call's first two results lane by lane, as the low and the high word of one number.

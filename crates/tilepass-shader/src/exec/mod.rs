@@ -22,8 +22,9 @@ use tilepass_lanes::{LaneMask, Level, Row};
 
 use self::arrays::GroupMemory;
 use self::emission::Emission;
-use self::frame::Frame;
+use self::frame::{Frame, Pass};
 use self::machine::{Machine, Stop};
+use crate::binding::Variant;
 use crate::{BoundShader, Hung};
 
 /// One worker's scratch memory. Its thread must be in [`FloatMode::flush_denormals`](tilepass_lanes::FloatMode).
@@ -64,7 +65,7 @@ impl Executor {
 
     /// One row for each input slot, to fill before [`Executor::run`], which leaves them as they are.
     pub fn inputs(&mut self, bound: &BoundShader) -> &mut [Row] {
-        &mut self.frames[0].rows_for(bound.program())[..bound.shader().reflection().input_slots.len()]
+        &mut self.frames[0].rows_for(bound.variant(true).program)[..bound.shader().reflection().input_slots.len()]
     }
 
     /// The marks of each input slot, within [`Marks::INPUT_BITS`]. To be filled before each run under
@@ -72,24 +73,56 @@ impl Executor {
     pub fn input_marks(&mut self, bound: &BoundShader) -> &mut [Row] {
         let marked = bound.tracking.is_some_and(|tracking| tracking.inputs);
         let count = if marked { bound.shader().reflection().input_slots.len() } else { 0 };
-        &mut self.frames[0].rows_for(bound.program())[count..2 * count]
+        &mut self.frames[0].rows_for(bound.variant(true).program)[count..2 * count]
     }
 
     /// Runs one batch, and returns the live lanes that were not discarded.
     pub fn run(&mut self, bound: &BoundShader, invocation: &Invocation) -> Result<LaneMask, Hung> {
-        self.frames[0].start(bound, invocation);
-        if bound.shader().reflection().geometry.is_some() {
-            self.emission.start(bound.shader().reflection());
-        }
-        while self.resume(0, bound, invocation)? == Stop::Barrier {}
+        self.run_batches(bound, std::slice::from_ref(invocation))?;
         Ok(self.frames[0].live)
     }
 
+    /// Runs batches that share barriers, without marks for as long as that is safe.
+    #[inline]
+    fn run_batches(&mut self, bound: &BoundShader, batches: &[Invocation]) -> Result<(), Hung> {
+        if !bound.tracks_marks() {
+            return self.run_pass(bound, batches, Pass::Plain);
+        }
+        // A batch that follows one with undefined reads will most likely have some too.
+        if bound.can_try_without_marks() && batches.len() == 1 && self.frames[0].reads.is_empty() {
+            self.run_pass(bound, batches, Pass::Probing)?;
+            if self.frames[0].reads.new_taps.is_empty() {
+                return Ok(());
+            }
+        }
+        self.run_pass(bound, batches, Pass::Tracked)
+    }
+
+    /// Takes turns among the batches, each running up to its next barrier.
+    fn run_pass(&mut self, bound: &BoundShader, batches: &[Invocation], pass: Pass) -> Result<(), Hung> {
+        self.frames.iter_mut().zip(batches).for_each(|(frame, batch)| frame.start(bound, batch, pass));
+        if bound.shader().reflection().flags.uses_group_memory {
+            // Direct3D leaves it undefined, but a shader that reads it must not see which group ran before.
+            self.group_memory.words.fill(0);
+        }
+        if bound.shader().reflection().geometry.is_some() {
+            self.emission.start(bound.shader().reflection());
+        }
+        let mut paused = true;
+        while std::mem::take(&mut paused) {
+            for (frame, batch) in batches.iter().enumerate() {
+                paused |= self.resume(frame, bound, batch)? == Stop::Barrier;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
     fn resume(&mut self, frame: usize, bound: &BoundShader, invocation: &Invocation) -> Result<Stop, Hung> {
         let Self { level, frames, group_memory, emission } = self;
-        let (frame, program) = (&mut frames[frame], bound.program());
+        let (Variant { program, uniforms }, frame) = (frames[frame].variant(bound), &mut frames[frame]);
         let native = program.native_code(*level);
-        Machine { level: *level, bound, program, native, invocation, frame, group_memory, emission }.resume()
+        Machine { level: *level, bound, program, uniforms, native, invocation, frame, group_memory, emission }.resume()
     }
 
     /// An output slot of the last run, which must have been of `bound`.

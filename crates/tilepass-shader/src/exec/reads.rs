@@ -59,6 +59,7 @@ impl Default for ReadLog {
 
 impl ReadLog {
     pub fn reset(&mut self) {
+        self.new_taps.clear();
         if !std::mem::replace(&mut self.is_clear, true) {
             self.reads.clear();
             self.bits_taken = [[0; 2]; BATCH];
@@ -160,7 +161,7 @@ impl Machine<'_> {
 
     pub fn note_marks(&mut self, call: &Call, mask: LaneMask) {
         let Frame { rows, scalars, reads: log, live, .. } = self.frame;
-        let marks = Sources::split(rows, scalars, &self.bound.uniforms, [None; 4]).0.get(call.args[0]);
+        let marks = Sources::split(rows, scalars, self.uniforms, [None; 4]).0.get(call.args[0]);
         log.is_clear = false;
         match call.kind {
             Kind::Reach => accumulate(self.level, marks, &and(mask, *live), &mut log.reached),

@@ -71,6 +71,20 @@ fn marks_follow_values_through_group_memory() {
 }
 
 #[test]
+fn a_batch_that_starts_again_with_marks_writes_only_once() {
+    let inputs: Vec<Words> = (0..768).map(|thread| [if thread == 300 { 5 } else { 6 }; 4]).collect();
+    for name in ["cs_count_before_reading", "cs_count_after_reading"] {
+        each_form(name, |shader, executor| {
+            let bindings = vec![undefined_buffer(FLOATS, Format::R32Float, 5..6)];
+            let outcome =
+                Job { bindings, checking: Checking::Resources, ..job(&inputs) }.run(shader, executor).unwrap();
+            assert_eq!(places(&outcome), [(FLOATS, 5)]);
+            assert!(outcome.outputs.iter().all(|slots| slots[1] == [1; 4]));
+        });
+    }
+}
+
+#[test]
 fn nothing_is_tracked_while_all_is_defined() {
     each_form("cs_marks", |shader, _| {
         assert!(!bind(shader, &[undefined_buffer(FLOATS, Format::R32Float, 0..0)], Checking::Resources).tracks_marks());

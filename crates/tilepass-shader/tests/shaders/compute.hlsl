@@ -220,3 +220,16 @@ Buffer<unorm float> colours : register(t2);
     GroupMemoryBarrierWithGroupSync();
     PUT(0, partial[inputs[id].x]);
 }
+
+[numthreads(64, 1, 1)] void cs_count_before_reading(THREAD) {
+    outputs[id * 8 + 1] += 1;
+    DeviceMemoryBarrier();
+    PUT(0, asuint(floats[inputs[id].x]));
+}
+
+[numthreads(64, 1, 1)] void cs_count_after_reading(THREAD) {
+    uint value = asuint(floats[inputs[id].x]);
+    DeviceMemoryBarrier();
+    outputs[id * 8 + 1] += 1;
+    PUT(0, value);
+}
