@@ -108,6 +108,17 @@ impl<S: Simd> I32<S> {
     }
 
     #[inline(always)]
+    pub fn sign_bits(self) -> u16 {
+        self.0.sign_bits(self.1)
+    }
+
+    /// Like `self.lt(0).select(..)`, but with no mask in between.
+    #[inline(always)]
+    pub fn select_by_sign(self, if_negative: U32<S>, otherwise: U32<S>) -> U32<S> {
+        U32(self.0, self.0.select_by_sign(self.1, if_negative.1, otherwise.1))
+    }
+
+    #[inline(always)]
     pub fn abs(self) -> Self {
         self.max(-self)
     }

@@ -76,6 +76,7 @@ impl Backend for Avx2 {
         lt_f32(a, b) = _mm256_cmp_ps::<_CMP_LT_OQ>(a, b);
         le_f32(a, b) = _mm256_cmp_ps::<_CMP_LE_OQ>(a, b);
         select(mask, a, b) = _mm256_blendv_ps(b, a, mask);
+        select_by_sign(signs, a, b) = _mm256_blendv_ps(b, a, signs);
     }
 
     both_halves! { std::convert::identity, std::convert::identity;
@@ -167,6 +168,11 @@ impl Backend for Avx2 {
             let (low, high) = (_mm256_castsi256_ps(mask[0]), _mm256_castsi256_ps(mask[1]));
             (_mm256_movemask_ps(low) | _mm256_movemask_ps(high) << 8) as u16
         }
+    }
+
+    #[inline(always)]
+    fn sign_bits(self, a: Bits) -> u16 {
+        self.mask_to_bits(a)
     }
 
     #[inline(always)]

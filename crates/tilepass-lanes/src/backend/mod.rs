@@ -98,6 +98,16 @@ pub trait Backend: Copy + Send + Sync + 'static {
         None
     }
 
+    #[inline(always)]
+    fn sign_bits(self, a: Self::Bits) -> u16 {
+        self.mask_to_bits(self.gt_i32(self.splat(0), a))
+    }
+
+    #[inline(always)]
+    fn select_by_sign(self, signs: Self::Bits, a: Self::Bits, b: Self::Bits) -> Self::Bits {
+        self.select(self.gt_i32(self.splat(0), signs), a, b)
+    }
+
     fn mask_of_bits(self, bits: u16) -> Self::Truth;
     fn mask_to_bits(self, mask: Self::Truth) -> u16;
     fn mask_to_lanes(self, mask: Self::Truth) -> Self::Bits;

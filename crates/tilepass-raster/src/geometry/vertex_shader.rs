@@ -7,7 +7,7 @@ use tilepass_shader::{Hung, InputSlot, Marks};
 use tilepass_texture::{Mark, Reader, read_elements};
 
 use super::stage::Stages;
-use crate::pipeline::Fetch;
+use crate::pipeline::{Fetch, rows_at};
 use crate::{Draw, InputRate, VertexBuffer};
 
 /// Bytes of a vertex buffer that one lane fetched though they are undefined.
@@ -83,13 +83,9 @@ fn find_offsets(draw: &Draw, fetch: &Fetch, stride: u32, [vertices, instances]: 
 
 /// The input row that each channel of an element feeds.
 fn channels<'a>(fetch: &Fetch, rows: &'a mut [Row]) -> [Option<&'a mut [Group]>; 4] {
-    let mut channels = [None, None, None, None];
-    for (slot, row) in rows.iter_mut().enumerate() {
-        if let Some(channel) = fetch.slots.iter().position(|fed| *fed == Some(slot)) {
-            channels[channel] = Some(&mut row[..]);
-        }
-    }
-    channels
+    let [r, g, b, a] = rows_at(rows, &fetch.slots);
+    let groups = |row: Option<&'a mut Row>| row.map(|row| &mut row[..]);
+    [groups(r), groups(g), groups(b), groups(a)]
 }
 
 /// An unbound buffer reads as zero bits, so channels that the format lacks keep their defaults.

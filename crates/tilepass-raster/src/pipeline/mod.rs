@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 pub(crate) use fetch::Fetch;
 pub(crate) use streams::StreamLayout;
+use tilepass_lanes::Row;
 use tilepass_shader::{Flags, InputSlot, Location, OutputSlot, Reflection, Shader};
 pub(crate) use varyings::{Class, Interpolated, Varyings};
 
@@ -144,4 +145,16 @@ pub(crate) fn output_slot(stage: &Reflection, register: u32, component: u32) -> 
 /// The components that a mask names.
 pub(crate) fn components(mask: u8) -> impl Iterator<Item = u32> {
     (0..4).filter(move |component| mask >> component & 1 != 0)
+}
+
+/// The input rows of up to four different slots.
+#[inline]
+pub(crate) fn rows_at<'a>(rows: &'a mut [Row], slots: &[Option<usize>; 4]) -> [Option<&'a mut Row>; 4] {
+    let mut found = [None, None, None, None];
+    for (slot, row) in rows.iter_mut().enumerate() {
+        if let Some(place) = slots.iter().position(|wanted| *wanted == Some(slot)) {
+            found[place] = Some(row);
+        }
+    }
+    found
 }

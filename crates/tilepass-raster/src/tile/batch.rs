@@ -36,6 +36,8 @@ pub struct Batch {
     /// By group.
     pub coverage: [Coverage; GROUPS],
     pub live: LaneMask,
+    /// The groups whose quads are all of one primitive, and the others, as bits.
+    pub kinds: [u16; 2],
 }
 
 /// One bit for each quad that has any of these lanes.
@@ -48,7 +50,7 @@ fn quads_with(lanes: u16) -> usize {
 impl Batch {
     pub fn new() -> Self {
         let (coverage, quad_coverage) = ([Coverage::NONE; GROUPS], [[0; ROOM]; 4]);
-        Self { groups: 0, primitives: [0; ROOM], quads: [0; ROOM], quad_coverage, coverage, live: LaneMask::default() }
+        Self { groups: 0, primitives: [0; ROOM], quads: [0; ROOM], quad_coverage, coverage, live: LaneMask::default(), kinds: [0; 2] }
     }
 
     #[inline(always)]
@@ -61,10 +63,22 @@ impl Batch {
         &self.quads.as_chunks().0[group % GROUPS]
     }
 
+    /// Sixteen quads, for four groups.
+    #[inline(always)]
+    pub fn sixteen_quads(&self, first_group: usize) -> &[u32; 16] {
+        &self.quads.as_chunks().0[first_group / 4 % 4]
+    }
+
     #[inline(always)]
     pub fn primitives<'a>(&self, chunk: &'a Chunk, group: usize) -> [&'a Primitive; 4] {
         let primitive = |quad: usize| &chunk.primitives[self.primitives[4 * (group % GROUPS) + quad] as usize];
         [primitive(0), primitive(1), primitive(2), primitive(3)]
+    }
+
+    /// The primitive of a group's first quad, for all four.
+    #[inline(always)]
+    pub fn only_primitive<'a>(&self, chunk: &'a Chunk, group: usize) -> [&'a Primitive; 4] {
+        [&chunk.primitives[self.primitives[4 * (group % GROUPS)] as usize]; 4]
     }
 
     /// Starts afresh with as many fragments as fit, and returns the first that is left.
@@ -73,25 +87,28 @@ impl Batch {
     #[inline(always)]
     pub fn fill<const WORDS: usize>(&mut self, fragments: &Fragments, range: Range<usize>, may_overlap: bool) -> usize {
         let (mut count, mut next) = (0, range.start);
-        for fragment in &fragments.list[range] {
+        for &fragment in &fragments.list[range] {
             let words = if WORDS == 1 { [fragment.coverage, 0, 0, 0] } else { fragments.coverage(next).0 };
             let lanes = any_sample(words[0] | words[1] | words[2] | words[3]);
-            if may_overlap && self.open_group_holds::<WORDS>(count, fragment.block, lanes) {
+            // Only the first fragments of a primitive can meet those of another in a group.
+            let is_mixed = self.primitives[count / 4 * 4 % QUADS] != fragment.primitive;
+            if may_overlap && is_mixed && self.open_group_holds::<WORDS>(count, fragment.block, lanes) {
                 count = self.close_group(count);
             }
             if count > QUADS - 4 {
                 break;
             }
-            let (listed, more) = &LISTED[quads_with(lanes)];
+            let ([a, b, c, d], more) = LISTED[quads_with(lanes)];
+            let first = 4 * fragment.block;
             self.primitives[count..][..4].fill(fragment.primitive);
-            for index in 0..4 {
-                self.quads[count + index] = 4 * fragment.block + listed[index];
-                (0..WORDS)
-                    .for_each(|word| self.quad_coverage[word][count + index] = words[word] >> (4 * listed[index] % 16));
+            self.quads[count..][..4].copy_from_slice(&[first + a, first + b, first + c, first + d]);
+            for word in 0..WORDS {
+                let moved = |quad: u32| words[word].wrapping_shr(4 * quad);
+                self.quad_coverage[word][count..][..4].copy_from_slice(&[moved(a), moved(b), moved(c), moved(d)]);
             }
             (count, next) = (count + more, next + 1);
         }
-        (self.groups, self.live) = (self.close_group(count) / 4, LaneMask::default());
+        (self.groups, self.live, self.kinds) = (self.close_group(count) / 4, LaneMask::default(), [0; 2]);
         for group in 0..self.groups() {
             let word = |word: usize| match word < WORDS {
                 true => (0..4)
@@ -100,19 +117,19 @@ impl Batch {
             };
             let coverage = Coverage([word(0), word(1), word(2), word(3)]);
             (self.coverage[group], self.live[group]) = (coverage, coverage.any());
+            // Fragments come in the order of their primitives.
+            self.kinds[0] |= u16::from(self.primitives[4 * group] == self.primitives[4 * group + 3]) << group;
         }
+        self.kinds[1] = ((1u32 << self.groups()) - 1) as u16 & !self.kinds[0];
         next
     }
 
     #[inline(always)]
     fn open_group_holds<const WORDS: usize>(&self, count: usize, block: u32, lanes: u16) -> bool {
-        let is_of_block = |back: usize| self.quads[count.wrapping_sub(back) % QUADS] / 4 == block;
-        (is_of_block(1) | is_of_block(2) | is_of_block(3))
-            && (count / 4 * 4..count).any(|index| {
-                let (quad, covered) =
-                    (self.quads[index], (0..WORDS).fold(0, |all, word| all | self.quad_coverage[word][index]));
-                quad / 4 == block && lanes >> (quad % 4 * 4) & any_sample(covered & FIRST_QUAD) != 0
-            })
+        (count / 4 * 4..count).any(|index| {
+            let (quad, covered) = (self.quads[index], (0..WORDS).fold(0, |all, word| all | self.quad_coverage[word][index]));
+            quad / 4 == block && lanes >> (quad % 4 * 4) & any_sample(covered & FIRST_QUAD) != 0
+        })
     }
 
     /// Pads the last group with copies of its last quad that cover nothing, and returns the new count.

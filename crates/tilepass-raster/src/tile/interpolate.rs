@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
-use tilepass_lanes::{F32, GROUP, Group, I32, Level, Mask, Row, Simd, U32, kernel, quad_pattern};
+use tilepass_lanes::{F32, GROUP, GROUPS, Group, I32, Level, Mask, Row, Simd, U32, kernel, quad_pattern, set_lanes};
 use tilepass_shader::{AttributeEvaluator, Evaluation, InputSlot, Interpolation, Location};
 
 use super::batch::Batch;
 use super::edges::Edge;
 use super::fragments::Fragments;
-use super::place::Place;
+use super::place::{Place, each_four_times, pixels_of};
 use crate::geometry::primitive::{HALF_PIXEL, PIXEL, SUBPIXEL_BITS};
 use crate::geometry::{Chunk, Primitive};
-use crate::pipeline::Interpolated;
+use crate::pipeline::{Interpolated, rows_at};
 use crate::prepared::Prepared;
 
 /// One word of each quad, in all four of its lanes.
@@ -139,6 +139,18 @@ impl Pixels<'_> {
         Triangles::new(s, self.batch.primitives(self.chunk, group), positions)
     }
 
+    /// Visits the groups of one primitive first, for which a quarter of the loads will do.
+    #[inline(always)]
+    fn for_each_group<S: Simd>(&self, s: S, mut visit: impl FnMut(usize, Triangles<S>)) {
+        let (batch, chunk, [xs, ys]) = (self.batch, self.chunk, self.positions);
+        for group in set_lanes(batch.kinds[0]) {
+            visit(group, Triangles::new(s, batch.only_primitive(chunk, group), [s.load_i32(&xs[group]), s.load_i32(&ys[group])]));
+        }
+        for group in set_lanes(batch.kinds[1]) {
+            visit(group, Triangles::new(s, batch.primitives(chunk, group), [s.load_i32(&xs[group]), s.load_i32(&ys[group])]));
+        }
+    }
+
     /// From the centre, in sub-pixels. The centroid of a partly covered pixel is its first covered sample.
     #[inline(always)]
     fn offsets<S: Simd>(&self, s: S, group: usize, location: Location) -> [I32<S>; 2] {
@@ -166,8 +178,8 @@ pub fn interpolate(pixels: &Pixels, shares: &mut [Row; 2], inputs: &mut [Row]) {
             Interpolation::Perspective(location) => weigh::<true>(pixels.level, pixels, location, shares),
             Interpolation::NoPerspective(location) => weigh::<false>(pixels.level, pixels, location, shares),
         }
-        for &(quad, slots) in quads {
-            mix(pixels.level, pixels, quad, slots, (*mode != Interpolation::Constant).then_some(shares), inputs);
+        for (quad, slots) in quads {
+            mix(pixels.level, pixels, *quad, (*mode != Interpolation::Constant).then_some(shares), rows_at(inputs, slots));
         }
     }
 }
@@ -194,46 +206,49 @@ kernel! {
     /// Fills a batch as [`Batch::fill`] does, and finds each lane's pixel.
     pub fn gather_batch[const WORDS: usize](s, batch: &mut Batch, fragments: &Fragments, range: Range<usize>, may_overlap: bool, place: &Place, positions: &mut [Row; 2]) -> usize {
         let (next, place) = (batch.fill::<WORDS>(fragments, range, may_overlap), *place);
-        for group in 0..batch.groups() {
-            let [x, y] = place.positions(s, batch.quads(group));
-            x.store(&mut positions[0][group]);
-            y.store(&mut positions[1][group]);
+        for first in (0..batch.groups()).step_by(4) {
+            let corners: [[u32; 4]; 4] = bytemuck::cast(place.quad_corners(s.load_array(batch.sixteen_quads(first))).to_array());
+            for (group, corners) in (first / 4 * 4..).zip(&corners) {
+                let [x, y] = pixels_of(each_four_times(s, corners));
+                x.store(&mut positions[0][group % GROUPS]);
+                y.store(&mut positions[1][group % GROUPS]);
+            }
         }
         next
     }
 
     /// Finds the shares of the second and the third vertex in each lane.
     fn weigh[const PERSPECTIVE: bool](s, pixels: &Pixels, location: Location, shares: &mut [Row; 2]) {
-        for group in 0..pixels.batch.groups() {
+        pixels.for_each_group(s, #[inline(always)] |group, triangles| {
             let offsets = if location == Location::Centre { [s.i32(0); 2] } else { pixels.offsets(s, group, location) };
-            let weights = pixels.triangles(s, group).weights(offsets, PERSPECTIVE);
+            let weights = triangles.weights(offsets, PERSPECTIVE);
             weights.second.store(&mut shares[0][group]);
             weights.third.store(&mut shares[1][group]);
-        }
+        });
     }
 
     /// Fills the rows that one quad of each record feeds. Without shares, they take the leading vertex's words.
-    fn mix(s, pixels: &Pixels, quad: usize, slots: [Option<usize>; 4], shares: Option<&[Row; 2]>, inputs: &mut [Row]) {
-        let records = &pixels.chunk.records[quad..];
-        for group in 0..pixels.batch.groups() {
-            let triangles = pixels.triangles(s, group);
-            let Some([second, third]) = shares else {
+    fn mix(s, pixels: &Pixels, quad: usize, shares: Option<&[Row; 2]>, rows: [Option<&mut Row>; 4]) {
+        let (records, mut rows) = (&pixels.chunk.records[quad..], rows);
+        let Some([second, third]) = shares else {
+            return pixels.for_each_group(s, #[inline(always)] |group, triangles| {
                 let values = triangles.record(records, 0);
                 for word in 0..4 {
-                    if let Some(slot) = slots[word] {
-                        spread(values, word).store(&mut inputs[slot][group]);
+                    if let Some(row) = &mut rows[word] {
+                        spread(values, word).store(&mut row[group]);
                     }
                 }
-                continue;
-            };
+            });
+        };
+        pixels.for_each_group(s, #[inline(always)] |group, triangles| {
             let (second, third) = (s.load_f32(&second[group]), s.load_f32(&third[group]));
             let (weights, gradients) = (Weights { second, third, w: second }, triangles.gradients(records));
             for word in 0..4 {
-                if let Some(slot) = slots[word] {
-                    weights.mix(gradients, word).store(&mut inputs[slot][group]);
+                if let Some(row) = &mut rows[word] {
+                    weights.mix(gradients, word).store(&mut row[group]);
                 }
             }
-        }
+        });
     }
 
     /// Fills the row of a system value that no vertex carries.

@@ -69,7 +69,7 @@ kernel! {
         }
     }
 
-    pub fn blend_bytes(s, merge: &Merge, is_swapped: bool, weights: &Weights, plane: &mut Plane) {
+    pub fn blend_bytes[const MULTISAMPLED: bool](s, merge: &Merge, is_swapped: bool, weights: &Weights, plane: &mut Plane) {
         let (source, weights) = (in_byte_order(merge, is_swapped), *weights);
         for group in 0..merge.batch.groups() {
             let (quads, alpha) = (merge.batch.quads(group), s.load_f32(&source[ALPHA][group]).saturate());
@@ -79,7 +79,8 @@ kernel! {
                 terms[channel] = s.load_f32(&source[channel][group]).saturate() * ((alpha * own[1] + own[0]) * 255.0);
                 kept[channel / ALPHA] = alpha * other[1] + other[0];
             }
-            let writes = Writes::new(plane, quads, &merge.coverage[group]);
+            let coverage = &merge.coverage[group];
+            let writes = if MULTISAMPLED { Writes::new(plane, quads, coverage) } else { Writes::of_one_sample(coverage) };
             for sample in 0..writes.samples {
                 let (old, mut texels) = (plane.gather(s, sample, 0, quads), s.u32(0));
                 for channel in 0..4 {

@@ -3,7 +3,7 @@
 //! A tile is rows of 4×4 *blocks*, each one SIMD value. A block is four 2×2 *quads*, the unit of shading. Both
 //! quads in a block and pixels in a quad run left to right, then down.
 
-use tilepass_lanes::{I32, Simd};
+use tilepass_lanes::{I32, Simd, U32};
 use tilepass_texture::Rect;
 
 pub const BLOCK: u32 = 4;
@@ -67,15 +67,31 @@ impl Place {
         [self.rect.left + column * BLOCK + LANE_X[pixel % 16], self.rect.top + row * BLOCK + LANE_Y[pixel % 16]]
     }
 
+    /// The first pixel of each quad on the surface, with y in the high half.
+    #[inline(always)]
+    pub fn quad_corners<S: Simd>(&self, quads: U32<S>) -> U32<S> {
+        let x = (quads & ((4 << self.shift) - 4)) + ((quads & 1) << 1);
+        let y = ((quads >> self.shift) & !3) + (quads & 2);
+        x + (y << 16) + (self.rect.left | self.rect.top << 16)
+    }
+
     /// Each lane's pixel on the surface.
     #[inline(always)]
     pub fn positions<S: Simd>(&self, s: S, quads: &Quads) -> [I32<S>; 2] {
-        let quad = s.load_quads([&[quads[0]; 4], &[quads[1]; 4], &[quads[2]; 4], &[quads[3]; 4]]);
-        let (block, lane) = (quad >> 2, s.lane_index());
-        let x = ((block & ((1 << self.shift) - 1)) << 2) + ((quad & 1) << 1) + (lane & 1);
-        let y = ((block >> self.shift) << 2) + (quad & 2) + ((lane >> 1) & 1);
-        [(x + self.rect.left).as_i32(), (y + self.rect.top).as_i32()]
+        pixels_of(self.quad_corners(each_four_times(s, quads)))
     }
+}
+
+#[inline(always)]
+pub fn each_four_times<S: Simd>(s: S, values: &[u32; 4]) -> U32<S> {
+    s.load_quads([&[values[0]; 4], &[values[1]; 4], &[values[2]; 4], &[values[3]; 4]])
+}
+
+/// Each lane's x and y, from its quad's corner.
+#[inline(always)]
+pub fn pixels_of<S: Simd>(corners: U32<S>) -> [I32<S>; 2] {
+    let both = corners + corners.simd().load_quads([&[0, 1, 1 << 16, 1 << 16 | 1]; 4]);
+    [(both & 0xffff).as_i32(), (both >> 16).as_i32()]
 }
 
 /// The lanes of the block whose corner is (`x`, `y`) that lie in `rect`.

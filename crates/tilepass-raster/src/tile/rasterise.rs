@@ -14,19 +14,6 @@ use super::shapes::{Candidate, Shapes};
 use crate::geometry::Chunk;
 use crate::prepared::Prepared;
 
-/// For each column of blocks in a tile, the x of its lanes; and for each row, their y.
-static COLUMNS: [Group; 32] = lanes_along(LANE_X);
-static ROWS: [Group; 32] = lanes_along(LANE_Y);
-
-const fn lanes_along(within_block: [u32; GROUP]) -> [Group; 32] {
-    let (mut groups, mut lane) = ([Group::ZERO; 32], 0);
-    while lane < 32 * GROUP {
-        groups[lane / GROUP].0[lane % GROUP] = (lane / GROUP) as u32 * BLOCK + within_block[lane % GROUP];
-        lane += 1;
-    }
-    groups
-}
-
 pub struct Rasteriser<'a> {
     pub prepared: &'a Prepared<'a>,
     pub place: &'a Place,
@@ -99,8 +86,8 @@ impl Blocks<'_> {
             |group: &Group| group.0[candidate.shape()] as i32,
             |group: &Group| f32::from_bits(group.0[candidate.shape()]),
         );
-        let x = s.load_i32(&COLUMNS[(block & ((1 << self.shift) - 1)) % 32]);
-        let y = s.load_i32(&ROWS[(block >> self.shift) % 32]);
+        let x = (s.load_array(&LANE_X) + (block as u32 & ((1 << self.shift) - 1)) * BLOCK).as_i32();
+        let y = (s.load_array(&LANE_Y) + (block as u32 >> self.shift) * BLOCK).as_i32();
         let beyond_bounds =
             if candidate.lanes() == u16::MAX { s.i32(0) } else { s.mask(!candidate.lanes()).to_u32().as_i32() };
         let mut edges = [x; 3];
@@ -115,18 +102,18 @@ impl Blocks<'_> {
             if !FILLED {
                 outside |= (edges[0] + int(&at[0])) | (edges[1] + int(&at[1])) | (edges[2] + int(&at[2]));
             }
-            let mut fails = outside.lt(0);
+            
             if DEPTH {
                 let depth = test
                     .encoding
                     .encode((centre + float(&shapes.depth_to_sample[sample % 16])).clamp(test.range[0], test.range[1]));
                 let stored = &mut depths[sample * self.stride + block];
-                fails |= test.comparison.fails(depth, s.load(stored));
+                outside |= test.comparison.fails(depth, s.load(stored)).to_u32().as_i32();
                 if test.writes {
-                    fails.select(s.load(stored), depth).store(stored);
+                    outside.select_by_sign(s.load(stored), depth).store(stored);
                 }
             }
-            coverage.add(sample, !fails.bits());
+            coverage.add(sample, !outside.sign_bits());
         }
         coverage
     }

@@ -243,16 +243,15 @@ impl Shapes {
                     crossed |= corners + of(&self.reach[edge][0]) as i32;
                     outside |= corners + of(&self.reach[edge][1]) as i32;
                 }
-                let blocks = (((ys >> 2) << place.shift) + (xs >> 2)).as_u32();
-                let filled = (!crossed.lt(0)).keep(s.u32(Candidate::FILLED));
-                let all = ((blocks << 5) | filled | Candidate::new(shape, 0, u16::MAX).0).to_array();
-                // Each kind stays together, which keeps the rasteriser's branch on it predictable.
-                let (touched, crossed) = (!outside.lt(0).bits(), crossed.lt(0).bits());
-                for kind in [touched & crossed, touched & !crossed] {
-                    for lane in set_lanes(kind) {
-                        candidates[count] = Candidate(all[lane]);
-                        count += 1;
-                    }
+                // The primitive is convex, so each row has one run of blocks.
+                let touched = u32::from(!outside.sign_bits());
+                let filled = if touched & u32::from(crossed.sign_bits()) == 0 { Candidate::FILLED } else { 0 };
+                let corner = Candidate::new(shape, ((y / BLOCK) << place.shift) + x / BLOCK, u16::MAX).0 | filled;
+                for row in 0..4 {
+                    let run = touched >> (4 * row) & 0xf;
+                    let first = corner + (((row << place.shift) + run.trailing_zeros() % 4) << 5);
+                    candidates[count..][..4].copy_from_slice(&[0, 1, 2, 3].map(|step| Candidate(first + (step << 5))));
+                    count += run.count_ones() as usize;
                 }
                 x += 4 * BLOCK;
             }
