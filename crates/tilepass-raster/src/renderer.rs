@@ -225,7 +225,7 @@ impl Worker {
     }
 
     fn run_job(&mut self, job: &Job, steps: &[(usize, Step)], chunk: &mut Chunk) -> Result<(), Hung> {
-        chunk.reset(job.sequence, job.pass, job.first_work);
+        chunk.reset(job);
         for span in &job.spans {
             if let (_, Step::Draw(prepared)) = &steps[span.work] {
                 self.geometry.run(

@@ -1,6 +1,7 @@
 //! The input assembler: from topology and indices to the vertices of each primitive (D3D11.3 functional spec, 8).
 
 use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
 
 use tilepass_lanes::{Level, kernel};
 
@@ -10,9 +11,10 @@ use crate::{Draw, IndexBuffer, IndexFormat, Topology};
 const CACHE: usize = 4096;
 
 /// The runs of a draw's vertices between strip cuts.
+#[derive(Clone)]
 pub struct Strips {
-    /// Those with at least one primitive. Empty if the draw has no cuts.
-    cut: Vec<Strip>,
+    /// Those with at least one primitive, if the draw can have cuts.
+    cut: Option<Arc<[Strip]>>,
     whole: Strip,
 }
 
@@ -30,7 +32,7 @@ impl Strips {
             first_primitive,
             primitives: primitives_in(draw.topology, vertices.end - vertices.start),
         };
-        let mut strips = Self { cut: Vec::new(), whole: strip(0..draw.range.count, 0) };
+        let mut strips = Self { cut: None, whole: strip(0..draw.range.count, 0) };
         let is_strip = step(draw.topology) < draw.topology.vertices() as u32;
         let (Some(indices), Some(cut), true) = (&draw.indices, draw.pipeline.desc.strip_cut, is_strip) else {
             return strips;
@@ -38,13 +40,13 @@ impl Strips {
         let stored = indices.region.as_ref().map_or(0, |region| region.len() / indices.format.bytes() as u64);
         let readable = stored.saturating_sub(draw.range.first.into()).min(draw.range.count.into()) as u32;
         let cuts = (0..readable).filter(|&at| indices.get(u64::from(draw.range.first) + u64::from(at)) == cut);
-        let (mut start, mut total) = (0, 0);
+        let (mut start, mut total, mut all) = (0, 0, Vec::new());
         for end in cuts.chain([draw.range.count]) {
             let found = strip(start.min(end)..end, total);
-            strips.cut.extend((found.primitives > 0).then_some(found));
+            all.extend((found.primitives > 0).then_some(found));
             (start, total) = (end.saturating_add(1), total + found.primitives);
         }
-        strips.whole.primitives = total;
+        (strips.cut, strips.whole.primitives) = (Some(all.into()), total);
         strips
     }
 
@@ -54,8 +56,9 @@ impl Strips {
     }
 
     fn holding(&self, primitive: u32) -> Strip {
-        let after = self.cut.partition_point(|strip| strip.first_primitive <= primitive);
-        after.checked_sub(1).map_or(self.whole, |index| self.cut[index])
+        let cut = self.cut.as_deref().unwrap_or_default();
+        let after = cut.partition_point(|strip| strip.first_primitive <= primitive);
+        after.checked_sub(1).map_or(self.whole, |index| cut[index])
     }
 }
 

@@ -1,10 +1,10 @@
 //! What one geometry job leaves for the tiles: primitives, their varyings, and a list of them for each tile.
 
-use tilepass_lanes::{Level, kernel};
+use tilepass_lanes::{Level, kernel, prefetch};
 use tilepass_texture::Rect;
 
 use super::stream_output::Streamed;
-use super::{Bounds, Primitive};
+use super::{Bounds, Job, Primitive};
 use crate::grid::Grid;
 
 /// A primitive over more tiles than this is listed once, for all, so that bins stay in proportion to primitives.
@@ -18,6 +18,7 @@ pub struct Chunk {
     pub pass: usize,
     /// The place, among the chain's work, of its first draw or its dispatch.
     pub first_work: usize,
+    pub is_dispatch: bool,
     pub primitives: Vec<Primitive>,
     pub bounds: Vec<Bounds>,
     pub records: Vec<[u32; 4]>,
@@ -33,8 +34,9 @@ pub struct Chunk {
 }
 
 impl Chunk {
-    pub fn reset(&mut self, sequence: usize, pass: usize, first_work: usize) {
-        (self.sequence, self.pass, self.first_work, self.tiles) = (sequence, pass, first_work, Rect::default());
+    pub fn reset(&mut self, job: &Job) {
+        (self.sequence, self.pass, self.first_work, self.is_dispatch) =
+            (job.sequence, job.pass, job.first_work, job.spans.is_empty());
         self.primitives.clear();
         self.bounds.clear();
         self.records.clear();
@@ -87,28 +89,32 @@ impl Chunk {
         }
     }
 
-    /// The primitives that may touch a tile, in order. `merged` is room to work in.
-    pub fn list<'a>(&'a self, [column, row]: [u32; 2], pixels: Rect, merged: &'a mut Vec<u32>) -> &'a [u32] {
+    /// Appends the primitives that may touch a tile, in order.
+    pub fn list(&self, [column, row]: [u32; 2], pixels: Rect, numbers: &mut Vec<u32>) {
         if !self.tiles.columns().contains(&column) || !self.tiles.rows().contains(&row) {
-            return &[];
+            return;
         }
         let list = ((row - self.tiles.top) * self.tiles.width() + column - self.tiles.left) as usize;
         let start = list.checked_sub(1).map_or(0, |previous| self.ends[previous]);
         let mut listed = &self.lists[start as usize..self.ends[list] as usize];
-        if self.everywhere.is_empty() {
-            return listed;
-        }
-        merged.clear();
         for &large in &self.everywhere {
             if !self.bounds[large as usize].rect().intersection(pixels).is_empty() {
                 let (earlier, later) = listed.split_at(listed.partition_point(|&number| number < large));
-                merged.extend_from_slice(earlier);
-                merged.push(large);
+                numbers.extend_from_slice(earlier);
+                numbers.push(large);
                 listed = later;
             }
         }
-        merged.extend_from_slice(listed);
-        merged
+        numbers.extend_from_slice(listed);
+    }
+
+    /// A tile's primitives lie scattered over the bins, and would each wait for memory in turn.
+    #[inline(always)]
+    pub fn prefetch(&self, numbers: &[u32]) {
+        for &number in numbers {
+            prefetch(&self.primitives[number as usize]);
+            prefetch(&self.bounds[number as usize]);
+        }
     }
 }
 

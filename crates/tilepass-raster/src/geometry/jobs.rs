@@ -1,7 +1,6 @@
 //! Cuts a chain's work into jobs of about equal cost: a part of a large draw, or many small ones.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::assemble::Strips;
 use crate::prepared::Prepared;
@@ -23,7 +22,7 @@ pub enum Step<'a> {
 /// Some primitives of a draw, numbered through all its instances.
 pub struct Span {
     pub work: usize,
-    pub strips: Arc<Strips>,
+    pub strips: Strips,
     pub primitives: Range<u64>,
 }
 
@@ -100,7 +99,7 @@ impl Iterator for Jobs<'_> {
 }
 
 fn whole(work: usize, draw: &Draw) -> Span {
-    let strips = Arc::new(Strips::of(draw));
+    let strips = Strips::of(draw);
     Span { work, primitives: 0..u64::from(strips.primitives()) * u64::from(draw.range.instances), strips }
 }
 

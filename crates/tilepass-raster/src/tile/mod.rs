@@ -1,5 +1,6 @@
 //! Runs a chain on one tile: begin, every draw, end.
 
+mod agenda;
 mod batch;
 mod blend;
 mod coverage;
@@ -22,6 +23,7 @@ mod visibility;
 mod visit;
 mod window;
 
+use agenda::Agenda;
 use fragments::Fragments;
 use place::Place;
 use plane::{Contents, Plane};
@@ -65,7 +67,7 @@ pub struct Tile {
     visibility: Visibility,
     windows: TileWindows,
     shading: Box<shade::Scratch>,
-    merged_list: Vec<u32>,
+    agenda: Agenda,
 }
 
 impl Tile {
@@ -81,7 +83,7 @@ impl Tile {
             visibility: Visibility::default(),
             windows: TileWindows::default(),
             shading: Box::new(shade::Scratch::new()),
-            merged_list: Vec::new(),
+            agenda: Agenda::default(),
         }
     }
 

@@ -28,6 +28,7 @@ impl Rasteriser<'_> {
     pub fn run(&mut self, level: Level, list: &[u32], enough: usize) -> usize {
         let mut done = 0;
         for numbers in list.chunks(GROUP) {
+            self.chunk.prefetch(&list[list.len().min(done + 2 * GROUP)..list.len().min(done + 3 * GROUP)]);
             match (self.prepared.pattern.count(), self.depth.is_some()) {
                 (1, false) => self.draw::<1, false>(level, numbers),
                 (1, true) => self.draw::<1, true>(level, numbers),
@@ -102,7 +103,7 @@ impl Blocks<'_> {
             if !FILLED {
                 outside |= (edges[0] + int(&at[0])) | (edges[1] + int(&at[1])) | (edges[2] + int(&at[2]));
             }
-            
+
             if DEPTH {
                 let depth = test
                     .encoding

@@ -1,6 +1,6 @@
 //! Sets up sixteen primitives at a time for one tile, and lists the blocks that they may touch.
 
-use tilepass_lanes::{GROUP, Group, I32, Simd, U32, set_lanes, transpose_quads};
+use tilepass_lanes::{GROUP, Group, I32, Simd, U32, prefetch, set_lanes, transpose_quads};
 use tilepass_texture::Rect;
 
 use super::edges::Edge;
@@ -103,6 +103,8 @@ impl Shapes {
         let mut primitives = [&chunk.primitives[numbers[0] as usize]; GROUP];
         for (lane, &number) in numbers.iter().enumerate().take(GROUP) {
             (self.numbers.0[lane], primitives[lane]) = (number, &chunk.primitives[number as usize]);
+            chunk.records.get(primitives[lane].records[0] as usize).into_iter().for_each(prefetch);
+            chunk.records.get(primitives[lane].records[2] as usize).into_iter().for_each(prefetch);
         }
         let (xs, ys, tile) = (words(s, &primitives, 0), words(s, &primitives, 1), place.rect);
         let (depth, meta) = (words(s, &primitives, 2), words(s, &primitives, 3)[3]);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use tilepass_shader::{Executor, Hung, Threads};
 
+use super::agenda::Agenda;
 use super::depth_stencil::{Shaded, SimpleTest, Tester, test_quads};
 use super::place::quads_of;
 use super::rasterise::Rasteriser;
@@ -31,40 +32,31 @@ pub struct Visit<'a> {
 impl Visit<'_> {
     /// Takes the chunks of one pass.
     pub fn draw_pass(&mut self, chunks: Range<usize>) -> Result<(), Hung> {
-        let mut merged = std::mem::take(&mut self.tile.merged_list);
-        let drawn =
-            chunks.into_iter().try_for_each(|chunk| self.draw_chunk(chunk, &mut merged)).and_then(|()| self.settle());
+        let (mut agenda, chain) = (std::mem::take(&mut self.tile.agenda), self.round.setting.chain);
+        let pass = &chain.passes[self.round.chunks[chunks.start].pass];
+        agenda.gather(self.round, chunks, self.position, self.tile.place.rect);
+        let drawn = self.follow(&agenda, pass);
         let tile = &mut *self.tile;
-        tile.merged_list = merged;
+        tile.agenda = agenda;
         tile.visibility.clear();
-        tile.windows.close(tile.level, &tile.place, &self.round.setting.chain.attachments, &mut tile.planes);
+        tile.windows.close(tile.level, &tile.place, &chain.attachments, &mut tile.planes);
         drawn
     }
 
-    fn draw_chunk(&mut self, index: usize, merged: &mut Vec<u32>) -> Result<(), Hung> {
-        let (round, chunk) = (self.round, &self.round.chunks[index]);
-        let pass = &round.setting.chain.passes[chunk.pass];
-        if let (_, Step::Dispatch(dispatch, origin)) = &round.steps[chunk.first_work] {
-            return self.dispatch(pass, chunk.first_work, dispatch, *origin);
-        }
-        let mut list = chunk.list(self.position, self.tile.place.rect, merged);
-        let draw_of = |number: &u32| chunk.primitives[*number as usize].draw;
-        while let (Some(first), Some(last)) = (list.first().map(draw_of), list.last().map(draw_of)) {
-            let count = if first == last {
-                list.len()
-            } else {
-                list.iter().take_while(|number| draw_of(number) == first).count()
-            };
-            if let (_, Step::Draw(prepared)) = &round.steps[chunk.first_work + usize::from(first)]
-                && self.tile.place.slice < prepared.slices
-            {
-                self.open_windows(pass);
-                self.touch_planes(prepared);
-                self.draw(prepared, index, &list[..count])?;
+    fn follow(&mut self, agenda: &Agenda, pass: &Pass) -> Result<(), Hung> {
+        for (index, entry) in agenda.entries.iter().enumerate() {
+            agenda.look_ahead(self.round, index);
+            match &self.round.steps[entry.work].1 {
+                Step::Dispatch(dispatch, origin) => self.dispatch(pass, entry.work, dispatch, *origin)?,
+                Step::Draw(prepared) if self.tile.place.slice < prepared.slices => {
+                    self.open_windows(pass);
+                    self.touch_planes(prepared);
+                    self.draw(prepared, entry.chunk, agenda.primitives(entry))?;
+                }
+                Step::Draw(_) => {}
             }
-            list = &list[count..];
         }
-        Ok(())
+        self.settle()
     }
 
     fn dispatch(&mut self, pass: &Pass, work: usize, dispatch: &Dispatch, origin: [u32; 2]) -> Result<(), Hung> {
