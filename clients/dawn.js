@@ -6,6 +6,8 @@ const SIDE = 64;
 const [dawnPath, picturePath] = process.argv.slice(2);
 const dawn = require(path.resolve(dawnPath));
 const { GPUBufferUsage, GPUMapMode, GPUTextureUsage } = dawn.globals;
+// Dawn shuts down when this is collected.
+globalThis.gpu = dawn.create(["backend=d3d12", "enable-dawn-features=use_user_defined_labels_in_backend"]);
 
 async function draw(device) {
   const format = "rgba8unorm";
@@ -50,8 +52,8 @@ async function draw(device) {
 }
 
 async function main() {
-  const gpu = dawn.create(["backend=d3d12"]);
   const device = await (await gpu.requestAdapter()).requestDevice();
+  device.lost.then((why) => why.reason === "destroyed" || console.error(why.message));
   fs.writeFileSync(picturePath, await draw(device));
   device.destroy();
 }
@@ -60,6 +62,6 @@ main().then(
   () => process.exit(0),
   (error) => {
     console.error(error);
-    process.exit(1);
+    process.exitCode = 1;
   },
 );

@@ -31,10 +31,11 @@ impl Class for DeviceObject {
         self.device.report_breach(method, &breach);
     }
 
-    /// Programs find out whether the debug layer is on by asking for its interfaces.
+    /// Programs find out whether the debug layer is on by asking for its interfaces, and then act on its messages.
+    /// So checking that is turned on from outside does not show them.
     fn shows(&self, chain: usize, _: u128) -> bool {
         const FIRST_DEBUG_CHAIN: usize = 2;
-        chain < FIRST_DEBUG_CHAIN || self.device.desc().check != Check::Off || debug_layer_is_enabled()
+        chain < FIRST_DEBUG_CHAIN || debug_layer_is_enabled()
     }
 }
 
