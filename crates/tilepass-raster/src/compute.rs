@@ -32,10 +32,13 @@ impl Dispatch {
         self.shader.shader().reflection().thread_group
     }
 
+    pub(crate) fn thread_count(&self) -> u64 {
+        self.group_size().into_iter().map(u64::from).fold(self.group_count(), u64::saturating_mul)
+    }
+
     pub(crate) fn count_threads(&self) {
         if let Some(counters) = &self.counters {
-            let threads = self.group_size().into_iter().map(u64::from).fold(self.group_count(), u64::saturating_mul);
-            counters.add(Statistic::ComputeInvocations, threads);
+            counters.add(Statistic::ComputeInvocations, self.thread_count());
         }
     }
 }

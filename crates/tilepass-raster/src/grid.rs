@@ -23,6 +23,11 @@ impl Grid {
         Self { shift, area }
     }
 
+    /// Tiles as wide as any surface, whose rows reach memory in one sweep. Nothing can be drawn on them.
+    pub fn of_bands(area: Rect) -> Self {
+        Self { shift: [14, 5], area }
+    }
+
     pub fn tile_size(&self) -> [u32; 2] {
         self.shift.map(|shift| 1 << shift)
     }

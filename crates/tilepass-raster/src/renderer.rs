@@ -15,10 +15,12 @@ use crate::prepared::{LARGEST_AREA, Prepared, Setting};
 use crate::tile::{Progress, Round, Tile};
 use crate::undefined::ReadLog;
 use crate::workers::Workers;
-use crate::{Chain, Dispatch, Outcome, Resolve, Taints, Work};
+use crate::{Attachment, Chain, Dispatch, Load, Outcome, Resolve, Taints, Work};
 
 /// Below this many pixels or threads, waking another worker costs more than it saves.
 const WORTH_SHARING: u64 = 1 << 14;
+/// The vertices of one draw, or the threads of one dispatch.
+const MOST_INVOCATIONS: u64 = 1 << 32;
 /// Rows that a worker takes at a time from a clear, a copy or a resolve: whole blocks of marks.
 const BAND_ROWS: u32 = 32;
 
@@ -84,7 +86,15 @@ impl Renderer {
     pub fn render(&mut self, chain: &Chain, taints: Option<&dyn Taints>) -> Result<Outcome, Hung> {
         let setting = Setting { chain, taints, instruction_limit: self.config.instruction_limit };
         let steps = steps_of(setting);
-        let grid = Grid::new(area_of(chain, &steps), Tile::bytes_per_pixel(chain), self.config.tile_bytes);
+        steps.iter().try_for_each(|(_, step)| match step {
+            Step::Draw(Prepared { draw, .. }) => self.admit(u64::from(draw.range.count) * u64::from(draw.range.instances)),
+            Step::Dispatch(dispatch, _) => self.admit(dispatch.thread_count()),
+        })?;
+        let is_cleared = |attachment: &Attachment| matches!(attachment.load, Load::Fill(fill) if fill.as_solid().is_some());
+        let grid = match area_of(chain, &steps) {
+            area if steps.is_empty() && chain.attachments.iter().all(is_cleared) => Grid::of_bands(area),
+            area => Grid::new(area, Tile::bytes_per_pixel(chain), self.config.tile_bytes),
+        };
         let slices = chain.attachments.iter().map(|attachment| attachment.slices.len()).max().unwrap_or(1) as u64;
         let (tiles, progress) = (grid.tiles_of(grid.area), Progress::new(chain));
         let jobs = Jobs::new(&steps);
@@ -111,6 +121,11 @@ impl Renderer {
         }
         self.spare_chunks = binning.spare;
         Ok(Outcome { reads: self.take_reads(), load_needed: progress.loads_needed() })
+    }
+
+    /// Work that would keep a GPU busy until it is reset counts as hung before it starts.
+    fn admit(&self, invocations: u64) -> Result<(), Hung> {
+        if invocations > MOST_INVOCATIONS { Err(Hung { limit: MOST_INVOCATIONS }) } else { Ok(()) }
     }
 
     /// Runs geometry jobs until they end or the bins are full.
@@ -144,7 +159,7 @@ impl Renderer {
         binning.chunks.sort_unstable_by_key(|chunk| chunk.sequence);
         for streamed in binning.chunks.iter().flat_map(|chunk| &chunk.streamed) {
             if let (_, Step::Draw(prepared)) = &steps[streamed.work] {
-                streamed.write(prepared.draw);
+                streamed.write(prepared);
             }
         }
         hung.into_inner().map_or(Ok(binning), Err)
@@ -156,8 +171,9 @@ impl Renderer {
         let (groups, size) = (dispatch.group_count(), u64::from(dispatch.group_size().iter().product::<u32>().max(1)));
         // A thread's cost is unknown, so even a small dispatch is cut into a few parts for each worker.
         let part = (4096 / size).min(groups.div_ceil(4 * self.threads.count() as u64)).max(256u64.div_ceil(size));
-        dispatch.count_threads();
-        self.share(groups.div_ceil(part), groups.saturating_mul(size * 16), |worker, task| {
+        self.admit(dispatch.thread_count())?;
+ dispatch.count_threads();
+ self.share(groups.div_ceil(part), groups.saturating_mul(size * 16), |worker, task| {
             let threads = Threads::Groups(task * part..groups.min((task + 1) * part));
             launch.run(&mut worker.executor, threads, None, &mut worker.log)
         })?;

@@ -23,23 +23,24 @@ fn growth(check: Check, ending: EndingAccess, preserve_source: bool) -> u64 {
     };
     let resolved = texture(&mut gpu, Format::R8G8B8A8Unorm, 1);
     gpu.transition(&resolved, ResourceStates::RESOLVE_DEST);
-    let mut before = 0;
+    let (mut before, mut alive) = (0, Vec::new());
     for _ in 0..2 {
         before = resident_bytes();
         let (samples, depth) = (texture(&mut gpu, Format::R8G8B8A8Unorm, 4), texture(&mut gpu, Format::D32Float, 4));
         let resolve = Resolve { preserve_source, ..Resolve::average(&samples.resource, &resolved.resource) };
-        let depth = (
+        let accesses = (
             (&depth, BeginningAccess::clear_depth_stencil(1.0, 0), ending.clone()),
             BeginningAccess::NoAccess,
             EndingAccess::NoAccess,
         );
         gpu.list.set_viewports(&[Viewport::new(1920, 1080)]);
         gpu.list.set_scissor_rects(&[Rect::sized(1920, 1080)]);
-        gpu.begin(&[(&samples, clear(RED), EndingAccess::Resolve(resolve))], Some(depth), RenderPassFlags::empty());
+        gpu.begin(&[(&samples, clear(RED), EndingAccess::Resolve(resolve))], Some(accesses), RenderPassFlags::empty());
         gpu.finish_pass(&[
             Draw::rect(WHOLE, GREEN).with(|state| state.depth_stencil = DepthStencilState::depth(ComparisonFunc::Less))
         ]);
         gpu.submit();
+ alive.push([samples, depth]);
     }
     resident_bytes().saturating_sub(before)
 }

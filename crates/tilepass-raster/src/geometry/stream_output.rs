@@ -1,11 +1,14 @@
 //! Stream output (D3D11.3 functional spec, 14). Jobs gather it at the same time; it is written in order afterwards.
 
+use std::sync::atomic::Ordering;
+
 use tilepass_texture::Mark;
 
 use super::assemble::Primitives;
 use super::stage::Outputs;
 use crate::Draw;
 use crate::pipeline::StreamLayout;
+use crate::prepared::Prepared;
 
 /// What one stream of one span sends to its buffers.
 pub struct Streamed {
@@ -36,7 +39,9 @@ impl Streamed {
     }
 
     /// Writes as many whole primitives as every buffer of the stream has room for.
-    pub fn write(&self, draw: &Draw) {
+    pub fn write(&self, prepared: &Prepared) {
+        let (draw, is_tainted) = (prepared.draw, prepared.geometry_is_tainted.load(Ordering::Relaxed));
+        let mark = if is_tainted { Mark::new(prepared.taint(), u8::MAX) } else { Mark::DEFINED };
         let target = |layout: &StreamLayout| {
             let target = draw.state.stream_targets[layout.buffer].as_ref()?;
             Some((target, target.filled_size.span().try_load::<u32>(0)? as usize))
@@ -55,7 +60,7 @@ impl Streamed {
                 for word in (0..layout.words.len()).filter(|&word| layout.words[word].is_some()) {
                     let offset = filled + vertex * layout.stride as usize + 4 * word;
                     target.buffer.span().store(offset, words[word]);
-                    target.buffer.set_mark(offset as u64..offset as u64 + 4, Mark::DEFINED);
+                    target.buffer.set_mark(offset as u64..offset as u64 + 4, mark);
                 }
             }
             target.filled_size.span().store(0, (filled + written * self.size * layout.stride as usize) as u32);

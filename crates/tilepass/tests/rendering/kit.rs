@@ -372,15 +372,24 @@ impl Gpu {
         self.set_defaults();
     }
 
+    pub fn execute(&mut self) -> Result<()> {
+        self.list.close().unwrap();
+        self.queue.execute_command_lists(&self.earlier_lists.iter().chain([&self.list]).collect::<Vec<_>>());
+        self.queue.wait_until_idle()
+    }
+
+    /// Executes, checks that nothing was wrong, and starts a new list.
     pub fn submit(&mut self) {
-        self.next_list();
-        self.queue.execute_command_lists(&self.earlier_lists.iter().collect::<Vec<_>>());
-        let finished = self.queue.wait_until_idle();
+        let finished = self.execute();
         let mut messages = self.device.info_queue().messages();
         messages.retain(|message| message.severity != Severity::Info);
         assert!(messages.is_empty(), "{messages:#?}");
         finished.unwrap();
         self.earlier_lists.clear();
+        self.in_use.clear();
+        self.allocator.reset().unwrap();
+        self.list.reset(&self.allocator, None).unwrap();
+        self.set_defaults();
     }
 
     /// One subresource with one sample, as a shader would see it. Depth and stencil are red.

@@ -72,3 +72,15 @@ fn indirect_draws_stop_at_the_count_buffers_value() {
     gpu.list.execute_indirect(&signature, 3, (&arguments, 0), Some((&arguments, 48)));
     gpu.read(&target, 0).assert_box("indirect", PATCH, [3.0; 4], ZERO);
 }
+
+#[test]
+fn a_draw_that_would_take_years_hangs_the_device_at_once() {
+    let mut gpu = Gpu::new();
+    gpu.device.info_queue().set_muted(true);
+    let target = gpu.target(FLOATS, 1);
+    gpu.set_targets(&[&target], None);
+    gpu.prepare(&Draw::rect(PATCH, RED));
+    gpu.list.draw(0..u32::MAX, 0..u32::MAX);
+    assert!(gpu.execute().is_err());
+    assert_eq!(gpu.device.removed_reason().map(Error::kind), Some(ErrorKind::DeviceHung));
+}
