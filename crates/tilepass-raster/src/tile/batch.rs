@@ -40,17 +40,25 @@ pub struct Batch {
     pub kinds: [u16; 2],
 }
 
-/// One bit for each quad that has any of these lanes.
+/// One bit for each quad that has any of these lanes. The product gathers the four bits side by side.
 #[inline(always)]
 fn quads_with(lanes: u16) -> usize {
     let pairs = u32::from(lanes | lanes >> 2);
-    (((pairs | pairs >> 1) & 0x1111) * 0x249 >> 9) as usize % 16
+    ((((pairs | pairs >> 1) & 0x1111) * 0x249) >> 9) as usize % 16
 }
 
 impl Batch {
     pub fn new() -> Self {
         let (coverage, quad_coverage) = ([Coverage::NONE; GROUPS], [[0; ROOM]; 4]);
-        Self { groups: 0, primitives: [0; ROOM], quads: [0; ROOM], quad_coverage, coverage, live: LaneMask::default(), kinds: [0; 2] }
+        Self {
+            groups: 0,
+            primitives: [0; ROOM],
+            quads: [0; ROOM],
+            quad_coverage,
+            coverage,
+            live: LaneMask::default(),
+            kinds: [0; 2],
+        }
     }
 
     #[inline(always)]
@@ -127,7 +135,8 @@ impl Batch {
     #[inline(always)]
     fn open_group_holds<const WORDS: usize>(&self, count: usize, block: u32, lanes: u16) -> bool {
         (count / 4 * 4..count).any(|index| {
-            let (quad, covered) = (self.quads[index], (0..WORDS).fold(0, |all, word| all | self.quad_coverage[word][index]));
+            let (quad, covered) =
+                (self.quads[index], (0..WORDS).fold(0, |all, word| all | self.quad_coverage[word][index]));
             quad / 4 == block && lanes >> (quad % 4 * 4) & any_sample(covered & FIRST_QUAD) != 0
         })
     }

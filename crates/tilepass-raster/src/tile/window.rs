@@ -22,12 +22,15 @@ struct Window {
     is_written: bool,
 }
 
+/// A view of a resource, and the one that takes its place.
+type Swap = (ResourceId, TextureViewDesc, Option<Arc<Descriptor>>);
+
 #[derive(Default)]
 pub struct TileWindows {
     open: Vec<Window>,
     origin: [u32; 2],
     /// The views that shaders have asked for on this tile.
-    views: RefCell<Vec<(ResourceId, TextureViewDesc, Option<Arc<Descriptor>>)>>,
+    views: RefCell<Vec<Swap>>,
     spare: Vec<Surface>,
 }
 

@@ -47,7 +47,7 @@ fn every_depth_function_before_and_after_the_shader() {
                 x < 8
                     && y < 24
                     && FUNCTIONS[y as usize / 3].1[y as usize % 3]
-                    && (x % 2 == 0 || shaders == &["ps_value"])
+                    && (x.is_multiple_of(2) || shaders == &["ps_value"])
             };
             let case = format!("{shaders:?} on {format}");
             assert!((0..24 * 8).all(|n| (colour.at(n % 8, n / 8)[3] == 1.0) == passes(n % 8, n / 8)), "{case}");
