@@ -6,6 +6,7 @@ mod fuse;
 mod hoist;
 mod simplify;
 mod uniformity;
+mod unroll;
 
 pub use dead::remove_dead_code;
 pub use fold::{Folded, fold};
@@ -19,4 +20,8 @@ pub fn optimise(function: &mut Function) {
     simplify::simplify(function);
     remove_dead_code(function);
     hoist::hoist(function);
+    if unroll::unroll(function) {
+        simplify::simplify(function);
+        remove_dead_code(function);
+    }
 }

@@ -41,6 +41,20 @@ fn uniform_loops_leave_idle_lanes_alone() {
 }
 
 #[test]
+fn counted_loops_give_the_same_whether_unrolled_or_not() {
+    let inputs = random_inputs(128);
+    job(&inputs).expect("cs_counted_loops", |_, [mut a, mut b, z, w]| {
+        let mut stored = [0; 2];
+        for j in (0..z % 3).flat_map(|_| 0..5) {
+            (a, b) = (b, a.wrapping_mul(3).wrapping_add(inputs[j][3]));
+            stored[j % 2] = b;
+        }
+        let sum = (0..500).fold(0u32, |sum, _| sum.wrapping_mul(7).wrapping_add(w));
+        [[a, b, sum, 500], [stored[0]; 4], [stored[1]; 4]]
+    });
+}
+
+#[test]
 fn switches_take_each_lane_to_its_case() {
     job(&random_inputs(320)).expect("cs_switch", |_, [x, y, z, w]| {
         [[match x % 6 {

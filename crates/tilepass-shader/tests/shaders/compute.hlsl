@@ -96,6 +96,21 @@ uint2 words(double value) {
     PUT(0, uint4(a, b, scale, i));
 }
 
+[numthreads(64, 1, 1)] void cs_counted_loops(THREAD) {
+    uint4 u = inputs[id];
+    uint a = u.x, b = u.y, sum = 0, i, j;
+    [loop] for (i = 0; i < u.z % 3; i++) {
+        [loop] for (j = 0; j < 5; j++) {
+            uint swapped = a * 3 + inputs[j].w;
+            a = b;
+            b = swapped;
+            PUT(1 + j % 2, swapped);
+        }
+    }
+    [loop] for (j = 0; j < 500; j++) sum = sum * 7 + u.w;
+    PUT(0, uint4(a, b, sum, j));
+}
+
 [numthreads(64, 1, 1)] void cs_switch(THREAD) {
     uint4 u = inputs[id];
     uint result;
