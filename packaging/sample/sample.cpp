@@ -1,12 +1,15 @@
 // Runs one render pass and reads its target back. With "discard" the pass wrongly begins with DISCARD, and with
 // "discard crash" the program then aborts.
 #include <wsl/winadapter.h>
+#include <wsl/wrladapter.h>
 
 #include <directx/d3d12.h>
 #include <dxguids/dxguids.h>
 
 #include <cstdio>
 #include <cstdlib>
+
+using Microsoft::WRL::ComPtr;
 
 constexpr UINT SIZE = 64, ROW_BYTES = 4 * SIZE;
 constexpr DXGI_FORMAT FORMAT = DXGI_FORMAT_R8G8B8A8_UNORM;
@@ -18,10 +21,10 @@ static void check(HRESULT result) {
     }
 }
 
-static ID3D12Resource* create(ID3D12Device* device, D3D12_HEAP_TYPE type, const D3D12_RESOURCE_DESC& desc,
-                              D3D12_RESOURCE_STATES state) {
+static ComPtr<ID3D12Resource> create(ID3D12Device* device, D3D12_HEAP_TYPE type, const D3D12_RESOURCE_DESC& desc,
+                                     D3D12_RESOURCE_STATES state) {
     const D3D12_HEAP_PROPERTIES heap{type};
-    ID3D12Resource* resource = nullptr;
+    ComPtr<ID3D12Resource> resource;
     check(device->CreateCommittedResource(&heap, D3D12_HEAP_FLAG_NONE, &desc, state, nullptr, IID_PPV_ARGS(&resource)));
     return resource;
 }
@@ -47,40 +50,40 @@ static void record_readback(ID3D12GraphicsCommandList4* list, ID3D12Resource* bu
 
 static void execute(ID3D12Device* device, ID3D12CommandList* list) {
     const D3D12_COMMAND_QUEUE_DESC direct{};
-    ID3D12CommandQueue* queue = nullptr;
-    ID3D12Fence* fence = nullptr;
+    ComPtr<ID3D12CommandQueue> queue;
+    ComPtr<ID3D12Fence> fence;
     check(device->CreateCommandQueue(&direct, IID_PPV_ARGS(&queue)));
     check(device->CreateFence(0, D3D12_FENCE_FLAG_NONE, IID_PPV_ARGS(&fence)));
     queue->ExecuteCommandLists(1, &list);
-    check(queue->Signal(fence, 1));
+    check(queue->Signal(fence.Get(), 1));
     check(fence->SetEventOnCompletion(1, nullptr));
 }
 
 int main(int argc, char**) {
-    ID3D12Device* device = nullptr;
+    ComPtr<ID3D12Device> device;
     check(D3D12CreateDevice(nullptr, D3D_FEATURE_LEVEL_11_0, IID_PPV_ARGS(&device)));
 
     D3D12_RESOURCE_DESC image{D3D12_RESOURCE_DIMENSION_TEXTURE2D, 0, SIZE, SIZE, 1, 1, FORMAT, {1}};
     image.Flags = D3D12_RESOURCE_FLAG_ALLOW_RENDER_TARGET;
     D3D12_RESOURCE_DESC bytes{D3D12_RESOURCE_DIMENSION_BUFFER, 0, SIZE * ROW_BYTES, 1, 1, 1, DXGI_FORMAT_UNKNOWN, {1}};
     bytes.Layout = D3D12_TEXTURE_LAYOUT_ROW_MAJOR;
-    ID3D12Resource* scene = create(device, D3D12_HEAP_TYPE_DEFAULT, image, D3D12_RESOURCE_STATE_RENDER_TARGET);
-    ID3D12Resource* buffer = create(device, D3D12_HEAP_TYPE_READBACK, bytes, D3D12_RESOURCE_STATE_COPY_DEST);
+    const auto scene = create(device.Get(), D3D12_HEAP_TYPE_DEFAULT, image, D3D12_RESOURCE_STATE_RENDER_TARGET);
+    const auto buffer = create(device.Get(), D3D12_HEAP_TYPE_READBACK, bytes, D3D12_RESOURCE_STATE_COPY_DEST);
     check(scene->SetName(L"scene"));
 
     const D3D12_DESCRIPTOR_HEAP_DESC one_view{D3D12_DESCRIPTOR_HEAP_TYPE_RTV, 1};
-    ID3D12DescriptorHeap* views = nullptr;
+    ComPtr<ID3D12DescriptorHeap> views;
     check(device->CreateDescriptorHeap(&one_view, IID_PPV_ARGS(&views)));
-    device->CreateRenderTargetView(scene, nullptr, views->GetCPUDescriptorHandleForHeapStart());
+    device->CreateRenderTargetView(scene.Get(), nullptr, views->GetCPUDescriptorHandleForHeapStart());
 
-    ID3D12CommandAllocator* allocator = nullptr;
-    ID3D12GraphicsCommandList4* list = nullptr;
+    ComPtr<ID3D12CommandAllocator> allocator;
+    ComPtr<ID3D12GraphicsCommandList4> list;
     check(device->CreateCommandAllocator(D3D12_COMMAND_LIST_TYPE_DIRECT, IID_PPV_ARGS(&allocator)));
-    check(device->CreateCommandList(0, D3D12_COMMAND_LIST_TYPE_DIRECT, allocator, nullptr, IID_PPV_ARGS(&list)));
-    record_pass(list, views->GetCPUDescriptorHandleForHeapStart(), argc > 1);
-    record_readback(list, buffer, scene);
+    check(device->CreateCommandList(0, D3D12_COMMAND_LIST_TYPE_DIRECT, allocator.Get(), nullptr, IID_PPV_ARGS(&list)));
+    record_pass(list.Get(), views->GetCPUDescriptorHandleForHeapStart(), argc > 1);
+    record_readback(list.Get(), buffer.Get(), scene.Get());
     check(list->Close());
-    execute(device, list);
+    execute(device.Get(), list.Get());
     if (argc > 2) std::abort();
 
     void* pixels = nullptr;

@@ -10,23 +10,41 @@ use tilepass_report::text::quoted;
 use crate::Stack;
 
 /// What a resource is called: its name, or a description if it has none.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug)]
 pub enum Label {
     Name(Arc<str>),
+    /// A swap chain's buffers take turns in one role, so all such labels are equal.
+    BackBuffer(Arc<str>),
     Description(Arc<str>),
 }
 
 impl Label {
     pub fn text(&self) -> &str {
-        let (Label::Name(text) | Label::Description(text)) = self;
+        let (Label::Name(text) | Label::BackBuffer(text) | Label::Description(text)) = self;
         text
+    }
+
+    fn identity(&self) -> Option<&str> {
+        (!matches!(self, Label::BackBuffer(_))).then(|| self.text())
+    }
+}
+
+impl PartialEq for Label {
+    fn eq(&self, other: &Label) -> bool {
+        self.identity() == other.identity()
+    }
+}
+
+impl Hash for Label {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.identity().hash(state);
     }
 }
 
 impl fmt::Display for Label {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Label::Name(name) => f.write_str(&quoted(name)),
+            Label::Name(name) | Label::BackBuffer(name) => f.write_str(&quoted(name)),
             Label::Description(description) => f.write_str(description),
         }
     }

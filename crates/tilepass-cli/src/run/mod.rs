@@ -75,7 +75,7 @@ fn search_path(ours: &Path) -> Result<OsString> {
 
 fn wait_for(command: &mut Command) -> std::io::Result<ExitStatus> {
     #[cfg(unix)]
-    return signals::wait_passing_on(command.spawn()?);
+    return signals::run_passing_on(command);
     #[cfg(not(unix))]
     command.status()
 }

@@ -1,17 +1,28 @@
 //! Signals are for the program. We outlive them, to report what it did.
 
-use std::io;
-use std::process::{Child, ExitStatus};
+use std::process::{Command, ExitStatus};
+use std::{fs, io};
 
 use rustix::process::{Pid, Signal, kill_process};
 use signal_hook::consts::{SIGALRM, SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
 use signal_hook::iterator::SignalsInfo;
 use signal_hook::iterator::exfiltrator::WithOrigin;
 
-/// The child has started already, so that it inherits the signals that our parent ignores.
-pub fn wait_passing_on(mut child: Child) -> io::Result<ExitStatus> {
-    let watched = [SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM];
-    let mut signals = SignalsInfo::<WithOrigin>::new(watched)?;
+const WATCHED: [i32; 7] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM];
+
+/// The signals that our parent had us ignore, as `nohup` does: bit 0 for signal 1.
+fn ignored() -> Option<u64> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    u64::from_str_radix(status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?.trim(), 16).ok()
+}
+
+pub fn run_passing_on(command: &mut Command) -> io::Result<ExitStatus> {
+    // The child inherits an ignored signal only if we have no handler for it yet.
+    let ignored = ignored().unwrap_or(0);
+    let (late, early): (Vec<i32>, Vec<i32>) = WATCHED.into_iter().partition(|signal| ignored >> (signal - 1) & 1 != 0);
+    let mut signals = SignalsInfo::<WithOrigin>::new(early.into_iter().chain([SIGCHLD]))?;
+    let mut child = command.spawn()?;
+    late.into_iter().try_for_each(|signal| signals.add_signal(signal))?;
     loop {
         if let Some(status) = child.try_wait()? {
             return Ok(status);

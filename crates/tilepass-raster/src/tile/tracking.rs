@@ -3,15 +3,19 @@
 //! Both are bitmaps, so overwriting costs one AND for each quad. Only a tile with several different marks has a
 //! mark for each sample.
 
+use std::ops::BitOr;
+
 use tilepass_lanes::set_lanes;
 use tilepass_texture::{Mark, Reader, Rect, ResourceId};
 
 use super::coverage::Coverage;
-use super::place::{Place, Quads, block_corners, lanes_within};
+use super::place::{LANE_X, LANE_Y, Place, Quads, block_corners, lanes_within, quads_of};
 use super::transfer::Mapping;
 use crate::Attachment;
 use crate::prepared::Prepared;
 use crate::undefined::ReadLog;
+
+const LANE_BITS: [u32; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Marks {
@@ -65,8 +69,8 @@ pub struct Tracking {
     pub watch: Watch,
     marks: Marks,
     undefined: Vec<Coverage>,
-    /// By sample and pixel.
-    details: Vec<u32>,
+    /// By block, sample and lane.
+    details: Vec<[u32; 16]>,
     place: Place,
     /// The attachment's pixels on the tile.
     rect: Rect,
@@ -98,7 +102,8 @@ impl Tracking {
         for sample in 0..self.samples {
             shadow.read(from.on_surface(), sample as u32, &mut marks);
             for ((x, y), &mark) in pixels(from.rect).zip(&marks).filter(|(_, mark)| **mark != 0) {
-                self.set(sample, self.place.pixel_at(x, y), Mark(mark));
+                let pixel = self.place.pixel_at(x, y);
+                self.set(pixel / 16, Coverage::of_sample(sample, 1 << (pixel % 16)), Mark(mark));
             }
         }
     }
@@ -110,12 +115,26 @@ impl Tracking {
             return shadow.fill(to.on_surface(), mark);
         }
         let merged = self.samples / to.surface.samples as usize;
+        let (width, mut marks) = (to.rect.width(), vec![0; to.rect.area() as usize]);
         for sample in 0..to.surface.samples as usize {
-            let mark = |(x, y)| {
-                let pixel = self.place.pixel_at(x, y);
-                (sample..sample + merged).fold(Mark::DEFINED, |mark, sample| mark.or(self.get(sample, pixel))).0
-            };
-            shadow.write(to.on_surface(), sample as u32, &pixels(to.rect).map(mark).collect::<Vec<_>>());
+            marks.fill(0);
+            for (x, y) in block_corners(to.rect) {
+                let (block, mut merged_marks) = (self.place.block_at(x, y), [Mark::DEFINED; 16]);
+                let of_sample = |sample| Coverage::of_sample(sample, u16::MAX);
+                let mut remaining =
+                    (sample..sample + merged).map(of_sample).fold(Coverage::NONE, BitOr::bitor) & self.undefined[block];
+                let lanes = remaining.any() & lanes_within(to.rect, x, y);
+                while remaining != Coverage::NONE {
+                    let (mark, alike) = self.first_alike(block, remaining);
+                    remaining = remaining & !alike;
+                    set_lanes(alike.any()).for_each(|lane| merged_marks[lane] = merged_marks[lane].or(mark));
+                }
+                for lane in set_lanes(lanes) {
+                    marks[((y + LANE_Y[lane] - to.rect.top) * width + x + LANE_X[lane] - to.rect.left) as usize] =
+                        merged_marks[lane].0;
+                }
+            }
+            shadow.write(to.on_surface(), sample as u32, &marks);
         }
     }
 
@@ -208,56 +227,89 @@ impl Tracking {
             Marks::Uniform(_) => return,
             _ => gather(&self.undefined, quads) & coverage,
         };
-        for lane in set_lanes(affected.any()) {
-            let pixel = 4 * quads[lane / 4] as usize + lane % 4;
-            let mut logged = None;
-            for sample in (0..self.samples).filter(|&sample| affected.sample(sample) >> lane & 1 != 0) {
-                let old = self.get(sample, pixel);
-                if old.bits() & reads != 0 && logged.replace(old.source()) != Some(old.source()) {
-                    let [x, y] = self.place.position_of(pixel);
-                    by.log
-                        .of(by.prepared.work)
-                        .places(by.reader, self.resource, old)
-                        .add_texel(self.subresource, [x, y, 0]);
-                }
-                // What was read takes the reader's mark, so that only the first reader is blamed for it.
-                let spread = if old.bits() & access.spreads_from != 0 { access.spreads_to } else { 0 };
-                let tainted = (access.tainted | spread | old.bits() & access.read) & self.bits;
-                let value = if tainted == 0 { Mark::DEFINED } else { Mark::new(by.prepared.taint(), tainted) };
-                self.set(sample, pixel, old.overwritten(access.written | tainted, value));
-            }
+        if affected == Coverage::NONE {
+            return;
+        }
+        if *quads == quads_of(quads[0] as usize / 4) {
+            return self.access_block(by, quads[0] as usize / 4, affected, access);
+        }
+        for (index, &quad) in (0..).zip(quads) {
+            self.access_block(by, quad as usize / 4, affected.moved_quad(index, quad), access);
         }
     }
 
     #[inline]
-    fn get(&self, sample: usize, pixel: usize) -> Mark {
+    fn access_block(&mut self, by: &mut Accessor, block: usize, mut remaining: Coverage, access: Access) {
+        while remaining != Coverage::NONE {
+            let (old, alike) = self.first_alike(block, remaining);
+            remaining = remaining & !alike;
+            if old.bits() & (access.read | access.spreads_from) != 0 {
+                let places = by.log.of(by.prepared.work).places(by.reader, self.resource, old);
+                places.add_quads(self.subresource, self.place.position_of(16 * block), alike.any());
+            }
+            // What was read takes the reader's mark, so that only the first reader is blamed for it.
+            let spread = if old.bits() & access.spreads_from != 0 { access.spreads_to } else { 0 };
+            let tainted = (access.tainted | spread | old.bits() & access.read) & self.bits;
+            let value = if tainted == 0 { Mark::DEFINED } else { Mark::new(by.prepared.taint(), tainted) };
+            self.set(block, alike, old.overwritten(access.written | tainted, value));
+        }
+    }
+
+    /// The mark of one of some samples of a block, and those of them that have it.
+    #[inline]
+    fn first_alike(&self, block: usize, samples: Coverage) -> (Mark, Coverage) {
         match self.marks {
-            Marks::Uniform(mark) => mark,
-            _ if self.undefined[pixel / 16].sample(sample) >> (pixel % 16) & 1 == 0 => Mark::DEFINED,
-            Marks::Common(mark) => mark,
-            Marks::Detailed => Mark(self.details[sample * 16 * self.undefined.len() + pixel]),
+            Marks::Uniform(mark) => (mark, samples),
+            _ if samples & !self.undefined[block] != Coverage::NONE => {
+                (Mark::DEFINED, samples & !self.undefined[block])
+            }
+            Marks::Common(mark) => (mark, samples),
+            Marks::Detailed => {
+                let (details, mut alike) = (&self.details[block * self.samples..][..self.samples], Coverage::NONE);
+                let Some(first) = (0..self.samples).find(|&sample| samples.sample(sample) != 0) else {
+                    return (Mark::DEFINED, samples);
+                };
+                let mark = details[first][samples.sample(first).trailing_zeros() as usize % 16];
+                for (sample, marks) in details.iter().enumerate() {
+                    alike.add(
+                        sample,
+                        marks
+                            .iter()
+                            .zip(LANE_BITS)
+                            .fold(0, |lanes, (&own, bit)| lanes | if own == mark { bit } else { 0 })
+                            as u16,
+                    );
+                }
+                (Mark(mark), alike & samples)
+            }
         }
     }
 
     /// The plane must have been touched, or be wholly defined.
     #[inline]
-    fn set(&mut self, sample: usize, pixel: usize, mark: Mark) {
+    fn set(&mut self, block: usize, samples: Coverage, mark: Mark) {
         match self.marks {
             Marks::Uniform(_) if mark.is_defined() => return,
-            _ if mark.is_defined() => return self.undefined[pixel / 16].remove(sample, 1 << (pixel % 16)),
+            _ if mark.is_defined() => return self.undefined[block] = self.undefined[block] & !samples,
             Marks::Uniform(_) => {
                 (self.marks, self.undefined) = (Marks::Common(mark), vec![Coverage::NONE; self.place.blocks()])
             }
             Marks::Common(common) if common != mark => {
                 self.details.clear();
-                self.details.resize(self.samples * 16 * self.undefined.len(), common.0);
+                self.details.resize(self.samples * self.undefined.len(), [common.0; 16]);
                 self.marks = Marks::Detailed;
             }
             _ => {}
         }
-        self.undefined[pixel / 16].add(sample, 1 << (pixel % 16));
+        self.undefined[block] = self.undefined[block] | samples;
         if self.marks == Marks::Detailed {
-            self.details[sample * 16 * self.undefined.len() + pixel] = mark.0;
+            for (sample, marks) in self.details[block * self.samples..][..self.samples].iter_mut().enumerate() {
+                let lanes = u32::from(samples.sample(sample));
+                marks
+                    .iter_mut()
+                    .zip(LANE_BITS)
+                    .for_each(|(own, bit)| *own = if lanes & bit != 0 { mark.0 } else { *own });
+            }
         }
     }
 }

@@ -1,10 +1,11 @@
-//! Loads from one 2D image, as when every lane names the same mip level and slice. Nothing is logged.
+//! Loads and stores in one 2D image, as when every lane names the same mip level and slice. Nothing is logged.
 
 use tilepass_lanes::{GROUPS, Group, Mask, Simd, U32, kernel};
 
-use crate::codec::gather_words;
+use super::typed::scatter;
+use crate::codec::{gather_words, over_255};
 use crate::view::Addressing;
-use crate::{Input, Outputs, Rect, TextureView, ViewDimension};
+use crate::{ComponentMapping, Input, Outputs, Rect, Span, TextureView, ViewDimension};
 
 /// One mip level, slice and sample of a view.
 #[derive(Clone, Copy)]
@@ -48,6 +49,22 @@ impl Image {
 kernel! {
     pub(super) fn load(s, mask: &[u16], addressing: &Addressing, image: Image, coordinates: &[Input; 3], outputs: Outputs) {
         let (span, codec, mut outputs) = (addressing.region.span(), addressing.codec, outputs);
+        if codec.rgba8_shifts() == Some([0, 8, 16, 24])
+            && addressing.mapping == ComponentMapping::IDENTITY
+            && let ([Input::Lanes(x), Input::Lanes(y), _], [Some(r), Some(g), Some(b), Some(a)]) = (coordinates, &mut outputs)
+        {
+            let (image, groups) = (Image { bytes: 4, ..image }, mask.len());
+            let (x, y, r, g, b, a) = (&x[..groups], &y[..groups], &mut r[..groups], &mut g[..groups], &mut b[..groups], &mut a[..groups]);
+            for group in (0..groups).filter(|&group| mask[group] != 0) {
+                let (offsets, exists) = image.locate(s.load(&x[group]), s.load(&y[group]));
+                let word = exists.keep(span.gather(offsets));
+                over_255(word & 0xff, 1.0).store(&mut r[group]);
+                over_255(word & 0xff00, 1.0 / 256.0).store(&mut g[group]);
+                over_255(word & 0xff_0000, 1.0 / 65536.0).store(&mut b[group]);
+                over_255(word >> 24, 1.0).store(&mut a[group]);
+            }
+            return;
+        }
         // Each wanted channel first gets the word that holds it.
         let sources = addressing.mapping.0.map(|component| component.channel().map_or(0, |channel| codec.word_of(channel)));
         if addressing.format.words() == 1 {
@@ -73,6 +90,19 @@ kernel! {
                 Some(channel) => codec.unpack_row(s, channel, shared.map(|words| &words[..]), output),
                 None => output.fill(Group::splat(component.constant(addressing.format))),
             }
+        }
+    }
+
+    /// Stores texels of four 8-bit UNORM channels with these shifts.
+    pub(super) fn store_rgba8(s, mask: &[u16], span: Span, image: Image, shifts: [u32; 4], coordinates: &[Input; 3], values: &[Input; 4]) {
+        let image = Image { bytes: 4, ..image };
+        for (group, &active) in mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
+            let mut word = s.u32(0);
+            for channel in 0..4 {
+                word |= (values[channel].group(s, group).as_f32().saturate() * 255.0 + 0.5).trunc_to_i32().as_u32() << shifts[channel];
+            }
+            let (offsets, exists) = image.locate(coordinates[0].group(s, group), coordinates[1].group(s, group));
+            scatter(span, 4, offsets, exists.bits() & active, &[Group(word.to_array())]);
         }
     }
 

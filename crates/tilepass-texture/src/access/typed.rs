@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tilepass_lanes::{GROUP, Group, Mask, Simd, U32, kernel, set_lanes};
+use tilepass_lanes::{GROUP, Group, Mask, Simd, U32, kernel, quad_pattern, set_lanes};
 
 use super::image::{self, Image};
 use super::tracking::{ByteMarker, TexelMarker, log_bytes, stored_mark};
@@ -91,6 +91,9 @@ kernel! {
         let (addressing, mut marker) = (view.addressing(), TexelMarker::new(view, marks));
         let (format, span) = (addressing.format, addressing.region.span());
         let image = Image::named(view, coordinates, Input::ZERO).filter(|_| marker.is_none() && addressing.window.is_none());
+        if let Some((image, shifts)) = image.zip(addressing.codec.rgba8_shifts()) {
+            return image::store_rgba8(s.level(), mask, span, image, shifts, coordinates, values);
+        }
         for (group, &active) in mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
             let words = pack_group(s, format, values, group);
             if let Some(image) = image {
@@ -162,11 +165,12 @@ fn pack_group<S: Simd>(s: S, format: Format, [r, g, b, a]: &[Input; 4], group: u
 pub(super) fn scatter<S: Simd>(span: Span, bytes: u32, offsets: U32<S>, valid: u16, words: &[Group]) {
     let s = offsets.simd();
     let lanes = offsets.to_array();
-    // Thread groups are mostly 8 or more threads wide, so half a group often writes one run.
-    let in_runs = offsets.eq(offsets.permute(s.lane_index() & 8) + ((s.lane_index() & 7) << 2));
+    // Threads side by side mostly write words side by side.
+    let in_runs = offsets.eq(offsets.shuffle::<{ quad_pattern([0; 4]) }>() + ((s.lane_index() & 3) << 2));
     if bytes == 4 && valid & in_runs.bits() == u16::MAX {
-        span.write(lanes[0] as usize, &words[0].0[..8]);
-        span.write(lanes[8] as usize, &words[0].0[8..]);
+        for quad in 0..4 {
+            span.store(lanes[4 * quad] as usize, words[0].quads()[quad]);
+        }
     } else {
         for lane in set_lanes(valid) {
             store_texel(span, bytes, lanes[lane] as usize, words, lane);

@@ -88,6 +88,16 @@ impl Codec {
         &CODECS[format as usize]
     }
 
+    /// The shift of each channel, if there are four of 8-bit UNORM.
+    #[inline]
+    pub(crate) fn rgba8_shifts(&self) -> Option<[u32; 4]> {
+        let [r, g, b, a] = &self.channels;
+        self.channels
+            .iter()
+            .all(|channel| channel.conversion == Conversion::Unorm8)
+            .then_some([r.shift, g.shift, b.shift, a.shift])
+    }
+
     /// The word of a texel that holds a channel.
     #[inline]
     pub fn word_of(&self, channel: usize) -> usize {

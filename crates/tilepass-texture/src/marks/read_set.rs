@@ -64,6 +64,17 @@ impl Places {
         self.add_bits(block, 1 << (y % 8 * 8 + x % 8));
     }
 
+    /// Adds some of the 4×4 texels from a corner that is a multiple of 4. Each four bits are one 2×2 quad.
+    #[inline]
+    pub fn add_quads(&mut self, subresource: u32, [x, y]: [u32; 2], lanes: u16) {
+        let rows = u64::from(lanes & 0xc3c3 | (lanes & 0x0c0c) << 2 | (lanes & 0x3030) >> 2);
+        let spread = rows & 0xf | (rows & 0xf0) << 4 | (rows & 0xf00) << 8 | (rows & 0xf000) << 12;
+        self.add_bits(
+            Block::Texels { subresource, x: (x / 8) as u16, y: (y / 8) as u16, z: 0 },
+            spread << (y % 8 * 8 + x % 8),
+        );
+    }
+
     /// Adds a rectangle of depth slice `z`.
     pub fn add_rect(&mut self, subresource: u32, z: u32, rect: Rect) {
         if rect.is_empty() {
@@ -150,6 +161,8 @@ fn bit_range(start: u64, len: u64) -> u64 {
 pub struct ReadSet {
     /// Sorted by kind.
     kinds: Vec<(ReadKind, Places)>,
+    /// The kind that was added to last.
+    last: usize,
 }
 
 impl ReadSet {
@@ -192,10 +205,16 @@ impl ReadSet {
 
     #[inline]
     fn of_kind(&mut self, kind: ReadKind) -> &mut Places {
-        let index = self.kinds.binary_search_by_key(&kind, |&(kind, _)| kind).unwrap_or_else(|index| {
+        if self.kinds.get(self.last).is_none_or(|(last, _)| *last != kind) {
+            self.last = self.find_or_add(kind);
+        }
+        &mut self.kinds[self.last].1
+    }
+
+    fn find_or_add(&mut self, kind: ReadKind) -> usize {
+        self.kinds.binary_search_by_key(&kind, |&(kind, _)| kind).unwrap_or_else(|index| {
             self.kinds.insert(index, (kind, Places::default()));
             index
-        });
-        &mut self.kinds[index].1
+        })
     }
 }

@@ -56,6 +56,29 @@ fn a_store_writes_its_active_lanes_within_bounds() {
 }
 
 #[test]
+fn every_byte_survives_a_store_and_a_load() {
+    for (level, format) in Level::available()
+        .flat_map(|level| [Format::R8G8B8A8Unorm, Format::B8G8R8A8Unorm].map(|format| (level, format)))
+    {
+        let view = view(&blank(TextureDesc::new_2d(format, 15, 18)));
+        for row in 0..18 {
+            let (x, y) = (lanes(|lane| lane as u32), lanes(|_| row as u32));
+            let value =
+                |lane: usize, channel: usize| (f32::from((15 * row + lane + 64 * channel) as u8) / 255.0).to_bits();
+            let (values, at) = (
+                [0, 1, 2, 3].map(|channel| lanes(|lane| value(lane, channel))),
+                [Input::Lanes(&x), Input::Lanes(&y), Input::ZERO],
+            );
+            view.store(&Batch::new(level, ALL), at, values.each_ref().map(|value| Input::Lanes(value)), None);
+            let wanted: Results = std::array::from_fn(|lane| {
+                [0, 1, 2, 3].map(|channel| if lane < 15 { value(lane, channel) } else { 0 })
+            });
+            assert_eq!(run(|batch, outputs| view.load(batch, at, Input::ZERO, outputs)), wanted);
+        }
+    }
+}
+
+#[test]
 fn typed_buffers_convert() {
     let (region, view) = buffer(
         &[0xff00_3300, 0],

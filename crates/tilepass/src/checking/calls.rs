@@ -86,6 +86,15 @@ impl Checker {
         });
     }
 
+    /// `SetPredication` is about to read a buffer.
+    pub fn predicate(&self, site: &Site, value: Part) {
+        self.track(|state| {
+            let (step, pieces) = state.begin_call(site.or_unknown(), &[value]);
+            state.read(&step, &pieces[0]);
+            state.note_read_of_all(&step, How::IndirectArg, &pieces[0]);
+        });
+    }
+
     /// The site of a swap chain's `Present`, to be taken on the program's thread.
     pub fn present_site(&self) -> Site {
         let stack = if self.tracks() { Stack::capture() } else { Stack::default() };
@@ -98,7 +107,7 @@ impl Checker {
             let (step, pieces) = state.begin_call(site.or_unknown(), &[Part::Whole(id)]);
             state.list_call(&step, &pieces, |_| "read");
             state.read(&step, &pieces[0]);
-            state.note_exit(&step, How::Present, &pieces[0]);
+            state.note_read_of_all(&step, How::Present, &pieces[0]);
             (step, pieces)
         });
         show();
@@ -126,7 +135,7 @@ impl Checker {
                 state.read(&step, from);
             }
             if is_readback {
-                state.note_exit(&step, How::Readback, from);
+                state.note_read_of_all(&step, How::Readback, from);
             }
             state.overwrite(&step, to);
             is_readback.then(|| to.clone())

@@ -235,7 +235,7 @@ impl Running {
         }
         for piece in &self.written {
             if state.is_cpu_visible(piece.resource) {
-                state.note_exit(step, How::Readback, piece);
+                state.note_read_of_all(step, How::Readback, piece);
                 state.set_mark(piece, Mark::DEFINED);
             } else if self.has_new_taint {
                 state.note_reach(piece);

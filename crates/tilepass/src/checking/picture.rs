@@ -52,6 +52,9 @@ fn texel_color(surface: &Surface, x: u32, y: u32) -> Option<[u8; 3]> {
 
 /// The format itself, or if it is typeless the first of its family that is not.
 pub(super) fn typed(format: Format) -> Format {
+    if !format.is_typeless() {
+        return format;
+    }
     let is_member = |other: &Format| other.family() == format && !other.is_typeless();
-    Format::ALL.iter().copied().find(is_member).filter(|_| format.is_typeless()).unwrap_or(format)
+    Format::ALL.iter().copied().find(is_member).unwrap_or(format)
 }

@@ -24,8 +24,8 @@ impl State {
         is_news
     }
 
-    /// All that is undefined in `piece` leaves the device.
-    pub(super) fn note_exit(&mut self, step: &Step, how: How, piece: &Piece) {
+    /// All that is undefined in `piece` matters.
+    pub(super) fn note_read_of_all(&mut self, step: &Step, how: How, piece: &Piece) {
         for (source, places) in self.undefined_in(piece) {
             self.note_read(Reader { step, draw: None }, how, piece.resource, Some(source), &places);
         }

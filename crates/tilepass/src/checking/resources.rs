@@ -22,6 +22,7 @@ pub(crate) struct Placement {
     /// Its range of the heap, if it is placed.
     pub allocation: Option<Region>,
     pub cpu_visible: bool,
+    pub displayable: bool,
     /// Its memory was not zeroed, or it is a placed target.
     pub never_written: bool,
 }
@@ -29,6 +30,7 @@ pub(crate) struct Placement {
 pub(super) struct Tracked {
     object: Object,
     description: Arc<str>,
+    is_back_buffer: bool,
     pub contents: Contents,
     /// The CPU's writes cannot be seen, so such memory is never left marked.
     pub is_cpu_visible: bool,
@@ -40,7 +42,8 @@ pub(super) struct Tracked {
 
 impl Tracked {
     pub fn label(&self) -> Label {
-        self.object.name().map_or_else(|| Label::Description(self.description.clone()), Label::Name)
+        let named = if self.is_back_buffer { Label::BackBuffer } else { Label::Name };
+        self.object.name().map_or_else(|| Label::Description(self.description.clone()), named)
     }
 
     pub fn texture(&self) -> Option<&Arc<Texture>> {
@@ -68,8 +71,15 @@ impl Checker {
         self.track(|state| {
             let (id, description) = (ResourceId(object.id()), description(&contents).into());
             let (is_cpu_visible, unpainted) = (placement.cpu_visible, BTreeSet::new());
-            let mut tracked =
-                Tracked { object: object.clone(), description, contents, is_cpu_visible, tenancy: None, unpainted };
+            let mut tracked = Tracked {
+                object: object.clone(),
+                is_back_buffer: placement.displayable,
+                description,
+                contents,
+                is_cpu_visible,
+                tenancy: None,
+                unpainted,
+            };
             match placement.allocation {
                 _ if is_cpu_visible => {
                     if let Contents::Buffer(region) = &tracked.contents {

@@ -75,6 +75,7 @@ impl<'a> Submission<'a> {
             Command::EndQuery(query) => self.queries.end(query),
             // The barrier that made the buffer a predicate has already run the work that wrote it.
             Command::SetPredication(predicate) => {
+                predicate.iter().for_each(|predicate| device.checker.predicate(site, predicate.value.part()));
                 self.skips = predicate.as_ref().is_some_and(|predicate| predicate.skips())
             }
             Command::ClearTarget(clear) => {

@@ -87,6 +87,7 @@ impl ResourceData {
     fn placement(&self) -> Placement {
         let is_not_zeroed = self.heap.desc.flags.contains(HeapFlags::CREATE_NOT_ZEROED);
         Placement {
+            displayable: self.heap.desc.flags.contains(HeapFlags::ALLOW_DISPLAY),
             allocation: self.is_placed.then(|| self.region.clone()),
             cpu_visible: self.heap_type().is_cpu_visible(),
             never_written: is_not_zeroed || (self.is_placed && self.desc.is_target() && !self.desc.is_buffer()),

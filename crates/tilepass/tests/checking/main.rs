@@ -5,6 +5,7 @@ mod differential;
 mod kit;
 mod messages;
 mod origins;
+mod presenting;
 mod quiet;
 mod readers;
 mod traffic;

@@ -171,6 +171,14 @@ fn indirect_arguments_are_read() {
 }
 
 #[test]
+fn a_predicate_is_read() {
+    assert_faults(&["error indirect-arg buffer never-written 4 [4, 8]"], |gpu| {
+        let (buffer, _) = partly_written(gpu, &[1], ResourceStates::INDIRECT_ARGUMENT);
+        gpu.list.set_predication(Some((&buffer.resource, 0)), PredicationOp::EqualZero);
+    });
+}
+
+#[test]
 fn a_local_surface_may_be_read_only_within_its_border() {
     let beyond = &["error srv source local-read-out-of-range 1000 [32, 10, 72, 35]"][..];
     for (border, shift, wanted) in [(0, 0, &[][..]), (2, 2, &[]), (0, 2, beyond), (1, 2, beyond)] {

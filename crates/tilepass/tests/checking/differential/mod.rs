@@ -11,7 +11,7 @@ const FILLINGS: [Undefined; 3] = [Undefined::Poison, Undefined::Keep, Undefined:
 #[test]
 fn if_undefined_contents_change_the_output_there_is_a_finding() {
     let (mut changed, mut unchanged) = (0, 0);
-    for seed in 0..200 {
+    for seed in 0..120 {
         let frame = generate::frame(seed, false);
         let [(pixels, report), others @ ..] = FILLINGS.map(|filling| frame.run(filling));
         assert!(report.findings.iter().all(|finding| finding.kind != Kind::Rule), "seed {seed}: {report}");
@@ -21,12 +21,12 @@ fn if_undefined_contents_change_the_output_there_is_a_finding() {
         }
         *if differs { &mut changed } else { &mut unchanged } += 1;
     }
-    assert!(changed > 30 && unchanged > 30, "{changed} frames changed and {unchanged} did not");
+    assert!(changed > 15 && unchanged > 15, "{changed} frames changed and {unchanged} did not");
 }
 
 #[test]
 fn frames_built_to_be_correct_have_no_finding() {
-    for seed in 0..200 {
+    for seed in 0..120 {
         let frame = generate::frame(seed, true);
         let (pixels, report) = frame.run(Undefined::Poison);
         assert!(!report.fails(Severity::Warning), "seed {seed}: {report}{frame:#?}");

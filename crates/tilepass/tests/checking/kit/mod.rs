@@ -25,7 +25,7 @@ pub const GLASS: [f32; 4] = [0.0, 0.0, 1.0, 0.5];
 pub struct Gpu {
     pub device: Device,
     pub list: CommandList,
-    queue: CommandQueue,
+    pub queue: CommandQueue,
     allocator: CommandAllocator,
     pub root: RootSignature,
     /// By heap type, each with the number of descriptors in use.

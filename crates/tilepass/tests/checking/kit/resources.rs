@@ -59,7 +59,7 @@ impl Gpu {
         (heap.cpu_handle(index), move || heap.gpu_handle(index))
     }
 
-    fn adopt(&mut self, resource: Resource) -> Thing {
+    pub fn adopt(&mut self, resource: Resource) -> Thing {
         let (desc, device) = (*resource.desc(), self.device.clone());
         let mut thing = Thing {
             resource: resource.clone(),
