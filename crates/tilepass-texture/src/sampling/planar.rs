@@ -82,15 +82,12 @@ fn fraction<S: Simd>(fixed: I32<S>) -> F32<S> {
     (fixed & 255).to_f32() * (1.0 / 256.0)
 }
 
-/// The two texels of one axis, where the border takes their place, and the second one's weight.
+/// A column or row, and where the border takes its place.
+type Side<S> = (I32<S>, Mask<S>);
+
+/// The two sides of one axis, and the second one's weight.
 #[inline(always)]
-fn axis<S: Simd>(
-    request: &Request,
-    plan: &Plan,
-    probe: Probe,
-    mip: U32<S>,
-    axis: usize,
-) -> ([(I32<S>, Mask<S>); 2], F32<S>) {
+fn axis<S: Simd>(request: &Request, plan: &Plan, probe: Probe, mip: U32<S>, axis: usize) -> ([Side<S>; 2], F32<S>) {
     let (s, mode) = (mip.simd(), request.sampler.address[axis]);
     let size = s.load(&request.view.addressing().size[axis]).permute(mip).as_i32();
     let mut coordinate = s.load_f32(&plan.position[axis]);

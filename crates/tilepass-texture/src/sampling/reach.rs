@@ -10,7 +10,7 @@ pub(super) fn may_need_log(batch: &Batch, request: &Request) -> bool {
     let addressing = view.addressing();
     let has_plain_footprint = view.desc().dimension == ViewDimension::Texture2D
         && addressing.size[2].0[0] == 1
-        && !(sampler.filter.anisotropic && !matches!(sample.lod, Lod::Level(_)))
+        && (!sampler.filter.anisotropic || matches!(sample.lod, Lod::Level(_)))
         && matches!(sample.offsets, [Input::Uniform(0), Input::Uniform(0), _]);
     if view.local_border().is_some() || !has_plain_footprint {
         return view.local_border().is_some() || view.any_undefined();
