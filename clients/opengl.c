@@ -97,7 +97,8 @@ int main(int argc, char **argv) {
     require(strstr((const char *)glGetString(GL_RENDERER), "tilepass") != NULL, "finding tilepass");
     draw(pixels);
     FILE *file = fopen(argv[1], "wb");
-    require(file && fwrite(pixels, sizeof pixels, 1, file) == 1 && fclose(file) == 0, "writing the picture");
+    require(file && fwrite(pixels, sizeof pixels, 1, file) == 1, "writing the picture");
+    require(fclose(file) == 0, "closing the picture");
     eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
     eglDestroyContext(display, context);
     eglTerminate(display);

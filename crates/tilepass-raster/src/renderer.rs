@@ -289,6 +289,6 @@ fn area_of(chain: &Chain, steps: &[(usize, Step)]) -> Rect {
         .attachments
         .iter()
         .map(|attachment| attachment.rect())
-        .chain(steps.iter().map(reach))
+        .chain(steps.iter().map(reach).filter(|reach| !reach.is_empty()))
         .fold(Rect::default(), Rect::union)
 }

@@ -15,11 +15,13 @@ use std::collections::HashMap;
 use std::sync::Weak;
 use tilepass::{Breach, Check, Device, DeviceDesc, Named, RootSignature};
 
+type WeakChild<T> = Weak<Com<Child<T>>>;
+
 pub struct DeviceObject {
     private_data: PrivateData,
     shared: sharing::SharedObjects,
     /// By identity. To D3D12, root signatures with one description are one object.
-    root_signatures: Mutex<HashMap<Vec<u8>, Weak<Com<Child<RootSignature>>>>>,
+    root_signatures: Mutex<HashMap<Vec<u8>, WeakChild<RootSignature>>>,
     debug_features: Mutex<D3D12_DEBUG_FEATURE>,
     pub device: Device,
 }

@@ -7,6 +7,7 @@ use crate::command::{Command, CommandSignature, Dispatch, Draw, DrawCall, Indire
 use crate::limits;
 use crate::pipeline::PipelineData;
 use crate::resource::{BufferRange, Resource, ResourceData};
+use crate::root_signature::RootArguments;
 use crate::rules::{self, Check, breach, require};
 use std::ops::Range;
 use std::sync::Arc;
@@ -94,13 +95,21 @@ impl Recorder {
         Ok(pipeline)
     }
 
+    fn arguments_for(&self, pipeline: &PipelineData, point: BindPoint) -> Arc<RootArguments> {
+        let mut arguments = self.bound.arguments[point as usize].clone();
+        if self.device.checks_rules() && pipeline.indexes_descriptors() {
+            Arc::make_mut(&mut arguments).indexed = Some(Arc::default());
+        }
+        arguments
+    }
+
     /// `indirect` is what each command of an `ExecuteIndirect` sets for itself.
     fn checked_draw(&mut self, call: DrawCall, indirect: &[IndirectArgument]) -> Check<Draw> {
         self.draws += 1;
         (self.place.pass, self.place.draw) = (Some(self.passes).filter(|&pass| pass > 0), Some(self.draws));
         let pipeline = self.pipeline(BindPoint::Graphics)?;
         let topology = self.bound.topology.ok_or_else(|| breach!(TopologyNotSet, "no topology is set"))?;
-        let (state, arguments) = (self.bound.draw.clone(), self.bound.arguments[BindPoint::Graphics as usize].clone());
+        let (state, arguments) = (self.bound.draw.clone(), self.arguments_for(&pipeline, BindPoint::Graphics));
         let draw = Draw { pipeline, state, arguments, topology, call };
         rules::draws::topology(&draw)?;
         rules::draws::sample_counts(&draw)?;
@@ -122,7 +131,7 @@ impl Recorder {
         let is_allowed = self.open_pass.as_ref().is_none_or(|pass| pass.allows_dispatch());
         require!(is_allowed, CallInsidePass, "the pass is not a local one that can dispatch");
         let pipeline = self.pipeline(BindPoint::Compute)?;
-        let arguments = self.bound.arguments[BindPoint::Compute as usize].clone();
+        let arguments = self.arguments_for(&pipeline, BindPoint::Compute);
         self.note(|_| rules::draws::root_arguments(&pipeline, &arguments, indirect));
         if self.open_pass.is_some() {
             self.note(|_| rules::passes::local_dispatch(&pipeline));

@@ -1,13 +1,15 @@
 //! Pipeline state objects.
 
+mod indexed;
 mod stage;
 
+pub(crate) use indexed::{IndexLog, RangeId};
 pub(crate) use stage::{PipelineStage, Source};
 
 use crate::device::Device;
 use crate::error::Result;
 use crate::object::{Object, handle};
-use crate::root_signature::{RootSignature, RootSignatureData};
+use crate::root_signature::{RootSignature, RootSignatureData, Route};
 use crate::rules::{self, Check, breach};
 use std::sync::Arc;
 use strum::FromRepr;
@@ -95,6 +97,12 @@ pub(crate) struct GraphicsPipeline {
 impl PipelineData {
     pub fn stage(&self, stage: Stage) -> Option<&PipelineStage> {
         self.stages.iter().find(|candidate| candidate.shader.reflection().stage == stage)
+    }
+
+    /// Whether a shader chooses among descriptors as it runs.
+    pub fn indexes_descriptors(&self) -> bool {
+        let mut routes = self.stages.iter().flat_map(|stage| &stage.routes);
+        routes.any(|route| matches!(route, Route::Heap(_) | Route::Table { count: 2.., .. }))
     }
 
     pub fn writes_uavs(&self) -> bool {

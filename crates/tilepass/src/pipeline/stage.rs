@@ -1,5 +1,6 @@
 //! A shader of a pipeline, and the way from a list's root arguments to its resources.
 
+use super::{IndexLog, RangeId};
 use crate::descriptor::{DescriptorHeapData, Entry, ShaderView};
 use crate::limits;
 use crate::resource::BufferRange;
@@ -32,7 +33,7 @@ pub(crate) enum Source<'a> {
 impl PipelineStage {
     /// One binding for each of the shader's ranges.
     pub fn bindings(&self, arguments: &RootArguments) -> Vec<Binding> {
-        let binding = |(range, source): (&BindingRange, Source)| match source {
+        let binding = |(number, (range, source)): (usize, (&BindingRange, Source))| match source {
             Source::Nothing => Binding::Unbound,
             Source::Constants(range) => Binding::Constants { words: arguments.words.clone(), range },
             Source::StaticSampler(sampler) => Binding::One(sampler.clone()),
@@ -42,10 +43,12 @@ impl PipelineStage {
                 _ => Binding::Unbound,
             },
             Source::Descriptors(heap, indices) => {
-                Binding::Array(Arc::new(HeapArray { heap: heap.clone(), indices, kind: range.kind }))
+                let log =
+                    arguments.indexed.clone().map(|log| (log, RangeId::new(self.shader.reflection().stage, number)));
+                Binding::Array(Arc::new(HeapArray { heap: heap.clone(), indices, kind: range.kind, log }))
             }
         };
-        self.sources(arguments).map(binding).collect()
+        self.sources(arguments).enumerate().map(binding).collect()
     }
 
     pub fn sources<'a>(&'a self, arguments: &'a RootArguments) -> impl Iterator<Item = (&'a BindingRange, Source<'a>)> {
@@ -96,11 +99,16 @@ struct HeapArray {
     heap: Arc<DescriptorHeapData>,
     indices: Range<u32>,
     kind: RangeKind,
+    log: Option<(Arc<IndexLog>, RangeId)>,
 }
 
 impl DescriptorArray for HeapArray {
     fn get(&self, index: u32) -> Option<Arc<Descriptor>> {
         let index = self.indices.start.checked_add(index).filter(|index| self.indices.contains(index))?;
+        if let Some((log, range)) = &self.log {
+            // One entry stands for all that lie past the heap, so that the log stays bounded.
+            log.note(*range, index.min(self.heap.desc.count));
+        }
         self.heap.with_entries(index, |entries| views(entries, 1, self.kind).next().map(|view| view.descriptor.clone()))
     }
 

@@ -88,10 +88,15 @@ fn serve(device: &Arc<DeviceCore>, work: &Receiver<Work>, waits: &Waits) {
 }
 
 fn run(device: &DeviceCore, engine: &mut Engine, lists: &[Arc<RecordedList>]) {
-    if device.checks_rules() {
+    let is_checked_after = device.checks_rules().then(|| rules::execution::needs_to_run_first(lists));
+    if is_checked_after == Some(false) {
         rules::execution::check(device, lists);
     }
-    if let Err((hung, place)) = engine.run(lists) {
+    let ran = engine.run(lists);
+    if is_checked_after == Some(true) {
+        rules::execution::check(device, lists);
+    }
+    if let Err((hung, place)) = ran {
         device.report_at(&breach!(DeviceHung, "{hung}"), &place);
     }
 }

@@ -3,6 +3,7 @@
 use super::RootSignatureData;
 use crate::descriptor::{DescriptorHeapData, Slot};
 use crate::limits;
+use crate::pipeline::IndexLog;
 use crate::resource::BufferRange;
 use std::sync::Arc;
 
@@ -32,6 +33,8 @@ pub(crate) struct RootArguments {
     pub words: Arc<[u32]>,
     /// The CBV/SRV/UAV heap and the sampler heap that are set.
     pub heaps: [Option<Arc<DescriptorHeapData>>; 2],
+    /// When rules are checked, a command whose shaders index descriptors has arguments of its own, with this.
+    pub indexed: Option<Arc<IndexLog>>,
 }
 
 impl RootArguments {

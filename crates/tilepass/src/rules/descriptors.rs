@@ -20,7 +20,7 @@ pub fn resource_is_alive(resource: &ResourceData, heap: &DescriptorHeapData, ind
 
 /// Gives the view that the shader finds at `index` of the heap.
 pub fn suits_shader<'a>(
-    entry: Option<&'a Entry>,
+    entry: &'a Entry,
     range: &BindingRange,
     heap: &DescriptorHeapData,
     index: u32,
@@ -29,7 +29,7 @@ pub fn suits_shader<'a>(
         let register = RangeType::of(range.kind).map(|kind| kind.register(range.first_register, range.space));
         format!("descriptor {index} of {}, for {},", heap.object, register.as_deref().unwrap_or("the heap"))
     };
-    let Some(Entry::Shader(view)) = entry else { return Err(breach!(DescriptorUninitialised, "{} is empty", place())) };
+    let Entry::Shader(view) = entry else { return Err(breach!(DescriptorUninitialised, "{} is empty", place())) };
     let is_any_kind = RangeType::of(range.kind).is_none();
     require!(is_any_kind || view.kind == range.kind, DescriptorOfWrongKind, "{} is a {:?}", place(), view.kind);
     if let Some(resource) = &view.resource {

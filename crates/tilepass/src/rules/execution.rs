@@ -4,15 +4,23 @@ use super::sequence::Sequence;
 use super::uses::{self, Effect, Use};
 use super::{Breach, Check, Rule, breach, descriptors};
 use crate::command::{Barrier, Command, Draw, Place, RecordedList};
+use crate::descriptor::DescriptorHeapData;
 use crate::device::DeviceCore;
 use crate::list::CommandListType;
-use crate::pipeline::{PipelineData, Source};
+use crate::pipeline::{PipelineData, RangeId, Source};
 use crate::resource::{ResourceData, Subresources};
 use crate::root_signature::RootArguments;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 use std::sync::Arc;
+use tilepass_shader::{BindingRange, Stage};
 use tilepass_texture::Descriptor;
+
+/// Whether the lists must run before they are checked, since only that shows which descriptors they use.
+pub fn needs_to_run_first(lists: &[Arc<RecordedList>]) -> bool {
+    let mut pipelines = lists.iter().flat_map(|list| &list.commands).filter_map(|recorded| recorded.command.pipeline());
+    pipelines.any(PipelineData::indexes_descriptors)
+}
 
 /// Checks one `ExecuteCommandLists`, and leaves its resources in the states that it does.
 pub fn check(device: &DeviceCore, lists: &[Arc<RecordedList>]) {
@@ -90,43 +98,49 @@ impl<'a> Walk<'a> {
         self.last_draw = Some(draw);
     }
 
-    /// Which elements of an array a shader uses is not known before it runs, so arrays are left out.
     fn shaders(&mut self, pipeline: &PipelineData, arguments: &RootArguments) {
-        for stage in &pipeline.stages {
-            let kind = stage.shader.reflection().stage;
-            for (range, source) in stage.sources(arguments) {
+        for shader in &pipeline.stages {
+            let stage = shader.shader.reflection().stage;
+            for (number, (range, source)) in shader.sources(arguments).enumerate() {
                 match source {
                     Source::Root(bytes) => {
-                        let whole = Subresources::all(&bytes.resource.shape);
+                        let used = Use::by_shader(
+                            &bytes.resource,
+                            Subresources::all(&bytes.resource.shape),
+                            range.kind,
+                            range,
+                            stage,
+                        );
                         // Where a root descriptor ends is not known, so only its start counts as read.
-                        let bytes_used = bytes.offset..bytes.offset + 1;
-                        self.read_by_shader(&Use {
-                            bytes: bytes_used,
-                            ..Use::by_shader(&bytes.resource, whole, range.kind, range, kind)
-                        });
+                        self.read_by_shader(&Use { bytes: bytes.offset..bytes.offset + 1, ..used });
                     }
                     Source::Descriptors(heap, indices) if indices.len() == 1 => {
-                        heap.with_entries(indices.start, |entries| {
-                            let view = descriptors::suits_shader(entries.first(), range, heap, indices.start);
-                            let Some(view) = self.or_report(view) else { return };
-                            if let Some(resource) = view.resource.as_ref().filter(|_| range.read || range.written) {
-                                let mut used =
-                                    Use::by_shader(resource, view.subresources.clone(), view.kind, range, kind);
-                                if let Descriptor::Buffer(buffer) = &*view.descriptor {
-                                    used.bytes = buffer.offset()..buffer.offset() + buffer.region().len();
-                                }
-                                self.read_by_shader(&used);
-                            }
-                            if let Some(counter) = view.counter.as_ref().filter(|_| range.uses_counter) {
-                                let used =
-                                    Use::by_shader(counter, Subresources::all(&counter.shape), view.kind, range, kind);
-                                self.note(&Use { bytes: 0..0, ..used });
-                            }
-                        })
+                        self.descriptor(heap, indices.start, range, stage)
+                    }
+                    Source::Descriptors(heap, _) => {
+                        for index in arguments.indexed.iter().flat_map(|log| log.take(RangeId::new(stage, number))) {
+                            self.descriptor(heap, index, range, stage);
+                        }
                     }
                     _ => {}
                 }
             }
+        }
+    }
+
+    fn descriptor(&mut self, heap: &DescriptorHeapData, index: u32, range: &BindingRange, stage: Stage) {
+        let entry = heap.entry(index);
+        let Some(view) = self.or_report(descriptors::suits_shader(&entry, range, heap, index)) else { return };
+        if let Some(resource) = view.resource.as_ref().filter(|_| range.read || range.written) {
+            let mut used = Use::by_shader(resource, view.subresources.clone(), view.kind, range, stage);
+            if let Descriptor::Buffer(buffer) = &*view.descriptor {
+                used.bytes = buffer.offset()..buffer.offset() + buffer.region().len();
+            }
+            self.read_by_shader(&used);
+        }
+        if let Some(counter) = view.counter.as_ref().filter(|_| range.uses_counter) {
+            let used = Use::by_shader(counter, Subresources::all(&counter.shape), view.kind, range, stage);
+            self.note(&Use { bytes: 0..0, ..used });
         }
     }
 

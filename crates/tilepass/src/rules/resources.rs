@@ -140,8 +140,8 @@ fn flags(desc: &ResourceDesc) -> Check {
     require!(!conflicts, ResourceFlags, "a {:?} with {} samples has {:?}", desc.dimension, desc.samples, desc.flags);
     require!(desc.samples == 1 || desc.is_target(), ResourceSamples, "a texture with several samples is no target");
     let family = || Format::ALL.iter().copied().filter(|other| other.family() == desc.format.family());
-    let needs: [(F, fn(Format) -> bool); 3] = [
-        (F::ALLOW_RENDER_TARGET, Format::is_render_target),
+    let needs = [
+        (F::ALLOW_RENDER_TARGET, Format::is_render_target as fn(Format) -> bool),
         (F::ALLOW_DEPTH_STENCIL, Format::is_depth),
         (F::ALLOW_UNORDERED_ACCESS, Format::is_typed_uav),
     ];

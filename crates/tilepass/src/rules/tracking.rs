@@ -153,7 +153,7 @@ impl Tracking {
         self.go(resource, index, after.into(), split)?;
         let matches = match mode {
             Mode::Common(promoted) if promoted.intersects(S::WRITES) => promoted == before,
-            // The barrier itself may promote it, and so may reads through arrays that we do not follow.
+            // The barrier itself may promote it, and so may a read that a shader branched around.
             Mode::Common(_) => self.promotable().contains(before),
             Mode::State(state) => state == before,
             Mode::Layout(layout) => return Err(breach!(LegacyBarrierOnLayout, "{} is in {layout}", name())),

@@ -211,6 +211,43 @@ fn buffers_are_checked_only_where_a_draw_uses_them() {
 }
 
 #[test]
+fn of_an_indexed_heap_only_what_the_shader_reaches_is_checked() {
+    for (index, expected) in [(0, &[Rule::WrongState][..]), (1, &[])] {
+        let broken = rules_broken(|g| {
+            let (readable, target) = (g.texture(), g.target(RGBA, 1));
+            g.srv(&readable, ViewDesc::default());
+            g.device.create_shader_resource_view(Some(&target), &ViewDesc::default(), g.heaps[0].cpu_handle(index));
+            g.list.set_descriptor_heaps(&[&g.heaps[0]]);
+            g.set_up_compute(CS_HEAP);
+            g.list.dispatch([1; 3]);
+        });
+        assert_eq!(broken, expected);
+    }
+}
+
+#[test]
+fn a_stale_table_is_reported_and_still_read_as_drivers_do() {
+    let g = &mut Gpu::new(Check::Rules);
+    let (white, target) = (
+        g.target(RGBA, 1),
+        g.on_heap(HeapType::Custom(CpuPageProperty::WriteBack), target_desc(RGBA), S::RENDER_TARGET),
+    );
+    let (white_view, view) = (g.view(&white), g.view(&target));
+    g.list.clear_render_target_view(white_view, [1.0; 4], &[]);
+    g.transition(&white, S::RENDER_TARGET, READ);
+    g.srv(&white, ViewDesc::default());
+    let other = RootSignatureDesc { flags: RootSignatureFlags::empty(), ..root_signature() };
+    g.list.set_root_signature(Graphics, &g.device.create_root_signature(&other).unwrap());
+    g.set_table();
+    g.set_up(|desc| desc.pixel_shader = PS_IMAGE);
+    g.list.set_render_targets(&[view], None);
+    g.draw();
+    g.submit();
+    assert_eq!(g.device.info_queue().messages()[0].rule, Some(Rule::TableNotSet));
+    target.read_from_subresource(0, None, |_, row| assert_eq!(row, [255; 4 * SIZE as usize])).unwrap();
+}
+
+#[test]
 fn planes_have_states_of_their_own() {
     for (depth, stencil, expected) in [(Some(1.0), None, &[][..]), (None, Some(0), &[Rule::WrongState])] {
         let broken = rules_broken(|g| {
