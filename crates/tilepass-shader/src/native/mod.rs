@@ -4,25 +4,13 @@
 //! tracing the very functions that the interpreter runs, so the two give the same bits.
 
 #[cfg(target_arch = "x86_64")]
-mod code;
-#[cfg(target_arch = "x86_64")]
-mod emit;
-#[cfg(target_arch = "x86_64")]
-mod function;
-#[cfg(target_arch = "x86_64")]
-mod graph;
-#[cfg(target_arch = "x86_64")]
-mod registers;
-#[cfg(all(test, target_arch = "x86_64"))]
-mod tests;
-#[cfg(target_arch = "x86_64")]
-mod trace;
+mod avx2;
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 #[cfg(target_arch = "x86_64")]
-pub use code::Code;
+pub use avx2::Code;
 use tilepass_lanes::{Group, Level, Row};
 
 use crate::program::Program;

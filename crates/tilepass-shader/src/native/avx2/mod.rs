@@ -1,12 +1,19 @@
 //! Executable memory, and the one call into it.
-#![allow(unsafe_code)]
+
+mod emit;
+mod function;
+mod graph;
+mod registers;
+#[cfg(test)]
+mod tests;
+mod trace;
 
 use memmap2::{Mmap, MmapMut};
 use tilepass_lanes::{Group, LaneMask, Level, Row};
 
+use self::emit::{Assembler, VECTOR};
+use self::function::emit_function;
 use super::Registers;
-use super::emit::{Assembler, VECTOR};
-use super::function::emit_function;
 use crate::lane_sets::Running;
 use crate::program::Program;
 
@@ -47,6 +54,7 @@ impl Code {
     }
 
     #[inline]
+    #[allow(unsafe_code)]
     pub fn run(&self, run: usize, registers: Registers, running: &Running) {
         let Registers { rows, uniforms, scalars, spills } = registers;
         if spills.len() < self.spill_groups {
