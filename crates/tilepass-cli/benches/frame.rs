@@ -5,7 +5,7 @@ use std::time::Instant;
 use tilepass::{Check, DeviceDesc, SimdLevel};
 use tilepass_cli::demo::{Declarations, Demo};
 
-const ROUNDS: usize = 21;
+const ROUNDS: usize = 41;
 
 struct Case {
     name: String,

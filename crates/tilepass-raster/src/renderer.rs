@@ -87,10 +87,13 @@ impl Renderer {
         let setting = Setting { chain, taints, instruction_limit: self.config.instruction_limit };
         let steps = steps_of(setting);
         steps.iter().try_for_each(|(_, step)| match step {
-            Step::Draw(Prepared { draw, .. }) => self.admit(u64::from(draw.range.count) * u64::from(draw.range.instances)),
+            Step::Draw(Prepared { draw, .. }) => {
+                self.admit(u64::from(draw.range.count) * u64::from(draw.range.instances))
+            }
             Step::Dispatch(dispatch, _) => self.admit(dispatch.thread_count()),
         })?;
-        let is_cleared = |attachment: &Attachment| matches!(attachment.load, Load::Fill(fill) if fill.as_solid().is_some());
+        let is_cleared =
+            |attachment: &Attachment| matches!(attachment.load, Load::Fill(fill) if fill.as_solid().is_some());
         let grid = match area_of(chain, &steps) {
             area if steps.is_empty() && chain.attachments.iter().all(is_cleared) => Grid::of_bands(area),
             area => Grid::new(area, Tile::bytes_per_pixel(chain), self.config.tile_bytes),
@@ -172,8 +175,8 @@ impl Renderer {
         // A thread's cost is unknown, so even a small dispatch is cut into a few parts for each worker.
         let part = (4096 / size).min(groups.div_ceil(4 * self.threads.count() as u64)).max(256u64.div_ceil(size));
         self.admit(dispatch.thread_count())?;
- dispatch.count_threads();
- self.share(groups.div_ceil(part), groups.saturating_mul(size * 16), |worker, task| {
+        dispatch.count_threads();
+        self.share(groups.div_ceil(part), groups.saturating_mul(size * 16), |worker, task| {
             let threads = Threads::Groups(task * part..groups.min((task + 1) * part));
             launch.run(&mut worker.executor, threads, None, &mut worker.log)
         })?;

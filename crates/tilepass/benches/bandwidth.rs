@@ -23,14 +23,16 @@ fn compare(name: &str, bytes: usize, mut ours: impl FnMut(), mut theirs: impl Fn
         start.elapsed().as_secs_f64()
     };
     let (mut ours, mut theirs): (Vec<_>, Vec<_>) = (0..15).map(|_| (seconds(&mut ours), seconds(&mut theirs))).unzip();
-    let [ours, theirs] = [&mut ours, &mut theirs].map(|times| bytes as f64 / 1e9 / *times.select_nth_unstable_by(7, f64::total_cmp).1);
+    let [ours, theirs] =
+        [&mut ours, &mut theirs].map(|times| bytes as f64 / 1e9 / *times.select_nth_unstable_by(7, f64::total_cmp).1);
     println!("{name:<16}{ours:>6.1} GB/s against {theirs:.1}: {:.0}%", 100.0 * ours / theirs);
 }
 
 fn main() {
     let (mut gpu, threads) = (Gpu::with(&DeviceDesc::default()), RenderSettings::default().threads);
     let desc = ResourceDesc::texture_2d(FORMAT, SIZE[0], SIZE[1]);
-    let [source, destination, samples] = [1, 1, 4].map(|samples| gpu.texture(desc.with_samples(samples), TargetViewDesc::default()));
+    let [source, destination, samples] =
+        [1, 1, 4].map(|samples| gpu.texture(desc.with_samples(samples), TargetViewDesc::default()));
     gpu.pass(&[(&samples, clear(COLOUR), STORE)], &[]);
     gpu.transition(&samples, ResourceStates::RESOLVE_SOURCE);
 

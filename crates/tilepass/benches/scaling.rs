@@ -31,17 +31,30 @@ impl Scene {
     fn new(load: Load, cells: [u32; 2]) -> Scene {
         let mut gpu = Gpu::with(&DeviceDesc::default());
         let desc = |format| ResourceDesc::texture_2d(format, load.size[0], load.size[1]);
-        let targets = [Format::R8G8B8A8Unorm, Format::D32Float].map(|format| gpu.texture(desc(format), TargetViewDesc::default()));
+        let targets = [Format::R8G8B8A8Unorm, Format::D32Float]
+            .map(|format| gpu.texture(desc(format), TargetViewDesc::default()));
         let cell = |n: u32| Rect::at(n % 32 * cells[0], n / 32 * cells[1], cells[0], cells[1]);
-        let mesh = Draw { shaders: &["ps_value"], ..Draw::of((0..1024).flat_map(|n| rectangle(cell(n), 0.5)).collect(), ZERO) };
-        Scene { gpu, load, targets, mesh: mesh.with(|state| state.depth_stencil = DepthStencilState::depth(ComparisonFunc::LessEqual)) }
+        let mesh = Draw {
+            shaders: &["ps_value"],
+            ..Draw::of((0..1024).flat_map(|n| rectangle(cell(n), 0.5)).collect(), ZERO)
+        };
+        Scene {
+            gpu,
+            load,
+            targets,
+            mesh: mesh.with(|state| state.depth_stencil = DepthStencilState::depth(ComparisonFunc::LessEqual)),
+        }
     }
 
     fn milliseconds(&mut self) -> f64 {
         let (Scene { gpu, load, targets: [colour, depth], mesh }, start) = (self, Instant::now());
         for _ in 0..load.frames {
             let depth = (&*depth, BeginningAccess::clear_depth_stencil(1.0, 0), EndingAccess::Discard);
-            gpu.begin(&[(colour, clear(BLUE), STORE)], Some((depth, BeginningAccess::NoAccess, EndingAccess::NoAccess)), RenderPassFlags::empty());
+            gpu.begin(
+                &[(colour, clear(BLUE), STORE)],
+                Some((depth, BeginningAccess::NoAccess, EndingAccess::NoAccess)),
+                RenderPassFlags::empty(),
+            );
             gpu.list.set_viewports(&[Viewport::new(load.size[0], load.size[1])]);
             gpu.list.set_scissor_rects(&[Rect::sized(load.size[0], load.size[1])]);
             gpu.prepare(mesh);
@@ -59,13 +72,18 @@ impl Scene {
 
 fn resident_megabytes() -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok());
+    let kilobytes =
+        status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok());
     kilobytes.unwrap_or(f64::NAN) / 1e3
 }
 
 fn main() {
     let cases = [
-        ("triangles", [1, 1], [Load { instances: 500, size: [320, 180], ..BASE }, Load { instances: 5000, size: [320, 180], ..BASE }]),
+        (
+            "triangles",
+            [1, 1],
+            [Load { instances: 500, size: [320, 180], ..BASE }, Load { instances: 5000, size: [320, 180], ..BASE }],
+        ),
         ("draws", [1, 1], [Load { draws: 3000, ..BASE }, Load { draws: 30_000, ..BASE }]),
         ("pixels", [4, 2], [BASE, Load { size: [4048, 2277], ..BASE }]),
         ("frames", [4, 2], [Load { frames: 10, ..BASE }, Load { frames: 100, ..BASE }]),
@@ -79,7 +97,13 @@ fn main() {
             scene
         });
         let mut rounds: Vec<_> = (0..9).map(|_| scenes.each_mut().map(Scene::milliseconds)).collect();
-        let [small, large] = [0, 1].map(|size| rounds.select_nth_unstable_by(4, |a, b| a[size].total_cmp(&b[size])).1[size]);
-        println!("{name:<10}{small:>8.1} ms to{large:>8.1}: {:>4.1} times; adds {:.0} MB, then {:.0}", large / small, added[0], added[1]);
+        let [small, large] =
+            [0, 1].map(|size| rounds.select_nth_unstable_by(4, |a, b| a[size].total_cmp(&b[size])).1[size]);
+        println!(
+            "{name:<10}{small:>8.1} ms to{large:>8.1}: {:>4.1} times; adds {:.0} MB, then {:.0}",
+            large / small,
+            added[0],
+            added[1]
+        );
     }
 }

@@ -40,7 +40,7 @@ fn growth(check: Check, ending: EndingAccess, preserve_source: bool) -> u64 {
             Draw::rect(WHOLE, GREEN).with(|state| state.depth_stencil = DepthStencilState::depth(ComparisonFunc::Less))
         ]);
         gpu.submit();
- alive.push([samples, depth]);
+        alive.push([samples, depth]);
     }
     resident_bytes().saturating_sub(before)
 }

@@ -1,13 +1,13 @@
 //! The depth bounds, stencil and depth tests (D3D11.3 functional spec, 17.8 to 17.12).
 
 use tilepass_lanes::{F32, Mask, Simd, U32, kernel};
-use tilepass_texture::{ComparisonFunc, Format, Input, Reader};
+use tilepass_texture::{ComparisonFunc, Format, Input};
 
 use super::coverage::Coverage;
 use super::interpolate::Triangles;
-use super::place::{Place, Quads};
+use super::place::{Place, Quads, each_four_times};
 use super::plane::Plane;
-use super::tracking::{Access, Accessor};
+
 use crate::geometry::Primitive;
 use crate::prepared::Prepared;
 use crate::undefined::ReadLog;
@@ -78,10 +78,11 @@ impl Encoding {
 struct DepthRange([f32; 2]);
 
 impl DepthRange {
+    #[inline(always)]
     fn of(prepared: &Prepared, viewport: usize) -> Self {
         let viewport = prepared.draw.state.viewports.get(viewport).copied().unwrap_or_default();
-        let [a, b] =
-            [viewport.min_depth, viewport.max_depth].map(|depth| if depth > 0.0 { depth.min(1.0) } else { 0.0 });
+        let within_range = |depth: f32| if depth > 0.0 { depth.min(1.0) } else { 0.0 };
+        let (a, b) = (within_range(viewport.min_depth), within_range(viewport.max_depth));
         Self([a.min(b), a.max(b)])
     }
 }
@@ -138,17 +139,17 @@ pub struct Shaded<'a> {
 
 /// The lanes that met each fate, for one sample.
 #[derive(Clone, Copy, Default)]
-struct Fates {
-    covered: u16,
+pub struct Fates {
+    pub covered: u16,
     within_bounds: u16,
-    stencil_passed: u16,
-    passed: u16,
+    pub stencil_passed: u16,
+    pub passed: u16,
 }
 
 impl Fates {
     /// The lanes that each of a face's operations applies to.
     #[inline(always)]
-    fn operations(&self, face: &StencilFace) -> [(StencilOp, u16); 3] {
+    pub fn operations(&self, face: &StencilFace) -> [(StencilOp, u16); 3] {
         [
             (face.fail_op, self.within_bounds & !self.stencil_passed),
             (face.depth_fail_op, self.stencil_passed & !self.passed),
@@ -162,9 +163,12 @@ kernel! {
     pub fn test_quads(s, tester: &mut Tester, primitives: [&Primitive; 4], quads: &Quads, coverage: Coverage, shaded: Shaded) -> Coverage {
         let (prepared, triangles) = (tester.prepared, Triangles::new(s, primitives, tester.place.positions(s, quads)));
         let (state, dynamic, encoding) = (&prepared.depth_stencil, &*prepared.draw.state, Encoding::of(prepared.depth_format));
-        let ranges = primitives.map(|primitive| DepthRange::of(prepared, primitive.viewport()).0.map(|end| [end.to_bits(); 4]));
-        let low = s.load_quads([&ranges[0][0], &ranges[1][0], &ranges[2][0], &ranges[3][0]]).as_f32();
-        let high = s.load_quads([&ranges[0][1], &ranges[1][1], &ranges[2][1], &ranges[3][1]]).as_f32();
+        let mut ends = [[0; 4]; 2];
+        for (quad, primitive) in primitives.iter().enumerate() {
+            let DepthRange([low, high]) = DepthRange::of(prepared, primitive.viewport());
+            (ends[0][quad], ends[1][quad]) = (low.to_bits(), high.to_bits());
+        }
+        let (low, high) = (each_four_times(s, &ends[0]).as_f32(), each_four_times(s, &ends[1]).as_f32());
         let back = triangles.has(Primitive::BACK_FACE);
         let reference = match shaded.stencil_ref {
             Some(reference) => reference.group(s, shaded.group) & 0xff,
@@ -201,7 +205,8 @@ kernel! {
                 fates.passed &= fates.stencil_passed;
                 let (mut new, mut changed) = (stored, 0);
                 for (face, lanes) in both.iter().zip(faces) {
-                    for (op, lanes) in fates.operations(face).map(|(op, fated)| (op, fated & lanes)) {
+                    for (op, fated) in fates.operations(face) {
+                        let lanes = fated & lanes;
                         if op != StencilOp::Keep && lanes != 0 {
                             let flipped = (operate(op, stored, reference) ^ stored) & u32::from(face.write_mask);
                             (new, changed) = (new ^ s.mask(lanes).keep(flipped), changed | lanes);
@@ -213,8 +218,7 @@ kernel! {
             if let Some(plane) = tester.depth.as_mut().filter(|_| state.writes_depth()) {
                 plane.scatter(sample, 0, quads, fates.passed, depth);
             }
-            let is_tracked = |plane: &Option<&mut Plane>| plane.as_ref().is_some_and(|plane| plane.tracking.is_active());
-            if shaded.tainted != [0; 2] || is_tracked(&tester.depth) || is_tracked(&tester.stencil) {
+            if shaded.tainted != [0; 2] || tester.is_tracked() {
                 tester.track(quads, sample, fates, faces, shaded.tainted);
             }
             passed.add(sample, fates.passed);
@@ -234,49 +238,5 @@ fn operate<S: Simd>(op: StencilOp, stored: U32<S>, reference: U32<S>) -> U32<S> 
         StencilOp::Invert => !stored,
         StencilOp::Incr => stored + 1,
         StencilOp::Decr => stored - 1,
-    }
-}
-
-fn compares(func: ComparisonFunc) -> bool {
-    !matches!(func, ComparisonFunc::Always | ComparisonFunc::Never)
-}
-
-impl Tester<'_> {
-    fn track(&mut self, quads: &Quads, sample: usize, fates: Fates, faces: [u16; 2], tainted: [u16; 2]) {
-        let (state, mut by) = (
-            &self.prepared.depth_stencil,
-            Accessor { prepared: self.prepared, reader: Reader::DepthTest, log: self.log },
-        );
-        let note = |plane: &mut Plane, by: &mut Accessor, lanes: u16, tainted: u16, access: Access| {
-            for (lanes, tainted) in [(lanes & !tainted, 0), (lanes & tainted, access.written)] {
-                if lanes != 0 && access.read | access.written != 0 {
-                    plane.tracking.access(by, quads, Coverage::of_sample(sample, lanes), Access { tainted, ..access });
-                }
-            }
-        };
-        if let Some(plane) = &mut self.depth {
-            let compared = if state.depth_func.is_some_and(compares) { fates.stencil_passed } else { 0 };
-            let read = if state.depth_bounds { fates.covered } else { compared };
-            let written = if state.writes_depth() { fates.passed } else { 0 };
-            for (lanes, read, written) in [(read & written, 1, 1), (read & !written, 1, 0), (written & !read, 0, 1)] {
-                note(plane, &mut by, lanes, tainted[0], Access { read, written, ..Access::default() });
-            }
-        }
-        let (Some(plane), Some(both)) = (&mut self.stencil, &state.stencil) else { return };
-        by.reader = Reader::StencilTest;
-        for (face, lanes) in both.iter().zip(faces) {
-            for (op, fated) in fates.operations(face) {
-                let written = if op == StencilOp::Keep { 0 } else { face.write_mask };
-                let operand = match op {
-                    StencilOp::Keep | StencilOp::Zero | StencilOp::Replace => 0,
-                    StencilOp::Invert => written,
-                    // A carry comes from below; saturation looks at every bit.
-                    StencilOp::Incr | StencilOp::Decr => u8::MAX.unbounded_shr(written.leading_zeros()),
-                    StencilOp::IncrSat | StencilOp::DecrSat => u8::MAX * u8::from(written != 0),
-                };
-                let read = operand | if compares(face.func) { face.read_mask } else { 0 };
-                note(plane, &mut by, lanes & fated, tainted[1], Access { read, written, ..Access::default() });
-            }
-        }
     }
 }

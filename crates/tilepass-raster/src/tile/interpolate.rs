@@ -144,10 +144,16 @@ impl Pixels<'_> {
     fn for_each_group<S: Simd>(&self, s: S, mut visit: impl FnMut(usize, Triangles<S>)) {
         let (batch, chunk, [xs, ys]) = (self.batch, self.chunk, self.positions);
         for group in set_lanes(batch.kinds[0]) {
-            visit(group, Triangles::new(s, batch.only_primitive(chunk, group), [s.load_i32(&xs[group]), s.load_i32(&ys[group])]));
+            visit(
+                group,
+                Triangles::new(s, batch.only_primitive(chunk, group), [s.load_i32(&xs[group]), s.load_i32(&ys[group])]),
+            );
         }
         for group in set_lanes(batch.kinds[1]) {
-            visit(group, Triangles::new(s, batch.primitives(chunk, group), [s.load_i32(&xs[group]), s.load_i32(&ys[group])]));
+            visit(
+                group,
+                Triangles::new(s, batch.primitives(chunk, group), [s.load_i32(&xs[group]), s.load_i32(&ys[group])]),
+            );
         }
     }
 
@@ -179,7 +185,13 @@ pub fn interpolate(pixels: &Pixels, shares: &mut [Row; 2], inputs: &mut [Row]) {
             Interpolation::NoPerspective(location) => weigh::<false>(pixels.level, pixels, location, shares),
         }
         for (quad, slots) in quads {
-            mix(pixels.level, pixels, *quad, (*mode != Interpolation::Constant).then_some(shares), rows_at(inputs, slots));
+            mix(
+                pixels.level,
+                pixels,
+                *quad,
+                (*mode != Interpolation::Constant).then_some(shares),
+                rows_at(inputs, slots),
+            );
         }
     }
 }

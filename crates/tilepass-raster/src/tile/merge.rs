@@ -29,8 +29,10 @@ impl Merge<'_> {
         let byte_order = is_swapped(self.format);
         if !self.state.replaces(self.format) {
             return match byte_order.zip(Weights::of(&self.state)) {
-                Some((is_swapped, weights)) if plane.samples == 1 => blend_bytes::<false>(level, self, is_swapped, &weights, plane),
-Some((is_swapped, weights)) => blend_bytes::<true>(level, self, is_swapped, &weights, plane),
+                Some((is_swapped, weights)) if plane.samples == 1 => {
+                    blend_bytes::<false>(level, self, is_swapped, &weights, plane)
+                }
+                Some((is_swapped, weights)) => blend_bytes::<true>(level, self, is_swapped, &weights, plane),
                 None => combine(level, self, plane),
             };
         }
@@ -105,11 +107,11 @@ impl<'a> Writes<'a> {
 
     #[inline(always)]
     pub fn of_one_sample(coverage: &'a Coverage) -> Self {
- Self { coverage, apart: 0, samples: 1 }
-}
+        Self { coverage, apart: 0, samples: 1 }
+    }
 
-#[inline(always)]
-pub fn lanes(&self, sample: usize) -> u16 {
+    #[inline(always)]
+    pub fn lanes(&self, sample: usize) -> u16 {
         self.coverage.sample(sample) & if sample == 0 { u16::MAX } else { self.apart }
     }
 }

@@ -4,6 +4,7 @@ mod agenda;
 mod batch;
 mod blend;
 mod coverage;
+mod depth_marks;
 mod depth_stencil;
 mod edges;
 mod fragments;
@@ -24,6 +25,7 @@ mod visit;
 mod window;
 
 use agenda::Agenda;
+use coverage::Coverage;
 use fragments::Fragments;
 use place::Place;
 use plane::{Contents, Plane};
@@ -68,6 +70,8 @@ pub struct Tile {
     windows: TileWindows,
     shading: Box<shade::Scratch>,
     agenda: Agenda,
+    /// By block, and all empty between uses.
+    covered: Vec<Coverage>,
 }
 
 impl Tile {
@@ -84,6 +88,7 @@ impl Tile {
             windows: TileWindows::default(),
             shading: Box::new(shade::Scratch::new()),
             agenda: Agenda::default(),
+            covered: Vec::new(),
         }
     }
 

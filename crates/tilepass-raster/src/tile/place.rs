@@ -26,7 +26,8 @@ pub const fn lane_of(x: usize, y: usize) -> usize {
 
 #[inline(always)]
 pub fn quads_of(block: usize) -> Quads {
-    [0, 1, 2, 3].map(|quad| 4 * block as u32 + quad)
+    let first = 4 * block as u32;
+    [first, first + 1, first + 2, first + 3]
 }
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -320,9 +320,11 @@ fn pixels(rect: Rect) -> impl Iterator<Item = (u32, u32)> {
 
 #[inline(always)]
 fn gather(bitmap: &[Coverage], quads: &Quads) -> Coverage {
-    (0..4).fold(Coverage::NONE, |all, index| {
-        all | bitmap[quads[index] as usize / 4].moved_quad(quads[index], index as u32)
-    })
+    if *quads == quads_of(quads[0] as usize / 4) {
+        return bitmap[quads[0] as usize / 4];
+    }
+    let quad = |index: usize| bitmap[quads[index] as usize / 4].moved_quad(quads[index], index as u32);
+    quad(0) | quad(1) | quad(2) | quad(3)
 }
 
 #[inline(always)]

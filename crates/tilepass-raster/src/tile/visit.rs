@@ -137,7 +137,7 @@ impl Visit<'_> {
 
     /// Makes fragments of the first primitives of a list, and runs the early tests on them. Returns the rest.
     fn rasterise<'l>(&mut self, prepared: &Prepared, chunk: &Chunk, list: &'l [u32]) -> &'l [u32] {
-        let Tile { level, place, planes, shapes, fragments, visibility, .. } = &mut *self.tile;
+        let Tile { level, place, planes, shapes, fragments, visibility, covered, .. } = &mut *self.tile;
         fragments.start(prepared.pattern.count());
         let (fragments, enough) = match prepared.shading {
             Shading::Opaque(_) => (&mut visibility.fragments, Visibility::ENOUGH),
@@ -145,8 +145,16 @@ impl Visit<'_> {
         };
         let (mut tester, start) = (Tester::new(prepared, place, planes, self.log), fragments.count);
         let simple = simple_test(&tester);
-        let depth = simple.zip(tester.depth.as_deref_mut());
-        let done = Rasteriser { prepared, place, chunk, depth, shapes, fragments }.run(*level, list, enough);
+        let mut rasteriser = Rasteriser { prepared, place, chunk, depth: None, shapes, fragments };
+        let (mut part, mut enough) = (list, enough);
+        // The checker needs what is covered, and the test leaves only what passes, so each gets its own run.
+        if simple.is_some() && tester.is_tracked() {
+            (part, enough) = (&list[..rasteriser.run(*level, list, enough)], usize::MAX);
+            tester.track_simple_test(rasteriser.fragments, start, covered);
+            rasteriser.fragments.count = start;
+        }
+        let done =
+            Rasteriser { depth: simple.zip(tester.depth.as_deref_mut()), ..rasteriser }.run(*level, part, enough);
         if prepared.tests == Tests::Early {
             if simple.is_none() && (tester.depth.is_some() || tester.stencil.is_some()) {
                 fragments.narrow(start, |fragment, coverage| {
@@ -184,13 +192,13 @@ impl Visit<'_> {
 /// The depth test, if the rasteriser can run it by itself.
 fn simple_test(tester: &Tester) -> Option<SimpleTest> {
     let (prepared, state) = (tester.prepared, &tester.prepared.depth_stencil);
-    let needs_more = tester.depth.as_ref()?.tracking.is_active()
-        || state.depth_bounds
-        || state.stencil.is_some()
-        || prepared.draw.pipeline.varyings.viewport.is_some();
+    let needs_more =
+        state.depth_bounds || state.stencil.is_some() || prepared.draw.pipeline.varyings.viewport.is_some();
     let func = state.depth_func.filter(|_| !needs_more)?;
     match prepared.tests {
         Tests::Early => Some(SimpleTest::new(prepared, func, state.depth_write)),
-        Tests::Late { prefilter } => prefilter.then(|| SimpleTest::new(prepared, func, false)),
+        Tests::Late { prefilter } => {
+            (prefilter && !tester.is_tracked()).then(|| SimpleTest::new(prepared, func, false))
+        }
     }
 }
