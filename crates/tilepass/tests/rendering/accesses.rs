@@ -147,6 +147,8 @@ fn depth_and_stencil_begin_and_end_apart() {
                 };
             })]);
 
+            gpu.submit();
+
             let planes = [(depth, [[0.25], [0.75], [0.5]]), (stencil, [[1.0], [2.0], [3.0]])];
             for (plane, ((begin, end), values)) in (0..format.plane_count()).zip(planes) {
                 let expected = |x, y| begin.result(x, y, values);
