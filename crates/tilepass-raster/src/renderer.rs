@@ -79,18 +79,12 @@ impl Renderer {
         Self { config, threads: Workers::new(config.threads), workers: Vec::new(), spare_chunks: Vec::new() }
     }
 
-    pub fn config(&self) -> &Config {
-        &self.config
-    }
-
     pub fn render(&mut self, chain: &Chain, taints: Option<&dyn Taints>) -> Result<Outcome, Hung> {
         let setting = Setting { chain, taints, instruction_limit: self.config.instruction_limit };
         let steps = steps_of(setting);
         steps.iter().try_for_each(|(_, step)| match step {
-            Step::Draw(Prepared { draw, .. }) => {
-                self.admit(u64::from(draw.range.count) * u64::from(draw.range.instances))
-            }
-            Step::Dispatch(dispatch, _) => self.admit(dispatch.thread_count()),
+            Step::Draw(Prepared { draw, .. }) => admit(u64::from(draw.range.count) * u64::from(draw.range.instances)),
+            Step::Dispatch(dispatch, _) => admit(dispatch.thread_count()),
         })?;
         let is_cleared =
             |attachment: &Attachment| matches!(attachment.load, Load::Fill(fill) if fill.as_solid().is_some());
@@ -124,11 +118,6 @@ impl Renderer {
         }
         self.spare_chunks = binning.spare;
         Ok(Outcome { reads: self.take_reads(), load_needed: progress.loads_needed() })
-    }
-
-    /// Work that would keep a GPU busy until it is reset counts as hung before it starts.
-    fn admit(&self, invocations: u64) -> Result<(), Hung> {
-        if invocations > MOST_INVOCATIONS { Err(Hung { limit: MOST_INVOCATIONS }) } else { Ok(()) }
     }
 
     /// Runs geometry jobs until they end or the bins are full.
@@ -174,7 +163,7 @@ impl Renderer {
         let (groups, size) = (dispatch.group_count(), u64::from(dispatch.group_size().iter().product::<u32>().max(1)));
         // A thread's cost is unknown, so even a small dispatch is cut into a few parts for each worker.
         let part = (4096 / size).min(groups.div_ceil(4 * self.threads.count() as u64)).max(256u64.div_ceil(size));
-        self.admit(dispatch.thread_count())?;
+        admit(dispatch.thread_count())?;
         dispatch.count_threads();
         self.share(groups.div_ceil(part), groups.saturating_mul(size * 16), |worker, task| {
             let threads = Threads::Groups(task * part..groups.min((task + 1) * part));
@@ -256,6 +245,11 @@ impl Worker {
         }
         Ok(())
     }
+}
+
+/// Work that would keep a GPU busy until it is reset counts as hung before it starts.
+fn admit(invocations: u64) -> Result<(), Hung> {
+    if invocations > MOST_INVOCATIONS { Err(Hung { limit: MOST_INVOCATIONS }) } else { Ok(()) }
 }
 
 fn steps_of(setting: Setting) -> Vec<(usize, Step)> {
