@@ -39,6 +39,9 @@ struct Options {
     /// Time frames by the CPU time of all threads, which a busy machine disturbs less
     #[arg(long)]
     cpu_time: bool,
+    /// Time a process's first frame, which also compiles shaders, touches memory and makes each finding
+    #[arg(long)]
+    first_frame: bool,
     /// lavapipe's driver manifest
     #[arg(long, default_value = format!("{WORK}/lavapipe/share/vulkan/icd.d/lvp_icd.{}.json", std::env::consts::ARCH))]
     lavapipe: PathBuf,
@@ -62,7 +65,7 @@ fn main() -> Result<()> {
     let (mut table, mut disagreements) = (Table::start(&options.sides), Vec::new());
     for &scene in if options.scenes.is_empty() { SceneName::value_variants() } else { &options.scenes } {
         table.add(scene, &measure_all(scene, &options)?);
-        let mut correct = options.sides.iter().filter(|&&side| side != Side::Faulty);
+        let mut correct = options.sides.iter().filter(|side| !side.reads_undefined());
         let Some(first) = correct.next() else { continue };
         for side in correct {
             let exactly = !first.is_peer() && !side.is_peer();

@@ -27,6 +27,10 @@ pub enum Side {
     Checked,
     /// The same, with DISCARD in place of every CLEAR, so that undefined contents are read
     Faulty,
+    /// tilepass, with all checks on and every texture discarded, so that each texel that a shader reads is undefined
+    Unloaded,
+    /// The same, with only the left half of each mip level discarded
+    HalfLoaded,
     Lavapipe,
     Swiftshader,
 }
@@ -42,6 +46,10 @@ impl Side {
         matches!(self, Side::Lavapipe | Side::Swiftshader)
     }
 
+    pub fn reads_undefined(self) -> bool {
+        matches!(self, Side::Faulty | Side::Unloaded | Side::HalfLoaded)
+    }
+
     pub fn picture_file(self, scene: SceneName) -> String {
         format!("{WORK}/{}-{}.png", name_of(scene), name_of(self))
     }
@@ -50,13 +58,14 @@ impl Side {
     pub fn measure(self, scene: SceneName, options: &Options) -> Result<Measurement> {
         let mut child = Command::new(env::current_exe()?);
         child.args(["--child", "--sides", &name_of(self), "--seconds", &options.seconds.to_string(), &name_of(scene)]);
+        child.args(options.first_frame.then_some("--first-frame"));
         child.args(options.cpu_time.then_some("--cpu-time")).current_dir(WORK).stderr(Stdio::inherit());
         for variable in ["TILEPASS_THREADS", "LP_NUM_THREADS"] {
             child.env(variable, options.threads.to_string());
         }
         fs::write(format!("{WORK}/SwiftShader.ini"), format!("[Processor]\nThreadCount={}\n", options.threads))?;
         child.env("MESA_SHADER_CACHE_DISABLE", "true");
-        child.env("TILEPASS_CHECK", if matches!(self, Side::Checked | Side::Faulty) { "all" } else { "off" });
+        child.env("TILEPASS_CHECK", if self == Side::Checked || self.reads_undefined() { "all" } else { "off" });
         match self {
             Side::Avx2 => child.env("TILEPASS_SIMD", "avx2"),
             Side::Lavapipe => child.env("VK_ICD_FILENAMES", &options.lavapipe),
@@ -76,19 +85,18 @@ impl Side {
 /// Prints the median milliseconds of a frame and the peak megabytes, and saves the picture.
 pub fn run_child(name: SceneName, side: Side, options: &Options) -> Result<()> {
     let scene = name.scene();
-    let mut renderer: Box<dyn Renderer> = if side.is_peer() {
-        Box::new(Vulkan::new(&scene)?)
-    } else {
-        Box::new(Direct3d::new(&scene, side == Side::Faulty)?)
-    };
+    let mut renderer: Box<dyn Renderer> =
+        if side.is_peer() { Box::new(Vulkan::new(&scene)?) } else { Box::new(Direct3d::new(&scene, side)?) };
     let mut times = Vec::new();
     if name == SceneName::Suite {
         renderer.frame()?;
     } else {
-        (0..WARM_UP_FRAMES).try_for_each(|_| renderer.frame())?;
+        let (warm_up, least, seconds) =
+            if options.first_frame { (0, 1, 0.0) } else { (WARM_UP_FRAMES, LEAST_FRAMES, options.seconds) };
+        (0..warm_up).try_for_each(|_| renderer.frame())?;
         let (clock, started) =
             (if options.cpu_time { ClockId::ProcessCPUTime } else { ClockId::Monotonic }, Instant::now());
-        while times.len() < LEAST_FRAMES || started.elapsed().as_secs_f64() < options.seconds {
+        while times.len() < least || started.elapsed().as_secs_f64() < seconds {
             let before = clock_gettime(clock);
             renderer.frame()?;
             times.push(Duration::try_from(clock_gettime(clock) - before)?.as_secs_f64() * 1e3);

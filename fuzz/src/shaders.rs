@@ -39,7 +39,7 @@ fn run(bound: &BoundShader) {
     let (mut executor, reflection) = (Executor::new(Level::best()), bound.shader().reflection());
     let environment = Environment { instruction_limit: 5_000, ..Environment::default() };
     if reflection.stage == Stage::Compute {
-        let _ = executor.dispatch(bound, [2, 1, 1], Threads::Groups(0..2), &environment, &mut |_| {});
+        let _ = executor.dispatch(bound, [2, 1, 1], Threads::Groups(0..2), &environment, &mut |_, _| {});
         return;
     }
     for row in executor.inputs(bound) {

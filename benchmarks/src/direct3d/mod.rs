@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 use tilepass::*;
 
 use self::setup::{Image, Setup};
+use crate::measure::Side;
 use crate::scenes::{Constants, Draw, Plan, Renderer, Scene};
 
 /// The root parameters.
@@ -17,8 +18,7 @@ const RESULT: u32 = 3;
 pub struct Direct3d<'a> {
     scene: &'a Scene,
     setup: Setup,
-    /// Begins with DISCARD where the scene needs a clear, so that the checker has reads to follow.
-    is_faulty: bool,
+    side: Side,
     pipelines: Vec<PipelineState>,
     textures: Vec<Image>,
     buffers: [Resource; 2],
@@ -28,8 +28,17 @@ pub struct Direct3d<'a> {
     depth: Option<Image>,
 }
 
+fn discard_left_half(list: &mut CommandList, texture: &Resource) {
+    let desc = texture.desc();
+    for mip in 0..desc.subresource_count() {
+        let [width, height] = [desc.width as u32, desc.height].map(|side| (side >> mip).max(1));
+        let rects = &[Rect::sized(width.div_ceil(2), height)];
+        list.discard_resource(texture, Some(DiscardRegion { subresources: mip..mip + 1, rects }));
+    }
+}
+
 impl<'a> Direct3d<'a> {
-    pub fn new(scene: &'a Scene, is_faulty: bool) -> Result<Direct3d<'a>> {
+    pub fn new(scene: &'a Scene, side: Side) -> Result<Direct3d<'a>> {
         let mut setup = Setup::new()?;
         let target = |format| {
             ResourceDesc::texture_2d(format, scene.size[0], scene.size[1])
@@ -46,9 +55,18 @@ impl<'a> Direct3d<'a> {
         };
         let depth = ResourceDesc { flags: ResourceFlags::ALLOW_DEPTH_STENCIL, ..target(Format::D32Float) }
             .with_samples(scene.samples());
+        let textures: Vec<Image> =
+            scene.textures.iter().map(|texture| setup.texture(texture)).collect::<Result<_>>()?;
+        for Image { resource, .. } in &textures {
+            match side {
+                Side::Unloaded => setup.list.discard_resource(resource, None),
+                Side::HalfLoaded => discard_left_half(&mut setup.list, resource),
+                _ => {}
+            }
+        }
         Ok(Direct3d {
             pipelines: setup.pipelines(scene)?,
-            textures: scene.textures.iter().map(|texture| setup.texture(texture)).collect::<Result<_>>()?,
+            textures,
             buffers: [
                 setup.buffer(bytemuck::cast_slice(&scene.mesh.vertices))?,
                 setup.buffer(bytemuck::cast_slice(&scene.mesh.indices))?,
@@ -58,13 +76,14 @@ impl<'a> Direct3d<'a> {
             depth: scene.has_depth.then(|| setup.image(&depth)).transpose()?,
             scene,
             setup,
-            is_faulty,
+            side,
         })
     }
 
     fn render(&mut self) {
         let (scene, list) = (self.scene, &mut self.setup.list);
-        let clear = |value| if self.is_faulty { BeginningAccess::Discard } else { BeginningAccess::Clear(value) };
+        let clear =
+            |value| if self.side == Side::Faulty { BeginningAccess::Discard } else { BeginningAccess::Clear(value) };
         let clear_to = |color| clear(ClearValue { color, ..ClearValue::default() });
         let background = scene.background.map_or(BeginningAccess::Discard, clear_to);
         let (usage, border) = (LocalUsage::Srv, [0; 2]);
@@ -166,7 +185,7 @@ impl Renderer for Direct3d<'_> {
         let rows = self.setup.read_back(&self.picture)?;
         let report = self.setup.device.report();
         ensure!(
-            self.is_faulty || !report.fails(report::Severity::Advice),
+            self.side.reads_undefined() || !report.fails(report::Severity::Advice),
             "the scene is not drawn as it should be:\n{report}"
         );
         Ok(rows)

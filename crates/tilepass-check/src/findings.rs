@@ -19,10 +19,25 @@ pub struct Notice {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct FindingId(usize);
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Occurrence {
+    First,
+    Another,
+    /// Its step has been counted already.
+    SameStep,
+}
+
+struct Entry {
+    finding: Finding,
+    /// The serial of the step that last counted.
+    counted: u64,
+    /// It shows the call stack of its pass, for want of its draw's.
+    lacks_stack: bool,
+}
+
 #[derive(Default)]
 pub(crate) struct Findings {
-    /// Each with the serial of the step that last counted.
-    all: Vec<(Finding, u64)>,
+    all: Vec<Entry>,
     by_key: FxHashMap<u64, FindingId>,
     pub dropped: u64,
     pub notices: Vec<Notice>,
@@ -31,17 +46,23 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
-    /// Counts an occurrence, but only one for each step. Says which finding it is, and whether it is new.
-    pub fn occur(&mut self, key: u64, step: Option<u64>, make: impl FnOnce() -> Finding) -> Option<(FindingId, bool)> {
+    /// Counts an occurrence, but only one for each step.
+    pub fn occur(
+        &mut self,
+        key: u64,
+        step: Option<u64>,
+        make: impl FnOnce() -> Finding,
+    ) -> Option<(FindingId, Occurrence)> {
         if let Some(&id) = self.by_key.get(&key) {
-            let (finding, counted) = &mut self.all[id.0];
-            if step != Some(*counted) {
-                (finding.occurrences, *counted) = (finding.occurrences + 1, step.unwrap_or(0));
-                if step.is_some() {
-                    self.announce(id, false);
-                }
+            let Entry { finding, counted, .. } = &mut self.all[id.0];
+            if step == Some(*counted) {
+                return Some((id, Occurrence::SameStep));
             }
-            return Some((id, false));
+            (finding.occurrences, *counted) = (finding.occurrences + 1, step.unwrap_or(0));
+            if step.is_some() {
+                self.announce(id, false);
+            }
+            return Some((id, Occurrence::Another));
         }
         if self.all.len() == MAX_FINDINGS {
             self.dropped += 1;
@@ -49,32 +70,41 @@ impl Findings {
         }
         let (id, mut finding) = (FindingId(self.all.len()), make());
         finding.fingerprint = fingerprint(key);
-        self.all.push((finding, step.unwrap_or(0)));
+        self.all.push(Entry { finding, counted: step.unwrap_or(0), lacks_stack: false });
         self.by_key.insert(key, id);
         self.revision += 1;
         if step.is_some() {
             self.announce(id, true);
         }
-        Some((id, true))
+        Some((id, Occurrence::First))
+    }
+
+    /// Whether [`Findings::occur`] would make a finding.
+    pub fn would_add(&self, key: u64) -> bool {
+        self.all.len() < MAX_FINDINGS && !self.by_key.contains_key(&key)
+    }
+
+    pub fn lacks_stack(&mut self, id: FindingId) -> &mut bool {
+        &mut self.all[id.0].lacks_stack
     }
 
     pub fn announce(&mut self, id: FindingId, is_new: bool) {
-        let finding = &mut self.all[id.0].0;
+        let finding = &mut self.all[id.0].finding;
         let picture = finding.picture.take();
         self.notices.push(Notice { finding: finding.clone(), is_new });
         finding.picture = picture;
     }
 
     pub fn get(&self, id: FindingId) -> &Finding {
-        &self.all[id.0].0
+        &self.all[id.0].finding
     }
 
     pub fn revise(&mut self, id: FindingId) -> &mut Finding {
         self.revision += 1;
-        &mut self.all[id.0].0
+        &mut self.all[id.0].finding
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Finding> {
-        self.all.iter().map(|(finding, _)| finding)
+        self.all.iter().map(|entry| &entry.finding)
     }
 }

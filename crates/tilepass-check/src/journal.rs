@@ -6,12 +6,12 @@ use std::sync::Arc;
 use tilepass_report::text::{add_line, counted, grouped, printable};
 use tilepass_report::{Finding, Kind, OriginKind, Report, Severity, StepKind};
 
-use crate::findings::{Findings, MAX_FINDINGS};
+use crate::findings::{Findings, MAX_FINDINGS, Occurrence};
 use crate::ledger::MAX_STEPS;
 use crate::site::{WithoutDigits, key_of};
 use crate::step::Steps;
 use crate::undefined::Sources;
-use crate::{Label, Ledger, Notice, Read, Reader, Site, Source, Step};
+use crate::{Evidence, Label, Ledger, Notice, Read, ReadEffect, Reader, Site, Source, Step};
 
 /// One occasion on which a rule of D3D12 was broken.
 pub struct RuleBreach<'a> {
@@ -70,9 +70,14 @@ impl Journal {
         self.sources.origin_kind(source)
     }
 
-    /// Notes a read that mattered. Returns whether it is news where the reader's results have gone.
-    pub fn read(&mut self, reader: Reader, read: &Read) -> bool {
-        self.sources.read(&mut self.findings, reader, read)
+    /// Notes a read that mattered.
+    pub fn read(&mut self, reader: Reader, read: &Read, evidence: Evidence) -> ReadEffect {
+        self.sources.read(&mut self.findings, reader, read, evidence)
+    }
+
+    /// Whether [`Journal::read`] would ask for the evidence of such a read.
+    pub fn needs_evidence(&self, step: &Step, read: &Read) -> bool {
+        self.sources.needs_evidence(&self.findings, step, read)
     }
 
     /// Notes that a resource holds marks of `source`.
@@ -97,7 +102,7 @@ impl Journal {
             finding.place = Some(site.place());
             finding
         };
-        self.findings.occur(key, None, make).is_some_and(|(_, is_new)| is_new)
+        self.findings.occur(key, None, make).is_some_and(|(_, occurrence)| occurrence == Occurrence::First)
     }
 
     /// The undefined reads and the advice that have come up since the last call.

@@ -17,4 +17,4 @@ pub use ledger::{Attachment, Begin, End, Ledger, PassEffects, Surfaces};
 pub use site::{Label, Markers, Site};
 pub use stack::Stack;
 pub use step::Step;
-pub use undefined::{Extent, Read, Reader, Source};
+pub use undefined::{Evidence, Extent, Read, ReadEffect, Reader, Source};

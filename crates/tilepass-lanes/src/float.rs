@@ -103,12 +103,6 @@ impl<S: Simd> F32<S> {
         self.clamp(0.0, 1.0)
     }
 
-    /// `self * b + c` with one rounding. Slow at the portable level: only for shaders that demand it.
-    #[inline(always)]
-    pub fn fused_mul_add(self, b: Self, c: Self) -> Self {
-        Self(self.0, self.0.fused_f32(self.1, b.1, c.1))
-    }
-
     /// Direct3D's `ftoi`: truncates and saturates, and NaN gives 0.
     #[inline(always)]
     pub fn to_i32(self) -> I32<S> {

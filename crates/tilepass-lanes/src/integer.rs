@@ -137,13 +137,8 @@ impl<S: Simd> U32<S> {
         mul_low_u16 -> U32 = mul_low_u16;
         /// For each 16-bit half, the high half of the product.
         mul_high_u16 -> U32 = mul_high_u16;
-        /// For each signed 16-bit half, `(a * b + 0x4000) >> 15`.
-        mul_round_i16 -> U32 = mul_round_i16;
         add_u16 -> U32 = add_u16;
         sub_u16 -> U32 = sub_u16;
-        /// The sum of the products of the signed 16-bit halves.
-        dot_i16 -> I32 = dot_i16;
-        add_saturating_u8 -> U32 = add_saturating_u8;
     }
 
     #[inline(always)]

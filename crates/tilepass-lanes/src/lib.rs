@@ -8,6 +8,7 @@
 
 mod backend;
 mod dispatch;
+mod distinct;
 mod float;
 mod float_mode;
 mod integer;
@@ -25,11 +26,12 @@ pub use backend::{Backend, Portable};
 #[doc(hidden)]
 pub use dispatch::Token;
 pub use dispatch::{Level, Simd};
+pub use distinct::Distinct;
 pub use float::F32;
 pub use float_mode::FloatMode;
 pub use integer::{I32, U32};
 pub use mask::Mask;
 pub use operand::{Lanes, Operand};
-pub use prefetch::prefetch;
+pub use prefetch::{prefetch, prefetch_address, prefetch_at};
 pub use shuffle::{quad_pattern, transpose_quads};
 pub use storage::{BATCH, GROUP, GROUPS, Group, LaneMask, Row, ZERO_ROW, first_lanes, lanes_mut, lanes_of, set_lanes};

@@ -39,12 +39,12 @@ impl<S: Simd> Mask<S> {
 
     #[inline(always)]
     pub fn any(self) -> bool {
-        self.bits() != 0
+        self.0.mask_any(self.1)
     }
 
     #[inline(always)]
     pub fn all(self) -> bool {
-        self.bits() == u16::MAX
+        self.0.mask_all(self.1)
     }
 
     /// All ones where true, zero where false.

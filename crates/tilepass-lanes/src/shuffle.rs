@@ -1,7 +1,7 @@
 //! Moving values between lanes, and from scattered memory into lanes.
 #![allow(unsafe_code)]
 
-use crate::{F32, Simd, U32};
+use crate::{F32, Group, I32, Simd, U32};
 
 /// The pattern for a shuffle whose result takes these lanes of each quad.
 pub const fn quad_pattern(lanes: [i32; 4]) -> i32 {
@@ -58,13 +58,6 @@ impl<S: Simd> U32<S> {
         Self(self.0, self.0.swap_middle_pairs(self.1))
     }
 
-    /// The even and the odd lanes of `self` followed by `other`.
-    #[inline(always)]
-    pub fn deinterleave(self, other: Self) -> [Self; 2] {
-        let [even, odd] = self.0.deinterleave(self.1, other.1);
-        [Self(self.0, even), Self(self.0, odd)]
-    }
-
     /// `table[self]`, with an index past the end taken as the last. An empty table gives zero.
     #[inline(always)]
     pub fn look_up(self, table: &[u32]) -> Self {
@@ -89,14 +82,24 @@ impl<S: Simd> U32<S> {
     /// # Safety
     /// Eight bytes at `base + offset` are readable for every lane's offset.
     #[inline(always)]
-    pub unsafe fn gather_pairs(self, base: *const u8) -> [Self; 2] {
-        let offsets = self.to_array();
-        let mut pairs = [0u64; 16];
-        for lane in 0..16 {
-            // SAFETY: the caller's promise.
-            pairs[lane] = unsafe { base.add(offsets[lane] as usize).cast::<u64>().read_unaligned() };
-        }
-        let [first, second]: [[u32; 16]; 2] = bytemuck::cast(pairs);
-        self.0.load_array(&first).deinterleave(self.0.load_array(&second))
+    pub unsafe fn gather_pairs(s: S, base: *const u8, offsets: &Group) -> [Self; 2] {
+        let [a, b, c, d] = offsets.quads();
+        // SAFETY: the caller's promise.
+        let (low, high) = unsafe {
+            (
+                Self(s, s.read_pairs(base, [[a[0], a[1]], [b[0], b[1]], [c[0], c[1]], [d[0], d[1]]])),
+                Self(s, s.read_pairs(base, [[a[2], a[3]], [b[2], b[3]], [c[2], c[3]], [d[2], d[3]]])),
+            )
+        };
+        [
+            low.shuffle_with::<{ quad_pattern([0, 2, 0, 2]) }>(high),
+            low.shuffle_with::<{ quad_pattern([1, 3, 1, 3]) }>(high),
+        ]
+    }
+
+    /// Four values, each held to 0 to 255, as the bytes of one. The first is the lowest.
+    #[inline(always)]
+    pub fn from_bytes([a, b, c, d]: [I32<S>; 4]) -> Self {
+        Self(a.0, a.0.pack_bytes(a.1, b.1, c.1, d.1))
     }
 }

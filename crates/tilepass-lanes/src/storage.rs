@@ -34,11 +34,6 @@ impl Group {
     pub fn quads(&self) -> &[[u32; 4]; 4] {
         bytemuck::cast_ref(&self.0)
     }
-
-    #[inline(always)]
-    pub fn quads_mut(&mut self) -> &mut [[u32; 4]; 4] {
-        bytemuck::cast_mut(&mut self.0)
-    }
 }
 
 #[inline(always)]

@@ -1,7 +1,7 @@
 //! Each operation gives the bits of its scalar definition, at every level.
 
 use half::f16;
-use tilepass_lanes::{FloatMode, Group, Level, kernel, transpose_quads};
+use tilepass_lanes::{FloatMode, Group, Level, U32, kernel, transpose_quads};
 
 fn inputs(seed: u64) -> Vec<Group> {
     let mut random = fastrand::Rng::with_seed(seed);
@@ -81,7 +81,7 @@ kernel! {
         let n = s.lane_index();
         [
             n.swap_rows_and_quads().to_array(),
-            n.deinterleave(n + 16)[1].to_array(),
+            U32::from_bytes([n.as_i32(), n.as_i32() - 3, n.as_i32() * 40_000, s.i32(i32::MIN)]).to_array(),
             (n * 2).permute(!n).to_array(),
             transpose_quads([n, n + 100, n + 200, n + 300])[1].to_array(),
             s.mask(n.gt(12).bits()).keep(n.look_up(&[5, 6, 7])).to_array(),
@@ -96,9 +96,17 @@ kernel! {
 #[test]
 fn shuffles_move_the_named_lanes() {
     for level in Level::available() {
-        let [quads, odd, reversed, column, looked_up] = rearranged(level);
+        let [quads, bytes, reversed, column, looked_up] = rearranged(level);
         assert_eq!(quads, [0, 1, 4, 5, 2, 3, 6, 7, 8, 9, 12, 13, 10, 11, 14, 15]);
-        assert_eq!(odd, std::array::from_fn(|n| 2 * n as u32 + 1));
+        assert_eq!(
+            bytes,
+            std::array::from_fn(|n| u32::from_le_bytes([
+                n as u8,
+                (n as u8).saturating_sub(3),
+                if n > 0 { 255 } else { 0 },
+                0
+            ]))
+        );
         assert_eq!(reversed, std::array::from_fn(|n| 30 - 2 * n as u32));
         assert_eq!(column, std::array::from_fn(|n| (n % 4 * 100 + n / 4 * 4 + 1) as u32));
         assert_eq!(looked_up, std::array::from_fn(|n| if n > 12 { 7 } else { 0 }));

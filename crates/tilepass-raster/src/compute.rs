@@ -1,11 +1,12 @@
 //! Dispatches, on all workers or on one tile.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use tilepass_shader::{BoundShader, Environment, Executor, Hung, Threads, Windows};
 
-use crate::undefined::ReadLog;
-use crate::{Counters, Statistic, Taints};
+use crate::undefined::{Author, ReadLog};
+use crate::{Counters, Statistic};
 
 #[derive(Clone)]
 pub struct Dispatch {
@@ -17,9 +18,7 @@ pub struct Dispatch {
 /// A dispatch, with what its threads need of their surroundings.
 pub(crate) struct Launch<'a> {
     pub dispatch: &'a Dispatch,
-    /// Its place among the chain's work.
-    pub work: usize,
-    pub taints: Option<&'a dyn Taints>,
+    pub author: Author<'a>,
     pub instruction_limit: u64,
 }
 
@@ -52,10 +51,12 @@ impl Launch<'_> {
         log: &mut ReadLog,
     ) -> Result<(), Hung> {
         let Dispatch { shader, groups, .. } = self.dispatch;
-        let taint = self.taints.filter(|_| shader.tracks_marks()).map_or(0, |taints| taints.taint(self.work));
-        let environment =
-            Environment { windows, taint, instruction_limit: self.instruction_limit, ..Environment::default() };
-        let reads = log.of(self.work);
-        executor.dispatch(shader, *groups, threads, &environment, &mut |read| reads.add_tap(&read.tap))
+        let taint = if shader.tracks_marks() { self.author.taint() } else { 0 };
+        let (log, instruction_limit) = (RefCell::new(log), self.instruction_limit);
+        let needs_places = &|kind| log.borrow_mut().needs_places(self.author, kind);
+        let environment = Environment { windows, taint, needs_places, instruction_limit, ..Environment::default() };
+        executor.dispatch(shader, *groups, threads, &environment, &mut |tap, lanes| {
+            log.borrow_mut().note_tap(self.author, tap, lanes)
+        })
     }
 }

@@ -14,19 +14,16 @@ impl Fill {
         Self([texel; 2])
     }
 
-    pub(crate) fn as_solid(&self) -> Option<[u32; 4]> {
-        (self.0[0] == self.0[1]).then_some(self.0[0])
-    }
-
     pub(crate) fn texel(&self, y: u32) -> [u32; 4] {
         self.0[(y / Self::STRIPE_ROWS % 2) as usize]
     }
 
-    /// Writes the elements of `rect` in every image of a surface. Marks stay as they are.
-    pub(crate) fn apply(&self, surface: &Surface, rect: Rect) {
-        match self.as_solid() {
-            Some(texel) => surface.fill(rect, texel),
-            None => rect.rows().for_each(|y| surface.fill(Rect { top: y, bottom: y + 1, ..rect }, self.texel(y))),
+    /// Writes the elements of `rect` in every image of a surface, as they are from row `top` on. Marks stay as they are.
+    pub fn apply(&self, surface: &Surface, mut rect: Rect, mut top: u32) {
+        while !rect.is_empty() {
+            let rows = if self.0[0] == self.0[1] { rect.height() } else { Self::STRIPE_ROWS - top % Self::STRIPE_ROWS };
+            surface.fill(Rect { bottom: rect.bottom.min(rect.top + rows), ..rect }, self.texel(top));
+            (rect.top, top) = (rect.top + rows, top + rows);
         }
     }
 }

@@ -9,13 +9,14 @@ use tilepass_shader::{Executor, Hung, Threads};
 use tilepass_texture::{ReadSet, Rect, Surface};
 
 use crate::compute::Launch;
-use crate::geometry::{Chunk, Geometry, Job, Jobs, Screen, Stages, Step};
+use crate::geometry::{Chunk, Geometry, Job, Jobs, Screen, Stages};
 use crate::grid::Grid;
-use crate::prepared::{LARGEST_AREA, Prepared, Setting};
+use crate::mode::LARGEST_AREA;
+use crate::prepared::{Prepared, Setting, Step};
 use crate::tile::{Progress, Round, Tile};
-use crate::undefined::ReadLog;
+use crate::undefined::{Author, ReadLog};
 use crate::workers::Workers;
-use crate::{Attachment, Chain, Dispatch, Load, Outcome, Resolve, Taints, Work};
+use crate::{Attachment, Chain, Dispatch, Load, Observer, Outcome, Resolve};
 
 /// Below this many pixels or threads, waking another worker costs more than it saves.
 const WORTH_SHARING: u64 = 1 << 14;
@@ -79,17 +80,16 @@ impl Renderer {
         Self { config, threads: Workers::new(config.threads), workers: Vec::new(), spare_chunks: Vec::new() }
     }
 
-    pub fn render(&mut self, chain: &Chain, taints: Option<&dyn Taints>) -> Result<Outcome, Hung> {
-        let setting = Setting { chain, taints, instruction_limit: self.config.instruction_limit };
-        let steps = steps_of(setting);
+    pub fn render(&mut self, chain: &Chain, observer: Option<&dyn Observer>) -> Result<Outcome, Hung> {
+        let setting = &Setting::new(chain, observer, self.config.instruction_limit);
+        let steps = setting.steps();
         steps.iter().try_for_each(|(_, step)| match step {
             Step::Draw(Prepared { draw, .. }) => admit(u64::from(draw.range.count) * u64::from(draw.range.instances)),
-            Step::Dispatch(dispatch, _) => admit(dispatch.thread_count()),
+            Step::Dispatch(dispatch, _) => admit(dispatch.thread_count()).map(|()| dispatch.count_threads()),
         })?;
-        let is_cleared =
-            |attachment: &Attachment| matches!(attachment.load, Load::Fill(fill) if fill.as_solid().is_some());
+        let is_filled = |attachment: &Attachment| matches!(attachment.load, Load::Fill(_));
         let grid = match area_of(chain, &steps) {
-            area if steps.is_empty() && chain.attachments.iter().all(is_cleared) => Grid::of_bands(area),
+            area if steps.is_empty() && chain.attachments.iter().all(is_filled) => Grid::of_bands(area),
             area => Grid::new(area, Tile::bytes_per_pixel(chain), self.config.tile_bytes),
         };
         let slices = chain.attachments.iter().map(|attachment| attachment.slices.len()).max().unwrap_or(1) as u64;
@@ -157,9 +157,13 @@ impl Renderer {
         hung.into_inner().map_or(Ok(binning), Err)
     }
 
-    /// Returns the undefined reads. The taint is asked for as that of work 0.
-    pub fn dispatch(&mut self, dispatch: &Dispatch, taints: Option<&dyn Taints>) -> Result<ReadSet, Hung> {
-        let launch = Launch { dispatch, work: 0, taints, instruction_limit: self.config.instruction_limit };
+    /// Returns the undefined reads. The observer knows it as work 0.
+    pub fn dispatch(&mut self, dispatch: &Dispatch, observer: Option<&dyn Observer>) -> Result<ReadSet, Hung> {
+        let launch = Launch {
+            dispatch,
+            author: Author { observer, pass: 0, work: 0 },
+            instruction_limit: self.config.instruction_limit,
+        };
         let (groups, size) = (dispatch.group_count(), u64::from(dispatch.group_size().iter().product::<u32>().max(1)));
         // A thread's cost is unknown, so even a small dispatch is cut into a few parts for each worker.
         let part = (4096 / size).min(groups.div_ceil(4 * self.threads.count() as u64)).max(256u64.div_ceil(size));
@@ -252,29 +256,14 @@ fn admit(invocations: u64) -> Result<(), Hung> {
     if invocations > MOST_INVOCATIONS { Err(Hung { limit: MOST_INVOCATIONS }) } else { Ok(()) }
 }
 
-fn steps_of(setting: Setting) -> Vec<(usize, Step)> {
-    let mut steps = Vec::with_capacity(setting.chain.passes.iter().map(|pass| pass.work.len()).sum());
-    for (number, pass) in setting.chain.passes.iter().enumerate() {
-        for work in &pass.work {
-            let step = match work {
-                Work::Draw(draw) => Step::Draw(Prepared::new(setting, pass, draw, steps.len())),
-                Work::Dispatch { dispatch, origin } => {
-                    dispatch.count_threads();
-                    Step::Dispatch(dispatch, *origin)
-                }
-            };
-            steps.push((number, step));
-        }
-    }
-    steps
-}
-
 /// The pixels of all attachments, and those that work with no attachment reaches.
 fn area_of(chain: &Chain, steps: &[(usize, Step)]) -> Rect {
     let reach = |(_, step): &(usize, Step)| match step {
         Step::Draw(prepared) if prepared.area == LARGEST_AREA => {
             let viewports = 0..prepared.draw.state.viewports.len();
-            viewports.map(|index| Screen::new(prepared, index).scissor).fold(Rect::default(), Rect::union)
+            viewports
+                .map(|index| Screen::new(prepared.draw, prepared.area, index).scissor)
+                .fold(Rect::default(), Rect::union)
         }
         Step::Draw(_) => Rect::default(),
         Step::Dispatch(dispatch, [x, y]) => {
@@ -286,6 +275,6 @@ fn area_of(chain: &Chain, steps: &[(usize, Step)]) -> Rect {
         .attachments
         .iter()
         .map(|attachment| attachment.rect())
-        .chain(steps.iter().map(reach).filter(|reach| !reach.is_empty()))
+        .chain(steps.iter().map(reach))
         .fold(Rect::default(), Rect::union)
 }

@@ -25,6 +25,9 @@ pub enum Binding {
     Array(Arc<dyn DescriptorArray>),
 }
 
+/// One for each range of a shader.
+pub type Bindings = SmallVec<[Binding; 3]>;
+
 impl Binding {
     /// The word at a byte offset of the constant buffer `index` places into the range.
     #[inline]
@@ -72,10 +75,10 @@ pub enum Checking {
 /// A shader with the resources of one draw or dispatch, and the values that are the same for all of its lanes.
 pub struct BoundShader {
     shader: Arc<Shader>,
-    pub(crate) bindings: Vec<Binding>,
+    pub(crate) bindings: Bindings,
     pub(crate) tracking: Option<Tracking>,
     /// Of the plain program, and then of the tracked one.
-    uniforms: SmallVec<[u32; 16]>,
+    uniforms: SmallVec<[u32; 24]>,
 }
 
 /// One of a bound shader's programs.
@@ -88,8 +91,11 @@ pub(crate) struct Variant<'a> {
 impl BoundShader {
     /// Takes one binding for each of the shader's ranges. Constant buffers are read now, so earlier work that
     /// writes them must have finished.
-    pub fn new(shader: Arc<Shader>, mut bindings: Vec<Binding>, checking: Checking) -> Self {
-        bindings.resize(shader.usage().len(), Binding::Unbound);
+    pub fn new(shader: Arc<Shader>, bindings: impl Into<Bindings>, checking: Checking) -> Self {
+        let mut bindings = bindings.into();
+        if bindings.len() != shader.usage().len() {
+            bindings.resize(shader.usage().len(), Binding::Unbound);
+        }
         for (binding, usage) in bindings.iter_mut().zip(shader.usage()) {
             if let (Binding::Array(array), false) = (&binding, usage.indexed) {
                 *binding = array.get(0).map_or(Binding::Unbound, Binding::One);
@@ -146,6 +152,17 @@ fn tracking(shader: &Shader, bindings: &[Binding], checking: Checking) -> Option
 }
 
 fn run_preamble(program: &Program, bindings: &[Binding], uniforms: &mut [u32]) {
+    for loads in program.constant_loads.chunk_by(|a, b| a.range == b.range) {
+        match &bindings[loads[0].range as usize] {
+            Binding::Constants { words, range } => {
+                let words = words.get(range.clone()).unwrap_or_default();
+                loads.iter().for_each(|load| {
+                    uniforms[load.result as usize] = words.get(load.offset as usize / 4).map_or(0, |&word| word)
+                });
+            }
+            binding => loads.iter().for_each(|load| uniforms[load.result as usize] = binding.constant(0, load.offset)),
+        }
+    }
     let mut mode = None;
     for step in &program.preamble {
         if matches!(step.kind, Kind::Alu(_)) {

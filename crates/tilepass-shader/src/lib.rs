@@ -22,7 +22,7 @@ mod shader;
 mod slot;
 mod usage;
 
-pub use binding::{Binding, BoundShader, Checking, DescriptorArray};
+pub use binding::{Binding, Bindings, BoundShader, Checking, DescriptorArray};
 pub use error::{Hung, ShaderError};
 pub use exec::*;
 pub use reflection::*;

@@ -3,6 +3,8 @@
 //! A mark is a set of bits, each standing for some undefined reads of its own lane. Marks are plain values, so the
 //! optimiser drops those that are known to be empty, and the executor needs to know little of them.
 
+use tilepass_lanes::{Mask, Simd, U32};
+
 use crate::ir::{Access, Args, Array, ArrayId, Function, Instruction, Kind, Op, Role, Value, WaveOp};
 use crate::optimise::{Folded, fold};
 
@@ -10,18 +12,34 @@ use crate::optimise::{Folded, fold};
 pub const INPUT_BITS: u32 = 0xff;
 /// Stands for every read that went from one lane to another.
 pub const FOREIGN: u32 = 1 << 31;
-/// The bits of reads whose garbage is always a number, so that a product with zero hides it.
-const NUMBER_BITS: std::ops::Range<u8> = 8..20;
-/// The bits of reads whose garbage can be NaN.
-const NAN_BITS: std::ops::Range<u8> = 20..31;
-const HIDDEN_BY_ZERO: u32 = (1 << NUMBER_BITS.end) - (1 << NUMBER_BITS.start);
+/// The bits of reads whose garbage is always a number, then of those whose garbage can be NaN.
+pub const POOLS: [Pool; 2] = [Pool { start: 8, len: 12 }, Pool { start: 20, len: 11 }];
+/// A product with zero hides a number.
+const HIDDEN_BY_ZERO: u32 = POOLS[0].all();
 
-/// Takes a lane's next bit. When it has used them all, later reads share the bits of earlier ones.
-pub fn next_bit(taken: &mut u8, can_be_nan: bool) -> u32 {
-    let pool = if can_be_nan { NAN_BITS } else { NUMBER_BITS };
-    let bit = pool.start + *taken;
-    *taken = (*taken + 1) % (pool.end - pool.start);
-    1 << bit
+/// Bits that a lane takes one after another. When it has used them all, later reads share the bits of earlier ones.
+#[derive(Clone, Copy)]
+pub struct Pool {
+    start: u32,
+    len: u32,
+}
+
+impl Pool {
+    pub const fn first(self) -> u32 {
+        1 << self.start
+    }
+
+    const fn all(self) -> u32 {
+        (self.first() << self.len) - self.first()
+    }
+
+    /// Gives some lanes their `next` bit, and moves them on.
+    #[inline(always)]
+    pub fn take<S: Simd>(self, next: &mut U32<S>, lanes: Mask<S>) -> U32<S> {
+        let taken = lanes.keep(*next);
+        *next = ((*next + taken) & self.all()).max(self.first());
+        taken
+    }
 }
 
 /// What may be undefined, besides SRVs and UAVs.

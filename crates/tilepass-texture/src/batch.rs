@@ -2,7 +2,7 @@
 
 use tilepass_lanes::{GROUP, Group, Level, Simd, U32, set_lanes};
 
-use crate::TapLog;
+use crate::{ReadKind, TapLog};
 
 /// One 32-bit operand for each lane.
 #[derive(Clone, Copy, Debug)]
@@ -47,6 +47,8 @@ pub struct Batch<'a> {
     pub mask: &'a [u16],
     /// Where reads of undefined contents, and reads beyond a local border, are noted.
     pub log: Option<&'a mut TapLog>,
+    /// Whether the log has to say where such reads fell.
+    pub needs_places: &'a dyn Fn(ReadKind) -> bool,
     /// Each lane's own pixel as integer x and y. Without them local borders are not checked.
     pub pixels: Option<[&'a [Group]; 2]>,
     /// The source of the mark that an atomic leaves where it read undefined contents.
@@ -56,7 +58,7 @@ pub struct Batch<'a> {
 impl<'a> Batch<'a> {
     /// A batch that logs nothing.
     pub fn new(level: Level, mask: &'a [u16]) -> Batch<'a> {
-        Batch { level, mask, log: None, pixels: None, taint: 0 }
+        Batch { level, mask, log: None, needs_places: &|_| true, pixels: None, taint: 0 }
     }
 
     pub(crate) fn taps_logged(&self) -> usize {

@@ -14,7 +14,7 @@ mod view;
 
 pub use access::{Address, Atomic, AtomicOp, AtomicTarget, Width};
 pub use batch::{Batch, Input, Outputs};
-pub use codec::{Codec, pack, read_elements, unpack};
+pub use codec::{Codec, pack, pack_unorm8, read_elements, unpack};
 pub use format::{BlockKind, Field, Format, FormatInfo, FormatSupport1, FormatSupport2, Layout, Numeric};
 pub use marks::{Cause, Location, Mark, Places, ReadKind, ReadSet, Reader, ResourceId, Shadow, Tap, TapLog};
 pub use memory::{Memory, OutOfMemory, Region, Span};

@@ -59,6 +59,7 @@ impl Rect {
     /// The smallest rectangle that holds both.
     pub fn union(self, other: Rect) -> Rect {
         match (self.is_empty(), other.is_empty()) {
+            (true, true) => Rect::default(),
             (true, _) => other,
             (_, true) => self,
             _ => Rect::new(

@@ -84,7 +84,7 @@ fn main() {
             [1, 1],
             [Load { instances: 500, size: [320, 180], ..BASE }, Load { instances: 5000, size: [320, 180], ..BASE }],
         ),
-        ("draws", [1, 1], [Load { draws: 3000, ..BASE }, Load { draws: 30_000, ..BASE }]),
+        ("draws", [1, 1], [Load { draws: 40_000, ..BASE }, Load { draws: 400_000, ..BASE }]),
         ("pixels", [4, 2], [BASE, Load { size: [4048, 2277], ..BASE }]),
         ("frames", [4, 2], [Load { frames: 10, ..BASE }, Load { frames: 100, ..BASE }]),
     ];

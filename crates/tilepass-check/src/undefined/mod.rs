@@ -8,9 +8,10 @@ mod wording;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use tilepass_report::{Finding, How, Kind, OriginKind, Severity};
 
-use crate::findings::{FindingId, Findings};
+use crate::findings::{FindingId, Findings, Occurrence};
 use crate::site::key_of;
 use crate::{Label, Site, Step};
 
@@ -32,8 +33,10 @@ struct Origin {
 
 enum Meaning {
     Origin(Origin),
-    Taint { causes: Vec<FindingId> },
+    Taint { causes: Causes },
 }
+
+type Causes = SmallVec<[FindingId; 4]>;
 
 /// The step that read, and the draw in it if it is a pass.
 #[derive(Clone, Copy)]
@@ -51,14 +54,24 @@ pub enum Extent {
 }
 
 /// What one draw or call read of one resource in one way.
-pub struct Read<'a> {
+pub struct Read {
     pub how: How,
     pub resource: Label,
     /// `None` for reads beyond a local border.
     pub source: Option<Source>,
     pub has_float_format: bool,
-    /// Asked for only if the finding is new, with a picture as a PNG in base 64.
-    pub evidence: &'a dyn Fn() -> (Extent, Option<String>),
+}
+
+/// Gives a read's extent, and a picture as a PNG in base 64. It is asked only for a new finding.
+pub type Evidence<'a> = &'a dyn Fn() -> (Extent, Option<String>);
+
+/// What the device has to do about a read.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReadEffect {
+    /// The reader's taint has a cause that it did not have before, so it is news where its results have gone.
+    pub has_new_cause: bool,
+    /// Not every draw has its stack taken. `true` if a finding waits for this draw's, `false` if it has now got it.
+    pub wants_stack: Option<bool>,
 }
 
 #[derive(Default)]
@@ -96,38 +109,50 @@ impl Sources {
 
     fn intern(&mut self, key: u64) -> Source {
         *self.by_key.entry(key).or_insert_with(|| {
-            self.meanings.push(Meaning::Taint { causes: Vec::new() });
+            self.meanings.push(Meaning::Taint { causes: Causes::new() });
             self.meanings.len() as Source - 1
         })
     }
 
-    /// Returns whether the reader's taint has a cause that it did not have before.
-    pub fn read(&mut self, findings: &mut Findings, reader: Reader, read: &Read) -> bool {
-        let leaves_device = matches!(read.how, How::Readback | How::Present);
+    pub fn needs_evidence(&self, findings: &Findings, step: &Step, read: &Read) -> bool {
+        match read.source.map(|source| self.meanings.get(source as usize)) {
+            None => findings.would_add(finding_key(step, read, None)),
+            Some(Some(Meaning::Origin(origin))) => findings.would_add(finding_key(step, read, Some(origin))),
+            Some(_) => false,
+        }
+    }
+
+    pub fn read(&mut self, findings: &mut Findings, reader: Reader, read: &Read, evidence: Evidence) -> ReadEffect {
+        let (leaves_device, mut effect) = (matches!(read.how, How::Readback | How::Present), ReadEffect::default());
+        let mut record = |findings: &mut Findings, origin: Option<&Origin>| {
+            let key = finding_key(reader.step, read, origin);
+            let (id, occurrence) =
+                findings.occur(key, Some(reader.step.serial), || new_finding(reader, read, evidence, origin))?;
+            effect.wants_stack = follow_stack(findings, id, occurrence, reader);
+            Some(id)
+        };
         let causes = match read.source.map(|source| (source, self.meanings.get(source as usize))) {
-            None => Vec::from_iter(record(findings, reader, read, None)),
-            Some((_, Some(Meaning::Origin(origin)))) => Vec::from_iter(record(findings, reader, read, Some(origin))),
+            None => Causes::from_iter(record(findings, None)),
+            Some((_, Some(Meaning::Origin(origin)))) => Causes::from_iter(record(findings, Some(origin))),
             Some((source, Some(Meaning::Taint { causes }))) => {
                 self.reach(findings, source, &read.resource);
                 if leaves_device {
                     causes.iter().for_each(|&cause| escalate(findings, cause, read));
                 }
-                causes.clone()
+                Causes::from_slice(causes)
             }
-            Some((_, None)) => Vec::new(),
+            Some((_, None)) => Causes::new(),
         };
-        if leaves_device {
-            return false;
-        }
-        let taint = self.taint(reader);
-        let Meaning::Taint { causes: known } = &mut self.meanings[taint as usize] else { return false };
-        let before = known.len();
-        for cause in causes {
-            if !known.contains(&cause) {
-                known.push(cause);
+        let taint = (!leaves_device).then(|| self.taint(reader) as usize);
+        if let Some(Meaning::Taint { causes: known }) = taint.map(|taint| &mut self.meanings[taint]) {
+            for cause in causes {
+                if !known.contains(&cause) {
+                    known.push(cause);
+                    effect.has_new_cause = true;
+                }
             }
         }
-        known.len() > before
+        effect
     }
 
     /// Notes that a resource holds marks of `source`.
@@ -142,21 +167,33 @@ impl Sources {
     }
 }
 
-fn record(findings: &mut Findings, reader: Reader, read: &Read, origin: Option<&Origin>) -> Option<FindingId> {
-    let key = key_of((read.how, &read.resource, origin.map(|origin| origin.key), reader.step.key));
-    let (id, is_new) = findings.occur(key, Some(reader.step.serial), || new_finding(reader, read, origin))?;
-    // Not every draw has its stack taken, but those of a pipeline with a finding do from then on.
-    if let Some((site, _)) = reader.draw.filter(|(site, _)| !is_new && !site.stack.is_empty())
-        && findings.get(id).place.as_ref().is_some_and(|place| place.call != site.call)
-        && let Some(place) = &mut findings.revise(id).place
-    {
-        (place.call, place.stack) = (site.call.to_owned(), site.stack.frames());
-    }
-    Some(id)
+fn finding_key(step: &Step, read: &Read, origin: Option<&Origin>) -> u64 {
+    key_of((read.how, &read.resource, origin.map(|origin| origin.key), step.key))
 }
 
-fn new_finding(reader: Reader, read: &Read, origin: Option<&Origin>) -> Finding {
-    let (extent, picture) = (read.evidence)();
+/// Gives a finding the stack of its first reader as soon as that has one. Returns [`ReadEffect::wants_stack`].
+fn follow_stack(findings: &mut Findings, id: FindingId, occurrence: Occurrence, reader: Reader) -> Option<bool> {
+    let ((site, _), lacks_stack) = (reader.draw?, findings.lacks_stack(id));
+    match occurrence {
+        Occurrence::First => {
+            *lacks_stack = site.stack.is_empty();
+            lacks_stack.then_some(true)
+        }
+        Occurrence::Another if *lacks_stack => {
+            *lacks_stack = site.stack.is_empty();
+            if !site.stack.is_empty()
+                && let Some(place) = &mut findings.revise(id).place
+            {
+                (place.call, place.stack) = (site.call.to_owned(), site.stack.frames());
+            }
+            Some(site.stack.is_empty())
+        }
+        _ => None,
+    }
+}
+
+fn new_finding(reader: Reader, read: &Read, evidence: Evidence, origin: Option<&Origin>) -> Finding {
+    let (extent, picture) = evidence();
     let mut finding = match origin {
         None => Finding::new(Kind::LocalReadOutOfRange, Severity::Error, wording::beyond_border(reader, read, &extent)),
         Some(origin) => {

@@ -1,5 +1,6 @@
 //! Sixteen lanes as two 256-bit registers.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::Backend;
@@ -50,6 +51,33 @@ macro_rules! whole {
     )*};
 }
 
+/// From two of the intrinsic, LLVM makes a chain of packs and shuffles that is up to three times as long.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn signs(lanes: __m256i) -> u32 {
+    let bits;
+    // SAFETY: the instruction reads one register and writes another.
+    unsafe {
+        asm!("vmovmskps {:e}, {}", out(reg) bits, in(ymm_reg) lanes, options(pure, nomem, nostack, preserves_flags))
+    };
+    bits
+}
+
+/// Loaded as doubles, the second pair goes straight into the upper half.
+///
+/// # Safety
+/// Eight bytes at `base + offset` are readable for both offsets.
+#[inline(always)]
+unsafe fn two_pairs(base: *const u8, [low, high]: [u32; 2]) -> __m128d {
+    // SAFETY: every x86-64 CPU has the instruction, and the caller vouches for the offsets.
+    unsafe {
+        _mm_setr_pd(
+            base.add(low as usize).cast::<f64>().read_unaligned(),
+            base.add(high as usize).cast::<f64>().read_unaligned(),
+        )
+    }
+}
+
 impl Backend for Avx2 {
     type Bits = Bits;
     type Truth = Bits;
@@ -71,7 +99,6 @@ impl Backend for Avx2 {
         ceil_f32(a) = _mm256_round_ps::<{ _MM_FROUND_TO_POS_INF | _MM_FROUND_NO_EXC }>(a);
         trunc_f32(a) = _mm256_round_ps::<{ _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC }>(a);
         round_f32(a) = _mm256_round_ps::<{ _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC }>(a);
-        fused_f32(a, b, c) = _mm256_fmadd_ps(a, b, c);
         eq_f32(a, b) = _mm256_cmp_ps::<_CMP_EQ_OQ>(a, b);
         lt_f32(a, b) = _mm256_cmp_ps::<_CMP_LT_OQ>(a, b);
         le_f32(a, b) = _mm256_cmp_ps::<_CMP_LE_OQ>(a, b);
@@ -100,11 +127,12 @@ impl Backend for Avx2 {
         sar_each(a, b) = _mm256_srav_epi32(a, b);
         mul_low_u16(a, b) = _mm256_mullo_epi16(a, b);
         mul_high_u16(a, b) = _mm256_mulhi_epu16(a, b);
-        mul_round_i16(a, b) = _mm256_mulhrs_epi16(a, b);
         add_u16(a, b) = _mm256_add_epi16(a, b);
         sub_u16(a, b) = _mm256_sub_epi16(a, b);
-        dot_i16(a, b) = _mm256_madd_epi16(a, b);
-        add_saturating_u8(a, b) = _mm256_adds_epu8(a, b);
+        pack_bytes(a, b, c, d) = _mm256_shuffle_epi8(
+            _mm256_packus_epi16(_mm256_packs_epi32(a, b), _mm256_packs_epi32(c, d)),
+            _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15)),
+        );
         swap_middle_pairs(a) = _mm256_permute4x64_epi64::<0b11_01_10_00>(a);
         mask_to_lanes(a) = a;
         mask_and(a, b) = _mm256_and_si256(a, b);
@@ -164,10 +192,9 @@ impl Backend for Avx2 {
             let s = Self(());
             s.eq_i32(s.and(s.splat(bits.into()), own), own)
         }
-        mask_to_bits(mask: Bits) -> u16 {
-            let (low, high) = (_mm256_castsi256_ps(mask[0]), _mm256_castsi256_ps(mask[1]));
-            (_mm256_movemask_ps(low) | _mm256_movemask_ps(high) << 8) as u16
-        }
+        mask_to_bits(mask: Bits) -> u16 { (signs(mask[0]) | signs(mask[1]) << 8) as u16 }
+        mask_any(mask: Bits) -> bool { _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_or_si256(mask[0], mask[1]))) != 0 }
+        mask_all(mask: Bits) -> bool { _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_and_si256(mask[0], mask[1]))) == 0xff }
     }
 
     #[inline(always)]
@@ -176,11 +203,14 @@ impl Backend for Avx2 {
     }
 
     #[inline(always)]
-    fn deinterleave(self, a: Bits, b: Bits) -> [Bits; 2] {
-        let (first, second) = ([a[0], b[0]], [a[1], b[1]]);
-        let even = self.shuffle::<0b10_00_10_00>(first, second);
-        let odd = self.shuffle::<0b11_01_11_01>(first, second);
-        [self.swap_middle_pairs(even), self.swap_middle_pairs(odd)]
+    unsafe fn read_pairs(self, base: *const u8, [a, b, c, d]: [[u32; 2]; 4]) -> Bits {
+        // SAFETY: `self` proves AVX2, and the caller vouches for every offset.
+        unsafe {
+            [
+                _mm256_castpd_si256(_mm256_set_m128d(two_pairs(base, b), two_pairs(base, a))),
+                _mm256_castpd_si256(_mm256_set_m128d(two_pairs(base, d), two_pairs(base, c))),
+            ]
+        }
     }
 
     #[inline(always)]

@@ -67,7 +67,6 @@ impl Backend for Avx512 {
         ceil_f32(a) = _mm512_roundscale_ps::<{ _MM_FROUND_TO_POS_INF | _MM_FROUND_NO_EXC }>(a);
         trunc_f32(a) = _mm512_roundscale_ps::<{ _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC }>(a);
         round_f32(a) = _mm512_roundscale_ps::<{ _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC }>(a);
-        fused_f32(a, b, c) = _mm512_fmadd_ps(a, b, c);
     }
 
     lanewise! { _mm512_castsi512_ps, std::convert::identity, u16;
@@ -95,11 +94,12 @@ impl Backend for Avx512 {
         sar_each(a, b) = _mm512_srav_epi32(a, b);
         mul_low_u16(a, b) = _mm512_mullo_epi16(a, b);
         mul_high_u16(a, b) = _mm512_mulhi_epu16(a, b);
-        mul_round_i16(a, b) = _mm512_mulhrs_epi16(a, b);
         add_u16(a, b) = _mm512_add_epi16(a, b);
         sub_u16(a, b) = _mm512_sub_epi16(a, b);
-        dot_i16(a, b) = _mm512_madd_epi16(a, b);
-        add_saturating_u8(a, b) = _mm512_adds_epu8(a, b);
+        pack_bytes(a, b, c, d) = _mm512_shuffle_epi8(
+            _mm512_packus_epi16(_mm512_packs_epi32(a, b), _mm512_packs_epi32(c, d)),
+            _mm512_broadcast_i32x4(_mm_setr_epi8(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15)),
+        );
         permute(a, indices) = _mm512_permutexvar_epi32(indices, a);
         swap_middle_pairs(a) = _mm512_permutex_epi64::<0b11_01_10_00>(a);
     }
@@ -120,11 +120,6 @@ impl Backend for Avx512 {
         sar(a: Bits, count: u32) -> Bits = _mm512_sra_epi32(a, _mm_cvtsi32_si128(count as i32 & 31));
         shuffle[PATTERN](a: Bits, b: Bits) -> Bits =
             _mm512_castps_si512(_mm512_shuffle_ps::<PATTERN>(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)));
-        deinterleave(a: Bits, b: Bits) -> [Bits; 2] = {
-            let even = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
-            let odd = _mm512_or_si512(even, _mm512_set1_epi32(1));
-            [_mm512_permutex2var_epi32(a, even, b), _mm512_permutex2var_epi32(a, odd, b)]
-        };
         widen_halves(a: Bits) -> Option<Bits> = Some(_mm512_castps_si512(_mm512_cvtph_ps(_mm512_cvtepi32_epi16(a))));
         narrow_to_halves(a: Bits) -> Option<Bits> = Some(_mm512_cvtepu16_epi32(
             _mm512_cvtps_ph::<{ _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC }>(_mm512_castsi512_ps(a)),

@@ -45,7 +45,6 @@ pub trait Backend: Copy + Send + Sync + 'static {
         ceil_f32(a) -> Bits;
         trunc_f32(a) -> Bits;
         round_f32(a) -> Bits;
-        fused_f32(a, b, c) -> Bits;
         eq_f32(a, b) -> Truth;
         lt_f32(a, b) -> Truth;
         le_f32(a, b) -> Truth;
@@ -69,11 +68,9 @@ pub trait Backend: Copy + Send + Sync + 'static {
         sar_each(a, b) -> Bits;
         mul_low_u16(a, b) -> Bits;
         mul_high_u16(a, b) -> Bits;
-        mul_round_i16(a, b) -> Bits;
         add_u16(a, b) -> Bits;
         sub_u16(a, b) -> Bits;
-        dot_i16(a, b) -> Bits;
-        add_saturating_u8(a, b) -> Bits;
+        pack_bytes(a, b, c, d) -> Bits;
         permute(a, b) -> Bits;
         swap_middle_pairs(a) -> Bits;
     }
@@ -83,8 +80,6 @@ pub trait Backend: Copy + Send + Sync + 'static {
     fn sar(self, a: Self::Bits, count: u32) -> Self::Bits;
     /// In each quad, two lanes of `a` then two of `b`, chosen by two bits of `PATTERN` each.
     fn shuffle<const PATTERN: i32>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
-    /// The even and the odd lanes of `a` followed by `b`.
-    fn deinterleave(self, a: Self::Bits, b: Self::Bits) -> [Self::Bits; 2];
 
     /// The halves in the low 16 bits, if there is an instruction for that. `small_float.rs` is its definition.
     #[inline(always)]
@@ -108,6 +103,16 @@ pub trait Backend: Copy + Send + Sync + 'static {
         self.select(self.gt_i32(self.splat(0), signs), a, b)
     }
 
+    #[inline(always)]
+    fn mask_any(self, mask: Self::Truth) -> bool {
+        self.mask_to_bits(mask) != 0
+    }
+
+    #[inline(always)]
+    fn mask_all(self, mask: Self::Truth) -> bool {
+        self.mask_to_bits(mask) == u16::MAX
+    }
+
     fn mask_of_bits(self, bits: u16) -> Self::Truth;
     fn mask_to_bits(self, mask: Self::Truth) -> u16;
     fn mask_to_lanes(self, mask: Self::Truth) -> Self::Bits;
@@ -116,6 +121,20 @@ pub trait Backend: Copy + Send + Sync + 'static {
     fn mask_xor(self, a: Self::Truth, b: Self::Truth) -> Self::Truth;
     fn mask_not(self, a: Self::Truth) -> Self::Truth;
     fn select(self, mask: Self::Truth, a: Self::Bits, b: Self::Bits) -> Self::Bits;
+
+    /// Each quad is the eight bytes at one offset and the eight at another.
+    ///
+    /// # Safety
+    /// Eight bytes at `base + offset` are readable for every offset.
+    #[inline(always)]
+    unsafe fn read_pairs(self, base: *const u8, offsets: [[u32; 2]; 4]) -> Self::Bits {
+        let mut pairs = [0u64; 8];
+        for (pair, &offset) in pairs.iter_mut().zip(offsets.as_flattened()) {
+            // SAFETY: the caller vouches for every offset.
+            *pair = unsafe { base.add(offset as usize).cast::<u64>().read_unaligned() };
+        }
+        self.read(&bytemuck::cast(pairs))
+    }
 
     /// # Safety
     /// Four bytes at `base + offset` are readable for every lane's offset, which is below 2³¹.

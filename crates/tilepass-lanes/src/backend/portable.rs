@@ -117,7 +117,6 @@ impl Backend for Portable {
         ceil_f32(a) = (-floor(-a)).to_bits();
         trunc_f32(a) = floor(a.abs()).copysign(a).to_bits();
         round_f32(a) = round(a).to_bits();
-        fused_f32(a, b, c) = a.mul_add(b, c).to_bits();
         eq_f32(a, b) = truth(a == b);
         lt_f32(a, b) = truth(a < b);
         le_f32(a, b) = truth(a <= b);
@@ -131,7 +130,7 @@ impl Backend for Portable {
         max_i32(a, b) = a.max(b) as u32;
         gt_i32(a, b) = truth(a > b);
         sar_each(a, b) = (a >> (b as u32).min(31)) as u32;
-        dot_i16(a, b) = ((a as i16 as i32) * (b as i16 as i32)).wrapping_add((a >> 16) * (b >> 16)) as u32;
+        pack_bytes(a, b, c, d) = (a.clamp(0, 255) | b.clamp(0, 255) << 8 | c.clamp(0, 255) << 16 | d.clamp(0, 255) << 24) as u32;
     }
 
     lanewise! { u32::from;
@@ -157,18 +156,8 @@ impl Backend for Portable {
     halfwise! {
         mul_low_u16 = u16::wrapping_mul;
         mul_high_u16 = |a, b| ((u32::from(a) * u32::from(b)) >> 16) as u16;
-        mul_round_i16 = |a, b| ((i32::from(a as i16) * i32::from(b as i16) + 0x4000) >> 15) as u16;
         add_u16 = u16::wrapping_add;
         sub_u16 = u16::wrapping_sub;
-    }
-
-    #[inline(always)]
-    fn add_saturating_u8(self, a: Bits, b: Bits) -> Bits {
-        let (mut a, b): ([u8; 64], [u8; 64]) = (bytemuck::cast(a), bytemuck::cast(b));
-        for i in 0..64 {
-            a[i] = a[i].saturating_add(b[i]);
-        }
-        bytemuck::cast(a)
     }
 
     #[inline(always)]
@@ -199,12 +188,6 @@ impl Backend for Portable {
     #[inline(always)]
     fn shuffle<const PATTERN: i32>(self, a: Bits, b: Bits) -> Bits {
         each(|i| (if i & 2 == 0 { &a } else { &b })[i & !3 | (PATTERN as usize >> (i % 4 * 2)) & 3])
-    }
-
-    #[inline(always)]
-    fn deinterleave(self, a: Bits, b: Bits) -> [Bits; 2] {
-        let both: [u32; 32] = bytemuck::cast([a, b]);
-        [each(|i| both[2 * i]), each(|i| both[2 * i + 1])]
     }
 
     #[inline(always)]

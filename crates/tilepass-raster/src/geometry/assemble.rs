@@ -7,8 +7,9 @@ use tilepass_lanes::{Level, kernel};
 
 use crate::{Draw, IndexBuffer, IndexFormat, Topology};
 
-/// Entries in the cache of recent indices.
-const CACHE: usize = 4096;
+/// Entries in the table of indices: more than a job of triangles has corners.
+const TABLE: usize = 1 << 14;
+type Table = [u32; TABLE];
 
 /// The runs of a draw's vertices between strip cuts.
 #[derive(Clone)]
@@ -172,7 +173,7 @@ pub struct Assembly {
     /// `SV_VertexID` and `SV_InstanceID`: neither includes the draw's first or base.
     pub vertex_ids: Vec<u32>,
     pub instance_ids: Vec<u32>,
-    table: Vec<u32>,
+    table: Box<Table>,
 }
 
 impl Assembly {
@@ -182,7 +183,7 @@ impl Assembly {
             primitives: Primitives::default(),
             vertex_ids: Vec::new(),
             instance_ids: Vec::new(),
-            table: Vec::new(),
+            table: bytemuck::zeroed_box(),
         }
     }
 
@@ -225,7 +226,7 @@ impl Assembly {
         }
         let corners = &mut corners[start..];
         let (least, greatest) = bounds_of(self.level, corners);
-        if ((greatest - least) as usize) < corners.len() {
+        if ((greatest - least) as usize) < corners.len().min(TABLE) {
             number_dense(corners, least..=greatest, &mut self.table, &mut self.vertex_ids);
         } else {
             number_sparse(corners, &mut self.table, &mut self.vertex_ids);
@@ -239,29 +240,35 @@ kernel! {
     }
 }
 
-/// Replaces each vertex id with its place in `vertex_ids`, through a table of all the ids in `range`.
-fn number_dense(corners: &mut [u32], range: RangeInclusive<u32>, table: &mut Vec<u32>, vertex_ids: &mut Vec<u32>) {
+/// Replaces each vertex id with its place in `vertex_ids`. No two ids of `range` may share an entry of the table.
+fn number_dense(corners: &mut [u32], range: RangeInclusive<u32>, table: &mut Table, vertex_ids: &mut Vec<u32>) {
     let (least, span, mut count) = (*range.start(), (range.end() - range.start()) as usize + 1, vertex_ids.len());
-    table.clear();
-    table.resize(span, 0);
+    table[..span].fill(0);
     vertex_ids.resize(count + span, 0);
-    let (table, ids) = (&mut table[..], &mut vertex_ids[..]);
-    corners.iter().for_each(|&id| table[(id - least) as usize] = 1);
-    for (offset, entry) in table.iter_mut().enumerate() {
+    let (ids, entry) = (&mut vertex_ids[..], |id: u32| id.wrapping_sub(least) as usize % TABLE);
+    in_eights(corners, |id| table[entry(*id)] = 1);
+    for (offset, entry) in table[..span].iter_mut().enumerate() {
         ids[count] = least + offset as u32;
         count += std::mem::replace(entry, count as u32) as usize;
     }
-    corners.iter_mut().for_each(|id| *id = table[(*id - least) as usize]);
+    in_eights(corners, |id| *id = table[entry(*id)]);
     vertex_ids.truncate(count);
 }
 
-/// The same through a cache, which holds the last vertex to have each value of the low bits. A stale entry is found
+/// A loop with so short a body would spend half its time on counting.
+#[inline(always)]
+fn in_eights(ids: &mut [u32], mut visit: impl FnMut(&mut u32)) {
+    let (eights, rest) = ids.as_chunks_mut::<8>();
+    eights.iter_mut().for_each(|eight| eight.iter_mut().for_each(&mut visit));
+    rest.iter_mut().for_each(visit);
+}
+
+/// [`number_dense`] through a cache, which holds the last vertex to have each value of the low bits. A stale entry is found
 /// out on use; a vertex that has dropped out is shaded again.
-fn number_sparse(corners: &mut [u32], cache: &mut Vec<u32>, vertex_ids: &mut Vec<u32>) {
+fn number_sparse(corners: &mut [u32], cache: &mut Table, vertex_ids: &mut Vec<u32>) {
     let first_new = vertex_ids.len() as u32;
-    cache.resize(CACHE, 0);
     for corner in corners {
-        let (id, cached) = (*corner, &mut cache[*corner as usize % CACHE]);
+        let (id, cached) = (*corner, &mut cache[*corner as usize % TABLE]);
         if *cached < first_new || vertex_ids.get(*cached as usize) != Some(&id) {
             *cached = vertex_ids.len() as u32;
             vertex_ids.push(id);

@@ -1,6 +1,6 @@
 //! What one geometry job leaves for the tiles: primitives, their varyings, and a list of them for each tile.
 
-use tilepass_lanes::{Level, kernel, prefetch};
+use tilepass_lanes::{Level, kernel, prefetch_at};
 use tilepass_texture::Rect;
 
 use super::stream_output::Streamed;
@@ -112,8 +112,8 @@ impl Chunk {
     #[inline(always)]
     pub fn prefetch(&self, numbers: &[u32]) {
         for &number in numbers {
-            prefetch(&self.primitives[number as usize]);
-            prefetch(&self.bounds[number as usize]);
+            prefetch_at(&self.primitives, number as usize);
+            prefetch_at(&self.bounds, number as usize);
         }
     }
 }

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::assemble::Strips;
-use crate::prepared::Prepared;
-use crate::{Dispatch, Draw};
+use crate::Draw;
+use crate::prepared::{Prepared, Step};
 
 /// The cost of a job, in plain primitives. Its vertices stay in cache, and few are shaded again by the next job.
 const JOB_COST: u64 = 4096;
@@ -12,12 +12,6 @@ const JOB_COST: u64 = 4096;
 const DRAW_COST: u64 = JOB_COST / 256;
 /// A patch may become thousands of triangles.
 const PATCH_COST: u64 = 128;
-
-/// One piece of a chain's work, ready to run.
-pub enum Step<'a> {
-    Draw(Prepared<'a>),
-    Dispatch(&'a Dispatch, [u32; 2]),
-}
 
 /// Some primitives of a draw, numbered through all its instances.
 pub struct Span {

@@ -19,7 +19,7 @@ mod vertex_shader;
 use assemble::Assembly;
 pub use chunk::Chunk;
 use jobs::Span;
-pub use jobs::{Job, Jobs, Step};
+pub use jobs::{Job, Jobs};
 pub use primitive::{Bounds, Primitive};
 pub use project::Screen;
 use project::Vertices;
@@ -71,7 +71,7 @@ impl Geometry {
         if has_more_stages || rasterised_stream(draw).is_none() {
             return self.run_all_stages(stages, chunk);
         }
-        let (screen, first_record) = (Screen::new(prepared, 0), chunk.records.len());
+        let (screen, first_record) = (prepared.screen, chunk.records.len());
         for (first, count) in batches(self.assembly.vertex_ids.len()) {
             self.shade_vertices(&mut stages, first, count)?;
             let output = |slot: Option<usize>| {
@@ -114,10 +114,10 @@ impl Geometry {
             (outputs, streams) = (emitted, all_streams.into());
         }
         for (stream, primitives) in (0..).zip(&streams) {
-            chunk.streamed.extend(Streamed::gather(prepared.work, draw, stream, &outputs, primitives));
+            chunk.streamed.extend(Streamed::gather(prepared.author.work, draw, stream, &outputs, primitives));
         }
         let Some(primitives) = rasterised_stream(draw).and_then(|stream| streams.get(stream)) else { return Ok(()) };
-        let (screen, first_record) = (Screen::new(prepared, 0), chunk.records.len() as u32);
+        let (screen, first_record) = (prepared.screen, chunk.records.len() as u32);
         let mut rows = vec![ZERO_ROW; outputs.stride()];
         for (first, count) in batches(outputs.len()) {
             for (slot, row) in rows.iter_mut().enumerate() {

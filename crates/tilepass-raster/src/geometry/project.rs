@@ -5,8 +5,9 @@ use tilepass_lanes::{F32, GROUP, Level, Simd, U32, kernel, transpose_quads};
 use tilepass_texture::{Input, Rect};
 
 use super::primitive::PIXEL;
+use crate::Draw;
+use crate::mode::LARGEST_AREA;
 use crate::pipeline::Varyings;
-use crate::prepared::{LARGEST_AREA, Prepared};
 
 /// Pixels from the viewport's centre beyond which geometry is clipped. With this and a tile's size, an edge
 /// function changes by less than 2³⁰ across a tile.
@@ -43,8 +44,9 @@ pub struct Screen {
 }
 
 impl Screen {
-    pub fn new(prepared: &Prepared, index: usize) -> Self {
-        let state = &prepared.draw.state;
+    /// `area` is what the targets have.
+    pub fn new(draw: &Draw, area: Rect, index: usize) -> Self {
+        let state = &draw.state;
         let viewport = state.viewports.get(index).copied().unwrap_or_default();
         let [left, top] = [viewport.left, viewport.top];
         let [right, bottom] = [left + viewport.width, top + viewport.height];
@@ -66,8 +68,8 @@ impl Screen {
             offset,
             guard_band: [x.0[0], x.0[1], y.0[0], y.0[1]],
             limits: [x.1[0], x.1[1], y.1[0], y.1[1]],
-            scissor: scissor.intersection(pixels).intersection(prepared.area),
-            depth_clip: prepared.draw.pipeline.desc.rasterizer.depth_clip,
+            scissor: scissor.intersection(pixels).intersection(area),
+            depth_clip: draw.pipeline.desc.rasterizer.depth_clip,
         }
     }
 

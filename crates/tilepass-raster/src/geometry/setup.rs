@@ -43,10 +43,10 @@ impl<'a> Setup<'a> {
             prepared,
             varyings: &pipeline.varyings,
             rasterizer,
-            draw: (prepared.work - chunk.first_work) as u8,
+            draw: (prepared.author.work - chunk.first_work) as u8,
             chunk,
             screen,
-            reach: [0, 1].map(|axis| prepared.pattern.reach(axis).map(|offset| offset + HALF_PIXEL)),
+            reach: prepared.reach.map(|ends| ends.map(|offset| offset + HALF_PIXEL)),
             has_bias: rasterizer.depth_bias != 0.0 || rasterizer.slope_scaled_depth_bias != 0.0,
             viewport: 0,
             slice: 0,
@@ -127,7 +127,7 @@ impl<'a> Setup<'a> {
         self.slice = index(self.varyings.slice, self.prepared.slices as usize) as u16;
         let viewport = index(self.varyings.viewport, MAX_VIEWPORTS) as u8;
         if std::mem::replace(&mut self.viewport, viewport) != viewport {
-            self.screen = Screen::new(self.prepared, viewport.into());
+            self.screen = Screen::new(self.prepared.draw, self.prepared.area, viewport.into());
         }
     }
 

@@ -31,8 +31,7 @@ impl Stages<'_> {
         if lanes_of(&*mattered).iter().all(|&marks| marks == 0) {
             return Ok(None);
         }
-        let reads = self.log.of(self.prepared.work);
-        marks.reads(&mattered).for_each(|read| reads.add_tap(&read.tap));
+        marks.reads(&mattered, &mut |tap, lanes| self.log.note_tap(self.prepared.author, tap, lanes));
         self.prepared.geometry_is_tainted.store(true, Ordering::Relaxed);
         Ok(Some(mattered))
     }

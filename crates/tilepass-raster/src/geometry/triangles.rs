@@ -24,6 +24,16 @@ fn pixels<S: Simd>([a, b, c]: [U32<S>; 3], [least, greatest]: [i32; 2]) -> ([I32
     ([((low - (greatest + 1)) >> SUBPIXEL_BITS) + 1, ((high - (least + 1)) >> SUBPIXEL_BITS) + 1], high - low)
 }
 
+/// [`set_lanes`] with a length that a `Vec` trusts, so that it makes room only once.
+#[inline(always)]
+fn counted_lanes(mut lanes: u16) -> impl Iterator<Item = usize> {
+    (0..lanes.count_ones()).map(move |_| {
+        let lane = lanes.trailing_zeros() as usize;
+        lanes &= lanes.wrapping_sub(1);
+        lane
+    })
+}
+
 kernel! {
     /// Takes all the triangles of `indices`. Those that are not plain go the scalar way, in their turn.
     pub fn set_up_triangles(s, setup: &mut Setup, vertices: &Vertices, first_record: u32, indices: &[[u32; 3]], ids: &[u32]) {
@@ -96,19 +106,28 @@ kernel! {
                 }
             }
             let corners = [(kept[0] | (kept[1] << 16)).to_array(), (kept[2] | (kept[3] << 16)).to_array()];
+            let primitive = |lane: usize| -> Primitive {
+                let of = |quad: usize| words[quad][lane % 4][lane / 4 % 4];
+                bytemuck::cast([of(0), of(1), of(2), of(3)])
+            };
+            let bounds = |lane: usize| Bounds(bytemuck::cast([corners[0][lane % GROUP], corners[1][lane % GROUP]]));
+            if awkward == 0 && !setup.has_bias {
+                setup.chunk.primitives.extend(counted_lanes(drawn).map(primitive));
+                setup.chunk.bounds.extend(counted_lanes(drawn).map(bounds));
+                continue;
+            }
             for lane in set_lanes(drawn | awkward) {
                 if awkward >> lane & 1 != 0 {
                     setup.general(vertices, first_record, &triangles[lane], ids[first + lane]);
                     continue;
                 }
-                let of = |quad: usize| words[quad][lane % 4][lane / 4];
-                let mut primitive: Primitive = bytemuck::cast([of(0), of(1), of(2), of(3)]);
+                let mut primitive = primitive(lane);
                 if setup.has_bias {
                     let depths = triangles[lane].map(|vertex| vertices.projected[vertex as usize].z);
                     primitive.depth[0] += setup.bias(depths, [primitive.depth[1], primitive.depth[2]]);
                 }
                 setup.chunk.primitives.push(primitive);
-                setup.chunk.bounds.push(Bounds(bytemuck::cast([corners[0][lane], corners[1][lane]])));
+                setup.chunk.bounds.push(bounds(lane));
             }
         }
     }

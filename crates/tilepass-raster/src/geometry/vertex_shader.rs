@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use tilepass_lanes::{GROUP, Group, Level, Row, ZERO_ROW, lanes_mut, lanes_of};
+use tilepass_lanes::{GROUP, Group, Level, Row, ZERO_ROW, kernel, lanes_mut, lanes_of};
 use tilepass_shader::{Hung, InputSlot, Marks};
-use tilepass_texture::{Mark, Reader, read_elements};
+use tilepass_texture::{Mark, ReadKind, Reader, read_elements};
 
 use super::stage::Stages;
-use crate::pipeline::{Fetch, rows_at};
+use crate::pipeline::Fetch;
 use crate::{Draw, InputRate, VertexBuffer};
 
 /// Bytes of a vertex buffer that one lane fetched though they are undefined.
@@ -32,7 +32,8 @@ impl Stages<'_> {
             match slot {
                 InputSlot::VertexId => lanes_mut(row)[..count].copy_from_slice(ids[0]),
                 InputSlot::InstanceId => lanes_mut(row)[..count].copy_from_slice(ids[1]),
-                _ => row[..groups].fill(Group::ZERO),
+                _ if !draw.pipeline.feeds_every_input => row[..groups].fill(Group::ZERO),
+                _ => {}
             }
         }
         let mut undefined = Vec::new();
@@ -42,7 +43,7 @@ impl Stages<'_> {
                 fill_unbound(fetch, rows, groups);
                 continue;
             };
-            find_offsets(draw, fetch, buffer.stride, ids, lanes_mut(offsets));
+            find_offsets(level, draw, fetch, buffer.stride, ids, lanes_mut(offsets));
             read_elements(level, fetch.format, groups, buffer.region.span(), offsets, channels(fetch, rows));
             if tracks_inputs && buffer.region.any_undefined() {
                 mark_inputs(
@@ -56,8 +57,10 @@ impl Stages<'_> {
         }
         let Some(mattered) = self.run(shader, count)? else { return Ok(()) };
         for UndefinedFetch { lane, bit, buffer, bytes, mark } in undefined {
-            if lanes_of(&*mattered)[lane] & bit != 0 {
-                let places = self.log.of(self.prepared.work).places(Reader::VertexBuffer, buffer.resource, mark);
+            if lanes_of(&*mattered)[lane] & bit != 0
+                && let Some(places) =
+                    self.log.note(self.prepared.author, ReadKind::new(Reader::VertexBuffer, buffer.resource, mark))
+            {
                 places.add_bytes(buffer.offset + bytes.start..buffer.offset + bytes.end);
             }
         }
@@ -65,27 +68,34 @@ impl Stages<'_> {
     }
 }
 
-/// An offset too large for 32 bits becomes one that no buffer reaches.
-fn find_offsets(draw: &Draw, fetch: &Fetch, stride: u32, [vertices, instances]: [&[u32]; 2], offsets: &mut [u32]) {
-    let offset =
-        |element: u32| (u64::from(element) * u64::from(stride) + u64::from(fetch.offset)).min(u32::MAX.into()) as u32;
-    match fetch.rate {
-        InputRate::PerVertex => {
-            let base = if draw.indices.is_some() { draw.range.base_vertex as u32 } else { draw.range.first };
-            offsets.iter_mut().zip(vertices).for_each(|(to, id)| *to = offset(id.wrapping_add(base)));
-        }
-        InputRate::PerInstance { step } => {
-            let element = |id: u32| id.checked_div(step).unwrap_or(0).wrapping_add(draw.range.first_instance);
-            offsets.iter_mut().zip(instances).for_each(|(to, &id)| *to = offset(element(id)));
+kernel! {
+    /// An offset too large for 32 bits becomes one that no buffer reaches.
+    fn find_offsets(_s, draw: &Draw, fetch: &Fetch, stride: u32, ids: [&[u32]; 2], offsets: &mut [u32]) {
+        let (start, last) = (fetch.offset, (u32::MAX - fetch.offset).checked_div(stride).unwrap_or(u32::MAX));
+        let offset = |element: u32| if element <= last { element.wrapping_mul(stride).wrapping_add(start) } else { u32::MAX };
+        match fetch.rate {
+            InputRate::PerVertex => {
+                let base = if draw.indices.is_some() { draw.range.base_vertex as u32 } else { draw.range.first };
+                offsets.iter_mut().zip(ids[0]).for_each(|(to, id)| *to = offset(id.wrapping_add(base)));
+            }
+            InputRate::PerInstance { step } => {
+                let element = |id: u32| id.checked_div(step).unwrap_or(0).wrapping_add(draw.range.first_instance);
+                offsets.iter_mut().zip(ids[1]).for_each(|(to, &id)| *to = offset(element(id)));
+            }
         }
     }
 }
 
 /// The input row that each channel of an element feeds.
 fn channels<'a>(fetch: &Fetch, rows: &'a mut [Row]) -> [Option<&'a mut [Group]>; 4] {
-    let [r, g, b, a] = rows_at(rows, &fetch.slots);
-    let groups = |row: Option<&'a mut Row>| row.map(|row| &mut row[..]);
-    [groups(r), groups(g), groups(b), groups(a)]
+    let (mut found, mut rest, mut passed) = ([None, None, None, None], rows.iter_mut(), 0);
+    for channel in 0..4 {
+        if let Some(slot) = fetch.slots[channel] {
+            found[channel] = rest.nth(slot - passed).map(|row| &mut row[..]);
+            passed = slot + 1;
+        }
+    }
+    found
 }
 
 /// An unbound buffer reads as zero bits, so channels that the format lacks keep their defaults.

@@ -12,7 +12,7 @@ pub struct Fetch {
     pub offset: u32,
     pub format: Format,
     pub rate: InputRate,
-    /// The shader's input slot for each channel.
+    /// The shader's input slot for each channel. They rise, as a shader's slots are sorted.
     pub slots: [Option<usize>; 4],
 }
 
@@ -33,6 +33,15 @@ pub fn link(layout: &[InputElement], vertex: &Reflection) -> Vec<Fetch> {
         }
     }
     fetches
+}
+
+/// Whether no input of the vertex shader is left to read zero.
+pub fn feeds_every_input(fetches: &[Fetch], vertex: &Reflection) -> bool {
+    let is_fed = |(index, slot): (usize, &InputSlot)| {
+        matches!(slot, InputSlot::VertexId | InputSlot::InstanceId)
+            || fetches.iter().any(|fetch| fetch.slots.contains(&Some(index)))
+    };
+    vertex.input_slots.iter().enumerate().all(is_fed)
 }
 
 fn slots_fed(element: &InputElement, vertex: &Reflection) -> [Option<usize>; 4] {

@@ -11,7 +11,6 @@ use std::sync::Arc;
 
 pub(crate) use fetch::Fetch;
 pub(crate) use streams::StreamLayout;
-use tilepass_lanes::Row;
 use tilepass_shader::{Flags, InputSlot, Location, OutputSlot, Reflection, Shader};
 pub(crate) use varyings::{Class, Interpolated, Varyings};
 
@@ -52,6 +51,7 @@ pub enum LinkError {
 pub struct Pipeline {
     pub(crate) desc: PipelineDesc,
     pub(crate) fetches: Vec<Fetch>,
+    pub(crate) feeds_every_input: bool,
     pub(crate) varyings: Varyings,
     pub(crate) streams: Vec<StreamLayout>,
     pub(crate) outputs: PixelOutputs,
@@ -74,8 +74,10 @@ impl Pipeline {
         let last = desc.geometry.as_ref().or(domain).unwrap_or(&desc.vertex).reflection();
         let pixel = desc.pixel.as_deref().map(Shader::reflection);
         let outputs = pixel.map(PixelOutputs::of).unwrap_or_default();
+        let fetches = fetch::link(&desc.input_layout, desc.vertex.reflection());
         Ok(Self {
-            fetches: fetch::link(&desc.input_layout, desc.vertex.reflection()),
+            feeds_every_input: fetch::feeds_every_input(&fetches, desc.vertex.reflection()),
+            fetches,
             varyings: Varyings::link(last, desc.stream_output.rasterized_stream.unwrap_or(0), pixel),
             streams: streams::link(&desc.stream_output, last)?,
             channels_written: std::array::from_fn(|target| outputs.channels_written(&desc.blend, target)),
@@ -145,16 +147,4 @@ pub(crate) fn output_slot(stage: &Reflection, register: u32, component: u32) -> 
 /// The components that a mask names.
 pub(crate) fn components(mask: u8) -> impl Iterator<Item = u32> {
     (0..4).filter(move |component| mask >> component & 1 != 0)
-}
-
-/// The input rows of up to four different slots.
-#[inline]
-pub(crate) fn rows_at<'a>(rows: &'a mut [Row], slots: &[Option<usize>; 4]) -> [Option<&'a mut Row>; 4] {
-    let mut found = [None, None, None, None];
-    for (slot, row) in rows.iter_mut().enumerate() {
-        if let Some(place) = slots.iter().position(|wanted| *wanted == Some(slot)) {
-            found[place] = Some(row);
-        }
-    }
-    found
 }

@@ -37,8 +37,11 @@ pub struct Word {
 pub struct Interpolated {
     pub mode: Interpolation,
     /// Quads of the record, each with the input slot that each of its words feeds.
-    pub quads: Vec<(usize, [Option<usize>; 4])>,
+    pub quads: Vec<(usize, [usize; 4])>,
 }
+
+/// In place of an input slot. It is out of range, so that one test serves for both.
+const NO_SLOT: usize = usize::MAX;
 
 /// Indices are of `words`.
 #[derive(Default)]
@@ -129,9 +132,9 @@ impl Varyings {
             self.interpolated.len() - 1
         });
         let quads = &mut self.interpolated[index].quads;
-        match quads.iter_mut().find(|(quad, slots)| *quad == word / 4 && slots[word % 4].is_none()) {
-            Some((_, slots)) => slots[word % 4] = Some(slot),
-            None => quads.push((word / 4, std::array::from_fn(|lane| (lane == word % 4).then_some(slot)))),
+        match quads.iter_mut().find(|(quad, slots)| *quad == word / 4 && slots[word % 4] == NO_SLOT) {
+            Some((_, slots)) => slots[word % 4] = slot,
+            None => quads.push((word / 4, std::array::from_fn(|lane| if lane == word % 4 { slot } else { NO_SLOT }))),
         }
     }
 }

@@ -6,7 +6,7 @@ use tilepass_lanes::{GROUP, prefetch};
 use tilepass_texture::Rect;
 
 use super::Round;
-use crate::geometry::Step;
+use crate::prepared::Step;
 
 /// One draw's primitives from one chunk, or a dispatch.
 pub struct Entry {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tilepass_lanes::{GROUPS, LaneMask};
+use tilepass_lanes::{GROUPS, LaneMask, Simd, U32, set_lanes, transpose_quads};
 
 use super::coverage::{Coverage, FIRST_QUAD, any_sample};
 use super::fragments::Fragments;
@@ -14,18 +14,20 @@ const QUADS: usize = 4 * GROUPS;
 const ROOM: usize = QUADS + 4;
 
 /// For each set of a block's quads, those quads in order, and their number.
-static LISTED: [(Quads, usize); 16] = {
-    let (mut lists, mut bit) = ([([0; 4], 0); 16], 0);
+static LISTED: ([Quads; 16], [u8; 16]) = {
+    let (mut lists, mut counts, mut bit) = ([[0; 4]; 16], [0; 16], 0);
     while bit < 64 {
-        let (quads, count) = &mut lists[bit / 4];
         if (bit / 4) >> (bit % 4) & 1 != 0 {
-            quads[*count] = bit as u32 % 4;
-            *count += 1;
+            lists[bit / 4][counts[bit / 4] as usize] = bit as u32 % 4;
+            counts[bit / 4] += 1;
         }
         bit += 1;
     }
-    lists
+    (lists, counts)
 };
+
+/// In place of a number of words: the coverage is sixteen bits.
+pub const ONE_SAMPLE: usize = 0;
 
 pub struct Batch {
     groups: usize,
@@ -33,11 +35,15 @@ pub struct Batch {
     quads: [u32; ROOM],
     /// By word and quad, each moved to the place of a block's first quad and with stray bits above it.
     quad_coverage: [[u64; ROOM]; 4],
+    /// The same, where there is one sample.
+    quad_lanes: [u32; ROOM],
     /// By group.
     pub coverage: [Coverage; GROUPS],
     pub live: LaneMask,
     /// The groups whose quads are all of one primitive, and the others, as bits.
     pub kinds: [u16; 2],
+    /// The groups that are all of the primitive that the group before is all of.
+    continuing: u16,
 }
 
 /// One bit for each quad that has any of these lanes. The product gathers the four bits side by side.
@@ -45,6 +51,16 @@ pub struct Batch {
 fn quads_with(lanes: u16) -> usize {
     let pairs = u32::from(lanes | lanes >> 2);
     ((((pairs | pairs >> 1) & 0x1111) * 0x249) >> 9) as usize % 16
+}
+
+/// Turns a value for each quad into the first quads' values, one lane for each group, then the second quads', and so on.
+#[inline(always)]
+fn by_group<S: Simd>(s: S, values: &[u32; ROOM]) -> [U32<S>; 4] {
+    let (groups, mut rows) = (values.as_chunks::<4>().0, [s.u32(0); 4]);
+    for (first, row) in rows.iter_mut().enumerate() {
+        *row = s.load_quads([&groups[first], &groups[first + 4], &groups[first + 8], &groups[first + 12]]);
+    }
+    transpose_quads(rows)
 }
 
 impl Batch {
@@ -55,9 +71,11 @@ impl Batch {
             primitives: [0; ROOM],
             quads: [0; ROOM],
             quad_coverage,
+            quad_lanes: [0; ROOM],
             coverage,
             live: LaneMask::default(),
             kinds: [0; 2],
+            continuing: 0,
         }
     }
 
@@ -89,34 +107,80 @@ impl Batch {
         [&chunk.primitives[self.primitives[4 * (group % GROUPS)] as usize]; 4]
     }
 
+    /// The stretches of at least `LEAST` groups that are all of one primitive.
+    #[inline(always)]
+    pub fn runs<const LEAST: usize>(&self) -> impl Iterator<Item = Range<usize>> {
+        let continuing = u32::from(self.continuing);
+        let starts = (1..LEAST).fold(!continuing, |starts, ahead| starts & continuing >> ahead);
+        set_lanes(starts as u16)
+            .map(move |start| start..start + 1 + (continuing >> (start + 1)).trailing_ones() as usize)
+    }
+
     /// Starts afresh with as many fragments as fit, and returns the first that is left.
     ///
     /// A group's lanes reach the targets together, so if fragments `may_overlap` no group gets a pixel twice.
+    /// `WORDS` is the number of words that a coverage takes, or [`ONE_SAMPLE`].
     #[inline(always)]
-    pub fn fill<const WORDS: usize>(&mut self, fragments: &Fragments, range: Range<usize>, may_overlap: bool) -> usize {
+    pub fn fill<S: Simd, const WORDS: usize>(
+        &mut self,
+        s: S,
+        fragments: &Fragments,
+        range: Range<usize>,
+        may_overlap: bool,
+    ) -> usize {
         let (mut count, mut next) = (0, range.start);
         for &fragment in &fragments.list[range] {
-            let words = if WORDS == 1 { [fragment.coverage, 0, 0, 0] } else { fragments.coverage(next).0 };
-            let lanes = any_sample(words[0] | words[1] | words[2] | words[3]);
+            let words = if WORDS <= 1 { [fragment.coverage, 0, 0, 0] } else { fragments.coverage(next).0 };
+            let lanes = if WORDS == ONE_SAMPLE {
+                words[0] as u16
+            } else {
+                any_sample(words[0] | words[1] | words[2] | words[3])
+            };
             // Only the first fragments of a primitive can meet those of another in a group.
             let is_mixed = self.primitives[count / 4 * 4 % QUADS] != fragment.primitive;
             if may_overlap && is_mixed && self.open_group_holds::<WORDS>(count, fragment.block, lanes) {
-                count = self.close_group(count);
+                count = self.close_group::<WORDS>(count);
             }
             if count > QUADS - 4 {
                 break;
             }
-            let ([a, b, c, d], more) = LISTED[quads_with(lanes)];
-            let first = 4 * fragment.block;
-            self.primitives[count..][..4].fill(fragment.primitive);
-            self.quads[count..][..4].copy_from_slice(&[first + a, first + b, first + c, first + d]);
+            let present = quads_with(lanes);
+            let (listed, more) = (s.load_quads([&LISTED.0[present]; 4]), usize::from(LISTED.1[present]));
+            let append =
+                |to: &mut [u32; ROOM], values: U32<S>| to[count..][..4].copy_from_slice(&values.to_array()[..4]);
+            append(&mut self.primitives, s.u32(fragment.primitive));
+            append(&mut self.quads, listed + 4 * fragment.block);
+            if WORDS == ONE_SAMPLE {
+                append(&mut self.quad_lanes, s.u32(lanes.into()).shr_each(listed << 2));
+            }
             for word in 0..WORDS {
-                let moved = |quad: u32| words[word].wrapping_shr(4 * quad);
+                let ([a, b, c, d], moved) = (LISTED.0[present], |quad: u32| words[word].wrapping_shr(4 * quad));
                 self.quad_coverage[word][count..][..4].copy_from_slice(&[moved(a), moved(b), moved(c), moved(d)]);
             }
             (count, next) = (count + more, next + 1);
         }
-        (self.groups, self.live, self.kinds) = (self.close_group(count) / 4, LaneMask::default(), [0; 2]);
+        (self.groups, self.live) = (self.close_group::<WORDS>(count) / 4, LaneMask::default());
+        if WORDS == ONE_SAMPLE {
+            self.join_lanes(s)
+        } else {
+            self.join_coverage::<WORDS>()
+        }
+        self.compare_primitives(s);
+        next
+    }
+
+    #[inline(always)]
+    fn join_lanes<S: Simd>(&mut self, s: S) {
+        let [a, b, c, d] = by_group(s, &self.quad_lanes);
+        let lanes = a & 0xf | (b & 0xf) << 4 | (c & 0xf) << 8 | (d & 0xf) << 12;
+        let lanes = s.lane_index().lt(self.groups as u32).keep(lanes).to_array();
+        for group in 0..GROUPS {
+            (self.coverage[group], self.live[group]) = (Coverage([lanes[group].into(), 0, 0, 0]), lanes[group] as u16);
+        }
+    }
+
+    #[inline(always)]
+    fn join_coverage<const WORDS: usize>(&mut self) {
         for group in 0..self.groups() {
             let word = |word: usize| match word < WORDS {
                 true => (0..4)
@@ -125,30 +189,36 @@ impl Batch {
             };
             let coverage = Coverage([word(0), word(1), word(2), word(3)]);
             (self.coverage[group], self.live[group]) = (coverage, coverage.any());
-            // Fragments come in the order of their primitives.
-            self.kinds[0] |= u16::from(self.primitives[4 * group] == self.primitives[4 * group + 3]) << group;
         }
-        self.kinds[1] = ((1u32 << self.groups()) - 1) as u16 & !self.kinds[0];
-        next
+    }
+
+    /// Fragments come in the order of their primitives, so a stretch is all of one if its ends are.
+    #[inline(always)]
+    fn compare_primitives<S: Simd>(&mut self, s: S) {
+        let ([first, _, _, last], present) = (by_group(s, &self.primitives), ((1u32 << self.groups()) - 1) as u16);
+        let single = first.eq(last).bits() & present;
+        self.kinds = [single, present & !single];
+        self.continuing = first.permute(s.lane_index() - 1).eq(last).bits() & present & !1;
     }
 
     #[inline(always)]
     fn open_group_holds<const WORDS: usize>(&self, count: usize, block: u32, lanes: u16) -> bool {
         (count / 4 * 4..count).any(|index| {
-            let (quad, covered) =
-                (self.quads[index], (0..WORDS).fold(0, |all, word| all | self.quad_coverage[word][index]));
+            let (quad, alone) = (self.quads[index], if WORDS == ONE_SAMPLE { self.quad_lanes[index] & 0xf } else { 0 });
+            let covered = (0..WORDS).fold(alone.into(), |all: u64, word| all | self.quad_coverage[word][index]);
             quad / 4 == block && lanes >> (quad % 4 * 4) & any_sample(covered & FIRST_QUAD) != 0
         })
     }
 
     /// Pads the last group with copies of its last quad that cover nothing, and returns the new count.
     #[inline(always)]
-    fn close_group(&mut self, count: usize) -> usize {
+    fn close_group<const WORDS: usize>(&mut self, count: usize) -> usize {
         let (count, last) = (count.min(QUADS), count.wrapping_sub(1) % QUADS);
         let (primitive, quad) = (self.primitives[last], self.quads[last]);
         self.primitives[count..][..4].fill(primitive);
         self.quads[count..][..4].fill(quad);
-        self.quad_coverage.iter_mut().for_each(|words| words[count..][..4].fill(0));
+        self.quad_lanes[count..][..4].fill(0);
+        self.quad_coverage[..WORDS].iter_mut().for_each(|words| words[count..][..4].fill(0));
         count.next_multiple_of(4)
     }
 }

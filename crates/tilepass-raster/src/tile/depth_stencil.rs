@@ -4,14 +4,14 @@ use tilepass_lanes::{F32, Mask, Simd, U32, kernel};
 use tilepass_texture::{ComparisonFunc, Format, Input};
 
 use super::coverage::Coverage;
-use super::interpolate::Triangles;
 use super::place::{Place, Quads, each_four_times};
 use super::plane::Plane;
+use super::triangles::Triangles;
 
 use crate::geometry::Primitive;
 use crate::prepared::Prepared;
 use crate::undefined::ReadLog;
-use crate::{StencilFace, StencilOp};
+use crate::{Draw, StencilFace, StencilOp};
 
 /// A comparison of numbers below 2³¹, as the range that their difference must lie in.
 #[derive(Clone, Copy, Default)]
@@ -51,13 +51,15 @@ impl Comparison {
 }
 
 /// How a depth is stored. Either way, depths of 0 and more compare as integers.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Encoding {
     /// The value that stands for 1 in a UNORM format.
     one: Option<f32>,
 }
 
 impl Encoding {
+    pub const FLOAT: Self = Self { one: None };
+
     fn of(format: Option<Format>) -> Self {
         Self {
             one: format.filter(|format| !format.is_float()).map(|format| format.info().layout.fields[0].max() as f32),
@@ -79,8 +81,8 @@ struct DepthRange([f32; 2]);
 
 impl DepthRange {
     #[inline(always)]
-    fn of(prepared: &Prepared, viewport: usize) -> Self {
-        let viewport = prepared.draw.state.viewports.get(viewport).copied().unwrap_or_default();
+    fn of(draw: &Draw, viewport: usize) -> Self {
+        let viewport = draw.state.viewports.get(viewport).copied().unwrap_or_default();
         let within_range = |depth: f32| if depth > 0.0 { depth.min(1.0) } else { 0.0 };
         let (a, b) = (within_range(viewport.min_depth), within_range(viewport.max_depth));
         Self([a.min(b), a.max(b)])
@@ -98,8 +100,8 @@ pub struct SimpleTest {
 }
 
 impl SimpleTest {
-    pub fn new(prepared: &Prepared, func: ComparisonFunc, writes: bool) -> Self {
-        let (encoding, range) = (Encoding::of(prepared.depth_format), DepthRange::of(prepared, 0).0);
+    pub fn new(draw: &Draw, format: Option<Format>, func: ComparisonFunc, writes: bool) -> Self {
+        let (encoding, range) = (Encoding::of(format), DepthRange::of(draw, 0).0);
         Self { comparison: Comparison::new(func), encoding, writes, range }
     }
 }
@@ -165,7 +167,7 @@ kernel! {
         let (state, dynamic, encoding) = (&prepared.depth_stencil, &*prepared.draw.state, Encoding::of(prepared.depth_format));
         let mut ends = [[0; 4]; 2];
         for (quad, primitive) in primitives.iter().enumerate() {
-            let DepthRange([low, high]) = DepthRange::of(prepared, primitive.viewport());
+            let DepthRange([low, high]) = DepthRange::of(prepared.draw, primitive.viewport());
             (ends[0][quad], ends[1][quad]) = (low.to_bits(), high.to_bits());
         }
         let (low, high) = (each_four_times(s, &ends[0]).as_f32(), each_four_times(s, &ends[1]).as_f32());
@@ -219,7 +221,7 @@ kernel! {
                 plane.scatter(sample, 0, quads, fates.passed, depth);
             }
             if shaded.tainted != [0; 2] || tester.is_tracked() {
-                tester.track(quads, sample, fates, faces, shaded.tainted);
+                tester.track(s.level(), quads, sample, fates, faces, shaded.tainted);
             }
             passed.add(sample, fates.passed);
         }

@@ -2,121 +2,21 @@
 
 use std::ops::Range;
 
-use tilepass_lanes::{F32, GROUP, GROUPS, Group, I32, Level, Mask, Row, Simd, U32, kernel, quad_pattern, set_lanes};
+use tilepass_lanes::{GROUP, GROUPS, Group, I32, Level, Row, Simd, kernel, set_lanes};
 use tilepass_shader::{AttributeEvaluator, Evaluation, InputSlot, Interpolation, Location};
 
 use super::batch::Batch;
 use super::edges::Edge;
 use super::fragments::Fragments;
 use super::place::{Place, each_four_times, pixels_of};
+use super::triangles::{Triangles, Weights, centres_of, spread};
 use crate::geometry::primitive::{HALF_PIXEL, PIXEL, SUBPIXEL_BITS};
 use crate::geometry::{Chunk, Primitive};
-use crate::pipeline::{Interpolated, rows_at};
+use crate::pipeline::Interpolated;
 use crate::prepared::Prepared;
 
-/// One word of each quad, in all four of its lanes.
-#[inline(always)]
-fn spread<S: Simd>(quads: U32<S>, word: usize) -> U32<S> {
-    match word {
-        0 => quads.shuffle::<{ quad_pattern([0; 4]) }>(),
-        1 => quads.shuffle::<{ quad_pattern([1; 4]) }>(),
-        2 => quads.shuffle::<{ quad_pattern([2; 4]) }>(),
-        _ => quads.shuffle::<{ quad_pattern([3; 4]) }>(),
-    }
-}
-
-/// The primitives of four quads, and the centres of their pixels in sub-pixels.
-pub struct Triangles<'a, S: Simd> {
-    primitives: [&'a Primitive; 4],
-    centres: [I32<S>; 2],
-}
-
-/// The shares of the second and third vertex in a point, and the point's clip-space w.
-struct Weights<S: Simd> {
-    second: F32<S>,
-    third: F32<S>,
-    w: F32<S>,
-}
-
-impl<'a, S: Simd> Triangles<'a, S> {
-    #[inline(always)]
-    pub fn new(_: S, primitives: [&'a Primitive; 4], [x, y]: [I32<S>; 2]) -> Self {
-        Self { primitives, centres: [(x << SUBPIXEL_BITS) + HALF_PIXEL, (y << SUBPIXEL_BITS) + HALF_PIXEL] }
-    }
-
-    /// One of the four quads of words that make up each [`Primitive`].
-    #[inline(always)]
-    fn words(&self, quad: usize) -> U32<S> {
-        let [a, b, c, d] = self.primitives;
-        self.centres[0].simd().load_quads([&a.quads()[quad], &b.quads()[quad], &c.quads()[quad], &d.quads()[quad]])
-    }
-
-    #[inline(always)]
-    pub fn has(&self, flag: u8) -> Mask<S> {
-        (spread(self.words(3), 3) & u32::from(flag) << 8).ne(0)
-    }
-
-    /// The depth at an offset from the centre, by the same steps as the rasteriser's.
-    #[inline(always)]
-    pub fn depth(&self, [x, y]: [I32<S>; 2]) -> F32<S> {
-        let (right, below) =
-            (self.centres[0] - spread(self.words(0), 0).as_i32(), self.centres[1] - spread(self.words(1), 0).as_i32());
-        let plane = self.words(2);
-        let (first, across, down) = (spread(plane, 0).as_f32(), spread(plane, 1).as_f32(), spread(plane, 2).as_f32());
-        right.to_f32() * across + below.to_f32() * down + first + (x.to_f32() * across + y.to_f32() * down)
-    }
-
-    /// Each vertex's share is the area of the triangle that the point makes with the other two.
-    #[inline(always)]
-    fn weights(&self, [dx, dy]: [I32<S>; 2], perspective: bool) -> Weights<S> {
-        let (xs, ys) = (self.words(0), self.words(1));
-        let (x, y) = ((self.centres[0] + dx).to_f32(), (self.centres[1] + dy).to_f32());
-        let (float_xs, float_ys) = (xs.as_i32().to_f32().as_u32(), ys.as_i32().to_f32().as_u32());
-        let (mut right, mut below, mut areas) = ([x; 3], [x; 3], [x; 3]);
-        for vertex in 0..3 {
-            (right[vertex], below[vertex]) =
-                (spread(float_xs, vertex).as_f32() - x, spread(float_ys, vertex).as_f32() - y);
-        }
-        for vertex in 0..3 {
-            let (from, to) = ((vertex + 1) % 3, (vertex + 2) % 3);
-            areas[vertex] = right[from] * below[to] - below[from] * right[to];
-        }
-        let whole = areas[0] + areas[1] + areas[2];
-        if perspective {
-            areas[0] *= spread(xs, 3).as_f32();
-            areas[1] *= spread(ys, 3).as_f32();
-            areas[2] *= spread(self.words(2), 3).as_f32();
-        }
-        // A sliver's area may round to nothing, and then its first vertex stands for it.
-        let sum = areas[0] + areas[1] + areas[2];
-        let has_area = sum.ne(0.0);
-        Weights { second: has_area.keep(areas[1] / sum), third: has_area.keep(areas[2] / sum), w: whole / sum }
-    }
-
-    /// One quad of varyings from one vertex of each primitive.
-    #[inline(always)]
-    fn record(&self, records: &[[u32; 4]], vertex: usize) -> U32<S> {
-        let record = |index: usize| &records[self.primitives[index].records[vertex] as usize];
-        self.centres[0].simd().load_quads([record(0), record(1), record(2), record(3)])
-    }
-
-    /// A quad of varyings at the first vertex, and its change towards the other two.
-    #[inline(always)]
-    fn gradients(&self, records: &[[u32; 4]]) -> [U32<S>; 3] {
-        let first = self.record(records, 0).as_f32();
-        let (second, third) = (self.record(records, 1).as_f32(), self.record(records, 2).as_f32());
-        [first.as_u32(), (second - first).as_u32(), (third - first).as_u32()]
-    }
-}
-
-impl<S: Simd> Weights<S> {
-    #[inline(always)]
-    fn mix(&self, [first, to_second, to_third]: [U32<S>; 3], word: usize) -> F32<S> {
-        spread(to_second, word).as_f32() * self.second
-            + spread(to_third, word).as_f32() * self.third
-            + spread(first, word).as_f32()
-    }
-}
+/// So many groups of one primitive repay the setting up of a loop for each varying.
+const LONG_RUN: usize = 3;
 
 /// A batch, with what it takes to interpolate it.
 pub struct Pixels<'a> {
@@ -141,15 +41,15 @@ impl Pixels<'_> {
 
     /// Visits the groups of one primitive first, for which a quarter of the loads will do.
     #[inline(always)]
-    fn for_each_group<S: Simd>(&self, s: S, mut visit: impl FnMut(usize, Triangles<S>)) {
+    fn for_each_group<S: Simd>(&self, s: S, groups: u16, mut visit: impl FnMut(usize, Triangles<S>)) {
         let (batch, chunk, [xs, ys]) = (self.batch, self.chunk, self.positions);
-        for group in set_lanes(batch.kinds[0]) {
+        for group in set_lanes(batch.kinds[0] & groups) {
             visit(
                 group,
                 Triangles::new(s, batch.only_primitive(chunk, group), [s.load_i32(&xs[group]), s.load_i32(&ys[group])]),
             );
         }
-        for group in set_lanes(batch.kinds[1]) {
+        for group in set_lanes(batch.kinds[1] & groups) {
             visit(
                 group,
                 Triangles::new(s, batch.primitives(chunk, group), [s.load_i32(&xs[group]), s.load_i32(&ys[group])]),
@@ -176,22 +76,18 @@ impl Pixels<'_> {
     }
 }
 
+/// Those of the second and the third vertex, by group.
+pub type Shares = [[Group; 2]; GROUPS];
+
 /// Fills the rows of the varyings. `shares` is room to work in.
-pub fn interpolate(pixels: &Pixels, shares: &mut [Row; 2], inputs: &mut [Row]) {
+pub fn interpolate(pixels: &Pixels, shares: &mut Shares, inputs: &mut [Row]) {
     for Interpolated { mode, quads } in &pixels.prepared.draw.pipeline.varyings.interpolated {
         match *mode {
-            Interpolation::Constant => {}
-            Interpolation::Perspective(location) => weigh::<true>(pixels.level, pixels, location, shares),
-            Interpolation::NoPerspective(location) => weigh::<false>(pixels.level, pixels, location, shares),
-        }
-        for (quad, slots) in quads {
-            mix(
-                pixels.level,
-                pixels,
-                *quad,
-                (*mode != Interpolation::Constant).then_some(shares),
-                rows_at(inputs, slots),
-            );
+            Interpolation::Constant => copy_flat(pixels.level, pixels, quads, inputs),
+            Interpolation::Perspective(location) => mix::<true>(pixels.level, pixels, location, quads, shares, inputs),
+            Interpolation::NoPerspective(location) => {
+                mix::<false>(pixels.level, pixels, location, quads, shares, inputs)
+            }
         }
     }
 }
@@ -217,7 +113,7 @@ impl AttributeEvaluator for Pixels<'_> {
 kernel! {
     /// Fills a batch as [`Batch::fill`] does, and finds each lane's pixel.
     pub fn gather_batch[const WORDS: usize](s, batch: &mut Batch, fragments: &Fragments, range: Range<usize>, may_overlap: bool, place: &Place, positions: &mut [Row; 2]) -> usize {
-        let (next, place) = (batch.fill::<WORDS>(fragments, range, may_overlap), *place);
+        let (next, place) = (batch.fill::<S, WORDS>(s, fragments, range, may_overlap), *place);
         for first in (0..batch.groups()).step_by(4) {
             let corners: [[u32; 4]; 4] = bytemuck::cast(place.quad_corners(s.load_array(batch.sixteen_quads(first))).to_array());
             for (group, corners) in (first / 4 * 4..).zip(&corners) {
@@ -229,35 +125,52 @@ kernel! {
         next
     }
 
-    /// Finds the shares of the second and the third vertex in each lane.
-    fn weigh[const PERSPECTIVE: bool](s, pixels: &Pixels, location: Location, shares: &mut [Row; 2]) {
-        pixels.for_each_group(s, #[inline(always)] |group, triangles| {
-            let offsets = if location == Location::Centre { [s.i32(0); 2] } else { pixels.offsets(s, group, location) };
-            let weights = triangles.weights(offsets, PERSPECTIVE);
-            weights.second.store(&mut shares[0][group]);
-            weights.third.store(&mut shares[1][group]);
+    /// Fills the rows that some quads of each record feed.
+    fn mix[const PERSPECTIVE: bool](s, pixels: &Pixels, location: Location, quads: &[(usize, [usize; 4])], shares: &mut Shares, inputs: &mut [Row]) {
+        let (records, batch, [xs, ys], mut left) = (&pixels.chunk.records[..], pixels.batch, pixels.positions, u16::MAX);
+        for run in batch.runs::<LONG_RUN>().filter(|_| location == Location::Centre) {
+            left &= !(((1u32 << run.end) - (1 << run.start)) as u16);
+            let triangles = Triangles::new(s, batch.only_primitive(pixels.chunk, run.start), [s.i32(0); 2]);
+            let (vertices, shares) = (triangles.vertices(), &mut shares[run.clone()]);
+            for ([second, third], (x, y)) in shares.iter_mut().zip(xs[run.clone()].iter().zip(&ys[run.clone()])) {
+                let weights = vertices.weights(centres_of([s.load_i32(x), s.load_i32(y)]), PERSPECTIVE);
+                weights.second.store(second);
+                weights.third.store(third);
+            }
+            for &(quad, slots) in quads {
+                let gradients = triangles.gradients(records, quad);
+                for word in 0..4 {
+                    let Some(row) = inputs.get_mut(slots[word]) else { continue };
+                    for (lanes, [second, third]) in row[run.clone()].iter_mut().zip(&*shares) {
+                        let (second, third) = (s.load_f32(second), s.load_f32(third));
+                        Weights { second, third, w: second }.mix(gradients, word).store(lanes);
+                    }
+                }
+            }
+        }
+        pixels.for_each_group(s, left, #[inline(always)] |group, triangles| {
+            let triangles = if location == Location::Centre { triangles } else { triangles.moved(pixels.offsets(s, group, location)) };
+            let weights = triangles.weights(PERSPECTIVE);
+            for &(quad, slots) in quads {
+                let gradients = triangles.gradients(records, quad);
+                for word in 0..4 {
+                    if let Some(row) = inputs.get_mut(slots[word]) {
+                        weights.mix(gradients, word).store(&mut row[group]);
+                    }
+                }
+            }
         });
     }
 
-    /// Fills the rows that one quad of each record feeds. Without shares, they take the leading vertex's words.
-    fn mix(s, pixels: &Pixels, quad: usize, shares: Option<&[Row; 2]>, rows: [Option<&mut Row>; 4]) {
-        let (records, mut rows) = (&pixels.chunk.records[quad..], rows);
-        let Some([second, third]) = shares else {
-            return pixels.for_each_group(s, #[inline(always)] |group, triangles| {
-                let values = triangles.record(records, 0);
+    /// The same with the leading vertex's words.
+    fn copy_flat(s, pixels: &Pixels, quads: &[(usize, [usize; 4])], inputs: &mut [Row]) {
+        pixels.for_each_group(s, u16::MAX, #[inline(always)] |group, triangles| {
+            for &(quad, slots) in quads {
+                let values = triangles.record(&pixels.chunk.records, quad, 0);
                 for word in 0..4 {
-                    if let Some(row) = &mut rows[word] {
+                    if let Some(row) = inputs.get_mut(slots[word]) {
                         spread(values, word).store(&mut row[group]);
                     }
-                }
-            });
-        };
-        pixels.for_each_group(s, #[inline(always)] |group, triangles| {
-            let (second, third) = (s.load_f32(&second[group]), s.load_f32(&third[group]));
-            let (weights, gradients) = (Weights { second, third, w: second }, triangles.gradients(records));
-            for word in 0..4 {
-                if let Some(row) = &mut rows[word] {
-                    weights.mix(gradients, word).store(&mut row[group]);
                 }
             }
         });
@@ -274,7 +187,7 @@ kernel! {
                 }
                 InputSlot::Position { component, location } => {
                     let (triangles, offsets) = (pixels.triangles(s, group), pixels.offsets(s, group, location));
-                    if component == 2 { triangles.depth(offsets) } else { triangles.weights(offsets, true).w }.store(lanes);
+                    if component == 2 { triangles.depth(offsets) } else { triangles.moved(offsets).weights(true).w }.store(lanes);
                 }
                 InputSlot::IsFrontFace => (!pixels.triangles(s, group).has(Primitive::BACK_FACE)).to_u32().store(lanes),
                 InputSlot::SampleIndex => *lanes = Group::splat(pixels.sample as u32),
@@ -288,7 +201,7 @@ kernel! {
     pub fn fade_lines(s, pixels: &Pixels, alphas: &Row, faded: &mut Row) {
         for group in 0..pixels.batch.groups() {
             let (triangles, alpha) = (pixels.triangles(s, group), s.load_f32(&alphas[group]));
-            let share = s.f32(1.0) - triangles.weights([s.i32(0); 2], false).third.abs();
+            let share = s.f32(1.0) - triangles.weights(false).third.abs();
             triangles.has(Primitive::ANTIALIASED).select(alpha * share, alpha).store(&mut faded[group]);
         }
     }
@@ -302,8 +215,8 @@ kernel! {
                     (s.load_f32(&y[group]).clamp(-1.0, 1.0) * PIXEL as f32).round_to_i32(),
                 ],
             };
-            let triangles = pixels.triangles(s, group);
-            triangles.weights(offsets, perspective).mix(triangles.gradients(&pixels.chunk.records[word / 4..]), word % 4).store(lanes);
+            let triangles = pixels.triangles(s, group).moved(offsets);
+            triangles.weights(perspective).mix(triangles.gradients(&pixels.chunk.records, word / 4), word % 4).store(lanes);
         }
     }
 }

@@ -1,14 +1,14 @@
 //! The output merger: writes a shaded batch to one target.
 
 use tilepass_lanes::{F32, GROUPS, Level, Row, Simd, U32, kernel};
-use tilepass_texture::{Codec, Format, Numeric};
+use tilepass_texture::{Codec, Format, Input, Numeric, pack};
 
 use super::batch::Batch;
 use super::blend::{ALPHA, Operands};
 use super::coverage::Coverage;
 use super::merge_bytes::{Weights, blend_bytes, is_swapped, pack_bytes};
 use super::place::Quads;
-use super::plane::Plane;
+use super::plane::{Plane, scatter_quads};
 use crate::TargetBlend;
 
 /// What a batch brings to one target.
@@ -23,26 +23,43 @@ pub struct Merge<'a> {
     pub coverage: &'a [Coverage; GROUPS],
 }
 
+/// How a target is written. Where it has four 8-bit UNORMs, `is_swapped` says whether red is the third.
+#[derive(Clone, Copy)]
+pub enum Method {
+    Replace,
+    ReplaceBytes { is_swapped: bool },
+    Combine,
+    BlendBytes { is_swapped: bool, weights: Weights },
+}
+
+impl Method {
+    pub fn of(format: Format, state: &TargetBlend) -> Self {
+        match (state.replaces(format), is_swapped(format), Weights::of(state)) {
+            (true, None, _) => Self::Replace,
+            (true, Some(is_swapped), _) => Self::ReplaceBytes { is_swapped },
+            (false, Some(is_swapped), Some(weights)) => Self::BlendBytes { is_swapped, weights },
+            (false, ..) => Self::Combine,
+        }
+    }
+}
+
 impl Merge<'_> {
     /// `packed` is room to work in.
-    pub fn run(&self, level: Level, plane: &mut Plane, packed: &mut [Row; 4]) {
-        let byte_order = is_swapped(self.format);
-        if !self.state.replaces(self.format) {
-            return match byte_order.zip(Weights::of(&self.state)) {
-                Some((is_swapped, weights)) if plane.samples == 1 => {
-                    blend_bytes::<false>(level, self, is_swapped, &weights, plane)
-                }
-                Some((is_swapped, weights)) => blend_bytes::<true>(level, self, is_swapped, &weights, plane),
-                None => combine(level, self, plane),
-            };
-        }
-        match byte_order {
-            Some(is_swapped) => pack_bytes(level, self, is_swapped, &mut packed[0]),
-            None => pack(level, self, &mut packed[..plane.words]),
+    pub fn run(&self, level: Level, method: &Method, plane: &mut Plane, packed: &mut [Row; 4]) {
+        match method {
+            Method::Replace => {
+                pack(level, self.format, self.batch.groups(), self.source.map(|row| Input::Lanes(row)), packed)
+            }
+            &Method::ReplaceBytes { is_swapped } => pack_bytes(level, self, is_swapped, &mut packed[0]),
+            Method::Combine => return combine(level, self, plane),
+            Method::BlendBytes { is_swapped, weights } => {
+                let blend = if plane.samples == 1 { blend_bytes::<false> } else { blend_bytes::<true> };
+                return blend(level, self, *is_swapped, weights, plane);
+            }
         }
         match (plane.samples, plane.words) {
-            (1, 1) => replace::<1, 1>(level, self, packed, plane),
-            (1, 2) => replace::<1, 2>(level, self, packed, plane),
+            (1, 1) => replace_only_sample::<1>(level, self, packed, plane),
+            (1, 2) => replace_only_sample::<2>(level, self, packed, plane),
             (4, 1) => replace::<4, 1>(level, self, packed, plane),
             _ => replace::<0, 0>(level, self, packed, plane),
         }
@@ -57,23 +74,27 @@ impl Merge<'_> {
         }
     }
 
+    /// An input of blending, as the target takes it.
     #[inline(always)]
-    fn clamped<S: Simd>(&self, [r, g, b, a]: [U32<S>; 4]) -> [F32<S>; 4] {
-        let mut channels = [r.as_f32(), g.as_f32(), b.as_f32(), a.as_f32()];
-        if let Some([low, high]) = self.range() {
-            for value in &mut channels {
-                *value = if low == 0.0 { *value } else { value.eq(*value).keep(*value) }.clamp(low, high);
-            }
+    pub fn clamped<S: Simd>(&self, value: F32<S>) -> F32<S> {
+        match self.range() {
+            Some([0.0, _]) => value.saturate(),
+            Some([low, high]) => value.eq(value).keep(value).clamp(low, high),
+            None => value,
         }
-        channels
+    }
+
+    #[inline(always)]
+    fn all_clamped<S: Simd>(&self, [r, g, b, a]: [U32<S>; 4]) -> [F32<S>; 4] {
+        [self.clamped(r.as_f32()), self.clamped(g.as_f32()), self.clamped(b.as_f32()), self.clamped(a.as_f32())]
     }
 
     /// The operands of one group, but for the destination.
     #[inline(always)]
     pub fn operands<S: Simd>(&self, s: S, group: usize) -> Operands<S> {
-        let source = self.clamped(load(s, &self.source, group));
+        let source = self.all_clamped(load(s, &self.source, group));
         let is_dual = self.state.is_dual_source();
-        let second_source = if is_dual { self.clamped(load(s, &self.second_source, group)) } else { source };
+        let second_source = if is_dual { self.all_clamped(load(s, &self.second_source, group)) } else { source };
         let constant = match self.range() {
             Some([low, high]) => self.constant.map(|value| if value.is_nan() { 0.0 } else { value.clamp(low, high) }),
             None => self.constant,
@@ -117,11 +138,20 @@ impl<'a> Writes<'a> {
 }
 
 kernel! {
-    fn pack(s, merge: &Merge, packed: &mut [Row]) {
-        let codec = Codec::of(merge.format);
-        for (word, row) in packed.iter_mut().enumerate() {
+    /// [`replace`] for one sample of `WORDS` words.
+    fn replace_only_sample[const WORDS: usize](s, merge: &Merge, packed: &[Row; 4], plane: &mut Plane) {
+        // Asking once for the batch keeps the branch predictable.
+        let is_full = merge.coverage.iter().fold(u16::MAX, |lanes, coverage| lanes & coverage.sample(0)) == u16::MAX;
+        for (word, packed) in packed[..WORDS].iter().enumerate() {
+            let blocks = plane.blocks_mut(0, word);
+            if is_full {
+                for group in 0..merge.batch.groups() {
+                    scatter_quads(blocks, merge.batch.quads(group), u16::MAX, s.load(&packed[group]));
+                }
+                continue;
+            }
             for group in 0..merge.batch.groups() {
-                codec.pack(word, &load(s, &merge.source, group)).store(&mut row[group]);
+                scatter_quads(blocks, merge.batch.quads(group), merge.coverage[group].sample(0), s.load(&packed[group]));
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The output merger's short cuts for the commonest targets, whose four channels are 8-bit UNORMs.
 
-use tilepass_lanes::{F32, Row, Simd, U32, kernel};
-use tilepass_texture::{Format, Numeric};
+use tilepass_lanes::{Row, U32, kernel};
+use tilepass_texture::{Format, Numeric, pack_unorm8};
 
 use super::blend::ALPHA;
 use super::merge::{Merge, Writes};
@@ -52,20 +52,12 @@ fn in_byte_order<'a>(merge: &Merge<'a>, is_swapped: bool) -> [&'a Row; 4] {
     if is_swapped { [b, g, r, a] } else { [r, g, b, a] }
 }
 
-#[inline(always)]
-fn byte<S: Simd>(value: F32<S>, index: usize) -> U32<S> {
-    (value + 0.5).trunc_to_i32().as_u32() << (8 * index as u32)
-}
-
 kernel! {
     pub fn pack_bytes(s, merge: &Merge, is_swapped: bool, packed: &mut Row) {
         let source = in_byte_order(merge, is_swapped);
         for group in 0..merge.batch.groups() {
-            let mut texels = s.u32(0);
-            for channel in 0..4 {
-                texels |= byte(s.load_f32(&source[channel][group]).saturate() * 255.0, channel);
-            }
-            texels.store(&mut packed[group]);
+            let [a, b, c, d] = source;
+            pack_unorm8([s.load_f32(&a[group]), s.load_f32(&b[group]), s.load_f32(&c[group]), s.load_f32(&d[group])]).store(&mut packed[group]);
         }
     }
 
@@ -73,21 +65,21 @@ kernel! {
         let (source, weights) = (in_byte_order(merge, is_swapped), *weights);
         for group in 0..merge.batch.groups() {
             let (quads, alpha) = (merge.batch.quads(group), s.load_f32(&source[ALPHA][group]).saturate());
-            let (mut terms, mut kept) = ([alpha; 4], [alpha; 2]);
-            for channel in 0..4 {
-                let [Weight(own), Weight(other)] = weights.0[channel / ALPHA];
-                terms[channel] = s.load_f32(&source[channel][group]).saturate() * ((alpha * own[1] + own[0]) * 255.0);
-                kept[channel / ALPHA] = alpha * other[1] + other[0];
+            let [[Weight(colour), Weight(old_colour)], [Weight(own), Weight(old_alpha)]] = weights.0;
+            let (scale, kept) = (alpha * colour[1] + colour[0], alpha * old_colour[1] + old_colour[0]);
+            let (kept, mut terms) = ([kept, alpha * old_alpha[1] + old_alpha[0]], [alpha * ((alpha * own[1] + own[0]) * 255.0) + 0.5; 4]);
+            for channel in 0..ALPHA {
+                terms[channel] = s.load_f32(&source[channel][group]).saturate() * (scale * 255.0) + 0.5;
             }
             let coverage = &merge.coverage[group];
             let writes = if MULTISAMPLED { Writes::new(plane, quads, coverage) } else { Writes::of_one_sample(coverage) };
             for sample in 0..writes.samples {
-                let (old, mut texels) = (plane.gather(s, sample, 0, quads), s.u32(0));
+                let (old, mut bytes) = (plane.gather(s, sample, 0, quads), [s.i32(0); 4]);
                 for channel in 0..4 {
                     let destination = ((old >> (8 * channel as u32)) & 0xff).as_i32().to_f32();
-                    texels |= byte((terms[channel] + destination * kept[channel / ALPHA]).clamp(0.0, 255.0), channel);
+                    bytes[channel] = (terms[channel] + destination * kept[channel / ALPHA]).trunc_to_i32();
                 }
-                plane.scatter(sample, 0, quads, writes.lanes(sample), texels);
+                plane.scatter(sample, 0, quads, writes.lanes(sample), U32::from_bytes(bytes));
             }
         }
     }

@@ -4,14 +4,12 @@ mod agenda;
 mod batch;
 mod blend;
 mod coverage;
-mod depth_marks;
 mod depth_stencil;
 mod edges;
 mod fragments;
 mod interpolate;
 mod merge;
 mod merge_bytes;
-mod merge_marks;
 mod place;
 mod plane;
 mod progress;
@@ -20,13 +18,16 @@ mod shade;
 mod shapes;
 mod tracking;
 mod transfer;
+mod triangles;
 mod visibility;
 mod visit;
 mod window;
 
 use agenda::Agenda;
 use coverage::Coverage;
+pub use depth_stencil::SimpleTest;
 use fragments::Fragments;
+pub use merge::Method;
 use place::Place;
 use plane::{Contents, Plane};
 pub use progress::Progress;
@@ -39,15 +40,15 @@ use visibility::Visibility;
 use visit::Visit;
 use window::TileWindows;
 
-use crate::geometry::{Chunk, Step};
+use crate::geometry::Chunk;
 use crate::grid::Grid;
-use crate::prepared::Setting;
+use crate::prepared::{Setting, Step};
 use crate::undefined::ReadLog;
 use crate::{Chain, Load};
 
 /// As much of a chain as fitted in the bins.
 pub struct Round<'a> {
-    pub setting: Setting<'a>,
+    pub setting: &'a Setting<'a>,
     pub steps: &'a [(usize, Step<'a>)],
     pub grid: Grid,
     pub chunks: &'a [Chunk],
@@ -70,6 +71,8 @@ pub struct Tile {
     windows: TileWindows,
     shading: Box<shade::Scratch>,
     agenda: Agenda,
+    /// What is covered before a depth test, for the checker.
+    untested: Fragments,
     /// By block, and all empty between uses.
     covered: Vec<Coverage>,
 }
@@ -88,6 +91,7 @@ impl Tile {
             windows: TileWindows::default(),
             shading: Box::new(shade::Scratch::new()),
             agenda: Agenda::default(),
+            untested: Fragments::default(),
             covered: Vec::new(),
         }
     }
@@ -139,7 +143,7 @@ impl Tile {
             };
             let watch =
                 if round.progress.load_is_needed(index) { Watch::Off } else { spilled.unwrap_or(Watch::Untouched) };
-            plane.tracking.begin(place, attachment, watch);
+            plane.tracking.begin(self.level, place, attachment, watch);
         }
     }
 
@@ -159,7 +163,7 @@ impl Tile {
                 Contents::Filled(_) | Contents::Changed if attachment.store => {
                     plane.store(level, &Mapping::own(place, attachment))
                 }
-                Contents::Loaded if attachment.store => plane.tracking.export(&Mapping::own(place, attachment)),
+                Contents::Loaded if attachment.store => plane.tracking.export(level, &Mapping::own(place, attachment)),
                 _ => {}
             }
         }
@@ -170,7 +174,7 @@ impl Tile {
         for (index, (plane, attachment)) in self.planes.iter_mut().zip(&round.setting.chain.attachments).enumerate() {
             match plane.contents {
                 Contents::Changed => plane.store(self.level, &Mapping::own(&self.place, attachment)),
-                Contents::Loaded => plane.tracking.export(&Mapping::own(&self.place, attachment)),
+                Contents::Loaded => plane.tracking.export(self.level, &Mapping::own(&self.place, attachment)),
                 _ if self.was_spilled[index] => {}
                 _ => continue,
             }

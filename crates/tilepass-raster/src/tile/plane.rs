@@ -57,6 +57,22 @@ fn write_quad(to: &mut [u32; 4], from: [u32; 4], lanes: u16) {
     *to = [lane(0), lane(1), lane(2), lane(3)];
 }
 
+#[inline(always)]
+pub fn gather_quads<S: Simd>(s: S, blocks: &[Group], quads: &Quads) -> U32<S> {
+    let all: &[[u32; 4]] = bytemuck::cast_slice(blocks);
+    s.load_quads([&all[quads[0] as usize], &all[quads[1] as usize], &all[quads[2] as usize], &all[quads[3] as usize]])
+}
+
+/// Writes some lanes. A quad may come twice, with different lanes.
+#[inline(always)]
+pub fn scatter_quads<S: Simd>(blocks: &mut [Group], quads: &Quads, lanes: u16, values: U32<S>) {
+    let all: &mut [[u32; 4]] = bytemuck::cast_slice_mut(blocks);
+    let values: [[u32; 4]; 4] = bytemuck::cast(values.to_array());
+    for index in 0..4 {
+        write_quad(&mut all[quads[index] as usize], values[index], lanes >> (4 * index));
+    }
+}
+
 impl Plane {
     /// Makes room for texels, whose values are then arbitrary.
     pub fn allocate(&mut self, place: &Place) {
@@ -97,23 +113,12 @@ impl Plane {
 
     #[inline(always)]
     pub fn gather<S: Simd>(&self, s: S, sample: usize, word: usize, quads: &Quads) -> U32<S> {
-        let all: &[[u32; 4]] = bytemuck::cast_slice(self.blocks(sample, word));
-        s.load_quads([
-            &all[quads[0] as usize],
-            &all[quads[1] as usize],
-            &all[quads[2] as usize],
-            &all[quads[3] as usize],
-        ])
+        gather_quads(s, self.blocks(sample, word), quads)
     }
 
-    /// Writes some lanes. A quad may come twice, with different lanes.
     #[inline(always)]
     pub fn scatter<S: Simd>(&mut self, sample: usize, word: usize, quads: &Quads, lanes: u16, values: U32<S>) {
-        let all: &mut [[u32; 4]] = bytemuck::cast_slice_mut(self.blocks_mut(sample, word));
-        let values: [[u32; 4]; 4] = bytemuck::cast(values.to_array());
-        for index in 0..4 {
-            write_quad(&mut all[quads[index] as usize], values[index], lanes >> (4 * index));
-        }
+        scatter_quads(self.blocks_mut(sample, word), quads, lanes, values);
     }
 
     /// Replaces samples with a texel for each lane. `N` is the sample count, or 0 for any.

@@ -3,16 +3,43 @@
 //! Tiny triangles would mispredict any branch on their shape, so the work is a flat list of blocks, each tested in
 //! full and then kept or dropped by a count.
 
-use tilepass_lanes::{GROUP, Group, Level, Simd, kernel};
+use tilepass_lanes::{GROUP, Group, Level, Simd, U32, kernel};
 
 use super::coverage::Coverage;
-use super::depth_stencil::SimpleTest;
+use super::depth_stencil::{Encoding, SimpleTest};
 use super::fragments::{Fragment, Fragments};
 use super::place::{BLOCK, LANE_X, LANE_Y, Place};
 use super::plane::Plane;
 use super::shapes::{Candidate, Shapes};
 use crate::geometry::Chunk;
 use crate::prepared::Prepared;
+
+/// The kinds of depth test that have code of their own.
+const NO_TEST: u8 = 0;
+const WRITING_FLOATS: u8 = 1;
+const ANY_TEST: u8 = 2;
+
+/// For each column and each row of blocks, the x or the y of each lane: as an integer, then as a float.
+static COLUMNS: [[Group; 2]; Candidate::COLUMNS] = coordinates(LANE_X);
+static ROWS: [[Group; 2]; Candidate::ROWS] = coordinates(LANE_Y);
+
+const fn coordinates<const N: usize>(in_block: [u32; GROUP]) -> [[Group; 2]; N] {
+    let (mut all, mut index) = ([[Group::ZERO; 2]; N], 0);
+    while index < N * GROUP {
+        let (block, lane) = (index / GROUP, index % GROUP);
+        let value = block as u32 * BLOCK + in_block[lane];
+        (all[block][0].0[lane], all[block][1].0[lane]) = (value, (value as f32).to_bits());
+        index += 1;
+    }
+    all
+}
+
+/// Both halves of a block have the same columns. Loading them as such lets the compiler do their arithmetic once.
+#[inline(always)]
+fn load_columns<S: Simd>(s: S, columns: &Group) -> U32<S> {
+    let [left, right, ..] = columns.quads();
+    s.load_quads([left, right, left, right])
+}
 
 pub struct Rasteriser<'a> {
     pub prepared: &'a Prepared<'a>,
@@ -21,6 +48,8 @@ pub struct Rasteriser<'a> {
     pub depth: Option<(SimpleTest, &'a mut Plane)>,
     pub shapes: &'a mut Shapes,
     pub fragments: &'a mut Fragments,
+    /// Gets the fragments as they are before the depth test.
+    pub untested: Option<&'a mut Fragments>,
 }
 
 impl Rasteriser<'_> {
@@ -29,37 +58,36 @@ impl Rasteriser<'_> {
         let mut done = 0;
         for numbers in list.chunks(GROUP) {
             self.chunk.prefetch(&list[list.len().min(done + 2 * GROUP)..list.len().min(done + 3 * GROUP)]);
-            match (self.prepared.pattern.count(), self.depth.is_some()) {
-                (1, false) => self.draw::<1, false>(level, numbers),
-                (1, true) => self.draw::<1, true>(level, numbers),
-                (4, false) => self.draw::<4, false>(level, numbers),
-                (4, true) => self.draw::<4, true>(level, numbers),
-                (_, false) => self.draw::<0, false>(level, numbers),
-                (_, true) => self.draw::<0, true>(level, numbers),
+            match self.prepared.pattern.count() {
+                1 => self.draw::<1>(level, numbers),
+                4 => self.draw::<4>(level, numbers),
+                _ => self.draw::<0>(level, numbers),
             }
             done += numbers.len();
-            if self.fragments.count >= enough {
+            if self.untested.as_ref().map_or(0, |untested| untested.count).max(self.fragments.count) >= enough {
                 break;
             }
         }
         done
     }
 
-    fn draw<const N: usize, const DEPTH: bool>(&mut self, level: Level, numbers: &[u32]) {
+    fn draw<const N: usize>(&mut self, level: Level, numbers: &[u32]) {
         let count = find_blocks::<N>(level, self.shapes, self.prepared, self.chunk, self.place, numbers);
         self.fragments.make_room(count);
-        let (test, (depths, stride)) = match &mut self.depth {
-            Some((test, plane)) => (*test, plane.texels_mut()),
-            None => (SimpleTest::default(), (&mut [][..], 0)),
+        let (candidates, samples) = (self.shapes.candidates(count), self.prepared.pattern.count());
+        let blocks =
+            Blocks { shapes: self.shapes, samples, shift: self.place.shift, test: SimpleTest::default(), stride: 0 };
+        let Some((test, plane)) = &mut self.depth else {
+            return cover::<N, NO_TEST>(level, &blocks, candidates, &mut [], self.fragments);
         };
-        let blocks = Blocks {
-            shapes: self.shapes,
-            samples: self.prepared.pattern.count(),
-            shift: self.place.shift,
-            test,
-            stride,
-        };
-        cover::<N, DEPTH>(level, &blocks, self.shapes.candidates(count), depths, self.fragments);
+        if let Some(untested) = &mut self.untested {
+            untested.make_room(count);
+            cover::<N, NO_TEST>(level, &blocks, candidates, &mut [], untested);
+        }
+        let (depths, stride) = plane.texels_mut();
+        let writes_floats = N != 0 && test.writes && test.encoding == Encoding::FLOAT;
+        let cover = if writes_floats { cover::<N, WRITING_FLOATS> } else { cover::<N, ANY_TEST> };
+        cover(level, &Blocks { test: *test, stride, ..blocks }, candidates, depths, self.fragments);
     }
 }
 
@@ -75,42 +103,41 @@ struct Blocks<'a> {
 }
 
 impl Blocks<'_> {
+    /// `EDGES` and `BOUNDS` say which of the two may cut the block.
     #[inline(always)]
-    fn test<S: Simd, const DEPTH: bool, const FILLED: bool>(
+    fn test<S: Simd, const TEST: u8, const EDGES: bool, const BOUNDS: bool>(
         &self,
         s: S,
         candidate: Candidate,
         depths: &mut [Group],
     ) -> Coverage {
-        let (shapes, block, test) = (self.shapes, candidate.block(), &self.test);
+        let (shapes, block, test) = (self.shapes, candidate.block(self.shift), &self.test);
         let (int, float) = (
             |group: &Group| group.0[candidate.shape()] as i32,
             |group: &Group| f32::from_bits(group.0[candidate.shape()]),
         );
-        let x = (s.load_array(&LANE_X) + (block as u32 & ((1 << self.shift) - 1)) * BLOCK).as_i32();
-        let y = (s.load_array(&LANE_Y) + (block as u32 >> self.shift) * BLOCK).as_i32();
-        let beyond_bounds =
-            if candidate.lanes() == u16::MAX { s.i32(0) } else { s.mask(!candidate.lanes()).to_u32().as_i32() };
+        let ([xs, float_xs], [ys, float_ys]) = (&COLUMNS[candidate.column()], &ROWS[candidate.row()]);
+        let (x, y) = (load_columns(s, xs).as_i32(), s.load_i32(ys));
+        let beyond_bounds = if BOUNDS { s.mask(!candidate.lanes()).to_u32().as_i32() } else { s.i32(0) };
         let mut edges = [x; 3];
-        for edge in 0..if FILLED { 0 } else { 3 } {
+        for edge in 0..if EDGES { 3 } else { 0 } {
             edges[edge] = x * int(&shapes.steps[edge][0]) + y * int(&shapes.steps[edge][1]);
         }
-        let (right, below) = (x.to_f32() + float(&shapes.from_vertex[0]), y.to_f32() + float(&shapes.from_vertex[1]));
+        let right = load_columns(s, float_xs).as_f32() + float(&shapes.from_vertex[0]);
+        let below = s.load_f32(float_ys) + float(&shapes.from_vertex[1]);
         let centre = right * float(&shapes.depth[1]) + below * float(&shapes.depth[2]) + float(&shapes.depth[0]);
         let mut coverage = Coverage::NONE;
         for sample in 0..self.samples {
             let (at, mut outside) = (&shapes.at_sample[sample % 16], beyond_bounds);
-            if !FILLED {
+            if EDGES {
                 outside |= (edges[0] + int(&at[0])) | (edges[1] + int(&at[1])) | (edges[2] + int(&at[2]));
             }
-
-            if DEPTH {
-                let depth = test
-                    .encoding
-                    .encode((centre + float(&shapes.depth_to_sample[sample % 16])).clamp(test.range[0], test.range[1]));
+            if TEST != NO_TEST {
+                let depth = (centre + float(&shapes.depth_to_sample[sample % 16])).clamp(test.range[0], test.range[1]);
+                let depth = if TEST == WRITING_FLOATS { depth.as_u32() } else { test.encoding.encode(depth) };
                 let stored = &mut depths[sample * self.stride + block];
                 outside |= test.comparison.fails(depth, s.load(stored)).to_u32().as_i32();
-                if test.writes {
+                if TEST == WRITING_FLOATS || test.writes {
                     outside.select_by_sign(s.load(stored), depth).store(stored);
                 }
             }
@@ -128,15 +155,19 @@ kernel! {
         shapes.find_candidates(s, samples, place)
     }
 
-    fn cover[const N: usize, const DEPTH: bool](s, blocks: &Blocks, candidates: &[Candidate], depths: &mut [Group], fragments: &mut Fragments) {
+    fn cover[const N: usize, const TEST: u8](s, blocks: &Blocks, candidates: &[Candidate], depths: &mut [Group], fragments: &mut Fragments) {
         let blocks = Blocks { samples: if N == 0 { blocks.samples } else { N }, ..*blocks };
         let (mut count, list) = (fragments.count, &mut fragments.list[..]);
         for &candidate in candidates {
-            let Coverage([coverage, a, b, c]) = match candidate.is_filled() {
-                true => blocks.test::<S, DEPTH, true>(s, candidate, depths),
-                false => blocks.test::<S, DEPTH, false>(s, candidate, depths),
+            let Coverage([coverage, a, b, c]) = if candidate.needs_only_edges() {
+                blocks.test::<S, TEST, true, false>(s, candidate, depths)
+            } else if candidate.is_filled() {
+                blocks.test::<S, TEST, false, false>(s, candidate, depths)
+            } else {
+                blocks.test::<S, TEST, true, true>(s, candidate, depths)
             };
-            list[count] = Fragment { primitive: blocks.shapes.numbers.0[candidate.shape()], block: candidate.block() as u32, coverage };
+            let (primitive, block) = (blocks.shapes.numbers.0[candidate.shape()], candidate.block(blocks.shift) as u32);
+            list[count] = Fragment { primitive, block, coverage };
             if blocks.samples > 4 {
                 fragments.wide[count] = [a, b, c];
             }

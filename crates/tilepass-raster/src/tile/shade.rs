@@ -1,25 +1,26 @@
 //! Takes fragments through the pixel shader, the late tests and the output merger, a batch at a time.
 
+use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
 
 use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, ZERO_ROW, kernel};
-use tilepass_shader::{BoundShader, Environment, Executor, Hung, InputSlot, Invocation, Marks, Output, Windows};
+use tilepass_shader::{BoundShader, Environment, Executor, Hung, Invocation, Marks, Output, Windows};
 use tilepass_texture::{Input, Reader};
 
-use super::batch::Batch;
+use super::batch::{Batch, ONE_SAMPLE};
 use super::blend::ALPHA;
 use super::coverage::Coverage;
 use super::depth_stencil::{Shaded, Tester, test_quads};
 use super::fragments::Fragments;
-use super::interpolate::{Pixels, fade_lines, find_covered, gather_batch, interpolate, system_value};
+use super::interpolate::{Pixels, Shares, fade_lines, find_covered, gather_batch, interpolate, system_value};
 use super::merge::Merge;
-use super::merge_marks::{SourceMarks, track_merge};
 use super::place::Place;
 use super::plane::Plane;
-use super::tracking::Accessor;
+use super::tracking::{Accessor, SourceMarks, track_merge};
 use crate::geometry::{Chunk, as_input};
-use crate::prepared::{Prepared, Shading, Tests};
+use crate::mode::{Shading, Target, Tests};
+use crate::prepared::Prepared;
 use crate::undefined::ReadLog;
 use crate::{LineMode, Statistic};
 
@@ -28,7 +29,7 @@ pub struct Scratch {
     batch: Batch,
     positions: [Row; 2],
     covered: Row,
-    shares: [Row; 2],
+    shares: Shares,
     merging: Merging,
 }
 
@@ -49,7 +50,7 @@ impl Scratch {
         let (coverage, [faded_alphas, decisive, mattered]) = ([Coverage::NONE; GROUPS], [ZERO_ROW; 3]);
         let merging =
             Merging { coverage, sources: [[ZERO_ROW; 4]; 2], faded_alphas, packed: [ZERO_ROW; 4], decisive, mattered };
-        Self { batch: Batch::new(), positions: [ZERO_ROW; 2], covered: ZERO_ROW, shares: [ZERO_ROW; 2], merging }
+        Self { batch: Batch::new(), positions: [ZERO_ROW; 2], covered: ZERO_ROW, shares: Shares::default(), merging }
     }
 }
 
@@ -104,11 +105,14 @@ impl Shader<'_> {
         let (prepared, Scratch { batch, positions, covered, shares, merging }) = (self.prepared, scratch);
         let Some(shader) = &prepared.draw.shaders.pixel else { return Ok(()) };
         let (samples, may_overlap) = (prepared.pattern.count(), prepared.shading == Shading::InOrder);
-        let needs_coverage = prepared.draw.pipeline.needs_input_coverage(samples);
-        let gather = if fragments.is_wide { gather_batch::<4> } else { gather_batch::<1> };
+        let gather = match samples {
+            _ if fragments.is_wide => gather_batch::<4>,
+            1 => gather_batch::<ONE_SAMPLE>,
+            _ => gather_batch::<1>,
+        };
         while !range.is_empty() {
             range.start = gather(self.level, batch, fragments, range.clone(), may_overlap, self.place, positions);
-            if needs_coverage {
+            if prepared.needs_input_coverage {
                 find_covered(prepared, self.chunk, batch, positions, covered);
             }
             let pixels =
@@ -134,7 +138,7 @@ impl Shader<'_> {
         pixels: &Pixels,
         coverage: &[Coverage; GROUPS],
         live: LaneMask,
-        shares: &mut [Row; 2],
+        shares: &mut Shares,
         merging: &mut Merging,
     ) -> Result<(), Hung> {
         let (level, prepared, groups) = (self.level, self.prepared, pixels.batch.groups());
@@ -184,19 +188,12 @@ impl Shader<'_> {
             );
         }
 
-        for (slot, index) in prepared.written_targets() {
-            merging.merge(
-                pixels,
-                &results,
-                (!is_narrowed).then_some(coverage),
-                (slot, index),
-                &mut self.planes[index],
-                self.log,
-            );
+        for target in &prepared.targets {
+            let plane = &mut self.planes[target.attachment];
+            merging.merge(pixels, &results, (!is_narrowed).then_some(coverage), target, plane, self.log);
         }
         if let Some(marks) = &results.marks {
-            let reads = self.log.of(prepared.work);
-            marks.reads(&merging.mattered).for_each(|read| reads.add_tap(&read.tap));
+            marks.reads(&merging.mattered, &mut |tap, lanes| self.log.note_tap(prepared.author, tap, lanes));
         }
         Ok(())
     }
@@ -207,14 +204,12 @@ impl Shader<'_> {
         shader: &BoundShader,
         pixels: &Pixels,
         live: LaneMask,
-        shares: &mut [Row; 2],
+        shares: &mut Shares,
     ) -> Result<LaneMask, Hung> {
         let (reflection, inputs) = (shader.shader().reflection(), self.executor.inputs(shader));
         interpolate(pixels, shares, inputs);
-        for (row, &slot) in inputs.iter_mut().zip(&reflection.input_slots) {
-            if !matches!(slot, InputSlot::Attribute { .. } | InputSlot::PrimitiveId) {
-                system_value(self.level, pixels, slot, row);
-            }
+        for &(row, slot) in &self.prepared.system_values {
+            system_value(self.level, pixels, slot, &mut inputs[row]);
         }
         if self.prepared.draw.counters.is_some() {
             self.prepared
@@ -225,33 +220,33 @@ impl Shader<'_> {
         if reflection.flags.needs_helper_lanes {
             (0..GROUPS).for_each(|group| helpers[group] = helpers_of(live[group]));
         }
+        let (log, author) = (RefCell::new(&mut *self.log), self.prepared.author);
+        let needs_places = &|kind| log.borrow_mut().needs_places(author, kind);
         let invocation = Invocation {
             groups: pixels.batch.groups(),
             live,
             helpers,
             attributes: Some(pixels),
             pixels: Some([&pixels.positions[0], &pixels.positions[1]]),
-            environment: Environment { windows: self.windows, ..self.prepared.environment(shader) },
+            environment: Environment { windows: self.windows, needs_places, ..self.prepared.environment(shader) },
         };
         self.executor.run(shader, &invocation)
     }
 }
 
 impl Merging {
-    /// Writes one target, given by its slot and attachment. Without `coverage` it takes its own.
+    /// Writes one target. Without `coverage` it takes its own.
     fn merge(
         &mut self,
         pixels: &Pixels,
         results: &Results,
         coverage: Option<&[Coverage; GROUPS]>,
-        (slot, index): (usize, usize),
+        &Target { slot, format, blend: state, ref method, .. }: &Target,
         plane: &mut Plane,
         log: &mut ReadLog,
     ) {
         let Pixels { level, prepared, batch, .. } = *pixels;
-        let (format, slots) =
-            (prepared.setting.chain.attachments[index].format, &prepared.draw.pipeline.outputs.targets);
-        let (state, [room, second_room]) = (prepared.blend(slot, format), &mut self.sources);
+        let (slots, [room, second_room]) = (&prepared.draw.pipeline.outputs.targets, &mut self.sources);
         let mut source = results.rows(&slots[slot], batch.groups(), room);
         let second_source =
             if state.is_dual_source() { results.rows(&slots[1], batch.groups(), second_room) } else { source };
@@ -281,7 +276,7 @@ impl Merging {
                 &mut Accessor { prepared, reader: Reader::Blend, log },
             );
         }
-        merge.run(level, plane, &mut self.packed);
+        merge.run(level, method, plane, &mut self.packed);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Sets up sixteen primitives at a time for one tile, and lists the blocks that they may touch.
 
-use tilepass_lanes::{GROUP, Group, I32, Simd, U32, prefetch, set_lanes, transpose_quads};
+use tilepass_lanes::{GROUP, Group, I32, Simd, U32, prefetch_at, quad_pattern, set_lanes, transpose_quads};
 use tilepass_texture::Rect;
 
 use super::edges::Edge;
@@ -13,38 +13,54 @@ use crate::sample_pattern::MAX_SAMPLES;
 /// Further outside than any step within a tile can undo.
 const FAR_OUTSIDE: i32 = -(1 << 30);
 
-/// A block that one of the primitives may touch.
+/// A block that one of the primitives may touch: from the lowest bit up, the primitive's lane, the block's column and
+/// row, [`Candidate::FILLED`], and from bit 16 the lanes beyond the primitive's bounds.
 #[derive(Clone, Copy, Default)]
 pub struct Candidate(u32);
 
 impl Candidate {
-    const FILLED: u32 = 1 << 4;
-
-    #[inline(always)]
-    fn new(shape: usize, block: u32, lanes: u16) -> Self {
-        Self(shape as u32 | block << 5 | u32::from(lanes) << 16)
-    }
+    /// Of blocks in the largest tile.
+    pub const COLUMNS: usize = 32;
+    pub const ROWS: usize = 16;
+    const RIGHT: u32 = GROUP as u32;
+    const BELOW: u32 = Self::RIGHT * Self::COLUMNS as u32;
+    /// Neither the edges nor the bounds need a test.
+    const FILLED: u32 = Self::BELOW * Self::ROWS as u32;
 
     #[inline(always)]
     pub fn shape(self) -> usize {
         self.0 as usize % GROUP
     }
 
-    /// The edges need no test.
+    #[inline(always)]
+    pub fn column(self) -> usize {
+        (self.0 / Self::RIGHT) as usize % Self::COLUMNS
+    }
+
+    #[inline(always)]
+    pub fn row(self) -> usize {
+        (self.0 / Self::BELOW) as usize % Self::ROWS
+    }
+
+    #[inline(always)]
+    pub fn block(self, shift: u32) -> usize {
+        (self.row() << shift) + self.column()
+    }
+
+    #[inline(always)]
+    pub fn needs_only_edges(self) -> bool {
+        self.0 < Self::FILLED
+    }
+
     #[inline(always)]
     pub fn is_filled(self) -> bool {
         self.0 & Self::FILLED != 0
     }
 
-    #[inline(always)]
-    pub fn block(self) -> usize {
-        usize::from(self.0 as u16 >> 5)
-    }
-
     /// Those within the primitive's bounds.
     #[inline(always)]
     pub fn lanes(self) -> u16 {
-        (self.0 >> 16) as u16
+        !(self.0 >> 16) as u16
     }
 }
 
@@ -100,22 +116,27 @@ impl Shapes {
         place: &Place,
         numbers: &[u32],
     ) {
-        let mut primitives = [&chunk.primitives[numbers[0] as usize]; GROUP];
-        for (lane, &number) in numbers.iter().enumerate().take(GROUP) {
-            (self.numbers.0[lane], primitives[lane]) = (number, &chunk.primitives[number as usize]);
-            chunk.records.get(primitives[lane].records[0] as usize).into_iter().for_each(prefetch);
-            chunk.records.get(primitives[lane].records[2] as usize).into_iter().for_each(prefetch);
+        // Lanes that are left over repeat the last primitive.
+        self.numbers = match numbers.first_chunk() {
+            Some(numbers) => Group(*numbers),
+            None => Group(std::array::from_fn(|lane| numbers[lane.min(numbers.len() - 1)])),
+        };
+        let (all, bounds) = (&chunk.primitives[..], &chunk.bounds[..chunk.primitives.len()]);
+        let (mut primitives, mut corners) = ([&all[numbers[0] as usize]; GROUP], [[[0u32; 2]; 8]; 2]);
+        for (lane, &number) in self.numbers.0.iter().enumerate() {
+            primitives[lane] = &all[number as usize];
+            corners[lane / 2 % 2][lane / 4 * 2 + lane % 2] = bytemuck::cast(bounds[number as usize].0);
+            prefetch_at(&chunk.records, primitives[lane].records[0] as usize);
+            prefetch_at(&chunk.records, primitives[lane].records[2] as usize);
         }
         let (xs, ys, tile) = (words(s, &primitives, 0), words(s, &primitives, 1), place.rect);
         let (depth, meta) = (words(s, &primitives, 2), words(s, &primitives, 3)[3]);
         self.present = (meta >> 16).eq(place.slice).bits() & (u32::MAX >> (32 - numbers.len())) as u16;
         self.cut = (meta & u32::from(Primitive::CUT) << 8).ne(0).bits();
 
-        let mut corners = [[0; GROUP]; 2];
-        for (lane, &number) in numbers.iter().enumerate().take(GROUP) {
-            [corners[0][lane], corners[1][lane]] = bytemuck::cast(chunk.bounds[number as usize].0);
-        }
-        let (least, greatest) = (s.load_array(&corners[0]), s.load_array(&corners[1]));
+        let (low, high) = (s.load_array(&bytemuck::cast(corners[0])), s.load_array(&bytemuck::cast(corners[1])));
+        let least = low.shuffle_with::<{ quad_pattern([0, 2, 0, 2]) }>(high);
+        let greatest = low.shuffle_with::<{ quad_pattern([1, 3, 1, 3]) }>(high);
         let (left, top) = ((least & 0xffff).max(tile.left) - tile.left, (least >> 16).max(tile.top) - tile.top);
         left.store(&mut self.bounds[0]);
         top.store(&mut self.bounds[1]);
@@ -193,24 +214,24 @@ impl Shapes {
         let (column, row) = (s.load(&self.bounds[0]) >> 2, s.load(&self.bounds[1]) >> 2);
         let more_columns = ((s.load(&self.bounds[2]) - 1) >> 2) - column;
         let more_rows = ((s.load(&self.bounds[3]) - 1) >> 2) - row;
-        let firsts = (s.lane_index() | (((row << place.shift) + column) << 5) | 0xffff_0000).to_array();
-        let (wide, tall) = (more_columns.ne(0).bits(), more_rows.ne(0).bits());
+        let firsts = (s.lane_index() + column * Candidate::RIGHT + row * Candidate::BELOW).to_array();
+        // The second of up to four blocks, and how many there are.
+        let seconds = more_columns.eq(0).select(s.u32(Candidate::BELOW), s.u32(Candidate::RIGHT)).to_array();
+        let counts = (more_columns + 1).shl_each(more_rows).to_array();
         // So few blocks are quicker tested than sorted.
         let needs_sorting = self.present & (self.cut | (more_columns | more_rows).gt(1).bits());
         if needs_sorting != 0 {
             self.find_reach(s, samples);
         }
-        let (mut count, right, below) = (0, 1 << 5, 1 << 5 << place.shift);
+        let mut count = 0;
         for shape in set_lanes(self.present) {
             if needs_sorting >> shape & 1 != 0 {
-                count = self.sort_blocks(s, place, shape, &mut candidates, count);
+                count = self.sort_blocks(s, shape, &mut candidates, count);
                 continue;
             }
-            let (first, wide, tall) = (firsts[shape], usize::from(wide >> shape & 1), usize::from(tall >> shape & 1));
-            let room = &mut candidates[count..][..4];
-            (room[0], room[1]) = (Candidate(first), Candidate(first + right));
-            (room[1 + wide], room[2 + wide]) = (Candidate(first + below), Candidate(first + below + right));
-            count += (1 + wide) << tall;
+            let steps = [0, seconds[shape], Candidate::BELOW, Candidate::BELOW + Candidate::RIGHT];
+            candidates[count..][..4].copy_from_slice(&steps.map(|step| Candidate(firsts[shape] + step)));
+            count += counts[shape] as usize;
         }
         self.candidates = candidates;
         count
@@ -222,14 +243,7 @@ impl Shapes {
 
     /// Tests the corners of 4×4 blocks at a time.
     #[inline(always)]
-    fn sort_blocks<S: Simd>(
-        &self,
-        s: S,
-        place: &Place,
-        shape: usize,
-        candidates: &mut [Candidate],
-        mut count: usize,
-    ) -> usize {
+    fn sort_blocks<S: Simd>(&self, s: S, shape: usize, candidates: &mut [Candidate], mut count: usize) -> usize {
         let of = |group: &Group| group.0[shape % GROUP];
         let bounds = Rect::new(of(&self.bounds[0]), of(&self.bounds[1]), of(&self.bounds[2]), of(&self.bounds[3]));
         let (start, mut y) = (count, bounds.top / BLOCK * BLOCK);
@@ -248,11 +262,12 @@ impl Shapes {
                 // The primitive is convex, so each row has one run of blocks.
                 let touched = u32::from(!outside.sign_bits());
                 let filled = if touched & u32::from(crossed.sign_bits()) == 0 { Candidate::FILLED } else { 0 };
-                let corner = Candidate::new(shape, ((y / BLOCK) << place.shift) + x / BLOCK, u16::MAX).0 | filled;
+                let corner = shape as u32 + x / BLOCK * Candidate::RIGHT + y / BLOCK * Candidate::BELOW + filled;
                 for row in 0..4 {
                     let run = touched >> (4 * row) & 0xf;
-                    let first = corner + (((row << place.shift) + run.trailing_zeros() % 4) << 5);
-                    candidates[count..][..4].copy_from_slice(&[0, 1, 2, 3].map(|step| Candidate(first + (step << 5))));
+                    let first = corner + row * Candidate::BELOW + run.trailing_zeros() % 4 * Candidate::RIGHT;
+                    candidates[count..][..4]
+                        .copy_from_slice(&[0, 1, 2, 3].map(|step| Candidate(first + step * Candidate::RIGHT)));
                     count += run.count_ones() as usize;
                 }
                 x += 4 * BLOCK;
@@ -261,10 +276,10 @@ impl Shapes {
         }
         if self.cut >> shape & 1 != 0 {
             for candidate in &mut candidates[start..count] {
-                let block = candidate.block() as u32;
-                let lanes =
-                    lanes_within(bounds, (block & ((1 << place.shift) - 1)) * BLOCK, (block >> place.shift) * BLOCK);
-                candidate.0 &= u32::from(lanes) << 16 | 0xffff;
+                let beyond = !lanes_within(bounds, candidate.column() as u32 * BLOCK, candidate.row() as u32 * BLOCK);
+                if beyond != 0 {
+                    candidate.0 = candidate.0 & !Candidate::FILLED | u32::from(beyond) << 16;
+                }
             }
         }
         count

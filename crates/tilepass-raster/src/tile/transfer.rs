@@ -1,6 +1,6 @@
 //! The loads, stores and resolves that move a plane between the tile and memory.
 
-use tilepass_lanes::{Group, Level, kernel};
+use tilepass_lanes::{GROUP, Group, Level, Simd, kernel};
 use tilepass_texture::{Format, Rect, Surface};
 
 use super::place::{BLOCK, Place, block_corners, lane_of};
@@ -102,12 +102,12 @@ impl Plane {
     /// Writes every sample, and the marks.
     pub fn store(&mut self, level: Level, to: &Mapping) {
         if let Contents::Filled(fill) = self.contents {
-            fill.apply(to.surface, to.on_surface());
+            fill.apply(to.surface, to.on_surface(), to.rect.top);
         } else {
             self.expand();
             (0..self.samples).for_each(|sample| store_sample(level, self, sample, to));
         }
-        self.tracking.export(to);
+        self.tracking.export(level, to);
     }
 
     /// `resolved` is room to work in.
@@ -127,7 +127,7 @@ impl Plane {
         }
         match self.contents {
             Contents::InMemory => return resolve.run(level, own.surface, rect),
-            Contents::Filled(fill) if fill.as_solid().is_some() => return self.store(level, &to),
+            Contents::Filled(_) => return self.store(level, &to),
             _ => self.touch(level, place, attachment, false),
         }
         if resolve.mode == ResolveMode::Decompress || self.samples == 1 {
@@ -137,7 +137,7 @@ impl Plane {
         resolved.allocate(place);
         resolve_blocks(level, self, Arithmetic::new(resolve, self.samples), &to, resolved);
         store_sample(level, resolved, 0, &to);
-        self.tracking.export(&to);
+        self.tracking.export(level, &to);
     }
 }
 
@@ -146,8 +146,8 @@ kernel! {
         with_texel!(from.surface.format, T => load_texels::<T>(plane, sample, from));
     }
 
-    fn store_sample(_s, plane: &Plane, sample: usize, to: &Mapping) {
-        with_texel!(to.surface.format, T => store_texels::<T>(plane, sample, to));
+    fn store_sample(s, plane: &Plane, sample: usize, to: &Mapping) {
+        with_texel!(to.surface.format, T => store_texels::<S, T>(s, plane, sample, to));
     }
 
     fn find_expanded(s, plane: &mut Plane) {
@@ -211,16 +211,23 @@ fn load_texels<T: Texel>(plane: &mut Plane, sample: usize, from: &Mapping) {
 }
 
 #[inline(always)]
-fn store_texels<T: Texel>(plane: &Plane, sample: usize, to: &Mapping) {
+fn store_texels<S: Simd, T: Texel>(s: S, plane: &Plane, sample: usize, to: &Mapping) {
     let ((whole, rim), memory) = (to.split(), to.surface.span());
     let words: [&[Group]; 4] = std::array::from_fn(|word| plane.blocks(sample, word % T::WORDS));
     for y in whole.rows().step_by(BLOCK as usize) {
         let (first, start) = (to.place.block_at(whole.left, y), to.offset(whole.left, y, sample));
-        for block in 0..(whole.width() / BLOCK) as usize {
-            let groups: [&Group; 4] = std::array::from_fn(|word| &words[word % T::WORDS][first + block]);
+        let blocks = (whole.width() / BLOCK) as usize;
+        let rows =
+            [0, 1, 2, 3].map(|row| memory.slice(start + row * to.surface.row_pitch, blocks * size_of::<[T; 4]>()));
+        let words = words.map(|word| &word[first..][..blocks]);
+        for block in 0..blocks {
+            let mut by_row = [[0; GROUP]; 4];
+            for word in 0..T::WORDS {
+                by_row[word] = s.load(&words[word][block]).swap_rows_and_quads().to_array();
+            }
             for row in 0..4 {
-                let texels: [T; 4] = std::array::from_fn(|x| T::from_words(|word| groups[word].0[lane_of(x, row)]));
-                memory.store(start + row * to.surface.row_pitch + block * size_of::<[T; 4]>(), texels);
+                let texels: [T; 4] = std::array::from_fn(|x| T::from_words(|word| by_row[word][4 * row + x]));
+                rows[row].store(block * size_of::<[T; 4]>(), texels);
             }
         }
     }

@@ -5,15 +5,16 @@ use std::ops::Range;
 use tilepass_shader::{Executor, Hung, Threads};
 
 use super::agenda::Agenda;
-use super::depth_stencil::{Shaded, SimpleTest, Tester, test_quads};
+use super::depth_stencil::{Shaded, Tester, test_quads};
 use super::place::quads_of;
 use super::rasterise::Rasteriser;
 use super::shade::Shader;
 use super::visibility::{Run, Visibility};
 use super::{Round, Tile};
 use crate::compute::Launch;
-use crate::geometry::{Chunk, Step};
-use crate::prepared::{Prepared, Shading, Tests};
+use crate::geometry::Chunk;
+use crate::mode::{Shading, Tests};
+use crate::prepared::{Prepared, Step};
 use crate::undefined::ReadLog;
 use crate::{Dispatch, Pass, Statistic};
 
@@ -70,7 +71,8 @@ impl Visit<'_> {
             |pixels: Range<u32>, origin: u32| pixels.start.saturating_sub(origin)..pixels.end.saturating_sub(origin);
         let threads =
             Threads::Rectangle { x: threads(rect.columns(), origin[0]), y: threads(rect.rows(), origin[1]), origin };
-        let launch = Launch { dispatch, work, taints: setting.taints, instruction_limit: setting.instruction_limit };
+        let author = setting.author(self.round.steps[work].0, work);
+        let launch = Launch { dispatch, author, instruction_limit: setting.instruction_limit };
         launch.run(self.executor, threads, self.tile.windows.as_windows(), self.log)
     }
 
@@ -89,7 +91,7 @@ impl Visit<'_> {
         let depth = prepared.pass.depth.filter(|_| state.uses_depth()).map(|index| (index, state.writes_depth()));
         let stencil = state.stencil.and(prepared.pass.stencil).map(|index| (index, state.writes_stencil()));
         for (index, will_change) in
-            prepared.written_targets().map(|(_, index)| (index, true)).chain(depth).chain(stencil)
+            prepared.targets.iter().map(|target| (target.attachment, true)).chain(depth).chain(stencil)
         {
             tile.planes[index].touch(tile.level, &tile.place, &attachments[index], will_change);
         }
@@ -109,26 +111,18 @@ impl Visit<'_> {
                     let start = self.tile.visibility.fragments.count;
                     list = self.rasterise(prepared, &self.round.chunks[chunk], list);
                     let waiting = &mut self.tile.visibility;
-                    waiting.runs.push(Run { chunk, work: prepared.work, fragments: start..waiting.fragments.count });
+                    waiting.runs.push(Run {
+                        chunk,
+                        work: prepared.author.work,
+                        fragments: start..waiting.fragments.count,
+                    });
                 }
                 Shading::None => list = self.rasterise(prepared, &self.round.chunks[chunk], list),
                 Shading::InOrder => {
                     self.settle()?;
                     let chunk = &self.round.chunks[chunk];
                     list = self.rasterise(prepared, chunk, list);
-                    let Tile { level, place, planes, fragments, windows, shading, .. } = &mut *self.tile;
-                    let (level, windows) = (*level, windows.as_windows());
-                    let mut shader = Shader {
-                        level,
-                        prepared,
-                        chunk,
-                        place,
-                        planes,
-                        windows,
-                        executor: self.executor,
-                        log: self.log,
-                    };
-                    shader.shade(shading, fragments, 0..fragments.count)?;
+                    self.shade(prepared, chunk, None)?;
                 }
             }
         }
@@ -137,24 +131,24 @@ impl Visit<'_> {
 
     /// Makes fragments of the first primitives of a list, and runs the early tests on them. Returns the rest.
     fn rasterise<'l>(&mut self, prepared: &Prepared, chunk: &Chunk, list: &'l [u32]) -> &'l [u32] {
-        let Tile { level, place, planes, shapes, fragments, visibility, covered, .. } = &mut *self.tile;
+        let Tile { level, place, planes, shapes, fragments, visibility, untested, covered, .. } = &mut *self.tile;
         fragments.start(prepared.pattern.count());
         let (fragments, enough) = match prepared.shading {
             Shading::Opaque(_) => (&mut visibility.fragments, Visibility::ENOUGH),
             _ => (fragments, ENOUGH_IN_ORDER),
         };
         let (mut tester, start) = (Tester::new(prepared, place, planes, self.log), fragments.count);
-        let simple = simple_test(&tester);
-        let mut rasteriser = Rasteriser { prepared, place, chunk, depth: None, shapes, fragments };
-        let (mut part, mut enough) = (list, enough);
-        // The checker needs what is covered, and the test leaves only what passes, so each gets its own run.
-        if simple.is_some() && tester.is_tracked() {
-            (part, enough) = (&list[..rasteriser.run(*level, list, enough)], usize::MAX);
-            tester.track_simple_test(rasteriser.fragments, start, covered);
-            rasteriser.fragments.count = start;
-        }
+        // The checker follows a late test, and has to see all that comes to it.
+        let simple = prepared.simple_test.filter(|_| prepared.tests == Tests::Early || !tester.is_tracked());
+        let is_tracked = simple.is_some() && tester.is_tracked();
+        untested.start(prepared.pattern.count());
+        let depth = simple.zip(tester.depth.as_deref_mut());
         let done =
-            Rasteriser { depth: simple.zip(tester.depth.as_deref_mut()), ..rasteriser }.run(*level, part, enough);
+            Rasteriser { prepared, place, chunk, depth, shapes, fragments, untested: is_tracked.then_some(untested) }
+                .run(*level, list, enough);
+        if is_tracked {
+            tester.track_simple_test(*level, untested, covered);
+        }
         if prepared.tests == Tests::Early {
             if simple.is_none() && (tester.depth.is_some() || tester.stencil.is_some()) {
                 fragments.narrow(start, |fragment, coverage| {
@@ -172,33 +166,27 @@ impl Visit<'_> {
 
     /// Shades what is visible of the opaque draws that are waiting.
     fn settle(&mut self) -> Result<(), Hung> {
-        let Tile { level, place, planes, visibility, windows, shading, .. } = &mut *self.tile;
-        if visibility.runs.is_empty() {
+        if self.tile.visibility.runs.is_empty() {
             return Ok(());
         }
-        visibility.settle(place);
-        for run in visibility.runs.iter().filter(|run| !run.fragments.is_empty()) {
-            let (_, Step::Draw(prepared)) = &self.round.steps[run.work] else { continue };
-            let (level, chunk, windows) = (*level, &self.round.chunks[run.chunk], windows.as_windows());
-            let mut shader =
-                Shader { level, prepared, chunk, place, planes, windows, executor: self.executor, log: self.log };
-            shader.shade(shading, &visibility.fragments, run.fragments.clone())?;
+        self.tile.visibility.settle(&self.tile.place);
+        for index in 0..self.tile.visibility.runs.len() {
+            let Run { chunk, work, ref fragments } = self.tile.visibility.runs[index];
+            if let ((_, Step::Draw(prepared)), false) = (&self.round.steps[work], fragments.is_empty()) {
+                self.shade(prepared, &self.round.chunks[chunk], Some(fragments.clone()))?;
+            }
         }
-        visibility.clear();
+        self.tile.visibility.clear();
         Ok(())
     }
-}
 
-/// The depth test, if the rasteriser can run it by itself.
-fn simple_test(tester: &Tester) -> Option<SimpleTest> {
-    let (prepared, state) = (tester.prepared, &tester.prepared.depth_stencil);
-    let needs_more =
-        state.depth_bounds || state.stencil.is_some() || prepared.draw.pipeline.varyings.viewport.is_some();
-    let func = state.depth_func.filter(|_| !needs_more)?;
-    match prepared.tests {
-        Tests::Early => Some(SimpleTest::new(prepared, func, state.depth_write)),
-        Tests::Late { prefilter } => {
-            (prefilter && !tester.is_tracked()).then(|| SimpleTest::new(prepared, func, false))
-        }
+    /// Shades some of the fragments that are waiting, or else those that have just been made.
+    fn shade(&mut self, prepared: &Prepared, chunk: &Chunk, waiting: Option<Range<usize>>) -> Result<(), Hung> {
+        let Tile { level, place, planes, fragments, visibility, windows, shading, .. } = &mut *self.tile;
+        let (fragments, range) =
+            waiting.map_or((&*fragments, 0..fragments.count), |range| (&visibility.fragments, range));
+        let (level, windows) = (*level, windows.as_windows());
+        Shader { level, prepared, chunk, place, planes, windows, executor: self.executor, log: self.log }
+            .shade(shading, fragments, range)
     }
 }

@@ -80,7 +80,7 @@ impl TileWindows {
                     ..Mapping::own(place, &attachments[window.attachment])
                 };
                 planes[window.attachment].load(level, &from);
-                planes[window.attachment].tracking.import(&from);
+                planes[window.attachment].tracking.import(level, &from);
             }
             self.spare.push(window.surface);
         }

@@ -3,18 +3,18 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use tilepass_lanes::{Group, LaneMask, first_lanes, lanes_mut};
+use tilepass_lanes::{Group, LaneMask, first_lanes, kernel, lanes_mut};
 use tilepass_texture::{
     self as texture, Address, Atomic, AtomicTarget, Batch, Descriptor, Input, Mark, Outputs, Sample,
 };
 
 use super::arithmetic::{blend, lanes_equal};
-use super::frame::{Frame, Pass, Sources};
+use super::frame::{Frame, Pass};
 use super::machine::Machine;
 use crate::Binding;
 use crate::ir::{Access, AccessOp, Lod, Role};
 use crate::lane_sets::{lanes, without};
-use crate::program::{Call, Operand, RowId};
+use crate::program::{Call, Loan, Loans, Operand, RowId};
 
 enum Found<'a> {
     Bound(&'a Descriptor),
@@ -44,17 +44,16 @@ fn find(binding: Option<&Binding>, index: u32) -> Found<'_> {
 impl Machine<'_> {
     #[inline]
     pub fn access(&mut self, access: Access, call: &Call, mask: LaneMask) {
-        let results = [0, 1, 2, 3].map(|channel| call.results[channel]);
         // An access always has a descriptor, and the sampler's role comes next.
         let index_operands = [call.args[0], if access.sampler_range.is_some() { call.args[1] } else { Operand::ZERO }];
-        match index_operands.map(|operand| self.input(operand)) {
+        match [self.input(index_operands[0]), self.input(index_operands[1])] {
             [Input::Uniform(resource), Input::Uniform(sampler)] if self.is_same_for_all(access, call) => {
-                self.access_once(access, call, [resource, sampler], results);
+                self.access_once(access, call, [resource, sampler]);
             }
             [Input::Uniform(resource), Input::Uniform(sampler)] => {
-                self.access_alike(access, call, [resource, sampler], &mask, results)
+                self.access_alike(access, &call.loans, [resource, sampler], &mask)
             }
-            _ => self.access_in_turns(access, call, index_operands, mask, results),
+            _ => self.access_in_turns(access, call, index_operands, mask),
         }
         if access.tracked {
             self.mark_results(access, call);
@@ -69,9 +68,9 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn access_once(&mut self, access: Access, call: &Call, indices: [u32; 2], results: [Option<RowId>; 4]) {
-        self.access_alike(access, call, indices, &first_lanes(4), results);
-        for row in results.into_iter().flatten() {
+    fn access_once(&mut self, access: Access, call: &Call, indices: [u32; 2]) {
+        self.access_alike(access, &call.loans, indices, &first_lanes(4));
+        for row in call.values().into_iter().flatten() {
             let row = &mut self.frame.rows[row as usize];
             let value = Group::splat(row[0].0[0]);
             row[..self.invocation.groups].fill(value);
@@ -80,14 +79,7 @@ impl Machine<'_> {
 
     /// Serves together the lanes that agree on their resource and sampler.
     #[inline(never)]
-    fn access_in_turns(
-        &mut self,
-        access: Access,
-        call: &Call,
-        index_operands: [Operand; 2],
-        mask: LaneMask,
-        results: [Option<RowId>; 4],
-    ) {
+    fn access_in_turns(&mut self, access: Access, call: &Call, index_operands: [Operand; 2], mask: LaneMask) {
         let mut remaining = mask;
         while let Some(leader) = lanes(remaining).next() {
             let indices = index_operands.map(|operand| self.input(operand).lane(leader));
@@ -98,26 +90,19 @@ impl Machine<'_> {
                 }
             }
             if remaining == mask {
-                self.access_alike(access, call, indices, &alike, results);
+                self.access_alike(access, &call.loans, indices, &alike);
             } else {
-                self.access_and_blend(access, call, indices, alike, results);
+                self.access_and_blend(access, call, indices, alike);
             }
             remaining = without(remaining, alike);
         }
     }
 
     /// A kernel may write any lane, so it gets scratch rows when other lanes hold their results already.
-    fn access_and_blend(
-        &mut self,
-        access: Access,
-        call: &Call,
-        indices: [u32; 2],
-        mask: LaneMask,
-        results: [Option<RowId>; 4],
-    ) {
-        let (level, first_scratch) = (self.level, self.program.rows);
+    fn access_and_blend(&mut self, access: Access, call: &Call, indices: [u32; 2], mask: LaneMask) {
+        let (level, first_scratch, results) = (self.level, self.program.rows, call.values());
         let scratch = std::array::from_fn(|channel| results[channel].map(|_| (first_scratch + channel) as RowId));
-        self.access_alike(access, call, indices, &mask, scratch);
+        self.access_alike(access, &Loans::new(access, &call.args, scratch), indices, &mask);
         let (sources, outputs) = self.split(results);
         for (channel, output) in outputs.into_iter().enumerate() {
             if let Some(output) = output {
@@ -126,22 +111,24 @@ impl Machine<'_> {
         }
     }
 
-    fn access_alike(
-        &mut self,
-        access: Access,
-        call: &Call,
-        indices: [u32; 2],
-        mask: &LaneMask,
-        results: [Option<RowId>; 4],
-    ) {
+    fn access_alike(&mut self, access: Access, loans: &Loans, indices: [u32; 2], mask: &LaneMask) {
         let (bindings, invocation) = (&self.bound.bindings, self.invocation);
-        let Frame { rows, scalars, reads, pass, .. } = self.frame;
-        let (sources, outputs) = Sources::split(rows, scalars, self.uniforms, results);
         let mut args = Arguments { access, by_role: [Input::ZERO; Role::COUNT] };
-        let mut roles = access.roles;
-        for &operand in &call.args {
-            args.by_role[roles.trailing_zeros() as usize] = sources.get(operand);
-            roles &= roles - 1;
+        for &(role, operand) in &loans.uniforms {
+            args.by_role[usize::from(role)] = Input::Uniform(self.input(operand).lane(0));
+        }
+        let Frame { rows, reads, stored_marks, pass, .. } = self.frame;
+        let (mut rows, mut outputs) = (rows.iter_mut(), Outputs::default());
+        for &(gap, loan) in &loans.rows {
+            match (loan, rows.nth(gap as usize).expect("a frame has all the rows of its program")) {
+                (Loan::Result(channel), row) => outputs[usize::from(channel % 4)] = Some(row),
+                (Loan::Roles(mut roles), row) => {
+                    while roles != 0 {
+                        args.by_role[roles.trailing_zeros() as usize] = Input::Lanes(row);
+                        roles &= roles - 1;
+                    }
+                }
+            }
         }
 
         let binding = &bindings[usize::from(access.range)];
@@ -154,22 +141,29 @@ impl Machine<'_> {
             resource = Found::LookedUp(window);
         }
         let sampler = find(access.sampler_range.map(|range| &bindings[usize::from(range)]), indices[1]);
-        let marks = args.optional(Role::Undefined).map(|bits| stored_marks(bits, invocation.environment.taint, mask));
         let groups = mask[..invocation.groups].iter().rposition(|&lanes| lanes != 0).map_or(0, |last| last + 1);
         let mut batch = Batch::new(self.level, &mask[..groups]);
         if access.tracked || (*pass == Pass::Probing && access.op.reads()) {
-            batch.log = Some(&mut reads.new_taps);
-            batch.taint = invocation.environment.taint;
+            batch.log = Some(&mut reads.taps);
+            (batch.taint, batch.needs_places) = (invocation.environment.taint, invocation.environment.needs_places);
             batch.pixels = invocation.pixels.map(|pixels| pixels.map(|row| &row[..]));
         }
-        args.perform(&mut batch, mask, [&resource, &sampler], marks.as_deref(), outputs);
+        let marks = args.optional(Role::Undefined).map(|bits| {
+            find_stored_marks(self.level, bits, invocation.environment.taint, groups, stored_marks);
+            &stored_marks[..]
+        });
+        args.perform(&mut batch, mask, [&resource, &sampler], marks, outputs);
     }
 }
 
-fn stored_marks(undefined_bits: Input, source: u32, mask: &LaneMask) -> Vec<Group> {
-    let mut marks = vec![Group::ZERO; mask.len()];
-    lanes(*mask).for_each(|lane| lanes_mut(&mut marks)[lane] = Mark::new(source, undefined_bits.lane(lane) as u8).0);
-    marks
+kernel! {
+    fn find_stored_marks(s, undefined_bits: Input, source: u32, groups: usize, marks: &mut Vec<Group>) {
+        marks.resize(groups, Group::ZERO);
+        for (group, marks) in marks.iter_mut().enumerate() {
+            let bits = undefined_bits.group(s, group);
+            bits.ne(0).keep(bits | Mark::new(source, 1).0 & !1).store(marks);
+        }
+    }
 }
 
 fn each_lane(mask: &LaneMask, mut outputs: Outputs, compute: impl Fn(usize) -> [u32; 4]) {
@@ -196,19 +190,23 @@ struct Arguments<'a> {
 }
 
 impl<'a> Arguments<'a> {
-    #[inline]
+    #[inline(always)]
     fn optional(&self, role: Role) -> Option<Input<'a>> {
         (self.access.roles & role.bit() != 0).then(|| self.get(role))
     }
 
-    #[inline]
+    #[inline(always)]
     fn get(&self, role: Role) -> Input<'a> {
         self.by_role[role.number()]
     }
 
     #[inline(always)]
     fn each<const N: usize>(&self, role: impl Fn(usize) -> Role) -> [Input<'a>; N] {
-        std::array::from_fn(|index| self.get(role(index)))
+        let mut inputs = [Input::ZERO; N];
+        for index in 0..N {
+            inputs[index] = self.get(role(index));
+        }
+        inputs
     }
 
     fn address(&self) -> Address<'a> {

@@ -7,7 +7,7 @@ use tilepass_lanes::{BATCH, GROUP, LaneMask, ZERO_ROW, first_lanes, lanes_mut};
 
 use super::frame::Frame;
 use super::reads::any_foreign;
-use super::{Environment, Executor, Invocation, UndefinedRead};
+use super::{Environment, Executor, Invocation, Report};
 use crate::lane_sets::{NO_LANES, or, without};
 use crate::{BoundShader, Hung, InputSlot, Reflection, ThreadSlot};
 
@@ -82,7 +82,7 @@ impl Executor {
         counts: [u32; 3],
         threads: Threads,
         environment: &Environment,
-        report: &mut dyn FnMut(UndefinedRead),
+        report: Report,
     ) -> Result<(), Hung> {
         if counts.contains(&0) || bound.shader().reflection().stage != crate::Stage::Compute {
             return Ok(());
@@ -112,7 +112,7 @@ struct Dispatch<'a> {
     packing: Packing,
     counts: [u32; 3],
     environment: Environment<'a>,
-    report: &'a mut dyn FnMut(UndefinedRead),
+    report: Report<'a>,
 }
 
 impl<'a> Dispatch<'a> {
@@ -222,8 +222,9 @@ impl<'a> Dispatch<'a> {
         self.executor.run_batches(self.bound, batches)?;
         let logs = self.executor.frames[..batches.len()].iter().map(|frame| &frame.reads);
         if self.bound.tracks_marks() && logs.clone().any(|log| !log.is_empty()) {
-            let foreign = logs.clone().any(|log| any_foreign(log.reached()));
-            logs.flat_map(|log| log.behind(log.reached(), foreign)).for_each(&mut *self.report);
+            let level = self.executor.level;
+            let foreign = logs.clone().any(|log| any_foreign(level, log.reached()));
+            logs.for_each(|log| log.behind(level, log.reached(), foreign, self.report));
         }
         Ok(())
     }

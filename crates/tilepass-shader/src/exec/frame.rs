@@ -23,6 +23,8 @@ pub struct Frame {
     pub waiting: Waiting,
     pub instructions_run: u64,
     pub reads: ReadLog,
+    /// The marks that the current store leaves in memory.
+    pub stored_marks: Vec<Group>,
     pub pass: Pass,
 }
 
@@ -61,9 +63,7 @@ impl Frame {
         self.waiting.reset(program.blocks.len());
         self.waiting.add(0, and(or(invocation.live, invocation.helpers), in_batch));
         self.instructions_run = 0;
-        if bound.tracks_marks() {
-            self.reads.reset();
-        }
+        self.reads.reset();
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tilepass_lanes::{GROUP, Group, LaneMask, Row, first_lanes};
-use tilepass_texture::Descriptor;
+use tilepass_texture::{Descriptor, ReadKind};
 
 use crate::{Interpolation, limits};
 
@@ -47,6 +47,8 @@ pub struct Environment<'a> {
     pub windows: Option<&'a dyn Windows>,
     /// The source of the mark that a UAV gets where a marked value is written to it.
     pub taint: u32,
+    /// Whether the taps of such reads have to say where they fell.
+    pub needs_places: &'a dyn Fn(ReadKind) -> bool,
     /// Operations that one batch may run.
     pub instruction_limit: u64,
 }
@@ -57,6 +59,7 @@ impl Default for Environment<'_> {
             sample_positions: &[[0, 0]],
             windows: None,
             taint: 0,
+            needs_places: &|_| true,
             instruction_limit: limits::DEFAULT_INSTRUCTION_LIMIT,
         }
     }

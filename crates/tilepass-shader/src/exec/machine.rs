@@ -143,7 +143,7 @@ impl Machine<'_> {
             Kind::Access(access) => {
                 self.access(access, call, if access.op.writes() { live } else { mask });
                 // Only a probing pass leaves taps behind, and it has no need to go on.
-                if !self.frame.reads.new_taps.is_empty() {
+                if self.frame.reads.has_new_taps() {
                     self.frame.waiting.clear();
                     *running = NO_LANES.into();
                 }

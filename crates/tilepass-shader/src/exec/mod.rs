@@ -17,7 +17,7 @@ pub(crate) use arithmetic::interpret;
 pub use dispatch::Threads;
 pub use emission::EmittedVertex;
 pub use invocation::*;
-pub use reads::{Marks, UndefinedRead};
+pub use reads::{Marks, Report};
 use tilepass_lanes::{LaneMask, Level, Row};
 
 use self::arrays::GroupMemory;
@@ -91,7 +91,7 @@ impl Executor {
         // A batch that follows one with undefined reads will most likely have some too.
         if bound.can_try_without_marks() && batches.len() == 1 && self.frames[0].reads.is_empty() {
             self.run_pass(bound, batches, Pass::Probing)?;
-            if self.frames[0].reads.new_taps.is_empty() {
+            if !self.frames[0].reads.has_new_taps() {
                 return Ok(());
             }
         }
@@ -139,6 +139,6 @@ impl Executor {
     /// The marks of the last run, if it read anything undefined or its inputs were marked.
     pub fn marks<'a>(&'a self, bound: &'a BoundShader) -> Option<Marks<'a>> {
         let frame = &self.frames[0];
-        (bound.tracking?.inputs || !frame.reads.is_empty()).then_some(Marks { frame, bound })
+        (bound.tracking?.inputs || !frame.reads.is_empty()).then_some(Marks { level: self.level, frame, bound })
     }
 }

@@ -2,7 +2,9 @@
 
 use super::allocate::{Allocation, allocate};
 use super::hold::add_copies;
-use super::{Block, Call, Edge, Exit, Operand, Program, RowId, Run, ScalarStep, Step, Storage, Task};
+use super::{
+    Block, Call, ConstantLoad, Edge, Exit, Loans, Operand, Program, RowId, Run, ScalarStep, Step, Storage, Task,
+};
 use crate::InputSlot;
 use crate::ir::{self, Access, Array, BlockId, Function, Kind, Op, Value};
 use crate::optimise::{Uniformity, find_uniform_loops, fuse, remove_dead_code, uniformity};
@@ -34,6 +36,7 @@ pub fn lower(mut function: Function, inputs: &[InputSlot], inputs_have_marks: bo
     }
     lowering.place_arrays();
     lowering.program.blocks = (0..function.blocks.len()).map(|block| lowering.block(block)).collect();
+    lowering.program.constant_loads.sort_by_key(|load| load.range);
     lowering.program.steps = lowering.program.runs.iter().map(|run| run.size() as u64).sum();
     lowering.program
 }
@@ -93,7 +96,12 @@ impl Lowering<'_> {
         for &value in &block.body {
             let (kind, args) = (self.function[value].kind, self.three_args(value));
             match (self.operands[value.index()], kind) {
-                (Operand::Uniform(result), _) => self.program.preamble.push(ScalarStep { kind, result, args }),
+                (Operand::Uniform(result), _) => match (kind, self.constant_args(value)) {
+                    (Kind::ConstantLoad(range), [Some(0), Some(offset)]) => {
+                        self.program.constant_loads.push(ConstantLoad { range, offset, result })
+                    }
+                    _ => self.program.preamble.push(ScalarStep { kind, result, args }),
+                },
                 (Operand::Scalar(result), Kind::Alu(op)) => self.run.before.push(ScalarStep { kind: op, result, args }),
                 (Operand::Scalar(result), _) => {
                     self.end_run(&mut tasks);
@@ -121,9 +129,20 @@ impl Lowering<'_> {
             }
         };
         self.end_run(&mut tasks);
+        for task in &mut tasks {
+            if let Task::Call(call) = task
+                && let Kind::Access(access) = call.kind
+            {
+                call.loans = Loans::new(access, &call.args, call.values());
+            }
+        }
         let calls = tasks.iter().filter(|task| matches!(task, Task::Call(_))).count() as u64;
         let steps = block.body.len() + block.phis.len();
         Block { tasks, exit, cost: BLOCK_COST + steps as u64 + CALL_COST * calls }
+    }
+
+    fn constant_args(&self, value: Value) -> [Option<u32>; 2] {
+        [0, 1].map(|index| self.function.as_constant(*self.function[value].args.get(index)?))
     }
 
     fn three_args(&self, value: Value) -> [Operand; 3] {
@@ -145,7 +164,7 @@ impl Lowering<'_> {
                 }
             }
             kind => {
-                let mut call = Call { kind, args: args.collect(), results: [None; 8] };
+                let mut call = Call { kind, args: args.collect(), results: [None; 8], loans: Loans::default() };
                 call.results[0] = kind.has_value().then_some(result);
                 if let Kind::ConstantLoad(range) = kind {
                     call.kind = Kind::Access(Access::of_constant(range));

@@ -5,11 +5,13 @@
 
 mod allocate;
 mod hold;
+mod loans;
 mod lower;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+pub use loans::{Loan, Loans};
 pub use lower::lower;
 use smallvec::SmallVec;
 
@@ -48,6 +50,14 @@ pub struct ScalarStep<K = Kind> {
     pub args: [Operand; 3],
 }
 
+/// A word of a range's first constant buffer.
+#[derive(Clone, Copy, Debug)]
+pub struct ConstantLoad {
+    pub range: u32,
+    pub offset: u32,
+    pub result: u32,
+}
+
 /// Consecutive arithmetic, which needs nothing but rows and scalars.
 #[derive(Clone, Debug, Default)]
 pub struct Run {
@@ -68,6 +78,16 @@ pub struct Call {
     pub kind: Kind,
     pub args: SmallVec<[Operand; 8]>,
     pub results: [Option<RowId>; 8],
+    /// For an access, the same again.
+    pub loans: Loans,
+}
+
+impl Call {
+    /// Its results, without their marks.
+    #[inline]
+    pub fn values(&self) -> [Option<RowId>; 4] {
+        [self.results[0], self.results[1], self.results[2], self.results[3]]
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -119,7 +139,9 @@ pub struct Program {
     pub runs: Vec<Run>,
     /// The constants among a draw's uniform values, and zero for the others.
     pub uniforms: Vec<u32>,
-    /// Computes those others.
+    /// Gives those that stand at fixed places in constant buffers, sorted by their range.
+    pub constant_loads: Vec<ConstantLoad>,
+    /// Computes the rest.
     pub preamble: Vec<ScalarStep>,
     pub arrays: Vec<Storage>,
     /// The output slots, then if marks are tracked their marks. Empty if the end cannot be reached.

@@ -104,7 +104,7 @@ impl AttributeEvaluator for Echo {
 
 fn results(shader: &Arc<Shader>, executor: &mut Executor) -> BTreeMap<(usize, String), u32> {
     let (reflection, _mode) = (shader.reflection(), FloatMode::flush_denormals());
-    let bindings = reflection.ranges.iter().map(|range| Binding::One(Arc::new(resource(range)))).collect();
+    let bindings: Bindings = reflection.ranges.iter().map(|range| Binding::One(Arc::new(resource(range)))).collect();
     let bound = BoundShader::new(shader.clone(), bindings, Checking::Off);
     for (row, &slot) in executor.inputs(&bound).iter_mut().zip(&reflection.input_slots) {
         (0..LANES).for_each(|lane| lanes_mut(row)[lane] = input(reflection, slot, lane));

@@ -62,7 +62,7 @@ fn changed_code_is_refused_or_runs_to_an_end() {
             let bound = BoundShader::new(Arc::new(shader), Vec::new(), Checking::ResourcesAndInputs);
             let outcome = match bound.shader().reflection().stage {
                 Stage::Compute => {
-                    executor.dispatch(&bound, [2, 1, 1], Threads::Groups(0..2), &environment, &mut |_| {})
+                    executor.dispatch(&bound, [2, 1, 1], Threads::Groups(0..2), &environment, &mut |_, _| {})
                 }
                 _ => executor.run(&bound, &Invocation { environment, ..Invocation::of_lanes(20) }).map(drop),
             };

@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use tilepass_lanes::{FloatMode, Level};
 use tilepass_shader::*;
-use tilepass_texture::{BufferLayout, BufferView, Descriptor, Region, ResourceId, ViewKind};
+use tilepass_texture::{BufferLayout, BufferView, Descriptor, Region, ResourceId, Tap, ViewKind};
 
 pub type Words = [u32; 4];
 /// What one thread wrote.
@@ -73,7 +73,7 @@ pub fn bind(shader: &Arc<Shader>, given: &[Bound], checking: Checking) -> BoundS
         let found = given.iter().find(|(kind, register, _)| (*kind, *register) == (range.kind, range.first_register));
         found.map_or(Binding::Unbound, |(_, _, binding)| binding.clone())
     };
-    BoundShader::new(shader.clone(), shader.reflection().ranges.iter().map(binding_of).collect(), checking)
+    BoundShader::new(shader.clone(), shader.reflection().ranges.iter().map(binding_of).collect::<Bindings>(), checking)
 }
 
 /// A dispatch of one of the compute shaders, with a thread for each input.
@@ -88,7 +88,7 @@ pub struct Job<'a> {
 
 pub struct Outcome {
     pub outputs: Vec<Slots>,
-    pub reads: Vec<UndefinedRead>,
+    pub reads: Vec<Tap>,
     pub output_buffer: Region,
 }
 
@@ -105,7 +105,8 @@ impl Job<'_> {
         let counts = self.counts.unwrap_or([self.inputs.len() as u32 / threads, 1, 1]);
         let (groups, mut reads) = (Threads::Groups(0..counts.iter().product::<u32>().into()), Vec::new());
         let _mode = FloatMode::flush_denormals();
-        executor.dispatch(&bound, counts, groups, &self.environment, &mut |read| reads.push(read))?;
+        executor
+            .dispatch(&bound, counts, groups, &self.environment, &mut |tap, lanes| reads.push(Tap { lanes, ..*tap }))?;
         let outputs = contents(&output).as_chunks::<4>().0.as_chunks::<8>().0.to_vec();
         Ok(Outcome { outputs, reads, output_buffer: output })
     }

@@ -1,5 +1,5 @@
 use tilepass_shader::{Checking, Environment, RangeKind};
-use tilepass_texture::{BufferLayout, ComponentMapping, Format, Location, Mark, ViewKind};
+use tilepass_texture::{BufferLayout, ComponentMapping, Format, Location, Mark, Tap, ViewKind};
 
 use crate::harness::*;
 
@@ -16,9 +16,11 @@ fn undefined_buffer(register: u64, format: Format, undefined: std::ops::Range<u6
 
 /// The resource and the element of each read.
 fn places(outcome: &Outcome) -> Vec<(u64, u64)> {
-    let element = |location| if let Location::Bytes { offset, .. } = location { offset / 4 } else { unreachable!() };
-    let mut places: Vec<_> =
-        outcome.reads.iter().map(|read| (read.tap.resource.0, element(read.tap.location))).collect();
+    let of_tap = |tap: Tap| {
+        let Location::Bytes { start, .. } = tap.location else { unreachable!() };
+        tilepass_lanes::set_lanes(tap.lanes).map(move |lane| (tap.resource.0, (start + u64::from(tap.at[lane])) / 4))
+    };
+    let mut places: Vec<_> = outcome.reads.iter().copied().flat_map(of_tap).collect();
     places.sort_unstable_by_key(|&(_, element)| element);
     places
 }

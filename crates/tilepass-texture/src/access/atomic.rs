@@ -4,8 +4,9 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use tilepass_lanes::{GROUP, Group, kernel, lanes_mut, set_lanes};
 
+use super::logging::ByteLogger;
+use super::marking::{TexelMarker, stored_mark};
 use super::raw::Placement;
-use super::tracking::{TexelMarker, log_bytes, stored_mark};
 use super::{Address, TexelLogger, Texels};
 use crate::batch::zero;
 use crate::{Batch, BufferView, Descriptor, Input, Mark, Outputs, Span, TextureView};
@@ -95,7 +96,7 @@ impl Atomic<'_> {
             return Some(if mark.is_defined() { mark } else { mark.with_bits(u8::MAX) });
         }
         let taps = &batch.log.as_ref()?[first_tap..];
-        taps.iter().any(|tap| usize::from(tap.lane) == lane).then_some(Mark::new(batch.taint, u8::MAX))
+        taps.iter().any(|tap| tap.has_lane(lane)).then_some(Mark::new(batch.taint, u8::MAX))
     }
 }
 
@@ -142,7 +143,7 @@ impl Descriptor {
             lanes_mut(output)[lane] =
                 if increment { before.wrapping_add(steps) } else { before.wrapping_sub(steps + 1) };
             if let Some(log) = batch.log.as_deref_mut() {
-                log_bytes(log, view, lane, 0..4, 1, false);
+                ByteLogger::new(view, false).log_lane(log, lane, 0..4, 1);
             }
         }
         if batch.log.is_some() && count > 0 && view.any_undefined() {
@@ -164,7 +165,7 @@ fn on_buffer(
         let Some(offset) = placement.lane(lane, 0) else { continue };
         let (bytes, first_tap) = (offset..offset + u64::from(atomic.bytes()), batch.taps_logged());
         if let Some(log) = batch.log.as_deref_mut() {
-            log_bytes(log, view, lane, bytes.clone(), BOTH_WORDS, false);
+            ByteLogger::new(view, false).log_lane(log, lane, bytes.clone(), BOTH_WORDS);
         }
         atomic.run(view.region().span(), offset as usize, lane, &mut outputs);
         if let Some(mark) = atomic.new_mark(batch, first_tap, marks, lane) {
@@ -181,12 +182,13 @@ fn on_texture(
     mut outputs: Outputs,
     marks: Option<&[Group]>,
 ) {
-    let (addressing, mut marker) = (view.addressing(), TexelMarker::new(view, marks));
+    let (addressing, marker) = (view.addressing(), TexelMarker::new(view, marks));
     let mut logger = TexelLogger::new(batch, view, |_| BOTH_WORDS);
     for (group, &active) in batch.mask.iter().enumerate() {
         let texels = writable_texels(batch.level, view, coordinates, group, active);
         let first_tap = batch.taps_logged();
         logger.iter_mut().for_each(|logger| logger.log(batch, group, &texels));
+        let (mut marked, mut new_marks) = (0, Group::ZERO);
         for lane in set_lanes(texels.valid) {
             atomic.run(
                 addressing.region.span(),
@@ -194,16 +196,19 @@ fn on_texture(
                 group * GROUP + lane,
                 &mut outputs,
             );
-            if let Some((marker, mark)) =
-                marker.as_mut().zip(atomic.new_mark(batch, first_tap, marks, group * GROUP + lane))
-            {
-                marker.set(texels.position_of(lane), mark);
+            if let Some(mark) = marker.and_then(|_| atomic.new_mark(batch, first_tap, marks, group * GROUP + lane)) {
+                (marked, new_marks.0[lane]) = (marked | 1 << lane, mark.0);
             }
         }
+        marker.into_iter().for_each(|marker| mark_texels(batch.level, marker, &texels, marked, &new_marks));
     }
 }
 
 kernel! {
+    fn mark_texels(s, marker: TexelMarker, texels: &Texels, lanes: u16, marks: &Group) {
+        marker.set(texels.positions(s), lanes, s.load(marks));
+    }
+
     fn writable_texels(s, view: &TextureView, coordinates: &[Input; 3], group: usize, active: u16) -> Texels {
         let mut texels = Texels::named(s, view, coordinates, Input::ZERO, group, active);
         texels.confine_to_window(s, view.addressing());

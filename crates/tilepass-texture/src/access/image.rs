@@ -1,17 +1,20 @@
-//! Loads and stores in one 2D image, as when every lane names the same mip level and slice. Nothing is logged.
+//! Loads and stores in one 2D image, as when every lane names the same mip level and slice.
 
-use tilepass_lanes::{GROUPS, Group, Mask, Simd, U32, kernel};
+use tilepass_lanes::{GROUPS, Group, Mask, Row, Simd, U32, kernel, quad_pattern};
 
+use super::TexelLogger;
+use super::marking::TexelMarker;
 use super::typed::scatter;
-use crate::codec::{gather_words, over_255};
+use crate::codec::{gather_words, over_255, pack_unorm8};
 use crate::view::Addressing;
-use crate::{ComponentMapping, Input, Outputs, Rect, Span, TextureView, ViewDimension};
+use crate::{Batch, Input, Outputs, Rect, Span, TextureView, ViewDimension};
 
 /// One mip level, slice and sample of a view.
 #[derive(Clone, Copy)]
 pub(super) struct Image {
     pub mip: u32,
     pub z: u32,
+    sample: u32,
     size: [u32; 2],
     start: u32,
     row_pitch: u32,
@@ -20,18 +23,21 @@ pub(super) struct Image {
 
 impl Image {
     /// `None` if the lanes differ in it, if it does not exist, or if it cannot be gathered from.
+    #[inline]
     pub fn named(view: &TextureView, coordinates: &[Input; 3], level: Input) -> Option<Image> {
         let (addressing, Input::Uniform(z), Input::Uniform(level)) = (view.addressing(), coordinates[2], level) else {
             return None;
         };
         let (mip, sample) = if addressing.samples > 1 { (0, level) } else { (level, 0) };
-        let [width, height, depth] = addressing.size.each_ref().map(|size| size.0[mip as usize % 16]);
-        let exists = (addressing.first_resident_mip()..addressing.mip_levels).contains(&mip)
+        let at = mip as usize % 16;
+        let [width, height, depth] = [addressing.size[0].0[at], addressing.size[1].0[at], addressing.size[2].0[at]];
+        let exists = (addressing.first_resident_mip..addressing.mip_levels).contains(&mip)
             && z < depth
             && sample < addressing.samples;
         (exists && addressing.is_gatherable() && view.desc().dimension != ViewDimension::Texture1D).then(|| Image {
             mip,
             z,
+            sample,
             size: [width, height],
             start: addressing.element_offset(mip, [0, 0, z], sample) as u32,
             row_pitch: addressing.row_pitch.0[mip as usize],
@@ -39,46 +45,151 @@ impl Image {
         })
     }
 
+    pub fn rect(&self) -> Rect {
+        Rect::sized(self.size[0], self.size[1])
+    }
+
     /// Each lane's offset, and whether its texel exists.
     #[inline(always)]
     pub fn locate<S: Simd>(&self, x: U32<S>, y: U32<S>) -> (U32<S>, Mask<S>) {
         (x * self.bytes + y * self.row_pitch + self.start, x.le(self.size[0] - 1) & y.le(self.size[1] - 1))
     }
+
+    /// How the texels of every quad lie, if they all exist and are whole words.
+    #[inline(always)]
+    fn shape<S: Simd>(&self, s: S, at: [&[Group]; 2]) -> Shape {
+        let (lane, [width, height]) = (s.lane_index() & 3, self.size);
+        if !matches!(self.bytes, 4 | 8) {
+            Shape::Any
+        } else if width >= 4 && has_shape(at, [lane, s.u32(0)], [width - 4, height - 1]) {
+            Shape::Rows
+        } else if width.min(height) >= 2 && has_shape(at, [lane & 1, lane >> 1], [width - 2, height - 2]) {
+            Shape::Squares
+        } else {
+            Shape::Any
+        }
+    }
+
+    /// The offset of each quad's first texel, plus some bytes.
+    #[inline(always)]
+    fn corners(&self, [xs, ys]: [&Group; 2], plus: u32) -> [u32; 4] {
+        let mut corners = [self.start.wrapping_add(plus); 4];
+        for quad in 0..4 {
+            let (x, y) = (xs.0[4 * quad].wrapping_mul(self.bytes), ys.0[4 * quad].wrapping_mul(self.row_pitch));
+            corners[quad] = corners[quad].wrapping_add(x).wrapping_add(y);
+        }
+        corners
+    }
+
+    /// The words of a group's texels, or zeros where there are none.
+    #[inline(always)]
+    fn read<S: Simd>(&self, s: S, span: Span, shape: Shape, at: [&Group; 2]) -> [U32<S>; 4] {
+        if shape == Shape::Any {
+            let (offsets, exists) = self.locate(s.load(at[0]), s.load(at[1]));
+            let [a, b, c, d] = gather_words(span, offsets, self.bytes.div_ceil(4) as usize);
+            return [exists.keep(a), exists.keep(b), exists.keep(c), exists.keep(d)];
+        }
+        let first = span.four_runs(s, self.corners(at, 0));
+        if (shape, self.bytes) == (Shape::Rows, 4) {
+            return [first; 4];
+        }
+        let second = span.four_runs(s, self.corners(at, if shape == Shape::Rows { 16 } else { self.row_pitch }));
+        if self.bytes == 4 {
+            return [first.shuffle_with::<{ quad_pattern([0, 1, 0, 1]) }>(second); 4];
+        }
+        let low = first.shuffle_with::<{ quad_pattern([0, 2, 0, 2]) }>(second);
+        [low, first.shuffle_with::<{ quad_pattern([1, 3, 1, 3]) }>(second), low, low]
+    }
+}
+
+/// The four texels of a quad. Threads mostly read a row and pixels a square, and either takes few loads.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shape {
+    Rows,
+    Squares,
+    Any,
+}
+
+/// Whether the lanes of every quad lie at these steps from its first, which lies no farther than `last`.
+#[inline(always)]
+fn has_shape<S: Simd>([xs, ys]: [&[Group]; 2], [across, down]: [U32<S>; 2], last: [u32; 2]) -> bool {
+    const FIRST: i32 = quad_pattern([0; 4]);
+    let s = across.simd();
+    for (x, y) in xs.iter().zip(ys) {
+        let (x, y) = (s.load(x), s.load(y));
+        let (left, top) = (x.shuffle::<FIRST>().min(last[0]), y.shuffle::<FIRST>().min(last[1]));
+        if !((left + across) ^ x | (top + down) ^ y).eq(0).all() {
+            return false;
+        }
+    }
+    true
+}
+
+/// Reads texels of four 8-bit UNORMs, in one shape.
+#[inline(always)]
+fn read_rgba8<S: Simd>(
+    s: S,
+    span: Span,
+    image: Image,
+    shape: Shape,
+    [x, y]: [&[Group]; 2],
+    [r, g, b, a]: [&mut [Group]; 4],
+) {
+    let (image, groups) = (Image { bytes: 4, ..image }, x.len());
+    let (y, r, g, b, a) = (&y[..groups], &mut r[..groups], &mut g[..groups], &mut b[..groups], &mut a[..groups]);
+    for group in 0..groups {
+        let [word, ..] = image.read(s, span, shape, [&x[group], &y[group]]);
+        over_255(word & 0xff, 1.0).store(&mut r[group]);
+        over_255(word & 0xff00, 1.0 / 256.0).store(&mut g[group]);
+        over_255(word & 0xff_0000, 1.0 / 65536.0).store(&mut b[group]);
+        over_255(word >> 24, 1.0).store(&mut a[group]);
+    }
+}
+
+/// A coordinate as a row.
+#[inline(always)]
+fn row_of<'a>(input: Input<'a>, room: &'a mut Option<Row>) -> &'a [Group] {
+    match input {
+        Input::Lanes(groups) => groups,
+        Input::Uniform(value) => room.insert([Group::splat(value); GROUPS]),
+    }
+}
+
+#[inline(always)]
+fn greatest_of<S: Simd>(values: U32<S>) -> u32 {
+    let pairs = values.max(values.shuffle::<{ quad_pattern([2, 3, 0, 1]) }>());
+    let [a, _, _, _, b, _, _, _, c, _, _, _, d, ..] = pairs.max(pairs.shuffle::<{ quad_pattern([1; 4]) }>()).to_array();
+    a.max(b).max(c.max(d))
 }
 
 kernel! {
     pub(super) fn load(s, mask: &[u16], addressing: &Addressing, image: Image, coordinates: &[Input; 3], outputs: Outputs) {
-        let (span, codec, mut outputs) = (addressing.region.span(), addressing.codec, outputs);
-        if codec.rgba8_shifts() == Some([0, 8, 16, 24])
-            && addressing.mapping == ComponentMapping::IDENTITY
-            && let ([Input::Lanes(x), Input::Lanes(y), _], [Some(r), Some(g), Some(b), Some(a)]) = (coordinates, &mut outputs)
+        let (span, codec, mut outputs, groups) = (addressing.region.span(), addressing.codec, outputs, mask.len());
+        let (mut room_for_x, mut room_for_y) = (None, None);
+        let (x, y) = (&row_of(coordinates[0], &mut room_for_x)[..groups], &row_of(coordinates[1], &mut room_for_y)[..groups]);
+        let busy = || (0..groups).filter(|&group| mask[group] != 0);
+        let shape = image.shape(s, [x, y]);
+        if addressing.is_plain_rgba8
+            && shape != Shape::Any
+            && let [Some(r), Some(g), Some(b), Some(a)] = &mut outputs
         {
-            let (image, groups) = (Image { bytes: 4, ..image }, mask.len());
-            let (x, y, r, g, b, a) = (&x[..groups], &y[..groups], &mut r[..groups], &mut g[..groups], &mut b[..groups], &mut a[..groups]);
-            for group in (0..groups).filter(|&group| mask[group] != 0) {
-                let (offsets, exists) = image.locate(s.load(&x[group]), s.load(&y[group]));
-                let word = exists.keep(span.gather(offsets));
-                over_255(word & 0xff, 1.0).store(&mut r[group]);
-                over_255(word & 0xff00, 1.0 / 256.0).store(&mut g[group]);
-                over_255(word & 0xff_0000, 1.0 / 65536.0).store(&mut b[group]);
-                over_255(word >> 24, 1.0).store(&mut a[group]);
-            }
-            return;
+            return match shape {
+                Shape::Rows => read_rgba8(s, span, image, Shape::Rows, [x, y], [r, g, b, a]),
+                _ => read_rgba8(s, span, image, Shape::Squares, [x, y], [r, g, b, a]),
+            };
         }
         // Each wanted channel first gets the word that holds it.
         let sources = addressing.mapping.0.map(|component| component.channel().map_or(0, |channel| codec.word_of(channel)));
         if addressing.format.words() == 1 {
             let Some(first) = outputs.iter_mut().rev().flatten().next() else { return };
-            for (group, word) in first[..mask.len().min(GROUPS)].iter_mut().enumerate().filter(|&(group, _)| mask[group] != 0) {
-                let (offsets, exists) = image.locate(coordinates[0].group(s, group), coordinates[1].group(s, group));
-                exists.keep(span.gather(offsets)).store(word);
+            for group in busy() {
+                Image { bytes: image.bytes.min(4), ..image }.read(s, span, shape, [&x[group], &y[group]])[0].store(&mut first[group]);
             }
         } else {
-            for group in (0..mask.len()).filter(|&group| mask[group] != 0) {
-                let (offsets, exists) = image.locate(coordinates[0].group(s, group), coordinates[1].group(s, group));
-                let words = gather_words(span, offsets, addressing.format.words());
+            for group in busy() {
+                let words = image.read(s, span, shape, [&x[group], &y[group]]);
                 for (output, word) in outputs.iter_mut().zip(sources) {
-                    output.iter_mut().for_each(#[inline(always)] |output| exists.keep(words[word % 4]).store(&mut output[group]));
+                    output.iter_mut().for_each(#[inline(always)] |output| words[word % 4].store(&mut output[group]));
                 }
             }
         }
@@ -95,14 +206,35 @@ kernel! {
 
     /// Stores texels of four 8-bit UNORM channels with these shifts.
     pub(super) fn store_rgba8(s, mask: &[u16], span: Span, image: Image, shifts: [u32; 4], coordinates: &[Input; 3], values: &[Input; 4]) {
-        let image = Image { bytes: 4, ..image };
+        let (image, mut by_byte) = (Image { bytes: 4, ..image }, *values);
+        (0..4).for_each(|channel| by_byte[shifts[channel] as usize / 8 % 4] = values[channel]);
+        let (mut room_for_x, mut room_for_y) = (None, None);
+        let (x, y) = (&row_of(coordinates[0], &mut room_for_x)[..mask.len()], &row_of(coordinates[1], &mut room_for_y)[..mask.len()]);
+        let in_rows = image.shape(s, [x, y]) == Shape::Rows;
         for (group, &active) in mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
-            let mut word = s.u32(0);
-            for channel in 0..4 {
-                word |= (values[channel].group(s, group).as_f32().saturate() * 255.0 + 0.5).trunc_to_i32().as_u32() << shifts[channel];
+            let [a, b, c, d] = by_byte;
+            let words = Group(pack_unorm8([a.group(s, group).as_f32(), b.group(s, group).as_f32(), c.group(s, group).as_f32(), d.group(s, group).as_f32()]).to_array());
+            if in_rows && active == u16::MAX {
+                let corners = image.corners([&x[group], &y[group]], 0);
+                (0..4).for_each(|quad| span.store(corners[quad] as usize, words.quads()[quad]));
+            } else {
+                let (offsets, exists) = image.locate(s.load(&x[group]), s.load(&y[group]));
+                scatter(span, 4, offsets, exists.bits() & active, &[words]);
             }
-            let (offsets, exists) = image.locate(coordinates[0].group(s, group), coordinates[1].group(s, group));
-            scatter(span, 4, offsets, exists.bits() & active, &[Group(word.to_array())]);
+        }
+    }
+
+    pub(super) fn log(s, batch: &mut Batch, logger: &mut TexelLogger, image: Image, coordinates: &[Input; 3]) {
+        for (group, &active) in batch.mask.iter().enumerate() {
+            let (x, y) = (coordinates[0].group(s, group), coordinates[1].group(s, group));
+            logger.log_in(batch, (image.mip, image.z), (group, active & image.locate(x, y).1.bits()), [x, y, s.u32(image.sample)]);
+        }
+    }
+
+    /// Gives the texels that a store writes the marks of their values.
+    pub(super) fn mark(s, mask: &[u16], marker: TexelMarker, image: Image, coordinates: &[Input; 3], marks: Input) {
+        for (group, &active) in mask.iter().enumerate() {
+            marker.set([coordinates[0].group(s, group), coordinates[1].group(s, group), s.u32(image.z)], active, marks.group(s, group));
         }
     }
 
@@ -118,8 +250,7 @@ kernel! {
                     farthest = farthest.max(active.keep((at - s.load(&pixels[axis][group])).as_i32().abs().as_u32()));
                 }
             }
-            let (least, greatest, farthest) = (least.to_array(), greatest.to_array(), farthest.to_array());
-            found[axis] = [least.into_iter().fold(u32::MAX, u32::min), greatest.into_iter().fold(0, u32::max), farthest.into_iter().fold(0, u32::max)];
+            found[axis] = [!greatest_of(!least), greatest_of(greatest), greatest_of(farthest)];
         }
         let [[left, right, across], [top, bottom, down]] = found;
         (Rect::new(left, top, right.saturating_add(1), bottom.saturating_add(1)), [across, down])

@@ -4,15 +4,16 @@
 
 mod atomic;
 mod image;
+mod logging;
+mod marking;
 mod raw;
 mod texels;
-mod tracking;
 mod typed;
 
 pub use atomic::{Atomic, AtomicOp, AtomicTarget};
+pub(crate) use logging::TexelLogger;
 pub use raw::{Address, Width};
 pub(crate) use texels::{Texels, fetch};
-pub(crate) use tracking::TexelLogger;
 
 use crate::{Descriptor, ViewDimension};
 

@@ -1,11 +1,12 @@
 //! Loads and stores of raw, structured and constant buffers. Each component is in or out of bounds by itself.
 
-use tilepass_lanes::{Group, Mask, Simd, U32, kernel};
+use tilepass_lanes::{Group, Mask, Simd, U32, kernel, set_lanes};
 
-use super::tracking::{ByteMarker, log_bytes, stored_mark};
+use super::logging::ByteLogger;
+use super::marking::{ByteMarker, stored_mark};
 use super::typed::scatter;
 use crate::batch::{wanted, zero};
-use crate::{Batch, BufferLayout, BufferView, Descriptor, Input, Outputs};
+use crate::{Batch, BufferLayout, BufferView, Descriptor, Input, Outputs, TapLog};
 
 /// A place in a raw or structured buffer.
 #[derive(Clone, Copy, Debug)]
@@ -79,16 +80,9 @@ impl Descriptor {
     /// Loads up to four consecutive components.
     pub fn load_raw(&self, batch: &mut Batch, address: Address, width: Width, outputs: Outputs) {
         let Descriptor::Buffer(view) = self else { return zero(outputs, batch.mask.len()) };
-        let (placement, lanes) = (Placement::new(view, address, width as u32), batch.lanes());
-        if let Some(log) = batch.log.as_deref_mut() {
-            for lane in lanes {
-                for component in (0..4).filter(|component| outputs[*component].is_some()) {
-                    if let Some(offset) = placement.lane(lane, component) {
-                        // Raw bytes may well be floats.
-                        log_bytes(log, view, lane, offset..offset + width as u64, 1 << component, true);
-                    }
-                }
-            }
+        let placement = Placement::new(view, address, width as u32);
+        if let Some(log) = batch.log.as_deref_mut().filter(|_| view.any_undefined()) {
+            log_components(batch.level, batch.mask, view, &placement, wanted(&outputs), log);
         }
         load_components(batch.level, batch.mask, view, &placement, outputs);
     }
@@ -117,6 +111,18 @@ impl Descriptor {
 }
 
 kernel! {
+    fn log_components(s, mask: &[u16], view: &BufferView, placement: &Placement, wanted: u8, log: &mut TapLog) {
+        // Raw bytes may well be floats.
+        let mut logger = ByteLogger::new(view, true);
+        for (group, &active) in mask.iter().enumerate() {
+            let (start, room) = placement.group(s, group);
+            for component in set_lanes(wanted.into()) {
+                let (lanes, offsets) = (active & placement.holds(room, component).bits(), start + component as u32 * placement.size);
+                logger.log(log, (group, lanes), (offsets, placement.size), 1 << component);
+            }
+        }
+    }
+
     fn load_components(s, mask: &[u16], view: &BufferView, placement: &Placement, outputs: Outputs) {
         let (span, wanted, mut outputs) = (view.region().span(), wanted(&outputs), outputs);
         let bits = u32::MAX >> (32 - 8 * placement.size);

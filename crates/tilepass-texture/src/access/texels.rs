@@ -36,7 +36,7 @@ impl Texels {
             _ => [x, second, coordinates[2].group(s, group)],
         };
         let mut valid =
-            mip.lt(addressing.mip_levels) & mip.ge(addressing.first_resident_mip()) & sample.lt(addressing.samples);
+            mip.lt(addressing.mip_levels) & mip.ge(addressing.first_resident_mip) & sample.lt(addressing.samples);
         let mut texels = Texels::default();
         for axis in 0..3 {
             valid &= position[axis].lt(s.load(&addressing.size[axis]).permute(mip));
@@ -45,6 +45,11 @@ impl Texels {
         mip.store(&mut texels.mip);
         sample.store(&mut texels.sample);
         Texels { valid: valid.bits() & active, ..texels }
+    }
+
+    #[inline(always)]
+    pub(super) fn positions<S: Simd>(&self, s: S) -> [U32<S>; 3] {
+        [s.load(&self.position[0]), s.load(&self.position[1]), s.load(&self.position[2])]
     }
 
     pub(crate) fn position_of(&self, lane: usize) -> [u32; 3] {

@@ -2,14 +2,18 @@
 
 use std::ops::Range;
 
-use tilepass_lanes::{GROUP, Group, Mask, Simd, U32, kernel, quad_pattern, set_lanes};
+use tilepass_lanes::{Group, Mask, Simd, U32, kernel, quad_pattern, set_lanes};
 
 use super::image::{self, Image};
-use super::tracking::{ByteMarker, TexelMarker, log_bytes, stored_mark};
+use super::logging::ByteLogger;
+use super::marking::{ByteMarker, TexelMarker, stored_mark};
 use super::{TexelLogger, Texels};
 use crate::batch::{wanted, zero};
 use crate::codec::{BlockCache, Codec, gather_words};
-use crate::{Batch, BufferLayout, BufferView, ComponentMapping, Descriptor, Format, Input, Outputs, Span, TextureView};
+use crate::{
+    Batch, BufferLayout, BufferView, ComponentMapping, Descriptor, Format, Input, Mark, Outputs, Span, TapLog,
+    TextureView,
+};
 
 impl Descriptor {
     /// Loads from a texture or a typed buffer.
@@ -19,13 +23,19 @@ impl Descriptor {
     pub fn load(&self, batch: &mut Batch, coordinates: [Input; 3], level: Input, outputs: Outputs) {
         match (self, self.typed_buffer()) {
             (Descriptor::Texture(view), _) => match Image::named(view, &coordinates, level) {
-                Some(image) if !may_need_log(batch, view, image, &coordinates) => {
+                Some(image) => {
+                    if batch.log.is_some() {
+                        log_load(batch, view, image, &coordinates, &outputs);
+                    }
                     image::load(batch.level, batch.mask, view.addressing(), image, &coordinates, outputs);
                 }
-                _ => load_texels(batch.level, batch, view, &coordinates, level, outputs),
+                None => load_texels(batch.level, batch, view, &coordinates, level, outputs),
             },
             (_, Some((view, format, mapping))) => {
-                log_elements(batch, view, format, coordinates[0], |stored| mapping.readers(stored) & wanted(&outputs));
+                if let Some(log) = batch.log.as_deref_mut().filter(|_| view.any_undefined()) {
+                    let spoils = [1, 2, 4, 8].map(|stored| mapping.readers(stored) & wanted(&outputs));
+                    log_elements(batch.level, batch.mask, view, format, coordinates[0], spoils, log);
+                }
                 load_elements(batch.level, batch.mask, view, format, mapping, coordinates[0], outputs);
             }
             _ => zero(outputs, batch.mask.len()),
@@ -54,26 +64,51 @@ impl Descriptor {
     }
 }
 
-fn may_need_log(batch: &Batch, view: &TextureView, image: Image, coordinates: &[Input; 3]) -> bool {
-    if batch.log.is_none() {
-        return false;
+fn logger_of_load<'a>(batch: &Batch, view: &'a TextureView, outputs: &Outputs) -> Option<TexelLogger<'a>> {
+    TexelLogger::new(batch, view, |stored| view.addressing().mapping.readers(stored) & wanted(outputs))
+}
+
+fn log_load(batch: &mut Batch, view: &TextureView, image: Image, coordinates: &[Input; 3], outputs: &Outputs) {
+    if view.local_border().is_none()
+        && view.shadow(image.mip, image.z).is_none_or(|(shadow, _)| !shadow.any_undefined())
+    {
+        return;
     }
-    let (texels, [across, down]) = image::reach(batch.level, batch.mask, coordinates, batch.pixels);
-    view.local_border().is_some_and(|border| across > border[0] || down > border[1])
-        || view.may_be_undefined_in(image.mip, image.z, texels)
+    let pixels = batch.pixels.filter(|_| view.local_border().is_some());
+    let (texels, [across, down]) = image::reach(batch.level, batch.mask, coordinates, pixels);
+    let is_within_border = view.local_border().is_none_or(|border| across <= border[0] && down <= border[1]);
+    let mark = view.common_mark_in(image.mip, image.z, texels).filter(|_| is_within_border);
+    if mark != Some(Mark::DEFINED)
+        && let Some(mut logger) = logger_of_load(batch, view, outputs)
+        && !mark.is_some_and(|mark| image.rect().contains(texels) && logger.log_everywhere(batch, mark))
+    {
+        image::log(batch.level, batch, &mut logger, image, coordinates);
+    }
 }
 
 kernel! {
     fn load_texels(s, batch: &mut Batch, view: &TextureView, coordinates: &[Input; 3], mip_or_sample: Input, outputs: Outputs) {
         let (addressing, mut outputs, mut cache) = (view.addressing(), outputs, BlockCache::default());
-        let (mapping, wanted) = (addressing.mapping, wanted(&outputs));
-        let mut logger = TexelLogger::new(batch, view, |stored| mapping.readers(stored) & wanted);
+        let (mapping, mut logger) = (addressing.mapping, logger_of_load(batch, view, &outputs));
         for (group, &active) in batch.mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
             let texels = Texels::named(s, view, coordinates, mip_or_sample, group, active);
             let texel = texels.words(s, addressing, &mut cache);
             write_results(addressing.codec, addressing.format, mapping, &texel, &mut outputs, group);
             if let Some(logger) = &mut logger {
                 logger.log(batch, group, &texels);
+            }
+        }
+    }
+
+    /// `spoils` has the result channels that depend on each stored one.
+    fn log_elements(s, mask: &[u16], view: &BufferView, format: Format, index: Input, spoils: [u8; 4], log: &mut TapLog) {
+        let mut logger = ByteLogger::new(view, format.is_float());
+        for (group, &active) in mask.iter().enumerate() {
+            let index = index.group(s, group);
+            let lanes = active & index.lt(element_count(view, format)).bits();
+            for (channel, bytes) in channel_bytes(format, 0).filter(|(channel, _)| spoils[*channel] != 0) {
+                let offsets = index * format.bytes() + bytes.start as u32;
+                logger.log(log, (group, lanes), (offsets, (bytes.end - bytes.start) as u32), spoils[channel]);
             }
         }
     }
@@ -88,9 +123,12 @@ kernel! {
     }
 
     fn store_texels(s, mask: &[u16], view: &TextureView, coordinates: &[Input; 3], values: &[Input; 4], marks: Option<&[Group]>) {
-        let (addressing, mut marker) = (view.addressing(), TexelMarker::new(view, marks));
+        let (addressing, marker) = (view.addressing(), TexelMarker::new(view, marks));
         let (format, span) = (addressing.format, addressing.region.span());
-        let image = Image::named(view, coordinates, Input::ZERO).filter(|_| marker.is_none() && addressing.window.is_none());
+        let (image, marks) = (Image::named(view, coordinates, Input::ZERO).filter(|_| addressing.window.is_none()), marks.map_or(Input::ZERO, Input::Lanes));
+        if let Some((image, marker)) = image.zip(marker) {
+            image::mark(s.level(), mask, marker, image, coordinates, marks);
+        }
         if let Some((image, shifts)) = image.zip(addressing.codec.rgba8_shifts()) {
             return image::store_rgba8(s.level(), mask, span, image, shifts, coordinates, values);
         }
@@ -110,10 +148,8 @@ kernel! {
                     store_texel(span, format.bytes(), texels.offset_of(addressing, lane), &words, lane);
                 }
             }
-            if let Some(marker) = &mut marker {
-                for lane in set_lanes(texels.valid) {
-                    marker.set(texels.position_of(lane), stored_mark(marks, group * GROUP + lane));
-                }
+            if let Some(marker) = marker {
+                marker.set(texels.positions(s), texels.valid, marks.group(s, group));
             }
         }
     }
@@ -197,23 +233,11 @@ fn channel_bytes(format: Format, index: u32) -> impl Iterator<Item = (usize, Ran
     })
 }
 
-fn log_elements(batch: &mut Batch, view: &BufferView, format: Format, index: Input, spoiled: impl Fn(u8) -> u8) {
-    let lanes = batch.lanes().filter(|&lane| index.lane(lane) < view.element_count());
-    let Some(log) = batch.log.as_deref_mut() else { return };
-    for lane in lanes {
-        for (channel, bytes) in
-            channel_bytes(format, index.lane(lane)).filter(|(channel, _)| spoiled(1 << channel) != 0)
-        {
-            log_bytes(log, view, lane, bytes, spoiled(1 << channel), format.is_float());
-        }
-    }
-}
-
 fn mark_elements(batch: &Batch, view: &BufferView, format: Format, index: Input, marks: Option<&[Group]>) {
     let Some(mut marker) = ByteMarker::new(view, marks) else { return };
     for lane in batch.lanes().filter(|&lane| index.lane(lane) < view.element_count()) {
         let (mark, start) = (stored_mark(marks, lane), u64::from(index.lane(lane)) * u64::from(format.bytes()));
-        marker.set(start..start + u64::from(format.bytes()), crate::Mark::DEFINED);
+        marker.set(start..start + u64::from(format.bytes()), Mark::DEFINED);
         for (_, bytes) in channel_bytes(format, index.lane(lane)).filter(|(channel, _)| mark.bits() >> channel & 1 != 0)
         {
             marker.set(bytes, mark);

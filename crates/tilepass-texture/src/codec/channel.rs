@@ -1,9 +1,9 @@
 //! The conversions between a texel's bits and a shader's values (D3D11.3 functional spec, 3.2).
 
-use tilepass_lanes::{F32, Group, Simd, U32};
+use tilepass_lanes::{F32, Group, I32, Row, Simd, U32};
 
 use super::srgb;
-use crate::{Field, Format, Numeric};
+use crate::{Field, Format, Input, Numeric};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Conversion {
@@ -61,6 +61,19 @@ const fn channel(numeric: Numeric, field: Field, is_alpha: bool) -> Channel {
     Channel { conversion, word: field.word(), shift: field.shift % 32, bits: field.bits, max: field.max() }
 }
 
+/// Repeats a loop for each of some conversions of a channel, so that no choice is left in it.
+macro_rules! specialised {
+    ($channel:ident, $($conversion:ident),* => $body:expr) => {
+        match $channel.conversion {
+            $(Conversion::$conversion => {
+                let $channel = Channel { conversion: Conversion::$conversion, ..$channel };
+                $body
+            })*
+            _ => $body,
+        }
+    };
+}
+
 impl Codec {
     const fn new(format: Format) -> Codec {
         let (numeric, [r, g, b, a]) = (format.numeric(), format.info().layout.fields);
@@ -114,54 +127,95 @@ impl Codec {
     #[inline(always)]
     pub(crate) fn unpack_row<S: Simd>(&self, s: S, channel: usize, words: Option<&[Group]>, values: &mut [Group]) {
         let channel = self.channels[channel];
-        // Each arm is a loop with no choice left in it.
-        macro_rules! loops {
-            ($($conversion:ident),*) => {
-                match channel.conversion {
-                    $(Conversion::$conversion => Channel { conversion: Conversion::$conversion, ..channel }.unpack_row(s, words, values),)*
-                    _ => channel.unpack_row(s, words, values),
-                }
-            };
-        }
-        loops!(Unorm8, Unorm, Half, Whole);
+        specialised!(channel, Unorm8, Unorm, Half, Whole => channel.unpack_row(s, words, values));
+    }
+
+    /// How many channels there are, if each is a word as it stands.
+    #[inline]
+    pub(crate) fn whole_channels(&self) -> Option<usize> {
+        let count = self.channels.iter().take_while(|channel| channel.conversion == Conversion::Whole).count();
+        self.channels[count..]
+            .iter()
+            .all(|channel| matches!(channel.conversion, Conversion::Absent(_)))
+            .then_some(count)
+    }
+
+    /// What a channel reads as if the format lacks it.
+    #[inline]
+    pub(crate) fn default_of(&self, channel: usize) -> u32 {
+        if let Conversion::Absent(value) = self.channels[channel].conversion { value } else { 0 }
     }
 
     /// One word of the texels that have these channels.
     #[inline(always)]
     pub fn pack<S: Simd>(&self, word: usize, values: &[U32<S>; 4]) -> U32<S> {
+        if self.channels[0].conversion == Conversion::SharedExponent {
+            return pack_shared_exponent([values[0].as_f32(), values[1].as_f32(), values[2].as_f32()]);
+        }
         let mut packed = values[0].simd().u32(0);
         for (channel, &value) in self.channels.iter().zip(values) {
-            let Channel { conversion, shift, bits, max, .. } = *channel;
-            if channel.word != word {
-                continue;
+            if channel.word == word {
+                packed |= channel.pack(value);
             }
-            let (float, half_max) = (value.as_f32(), (max / 2) as i32);
-            let raw = match conversion {
-                Conversion::Absent(_) => continue,
-                Conversion::Whole => value,
-                Conversion::Uint => value.min(max),
-                Conversion::Sint => value.as_i32().clamp(-half_max - 1, half_max).as_u32() & max,
-                // With 24 bits, adding a half would itself round.
-                Conversion::Unorm if bits == 24 => (float.saturate() * max as f32).round_to_i32().as_u32(),
-                Conversion::Unorm | Conversion::Unorm8 => (float.saturate() * max as f32 + 0.5).trunc_to_i32().as_u32(),
-                Conversion::Snorm => {
-                    let scaled = float.eq(float).keep(float.clamp(-1.0, 1.0)) * half_max as f32;
-                    (scaled + value.simd().f32(0.5).copysign(scaled)).trunc_to_i32().as_u32() & max
-                }
-                Conversion::Srgb => srgb::encode(float),
-                Conversion::Half => float.to_half(),
-                Conversion::SmallFloat => float.to_small_float(bits - 5),
-                Conversion::SharedExponent => {
-                    return pack_shared_exponent([values[0].as_f32(), values[1].as_f32(), values[2].as_f32()]);
-                }
-            };
-            packed |= raw << shift;
         }
         packed
+    }
+
+    /// Fills a row for each word of a texel, a channel at a time.
+    #[inline(always)]
+    pub(crate) fn pack_rows<S: Simd>(&self, s: S, values: [Input; 4], groups: usize, words: &mut [Row]) {
+        if self.channels[0].conversion == Conversion::SharedExponent {
+            for (group, word) in words[0][..groups].iter_mut().enumerate() {
+                let [r, g, b, _] = values;
+                pack_shared_exponent([
+                    r.group(s, group).as_f32(),
+                    g.group(s, group).as_f32(),
+                    b.group(s, group).as_f32(),
+                ])
+                .store(word);
+            }
+            return;
+        }
+        words.iter_mut().for_each(|row| row[..groups].fill(Group::ZERO));
+        for (channel, values) in self.channels.into_iter().zip(values) {
+            let row = &mut words[channel.word][..groups];
+            specialised!(channel, Unorm8, Unorm, Half, Whole => channel.pack_into(s, values, row));
+        }
     }
 }
 
 impl Channel {
+    #[inline(always)]
+    fn pack_into<S: Simd>(self, s: S, values: Input, words: &mut [Group]) {
+        for (group, word) in words.iter_mut().enumerate() {
+            (s.load(word) | self.pack(values.group(s, group))).store(word);
+        }
+    }
+
+    /// The channel's bits, in their place in its word. A shared exponent is no matter for one channel.
+    #[inline(always)]
+    fn pack<S: Simd>(self, value: U32<S>) -> U32<S> {
+        let Channel { conversion, shift, bits, max, .. } = self;
+        let (float, half_max) = (value.as_f32(), (max / 2) as i32);
+        let raw = match conversion {
+            Conversion::Absent(_) | Conversion::SharedExponent => value.simd().u32(0),
+            Conversion::Whole => value,
+            Conversion::Uint => value.min(max),
+            Conversion::Sint => value.as_i32().clamp(-half_max - 1, half_max).as_u32() & max,
+            // With 24 bits, adding a half would itself round.
+            Conversion::Unorm if bits == 24 => (float.saturate() * max as f32).round_to_i32().as_u32(),
+            Conversion::Unorm | Conversion::Unorm8 => (float.saturate() * max as f32 + 0.5).trunc_to_i32().as_u32(),
+            Conversion::Snorm => {
+                let scaled = float.eq(float).keep(float.clamp(-1.0, 1.0)) * half_max as f32;
+                (scaled + value.simd().f32(0.5).copysign(scaled)).trunc_to_i32().as_u32() & max
+            }
+            Conversion::Srgb => srgb::encode(float),
+            Conversion::Half => float.to_half(),
+            Conversion::SmallFloat => float.to_small_float(bits - 5),
+        };
+        raw << shift
+    }
+
     #[inline(always)]
     fn unpack_row<S: Simd>(self, s: S, words: Option<&[Group]>, values: &mut [Group]) {
         match words {
@@ -207,6 +261,18 @@ impl Channel {
 #[inline(always)]
 pub(crate) fn over_255<S: Simd>(value: U32<S>, scale: f32) -> F32<S> {
     value.as_i32().to_f32() * 3.0 * (scale / 765.0)
+}
+
+/// Four floats as the 8-bit UNORMs of one texel, the first in its lowest byte.
+#[inline(always)]
+pub fn pack_unorm8<S: Simd>([a, b, c, d]: [F32<S>; 4]) -> U32<S> {
+    U32::from_bytes([to_255(a), to_255(b), to_255(c), to_255(d)])
+}
+
+/// NaN and what is negative come out as no more than 0.
+#[inline(always)]
+fn to_255<S: Simd>(value: F32<S>) -> I32<S> {
+    value.simd().f32(255.0).min_or(value * 255.0 + 0.5).trunc_to_i32()
 }
 
 #[inline(always)]

@@ -7,11 +7,11 @@ mod blocks;
 mod channel;
 mod srgb;
 
-use tilepass_lanes::{Group, Level, Simd, U32, kernel};
+use tilepass_lanes::{Group, Level, Portable, Row, Simd, U32, kernel};
 
 pub(crate) use blocks::{BlockCache, OPAQUE_HALVES, decoded_format};
-pub use channel::Codec;
 pub(crate) use channel::over_255;
+pub use channel::{Codec, pack_unorm8};
 
 use crate::{Format, Input, Numeric, Outputs, Span};
 
@@ -26,15 +26,8 @@ kernel! {
     }
 
     /// Converts `groups` groups of channels to `format.words()` rows of texels.
-    pub fn pack(s, format: Format, groups: usize, channels: [Input; 4], words: &mut [&mut [Group]]) {
-        let codec = Codec::of(format);
-        let [r, g, b, a] = channels;
-        for group in 0..groups {
-            let values = [r.group(s, group), g.group(s, group), b.group(s, group), a.group(s, group)];
-            for word in 0..format.words() {
-                codec.pack(word, &values).store(&mut words[word][group]);
-            }
-        }
+    pub fn pack(s, format: Format, groups: usize, channels: [Input; 4], words: &mut [Row]) {
+        Codec::of(format).pack_rows(s, channels, groups, &mut words[..format.words()]);
     }
 
     /// Reads and unpacks an element for each lane at these byte offsets, as the input assembler does.
@@ -42,6 +35,17 @@ kernel! {
     pub fn read_elements(s, format: Format, groups: usize, span: Span, offsets: &[Group], channels: Outputs) {
         let (codec, mut channels) = (Codec::of(format), channels);
         let starts = span.len().saturating_add(1).saturating_sub(format.bytes() as usize).min(u32::MAX as usize) as u32;
+        if let Some(count) = codec.whole_channels() {
+            for group in 0..groups {
+                let (words, valid) = (span.gather_quads(s, &offsets[group]), s.load(&offsets[group]).lt(starts));
+                for channel in 0..4 {
+                    if let Some(output) = &mut channels[channel] {
+                        if channel < count { valid.keep(words[channel]) } else { s.u32(codec.default_of(channel)) }.store(&mut output[group]);
+                    }
+                }
+            }
+            return;
+        }
         for group in 0..groups {
             let offsets = s.load(&offsets[group]);
             let (words, valid) = (gather_words(span, offsets, format.words()), offsets.lt(starts));
@@ -71,9 +75,10 @@ pub(crate) fn gather_words<S: Simd>(span: Span, offsets: U32<S>, count: usize) -
 impl Format {
     /// One texel's words from its channels.
     pub fn pack_texel(self, channels: [u32; 4]) -> [u32; 4] {
-        let mut words = [[Group::ZERO]; 4];
-        pack(Level::PORTABLE, self, 1, channels.map(Input::Uniform), &mut words.each_mut().map(|word| &mut word[..]));
-        words.map(|[word]| word.0[0])
+        let values = channels.map(|channel| Portable.u32(channel));
+        std::array::from_fn(
+            |word| if word < self.words() { Codec::of(self).pack(word, &values).to_array()[0] } else { 0 },
+        )
     }
 
     /// One texel's channels from its words.

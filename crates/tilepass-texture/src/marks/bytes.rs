@@ -45,6 +45,18 @@ impl ByteShadow {
         }
     }
 
+    /// The bytes around this one that have its mark.
+    pub(crate) fn stretch_at(&self, byte: u64) -> (Range<u64>, Mark) {
+        let stretches = self.stretches.read().unwrap_or_else(PoisonError::into_inner);
+        match stretches.range(..=byte).next_back() {
+            Some((&start, &(end, mark))) if end > byte => (start..end, mark),
+            before => {
+                let end = stretches.range(byte..).next().map_or(u64::MAX, |(&start, _)| start);
+                (before.map_or(0, |(_, &(end, _))| end)..end, Mark::DEFINED)
+            }
+        }
+    }
+
     pub(crate) fn set(&self, range: Range<u64>, mark: Mark) {
         if range.is_empty() || self.stays_defined() || mark.is_defined() && !self.any_in(range.clone()) {
             return;

@@ -4,6 +4,7 @@
 //! bytes, reached through its [`Region`](crate::Region).
 
 mod bytes;
+mod places;
 mod read_set;
 mod shadow;
 mod tap;
@@ -11,7 +12,8 @@ mod tap;
 use std::fmt;
 
 pub(crate) use bytes::ByteShadow;
-pub use read_set::{Places, ReadKind, ReadSet, Reader};
+pub use places::Places;
+pub use read_set::{ReadKind, ReadSet, Reader};
 pub use shadow::Shadow;
 pub use tap::{Cause, Location, Tap, TapLog};
 

@@ -1,29 +1,32 @@
 //! The marks of one 2D image.
 //!
-//! The image is cut into square blocks. A block whose samples all have one mark is just that mark; only a mixed
-//! block has a mark for each sample. Threads may read and write disjoint rectangles at once, even within a block.
+//! The image is cut into square blocks. A block whose samples all have one mark is just that mark; only while it is
+//! mixed has it a mark for each sample. Threads may read and write disjoint rectangles at once, even within a block.
 //! In a compressed texture the unit is the compressed block, not the texel.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU32, AtomicUsize};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+
+use tilepass_lanes::{Simd, U32, set_lanes};
 
 use super::Mark;
 use crate::Rect;
 
 /// No larger than the usual tile, so that storing a tile sets whole blocks.
-const BLOCK: u32 = 32;
+const BLOCK_SHIFT: u32 = 5;
+const BLOCK: u32 = 1 << BLOCK_SHIFT;
+const BLOCK_AREA: usize = (BLOCK * BLOCK) as usize;
 /// The state of a mixed block. No mark has a source but no bits.
 const MIXED: u32 = 1 << 8;
 
-/// The marks of a block that is, or once was, mixed.
-#[derive(Debug)]
-struct Detail {
-    /// By sample, row and column. Samples beyond the image's edge stay defined.
-    marks: Box<[AtomicU32]>,
-    /// How many of them are undefined. Writers hold this lock.
-    undefined: Mutex<usize>,
+/// A mixed block's marks by sample, row and column. A block turns mixed, or uniform again, only under this lock.
+type Detail = RwLock<Box<[u32]>>;
+
+enum Block<'a> {
+    Uniform(u32),
+    Mixed(RwLockReadGuard<'a, Box<[u32]>>),
 }
 
 /// A mark for each sample of an image. Rectangles are clipped to the image.
@@ -35,8 +38,10 @@ pub struct Shadow {
     blocks_across: u32,
     /// Each block's mark, or `MIXED`.
     states: Box<[AtomicU32]>,
-    details: OnceLock<Box<[OnceLock<Detail>]>>,
+    details: OnceLock<Box<[Detail]>>,
     undefined_blocks: AtomicUsize,
+    /// The mark that the whole image was given, or `MIXED` once a part has changed.
+    whole: AtomicU32,
 }
 
 impl Shadow {
@@ -51,6 +56,7 @@ impl Shadow {
             states: (0..blocks_across * height.div_ceil(BLOCK)).map(|_| AtomicU32::new(0)).collect(),
             details: OnceLock::new(),
             undefined_blocks: AtomicUsize::new(0),
+            whole: AtomicU32::new(0),
         }
     }
 
@@ -61,8 +67,7 @@ impl Shadow {
 
     /// The memory that the marks take up.
     pub fn heap_bytes(&self) -> usize {
-        let detailed =
-            |detail: &OnceLock<Detail>| size_of_val(detail) + detail.get().map_or(0, |d| size_of_val(&*d.marks));
+        let detailed = |detail: &Detail| size_of_val(detail) + detail.read().map_or(0, |marks| size_of_val(&**marks));
         size_of_val(&*self.states) + self.details.get().map_or(0, |details| details.iter().map(detailed).sum())
     }
 
@@ -71,83 +76,151 @@ impl Shadow {
         self.undefined_blocks.load(Relaxed) != 0
     }
 
-    /// Whether a block that `rect` touches has an undefined sample.
-    pub(crate) fn any_undefined_near(&self, rect: Rect) -> bool {
-        self.parts(rect).any(|(block, _)| self.states[block].load(Acquire) != 0)
+    /// The mark of every sample, if that is known without looking.
+    #[inline]
+    pub(crate) fn common_mark(&self) -> Option<Mark> {
+        let whole = if self.any_undefined() { self.whole.load(Relaxed) } else { 0 };
+        (whole != MIXED).then_some(Mark(whole))
+    }
+
+    /// The mark of every sample in the blocks that `rect` touches, if they agree.
+    pub(crate) fn common_mark_near(&self, rect: Rect) -> Option<Mark> {
+        self.common_mark().or_else(|| {
+            let rect = rect.intersection(self.bounds);
+            if rect.is_empty() {
+                return Some(Mark::DEFINED);
+            }
+            let row = |row: u32| {
+                let states = &self.states[(row * self.blocks_across) as usize..];
+                &states[(rect.left / BLOCK) as usize..rect.right.div_ceil(BLOCK) as usize]
+            };
+            let (mut rows, first) =
+                ((rect.top / BLOCK..rect.bottom.div_ceil(BLOCK)).map(row), row(rect.top / BLOCK)[0].load(Acquire));
+            (first != MIXED && rows.all(|row| row.iter().all(|state| state.load(Acquire) == first)))
+                .then_some(Mark(first))
+        })
     }
 
     /// The mark of one sample; defined if there is no such sample.
-    #[inline]
     pub fn mark(&self, x: u32, y: u32, sample: u32) -> Mark {
         if x >= self.bounds.right || y >= self.bounds.bottom || sample >= self.samples {
             return Mark::DEFINED;
         }
-        let block = (y / BLOCK * self.blocks_across + x / BLOCK) as usize;
-        match self.states[block].load(Acquire) {
-            MIXED => Mark(self.detail(block).marks[index_in_block(x, y, sample)].load(Relaxed)),
-            state => Mark(state),
+        match self.block((y / BLOCK * self.blocks_across + x / BLOCK) as usize) {
+            Block::Uniform(mark) => Mark(mark),
+            Block::Mixed(marks) => Mark(marks[index_in_block(x, y, sample)]),
         }
+    }
+
+    /// [`Shadow::mark`] for the x, y and sample of some lanes. The others get none.
+    #[inline(always)]
+    pub(crate) fn gather<S: Simd>(&self, [x, y, sample]: [U32<S>; 3], lanes: u16) -> U32<S> {
+        let (s, (blocks, within, lanes)) = (x.simd(), self.locate([x, y], lanes));
+        let mut found = s.u32(0);
+        for (block, alike) in blocks.distinct(lanes & sample.lt(self.samples).bits()) {
+            found |= s.mask(alike).keep(match self.block(block as usize) {
+                Block::Uniform(mark) => s.u32(mark),
+                Block::Mixed(marks) => (within + (sample << (2 * BLOCK_SHIFT))).look_up(&marks),
+            });
+        }
+        found
+    }
+
+    /// Gives all samples at the x and y of some lanes their marks.
+    #[inline(always)]
+    pub(crate) fn scatter<S: Simd>(&self, at: [U32<S>; 2], lanes: u16, marks: U32<S>) {
+        let ((blocks, within, lanes), marks) = (self.locate(at, lanes), marks & (!0xff | u32::from(self.bits)));
+        let marks = (marks & 0xff).ne(0).keep(marks);
+        for (block, alike) in blocks.distinct(lanes) {
+            if marks.ne(self.states[block as usize].load(Acquire)).bits() & alike != 0 {
+                let (within, marks) = (within.to_array(), marks.to_array());
+                self.update(block as usize, |stored| {
+                    for stored in stored.as_chunks_mut::<BLOCK_AREA>().0 {
+                        set_lanes(alike).for_each(|lane| stored[within[lane] as usize % BLOCK_AREA] = marks[lane]);
+                    }
+                });
+            }
+        }
+    }
+
+    /// Each lane's block and its place in that, and those of the lanes that lie in the image.
+    #[inline(always)]
+    fn locate<S: Simd>(&self, [x, y]: [U32<S>; 2], lanes: u16) -> (U32<S>, U32<S>, u16) {
+        let blocks = (y >> BLOCK_SHIFT) * self.blocks_across + (x >> BLOCK_SHIFT);
+        let within = (y & (BLOCK - 1)) << BLOCK_SHIFT | x & (BLOCK - 1);
+        (blocks, within, lanes & !(x.ge(self.bounds.right) | y.ge(self.bounds.bottom)).bits())
     }
 
     /// The mark that every sample of `rect` has, if they agree.
     pub fn uniform(&self, rect: Rect) -> Option<Mark> {
-        if !self.any_undefined() {
-            return Some(Mark::DEFINED);
+        if let Some(mark) = self.common_mark() {
+            return Some(mark);
         }
         let first = self.mark(rect.left, rect.top, 0);
-        let agrees = |(block, part): (usize, Rect)| match self.states[block].load(Acquire) {
-            MIXED => {
-                let marks = &self.detail(block).marks;
-                self.rows_of(part, 0..self.samples)
-                    .all(|(_, row)| marks[row].iter().all(|mark| mark.load(Relaxed) == first.0))
-            }
-            state => state == first.0,
+        let agrees = |(block, part): (usize, Rect)| match self.block(block) {
+            Block::Uniform(mark) => mark == first.0,
+            Block::Mixed(marks) => rows_of(part, 0..self.samples).all(|(_, row)| all_are(&marks[row], first.0)),
         };
         self.parts(rect).all(agrees).then_some(first)
     }
 
     /// Gives every sample of `rect` this mark.
     pub fn fill(&self, rect: Rect, mark: Mark) {
-        let mark = mark.only(self.bits);
-        if mark.is_defined() && !self.any_undefined() {
+        let Mark(mark) = mark.only(self.bits);
+        if self.common_mark() == Some(Mark(mark)) {
             return;
         }
-        for (block, part) in self.parts(rect) {
+        if rect.contains(self.bounds) {
+            return self.fill_whole(mark);
+        }
+        for (block, part) in self.parts(rect).filter(|&(block, _)| self.states[block].load(Acquire) != mark) {
             if part == self.block_rect(block) {
-                self.set_state(block, mark.0);
-            } else if self.states[block].load(Acquire) != mark.0 {
-                self.update(block, part, 0..self.samples, |_, _| mark);
+                self.make_uniform(block, mark);
+            } else {
+                self.update(block, |marks| rows_of(part, 0..self.samples).for_each(|(_, row)| marks[row].fill(mark)));
             }
         }
     }
 
-    /// Copies out the marks of one sample, `rect.width()` to a row.
-    pub fn read(&self, rect: Rect, sample: u32, marks: &mut [u32]) {
+    /// No other thread has a part to write, so no block needs counting.
+    fn fill_whole(&self, mark: u32) {
+        for (block, state) in self.states.iter().enumerate() {
+            if state.load(Acquire) == MIXED { self.make_uniform(block, mark) } else { state.store(mark, Release) }
+        }
+        self.undefined_blocks.store(if mark == 0 { 0 } else { self.states.len() }, Relaxed);
+        self.whole.store(mark, Relaxed);
+    }
+
+    /// Copies out the marks of one sample, into rows that lie `pitch` apart.
+    pub fn read(&self, rect: Rect, sample: u32, marks: &mut [u32], pitch: usize) {
         for (block, part) in self.parts(rect) {
-            let state = self.states[block].load(Acquire);
-            for y in part.rows() {
-                let row = &mut marks[index_in_rect(rect, part.left, y)..][..part.width() as usize];
-                if state == MIXED {
-                    let stored = &self.detail(block).marks[index_in_block(part.left, y, sample)..];
-                    row.iter_mut().zip(stored).for_each(|(mark, stored)| *mark = stored.load(Relaxed));
-                } else {
-                    row.fill(state);
+            let block = self.block(block);
+            for (y, stored) in rows_of(part, sample..sample + 1) {
+                let row = &mut marks[row_in_rect(rect, pitch, part, y)];
+                match &block {
+                    Block::Uniform(mark) => row.fill(*mark),
+                    Block::Mixed(marks) => row.copy_from_slice(&marks[stored]),
                 }
             }
         }
     }
 
-    /// Sets the marks of one sample, from `rect.width()` to a row.
-    pub fn write(&self, rect: Rect, sample: u32, marks: &[u32]) {
+    /// Sets the marks of one sample, from rows that lie `pitch` apart.
+    pub fn write(&self, rect: Rect, sample: u32, marks: &[u32], pitch: usize) {
         for (block, part) in self.parts(rect) {
-            let given = |y| &marks[index_in_rect(rect, part.left, y)..][..part.width() as usize];
-            let first = given(part.top)[0];
-            let is_uniform = part.rows().all(|y| given(y).iter().fold(0, |differs, mark| differs | mark ^ first) == 0);
-            let first = Mark(first).only(self.bits);
+            let given = |y| &marks[row_in_rect(rect, pitch, part, y)];
+            let is_uniform = part.rows().all(|y| all_are(given(y), given(part.top)[0]));
+            let Mark(first) = Mark(given(part.top)[0]).only(self.bits);
             if is_uniform && self.samples == 1 && part == self.block_rect(block) {
-                self.set_state(block, first.0);
-            } else if !is_uniform || self.states[block].load(Acquire) != first.0 {
-                self.update(block, part, sample..sample + 1, |column, y| Mark(given(y)[column]).only(self.bits));
+                self.make_uniform(block, first);
+            } else if !is_uniform || self.states[block].load(Acquire) != first {
+                let (bits, kept) = (u32::from(self.bits), !0xff | u32::from(self.bits));
+                self.update(block, |stored| {
+                    for (y, row) in rows_of(part, sample..sample + 1) {
+                        let pairs = stored[row].iter_mut().zip(given(y));
+                        pairs.for_each(|(stored, mark)| *stored = if mark & bits == 0 { 0 } else { mark & kept });
+                    }
+                });
             }
         }
     }
@@ -159,26 +232,16 @@ impl Shadow {
             return;
         }
         for (block, part) in self.parts(rect) {
-            match self.states[block].load(Acquire) {
-                0 => {}
-                MIXED => part.rows().for_each(|y| self.for_each_run(block, part, y, &mut visit)),
-                state => visit(part, Mark(state)),
+            match self.block(block) {
+                Block::Uniform(0) => {}
+                Block::Uniform(mark) => visit(part, Mark(mark)),
+                Block::Mixed(marks) => {
+                    // The visitor may come back to this block, so no lock is held.
+                    let pixels = merged_samples(&marks);
+                    drop(marks);
+                    for_each_run(&pixels, part, &mut visit);
+                }
             }
-        }
-    }
-
-    fn for_each_run(&self, block: usize, part: Rect, y: u32, visit: &mut impl FnMut(Rect, Mark)) {
-        let (row, mut pixels) = (Rect { top: y, bottom: y + 1, ..part }, [Mark::DEFINED; BLOCK as usize]);
-        for (_, stored) in self.rows_of(row, 0..self.samples) {
-            let stored = &self.detail(block).marks[stored];
-            pixels.iter_mut().zip(stored).for_each(|(pixel, mark)| *pixel = pixel.or(Mark(mark.load(Relaxed))));
-        }
-        let mut left = part.left;
-        for run in pixels[..part.width() as usize].chunk_by(|a, b| a == b) {
-            if !run[0].is_defined() {
-                visit(Rect::at(left, y, run.len() as u32, 1), run[0]);
-            }
-            left += run.len() as u32;
         }
     }
 
@@ -198,17 +261,34 @@ impl Shadow {
         Rect::at(column * BLOCK, row * BLOCK, BLOCK, BLOCK).intersection(self.bounds)
     }
 
-    /// The y of each row of each sample of a part of a block, and where the block's detail has it.
-    fn rows_of(&self, part: Rect, samples: Range<u32>) -> impl Iterator<Item = (u32, Range<usize>)> + use<> {
-        samples.flat_map(move |sample| {
-            part.rows().map(move |y| {
-                let start = index_in_block(part.left, y, sample);
-                (y, start..start + part.width() as usize)
-            })
-        })
+    #[inline]
+    fn block(&self, block: usize) -> Block<'_> {
+        match self.states[block].load(Acquire) {
+            MIXED => self.block_under_lock(block),
+            mark => Block::Uniform(mark),
+        }
+    }
+
+    fn block_under_lock(&self, block: usize) -> Block<'_> {
+        let marks = self.detail(block).read().unwrap_or_else(PoisonError::into_inner);
+        match self.states[block].load(Acquire) {
+            MIXED => Block::Mixed(marks),
+            mark => Block::Uniform(mark),
+        }
+    }
+
+    fn detail(&self, block: usize) -> &Detail {
+        &self.details.get_or_init(|| self.states.iter().map(|_| Detail::default()).collect())[block]
+    }
+
+    fn lock(&self, block: usize) -> RwLockWriteGuard<'_, Box<[u32]>> {
+        self.detail(block).write().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn set_state(&self, block: usize, state: u32) {
+        if self.whole.load(Relaxed) != MIXED {
+            self.whole.store(MIXED, Relaxed);
+        }
         match (self.states[block].swap(state, Release), state) {
             (0, 1..) => self.undefined_blocks.fetch_add(1, Relaxed),
             (1.., 0) => self.undefined_blocks.fetch_sub(1, Relaxed),
@@ -216,42 +296,70 @@ impl Shadow {
         };
     }
 
-    fn detail(&self, block: usize) -> &Detail {
-        let details = self.details.get_or_init(|| self.states.iter().map(|_| OnceLock::new()).collect());
-        details[block].get_or_init(|| Detail {
-            marks: (0..BLOCK * BLOCK * self.samples).map(|_| AtomicU32::new(0)).collect(),
-            undefined: Mutex::new(0),
-        })
+    fn make_uniform(&self, block: usize, mark: u32) {
+        match self.states[block].load(Acquire) {
+            MIXED => {
+                let mut marks = self.lock(block);
+                *marks = Box::default();
+                self.set_state(block, mark);
+            }
+            state if state == mark => {}
+            _ => self.set_state(block, mark),
+        }
     }
 
-    /// Makes a block mixed and changes some of its samples, given their column in `part` and their y.
-    /// It is uniform again once all are defined.
-    fn update(&self, block: usize, part: Rect, samples: Range<u32>, change: impl Fn(usize, u32) -> Mark) {
-        let detail = self.detail(block);
-        let mut undefined = detail.undefined.lock().unwrap_or_else(PoisonError::into_inner);
+    /// Changes the marks of a block's samples. It is mixed afterwards only if they differ.
+    fn update(&self, block: usize, change: impl FnOnce(&mut [u32])) {
+        let (mut marks, whole) = (self.lock(block), self.block_rect(block));
         let state = self.states[block].load(Acquire);
         if state != MIXED {
-            let whole = self.block_rect(block);
-            for (_, row) in self.rows_of(whole, 0..self.samples) {
-                detail.marks[row].iter().for_each(|mark| mark.store(state, Relaxed));
-            }
-            *undefined = if state == 0 { 0 } else { whole.area() as usize * self.samples as usize };
+            *marks = vec![state; BLOCK_AREA * self.samples as usize].into();
         }
-        let mut count = *undefined;
-        for (y, row) in self.rows_of(part, samples) {
-            for (column, stored) in detail.marks[row].iter().enumerate() {
-                let old = Mark(stored.load(Relaxed));
-                let new = change(column, y);
-                stored.store(new.0, Relaxed);
-                count = count + usize::from(!new.is_defined()) - usize::from(!old.is_defined());
-            }
-        }
-        *undefined = count;
-        let new_state = if *undefined == 0 { 0 } else { MIXED };
-        if new_state != state {
-            self.set_state(block, new_state);
+        change(&mut marks);
+        // Writers mostly sweep from one corner to the other, so comparing the two spares nearly every search.
+        let (first, last) = (marks[0], marks[index_in_block(whole.right - 1, whole.bottom - 1, self.samples - 1)]);
+        if first == last && rows_of(whole, 0..self.samples).all(|(_, row)| all_are(&marks[row], first)) {
+            *marks = Box::default();
+            self.set_state(block, first);
+        } else if state != MIXED {
+            self.set_state(block, MIXED);
         }
     }
+}
+
+#[inline]
+fn all_are(marks: &[u32], mark: u32) -> bool {
+    marks.iter().fold(0, |differs, own| differs | own ^ mark) == 0
+}
+
+fn merged_samples(marks: &[u32]) -> [Mark; BLOCK_AREA] {
+    let mut pixels = [Mark::DEFINED; BLOCK_AREA];
+    for sample in marks.as_chunks::<BLOCK_AREA>().0 {
+        pixels.iter_mut().zip(sample).for_each(|(pixel, &mark)| *pixel = pixel.or(Mark(mark)));
+    }
+    pixels
+}
+
+fn for_each_run(pixels: &[Mark; BLOCK_AREA], part: Rect, visit: &mut impl FnMut(Rect, Mark)) {
+    for (y, row) in rows_of(part, 0..1) {
+        let mut left = part.left;
+        for run in pixels[row].chunk_by(|a, b| a == b) {
+            if !run[0].is_defined() {
+                visit(Rect::at(left, y, run.len() as u32, 1), run[0]);
+            }
+            left += run.len() as u32;
+        }
+    }
+}
+
+/// The y of each row of each sample of a part of a block, and where the block's detail has it.
+fn rows_of(part: Rect, samples: Range<u32>) -> impl Iterator<Item = (u32, Range<usize>)> {
+    samples.flat_map(move |sample| {
+        part.rows().map(move |y| {
+            let start = index_in_block(part.left, y, sample);
+            (y, start..start + part.width() as usize)
+        })
+    })
 }
 
 #[inline]
@@ -259,7 +367,9 @@ fn index_in_block(x: u32, y: u32, sample: u32) -> usize {
     ((sample * BLOCK + y % BLOCK) * BLOCK + x % BLOCK) as usize
 }
 
+/// Where a row of `part` lies among the rows of `rect`.
 #[inline]
-fn index_in_rect(rect: Rect, x: u32, y: u32) -> usize {
-    (y - rect.top) as usize * rect.width() as usize + (x - rect.left) as usize
+fn row_in_rect(rect: Rect, pitch: usize, part: Rect, y: u32) -> Range<usize> {
+    let start = (y - rect.top) as usize * pitch + (part.left - rect.left) as usize;
+    start..start + part.width() as usize
 }

@@ -1,11 +1,32 @@
 //! Reading one word for each lane.
 
-use tilepass_lanes::{GROUP, Group, Simd, U32, quad_pattern};
+use tilepass_lanes::{Group, Simd, U32, prefetch_address, quad_pattern, transpose_quads};
 
 use super::Span;
 
 /// Hardware gathers take signed offsets.
 const GATHER_LIMIT: usize = i32::MAX as usize;
+
+/// Byte offsets in memory, from where loading one is quicker than taking it out of a vector. None exceeds `limit`.
+#[derive(Default)]
+pub(crate) struct Offsets {
+    lanes: Group,
+    limit: u32,
+}
+
+impl Offsets {
+    /// An offset past the span's end becomes some other.
+    #[inline(always)]
+    pub(crate) fn set<S: Simd>(&mut self, span: Span, offsets: U32<S>) {
+        self.limit = span.len().min(u32::MAX as usize) as u32;
+        offsets.min(self.limit).store(&mut self.lanes);
+    }
+
+    #[inline(always)]
+    pub(crate) fn load<S: Simd>(&self, s: S) -> U32<S> {
+        s.load(&self.lanes)
+    }
+}
 
 impl Span<'_> {
     /// The words at these byte offsets. An offset past the end reads some other word instead.
@@ -15,13 +36,16 @@ impl Span<'_> {
         // Threads side by side mostly read words side by side.
         if offsets.eq(offsets.shuffle::<{ quad_pattern([0; 4]) }>() + ((s.lane_index() & 3) << 2)).all() {
             let [a, _, _, _, b, _, _, _, c, _, _, _, d, ..] = offsets.to_array();
-            // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
-            let quad =
-                |at: u32| unsafe { self.start().add(self.len().min(at as usize)).cast::<[u32; 4]>().read_unaligned() };
-            return s.load_quads([&quad(a), &quad(b), &quad(c), &quad(d)]);
+            return self.four_runs(s, [a, b, c, d]);
         }
+        self.gather_apart(offsets)
+    }
+
+    /// [`Span::gather`] for offsets that are not likely to be side by side.
+    #[inline(always)]
+    pub(crate) fn gather_apart<S: Simd>(self, offsets: U32<S>) -> U32<S> {
         if self.len() > GATHER_LIMIT {
-            return s.load(&self.gather_far(&Group(offsets.to_array())));
+            return offsets.simd().load(&self.gather_far(&Group(offsets.to_array())));
         }
         // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
         unsafe { offsets.min(self.len() as u32).gather(self.start()) }
@@ -30,23 +54,47 @@ impl Span<'_> {
     /// The words at these byte offsets and the words after them, under the terms of [`Span::gather`].
     #[inline(always)]
     pub fn gather_pairs<S: Simd>(self, offsets: U32<S>) -> [U32<S>; 2] {
-        let limit = self.len().min(u32::MAX as usize) as u32;
-        // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
-        unsafe { offsets.min(limit).gather_pairs(self.start()) }
+        let mut bounded = Offsets::default();
+        bounded.set(self, offsets);
+        self.gather_pairs_at(offsets.simd(), std::hint::black_box(&bounded))
     }
 
-    /// [`Span::gather_pairs`] for offsets that are in memory, which saves taking them out of a vector.
+    /// [`Span::gather_pairs`] for offsets that were set for this span.
     #[inline(always)]
-    pub(crate) fn gather_pairs_at<S: Simd>(self, s: S, offsets: &Group) -> [U32<S>; 2] {
-        let mut bounded = Group::ZERO;
-        s.load(offsets).min(self.len().min(u32::MAX as usize) as u32).store(&mut bounded);
-        let (bounded, mut pairs) = (std::hint::black_box(&bounded), [0u64; GROUP]);
-        for (pair, &offset) in pairs.iter_mut().zip(&bounded.0) {
-            // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
-            *pair = unsafe { self.start().add(offset as usize).cast::<u64>().read_unaligned() };
+    pub(crate) fn gather_pairs_at<S: Simd>(self, s: S, offsets: &Offsets) -> [U32<S>; 2] {
+        assert!(offsets.limit as usize <= self.len(), "the offsets are for another span");
+        // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
+        unsafe { U32::gather_pairs(s, self.start(), &offsets.lanes) }
+    }
+
+    /// The four words at each of these byte offsets, under the terms of [`Span::gather`].
+    #[inline(always)]
+    pub(crate) fn gather_quads<S: Simd>(self, s: S, offsets: &Group) -> [U32<S>; 4] {
+        let mut bounded = Offsets::default();
+        bounded.set(self, s.load(offsets));
+        let (offsets, mut rows) = (&std::hint::black_box(&bounded).lanes.0, [s.u32(0); 4]);
+        // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
+        let quad =
+            |lane: usize| unsafe { self.start().add(offsets[lane] as usize).cast::<[u32; 4]>().read_unaligned() };
+        for (lane, row) in rows.iter_mut().enumerate() {
+            *row = s.load_quads([&quad(lane), &quad(lane + 4), &quad(lane + 8), &quad(lane + 12)]);
         }
-        let [first, second]: [[u32; GROUP]; 2] = bytemuck::cast(pairs);
-        s.load_array(&first).deinterleave(s.load_array(&second))
+        transpose_quads(rows)
+    }
+
+    /// Four runs of four words, under the terms of [`Span::gather`].
+    #[inline(always)]
+    pub(crate) fn four_runs<S: Simd>(self, s: S, [a, b, c, d]: [u32; 4]) -> U32<S> {
+        // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
+        let run =
+            |at: u32| unsafe { self.start().add(self.len().min(at as usize)).cast::<[u32; 4]>().read_unaligned() };
+        s.load_quads([&run(a), &run(b), &run(c), &run(d)])
+    }
+
+    /// Starts to bring in the bytes at one lane's offset.
+    #[inline(always)]
+    pub(crate) fn prefetch(self, offsets: &Offsets, lane: usize) {
+        prefetch_address(self.start().wrapping_add(offsets.lanes.0[lane] as usize));
     }
 
     #[cold]

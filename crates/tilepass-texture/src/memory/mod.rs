@@ -16,6 +16,7 @@ use std::sync::Arc;
 
 use memmap2::{MmapOptions, MmapRaw};
 
+pub(crate) use gather::Offsets;
 pub use region::Region;
 pub use span::Span;
 

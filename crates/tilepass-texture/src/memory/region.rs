@@ -113,6 +113,13 @@ impl Region {
         });
     }
 
+    /// The bytes around this one that have its mark. They may reach past the region's end.
+    pub(crate) fn stretch_at(&self, byte: u64) -> (Range<u64>, Mark) {
+        let start = self.memory_offset();
+        let (stretch, mark) = self.memory.shadow.stretch_at(start + byte);
+        (stretch.start.saturating_sub(start)..stretch.end - start, mark)
+    }
+
     /// Gives every byte of `range` this mark.
     #[inline]
     pub fn set_mark(&self, range: Range<u64>, mark: Mark) {

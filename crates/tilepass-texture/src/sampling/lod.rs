@@ -30,7 +30,7 @@ pub(super) struct Plan {
 
 impl Plan {
     pub(super) fn for_gather(self, view: &TextureView) -> Plan {
-        Plan { level: Group::ZERO, linear: u16::MAX, is_resident: view.addressing().first_resident_mip() == 0, ..self }
+        Plan { level: Group::ZERO, linear: u16::MAX, is_resident: view.addressing().first_resident_mip == 0, ..self }
     }
 }
 
@@ -165,7 +165,7 @@ kernel! {
         };
         let unclamped = biased(request, lod, group);
         let lod = clamped(request, unclamped, group);
-        plan.is_resident = addressing.first_resident_mip() < addressing.mip_levels;
+        plan.is_resident = addressing.first_resident_mip < addressing.mip_levels;
         let is_linear = |filter| if filter == FilterType::Linear { u16::MAX } else { 0 };
         let magnifies = lod.le(0.0).bits();
         plan.linear = magnifies & is_linear(sampler.filter.mag) | !magnifies & is_linear(sampler.filter.min);

@@ -20,7 +20,7 @@ use self::footprint::{Corners, Probe};
 use crate::access::TexelLogger;
 use crate::batch::{wanted, zero};
 use crate::codec::BlockCache;
-use crate::{Batch, ComponentMapping, Descriptor, Input, Outputs, Sampler, TextureView};
+use crate::{Batch, ComponentMapping, Descriptor, Input, Mark, Outputs, Sampler, TextureView};
 
 /// How a sample chooses its mip level.
 #[derive(Clone, Copy, Debug)]
@@ -79,7 +79,7 @@ impl Descriptor {
         let Descriptor::Texture(view) = self else { return zero(outputs, batch.mask.len()) };
         let request = Request { view, sampler, sample };
         let mapping = request.mapping();
-        if batch.log.is_some() && reach::may_need_log(batch, &request) {
+        if batch.log.is_some() {
             log_taps(batch, &request, wanted(&outputs));
         }
         if rgba8::applies(&request) {
@@ -113,8 +113,10 @@ impl Descriptor {
         };
         let request = Request { view, sampler, sample: &Sample { lod: Lod::Level(Input::ZERO), ..*sample } };
         let (conditioning, mut cache) = (Conditioning::new(&request, 1 << channel), BlockCache::default());
-        let mut loggers =
-            [0, 1, 2, 3].map(|result| TexelLogger::new(batch, view, |stored| (stored >> channel & 1) << result));
+        let is_defined = batch.log.is_none() || reach::common_mark(batch, &request) == Some(Mark::DEFINED);
+        let mut loggers = [0, 1, 2, 3].map(|result| {
+            TexelLogger::new(batch, view, |stored| (stored >> channel & 1) << result).filter(|_| !is_defined)
+        });
         for (group, active) in active_groups(batch.mask) {
             let plan = lod::plan(batch.level, &request, group).for_gather(view);
             let mut corners = Corners::default();
@@ -145,10 +147,15 @@ impl Descriptor {
 }
 
 fn log_taps(batch: &mut Batch, request: &Request, wanted: u8) {
-    let (level, mapping, is_planar) = (batch.level, request.mapping(), planar::applies(request));
-    let Some(mut logger) = TexelLogger::new(batch, request.view, |stored| mapping.readers(stored) & wanted) else {
+    let (mapping, mark) = (request.mapping(), reach::common_mark(batch, request));
+    if mark == Some(Mark::DEFINED) {
+        return;
+    }
+    let logger = TexelLogger::new(batch, request.view, |stored| mapping.readers(stored) & wanted);
+    let Some(mut logger) = logger.filter(|logger| !mark.is_some_and(|mark| logger.log_everywhere(batch, mark))) else {
         return;
     };
+    let (level, is_planar) = (batch.level, planar::applies(request));
     for (group, active) in active_groups(batch.mask) {
         if is_planar {
             planar::for_each_tap(level, request, group, active, |texels| logger.log(batch, group, texels));

@@ -16,7 +16,7 @@ pub(super) fn applies(Request { view, sampler, .. }: &Request) -> bool {
     view.desc().dimension == ViewDimension::Texture2D
         && (addressing.is_gatherable()
             || addressing.format.is_compressed() && addressing.region.len() <= u32::MAX.into())
-        && addressing.first_resident_mip() < addressing.mip_levels
+        && addressing.first_resident_mip < addressing.mip_levels
         && matches!(sampler.filter.reduction, Reduction::Standard | Reduction::Comparison)
 }
 

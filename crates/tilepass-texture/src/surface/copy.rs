@@ -119,7 +119,7 @@ impl SliceCopy {
 
     fn read_row(&self, y: u32, sample: u32, marks: &mut [u32]) {
         if let Some(shadow) = self.from.shadow() {
-            shadow.read(Rect { top: y, bottom: y + 1, ..self.from_rect }, sample, marks);
+            shadow.read(Rect { top: y, bottom: y + 1, ..self.from_rect }, sample, marks, 0);
             return marks.iter_mut().for_each(|mark| *mark = self.translated(Mark(*mark)).0);
         }
         marks.fill(0);
@@ -137,7 +137,7 @@ impl SliceCopy {
 
     fn write_row(&self, y: u32, sample: u32, marks: &[u32]) {
         if let Some(shadow) = self.to.shadow() {
-            return shadow.write(Rect { top: y, bottom: y + 1, ..self.to_rect }, sample, marks);
+            return shadow.write(Rect { top: y, bottom: y + 1, ..self.to_rect }, sample, marks, 0);
         }
         let mut x = self.to_rect.left;
         for run in marks.chunk_by(|a, b| a == b) {

@@ -26,12 +26,16 @@ pub(crate) struct Addressing {
     pub(crate) mip_levels: u32,
     /// `ResourceMinLODClamp`, counted from the view's first level.
     pub(crate) min_lod: f32,
+    /// The first level that this clamp leaves; past the last if it leaves none.
+    pub(crate) first_resident_mip: u32,
     pub(crate) region: Region,
     /// Of the stored plane.
     pub(crate) format: Format,
     pub(crate) codec: &'static Codec,
     /// From the stored channels, so that a stencil view's green is the plane's red.
     pub(crate) mapping: ComponentMapping,
+    /// The results are the bytes of a texel, in order, as UNORMs.
+    pub(crate) is_plain_rgba8: bool,
     /// The texels that `region` holds, if it is a window's.
     pub(crate) window: Option<Rect>,
 }
@@ -49,7 +53,7 @@ impl Addressing {
         if first.format.bytes() != format.bytes() {
             return None;
         }
-        let start = first.region().memory_offset();
+        let (start, min_lod) = (first.region().memory_offset(), desc.min_lod - desc.first_mip as f32);
         let mut addressing = Addressing {
             size: [Group::splat(1); 3],
             row_pitch: Group::ZERO,
@@ -59,11 +63,13 @@ impl Addressing {
             sample_pitch: first.image_pitch,
             samples: first.samples,
             mip_levels: desc.mip_levels,
-            min_lod: desc.min_lod - desc.first_mip as f32,
+            min_lod,
+            first_resident_mip: first_resident_mip(min_lod, desc.mip_levels),
             region: texture.region().clamped(start - texture.region().memory_offset(), u64::MAX),
             format,
             codec: Codec::of(decoded_format(format)),
             mapping: stored_mapping(desc),
+            is_plain_rgba8: format == Format::R8G8B8A8Unorm && desc.mapping == ComponentMapping::IDENTITY,
             window: None,
         };
         for level in 0..desc.mip_levels {
@@ -91,6 +97,7 @@ impl Addressing {
             region: window.region().clone(),
             sample_pitch: window.image_pitch,
             mip_levels: 1,
+            first_resident_mip: first_resident_mip(self.min_lod, 1),
             window: Some(Rect::at(x, y, window.width, window.height)),
             ..self.clone()
         };
@@ -120,11 +127,10 @@ impl Addressing {
         let within = row as usize * self.row_pitch.0[level] as usize + column as usize * self.format.bytes() as usize;
         offset.wrapping_add(image + within)
     }
+}
 
-    /// The first level that the resource's clamp leaves; past the last if it leaves none.
-    pub(crate) fn first_resident_mip(&self) -> u32 {
-        if self.min_lod > (self.mip_levels - 1) as f32 { self.mip_levels } else { self.min_lod as u32 }
-    }
+fn first_resident_mip(min_lod: f32, mip_levels: u32) -> u32 {
+    if min_lod > (mip_levels - 1) as f32 { mip_levels } else { min_lod as u32 }
 }
 
 fn stored_mapping(desc: &TextureViewDesc) -> ComponentMapping {

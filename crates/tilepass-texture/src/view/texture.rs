@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tilepass_lanes::Group;
 
 use super::{Addressing, ViewKind};
-use crate::{Format, Outputs, Rect, Shadow, Subresource, Surface, Texture};
+use crate::{Format, Mark, Outputs, Rect, Shadow, Subresource, Surface, Texture};
 
 /// One more than the largest texture has.
 const MAX_MIP_LEVELS: u32 = 16;
@@ -227,11 +227,24 @@ impl TextureView {
         Some((self.texture.surface(subresource)?.shadows().get(z as usize)?, [0, 0]))
     }
 
-    /// `false` only if these texels at `mip` and `z` are all defined.
-    pub(crate) fn may_be_undefined_in(&self, mip: u32, z: u32, texels: Rect) -> bool {
-        let is_plain = self.window.is_none() && self.addressing.format.block_size() == [1, 1];
-        self.shadow(mip, z)
-            .is_some_and(|(shadow, _)| shadow.any_undefined() && (!is_plain || shadow.any_undefined_near(texels)))
+    /// The mark of all these texels at `mip` and `z`, if it is easily seen that they have one.
+    pub(crate) fn common_mark_in(&self, mip: u32, z: u32, texels: Rect) -> Option<Mark> {
+        let Some((shadow, [left, top])) = self.shadow(mip, z) else { return Some(Mark::DEFINED) };
+        let [width, height] = self.addressing.format.block_size();
+        shadow.common_mark_near(Rect::new(
+            (texels.left / width).saturating_sub(left),
+            (texels.top / height).saturating_sub(top),
+            texels.right.div_ceil(width).saturating_sub(left),
+            texels.bottom.div_ceil(height).saturating_sub(top),
+        ))
+    }
+
+    /// The same for the whole view.
+    pub(crate) fn common_mark(&self) -> Option<Mark> {
+        let surfaces = self.subresources().filter_map(|index| self.texture.surface(index));
+        let mut marks = surfaces.flat_map(Surface::shadows).map(Shadow::common_mark);
+        let first = marks.next().unwrap_or(Some(Mark::DEFINED)).filter(|_| self.window.is_none())?;
+        marks.all(|mark| mark == Some(first)).then_some(first)
     }
 
     /// Whether the bits of the texture's marks are this view's stored channels.

@@ -19,6 +19,35 @@ fn a_load_names_its_texel_and_gives_zero_out_of_bounds() {
 }
 
 #[test]
+fn quads_that_read_rows_or_squares_get_their_own_texels_up_to_the_edges() {
+    let formats = [Format::R8G8B8A8Unorm, Format::B8G8R8A8Unorm, Format::R32Uint, Format::R16G16B16A16Uint];
+    for (format, across) in formats.into_iter().flat_map(|format| [(format, 4), (format, 2)]) {
+        let texel = |x: u32, y: u32| match format {
+            Format::R32Uint => [16 * y + x, 0, 0, 1],
+            Format::R16G16B16A16Uint => [x, y, x + y, 7],
+            _ => bits([x, y, x + y, 7].map(|byte| byte as f32 / 255.0)),
+        };
+        let view = view(&texture(TextureDesc::new_2d(format, 11, 6), |_, [x, y, _]| texel(x, y)));
+        for (left, top) in (0..9).flat_map(|left| (0..4).map(move |top| (left, top))) {
+            let x = lanes(|lane| left + lane as u32 / 4 + lane as u32 % across);
+            let y = lanes(|lane| top + lane as u32 / 8 * 2 + lane as u32 % 4 / across);
+            let at = [Input::Lanes(&x), Input::Lanes(&y), Input::ZERO];
+            let found = run(|batch, outputs| view.load(batch, at, Input::ZERO, outputs));
+            for ((found, x), y) in found.into_iter().zip(x[0].0).zip(y[0].0) {
+                let outside = [0, 0, 0, u32::from(format == Format::R32Uint)];
+                assert_eq!(found, if x < 11 && y < 6 { texel(x, y) } else { outside }, "{format} at {x}, {y}");
+            }
+        }
+    }
+}
+
+#[test]
+fn empty_rectangles_add_nothing_to_a_union() {
+    let (empty, some) = (Rect::new(9, 9, 9, 20), Rect::new(1, 2, 3, 4));
+    assert_eq!([empty.union(some), some.union(empty), empty.union(empty)], [some, some, Rect::default()]);
+}
+
+#[test]
 fn samples_and_the_stencil_plane_can_be_loaded() {
     let desc = TextureDesc { samples: 4, ..TextureDesc::new_2d(Format::R24G8Typeless, 3, 3) };
     let texture =

@@ -1,4 +1,4 @@
-use tilepass_lanes::Group;
+use tilepass_lanes::ZERO_ROW;
 use tilepass_texture::*;
 
 use crate::kit::*;
@@ -40,8 +40,9 @@ fn random_texels_of_every_format_unpack_to_their_meaning_and_pack_again() {
         let channels = run(|batch, outputs| unpack(batch.level, format, 1, &words.each_ref().map(|w| &w[..]), outputs));
         let inputs: [_; 4] = std::array::from_fn(|channel| lanes(|lane| channels[lane][channel]));
         let packed = run(|batch, outputs| {
-            let mut rows: Vec<&mut [Group]> = outputs.into_iter().flatten().collect();
+            let mut rows = [ZERO_ROW; 4];
             pack(batch.level, format, 1, inputs.each_ref().map(|input| Input::Lanes(input)), &mut rows);
+            outputs.into_iter().flatten().zip(rows).for_each(|(output, row)| output[0] = row[0]);
         });
         for (lane, channel) in (0..16).flat_map(|lane| (0..4).map(move |channel| (lane, channel))) {
             let (wanted, found) = (meaning(format, channel, words.map(|[word]| word.0[lane])), channels[lane][channel]);

@@ -1,4 +1,4 @@
-use tilepass_lanes::Level;
+use tilepass_lanes::{Level, set_lanes};
 use tilepass_texture::*;
 
 use crate::kit::*;
@@ -7,10 +7,8 @@ const UNDEFINED: Mark = Mark::new(5, u8::MAX);
 
 /// The x, y and spoiled channels of each logged texel.
 fn texels(log: &TapLog) -> Vec<(u16, u16, u8)> {
-    let texel = |tap: &Tap| {
-        if let Location::Texel { x, y, .. } = tap.location { (x, y, tap.spoils) } else { panic!("{tap:?}") }
-    };
-    log.iter().map(texel).collect()
+    let texel = |tap: &Tap, lane: usize| (tap.at[lane] as u16, (tap.at[lane] >> 16) as u16, tap.spoils);
+    log.iter().flat_map(|tap| set_lanes(tap.lanes).map(move |lane| texel(tap, lane))).collect()
 }
 
 #[test]
@@ -31,7 +29,7 @@ fn a_shadow_agrees_with_a_plain_array() {
         let samples = [0..2, 0..1, 1..2][random.usize(..3)].clone();
         match samples.len() {
             2 => shadow.fill(rect, mark),
-            _ => shadow.write(rect, samples.start as u32, &vec![mark.0; rect.area() as usize]),
+            _ => shadow.write(rect, samples.start as u32, &vec![mark.0; rect.width() as usize], 0),
         }
         rect.rows()
             .for_each(|y| rect.columns().for_each(|x| plain[(y * width + x) as usize][samples.clone()].fill(mark)));
@@ -52,6 +50,41 @@ fn a_uniform_shadow_takes_four_bytes_a_block() {
     let shadow = Shadow::new(1920, 1080, 4, 0xf);
     shadow.fill(Rect::sized(1920, 1080), UNDEFINED);
     assert_eq!(shadow.heap_bytes(), 60 * 34 * 4);
+}
+
+#[test]
+fn a_block_that_is_uniform_again_gives_back_its_samples() {
+    let shadow = Shadow::new(100, 64, 4, 0xf);
+    for ending in [Mark::DEFINED, UNDEFINED] {
+        shadow.fill(Rect::sized(100, 64), Mark::new(7, 1));
+        shadow.fill(Rect::sized(100, 10), ending);
+        assert!(shadow.heap_bytes() > 4 * 32 * 32 * 4 * 4);
+        (10..64).for_each(|y| shadow.fill(Rect::at(0, y, 100, 1), ending));
+        assert!(shadow.heap_bytes() <= 8 * 40, "{} bytes", shadow.heap_bytes());
+    }
+}
+
+#[test]
+fn logged_bytes_agree_with_a_plain_array() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for _ in 0..100 {
+        let ((region, view), mut plain) = (buffer(&[0; 32], BufferLayout::Raw), [false; 128]);
+        for _ in 0..random.usize(1..6) {
+            let (start, is_undefined) = (random.usize(..128), random.u8(..3) > 0);
+            let end = random.usize(start..=128);
+            region.set_mark(start as u64..end as u64, if is_undefined { UNDEFINED } else { Mark::DEFINED });
+            plain[start..end].fill(is_undefined);
+        }
+        let offsets = lanes(|_| 4 * random.u32(..36));
+        let address = Address::Bytes(Input::Lanes(&offsets));
+        let (_, log) = logged(u16::MAX, |batch, outputs| view.load_raw(batch, address, Width::Bits32, outputs));
+        for (lane, &offset) in offsets[0].0.iter().enumerate() {
+            let mut places = Places::default();
+            log.iter().for_each(|tap| places.add_tap(tap, tap.lanes & 1 << lane));
+            let expected = plain.iter().skip(offset as usize).take(16).filter(|is_undefined| **is_undefined).count();
+            assert_eq!(places.count(), expected as u64, "16 bytes from {offset}");
+        }
+    }
 }
 
 #[test]
@@ -156,19 +189,20 @@ fn a_store_gives_what_it_writes_the_marks_of_its_values() {
     view.store_raw(&batch, address, Width::Bits32, [Some(Input::ZERO), None, None, None], Some(&marks));
     assert_eq!(region.undefined(0..16), [(4..8, tainted.with_bits(u8::MAX)), (12..16, UNDEFINED)]);
     let (_, log) = logged(1, |batch, outputs| view.load_raw(batch, address, Width::Bits32, outputs));
-    let found: Vec<_> = log.iter().map(|tap| (tap.location, tap.spoils)).collect();
-    assert_eq!(
-        found,
-        [(Location::Bytes { offset: 4, len: 4 }, 0b0010), (Location::Bytes { offset: 12, len: 4 }, 0b1000)]
-    );
+    let bytes = |tap: &Tap| {
+        let mut places = Places::default();
+        places.add_tap(tap, tap.lanes);
+        (places.byte_range().unwrap(), tap.spoils)
+    };
+    assert_eq!(Vec::from_iter(log.iter().map(bytes)), [(4..8, 0b0010), (12..16, 0b1000)]);
 }
 
 #[test]
 fn places_count_each_texel_and_byte_once() {
     let (mut first, mut second) = (Places::default(), Places::default());
-    first.add_rect(0, 0, Rect::new(3, 5, 21, 17));
-    second.add_rect(0, 0, Rect::new(20, 16, 22, 18));
-    second.add_texel(1, [3, 5, 0]);
+    first.add_rect((0, 0), Rect::new(3, 5, 21, 17));
+    second.add_rect((0, 0), Rect::new(20, 16, 22, 18));
+    second.add_quad(1, [2, 4], 0b1000);
     first.merge(&second);
     assert_eq!((first.count(), first.rect()), (18 * 12 + 3 + 1, Some(Rect::new(3, 5, 22, 18))));
     assert_eq!(first.texels_in((1, 0)).collect::<Vec<_>>(), [[3, 5]]);

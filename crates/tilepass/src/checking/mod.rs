@@ -18,7 +18,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use parking_lot::Mutex;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use tilepass_check::{Journal, Notice, RuleBreach, Stack};
 use tilepass_report::{Report, Severity};
 use tilepass_texture::ResourceId;
@@ -42,8 +42,8 @@ pub(crate) struct Checker {
     info_queue: Arc<InfoQueue>,
     state: Arc<Mutex<State>>,
     recorded_draws: AtomicU64,
-    /// The pipelines whose draws have read something undefined.
-    suspects: Mutex<FxHashSet<u64>>,
+    /// The pipelines whose findings wait for a stack, each with the draws that may still take one.
+    suspects: Mutex<FxHashMap<u64, u32>>,
 }
 
 #[derive(Default)]

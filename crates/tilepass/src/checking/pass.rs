@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use tilepass_check::{Begin, End, PassEffects, Reader, Step};
 use tilepass_report::{How, OriginKind, StepKind};
-use tilepass_texture::{Descriptor, Mark, ReadSet, Rect, ResourceId, Surface, Texture, ViewKind, Volume};
+use tilepass_texture::{Descriptor, Mark, ReadKind, ReadSet, Rect, ResourceId, Surface, Texture, ViewKind, Volume};
 
 use super::calls::{Part, Piece};
 use super::{Checker, Site, State};
@@ -188,14 +188,25 @@ impl Pass<'_> {
         self.checker.state.lock().journal.taint(running.reader(&site.or_unknown(), draw))
     }
 
-    /// The undefined reads of a draw that mattered. Draws are to be told in the order of the program.
-    pub fn read(&mut self, site: &Site, draw: usize, reads: &ReadSet) {
-        if let Some(running) = self.running.as_mut().filter(|_| !reads.is_empty()) {
-            let recorded = site.or_unknown();
-            running.has_new_taint |=
-                self.checker.update(|state| state.note_reads(running.reader(&recorded, draw), reads));
-            self.checker.suspect(site);
-        }
+    /// Whether the checker will look at the places of such a read. Any thread may ask.
+    pub fn needs_places(&self, kind: ReadKind) -> bool {
+        self.running.as_ref().is_some_and(|running| self.checker.state.lock().needs_places(&running.step, kind))
+    }
+
+    /// The undefined reads that mattered, each with its draw's site and number. They come in the order of the program.
+    pub fn read<'r>(&mut self, draws: impl IntoIterator<Item = (&'r Site, usize, &'r ReadSet)>) {
+        let (checker, mut draws) = (self.checker, draws.into_iter().filter(|(.., reads)| !reads.is_empty()).peekable());
+        let (Some(running), Some(_)) = (&mut self.running, draws.peek()) else { return };
+        checker.update(|state| {
+            for (site, draw, reads) in draws {
+                let recorded = site.or_unknown();
+                for (kind, places) in reads.iter() {
+                    let effect = state.note_read(running.reader(&recorded, draw), kind, places);
+                    running.has_new_taint |= effect.has_new_cause;
+                    effect.wants_stack.into_iter().for_each(|is_wanted| checker.want_stacks(site, is_wanted));
+                }
+            }
+        });
     }
 
     /// Every sample of the attachment was overwritten before anything read it.

@@ -3,14 +3,12 @@
 //! A discard only marks. The poison is painted before something next reads the memory, so a surface that is
 //! discarded and then cleared, as most are, is never touched.
 
+use tilepass_raster::Fill;
 use tilepass_report::OriginKind;
 use tilepass_texture::{Format, Mark, Numeric, Rect, ResourceId, Surface};
 
 use super::resources::Contents;
 use super::{Checker, State, Undefined};
-
-/// The height of a stripe of poison.
-const STRIPE_ROWS: u32 = tilepass_raster::Fill::STRIPE_ROWS;
 
 /// As a float it is about -4.3e8, and as an index it is out of range.
 const BUFFER_POISON: u8 = 0xcd;
@@ -68,10 +66,7 @@ fn paint_slice(slice: &Surface, stripes: [[u32; 4]; 2], takes_paint: impl Fn(Mar
     let Some(shadow) = slice.shadow() else { return };
     let paint = |rect: Rect, mark: Mark| {
         if mark.bits() == shadow.bits() && takes_paint(mark) && (slice.samples == 1 || shadow.uniform(rect).is_some()) {
-            for stripe in rect.top / STRIPE_ROWS..rect.bottom.div_ceil(STRIPE_ROWS) {
-                let rows = Rect::at(0, stripe * STRIPE_ROWS, u32::MAX, STRIPE_ROWS);
-                slice.fill(rect.intersection(rows), stripes[stripe as usize % 2]);
-            }
+            Fill(stripes).apply(slice, rect, rect.top);
         }
     };
     match shadow.uniform(slice.elements()) {

@@ -1,10 +1,11 @@
 //! Handing undefined reads to the journal, with their evidence.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
+use std::ops::Range;
 
-use tilepass_check::{Extent, Read, Reader, Source, Step};
+use tilepass_check::{Extent, Read, ReadEffect, Reader, Source, Step};
 use tilepass_report::How;
-use tilepass_texture::{self as texture, Mark, Places, ReadSet, Rect, ResourceId};
+use tilepass_texture::{self as texture, Mark, Places, ReadKind, Rect, ResourceId};
 
 use super::State;
 use super::calls::Piece;
@@ -14,62 +15,94 @@ use super::resources::{Contents, part_name};
 /// Later findings of a device have no picture, which keeps its report small.
 const MAX_PICTURES: usize = 32;
 
+/// Undefined contents of one mark.
+enum Stretch {
+    Bytes(Range<u64>),
+    Texels { image: (u32, u32), rect: Rect },
+}
+
 impl State {
-    /// Returns whether it is news where the reader's results have gone.
-    pub(super) fn note_reads(&mut self, reader: Reader, reads: &ReadSet) -> bool {
-        let mut is_news = false;
-        for (kind, places) in reads.iter() {
-            is_news |= self.note_read(reader, how(kind.reader), kind.resource, kind.source, places);
-        }
-        is_news
+    pub(super) fn needs_places(&self, step: &Step, kind: ReadKind) -> bool {
+        self.reports_reads
+            && self.journal.needs_evidence(step, &self.read_of(how(kind.reader), kind.resource, kind.source))
+    }
+
+    pub(super) fn note_read(&mut self, reader: Reader, kind: ReadKind, places: Option<&Places>) -> ReadEffect {
+        self.tell(reader, self.read_of(how(kind.reader), kind.resource, kind.source), kind.resource, places)
     }
 
     /// All that is undefined in `piece` matters.
     pub(super) fn note_read_of_all(&mut self, step: &Step, how: How, piece: &Piece) {
-        for (source, places) in self.undefined_in(piece) {
-            self.note_read(Reader { step, draw: None }, how, piece.resource, Some(source), &places);
+        for source in self.sources_in(piece) {
+            let read = self.read_of(how, piece.resource, Some(source));
+            let places = self.journal.needs_evidence(step, &read).then(|| self.places_of(source, piece));
+            self.tell(Reader { step, draw: None }, read, piece.resource, places.as_ref());
         }
     }
 
     /// Notes which taints a resource now holds.
     pub(super) fn note_reach(&mut self, piece: &Piece) {
         let label = self.label(piece.resource);
-        self.undefined_in(piece).into_keys().for_each(|source| self.journal.reach(source, &label));
+        self.sources_in(piece).into_iter().for_each(|source| self.journal.reach(source, &label));
     }
 
-    fn undefined_in(&self, piece: &Piece) -> BTreeMap<Source, Places> {
-        let mut found = BTreeMap::<Source, Places>::new();
+    fn sources_in(&self, piece: &Piece) -> BTreeSet<Source> {
+        let (mut sources, mut last) = (BTreeSet::new(), None);
+        self.for_each_undefined(piece, |_, source| {
+            if last.replace(source) != Some(source) {
+                sources.insert(source);
+            }
+        });
+        sources
+    }
+
+    fn places_of(&self, wanted: Source, piece: &Piece) -> Places {
+        let mut places = Places::default();
+        self.for_each_undefined(piece, |stretch, source| match stretch {
+            _ if source != wanted => {}
+            Stretch::Bytes(bytes) => places.add_bytes(bytes),
+            Stretch::Texels { image, rect } => places.add_rect(image, rect),
+        });
+        places
+    }
+
+    fn for_each_undefined(&self, piece: &Piece, mut visit: impl FnMut(Stretch, Source)) {
         match self.resources.get(&piece.resource).map(|tracked| &tracked.contents) {
-            Some(Contents::Buffer(region)) => region.for_each_undefined(piece.bytes.clone(), |bytes, mark| {
-                found.entry(mark.source()).or_default().add_bytes(bytes);
-            }),
+            Some(Contents::Buffer(region)) => region
+                .for_each_undefined(piece.bytes.clone(), |bytes, mark| visit(Stretch::Bytes(bytes), mark.source())),
             Some(Contents::Texture(texture)) => piece.for_each_image(texture, |subresource, surface, z, elements| {
-                let [width, height] = surface.format.block_size();
-                let add = |rect: Rect, mark: Mark| {
+                let (Some(shadow), [width, height]) = (surface.shadows().get(z as usize), surface.format.block_size())
+                else {
+                    return;
+                };
+                shadow.for_each_undefined(elements, |rect: Rect, mark: Mark| {
                     let texels =
                         Rect::new(rect.left * width, rect.top * height, rect.right * width, rect.bottom * height);
-                    found.entry(mark.source()).or_default().add_rect(
-                        subresource,
-                        z,
-                        texels.intersection(surface.rect()),
+                    visit(
+                        Stretch::Texels { image: (subresource, z), rect: texels.intersection(surface.rect()) },
+                        mark.source(),
                     );
-                };
-                if let Some(shadow) = surface.shadows().get(z as usize) {
-                    shadow.for_each_undefined(elements, add);
-                }
+                });
             }),
             None => {}
         }
-        found
     }
 
-    fn note_read(&mut self, reader: Reader, how: How, id: ResourceId, source: Option<Source>, places: &Places) -> bool {
-        if !self.reports_reads || places.count() == 0 {
-            return false;
-        }
-        let (resource, pictures) = (self.label(id), std::cell::Cell::from_mut(&mut self.pictures));
+    fn read_of(&self, how: How, id: ResourceId, source: Option<Source>) -> Read {
         let texture = self.resources.get(&id).and_then(|tracked| tracked.texture());
+        let has_float_format = texture.is_some_and(|texture| super::picture::typed(texture.desc().format).is_float());
+        Read { how, resource: self.label(id), source, has_float_format }
+    }
+
+    fn tell(&mut self, reader: Reader, read: Read, id: ResourceId, places: Option<&Places>) -> ReadEffect {
+        if !self.reports_reads {
+            return ReadEffect::default();
+        }
+        let (resources, pictures) = (&self.resources, std::cell::Cell::from_mut(&mut self.pictures));
         let evidence = || {
+            // The places are missing only if the program renamed the resource while it was being read.
+            let none = Places::default();
+            let (places, texture) = (places.unwrap_or(&none), resources.get(&id).and_then(|tracked| tracked.texture()));
             let count = places.count();
             let Some((Rect { left, top, right, bottom }, (subresource, _))) = places.rect().zip(places.first_image())
             else {
@@ -81,8 +114,7 @@ impl State {
             let picture = texture.filter(|_| has_room).and_then(|texture| picture(texture, places));
             (Extent::Texels { count, rect: [left, top, right, bottom], subresource, part }, picture)
         };
-        let has_float_format = texture.is_some_and(|texture| super::picture::typed(texture.desc().format).is_float());
-        self.journal.read(reader, &Read { how, resource, source, has_float_format, evidence: &evidence })
+        self.journal.read(reader, &read, &evidence)
     }
 }
 

@@ -10,8 +10,12 @@ use super::{Check, Checker};
 use crate::object::Object;
 
 /// Taking a stack costs more than a small draw does. So after this many draws it is taken only for the pipelines
-/// that have had a finding, and until then such a finding shows the stack of its pass.
+/// whose finding waits for one, and until then such a finding shows the stack of its pass.
 const DRAWS_WITH_STACKS: u64 = 4096;
+/// A finding that never comes again stops waiting after this many draws with its pipeline.
+const PATIENCE: u32 = 1 << 16;
+/// A program may make pipelines without end.
+const MAX_SUSPECTS: usize = 4096;
 
 /// Where a command was recorded. It is empty if nothing is checked.
 #[derive(Clone, Debug, Default)]
@@ -51,19 +55,30 @@ impl Checker {
             return Site::default();
         }
         let is_early = self.recorded_draws.fetch_add(1, Relaxed) < DRAWS_WITH_STACKS;
-        let takes_stack = is_early || call == "Dispatch" || self.suspects.lock().contains(&pipeline.id());
+        let takes_stack = is_early || call == "Dispatch" || self.is_suspect(pipeline.id());
         let stack = if takes_stack { Stack::capture() } else { Stack::default() };
         let site =
             tilepass_check::Site { call, list: list.name(), markers: markers.path(), pipeline: pipeline.name(), stack };
         Site { pipeline: Some(pipeline.id()), ..Site::from(site) }
     }
 
-    pub(super) fn suspect(&self, site: &Site) {
-        /// A program may make pipelines without end.
-        const MAX_SUSPECTS: usize = 4096;
+    fn is_suspect(&self, pipeline: u64) -> bool {
         let mut suspects = self.suspects.lock();
-        if suspects.len() < MAX_SUSPECTS {
-            suspects.extend(site.pipeline);
+        let Some(patience) = suspects.get_mut(&pipeline) else { return false };
+        *patience -= 1;
+        if *patience == 0 {
+            suspects.remove(&pipeline);
+        }
+        true
+    }
+
+    /// Starts or stops taking the stacks of the draws with the site's pipeline.
+    pub(super) fn want_stacks(&self, site: &Site, is_wanted: bool) {
+        let (Some(pipeline), mut suspects) = (site.pipeline, self.suspects.lock()) else { return };
+        if !is_wanted {
+            suspects.remove(&pipeline);
+        } else if suspects.len() < MAX_SUSPECTS {
+            suspects.insert(pipeline, PATIENCE);
         }
     }
 }

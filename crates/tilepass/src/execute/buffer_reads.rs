@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tilepass_texture::{ReadSet, Reader};
+use tilepass_texture::{ReadKind, ReadSet, Reader};
 
 use crate::checking;
 use crate::command::{Draw, Indirect};
@@ -11,7 +11,7 @@ use crate::resource::BufferRange;
 fn note(reads: &mut ReadSet, reader: Reader, buffer: &BufferRange, within: Range<u64>) {
     buffer.region().for_each_undefined(within, |bytes, mark| {
         reads
-            .places(reader, buffer.resource.id(), mark)
+            .places(ReadKind::new(reader, buffer.resource.id(), mark))
             .add_bytes(buffer.offset + bytes.start..buffer.offset + bytes.end);
     });
 }

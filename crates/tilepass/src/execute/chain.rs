@@ -5,9 +5,9 @@
 
 use std::sync::Arc;
 
-use tilepass_raster::{self as raster, Counters, Fill, Load, Taints, Work};
+use tilepass_raster::{self as raster, Counters, Fill, Load, Observer, Work};
 use tilepass_shader::Hung;
-use tilepass_texture::{Mark, ReadSet, ResourceId};
+use tilepass_texture::{Mark, ReadKind, ReadSet, ResourceId};
 
 use super::accesses::{Access, Plane};
 use super::bind::{Binder, Reach};
@@ -18,6 +18,8 @@ use crate::resource::ResourceData;
 
 /// With more, even the smallest tile would outgrow the cache.
 const MOST_ATTACHMENTS: usize = 24;
+/// A planned draw takes half a kilobyte, so this many take half as much as full bins do.
+const MOST_ITEMS: usize = 1 << 15;
 
 /// An attachment of the chain.
 struct Member {
@@ -195,37 +197,38 @@ impl<'a> Chain<'a> {
         self.raster.passes.push(pass);
     }
 
-    pub fn draw(&mut self, recorded: &'a Recorded, draw: &Draw, counters: Option<Arc<Counters>>) {
-        let (Some(open), Some(checked)) = (&mut self.open, self.passes.last_mut()) else { return };
+    pub fn draw(&mut self, recorded: &'a Recorded, draw: &Draw, counters: Option<Arc<Counters>>) -> Ran {
+        let (Some(open), Some(checked)) = (&mut self.open, self.passes.last_mut()) else { return Ok(()) };
         let reads =
             if open.binder.tracks_marks { super::buffer_reads::of_indices(draw, checked) } else { ReadSet::default() };
         let draw = raster::Draw { counters, ..open.binder.draw(draw, &mut self.reach, checked) };
-        self.push(recorded, Work::Draw(draw), reads);
+        self.push(recorded, Work::Draw(draw), reads)
     }
 
     /// A dispatch of a local pass.
-    pub fn dispatch(&mut self, recorded: &'a Recorded, dispatch: &Dispatch, counters: Option<Arc<Counters>>) {
-        let (Some(open), Some(checked)) = (&mut self.open, self.passes.last_mut()) else { return };
+    pub fn dispatch(&mut self, recorded: &'a Recorded, dispatch: &Dispatch, counters: Option<Arc<Counters>>) -> Ran {
+        let (Some(open), Some(checked)) = (&mut self.open, self.passes.last_mut()) else { return Ok(()) };
         let shader =
             open.binder.shader(&dispatch.pipeline.stages[0], &dispatch.arguments, false, &mut self.reach, checked);
         let work = Work::Dispatch {
             dispatch: raster::Dispatch { shader, groups: dispatch.groups, counters },
             origin: dispatch.origin,
         };
-        self.push(recorded, work, ReadSet::default());
+        self.push(recorded, work, ReadSet::default())
     }
 
-    fn push(&mut self, recorded: &'a Recorded, work: Work, reads: ReadSet) {
-        let (Some(open), Some(pass)) = (&mut self.open, self.raster.passes.last_mut()) else { return };
+    fn push(&mut self, recorded: &'a Recorded, work: Work, reads: ReadSet) -> Ran {
+        let (Some(open), Some(pass)) = (&mut self.open, self.raster.passes.last_mut()) else { return Ok(()) };
         pass.work.push(work);
         self.items.push(Item { recorded, pass: self.passes.len() - 1, number: open.items, reads });
         open.items += 1;
+        if self.items.len() < MOST_ITEMS { Ok(()) } else { self.cut() }
     }
 
     /// Reports reads by a command of the open pass that does not run.
     pub fn skip(&mut self, recorded: &Recorded, reads: &ReadSet) {
         if let (Some(open), Some(checked)) = (&mut self.open, self.passes.last_mut()) {
-            checked.read(&recorded.place.site, open.items, reads);
+            checked.read([(&recorded.place.site, open.items, reads)]);
             open.items += 1;
         }
     }
@@ -270,21 +273,23 @@ impl<'a> Chain<'a> {
         if self.passes.is_empty() && self.members.is_empty() {
             return Ok(());
         }
-        let taints = self.device.checker.tracks().then_some(&*self as &dyn Taints);
-        let outcome = self.device.renderer.lock().render(&self.raster, taints);
+        let observer = self.device.checker.tracks().then_some(&*self as &dyn Observer);
+        let outcome = self.device.renderer.lock().render(&self.raster, observer);
         // Only shaders hang, so there is an item.
         let outcome = outcome.map_err(|hung| (hung, self.items[0].recorded.place.clone()))?;
-        for (item, reads) in &outcome.reads {
-            self.items[*item].reads.merge(reads);
+        for (item, reads) in outcome.reads {
+            self.items[item].reads.merge(reads);
         }
         for (member, is_needed) in self.members.iter_mut().zip(outcome.load_needed) {
             if let Some((pass, attachment)) = member.loaded_by.take().filter(|_| !is_needed) {
                 self.passes[pass].load_unused(attachment);
             }
         }
-        for item in self.items.drain(..) {
-            self.passes[item.pass].read(&item.recorded.place.site, item.number, &item.reads);
+        for items in self.items.chunk_by(|a, b| a.pass == b.pass) {
+            self.passes[items[0].pass]
+                .read(items.iter().map(|item| (&item.recorded.place.site, item.number, &item.reads)));
         }
+        self.items.clear();
         self.passes.drain(..self.passes.len() - usize::from(self.open.is_some())).for_each(checking::Pass::end);
         self.carry_on();
         Ok(())
@@ -311,9 +316,13 @@ fn fits_a_window(access: &Access) -> bool {
     access.local.is_some_and(|local| local.border == [0, 0]) && access.plane.view.slices.len() == 1
 }
 
-impl Taints for Chain<'_> {
+impl Observer for Chain<'_> {
     fn taint(&self, work: usize) -> u32 {
         let item = &self.items[work];
         self.passes[item.pass].taint(&item.recorded.place.site, item.number)
+    }
+
+    fn needs_places(&self, work: usize, kind: ReadKind) -> bool {
+        self.passes[self.items[work].pass].needs_places(kind)
     }
 }

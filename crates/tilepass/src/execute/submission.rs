@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use tilepass_raster::Taints;
-use tilepass_texture::ReadSet;
+use tilepass_raster::Observer;
+use tilepass_texture::{ReadKind, ReadSet};
 
 use super::accesses::{Access, Plane};
 use super::bind::{Binder, Reach};
@@ -174,7 +174,7 @@ impl<'a> Submission<'a> {
     fn draw(&mut self, recorded: &'a Recorded, draw: &Draw) -> Ran {
         if draw.call.count != 0 && draw.call.instances != 0 {
             self.enter_pass(&recorded.place.site, &draw.state.targets)?;
-            self.chain.draw(recorded, draw, self.queries.counters());
+            self.chain.draw(recorded, draw, self.queries.counters())?;
         }
         Ok(())
     }
@@ -183,8 +183,7 @@ impl<'a> Submission<'a> {
         let (stage, counters) = (&dispatch.pipeline.stages[0], self.queries.counters());
         let flags = stage.shader.reflection().flags;
         if self.chain.is_in_explicit_pass() && !flags.uses_barriers && !flags.uses_group_memory {
-            self.chain.dispatch(recorded, dispatch, counters);
-            return Ok(());
+            return self.chain.dispatch(recorded, dispatch, counters);
         }
         self.catch_up()?;
         let (checker, site) = (&self.device.checker, &recorded.place.site);
@@ -192,7 +191,7 @@ impl<'a> Submission<'a> {
         let shader = binder.shader(stage, &dispatch.arguments, false, &mut Reach::default(), &mut checked);
         let dispatch = tilepass_raster::Dispatch { shader, groups: dispatch.groups, counters };
         let reads = self.device.renderer.lock().dispatch(&dispatch, Some(&LoneDispatch(&checked, site)));
-        checked.read(site, 0, &reads.map_err(|hung| (hung, recorded.place.clone()))?);
+        checked.read([(site, 0, &reads.map_err(|hung| (hung, recorded.place.clone()))?)]);
         checked.end();
         Ok(())
     }
@@ -214,7 +213,7 @@ impl<'a> Submission<'a> {
             _ => {
                 self.catch_up()?;
                 let mut checked = self.device.checker.begin_dispatch(&recorded.place.site);
-                checked.read(&recorded.place.site, 0, &reads);
+                checked.read([(&recorded.place.site, 0, &reads)]);
                 checked.end();
             }
         }
@@ -281,8 +280,12 @@ fn are_the_same(a: &Arc<Targets>, b: &Arc<Targets>) -> bool {
 
 struct LoneDispatch<'a>(&'a checking::Pass<'a>, &'a Site);
 
-impl Taints for LoneDispatch<'_> {
+impl Observer for LoneDispatch<'_> {
     fn taint(&self, _: usize) -> u32 {
         self.0.taint(self.1, 0)
+    }
+
+    fn needs_places(&self, _: usize, kind: ReadKind) -> bool {
+        self.0.needs_places(kind)
     }
 }

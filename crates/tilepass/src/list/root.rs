@@ -7,6 +7,7 @@ use crate::descriptor::{DescriptorHeap, DescriptorHeapData, GpuDescriptorHandle}
 use crate::resource::GpuAddress;
 use crate::root_signature::{RangeType, RootArgument, RootArguments, RootSignature};
 use crate::rules::{self, Check, breach, require};
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 /// Which of a list's two root signatures a call is for.
@@ -42,7 +43,10 @@ impl CommandList {
 
     /// Sets the parameter's constants from the `first` on.
     pub fn set_root_constants(&mut self, point: BindPoint, parameter: u32, first: u32, values: &[u32]) {
-        self.step(call!(point, "32BitConstants"), Step::Constants { point, parameter, first, values: values.to_vec() });
+        self.step(
+            call!(point, "32BitConstants"),
+            Step::Constants { point, parameter, first, values: SmallVec::from_slice(values) },
+        );
     }
 
     pub fn set_root_constant_buffer_view(&mut self, point: BindPoint, parameter: u32, address: GpuAddress) {

@@ -8,6 +8,7 @@ use crate::pipeline::PipelineData;
 use crate::resource::{GpuAddress, ResourceData};
 use crate::root_signature::{RangeType, RootSignatureData};
 use crate::rules::{Check, breach, require};
+use smallvec::SmallVec;
 use std::sync::Arc;
 use tilepass_raster::Topology;
 
@@ -26,7 +27,7 @@ pub(super) enum Step {
     Heaps(Vec<Arc<DescriptorHeapData>>),
     RootSignature(BindPoint, Option<Arc<RootSignatureData>>),
     Table { point: BindPoint, parameter: u32, start: GpuDescriptorHandle },
-    Constants { point: BindPoint, parameter: u32, first: u32, values: Vec<u32> },
+    Constants { point: BindPoint, parameter: u32, first: u32, values: SmallVec<[u32; 24]> },
     RootView { point: BindPoint, parameter: u32, kind: RangeType, address: GpuAddress },
     Draw(DrawCall),
     Dispatch([u32; 3]),

@@ -7,7 +7,7 @@ use crate::resource::BufferRange;
 use crate::root_signature::{RootArgument, RootArguments, Route};
 use std::ops::Range;
 use std::sync::Arc;
-use tilepass_shader::{Binding, BindingRange, DescriptorArray, RangeKind, Shader};
+use tilepass_shader::{Binding, BindingRange, Bindings, DescriptorArray, RangeKind, Shader};
 use tilepass_texture::{BufferLayout, BufferView, Descriptor, ViewKind};
 
 /// Longer arrays are assumed to hold something undefined, since looking costs more than tracking.
@@ -32,7 +32,7 @@ pub(crate) enum Source<'a> {
 
 impl PipelineStage {
     /// One binding for each of the shader's ranges.
-    pub fn bindings(&self, arguments: &RootArguments) -> Vec<Binding> {
+    pub fn bindings(&self, arguments: &RootArguments) -> Bindings {
         let binding = |(number, (range, source)): (usize, (&BindingRange, Source))| match source {
             Source::Nothing => Binding::Unbound,
             Source::Constants(range) => Binding::Constants { words: arguments.words.clone(), range },

@@ -5,6 +5,7 @@ use crate::descriptor::{DescriptorHeapData, Slot};
 use crate::limits;
 use crate::pipeline::IndexLog;
 use crate::resource::BufferRange;
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 #[derive(Clone, Default)]
@@ -28,7 +29,7 @@ struct Value {
 pub(crate) struct RootArguments {
     pub signature: Option<Arc<RootSignatureData>>,
     /// By parameter.
-    values: Vec<Value>,
+    values: SmallVec<[Value; 4]>,
     /// The root constants of all parameters; empty until one is set.
     pub words: Arc<[u32]>,
     /// The CBV/SRV/UAV heap and the sampler heap that are set.

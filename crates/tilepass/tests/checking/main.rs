@@ -8,4 +8,5 @@ mod origins;
 mod presenting;
 mod quiet;
 mod readers;
+mod repeats;
 mod traffic;

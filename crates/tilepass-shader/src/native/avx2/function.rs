@@ -3,6 +3,7 @@
 use super::emit::Assembler;
 use super::graph::Graph;
 use super::registers::emit;
+use super::schedule::uses_divider;
 use super::trace::{trace_rows, trace_scalars};
 use crate::program::Run;
 
@@ -27,7 +28,8 @@ fn emit_loop(graph: &Graph, assembler: &mut Assembler) -> usize {
         assembler.repeat_while_busy(start);
         slots
     };
-    if graph.nodes.len() > MAX_NODES_FOR_PAIRS {
+    // Overlapping the divider takes the registers that a second group would need.
+    if graph.nodes.len() > MAX_NODES_FOR_PAIRS || uses_divider(graph) {
         return round(1, assembler);
     }
     let alone = assembler.skip_unless_busy(2);

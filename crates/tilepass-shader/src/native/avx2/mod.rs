@@ -4,6 +4,7 @@ mod emit;
 mod function;
 mod graph;
 mod registers;
+mod schedule;
 #[cfg(test)]
 mod tests;
 mod trace;

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::emit::{Address, Assembler, REGISTERS, Register, Source};
 use super::graph::{Graph, Leaf, Node, NodeId};
+use super::schedule::schedule;
 
 /// A value that is read again within this many operations is worth a register.
 const SOON: u32 = 4;
@@ -21,7 +22,7 @@ struct Value {
 /// Returns how many spill slots the code needs.
 pub fn emit(graph: &Graph, ways: usize, assembler: &mut Assembler) -> usize {
     let order: Vec<_> =
-        graph.operations().into_iter().flat_map(|node| (0..ways).map(move |way| Value { node, way })).collect();
+        schedule(graph, ways).into_iter().flat_map(|node| (0..ways).map(move |way| Value { node, way })).collect();
     let mut emitter = Emitter {
         graph,
         assembler,

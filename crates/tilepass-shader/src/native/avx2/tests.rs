@@ -89,3 +89,18 @@ fn long_runs_survive_spills_and_reused_rows() {
         assert!(both_ways(&mut random, steps).iter().all(|(expected, got)| expected == got), "case {case}");
     }
 }
+
+#[test]
+fn runs_that_are_reordered_around_divisions_give_the_same_numbers() {
+    let (ops, mut random) = ([Op::DivF, Op::Sqrt, Op::AddF, Op::MulF, Op::Move], Rng::with_seed(3));
+    let mut numbers = 0;
+    for case in (0..120).filter(|_| Level::named("avx2").is_some()) {
+        let steps = steps(&mut random, &ops, 1 + case, 48);
+        for (expected, got) in both_ways(&mut random, steps) {
+            let is_number = !f32::from_bits(expected).is_nan();
+            assert!(if is_number { expected == got } else { f32::from_bits(got).is_nan() }, "case {case}");
+            numbers += usize::from(is_number);
+        }
+    }
+    assert!(numbers > 100_000 || Level::named("avx2").is_none());
+}

@@ -171,17 +171,13 @@ impl Backend for Tracer {
     unused! {
         token() -> Token;
         read_quads([&[u32; 4]; 4]) -> NodeId;
-        fused_f32(NodeId, NodeId, NodeId) -> NodeId;
         mul_low_u16(NodeId, NodeId) -> NodeId;
         mul_high_u16(NodeId, NodeId) -> NodeId;
-        mul_round_i16(NodeId, NodeId) -> NodeId;
         add_u16(NodeId, NodeId) -> NodeId;
         sub_u16(NodeId, NodeId) -> NodeId;
-        dot_i16(NodeId, NodeId) -> NodeId;
-        add_saturating_u8(NodeId, NodeId) -> NodeId;
+        pack_bytes(NodeId, NodeId, NodeId, NodeId) -> NodeId;
         permute(NodeId, NodeId) -> NodeId;
         swap_middle_pairs(NodeId) -> NodeId;
-        deinterleave(NodeId, NodeId) -> [NodeId; 2];
         mask_of_bits(u16) -> NodeId;
         mask_to_bits(NodeId) -> u16;
     }

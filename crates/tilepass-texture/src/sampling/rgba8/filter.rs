@@ -1,13 +1,17 @@
 //! Reading and filtering the texels of a plan.
 //!
 //! One load fetches two neighbouring texels, and two channels are filtered in the 16-bit halves of each lane, with
-//! seven bits below the texel's own eight.
+//! eight bits below the texel's own eight.
 
-use tilepass_lanes::{F32, GROUPS, Group, Simd, U32, kernel};
+use tilepass_lanes::{GROUPS, Group, Simd, U32, kernel};
 
-use super::{Footprint, GroupPlan, Request, active_groups};
+use super::locate::{Footprint, GroupPlan};
+use crate::Span;
 use crate::codec::over_255;
-use crate::{FilterType, Outputs, Span};
+use crate::memory::Offsets;
+
+const EVEN_BYTES: u32 = 0x00ff_00ff;
+const WHOLE_WEIGHT: u32 = 0x0100_0100;
 
 /// Bytes 0 and 2 of a texel in the halves of one value, and bytes 1 and 3 in those of another.
 #[derive(Clone, Copy)]
@@ -16,60 +20,70 @@ struct Halves<S: Simd>([U32<S>; 2]);
 impl<S: Simd> Halves<S> {
     #[inline(always)]
     fn of(texel: U32<S>) -> Self {
-        const BOTH: u32 = 255 << 23 | 255 << 7;
-        Halves([(texel << 7) & BOTH, (texel >> 1) & BOTH])
+        Halves([(texel << 8) & !EVEN_BYTES, texel & !EVEN_BYTES])
     }
 
-    /// `weight` is of 256.
+    /// `weight` is the right texel's, of 256, in both halves.
     #[inline(always)]
-    fn lerp(self, other: Self, weight: U32<S>) -> Self {
-        let (([a0, a1], [b0, b1]), weight) = ((self.0, other.0), weight << 7 | weight << 23);
-        Halves([a0.add_u16(b0.sub_u16(a0).mul_round_i16(weight)), a1.add_u16(b1.sub_u16(a1).mul_round_i16(weight))])
+    fn between([left, right]: [U32<S>; 2], weight: U32<S>) -> Self {
+        let rest = weight.simd().u32(WHOLE_WEIGHT).sub_u16(weight);
+        let even = (left & EVEN_BYTES).mul_low_u16(rest).add_u16((right & EVEN_BYTES).mul_low_u16(weight));
+        let (left, right) = (left.mul_high_u16(WHOLE_WEIGHT), right.mul_high_u16(WHOLE_WEIGHT));
+        Halves([even, left.mul_low_u16(rest).add_u16(right.mul_low_u16(weight))])
+    }
+
+    /// `weight` is of 65,536, in both halves. Equal values stay as they are.
+    #[inline(always)]
+    fn lerp(self, Halves([b0, b1]): Self, weight: U32<S>) -> Self {
+        let [a0, a1] = self.0;
+        Halves([
+            a0.sub_u16(a0.mul_high_u16(weight)).add_u16(b0.mul_high_u16(weight)),
+            a1.sub_u16(a1.mul_high_u16(weight)).add_u16(b1.mul_high_u16(weight)),
+        ])
     }
 
     #[inline(always)]
-    fn byte(self, index: u32) -> F32<S> {
-        let pair = if index.is_multiple_of(2) { self.0[0] } else { self.0[1] };
-        let half = if index < 2 { pair & 0xffff } else { pair >> 16 };
-        over_255(half, 1.0 / 128.0)
+    fn store(self, bytes: &mut [Option<&mut [Group]>; 4], group: usize) {
+        let [even, odd] = self.0;
+        let halves = [even & 0xffff, odd & 0xffff, even >> 16, odd >> 16];
+        for byte in 0..4 {
+            if let Some(output) = &mut bytes[byte] {
+                over_255(halves[byte], 1.0 / 256.0).store(&mut output[group]);
+            }
+        }
     }
 }
 
 #[inline(always)]
-fn row<S: Simd>(s: S, span: Span, offsets: &Group, footprint: &Footprint) -> Halves<S> {
+fn row<S: Simd>(s: S, span: Span, offsets: &Offsets, footprint: &Footprint) -> Halves<S> {
     let [left, mut right] = span.gather_pairs_at(s, offsets);
     if footprint.wraps != 0 {
-        right = s.mask(footprint.wraps).select(span.gather(s.load(offsets) - (s.load(&footprint.x) << 2)), right);
+        let starts = offsets.load(s) - s.load(&footprint.from_row_start);
+        right = s.mask(footprint.wraps).select(span.gather_apart(starts), right);
     }
-    Halves::of(left).lerp(Halves::of(right), s.load(&footprint.across))
+    Halves::between([left, right], s.load(&footprint.across))
 }
 
 #[inline(always)]
-fn read<S: Simd>(s: S, span: Span, footprint: &Footprint, filter: FilterType) -> Halves<S> {
-    if filter == FilterType::Point {
-        return Halves::of(span.gather(s.load(&footprint.top)));
+fn read<S: Simd, const LINEAR: bool>(s: S, span: Span, footprint: &Footprint) -> Halves<S> {
+    if !LINEAR {
+        return Halves::of(span.gather_apart(footprint.top.load(s)));
     }
     row(s, span, &footprint.top, footprint).lerp(row(s, span, &footprint.bottom, footprint), s.load(&footprint.down))
 }
 
 kernel! {
-    pub(super) fn filter(s, mask: &[u16], request: &Request, plans: &[GroupPlan; GROUPS], outputs: Outputs) {
-        let (addressing, filter, mut outputs) = (request.view.addressing(), request.sampler.filter.min, outputs);
-        let (span, fields) = (addressing.region.span(), addressing.format.info().layout.fields);
-        let bytes = addressing.mapping.0.map(|component| component.channel().map(|channel| fields[channel].shift / 8));
-        let constants = addressing.mapping.0.map(|component| component.constant(addressing.format));
-        for (group, _) in active_groups(mask) {
-            let plan = &plans[group];
-            let mut texel = read(s, span, &plan.mips[0], filter);
-            if plan.blends_mips {
-                texel = texel.lerp(read(s, span, &plan.mips[1], filter), s.load(&plan.level) & 255);
-            }
-            for result in 0..4 {
-                match (&mut outputs[result], bytes[result]) {
-                    (Some(output), Some(byte)) => texel.byte(byte).store(&mut output[group]),
-                    (Some(output), None) => output[group] = Group::splat(constants[result]),
-                    (None, _) => {}
+    /// `bytes` has the output that each byte of a texel goes to.
+    pub(super) fn filter[const LINEAR: bool](s, mask: &[u16], span: Span, plans: &[GroupPlan; GROUPS], bytes: [Option<&mut [Group]>; 4]) {
+        let mut bytes = bytes;
+        for (group, (plan, &active)) in plans.iter().zip(mask).enumerate() {
+            if active != 0 {
+                let mut texel = read::<S, LINEAR>(s, span, &plan.mips[0]);
+                if plan.blends_mips {
+                    let weight = s.load(&plan.level) & 255;
+                    texel = texel.lerp(read::<S, LINEAR>(s, span, &plan.mips[1]), weight << 8 | weight << 24);
                 }
+                texel.store(&mut bytes, group);
             }
         }
     }

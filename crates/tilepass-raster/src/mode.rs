@@ -1,0 +1,202 @@
+//! What follows from a draw's pipeline, viewport and pass. It is worked out once for all draws that agree in those.
+
+use std::sync::Arc;
+
+use tilepass_shader::{Flags, InputSlot};
+use tilepass_texture::{ComparisonFunc, Format, Rect};
+
+use crate::geometry::Screen;
+use crate::tile::{Method, SimpleTest};
+use crate::{Attachment, BlendComponent, DepthStencilState, Draw, MAX_TARGETS, Pass, SamplePattern, TargetBlend};
+
+/// `D3D12_REQ_TEXTURE2D_U_OR_V_DIMENSION`, which bounds a pass that has no targets.
+pub const LARGEST_AREA: Rect = Rect::sized(16384, 16384);
+
+/// When the depth and stencil tests run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Tests {
+    Early,
+    /// After the pixel shader. With `prefilter`, what fails the depth test before it would fail after it too.
+    Late {
+        prefilter: bool,
+    },
+}
+
+/// What becomes of the samples that the rasteriser finds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Shading {
+    /// The pixel shader could change nothing.
+    None,
+    /// They replace all that these targets (as bits) held, so only the last at each sample needs shading.
+    Opaque(u8),
+    InOrder,
+}
+
+/// A target that a draw writes.
+pub struct Target {
+    pub slot: usize,
+    pub attachment: usize,
+    pub format: Format,
+    /// Without what the format cannot do, and the channels that it or the shader lacks.
+    pub blend: TargetBlend,
+    pub method: Method,
+}
+
+pub struct Mode {
+    /// The pixels, and the slices, that every bound attachment has.
+    pub area: Rect,
+    pub slices: u32,
+    /// That of the first viewport.
+    pub screen: Screen,
+    pub pattern: SamplePattern,
+    /// [`SamplePattern::reach`] along x and along y.
+    pub reach: [[i32; 2]; 2],
+    /// Without what the pass has no plane for, or may not write.
+    pub depth_stencil: DepthStencilState,
+    pub depth_format: Option<Format>,
+    /// The depth test, if the rasteriser can run it by itself. With late tests it only spares the shader.
+    pub simple_test: Option<SimpleTest>,
+    pub targets: Vec<Target>,
+    pub alpha_to_coverage: bool,
+    pub tests: Tests,
+    pub shading: Shading,
+    /// The pixel shader's inputs that no vertex carries, each with its row.
+    pub system_values: Vec<(usize, InputSlot)>,
+    pub needs_input_coverage: bool,
+}
+
+/// Draws of one pass have one mode if this is equal. It holds addresses, so it lasts only as long as the draws.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ModeKey([usize; 5]);
+
+impl ModeKey {
+    pub fn of(draw: &Draw) -> Self {
+        let (state, tracks_marks) =
+            (&draw.state, draw.shaders.pixel.as_ref().is_some_and(|pixel| pixel.tracks_marks()));
+        Self([
+            Arc::as_ptr(&draw.pipeline).addr(),
+            state.viewports.as_ptr().addr(),
+            state.scissors.as_ptr().addr(),
+            state.sample_pattern.map_or(0, |_| Arc::as_ptr(state).addr()),
+            usize::from(tracks_marks) + 2 * usize::from(draw.counters.is_some()),
+        ])
+    }
+}
+
+impl Mode {
+    pub fn new(attachments: &[Attachment], pass: &Pass, draw: &Draw) -> Self {
+        let (pipeline, desc) = (&draw.pipeline, &draw.pipeline.desc);
+        let bound = || pass.bound().map(|index| &attachments[index]);
+        let samples = match desc.rasterizer.forced_sample_count {
+            0 => bound().map(|attachment| attachment.samples()).min().unwrap_or(desc.samples as usize),
+            forced => forced as usize,
+        };
+        let custom_pattern = draw.state.sample_pattern.filter(|pattern| pattern.count() == samples);
+        let pattern = custom_pattern.unwrap_or_else(|| SamplePattern::standard(samples));
+        let usable = |plane: Option<usize>| plane.filter(|&index| attachments[index].samples() == pattern.count());
+        let area = bound().fold(LARGEST_AREA, |area, attachment| area.intersection(attachment.rect()));
+        let inputs = desc.pixel.iter().flat_map(|pixel| pixel.reflection().input_slots.iter().copied().enumerate());
+        let mut mode = Self {
+            area,
+            slices: bound().map(|attachment| attachment.slices.len() as u32).min().unwrap_or(1),
+            screen: Screen::new(draw, area, 0),
+            pattern,
+            reach: [0, 1].map(|axis| pattern.reach(axis)),
+            depth_stencil: restricted(desc.depth_stencil, pass, usable(pass.depth), usable(pass.stencil)),
+            depth_format: pass.depth.map(|index| attachments[index].format),
+            simple_test: None,
+            targets: (0..MAX_TARGETS).filter_map(|slot| Target::new(attachments, pass, draw, slot)).collect(),
+            alpha_to_coverage: desc.blend.alpha_to_coverage
+                && pipeline.outputs.coverage.is_none()
+                && pipeline.outputs.targets[0][3].is_some(),
+            tests: Tests::Early,
+            shading: Shading::InOrder,
+            system_values: inputs
+                .filter(|(_, slot)| !matches!(slot, InputSlot::Attribute { .. } | InputSlot::PrimitiveId))
+                .collect(),
+            needs_input_coverage: pipeline.needs_input_coverage(pattern.count()),
+        };
+        mode.tests = mode.choose_tests(draw);
+        mode.simple_test = mode.choose_simple_test(draw);
+        mode.shading = mode.choose_shading(attachments, draw);
+        mode
+    }
+
+    fn shader_changes_coverage(&self, flags: Flags) -> bool {
+        flags.discards || flags.writes_coverage || self.alpha_to_coverage
+    }
+
+    fn choose_tests(&self, draw: &Draw) -> Tests {
+        let (flags, state) = (draw.pipeline.pixel_flags, &self.depth_stencil);
+        let tests_something = state.uses_depth() || state.stencil.is_some();
+        let shader_goes_first =
+            tests_something && (flags.writes_depth || flags.writes_stencil_ref || flags.writes_uavs);
+        let leaves_a_trace = state.writes_depth() || state.writes_stencil() || draw.counters.is_some();
+        if flags.early_depth_stencil || !(shader_goes_first || leaves_a_trace && self.shader_changes_coverage(flags)) {
+            return Tests::Early;
+        }
+        use ComparisonFunc::*;
+        // Under these functions, the writes that are still waiting in a batch can only make the test stricter.
+        let is_monotonic = matches!(state.depth_func, Some(Less | LessEqual | Equal | GreaterEqual | Greater));
+        Tests::Late { prefilter: is_monotonic && !shader_goes_first && state.stencil.is_none() }
+    }
+
+    fn choose_simple_test(&self, draw: &Draw) -> Option<SimpleTest> {
+        let state = &self.depth_stencil;
+        let needs_more = state.depth_bounds || state.stencil.is_some() || draw.pipeline.varyings.viewport.is_some();
+        let func = state.depth_func.filter(|_| !needs_more && self.tests != Tests::Late { prefilter: false })?;
+        Some(SimpleTest::new(draw, self.depth_format, func, state.depth_write && self.tests == Tests::Early))
+    }
+
+    fn choose_shading(&self, attachments: &[Attachment], draw: &Draw) -> Shading {
+        let (Some(pixel), flags) = (&draw.shaders.pixel, draw.pipeline.pixel_flags) else { return Shading::None };
+        if self.tests != Tests::Early || flags.writes_uavs {
+            return Shading::InOrder;
+        }
+        let replaces = |target: &Target| {
+            target.blend.replaces(target.format) && attachments[target.attachment].samples() == self.pattern.count()
+        };
+        match self.targets.iter().fold(0, |targets, target| targets | 1 << target.slot) {
+            0 => Shading::None,
+            // Hiding changes what is read and how often the shader runs, so it stops while either is watched.
+            _ if self.shader_changes_coverage(flags) || pixel.tracks_marks() || draw.counters.is_some() => {
+                Shading::InOrder
+            }
+            targets if self.targets.iter().all(replaces) => Shading::Opaque(targets),
+            _ => Shading::InOrder,
+        }
+    }
+}
+
+impl Target {
+    fn new(attachments: &[Attachment], pass: &Pass, draw: &Draw, slot: usize) -> Option<Self> {
+        let (attachment, state) = (pass.targets[slot]?, draw.pipeline.desc.blend.targets[slot]);
+        let format = attachments[attachment].format;
+        let blend = TargetBlend {
+            blend: state.blend.filter(|parts| !format.is_integer() && *parts != [BlendComponent::REPLACE; 2]),
+            logic_op: state.logic_op.filter(|_| format.is_integer()),
+            write_mask: format.channel_mask() & draw.pipeline.channels_written(slot),
+        };
+        (blend.write_mask != 0).then(|| Self { slot, attachment, format, blend, method: Method::of(format, &blend) })
+    }
+}
+
+fn restricted(
+    state: DepthStencilState,
+    pass: &Pass,
+    depth: Option<usize>,
+    stencil: Option<usize>,
+) -> DepthStencilState {
+    let stencil = stencil.and(state.stencil).map(|faces| {
+        faces.map(|face| crate::StencilFace {
+            write_mask: if pass.read_only_stencil { 0 } else { face.write_mask },
+            ..face
+        })
+    });
+    DepthStencilState {
+        depth_func: depth.and(state.depth_func),
+        depth_write: state.depth_write && !pass.read_only_depth,
+        stencil,
+        depth_bounds: depth.is_some() && state.depth_bounds,
+    }
+}

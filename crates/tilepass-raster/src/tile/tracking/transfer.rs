@@ -1,0 +1,78 @@
+//! Moves marks between the tile and a surface's shadow.
+
+use tilepass_lanes::{Level, kernel};
+use tilepass_texture::Mark;
+
+use super::{Marks, Tracking, make_detailed};
+use crate::tile::place::BLOCK;
+use crate::tile::transfer::Mapping;
+
+impl Tracking {
+    pub fn import(&mut self, level: Level, from: &Mapping) {
+        let Some(shadow) = from.surface.shadow() else { return self.marks = Marks::default() };
+        let uniform = shadow.uniform(from.on_surface());
+        self.marks = Marks::Uniform(uniform.unwrap_or_default());
+        if uniform.is_some() {
+            return;
+        }
+        make_detailed(level, self);
+        let (first, pitch) = self.rows_of(from);
+        self.rows.fill(0);
+        for sample in 0..self.samples {
+            shadow.read(from.on_surface(), sample as u32, &mut self.rows[first..], pitch);
+            rows_to_blocks(level, self, sample);
+        }
+    }
+
+    /// Writes the marks of some pixels. A surface with one sample gets what is undefined in any sample.
+    pub fn export(&mut self, level: Level, to: &Mapping) {
+        let Some(shadow) = to.surface.shadow() else { return };
+        match self.marks {
+            Marks::Uniform(mark) => return shadow.fill(to.on_surface(), mark),
+            Marks::Common(_) if self.undefined.is_empty() => return shadow.fill(to.on_surface(), Mark::DEFINED),
+            _ => make_detailed(level, self),
+        }
+        let ((first, pitch), merged) = (self.rows_of(to), self.samples / to.surface.samples as usize);
+        for sample in 0..to.surface.samples {
+            blocks_to_rows(level, self, sample as usize, merged);
+            shadow.write(to.on_surface(), sample, &self.rows[first..], pitch);
+        }
+    }
+
+    /// Makes room for rows. Returns where the mapping's first pixel lies in them, and their pitch.
+    fn rows_of(&mut self, mapping: &Mapping) -> (usize, usize) {
+        let tile = self.place.rect;
+        self.rows.resize(tile.area() as usize, 0);
+        let first = (mapping.rect.top - tile.top) * tile.width() + mapping.rect.left - tile.left;
+        (first as usize, tile.width() as usize)
+    }
+}
+
+kernel! {
+    fn rows_to_blocks(s, tracking: &mut Tracking, sample: usize) {
+        let (across, first) = (1 << tracking.place.shift, sample * tracking.stride());
+        let bands = tracking.rows.as_chunks::<4>().0.chunks_exact(BLOCK as usize * across);
+        for (band, blocks) in bands.zip(tracking.details[first..].chunks_exact_mut(across)) {
+            for (x, block) in blocks.iter_mut().enumerate() {
+                s.load_quads([&band[x], &band[x + across], &band[x + 2 * across], &band[x + 3 * across]]).swap_rows_and_quads().store(block);
+            }
+        }
+    }
+
+    /// Takes the [`Mark::or`] of `count` samples.
+    fn blocks_to_rows(s, tracking: &mut Tracking, first_sample: usize, count: usize) {
+        let (across, stride) = (1 << tracking.place.shift, tracking.stride());
+        let (details, rows) = (&tracking.details[first_sample * stride..], tracking.rows.as_chunks_mut::<4>().0);
+        for (y, band) in rows.chunks_exact_mut(BLOCK as usize * across).enumerate() {
+            for x in 0..across {
+                let mut marks = s.load(&details[y * across + x]);
+                for sample in 1..count {
+                    let other = s.load(&details[sample * stride + y * across + x]);
+                    marks = marks.eq(0).select(other, marks | other & 0xff);
+                }
+                let rows: [[u32; 4]; 4] = bytemuck::cast(marks.swap_rows_and_quads().to_array());
+                (0..4).for_each(|row| band[x + row * across] = rows[row]);
+            }
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! The primitives under a group's lanes, and the share that each of their vertices has in a point.
+
+use tilepass_lanes::{F32, I32, Mask, Simd, U32, quad_pattern};
+
+use crate::geometry::Primitive;
+use crate::geometry::primitive::{HALF_PIXEL, SUBPIXEL_BITS};
+
+/// One word of each quad, in all four of its lanes.
+#[inline(always)]
+pub fn spread<S: Simd>(quads: U32<S>, word: usize) -> U32<S> {
+    match word {
+        0 => quads.shuffle::<{ quad_pattern([0; 4]) }>(),
+        1 => quads.shuffle::<{ quad_pattern([1; 4]) }>(),
+        2 => quads.shuffle::<{ quad_pattern([2; 4]) }>(),
+        _ => quads.shuffle::<{ quad_pattern([3; 4]) }>(),
+    }
+}
+
+/// The primitives of four quads, and the centres of their pixels in sub-pixels.
+pub struct Triangles<'a, S: Simd> {
+    primitives: [&'a Primitive; 4],
+    centres: [I32<S>; 2],
+}
+
+/// Of each lane's primitive: x and y in sub-pixels, and 1/w.
+#[derive(Clone, Copy)]
+pub struct Vertices<S: Simd>([[F32<S>; 3]; 3]);
+
+/// The shares of the second and third vertex in a point, and the point's clip-space w.
+pub struct Weights<S: Simd> {
+    pub second: F32<S>,
+    pub third: F32<S>,
+    pub w: F32<S>,
+}
+
+#[inline(always)]
+pub fn centres_of<S: Simd>([x, y]: [I32<S>; 2]) -> [I32<S>; 2] {
+    [(x << SUBPIXEL_BITS) + HALF_PIXEL, (y << SUBPIXEL_BITS) + HALF_PIXEL]
+}
+
+impl<S: Simd> Vertices<S> {
+    /// Each vertex's share is the area of the triangle that the point makes with the other two.
+    #[inline(always)]
+    pub fn weights(&self, [x, y]: [I32<S>; 2], perspective: bool) -> Weights<S> {
+        let (Self([xs, ys, inverse_ws]), x, y) = (self, x.to_f32(), y.to_f32());
+        let (right, below, mut areas) = ([xs[0] - x, xs[1] - x, xs[2] - x], [ys[0] - y, ys[1] - y, ys[2] - y], [x; 3]);
+        for vertex in 0..3 {
+            let (from, to) = ((vertex + 1) % 3, (vertex + 2) % 3);
+            areas[vertex] = right[from] * below[to] - below[from] * right[to];
+        }
+        let whole = areas[0] + areas[1] + areas[2];
+        for vertex in 0..if perspective { 3 } else { 0 } {
+            areas[vertex] *= inverse_ws[vertex];
+        }
+        // A sliver's area may round to nothing, and then its first vertex stands for it.
+        let sum = areas[0] + areas[1] + areas[2];
+        let has_area = sum.ne(0.0);
+        Weights { second: has_area.keep(areas[1] / sum), third: has_area.keep(areas[2] / sum), w: whole / sum }
+    }
+}
+
+impl<'a, S: Simd> Triangles<'a, S> {
+    #[inline(always)]
+    pub fn new(_: S, primitives: [&'a Primitive; 4], pixels: [I32<S>; 2]) -> Self {
+        Self { primitives, centres: centres_of(pixels) }
+    }
+
+    /// The same at an offset from the centres.
+    #[inline(always)]
+    pub fn moved(self, [x, y]: [I32<S>; 2]) -> Self {
+        Self { centres: [self.centres[0] + x, self.centres[1] + y], ..self }
+    }
+
+    /// One of the four quads of words that make up each [`Primitive`].
+    #[inline(always)]
+    fn words(&self, quad: usize) -> U32<S> {
+        let [a, b, c, d] = self.primitives;
+        self.centres[0].simd().load_quads([&a.quads()[quad], &b.quads()[quad], &c.quads()[quad], &d.quads()[quad]])
+    }
+
+    #[inline(always)]
+    pub fn has(&self, flag: u8) -> Mask<S> {
+        (spread(self.words(3), 3) & u32::from(flag) << 8).ne(0)
+    }
+
+    /// The depth at an offset from the centre, by the same steps as the rasteriser's.
+    #[inline(always)]
+    pub fn depth(&self, [x, y]: [I32<S>; 2]) -> F32<S> {
+        let (right, below) =
+            (self.centres[0] - spread(self.words(0), 0).as_i32(), self.centres[1] - spread(self.words(1), 0).as_i32());
+        let plane = self.words(2);
+        let (first, across, down) = (spread(plane, 0).as_f32(), spread(plane, 1).as_f32(), spread(plane, 2).as_f32());
+        right.to_f32() * across + below.to_f32() * down + first + (x.to_f32() * across + y.to_f32() * down)
+    }
+
+    #[inline(always)]
+    pub fn vertices(&self) -> Vertices<S> {
+        let (xs, ys) = (self.words(0), self.words(1));
+        let (x, y) = (xs.as_i32().to_f32().as_u32(), ys.as_i32().to_f32().as_u32());
+        Vertices([
+            [spread(x, 0).as_f32(), spread(x, 1).as_f32(), spread(x, 2).as_f32()],
+            [spread(y, 0).as_f32(), spread(y, 1).as_f32(), spread(y, 2).as_f32()],
+            [spread(xs, 3).as_f32(), spread(ys, 3).as_f32(), spread(self.words(2), 3).as_f32()],
+        ])
+    }
+
+    #[inline(always)]
+    pub fn weights(&self, perspective: bool) -> Weights<S> {
+        self.vertices().weights(self.centres, perspective)
+    }
+
+    /// One quad of varyings from one vertex of each primitive.
+    #[inline(always)]
+    pub fn record(&self, records: &[[u32; 4]], quad: usize, vertex: usize) -> U32<S> {
+        let record = |index: usize| &records[self.primitives[index].records[vertex] as usize + quad];
+        self.centres[0].simd().load_quads([record(0), record(1), record(2), record(3)])
+    }
+
+    /// A quad of varyings at the first vertex, and its change towards the other two.
+    #[inline(always)]
+    pub fn gradients(&self, records: &[[u32; 4]], quad: usize) -> [U32<S>; 3] {
+        let first = self.record(records, quad, 0).as_f32();
+        let (second, third) = (self.record(records, quad, 1).as_f32(), self.record(records, quad, 2).as_f32());
+        [first.as_u32(), (second - first).as_u32(), (third - first).as_u32()]
+    }
+}
+
+impl<S: Simd> Weights<S> {
+    #[inline(always)]
+    pub fn mix(&self, [first, to_second, to_third]: [U32<S>; 3], word: usize) -> F32<S> {
+        spread(to_second, word).as_f32() * self.second
+            + spread(to_third, word).as_f32() * self.third
+            + spread(first, word).as_f32()
+    }
+}

@@ -1,0 +1,216 @@
+//! Chooses each lane's mip levels, and finds its texels in them.
+
+use tilepass_lanes::{F32, GROUPS, Group, I32, Level, Mask, Simd, U32, kernel, quad_pattern, transpose_quads};
+
+use crate::memory::Offsets;
+use crate::sampling::{Lod, Request, lod};
+use crate::view::Addressing;
+use crate::{AddressMode, Input, Span};
+
+/// A texture of this size stays in the cache beside the tile.
+const CACHED_BYTES: usize = 64 << 10;
+
+/// Four texels of one mip level for each lane. A point sample has only `top`.
+#[derive(Default)]
+pub(super) struct Footprint {
+    /// Of the left texels.
+    pub top: Offsets,
+    pub bottom: Offsets,
+    pub from_row_start: Group,
+    /// The weight of the right texels, of 256, and of the bottom ones, of 65,536. Both halves of a lane hold it.
+    pub across: Group,
+    pub down: Group,
+    /// The lanes whose right texels are the first of their rows.
+    pub wraps: u16,
+}
+
+#[derive(Default)]
+pub(super) struct GroupPlan {
+    /// The finer level, then the coarser.
+    pub mips: [Footprint; 2],
+    /// With eight bits of fraction.
+    pub level: Group,
+    pub blends_mips: bool,
+}
+
+/// The mip level of each lane.
+#[derive(Clone, Copy)]
+struct Layout<S: Simd> {
+    size: [I32<S>; 2],
+    pitch: U32<S>,
+    offset: U32<S>,
+}
+
+impl<S: Simd> Layout<S> {
+    #[inline(always)]
+    fn of_all(s: S, Addressing { size, row_pitch, offset, .. }: &Addressing, mip: u32) -> Self {
+        let mip = mip as usize % 16;
+        let size = [s.u32(size[0].0[mip]).as_i32(), s.u32(size[1].0[mip]).as_i32()];
+        Self { size, pitch: s.u32(row_pitch.0[mip]), offset: s.u32(offset.0[mip]) }
+    }
+
+    #[inline(always)]
+    fn of_each(Addressing { size, offset, .. }: &Addressing, mip: U32<S>) -> Self {
+        let s = mip.simd();
+        let (width, height) = (s.u32(size[0].0[0]).shr_each(mip).max(1), s.u32(size[1].0[0]).shr_each(mip).max(1));
+        Self {
+            size: [width.as_i32(), height.as_i32()],
+            pitch: ((width << 2) + 15) & !15,
+            offset: s.load(offset).permute(mip),
+        }
+    }
+}
+
+/// One coordinate of a group.
+#[derive(Clone, Copy)]
+struct Axis<S: Simd> {
+    /// From 0 to 256 over the texture.
+    at: F32<S>,
+    wraps: bool,
+}
+
+impl<S: Simd> Axis<S> {
+    /// NaN gives 0.
+    #[inline(always)]
+    fn new(coordinate: F32<S>, wraps: bool) -> Self {
+        let within = if wraps { (coordinate - coordinate.floor()).max_or(0.0) } else { coordinate.saturate() };
+        Self { at: within * 256.0, wraps }
+    }
+
+    #[inline(always)]
+    fn nearest(self, size: I32<S>) -> U32<S> {
+        let texel = (self.at * size.to_f32()).trunc_to_i32() >> 8;
+        if self.wraps { texel.lt(size).keep(texel) } else { texel.min(size - 1) }.as_u32()
+    }
+
+    /// The first of two texels, whether the second wraps round to 0, and the second's weight of 256.
+    #[inline(always)]
+    fn linear(self, size: I32<S>) -> (U32<S>, Mask<S>, U32<S>) {
+        let (position, last) = ((self.at * size.to_f32()).round_to_i32() - 128, size - 1);
+        if self.wraps {
+            let first = (position >> 8).as_u32().min(last.as_u32());
+            (first, first.eq(last.as_u32()), position.as_u32() & 255)
+        } else {
+            // At the far edge the second texel has no weight, so it may be anything.
+            let position = position.clamp(0, last << 8).as_u32();
+            (position >> 8, size.simd().mask(0), position & 255)
+        }
+    }
+}
+
+/// Where the lanes of one group sample.
+#[derive(Clone, Copy)]
+struct Position<'a, S: Simd> {
+    span: Span<'a>,
+    axes: [Axis<S>; 2],
+    slice_offset: U32<S>,
+    active: u16,
+}
+
+impl<S: Simd> Position<'_, S> {
+    #[inline(always)]
+    fn find<const LINEAR: bool>(self, Layout { size, pitch, offset }: Layout<S>, footprint: &mut Footprint) {
+        let ([u, v], start) = (self.axes, offset + self.slice_offset);
+        if !LINEAR {
+            return footprint.top.set(self.span, start + v.nearest(size[1]) * pitch + (u.nearest(size[0]) << 2));
+        }
+        let (x, x_wraps, across) = u.linear(size[0]);
+        (across | across << 16).store(&mut footprint.across);
+        (x << 2).store(&mut footprint.from_row_start);
+        footprint.wraps = x_wraps.bits() & self.active;
+        let ((y, y_wraps, down), column) = (v.linear(size[1]), start + (x << 2));
+        (down << 8 | down << 24).store(&mut footprint.down);
+        let top = column + y * pitch;
+        footprint.top.set(self.span, top);
+        footprint.bottom.set(self.span, y_wraps.select(column, top + pitch));
+        if self.span.len() > CACHED_BYTES {
+            for first in [0, 4, 8, 12] {
+                self.span.prefetch(&footprint.top, first);
+                self.span.prefetch(&footprint.bottom, first + 3);
+            }
+        }
+    }
+}
+
+/// How a coordinate changes across and down each quad of four groups. Lane `4 × quad + group` stands for a quad.
+#[inline(always)]
+fn quad_steps<S: Simd>(s: S, groups: &[Group]) -> [F32<S>; 2] {
+    let [origin, right, below, _] =
+        transpose_quads([s.load(&groups[0]), s.load(&groups[1]), s.load(&groups[2]), s.load(&groups[3])]);
+    [right.as_f32() - origin.as_f32(), below.as_f32() - origin.as_f32()]
+}
+
+kernel! {
+    pub(super) fn choose_levels(s, mask: &[u16], request: &Request, plans: &mut [GroupPlan; GROUPS]) {
+        let Request { view, sample, .. } = *request;
+        if view.addressing().mip_levels == 1 {
+            return plans.iter_mut().zip(mask).for_each(|(plan, _)| plan.level = Group::ZERO);
+        }
+        let mut done = 0;
+        if let (Lod::Implicit { bias: Input::Uniform(_) }, None, [Input::Lanes(u), Input::Lanes(v), ..]) =
+            (sample.lod, sample.min_lod, sample.coordinates)
+        {
+            // A quad has one level, so one lane can stand for it.
+            while done < mask.len() && done + 4 <= u.len().min(v.len()).min(GROUPS) {
+                let steps = [quad_steps(s, &u[done..done + 4]), quad_steps(s, &v[done..done + 4])];
+                let levels = lod::fixed_level(request, lod::clamped(request, lod::biased(request, lod::isotropic_lod(s, view, &steps), 0), 0));
+                levels.shuffle::<{ quad_pattern([0; 4]) }>().store(&mut plans[done].level);
+                levels.shuffle::<{ quad_pattern([1; 4]) }>().store(&mut plans[done + 1].level);
+                levels.shuffle::<{ quad_pattern([2; 4]) }>().store(&mut plans[done + 2].level);
+                levels.shuffle::<{ quad_pattern([3; 4]) }>().store(&mut plans[done + 3].level);
+                done += 4;
+            }
+        }
+        for group in done..mask.len() {
+            let (u, v) = (sample.coordinates[0].group(s, group).as_f32(), sample.coordinates[1].group(s, group).as_f32());
+            let computed = match &sample.lod {
+                Lod::Level(_) => s.f32(0.0),
+                lod => lod::isotropic_lod(s, view, &[lod::derivatives(lod, 0, u, group), lod::derivatives(lod, 1, v, group)]),
+            };
+            lod::fixed_level(request, lod::clamped(request, lod::biased(request, computed, group), group)).store(&mut plans[group].level);
+        }
+    }
+
+    /// `WRAPS` has a bit for each axis that does.
+    fn locate_wrapping[const LINEAR: bool, const WRAPS: u8](s, mask: &[u16], request: &Request, plans: &mut [GroupPlan; GROUPS]) {
+        let (addressing, [u, v, slice, _]) = (request.view.addressing(), request.sample.coordinates);
+        let (span, slices, last_mip) = (addressing.region.span(), addressing.size[2].0[0], addressing.mip_levels - 1);
+        for (group, (GroupPlan { mips, level, blends_mips }, &active)) in plans.iter_mut().zip(mask).enumerate() {
+            if active == 0 {
+                continue;
+            }
+            let axes = [Axis::new(u.group(s, group).as_f32(), WRAPS & 1 != 0), Axis::new(v.group(s, group).as_f32(), WRAPS & 2 != 0)];
+            let mut position = Position { span, axes, slice_offset: s.u32(0), active };
+            if slices > 1 {
+                position.slice_offset = lod::array_slice(slice.group(s, group), slices) * addressing.z_pitch.0[0];
+            }
+            let (first, level) = (level.0[active.trailing_zeros() as usize % 16] >> 8, s.load(level));
+            *blends_mips = !(level & 255).eq(0).bits() & active != 0;
+            if !(level >> 8).eq(first).bits() & active == 0 {
+                position.find::<LINEAR>(Layout::of_all(s, addressing, first), &mut mips[0]);
+                if *blends_mips {
+                    position.find::<LINEAR>(Layout::of_all(s, addressing, last_mip.min(first + 1)), &mut mips[1]);
+                }
+            } else {
+                for (footprint, rounding) in mips.iter_mut().zip([0, 255]).take(1 + usize::from(*blends_mips)) {
+                    position.find::<LINEAR>(Layout::of_each(addressing, (level + rounding) >> 8), footprint);
+                }
+            }
+        }
+    }
+}
+
+pub(super) fn locate<const LINEAR: bool>(
+    level: Level,
+    mask: &[u16],
+    request: &Request,
+    plans: &mut [GroupPlan; GROUPS],
+) {
+    let wraps = |axis: usize| request.sampler.address[axis] == AddressMode::Wrap;
+    match (wraps(0), wraps(1)) {
+        (false, false) => locate_wrapping::<LINEAR, 0>(level, mask, request, plans),
+        (true, false) => locate_wrapping::<LINEAR, 1>(level, mask, request, plans),
+        (false, true) => locate_wrapping::<LINEAR, 2>(level, mask, request, plans),
+        (true, true) => locate_wrapping::<LINEAR, 3>(level, mask, request, plans),
+    }
+}

@@ -1,0 +1,103 @@
+//! Faults that come again: the checker follows those without their places, and must say the same of them.
+
+use crate::kit::*;
+
+/// A texture that is undefined all over.
+fn discarded(gpu: &mut Gpu, desc: ResourceDesc) -> Thing {
+    let lost = gpu.make("lost", desc);
+    gpu.discard(&lost, &[]);
+    lost
+}
+
+#[test]
+fn a_repeated_read_counts_only_in_the_frames_in_which_it_matters() {
+    // Each shader hides what it read when the number is 0.
+    for shader in ["ps_select", "ps_branch", "ps_discard", "ps_weighted", "ps_masked"] {
+        let report = report_of(|gpu| {
+            let (lost, screen) = (discarded(gpu, COLOR), gpu.make("screen", COLOR));
+            for number in [100.0, 0.0, 100.0, 0.0, 0.0, 100.0] {
+                gpu.pass(&[(&screen, CLEAR, STORE)], &[Draw { number, ..reading(PATCH, shader, &lost) }]);
+                gpu.read_back(&screen);
+            }
+        });
+        assert_eq!(faults(&report), ["error srv lost discard-resource 1000 [30, 10, 70, 35]"], "{shader}");
+        assert_eq!(report.findings[0].occurrences, 3, "{shader}");
+    }
+}
+
+#[test]
+fn a_later_frame_can_turn_a_warning_into_an_error() {
+    for (shader, shown, severity) in
+        [("ps_load", PATCH, "error"), ("ps_filter", PATCH, "error"), ("ps_filter", Rect::sized(30, 60), "warning")]
+    {
+        assert_faults(&[&format!("{severity} srv lost discard-resource 1000 [30, 10, 70, 35]")], |gpu| {
+            let (lost, blurred) = (discarded(gpu, COLOR), gpu.make("blurred", COLOR));
+            for _ in 0..2 {
+                gpu.pass(&[(&blurred, CLEAR, STORE)], &[reading(PATCH, shader, &lost)]);
+                gpu.submit();
+            }
+            gpu.show(reading(shown, "ps_load", &blurred));
+        });
+    }
+}
+
+#[test]
+fn a_repeated_read_spoils_only_the_channels_that_it_fills() {
+    // A texture without red: its one undefined channel is alpha.
+    for (shader, severity) in [("ps_red", "warning"), ("ps_load", "error")] {
+        assert_faults(&[&format!("{severity} srv lost discard-resource 1000 [30, 10, 70, 35]")], |gpu| {
+            let lost = discarded(gpu, ResourceDesc { format: Format::A8Unorm, ..COLOR });
+            let copy = gpu.make("copy", COLOR);
+            for _ in 0..2 {
+                gpu.pass(&[(&copy, CLEAR, STORE)], &[reading(PATCH, "ps_load", &lost)]);
+                gpu.submit();
+            }
+            gpu.show(reading(WHOLE, shader, &copy));
+        });
+    }
+}
+
+/// Repeats a draw of one pixel, which leaves its state set for the next.
+fn many(count: u32) -> impl Fn(&mut CommandList) {
+    move |list| (0..count).for_each(|_| list.draw(0..4, 0..1))
+}
+
+#[test]
+fn a_finding_after_many_draws_gets_its_stack_when_it_comes_again() {
+    let (mut gpu, call) = (Gpu::new(Undefined::Poison, "dxbc"), many(5000));
+    let scene = gpu.make("scene", COLOR);
+    gpu.pass(&[(&scene, CLEAR, STORE)], &[Draw { call: Some(&call), ..fill(Rect::sized(1, 1)) }]);
+    for wanted in ["kit/pass.rs", "kit/draw.rs", "kit/draw.rs"] {
+        gpu.pass(&[(&scene, FRESH, STORE)], &[glass(PATCH)]);
+        gpu.submit();
+        let stack = gpu.device.report().findings.remove(0).place.unwrap().stack;
+        assert!(stack[0].file.as_ref().unwrap().ends_with(wanted), "{stack:?}");
+    }
+}
+
+#[test]
+fn a_pass_of_very_many_draws_keeps_its_pixels_and_its_marks() {
+    let (mut gpu, call) = (Gpu::new(Undefined::Zero, "dxbc"), many(40_000));
+    let scene = gpu.make("scene", COLOR);
+    let dots = Draw { call: Some(&call), ..fill(Rect::sized(1, 1)) };
+    gpu.pass(&[(&scene, FRESH, STORE)], &[fill(LEFT), dots, glass(PATCH)]);
+    assert_eq!(gpu.read_back(&scene)[5 * 512 + 4 * 20..][..4], [255, 0, 0, 255]);
+    let report = gpu.finish();
+    assert_eq!(faults(&report)[0], "error blend scene begin-discard 725 [41, 10, 70, 35]");
+    assert!(report.findings[0].message.contains("by draw 40002 "), "{report}");
+}
+
+#[test]
+fn a_resolve_of_an_untouched_discarded_surface_moves_its_poison() {
+    let mut gpu = Gpu::new(Undefined::Poison, "dxbc");
+    let (samples, screen) = (gpu.make("samples", MSAA), gpu.make("screen", COLOR));
+    let EndingAccess::Resolve(resolve) = gpu.resolving(&samples, &screen, false) else { unreachable!() };
+    let part = ResolveSubresource { rect: Some(PATCH), to: [2, 3], ..Default::default() };
+    gpu.pass(&[(&samples, FRESH, EndingAccess::Resolve(Resolve { subresources: vec![part], ..resolve }))], &[]);
+    let bytes = gpu.read_back(&screen);
+    for y in 0..WHOLE.bottom as usize {
+        let stripes = [[255, 0, 255, 255], [0, 255, 0, 255]];
+        let wanted = if (3..28).contains(&y) { stripes[(y + PATCH.top as usize - 3) / 8 % 2] } else { [0; 4] };
+        assert_eq!(bytes[y * 512 + 4 * 10..][..4], wanted, "row {y}");
+    }
+}
