@@ -12,14 +12,15 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::{Parser, ValueEnum};
 
-use crate::measure::{Measurement, Side, median};
+use crate::measure::{Measurement, Side, Summary, median};
 use crate::scenes::SceneName;
 use crate::table::Table;
 
 /// Holds the peers' shaders, lavapipe and the pictures.
 const WORK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/target/work");
 
-/// Checks that all sides draw the same pictures, and prints their median times. The mean leaves out resolve and suite.
+/// Checks that all sides draw the same pictures, and prints their median times, beside the faster peer's or, with
+/// no peer, beside the first side's. The mean is over the scenes from lit to blur.
 #[derive(Parser)]
 #[command(bin_name = "benchmarks/run")]
 struct Options {
@@ -79,13 +80,15 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// Each side's median over the rounds.
-fn measure_all(scene: SceneName, options: &Options) -> Result<Vec<Measurement>> {
+fn measure_all(scene: SceneName, options: &Options) -> Result<Vec<Summary>> {
     let round = |_| options.sides.iter().map(|side| side.measure(scene, options)).collect::<Result<Vec<_>>>();
     let rounds = (0..options.rounds).map(round).collect::<Result<Vec<_>>>()?;
-    let of_side = |side: usize| Measurement {
-        milliseconds: median(rounds.iter().map(|round| round[side].milliseconds).collect()),
-        peak_megabytes: median(rounds.iter().map(|round| round[side].peak_megabytes).collect()),
+    let of_side = |side: usize| Summary {
+        measurement: Measurement {
+            milliseconds: median(rounds.iter().map(|round| round[side].milliseconds).collect()),
+            peak_megabytes: median(rounds.iter().map(|round| round[side].peak_megabytes).collect()),
+        },
+        beside_first: median(rounds.iter().map(|round| round[side].milliseconds / round[0].milliseconds).collect()),
     };
     Ok((0..options.sides.len()).map(of_side).collect())
 }

@@ -41,6 +41,13 @@ pub struct Measurement {
     pub peak_megabytes: f64,
 }
 
+/// One side's medians over the rounds.
+pub struct Summary {
+    pub measurement: Measurement,
+    /// Its time over that of the first side in the same round, which a host that changes speed disturbs less.
+    pub beside_first: f64,
+}
+
 impl Side {
     pub fn is_peer(self) -> bool {
         matches!(self, Side::Lavapipe | Side::Swiftshader)

@@ -1,6 +1,6 @@
 //! The results, as a Markdown table.
 
-use crate::measure::{Measurement, Side};
+use crate::measure::{Side, Summary};
 use crate::name_of;
 use crate::scenes::SceneName;
 
@@ -12,19 +12,28 @@ pub struct Table<'a> {
 
 impl Table<'_> {
     pub fn start(sides: &[Side]) -> Table<'_> {
-        println!("Milliseconds, speed as a multiple of the faster peer's, and peak memory.\n");
+        let ratio = match sides.iter().any(|side| side.is_peer()) {
+            true => "speed as a multiple of the faster peer's",
+            false => "time as a multiple of the first side's",
+        };
+        println!("Milliseconds, {ratio}, and peak memory.\n");
         print_row("scene", sides.iter().map(|&side| name_of(side)));
         print_row("---", sides.iter().map(|_| "---:".to_owned()));
         Table { sides, ratios: vec![Vec::new(); sides.len()] }
     }
 
-    pub fn add(&mut self, scene: SceneName, results: &[Measurement]) {
+    pub fn add(&mut self, scene: SceneName, results: &[Summary]) {
         let peers = self.sides.iter().zip(results).filter(|(side, _)| side.is_peer());
-        let best = peers.map(|(_, result)| result.milliseconds).reduce(f64::min);
-        let cells = self.sides.iter().zip(results).zip(&mut self.ratios).map(|((side, result), ratios)| {
-            let ratio = best.filter(|_| !side.is_peer()).map(|best| best / result.milliseconds);
-            ratios.extend(ratio.filter(|_| !matches!(scene, SceneName::Resolve | SceneName::Suite)));
-            let ratio = ratio.map(|ratio| format!(" (**{ratio:.1}×**)")).unwrap_or_default();
+        let best = peers.map(|(_, result)| result.measurement.milliseconds).reduce(f64::min);
+        let cells = self.sides.iter().zip(results).zip(&mut self.ratios).map(|((side, summary), ratios)| {
+            let result = summary.measurement;
+            let speed = best.filter(|_| !side.is_peer()).map(|best| best / result.milliseconds);
+            ratios.extend(speed.filter(|_| scene.counts_in_mean()));
+            let ratio = match speed {
+                Some(speed) => format!(" (**{speed:.1}×**)"),
+                None if best.is_none() && *side != self.sides[0] => format!(" ({:.2}×)", summary.beside_first),
+                None => String::new(),
+            };
             let decimals = if result.milliseconds < 10.0 { 2 } else { 1 };
             format!("{:.decimals$}{ratio}, {:.0} MB", result.milliseconds, result.peak_megabytes)
         });

@@ -7,7 +7,7 @@ use tilepass::*;
 
 use self::setup::{Image, Setup};
 use crate::measure::Side;
-use crate::scenes::{Constants, Draw, Plan, Renderer, Scene};
+use crate::scenes::{Constants, Draw, Plan, Renderer, Scene, Texture};
 
 /// The root parameters.
 const CONSTANTS: u32 = 0;
@@ -28,12 +28,14 @@ pub struct Direct3d<'a> {
     depth: Option<Image>,
 }
 
-fn discard_left_half(list: &mut CommandList, texture: &Resource) {
-    let desc = texture.desc();
-    for mip in 0..desc.subresource_count() {
-        let [width, height] = [desc.width as u32, desc.height].map(|side| (side >> mip).max(1));
-        let rects = &[Rect::sized(width.div_ceil(2), height)];
-        list.discard_resource(texture, Some(DiscardRegion { subresources: mip..mip + 1, rects }));
+/// Discards a rectangle of the first mip level, and the texels of the others that start in it.
+fn discard(list: &mut CommandList, texture: &Resource, sides: [u32; 4]) {
+    for mip in 0..texture.desc().subresource_count() {
+        let [left, top, right, bottom] = sides.map(|side| side.div_ceil(1 << mip));
+        let rect = Rect::new(left, top, right, bottom);
+        if !rect.is_empty() {
+            list.discard_resource(texture, Some(DiscardRegion { subresources: mip..mip + 1, rects: &[rect] }));
+        }
     }
 }
 
@@ -57,11 +59,13 @@ impl<'a> Direct3d<'a> {
             .with_samples(scene.samples());
         let textures: Vec<Image> =
             scene.textures.iter().map(|texture| setup.texture(texture)).collect::<Result<_>>()?;
-        for Image { resource, .. } in &textures {
+        for (Image { resource, .. }, Texture { size: [width, height], unused, .. }) in
+            textures.iter().zip(&scene.textures)
+        {
             match side {
                 Side::Unloaded => setup.list.discard_resource(resource, None),
-                Side::HalfLoaded => discard_left_half(&mut setup.list, resource),
-                _ => {}
+                Side::HalfLoaded => discard(&mut setup.list, resource, [0, 0, width / 2, *height]),
+                _ => unused.iter().for_each(|&sides| discard(&mut setup.list, resource, sides)),
             }
         }
         Ok(Direct3d {

@@ -132,10 +132,8 @@ impl Setup {
 
     pub fn texture(&mut self, texture: &scenes::Texture) -> Result<Image> {
         let mip_levels = texture.mips.len() as u32;
-        let desc = ResourceDesc {
-            mip_levels,
-            ..ResourceDesc::texture_2d(Format::R8G8B8A8Unorm, texture.size[0], texture.size[1])
-        };
+        let format = if texture.is_srgb { Format::R8G8B8A8UnormSrgb } else { Format::R8G8B8A8Unorm };
+        let desc = ResourceDesc { mip_levels, ..ResourceDesc::texture_2d(format, texture.size[0], texture.size[1]) };
         let (image, layout) = (self.image(&desc)?, self.device.copyable_footprints(&desc, 0..mip_levels, 0)?);
         let staging =
             self.resource(HeapType::Upload, &ResourceDesc::buffer(layout.total_bytes), ResourceStates::GENERIC_READ)?;

@@ -34,9 +34,17 @@ pub enum SceneName {
     Blur,
     /// A whole process: 100 pipelines, one draw each at 256×256, read back
     Suite,
+    /// The particles, from an atlas whose unused cells are undefined
+    Atlas,
+    /// Stretches the drawn part of an sRGB texture, whose rest is undefined, over the screen
+    Upscale,
 }
 
 impl SceneName {
+    pub fn counts_in_mean(self) -> bool {
+        !matches!(self, SceneName::Resolve | SceneName::Suite | SceneName::Atlas | SceneName::Upscale)
+    }
+
     pub fn scene(self) -> Scene {
         let random = &mut Rng::with_seed(1);
         let mut scene = Scene { size: SIZE, background: Some(SKY), ..Scene::default() };
@@ -57,6 +65,8 @@ impl SceneName {
             SceneName::Arithmetic => scene.add_screen("ps_arithmetic"),
             SceneName::Blur => (scene.plan, scene.textures) = (Plan::Blur, vec![Texture::checks(SIZE, random)]),
             SceneName::Suite => scene.add_suite(random),
+            SceneName::Atlas => scene.add_atlas_particles(random),
+            SceneName::Upscale => scene.add_upscale(random),
         }
         if scene.textures.is_empty() {
             scene.textures.push(Texture::puff());
@@ -124,6 +134,30 @@ impl Scene {
         }
         let blend = Some([SrcAlpha, InvSrcAlpha]);
         self.add_whole_mesh(Pipeline { blend, tests_depth: false, ..opaque("ps_particle") }, 0.8);
+    }
+
+    /// Each keeps a sixteenth of its cell's side from the edges, which the filter then never crosses.
+    fn add_atlas_particles(&mut self, random: &mut Rng) {
+        self.add_particles(random);
+        self.textures = vec![Texture::atlas().with_mips()];
+        for card in self.mesh.vertices.chunks_mut(4) {
+            let row = random.u8(..4);
+            let cell = [2 * random.u8(..2) + row % 2, row].map(f32::from);
+            for vertex in card {
+                vertex.uv = [0, 1].map(|axis| (cell[axis] + (1.0 + 14.0 * vertex.uv[axis]) / 16.0) / 4.0);
+            }
+        }
+    }
+
+    /// From the centre of the first drawn texel to that of the last.
+    fn add_upscale(&mut self, random: &mut Rng) {
+        const DRAWN: [u32; 2] = [1440, 810];
+        let unused = vec![[DRAWN[0], 0, SIZE[0], SIZE[1]], [0, DRAWN[1], DRAWN[0], SIZE[1]]];
+        self.textures.push(Texture { is_srgb: true, unused, ..Texture::checks(SIZE, random) });
+        self.add_screen("ps_textured");
+        for vertex in &mut self.mesh.vertices {
+            vertex.uv = [0, 1].map(|axis| (0.5 + (DRAWN[axis] - 1) as f32 * vertex.uv[axis]) / SIZE[axis] as f32);
+        }
     }
 
     /// Two pixels each.

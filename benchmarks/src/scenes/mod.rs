@@ -41,6 +41,9 @@ pub struct Texture {
     pub size: [u32; 2],
     /// Tightly packed RGBA.
     pub mips: Vec<Vec<[u8; 4]>>,
+    pub is_srgb: bool,
+    /// Left, top, right and bottom of the parts of the first level that nothing samples. tilepass discards them.
+    pub unused: Vec<[u32; 4]>,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

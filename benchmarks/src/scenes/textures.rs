@@ -2,6 +2,13 @@ use fastrand::Rng;
 
 use super::Texture;
 
+const PUFF: u32 = 64;
+
+fn puff_texel(x: u32, y: u32) -> [u8; 4] {
+    let distance = (x as f32 - 31.5).hypot(y as f32 - 31.5) / 32.0;
+    [255, 255, 255, (255.0 * (1.0 - distance)) as u8]
+}
+
 impl Texture {
     /// Grainy checks of two random colours.
     pub fn checks(size: [u32; 2], random: &mut Rng) -> Texture {
@@ -15,16 +22,22 @@ impl Texture {
 
     /// White, fading out from the middle.
     pub fn puff() -> Texture {
-        Texture::of([64; 2], |x, y| {
-            let distance = (x as f32 - 31.5).hypot(y as f32 - 31.5) / 32.0;
-            [255, 255, 255, (255.0 * (1.0 - distance)) as u8]
-        })
+        Texture::of([PUFF; 2], puff_texel)
+    }
+
+    /// Four by four puffs, of which those on the black squares of a chessboard are unused.
+    pub fn atlas() -> Texture {
+        let cells = (0..16).map(|cell| [cell % 4, cell / 4]).filter(|[x, y]| (x + y) % 2 == 1);
+        let unused = cells.map(|[x, y]| [x, y, x + 1, y + 1].map(|side| side * PUFF)).collect();
+        Texture { unused, ..Texture::of([4 * PUFF; 2], |x, y| puff_texel(x % PUFF, y % PUFF)) }
     }
 
     fn of(size: [u32; 2], mut texel: impl FnMut(u32, u32) -> [u8; 4]) -> Texture {
         Texture {
             size,
             mips: vec![(0..size[0] * size[1]).map(|index| texel(index % size[0], index / size[0])).collect()],
+            is_srgb: false,
+            unused: Vec::new(),
         }
     }
 

@@ -162,7 +162,8 @@ impl Context {
     pub fn texture(&self, texture: &Texture) -> Result<Image> {
         let (usage, copying) =
             (vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST, vk::ImageLayout::TRANSFER_DST_OPTIMAL);
-        let image = self.image(RGBA8, texture.size, texture.mips.len() as u32, 1, usage)?;
+        let format = if texture.is_srgb { vk::Format::R8G8B8A8_SRGB } else { RGBA8 };
+        let image = self.image(format, texture.size, texture.mips.len() as u32, 1, usage)?;
         self.run(|commands| self.transition(commands, &image, vk::ImageLayout::UNDEFINED, copying))?;
         for (mip, texels) in texture.mips.iter().enumerate() {
             let (bytes, region) = (texels.as_flattened(), whole_mip(mip as u32, texture.mip_size(mip)));
