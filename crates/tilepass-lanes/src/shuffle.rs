@@ -67,6 +67,15 @@ impl<S: Simd> U32<S> {
         unsafe { offsets.gather(table.as_ptr().cast()) }
     }
 
+    /// The words at these byte offsets of a table, with an offset past the last word taken as that word's. A table
+    /// with no word gives zero.
+    #[inline(always)]
+    pub fn look_up_bytes(self, table: &[u8]) -> Self {
+        let Some(last) = table.len().checked_sub(4) else { return self.0.u32(0) };
+        // SAFETY: four bytes of the table follow every offset, which is below 2³¹.
+        unsafe { self.min(last.min(i32::MAX as usize) as u32).gather(table.as_ptr()) }
+    }
+
     /// The words at these byte offsets.
     ///
     /// # Safety

@@ -77,7 +77,7 @@ agree! {
 }
 
 kernel! {
-    fn rearranged(s) -> [[u32; 16]; 5] {
+    fn rearranged(s) -> [[u32; 16]; 6] {
         let n = s.lane_index();
         [
             n.swap_rows_and_quads().to_array(),
@@ -85,6 +85,7 @@ kernel! {
             (n * 2).permute(!n).to_array(),
             transpose_quads([n, n + 100, n + 200, n + 300])[1].to_array(),
             s.mask(n.gt(12).bits()).keep(n.look_up(&[5, 6, 7])).to_array(),
+            n.look_up_bytes(&[1, 2, 3, 4, 5]).to_array(),
         ]
     }
 
@@ -96,7 +97,7 @@ kernel! {
 #[test]
 fn shuffles_move_the_named_lanes() {
     for level in Level::available() {
-        let [quads, bytes, reversed, column, looked_up] = rearranged(level);
+        let [quads, bytes, reversed, column, looked_up, unaligned] = rearranged(level);
         assert_eq!(quads, [0, 1, 4, 5, 2, 3, 6, 7, 8, 9, 12, 13, 10, 11, 14, 15]);
         assert_eq!(
             bytes,
@@ -110,6 +111,7 @@ fn shuffles_move_the_named_lanes() {
         assert_eq!(reversed, std::array::from_fn(|n| 30 - 2 * n as u32));
         assert_eq!(column, std::array::from_fn(|n| (n % 4 * 100 + n / 4 * 4 + 1) as u32));
         assert_eq!(looked_up, std::array::from_fn(|n| if n > 12 { 7 } else { 0 }));
+        assert_eq!(unaligned, std::array::from_fn(|n| if n == 0 { 0x0403_0201 } else { 0x0504_0302 }));
     }
 }
 

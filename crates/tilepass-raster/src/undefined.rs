@@ -1,6 +1,7 @@
 //! Gathers the reads of undefined contents, by the draw or dispatch that made them.
 
 use rustc_hash::FxHashMap;
+use tilepass_lanes::{LaneMask, Level};
 use tilepass_texture::{Places, ReadKind, ReadSet, Tap};
 
 /// The checker, as a chain's work sees it. Work is counted through all the passes of the chain.
@@ -55,9 +56,9 @@ impl ReadLog {
 
     /// Notes what some lanes of a shader read.
     #[inline]
-    pub fn note_tap(&mut self, by: Author, tap: &Tap, lanes: u16) {
+    pub fn note_tap(&mut self, level: Level, by: Author, tap: &Tap, lanes: &LaneMask) {
         if let Some(places) = self.note(by, tap.kind()) {
-            places.add_tap(tap, lanes);
+            places.add_tap(level, tap, lanes);
         }
     }
 

@@ -61,10 +61,6 @@ impl<'a> Batch<'a> {
         Batch { level, mask, log: None, needs_places: &|_| true, pixels: None, taint: 0 }
     }
 
-    pub(crate) fn taps_logged(&self) -> usize {
-        self.log.as_ref().map_or(0, |log| log.len())
-    }
-
     /// The active lanes, in order.
     pub fn lanes(&self) -> impl Iterator<Item = usize> + use<'a> {
         self.mask.iter().enumerate().flat_map(|(group, &bits)| set_lanes(bits).map(move |lane| group * GROUP + lane))

@@ -1,5 +1,8 @@
 //! A texture: its subresources, laid one after another in a region.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use crate::{Format, Mark, Region, ResourceId, Surface, SurfaceLayout};
 
 /// Subresources start on a cache line.
@@ -83,6 +86,7 @@ pub struct Texture {
     desc: TextureDesc,
     region: Region,
     surfaces: Box<[Surface]>,
+    mark_changes: Arc<AtomicU64>,
 }
 
 impl Texture {
@@ -90,15 +94,15 @@ impl Texture {
     /// surfaces have shadows, wholly defined.
     pub fn new(id: ResourceId, desc: TextureDesc, region: &Region, checked: bool) -> Option<Texture> {
         let region = region.slice(0, desc.bytes())?;
-        let mut offset = 0;
+        let (mut offset, mark_changes) = (0, Arc::default());
         let surfaces = (0..desc.subresource_count()).map(|index| {
             let Subresource { mip, plane, .. } = desc.subresource(index);
             let layout = desc.surface_layout(mip, plane);
             let surface = Surface::new(&region.slice(offset, aligned_bytes(&layout))?, layout)?;
             offset += aligned_bytes(&layout);
-            Some(if checked { surface.with_shadow(plane == 1) } else { surface })
+            Some(if checked { surface.with_counted_shadow(plane == 1, &mark_changes) } else { surface })
         });
-        Some(Texture { id, desc, surfaces: surfaces.collect::<Option<_>>()?, region })
+        Some(Texture { id, desc, surfaces: surfaces.collect::<Option<_>>()?, region, mark_changes })
     }
 
     pub fn id(&self) -> ResourceId {
@@ -120,6 +124,11 @@ impl Texture {
 
     pub fn surface(&self, index: u32) -> Option<&Surface> {
         self.surfaces.get(index as usize)
+    }
+
+    /// Grows whenever a copy of some of its marks is outdated.
+    pub(crate) fn mark_changes(&self) -> u64 {
+        self.mark_changes.load(Ordering::SeqCst)
     }
 
     /// Gives every sample this mark.

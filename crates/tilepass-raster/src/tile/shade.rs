@@ -193,7 +193,7 @@ impl Shader<'_> {
             merging.merge(pixels, &results, (!is_narrowed).then_some(coverage), target, plane, self.log);
         }
         if let Some(marks) = &results.marks {
-            marks.reads(&merging.mattered, &mut |tap, lanes| self.log.note_tap(prepared.author, tap, lanes));
+            marks.reads(&merging.mattered, &mut |tap, lanes| self.log.note_tap(level, prepared.author, tap, lanes));
         }
         Ok(())
     }

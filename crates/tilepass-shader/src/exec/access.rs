@@ -13,7 +13,7 @@ use super::frame::{Frame, Pass};
 use super::machine::Machine;
 use crate::Binding;
 use crate::ir::{Access, AccessOp, Lod, Role};
-use crate::lane_sets::{lanes, without};
+use crate::lane_sets::{NO_LANES, and, lanes, without};
 use crate::program::{Call, Loan, Loans, Operand, RowId};
 
 enum Found<'a> {
@@ -54,6 +54,11 @@ impl Machine<'_> {
                 self.access_alike(access, &call.loans, [resource, sampler], &mask)
             }
             _ => self.access_in_turns(access, call, index_operands, mask),
+        }
+        // A helper lane's reads matter only through another lane.
+        if self.frame.reads.has_new_taps() && !self.bound.variant(true).program.exports_marks {
+            let live = self.frame.live;
+            self.frame.reads.current.taps.retain(|tap| and(tap.lanes, live) != NO_LANES);
         }
         if access.tracked {
             self.mark_results(access, call);
@@ -144,8 +149,8 @@ impl Machine<'_> {
         let groups = mask[..invocation.groups].iter().rposition(|&lanes| lanes != 0).map_or(0, |last| last + 1);
         let mut batch = Batch::new(self.level, &mask[..groups]);
         if access.tracked || (*pass == Pass::Probing && access.op.reads()) {
-            batch.log = Some(&mut reads.taps);
-            (batch.taint, batch.needs_places) = (invocation.environment.taint, invocation.environment.needs_places);
+            (batch.log, batch.taint) = (Some(&mut reads.current), invocation.environment.taint);
+            batch.needs_places = if access.tracked { invocation.environment.needs_places } else { &|_| false };
             batch.pixels = invocation.pixels.map(|pixels| pixels.map(|row| &row[..]));
         }
         let marks = args.optional(Role::Undefined).map(|bits| {

@@ -63,6 +63,10 @@ impl Executor {
         }
     }
 
+    pub fn level(&self) -> Level {
+        self.level
+    }
+
     /// One row for each input slot, to fill before [`Executor::run`], which leaves them as they are.
     pub fn inputs(&mut self, bound: &BoundShader) -> &mut [Row] {
         &mut self.frames[0].rows_for(bound.variant(true).program)[..bound.shader().reflection().input_slots.len()]

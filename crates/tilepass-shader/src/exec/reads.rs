@@ -1,29 +1,30 @@
 //! The undefined reads of a batch, and the bits of a mark that stand for them.
 
-use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, U32, ZERO_ROW, kernel, set_lanes};
-use tilepass_texture::{AtomicOp, Input, Location, Tap, TapLog};
+use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, ZERO_ROW, kernel, set_lanes};
+use tilepass_texture::{AtomicOp, Input, Tap, TapLog};
 
 use super::Output;
 use super::frame::{Frame, Sources};
 use super::machine::Machine;
 use crate::BoundShader;
 use crate::ir::{Access, AccessOp, Kind};
-use crate::lane_sets::{and, busy_groups};
+use crate::lane_sets::{NO_LANES, and, busy_groups};
 use crate::marks::{self, FOREIGN, POOLS};
 use crate::program::{Call, RowId};
 
-/// Taps that one batch remembers. A lane's marks tell only a few dozen apart, so more add little.
-const MAX_TAPS: usize = 1 << 16;
+/// The spots that one batch remembers. A tap that has some counts as one for each group at least.
+const MAX_SPOTS: usize = 1 << 16;
 
-/// Takes each tap that mattered, with the lanes in which it did if it has places.
-pub type Report<'a> = &'a mut dyn FnMut(&Tap, u16);
+/// Takes each tap that mattered, with the lanes in which it did if it has spots.
+pub type Report<'a> = &'a mut dyn FnMut(&Tap, &LaneMask);
 
 pub struct ReadLog {
-    /// The kernels append to it.
-    pub taps: TapLog,
-    /// The bits that stand for each tap in each lane. The taps of the current access have none yet.
-    bits: Vec<Group>,
-    /// One tap of each kind that has no places, with the bits that stand for all of them.
+    /// The kernels append to it. It holds the taps of the current access.
+    pub current: TapLog,
+    /// The taps of earlier ones, with the bit that stands for each in each lane.
+    placed: Vec<(Tap, Row)>,
+    spots: usize,
+    /// One tap of each kind that has no spots, with the bits that stand for all of them.
     unplaced: Vec<(Tap, Row)>,
     /// The bit that each lane takes next from each of the [`POOLS`].
     next_bits: Box<[Row; 2]>,
@@ -37,8 +38,9 @@ const FIRST_BITS: [Row; 2] = [[Group::splat(POOLS[0].first()); GROUPS], [Group::
 impl Default for ReadLog {
     fn default() -> Self {
         Self {
-            taps: Vec::new(),
-            bits: Vec::new(),
+            current: TapLog::default(),
+            placed: Vec::new(),
+            spots: 0,
             unplaced: Vec::new(),
             next_bits: Box::new(FIRST_BITS),
             reached: Box::new(ZERO_ROW),
@@ -50,20 +52,21 @@ impl Default for ReadLog {
 
 impl ReadLog {
     pub fn reset(&mut self) {
-        self.taps.clear();
+        self.current.taps.clear();
         if !std::mem::replace(&mut self.is_clear, true) {
-            self.bits.clear();
+            self.placed.clear();
+            self.spots = 0;
             self.unplaced.clear();
             (*self.next_bits, *self.reached, *self.exported) = (FIRST_BITS, ZERO_ROW, ZERO_ROW);
         }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.bits.is_empty()
+        self.placed.is_empty() && self.unplaced.is_empty()
     }
 
     pub fn has_new_taps(&self) -> bool {
-        self.taps.len() > self.bits.len()
+        !self.current.taps.is_empty()
     }
 
     pub fn reached(&self) -> &Row {
@@ -73,6 +76,19 @@ impl ReadLog {
     /// Reports the reads behind `mattered`, and if `foreign` also those that went to other lanes.
     pub fn behind(&self, level: Level, mattered: &Row, foreign: bool, report: Report) {
         report_behind(level, self, mattered, if foreign { &self.exported } else { &ZERO_ROW }, report);
+    }
+
+    /// Keeps a tap, and returns the row to which its bits are to be added.
+    #[inline]
+    fn remember(&mut self, tap: Tap) -> &mut Row {
+        if let Some(spots) = tap.spots.as_ref().filter(|_| self.spots < MAX_SPOTS) {
+            self.spots += spots.len().max(GROUPS);
+            return &mut self.placed.push_mut((tap, ZERO_ROW)).1;
+        }
+        match self.unplaced.iter().position(|(known, _)| known.kind() == tap.kind()) {
+            Some(kind) => &mut self.unplaced[kind].1,
+            None => &mut self.unplaced.push_mut((Tap { spots: None, ..tap }, ZERO_ROW)).1,
+        }
     }
 }
 
@@ -106,19 +122,14 @@ impl<'a> Marks<'a> {
 }
 
 impl Machine<'_> {
-    /// Gives each spoiled channel of each lane a bit, and logs the taps under those bits.
+    /// Gives each tap a bit in each of its lanes, and puts that on the channels that it spoils.
     pub fn mark_results(&mut self, access: Access, call: &Call) {
         let Frame { rows, reads: log, .. } = self.frame;
         let mark_rows = [4, 5, 6, 7].map(|result| call.results[result]);
         // What an atomic reads goes back into memory, whether or not the shader looks at it.
         let always_matters = access.op.writes() && access.op != AccessOp::Atomic(AtomicOp::Exchange);
-        let remembered = log.bits.len();
         log.is_clear &= !log.has_new_taps();
         mark_taps(self.level, log, rows, mark_rows, self.invocation.groups, always_matters);
-        if remembered >= MAX_TAPS {
-            log.taps.truncate(remembered);
-            log.bits.truncate(remembered);
-        }
     }
 
     pub fn note_marks(&mut self, call: &Call, mask: LaneMask) {
@@ -132,22 +143,11 @@ impl Machine<'_> {
     }
 }
 
-/// Returns each lane's bit for a tap without places. With no other tap to tell it from, one serves all its channels.
 #[inline(always)]
-fn take_unplaced<S: Simd>(s: S, tap: &Tap, kinds: &mut Vec<(Tap, Row)>, next_bits: &mut [Row; 2]) -> Row {
-    let kind = kinds.iter().position(|(known, _)| known.kind() == tap.kind()).unwrap_or_else(|| {
-        kinds.push((*tap, ZERO_ROW));
-        kinds.len() - 1
-    });
-    let (pool, all, mut taken) = (usize::from(tap.can_be_nan), &mut kinds[kind].1, ZERO_ROW);
-    for group in 0..GROUPS {
-        let mut next = s.load(&next_bits[pool][group]);
-        let bits = POOLS[pool].take(&mut next, s.mask(tap.at[group] as u16));
-        next.store(&mut next_bits[pool][group]);
-        bits.store(&mut taken[group]);
-        (s.load(&all[group]) | bits).store(&mut all[group]);
+fn join<S: Simd>(s: S, total: &mut Row, bits: &[Group]) {
+    for (total, bits) in total.iter_mut().zip(bits) {
+        (s.load(total) | s.load(bits)).store(total);
     }
-    taken
 }
 
 kernel! {
@@ -161,67 +161,45 @@ kernel! {
     }
 
     fn mark_taps(s, log: &mut ReadLog, rows: &mut [Row], mark_rows: [Option<RowId>; 4], groups: usize, always_matters: bool) {
-        let new = &log.taps[log.bits.len()..];
-        if let [tap @ Tap { location: Location::Unplaced, .. }] = new {
-            let taken = take_unplaced(s, tap, &mut log.unplaced, &mut log.next_bits);
-            for (channel, row) in mark_rows.into_iter().enumerate() {
-                let (Some(row), marks) = (row, if tap.spoils >> channel & 1 != 0 { &taken } else { &ZERO_ROW }) else { continue };
-                rows[row as usize][..groups].copy_from_slice(&marks[..groups]);
-            }
-            return log.bits.push(Group::ZERO);
-        }
-        for row in mark_rows.into_iter().flatten() {
-            rows[row as usize][..groups].fill(Group::ZERO);
-        }
-        let (mut bits, mut last) = (s.u32(0), None::<&Tap>);
-        for tap in new {
-            if tap.location == Location::Unplaced {
-                let taken = take_unplaced(s, tap, &mut log.unplaced, &mut log.next_bits);
-                for row in set_lanes((tap.spoils & 0xf).into()).filter_map(|channel| mark_rows[channel % 4]) {
-                    accumulate(s.level(), Input::Lanes(&taken), &[u16::MAX; GROUPS], &mut rows[row as usize]);
-                }
-                log.bits.push(Group::ZERO);
-                continue;
-            }
-            // The corners of a filter's footprint mostly spoil what the first one did.
-            let is_known = last.is_some_and(|last| (last.group, last.spoils, last.lanes | tap.lanes) == (tap.group, tap.spoils, last.lanes));
-            if always_matters || !is_known {
-                let (group, pool, lanes) = (usize::from(tap.group) % GROUPS, usize::from(tap.can_be_nan), s.mask(tap.lanes));
+        let (groups, mut taps, mut is_marked) = (groups.min(GROUPS), std::mem::take(&mut log.current.taps), [false; 4]);
+        for tap in taps.drain(..) {
+            let (pool, spoils, mut taken) = (usize::from(tap.can_be_nan), tap.spoils, ZERO_ROW);
+            for group in 0..groups {
                 let mut next = s.load(&log.next_bits[pool][group]);
-                bits = s.u32(0);
-                if always_matters {
-                    bits = POOLS[pool].take(&mut next, lanes);
-                    (s.load(&log.reached[group]) | bits).store(&mut log.reached[group]);
-                }
-                for channel in set_lanes((tap.spoils & 0xf).into()) {
-                    let Some(row) = mark_rows[channel % 4] else { continue };
-                    let stored = &mut rows[row as usize][group];
-                    let mark: U32<S> = s.load(stored) | POOLS[pool].take(&mut next, lanes & s.load(stored).eq(0));
-                    mark.store(stored);
-                    bits |= mark;
-                }
+                POOLS[pool].take(&mut next, s.mask(tap.lanes[group])).store(&mut taken[group]);
                 next.store(&mut log.next_bits[pool][group]);
-                last = Some(tap);
             }
-            log.bits.push(Group(bits.to_array()));
+            let taken = &taken[..groups];
+            join(s, log.remember(tap), taken);
+            if always_matters {
+                join(s, &mut log.reached, taken);
+            }
+            for channel in set_lanes((spoils & 0xf).into()) {
+                match (mark_rows[channel % 4], std::mem::replace(&mut is_marked[channel % 4], true)) {
+                    (Some(row), true) => join(s, &mut rows[row as usize], taken),
+                    (Some(row), false) => rows[row as usize][..groups].copy_from_slice(taken),
+                    (None, _) => {}
+                }
+            }
+        }
+        log.current.taps = taps;
+        for (row, _) in mark_rows.into_iter().zip(is_marked).filter(|&(_, is_marked)| !is_marked) {
+            row.into_iter().for_each(|row| rows[row as usize][..groups].fill(Group::ZERO));
         }
     }
 
     fn report_behind(s, log: &ReadLog, mattered: &Row, exported: &Row, report: Report) {
-        for (tap, bits) in log.taps.iter().zip(&log.bits) {
-            let group = usize::from(tap.group) % GROUPS;
-            let lanes = tap.lanes & !(s.load(bits) & (s.load(&mattered[group]) | s.load(&exported[group]))).eq(0).bits();
-            if lanes != 0 {
-                report(tap, lanes);
-            }
-        }
-        for (tap, bits) in &log.unplaced {
-            let mut found = s.u32(0);
+        for (tap, bits) in log.placed.iter().chain(&log.unplaced) {
+            let mut lanes = NO_LANES;
             for group in 0..GROUPS {
-                found |= s.load(&bits[group]) & (s.load(&mattered[group]) | s.load(&exported[group]));
+                lanes[group] = !(s.load(&bits[group]) & (s.load(&mattered[group]) | s.load(&exported[group]))).eq(0).bits();
+                // Without spots, it is enough to know that some lane did.
+                if lanes[group] != 0 && tap.spots.is_none() {
+                    break;
+                }
             }
-            if found.ne(0).any() {
-                report(tap, 0);
+            if lanes != NO_LANES {
+                report(tap, &lanes);
             }
         }
     }

@@ -164,6 +164,7 @@ impl Lowering<'_> {
                 }
             }
             kind => {
+                self.program.exports_marks |= kind == Kind::Export;
                 let mut call = Call { kind, args: args.collect(), results: [None; 8], loans: Loans::default() };
                 call.results[0] = kind.has_value().then_some(result);
                 if let Kind::ConstantLoad(range) = kind {

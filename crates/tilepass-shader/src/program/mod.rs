@@ -151,6 +151,8 @@ pub struct Program {
     pub private_rows: Range<usize>,
     pub scalars: usize,
     pub shared_words: usize,
+    /// Whether some lane's marks can go to another.
+    pub exports_marks: bool,
     /// In all runs together.
     pub steps: u64,
     pub native: crate::native::Tier,

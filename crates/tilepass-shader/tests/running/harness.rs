@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use tilepass_lanes::{FloatMode, Level};
+use tilepass_lanes::{FloatMode, LaneMask, Level};
 use tilepass_shader::*;
 use tilepass_texture::{BufferLayout, BufferView, Descriptor, Region, ResourceId, Tap, ViewKind};
 
@@ -88,7 +88,7 @@ pub struct Job<'a> {
 
 pub struct Outcome {
     pub outputs: Vec<Slots>,
-    pub reads: Vec<Tap>,
+    pub reads: Vec<(Tap, LaneMask)>,
     pub output_buffer: Region,
 }
 
@@ -106,7 +106,7 @@ impl Job<'_> {
         let (groups, mut reads) = (Threads::Groups(0..counts.iter().product::<u32>().into()), Vec::new());
         let _mode = FloatMode::flush_denormals();
         executor
-            .dispatch(&bound, counts, groups, &self.environment, &mut |tap, lanes| reads.push(Tap { lanes, ..*tap }))?;
+            .dispatch(&bound, counts, groups, &self.environment, &mut |tap, lanes| reads.push((tap.clone(), *lanes)))?;
         let outputs = contents(&output).as_chunks::<4>().0.as_chunks::<8>().0.to_vec();
         Ok(Outcome { outputs, reads, output_buffer: output })
     }

@@ -1,5 +1,6 @@
+use tilepass_lanes::{GROUPS, LaneMask, Level, set_lanes};
 use tilepass_shader::{Checking, Environment, RangeKind};
-use tilepass_texture::{BufferLayout, ComponentMapping, Format, Location, Mark, Tap, ViewKind};
+use tilepass_texture::{BufferLayout, ComponentMapping, Format, Mark, Places, ViewKind};
 
 use crate::harness::*;
 
@@ -16,11 +17,15 @@ fn undefined_buffer(register: u64, format: Format, undefined: std::ops::Range<u6
 
 /// The resource and the element of each read.
 fn places(outcome: &Outcome) -> Vec<(u64, u64)> {
-    let of_tap = |tap: Tap| {
-        let Location::Bytes { start, .. } = tap.location else { unreachable!() };
-        tilepass_lanes::set_lanes(tap.lanes).map(move |lane| (tap.resource.0, (start + u64::from(tap.at[lane])) / 4))
-    };
-    let mut places: Vec<_> = outcome.reads.iter().copied().flat_map(of_tap).collect();
+    let mut places = Vec::new();
+    for ((tap, lanes), group) in outcome.reads.iter().flat_map(|read| (0..GROUPS).map(move |group| (read, group))) {
+        for lane in set_lanes(lanes[group]) {
+            let (mut read, mut alone) = (Places::default(), LaneMask::default());
+            alone[group] = 1 << lane;
+            read.add_tap(Level::best(), tap, &alone);
+            places.push((tap.resource.0, read.byte_range().unwrap().start / 4));
+        }
+    }
     places.sort_unstable_by_key(|&(_, element)| element);
     places
 }

@@ -4,11 +4,11 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use tilepass_lanes::{GROUP, Group, kernel, lanes_mut, set_lanes};
 
-use super::logging::ByteLogger;
 use super::marking::{TexelMarker, stored_mark};
 use super::raw::Placement;
-use super::{Address, TexelLogger, Texels};
+use super::{Address, Texels};
 use crate::batch::zero;
+use crate::logging::{ByteLogger, TexelLogger};
 use crate::{Batch, BufferView, Descriptor, Input, Mark, Outputs, Span, TextureView};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -88,15 +88,13 @@ impl Atomic<'_> {
         }
     }
 
-    /// The mark that the operation leaves, unless it leaves the old one. The lane's reads are in the log from
-    /// `first_tap` on.
-    fn new_mark(&self, batch: &Batch, first_tap: usize, marks: Option<&[Group]>, lane: usize) -> Option<Mark> {
+    /// The mark that the operation leaves, unless it leaves the old one.
+    fn new_mark(&self, batch: &Batch, read_undefined: bool, marks: Option<&[Group]>, lane: usize) -> Option<Mark> {
         let mark = stored_mark(marks, lane);
         if !mark.is_defined() || self.op == AtomicOp::Exchange {
             return Some(if mark.is_defined() { mark } else { mark.with_bits(u8::MAX) });
         }
-        let taps = &batch.log.as_ref()?[first_tap..];
-        taps.iter().any(|tap| tap.has_lane(lane)).then_some(Mark::new(batch.taint, u8::MAX))
+        read_undefined.then_some(Mark::new(batch.taint, u8::MAX))
     }
 }
 
@@ -139,12 +137,11 @@ impl Descriptor {
         };
         let count = batch.lanes().count() as u32;
         let before = counter.fetch_add(if increment { count } else { count.wrapping_neg() }, SeqCst);
+        let logger = ByteLogger::new(batch, view, false);
         for (lane, steps) in batch.lanes().zip(0..) {
             lanes_mut(output)[lane] =
                 if increment { before.wrapping_add(steps) } else { before.wrapping_sub(steps + 1) };
-            if let Some(log) = batch.log.as_deref_mut() {
-                ByteLogger::new(view, false).log_lane(log, lane, 0..4, 1);
-            }
+            logger.iter().for_each(|logger| logger.log_lane(batch, lane, 0..4, 1));
         }
         if batch.log.is_some() && count > 0 && view.any_undefined() {
             view.region().set_mark(0..4, Mark::new(batch.taint, u8::MAX));
@@ -160,15 +157,14 @@ fn on_buffer(
     mut outputs: Outputs,
     marks: Option<&[Group]>,
 ) {
-    let placement = Placement::new(view, address, atomic.bytes());
+    let (placement, logger) = (Placement::new(view, address, atomic.bytes()), ByteLogger::new(batch, view, false));
     for lane in batch.lanes() {
         let Some(offset) = placement.lane(lane, 0) else { continue };
-        let (bytes, first_tap) = (offset..offset + u64::from(atomic.bytes()), batch.taps_logged());
-        if let Some(log) = batch.log.as_deref_mut() {
-            ByteLogger::new(view, false).log_lane(log, lane, bytes.clone(), BOTH_WORDS);
-        }
+        let bytes = offset..offset + u64::from(atomic.bytes());
+        logger.iter().for_each(|logger| logger.log_lane(batch, lane, bytes.clone(), BOTH_WORDS));
+        let read_undefined = logger.as_ref().is_some_and(|logger| logger.has_logged(batch, lane));
         atomic.run(view.region().span(), offset as usize, lane, &mut outputs);
-        if let Some(mark) = atomic.new_mark(batch, first_tap, marks, lane) {
+        if let Some(mark) = atomic.new_mark(batch, read_undefined, marks, lane) {
             view.region().set_mark(bytes, mark);
         }
     }
@@ -183,20 +179,16 @@ fn on_texture(
     marks: Option<&[Group]>,
 ) {
     let (addressing, marker) = (view.addressing(), TexelMarker::new(view, marks));
-    let mut logger = TexelLogger::new(batch, view, |_| BOTH_WORDS);
+    let logger = TexelLogger::new(batch, view, None, |_| BOTH_WORDS);
     for (group, &active) in batch.mask.iter().enumerate() {
         let texels = writable_texels(batch.level, view, coordinates, group, active);
-        let first_tap = batch.taps_logged();
-        logger.iter_mut().for_each(|logger| logger.log(batch, group, &texels));
+        logger.iter().for_each(|logger| logger.log(batch, group, &texels));
         let (mut marked, mut new_marks) = (0, Group::ZERO);
         for lane in set_lanes(texels.valid) {
-            atomic.run(
-                addressing.region.span(),
-                texels.offset_of(addressing, lane),
-                group * GROUP + lane,
-                &mut outputs,
-            );
-            if let Some(mark) = marker.and_then(|_| atomic.new_mark(batch, first_tap, marks, group * GROUP + lane)) {
+            let in_batch = group * GROUP + lane;
+            atomic.run(addressing.region.span(), texels.offset_of(addressing, lane), in_batch, &mut outputs);
+            let read_undefined = logger.is_some_and(|logger| logger.has_logged(batch, in_batch));
+            if let Some(mark) = marker.and_then(|_| atomic.new_mark(batch, read_undefined, marks, in_batch)) {
                 (marked, new_marks.0[lane]) = (marked | 1 << lane, mark.0);
             }
         }

@@ -2,10 +2,10 @@
 
 use tilepass_lanes::{GROUPS, Group, Mask, Row, Simd, U32, kernel, quad_pattern};
 
-use super::TexelLogger;
 use super::marking::TexelMarker;
 use super::typed::scatter;
 use crate::codec::{gather_words, over_255, pack_unorm8};
+use crate::logging::{Squares, TexelLogger};
 use crate::view::Addressing;
 use crate::{Batch, Input, Outputs, Rect, Span, TextureView, ViewDimension};
 
@@ -224,10 +224,11 @@ kernel! {
         }
     }
 
-    pub(super) fn log(s, batch: &mut Batch, logger: &mut TexelLogger, image: Image, coordinates: &[Input; 3]) {
+    pub(super) fn log(s, batch: &mut Batch, logger: &TexelLogger, image: Image, coordinates: &[Input; 3]) {
         for (group, &active) in batch.mask.iter().enumerate() {
             let (x, y) = (coordinates[0].group(s, group), coordinates[1].group(s, group));
-            logger.log_in(batch, (image.mip, image.z), (group, active & image.locate(x, y).1.bits()), [x, y, s.u32(image.sample)]);
+            let squares = Squares::of_one([x, y, s.u32(image.z)], s.u32(image.mip));
+            logger.log_samples(batch, (group, active & image.locate(x, y).1.bits()), squares, s.u32(image.sample));
         }
     }
 

@@ -4,14 +4,12 @@
 
 mod atomic;
 mod image;
-mod logging;
 mod marking;
 mod raw;
 mod texels;
 mod typed;
 
 pub use atomic::{Atomic, AtomicOp, AtomicTarget};
-pub(crate) use logging::TexelLogger;
 pub use raw::{Address, Width};
 pub(crate) use texels::{Texels, fetch};
 

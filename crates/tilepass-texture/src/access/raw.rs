@@ -2,11 +2,11 @@
 
 use tilepass_lanes::{Group, Mask, Simd, U32, kernel, set_lanes};
 
-use super::logging::ByteLogger;
 use super::marking::{ByteMarker, stored_mark};
 use super::typed::scatter;
 use crate::batch::{wanted, zero};
-use crate::{Batch, BufferLayout, BufferView, Descriptor, Input, Outputs, TapLog};
+use crate::logging::ByteLogger;
+use crate::{Batch, BufferLayout, BufferView, Descriptor, Input, Outputs};
 
 /// A place in a raw or structured buffer.
 #[derive(Clone, Copy, Debug)]
@@ -81,8 +81,9 @@ impl Descriptor {
     pub fn load_raw(&self, batch: &mut Batch, address: Address, width: Width, outputs: Outputs) {
         let Descriptor::Buffer(view) = self else { return zero(outputs, batch.mask.len()) };
         let placement = Placement::new(view, address, width as u32);
-        if let Some(log) = batch.log.as_deref_mut().filter(|_| view.any_undefined()) {
-            log_components(batch.level, batch.mask, view, &placement, wanted(&outputs), log);
+        // Raw bytes may well be floats.
+        if let Some(logger) = ByteLogger::new(batch, view, true).filter(|_| view.any_undefined()) {
+            log_components(batch.level, batch, logger, &placement, wanted(&outputs));
         }
         load_components(batch.level, batch.mask, view, &placement, outputs);
     }
@@ -111,14 +112,13 @@ impl Descriptor {
 }
 
 kernel! {
-    fn log_components(s, mask: &[u16], view: &BufferView, placement: &Placement, wanted: u8, log: &mut TapLog) {
-        // Raw bytes may well be floats.
-        let mut logger = ByteLogger::new(view, true);
-        for (group, &active) in mask.iter().enumerate() {
+    fn log_components(s, batch: &mut Batch, logger: ByteLogger, placement: &Placement, wanted: u8) {
+        let mut logger = logger;
+        for (group, &active) in batch.mask.iter().enumerate() {
             let (start, room) = placement.group(s, group);
             for component in set_lanes(wanted.into()) {
                 let (lanes, offsets) = (active & placement.holds(room, component).bits(), start + component as u32 * placement.size);
-                logger.log(log, (group, lanes), (offsets, placement.size), 1 << component);
+                logger.log(batch, (group, lanes), (offsets, placement.size), 1 << component);
             }
         }
     }

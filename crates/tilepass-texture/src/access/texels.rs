@@ -48,7 +48,7 @@ impl Texels {
     }
 
     #[inline(always)]
-    pub(super) fn positions<S: Simd>(&self, s: S) -> [U32<S>; 3] {
+    pub(crate) fn positions<S: Simd>(&self, s: S) -> [U32<S>; 3] {
         [s.load(&self.position[0]), s.load(&self.position[1]), s.load(&self.position[2])]
     }
 

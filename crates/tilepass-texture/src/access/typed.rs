@@ -4,15 +4,14 @@ use std::ops::Range;
 
 use tilepass_lanes::{Group, Mask, Simd, U32, kernel, quad_pattern, set_lanes};
 
+use super::Texels;
 use super::image::{self, Image};
-use super::logging::ByteLogger;
 use super::marking::{ByteMarker, TexelMarker, stored_mark};
-use super::{TexelLogger, Texels};
 use crate::batch::{wanted, zero};
 use crate::codec::{BlockCache, Codec, gather_words};
+use crate::logging::{ByteLogger, TexelLogger};
 use crate::{
-    Batch, BufferLayout, BufferView, ComponentMapping, Descriptor, Format, Input, Mark, Outputs, Span, TapLog,
-    TextureView,
+    Batch, BufferLayout, BufferView, ComponentMapping, Descriptor, Format, Input, Mark, Outputs, Span, TextureView,
 };
 
 impl Descriptor {
@@ -32,9 +31,9 @@ impl Descriptor {
                 None => load_texels(batch.level, batch, view, &coordinates, level, outputs),
             },
             (_, Some((view, format, mapping))) => {
-                if let Some(log) = batch.log.as_deref_mut().filter(|_| view.any_undefined()) {
+                if let Some(logger) = ByteLogger::new(batch, view, format.is_float()).filter(|_| view.any_undefined()) {
                     let spoils = [1, 2, 4, 8].map(|stored| mapping.readers(stored) & wanted(&outputs));
-                    log_elements(batch.level, batch.mask, view, format, coordinates[0], spoils, log);
+                    log_elements(batch.level, batch, logger, view, format, coordinates[0], spoils);
                 }
                 load_elements(batch.level, batch.mask, view, format, mapping, coordinates[0], outputs);
             }
@@ -64,8 +63,13 @@ impl Descriptor {
     }
 }
 
-fn logger_of_load<'a>(batch: &Batch, view: &'a TextureView, outputs: &Outputs) -> Option<TexelLogger<'a>> {
-    TexelLogger::new(batch, view, |stored| view.addressing().mapping.readers(stored) & wanted(outputs))
+fn logger_of_load<'a>(
+    batch: &mut Batch,
+    view: &'a TextureView,
+    common: Option<Mark>,
+    outputs: &Outputs,
+) -> Option<TexelLogger<'a>> {
+    TexelLogger::new(batch, view, common, |stored| view.addressing().mapping.readers(stored) & wanted(outputs))
 }
 
 fn log_load(batch: &mut Batch, view: &TextureView, image: Image, coordinates: &[Input; 3], outputs: &Outputs) {
@@ -78,37 +82,36 @@ fn log_load(batch: &mut Batch, view: &TextureView, image: Image, coordinates: &[
     let (texels, [across, down]) = image::reach(batch.level, batch.mask, coordinates, pixels);
     let is_within_border = view.local_border().is_none_or(|border| across <= border[0] && down <= border[1]);
     let mark = view.common_mark_in(image.mip, image.z, texels).filter(|_| is_within_border);
-    if mark != Some(Mark::DEFINED)
-        && let Some(mut logger) = logger_of_load(batch, view, outputs)
-        && !mark.is_some_and(|mark| image.rect().contains(texels) && logger.log_everywhere(batch, mark))
-    {
-        image::log(batch.level, batch, &mut logger, image, coordinates);
+    let common = mark.filter(|mark| mark.is_defined() || image.rect().contains(texels));
+    if let Some(logger) = logger_of_load(batch, view, common, outputs) {
+        image::log(batch.level, batch, &logger, image, coordinates);
     }
 }
 
 kernel! {
     fn load_texels(s, batch: &mut Batch, view: &TextureView, coordinates: &[Input; 3], mip_or_sample: Input, outputs: Outputs) {
         let (addressing, mut outputs, mut cache) = (view.addressing(), outputs, BlockCache::default());
-        let (mapping, mut logger) = (addressing.mapping, logger_of_load(batch, view, &outputs));
+        let is_defined = batch.log.is_none() || !view.needs_log();
+        let (mapping, logger) = (addressing.mapping, logger_of_load(batch, view, is_defined.then_some(Mark::DEFINED), &outputs));
         for (group, &active) in batch.mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
             let texels = Texels::named(s, view, coordinates, mip_or_sample, group, active);
             let texel = texels.words(s, addressing, &mut cache);
             write_results(addressing.codec, addressing.format, mapping, &texel, &mut outputs, group);
-            if let Some(logger) = &mut logger {
+            if let Some(logger) = &logger {
                 logger.log(batch, group, &texels);
             }
         }
     }
 
     /// `spoils` has the result channels that depend on each stored one.
-    fn log_elements(s, mask: &[u16], view: &BufferView, format: Format, index: Input, spoils: [u8; 4], log: &mut TapLog) {
-        let mut logger = ByteLogger::new(view, format.is_float());
-        for (group, &active) in mask.iter().enumerate() {
+    fn log_elements(s, batch: &mut Batch, logger: ByteLogger, view: &BufferView, format: Format, index: Input, spoils: [u8; 4]) {
+        let mut logger = logger;
+        for (group, &active) in batch.mask.iter().enumerate() {
             let index = index.group(s, group);
             let lanes = active & index.lt(element_count(view, format)).bits();
             for (channel, bytes) in channel_bytes(format, 0).filter(|(channel, _)| spoils[*channel] != 0) {
                 let offsets = index * format.bytes() + bytes.start as u32;
-                logger.log(log, (group, lanes), (offsets, (bytes.end - bytes.start) as u32), spoils[channel]);
+                logger.log(batch, (group, lanes), (offsets, (bytes.end - bytes.start) as u32), spoils[channel]);
             }
         }
     }

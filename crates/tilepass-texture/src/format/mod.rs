@@ -9,6 +9,8 @@ mod table;
 
 use std::fmt;
 
+use crate::Rect;
+
 pub use layout::{BlockKind, Field, Layout};
 pub use support::{FormatSupport1, FormatSupport2};
 pub use table::Format;
@@ -79,6 +81,19 @@ impl Format {
             Some(BlockKind::Rgbg | BlockKind::Grgb) => [2, 1],
             Some(_) => [4, 4],
         }
+    }
+
+    /// The blocks that hold some texels.
+    #[inline]
+    pub fn blocks_of(self, Rect { left, top, right, bottom }: Rect) -> Rect {
+        let [width, height] = self.block_size();
+        Rect::new(left / width, top / height, right.div_ceil(width), bottom.div_ceil(height))
+    }
+
+    /// The texels of some blocks.
+    pub fn texels_of(self, Rect { left, top, right, bottom }: Rect) -> Rect {
+        let [width, height] = self.block_size();
+        Rect::new(left * width, top * height, right * width, bottom * height)
     }
 
     /// Whether it is one of BC1 to BC7.

@@ -15,7 +15,8 @@ pub(crate) use bytes::ByteShadow;
 pub use places::Places;
 pub use read_set::{ReadKind, ReadSet, Reader};
 pub use shadow::Shadow;
-pub use tap::{Cause, Location, Tap, TapLog};
+pub use tap::{Cause, Spot, Tap};
+pub(crate) use tap::{Corners, Location};
 
 /// Names a resource for as long as its device lives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
-use tilepass_lanes::set_lanes;
+use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Simd, U32, kernel, set_lanes};
 
-use super::{Location, Tap};
+use super::{Corners, Location, Spot, Tap};
 use crate::Rect;
 
 const SIDE: u32 = u64::BITS;
@@ -52,21 +52,44 @@ impl Places {
     }
 
     /// Adds what some of a tap's lanes read.
-    pub fn add_tap(&mut self, tap: &Tap, mut lanes: u16) {
-        const WITHIN_PAGE: u32 = (SIDE - 1) * 0x0001_0001;
-        let image = match tap.location {
-            Location::Unplaced => return,
-            Location::Texels { subresource, z } => (subresource, z),
-            Location::Bytes { start, len } => {
-                let starts = set_lanes(lanes).map(|lane| start + u64::from(tap.at[lane]));
-                return starts.for_each(|start| self.add_bytes(start..start + u64::from(len)));
+    pub fn add_tap(&mut self, level: Level, tap: &Tap, lanes: &LaneMask) {
+        add_spots(level, self, tap.spots.as_deref().unwrap_or_default(), lanes);
+    }
+
+    /// Adds squares in up to four parts, so that none crosses the edge of a page or of the image.
+    #[inline(always)]
+    fn add_squares<S: Simd>(&mut self, squares: U32<S>, lanes: u16, image: (u32, u32), [width, height]: [u32; 2]) {
+        let ([x, y], corners) = Corners::unpack(squares);
+        if !(corners >> 1).eq(0).bits() & lanes == 0 {
+            return self.add_within_pages(image, [x, y], corners, lanes);
+        }
+        let (right, below) = (x.ne(width - 1).keep(x + 1), y.ne(height - 1).keep(y + 1));
+        let (across, down) =
+            ((right & (SIDE - 1)).eq(0).to_u32() & 0b1010, (below & (SIDE - 1)).eq(0).to_u32() & 0b1100);
+        self.add_within_pages(image, [x, y], corners & !(across | down), lanes);
+        if !(corners & (across | down)).eq(0).bits() & lanes != 0 {
+            self.add_within_pages(image, [right, y], (corners & across & !down) >> 1, lanes);
+            self.add_within_pages(image, [x, below], (corners & down & !across) >> 2, lanes);
+            self.add_within_pages(image, [right, below], (corners & across & down) >> 3, lanes);
+        }
+    }
+
+    #[inline(always)]
+    fn add_within_pages<S: Simd>(&mut self, image: (u32, u32), [x, y]: [U32<S>; 2], corners: U32<S>, lanes: u16) {
+        let (column, row) = (x & (SIDE - 1), y & (SIDE - 1));
+        for (page, lanes) in (x - column | (y - row) << 16).distinct(lanes & !corners.eq(0).bits()) {
+            let rows = self.rows_around(image, [page & 0xffff, page >> 16]);
+            // Most texels are read again and again, and it is quicker to look than to write.
+            let (bytes, byte) = (bytemuck::cast_slice(&rows[..]), (column >> 3).min(4));
+            let (offsets, shifts) = ((row << 3) + byte, column - (byte << 3));
+            let mut known = offsets.look_up_bytes(bytes).shr_each(shifts) & 3;
+            if !(corners >> 2).eq(0).bits() & lanes != 0 {
+                known |= (offsets + 8).look_up_bytes(bytes).shr_each(shifts) << 2;
             }
-        };
-        while let Some(first) = set_lanes(lanes).next().map(|lane| tap.at[lane]) {
-            let rows = self.rows_around(image, [first & 0xffff, first >> 16]);
-            for lane in set_lanes(lanes).filter(|&lane| (tap.at[lane] ^ first) & !WITHIN_PAGE == 0) {
-                rows[((tap.at[lane] >> 16) % SIDE) as usize] |= 1 << (tap.at[lane] % SIDE);
-                lanes &= !(1 << lane);
+            let (columns, tops, all_corners) = (column.to_array(), row.to_array(), corners.to_array());
+            for lane in set_lanes(lanes & !(corners & !known).eq(0).bits()) {
+                rows[(tops[lane] % SIDE) as usize] |= u64::from(all_corners[lane] & 3) << (columns[lane] % SIDE);
+                rows[((tops[lane] + 1) % SIDE) as usize] |= u64::from(all_corners[lane] >> 2) << (columns[lane] % SIDE);
             }
         }
     }
@@ -126,11 +149,16 @@ impl Places {
         self.texel_pages().map(|(image, ..)| image).min()
     }
 
-    /// The x and y of the texels in one image.
-    pub fn texels_in(&self, image: (u32, u32)) -> impl Iterator<Item = [u32; 2]> {
+    /// The y and the columns of runs that together hold the texels in one image.
+    pub fn runs_in(&self, image: (u32, u32)) -> impl Iterator<Item = (u32, Range<u32>)> {
         self.texel_pages().filter(move |(own, ..)| *own == image).flat_map(|(_, [left, top], rows)| {
-            filled_rows(rows).flat_map(move |(y, row)| {
-                (0..SIDE).filter(move |x| row >> x & 1 != 0).map(move |x| [left + x, top + y])
+            filled_rows(rows).flat_map(move |(y, mut row)| {
+                std::iter::from_fn(move || {
+                    let start = std::num::NonZero::new(row)?.trailing_zeros();
+                    let len = (row >> start).trailing_ones();
+                    row &= !bit_range(start.into(), len.into());
+                    Some((top + y, left + start..left + start + len))
+                })
             })
         })
     }
@@ -158,6 +186,21 @@ impl Places {
             })
         });
         bounds.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
+    }
+}
+
+kernel! {
+    fn add_spots(s, places: &mut Places, spots: &[Spot], lanes: &LaneMask) {
+        for spot in spots {
+            let lanes = spot.lanes & lanes[usize::from(spot.group) % GROUPS];
+            match spot.location {
+                Location::Texels { image, size } => places.add_squares(s.load(&Group(spot.at)), lanes, image, size),
+                Location::Bytes { start, len } => {
+                    let starts = set_lanes(lanes).map(|lane| start + u64::from(spot.at[lane]));
+                    starts.for_each(|start| places.add_bytes(start..start + u64::from(len)));
+                }
+            }
+        }
     }
 }
 

@@ -5,9 +5,9 @@
 //! In a compressed texture the unit is the compressed block, not the texel.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicU32, AtomicUsize};
-use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, fence};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use tilepass_lanes::{Simd, U32, set_lanes};
 
@@ -42,11 +42,16 @@ pub struct Shadow {
     undefined_blocks: AtomicUsize,
     /// The mark that the whole image was given, or `MIXED` once a part has changed.
     whole: AtomicU32,
+    /// Whether someone has copied marks since they last changed.
+    is_copied: AtomicBool,
+    /// Counts the changes that outdated a copy.
+    changes: Arc<AtomicU64>,
 }
 
 impl Shadow {
-    /// A wholly defined image. Of the marks that it is given it keeps only `bits`: the channels that exist.
-    pub fn new(width: u32, height: u32, samples: u32, bits: u8) -> Shadow {
+    /// A wholly defined image. Of the marks that it is given it keeps only `bits`: the channels that exist. The
+    /// shadows of a texture share their count of `changes`.
+    pub fn new(width: u32, height: u32, samples: u32, bits: u8, changes: Arc<AtomicU64>) -> Shadow {
         let blocks_across = width.div_ceil(BLOCK);
         Shadow {
             bounds: Rect::sized(width, height),
@@ -57,6 +62,24 @@ impl Shadow {
             details: OnceLock::new(),
             undefined_blocks: AtomicUsize::new(0),
             whole: AtomicU32::new(0),
+            is_copied: AtomicBool::new(false),
+            changes,
+        }
+    }
+
+    /// To be called before copying marks.
+    pub(crate) fn count_next_change(&self) {
+        if !self.is_copied.load(Relaxed) {
+            self.is_copied.store(true, Relaxed);
+        }
+        fence(SeqCst);
+    }
+
+    /// To be called after a change. With the two fences, a copy either has the change or is outdated by it.
+    fn outdate_copies(&self) {
+        fence(SeqCst);
+        if self.is_copied.load(Relaxed) && self.is_copied.swap(false, SeqCst) {
+            self.changes.fetch_add(1, SeqCst);
         }
     }
 
@@ -189,6 +212,7 @@ impl Shadow {
         }
         self.undefined_blocks.store(if mark == 0 { 0 } else { self.states.len() }, Relaxed);
         self.whole.store(mark, Relaxed);
+        self.outdate_copies();
     }
 
     /// Copies out the marks of one sample, into rows that lie `pitch` apart.
@@ -290,10 +314,11 @@ impl Shadow {
             self.whole.store(MIXED, Relaxed);
         }
         match (self.states[block].swap(state, Release), state) {
-            (0, 1..) => self.undefined_blocks.fetch_add(1, Relaxed),
-            (1.., 0) => self.undefined_blocks.fetch_sub(1, Relaxed),
-            _ => return,
-        };
+            (0, 1..) => _ = self.undefined_blocks.fetch_add(1, Relaxed),
+            (1.., 0) => _ = self.undefined_blocks.fetch_sub(1, Relaxed),
+            _ => {}
+        }
+        self.outdate_copies();
     }
 
     fn make_uniform(&self, block: usize, mark: u32) {
@@ -323,6 +348,8 @@ impl Shadow {
             self.set_state(block, first);
         } else if state != MIXED {
             self.set_state(block, MIXED);
+        } else {
+            self.outdate_copies();
         }
     }
 }

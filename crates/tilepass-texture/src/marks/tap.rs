@@ -1,21 +1,9 @@
 //! The record of reads that met undefined contents.
 
-use tilepass_lanes::GROUP;
+use tilepass_lanes::{GROUP, LaneMask, Simd, U32};
 
 use super::{Mark, ReadKind, Reader, ResourceId};
 use crate::view::ViewKind;
-
-/// What the numbers in [`Tap::at`] mean.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Location {
-    /// Texels of one image, with x in the low half and y in the high half.
-    Texels { subresource: u32, z: u32 },
-    /// Offsets of `len` bytes each. `start` counts from the start of the buffer, not of the view.
-    Bytes { start: u64, len: u32 },
-    /// The lanes of each group of the batch, in place of [`Tap::group`] and [`Tap::lanes`]: nobody asked where they
-    /// read. Such a tap comes from a plain read, and is the only one of its lanes in that read.
-    Unplaced,
-}
 
 /// What was wrong with a read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,11 +13,10 @@ pub enum Cause {
     BeyondBorder,
 }
 
-/// A texel, or a few bytes, for each of some lanes of one group, which they should not have read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What one instruction of a batch should not have read, as far as it has one cause and spoils the same results.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tap {
-    pub group: u8,
-    pub lanes: u16,
+    pub lanes: LaneMask,
     /// The result channels that depend on it: bit 0 for the first.
     pub spoils: u8,
     /// Whether garbage there can be NaN, which a product with zero does not hide.
@@ -37,8 +24,8 @@ pub struct Tap {
     pub view: ViewKind,
     pub resource: ResourceId,
     pub cause: Cause,
-    pub location: Location,
-    pub at: [u32; GROUP],
+    /// Where the lanes read, unless nobody asked.
+    pub spots: Option<Vec<Spot>>,
 }
 
 impl Tap {
@@ -58,9 +45,48 @@ impl Tap {
 
     /// Whether a lane of the batch is among its lanes.
     pub(crate) fn has_lane(&self, lane: usize) -> bool {
-        usize::from(self.group) == lane / GROUP && self.lanes >> (lane % GROUP) & 1 != 0
+        self.lanes[lane / GROUP] >> (lane % GROUP) & 1 != 0
     }
 }
 
-/// Kernels append to this; they never clear it.
-pub type TapLog = Vec<Tap>;
+/// A few texels or bytes for each of some lanes of one group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Spot {
+    pub(crate) group: u8,
+    pub(crate) lanes: u16,
+    pub(crate) location: Location,
+    pub(crate) at: [u32; GROUP],
+}
+
+/// What the numbers in [`Spot::at`] mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Location {
+    /// [`Corners`] in an image (a subresource and a depth slice) of this size.
+    Texels { image: (u32, u32), size: [u32; 2] },
+    /// Offsets of `len` bytes each. `start` counts from the start of the buffer, not of the view.
+    Bytes { start: u64, len: u32 },
+}
+
+/// Some of the four texels of a square: from the lowest bit, x and y of the first, then a bit for each, row by row.
+/// A square wraps round the image's edges.
+pub(crate) struct Corners;
+
+impl Corners {
+    /// Enough for the largest texture.
+    const COORDINATE_BITS: u32 = 14;
+    const COORDINATE: u32 = (1 << Self::COORDINATE_BITS) - 1;
+    pub const SHIFT: u32 = 2 * Self::COORDINATE_BITS;
+    pub const FIRST: u32 = 1 << Self::SHIFT;
+
+    /// `corners` has its bits in place.
+    #[inline(always)]
+    pub fn pack<S: Simd>([x, y]: [U32<S>; 2], corners: U32<S>) -> [u32; GROUP] {
+        (x | y << Self::COORDINATE_BITS | corners).to_array()
+    }
+
+    /// The position, and the corners in the low bits.
+    #[inline(always)]
+    pub fn unpack<S: Simd>(packed: U32<S>) -> ([U32<S>; 2], U32<S>) {
+        ([packed & Self::COORDINATE, packed >> Self::COORDINATE_BITS & Self::COORDINATE], packed >> Self::SHIFT)
+    }
+}

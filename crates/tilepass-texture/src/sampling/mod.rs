@@ -10,17 +10,16 @@ mod filter;
 mod footprint;
 mod lod;
 mod planar;
-mod reach;
 mod rgba8;
 
 use tilepass_lanes::Group;
 
 use self::filter::{Accumulator, Conditioning};
 use self::footprint::{Corners, Probe};
-use crate::access::TexelLogger;
 use crate::batch::{wanted, zero};
 use crate::codec::BlockCache;
-use crate::{Batch, ComponentMapping, Descriptor, Input, Mark, Outputs, Sampler, TextureView};
+use crate::logging::TexelLogger;
+use crate::{AddressMode, Batch, ComponentMapping, Descriptor, Input, Mark, Outputs, Sampler, TextureView};
 
 /// How a sample chooses its mip level.
 #[derive(Clone, Copy, Debug)]
@@ -66,11 +65,23 @@ struct Request<'a> {
     sample: &'a Sample<'a>,
 }
 
-impl Request<'_> {
+impl<'a> Request<'a> {
     /// The result of a comparison is in every channel.
     fn mapping(&self) -> ComponentMapping {
         let mapping = self.view.addressing().mapping;
         if self.sample.reference.is_some() { ComponentMapping([mapping.0[0]; 4]) } else { mapping }
+    }
+
+    /// `None` if the batch has no log, or if the view's marks alone settle what goes into it.
+    #[inline]
+    fn logger(&self, batch: &mut Batch, wanted: u8) -> Option<TexelLogger<'a>> {
+        let (Request { view, sampler, .. }, _) = (*self, batch.log.as_ref()?);
+        let addressing = view.addressing();
+        let may_read_nothing =
+            sampler.address.contains(&AddressMode::Border) || addressing.first_resident_mip == addressing.mip_levels;
+        let common =
+            view.common_mark().filter(|mark| view.local_border().is_none() && (mark.is_defined() || !may_read_nothing));
+        TexelLogger::new(batch, view, common, |stored| self.mapping().readers(stored) & wanted)
     }
 }
 
@@ -78,15 +89,12 @@ impl Descriptor {
     pub fn sample(&self, batch: &mut Batch, sampler: &Sampler, sample: &Sample, mut outputs: Outputs) {
         let Descriptor::Texture(view) = self else { return zero(outputs, batch.mask.len()) };
         let request = Request { view, sampler, sample };
-        let mapping = request.mapping();
-        if batch.log.is_some() {
-            log_taps(batch, &request, wanted(&outputs));
-        }
+        let (mapping, logger) = (request.mapping(), request.logger(batch, wanted(&outputs)));
         if rgba8::applies(&request) {
-            return rgba8::sample(batch.level, batch.mask, &request, outputs);
+            return rgba8::sample(batch, &request, logger.as_ref(), outputs);
         }
         if planar::applies(&request) {
-            return planar::sample(batch.level, batch.mask, &request, outputs);
+            return planar::sample(batch, &request, logger.as_ref(), outputs);
         }
         let conditioning = Conditioning::new(&request, mapping.sources(wanted(&outputs)));
         let mut cache = BlockCache::default();
@@ -95,6 +103,7 @@ impl Descriptor {
             footprint::for_each_tap(batch.level, &request, group, active, |tap| {
                 let values = conditioning.read(batch.level, tap, group, &mut cache);
                 filter::accumulate(batch.level, &mut accumulator, conditioning.channels, &tap.weight, &values);
+                logger.iter().for_each(|logger| logger.log(batch, group, &tap.texels));
             });
             let values = filter::reduce(batch.level, &accumulator, conditioning.channels, sampler.filter.reduction);
             mapping.deliver(view.addressing().format, &values, &mut outputs, group);
@@ -113,10 +122,10 @@ impl Descriptor {
         };
         let request = Request { view, sampler, sample: &Sample { lod: Lod::Level(Input::ZERO), ..*sample } };
         let (conditioning, mut cache) = (Conditioning::new(&request, 1 << channel), BlockCache::default());
-        let is_defined = batch.log.is_none() || reach::common_mark(batch, &request) == Some(Mark::DEFINED);
-        let mut loggers = [0, 1, 2, 3].map(|result| {
-            TexelLogger::new(batch, view, |stored| (stored >> channel & 1) << result).filter(|_| !is_defined)
-        });
+        let is_defined = batch.log.is_none() || !view.needs_log();
+        let logger =
+            TexelLogger::new(batch, view, is_defined.then_some(Mark::DEFINED), |stored| (stored >> channel & 1) * 0xf);
+        let loggers = [0, 1, 2, 3].map(|result| logger.map(|logger| logger.for_result(result)));
         for (group, active) in active_groups(batch.mask) {
             let plan = lod::plan(batch.level, &request, group).for_gather(view);
             let mut corners = Corners::default();
@@ -125,7 +134,7 @@ impl Descriptor {
                 let Some(output) = output else { continue };
                 let tap = &corners[ORDER[result]];
                 output[group] = conditioning.read(batch.level, tap, group, &mut cache)[channel];
-                loggers[result].iter_mut().for_each(|logger| logger.log(batch, group, &tap.texels));
+                loggers[result].iter().for_each(|logger| logger.log(batch, group, &tap.texels));
             }
         }
     }
@@ -142,25 +151,6 @@ impl Descriptor {
                     output[group] = lod;
                 }
             }
-        }
-    }
-}
-
-fn log_taps(batch: &mut Batch, request: &Request, wanted: u8) {
-    let (mapping, mark) = (request.mapping(), reach::common_mark(batch, request));
-    if mark == Some(Mark::DEFINED) {
-        return;
-    }
-    let logger = TexelLogger::new(batch, request.view, |stored| mapping.readers(stored) & wanted);
-    let Some(mut logger) = logger.filter(|logger| !mark.is_some_and(|mark| logger.log_everywhere(batch, mark))) else {
-        return;
-    };
-    let (level, is_planar) = (batch.level, planar::applies(request));
-    for (group, active) in active_groups(batch.mask) {
-        if is_planar {
-            planar::for_each_tap(level, request, group, active, |texels| logger.log(batch, group, texels));
-        } else {
-            footprint::for_each_tap(level, request, group, active, |tap| logger.log(batch, group, &tap.texels));
         }
     }
 }

@@ -1,15 +1,15 @@
 //! Averaging samples of 2D textures, in any format and with any sampler. Each probe is read and filtered in one go.
 
-use tilepass_lanes::{F32, Group, I32, Level, Mask, Simd, U32, kernel, set_lanes};
+use tilepass_lanes::{F32, Group, I32, Mask, Simd, U32, kernel, set_lanes};
 
 use super::filter::conditioned;
 use super::footprint::{address, extent, linear_position, offset, reduce_range};
 use super::lod::{self, Plan};
 use super::{Request, active_groups};
-use crate::access::Texels;
 use crate::batch::wanted;
 use crate::codec::{BlockCache, gather_words};
-use crate::{Outputs, Reduction, ViewDimension};
+use crate::logging::{Squares, TexelLogger};
+use crate::{AddressMode, Batch, Outputs, Reduction, ViewDimension};
 
 pub(super) fn applies(Request { view, sampler, .. }: &Request) -> bool {
     let addressing = view.addressing();
@@ -20,42 +20,24 @@ pub(super) fn applies(Request { view, sampler, .. }: &Request) -> bool {
         && matches!(sampler.filter.reduction, Reduction::Standard | Reduction::Comparison)
 }
 
-pub(super) fn sample(level: Level, mask: &[u16], request: &Request, mut outputs: Outputs) {
-    let (mapping, mut cache) = (request.mapping(), BlockCache::default());
+pub(super) fn sample(batch: &mut Batch, request: &Request, logger: Option<&TexelLogger>, mut outputs: Outputs) {
+    let (level, mapping, mut cache) = (batch.level, request.mapping(), BlockCache::default());
     let channels = mapping.sources(wanted(&outputs));
     let (mut by_mip, mut corners) = ([[Group::ZERO; 4]; 2], [[Group::ZERO; 4]; 4]);
-    for (group, active) in active_groups(mask) {
+    for (group, active) in active_groups(batch.mask) {
         let plan = lod::plan(level, request, group);
         let (probes, blends_mips) = extent(level, &plan, active);
         for (mip, mean) in by_mip.iter_mut().enumerate().take(1 + usize::from(blends_mips)) {
             for index in 0..probes {
                 let probe = Probe { group, active, mip: mip as u32, index, channels };
                 add_probe(level, request, &plan, probe, &mut cache, &mut corners, mean);
+                logger.iter().for_each(|logger| log_probe(level, batch, request, &plan, probe, logger));
             }
         }
         if blends_mips {
             blend_mips(level, &plan, channels, &mut by_mip);
         }
         mapping.deliver(request.view.addressing().format, &by_mip[0], &mut outputs, group);
-    }
-}
-
-/// Visits the texels of one group that have some weight.
-pub(super) fn for_each_tap(level: Level, request: &Request, group: usize, active: u16, mut visit: impl FnMut(&Texels)) {
-    let plan = lod::plan(level, request, group);
-    let ((probes, blends_mips), mut texels) = (extent(level, &plan, active), Texels::default());
-    texels.position[2] = plan.slice;
-    for (mip, index) in (0..=u32::from(blends_mips)).flat_map(|mip| (0..probes).map(move |index| (mip, index))) {
-        let [columns, rows] =
-            weighted_texels(level, request, &plan, Probe { group, active, mip, index, channels: 0 }, &mut texels.mip);
-        for ((x, x_counts), (y, y_counts)) in
-            rows.iter().flat_map(|row| columns.iter().map(move |column| (column, row)))
-        {
-            (texels.position[0], texels.position[1], texels.valid) = (*x, *y, x_counts & y_counts);
-            if texels.valid != 0 {
-                visit(&texels);
-            }
-        }
     }
 }
 
@@ -101,6 +83,19 @@ fn axis<S: Simd>(request: &Request, plan: &Plan, probe: Probe, mip: U32<S>, axis
     ([address(mode, first, size), address(mode, first + 1, size)], fraction(position))
 }
 
+/// The sides of an axis that count, as a first texel, whether the one after it counts too, and whether any does.
+#[inline(always)]
+fn counted_sides<S: Simd>(
+    ([(first, first_is_border), (second, second_is_border)], weight): ([Side<S>; 2], F32<S>),
+    mode: AddressMode,
+) -> (U32<S>, Mask<S>, Mask<S>) {
+    let second_counts = weight.ne(0.0) & !second_is_border;
+    // Only a mirror puts the second before the first: otherwise it has wrapped round.
+    let is_mirrored = if mode == AddressMode::Wrap { first.simd().mask(0) } else { second.lt(first) };
+    let start = (second_counts & (first_is_border | is_mirrored)).select(second, first);
+    (start.as_u32(), second_counts & !first_is_border & first.ne(second), second_counts | !first_is_border)
+}
+
 kernel! {
     /// Makes `mean` that of the probes so far. `corners` is scratch space, by channel.
     fn add_probe(s, request: &Request, plan: &Plan, probe: Probe, cache: &mut BlockCache, corners: &mut [[Group; 4]; 4], mean: &mut [Group; 4]) {
@@ -138,21 +133,16 @@ kernel! {
         }
     }
 
-    /// The two columns and the two rows of a probe, each with the lanes in which it counts.
-    fn weighted_texels(s, request: &Request, plan: &Plan, probe: Probe, mips: &mut Group) -> [[(Group, u16); 2]; 2] {
-        let (level, mut found) = (s.load(&plan.level), [[(Group::ZERO, 0); 2]; 2]);
+    /// Hands the texels that have weight to the logger.
+    fn log_probe(s, batch: &mut Batch, request: &Request, plan: &Plan, probe: Probe, logger: &TexelLogger) {
+        let level = s.load(&plan.level);
         let mip = ((level >> 8) + probe.mip).min(request.view.addressing().mip_levels - 1);
-        mip.store(mips);
         let has_weight = if probe.mip == 0 { u16::MAX } else { (level & 255).ne(0).bits() };
-        let counts = probe.active & has_weight & s.load(&plan.probes).gt(probe.index).bits();
-        for (index, found) in found.iter_mut().enumerate() {
-            let (sides, second_weight) = axis(request, plan, probe, mip, index);
-            for (side, (texel, border)) in sides.into_iter().enumerate() {
-                texel.store(&mut found[side].0);
-                found[side].1 = counts & !border.bits() & if side == 0 { u16::MAX } else { second_weight.ne(0.0).bits() };
-            }
-        }
-        found
+        let (x, right, in_columns) = counted_sides(axis(request, plan, probe, mip, 0), request.sampler.address[0]);
+        let (y, lower, in_rows) = counted_sides(axis(request, plan, probe, mip, 1), request.sampler.address[1]);
+        let lanes = probe.active & has_weight & (s.load(&plan.probes).gt(probe.index) & in_columns & in_rows).bits();
+        let squares = Squares::of_one([x, y, s.load(&plan.slice)], mip).reaching(right, lower);
+        logger.log_squares(batch, (probe.group, lanes), squares, probe.mip == 1);
     }
 
     fn blend_mips(s, plan: &Plan, channels: u8, by_mip: &mut [[Group; 4]; 2]) {

@@ -31,9 +31,7 @@ impl Surface {
 
     /// The elements that a rectangle of texels touches.
     pub fn to_elements(&self, rect: Rect) -> Rect {
-        let [width, height] = self.format.block_size();
-        Rect::new(rect.left / width, rect.top / height, rect.right.div_ceil(width), rect.bottom.div_ceil(height))
-            .intersection(self.elements())
+        self.format.blocks_of(rect).intersection(self.elements())
     }
 
     /// The bytes of an element that hold these channels.

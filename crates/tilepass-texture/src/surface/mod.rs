@@ -6,6 +6,7 @@
 mod copy;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use crate::{Format, Mark, OutOfMemory, Rect, Region, Shadow, Span, Volume};
 
@@ -133,9 +134,15 @@ impl Surface {
 
     /// Gives it new marks, all defined. Those of a stencil plane count bits, not channels.
     pub fn with_shadow(self, is_stencil: bool) -> Surface {
+        self.with_counted_shadow(is_stencil, &Arc::default())
+    }
+
+    /// `changes` is as for [`Shadow::new`].
+    pub(crate) fn with_counted_shadow(self, is_stencil: bool, changes: &Arc<AtomicU64>) -> Surface {
         let surface = Surface { is_stencil, ..self };
         let elements = surface.elements();
-        let shadow = |_| Shadow::new(elements.width(), elements.height(), surface.samples, surface.mark_bits());
+        let shadow =
+            |_| Shadow::new(elements.width(), elements.height(), surface.samples, surface.mark_bits(), changes.clone());
         Surface { marks: Marks::Shadows { shadows: (0..surface.depth).map(shadow).collect(), first: 0 }, ..surface }
     }
 

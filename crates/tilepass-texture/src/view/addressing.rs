@@ -117,6 +117,11 @@ impl Addressing {
         self.format.info().layout.block.is_none() && self.region.len() <= u32::MAX.into()
     }
 
+    #[inline(always)]
+    pub(crate) fn image_size(&self, mip: u32) -> [u32; 2] {
+        [self.size[0].0[mip as usize % 16], self.size[1].0[mip as usize % 16]]
+    }
+
     /// The offset in `region` of the element that holds a texel.
     #[inline]
     pub(crate) fn element_offset(&self, mip: u32, [x, y, z]: [u32; 3], sample: u32) -> usize {

@@ -52,7 +52,7 @@ impl Descriptor {
     pub fn needs_log(&self) -> bool {
         match self {
             Descriptor::Buffer(view) => view.any_undefined(),
-            Descriptor::Texture(view) => view.local_border().is_some() || view.any_undefined(),
+            Descriptor::Texture(view) => view.needs_log(),
             Descriptor::Null | Descriptor::Sampler(_) => false,
         }
     }

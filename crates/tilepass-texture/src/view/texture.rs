@@ -209,7 +209,12 @@ impl TextureView {
         &self.addressing
     }
 
+    pub(crate) fn shared_addressing(&self) -> &Arc<Addressing> {
+        &self.addressing
+    }
+
     /// The subresource, and the depth slice in it, that hold the view's texels at `mip` and `z`.
+    #[inline]
     pub(crate) fn locate(&self, mip: u32, z: u32) -> (u32, u32) {
         let z = self.desc.first_slice + z;
         let (array_slice, z) = if self.desc.dimension == ViewDimension::Texture3D { (0, z) } else { (z, 0) };
@@ -230,26 +235,33 @@ impl TextureView {
     /// The mark of all these texels at `mip` and `z`, if it is easily seen that they have one.
     pub(crate) fn common_mark_in(&self, mip: u32, z: u32, texels: Rect) -> Option<Mark> {
         let Some((shadow, [left, top])) = self.shadow(mip, z) else { return Some(Mark::DEFINED) };
-        let [width, height] = self.addressing.format.block_size();
+        let blocks = self.addressing.format.blocks_of(texels);
         shadow.common_mark_near(Rect::new(
-            (texels.left / width).saturating_sub(left),
-            (texels.top / height).saturating_sub(top),
-            texels.right.div_ceil(width).saturating_sub(left),
-            texels.bottom.div_ceil(height).saturating_sub(top),
+            blocks.left.saturating_sub(left),
+            blocks.top.saturating_sub(top),
+            blocks.right.saturating_sub(left),
+            blocks.bottom.saturating_sub(top),
         ))
     }
 
-    /// The same for the whole view.
+    /// The same for all that can be read through the view.
     pub(crate) fn common_mark(&self) -> Option<Mark> {
+        if let Some(window) = &self.window {
+            return window.shadow().map_or(Some(Mark::DEFINED), Shadow::common_mark);
+        }
         let surfaces = self.subresources().filter_map(|index| self.texture.surface(index));
         let mut marks = surfaces.flat_map(Surface::shadows).map(Shadow::common_mark);
-        let first = marks.next().unwrap_or(Some(Mark::DEFINED)).filter(|_| self.window.is_none())?;
+        let first = marks.next().unwrap_or(Some(Mark::DEFINED))?;
         marks.all(|mark| mark == Some(first)).then_some(first)
     }
 
     /// Whether the bits of the texture's marks are this view's stored channels.
     pub(crate) fn shares_channels(&self) -> bool {
         self.desc.format.view_plane() == 0 && self.desc.format.family() == self.texture.desc().format.family()
+    }
+
+    pub(crate) fn needs_log(&self) -> bool {
+        self.local_border.is_some() || self.any_undefined()
     }
 
     pub fn any_undefined(&self) -> bool {

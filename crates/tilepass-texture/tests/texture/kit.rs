@@ -61,17 +61,28 @@ pub fn lanes(value: impl FnMut(usize) -> u32) -> [Group; 1] {
 }
 
 /// Runs a kernel over one group at every level, which must agree to the bit, and gives its results and its log.
-pub fn logged(mask: u16, kernel: impl Fn(&mut Batch, Outputs)) -> (Results, TapLog) {
+pub fn logged(mask: u16, kernel: impl Fn(&mut Batch, Outputs)) -> (Results, Vec<Tap>) {
     let mut all = Level::available().map(|level| {
-        let (mut channels, mut log, mask) = ([[Group::ZERO]; 4], TapLog::new(), [mask]);
+        let (mut channels, mut log, mask) = ([[Group::ZERO]; 4], TapLog::default(), [mask]);
         let mut batch = Batch { log: Some(&mut log), ..Batch::new(level, &mask) };
         kernel(&mut batch, channels.each_mut().map(|channel| Some(&mut channel[..])));
         let lane = |lane: usize| channels.map(|[group]| if mask[0] >> lane & 1 != 0 { group.0[lane] } else { 0 });
-        (std::array::from_fn(lane), log)
+        (std::array::from_fn(lane), log.taps)
     });
     let first = all.next().unwrap();
     all.for_each(|other| assert_eq!(other, first, "the levels differ"));
     first
+}
+
+/// The places that some lanes of the first group read.
+pub fn places_of<'a>(taps: impl IntoIterator<Item = &'a Tap>, lanes: u16) -> Places {
+    let mut places = Places::default();
+    taps.into_iter().for_each(|tap| places.add_tap(Level::best(), tap, &[lanes; _]));
+    places
+}
+
+pub fn texels_in(places: &Places, subresource: u32) -> Vec<[u32; 2]> {
+    places.runs_in((subresource, 0)).flat_map(|(y, columns)| columns.map(move |x| [x, y])).collect()
 }
 
 pub fn run(kernel: impl Fn(&mut Batch, Outputs)) -> Results {

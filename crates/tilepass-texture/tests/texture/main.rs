@@ -4,5 +4,6 @@ mod access;
 mod blocks;
 mod codec;
 mod kit;
+mod logging;
 mod marks;
 mod sampling;

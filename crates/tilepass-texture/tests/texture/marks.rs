@@ -1,4 +1,4 @@
-use tilepass_lanes::{Level, set_lanes};
+use tilepass_lanes::Level;
 use tilepass_texture::*;
 
 use crate::kit::*;
@@ -6,15 +6,17 @@ use crate::kit::*;
 const UNDEFINED: Mark = Mark::new(5, u8::MAX);
 
 /// The x, y and spoiled channels of each logged texel.
-fn texels(log: &TapLog) -> Vec<(u16, u16, u8)> {
-    let texel = |tap: &Tap, lane: usize| (tap.at[lane] as u16, (tap.at[lane] >> 16) as u16, tap.spoils);
-    log.iter().flat_map(|tap| set_lanes(tap.lanes).map(move |lane| texel(tap, lane))).collect()
+fn texels(log: &[Tap]) -> Vec<(u32, u32, u8)> {
+    let of_tap =
+        |tap| Vec::from_iter(texels_in(&places_of([tap], u16::MAX), 0).into_iter().map(|[x, y]| (x, y, tap.spoils)));
+    log.iter().flat_map(of_tap).collect()
 }
 
 #[test]
 fn a_shadow_agrees_with_a_plain_array() {
     let (width, height, mut random) = (70, 40, fastrand::Rng::with_seed(4));
-    let (shadow, mut plain) = (Shadow::new(width, height, 2, 0xf), vec![[Mark::DEFINED; 2]; (width * height) as usize]);
+    let (shadow, mut plain) =
+        (Shadow::new(width, height, 2, 0xf, Default::default()), vec![[Mark::DEFINED; 2]; (width * height) as usize]);
     for _ in 0..200 {
         let rect = Rect::at(
             random.u32(..3) * random.u32(..33),
@@ -47,14 +49,14 @@ fn a_shadow_agrees_with_a_plain_array() {
 
 #[test]
 fn a_uniform_shadow_takes_four_bytes_a_block() {
-    let shadow = Shadow::new(1920, 1080, 4, 0xf);
+    let shadow = Shadow::new(1920, 1080, 4, 0xf, Default::default());
     shadow.fill(Rect::sized(1920, 1080), UNDEFINED);
     assert_eq!(shadow.heap_bytes(), 60 * 34 * 4);
 }
 
 #[test]
 fn a_block_that_is_uniform_again_gives_back_its_samples() {
-    let shadow = Shadow::new(100, 64, 4, 0xf);
+    let shadow = Shadow::new(100, 64, 4, 0xf, Default::default());
     for ending in [Mark::DEFINED, UNDEFINED] {
         shadow.fill(Rect::sized(100, 64), Mark::new(7, 1));
         shadow.fill(Rect::sized(100, 10), ending);
@@ -79,8 +81,7 @@ fn logged_bytes_agree_with_a_plain_array() {
         let address = Address::Bytes(Input::Lanes(&offsets));
         let (_, log) = logged(u16::MAX, |batch, outputs| view.load_raw(batch, address, Width::Bits32, outputs));
         for (lane, &offset) in offsets[0].0.iter().enumerate() {
-            let mut places = Places::default();
-            log.iter().for_each(|tap| places.add_tap(tap, tap.lanes & 1 << lane));
+            let places = places_of(&log, 1 << lane);
             let expected = plain.iter().skip(offset as usize).take(16).filter(|is_undefined| **is_undefined).count();
             assert_eq!(places.count(), expected as u64, "16 bytes from {offset}");
         }
@@ -141,7 +142,7 @@ fn a_far_undefined_corner_is_reached_by_wrapping_and_clamping() {
         (AddressMode::Wrap, 0.0, 1),
         (AddressMode::Wrap, 0.5, 0),
         (AddressMode::Clamp, 0.0, 0),
-        (AddressMode::Clamp, 9.0, 4),
+        (AddressMode::Clamp, 9.0, 1),
     ];
     for (mode, position, taps) in cases {
         let (sampler, sample) =
@@ -159,7 +160,7 @@ fn a_read_beyond_the_local_border_is_logged() {
     let Descriptor::Texture(plain) = view(&blank(TextureDesc::new_2d(Format::R32Float, 16, 4))) else { unreachable!() };
     let (view, x, own) =
         (Descriptor::Texture(plain.with_local_border([2, 0])), lanes(|lane| lane as u32), [3, 0].map(|n| lanes(|_| n)));
-    let (mut log, mut red) = (TapLog::new(), lanes(|_| 0));
+    let (mut log, mut red) = (TapLog::default(), lanes(|_| 0));
     let mut batch =
         Batch { log: Some(&mut log), pixels: Some([&own[0], &own[1]]), ..Batch::new(Level::best(), &[0x7f]) };
     view.load(
@@ -168,7 +169,7 @@ fn a_read_beyond_the_local_border_is_logged() {
         Input::ZERO,
         [Some(&mut red), None, None, None],
     );
-    assert_eq!((texels(&log), log[0].cause), (vec![(0, 0, 1), (6, 0, 1)], Cause::BeyondBorder));
+    assert_eq!((texels(&log.taps), log.taps[0].cause), (vec![(0, 0, 1), (6, 0, 1)], Cause::BeyondBorder));
 }
 
 #[test]
@@ -189,11 +190,7 @@ fn a_store_gives_what_it_writes_the_marks_of_its_values() {
     view.store_raw(&batch, address, Width::Bits32, [Some(Input::ZERO), None, None, None], Some(&marks));
     assert_eq!(region.undefined(0..16), [(4..8, tainted.with_bits(u8::MAX)), (12..16, UNDEFINED)]);
     let (_, log) = logged(1, |batch, outputs| view.load_raw(batch, address, Width::Bits32, outputs));
-    let bytes = |tap: &Tap| {
-        let mut places = Places::default();
-        places.add_tap(tap, tap.lanes);
-        (places.byte_range().unwrap(), tap.spoils)
-    };
+    let bytes = |tap: &Tap| (places_of([tap], 1).byte_range().unwrap(), tap.spoils);
     assert_eq!(Vec::from_iter(log.iter().map(bytes)), [(4..8, 0b0010), (12..16, 0b1000)]);
 }
 
@@ -205,7 +202,7 @@ fn places_count_each_texel_and_byte_once() {
     second.add_quad(1, [2, 4], 0b1000);
     first.merge(&second);
     assert_eq!((first.count(), first.rect()), (18 * 12 + 3 + 1, Some(Rect::new(3, 5, 22, 18))));
-    assert_eq!(first.texels_in((1, 0)).collect::<Vec<_>>(), [[3, 5]]);
+    assert_eq!(texels_in(&first, 1), [[3, 5]]);
     let mut bytes = Places::default();
     [60..200, 190..204].into_iter().for_each(|range| bytes.add_bytes(range));
     assert_eq!((bytes.count(), bytes.byte_range()), (144, Some(60..204)));

@@ -14,13 +14,19 @@ pub(super) fn picture(texture: &Texture, read: &Places) -> Option<String> {
     let surface = texture.surface(subresource).filter(|surface| z < surface.depth)?.slice(z);
     let step = surface.width.max(surface.height).div_ceil(MAX_SIDE);
     let (width, height) = (surface.width.div_ceil(step), surface.height.div_ceil(step));
-    let color = |index: u32| {
-        let (x, y) = (index % width, index / width);
-        texel_color(&surface, x * step, y * step).unwrap_or(HATCHING[((x + y) / 4 % 2) as usize])
-    };
-    let mut pixels: Vec<[u8; 3]> = (0..width * height).map(color).collect();
-    for [x, y] in read.texels_in((subresource, z)).filter(|&[x, y]| x < surface.width && y < surface.height) {
-        pixels[(y / step * width + x / step) as usize] = READ;
+    let mut is_read = vec![false; (width * height) as usize];
+    for (y, columns) in
+        read.runs_in((subresource, z)).filter(|(y, columns)| *y < surface.height && columns.end <= surface.width)
+    {
+        let row = (y / step * width) as usize;
+        is_read[row + (columns.start / step) as usize..=row + ((columns.end - 1) / step) as usize].fill(true);
+    }
+    let (format, mut pixels) = (typed(surface.format), Vec::with_capacity(is_read.len()));
+    for (y, row) in (0..).zip(is_read.chunks(width as usize)) {
+        pixels.extend((0..).zip(row).map(|(x, &is_read)| match is_read {
+            true => READ,
+            false => texel_color(&surface, format, x * step, y * step).unwrap_or(HATCHING[((x + y) / 4 % 2) as usize]),
+        }));
     }
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, width, height);
@@ -30,9 +36,9 @@ pub(super) fn picture(texture: &Texture, read: &Places) -> Option<String> {
 }
 
 /// The first sample, dimmed so that red stands out; `None` if it is undefined.
-fn texel_color(surface: &Surface, x: u32, y: u32) -> Option<[u8; 3]> {
+fn texel_color(surface: &Surface, format: Format, x: u32, y: u32) -> Option<[u8; 3]> {
     const BRIGHTEST: f32 = 170.0;
-    let (format, [block_width, block_height]) = (typed(surface.format), surface.format.block_size());
+    let [block_width, block_height] = format.block_size();
     if surface.shadow().is_some_and(|shadow| !shadow.mark(x / block_width, y / block_height, 0).is_defined()) {
         return None;
     }

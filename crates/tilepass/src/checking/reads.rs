@@ -71,17 +71,10 @@ impl State {
             Some(Contents::Buffer(region)) => region
                 .for_each_undefined(piece.bytes.clone(), |bytes, mark| visit(Stretch::Bytes(bytes), mark.source())),
             Some(Contents::Texture(texture)) => piece.for_each_image(texture, |subresource, surface, z, elements| {
-                let (Some(shadow), [width, height]) = (surface.shadows().get(z as usize), surface.format.block_size())
-                else {
-                    return;
-                };
-                shadow.for_each_undefined(elements, |rect: Rect, mark: Mark| {
-                    let texels =
-                        Rect::new(rect.left * width, rect.top * height, rect.right * width, rect.bottom * height);
-                    visit(
-                        Stretch::Texels { image: (subresource, z), rect: texels.intersection(surface.rect()) },
-                        mark.source(),
-                    );
+                let Some(shadow) = surface.shadows().get(z as usize) else { return };
+                shadow.for_each_undefined(elements, |blocks: Rect, mark: Mark| {
+                    let rect = surface.format.texels_of(blocks).intersection(surface.rect());
+                    visit(Stretch::Texels { image: (subresource, z), rect }, mark.source());
                 });
             }),
             None => {}

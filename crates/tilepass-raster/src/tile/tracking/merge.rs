@@ -1,12 +1,13 @@
 //! What the output merger does to marks: which channels of the shader's output and of the target each result uses.
 
-use tilepass_lanes::{Group, Row, Simd, U32, kernel};
+use tilepass_lanes::{Group, Level, Row, Simd, U32, kernel};
 use tilepass_texture::Input;
 
+use super::alpha_blend::AlphaBlend;
 use super::{Access, Accessor, Tracking};
 use crate::tile::blend::{ALPHA, Operands};
 use crate::tile::merge::Merge;
-use crate::{Blend, BlendComponent, BlendOp};
+use crate::{Blend, BlendOp};
 
 /// The marks of a batch that met undefined data.
 pub struct SourceMarks<'a> {
@@ -84,62 +85,31 @@ fn uses_of<S: Simd>(merge: &Merge, operands: &Operands<S>, marked: &[u16; 8], ch
     uses
 }
 
-/// How blending with defined sources reads the target, if that depends on nothing but the source's alpha.
-#[derive(Clone, Copy)]
-struct AlphaReads {
-    channels: u8,
-    /// For colour and for alpha, the source alpha at which the target has no weight; NaN if there is none.
-    hidden_at: [f32; 2],
-}
-
-impl AlphaReads {
-    fn of(merge: &Merge) -> Option<Self> {
-        let zero_hides = |alpha: f32| if merge.format.is_float() { f32::NAN } else { alpha };
-        let part = |equation: BlendComponent, channels: u8| {
-            let mut needs = Uses::default();
-            needs.add_factor(equation.source, 0, u16::MAX);
-            match equation.destination {
-                _ if matches!(equation.op, BlendOp::Min | BlendOp::Max) => Some((channels, f32::NAN)),
-                _ if needs.destination != [0; 2] => None,
-                Blend::Zero => Some((0, f32::NAN)),
-                Blend::One => Some((channels, f32::NAN)),
-                Blend::SrcAlpha => Some((channels, zero_hides(0.0))),
-                Blend::InvSrcAlpha => Some((channels, zero_hides(1.0))),
-                _ => None,
-            }
-        };
-        let [colour, alpha] = merge.state.blend?;
-        let (colour, alpha) = (part(colour, 0b0111)?, part(alpha, 0b1000)?);
-        Some(Self { channels: (colour.0 | alpha.0) & merge.state.write_mask, hidden_at: [colour.1, alpha.1] })
-    }
-
-    #[inline(always)]
-    fn read<S: Simd>(self, s: S, merge: &Merge, group: usize) -> U32<S> {
-        let alpha = merge.clamped(s.load_f32(&merge.source[ALPHA][group]));
-        let (colour, own) = (alpha.ne(self.hidden_at[0]), alpha.ne(self.hidden_at[1]));
-        colour.keep(s.u32((self.channels & 0b0111).into())) | own.keep(s.u32((self.channels & 0b1000).into()))
-    }
-}
-
 impl SourceMarks<'_> {
-    /// Notes that a source channel reaches the target in some lanes.
+    /// Notes that some marks reach the target in some lanes.
     #[inline(always)]
-    fn reach<S: Simd>(&mut self, s: S, group: usize, index: usize, lanes: u16) {
+    pub(super) fn reach<S: Simd>(&mut self, s: S, group: usize, marks: U32<S>, lanes: u16) {
         let mattered: &mut Group = &mut self.mattered[group];
-        (s.load(mattered) | s.mask(lanes).keep(self.channels[index].group(s, group))).store(mattered);
+        (s.load(mattered) | s.mask(lanes).keep(marks)).store(mattered);
+    }
+
+    /// The channels that a group taints whatever its colours are.
+    #[inline(always)]
+    fn misplaced<S: Simd>(&self, s: S, group: usize, written: u8) -> U32<S> {
+        self.whole_lane.group(s, group).ne(0).keep(s.u32(written.into()))
     }
 
     /// The channels that a plain write of a group taints.
     #[inline(always)]
     fn write<S: Simd>(&mut self, s: S, group: usize, lanes: u16, written: u8) -> U32<S> {
-        let (mut all, mut tainted) = (s.u32(0), self.whole_lane.group(s, group).ne(0).keep(s.u32(written.into())));
+        let (mut all, mut tainted) = (s.u32(0), self.misplaced(s, group, written));
         for channel in 0..4 {
             if written >> channel & 1 != 0 {
                 let marks = self.channels[channel].group(s, group);
                 (all, tainted) = (all | marks, tainted | marks.min(1) << channel as u32);
             }
         }
-        (s.load(&self.mattered[group]) | s.mask(lanes).keep(all)).store(&mut self.mattered[group]);
+        self.reach(s, group, all, lanes);
         tainted
     }
 
@@ -156,14 +126,12 @@ impl SourceMarks<'_> {
 
 /// The access of one group, for any blend or logic operation.
 #[inline(always)]
-fn combining<S: Simd>(
-    s: S,
-    merge: &Merge,
-    group: usize,
-    marked: &[u16; 8],
-    marks: &mut Option<SourceMarks>,
-) -> Access<S> {
+pub(super) fn combining<S: Simd>(s: S, merge: &Merge, group: usize, mut marks: Option<&mut SourceMarks>) -> Access<S> {
     let (operands, written, lanes) = (merge.operands(s, group), merge.state.write_mask, merge.coverage[group].any());
+    let marked = &match &marks {
+        Some(marks) => marks.marked(s, group, lanes),
+        None => [0; 8],
+    };
     let spreads_from = merge.format.channel_mask() & 1 << ALPHA;
     let mut access = Access { spreads_from, ..Access::new(s.u32(0), written, s.u32(0)) };
     for channel in (0..4).filter(|channel| written >> channel & 1 != 0) {
@@ -171,11 +139,11 @@ fn combining<S: Simd>(
         access.read |= s.mask(uses.destination[0]).keep(bit);
         access.spreads_to |= s.mask(uses.destination[1]).keep(bit);
         access.tainted |= s.mask(uses.marked(marked, channel)).keep(bit);
-        let Some(marks) = marks else { continue };
+        let Some(marks) = &mut marks else { continue };
         let used = [uses.source[0], uses.source[1], uses.second_source[0], uses.second_source[1]];
         for (used, index) in used.into_iter().zip([channel, ALPHA, 4 + channel, 4 + ALPHA]) {
             if used & marked[index] != 0 {
-                marks.reach(s, group, index, used & lanes);
+                marks.reach(s, group, marks.channels[index].group(s, group), used & lanes);
             }
         }
     }
@@ -183,37 +151,65 @@ fn combining<S: Simd>(
 }
 
 kernel! {
-    /// Brings a target's marks up to date with a merge, and logs what that reads of undefined texels.
-    pub fn track_merge(s, merge: &Merge, marks: Option<SourceMarks>, tracking: &mut Tracking, by: &mut Accessor) {
-        let (mut marks, written, alpha_reads) = (marks, merge.state.write_mask, AlphaReads::of(merge));
-        let groups = merge.coverage[..merge.batch.groups()].iter().copied().enumerate();
-        let replaces = merge.state.replaces(merge.format);
-        if marks.is_none() && replaces {
-            for (group, coverage) in groups {
-                tracking.overwrite(s, merge.batch.quads(group), coverage);
-            }
-            return;
+    fn track_overwrite(s, merge: &Merge, tracking: &mut Tracking) {
+        for (group, &coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
+            tracking.overwrite(s, merge.batch.quads(group), coverage);
         }
-        for (group, coverage) in groups {
-            if let Some(marks) = marks.as_mut().filter(|_| replaces && tracking.is_only_detailed()) {
-                let tainted = marks.write(s, group, coverage.any(), written);
+    }
+
+    fn track_write(s, merge: &Merge, marks: Option<SourceMarks>, tracking: &mut Tracking, by: &mut Accessor) {
+        let (mut marks, written, replaces) = (marks, merge.state.write_mask, merge.state.replaces(merge.format));
+        for (group, &coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
+            let tainted = match &mut marks {
+                Some(marks) => marks.write(s, group, coverage.any(), written),
+                None => s.u32(0),
+            };
+            if replaces && tracking.is_only_detailed() {
                 tracking.replace_details(by, merge.batch.quads(group), coverage, tainted);
-                continue;
+            } else {
+                tracking.access(by, merge.batch.quads(group), coverage, Access::new(s.u32(0), written, tainted));
             }
-            let (lanes, mut access) = (coverage.any(), Access::new(s.u32(0), written, s.u32(0)));
-            if merge.state.blend.is_some() || merge.state.logic_op.is_some() {
-                let marked = match &marks { Some(marks) => marks.marked(s, group, lanes), None => [0; 8] };
-                match alpha_reads {
-                    Some(reads) if marked == [0; 8] => access.read = reads.read(s, merge, group),
-                    _ => access = combining(s, merge, group, &marked, &mut marks),
-                }
-                if let Some(marks) = &marks {
-                    access.tainted |= marks.whole_lane.group(s, group).ne(0).keep(s.u32(written.into()));
-                }
-            } else if let Some(marks) = &mut marks {
-                access.tainted = marks.write(s, group, lanes, written);
+        }
+    }
+
+    fn track_alpha_blend(s, merge: &Merge, blend: AlphaBlend, marks: Option<SourceMarks>, tracking: &mut Tracking, by: &mut Accessor) {
+        let mut marks = marks;
+        for (group, &coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
+            let mut access = blend.access(s, merge, group, marks.as_mut());
+            if let Some(marks) = &marks {
+                access.tainted |= marks.misplaced(s, group, access.written);
             }
             tracking.access(by, merge.batch.quads(group), coverage, access);
         }
+    }
+
+    fn track_combining(s, merge: &Merge, marks: Option<SourceMarks>, tracking: &mut Tracking, by: &mut Accessor) {
+        let mut marks = marks;
+        for (group, &coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
+            let mut access = combining(s, merge, group, marks.as_mut());
+            if let Some(marks) = &marks {
+                access.tainted |= marks.misplaced(s, group, access.written);
+            }
+            tracking.access(by, merge.batch.quads(group), coverage, access);
+        }
+    }
+}
+
+/// Brings a target's marks up to date with a merge, and logs what that reads of undefined texels.
+pub fn track_merge(
+    level: Level,
+    merge: &Merge,
+    marks: Option<SourceMarks>,
+    tracking: &mut Tracking,
+    by: &mut Accessor,
+) {
+    if let Some(blend) = AlphaBlend::of(merge) {
+        track_alpha_blend(level, merge, blend, marks, tracking, by);
+    } else if merge.state.blend.is_some() || merge.state.logic_op.is_some() {
+        track_combining(level, merge, marks, tracking, by);
+    } else if marks.is_none() && merge.state.replaces(merge.format) {
+        track_overwrite(level, merge, tracking);
+    } else {
+        track_write(level, merge, marks, tracking, by);
     }
 }

@@ -3,6 +3,7 @@
 //! A correct program only overwrites what is undefined, so that is a bitmap for as long as it has one mark. From the
 //! first read on, each sample has a mark of its own.
 
+mod alpha_blend;
 mod bitmap;
 mod depth_stencil;
 mod merge;

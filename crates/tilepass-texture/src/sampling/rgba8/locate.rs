@@ -2,26 +2,37 @@
 
 use tilepass_lanes::{F32, GROUPS, Group, I32, Level, Mask, Simd, U32, kernel, quad_pattern, transpose_quads};
 
+use crate::logging::{Squares, TexelLogger};
 use crate::memory::Offsets;
 use crate::sampling::{Lod, Request, lod};
 use crate::view::Addressing;
-use crate::{AddressMode, Input, Span};
+use crate::{AddressMode, Batch, FilterType, Input, Span};
 
 /// A texture of this size stays in the cache beside the tile.
 const CACHED_BYTES: usize = 64 << 10;
 
-/// Four texels of one mip level for each lane. A point sample has only `top`.
+/// Four texels of one mip level for each lane. A point sample has only `top` and `texel`.
 #[derive(Default)]
 pub(super) struct Footprint {
     /// Of the left texels.
     pub top: Offsets,
     pub bottom: Offsets,
-    pub from_row_start: Group,
+    /// The x of the upper left texel, and its y in the high half.
+    pub texel: Group,
     /// The weight of the right texels, of 256, and of the bottom ones, of 65,536. Both halves of a lane hold it.
     pub across: Group,
     pub down: Group,
     /// The lanes whose right texels are the first of their rows.
     pub wraps: u16,
+}
+
+impl Footprint {
+    #[inline(always)]
+    fn squares<S: Simd>(&self, image: U32<S>, is_linear: bool) -> Squares<U32<S>> {
+        let s = image.simd();
+        let squares = Squares { texel: s.load(&self.texel), image, corners: s.u32(0xff) };
+        if is_linear { squares.reaching(s.load(&self.across).ne(0), s.load(&self.down).ne(0)) } else { squares }
+    }
 }
 
 #[derive(Default)]
@@ -112,14 +123,16 @@ impl<S: Simd> Position<'_, S> {
     fn find<const LINEAR: bool>(self, Layout { size, pitch, offset }: Layout<S>, footprint: &mut Footprint) {
         let ([u, v], start) = (self.axes, offset + self.slice_offset);
         if !LINEAR {
-            return footprint.top.set(self.span, start + v.nearest(size[1]) * pitch + (u.nearest(size[0]) << 2));
+            let (x, y) = (u.nearest(size[0]), v.nearest(size[1]));
+            (x | y << 16).store(&mut footprint.texel);
+            return footprint.top.set(self.span, start + y * pitch + (x << 2));
         }
         let (x, x_wraps, across) = u.linear(size[0]);
         (across | across << 16).store(&mut footprint.across);
-        (x << 2).store(&mut footprint.from_row_start);
         footprint.wraps = x_wraps.bits() & self.active;
         let ((y, y_wraps, down), column) = (v.linear(size[1]), start + (x << 2));
         (down << 8 | down << 24).store(&mut footprint.down);
+        (x | y << 16).store(&mut footprint.texel);
         let top = column + y * pitch;
         footprint.top.set(self.span, top);
         footprint.bottom.set(self.span, y_wraps.select(column, top + pitch));
@@ -195,6 +208,21 @@ kernel! {
                 for (footprint, rounding) in mips.iter_mut().zip([0, 255]).take(1 + usize::from(*blends_mips)) {
                     position.find::<LINEAR>(Layout::of_each(addressing, (level + rounding) >> 8), footprint);
                 }
+            }
+        }
+    }
+
+    /// Hands the texels that have weight to the logger.
+    pub(super) fn log(s, batch: &mut Batch, request: &Request, logger: &TexelLogger, plans: &[GroupPlan; GROUPS]) {
+        let (slices, is_linear) = (request.view.addressing().size[2].0[0], request.sampler.filter.min == FilterType::Linear);
+        for (group, (plan, &active)) in plans.iter().zip(batch.mask).enumerate().filter(|&(_, (_, &active))| active != 0) {
+            let z = if slices > 1 { lod::array_slice(request.sample.coordinates[2].group(s, group), slices) } else { s.u32(0) };
+            let level = s.load(&plan.level);
+            let image = z << 4 | level >> 8;
+            logger.log_squares(batch, (group, active), plan.mips[0].squares(image, is_linear), false);
+            if plan.blends_mips {
+                let lanes = active & !(level & 255).eq(0).bits();
+                logger.log_squares(batch, (group, lanes), plan.mips[1].squares(image + 1, is_linear), true);
             }
         }
     }

@@ -8,11 +8,12 @@ mod locate;
 
 use std::cell::RefCell;
 
-use tilepass_lanes::{GROUPS, Level, ZERO_ROW};
+use tilepass_lanes::{GROUPS, ZERO_ROW};
 
 use self::locate::GroupPlan;
 use super::Request;
-use crate::{AddressMode, ComponentMapping, FilterType, Format, Input, Outputs, Reduction, ViewDimension};
+use crate::logging::TexelLogger;
+use crate::{AddressMode, Batch, ComponentMapping, FilterType, Format, Input, Outputs, Reduction, ViewDimension};
 
 pub(super) fn applies(request: &Request) -> bool {
     let Request { view, sampler, sample } = request;
@@ -30,25 +31,25 @@ pub(super) fn applies(request: &Request) -> bool {
         && matches!(sample.offsets, [Input::Uniform(0), Input::Uniform(0), _])
 }
 
-pub(super) fn sample(level: Level, mask: &[u16], request: &Request, mut outputs: Outputs) {
+pub(super) fn sample(batch: &mut Batch, request: &Request, logger: Option<&TexelLogger>, mut outputs: Outputs) {
     let addressing = request.view.addressing();
     if addressing.mapping == ComponentMapping::IDENTITY {
-        return sample_stored(level, mask, request, outputs);
+        return sample_stored(batch, request, logger, outputs);
     }
     let mut stored = [ZERO_ROW; 4];
-    sample_stored(level, mask, request, stored.each_mut().map(|row| Some(&mut row[..])));
-    for group in 0..mask.len() {
+    sample_stored(batch, request, logger, stored.each_mut().map(|row| Some(&mut row[..])));
+    for group in 0..batch.mask.len() {
         addressing.mapping.deliver(addressing.format, &stored.each_ref().map(|row| row[group]), &mut outputs, group);
     }
 }
 
 /// Gives the channels as the texture has them, whatever the view's mapping.
-fn sample_stored(level: Level, mask: &[u16], request: &Request, mut outputs: Outputs) {
+fn sample_stored(batch: &mut Batch, request: &Request, logger: Option<&TexelLogger>, mut outputs: Outputs) {
     thread_local! {
         /// Too large to clear for each call.
         static PLANS: RefCell<[GroupPlan; GROUPS]> = Default::default();
     }
-    let addressing = request.view.addressing();
+    let (level, mask, addressing) = (batch.level, batch.mask, request.view.addressing());
     if addressing.format == Format::B8G8R8A8Unorm {
         outputs.swap(0, 2);
     }
@@ -60,6 +61,9 @@ fn sample_stored(level: Level, mask: &[u16], request: &Request, mut outputs: Out
         } else {
             locate::locate::<false>(level, mask, request, plans);
             filter::filter::<false>(level, mask, addressing.region.span(), plans, outputs);
+        }
+        if let Some(logger) = logger {
+            locate::log(level, batch, request, logger, plans);
         }
     });
 }

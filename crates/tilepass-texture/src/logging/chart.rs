@@ -1,0 +1,200 @@
+//! A copy of a view's marks that takes no lock to read, and gives those of a square's four texels at once.
+//!
+//! A chart is cut into square cells, and each is filled in when it is first read. In it a mark is a one-byte *key*, and
+//! a cell's keys are its *pattern*.
+
+use tilepass_lanes::{Group, Simd, U32, set_lanes};
+
+use super::squares::{Clearing, Squares};
+use crate::view::Addressing;
+use crate::{Mark, Rect, TextureView};
+
+const CELL_SHIFT: u32 = 5;
+const CELL: u32 = 1 << CELL_SHIFT;
+/// A cell's squares reach one texel into its neighbours.
+const REACH: usize = CELL as usize + 1;
+/// A pattern has two bytes for each texel: its own key and that of the texel below.
+const PATTERN_BYTES: usize = 2 * REACH * CELL as usize;
+
+/// What a cell holds in place of a pattern's offset.
+const UNKNOWN: u32 = u32::MAX;
+const HAS_TOO_MANY_MARKS: u32 = u32::MAX - 1;
+/// The pattern of key 0.
+const ALL_DEFINED: u32 = 0;
+
+/// A key's top bit is free, for comparing four at once.
+const KEYS: usize = 128;
+
+pub(super) struct Chart {
+    /// The offset of each cell's pattern. The mip levels of a slice lie below one another.
+    cells: Box<[u32]>,
+    cells_across: u32,
+    /// Twice those of the first level.
+    double_rows: u32,
+    slice_rows: u32,
+    patterns: Vec<u8>,
+    /// For each pattern, a bit for each square of each row that has an undefined texel.
+    outlines: Vec<[u32; CELL as usize]>,
+    /// For each key, its mark, and the pattern that is that key all over unless it is `UNKNOWN`.
+    legend: Vec<(Mark, u32)>,
+    /// Around the last reads of the finer and of the coarser mip level.
+    pub clearings: [Clearing; 2],
+}
+
+impl Chart {
+    /// `None` if it would take more than `max_bytes` before anything is read.
+    pub fn new(view: &Addressing, max_bytes: usize) -> Option<Chart> {
+        let [cells_across, rows] = view.image_size(0).map(|size| size.div_ceil(CELL));
+        let slice_rows = if view.mip_levels == 1 { rows } else { 2 * rows + view.mip_levels };
+        let cells = cells_across as usize * slice_rows as usize * view.size[2].0[0] as usize;
+        (size_of::<u32>() * cells <= max_bytes).then(|| Chart {
+            cells: vec![UNKNOWN; cells].into(),
+            cells_across,
+            double_rows: 2 * rows,
+            slice_rows,
+            patterns: vec![0; PATTERN_BYTES],
+            outlines: vec![[0; _]],
+            legend: vec![(Mark::DEFINED, ALL_DEFINED)],
+            clearings: [Clearing::NONE; 2],
+        })
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        size_of_val(&*self.cells) + self.patterns.len() + size_of_val(&*self.outlines)
+    }
+
+    #[inline(always)]
+    pub fn mark(&self, key: u32) -> Mark {
+        self.legend[key as usize].0
+    }
+
+    /// The key of each corner that counts, in its byte; `None` if the chart has no key left for some mark near them.
+    /// If all of those are defined, it moves one of its clearings there.
+    #[inline(always)]
+    pub fn keys<S: Simd>(
+        &mut self,
+        s: S,
+        view: &TextureView,
+        stored: &Squares<Group>,
+        lanes: u16,
+        clearing: usize,
+    ) -> Option<U32<S>> {
+        let squares = stored.load(s);
+        let ([x, y], mip) = (squares.position(), squares.image & 15);
+        // Each level has room for half the rows of the one before, and one more.
+        let first_row =
+            (squares.image >> 4) * self.slice_rows + mip + self.double_rows - s.u32(self.double_rows).shr_each(mip);
+        let cells = (first_row + (y >> CELL_SHIFT)) * self.cells_across + (x >> CELL_SHIFT);
+        let mut patterns = cells.look_up(&self.cells);
+        if patterns.as_i32().sign_bits() & lanes != 0 {
+            self.fill(view, stored, &Group(cells.to_array()), lanes)?;
+            patterns = cells.look_up(&self.cells);
+        }
+        let mut keys = s.u32(0);
+        if !patterns.eq(ALL_DEFINED).bits() & lanes != 0 {
+            let within = (y & (CELL - 1)) * (2 * REACH as u32) + ((x & (CELL - 1)) << 1);
+            keys = (patterns + within).look_up_bytes(&self.patterns) & squares.corners;
+        }
+        if !keys.eq(0).bits() & lanes == 0 {
+            let last = lanes.checked_ilog2().unwrap_or(0) as usize;
+            self.clearings[clearing] =
+                self.clearing_around(patterns.to_array()[last], stored.image.0[last], stored.texel.0[last]);
+        }
+        Some(keys)
+    }
+
+    /// As wide as the square's row allows within its cell, and then as high as can be.
+    #[inline(always)]
+    fn clearing_around(&self, pattern: u32, image: u32, texel: u32) -> Clearing {
+        let ((x, y), rows) = ((texel & 0xffff, texel >> 16), &self.outlines[pattern as usize / PATTERN_BYTES]);
+        let (column, row) = (x % CELL, (y % CELL) as usize);
+        if pattern == ALL_DEFINED {
+            return Clearing::new(image, Rect::at(x - column, y - y % CELL, CELL, CELL));
+        }
+        let to_right = (rows[row] >> column).trailing_zeros().min(CELL - column);
+        if to_right == 0 {
+            return Clearing::NONE;
+        }
+        let to_left = (rows[row] << (CELL - 1 - column)).leading_zeros().min(column + 1) - 1;
+        let span = u32::MAX >> (CELL - to_left - to_right) << (column - to_left);
+        let blocked = (0..).zip(rows).fold(0u32, |blocked, (index, row)| blocked | u32::from(row & span != 0) << index);
+        let down = (blocked >> row).trailing_zeros().min(CELL - row as u32);
+        let up = (blocked << (CELL - 1 - row as u32)).leading_zeros().min(row as u32 + 1) - 1;
+        Clearing::new(image, Rect::new(x - to_left, y - up, x + to_right, y + down))
+    }
+
+    /// Fills in the cells of some lanes.
+    #[cold]
+    fn fill(&mut self, view: &TextureView, squares: &Squares<Group>, cells: &Group, lanes: u16) -> Option<()> {
+        for lane in set_lanes(lanes) {
+            let (cell, image, texel) = (cells.0[lane] as usize, squares.image.0[lane], squares.texel.0[lane]);
+            if *self.cells.get(cell)? == UNKNOWN {
+                let pattern = self.copy_cell(
+                    view,
+                    (image % 16, image / 16),
+                    [texel & 0xffff, texel >> 16].map(|at| at - at % CELL),
+                );
+                self.cells[cell] = pattern.unwrap_or(HAS_TOO_MANY_MARKS);
+            }
+            if self.cells[cell] == HAS_TOO_MANY_MARKS {
+                return None;
+            }
+        }
+        Some(())
+    }
+
+    fn copy_cell(&mut self, view: &TextureView, (mip, z): (u32, u32), corner: [u32; 2]) -> Option<u32> {
+        let Some((shadow, _)) = view.shadow(mip, z) else { return Some(ALL_DEFINED) };
+        shadow.count_next_change();
+        let parts = parts_of(corner, view.addressing().image_size(mip));
+        let marks = parts.map(|(texels, _)| view.common_mark_in(mip, z, texels));
+        if let Some(mark) = marks[0].filter(|_| marks == [marks[0]; 4]) {
+            let key = self.key_of(mark)?;
+            if self.legend[usize::from(key)].1 == UNKNOWN {
+                self.legend[usize::from(key)].1 = self.add_pattern(&[[key; REACH]; REACH]);
+            }
+            return Some(self.legend[usize::from(key)].1);
+        }
+        let (format, mut keys, mut has_all_keys) = (view.addressing().format, [[0; REACH]; REACH], true);
+        for (texels, [left, top]) in parts {
+            shadow.for_each_undefined(format.blocks_of(texels), |blocks, mark| {
+                let Some(key) = self.key_of(mark) else { return has_all_keys = false };
+                let part = format.texels_of(blocks).intersection(texels);
+                for y in part.rows() {
+                    let row = &mut keys[(y - texels.top + top) as usize];
+                    row[(part.left - texels.left + left) as usize..][..part.width() as usize].fill(key);
+                }
+            });
+        }
+        has_all_keys.then(|| self.add_pattern(&keys))
+    }
+
+    fn key_of(&mut self, mark: Mark) -> Option<u8> {
+        let key = self.legend.iter().position(|&(known, _)| known == mark).unwrap_or(self.legend.len());
+        if key == self.legend.len() && key < KEYS {
+            self.legend.push((mark, UNKNOWN));
+        }
+        (key < KEYS).then_some(key as u8)
+    }
+
+    fn add_pattern(&mut self, keys: &[[u8; REACH]; REACH]) -> u32 {
+        let rows = keys.map(|row| row.iter().rev().fold(0, |bits, &key| bits << 1 | u64::from(key != 0)));
+        let both = |row: usize| rows[row] | rows[row + 1];
+        self.outlines.push(std::array::from_fn(|row| (both(row) | both(row) >> 1) as u32));
+        let (offset, keys) = (self.patterns.len(), keys.as_flattened());
+        self.patterns.extend(keys.iter().zip(&keys[REACH..]).flat_map(|(&own, &below)| [own, below]));
+        offset as u32
+    }
+}
+
+/// The texels of a cell, and the column, the row and the texel that follow them. Each comes with its place in the cell.
+fn parts_of(corner: [u32; 2], size: [u32; 2]) -> [(Rect, [u32; 2]); 4] {
+    let [columns, rows] = [0, 1].map(|axis| {
+        let len = size[axis].saturating_sub(corner[axis]).min(CELL);
+        [(corner[axis], len, 0), ((corner[axis] + len) % size[axis], 1, len)]
+    });
+    [0, 1, 2, 3].map(|part| {
+        let ((x, width, left), (y, height, top)) = (columns[part % 2], rows[part / 2]);
+        (Rect::at(x, y, width, height), [left, top])
+    })
+}

@@ -1,0 +1,238 @@
+//! Logs reads of textures.
+
+use tilepass_lanes::{GROUP, Group, Simd, U32, kernel};
+
+use super::{Recorder, Squares};
+use crate::access::Texels;
+use crate::marks::{Corners, Location, Spot};
+use crate::{Batch, Cause, Mark, TextureView};
+
+const EACH_BYTE: u32 = 0x0101_0101;
+
+/// Logs the texels of one instruction that are undefined or beyond the local border.
+#[derive(Clone, Copy)]
+pub(crate) struct TexelLogger<'a> {
+    view: &'a TextureView,
+    recorder: Recorder,
+    /// The result channels that depend on each set of undefined mark bits.
+    spoils: [u8; 16],
+    marks: Marks,
+}
+
+/// How the marks of texels are found.
+#[derive(Clone, Copy)]
+enum Marks {
+    Common(Mark),
+    Chart(usize),
+    Shadows,
+}
+
+impl<'a> TexelLogger<'a> {
+    /// `None` if there is nothing more to log. `spoiled` says which result channels depend on one stored channel.
+    /// With a `common` mark, each active lane reads some texel that has it, and none that has another.
+    pub fn new(
+        batch: &mut Batch,
+        view: &'a TextureView,
+        common: Option<Mark>,
+        spoiled: impl Fn(u8) -> u8,
+    ) -> Option<TexelLogger<'a>> {
+        let format = view.addressing().format;
+        let recorder = Recorder::new(batch, view.desc().kind, view.texture().id(), format.is_float())
+            .filter(|_| common != Some(Mark::DEFINED))?;
+        let (present, mut spoils) = (format.channel_mask(), [0; 16]);
+        let by_channel = [spoiled(present & 1), spoiled(present & 2), spoiled(present & 4), spoiled(present & 8)];
+        for bits in 1..16usize {
+            spoils[bits] = spoils[bits & (bits - 1)] | by_channel[bits.trailing_zeros() as usize];
+        }
+        if !view.shares_channels() {
+            spoils = [spoils[15]; 16];
+        }
+        let logger = TexelLogger { view, recorder, spoils, marks: Marks::Shadows };
+        if let Some(mark) = common {
+            let (mask, spoils) = (batch.mask, Some(logger.spoils(mark)).filter(|&spoils| spoils != 0)?);
+            let tap = recorder.tap(batch, Cause::Undefined(mark), spoils)?;
+            tap.lanes[..mask.len()].copy_from_slice(mask);
+            // All that is left to do is to say where.
+            return tap.spots.as_ref().map(|_| TexelLogger { marks: Marks::Common(mark), ..logger });
+        }
+        Some(TexelLogger {
+            marks: batch.log.as_mut()?.charts.open(view).map_or(Marks::Shadows, Marks::Chart),
+            ..logger
+        })
+    }
+
+    /// The same logger, for reads that only one of the results depends on.
+    pub fn for_result(self, result: usize) -> Self {
+        Self { spoils: self.spoils.map(|spoils| spoils & 1 << result), ..self }
+    }
+
+    pub fn has_logged(&self, batch: &Batch, lane: usize) -> bool {
+        self.recorder.has_noted(batch, lane)
+    }
+
+    #[inline(always)]
+    fn spoils(&self, mark: Mark) -> u8 {
+        self.spoils[usize::from(mark.bits() % 16)]
+    }
+
+    /// Looks at the valid texels of one group.
+    pub fn log(&self, batch: &mut Batch, group: usize, texels: &Texels) {
+        log_texels(batch.level, self, batch, group, texels);
+    }
+
+    /// Looks at the squares of some lanes of a group. `is_coarser` tells the second mip level of a sample from the first.
+    #[inline(always)]
+    pub fn log_squares<S: Simd>(
+        &self,
+        batch: &mut Batch,
+        (group, lanes): (usize, u16),
+        squares: Squares<U32<S>>,
+        is_coarser: bool,
+    ) {
+        let s = squares.texel.simd();
+        match (self.marks, batch.log.as_deref_mut()) {
+            (Marks::Chart(chart), Some(log)) => {
+                let lanes = lanes & !log.charts.get(chart).clearings[usize::from(is_coarser)].holds(squares);
+                if lanes != 0 {
+                    log_from_chart(s.level(), self, batch, chart, (group, lanes), &squares.stored(), is_coarser);
+                }
+            }
+            (Marks::Common(mark), _) => self.note(batch, (group, lanes), mark, squares, squares.corners),
+            _ => log_from_shadows(s.level(), self, batch, (group, lanes), &squares.stored(), &Group::ZERO),
+        }
+    }
+
+    /// The same for one sample of one texel in each lane.
+    #[inline(always)]
+    pub fn log_samples<S: Simd>(
+        &self,
+        batch: &mut Batch,
+        lanes: (usize, u16),
+        squares: Squares<U32<S>>,
+        sample: U32<S>,
+    ) {
+        match self.marks {
+            Marks::Shadows => log_from_shadows(
+                sample.simd().level(),
+                self,
+                batch,
+                lanes,
+                &squares.stored(),
+                &Group(sample.to_array()),
+            ),
+            _ => self.log_squares(batch, lanes, squares, false),
+        }
+    }
+
+    /// Notes that some lanes read texels with one mark: those in whose bytes of `corners` the top bit is set.
+    #[inline(always)]
+    fn note<S: Simd>(
+        &self,
+        batch: &mut Batch,
+        (group, lanes): (usize, u16),
+        mark: Mark,
+        squares: Squares<U32<S>>,
+        corners: U32<S>,
+    ) {
+        if let Some(spots) = self.recorder.note(batch, (group, lanes), Cause::Undefined(mark), self.spoils(mark)) {
+            // The product takes a bit from each byte to the top, row by row.
+            let corners = ((corners >> 7 & EACH_BYTE) * (1 << 28 | 1 << 22 | 1 << 13 | 1 << 7)) & 0xf << Corners::SHIFT;
+            let at = Corners::pack(squares.position(), corners);
+            for (image, lanes) in squares.image.distinct(lanes) {
+                spots.push(Spot { group: group as u8, lanes, location: self.location(image), at });
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn note_keys<S: Simd>(
+        &self,
+        batch: &mut Batch,
+        chart: usize,
+        (group, mut lanes): (usize, u16),
+        squares: Squares<U32<S>>,
+        mut keys: U32<S>,
+    ) {
+        loop {
+            lanes &= !keys.eq(0).bits();
+            let Some(log) = batch.log.as_deref_mut().filter(|_| lanes != 0) else { return };
+            let four = keys.to_array()[lanes.trailing_zeros() as usize % GROUP];
+            let key = four >> (four.trailing_zeros() & 24) & 0xff;
+            // The top bit of each byte that holds another key.
+            let differs = ((keys ^ (key * EACH_BYTE)) + 0x7f * EACH_BYTE) & (0x80 * EACH_BYTE);
+            let (mark, alike) = (log.charts.get(chart).mark(key), lanes & !differs.eq(0x80 * EACH_BYTE).bits());
+            self.note(batch, (group, alike), mark, squares, !differs);
+            keys &= differs - (differs >> 7);
+        }
+    }
+
+    /// `image` has the mip level in its low four bits, and z above them.
+    #[inline(always)]
+    fn location(&self, image: u32) -> Location {
+        Location::Texels {
+            image: self.view.locate(image % 16, image / 16),
+            size: self.view.addressing().image_size(image % 16),
+        }
+    }
+
+    /// Looks at the x, y and sample of some lanes in one image.
+    #[inline(always)]
+    fn log_from_shadow<S: Simd>(
+        &self,
+        batch: &mut Batch,
+        image: u32,
+        (group, mut lanes): (usize, u16),
+        [x, y, sample]: [U32<S>; 3],
+    ) {
+        let (s, view) = (x.simd(), self.view);
+        let at = Corners::pack([x, y], s.u32(Corners::FIRST));
+        let note = |batch: &mut Batch, lanes, cause, spoils| {
+            if let Some(spots) = self.recorder.note(batch, (group, lanes), cause, spoils) {
+                spots.push(Spot { group: group as u8, lanes, location: self.location(image), at });
+            }
+        };
+        if let Some(([across, down], [own_x, own_y])) = view.local_border().zip(batch.pixels) {
+            let (right, below) = ((x - s.load(&own_x[group])).as_i32(), (y - s.load(&own_y[group])).as_i32());
+            let beyond = (right.abs().as_u32().gt(across) | below.abs().as_u32().gt(down)).bits() & lanes;
+            note(batch, beyond, Cause::BeyondBorder, self.spoils[15]);
+            lanes &= !beyond;
+        }
+        let shadow = view.shadow(image % 16, image / 16).filter(|(shadow, _)| shadow.any_undefined());
+        let Some((shadow, [left, top])) = shadow else { return };
+        let [across, down] = view.addressing().format.block_size().map(u32::ilog2);
+        let marks = shadow.gather([(x >> across) - left, (y >> down) - top, sample], lanes);
+        for (mark, lanes) in marks.distinct(marks.ne(0).bits()) {
+            note(batch, lanes, Cause::Undefined(Mark(mark)), self.spoils(Mark(mark)));
+        }
+    }
+}
+
+kernel! {
+    fn log_texels(s, logger: &TexelLogger, batch: &mut Batch, group: usize, texels: &Texels) {
+        let squares = Squares::of_one(texels.positions(s), s.load(&texels.mip));
+        logger.log_samples(batch, (group, texels.valid), squares, s.load(&texels.sample));
+    }
+
+    fn log_from_chart(s, logger: &TexelLogger, batch: &mut Batch, chart: usize, lanes: (usize, u16), squares: &Squares<Group>, is_coarser: bool) {
+        let Some(log) = batch.log.as_deref_mut() else { return };
+        match log.charts.get(chart).keys(s, logger.view, squares, lanes.1, is_coarser.into()) {
+            Some(keys) => logger.note_keys(batch, chart, lanes, squares.load(s), keys),
+            None => log_from_shadows(s.level(), logger, batch, lanes, squares, &Group::ZERO),
+        }
+    }
+
+    fn log_from_shadows(s, logger: &TexelLogger, batch: &mut Batch, lanes: (usize, u16), squares: &Squares<Group>, sample: &Group) {
+        let ((group, lanes), squares, sample) = (lanes, squares.load(s), s.load(sample));
+        let [x, y] = squares.position();
+        for (image, lanes) in squares.image.distinct(lanes) {
+            let [width, height] = logger.view.addressing().image_size(image % 16);
+            for corner in 0..4 {
+                let lanes = lanes & !(squares.corners & 0xff << (8 * corner)).eq(0).bits();
+                if lanes != 0 {
+                    let (x, y) = (x + corner / 2, y + corner % 2);
+                    logger.log_from_shadow(batch, image, (group, lanes), [x.lt(width).keep(x), y.lt(height).keep(y), sample]);
+                }
+            }
+        }
+    }
+}

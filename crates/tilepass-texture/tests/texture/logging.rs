@@ -1,0 +1,162 @@
+//! What a sample logs, against the footprint that section 7.18 of the D3D11.3 functional spec gives it.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use fastrand::Rng;
+use tilepass_lanes::{GROUP, Group, Level};
+use tilepass_texture::*;
+
+use crate::kit::*;
+
+const MODES: [AddressMode; 5] =
+    [AddressMode::Wrap, AddressMode::Clamp, AddressMode::Mirror, AddressMode::MirrorOnce, AddressMode::Border];
+
+/// A mark, a subresource, x and y.
+type Read = (Mark, u32, [u32; 2]);
+
+/// `None` for the border.
+fn addressed(mode: AddressMode, texel: i64, size: i64) -> Option<u32> {
+    let mirrored = |texel: i64| if texel < 0 { -1 - texel } else { texel };
+    let inside = match mode {
+        AddressMode::Wrap => texel.rem_euclid(size),
+        AddressMode::Clamp => texel.clamp(0, size - 1),
+        AddressMode::Mirror => mirrored((texel + size).rem_euclid(2 * size) - size),
+        AddressMode::MirrorOnce => mirrored(texel).min(size - 1),
+        AddressMode::Border => texel,
+    };
+    (0..size).contains(&inside).then_some(inside as u32)
+}
+
+/// The columns or rows that have weight; `None` if rounding could decide which.
+fn weighted(coordinate: f32, size: u32, filter: FilterType, mode: AddressMode) -> Option<Vec<u32>> {
+    let scaled = f64::from(coordinate) * f64::from(size) * 256.0;
+    let (texels, doubt) = match filter {
+        FilterType::Point => (vec![(scaled / 256.0).floor() as i64], scaled - (scaled / 256.0).round() * 256.0),
+        FilterType::Linear => {
+            let position = scaled.round() as i64 - 128;
+            (vec![position >> 8, (position + 255) >> 8], scaled - scaled.floor() - 0.5)
+        }
+    };
+    (doubt.abs() > 0.05).then(|| texels.into_iter().filter_map(|texel| addressed(mode, texel, size.into())).collect())
+}
+
+fn expected(texture: &Texture, sampler: &Sampler, [u, v, slice, lod]: [f32; 4]) -> Option<BTreeSet<Read>> {
+    let (desc, mut reads) = (texture.desc(), BTreeSet::new());
+    for mip in [lod.floor() as u32, lod.ceil() as u32] {
+        let subresource = desc.index(Subresource { mip, array_slice: slice as u32, plane: 0 });
+        let ([width, height, _], [across, down]) = (desc.mip_size(mip), desc.format.block_size());
+        let columns = weighted(u, width, sampler.filter.min, sampler.address[0])?;
+        for y in weighted(v, height, sampler.filter.min, sampler.address[1])? {
+            let shadow = texture.surface(subresource).unwrap().shadow().unwrap();
+            reads.extend(columns.iter().map(|&x| (shadow.mark(x / across, y / down, 0), subresource, [x, y])));
+        }
+    }
+    reads.retain(|(mark, ..)| !mark.is_defined());
+    Some(reads)
+}
+
+fn found(texture: &Texture, taps: &[Tap], lane: usize) -> BTreeSet<Read> {
+    let mut reads = BTreeSet::new();
+    for tap in taps {
+        let (Cause::Undefined(mark), places) = (tap.cause, places_of([tap], 1 << lane)) else { panic!("{tap:?}") };
+        assert_eq!((tap.spoils, tap.lanes[0] >> lane & 1 != 0), (mark.bits(), places.count() > 0));
+        for subresource in 0..texture.desc().subresource_count() {
+            reads.extend(texels_in(&places, subresource).into_iter().map(|texel| (mark, subresource, texel)));
+        }
+    }
+    reads
+}
+
+fn scribble(texture: &Texture, sources: u32, random: &mut Rng) {
+    let surface = random.choice(texture.surfaces()).unwrap();
+    let [width, height] = [surface.elements().width(), surface.elements().height()];
+    let mut side = |size: u32| [0, random.u32(..size), random.u32(..size) & !31, size][random.usize(..4)];
+    let (columns, rows) = ([side(width), side(width)], [side(height), side(height)]);
+    let rect =
+        Rect::new(columns[0].min(columns[1]), rows[0].min(rows[1]), columns[0].max(columns[1]), rows[0].max(rows[1]));
+    surface.set_mark(rect, Mark::new(random.u32(1..=sources), [0, 0b1000, 0b0110, 0xf][random.usize(..4)]));
+}
+
+/// Near an edge, on a texel's centre, or anywhere.
+fn coordinate(size: u32, random: &mut Rng) -> f32 {
+    match random.u8(..4) {
+        0 => f32::from(random.i8(-1..3)) + (random.f32() - 0.5) * 2.0 / size as f32,
+        1 => (random.u32(..size) as f32 + 0.5) / size as f32,
+        _ => 3.0 * random.f32() - 1.0,
+    }
+}
+
+/// Takes some random samples, and returns how many undefined texels they read.
+fn check_samples(texture: &Arc<Texture>, view: &Descriptor, log: &mut TapLog, random: &mut Rng) -> usize {
+    let (desc, modes) = (texture.desc(), &MODES[..[2, 5][random.usize(..2)]]);
+    let (within, reduction) = (
+        [FilterType::Point, FilterType::Linear, FilterType::Linear][random.usize(..3)],
+        [Reduction::Standard, Reduction::Standard, Reduction::Minimum][random.usize(..3)],
+    );
+    let sampler = Sampler {
+        filter: Filter { min: within, mag: within, reduction, ..Filter::MIN_MAG_MIP_LINEAR },
+        address: [0; 3].map(|_| *random.choice(modes).unwrap()),
+        ..Sampler::DEFAULT
+    };
+    let operands = [0; GROUP].map(|_| {
+        let (u, v) = (coordinate(desc.width, random), coordinate(desc.height, random));
+        [u, v, random.u32(..desc.array_size) as f32, random.u32(..2 * desc.mip_levels - 1) as f32 / 2.0]
+    });
+    let [u, v, slice, lod] = [0, 1, 2, 3].map(|operand| lanes(|lane| operands[lane][operand].to_bits()));
+    let sample = Sample::new([&u, &v, &slice, &slice].map(|row| Input::Lanes(row)), Lod::Level(Input::Lanes(&lod)));
+    let (mask, mut count) = ([random.u16(..) | random.u16(..)], 0);
+    for level in Level::available() {
+        let mut run = |needs_places: bool| {
+            let (mut channels, needs_places) = ([[Group::ZERO]; 4], &|_| needs_places);
+            let mut batch = Batch { log: Some(log), needs_places, ..Batch::new(level, &mask) };
+            view.sample(&mut batch, &sampler, &sample, channels.each_mut().map(|channel| Some(&mut channel[..])));
+            std::mem::take(&mut log.taps)
+        };
+        let (placed, unplaced) = (run(true), run(false));
+        for (lane, &operands) in operands.iter().enumerate() {
+            let Some(mut expected) = expected(texture, &sampler, operands) else { continue };
+            expected.retain(|_| mask[0] >> lane & 1 != 0);
+            assert_eq!(found(texture, &placed, lane), expected, "{operands:?} in {desc:?} with {sampler:?}");
+            count += expected.len();
+        }
+        let all = places_of(&placed, u16::MAX);
+        let each = (0..GROUP)
+            .flat_map(|lane| found(texture, &placed, lane))
+            .map(|(_, subresource, texel)| (subresource, texel));
+        assert_eq!(all.count(), BTreeSet::from_iter(each).len() as u64);
+        let lanes = |taps: &[Tap]| BTreeSet::from_iter(taps.iter().map(|tap| (tap.kind(), tap.spoils, tap.lanes)));
+        assert_eq!(lanes(&unplaced), lanes(&placed));
+    }
+    count
+}
+
+#[test]
+fn a_sample_logs_the_undefined_texels_that_have_weight_as_the_marks_change() {
+    let (mut random, mut log, mut count) = (Rng::with_seed(6), TapLog::default(), 0);
+    let formats = [Format::R8G8B8A8Unorm, Format::R8G8B8A8UnormSrgb, Format::R16G16B16A16Float, Format::Bc3Unorm];
+    for (round, format) in formats.into_iter().cycle().take(40).enumerate() {
+        let [width, height] = [0; 2].map(|_| *random.choice(&[4, 32, 36, 64, 100, 132]).unwrap());
+        let (mip_levels, array_size) = (random.u32(1..=u32::max(width, height).ilog2() + 1), random.u32(1..3));
+        let texture = blank(TextureDesc { mip_levels, array_size, ..TextureDesc::new_2d(format, width, height) });
+        let kind = if round % 5 == 4 { ViewKind::UnorderedAccess } else { ViewKind::ShaderResource };
+        let view = view_as(&texture, TextureViewDesc { kind, ..whole(&texture, ViewDimension::Texture2D) });
+        texture.set_mark(Mark::new(1, [0, 0xf][random.usize(..2)]));
+        for _ in 0..12 {
+            count += check_samples(&texture, &view, &mut log, &mut random);
+            (0..random.u32(..2 * mip_levels)).for_each(|_| scribble(&texture, 3, &mut random));
+        }
+    }
+    assert!(count > 5000, "only {count} undefined texels were read");
+}
+
+#[test]
+fn a_sample_tells_hundreds_of_marks_apart() {
+    let (mut random, mut log) = (Rng::with_seed(7), TapLog::default());
+    let texture = blank(TextureDesc::new_2d(Format::R8G8B8A8Unorm, 96, 96));
+    for patch in 0..24 * 24 {
+        texture.surfaces()[0].set_mark(Rect::at(patch % 24 * 4, patch / 24 * 4, 4, 3), Mark::new(1 + patch, 0xf));
+    }
+    let view = view(&texture);
+    assert!((0..30).map(|_| check_samples(&texture, &view, &mut log, &mut random)).sum::<usize>() > 500);
+}
