@@ -73,7 +73,7 @@ pub(crate) struct Corners;
 
 impl Corners {
     /// Enough for the largest texture.
-    const COORDINATE_BITS: u32 = 14;
+    pub const COORDINATE_BITS: u32 = 14;
     const COORDINATE: u32 = (1 << Self::COORDINATE_BITS) - 1;
     pub const SHIFT: u32 = 2 * Self::COORDINATE_BITS;
     pub const FIRST: u32 = 1 << Self::SHIFT;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use tilepass_lanes::{GROUP, Group, Level};
+use tilepass_lanes::{GROUP, Group, Level, set_lanes};
 use tilepass_texture::*;
 
 use crate::kit::*;
@@ -148,6 +148,52 @@ fn a_sample_logs_the_undefined_texels_that_have_weight_as_the_marks_change() {
         }
     }
     assert!(count > 5000, "only {count} undefined texels were read");
+}
+
+#[test]
+fn wild_coordinates_log_only_texels_that_exist() {
+    let wild = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, -1e20, 70_000.3, -0.0, 0.999_999_94];
+    let mut random = Rng::with_seed(8);
+    for (format, mode) in
+        [Format::R8G8B8A8Unorm, Format::R32Float].into_iter().flat_map(|f| MODES.map(|mode| (f, mode)))
+    {
+        let texture = blank(TextureDesc { mip_levels: 3, array_size: 2, ..TextureDesc::new_2d(format, 36, 20) });
+        texture.set_mark(Mark::new(1, 0xf));
+        texture.surfaces()[0].set_mark(Rect::at(5, 5, 3, 3), Mark::DEFINED);
+        let sampler = Sampler { filter: Filter::MIN_MAG_MIP_LINEAR, address: [mode; 3], ..Sampler::DEFAULT };
+        for _ in 0..10 {
+            let rows = [0; 4].map(|_| lanes(|_| random.choice(wild).unwrap().to_bits()));
+            let sample = Sample::new(rows.each_ref().map(|row| Input::Lanes(row)), Lod::Level(Input::Lanes(&rows[3])));
+            let (_, taps) = logged(u16::MAX, |batch, outputs| view(&texture).sample(batch, &sampler, &sample, outputs));
+            let places = places_of(&taps, u16::MAX);
+            let exists = |(index, surface): (u32, &Surface)| {
+                texels_in(&places, index).iter().filter(|[x, y]| *x < surface.width && *y < surface.height).count()
+            };
+            assert_eq!((0..).zip(texture.surfaces()).map(exists).sum::<usize>() as u64, places.count());
+            assert!(places.count() > 0 || mode == AddressMode::Border);
+        }
+    }
+}
+
+#[test]
+fn a_load_logs_its_texels_however_its_quads_lie() {
+    let (mut random, texture) = (Rng::with_seed(9), blank(TextureDesc::new_2d(Format::R8G8B8A8Unorm, 132, 70)));
+    let (view, shapes) =
+        (view(&texture), [[[0, 1, 2, 3], [0; 4]], [[0, 1, 0, 1], [0, 0, 1, 1]], [[0, 2, 1, 1], [0, 0, 0, 2]]]);
+    texture.set_mark(Mark::new(1, 0xf));
+    for round in 0..600 {
+        if round == 300 {
+            texture.surfaces()[0].set_mark(Rect::sized(62, 70), Mark::DEFINED);
+        }
+        let (steps, corners) = (shapes[round % 3], [0; 4].map(|_| [random.u32(56..132), random.u32(58..70)]));
+        let [x, y] = [0, 1].map(|axis| lanes(|lane| corners[lane / 4][axis] + steps[axis][lane % 4]));
+        let (active, mattered) = (random.u16(..) | random.u16(..), random.u16(..) | random.u16(..));
+        let at = [Input::Lanes(&x), Input::Lanes(&y), Input::ZERO];
+        let (_, taps) = logged(active, |batch, outputs| view.load(batch, at, Input::ZERO, outputs));
+        let read = set_lanes(active & mattered).map(|lane| [x[0].0[lane], y[0].0[lane]]);
+        let undefined = read.filter(|&[x, y]| x < 132 && y < 70 && (round < 300 || x >= 62));
+        assert_eq!(BTreeSet::from_iter(texels_in(&places_of(&taps, mattered), 0)), undefined.collect());
+    }
 }
 
 #[test]
