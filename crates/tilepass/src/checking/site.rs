@@ -8,10 +8,11 @@ use tilepass_check::{Markers, Stack};
 
 use super::{Check, Checker};
 use crate::object::Object;
+use crate::pipeline::PipelineData;
 
-/// Taking a stack costs more than a small draw does. So after this many draws it is taken only for the pipelines
-/// whose finding waits for one, and until then such a finding shows the stack of its pass.
-const DRAWS_WITH_STACKS: u64 = 4096;
+/// Taking a stack costs more than a small draw does. So after this many draws it is taken only for a pipeline's first
+/// draw, and for the pipelines whose finding waits for one. Until then such a finding shows the stack of its pass.
+const DRAWS_WITH_STACKS: u64 = 1024;
 /// A finding that never comes again stops waiting after this many draws with its pipeline.
 const PATIENCE: u32 = 1 << 16;
 /// A program may make pipelines without end.
@@ -50,12 +51,13 @@ impl Checker {
     }
 
     /// The site of a draw or dispatch.
-    pub fn draw_site(&self, call: &'static str, list: &Object, markers: &Markers, pipeline: &Object) -> Site {
+    pub fn draw_site(&self, call: &'static str, list: &Object, markers: &Markers, pipeline: &PipelineData) -> Site {
         if self.check == Check::Off {
             return Site::default();
         }
         let is_early = self.recorded_draws.fetch_add(1, Relaxed) < DRAWS_WITH_STACKS;
-        let takes_stack = is_early || call == "Dispatch" || self.is_suspect(pipeline.id());
+        let (is_first, pipeline) = (!pipeline.has_drawn.swap(true, Relaxed), &pipeline.object);
+        let takes_stack = is_early || is_first || call == "Dispatch" || self.is_suspect(pipeline.id());
         let stack = if takes_stack { Stack::capture() } else { Stack::default() };
         let site =
             tilepass_check::Site { call, list: list.name(), markers: markers.path(), pipeline: pipeline.name(), stack };

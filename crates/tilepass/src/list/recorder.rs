@@ -180,7 +180,7 @@ impl Recorder {
     fn here(&self, pipeline: Option<&PipelineData>) -> Place {
         let (checker, Place { list, call, markers, .. }) = (&self.device.checker, &self.place);
         let site = match pipeline {
-            Some(pipeline) => checker.draw_site(call, list, markers, &pipeline.object),
+            Some(pipeline) => checker.draw_site(call, list, markers, pipeline),
             None => checker.site(call, list, markers),
         };
         Place { site, ..self.place.clone() }

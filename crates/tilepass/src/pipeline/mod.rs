@@ -12,6 +12,7 @@ use crate::object::{Object, handle};
 use crate::root_signature::{RootSignature, RootSignatureData, Route};
 use crate::rules::{self, Check, breach};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use strum::FromRepr;
 use tilepass_raster::{
     BlendState, DepthStencilState, InputElement, Pipeline, PipelineDesc, RasterizerState, StreamOutputState,
@@ -85,6 +86,8 @@ pub(crate) struct PipelineData {
     pub stages: Vec<PipelineStage>,
     /// `None` for a compute pipeline.
     pub graphics: Option<GraphicsPipeline>,
+    /// Whether the checker has seen a draw with it.
+    pub has_drawn: AtomicBool,
 }
 
 pub(crate) struct GraphicsPipeline {
@@ -173,8 +176,8 @@ impl Device {
         let link =
             |shader: Arc<Shader>| Ok(PipelineStage { routes: root_signature.routes(shader.reflection())?, shader });
         let stages = shaders.into_iter().map(link).collect::<Check<_>>()?;
-        let object = Object::new("pipeline");
-        Ok(PipelineState::adopt(&self.core, PipelineData { object, root_signature, stages, graphics }))
+        let (object, has_drawn) = (Object::new("pipeline"), AtomicBool::new(false));
+        Ok(PipelineState::adopt(&self.core, PipelineData { object, root_signature, stages, graphics, has_drawn }))
     }
 }
 

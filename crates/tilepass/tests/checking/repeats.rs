@@ -63,15 +63,17 @@ fn many(count: u32) -> impl Fn(&mut CommandList) {
 }
 
 #[test]
-fn a_finding_after_many_draws_gets_its_stack_when_it_comes_again() {
-    let (mut gpu, call) = (Gpu::new(Undefined::Poison, "dxbc"), many(5000));
-    let scene = gpu.make("scene", COLOR);
-    gpu.pass(&[(&scene, CLEAR, STORE)], &[Draw { call: Some(&call), ..fill(Rect::sized(1, 1)) }]);
-    for wanted in ["kit/pass.rs", "kit/draw.rs", "kit/draw.rs"] {
-        gpu.pass(&[(&scene, FRESH, STORE)], &[glass(PATCH)]);
-        gpu.submit();
-        let stack = gpu.device.report().findings.remove(0).place.unwrap().stack;
-        assert!(stack[0].file.as_ref().unwrap().ends_with(wanted), "{stack:?}");
+fn a_finding_after_many_draws_has_its_stack_if_its_pipeline_is_new_or_when_it_comes_again() {
+    for (early, first_wanted) in [(fill(PATCH), "kit/draw.rs"), (glass(PATCH), "kit/pass.rs")] {
+        let (mut gpu, call) = (Gpu::new(Undefined::Poison, "dxbc"), many(1024));
+        let scene = gpu.make("scene", COLOR);
+        gpu.pass(&[(&scene, CLEAR, STORE)], &[early, Draw { call: Some(&call), ..fill(Rect::sized(1, 1)) }]);
+        for wanted in [first_wanted, "kit/draw.rs", "kit/draw.rs"] {
+            gpu.pass(&[(&scene, FRESH, STORE)], &[glass(PATCH)]);
+            gpu.submit();
+            let stack = gpu.device.report().findings.remove(0).place.unwrap().stack;
+            assert!(stack[0].file.as_ref().unwrap().ends_with(wanted), "{stack:?}");
+        }
     }
 }
 
