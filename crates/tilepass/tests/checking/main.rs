@@ -1,6 +1,7 @@
 //! What the checker says of whole frames. Counts, rectangles and bytes are worked out by hand.
 
 mod advice;
+mod blending;
 mod differential;
 mod kit;
 mod messages;

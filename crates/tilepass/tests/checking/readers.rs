@@ -58,6 +58,15 @@ fn a_filter_reads_the_neighbour_that_it_weighs() {
     });
 }
 
+/// `LEFT` has an odd width, so only helper lanes read beyond it.
+#[test]
+fn a_derivative_reads_what_a_helper_lane_has_read() {
+    assert_faults(&["error srv half begin-discard 60 [41, 0, 42, 60]"], |gpu| {
+        let half = gpu.half_drawn(COLOR);
+        gpu.show(reading(LEFT, "ps_slope", &half));
+    });
+}
+
 #[test]
 fn a_product_with_zero_reads_a_float_texture_and_the_message_says_why() {
     let report = report_of(|gpu| {

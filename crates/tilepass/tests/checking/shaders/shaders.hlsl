@@ -28,6 +28,7 @@ float4 ps_load(float4 at : SV_Position) : SV_Target { return under(at); }
 float4 ps_red(float4 at : SV_Position) : SV_Target { return under(at).r; }
 float4 ps_weighted(float4 at : SV_Position) : SV_Target { return under(at) * number + color; }
 float4 ps_masked(float4 at : SV_Position) : SV_Target { return (asuint(under(at)) & uint(number)) / 255.0; }
+float4 ps_slope(float4 at : SV_Position) : SV_Target { return ddx_fine(under(at)); }
 float4 ps_second_sample(float4 at : SV_Position) : SV_Target { return multisampled.Load(int2(at.xy), 1); }
 
 // Samples `number` of a texel to the right of the pixel's centre.
