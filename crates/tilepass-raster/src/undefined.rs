@@ -64,7 +64,10 @@ impl ReadLog {
 
     /// Whether [`ReadLog::note`] may yet return a set for such a read.
     pub fn needs_places(&mut self, by: Author, kind: ReadKind) -> bool {
-        self.first_reader(by, kind).is_some()
+        match self.reads.get(self.last) {
+            Some(last) if (last.work, last.kind) == (by.work, kind) => last.places.is_some(),
+            _ => self.first_reader(by, kind).is_some(),
+        }
     }
 
     /// The earliest work so far with such a read in the pass, unless that is earlier or its places are not needed.

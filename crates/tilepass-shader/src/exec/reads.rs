@@ -54,7 +54,7 @@ impl ReadLog {
     pub fn reset(&mut self) {
         self.current.taps.clear();
         if !std::mem::replace(&mut self.is_clear, true) {
-            self.placed.clear();
+            self.placed.drain(..).for_each(|(tap, _)| self.current.recycle(tap));
             self.spots = 0;
             self.unplaced.clear();
             (*self.next_bits, *self.reached, *self.exported) = (FIRST_BITS, ZERO_ROW, ZERO_ROW);

@@ -6,6 +6,7 @@ use super::marking::TexelMarker;
 use super::typed::scatter;
 use crate::codec::{gather_words, over_255, pack_unorm8};
 use crate::logging::{Squares, TexelLogger};
+use crate::marks::{Corners, Patches};
 use crate::view::Addressing;
 use crate::{Batch, Input, Outputs, Rect, Span, TextureView, ViewDimension};
 
@@ -225,6 +226,9 @@ kernel! {
     }
 
     pub(super) fn log(s, batch: &mut Batch, logger: &TexelLogger, image: Image, coordinates: &[Input; 3]) {
+        if logger.log_alike(s, batch, [coordinates[0], coordinates[1]], image.mip, image.z) {
+            return;
+        }
         for (group, &active) in batch.mask.iter().enumerate() {
             let (x, y) = (coordinates[0].group(s, group), coordinates[1].group(s, group));
             let squares = Squares::of_one([x, y, s.u32(image.z)], s.u32(image.mip));
@@ -234,9 +238,24 @@ kernel! {
 
     /// Gives the texels that a store writes the marks of their values.
     pub(super) fn mark(s, mask: &[u16], marker: TexelMarker, image: Image, coordinates: &[Input; 3], marks: Input) {
+        let (mut patches, mut patched) = (Patches::default(), 0);
         for (group, &active) in mask.iter().enumerate() {
-            marker.set([coordinates[0].group(s, group), coordinates[1].group(s, group), s.u32(image.z)], active, marks.group(s, group));
+            let (x, y, marks) = (coordinates[0].group(s, group), coordinates[1].group(s, group), marks.group(s, group));
+            let mark = marks.to_array()[0];
+            if (image.locate(x, y).1 & marks.eq(mark)).bits() & active == u16::MAX {
+                if patched != mark {
+                    patches.flush(|rect| marker.fill(image.z, rect, patched));
+                    patched = mark;
+                }
+                if patches.take(s, &Corners::pack([x, y], s.u32(0)), |rect| marker.fill(image.z, rect, mark)) {
+                    continue;
+                }
+            }
+            // Of two stores to one texel the later must win.
+            patches.flush(|rect| marker.fill(image.z, rect, patched));
+            marker.set([x, y, s.u32(image.z)], active, marks);
         }
+        patches.flush(|rect| marker.fill(image.z, rect, patched));
     }
 
     /// The bounds of the active lanes' texels, and how far across and down they lie from the lanes' own pixels.
@@ -245,7 +264,12 @@ kernel! {
         for axis in 0..2 {
             let (mut least, mut greatest, mut farthest) = (s.u32(u32::MAX), s.u32(0), s.u32(0));
             for (group, &active) in mask.iter().enumerate() {
-                let (at, active) = (coordinates[axis].group(s, group), s.mask(active));
+                let at = coordinates[axis].group(s, group);
+                if active == u16::MAX && pixels.is_none() {
+                    (least, greatest) = (least.min(at), greatest.max(at));
+                    continue;
+                }
+                let active = s.mask(active);
                 (least, greatest) = (active.select(least.min(at), least), greatest.max(active.keep(at)));
                 if let Some(pixels) = pixels {
                     farthest = farthest.max(active.keep((at - s.load(&pixels[axis][group])).as_i32().abs().as_u32()));

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use tilepass_lanes::{GROUP, Group, Simd, U32};
 
-use crate::{BufferView, Mark, TextureView};
+use crate::{BufferView, Mark, Rect, TextureView};
 
 /// The mark of the value that a lane stores.
 pub(super) fn stored_mark(marks: Option<&[Group]>, lane: usize) -> Mark {
@@ -40,6 +40,13 @@ impl<'a> TexelMarker<'a> {
                 shadow.scatter([x - left, y - top], lanes, marks);
             }
         }
+    }
+
+    /// The same for a rectangle whose values all have one mark, in a view that has no window.
+    pub(super) fn fill(self, z: u32, rect: Rect, mark: u32) {
+        let stored = mark as u8 & self.channels;
+        let mark = if stored == 0 { Mark::DEFINED } else { Mark::new(Mark(mark).source(), stored | self.spread) };
+        self.view.shadow(0, z).into_iter().for_each(|(shadow, _)| shadow.fill(rect, mark));
     }
 }
 

@@ -21,6 +21,18 @@ pub struct TapLog {
     /// Kernels append to this; they never clear it.
     pub taps: Vec<Tap>,
     charts: Charts,
+    spare_spots: Vec<Vec<Spot>>,
+}
+
+impl TapLog {
+    /// Keeps a tap's room for the next one.
+    pub fn recycle(&mut self, tap: Tap) {
+        const MAX_SPARES: usize = 64;
+        if let Some(mut spots) = tap.spots.filter(|_| self.spare_spots.len() < MAX_SPARES) {
+            spots.clear();
+            self.spare_spots.push(spots);
+        }
+    }
 }
 
 /// Joins the reads of one instruction into as few taps as can be.
@@ -53,11 +65,11 @@ impl Recorder {
     fn start_tap(&self, batch: &mut Batch, cause: Cause, spoils: u8) {
         let Self { can_be_nan, view, resource, .. } = *self;
         let mut tap = Tap { lanes: LaneMask::default(), spoils, can_be_nan, view, resource, cause, spots: None };
+        let Some(log) = &mut batch.log else { return };
         // A trilinear sample has two for each group.
-        tap.spots = (batch.needs_places)(tap.kind()).then(|| Vec::with_capacity(2 * batch.mask.len()));
-        if let Some(log) = &mut batch.log {
-            log.taps.push(tap);
-        }
+        let room = || log.spare_spots.pop().unwrap_or_else(|| Vec::with_capacity(2 * batch.mask.len()));
+        tap.spots = (batch.needs_places)(tap.kind()).then(room);
+        log.taps.push(tap);
     }
 
     /// Notes a read by some lanes of a group, and returns the list for its spots if they are wanted.

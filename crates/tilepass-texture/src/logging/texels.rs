@@ -5,7 +5,7 @@ use tilepass_lanes::{GROUP, Group, Simd, U32, kernel};
 use super::{Recorder, Squares};
 use crate::access::Texels;
 use crate::marks::{Corners, Location, Spot};
-use crate::{Batch, Cause, Mark, TextureView};
+use crate::{Batch, Cause, Input, Mark, Tap, TextureView};
 
 const EACH_BYTE: u32 = 0x0101_0101;
 
@@ -102,7 +102,24 @@ impl<'a> TexelLogger<'a> {
         }
     }
 
-    /// The same for one sample of one texel in each lane.
+    /// Looks at one texel of one image in each active lane, if all of them exist and their common mark is known.
+    #[inline(always)]
+    pub fn log_alike<S: Simd>(&self, s: S, batch: &mut Batch, [x, y]: [Input; 2], mip: u32, z: u32) -> bool {
+        let (Marks::Common(mark), mask, location) = (self.marks, batch.mask, self.location(z << 4 | mip)) else {
+            return false;
+        };
+        if let Some(Tap { spots: Some(spots), .. }) =
+            self.recorder.tap(batch, Cause::Undefined(mark), self.spoils(mark))
+        {
+            for (group, &lanes) in mask.iter().enumerate().filter(|&(_, &lanes)| lanes != 0) {
+                let at = Corners::pack([x.group(s, group), y.group(s, group)], s.u32(Corners::FIRST));
+                spots.push(Spot { group: group as u8, lanes, location, at });
+            }
+        }
+        true
+    }
+
+    /// Looks at one sample of one texel in some lanes of a group.
     #[inline(always)]
     pub fn log_samples<S: Simd>(
         &self,

@@ -4,6 +4,7 @@
 //! bytes, reached through its [`Region`](crate::Region).
 
 mod bytes;
+mod patches;
 mod places;
 mod read_set;
 mod shadow;
@@ -12,6 +13,7 @@ mod tap;
 use std::fmt;
 
 pub(crate) use bytes::ByteShadow;
+pub(crate) use patches::Patches;
 pub use places::Places;
 pub use read_set::{ReadKind, ReadSet, Reader};
 pub use shadow::Shadow;

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
-use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Simd, U32, kernel, quad_pattern, set_lanes};
+use tilepass_lanes::{GROUPS, LaneMask, Level, Simd, U32, kernel, set_lanes};
 
-use super::{Corners, Location, Spot, Tap};
+use super::{Corners, Location, Patches, Spot, Tap};
 use crate::Rect;
 
 const SIDE: u32 = u64::BITS;
@@ -61,9 +61,7 @@ impl Places {
     fn add_squares<S: Simd>(&mut self, squares: U32<S>, lanes: u16, image: (u32, u32), [width, height]: [u32; 2]) {
         let ([x, y], corners) = Corners::unpack(squares);
         if !(corners >> 1).eq(0).bits() & lanes == 0 {
-            return if !self.add_quads(image, squares, lanes) {
-                self.add_within_pages(image, [x, y], corners, lanes)
-            };
+            return self.add_within_pages(image, [x, y], corners, lanes);
         }
         let (right, below) = (x.ne(width - 1).keep(x + 1), y.ne(height - 1).keep(y + 1));
         let (across, down) =
@@ -74,28 +72,6 @@ impl Places {
             self.add_within_pages(image, [x, below], (corners & down & !across) >> 2, lanes);
             self.add_within_pages(image, [right, below], (corners & across & down) >> 3, lanes);
         }
-    }
-
-    /// Adds single texels four at a time, if those of every quad of lanes make a row or a square within a page.
-    #[inline(always)]
-    fn add_quads<S: Simd>(&mut self, image: (u32, u32), texels: U32<S>, lanes: u16) -> bool {
-        let (first, lane) = (texels.shuffle::<{ quad_pattern([0; 4]) }>(), texels.simd().lane_index() & 3);
-        let ([x, y], steps) = (Corners::unpack(first).0, texels - first);
-        let in_rows = (steps.eq(lane) & (x & (SIDE - 1)).le(SIDE - 4)).all();
-        let is_inside = (x & (SIDE - 1)).max(y & (SIDE - 1)).le(SIDE - 2);
-        if !in_rows && !(steps.eq(lane & 1 | (lane >> 1) << Corners::COORDINATE_BITS) & is_inside).all() {
-            return false;
-        }
-        let (x, y) = (x.to_array(), y.to_array());
-        for first in [0, 4, 8, 12] {
-            let (corner, lanes) = ([x[first], y[first]], lanes >> first & 0xf);
-            if in_rows && lanes != 0 {
-                self.rows_around(image, corner)[(corner[1] % SIDE) as usize] |= u64::from(lanes) << (corner[0] % SIDE);
-            } else {
-                self.add_square(image, corner, lanes);
-            }
-        }
-        true
     }
 
     #[inline(always)]
@@ -121,13 +97,8 @@ impl Places {
     /// Adds some of the 2×2 texels from an even corner of a 2D subresource: bits 0 and 1 are the upper two.
     #[inline]
     pub fn add_quad(&mut self, subresource: u32, [x, y]: [u32; 2], lanes: u16) {
-        self.add_square((subresource, 0), [x, y], lanes);
-    }
-
-    #[inline(always)]
-    fn add_square(&mut self, image: (u32, u32), [x, y]: [u32; 2], lanes: u16) {
         if lanes & 0xf != 0 {
-            let rows = &mut self.rows_around(image, [x, y])[(y % SIDE) as usize..][..2];
+            let rows = &mut self.rows_around((subresource, 0), [x, y])[(y % SIDE) as usize..][..2];
             rows[0] |= u64::from(lanes & 3) << (x % SIDE);
             rows[1] |= u64::from(lanes >> 2 & 3) << (x % SIDE);
         }
@@ -220,16 +191,29 @@ impl Places {
 
 kernel! {
     fn add_spots(s, places: &mut Places, spots: &[Spot], lanes: &LaneMask) {
+        let (mut patches, mut patched) = (Patches::default(), (0, 0));
         for spot in spots {
             let lanes = spot.lanes & lanes[usize::from(spot.group) % GROUPS];
             match spot.location {
-                Location::Texels { image, size } => places.add_squares(s.load(&Group(spot.at)), lanes, image, size),
+                Location::Texels { image, size } => {
+                    if lanes == u16::MAX && spot.at[0] >> Corners::SHIFT == 1 {
+                        if patched != image {
+                            patches.flush(|rect| places.add_rect(patched, rect));
+                            patched = image;
+                        }
+                        if patches.take(s, &spot.at, |rect| places.add_rect(image, rect)) {
+                            continue;
+                        }
+                    }
+                    places.add_squares(s.load_array(&spot.at), lanes, image, size);
+                }
                 Location::Bytes { start, len } => {
                     let starts = set_lanes(lanes).map(|lane| start + u64::from(spot.at[lane]));
                     starts.for_each(|start| places.add_bytes(start..start + u64::from(len)));
                 }
             }
         }
+        patches.flush(|rect| places.add_rect(patched, rect));
     }
 }
 

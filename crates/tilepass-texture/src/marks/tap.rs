@@ -84,6 +84,11 @@ impl Corners {
         (x | y << Self::COORDINATE_BITS | corners).to_array()
     }
 
+    #[inline(always)]
+    pub fn position(packed: u32) -> [u32; 2] {
+        [packed & Self::COORDINATE, packed >> Self::COORDINATE_BITS & Self::COORDINATE]
+    }
+
     /// The position, and the corners in the low bits.
     #[inline(always)]
     pub fn unpack<S: Simd>(packed: U32<S>) -> ([U32<S>; 2], U32<S>) {

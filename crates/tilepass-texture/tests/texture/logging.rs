@@ -1,10 +1,10 @@
-//! What a sample logs, against the footprint that section 7.18 of the D3D11.3 functional spec gives it.
+//! What reads log and what stores mark. The footprint of a sample is from section 7.18 of the D3D11.3 functional spec.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use tilepass_lanes::{GROUP, Group, Level, set_lanes};
+use tilepass_lanes::{GROUP, GROUPS, Group, LaneMask, Level, ZERO_ROW, set_lanes};
 use tilepass_texture::*;
 
 use crate::kit::*;
@@ -175,24 +175,82 @@ fn wild_coordinates_log_only_texels_that_exist() {
     }
 }
 
-#[test]
-fn a_load_logs_its_texels_however_its_quads_lie() {
-    let (mut random, texture) = (Rng::with_seed(9), blank(TextureDesc::new_2d(Format::R8G8B8A8Unorm, 132, 70)));
-    let (view, shapes) =
-        (view(&texture), [[[0, 1, 2, 3], [0; 4]], [[0, 1, 0, 1], [0, 0, 1, 1]], [[0, 2, 1, 1], [0, 0, 0, 2]]]);
-    texture.set_mark(Mark::new(1, 0xf));
-    for round in 0..600 {
-        if round == 300 {
-            texture.surfaces()[0].set_mark(Rect::sized(62, 70), Mark::DEFINED);
+/// The x and y of each lane: mostly groups that fill a rectangle, and mostly next to the group before.
+fn batch_of_texels(random: &mut Rng) -> [[Group; GROUPS]; 2] {
+    let (mut rows, mut corner, mut width) = ([[Group::ZERO; GROUPS]; 2], [0; 2], 4);
+    for group in 0..GROUPS {
+        match random.u8(..8) {
+            0..4 if group > 0 => corner[1] += 16 / width,
+            4..6 if group > 0 => corner[0] += width,
+            _ => (corner, width) = ([random.u32(40..132), random.u32(40..70)], 4 << random.u32(..3)),
         }
-        let (steps, corners) = (shapes[round % 3], [0; 4].map(|_| [random.u32(56..132), random.u32(58..70)]));
-        let [x, y] = [0, 1].map(|axis| lanes(|lane| corners[lane / 4][axis] + steps[axis][lane % 4]));
-        let (active, mattered) = (random.u16(..) | random.u16(..), random.u16(..) | random.u16(..));
-        let at = [Input::Lanes(&x), Input::Lanes(&y), Input::ZERO];
-        let (_, taps) = logged(active, |batch, outputs| view.load(batch, at, Input::ZERO, outputs));
-        let read = set_lanes(active & mattered).map(|lane| [x[0].0[lane], y[0].0[lane]]);
-        let undefined = read.filter(|&[x, y]| x < 132 && y < 70 && (round < 300 || x >= 62));
-        assert_eq!(BTreeSet::from_iter(texels_in(&places_of(&taps, mattered), 0)), undefined.collect());
+        let mut texels = Vec::from_iter((0..16).map(|lane| [lane % width, lane / width]));
+        match random.u8(..8) {
+            0..3 => texels.sort_by_key(|[x, y]| [y / 2, x / 2]),
+            3 => texels[random.usize(..16)] = texels[random.usize(..16)],
+            _ => {}
+        }
+        (0..2)
+            .for_each(|axis| rows[axis][group] = Group(std::array::from_fn(|lane| corner[axis] + texels[lane][axis])));
+    }
+    rows
+}
+
+fn mostly_all(random: &mut Rng) -> LaneMask {
+    [0; GROUPS].map(|_| if random.u8(..8) == 0 { random.u16(..) } else { u16::MAX })
+}
+
+/// The group and the texel of each lane of a mask.
+fn texels_of([x, y]: &[[Group; GROUPS]; 2], mask: LaneMask) -> impl Iterator<Item = (usize, [u32; 2])> {
+    let of_group =
+        move |group: usize| set_lanes(mask[group]).map(move |lane| (group, [x[group].0[lane], y[group].0[lane]]));
+    (0..GROUPS).flat_map(of_group)
+}
+
+#[test]
+fn a_load_logs_its_texels_however_its_lanes_lie() {
+    let mut random = Rng::with_seed(9);
+    for (round, level) in Vec::from_iter(Level::available()).into_iter().cycle().take(120).enumerate() {
+        // The larger image holds every texel, so that one mark can stand for them all.
+        let (side, defined) = (if round % 3 == 0 { 132 } else { 512 }, Rect::sized(62 * random.u32(..2), 70));
+        let texture = blank(TextureDesc::new_2d(Format::R8G8B8A8Unorm, side, if side == 132 { 70 } else { side }));
+        texture.set_mark(Mark::new(1, 0xf));
+        texture.surfaces()[0].set_mark(defined, Mark::DEFINED);
+        let (at, active, mattered) = (batch_of_texels(&mut random), mostly_all(&mut random), mostly_all(&mut random));
+        let (mut log, mut red, mut places) = (TapLog::default(), ZERO_ROW, Places::default());
+        let mut batch = Batch { log: Some(&mut log), ..Batch::new(level, &active) };
+        let coordinates = [Input::Lanes(&at[0]), Input::Lanes(&at[1]), Input::ZERO];
+        view(&texture).load(&mut batch, coordinates, Input::ZERO, [Some(&mut red), None, None, None]);
+        log.taps.iter().for_each(|tap| places.add_tap(level, tap, &mattered));
+        let read = texels_of(&at, std::array::from_fn(|group| active[group] & mattered[group])).map(|(_, texel)| texel);
+        let undefined = read.filter(|[x, y]| texture.surfaces()[0].rect().contains(Rect::at(*x, *y, 1, 1)));
+        let undefined = undefined.filter(|[x, y]| !defined.contains(Rect::at(*x, *y, 1, 1)));
+        assert_eq!(BTreeSet::from_iter(texels_in(&places, 0)), undefined.collect());
+    }
+}
+
+#[test]
+fn a_store_marks_its_texels_however_its_lanes_lie() {
+    let mut random = Rng::with_seed(10);
+    let texture = blank(TextureDesc::new_2d(Format::R8G8B8A8Unorm, 132, 70));
+    let desc = TextureViewDesc { kind: ViewKind::UnorderedAccess, ..whole(&texture, ViewDimension::Texture2D) };
+    let (view, mut expected) = (view_as(&texture, desc), [[Mark::DEFINED; 132]; 70]);
+    for level in Vec::from_iter(Level::available()).into_iter().cycle().take(60) {
+        let (at, active) = (batch_of_texels(&mut random), mostly_all(&mut random));
+        let marks =
+            [0; GROUPS].map(|_| [Mark::DEFINED, Mark::new(2, 0b0110), Mark::new(3, 0xf)][random.usize(..9).min(2)]);
+        let coordinates = [Input::Lanes(&at[0]), Input::Lanes(&at[1]), Input::ZERO];
+        view.store(
+            &Batch::new(level, &active),
+            coordinates,
+            [Input::ZERO; 4],
+            Some(&marks.map(|mark| Group::splat(mark.0))),
+        );
+        for (group, [x, y]) in texels_of(&at, active).filter(|&(_, [x, y])| x < 132 && y < 70) {
+            expected[y as usize][x as usize] = marks[group];
+        }
+        let shadow = texture.surfaces()[0].shadow().unwrap();
+        assert_eq!(std::array::from_fn(|y| std::array::from_fn(|x| shadow.mark(x as u32, y as u32, 0))), expected);
     }
 }
 
