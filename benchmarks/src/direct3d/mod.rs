@@ -41,7 +41,7 @@ fn discard(list: &mut CommandList, texture: &Resource, sides: [u32; 4]) {
 
 impl<'a> Direct3d<'a> {
     pub fn new(scene: &'a Scene, side: Side) -> Result<Direct3d<'a>> {
-        let mut setup = Setup::new()?;
+        let mut setup = Setup::new(scene)?;
         let target = |format| {
             ResourceDesc::texture_2d(format, scene.size[0], scene.size[1])
                 .with_flags(ResourceFlags::ALLOW_RENDER_TARGET)

@@ -6,7 +6,7 @@ use std::fs;
 use anyhow::Result;
 use tilepass::*;
 
-use crate::scenes::{self, Factor, Plan, Scene};
+use crate::scenes::{self, Encoding, Factor, Plan, Scene};
 
 pub const G_BUFFER_FORMATS: [Format; 3] = [Format::R8G8B8A8Unorm, Format::R10G10B10A2Unorm, Format::R16G16B16A16Float];
 const MOST_IMAGES: u32 = 16;
@@ -47,7 +47,7 @@ impl Image {
 }
 
 impl Setup {
-    pub fn new() -> Result<Setup> {
+    pub fn new(scene: &Scene) -> Result<Setup> {
         let device = Device::new(&DeviceDesc::default().with_environment()?)?;
         device.info_queue().set_muted(true);
         let heap = |kind, count| {
@@ -58,6 +58,8 @@ impl Setup {
             })
         };
         let table = |kind, register, count| RootParameter::table(&[DescriptorRange::new(kind, register, count)]);
+        let trilinear = Sampler::new(Filter::MIN_MAG_MIP_LINEAR, AddressMode::Wrap);
+        let anisotropic = |max_anisotropy| Sampler { filter: Filter::ANISOTROPIC, max_anisotropy, ..trilinear };
         let root = device.create_root_signature(&RootSignatureDesc {
             parameters: vec![
                 RootParameter::constants(0, 20),
@@ -65,7 +67,7 @@ impl Setup {
                 table(RangeType::Srv, 1, 3),
                 table(RangeType::Uav, 0, 1),
             ],
-            static_samplers: vec![StaticSampler::new(0, Sampler::new(Filter::MIN_MAG_MIP_LINEAR, AddressMode::Wrap))],
+            static_samplers: vec![StaticSampler::new(0, scene.anisotropy.map_or(trilinear, anisotropic))],
             flags: RootSignatureFlags::ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT,
         })?;
         let allocator = device.create_command_allocator(CommandListType::Direct)?;
@@ -132,15 +134,20 @@ impl Setup {
 
     pub fn texture(&mut self, texture: &scenes::Texture) -> Result<Image> {
         let mip_levels = texture.mips.len() as u32;
-        let format = if texture.is_srgb { Format::R8G8B8A8UnormSrgb } else { Format::R8G8B8A8Unorm };
+        let format = match texture.encoding {
+            Encoding::Rgba8 => Format::R8G8B8A8Unorm,
+            Encoding::Srgb => Format::R8G8B8A8UnormSrgb,
+            Encoding::Bc1 => Format::Bc1Unorm,
+        };
         let desc = ResourceDesc { mip_levels, ..ResourceDesc::texture_2d(format, texture.size[0], texture.size[1]) };
         let (image, layout) = (self.image(&desc)?, self.device.copyable_footprints(&desc, 0..mip_levels, 0)?);
         let staging =
             self.resource(HeapType::Upload, &ResourceDesc::buffer(layout.total_bytes), ResourceStates::GENERIC_READ)?;
         image.transition(&mut self.list, ResourceStates::COPY_DEST);
-        for ((mip, texels), CopyableFootprint { footprint, .. }) in (0..).zip(&texture.mips).zip(layout.subresources) {
-            for (y, row) in (0..).zip(texels.chunks(footprint.width as usize)) {
-                staging.write(footprint.offset + y * u64::from(footprint.row_pitch), row.as_flattened())?;
+        for (mip, CopyableFootprint { footprint, .. }) in (0..).zip(layout.subresources) {
+            let (bytes, row_bytes) = texture.encoded(mip as usize);
+            for (y, row) in (0..).zip(bytes.chunks(row_bytes)) {
+                staging.write(footprint.offset + y * u64::from(footprint.row_pitch), row)?;
             }
             self.list.copy_texture_region(
                 CopyLocation::Subresource(&image.resource, mip),

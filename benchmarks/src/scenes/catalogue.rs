@@ -2,7 +2,7 @@ use clap::ValueEnum;
 use fastrand::Rng;
 
 use super::Factor::{InvSrcAlpha, One, SrcAlpha};
-use super::{Constants, Draw, Pipeline, Plan, Scene, Texture};
+use super::{Constants, Draw, Encoding, Pipeline, Plan, Scene, Texture};
 
 const SIZE: [u32; 2] = [1920, 1080];
 const ASPECT: f32 = SIZE[0] as f32 / SIZE[1] as f32;
@@ -38,11 +38,16 @@ pub enum SceneName {
     Atlas,
     /// Stretches the drawn part of an sRGB texture, whose rest is undefined, over the screen
     Upscale,
+    /// The lit triangles, with 8x anisotropic filtering
+    Anisotropic,
+    /// The lit triangles, with BC1 textures
+    Compressed,
 }
 
 impl SceneName {
     pub fn counts_in_mean(self) -> bool {
-        !matches!(self, SceneName::Resolve | SceneName::Suite | SceneName::Atlas | SceneName::Upscale)
+        use SceneName::*;
+        matches!(self, Lit | Lit4x | Deferred | Particles | Tiny | Draws | Arithmetic | Blur)
     }
 
     pub fn scene(self) -> Scene {
@@ -67,6 +72,14 @@ impl SceneName {
             SceneName::Suite => scene.add_suite(random),
             SceneName::Atlas => scene.add_atlas_particles(random),
             SceneName::Upscale => scene.add_upscale(random),
+            SceneName::Anisotropic => {
+                scene.anisotropy = Some(8);
+                scene.add_spheres("ps_lit", random);
+            }
+            SceneName::Compressed => {
+                scene.add_spheres("ps_lit", random);
+                scene.textures.iter_mut().for_each(|texture| texture.encoding = Encoding::Bc1);
+            }
         }
         if scene.textures.is_empty() {
             scene.textures.push(Texture::puff());
@@ -153,7 +166,7 @@ impl Scene {
     fn add_upscale(&mut self, random: &mut Rng) {
         const DRAWN: [u32; 2] = [1440, 810];
         let unused = vec![[DRAWN[0], 0, SIZE[0], SIZE[1]], [0, DRAWN[1], DRAWN[0], SIZE[1]]];
-        self.textures.push(Texture { is_srgb: true, unused, ..Texture::checks(SIZE, random) });
+        self.textures.push(Texture { encoding: Encoding::Srgb, unused, ..Texture::checks(SIZE, random) });
         self.add_screen("ps_textured");
         for vertex in &mut self.mesh.vertices {
             vertex.uv = [0, 1].map(|axis| (0.5 + (DRAWN[axis] - 1) as f32 * vertex.uv[axis]) / SIZE[axis] as f32);

@@ -20,6 +20,8 @@ pub struct Scene {
     /// `None` if the draws overwrite every pixel.
     pub background: Option<[f32; 4]>,
     pub textures: Vec<Texture>,
+    /// The most probes of a sample; `None` for a trilinear filter.
+    pub anisotropy: Option<u32>,
     pub mesh: Mesh,
     pub pipelines: Vec<Pipeline>,
     pub draws: Vec<Draw>,
@@ -41,9 +43,17 @@ pub struct Texture {
     pub size: [u32; 2],
     /// Tightly packed RGBA.
     pub mips: Vec<Vec<[u8; 4]>>,
-    pub is_srgb: bool,
+    pub encoding: Encoding,
     /// Left, top, right and bottom of the parts of the first level that nothing samples. tilepass discards them.
     pub unused: Vec<[u32; 4]>,
+}
+
+/// The format in which a device gets a texture.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Encoding {
+    Rgba8,
+    Srgb,
+    Bc1,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -1,6 +1,8 @@
+use std::borrow::Cow;
+
 use fastrand::Rng;
 
-use super::Texture;
+use super::{Encoding, Texture};
 
 const PUFF: u32 = 64;
 
@@ -9,7 +11,34 @@ fn puff_texel(x: u32, y: u32) -> [u8; 4] {
     [255, 255, 255, (255.0 * (1.0 - distance)) as u8]
 }
 
+/// Four shades from the darkest texel to the brightest.
+fn bc1_block(texels: [[u8; 4]; 16]) -> [u8; 8] {
+    let brightness = |[r, g, b, _]: [u8; 4]| u32::from(r) + u32::from(g) + u32::from(b);
+    let mut sorted = texels;
+    sorted.sort_by_key(|&texel| brightness(texel));
+    let [bright, dark] = [sorted[15], sorted[0]]
+        .map(|[r, g, b, _]| u64::from(r >> 3) << 11 | u64::from(g >> 2) << 5 | u64::from(b >> 3));
+    let (least, range) = (brightness(sorted[0]), brightness(sorted[15]) - brightness(sorted[0]) + 1);
+    let shade =
+        |texel| if bright > dark { [1, 3, 2, 0][(4 * (brightness(texel) - least) / range) as usize] } else { 0 };
+    (texels.into_iter().rev().fold(0, |shades, texel| shades << 2 | shade(texel)) << 32 | dark << 16 | bright)
+        .to_le_bytes()
+}
+
 impl Texture {
+    /// The bytes of a level in its encoding, and the length of a row of them.
+    pub fn encoded(&self, mip: usize) -> (Cow<'_, [u8]>, usize) {
+        let ([width, height], texels) = (self.mip_size(mip).map(|size| size as usize), &self.mips[mip]);
+        if self.encoding != Encoding::Bc1 {
+            return (texels.as_flattened().into(), 4 * width);
+        }
+        let block = |index: usize| {
+            let (left, top) = (index % width.div_ceil(4) * 4, index / width.div_ceil(4) * 4);
+            bc1_block(std::array::from_fn(|at| texels[(top + at / 4) % height * width + (left + at % 4) % width]))
+        };
+        ((0..width.div_ceil(4) * height.div_ceil(4)).flat_map(block).collect(), 8 * width.div_ceil(4))
+    }
+
     /// Grainy checks of two random colours.
     pub fn checks(size: [u32; 2], random: &mut Rng) -> Texture {
         let colors = [0; 2].map(|_| [0; 3].map(|_| random.u8(60..224)));
@@ -36,7 +65,7 @@ impl Texture {
         Texture {
             size,
             mips: vec![(0..size[0] * size[1]).map(|index| texel(index % size[0], index / size[0])).collect()],
-            is_srgb: false,
+            encoding: Encoding::Rgba8,
             unused: Vec::new(),
         }
     }

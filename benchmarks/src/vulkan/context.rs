@@ -3,7 +3,7 @@
 use anyhow::{Context as _, Result};
 use ash::vk;
 
-use crate::scenes::Texture;
+use crate::scenes::{Encoding, Texture};
 
 pub const RGBA8: vk::Format = vk::Format::R8G8B8A8_UNORM;
 
@@ -59,8 +59,9 @@ impl Context {
                 entry.create_instance(&vk::InstanceCreateInfo::default().application_info(&application), None)?;
             let adapter = *instance.enumerate_physical_devices()?.first().context("the driver has no device")?;
             let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
-            let device =
-                instance.create_device(adapter, &vk::DeviceCreateInfo::default().queue_create_infos(&queues), None)?;
+            let features = vk::PhysicalDeviceFeatures::default().sampler_anisotropy(true).texture_compression_bc(true);
+            let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&features);
+            let device = instance.create_device(adapter, &info, None)?;
             let pool = vk::CommandPoolCreateInfo::default().flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER);
             let one = vk::CommandBufferAllocateInfo::default()
                 .command_pool(device.create_command_pool(&pool, None)?)
@@ -162,11 +163,15 @@ impl Context {
     pub fn texture(&self, texture: &Texture) -> Result<Image> {
         let (usage, copying) =
             (vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST, vk::ImageLayout::TRANSFER_DST_OPTIMAL);
-        let format = if texture.is_srgb { vk::Format::R8G8B8A8_SRGB } else { RGBA8 };
+        let format = match texture.encoding {
+            Encoding::Rgba8 => RGBA8,
+            Encoding::Srgb => vk::Format::R8G8B8A8_SRGB,
+            Encoding::Bc1 => vk::Format::BC1_RGBA_UNORM_BLOCK,
+        };
         let image = self.image(format, texture.size, texture.mips.len() as u32, 1, usage)?;
         self.run(|commands| self.transition(commands, &image, vk::ImageLayout::UNDEFINED, copying))?;
-        for (mip, texels) in texture.mips.iter().enumerate() {
-            let (bytes, region) = (texels.as_flattened(), whole_mip(mip as u32, texture.mip_size(mip)));
+        for mip in 0..texture.mips.len() {
+            let ((bytes, _), region) = (texture.encoded(mip), whole_mip(mip as u32, texture.mip_size(mip)));
             let (staging, memory) = self.empty_buffer(bytes.len())?;
             // SAFETY: the mapping is long enough, and the copy has finished when the buffer goes.
             unsafe {

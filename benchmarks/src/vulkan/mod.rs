@@ -31,7 +31,7 @@ impl<'a> Vulkan<'a> {
     pub fn new(scene: &'a Scene) -> Result<Vulkan<'a>> {
         use vk::ImageUsageFlags as Usage;
         let context = Context::new()?;
-        let layout = Layout::new(&context, scene.plan)?;
+        let layout = Layout::new(&context, scene)?;
         let textures = scene.textures.iter().map(|texture| context.texture(texture)).collect::<Result<Vec<_>>>()?;
         let usage = if scene.plan == Plan::Blur { Usage::STORAGE | Usage::SAMPLED } else { Usage::COLOR_ATTACHMENT };
         let picture = context.image(RGBA8, scene.size, 1, 1, usage | Usage::TRANSFER_SRC)?;

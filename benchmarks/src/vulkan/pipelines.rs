@@ -22,7 +22,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(context: &Context, plan: Plan) -> Result<Layout> {
+    pub fn new(context: &Context, &Scene { plan, anisotropy, .. }: &Scene) -> Result<Layout> {
         let extra_bindings = match plan {
             Plan::Forward => Vec::new(),
             Plan::Deferred => (3..6).map(|binding| (binding, Type::INPUT_ATTACHMENT)).collect(),
@@ -46,6 +46,7 @@ impl Layout {
         let pushed = [vk::PushConstantRange { stage_flags: stages, offset: 0, size: size_of::<Constants>() as u32 }];
         let sampler = vk::SamplerCreateInfo::default().min_filter(vk::Filter::LINEAR).mag_filter(vk::Filter::LINEAR);
         let sampler = sampler.mipmap_mode(vk::SamplerMipmapMode::LINEAR).max_lod(vk::LOD_CLAMP_NONE);
+        let sampler = anisotropy.map_or(sampler, |most| sampler.anisotropy_enable(true).max_anisotropy(most as f32));
         let device = &context.device;
         // SAFETY: see the head of `vulkan`.
         unsafe {
