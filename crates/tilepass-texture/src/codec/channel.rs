@@ -123,6 +123,13 @@ impl Codec {
         self.channels[channel].unpack(word)
     }
 
+    /// The same for the four texels that a filter weighs.
+    #[inline(always)]
+    pub(crate) fn unpack_four<S: Simd>(&self, s: S, channel: usize, words: &[Group; 4]) -> [F32<S>; 4] {
+        let channel = self.channels[channel % 4];
+        specialised!(channel, Unorm8, Srgb, Half, Whole, SmallFloat => channel.unpack_four(s, words))
+    }
+
     /// Fills `values` with one channel of `words`, or of what `values` holds if there are none.
     #[inline(always)]
     pub(crate) fn unpack_row<S: Simd>(&self, s: S, channel: usize, words: Option<&[Group]>, values: &mut [Group]) {
@@ -214,6 +221,15 @@ impl Channel {
             Conversion::SmallFloat => float.to_small_float(bits - 5),
         };
         raw << shift
+    }
+
+    #[inline(always)]
+    fn unpack_four<S: Simd>(self, s: S, words: &[Group; 4]) -> [F32<S>; 4] {
+        let mut values = [s.f32(0.0); 4];
+        for (value, word) in values.iter_mut().zip(words) {
+            *value = self.unpack(s.load(word)).as_f32();
+        }
+        values
     }
 
     #[inline(always)]

@@ -23,6 +23,11 @@ impl Offsets {
     }
 
     #[inline(always)]
+    pub(crate) fn lanes(&self) -> &Group {
+        &self.lanes
+    }
+
+    #[inline(always)]
     pub(crate) fn load<S: Simd>(&self, s: S) -> U32<S> {
         s.load(&self.lanes)
     }

@@ -1,6 +1,6 @@
 //! Reading taps and combining them.
 
-use tilepass_lanes::{F32, Group, Level, Mask, Simd, kernel, set_lanes};
+use tilepass_lanes::{F32, Group, I32, Level, Mask, Simd, kernel, set_lanes};
 
 use super::Request;
 use super::footprint::Tap;
@@ -28,6 +28,18 @@ impl<'a> Conditioning<'a> {
         }
         values
     }
+}
+
+/// A texel of no weight adds nothing, even if it is NaN, and equal texels stay as they are.
+#[inline(always)]
+pub(super) fn lerp<S: Simd>(a: F32<S>, b: F32<S>, share: F32<S>) -> F32<S> {
+    (share.eq(0.0) | a.eq(b)).select(a, a * (share.simd().f32(1.0) - share) + b * share)
+}
+
+/// The low eight bits as a fraction.
+#[inline(always)]
+pub(super) fn fraction<S: Simd>(fixed: I32<S>) -> F32<S> {
+    (fixed & 255).to_f32() * (1.0 / 256.0)
 }
 
 /// Brings a border colour or a reference into the range of a normalised format.

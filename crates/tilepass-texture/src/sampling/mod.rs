@@ -2,15 +2,15 @@
 //!
 //! The general path works a group at a time: [`lod`] plans where and at what level each lane samples,
 //! [`footprint`] turns the plan into weighted taps, and [`filter`] combines them. [`planar`] is a shorter way
-//! for 2D textures, and [`rgba8`] a yet shorter one for the commonest of them. The choice between the two depends on the view, the sampler and the instruction alone,
-//! so checking never changes a picture.
+//! for 2D textures, and [`staged`] a yet shorter one for the commonest samplers. The choice depends on the view, the
+//! sampler and the instruction alone, so checking never changes a picture.
 
 mod cube;
 mod filter;
 mod footprint;
 mod lod;
 mod planar;
-mod rgba8;
+mod staged;
 
 use tilepass_lanes::Group;
 
@@ -90,8 +90,8 @@ impl Descriptor {
         let Descriptor::Texture(view) = self else { return zero(outputs, batch.mask.len()) };
         let request = Request { view, sampler, sample };
         let (mapping, logger) = (request.mapping(), request.logger(batch, wanted(&outputs)));
-        if rgba8::applies(&request) {
-            return rgba8::sample(batch, &request, logger.as_ref(), outputs);
+        if staged::applies(&request) {
+            return staged::sample(batch, &request, logger.as_ref(), outputs);
         }
         if planar::applies(&request) {
             return planar::sample(batch, &request, logger.as_ref(), outputs);

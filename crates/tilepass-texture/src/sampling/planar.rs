@@ -2,7 +2,7 @@
 
 use tilepass_lanes::{F32, Group, I32, Mask, Simd, U32, kernel, set_lanes};
 
-use super::filter::conditioned;
+use super::filter::{conditioned, fraction, lerp};
 use super::footprint::{address, extent, linear_position, offset, reduce_range};
 use super::lod::{self, Plan};
 use super::{Request, active_groups};
@@ -50,18 +50,6 @@ struct Probe {
     index: u32,
     /// The stored channels that are wanted.
     channels: u8,
-}
-
-/// A texel of no weight adds nothing, even if it is NaN, and equal texels stay as they are.
-#[inline(always)]
-fn lerp<S: Simd>(a: F32<S>, b: F32<S>, share: F32<S>) -> F32<S> {
-    (share.eq(0.0) | a.eq(b)).select(a, a * (share.simd().f32(1.0) - share) + b * share)
-}
-
-/// The low eight bits as a fraction.
-#[inline(always)]
-fn fraction<S: Simd>(fixed: I32<S>) -> F32<S> {
-    (fixed & 255).to_f32() * (1.0 / 256.0)
 }
 
 /// A column or row, and where the border takes its place.

@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use tilepass_texture::*;
@@ -7,6 +8,21 @@ use crate::kit::*;
 const MODES: [AddressMode; 5] =
     [AddressMode::Wrap, AddressMode::Mirror, AddressMode::Clamp, AddressMode::Border, AddressMode::MirrorOnce];
 const POINT: Sampler = Sampler::new(Filter::MIN_MAG_MIP_POINT, AddressMode::Clamp);
+
+/// Of each size and each kind of channel.
+const FORMATS: [Format; 11] = [
+    Format::R8Unorm,
+    Format::R8G8Snorm,
+    Format::B5G6R5Unorm,
+    Format::R8G8B8A8Unorm,
+    Format::B8G8R8A8Unorm,
+    Format::B8G8R8A8UnormSrgb,
+    Format::R11G11B10Float,
+    Format::R16G16B16A16Float,
+    Format::R32G32Float,
+    Format::R32G32B32Float,
+    Format::R32G32B32A32Float,
+];
 
 /// Scattered multiples of 1/255.
 fn noise(subresource: Subresource, [x, y, z]: [u32; 3]) -> [f32; 4] {
@@ -56,8 +72,11 @@ fn filtered(
                 position
             });
         }
-        let color = position
-            .map_or(sampler.border_color, |at| noise(Subresource { mip: mip as u32, array_slice, plane: 0 }, at));
+        let texel = noise(Subresource { mip: mip as u32, array_slice, plane: 0 }, position.unwrap_or_default());
+        let mut color = floats(desc.format.unpack_texel(desc.format.pack_texel(bits(texel))));
+        for channel in (0..4).filter(|channel| position.is_none() && desc.format.channel_mask() >> channel & 1 != 0) {
+            color[channel] = sampler.border_color[channel];
+        }
         (0..4).for_each(|channel| sum[channel] += weight * color[channel]);
     }
     sum
@@ -72,12 +91,12 @@ fn random_samples_follow_the_spec() {
         (ViewDimension::Texture2D, 2, [8, 4, 1], 3),
         (ViewDimension::Texture3D, 3, [6, 5, 4], 1),
     ];
-    for format in [Format::R8G8B8A8Unorm, Format::B8G8R8A8Unorm, Format::R32G32B32A32Float] {
+    for format in FORMATS {
         for (dimension, axes, [width, height, depth], array_size) in shapes {
             let desc = TextureDesc { format, width, height, depth, array_size, mip_levels: 3, samples: 1 };
             let texture = texture(desc, |subresource, position| bits(noise(subresource, position)));
             let view = view_as(&texture, whole(&texture, dimension));
-            for round in 0..120 {
+            for round in 0..60 {
                 let [min, mag, mip] =
                     [0; 3].map(|_| if random.bool() { FilterType::Point } else { FilterType::Linear });
                 // Every other round keeps to what the fast path serves.
@@ -204,6 +223,51 @@ fn anisotropic_probes_average_along_the_longer_step() {
     assert_eq!([red([4.0, 0.0], [0.0, 1.0]), red([1.0, 0.0], [0.0, 4.0])], [0.25, 0.0]);
 }
 
+/// Offsets that are given lane by lane send a sample the long way, even if they are all zero.
+#[test]
+fn the_short_way_agrees_with_the_long_one_on_probes_comparisons_and_marks() {
+    let (mut random, zero) = (fastrand::Rng::with_seed(3), lanes(|_| 0));
+    for (round, format) in FORMATS.into_iter().cycle().take(220).enumerate() {
+        let desc = TextureDesc { mip_levels: 4, array_size: 2, ..TextureDesc::new_2d(format, 16, 8) };
+        let texture = texture(desc, |subresource, position| bits(noise(subresource, position)));
+        texture.surfaces()[random.usize(..3)].set_mark(Rect::sized(3, 2), Mark::new(1, 0xf));
+        let reduction = if round % 3 == 0 { Reduction::Comparison } else { Reduction::Standard };
+        let sampler = Sampler {
+            filter: Filter { reduction, ..Filter::ANISOTROPIC },
+            address: [0; 3].map(|_| MODES[2 * random.usize(..2)]),
+            max_anisotropy: 2 << random.u32(..4),
+            comparison: ComparisonFunc::Less,
+            ..Sampler::DEFAULT
+        };
+        let [u, v, slice, reference, across, down] = [0; 6].map(|_| lanes(|_| (random.f32() * 1.5 - 0.25).to_bits()));
+        let (ddx, ddy) =
+            ([Input::Lanes(&across), Input::ZERO, Input::ZERO], [Input::ZERO, Input::Lanes(&down), Input::ZERO]);
+        let short = Sample {
+            reference: (round % 3 == 0).then_some(Input::Lanes(&reference)),
+            ..Sample::new([&u, &v, &slice, &zero].map(|row| Input::Lanes(row)), Lod::Gradients { ddx, ddy })
+        };
+        let mask = random.u16(..) | random.u16(..);
+        let [(short, short_log), (long, long_log)] = [short, Sample { offsets: [Input::Lanes(&zero); 3], ..short }]
+            .map(|sample| logged(mask, |batch, outputs| view(&texture).sample(batch, &sampler, &sample, outputs)));
+        short.into_iter().zip(long).for_each(|(short, long)| assert_near(floats(short), floats(long), 1e-4));
+        let read =
+            |log: &[Tap]| Vec::from_iter((0..3).map(|mip| BTreeSet::from_iter(texels_in(&places_of(log, mask), mip))));
+        assert_eq!(read(&short_log), read(&long_log), "round {round}");
+    }
+}
+
+#[test]
+fn a_texel_of_no_weight_does_not_spread_its_nan() {
+    for format in [Format::R16Float, Format::R32Float, Format::R16G16B16A16Float, Format::R32G32B32A32Float] {
+        let value = |x: u32, y: u32| if (x, y) == (3, 1) { 0.5 } else { f32::NAN };
+        let texture = texture(TextureDesc::new_2d(format, 4, 4), |_, [x, y, _]| bits([value(x, y); 4]));
+        for (mode, u) in [(AddressMode::Wrap, 0.875), (AddressMode::Clamp, 1.0), (AddressMode::Mirror, 1.125)] {
+            let sampler = Sampler::new(Filter::MIN_MAG_MIP_LINEAR, mode);
+            assert_eq!(sample(&view(&texture), &sampler, &at([u, 0.375, 0.0, 0.0], 0.0))[0], 0.5, "{format} {mode:?}");
+        }
+    }
+}
+
 /// 0.1 0.2 over 0.3 0.4.
 fn four_depths() -> Descriptor {
     view(&texture(TextureDesc::new_2d(Format::R32Float, 2, 2), |_, [x, y, _]| bits([(1 + x + 2 * y) as f32 / 10.0; 4])))
@@ -297,7 +361,10 @@ fn a_cube_that_holds_its_own_directions_gives_them_back_across_edges_and_corners
 fn wild_coordinates_read_some_texel() {
     let wild = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, -1e30, -1e-30, 16_777_216.0, -0.0];
     let [u, v] = [1, 3].map(|stride| lanes(|lane| wild[lane * stride / 2 % 8].to_bits()));
-    for format in [Format::R8G8B8A8Unorm, Format::R16G16B16A16Unorm] {
+    let formats = [Format::R8G8B8A8Unorm, Format::R16G16B16A16Unorm];
+    for (format, filter) in
+        formats.into_iter().flat_map(|f| [(f, Filter::MIN_MAG_MIP_LINEAR), (f, Filter::ANISOTROPIC)])
+    {
         let flat =
             texture(TextureDesc { mip_levels: 3, array_size: 6, ..TextureDesc::new_2d(format, 5, 5) }, |_, _| {
                 bits([0.2; 4])
@@ -305,7 +372,7 @@ fn wild_coordinates_read_some_texel() {
         for (dimension, mode) in
             [ViewDimension::Texture2D, ViewDimension::TextureCube].into_iter().flat_map(|d| MODES.map(|m| (d, m)))
         {
-            let sampler = Sampler { border_color: [0.2; 4], ..Sampler::new(Filter::MIN_MAG_MIP_LINEAR, mode) };
+            let sampler = Sampler { border_color: [0.2; 4], max_anisotropy: 16, ..Sampler::new(filter, mode) };
             let sample = Sample::new(
                 [&u, &v, &u, &v].map(|input| Input::Lanes(input)),
                 Lod::Implicit { bias: Input::Lanes(&v) },

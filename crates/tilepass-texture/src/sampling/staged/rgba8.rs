@@ -1,4 +1,4 @@
-//! Reading and filtering the texels of a plan.
+//! Reading and filtering the texels of a plan, if they are four 8-bit UNORMs.
 //!
 //! One load fetches two neighbouring texels, and two channels are filtered in the 16-bit halves of each lane, with
 //! eight bits below the texel's own eight.

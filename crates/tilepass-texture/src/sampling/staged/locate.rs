@@ -61,12 +61,12 @@ impl<S: Simd> Layout<S> {
     }
 
     #[inline(always)]
-    fn of_each(Addressing { size, offset, .. }: &Addressing, mip: U32<S>) -> Self {
+    fn of_each(Addressing { size, offset, .. }: &Addressing, mip: U32<S>, texel_shift: u32) -> Self {
         let s = mip.simd();
         let (width, height) = (s.u32(size[0].0[0]).shr_each(mip).max(1), s.u32(size[1].0[0]).shr_each(mip).max(1));
         Self {
             size: [width.as_i32(), height.as_i32()],
-            pitch: ((width << 2) + 15) & !15,
+            pitch: ((width << texel_shift) + 15) & !15,
             offset: s.load(offset).permute(mip),
         }
     }
@@ -115,6 +115,8 @@ struct Position<'a, S: Simd> {
     span: Span<'a>,
     axes: [Axis<S>; 2],
     slice_offset: U32<S>,
+    /// The logarithm of a texel's bytes.
+    texel_shift: u32,
     active: u16,
 }
 
@@ -125,12 +127,12 @@ impl<S: Simd> Position<'_, S> {
         if !LINEAR {
             let (x, y) = (u.nearest(size[0]), v.nearest(size[1]));
             (x | y << 16).store(&mut footprint.texel);
-            return footprint.top.set(self.span, start + y * pitch + (x << 2));
+            return footprint.top.set(self.span, start + y * pitch + (x << self.texel_shift));
         }
         let (x, x_wraps, across) = u.linear(size[0]);
         (across | across << 16).store(&mut footprint.across);
         footprint.wraps = x_wraps.bits() & self.active;
-        let ((y, y_wraps, down), column) = (v.linear(size[1]), start + (x << 2));
+        let ((y, y_wraps, down), column) = (v.linear(size[1]), start + (x << self.texel_shift));
         (down << 8 | down << 24).store(&mut footprint.down);
         (x | y << 16).store(&mut footprint.texel);
         let top = column + y * pitch;
@@ -188,12 +190,13 @@ kernel! {
     fn locate_wrapping[const LINEAR: bool, const WRAPS: u8](s, mask: &[u16], request: &Request, plans: &mut [GroupPlan; GROUPS]) {
         let (addressing, [u, v, slice, _]) = (request.view.addressing(), request.sample.coordinates);
         let (span, slices, last_mip) = (addressing.region.span(), addressing.size[2].0[0], addressing.mip_levels - 1);
+        let texel_shift = addressing.format.bytes().trailing_zeros();
         for (group, (GroupPlan { mips, level, blends_mips }, &active)) in plans.iter_mut().zip(mask).enumerate() {
             if active == 0 {
                 continue;
             }
             let axes = [Axis::new(u.group(s, group).as_f32(), WRAPS & 1 != 0), Axis::new(v.group(s, group).as_f32(), WRAPS & 2 != 0)];
-            let mut position = Position { span, axes, slice_offset: s.u32(0), active };
+            let mut position = Position { span, axes, slice_offset: s.u32(0), texel_shift, active };
             if slices > 1 {
                 position.slice_offset = lod::array_slice(slice.group(s, group), slices) * addressing.z_pitch.0[0];
             }
@@ -206,16 +209,16 @@ kernel! {
                 }
             } else {
                 for (footprint, rounding) in mips.iter_mut().zip([0, 255]).take(1 + usize::from(*blends_mips)) {
-                    position.find::<LINEAR>(Layout::of_each(addressing, (level + rounding) >> 8), footprint);
+                    position.find::<LINEAR>(Layout::of_each(addressing, (level + rounding) >> 8, texel_shift), footprint);
                 }
             }
         }
     }
 
     /// Hands the texels that have weight to the logger.
-    pub(super) fn log(s, batch: &mut Batch, request: &Request, logger: &TexelLogger, plans: &[GroupPlan; GROUPS]) {
+    pub(super) fn log(s, batch: &mut Batch, mask: &[u16], request: &Request, logger: &TexelLogger, plans: &[GroupPlan; GROUPS]) {
         let (slices, is_linear) = (request.view.addressing().size[2].0[0], request.sampler.filter.min == FilterType::Linear);
-        for (group, (plan, &active)) in plans.iter().zip(batch.mask).enumerate().filter(|&(_, (_, &active))| active != 0) {
+        for (group, (plan, &active)) in plans.iter().zip(mask).enumerate().filter(|&(_, (_, &active))| active != 0) {
             let z = if slices > 1 { lod::array_slice(request.sample.coordinates[2].group(s, group), slices) } else { s.u32(0) };
             let level = s.load(&plan.level);
             let image = z << 4 | level >> 8;

@@ -1,0 +1,78 @@
+//! An anisotropic sample, as the mean of plain ones along a line.
+
+use tilepass_lanes::{GROUPS, Group, LaneMask, Row, ZERO_ROW, kernel};
+
+use super::locate::GroupPlan;
+use crate::logging::TexelLogger;
+use crate::sampling::filter::lerp;
+use crate::sampling::{Request, active_groups, lod};
+use crate::{Batch, Input, Outputs, Sample};
+
+struct Lines {
+    /// In u and v.
+    lengths: [Row; 2],
+    probes: Row,
+}
+
+pub(super) fn sample(
+    batch: &mut Batch,
+    request: &Request,
+    logger: Option<&TexelLogger>,
+    plans: &mut [GroupPlan; GROUPS],
+    mut means: Outputs,
+) {
+    let (level, active, mut lines) = (batch.level, batch.mask, Lines { lengths: [ZERO_ROW; 2], probes: ZERO_ROW });
+    for (group, _) in active_groups(active) {
+        let lod::Plan { level, line, probes, .. } = lod::plan(level, request, group);
+        (plans[group].level, lines.probes[group]) = (level, probes);
+        [lines.lengths[0][group], lines.lengths[1][group]] = line;
+    }
+    let (mut places, mut values) = ([ZERO_ROW; 2], [ZERO_ROW; 4]);
+    for index in 0.. {
+        let mask = &place_probe(level, active, request, &lines, index, &mut places)[..active.len()];
+        if mask.iter().all(|&lanes| lanes == 0) {
+            return;
+        }
+        let [_, _, slice, last] = request.sample.coordinates;
+        let coordinates = [Input::Lanes(&places[0]), Input::Lanes(&places[1]), slice, last];
+        let probe = Request { sample: &Sample { coordinates, ..*request.sample }, ..*request };
+        if index == 0 {
+            super::read(batch, mask, &probe, logger, plans, means.each_mut().map(Option::as_deref_mut));
+            continue;
+        }
+        let mut outputs = Outputs::default();
+        for ((output, values), mean) in outputs.iter_mut().zip(&mut values).zip(&means) {
+            *output = mean.as_ref().map(|_| &mut values[..]);
+        }
+        super::read(batch, mask, &probe, logger, plans, outputs);
+        for (mean, values) in means.iter_mut().zip(&values) {
+            mean.iter_mut().for_each(|mean| add_probe(level, mask, index, values, mean));
+        }
+    }
+}
+
+kernel! {
+    /// Returns the lanes that have such a probe.
+    fn place_probe(s, active: &[u16], request: &Request, lines: &Lines, index: u32, places: &mut [Row; 2]) -> LaneMask {
+        let mut mask = LaneMask::default();
+        for (group, active) in active_groups(active) {
+            let probes = s.load_i32(&lines.probes[group]);
+            mask[group] = active & probes.as_u32().gt(index).bits();
+            if mask[group] != 0 {
+                let along = s.f32(index as f32 + 0.5) / probes.to_f32() - 0.5;
+                for axis in 0..2 {
+                    let centre = request.sample.coordinates[axis].group(s, group).as_f32();
+                    (centre + s.load_f32(&lines.lengths[axis][group]) * along).store(&mut places[axis][group]);
+                }
+            }
+        }
+        mask
+    }
+
+    fn add_probe(s, mask: &[u16], index: u32, values: &Row, mean: &mut [Group]) {
+        for (group, lanes) in active_groups(mask) {
+            let share = s.mask(lanes).keep(s.f32(1.0 / (index + 1) as f32));
+            lerp(s.load_f32(&mean[group]), s.load_f32(&values[group]), share).store(&mut mean[group]);
+        }
+    }
+}
