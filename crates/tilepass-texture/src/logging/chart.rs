@@ -1,7 +1,7 @@
 //! A copy of a view's marks that takes no lock to read, and gives those of a square's four texels at once.
 //!
 //! A chart is cut into square cells, and each is filled in when it is first read. In it a mark is a one-byte *key*, and
-//! a cell's keys are its *pattern*.
+//! a cell whose keys differ has a *pattern* of them.
 
 use tilepass_lanes::{Group, Simd, U32, set_lanes};
 
@@ -16,27 +16,27 @@ const REACH: usize = CELL as usize + 1;
 /// A pattern has two bytes for each texel: its own key and that of the texel below.
 const PATTERN_BYTES: usize = 2 * REACH * CELL as usize;
 
-/// What a cell holds in place of a pattern's offset.
+/// A cell holds its key if that is the same all over, or else its pattern's offset, or one of these.
 const UNKNOWN: u32 = u32::MAX;
 const HAS_TOO_MANY_MARKS: u32 = u32::MAX - 1;
-/// The pattern of key 0.
-const ALL_DEFINED: u32 = 0;
 
 /// A key's top bit is free, for comparing four at once.
 const KEYS: usize = 128;
+pub(super) const EACH_BYTE: u32 = 0x0101_0101;
 
 pub(super) struct Chart {
-    /// The offset of each cell's pattern. The mip levels of a slice lie below one another.
+    /// The mip levels of a slice lie below one another.
     cells: Box<[u32]>,
     cells_across: u32,
     /// Twice those of the first level.
     double_rows: u32,
     slice_rows: u32,
+    /// Room for one is left at the start, so that no offset is a key.
     patterns: Vec<u8>,
     /// For each pattern, a bit for each square of each row that has an undefined texel.
     outlines: Vec<[u32; CELL as usize]>,
-    /// For each key, its mark, and the pattern that is that key all over unless it is `UNKNOWN`.
-    legend: Vec<(Mark, u32)>,
+    /// The mark of each key.
+    legend: Vec<Mark>,
     /// Around the last reads of the finer and of the coarser mip level.
     pub clearings: [Clearing; 2],
 }
@@ -54,7 +54,7 @@ impl Chart {
             slice_rows,
             patterns: vec![0; PATTERN_BYTES],
             outlines: vec![[0; _]],
-            legend: vec![(Mark::DEFINED, ALL_DEFINED)],
+            legend: vec![Mark::DEFINED],
             clearings: [Clearing::NONE; 2],
         })
     }
@@ -65,7 +65,7 @@ impl Chart {
 
     #[inline(always)]
     pub fn mark(&self, key: u32) -> Mark {
-        self.legend[key as usize].0
+        self.legend[key as usize]
     }
 
     /// The key of each corner that counts, in its byte; `None` if the chart has no key left for some mark near them.
@@ -90,11 +90,12 @@ impl Chart {
             self.fill(view, stored, &Group(cells.to_array()), lanes)?;
             patterns = cells.look_up(&self.cells);
         }
-        let mut keys = s.u32(0);
-        if !patterns.eq(ALL_DEFINED).bits() & lanes != 0 {
+        let (is_uniform, mut keys) = (patterns.as_i32().lt(KEYS as i32), patterns * EACH_BYTE);
+        if !is_uniform.bits() & lanes != 0 {
             let within = (y & (CELL - 1)) * (2 * REACH as u32) + ((x & (CELL - 1)) << 1);
-            keys = (patterns + within).look_up_bytes(&self.patterns) & squares.corners;
+            keys = is_uniform.select(keys, (patterns + within).look_up_bytes(&self.patterns));
         }
+        keys &= squares.corners;
         if !keys.eq(0).bits() & lanes == 0 {
             let last = lanes.checked_ilog2().unwrap_or(0) as usize;
             self.clearings[clearing] =
@@ -108,8 +109,10 @@ impl Chart {
     fn clearing_around(&self, pattern: u32, image: u32, texel: u32) -> Clearing {
         let ((x, y), rows) = ((texel & 0xffff, texel >> 16), &self.outlines[pattern as usize / PATTERN_BYTES]);
         let (column, row) = (x % CELL, (y % CELL) as usize);
-        if pattern == ALL_DEFINED {
-            return Clearing::new(image, Rect::at(x - column, y - y % CELL, CELL, CELL));
+        match pattern as usize {
+            0 => return Clearing::new(image, Rect::at(x - column, y - y % CELL, CELL, CELL)),
+            1..KEYS => return Clearing::NONE,
+            _ => {}
         }
         let to_right = (rows[row] >> column).trailing_zeros().min(CELL - column);
         if to_right == 0 {
@@ -144,16 +147,12 @@ impl Chart {
     }
 
     fn copy_cell(&mut self, view: &TextureView, (mip, z): (u32, u32), corner: [u32; 2]) -> Option<u32> {
-        let Some((shadow, _)) = view.shadow(mip, z) else { return Some(ALL_DEFINED) };
+        let Some((shadow, _)) = view.shadow(mip, z) else { return Some(0) };
         shadow.count_next_change();
         let parts = parts_of(corner, view.addressing().image_size(mip));
         let marks = parts.map(|(texels, _)| view.common_mark_in(mip, z, texels));
         if let Some(mark) = marks[0].filter(|_| marks == [marks[0]; 4]) {
-            let key = self.key_of(mark)?;
-            if self.legend[usize::from(key)].1 == UNKNOWN {
-                self.legend[usize::from(key)].1 = self.add_pattern(&[[key; REACH]; REACH]);
-            }
-            return Some(self.legend[usize::from(key)].1);
+            return self.key_of(mark).map(u32::from);
         }
         let (format, mut keys, mut has_all_keys) = (view.addressing().format, [[0; REACH]; REACH], true);
         for (texels, [left, top]) in parts {
@@ -170,9 +169,9 @@ impl Chart {
     }
 
     fn key_of(&mut self, mark: Mark) -> Option<u8> {
-        let key = self.legend.iter().position(|&(known, _)| known == mark).unwrap_or(self.legend.len());
+        let key = self.legend.iter().position(|&known| known == mark).unwrap_or(self.legend.len());
         if key == self.legend.len() && key < KEYS {
-            self.legend.push((mark, UNKNOWN));
+            self.legend.push(mark);
         }
         (key < KEYS).then_some(key as u8)
     }

@@ -2,12 +2,11 @@
 
 use tilepass_lanes::{GROUP, Group, Simd, U32, kernel};
 
+use super::chart::EACH_BYTE;
 use super::{Recorder, Squares};
 use crate::access::Texels;
 use crate::marks::{Corners, Location, Spot};
 use crate::{Batch, Cause, Input, Mark, Tap, TextureView};
-
-const EACH_BYTE: u32 = 0x0101_0101;
 
 /// Logs the texels of one instruction that are undefined or beyond the local border.
 #[derive(Clone, Copy)]

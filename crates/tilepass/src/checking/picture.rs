@@ -2,7 +2,7 @@
 
 use base64::Engine;
 use tilepass_lanes::{GROUP, Group, Level};
-use tilepass_texture::{Format, Numeric, Places, Surface, Texture, unpack};
+use tilepass_texture::{Format, Mark, Numeric, Places, Rect, Surface, Texture, unpack};
 
 /// The longest side, in pixels.
 const MAX_SIDE: u32 = 480;
@@ -22,13 +22,13 @@ pub(super) fn picture(texture: &Texture, read: &Places) -> Option<String> {
         let row = (y / step * width) as usize;
         is_read[row + (columns.start / step) as usize..=row + ((columns.end - 1) / step) as usize].fill(true);
     }
-    let mut pixels = Vec::with_capacity(is_read.len());
-    for (y, row) in (0..).zip(is_read.chunks(width as usize)) {
-        let colors = row_colors(&surface, y * step, step);
-        pixels.extend((0..).zip(row).zip(colors).map(|((x, &is_read), color)| match is_read {
+    let (mut pixels, mut texels) = (Vec::with_capacity(is_read.len()), Texels::new(&surface, step));
+    for (y, is_read) in (0..).zip(is_read.chunks(width as usize)) {
+        texels.read_row(y * step);
+        pixels.extend(is_read.iter().enumerate().map(|(x, &is_read)| match is_read {
             true => READ,
-            false if is_defined(&surface, x * step, y * step) => color,
-            false => HATCHING[((x + y) / 4 % 2) as usize],
+            false if texels.is_defined(x) => texels.color(x),
+            false => HATCHING[(x + y as usize) / 4 % 2],
         }));
     }
     let mut file = Vec::new();
@@ -40,39 +40,77 @@ pub(super) fn picture(texture: &Texture, read: &Places) -> Option<String> {
     Some(base64::prelude::BASE64_STANDARD.encode(file))
 }
 
-/// Whether the first sample is.
-fn is_defined(surface: &Surface, x: u32, y: u32) -> bool {
-    let [block_width, block_height] = surface.format.block_size();
-    surface.shadow().is_none_or(|shadow| shadow.mark(x / block_width, y / block_height, 0).is_defined())
+/// The first sample of every `step`th texel in one row of a surface.
+struct Texels<'a> {
+    surface: &'a Surface,
+    step: usize,
+    format: Format,
+    numeric: Numeric,
+    /// The channels that are shown as red, green and blue; `None` for a format of blocks, which is shown grey.
+    shown: Option<[usize; 3]>,
+    /// The logarithm of a block's width.
+    block_shift: u32,
+    /// These two are of the whole row.
+    marks: Vec<u32>,
+    bytes: Vec<u8>,
+    words: [Vec<Group>; 4],
+    channels: [Vec<Group>; 4],
 }
 
-/// The first sample of every `step`th texel of a row, dimmed so that red stands out. Compressed texels are grey.
-fn row_colors(surface: &Surface, y: u32, step: u32) -> Vec<[u8; 3]> {
-    const BRIGHTEST: f32 = 170.0;
-    const GROUPS: usize = (MAX_SIDE as usize).div_ceil(GROUP);
-    let (format, count) = (typed(surface.format), surface.width.div_ceil(step) as usize);
-    if format.block_size() != [1, 1] {
-        return vec![[BRIGHTEST as u8 / 2; 3]; count];
+impl<'a> Texels<'a> {
+    fn new(surface: &'a Surface, step: u32) -> Self {
+        let (format, elements) = (typed(surface.format), surface.elements().width() as usize);
+        let row = vec![Group::ZERO; (surface.width.div_ceil(step) as usize).div_ceil(GROUP)];
+        Texels {
+            surface,
+            step: step as usize,
+            format,
+            numeric: format.numeric(),
+            shown: (format.block_size() == [1, 1]).then(|| if format.channel_mask() == 1 { [0; 3] } else { [0, 1, 2] }),
+            block_shift: format.block_size()[0].ilog2(),
+            marks: vec![0; elements],
+            bytes: vec![0; elements * format.bytes() as usize],
+            words: std::array::from_fn(|_| row.clone()),
+            channels: std::array::from_fn(|_| row.clone()),
+        }
     }
-    let (mut words, mut channels) = ([[Group::ZERO; GROUPS]; 4], [[Group::ZERO; GROUPS]; 4]);
-    for (index, x) in (0..surface.width).step_by(step as usize).enumerate() {
-        let mut bytes = [[0u8; 4]; 4];
-        surface.span().read(surface.offset(x, y, 0), &mut bytes.as_flattened_mut()[..format.bytes() as usize]);
-        words
-            .iter_mut()
-            .zip(bytes)
-            .for_each(|(row, word)| row[index / GROUP].0[index % GROUP] = u32::from_le_bytes(word));
+
+    fn read_row(&mut self, y: u32) {
+        let Texels { surface, step, format, marks, bytes, words, channels, .. } = self;
+        let row = Rect::at(0, y / format.block_size()[1], marks.len() as u32, 1);
+        surface.shadow().into_iter().for_each(|shadow| shadow.read(row, 0, marks, 0));
+        if self.shown.is_none() {
+            return;
+        }
+        surface.span().read(surface.offset(0, y, 0), bytes);
+        for (index, texel) in bytes.chunks_exact(format.bytes() as usize).step_by(*step).enumerate() {
+            for (row, word) in words.iter_mut().zip(texel.chunks(4)) {
+                row[index / GROUP].0[index % GROUP] = word.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte));
+            }
+        }
+        let ([red, green, blue, _], words) = (channels, words.each_ref().map(|row| &row[..]));
+        unpack(Level::best(), *format, words[0].len(), &words, [Some(red), Some(green), Some(blue), None]);
     }
-    let outputs = channels.each_mut().map(|row| Some(&mut row[..]));
-    unpack(Level::PORTABLE, format, GROUPS, &words.each_ref().map(|row| &row[..]), outputs);
-    let (numeric, shown) = (format.numeric(), if format.channel_mask() == 1 { [0; 3] } else { [0, 1, 2] });
-    let shade = |value: u32| match numeric {
-        Numeric::Uint | Numeric::Sint => f32::from(value as u8) / 255.0,
-        Numeric::Srgb => f32::from_bits(value).sqrt(),
-        _ => f32::from_bits(value),
-    };
-    let color = |index: usize| shown.map(|channel| shade(channels[channel][index / GROUP].0[index % GROUP]));
-    (0..count).map(|index| color(index).map(|value| (value.clamp(0.0, 1.0) * BRIGHTEST) as u8)).collect()
+
+    fn is_defined(&self, index: usize) -> bool {
+        Mark(self.marks[(index * self.step) >> self.block_shift]).is_defined()
+    }
+
+    /// Dimmed, so that red stands out.
+    fn color(&self, index: usize) -> [u8; 3] {
+        const BRIGHTEST: f32 = 170.0;
+        let Some([red, green, blue]) = self.shown else { return [BRIGHTEST as u8 / 2; 3] };
+        let shade = |channel: usize| {
+            let value = self.channels[channel][index / GROUP].0[index % GROUP];
+            let value = match self.numeric {
+                Numeric::Uint | Numeric::Sint => f32::from(value as u8) / 255.0,
+                Numeric::Srgb => f32::from_bits(value).sqrt(),
+                _ => f32::from_bits(value),
+            };
+            (value.clamp(0.0, 1.0) * BRIGHTEST) as u8
+        };
+        [shade(red), shade(green), shade(blue)]
+    }
 }
 
 /// The format itself, or if it is typeless the first of its family that is not.
