@@ -42,6 +42,8 @@ pub enum SceneName {
     Anisotropic,
     /// The lit triangles, with BC1 textures
     Compressed,
+    /// The lit triangles, with textures whose unused last rows are undefined
+    Spare,
 }
 
 impl SceneName {
@@ -79,6 +81,11 @@ impl SceneName {
             SceneName::Compressed => {
                 scene.add_spheres("ps_lit", random);
                 scene.textures.iter_mut().for_each(|texture| texture.encoding = Encoding::Bc1);
+            }
+            SceneName::Spare => {
+                scene.add_spheres("ps_lit", random);
+                scene.mesh.vertices.iter_mut().for_each(|vertex| vertex.uv[1] = 0.05 + 0.75 * vertex.uv[1]);
+                scene.textures.iter_mut().for_each(|texture| texture.unused.push([0, 450, 512, 512]));
             }
         }
         if scene.textures.is_empty() {

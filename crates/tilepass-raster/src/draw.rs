@@ -21,6 +21,8 @@ pub struct Draw {
     pub state: Arc<DynamicState>,
     /// Present while a query is open.
     pub counters: Option<Arc<Counters>>,
+    /// Whether fragments are shaded even if later ones hide them.
+    pub shades_hidden: bool,
 }
 
 /// The pipeline's shaders, with their resources.

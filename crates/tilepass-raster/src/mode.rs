@@ -71,14 +71,13 @@ pub struct ModeKey([usize; 5]);
 
 impl ModeKey {
     pub fn of(draw: &Draw) -> Self {
-        let (state, tracks_marks) =
-            (&draw.state, draw.shaders.pixel.as_ref().is_some_and(|pixel| pixel.tracks_marks()));
+        let state = &draw.state;
         Self([
             Arc::as_ptr(&draw.pipeline).addr(),
             state.viewports.as_ptr().addr(),
             state.scissors.as_ptr().addr(),
             state.sample_pattern.map_or(0, |_| Arc::as_ptr(state).addr()),
-            usize::from(tracks_marks) + 2 * usize::from(draw.counters.is_some()),
+            usize::from(draw.shades_hidden) + 2 * usize::from(draw.counters.is_some()),
         ])
     }
 }
@@ -149,7 +148,7 @@ impl Mode {
     }
 
     fn choose_shading(&self, attachments: &[Attachment], draw: &Draw) -> Shading {
-        let (Some(pixel), flags) = (&draw.shaders.pixel, draw.pipeline.pixel_flags) else { return Shading::None };
+        let (Some(_), flags) = (&draw.shaders.pixel, draw.pipeline.pixel_flags) else { return Shading::None };
         if self.tests != Tests::Early || flags.writes_uavs {
             return Shading::InOrder;
         }
@@ -159,7 +158,7 @@ impl Mode {
         match self.targets.iter().fold(0, |targets, target| targets | 1 << target.slot) {
             0 => Shading::None,
             // Hiding changes what is read and how often the shader runs, so it stops while either is watched.
-            _ if self.shader_changes_coverage(flags) || pixel.tracks_marks() || draw.counters.is_some() => {
+            _ if self.shader_changes_coverage(flags) || draw.shades_hidden || draw.counters.is_some() => {
                 Shading::InOrder
             }
             targets if self.targets.iter().all(replaces) => Shading::Opaque(targets),

@@ -5,6 +5,7 @@
 
 mod aliasing;
 mod calls;
+mod history;
 mod options;
 mod pass;
 mod picture;
@@ -24,6 +25,7 @@ use tilepass_report::{Report, Severity};
 use tilepass_texture::ResourceId;
 
 pub(crate) use self::calls::Part;
+pub(crate) use self::history::{History, SubmissionNumber};
 pub use self::options::{Check, Undefined};
 pub(crate) use self::pass::{Attachment, Pass};
 pub(crate) use self::resources::{Contents, Placement};

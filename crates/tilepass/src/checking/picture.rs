@@ -85,7 +85,8 @@ impl<'a> Texels<'a> {
         surface.span().read(surface.offset(0, y, 0), bytes);
         for (index, texel) in bytes.chunks_exact(format.bytes() as usize).step_by(*step).enumerate() {
             for (row, word) in words.iter_mut().zip(texel.chunks(4)) {
-                row[index / GROUP].0[index % GROUP] = word.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte));
+                row[index / GROUP].0[index % GROUP] =
+                    word.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte));
             }
         }
         let ([red, green, blue, _], words) = (channels, words.each_ref().map(|row| &row[..]));

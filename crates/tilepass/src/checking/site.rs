@@ -56,7 +56,7 @@ impl Checker {
             return Site::default();
         }
         let is_early = self.recorded_draws.fetch_add(1, Relaxed) < DRAWS_WITH_STACKS;
-        let (is_first, pipeline) = (!pipeline.has_drawn.swap(true, Relaxed), &pipeline.object);
+        let (is_first, pipeline) = (pipeline.history.is_first_draw(), &pipeline.object);
         let takes_stack = is_early || is_first || call == "Dispatch" || self.is_suspect(pipeline.id());
         let stack = if takes_stack { Stack::capture() } else { Stack::default() };
         let site =

@@ -94,6 +94,7 @@ impl Binder {
             },
             state: state.clone(),
             counters: None,
+            shades_hidden: false,
         }
     }
 

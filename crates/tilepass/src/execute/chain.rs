@@ -11,7 +11,7 @@ use tilepass_texture::{Mark, ReadKind, ReadSet, ResourceId};
 
 use super::accesses::{Access, Plane};
 use super::bind::{Binder, Reach};
-use crate::checking::{self, Begin, End, Site, Undefined};
+use crate::checking::{self, Begin, End, Site, SubmissionNumber, Undefined};
 use crate::command::{Dispatch, Draw, Place, Recorded, Targets};
 use crate::device::DeviceCore;
 use crate::resource::ResourceData;
@@ -51,6 +51,7 @@ struct Open<'a> {
 
 pub(super) struct Chain<'a> {
     device: &'a DeviceCore,
+    submission: SubmissionNumber,
     raster: raster::Chain,
     /// One for each of the raster's attachments.
     members: Vec<Member>,
@@ -70,6 +71,7 @@ impl<'a> Chain<'a> {
     pub fn new(device: &'a DeviceCore) -> Chain<'a> {
         Chain {
             device,
+            submission: SubmissionNumber::next(),
             raster: raster::Chain::default(),
             members: Vec::new(),
             passes: Vec::new(),
@@ -201,8 +203,10 @@ impl<'a> Chain<'a> {
         let (Some(open), Some(checked)) = (&mut self.open, self.passes.last_mut()) else { return Ok(()) };
         let reads =
             if open.binder.tracks_marks { super::buffer_reads::of_indices(draw, checked) } else { ReadSet::default() };
-        let draw = raster::Draw { counters, ..open.binder.draw(draw, &mut self.reach, checked) };
-        self.push(recorded, Work::Draw(draw), reads)
+        let bound = open.binder.draw(draw, &mut self.reach, checked);
+        let shades_hidden = bound.shaders.pixel.as_ref().is_some_and(|pixel| pixel.tracks_marks())
+            && draw.pipeline.history.watches_hidden(self.submission);
+        self.push(recorded, Work::Draw(raster::Draw { counters, shades_hidden, ..bound }), reads)
     }
 
     /// A dispatch of a local pass.

@@ -6,13 +6,13 @@ mod stage;
 pub(crate) use indexed::{IndexLog, RangeId};
 pub(crate) use stage::{PipelineStage, Source};
 
+use crate::checking::History;
 use crate::device::Device;
 use crate::error::Result;
 use crate::object::{Object, handle};
 use crate::root_signature::{RootSignature, RootSignatureData, Route};
 use crate::rules::{self, Check, breach};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use strum::FromRepr;
 use tilepass_raster::{
     BlendState, DepthStencilState, InputElement, Pipeline, PipelineDesc, RasterizerState, StreamOutputState,
@@ -86,8 +86,7 @@ pub(crate) struct PipelineData {
     pub stages: Vec<PipelineStage>,
     /// `None` for a compute pipeline.
     pub graphics: Option<GraphicsPipeline>,
-    /// Whether the checker has seen a draw with it.
-    pub has_drawn: AtomicBool,
+    pub history: History,
 }
 
 pub(crate) struct GraphicsPipeline {
@@ -176,8 +175,8 @@ impl Device {
         let link =
             |shader: Arc<Shader>| Ok(PipelineStage { routes: root_signature.routes(shader.reflection())?, shader });
         let stages = shaders.into_iter().map(link).collect::<Check<_>>()?;
-        let (object, has_drawn) = (Object::new("pipeline"), AtomicBool::new(false));
-        Ok(PipelineState::adopt(&self.core, PipelineData { object, root_signature, stages, graphics, has_drawn }))
+        let (object, history) = (Object::new("pipeline"), History::default());
+        Ok(PipelineState::adopt(&self.core, PipelineData { object, root_signature, stages, graphics, history }))
     }
 }
 

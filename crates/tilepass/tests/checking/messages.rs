@@ -67,14 +67,35 @@ fn a_resource_with_no_name_is_described() {
     assert_eq!(report.findings[0].resource.as_deref(), Some("an unnamed 100x60 R8G8B8A8_UNORM texture"));
 }
 
-#[test]
-fn the_picture_shows_the_pixels_that_were_read() {
+fn picture_of(mut report: Report) -> Vec<[u8; 3]> {
     use base64::Engine;
-    let picture = after_frames("scene", 1).finish().findings.remove(0).picture.unwrap();
+    let picture = report.findings.remove(0).picture.unwrap();
     let file = std::io::Cursor::new(base64::prelude::BASE64_STANDARD.decode(picture).unwrap());
     let mut pixels = vec![[0; 3]; 100 * 60];
     png::Decoder::new(file).read_info().unwrap().next_frame(pixels.as_flattened_mut()).unwrap();
+    pixels
+}
+
+#[test]
+fn the_picture_shows_the_pixels_that_were_read() {
+    let pixels = picture_of(after_frames("scene", 1).finish());
     assert!(pixels.iter().enumerate().all(|(index, &pixel)| (pixel == [255, 45, 45]) == (index % 100 >= 41)));
+}
+
+#[test]
+fn the_picture_dims_what_is_defined_and_hatches_the_rest() {
+    let formats = [Format::B8G8R8A8Unorm, Format::R16G16B16A16Float, Format::R32G32B32A32Float, Format::R8Unorm];
+    for (format, dimmed_red) in formats.into_iter().zip([[170, 0, 0], [170, 0, 0], [170, 0, 0], [170; 3]]) {
+        let pixels = picture_of(report_of(|gpu| {
+            let half = gpu.half_drawn(ResourceDesc { format, ..COLOR });
+            gpu.show(reading(PATCH, "ps_load", &half));
+        }));
+        let hatching = [[96, 88, 120], [64, 58, 84]];
+        assert_eq!(
+            [pixels[40], pixels[41], pixels[45], pixels[1041]],
+            [dimmed_red, hatching[0], hatching[1], [255, 45, 45]]
+        );
+    }
 }
 
 #[test]

@@ -57,6 +57,33 @@ fn a_repeated_read_spoils_only_the_channels_that_it_fills() {
     }
 }
 
+#[test]
+fn a_hidden_read_counts_in_the_first_submission_of_its_pipeline_and_a_visible_one_always() {
+    for (cover, occurrences) in [(WHOLE, 1), (Rect::sized(50, 60), 3)] {
+        let report = report_of(|gpu| {
+            let (half, scene) = (gpu.half_drawn(COLOR), gpu.make("scene", COLOR));
+            for _ in 0..3 {
+                gpu.pass(&[(&scene, CLEAR, STORE)], &[reading(PATCH, "ps_load", &half), fill(cover)]);
+                gpu.submit();
+            }
+        });
+        assert_eq!(faults(&report), ["warning srv half begin-discard 725 [41, 10, 70, 35]"]);
+        assert_eq!(report.findings[0].occurrences, occurrences);
+    }
+}
+
+#[test]
+fn a_read_that_begins_in_a_later_submission_is_found_and_followed_where_it_is_visible() {
+    assert_faults(&["error srv half begin-discard 500 [50, 10, 70, 35]"], |gpu| {
+        let (half, scene) = (gpu.half_drawn(COLOR), gpu.make("scene", COLOR));
+        for rect in [LEFT, PATCH] {
+            gpu.pass(&[(&scene, CLEAR, STORE)], &[reading(rect, "ps_load", &half), fill(Rect::sized(50, 60))]);
+            gpu.submit();
+        }
+        gpu.read_back(&scene);
+    });
+}
+
 /// Repeats a draw of one pixel, which leaves its state set for the next.
 fn many(count: u32) -> impl Fn(&mut CommandList) {
     move |list| (0..count).for_each(|_| list.draw(0..4, 0..1))

@@ -91,15 +91,26 @@ impl Frame {
 
     pub fn run(&self, filling: Undefined) -> (Vec<u8>, Report) {
         let mut gpu = Gpu::new(filling, "dxbc");
-        let textures = TEXTURES.map(|(name, desc)| gpu.make(name, desc));
+        (self.draw(&mut gpu, ""), gpu.finish())
+    }
+
+    /// Runs it on other textures first, after which hidden fragments are skipped.
+    pub fn run_after_rehearsal(&self, filling: Undefined) -> (Vec<u8>, Report) {
+        let mut gpu = Gpu::new(filling, "dxbc");
+        self.draw(&mut gpu, "rehearsal ");
+        let (pixels, mut report) = (self.draw(&mut gpu, ""), gpu.finish());
+        report.findings.retain(|finding| !finding.resource.as_ref().unwrap().starts_with("rehearsal"));
+        (pixels, report)
+    }
+
+    fn draw(&self, gpu: &mut Gpu, prefix: &str) -> Vec<u8> {
+        let textures = TEXTURES.map(|(name, desc)| gpu.make(&format!("{prefix}{name}"), desc));
         for (command, marker) in self.commands.iter().zip('a'..) {
             gpu.list.begin_event(&marker.to_string());
-            record(&mut gpu, &textures, command);
+            record(gpu, &textures, command);
             gpu.list.end_event();
         }
-        let pixels = gpu.read_back(&textures[self.shown.texture()]);
-        drop(textures);
-        (pixels, gpu.finish())
+        gpu.read_back(&textures[self.shown.texture()])
     }
 }
 

@@ -16,7 +16,9 @@ fn if_undefined_contents_change_the_output_there_is_a_finding() {
         let [(pixels, report), others @ ..] = FILLINGS.map(|filling| frame.run(filling));
         assert!(report.findings.iter().all(|finding| finding.kind != Kind::Rule), "seed {seed}: {report}");
         let differs = others.iter().any(|(other, _)| *other != pixels);
-        for report in others.iter().map(|(_, report)| report).chain([&report]) {
+        let (rehearsed_pixels, rehearsed) = frame.run_after_rehearsal(Undefined::Poison);
+        assert!(rehearsed_pixels == pixels, "seed {seed}: {frame:#?}");
+        for report in others.iter().map(|(_, report)| report).chain([&report, &rehearsed]) {
             assert!(!differs || report.fails(Severity::Warning), "seed {seed}: no finding in {frame:#?}");
         }
         *if differs { &mut changed } else { &mut unchanged } += 1;
