@@ -33,8 +33,8 @@ impl<'a> TexelMarker<'a> {
     /// Gives the texels of some lanes the marks of their values.
     #[inline(always)]
     pub(super) fn set<S: Simd>(self, [x, y, z]: [U32<S>; 3], lanes: u16, marks: U32<S>) {
-        let stored = marks & u32::from(self.channels);
-        let marks = stored.ne(0).keep(marks & !0xff | stored | u32::from(self.spread));
+        let stored = Mark::only_each(marks, self.channels);
+        let marks = stored.ne(0).keep(stored | u32::from(self.spread));
         for (z, lanes) in z.distinct(lanes) {
             if let Some((shadow, [left, top])) = self.view.shadow(0, z) {
                 shadow.scatter([x - left, y - top], lanes, marks);
@@ -44,8 +44,8 @@ impl<'a> TexelMarker<'a> {
 
     /// The same for a rectangle whose values all have one mark, in a view that has no window.
     pub(super) fn fill(self, z: u32, rect: Rect, mark: u32) {
-        let stored = mark as u8 & self.channels;
-        let mark = if stored == 0 { Mark::DEFINED } else { Mark::new(Mark(mark).source(), stored | self.spread) };
+        let stored = Mark(mark).only(self.channels);
+        let mark = if stored.is_defined() { stored } else { stored.with_bits(stored.bits() | self.spread) };
         self.view.shadow(0, z).into_iter().for_each(|(shadow, _)| shadow.fill(rect, mark));
     }
 }

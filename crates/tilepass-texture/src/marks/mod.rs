@@ -12,6 +12,8 @@ mod tap;
 
 use std::fmt;
 
+use tilepass_lanes::{Simd, U32};
+
 pub(crate) use bytes::ByteShadow;
 pub(crate) use patches::Patches;
 pub use places::Places;
@@ -33,6 +35,8 @@ pub struct Mark(pub u32);
 impl Mark {
     pub const DEFINED: Mark = Mark(0);
     pub const MAX_SOURCE: u32 = (1 << 24) - 1;
+    /// Where a mark has its undefined channels, for those that work on many at once.
+    pub const BITS: u32 = 0xff;
 
     pub const fn new(source: u32, bits: u8) -> Mark {
         if bits == 0 { Mark::DEFINED } else { Mark(source << 8 | bits as u32) }
@@ -58,6 +62,12 @@ impl Mark {
     /// The mark as far as it concerns `bits`.
     pub const fn only(self, bits: u8) -> Mark {
         self.with_bits(self.bits() & bits)
+    }
+
+    /// [`Mark::only`] for each lane.
+    #[inline(always)]
+    pub(crate) fn only_each<S: Simd>(marks: U32<S>, bits: u8) -> U32<S> {
+        (marks & u32::from(bits)).ne(0).keep(marks & (!Mark::BITS | u32::from(bits)))
     }
 
     /// Undefined wherever either is. A mark has room for one source, and keeps its own if it has one.

@@ -77,7 +77,7 @@ impl Places {
     #[inline(always)]
     fn add_within_pages<S: Simd>(&mut self, image: (u32, u32), [x, y]: [U32<S>; 2], corners: U32<S>, lanes: u16) {
         let (column, row) = (x & (SIDE - 1), y & (SIDE - 1));
-        for (page, lanes) in (x - column | (y - row) << 16).distinct(lanes & !corners.eq(0).bits()) {
+        for (page, lanes) in ((x - column) | (y - row) << 16).distinct(lanes & !corners.eq(0).bits()) {
             let rows = self.rows_around(image, [page & 0xffff, page >> 16]);
             // Most texels are read again and again, and it is quicker to look than to write.
             let (bytes, byte) = (bytemuck::cast_slice(&rows[..]), (column >> 3).min(4));

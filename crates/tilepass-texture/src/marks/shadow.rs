@@ -152,8 +152,7 @@ impl Shadow {
     /// Gives all samples at the x and y of some lanes their marks.
     #[inline(always)]
     pub(crate) fn scatter<S: Simd>(&self, at: [U32<S>; 2], lanes: u16, marks: U32<S>) {
-        let ((blocks, within, lanes), marks) = (self.locate(at, lanes), marks & (!0xff | u32::from(self.bits)));
-        let marks = (marks & 0xff).ne(0).keep(marks);
+        let ((blocks, within, lanes), marks) = (self.locate(at, lanes), Mark::only_each(marks, self.bits));
         for (block, alike) in blocks.distinct(lanes) {
             if marks.ne(self.states[block as usize].load(Acquire)).bits() & alike != 0 {
                 let (within, marks) = (within.to_array(), marks.to_array());
@@ -238,7 +237,7 @@ impl Shadow {
             if is_uniform && self.samples == 1 && part == self.block_rect(block) {
                 self.make_uniform(block, first);
             } else if !is_uniform || self.states[block].load(Acquire) != first {
-                let (bits, kept) = (u32::from(self.bits), !0xff | u32::from(self.bits));
+                let (bits, kept) = (u32::from(self.bits), !Mark::BITS | u32::from(self.bits));
                 self.update(block, |stored| {
                     for (y, row) in rows_of(part, sample..sample + 1) {
                         let pairs = stored[row].iter_mut().zip(given(y));

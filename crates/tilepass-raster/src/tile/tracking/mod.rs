@@ -233,7 +233,7 @@ impl Tracking {
                 new = is_tainted.keep(tainted | taint << SOURCE_SHIFT);
             }
             let kept = old & !(tainted | u32::from(written));
-            scatter_quads(self.details_of(sample), quads, lanes, (kept & 0xff).eq(0).select(new, kept | tainted));
+            scatter_quads(self.details_of(sample), quads, lanes, (kept & Mark::BITS).eq(0).select(new, kept | tainted));
         }
     }
 

@@ -68,7 +68,7 @@ kernel! {
                 let mut marks = s.load(&details[y * across + x]);
                 for sample in 1..count {
                     let other = s.load(&details[sample * stride + y * across + x]);
-                    marks = marks.eq(0).select(other, marks | other & 0xff);
+                    marks = marks.eq(0).select(other, marks | other & Mark::BITS);
                 }
                 let rows: [[u32; 4]; 4] = bytemuck::cast(marks.swap_rows_and_quads().to_array());
                 (0..4).for_each(|row| band[x + row * across] = rows[row]);
