@@ -95,3 +95,45 @@ fn filtering_crosses_from_block_to_block() {
     texture.region().span().write(0, &[0xf800u32, 0, 0x001f, 0]);
     assert_eq!(sample(&view(&texture), &Sampler::DEFAULT, &at([0.5, 0.5, 0.0, 0.0], 0.0)), [0.5, 0.0, 0.5, 1.0]);
 }
+
+/// Loads decode one block at a time, as the tests above check.
+#[test]
+fn a_sample_of_blocks_weighs_what_loads_give() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for (round, format) in
+        [Format::Bc1Unorm, Format::Bc5Snorm, Format::Bc7UnormSrgb].into_iter().cycle().take(24).enumerate()
+    {
+        // Wider and higher than what is cached, so that lanes compete for entries.
+        let texture = blank(TextureDesc { mip_levels: 6, array_size: 2, ..TextureDesc::new_2d(format, 72, 40) });
+        texture.region().span().write(0, &Vec::from_iter((0..texture.region().len()).map(|_| random.u8(..))));
+        let (view, mode) = (view(&texture), [AddressMode::Wrap, AddressMode::Clamp][round % 2]);
+        let operands = [0; 16].map(|_| {
+            let [u, v] = [0; 2].map(|_| (2 * random.i32(-16..144) + 1) as f32 / 256.0);
+            [u, v, random.u8(..2).into(), f32::from(random.u8(..=10)) / 2.0]
+        });
+        let [u, v, slice, lod] = [0, 1, 2, 3].map(|operand| lanes(|lane| operands[lane][operand].to_bits()));
+        let offsets = [if round < 12 { Input::ZERO } else { Input::Lanes(&[tilepass_lanes::Group::ZERO]) }; 3];
+        let coordinates = [&u, &v, &slice, &slice].map(|row| Input::Lanes(row));
+        let sample = Sample { offsets, ..Sample::new(coordinates, Lod::Level(Input::Lanes(&lod))) };
+        let sampler = Sampler::new(Filter::MIN_MAG_MIP_LINEAR, mode);
+        let found = run(|batch, outputs| view.sample(batch, &sampler, &sample, outputs));
+        for (found, [u, v, slice, lod]) in found.into_iter().zip(operands) {
+            let mut sum = [0.0; 4];
+            for (mip, corner) in
+                [lod.floor(), lod.ceil()].into_iter().flat_map(|mip| (0..4).map(move |c| (mip as u32, c)))
+            {
+                let [(x, across), (y, down)] = [0, 1].map(|axis| {
+                    let size = texture.desc().mip_size(mip)[axis] as f32;
+                    let centre = [u, v][axis] * size - 0.5;
+                    let texel = centre.floor() + (corner >> axis & 1) as f32;
+                    let inside =
+                        if mode == AddressMode::Wrap { texel.rem_euclid(size) } else { texel.clamp(0.0, size - 1.0) };
+                    (inside as u32, 1.0 - (texel - centre).abs())
+                });
+                let texel = floats(load(&view, [x, y, slice as u32], mip));
+                (0..4).for_each(|channel| sum[channel] += texel[channel] * across * down / 2.0);
+            }
+            assert_near(floats(found), sum, 1e-5);
+        }
+    }
+}

@@ -1,9 +1,8 @@
 //! An anisotropic sample, as the mean of plain ones along a line.
 
-use tilepass_lanes::{GROUPS, Group, LaneMask, Row, ZERO_ROW, kernel};
+use tilepass_lanes::{Group, LaneMask, Row, ZERO_ROW, kernel};
 
-use super::locate::GroupPlan;
-use crate::logging::TexelLogger;
+use super::Reader;
 use crate::sampling::filter::lerp;
 use crate::sampling::{Request, active_groups, lod};
 use crate::{Batch, Input, Outputs, Sample};
@@ -14,17 +13,11 @@ struct Lines {
     probes: Row,
 }
 
-pub(super) fn sample(
-    batch: &mut Batch,
-    request: &Request,
-    logger: Option<&TexelLogger>,
-    plans: &mut [GroupPlan; GROUPS],
-    mut means: Outputs,
-) {
+pub(super) fn sample(batch: &mut Batch, request: &Request, mut reader: Reader, mut means: Outputs) {
     let (level, active, mut lines) = (batch.level, batch.mask, Lines { lengths: [ZERO_ROW; 2], probes: ZERO_ROW });
     for (group, _) in active_groups(active) {
         let lod::Plan { level, line, probes, .. } = lod::plan(level, request, group);
-        (plans[group].level, lines.probes[group]) = (level, probes);
+        (reader.plans[group].level, lines.probes[group]) = (level, probes);
         [lines.lengths[0][group], lines.lengths[1][group]] = line;
     }
     let (mut places, mut values) = ([ZERO_ROW; 2], [ZERO_ROW; 4]);
@@ -37,14 +30,14 @@ pub(super) fn sample(
         let coordinates = [Input::Lanes(&places[0]), Input::Lanes(&places[1]), slice, last];
         let probe = Request { sample: &Sample { coordinates, ..*request.sample }, ..*request };
         if index == 0 {
-            super::read(batch, mask, &probe, logger, plans, means.each_mut().map(Option::as_deref_mut));
+            reader.read(batch, mask, &probe, means.each_mut().map(Option::as_deref_mut));
             continue;
         }
         let mut outputs = Outputs::default();
         for ((output, values), mean) in outputs.iter_mut().zip(&mut values).zip(&means) {
             *output = mean.as_ref().map(|_| &mut values[..]);
         }
-        super::read(batch, mask, &probe, logger, plans, outputs);
+        reader.read(batch, mask, &probe, outputs);
         for (mean, values) in means.iter_mut().zip(&values) {
             mean.iter_mut().for_each(|mean| add_probe(level, mask, index, values, mean));
         }

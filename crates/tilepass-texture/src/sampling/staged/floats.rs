@@ -2,9 +2,10 @@
 
 use tilepass_lanes::{F32, GROUPS, Group, Simd, U32, kernel, set_lanes};
 
+use super::blocks::read_blocks;
 use super::locate::{Footprint, GroupPlan};
 use crate::batch::wanted;
-use crate::codec::gather_words;
+use crate::codec::{BlockCache, gather_words};
 use crate::memory::Offsets;
 use crate::sampling::Request;
 use crate::sampling::filter::{conditioned, fraction, lerp};
@@ -40,7 +41,7 @@ fn row<S: Simd>(s: S, span: Span, bytes: u32, offsets: &Offsets, footprint: &Foo
 }
 
 /// Each word of the texels that a sample weighs, row by row.
-type Corners = [[Group; 4]; 4];
+pub(super) type Corners = [[Group; 4]; 4];
 
 #[inline(always)]
 fn read<S: Simd, const BYTES: u32>(s: S, span: Span, footprint: &Footprint, corners: &mut Corners) {
@@ -82,29 +83,33 @@ impl<S: Simd> Blend<'_, '_, S> {
 
 kernel! {
     /// `outputs` are for the stored channels.
-    pub(super) fn filter[const IS_FLOAT: bool](s, mask: &[u16], request: &Request, plans: &[GroupPlan; GROUPS], outputs: Outputs) {
+    pub(super) fn filter[const IS_FLOAT: bool](s, mask: &[u16], request: &Request, plans: &[GroupPlan; GROUPS], cache: &mut BlockCache, outputs: Outputs) {
         let (addressing, mut outputs) = (request.view.addressing(), outputs);
-        let is_linear = request.sampler.filter.min == FilterType::Linear;
+        let (is_linear, is_compressed) = (request.sampler.filter.min == FilterType::Linear, addressing.format.is_compressed());
         let (span, bytes, codec) = (addressing.region.span(), addressing.format.bytes(), addressing.codec);
         let (channels, mut corners) = (wanted(&outputs), [[Group::ZERO; 4]; 4]);
-        for (group, (plan, _)) in plans.iter().zip(mask).enumerate().filter(|&(_, (_, &active))| active != 0) {
+        for (group, (plan, &active)) in plans.iter().zip(mask).enumerate().filter(|&(_, (_, &active))| active != 0) {
             for (mip, footprint) in plan.mips.iter().enumerate().take(1 + usize::from(plan.blends_mips)) {
                 let share = if mip == 0 { None } else { Some(fraction(s.load_i32(&plan.level))) };
                 let mut blend = Blend { outputs: &mut outputs, group, share };
-                if !is_linear {
-                    let words = gather_words(span, footprint.top.load(s), addressing.format.words());
-                    for channel in set_lanes(channels.into()) {
-                        let value = codec.unpack(channel, words[codec.word_of(channel)]).as_f32();
-                        blend.put::<IS_FLOAT>(channel, conditioned(request, group, channel, s.mask(0), value));
-                    }
-                    continue;
-                }
                 match bytes {
+                    _ if is_compressed => read_blocks(s.level(), request, plan, (group, active), mip, cache, &mut corners),
+                    _ if !is_linear => {
+                        let words = gather_words(span, footprint.top.load(s), addressing.format.words());
+                        words.into_iter().zip(&mut corners).for_each(#[inline(always)] |(word, corners)| word.store(&mut corners[0]));
+                    }
                     1 => read::<S, 1>(s, span, footprint, &mut corners),
                     2 => read::<S, 2>(s, span, footprint, &mut corners),
                     4 => read::<S, 4>(s, span, footprint, &mut corners),
                     8 => read::<S, 8>(s, span, footprint, &mut corners),
                     _ => read::<S, 16>(s, span, footprint, &mut corners),
+                }
+                if !is_linear {
+                    for channel in set_lanes(channels.into()) {
+                        let value = codec.unpack(channel, s.load(&corners[codec.word_of(channel) % 4][0])).as_f32();
+                        blend.put::<IS_FLOAT>(channel, conditioned(request, group, channel, s.mask(0), value));
+                    }
+                    continue;
                 }
                 let (across, down) = (fraction(s.load_i32(&footprint.across)), fraction(s.load_i32(&footprint.down) >> 8));
                 for channel in set_lanes(channels.into()) {

@@ -117,6 +117,7 @@ struct Position<'a, S: Simd> {
     slice_offset: U32<S>,
     /// The logarithm of a texel's bytes.
     texel_shift: u32,
+    prefetches: bool,
     active: u16,
 }
 
@@ -138,7 +139,7 @@ impl<S: Simd> Position<'_, S> {
         let top = column + y * pitch;
         footprint.top.set(self.span, top);
         footprint.bottom.set(self.span, y_wraps.select(column, top + pitch));
-        if self.span.len() > CACHED_BYTES {
+        if self.prefetches {
             for first in [0, 4, 8, 12] {
                 self.span.prefetch(&footprint.top, first);
                 self.span.prefetch(&footprint.bottom, first + 3);
@@ -191,12 +192,13 @@ kernel! {
         let (addressing, [u, v, slice, _]) = (request.view.addressing(), request.sample.coordinates);
         let (span, slices, last_mip) = (addressing.region.span(), addressing.size[2].0[0], addressing.mip_levels - 1);
         let texel_shift = addressing.format.bytes().trailing_zeros();
+        let prefetches = span.len() > CACHED_BYTES && !addressing.format.is_compressed();
         for (group, (GroupPlan { mips, level, blends_mips }, &active)) in plans.iter_mut().zip(mask).enumerate() {
             if active == 0 {
                 continue;
             }
             let axes = [Axis::new(u.group(s, group).as_f32(), WRAPS & 1 != 0), Axis::new(v.group(s, group).as_f32(), WRAPS & 2 != 0)];
-            let mut position = Position { span, axes, slice_offset: s.u32(0), texel_shift, active };
+            let mut position = Position { span, axes, slice_offset: s.u32(0), texel_shift, prefetches, active };
             if slices > 1 {
                 position.slice_offset = lod::array_slice(slice.group(s, group), slices) * addressing.z_pitch.0[0];
             }

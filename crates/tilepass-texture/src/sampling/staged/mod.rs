@@ -1,9 +1,10 @@
-//! The commonest samples: uncompressed 2D textures, wrapped or clamped, with one filter.
+//! The commonest samples: 2D textures, wrapped or clamped, with one filter.
 //!
 //! The work is staged over the whole batch: levels, then addresses, then [`rgba8`] or [`floats`]. Short loops let the
 //! CPU overlap one group's long chain of dependent steps with the next one's.
 
 mod anisotropic;
+mod blocks;
 mod floats;
 mod locate;
 mod rgba8;
@@ -15,6 +16,7 @@ use tilepass_lanes::{GROUPS, Group, ZERO_ROW};
 use self::locate::GroupPlan;
 use super::Request;
 use crate::batch::wanted;
+use crate::codec::BlockCache;
 use crate::logging::TexelLogger;
 use crate::{AddressMode, Batch, ComponentMapping, FilterType, Format, Input, Outputs, Reduction, ViewDimension};
 
@@ -24,8 +26,8 @@ pub(super) fn applies(request: &Request) -> bool {
     addressing.format.bytes().is_power_of_two()
         && !addressing.format.is_integer()
         && view.desc().dimension == ViewDimension::Texture2D
-        && addressing.is_gatherable()
-        && view.texture().desc().format.block_size() == [1, 1]
+        && (addressing.is_gatherable() && view.texture().desc().format.block_size() == [1, 1]
+            || addressing.format.is_compressed() && addressing.region.len() <= u32::MAX.into())
         && addressing.first_resident_mip < addressing.mip_levels
         && filter.min == filter.mag
         && matches!(filter.reduction, Reduction::Standard | Reduction::Comparison)
@@ -59,39 +61,43 @@ fn sample_stored(batch: &mut Batch, request: &Request, logger: Option<&TexelLogg
         static PLANS: RefCell<[GroupPlan; GROUPS]> = Default::default();
     }
     PLANS.with_borrow_mut(|plans| {
+        let mut reader = Reader { logger, plans, cache: BlockCache::default() };
         if request.sampler.filter.anisotropic && request.sampler.max_anisotropy > 1 {
-            return anisotropic::sample(batch, request, logger, plans, outputs);
+            return anisotropic::sample(batch, request, reader, outputs);
         }
-        locate::choose_levels(batch.level, batch.mask, request, plans);
-        read(batch, batch.mask, request, logger, plans, outputs);
+        locate::choose_levels(batch.level, batch.mask, request, reader.plans);
+        reader.read(batch, batch.mask, request, outputs);
     });
 }
 
-/// One probe for the lanes of `mask`, at the levels that `plans` have.
-fn read(
-    batch: &mut Batch,
-    mask: &[u16],
-    request: &Request,
-    logger: Option<&TexelLogger>,
-    plans: &mut [GroupPlan; GROUPS],
-    mut outputs: Outputs,
-) {
-    let (level, addressing) = (batch.level, request.view.addressing());
-    let is_linear = request.sampler.filter.min == FilterType::Linear;
-    let locate = if is_linear { locate::locate::<true> } else { locate::locate::<false> };
-    locate(level, mask, request, plans);
-    match addressing.format {
-        format @ (Format::R8G8B8A8Unorm | Format::B8G8R8A8Unorm) if request.sample.reference.is_none() => {
-            if format == Format::B8G8R8A8Unorm {
-                outputs.swap(0, 2);
+/// What the probes of one sample share.
+struct Reader<'a> {
+    logger: Option<&'a TexelLogger<'a>>,
+    plans: &'a mut [GroupPlan; GROUPS],
+    cache: BlockCache,
+}
+
+impl Reader<'_> {
+    /// One probe for the lanes of `mask`, at the levels that the plans have.
+    fn read(&mut self, batch: &mut Batch, mask: &[u16], request: &Request, mut outputs: Outputs) {
+        let Reader { logger, plans, cache } = self;
+        let (level, addressing) = (batch.level, request.view.addressing());
+        let is_linear = request.sampler.filter.min == FilterType::Linear;
+        let locate = if is_linear { locate::locate::<true> } else { locate::locate::<false> };
+        locate(level, mask, request, plans);
+        match addressing.format {
+            format @ (Format::R8G8B8A8Unorm | Format::B8G8R8A8Unorm) if request.sample.reference.is_none() => {
+                if format == Format::B8G8R8A8Unorm {
+                    outputs.swap(0, 2);
+                }
+                let filter = if is_linear { rgba8::filter::<true> } else { rgba8::filter::<false> };
+                filter(level, mask, addressing.region.span(), plans, outputs);
             }
-            let filter = if is_linear { rgba8::filter::<true> } else { rgba8::filter::<false> };
-            filter(level, mask, addressing.region.span(), plans, outputs);
+            format if format.is_float() => floats::filter::<true>(level, mask, request, plans, cache, outputs),
+            _ => floats::filter::<false>(level, mask, request, plans, cache, outputs),
         }
-        format if format.is_float() => floats::filter::<true>(level, mask, request, plans, outputs),
-        _ => floats::filter::<false>(level, mask, request, plans, outputs),
-    }
-    if let Some(logger) = logger {
-        locate::log(level, batch, mask, request, logger, plans);
+        if let Some(logger) = logger {
+            locate::log(level, batch, mask, request, logger, plans);
+        }
     }
 }
