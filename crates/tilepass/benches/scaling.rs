@@ -18,6 +18,7 @@ struct Load {
     frames: u32,
 }
 
+const ROUNDS: usize = 21;
 const BASE: Load = Load { instances: 1, draws: 0, size: [1280, 720], frames: 1 };
 
 struct Scene {
@@ -96,9 +97,15 @@ fn main() {
             added.push(resident_megabytes() - before);
             scene
         });
-        let mut rounds: Vec<_> = (0..9).map(|_| scenes.each_mut().map(Scene::milliseconds)).collect();
-        let [small, large] =
-            [0, 1].map(|size| rounds.select_nth_unstable_by(4, |a, b| a[size].total_cmp(&b[size])).1[size]);
+        // Ten small runs around each large one take as long as it does, so a busy machine disturbs both alike.
+        let [small, large] = &mut scenes;
+        let mut five_small = || (0..5).map(|_| small.milliseconds()).sum::<f64>();
+        let mut rounds = [(); ROUNDS].map(|()| {
+            let (before, large, after) = (five_small(), large.milliseconds(), five_small());
+            ((before + after) / 10.0, large)
+        });
+        rounds.sort_by(|a, b| (a.1 / a.0).total_cmp(&(b.1 / b.0)));
+        let (small, large) = rounds[ROUNDS / 2];
         println!(
             "{name:<10}{small:>8.1} ms to{large:>8.1}: {:>4.1} times; adds {:.0} MB, then {:.0}",
             large / small,
