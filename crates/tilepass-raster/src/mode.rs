@@ -148,7 +148,10 @@ impl Mode {
     }
 
     fn choose_shading(&self, attachments: &[Attachment], draw: &Draw) -> Shading {
-        let (Some(_), flags) = (&draw.shaders.pixel, draw.pipeline.pixel_flags) else { return Shading::None };
+        if draw.shaders.pixel.is_none() {
+            return Shading::None;
+        }
+        let flags = draw.pipeline.pixel_flags;
         if self.tests != Tests::Early || flags.writes_uavs {
             return Shading::InOrder;
         }

@@ -238,24 +238,18 @@ kernel! {
 
     /// Gives the texels that a store writes the marks of their values.
     pub(super) fn mark(s, mask: &[u16], marker: TexelMarker, image: Image, coordinates: &[Input; 3], marks: Input) {
-        let (mut patches, mut patched) = (Patches::default(), 0);
+        let (mut patches, fill) = (Patches::default(), |mark, rect| marker.fill(image.z, rect, mark));
         for (group, &active) in mask.iter().enumerate() {
             let (x, y, marks) = (coordinates[0].group(s, group), coordinates[1].group(s, group), marks.group(s, group));
             let mark = marks.to_array()[0];
-            if (image.locate(x, y).1 & marks.eq(mark)).bits() & active == u16::MAX {
-                if patched != mark {
-                    patches.flush(|rect| marker.fill(image.z, rect, patched));
-                    patched = mark;
-                }
-                if patches.take(s, &Corners::pack([x, y], s.u32(0)), |rect| marker.fill(image.z, rect, mark)) {
-                    continue;
-                }
+            let is_whole = (image.locate(x, y).1 & marks.eq(mark)).bits() & active == u16::MAX;
+            if !(is_whole && patches.take(s, mark, &Corners::pack([x, y], s.u32(0)), fill)) {
+                // Of two stores to one texel the later must win.
+                patches.flush(fill);
+                marker.set([x, y, s.u32(image.z)], active, marks);
             }
-            // Of two stores to one texel the later must win.
-            patches.flush(|rect| marker.fill(image.z, rect, patched));
-            marker.set([x, y, s.u32(image.z)], active, marks);
         }
-        patches.flush(|rect| marker.fill(image.z, rect, patched));
+        patches.flush(fill);
     }
 
     /// The bounds of the active lanes' texels, and how far across and down they lie from the lanes' own pixels.

@@ -23,15 +23,22 @@ const fn steps(width: u32, in_quads: bool) -> Group {
 static LAYOUTS: [[Group; 2]; 4] =
     [[steps(4, false), steps(4, true)], [steps(8, false), steps(8, true)], [steps(8, false); 2], [steps(16, false); 2]];
 
-/// Joins the rectangles of groups: first into columns or rows, and then those into larger ones.
+/// Joins the rectangles of groups that have one key: first into columns or rows, and then those into larger ones.
 #[derive(Default)]
-pub(crate) struct Patches([Rect; 2]);
+pub(crate) struct Patches<K> {
+    key: K,
+    open: [Rect; 2],
+}
 
-impl Patches {
+impl<K: Copy + PartialEq> Patches<K> {
     /// Takes a group's texels, packed as in [`Corners`], if they fill a rectangle. Each of them is later in one
-    /// rectangle that is handed to `emit`, here or in [`Patches::flush`].
+    /// rectangle that is handed to `emit` with its key, here or in [`Patches::flush`]. Keys keep their order.
     #[inline(always)]
-    pub fn take<S: Simd>(&mut self, s: S, texels: &[u32; GROUP], mut emit: impl FnMut(Rect)) -> bool {
+    pub fn take<S: Simd>(&mut self, s: S, key: K, texels: &[u32; GROUP], mut emit: impl FnMut(K, Rect)) -> bool {
+        if self.key != key {
+            self.flush(&mut emit);
+            self.key = key;
+        }
         let ([left, top], [right, bottom]) = (Corners::position(texels[0]), Corners::position(texels[GROUP - 1]));
         let in_quads = texels[2].wrapping_sub(texels[0]) != 2;
         let layout = &LAYOUTS[right.wrapping_sub(left) as usize / 4 % 4][usize::from(in_quads)];
@@ -39,17 +46,17 @@ impl Patches {
         if !(s.load_array(texels) - texels[0]).eq(s.load(layout)).all() || right < left || bottom < top {
             return false;
         }
-        let ([small, large], rect) = (&mut self.0, Rect::new(left, top, right + 1, bottom + 1));
+        let ([small, large], rect) = (&mut self.open, Rect::new(left, top, right + 1, bottom + 1));
         if let Some(done) = join(small, rect).and_then(|done| join(large, done)) {
-            emit(done);
+            emit(key, done);
         }
         true
     }
 
-    pub fn flush(&mut self, emit: impl FnMut(Rect)) {
-        let [small, mut large] = std::mem::take(&mut self.0);
+    pub fn flush(&mut self, mut emit: impl FnMut(K, Rect)) {
+        let [small, mut large] = std::mem::take(&mut self.open);
         let done = if small.is_empty() { None } else { join(&mut large, small) };
-        done.into_iter().chain(Some(large).filter(|large| !large.is_empty())).for_each(emit);
+        done.into_iter().chain(Some(large).filter(|large| !large.is_empty())).for_each(|rect| emit(self.key, rect));
     }
 }
 

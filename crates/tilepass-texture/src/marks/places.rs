@@ -191,21 +191,15 @@ impl Places {
 
 kernel! {
     fn add_spots(s, places: &mut Places, spots: &[Spot], lanes: &LaneMask) {
-        let (mut patches, mut patched) = (Patches::default(), (0, 0));
+        let mut patches = Patches::default();
         for spot in spots {
             let lanes = spot.lanes & lanes[usize::from(spot.group) % GROUPS];
             match spot.location {
                 Location::Texels { image, size } => {
-                    if lanes == u16::MAX && spot.at[0] >> Corners::SHIFT == 1 {
-                        if patched != image {
-                            patches.flush(|rect| places.add_rect(patched, rect));
-                            patched = image;
-                        }
-                        if patches.take(s, &spot.at, |rect| places.add_rect(image, rect)) {
-                            continue;
-                        }
+                    let is_whole = lanes == u16::MAX && spot.at[0] >> Corners::SHIFT == 1;
+                    if !(is_whole && patches.take(s, image, &spot.at, |image, rect| places.add_rect(image, rect))) {
+                        places.add_squares(s.load_array(&spot.at), lanes, image, size);
                     }
-                    places.add_squares(s.load_array(&spot.at), lanes, image, size);
                 }
                 Location::Bytes { start, len } => {
                     let starts = set_lanes(lanes).map(|lane| start + u64::from(spot.at[lane]));
@@ -213,7 +207,7 @@ kernel! {
                 }
             }
         }
-        patches.flush(|rect| places.add_rect(patched, rect));
+        patches.flush(|image, rect| places.add_rect(image, rect));
     }
 }
 

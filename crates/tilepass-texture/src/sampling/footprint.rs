@@ -2,6 +2,7 @@
 
 use tilepass_lanes::{F32, Group, I32, Level, Mask, Simd, kernel};
 
+use super::filter::fraction;
 use super::lod::{self, Plan};
 use super::{Request, cube};
 use crate::access::Texels;
@@ -125,10 +126,10 @@ kernel! {
         };
         let (level, probes, linear) = (s.load(&plan.level), s.load_i32(&plan.probes).to_f32(), s.mask(plan.linear));
         let mip = ((level >> 8) + u32::from(probe.is_coarser_mip)).min(addressing.mip_levels - 1);
-        let between = (level & 255).as_i32().to_f32() * (1.0 / 256.0);
+        let between = fraction(level.as_i32());
         let mip_weight = if probe.is_coarser_mip { between } else { s.f32(1.0) - between };
         let weight = (s.mask(probe.active) & probes.gt(probe.index as f32)).keep(mip_weight / probes);
-        let along = s.f32(probe.index as f32 + 0.5) / probes - 0.5;
+        let along = lod::along_line(s, probe.index, &plan.probes);
 
         let fixed = AxisTaps { texels: [s.i32(0); 2], weights: [s.f32(1.0); 2], borders: [s.mask(0); 2] };
         let mut by_axis = [fixed, fixed, AxisTaps { texels: [s.load_i32(&plan.slice); 2], ..fixed }];

@@ -94,6 +94,12 @@ fn anisotropic_lod<S: Simd>(s: S, request: &Request, [u, v]: [[F32<S>; 2]; 2], p
     log2(minor)
 }
 
+/// Where a probe lies on the line of anisotropy, from -0.5 to 0.5.
+#[inline(always)]
+pub(super) fn along_line<S: Simd>(s: S, probe: u32, probes: &Group) -> F32<S> {
+    s.f32(probe as f32 + 0.5) / s.load_i32(probes).to_f32() - 0.5
+}
+
 /// `computed` or the instruction's own level, with both biases.
 #[inline(always)]
 pub(super) fn biased<S: Simd>(request: &Request, computed: F32<S>, group: usize) -> F32<S> {

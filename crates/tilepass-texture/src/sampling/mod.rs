@@ -75,7 +75,8 @@ impl<'a> Request<'a> {
     /// `None` if the batch has no log, or if the view's marks alone settle what goes into it.
     #[inline]
     fn logger(&self, batch: &mut Batch, wanted: u8) -> Option<TexelLogger<'a>> {
-        let (Request { view, sampler, .. }, _) = (*self, batch.log.as_ref()?);
+        batch.log.as_ref()?;
+        let Request { view, sampler, .. } = *self;
         let addressing = view.addressing();
         let may_read_nothing =
             sampler.address.contains(&AddressMode::Border) || addressing.first_resident_mip == addressing.mip_levels;

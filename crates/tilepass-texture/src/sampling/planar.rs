@@ -62,8 +62,7 @@ fn axis<S: Simd>(request: &Request, plan: &Plan, probe: Probe, mip: U32<S>, axis
     let size = s.load(&request.view.addressing().size[axis]).permute(mip).as_i32();
     let mut coordinate = s.load_f32(&plan.position[axis]);
     if request.sampler.filter.anisotropic {
-        let along = s.f32(probe.index as f32 + 0.5) / s.load_i32(&plan.probes).to_f32() - 0.5;
-        coordinate += s.load_f32(&plan.line[axis]) * along;
+        coordinate += s.load_f32(&plan.line[axis]) * lod::along_line(s, probe.index, &plan.probes);
     }
     let scaled = reduce_range(mode, coordinate) * size.to_f32();
     let position = s.mask(plan.linear).select(linear_position(scaled), scaled.floor().trunc_to_i32() << 8);

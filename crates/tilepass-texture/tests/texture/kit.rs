@@ -93,6 +93,18 @@ pub fn load(view: &Descriptor, position: [u32; 3], level: u32) -> [u32; 4] {
     run(|batch, outputs| view.load(batch, position.map(Input::Uniform), Input::Uniform(level), outputs))[0]
 }
 
+/// The texel that an address mode makes of an index; `None` for the border.
+pub fn addressed(mode: AddressMode, texel: i64, size: i64) -> Option<u32> {
+    let inside = match mode {
+        AddressMode::Wrap => texel.rem_euclid(size),
+        AddressMode::Mirror => texel.rem_euclid(2 * size).min((-1 - texel).rem_euclid(2 * size)),
+        AddressMode::Clamp => texel.clamp(0, size - 1),
+        AddressMode::MirrorOnce => texel.max(-1 - texel).min(size - 1),
+        AddressMode::Border => texel,
+    };
+    (0..size).contains(&inside).then_some(inside as u32)
+}
+
 pub fn at(coordinates: [f32; 4], level: f32) -> Sample<'static> {
     Sample::new(coordinates.map(Input::float), Lod::Level(Input::float(level)))
 }

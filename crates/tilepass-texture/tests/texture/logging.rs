@@ -15,19 +15,6 @@ const MODES: [AddressMode; 5] =
 /// A mark, a subresource, x and y.
 type Read = (Mark, u32, [u32; 2]);
 
-/// `None` for the border.
-fn addressed(mode: AddressMode, texel: i64, size: i64) -> Option<u32> {
-    let mirrored = |texel: i64| if texel < 0 { -1 - texel } else { texel };
-    let inside = match mode {
-        AddressMode::Wrap => texel.rem_euclid(size),
-        AddressMode::Clamp => texel.clamp(0, size - 1),
-        AddressMode::Mirror => mirrored((texel + size).rem_euclid(2 * size) - size),
-        AddressMode::MirrorOnce => mirrored(texel).min(size - 1),
-        AddressMode::Border => texel,
-    };
-    (0..size).contains(&inside).then_some(inside as u32)
-}
-
 /// The columns or rows that have weight; `None` if rounding could decide which.
 fn weighted(coordinate: f32, size: u32, filter: FilterType, mode: AddressMode) -> Option<Vec<u32>> {
     let scaled = f64::from(coordinate) * f64::from(size) * 256.0;

@@ -31,17 +31,6 @@ fn noise(subresource: Subresource, [x, y, z]: [u32; 3]) -> [f32; 4] {
     fastrand::Rng::with_seed(seed).u32(..).to_le_bytes().map(|byte| f32::from(byte) / 255.0)
 }
 
-fn addressed(mode: AddressMode, texel: i64, size: i64) -> Option<u32> {
-    let inside = match mode {
-        AddressMode::Wrap => texel.rem_euclid(size),
-        AddressMode::Mirror => texel.rem_euclid(2 * size).min((-1 - texel).rem_euclid(2 * size)),
-        AddressMode::Clamp => texel.clamp(0, size - 1),
-        AddressMode::MirrorOnce => texel.max(-1 - texel).min(size - 1),
-        AddressMode::Border => texel,
-    };
-    (0..size).contains(&inside).then_some(inside as u32)
-}
-
 /// The spec's filter over `noise`, in the first `axes` coordinates.
 fn filtered(
     desc: &TextureDesc,

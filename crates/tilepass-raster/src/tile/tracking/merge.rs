@@ -126,7 +126,7 @@ impl SourceMarks<'_> {
 
 /// The access of one group, for any blend or logic operation.
 #[inline(always)]
-pub(super) fn combining<S: Simd>(s: S, merge: &Merge, group: usize, mut marks: Option<&mut SourceMarks>) -> Access<S> {
+fn combining<S: Simd>(s: S, merge: &Merge, group: usize, mut marks: Option<&mut SourceMarks>) -> Access<S> {
     let (operands, written, lanes) = (merge.operands(s, group), merge.state.write_mask, merge.coverage[group].any());
     let marked = &match &marks {
         Some(marks) => marks.marked(s, group, lanes),
@@ -148,6 +148,25 @@ pub(super) fn combining<S: Simd>(s: S, merge: &Merge, group: usize, mut marks: O
         }
     }
     access
+}
+
+/// Tracks a merge that uses the target, given the access of each group.
+#[inline(always)]
+fn track_groups<S: Simd>(
+    s: S,
+    merge: &Merge,
+    mut marks: Option<SourceMarks>,
+    tracking: &mut Tracking,
+    by: &mut Accessor,
+    access_of: impl Fn(usize, Option<&mut SourceMarks>) -> Access<S>,
+) {
+    for (group, &coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
+        let mut access = access_of(group, marks.as_mut());
+        if let Some(marks) = &marks {
+            access.tainted |= marks.misplaced(s, group, access.written);
+        }
+        tracking.access(by, merge.batch.quads(group), coverage, access);
+    }
 }
 
 kernel! {
@@ -173,25 +192,11 @@ kernel! {
     }
 
     fn track_alpha_blend(s, merge: &Merge, blend: AlphaBlend, marks: Option<SourceMarks>, tracking: &mut Tracking, by: &mut Accessor) {
-        let mut marks = marks;
-        for (group, &coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
-            let mut access = blend.access(s, merge, group, marks.as_mut());
-            if let Some(marks) = &marks {
-                access.tainted |= marks.misplaced(s, group, access.written);
-            }
-            tracking.access(by, merge.batch.quads(group), coverage, access);
-        }
+        track_groups(s, merge, marks, tracking, by, #[inline(always)] |group, marks| blend.access(s, merge, group, marks));
     }
 
     fn track_combining(s, merge: &Merge, marks: Option<SourceMarks>, tracking: &mut Tracking, by: &mut Accessor) {
-        let mut marks = marks;
-        for (group, &coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
-            let mut access = combining(s, merge, group, marks.as_mut());
-            if let Some(marks) = &marks {
-                access.tainted |= marks.misplaced(s, group, access.written);
-            }
-            tracking.access(by, merge.batch.quads(group), coverage, access);
-        }
+        track_groups(s, merge, marks, tracking, by, #[inline(always)] |group, marks| combining(s, merge, group, marks));
     }
 }
 

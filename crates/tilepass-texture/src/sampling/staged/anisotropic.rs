@@ -49,10 +49,9 @@ kernel! {
     fn place_probe(s, active: &[u16], request: &Request, lines: &Lines, index: u32, places: &mut [Row; 2]) -> LaneMask {
         let mut mask = LaneMask::default();
         for (group, active) in active_groups(active) {
-            let probes = s.load_i32(&lines.probes[group]);
-            mask[group] = active & probes.as_u32().gt(index).bits();
+            mask[group] = active & s.load(&lines.probes[group]).gt(index).bits();
             if mask[group] != 0 {
-                let along = s.f32(index as f32 + 0.5) / probes.to_f32() - 0.5;
+                let along = lod::along_line(s, index, &lines.probes[group]);
                 for axis in 0..2 {
                     let centre = request.sample.coordinates[axis].group(s, group).as_f32();
                     (centre + s.load_f32(&lines.lengths[axis][group]) * along).store(&mut places[axis][group]);

@@ -35,7 +35,7 @@ fn row<S: Simd>(s: S, span: Span, bytes: u32, offsets: &Offsets, footprint: &Foo
     if footprint.wraps == 0 {
         return [left, right];
     }
-    let starts = offsets.load(s) - (s.load(&footprint.texel) & 0xffff) * bytes;
+    let starts = footprint.row_starts(s, offsets, bytes);
     let ([a, b, c, d], wraps) = (gather_words(span, starts, bytes.div_ceil(4) as usize), s.mask(footprint.wraps));
     [left, [wraps.select(a, right[0]), wraps.select(b, right[1]), wraps.select(c, right[2]), wraps.select(d, right[3])]]
 }

@@ -27,6 +27,12 @@ pub(super) struct Footprint {
 }
 
 impl Footprint {
+    /// The offsets of the first texels in the rows that `top` or `bottom` lies in.
+    #[inline(always)]
+    pub fn row_starts<S: Simd>(&self, s: S, offsets: &Offsets, texel_bytes: u32) -> U32<S> {
+        offsets.load(s) - ((s.load(&self.texel) & 0xffff) << texel_bytes.trailing_zeros())
+    }
+
     #[inline(always)]
     fn squares<S: Simd>(&self, image: U32<S>, is_linear: bool) -> Squares<U32<S>> {
         let s = image.simd();

@@ -14,23 +14,20 @@ use std::cell::RefCell;
 use tilepass_lanes::{GROUPS, Group, ZERO_ROW};
 
 use self::locate::GroupPlan;
-use super::Request;
+use super::{Request, planar};
 use crate::batch::wanted;
 use crate::codec::BlockCache;
 use crate::logging::TexelLogger;
-use crate::{AddressMode, Batch, ComponentMapping, FilterType, Format, Input, Outputs, Reduction, ViewDimension};
+use crate::{AddressMode, Batch, ComponentMapping, FilterType, Format, Input, Outputs};
 
 pub(super) fn applies(request: &Request) -> bool {
     let Request { view, sampler, sample } = request;
     let (addressing, filter) = (view.addressing(), sampler.filter);
-    addressing.format.bytes().is_power_of_two()
+    planar::applies(request)
+        && addressing.format.bytes().is_power_of_two()
         && !addressing.format.is_integer()
-        && view.desc().dimension == ViewDimension::Texture2D
-        && (addressing.is_gatherable() && view.texture().desc().format.block_size() == [1, 1]
-            || addressing.format.is_compressed() && addressing.region.len() <= u32::MAX.into())
-        && addressing.first_resident_mip < addressing.mip_levels
+        && (addressing.format.is_compressed() || view.texture().desc().format.block_size() == [1, 1])
         && filter.min == filter.mag
-        && matches!(filter.reduction, Reduction::Standard | Reduction::Comparison)
         && sampler.address[..2].iter().all(|mode| matches!(mode, AddressMode::Wrap | AddressMode::Clamp))
         && matches!(sample.offsets, [Input::Uniform(0), Input::Uniform(0), _])
 }

@@ -58,7 +58,7 @@ impl<S: Simd> Halves<S> {
 fn row<S: Simd>(s: S, span: Span, offsets: &Offsets, footprint: &Footprint) -> Halves<S> {
     let [left, mut right] = span.gather_pairs_at(s, offsets);
     if footprint.wraps != 0 {
-        let starts = offsets.load(s) - ((s.load(&footprint.texel) & 0xffff) << 2);
+        let starts = footprint.row_starts(s, offsets, 4);
         right = s.mask(footprint.wraps).select(span.gather_apart(starts), right);
     }
     Halves::between([left, right], s.load(&footprint.across))
