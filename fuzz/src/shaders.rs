@@ -36,7 +36,8 @@ pub fn run_code(bytes: &[u8], names: &[FourCc]) -> libfuzzer_sys::Corpus {
 
 fn run(bound: &BoundShader) {
     let _mode = FloatMode::flush_denormals();
-    let (mut executor, reflection) = (Executor::new(Level::best()), bound.shader().reflection());
+    let mut executor = Executor::new(Level::best());
+    let reflection = bound.shader().reflection();
     let environment = Environment { instruction_limit: 5_000, ..Environment::default() };
     if reflection.stage == Stage::Compute {
         let _ = executor.dispatch(bound, [2, 1, 1], Threads::Groups(0..2), &environment, &mut |_, _| {});

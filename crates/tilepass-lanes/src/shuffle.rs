@@ -15,8 +15,10 @@ pub fn transpose_quads<S: Simd>([a, b, c, d]: [U32<S>; 4]) -> [U32<S>; 4] {
     const HIGH: i32 = quad_pattern([2, 3, 2, 3]);
     const EVEN: i32 = quad_pattern([0, 2, 0, 2]);
     const ODD: i32 = quad_pattern([1, 3, 1, 3]);
-    let (ab_low, ab_high) = (a.shuffle_with::<LOW>(b), a.shuffle_with::<HIGH>(b));
-    let (cd_low, cd_high) = (c.shuffle_with::<LOW>(d), c.shuffle_with::<HIGH>(d));
+    let ab_low = a.shuffle_with::<LOW>(b);
+    let ab_high = a.shuffle_with::<HIGH>(b);
+    let cd_low = c.shuffle_with::<LOW>(d);
+    let cd_high = c.shuffle_with::<HIGH>(d);
     [
         ab_low.shuffle_with::<EVEN>(cd_low),
         ab_low.shuffle_with::<ODD>(cd_low),

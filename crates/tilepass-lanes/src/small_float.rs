@@ -47,7 +47,9 @@ impl<S: Simd> F32<S> {
     /// `finite`, but for the lanes that are infinite or NaN.
     #[inline(always)]
     fn or_special(self, finite: U32<S>, mantissa_bits: u32) -> U32<S> {
-        let (s, magnitude, infinity) = (self.0, self.abs().as_u32(), 31 << mantissa_bits);
+        let s = self.0;
+        let magnitude = self.abs().as_u32();
+        let infinity = 31 << mantissa_bits;
         let special = magnitude
             .eq(INFINITY)
             .select(s.u32(infinity), ((magnitude | QUIET) >> (23 - mantissa_bits)) & ((32 << mantissa_bits) - 1));

@@ -27,14 +27,16 @@ macro_rules! agree {
         fn $name() {
             kernel! {
                 fn wide(s, a: &Group, b: &Group) -> [u32; 16] {
-                    let ($a, $b) = (s.load(a), s.load(b));
+                    let $a = s.load(a);
+                    let $b = s.load(b);
                     $wide.as_u32().to_array()
                 }
             }
             for level in Level::available() {
                 for (a, b) in inputs(1).iter().zip(&inputs(2)) {
                     for (lane, got) in wide(level, a, b).into_iter().enumerate() {
-                        let ($a, $b) = (a.0[lane], b.0[lane]);
+                        let $a = a.0[lane];
+                        let $b = b.0[lane];
                         assert!(same(got, $scalar), "{}: {:#x}, {:#x} gave {got:#x}", level.name(), $a, $b);
                     }
                 }

@@ -29,7 +29,8 @@ fn evaluate(function: usize, x: f32) -> f32 {
 fn errors_stay_within_their_bounds() {
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..5000 {
-        let (unit, positive) = (random.f32() * 2.0 - 1.0, f32::from_bits(random.u32(0x0080_0000..0x7f80_0000)));
+        let unit = random.f32() * 2.0 - 1.0;
+        let positive = f32::from_bits(random.u32(0x0080_0000..0x7f80_0000));
         let cases = [
             (EXP2, unit * 126.0, f64::exp2 as fn(f64) -> f64, true, 22),
             (LOG2, positive, f64::log2, true, 21),
@@ -40,7 +41,8 @@ fn errors_stay_within_their_bounds() {
             (ATAN, positive, f64::atan, false, 22),
         ];
         for (function, x, exact, is_relative, bits) in cases {
-            let (got, exact) = (f64::from(evaluate(function, x)), exact(x.into()));
+            let got = f64::from(evaluate(function, x));
+            let exact = exact(x.into());
             let bound = 0.5f64.powi(bits) * if is_relative { exact.abs() } else { 1.0 };
             assert!((got - exact).abs() <= bound, "function {function} of {x} gave {got} for {exact}");
         }

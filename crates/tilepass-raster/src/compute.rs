@@ -52,7 +52,8 @@ impl Launch<'_> {
     ) -> Result<(), Hung> {
         let Dispatch { shader, groups, .. } = self.dispatch;
         let taint = if shader.tracks_marks() { self.author.taint() } else { 0 };
-        let (log, instruction_limit) = (RefCell::new(log), self.instruction_limit);
+        let log = RefCell::new(log);
+        let instruction_limit = self.instruction_limit;
         let needs_places = &|kind| log.borrow_mut().needs_places(self.author, kind);
         let level = executor.level();
         let environment = Environment { windows, taint, needs_places, instruction_limit, ..Environment::default() };

@@ -84,7 +84,8 @@ impl ModeKey {
 
 impl Mode {
     pub fn new(attachments: &[Attachment], pass: &Pass, draw: &Draw) -> Self {
-        let (pipeline, desc) = (&draw.pipeline, &draw.pipeline.desc);
+        let pipeline = &draw.pipeline;
+        let desc = &draw.pipeline.desc;
         let bound = || pass.bound().map(|index| &attachments[index]);
         let samples = match desc.rasterizer.forced_sample_count {
             0 => bound().map(|attachment| attachment.samples()).min().unwrap_or(desc.samples as usize),
@@ -126,7 +127,8 @@ impl Mode {
     }
 
     fn choose_tests(&self, draw: &Draw) -> Tests {
-        let (flags, state) = (draw.pipeline.pixel_flags, &self.depth_stencil);
+        let flags = draw.pipeline.pixel_flags;
+        let state = &self.depth_stencil;
         let tests_something = state.uses_depth() || state.stencil.is_some();
         let shader_goes_first =
             tests_something && (flags.writes_depth || flags.writes_stencil_ref || flags.writes_uavs);
@@ -172,7 +174,8 @@ impl Mode {
 
 impl Target {
     fn new(attachments: &[Attachment], pass: &Pass, draw: &Draw, slot: usize) -> Option<Self> {
-        let (attachment, state) = (pass.targets[slot]?, draw.pipeline.desc.blend.targets[slot]);
+        let attachment = pass.targets[slot]?;
+        let state = draw.pipeline.desc.blend.targets[slot];
         let format = attachments[attachment].format;
         let blend = TargetBlend {
             blend: state.blend.filter(|parts| !format.is_integer() && *parts != [BlendComponent::REPLACE; 2]),

@@ -29,7 +29,9 @@ pub enum Step<'a> {
 
 impl<'a> Setting<'a> {
     pub fn new(chain: &'a Chain, observer: Option<&'a dyn Observer>, instruction_limit: u64) -> Self {
-        let (mut modes, mut modes_of_draws, mut known) = (Vec::new(), Vec::new(), FxHashMap::default());
+        let mut modes = Vec::new();
+        let mut modes_of_draws = Vec::new();
+        let mut known = FxHashMap::default();
         for pass in &chain.passes {
             known.clear();
             for work in &pass.work {

@@ -93,7 +93,8 @@ impl Renderer {
             area => Grid::new(area, Tile::bytes_per_pixel(chain), self.config.tile_bytes),
         };
         let slices = chain.attachments.iter().map(|attachment| attachment.slices.len()).max().unwrap_or(1) as u64;
-        let (tiles, progress) = (grid.tiles_of(grid.area), Progress::new(chain));
+        let tiles = grid.tiles_of(grid.area);
+        let progress = Progress::new(chain);
         let jobs = Jobs::new(&steps);
         let job_count = jobs.estimate();
         let mut binning = Binning { jobs, chunks: Vec::new(), bytes: 0, spare: std::mem::take(&mut self.spare_chunks) };
@@ -102,11 +103,9 @@ impl Renderer {
             let is_last = binning.jobs.is_done();
             let round = Round { setting, steps: &steps, grid, chunks: &binning.chunks, progress: &progress, is_last };
             self.share(tiles.area() * slices, grid.area.area() * slices, |worker, task| {
-                let (slice, row, column) = (
-                    task / tiles.area(),
-                    task % tiles.area() / u64::from(tiles.width()),
-                    task % u64::from(tiles.width()),
-                );
+                let slice = task / tiles.area();
+                let row = task % tiles.area() / u64::from(tiles.width());
+                let column = task % u64::from(tiles.width());
                 let position = [tiles.left + column as u32, tiles.top + row as u32];
                 worker.tile.render(&round, position, slice as u32, &mut worker.executor, &mut worker.log)
             })?;
@@ -129,7 +128,9 @@ impl Renderer {
         grid: &Grid,
     ) -> Result<Binning<'a>, Hung> {
         let level = self.config.level;
-        let (shared, hung, budget) = (Mutex::new(binning), OnceLock::new(), self.config.bin_bytes.max(1));
+        let shared = Mutex::new(binning);
+        let hung = OnceLock::new();
+        let budget = self.config.bin_bytes.max(1);
         self.on_workers(job_count, |worker| {
             let mut shared_now = shared.lock();
             while shared_now.bytes < budget
@@ -164,7 +165,8 @@ impl Renderer {
             author: Author { observer, pass: 0, work: 0 },
             instruction_limit: self.config.instruction_limit,
         };
-        let (groups, size) = (dispatch.group_count(), u64::from(dispatch.group_size().iter().product::<u32>().max(1)));
+        let groups = dispatch.group_count();
+        let size = u64::from(dispatch.group_size().iter().product::<u32>().max(1));
         // A thread's cost is unknown, so even a small dispatch is cut into a few parts for each worker.
         let part = (4096 / size).min(groups.div_ceil(4 * self.threads.count() as u64)).max(256u64.div_ceil(size));
         admit(dispatch.thread_count())?;
@@ -184,7 +186,8 @@ impl Renderer {
 
     /// Calls `work` on bands of rows that make up `rect`, on all workers.
     pub fn in_bands(&mut self, rect: Rect, work: impl Fn(Rect) + Sync) {
-        let (first, end) = (rect.top / BAND_ROWS, rect.bottom.div_ceil(BAND_ROWS));
+        let first = rect.top / BAND_ROWS;
+        let end = rect.bottom.div_ceil(BAND_ROWS);
         // Moving a pixel costs far less than shading it.
         _ = self.share(end.saturating_sub(first).into(), rect.area() / 16, |_, band| {
             let top = (first + band as u32) * BAND_ROWS;
@@ -204,7 +207,8 @@ impl Renderer {
         size: u64,
         task: impl Fn(&mut Worker, u64) -> Result<(), Hung> + Sync,
     ) -> Result<(), Hung> {
-        let (next, hung) = (AtomicU64::new(0), OnceLock::new());
+        let next = AtomicU64::new(0);
+        let hung = OnceLock::new();
         self.on_workers(count.min(size.div_ceil(WORTH_SHARING)), |worker| {
             let tasks = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
             if let Err(error) = tasks

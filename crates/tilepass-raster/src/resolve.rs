@@ -74,7 +74,9 @@ impl Arithmetic {
     fn mean_of_bytes<S: Simd>(&self, s: S, sample: impl Fn(usize) -> U32<S>) -> U32<S> {
         const EVEN_BYTES: u32 = 0x00ff_00ff;
         let half = s.u32(self.samples as u32 / 2 * 0x0001_0001);
-        let (mut even, mut odd, shift) = (half, half, self.samples.ilog2());
+        let mut even = half;
+        let mut odd = half;
+        let shift = self.samples.ilog2();
         for index in 0..self.samples {
             let texels = sample(index);
             even += texels & EVEN_BYTES;
@@ -104,7 +106,8 @@ impl Arithmetic {
         if !differs.any() {
             return;
         }
-        let (codec, mut channels) = (Codec::of(self.format), [s.u32(0); 4]);
+        let codec = Codec::of(self.format);
+        let mut channels = [s.u32(0); 4];
         for channel in 0..4 {
             let word = codec.word_of(channel);
             for (index, sample) in texels[..self.samples].iter().enumerate() {
@@ -139,10 +142,13 @@ impl Arithmetic {
 kernel! {
     fn resolve_rows(s, resolve: &Resolve, source: &Surface, from: Rect, to: Rect) {
         let arithmetic = Arithmetic::new(resolve, source.samples as usize);
-        let (bytes, mut texels) = (source.format.bytes() as usize, [[Group::ZERO; 4]; MAX_SAMPLES]);
+        let bytes = source.format.bytes() as usize;
+        let mut texels = [[Group::ZERO; 4]; MAX_SAMPLES];
         for (from_y, to_y) in from.rows().zip(to.rows()) {
-            let (start, mut done) = (source.offset(from.left, from_y, 0), 0);
-            let (input, pitch) = (source.span(), source.image_pitch);
+            let start = source.offset(from.left, from_y, 0);
+            let mut done = 0;
+            let input = source.span();
+            let pitch = source.image_pitch;
             let output = resolve.destination.row(to_y, 0).slice(to.left as usize * bytes, to.width() as usize * bytes);
             while arithmetic.is_bytes && done + size_of::<Group>() <= output.len() {
                 let mean = arithmetic.mean_of_bytes(s, #[inline(always)] |sample| s.load_array(&input.load(start + sample * pitch + done)));

@@ -141,7 +141,8 @@ fn tracking(shader: &Shader, bindings: &[Binding], checking: Checking) -> Option
         return None;
     }
     let inputs = checking == Checking::ResourcesAndInputs;
-    let (mut any, mut constants) = (inputs, false);
+    let mut any = inputs;
+    let mut constants = false;
     for ((binding, range), usage) in bindings.iter().zip(&shader.reflection().ranges).zip(shader.usage()) {
         if (range.read || range.uses_counter) && binding.may_be_undefined() {
             any = true;

@@ -224,7 +224,8 @@ impl Marker<'_> {
 
     fn array_access(&mut self, kind: Kind, array: ArrayId, args: &[Value]) -> Value {
         self.reach(&args[..1]);
-        let (twin, mut stored) = (self.arrays + array, self.union(&args[1..]));
+        let twin = self.arrays + array;
+        let mut stored = self.union(&args[1..]);
         match self.function.arrays[array as usize] {
             Array::Table(_) => return Value::ZERO,
             Array::Shared { .. } => stored = self.export(stored),

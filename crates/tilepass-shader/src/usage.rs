@@ -66,7 +66,8 @@ fn note_access(access: Access, args: &[Value], reflection: &mut Reflection, usag
 
 /// Whether a batch has made its last read of a resource before it first writes one.
 pub fn reads_before_writing(function: &Function) -> bool {
-    let (mut has_written, mut last_read_ends) = (false, None);
+    let mut has_written = false;
+    let mut last_read_ends = None;
     for (id, block) in function.blocks.iter().enumerate() {
         for &value in &block.body {
             let Kind::Access(Access { op, .. }) = function[value].kind else { continue };

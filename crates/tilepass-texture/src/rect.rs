@@ -52,7 +52,8 @@ impl Rect {
 
     /// What lies in both; it may be empty.
     pub fn intersection(self, other: Rect) -> Rect {
-        let (left, top) = (self.left.max(other.left), self.top.max(other.top));
+        let left = self.left.max(other.left);
+        let top = self.top.max(other.top);
         Rect::new(left, top, self.right.min(other.right).max(left), self.bottom.min(other.bottom).max(top))
     }
 

@@ -94,7 +94,8 @@ impl Texture {
     /// surfaces have shadows, wholly defined.
     pub fn new(id: ResourceId, desc: TextureDesc, region: &Region, checked: bool) -> Option<Texture> {
         let region = region.slice(0, desc.bytes())?;
-        let (mut offset, mark_changes) = (0, Arc::default());
+        let mut offset = 0;
+        let mark_changes = Arc::default();
         let surfaces = (0..desc.subresource_count()).map(|index| {
             let Subresource { mip, plane, .. } = desc.subresource(index);
             let layout = desc.surface_layout(mip, plane);

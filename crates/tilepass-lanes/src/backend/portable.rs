@@ -45,7 +45,8 @@ fn to_i32(x: f32) -> u32 {
 
 #[inline(always)]
 fn halves(a: Bits, b: Bits, half: impl Fn(u16, u16) -> u16) -> Bits {
-    let (a, b): ([u16; 32], [u16; 32]) = (bytemuck::cast(a), bytemuck::cast(b));
+    let a: [u16; 32] = bytemuck::cast(a);
+    let b: [u16; 32] = bytemuck::cast(b);
     let mut result = [0u16; 32];
     for i in 0..32 {
         result[i] = half(a[i], b[i]);

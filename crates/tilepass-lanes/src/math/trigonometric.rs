@@ -45,7 +45,8 @@ pub fn atan<S: Simd>(x: F32<S>) -> F32<S> {
         -0.016_581_193,
         0.002_974_592_6,
     ];
-    let (s, magnitude) = (x.simd(), x.abs());
+    let s = x.simd();
+    let magnitude = x.abs();
     let steep = magnitude.gt(1.0);
     let t = steep.select(s.f32(1.0) / magnitude, magnitude);
     let square = t * t;

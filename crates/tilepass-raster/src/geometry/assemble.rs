@@ -41,13 +41,17 @@ impl Strips {
         let stored = indices.region.as_ref().map_or(0, |region| region.len() / indices.format.bytes() as u64);
         let readable = stored.saturating_sub(draw.range.first.into()).min(draw.range.count.into()) as u32;
         let cuts = (0..readable).filter(|&at| indices.get(u64::from(draw.range.first) + u64::from(at)) == cut);
-        let (mut start, mut total, mut all) = (0, 0, Vec::new());
+        let mut start = 0;
+        let mut total = 0;
+        let mut all = Vec::new();
         for end in cuts.chain([draw.range.count]) {
             let found = strip(start.min(end)..end, total);
             all.extend((found.primitives > 0).then_some(found));
-            (start, total) = (end.saturating_add(1), total + found.primitives);
+            start = end.saturating_add(1);
+            total = total + found.primitives;
         }
-        (strips.cut, strips.whole.primitives) = (Some(all.into()), total);
+        strips.cut = Some(all.into());
+        strips.whole.primitives = total;
         strips
     }
 
@@ -67,10 +71,11 @@ impl IndexBuffer {
     /// Leaves alone what lies past the buffer's end.
     fn read(&self, first: u64, indices: &mut [u32]) {
         let Some(region) = &self.region else { return };
-        let (size, stored) = (self.format.bytes(), region.len() / self.format.bytes() as u64);
+        let size = self.format.bytes();
+        let stored = region.len() / self.format.bytes() as u64;
         let count = indices.len().min(stored.saturating_sub(first) as usize);
-        let (span, indices) =
-            (region.span().slice(first.min(stored) as usize * size, count * size), &mut indices[..count]);
+        let span = region.span().slice(first.min(stored) as usize * size, count * size);
+        let indices = &mut indices[..count];
         match self.format {
             IndexFormat::U32 => span.read(0, indices),
             IndexFormat::U16 => {
@@ -193,9 +198,11 @@ impl Assembly {
         self.primitives.ids.clear();
         self.vertex_ids.clear();
         self.instance_ids.clear();
-        let (per_instance, mut next) = (u64::from(strips.primitives()), range.start);
+        let per_instance = u64::from(strips.primitives());
+        let mut next = range.start;
         while next < range.end {
-            let (instance, primitive) = ((next / per_instance) as u32, (next % per_instance) as u32);
+            let instance = (next / per_instance) as u32;
+            let primitive = (next % per_instance) as u32;
             let strip = strips.holding(primitive);
             let first = primitive - strip.first_primitive;
             let count = u64::from(strip.primitives - first).min(range.end - next) as u32;
@@ -207,8 +214,10 @@ impl Assembly {
     }
 
     fn add(&mut self, draw: &Draw, strip: Strip, primitives: Range<u32>) {
-        let (corners, size) = (&mut self.primitives.corners, self.primitives.size as u32);
-        let (start, first_new) = (corners.len(), self.vertex_ids.len() as u32);
+        let corners = &mut self.primitives.corners;
+        let size = self.primitives.size as u32;
+        let start = corners.len();
+        let first_new = self.vertex_ids.len() as u32;
         let first_index = u64::from(draw.range.first) + u64::from(strip.first_vertex);
         if step(draw.topology) == size {
             let places = primitives.start * size..primitives.end * size;
@@ -242,10 +251,13 @@ kernel! {
 
 /// Replaces each vertex id with its place in `vertex_ids`. No two ids of `range` may share an entry of the table.
 fn number_dense(corners: &mut [u32], range: RangeInclusive<u32>, table: &mut Table, vertex_ids: &mut Vec<u32>) {
-    let (least, span, mut count) = (*range.start(), (range.end() - range.start()) as usize + 1, vertex_ids.len());
+    let least = *range.start();
+    let span = (range.end() - range.start()) as usize + 1;
+    let mut count = vertex_ids.len();
     table[..span].fill(0);
     vertex_ids.resize(count + span, 0);
-    let (ids, entry) = (&mut vertex_ids[..], |id: u32| id.wrapping_sub(least) as usize % TABLE);
+    let ids = &mut vertex_ids[..];
+    let entry = |id: u32| id.wrapping_sub(least) as usize % TABLE;
     in_eights(corners, |id| table[entry(*id)] = 1);
     for (offset, entry) in table[..span].iter_mut().enumerate() {
         ids[count] = least + offset as u32;
@@ -268,7 +280,8 @@ fn in_eights(ids: &mut [u32], mut visit: impl FnMut(&mut u32)) {
 fn number_sparse(corners: &mut [u32], cache: &mut Table, vertex_ids: &mut Vec<u32>) {
     let first_new = vertex_ids.len() as u32;
     for corner in corners {
-        let (id, cached) = (*corner, &mut cache[*corner as usize % TABLE]);
+        let id = *corner;
+        let cached = &mut cache[*corner as usize % TABLE];
         if *cached < first_new || vertex_ids.get(*cached as usize) != Some(&id) {
             *cached = vertex_ids.len() as u32;
             vertex_ids.push(id);

@@ -35,8 +35,10 @@ pub struct Chunk {
 
 impl Chunk {
     pub fn reset(&mut self, job: &Job) {
-        (self.sequence, self.pass, self.first_work, self.is_dispatch) =
-            (job.sequence, job.pass, job.first_work, job.spans.is_empty());
+        self.sequence = job.sequence;
+        self.pass = job.pass;
+        self.first_work = job.first_work;
+        self.is_dispatch = job.spans.is_empty();
         self.primitives.clear();
         self.bounds.clear();
         self.records.clear();
@@ -64,7 +66,8 @@ impl Chunk {
         find_homes(level, &self.bounds, grid.shift, tiles, &mut self.homes);
         self.ends.clear();
         self.ends.resize(tiles.area() as usize, 0);
-        let (ends, homes) = (&mut self.ends[..], &self.homes[..]);
+        let ends = &mut self.ends[..];
+        let homes = &self.homes[..];
         for (number, &home) in (0..).zip(homes) {
             if home != SEVERAL {
                 ends[home as usize] += 1;
@@ -120,17 +123,20 @@ impl Chunk {
 
 kernel! {
     fn extent_of(_s, bounds: &[Bounds]) -> [u16; 4] {
-        let (mut least, mut greatest) = ([u16::MAX; 4], [0; 4]);
+        let mut least = [u16::MAX; 4];
+        let mut greatest = [0; 4];
         for Bounds(one) in bounds {
             for side in 0..4 {
-                (least[side], greatest[side]) = (least[side].min(one[side]), greatest[side].max(one[side]));
+                least[side] = least[side].min(one[side]);
+                greatest[side] = greatest[side].max(one[side]);
             }
         }
         [least[0], least[1], greatest[2], greatest[3]]
     }
 
     fn find_homes(_s, bounds: &[Bounds], shift: [u32; 2], tiles: Rect, homes: &mut [u32]) {
-        let (width, first) = (tiles.width(), tiles.top * tiles.width() + tiles.left);
+        let width = tiles.width();
+        let first = tiles.top * tiles.width() + tiles.left;
         for (home, bounds) in homes.iter_mut().zip(bounds) {
             let Rect { left, top, right, bottom } = bounds.rect();
             let spans_tiles = (left ^ (right - 1)) >> shift[0] | (top ^ (bottom - 1)) >> shift[1] != 0;

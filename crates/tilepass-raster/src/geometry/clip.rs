@@ -26,7 +26,8 @@ impl Clipper<'_> {
             let mut kept = Vec::with_capacity(vertices.len() + 1);
             for (index, &from) in vertices.iter().enumerate() {
                 let to = vertices[(index + 1) % vertices.len()];
-                let (here, there) = (self.distance(from, plane), self.distance(to, plane));
+                let here = self.distance(from, plane);
+                let there = self.distance(to, plane);
                 if here >= 0.0 {
                     kept.push(from);
                 }
@@ -48,7 +49,8 @@ impl Clipper<'_> {
     }
 
     fn distance(&self, vertex: ClipVertex, plane: u32) -> f64 {
-        let ([x, y, z, w], band) = (vertex.position, self.screen.guard_band.map(f64::from));
+        let [x, y, z, w] = vertex.position;
+        let band = self.screen.guard_band.map(f64::from);
         match plane {
             outside::W => w - f64::from(LEAST_W),
             outside::NEAR => z,

@@ -22,7 +22,8 @@ impl Stages<'_> {
             OutputTopology::LineStrip => 2,
             OutputTopology::TriangleStrip => 3,
         };
-        let (mut emitted, mut streams) = (Outputs::of(reflection), [(); 4].map(|()| Primitives::of_size(size)));
+        let mut emitted = Outputs::of(reflection);
+        let mut streams = [(); 4].map(|()| Primitives::of_size(size));
         for (first, count) in batches(primitives.len() * instances) {
             self.fill_inputs(shader, count, |slot| {
                 let read = primitive_input(slot, vertices, primitives);
@@ -33,7 +34,8 @@ impl Stages<'_> {
             });
             self.run(shader, count)?;
             for lane in 0..count {
-                let (id, mut strip_length) = (primitives.ids[(first + lane) / instances], 0);
+                let id = primitives.ids[(first + lane) / instances];
+                let mut strip_length = 0;
                 for vertex in self.executor.emitted(lane) {
                     let last = emitted.len() as u32;
                     emitted.push(vertex.values);

@@ -76,7 +76,8 @@ impl Iterator for Jobs<'_> {
             && *pass == job.pass
         {
             let mut span = self.rest.take().unwrap_or_else(|| whole(self.work, draw));
-            let (cost, Range { start, end }) = (primitive_cost(draw), span.primitives);
+            let cost = primitive_cost(draw);
+            let Range { start, end } = span.primitives;
             let taken = (end - start).min(room.div_ceil(cost));
             room = room.saturating_sub(taken * cost + DRAW_COST);
             span.primitives = start..start + taken;

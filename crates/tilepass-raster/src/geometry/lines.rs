@@ -35,7 +35,8 @@ impl Setup<'_> {
     }
 
     fn wide_line(&mut self, [from, to]: [Corner; 2], width: f64, face: u8, bias: f32) {
-        let (dx, dy) = (f64::from(to.at.x - from.at.x), f64::from(to.at.y - from.at.y));
+        let dx = f64::from(to.at.x - from.at.x);
+        let dy = f64::from(to.at.y - from.at.y);
         let scale = width * f64::from(HALF_PIXEL) / (dx * dx + dy * dy).sqrt();
         let left = [dy, -dx].map(|part| (part * scale).round_ties_even() as i32);
         let right = left.map(|part| -part);
@@ -45,16 +46,19 @@ impl Setup<'_> {
 
     /// One pixel in each column (or row) whose diamond the line leaves. Its bounds choose the columns.
     fn thin_line(&mut self, [from, to]: [Corner; 2], flags: u8, bias: f32) {
-        let (start, end) = (from.position(), to.position());
+        let start = from.position();
+        let end = to.position();
         let major = usize::from((end[1] - start[1]).abs() > (end[0] - start[0]).abs());
-        let (minor, length) = (1 - major, end[major] - start[major]);
+        let minor = 1 - major;
+        let length = end[major] - start[major];
         let [first, last] = [start, end].map(|point| next_diamond(point, major, length.signum()));
         let mut pixels = [0; 4];
         [pixels[major], pixels[major + 2]] = if length > 0 { [first, last] } else { [last + 1, first + 1] };
         pixels[minor] = (start[minor].min(end[minor]) >> SUBPIXEL_BITS) - 2;
         pixels[minor + 2] = (start[minor].max(end[minor]) >> SUBPIXEL_BITS) + 3;
         let Some((bounds, _)) = self.scissor(pixels) else { return };
-        let (mut aside, mut depth) = ([0; 2], [from.at.z + bias, 0.0, 0.0]);
+        let mut aside = [0; 2];
+        let mut depth = [from.at.z + bias, 0.0, 0.0];
         aside[minor] = PIXEL;
         depth[1 + major] = (to.at.z - from.at.z) / length as f32;
         self.push([from, to, from.moved(aside)], depth, flags | Primitive::THIN_LINE | Primitive::CUT, bounds);

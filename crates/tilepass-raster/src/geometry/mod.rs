@@ -55,7 +55,8 @@ impl Geometry {
 
     /// Adds a span's primitives to the chunk.
     pub fn run(&mut self, mut stages: Stages, span: &Span, chunk: &mut Chunk) -> Result<(), Hung> {
-        let (prepared, draw) = (stages.prepared, stages.prepared.draw);
+        let prepared = stages.prepared;
+        let draw = stages.prepared.draw;
         self.assembly.assemble(draw, &span.strips, span.primitives.clone());
         self.vertices.clear();
         if span.primitives.start == 0 {
@@ -71,7 +72,8 @@ impl Geometry {
         if has_more_stages || rasterised_stream(draw).is_none() {
             return self.run_all_stages(stages, chunk);
         }
-        let (screen, first_record) = (prepared.screen, chunk.records.len());
+        let screen = prepared.screen;
+        let first_record = chunk.records.len();
         for (first, count) in batches(self.assembly.vertex_ids.len()) {
             self.shade_vertices(&mut stages, first, count)?;
             let output = |slot: Option<usize>| {
@@ -99,7 +101,8 @@ impl Geometry {
 
     /// The long way, on which each stage's outputs are kept whole for the next.
     fn run_all_stages(&mut self, mut stages: Stages, chunk: &mut Chunk) -> Result<(), Hung> {
-        let (prepared, draw) = (stages.prepared, stages.prepared.draw);
+        let prepared = stages.prepared;
+        let draw = stages.prepared.draw;
         let mut outputs = Outputs::of(draw.shaders.vertex.shader().reflection());
         for (first, count) in batches(self.assembly.vertex_ids.len()) {
             self.shade_vertices(&mut stages, first, count)?;
@@ -111,13 +114,15 @@ impl Geometry {
         }
         if let Some(shader) = &draw.shaders.geometry {
             let (emitted, all_streams) = stages.shade_geometry(shader, &outputs, &streams[0])?;
-            (outputs, streams) = (emitted, all_streams.into());
+            outputs = emitted;
+            streams = all_streams.into();
         }
         for (stream, primitives) in (0..).zip(&streams) {
             chunk.streamed.extend(Streamed::gather(prepared.author.work, draw, stream, &outputs, primitives));
         }
         let Some(primitives) = rasterised_stream(draw).and_then(|stream| streams.get(stream)) else { return Ok(()) };
-        let (screen, first_record) = (prepared.screen, chunk.records.len() as u32);
+        let screen = prepared.screen;
+        let first_record = chunk.records.len() as u32;
         let mut rows = vec![ZERO_ROW; outputs.stride()];
         for (first, count) in batches(outputs.len()) {
             for (slot, row) in rows.iter_mut().enumerate() {

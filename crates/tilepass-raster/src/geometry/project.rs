@@ -53,7 +53,8 @@ impl Screen {
         let pixels =
             Rect::new(left.min(right) as u32, top.min(bottom) as u32, left.max(right) as u32, top.max(bottom) as u32)
                 .intersection(LARGEST_AREA);
-        let (pixel, half) = (PIXEL as f32, [viewport.width * 0.5, viewport.height * 0.5]);
+        let pixel = PIXEL as f32;
+        let half = [viewport.width * 0.5, viewport.height * 0.5];
         let scale = [half[0] * pixel, -half[1] * pixel, viewport.max_depth - viewport.min_depth];
         let offset = [(left + half[0]) * pixel, (top + half[1]) * pixel, viewport.min_depth];
         let band = |axis: usize, centre: u32| {
@@ -61,7 +62,8 @@ impl Screen {
             let [a, b] = ends.map(|end| (end - offset[axis]) / scale[axis]);
             ([a.min(b), a.max(b)], ends.map(|end| end as i32))
         };
-        let (x, y) = (band(0, pixels.left.midpoint(pixels.right)), band(1, pixels.top.midpoint(pixels.bottom)));
+        let x = band(0, pixels.left.midpoint(pixels.right));
+        let y = band(1, pixels.top.midpoint(pixels.bottom));
         let scissor = state.scissors.get(index).copied().unwrap_or_default();
         Self {
             scale,
@@ -97,7 +99,8 @@ impl Screen {
 
     #[inline(always)]
     fn outcode<S: Simd>(&self, [x, y, z, w]: [F32<S>; 4]) -> U32<S> {
-        let (s, band) = (w.simd(), self.guard_band);
+        let s = w.simd();
+        let band = self.guard_band;
         let depth = u32::from(self.depth_clip);
         let is_finite = x.abs().lt(f32::INFINITY) & y.abs().lt(f32::INFINITY) & w.abs().lt(f32::INFINITY) & z.eq(z);
         w.lt(LEAST_W).keep(s.u32(1 << outside::W))
@@ -146,7 +149,9 @@ impl Vertices {
         output: &dyn Fn(Option<usize>) -> Input<'a>,
         records: &mut Vec<[u32; 4]>,
     ) {
-        let (first, first_record, stride) = (self.outcodes.len(), records.len(), varyings.stride());
+        let first = self.outcodes.len();
+        let first_record = records.len();
+        let stride = varyings.stride();
         project(level, screen, varyings.position.unwrap_or_default().map(output), count, self);
         let distances =
             [(&varyings.clip_distances, outside::CLIP_DISTANCES), (&varyings.cull_distances, outside::CULL_DISTANCES)];

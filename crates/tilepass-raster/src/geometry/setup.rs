@@ -85,16 +85,19 @@ impl<'a> Setup<'a> {
         let mut corners = [Corner { at: Projected::default(), record: 0 }; 3];
         let corners = &mut corners[..indices.len()];
         self.route(first_record + indices[0] * stride);
-        let (mut any, mut all) = (0, u32::MAX);
+        let mut any = 0;
+        let mut all = u32::MAX;
         for (corner, &index) in corners.iter_mut().zip(indices) {
-            let (position, mut outcode) = (vertices.positions[index as usize], vertices.outcodes[index as usize]);
+            let position = vertices.positions[index as usize];
+            let mut outcode = vertices.outcodes[index as usize];
             *corner = Corner { at: vertices.projected[index as usize], record: first_record + index * stride };
             if self.viewport != 0 {
                 corner.at = self.screen.project_one(position);
                 outcode = outcode >> outside::CLIP_DISTANCES << outside::CLIP_DISTANCES
                     | self.screen.outcode_of_one(position);
             }
-            (any, all) = (any | outcode, all & outcode);
+            any = any | outcode;
+            all = all & outcode;
         }
         if all != 0 || any & outside::NOT_FINITE != 0 {
             return;
@@ -209,7 +212,8 @@ impl<'a> Setup<'a> {
     pub(super) fn fill(&mut self, [a, b, c]: [Corner; 3], flags: u8, bias: Option<f32>) {
         let area = doubled_area(&[a, b, c]);
         let pixels = |values: [i32; 3], [least, greatest]: [i32; 2]| {
-            let (low, high) = (values[0].min(values[1]).min(values[2]), values[0].max(values[1]).max(values[2]));
+            let low = values[0].min(values[1]).min(values[2]);
+            let high = values[0].max(values[1]).max(values[2]);
             [((low - greatest - 1) >> SUBPIXEL_BITS) + 1, ((high - least - 1) >> SUBPIXEL_BITS) + 1]
         };
         let [left, right] = pixels([a.at.x, b.at.x, c.at.x], self.reach[0]);
@@ -289,12 +293,16 @@ fn depth_slopes([a, b, c]: &[Corner; 3], doubled_area: i64) -> [f32; 2] {
     // A small triangle has the same depths whichever way it is set up.
     if spread([a.at.x, b.at.x, c.at.x]).max(spread([a.at.y, b.at.y, c.at.y])) < SMALL {
         let side = |to: &Corner| [(to.at.x - a.at.x) as f32, (to.at.y - a.at.y) as f32, to.at.z - a.at.z];
-        let ([bx, by, bz], [cx, cy, cz], area) = (side(b), side(c), doubled_area as f32);
+        let [bx, by, bz] = side(b);
+        let [cx, cy, cz] = side(c);
+        let area = doubled_area as f32;
         return [(bz * cy - cz * by) / area, (cz * bx - bz * cx) / area];
     }
     let side = |to: &Corner| {
         [f64::from(to.at.x - a.at.x), f64::from(to.at.y - a.at.y), f64::from(to.at.z) - f64::from(a.at.z)]
     };
-    let ([bx, by, bz], [cx, cy, cz], scale) = (side(b), side(c), 1.0 / doubled_area as f64);
+    let [bx, by, bz] = side(b);
+    let [cx, cy, cz] = side(c);
+    let scale = 1.0 / doubled_area as f64;
     [((bz * cy - cz * by) * scale) as f32, ((cz * bx - bz * cx) * scale) as f32]
 }

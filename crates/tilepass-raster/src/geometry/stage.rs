@@ -57,7 +57,8 @@ impl Stages<'_> {
         outputs.words.resize(start + count * outputs.stride(), 0);
         outputs.count += count;
         for slot in 0..outputs.stride() {
-            let (output, words) = (self.executor.output(shader, slot), &mut outputs.words[start..]);
+            let output = self.executor.output(shader, slot);
+            let words = &mut outputs.words[start..];
             (0..count).for_each(|lane| words[lane * outputs.slots.len() + slot] = output.lane(lane));
         }
     }

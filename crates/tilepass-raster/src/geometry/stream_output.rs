@@ -40,7 +40,8 @@ impl Streamed {
 
     /// Writes as many whole primitives as every buffer of the stream has room for.
     pub fn write(&self, prepared: &Prepared) {
-        let (draw, is_tainted) = (prepared.draw, prepared.geometry_is_tainted.load(Ordering::Relaxed));
+        let draw = prepared.draw;
+        let is_tainted = prepared.geometry_is_tainted.load(Ordering::Relaxed);
         let mark = if is_tainted { Mark::new(prepared.taint(), u8::MAX) } else { Mark::DEFINED };
         let target = |layout: &StreamLayout| {
             let target = draw.state.stream_targets[layout.buffer].as_ref()?;
@@ -52,7 +53,8 @@ impl Streamed {
         };
         let layouts = layouts(draw, self.stream);
         let written = layouts.clone().map(room).fold(self.primitives, usize::min);
-        let (vertex_words, mut first_word) = (layouts.clone().map(|layout| layout.words.len()).sum::<usize>(), 0);
+        let vertex_words = layouts.clone().map(|layout| layout.words.len()).sum::<usize>();
+        let mut first_word = 0;
         for layout in layouts {
             let Some((target, filled)) = target(layout) else { break };
             for vertex in 0..written * self.size {

@@ -31,7 +31,9 @@ impl Stages<'_> {
         let declared = reflection.tessellation.unwrap_or_default();
         let edges = factor_slots::<4>(reflection, &hulls, SystemValue::TessFactor);
         let inside = factor_slots::<2>(reflection, &hulls, SystemValue::InsideTessFactor);
-        let (mut mesh, mut patch_of_point, mut ids) = (Mesh::new(&declared), Vec::new(), Vec::new());
+        let mut mesh = Mesh::new(&declared);
+        let mut patch_of_point = Vec::new();
+        let mut ids = Vec::new();
         for (patch, &id) in patches.ids.iter().enumerate() {
             let factor = |slot| f32::from_bits(hulls.get(patch, slot));
             tessellate(&declared, edges.map(factor), inside.map(factor), &mut mesh);
@@ -41,7 +43,9 @@ impl Stages<'_> {
 
         let mut vertices = Outputs::of(domain.shader().reflection());
         for (first, count) in batches(mesh.points.len()) {
-            let (hulls, points, patch_of_point) = (&hulls, &mesh.points[first..], &patch_of_point[first..]);
+            let hulls = &hulls;
+            let points = &mesh.points[first..];
+            let patch_of_point = &patch_of_point[first..];
             self.fill_inputs(domain, count, |slot| {
                 let source = hull_output(slot).and_then(|output| hulls.slot(output));
                 move |lane| match slot {

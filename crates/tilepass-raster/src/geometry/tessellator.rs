@@ -43,8 +43,10 @@ impl Mesh {
 
     /// Fills the strip between one side of a ring and that of the ring within it.
     fn stitch(&mut self, outer: &[u32], inner: &[u32]) {
-        let (outer_segments, inner_segments) = (outer.len() - 1, inner.len() - 1);
-        let (mut i, mut j) = (0, 0);
+        let outer_segments = outer.len() - 1;
+        let inner_segments = inner.len() - 1;
+        let mut i = 0;
+        let mut j = 0;
         while i < outer_segments || j < inner_segments {
             // The inner side lacks a segment at each end; advance along the side whose next middle comes first.
             let outer_first = (2 * i + 1) * (inner_segments + 2) <= (2 * j + 3) * outer_segments;
@@ -107,14 +109,16 @@ impl Factor {
     fn cuts(self) -> Vec<u32> {
         let odd = u32::from(self.is_odd);
         let half = (f64::from(self.value) + f64::from(odd)) / 2.0;
-        let (fewer, more) = (half.floor() as u32, half.ceil() as u32);
+        let fewer = half.floor() as u32;
+        let more = half.ceil() as u32;
         // New points appear in the order of a ruler's marks, so that they are spread along the edge.
         let lower_bits = |count: u32| count.checked_ilog2().map_or(0, |top| count - (1 << top));
         let split = if self.is_odd && fewer == 1 { 0 } else { 2 * lower_bits(fewer - odd) + 1 };
         let segments = 2 * more - odd;
         let place = |point: u32| {
             let on_fewer = if fewer < more && point > split { point - 1 } else { point };
-            let (from, to) = (f64::from(on_fewer) / f64::from(2 * fewer - odd), f64::from(point) / f64::from(segments));
+            let from = f64::from(on_fewer) / f64::from(2 * fewer - odd);
+            let to = f64::from(point) / f64::from(segments);
             ((from + (to - from) * half.fract()) * f64::from(ONE)).round() as u32
         };
         (0..=segments)
@@ -185,7 +189,8 @@ fn triangle(edges: &[Vec<u32>; 4], mut inside: &[u32], mesh: &mut Mesh) {
             _ => mesh.ring(triangular_sides([within; 3], depth)),
         };
         outer.iter().zip(&inner).for_each(|(outer, inner)| mesh.stitch(outer, inner));
-        (outer, inside) = (inner, within);
+        outer = inner;
+        inside = within;
     }
     if inside.len() == 2 {
         mesh.triangle(outer.map(|side| side[0]));
@@ -199,7 +204,8 @@ fn quad(edges: &[Vec<u32>; 4], [across, down]: &[Vec<u32>; 2], mesh: &mut Mesh) 
         edges[2].iter().map(|&v| [ONE, v]).collect(),
         edges[3].iter().rev().map(|&u| [u, ONE]).collect(),
     ]);
-    let (across, down) = (&across[1..across.len() - 1], &down[1..down.len() - 1]);
+    let across = &across[1..across.len() - 1];
+    let down = &down[1..down.len() - 1];
     let rows: Vec<Vec<u32>> = down.iter().map(|&v| across.iter().map(|&u| mesh.point(u, v)).collect()).collect();
     let inner: [Vec<u32>; 4] = [
         rows.iter().rev().map(|row| row[0]).collect(),

@@ -19,8 +19,11 @@ struct Corners<S: Simd> {
 /// The first pixel, and the one after the last, that has a sample between the least and the greatest value.
 #[inline(always)]
 fn pixels<S: Simd>([a, b, c]: [U32<S>; 3], [least, greatest]: [i32; 2]) -> ([I32<S>; 2], I32<S>) {
-    let (a, b, c) = (a.as_i32(), b.as_i32(), c.as_i32());
-    let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+    let a = a.as_i32();
+    let b = b.as_i32();
+    let c = c.as_i32();
+    let low = a.min(b).min(c);
+    let high = a.max(b).max(c);
     ([((low - (greatest + 1)) >> SUBPIXEL_BITS) + 1, ((high - (least + 1)) >> SUBPIXEL_BITS) + 1], high - low)
 }
 
@@ -37,19 +40,26 @@ fn counted_lanes(mut lanes: u16) -> impl Iterator<Item = usize> {
 kernel! {
     /// Takes all the triangles of `indices`. Those that are not plain go the scalar way, in their turn.
     pub fn set_up_triangles(s, setup: &mut Setup, vertices: &Vertices, first_record: u32, indices: &[[u32; 3]], ids: &[u32]) {
-        let (projected, outcodes): (&[[u32; 4]], _) = (bytemuck::cast_slice(&vertices.projected), &vertices.outcodes[..]);
+        let projected: &[[u32; 4]] = bytemuck::cast_slice(&vertices.projected);
+        let outcodes: _ = &vertices.outcodes[..];
         let outcodes = &outcodes[..projected.len()];
-        let (stride, scissor, state) = (setup.varyings.stride() as u32, setup.screen.scissor, *setup.rasterizer);
-        let (mut last, has_outcodes) = ([[0; 3]; GROUP], outcodes.iter().fold(0, |all, outcode| all | outcode) != 0);
+        let stride = setup.varyings.stride() as u32;
+        let scissor = setup.screen.scissor;
+        let state = *setup.rasterizer;
+        let mut last = [[0; 3]; GROUP];
+        let has_outcodes = outcodes.iter().fold(0, |all, outcode| all | outcode) != 0;
         for (first, some) in (0..).step_by(GROUP).zip(indices.chunks(GROUP)) {
             let triangles: &[[u32; 3]; GROUP] = some.try_into().unwrap_or_else(|_| {
                 last[..some.len()].copy_from_slice(some);
                 &last
             });
             let mut corners = [Corners { at: [s.u32(0); 4], record: s.u32(0) }; 3];
-            let (mut any, mut all) = (s.u32(0), s.u32(if has_outcodes { u32::MAX } else { 0 }));
+            let mut any = s.u32(0);
+            let mut all = s.u32(if has_outcodes { u32::MAX } else { 0 });
             for (corner, corners) in corners.iter_mut().enumerate() {
-                let (of, mut rows, mut numbers) = (|lane: usize| triangles[lane][corner] as usize, [s.u32(0); 4], [0; GROUP]);
+                let of = |lane: usize| triangles[lane][corner] as usize;
+                let mut rows = [s.u32(0); 4];
+                let mut numbers = [0; GROUP];
                 for (lane, row) in rows.iter_mut().enumerate() {
                     *row = s.load_quads([&projected[of(lane)], &projected[of(lane + 4)], &projected[of(lane + 8)], &projected[of(lane + 12)]]);
                 }
@@ -57,7 +67,8 @@ kernel! {
                 *corners = Corners { at: transpose_quads(rows), record: s.load_array(&numbers) * stride + first_record };
                 if has_outcodes {
                     (0..GROUP).for_each(|lane| numbers[lane] = outcodes[of(lane)]);
-                    (any, all) = (any | s.load_array(&numbers), all & s.load_array(&numbers));
+                    any = any | s.load_array(&numbers);
+                    all = all & s.load_array(&numbers);
                 }
             }
             let [a, b, c] = corners;
@@ -80,15 +91,26 @@ kernel! {
                 continue;
             }
 
-            let (is_turned, mut second, mut third) = (area.lt(0), b, c);
+            let is_turned = area.lt(0);
+            let mut second = b;
+            let mut third = c;
             for word in 0..4 {
-                (second.at[word], third.at[word]) = (is_turned.select(c.at[word], b.at[word]), is_turned.select(b.at[word], c.at[word]));
+                second.at[word] = is_turned.select(c.at[word], b.at[word]);
+                third.at[word] = is_turned.select(b.at[word], c.at[word]);
             }
-            (second.record, third.record) = (is_turned.select(c.record, b.record), is_turned.select(b.record, c.record));
-            let (b, c, area) = (second, third, area.abs().to_f32());
-            let (bx, by, bz) = ((b.at[0] - a.at[0]).as_i32().to_f32(), (b.at[1] - a.at[1]).as_i32().to_f32(), b.at[2].as_f32() - a.at[2].as_f32());
-            let (cx, cy, cz) = ((c.at[0] - a.at[0]).as_i32().to_f32(), (c.at[1] - a.at[1]).as_i32().to_f32(), c.at[2].as_f32() - a.at[2].as_f32());
-            let (across, down) = ((bz * cy - cz * by) / area, (cz * bx - bz * cx) / area);
+            second.record = is_turned.select(c.record, b.record);
+            third.record = is_turned.select(b.record, c.record);
+            let b = second;
+            let c = third;
+            let area = area.abs().to_f32();
+            let bx = (b.at[0] - a.at[0]).as_i32().to_f32();
+            let by = (b.at[1] - a.at[1]).as_i32().to_f32();
+            let bz = b.at[2].as_f32() - a.at[2].as_f32();
+            let cx = (c.at[0] - a.at[0]).as_i32().to_f32();
+            let cy = (c.at[1] - a.at[1]).as_i32().to_f32();
+            let cz = c.at[2].as_f32() - a.at[2].as_f32();
+            let across = (bz * cy - cz * by) / area;
+            let down = (cz * bx - bz * cx) / area;
             let is_cut = kept[0].ne(left) | kept[1].ne(top) | kept[2].ne(right) | kept[3].ne(bottom);
             let flags = is_back.keep(s.u32(Primitive::BACK_FACE.into())) | is_cut.keep(s.u32(Primitive::CUT.into()));
             let quads = [

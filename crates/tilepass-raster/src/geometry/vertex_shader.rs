@@ -23,8 +23,10 @@ struct UndefinedFetch<'a> {
 impl Stages<'_> {
     /// Shades one batch, whose outputs stay in the executor. `offsets` is room to work in.
     pub fn shade_vertices(&mut self, level: Level, ids: [&[u32]; 2], offsets: &mut Row) -> Result<(), Hung> {
-        let (draw, count) = (self.prepared.draw, ids[0].len());
-        let (shader, groups) = (&*draw.shaders.vertex, count.div_ceil(GROUP));
+        let draw = self.prepared.draw;
+        let count = ids[0].len();
+        let shader = &*draw.shaders.vertex;
+        let groups = count.div_ceil(GROUP);
         let marks = self.executor.input_marks(shader);
         let tracks_inputs = !marks.is_empty();
         marks.fill(ZERO_ROW);
@@ -71,7 +73,8 @@ impl Stages<'_> {
 kernel! {
     /// An offset too large for 32 bits becomes one that no buffer reaches.
     fn find_offsets(_s, draw: &Draw, fetch: &Fetch, stride: u32, ids: [&[u32]; 2], offsets: &mut [u32]) {
-        let (start, last) = (fetch.offset, (u32::MAX - fetch.offset).checked_div(stride).unwrap_or(u32::MAX));
+        let start = fetch.offset;
+        let last = (u32::MAX - fetch.offset).checked_div(stride).unwrap_or(u32::MAX);
         let offset = |element: u32| if element <= last { element.wrapping_mul(stride).wrapping_add(start) } else { u32::MAX };
         match fetch.rate {
             InputRate::PerVertex => {
@@ -88,7 +91,9 @@ kernel! {
 
 /// The input row that each channel of an element feeds.
 fn channels<'a>(fetch: &Fetch, rows: &'a mut [Row]) -> [Option<&'a mut [Group]>; 4] {
-    let (mut found, mut rest, mut passed) = ([None, None, None, None], rows.iter_mut(), 0);
+    let mut found = [None, None, None, None];
+    let mut rest = rows.iter_mut();
+    let mut passed = 0;
     for channel in 0..4 {
         if let Some(slot) = fetch.slots[channel] {
             found[channel] = rest.nth(slot - passed).map(|row| &mut row[..]);
@@ -115,7 +120,8 @@ fn mark_inputs<'a>(
     for (slot, field) in fetch.slots.into_iter().zip(fetch.format.info().layout.fields) {
         let Some(slot) = slot.filter(|_| field.bits != 0) else { continue };
         let bit = 1 << (slot as u32 % Marks::INPUT_BITS.count_ones());
-        let (start, end) = (u64::from(field.shift / 8), u64::from((field.shift + field.bits).div_ceil(8)));
+        let start = u64::from(field.shift / 8);
+        let end = u64::from((field.shift + field.bits).div_ceil(8));
         for (lane, &offset) in offsets.iter().enumerate() {
             buffer.region.for_each_undefined(u64::from(offset) + start..u64::from(offset) + end, |bytes, mark| {
                 lanes_mut(&mut marks[slot])[lane] |= bit;

@@ -20,7 +20,8 @@ pub fn link(state: &StreamOutputState, last: &Reflection) -> Result<Vec<StreamLa
         if entry.slot >= 4 || entry.stream >= 4 {
             return Err(LinkError::OutOfRange { entry: number });
         }
-        let (buffer, stream) = (usize::from(entry.slot), entry.stream as u8);
+        let buffer = usize::from(entry.slot);
+        let stream = entry.stream as u8;
         let words = words_of(number, entry, last)?;
         match layouts.iter_mut().find(|layout| layout.buffer == buffer) {
             Some(layout) if layout.stream != stream => return Err(LinkError::SharedSlot { slot: entry.slot }),

@@ -15,7 +15,9 @@ const ROOM: usize = QUADS + 4;
 
 /// For each set of a block's quads, those quads in order, and their number.
 static LISTED: ([Quads; 16], [u8; 16]) = {
-    let (mut lists, mut counts, mut bit) = ([[0; 4]; 16], [0; 16], 0);
+    let mut lists = [[0; 4]; 16];
+    let mut counts = [0; 16];
+    let mut bit = 0;
     while bit < 64 {
         if (bit / 4) >> (bit % 4) & 1 != 0 {
             lists[bit / 4][counts[bit / 4] as usize] = bit as u32 % 4;
@@ -56,7 +58,8 @@ fn quads_with(lanes: u16) -> usize {
 /// Turns a value for each quad into the first quads' values, one lane for each group, then the second quads', and so on.
 #[inline(always)]
 fn by_group<S: Simd>(s: S, values: &[u32; ROOM]) -> [U32<S>; 4] {
-    let (groups, mut rows) = (values.as_chunks::<4>().0, [s.u32(0); 4]);
+    let groups = values.as_chunks::<4>().0;
+    let mut rows = [s.u32(0); 4];
     for (first, row) in rows.iter_mut().enumerate() {
         *row = s.load_quads([&groups[first], &groups[first + 4], &groups[first + 8], &groups[first + 12]]);
     }
@@ -65,7 +68,8 @@ fn by_group<S: Simd>(s: S, values: &[u32; ROOM]) -> [U32<S>; 4] {
 
 impl Batch {
     pub fn new() -> Self {
-        let (coverage, quad_coverage) = ([Coverage::NONE; GROUPS], [[0; ROOM]; 4]);
+        let coverage = [Coverage::NONE; GROUPS];
+        let quad_coverage = [[0; ROOM]; 4];
         Self {
             groups: 0,
             primitives: [0; ROOM],
@@ -128,7 +132,8 @@ impl Batch {
         range: Range<usize>,
         may_overlap: bool,
     ) -> usize {
-        let (mut count, mut next) = (0, range.start);
+        let mut count = 0;
+        let mut next = range.start;
         for &fragment in &fragments.list[range] {
             let words = if WORDS <= 1 { [fragment.coverage, 0, 0, 0] } else { fragments.coverage(next).0 };
             let lanes = if WORDS == ONE_SAMPLE {
@@ -145,7 +150,8 @@ impl Batch {
                 break;
             }
             let present = quads_with(lanes);
-            let (listed, more) = (s.load_quads([&LISTED.0[present]; 4]), usize::from(LISTED.1[present]));
+            let listed = s.load_quads([&LISTED.0[present]; 4]);
+            let more = usize::from(LISTED.1[present]);
             let append =
                 |to: &mut [u32; ROOM], values: U32<S>| to[count..][..4].copy_from_slice(&values.to_array()[..4]);
             append(&mut self.primitives, s.u32(fragment.primitive));
@@ -154,12 +160,15 @@ impl Batch {
                 append(&mut self.quad_lanes, s.u32(lanes.into()).shr_each(listed << 2));
             }
             for word in 0..WORDS {
-                let ([a, b, c, d], moved) = (LISTED.0[present], |quad: u32| words[word].wrapping_shr(4 * quad));
+                let [a, b, c, d] = LISTED.0[present];
+                let moved = |quad: u32| words[word].wrapping_shr(4 * quad);
                 self.quad_coverage[word][count..][..4].copy_from_slice(&[moved(a), moved(b), moved(c), moved(d)]);
             }
-            (count, next) = (count + more, next + 1);
+            count = count + more;
+            next = next + 1;
         }
-        (self.groups, self.live) = (self.close_group::<WORDS>(count) / 4, LaneMask::default());
+        self.groups = self.close_group::<WORDS>(count) / 4;
+        self.live = LaneMask::default();
         if WORDS == ONE_SAMPLE {
             self.join_lanes(s)
         } else {
@@ -175,7 +184,8 @@ impl Batch {
         let lanes = a & 0xf | (b & 0xf) << 4 | (c & 0xf) << 8 | (d & 0xf) << 12;
         let lanes = s.lane_index().lt(self.groups as u32).keep(lanes).to_array();
         for group in 0..GROUPS {
-            (self.coverage[group], self.live[group]) = (Coverage([lanes[group].into(), 0, 0, 0]), lanes[group] as u16);
+            self.coverage[group] = Coverage([lanes[group].into(), 0, 0, 0]);
+            self.live[group] = lanes[group] as u16;
         }
     }
 
@@ -188,14 +198,16 @@ impl Batch {
                 false => 0,
             };
             let coverage = Coverage([word(0), word(1), word(2), word(3)]);
-            (self.coverage[group], self.live[group]) = (coverage, coverage.any());
+            self.coverage[group] = coverage;
+            self.live[group] = coverage.any();
         }
     }
 
     /// Fragments come in the order of their primitives, so a stretch is all of one if its ends are.
     #[inline(always)]
     fn compare_primitives<S: Simd>(&mut self, s: S) {
-        let ([first, _, _, last], present) = (by_group(s, &self.primitives), ((1u32 << self.groups()) - 1) as u16);
+        let [first, _, _, last] = by_group(s, &self.primitives);
+        let present = ((1u32 << self.groups()) - 1) as u16;
         let single = first.eq(last).bits() & present;
         self.kinds = [single, present & !single];
         self.continuing = first.permute(s.lane_index() - 1).eq(last).bits() & present & !1;
@@ -204,7 +216,8 @@ impl Batch {
     #[inline(always)]
     fn open_group_holds<const WORDS: usize>(&self, count: usize, block: u32, lanes: u16) -> bool {
         (count / 4 * 4..count).any(|index| {
-            let (quad, alone) = (self.quads[index], if WORDS == ONE_SAMPLE { self.quad_lanes[index] & 0xf } else { 0 });
+            let quad = self.quads[index];
+            let alone = if WORDS == ONE_SAMPLE { self.quad_lanes[index] & 0xf } else { 0 };
             let covered = (0..WORDS).fold(alone.into(), |all: u64, word| all | self.quad_coverage[word][index]);
             quad / 4 == block && lanes >> (quad % 4 * 4) & any_sample(covered & FIRST_QUAD) != 0
         })
@@ -214,7 +227,8 @@ impl Batch {
     #[inline(always)]
     fn close_group<const WORDS: usize>(&mut self, count: usize) -> usize {
         let (count, last) = (count.min(QUADS), count.wrapping_sub(1) % QUADS);
-        let (primitive, quad) = (self.primitives[last], self.quads[last]);
+        let primitive = self.primitives[last];
+        let quad = self.quads[last];
         self.primitives[count..][..4].fill(primitive);
         self.quads[count..][..4].fill(quad);
         self.quad_lanes[count..][..4].fill(0);

@@ -55,7 +55,8 @@ impl<S: Simd> Operands<S> {
 
     #[inline(always)]
     pub fn blend(&self, equation: BlendComponent, channel: usize) -> F32<S> {
-        let (source, destination) = (self.source[channel], self.destination[channel]);
+        let source = self.source[channel];
+        let destination = self.destination[channel];
         let terms =
             [self.term(source, equation.source, channel), self.term(destination, equation.destination, channel)];
         match equation.op {

@@ -84,7 +84,8 @@ impl DepthRange {
     fn of(draw: &Draw, viewport: usize) -> Self {
         let viewport = draw.state.viewports.get(viewport).copied().unwrap_or_default();
         let within_range = |depth: f32| if depth > 0.0 { depth.min(1.0) } else { 0.0 };
-        let (a, b) = (within_range(viewport.min_depth), within_range(viewport.max_depth));
+        let a = within_range(viewport.min_depth);
+        let b = within_range(viewport.max_depth);
         Self([a.min(b), a.max(b)])
     }
 }
@@ -101,7 +102,8 @@ pub struct SimpleTest {
 
 impl SimpleTest {
     pub fn new(draw: &Draw, format: Option<Format>, func: ComparisonFunc, writes: bool) -> Self {
-        let (encoding, range) = (Encoding::of(format), DepthRange::of(draw, 0).0);
+        let encoding = Encoding::of(format);
+        let range = DepthRange::of(draw, 0).0;
         Self { comparison: Comparison::new(func), encoding, writes, range }
     }
 }
@@ -117,7 +119,9 @@ pub struct Tester<'a> {
 
 impl<'a> Tester<'a> {
     pub fn new(prepared: &'a Prepared<'a>, place: &'a Place, planes: &'a mut [Plane], log: &'a mut ReadLog) -> Self {
-        let (state, mut depth, mut stencil) = (&prepared.depth_stencil, None, None);
+        let state = &prepared.depth_stencil;
+        let mut depth = None;
+        let mut stencil = None;
         for (index, plane) in planes.iter_mut().enumerate() {
             if state.uses_depth() && prepared.pass.depth == Some(index) {
                 depth = Some(plane);
@@ -163,23 +167,30 @@ impl Fates {
 kernel! {
     /// Tests and writes the samples of four quads, no two of which share a pixel. Returns those that pass.
     pub fn test_quads(s, tester: &mut Tester, primitives: [&Primitive; 4], quads: &Quads, coverage: Coverage, shaded: Shaded) -> Coverage {
-        let (prepared, triangles) = (tester.prepared, Triangles::new(s, primitives, tester.place.positions(s, quads)));
-        let (state, dynamic, encoding) = (&prepared.depth_stencil, &*prepared.draw.state, Encoding::of(prepared.depth_format));
+        let prepared = tester.prepared;
+        let triangles = Triangles::new(s, primitives, tester.place.positions(s, quads));
+        let state = &prepared.depth_stencil;
+        let dynamic = &*prepared.draw.state;
+        let encoding = Encoding::of(prepared.depth_format);
         let mut ends = [[0; 4]; 2];
         for (quad, primitive) in primitives.iter().enumerate() {
             let DepthRange([low, high]) = DepthRange::of(prepared.draw, primitive.viewport());
             (ends[0][quad], ends[1][quad]) = (low.to_bits(), high.to_bits());
         }
-        let (low, high) = (each_four_times(s, &ends[0]).as_f32(), each_four_times(s, &ends[1]).as_f32());
+        let low = each_four_times(s, &ends[0]).as_f32();
+        let high = each_four_times(s, &ends[1]).as_f32();
         let back = triangles.has(Primitive::BACK_FACE);
         let reference = match shaded.stencil_ref {
             Some(reference) => reference.group(s, shaded.group) & 0xff,
             None => back.select(s.u32(dynamic.stencil_ref[1].into()), s.u32(dynamic.stencil_ref[0].into())),
         };
-        let (faces, mut passed) = ([!back.bits(), back.bits()], Coverage::NONE);
+        let faces = [!back.bits(), back.bits()];
+        let mut passed = Coverage::NONE;
         for sample in (0..prepared.pattern.count()).filter(|&sample| coverage.sample(sample) != 0) {
             let covered = coverage.sample(sample);
-            let (mut fates, mut depth_passed, mut depth) = (Fates { covered, within_bounds: covered, ..Fates::default() }, u16::MAX, s.u32(0));
+            let mut fates = Fates { covered, within_bounds: covered, ..Fates::default() };
+            let mut depth_passed = u16::MAX;
+            let mut depth = s.u32(0);
             if let Some(plane) = &tester.depth {
                 let stored = plane.gather(s, sample, 0, quads);
                 let [x, y] = prepared.pattern.offset(sample);
@@ -190,14 +201,16 @@ kernel! {
                 depth = encoding.encode(unclamped.clamp(low, high));
                 if state.depth_bounds {
                     let [least, greatest] = dynamic.depth_bounds;
-                    let (least, greatest) = (encoding.encode(s.f32(least).saturate()), encoding.encode(s.f32(greatest).saturate()));
+                    let least = encoding.encode(s.f32(least).saturate());
+                    let greatest = encoding.encode(s.f32(greatest).saturate());
                     fates.within_bounds &= (stored.ge(least) & stored.le(greatest)).bits();
                 }
                 if let Some(func) = state.depth_func {
                     depth_passed = Comparison::new(func).passes(depth, stored).bits();
                 }
             }
-            (fates.stencil_passed, fates.passed) = (fates.within_bounds, fates.within_bounds & depth_passed);
+            fates.stencil_passed = fates.within_bounds;
+            fates.passed = fates.within_bounds & depth_passed;
             if let (Some(plane), Some(both)) = (&mut tester.stencil, &state.stencil) {
                 let stored = plane.gather(s, sample, 0, quads);
                 for (face, lanes) in both.iter().zip(faces) {
@@ -205,13 +218,15 @@ kernel! {
                     fates.stencil_passed &= !lanes | Comparison::new(face.func).passes(reference & mask, stored & mask).bits();
                 }
                 fates.passed &= fates.stencil_passed;
-                let (mut new, mut changed) = (stored, 0);
+                let mut new = stored;
+                let mut changed = 0;
                 for (face, lanes) in both.iter().zip(faces) {
                     for (op, fated) in fates.operations(face) {
                         let lanes = fated & lanes;
                         if op != StencilOp::Keep && lanes != 0 {
                             let flipped = (operate(op, stored, reference) ^ stored) & u32::from(face.write_mask);
-                            (new, changed) = (new ^ s.mask(lanes).keep(flipped), changed | lanes);
+                            new = new ^ s.mask(lanes).keep(flipped);
+                            changed = changed | lanes;
                         }
                     }
                 }

@@ -27,7 +27,8 @@ impl Edge {
         let step = |from: usize, to: usize| [primitive.y[from] - primitive.y[to], primitive.x[to] - primitive.x[from]];
         if primitive.is(Primitive::THIN_LINE) {
             // Two edges parallel to the line, half a pixel to each side along the minor axis.
-            let (minor, along) = (usize::from(primitive.x[2] == primitive.x[0]), step(0, 1));
+            let minor = usize::from(primitive.x[2] == primitive.x[0]);
+            let along = step(0, 1);
             let across = along.map(|part| part * along[minor].signum());
             let reach = i64::from(across[minor])
                 * i64::from(if primitive.is(Primitive::ANTIALIASED) { PIXEL } else { HALF_PIXEL });

@@ -24,7 +24,8 @@ pub struct Fragments {
 
 impl Fragments {
     pub fn start(&mut self, samples: usize) {
-        (self.count, self.is_wide) = (0, samples > 4);
+        self.count = 0;
+        self.is_wide = samples > 4;
     }
 
     pub fn make_room(&mut self, more: usize) {

@@ -42,7 +42,9 @@ impl Pixels<'_> {
     /// Visits the groups of one primitive first, for which a quarter of the loads will do.
     #[inline(always)]
     fn for_each_group<S: Simd>(&self, s: S, groups: u16, mut visit: impl FnMut(usize, Triangles<S>)) {
-        let (batch, chunk, [xs, ys]) = (self.batch, self.chunk, self.positions);
+        let batch = self.batch;
+        let chunk = self.chunk;
+        let [xs, ys] = self.positions;
         for group in set_lanes(batch.kinds[0] & groups) {
             visit(
                 group,
@@ -60,7 +62,8 @@ impl Pixels<'_> {
     /// From the centre, in sub-pixels. The centroid of a partly covered pixel is its first covered sample.
     #[inline(always)]
     fn offsets<S: Simd>(&self, s: S, group: usize, location: Location) -> [I32<S>; 2] {
-        let (pattern, mut offsets) = (&self.prepared.pattern, [s.i32(0); 2]);
+        let pattern = &self.prepared.pattern;
+        let mut offsets = [s.i32(0); 2];
         if location == Location::Sample {
             let [x, y] = pattern.offset(self.sample);
             offsets = [s.i32(x), s.i32(y)];
@@ -68,7 +71,8 @@ impl Pixels<'_> {
             let covered = s.load(&self.covered[group]);
             let is_partial = covered.ne((1 << pattern.count()) - 1);
             for sample in (0..pattern.count()).rev() {
-                let (chosen, [x, y]) = (is_partial & (covered & 1 << sample).ne(0), pattern.offset(sample));
+                let chosen = is_partial & (covered & 1 << sample).ne(0);
+                let [x, y] = pattern.offset(sample);
                 offsets = [chosen.select(s.i32(x), offsets[0]), chosen.select(s.i32(y), offsets[1])];
             }
         }
@@ -113,7 +117,8 @@ impl AttributeEvaluator for Pixels<'_> {
 kernel! {
     /// Fills a batch as [`Batch::fill`] does, and finds each lane's pixel.
     pub fn gather_batch[const WORDS: usize](s, batch: &mut Batch, fragments: &Fragments, range: Range<usize>, may_overlap: bool, place: &Place, positions: &mut [Row; 2]) -> usize {
-        let (next, place) = (batch.fill::<S, WORDS>(s, fragments, range, may_overlap), *place);
+        let next = batch.fill::<S, WORDS>(s, fragments, range, may_overlap);
+        let place = *place;
         for first in (0..batch.groups()).step_by(4) {
             let corners: [[u32; 4]; 4] = bytemuck::cast(place.quad_corners(s.load_array(batch.sixteen_quads(first))).to_array());
             for (group, corners) in (first / 4 * 4..).zip(&corners) {
@@ -127,11 +132,15 @@ kernel! {
 
     /// Fills the rows that some quads of each record feed.
     fn mix[const PERSPECTIVE: bool](s, pixels: &Pixels, location: Location, quads: &[(usize, [usize; 4])], shares: &mut Shares, inputs: &mut [Row]) {
-        let (records, batch, [xs, ys], mut left) = (&pixels.chunk.records[..], pixels.batch, pixels.positions, u16::MAX);
+        let records = &pixels.chunk.records[..];
+        let batch = pixels.batch;
+        let [xs, ys] = pixels.positions;
+        let mut left = u16::MAX;
         for run in batch.runs::<LONG_RUN>().filter(|_| location == Location::Centre) {
             left &= !(((1u32 << run.end) - (1 << run.start)) as u16);
             let triangles = Triangles::new(s, batch.only_primitive(pixels.chunk, run.start), [s.i32(0); 2]);
-            let (vertices, shares) = (triangles.vertices(), &mut shares[run.clone()]);
+            let vertices = triangles.vertices();
+            let shares = &mut shares[run.clone()];
             for ([second, third], (x, y)) in shares.iter_mut().zip(xs[run.clone()].iter().zip(&ys[run.clone()])) {
                 let weights = vertices.weights(centres_of([s.load_i32(x), s.load_i32(y)]), PERSPECTIVE);
                 weights.second.store(second);
@@ -142,7 +151,8 @@ kernel! {
                 for word in 0..4 {
                     let Some(row) = inputs.get_mut(slots[word]) else { continue };
                     for (lanes, [second, third]) in row[run.clone()].iter_mut().zip(&*shares) {
-                        let (second, third) = (s.load_f32(second), s.load_f32(third));
+                        let second = s.load_f32(second);
+                        let third = s.load_f32(third);
                         Weights { second, third, w: second }.mix(gradients, word).store(lanes);
                     }
                 }
@@ -186,7 +196,8 @@ kernel! {
                     (at.to_f32() * (1.0 / PIXEL as f32)).store(lanes);
                 }
                 InputSlot::Position { component, location } => {
-                    let (triangles, offsets) = (pixels.triangles(s, group), pixels.offsets(s, group, location));
+                    let triangles = pixels.triangles(s, group);
+                    let offsets = pixels.offsets(s, group, location);
                     if component == 2 { triangles.depth(offsets) } else { triangles.moved(offsets).weights(true).w }.store(lanes);
                 }
                 InputSlot::IsFrontFace => (!pixels.triangles(s, group).has(Primitive::BACK_FACE)).to_u32().store(lanes),
@@ -200,7 +211,8 @@ kernel! {
     /// Multiplies alphas by how much of each pixel an antialiased line covers.
     pub fn fade_lines(s, pixels: &Pixels, alphas: &Row, faded: &mut Row) {
         for group in 0..pixels.batch.groups() {
-            let (triangles, alpha) = (pixels.triangles(s, group), s.load_f32(&alphas[group]));
+            let triangles = pixels.triangles(s, group);
+            let alpha = s.load_f32(&alphas[group]);
             let share = s.f32(1.0) - triangles.weights(false).third.abs();
             triangles.has(Primitive::ANTIALIASED).select(alpha * share, alpha).store(&mut faded[group]);
         }
@@ -226,7 +238,8 @@ pub fn find_covered(prepared: &Prepared, chunk: &Chunk, batch: &Batch, positions
     let samples = prepared.pattern.count();
     let allowed = prepared.draw.pipeline.desc.sample_mask & ((1 << samples) - 1);
     for (group, lanes) in covered[..batch.groups()].iter_mut().enumerate() {
-        let (coverage, primitives) = (&batch.coverage[group], batch.primitives(chunk, group));
+        let coverage = &batch.coverage[group];
+        let primitives = batch.primitives(chunk, group);
         let full = coverage.all(samples);
         for lane in 0..GROUP {
             let inside = || {

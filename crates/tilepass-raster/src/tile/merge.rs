@@ -168,9 +168,12 @@ kernel! {
 
     /// Blending, logic operations and partial write masks.
     fn combine(s, merge: &Merge, plane: &mut Plane) {
-        let (codec, written_bits) = (Codec::of(merge.format), merge.format.write_mask(merge.state.write_mask));
+        let codec = Codec::of(merge.format);
+        let written_bits = merge.format.write_mask(merge.state.write_mask);
         for (group, coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
-            let (quads, mut result, mut operands) = (merge.batch.quads(group), load(s, &merge.source, group), merge.operands(s, group));
+            let quads = merge.batch.quads(group);
+            let mut result = load(s, &merge.source, group);
+            let mut operands = merge.operands(s, group);
             let writes = Writes::new(plane, quads, coverage);
             for sample in (0..writes.samples).filter(|&sample| writes.lanes(sample) != 0) {
                 let mut old = [s.u32(0); 4];

@@ -62,19 +62,24 @@ kernel! {
     }
 
     pub fn blend_bytes[const MULTISAMPLED: bool](s, merge: &Merge, is_swapped: bool, weights: &Weights, plane: &mut Plane) {
-        let (source, weights) = (in_byte_order(merge, is_swapped), *weights);
+        let source = in_byte_order(merge, is_swapped);
+        let weights = *weights;
         for group in 0..merge.batch.groups() {
-            let (quads, alpha) = (merge.batch.quads(group), s.load_f32(&source[ALPHA][group]).saturate());
+            let quads = merge.batch.quads(group);
+            let alpha = s.load_f32(&source[ALPHA][group]).saturate();
             let [[Weight(colour), Weight(old_colour)], [Weight(own), Weight(old_alpha)]] = weights.0;
-            let (scale, kept) = (alpha * colour[1] + colour[0], alpha * old_colour[1] + old_colour[0]);
-            let (kept, mut terms) = ([kept, alpha * old_alpha[1] + old_alpha[0]], [alpha * ((alpha * own[1] + own[0]) * 255.0) + 0.5; 4]);
+            let scale = alpha * colour[1] + colour[0];
+            let kept = alpha * old_colour[1] + old_colour[0];
+            let kept = [kept, alpha * old_alpha[1] + old_alpha[0]];
+            let mut terms = [alpha * ((alpha * own[1] + own[0]) * 255.0) + 0.5; 4];
             for channel in 0..ALPHA {
                 terms[channel] = s.load_f32(&source[channel][group]).saturate() * (scale * 255.0) + 0.5;
             }
             let coverage = &merge.coverage[group];
             let writes = if MULTISAMPLED { Writes::new(plane, quads, coverage) } else { Writes::of_one_sample(coverage) };
             for sample in 0..writes.samples {
-                let (old, mut bytes) = (plane.gather(s, sample, 0, quads), [s.i32(0); 4]);
+                let old = plane.gather(s, sample, 0, quads);
+                let mut bytes = [s.i32(0); 4];
                 for channel in 0..4 {
                     let destination = ((old >> (8 * channel as u32)) & 0xff).as_i32().to_f32();
                     bytes[channel] = (terms[channel] + destination * kept[channel / ALPHA]).trunc_to_i32();

@@ -124,7 +124,8 @@ impl Tile {
     }
 
     fn begin(&mut self, round: &Round) {
-        let (chain, place) = (round.setting.chain, &self.place);
+        let chain = round.setting.chain;
+        let place = &self.place;
         self.planes.resize_with(self.planes.len().max(chain.attachments.len()), Plane::default);
         self.was_spilled.clear();
         for (index, (plane, attachment)) in self.planes.iter_mut().zip(&chain.attachments).enumerate() {
@@ -135,7 +136,8 @@ impl Tile {
                 plane.contents = Contents::Absent;
                 continue;
             }
-            (plane.samples, plane.words) = (attachment.samples(), attachment.format.words());
+            plane.samples = attachment.samples();
+            plane.words = attachment.format.words();
             plane.collapses = !chain.passes.iter().any(|pass| pass.depth == Some(index) || pass.stencil == Some(index));
             plane.contents = match attachment.load {
                 Load::Fill(fill) if spilled.is_none() => Contents::Filled(fill),
@@ -148,7 +150,8 @@ impl Tile {
     }
 
     fn end(&mut self, round: &Round) {
-        let (level, place) = (self.level, &self.place);
+        let level = self.level;
+        let place = &self.place;
         for (index, (plane, attachment)) in self.planes.iter_mut().zip(&round.setting.chain.attachments).enumerate() {
             if plane.contents == Contents::Absent {
                 continue;

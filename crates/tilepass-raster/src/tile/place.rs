@@ -64,7 +64,8 @@ impl Place {
     #[inline(always)]
     pub fn position_of(&self, pixel: usize) -> [u32; 2] {
         let block = (pixel / 16) as u32;
-        let (column, row) = (block & ((1 << self.shift) - 1), block >> self.shift);
+        let column = block & ((1 << self.shift) - 1);
+        let row = block >> self.shift;
         [self.rect.left + column * BLOCK + LANE_X[pixel % 16], self.rect.top + row * BLOCK + LANE_Y[pixel % 16]]
     }
 

@@ -52,7 +52,8 @@ static QUAD_MASKS: [[u32; 4]; 16] = {
 
 #[inline(always)]
 fn write_quad(to: &mut [u32; 4], from: [u32; 4], lanes: u16) {
-    let (mask, old) = (&QUAD_MASKS[usize::from(lanes & 0xf)], *to);
+    let mask = &QUAD_MASKS[usize::from(lanes & 0xf)];
+    let old = *to;
     let lane = |lane: usize| old[lane] ^ ((old[lane] ^ from[lane]) & mask[lane]);
     *to = [lane(0), lane(1), lane(2), lane(3)];
 }
@@ -124,11 +125,16 @@ impl Plane {
     /// Replaces samples with a texel for each lane. `N` is the sample count, or 0 for any.
     #[inline(always)]
     pub fn replace<const N: usize>(&mut self, quads: &Quads, coverage: &Coverage, texels: &[Row], group: usize) {
-        let (samples, words, stride) = (if N == 0 { self.samples } else { N }, texels.len(), 4 * self.stride);
+        let samples = if N == 0 { self.samples } else { N };
+        let words = texels.len();
+        let stride = 4 * self.stride;
         let all: &mut [[u32; 4]] = bytemuck::cast_slice_mut(&mut self.texels);
-        let (any, whole) = (coverage.any(), coverage.all(samples));
+        let any = coverage.any();
+        let whole = coverage.all(samples);
         for (index, &quad) in quads.iter().enumerate() {
-            let (block, shift, lanes) = (quad as usize / 4, quad % 4 * 4, |lanes: u16| lanes >> (4 * index) & 0xf);
+            let block = quad as usize / 4;
+            let shift = quad % 4 * 4;
+            let lanes = |lanes: u16| lanes >> (4 * index) & 0xf;
             if samples > 1 && any != whole {
                 let collapsed = !self.expanded[block] >> shift;
                 for (word, texels) in texels.iter().enumerate() {
@@ -159,7 +165,8 @@ impl Plane {
     pub fn prepare_blend(&mut self, quads: &Quads, any: u16, all: u16) -> u16 {
         let mut apart = 0;
         for (index, &quad) in quads.iter().enumerate() {
-            let (block, shift) = (quad as usize / 4, quad % 4 * 4);
+            let block = quad as usize / 4;
+            let shift = quad % 4 * 4;
             let expanded = self.expanded[block] >> shift & 0xf;
             let here = any >> (4 * index) & (!all >> (4 * index) | expanded) & 0xf;
             if here & !expanded != 0 {
@@ -173,7 +180,8 @@ impl Plane {
 
     #[inline]
     fn expand_quad(&mut self, quad: usize, lanes: u16) {
-        let (words, stride) = (self.words, 4 * self.stride);
+        let words = self.words;
+        let stride = 4 * self.stride;
         let all: &mut [[u32; 4]] = bytemuck::cast_slice_mut(&mut self.texels);
         for word in 0..words {
             let first = all[word * stride + quad];

@@ -24,9 +24,11 @@ static COLUMNS: [[Group; 2]; Candidate::COLUMNS] = coordinates(LANE_X);
 static ROWS: [[Group; 2]; Candidate::ROWS] = coordinates(LANE_Y);
 
 const fn coordinates<const N: usize>(in_block: [u32; GROUP]) -> [[Group; 2]; N] {
-    let (mut all, mut index) = ([[Group::ZERO; 2]; N], 0);
+    let mut all = [[Group::ZERO; 2]; N];
+    let mut index = 0;
     while index < N * GROUP {
-        let (block, lane) = (index / GROUP, index % GROUP);
+        let block = index / GROUP;
+        let lane = index % GROUP;
         let value = block as u32 * BLOCK + in_block[lane];
         (all[block][0].0[lane], all[block][1].0[lane]) = (value, (value as f32).to_bits());
         index += 1;
@@ -74,7 +76,8 @@ impl Rasteriser<'_> {
     fn draw<const N: usize>(&mut self, level: Level, numbers: &[u32]) {
         let count = find_blocks::<N>(level, self.shapes, self.prepared, self.chunk, self.place, numbers);
         self.fragments.make_room(count);
-        let (candidates, samples) = (self.shapes.candidates(count), self.prepared.pattern.count());
+        let candidates = self.shapes.candidates(count);
+        let samples = self.prepared.pattern.count();
         let blocks =
             Blocks { shapes: self.shapes, samples, shift: self.place.shift, test: SimpleTest::default(), stride: 0 };
         let Some((test, plane)) = &mut self.depth else {
@@ -111,13 +114,15 @@ impl Blocks<'_> {
         candidate: Candidate,
         depths: &mut [Group],
     ) -> Coverage {
-        let (shapes, block, test) = (self.shapes, candidate.block(self.shift), &self.test);
-        let (int, float) = (
-            |group: &Group| group.0[candidate.shape()] as i32,
-            |group: &Group| f32::from_bits(group.0[candidate.shape()]),
-        );
-        let ([xs, float_xs], [ys, float_ys]) = (&COLUMNS[candidate.column()], &ROWS[candidate.row()]);
-        let (x, y) = (load_columns(s, xs).as_i32(), s.load_i32(ys));
+        let shapes = self.shapes;
+        let block = candidate.block(self.shift);
+        let test = &self.test;
+        let int = |group: &Group| group.0[candidate.shape()] as i32;
+        let float = |group: &Group| f32::from_bits(group.0[candidate.shape()]);
+        let [xs, float_xs] = &COLUMNS[candidate.column()];
+        let [ys, float_ys] = &ROWS[candidate.row()];
+        let x = load_columns(s, xs).as_i32();
+        let y = s.load_i32(ys);
         let beyond_bounds = if BOUNDS { s.mask(!candidate.lanes()).to_u32().as_i32() } else { s.i32(0) };
         let mut edges = [x; 3];
         for edge in 0..if EDGES { 3 } else { 0 } {
@@ -128,7 +133,8 @@ impl Blocks<'_> {
         let centre = right * float(&shapes.depth[1]) + below * float(&shapes.depth[2]) + float(&shapes.depth[0]);
         let mut coverage = Coverage::NONE;
         for sample in 0..self.samples {
-            let (at, mut outside) = (&shapes.at_sample[sample % 16], beyond_bounds);
+            let at = &shapes.at_sample[sample % 16];
+            let mut outside = beyond_bounds;
             if EDGES {
                 outside |= (edges[0] + int(&at[0])) | (edges[1] + int(&at[1])) | (edges[2] + int(&at[2]));
             }
@@ -157,7 +163,8 @@ kernel! {
 
     fn cover[const N: usize, const TEST: u8](s, blocks: &Blocks, candidates: &[Candidate], depths: &mut [Group], fragments: &mut Fragments) {
         let blocks = Blocks { samples: if N == 0 { blocks.samples } else { N }, ..*blocks };
-        let (mut count, list) = (fragments.count, &mut fragments.list[..]);
+        let mut count = fragments.count;
+        let list = &mut fragments.list[..];
         for &candidate in candidates {
             let Coverage([coverage, a, b, c]) = if candidate.needs_only_edges() {
                 blocks.test::<S, TEST, true, false>(s, candidate, depths)
@@ -166,7 +173,8 @@ kernel! {
             } else {
                 blocks.test::<S, TEST, true, true>(s, candidate, depths)
             };
-            let (primitive, block) = (blocks.shapes.numbers.0[candidate.shape()], candidate.block(blocks.shift) as u32);
+            let primitive = blocks.shapes.numbers.0[candidate.shape()];
+            let block = candidate.block(blocks.shift) as u32;
             list[count] = Fragment { primitive, block, coverage };
             if blocks.samples > 4 {
                 fragments.wide[count] = [a, b, c];

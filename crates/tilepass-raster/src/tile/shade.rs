@@ -47,7 +47,8 @@ struct Merging {
 
 impl Scratch {
     pub fn new() -> Self {
-        let (coverage, [faded_alphas, decisive, mattered]) = ([Coverage::NONE; GROUPS], [ZERO_ROW; 3]);
+        let coverage = [Coverage::NONE; GROUPS];
+        let [faded_alphas, decisive, mattered] = [ZERO_ROW; 3];
         let merging =
             Merging { coverage, sources: [[ZERO_ROW; 4]; 2], faded_alphas, packed: [ZERO_ROW; 4], decisive, mattered };
         Self { batch: Batch::new(), positions: [ZERO_ROW; 2], covered: ZERO_ROW, shares: Shares::default(), merging }
@@ -102,9 +103,11 @@ impl<'a> Results<'a> {
 
 impl Shader<'_> {
     pub fn shade(&mut self, scratch: &mut Scratch, fragments: &Fragments, mut range: Range<usize>) -> Result<(), Hung> {
-        let (prepared, Scratch { batch, positions, covered, shares, merging }) = (self.prepared, scratch);
+        let prepared = self.prepared;
+        let Scratch { batch, positions, covered, shares, merging } = scratch;
         let Some(shader) = &prepared.draw.shaders.pixel else { return Ok(()) };
-        let (samples, may_overlap) = (prepared.pattern.count(), prepared.shading == Shading::InOrder);
+        let samples = prepared.pattern.count();
+        let may_overlap = prepared.shading == Shading::InOrder;
         let gather = match samples {
             _ if fragments.is_wide => gather_batch::<4>,
             1 => gather_batch::<ONE_SAMPLE>,
@@ -141,12 +144,12 @@ impl Shader<'_> {
         shares: &mut Shares,
         merging: &mut Merging,
     ) -> Result<(), Hung> {
-        let (level, prepared, groups) = (self.level, self.prepared, pixels.batch.groups());
+        let level = self.level;
+        let prepared = self.prepared;
+        let groups = pixels.batch.groups();
         let kept = self.run_shader(shader, pixels, live, shares)?;
-        let (results, outputs) = (
-            Results { executor: self.executor, shader, marks: self.executor.marks(shader) },
-            &prepared.draw.pipeline.outputs,
-        );
+        let results = Results { executor: self.executor, shader, marks: self.executor.marks(shader) };
+        let outputs = &prepared.draw.pipeline.outputs;
         let alpha_to_coverage = outputs.targets[0][ALPHA].filter(|_| prepared.alpha_to_coverage);
         if let Some(marks) = &results.marks {
             let tested = [outputs.depth.filter(|_| prepared.depth_stencil.depth_func.is_some()), outputs.stencil_ref];
@@ -160,7 +163,8 @@ impl Shader<'_> {
             kept != live || outputs.coverage.or(alpha_to_coverage).is_some() || prepared.tests != Tests::Early;
         if is_narrowed {
             merging.coverage = *coverage;
-            let (mask, alpha) = (results.output(outputs.coverage), results.output(alpha_to_coverage));
+            let mask = results.output(outputs.coverage);
+            let alpha = results.output(alpha_to_coverage);
             narrow(level, &mut merging.coverage[..groups], &kept, mask, alpha, prepared.pattern.count());
         }
         if prepared.tests != Tests::Early {
@@ -206,7 +210,8 @@ impl Shader<'_> {
         live: LaneMask,
         shares: &mut Shares,
     ) -> Result<LaneMask, Hung> {
-        let (reflection, inputs) = (shader.shader().reflection(), self.executor.inputs(shader));
+        let reflection = shader.shader().reflection();
+        let inputs = self.executor.inputs(shader);
         interpolate(pixels, shares, inputs);
         for &(row, slot) in &self.prepared.system_values {
             system_value(self.level, pixels, slot, &mut inputs[row]);
@@ -220,7 +225,8 @@ impl Shader<'_> {
         if reflection.flags.needs_helper_lanes {
             (0..GROUPS).for_each(|group| helpers[group] = helpers_of(live[group]));
         }
-        let (log, author) = (RefCell::new(&mut *self.log), self.prepared.author);
+        let log = RefCell::new(&mut *self.log);
+        let author = self.prepared.author;
         let needs_places = &|kind| log.borrow_mut().needs_places(author, kind);
         let invocation = Invocation {
             groups: pixels.batch.groups(),
@@ -246,7 +252,8 @@ impl Merging {
         log: &mut ReadLog,
     ) {
         let Pixels { level, prepared, batch, .. } = *pixels;
-        let (slots, [room, second_room]) = (&prepared.draw.pipeline.outputs.targets, &mut self.sources);
+        let slots = &prepared.draw.pipeline.outputs.targets;
+        let [room, second_room] = &mut self.sources;
         let mut source = results.rows(&slots[slot], batch.groups(), room);
         let second_source =
             if state.is_dual_source() { results.rows(&slots[1], batch.groups(), second_room) } else { source };
@@ -254,7 +261,8 @@ impl Merging {
             fade_lines(level, pixels, source[ALPHA], &mut self.faded_alphas);
             source[ALPHA] = &self.faded_alphas;
         }
-        let (mut coverage, whole) = (coverage.unwrap_or(&self.coverage), &mut None);
+        let mut coverage = coverage.unwrap_or(&self.coverage);
+        let whole = &mut None;
         // With a forced sample count, a pixel that has any sample covered is written whole.
         if plane.samples != prepared.pattern.count() {
             coverage = whole.insert(coverage.map(|some| Coverage::of_lanes(some.any(), plane.samples)));

@@ -100,7 +100,9 @@ fn words<S: Simd>(s: S, primitives: &[&Primitive; GROUP], quad: usize) -> [U32<S
 
 #[inline(always)]
 fn spread<S: Simd>([a, b, c, _]: [U32<S>; 4]) -> I32<S> {
-    let (a, b, c) = (a.as_i32(), b.as_i32(), c.as_i32());
+    let a = a.as_i32();
+    let b = b.as_i32();
+    let c = c.as_i32();
     a.max(b).max(c) - a.min(b).min(c)
 }
 
@@ -121,23 +123,30 @@ impl Shapes {
             Some(numbers) => Group(*numbers),
             None => Group(std::array::from_fn(|lane| numbers[lane.min(numbers.len() - 1)])),
         };
-        let (all, bounds) = (&chunk.primitives[..], &chunk.bounds[..chunk.primitives.len()]);
-        let (mut primitives, mut corners) = ([&all[numbers[0] as usize]; GROUP], [[[0u32; 2]; 8]; 2]);
+        let all = &chunk.primitives[..];
+        let bounds = &chunk.bounds[..chunk.primitives.len()];
+        let mut primitives = [&all[numbers[0] as usize]; GROUP];
+        let mut corners = [[[0u32; 2]; 8]; 2];
         for (lane, &number) in self.numbers.0.iter().enumerate() {
             primitives[lane] = &all[number as usize];
             corners[lane / 2 % 2][lane / 4 * 2 + lane % 2] = bytemuck::cast(bounds[number as usize].0);
             prefetch_at(&chunk.records, primitives[lane].records[0] as usize);
             prefetch_at(&chunk.records, primitives[lane].records[2] as usize);
         }
-        let (xs, ys, tile) = (words(s, &primitives, 0), words(s, &primitives, 1), place.rect);
-        let (depth, meta) = (words(s, &primitives, 2), words(s, &primitives, 3)[3]);
+        let xs = words(s, &primitives, 0);
+        let ys = words(s, &primitives, 1);
+        let tile = place.rect;
+        let depth = words(s, &primitives, 2);
+        let meta = words(s, &primitives, 3)[3];
         self.present = (meta >> 16).eq(place.slice).bits() & (u32::MAX >> (32 - numbers.len())) as u16;
         self.cut = (meta & u32::from(Primitive::CUT) << 8).ne(0).bits();
 
-        let (low, high) = (s.load_array(&bytemuck::cast(corners[0])), s.load_array(&bytemuck::cast(corners[1])));
+        let low = s.load_array(&bytemuck::cast(corners[0]));
+        let high = s.load_array(&bytemuck::cast(corners[1]));
         let least = low.shuffle_with::<{ quad_pattern([0, 2, 0, 2]) }>(high);
         let greatest = low.shuffle_with::<{ quad_pattern([1, 3, 1, 3]) }>(high);
-        let (left, top) = ((least & 0xffff).max(tile.left) - tile.left, (least >> 16).max(tile.top) - tile.top);
+        let left = (least & 0xffff).max(tile.left) - tile.left;
+        let top = (least >> 16).max(tile.top) - tile.top;
         left.store(&mut self.bounds[0]);
         top.store(&mut self.bounds[1]);
         ((greatest & 0xffff).min(tile.right) - tile.left).store(&mut self.bounds[2]);
@@ -145,11 +154,16 @@ impl Shapes {
 
         // A small triangle's edge functions fit 32 bits at the corner of its bounds.
         let origin = [tile.left as i32 * PIXEL + HALF_PIXEL, tile.top as i32 * PIXEL + HALF_PIXEL];
-        let (left, top) = (left.as_i32(), top.as_i32());
-        let (centre_x, centre_y) = ((left << SUBPIXEL_BITS) + origin[0], (top << SUBPIXEL_BITS) + origin[1]);
+        let left = left.as_i32();
+        let top = top.as_i32();
+        let centre_x = (left << SUBPIXEL_BITS) + origin[0];
+        let centre_y = (top << SUBPIXEL_BITS) + origin[1];
         for from in 0..3 {
-            let (x, y, to) = (xs[from].as_i32(), ys[from].as_i32(), (from + 1) % 3);
-            let (across, down) = (y - ys[to].as_i32(), xs[to].as_i32() - x);
+            let x = xs[from].as_i32();
+            let y = ys[from].as_i32();
+            let to = (from + 1) % 3;
+            let across = y - ys[to].as_i32();
+            let down = xs[to].as_i32() - x;
             let is_top_or_left = across.gt(0) | across.eq(0) & down.gt(0);
             let value = across * (centre_x - x) + down * (centre_y - y) + (!is_top_or_left).to_u32().as_i32();
             let back_to_corner = across * left + down * top;
@@ -170,7 +184,8 @@ impl Shapes {
             self.at_sample[sample][0] = Group::splat(FAR_OUTSIDE as u32);
         }
 
-        let (across, down) = (depth[1].as_f32(), depth[2].as_f32());
+        let across = depth[1].as_f32();
+        let down = depth[2].as_f32();
         depth[0].store(&mut self.depth[0]);
         (across * PIXEL as f32).store(&mut self.depth[1]);
         (down * PIXEL as f32).store(&mut self.depth[2]);
@@ -195,12 +210,15 @@ impl Shapes {
     #[inline(always)]
     fn find_reach<S: Simd>(&mut self, s: S, samples: usize) {
         for edge in 0..3 {
-            let (mut least, mut greatest) = (s.i32(i32::MAX), s.i32(i32::MIN));
+            let mut least = s.i32(i32::MAX);
+            let mut greatest = s.i32(i32::MIN);
             for sample in 0..samples {
                 let value = s.load_i32(&self.at_sample[sample][edge]);
-                (least, greatest) = (least.min(value), greatest.max(value));
+                least = least.min(value);
+                greatest = greatest.max(value);
             }
-            let (across, down) = (s.load_i32(&self.steps[edge][0]), s.load_i32(&self.steps[edge][1]));
+            let across = s.load_i32(&self.steps[edge][0]);
+            let down = s.load_i32(&self.steps[edge][1]);
             (least + (across.min(0) + down.min(0)) * 3).store(&mut self.reach[edge][0]);
             (greatest + (across.max(0) + down.max(0)) * 3).store(&mut self.reach[edge][1]);
         }
@@ -211,7 +229,8 @@ impl Shapes {
     pub fn find_candidates<S: Simd>(&mut self, s: S, samples: usize, place: &Place) -> usize {
         let mut candidates = std::mem::take(&mut self.candidates);
         candidates.resize(candidates.len().max(GROUP * place.blocks() + 4), Candidate::default());
-        let (column, row) = (s.load(&self.bounds[0]) >> 2, s.load(&self.bounds[1]) >> 2);
+        let column = s.load(&self.bounds[0]) >> 2;
+        let row = s.load(&self.bounds[1]) >> 2;
         let more_columns = ((s.load(&self.bounds[2]) - 1) >> 2) - column;
         let more_rows = ((s.load(&self.bounds[3]) - 1) >> 2) - row;
         let firsts = (s.lane_index() + column * Candidate::RIGHT + row * Candidate::BELOW).to_array();
@@ -246,12 +265,13 @@ impl Shapes {
     fn sort_blocks<S: Simd>(&self, s: S, shape: usize, candidates: &mut [Candidate], mut count: usize) -> usize {
         let of = |group: &Group| group.0[shape % GROUP];
         let bounds = Rect::new(of(&self.bounds[0]), of(&self.bounds[1]), of(&self.bounds[2]), of(&self.bounds[3]));
-        let (start, mut y) = (count, bounds.top / BLOCK * BLOCK);
+        let start = count;
+        let mut y = bounds.top / BLOCK * BLOCK;
         while y < bounds.bottom {
             let mut x = bounds.left / BLOCK * BLOCK;
             while x < bounds.right {
-                let (xs, ys) =
-                    (((s.lane_index() & 3) << 2).as_i32() + x as i32, (s.lane_index() & 12).as_i32() + y as i32);
+                let xs = ((s.lane_index() & 3) << 2).as_i32() + x as i32;
+                let ys = (s.lane_index() & 12).as_i32() + y as i32;
                 let mut outside = (s.i32(bounds.right as i32 - 1) - xs) | (s.i32(bounds.bottom as i32 - 1) - ys);
                 let mut crossed = s.i32(0);
                 for edge in 0..3 {

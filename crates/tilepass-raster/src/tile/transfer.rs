@@ -84,7 +84,8 @@ impl Plane {
 
     /// A copy may have left anything in an unused byte, or a negative float, which would not compare as an integer.
     fn tidy_depths(&mut self, format: Format) {
-        let (used, mask) = (self.samples * self.texels_mut().1, format.info().layout.fields[0].mask());
+        let used = self.samples * self.texels_mut().1;
+        let mask = format.info().layout.fields[0].mask();
         let depths = tilepass_lanes::lanes_mut(&mut self.texels_mut().0[..used]);
         depths.iter_mut().for_each(|depth| *depth = ((*depth & mask) as i32).max(0) as u32);
     }
@@ -133,7 +134,8 @@ impl Plane {
         if resolve.mode == ResolveMode::Decompress || self.samples == 1 {
             return self.store(level, &to);
         }
-        (resolved.samples, resolved.words) = (1, self.words);
+        resolved.samples = 1;
+        resolved.words = self.words;
         resolved.allocate(place);
         resolve_blocks(level, self, Arithmetic::new(resolve, self.samples), &to, resolved);
         store_sample(level, resolved, 0, &to);
@@ -189,10 +191,13 @@ kernel! {
 
 #[inline(always)]
 fn load_texels<T: Texel>(plane: &mut Plane, sample: usize, from: &Mapping) {
-    let ((whole, rim), memory, (texels, stride)) = (from.split(), from.surface.span(), plane.texels_mut());
+    let (whole, rim) = from.split();
+    let memory = from.surface.span();
+    let (texels, stride) = plane.texels_mut();
     let texels = &mut texels[sample * T::WORDS * stride..];
     for y in whole.rows().step_by(BLOCK as usize) {
-        let (first, start) = (from.place.block_at(whole.left, y), from.offset(whole.left, y, sample));
+        let first = from.place.block_at(whole.left, y);
+        let start = from.offset(whole.left, y, sample);
         for block in 0..(whole.width() / BLOCK) as usize {
             let row =
                 |row: usize| memory.load::<[T; 4]>(start + row * from.surface.row_pitch + block * size_of::<[T; 4]>());
@@ -205,17 +210,20 @@ fn load_texels<T: Texel>(plane: &mut Plane, sample: usize, from: &Mapping) {
         }
     }
     for (x, y) in rim {
-        let (texel, pixel) = (memory.load::<T>(from.offset(x, y, sample)), from.place.pixel_at(x, y));
+        let texel = memory.load::<T>(from.offset(x, y, sample));
+        let pixel = from.place.pixel_at(x, y);
         (0..T::WORDS).for_each(|word| texels[word * stride + pixel / 16].0[pixel % 16] = texel.word(word));
     }
 }
 
 #[inline(always)]
 fn store_texels<S: Simd, T: Texel>(s: S, plane: &Plane, sample: usize, to: &Mapping) {
-    let ((whole, rim), memory) = (to.split(), to.surface.span());
+    let (whole, rim) = to.split();
+    let memory = to.surface.span();
     let words: [&[Group]; 4] = std::array::from_fn(|word| plane.blocks(sample, word % T::WORDS));
     for y in whole.rows().step_by(BLOCK as usize) {
-        let (first, start) = (to.place.block_at(whole.left, y), to.offset(whole.left, y, sample));
+        let first = to.place.block_at(whole.left, y);
+        let start = to.offset(whole.left, y, sample);
         let blocks = (whole.width() / BLOCK) as usize;
         let rows =
             [0, 1, 2, 3].map(|row| memory.slice(start + row * to.surface.row_pitch, blocks * size_of::<[T; 4]>()));

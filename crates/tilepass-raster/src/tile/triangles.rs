@@ -42,10 +42,15 @@ impl<S: Simd> Vertices<S> {
     /// Each vertex's share is the area of the triangle that the point makes with the other two.
     #[inline(always)]
     pub fn weights(&self, [x, y]: [I32<S>; 2], perspective: bool) -> Weights<S> {
-        let (Self([xs, ys, inverse_ws]), x, y) = (self, x.to_f32(), y.to_f32());
-        let (right, below, mut areas) = ([xs[0] - x, xs[1] - x, xs[2] - x], [ys[0] - y, ys[1] - y, ys[2] - y], [x; 3]);
+        let Self([xs, ys, inverse_ws]) = self;
+        let x = x.to_f32();
+        let y = y.to_f32();
+        let right = [xs[0] - x, xs[1] - x, xs[2] - x];
+        let below = [ys[0] - y, ys[1] - y, ys[2] - y];
+        let mut areas = [x; 3];
         for vertex in 0..3 {
-            let (from, to) = ((vertex + 1) % 3, (vertex + 2) % 3);
+            let from = (vertex + 1) % 3;
+            let to = (vertex + 2) % 3;
             areas[vertex] = right[from] * below[to] - below[from] * right[to];
         }
         let whole = areas[0] + areas[1] + areas[2];
@@ -86,17 +91,21 @@ impl<'a, S: Simd> Triangles<'a, S> {
     /// The depth at an offset from the centre, by the same steps as the rasteriser's.
     #[inline(always)]
     pub fn depth(&self, [x, y]: [I32<S>; 2]) -> F32<S> {
-        let (right, below) =
-            (self.centres[0] - spread(self.words(0), 0).as_i32(), self.centres[1] - spread(self.words(1), 0).as_i32());
+        let right = self.centres[0] - spread(self.words(0), 0).as_i32();
+        let below = self.centres[1] - spread(self.words(1), 0).as_i32();
         let plane = self.words(2);
-        let (first, across, down) = (spread(plane, 0).as_f32(), spread(plane, 1).as_f32(), spread(plane, 2).as_f32());
+        let first = spread(plane, 0).as_f32();
+        let across = spread(plane, 1).as_f32();
+        let down = spread(plane, 2).as_f32();
         right.to_f32() * across + below.to_f32() * down + first + (x.to_f32() * across + y.to_f32() * down)
     }
 
     #[inline(always)]
     pub fn vertices(&self) -> Vertices<S> {
-        let (xs, ys) = (self.words(0), self.words(1));
-        let (x, y) = (xs.as_i32().to_f32().as_u32(), ys.as_i32().to_f32().as_u32());
+        let xs = self.words(0);
+        let ys = self.words(1);
+        let x = xs.as_i32().to_f32().as_u32();
+        let y = ys.as_i32().to_f32().as_u32();
         Vertices([
             [spread(x, 0).as_f32(), spread(x, 1).as_f32(), spread(x, 2).as_f32()],
             [spread(y, 0).as_f32(), spread(y, 1).as_f32(), spread(y, 2).as_f32()],
@@ -120,7 +129,8 @@ impl<'a, S: Simd> Triangles<'a, S> {
     #[inline(always)]
     pub fn gradients(&self, records: &[[u32; 4]], quad: usize) -> [U32<S>; 3] {
         let first = self.record(records, quad, 0).as_f32();
-        let (second, third) = (self.record(records, quad, 1).as_f32(), self.record(records, quad, 2).as_f32());
+        let second = self.record(records, quad, 1).as_f32();
+        let third = self.record(records, quad, 2).as_f32();
         [first.as_u32(), (second - first).as_u32(), (third - first).as_u32()]
     }
 }

@@ -39,14 +39,16 @@ impl Visibility {
             let mut first_kept = range.end;
             if fragments.is_wide {
                 for index in range.clone().rev() {
-                    let (fragment, coverage) = (fragments.list[index], fragments.coverage(index));
+                    let fragment = fragments.list[index];
+                    let coverage = fragments.coverage(index);
                     let claimed = &mut self.claimed_wide[fragment.block as usize];
                     fragments.set(first_kept - 1, fragment, coverage & !*claimed);
                     first_kept -= usize::from((coverage & !*claimed).any() != 0);
                     *claimed = *claimed | coverage;
                 }
             } else {
-                let (list, claimed) = (&mut fragments.list[..range.end], &mut self.claimed[..]);
+                let list = &mut fragments.list[..range.end];
+                let claimed = &mut self.claimed[..];
                 for index in range.clone().rev() {
                     let mut fragment = list[index];
                     fragment.coverage &= !claimed[fragment.block as usize];

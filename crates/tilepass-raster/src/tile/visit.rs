@@ -33,7 +33,8 @@ pub struct Visit<'a> {
 impl Visit<'_> {
     /// Takes the chunks of one pass.
     pub fn draw_pass(&mut self, chunks: Range<usize>) -> Result<(), Hung> {
-        let (mut agenda, chain) = (std::mem::take(&mut self.tile.agenda), self.round.setting.chain);
+        let mut agenda = std::mem::take(&mut self.tile.agenda);
+        let chain = self.round.setting.chain;
         let pass = &chain.passes[self.round.chunks[chunks.start].pass];
         agenda.gather(self.round, chunks, self.position, self.tile.place.rect);
         let drawn = self.follow(&agenda, pass);
@@ -66,7 +67,8 @@ impl Visit<'_> {
         }
         self.settle()?;
         self.open_windows(pass);
-        let (rect, setting) = (self.tile.place.rect, self.round.setting);
+        let rect = self.tile.place.rect;
+        let setting = self.round.setting;
         let threads =
             |pixels: Range<u32>, origin: u32| pixels.start.saturating_sub(origin)..pixels.end.saturating_sub(origin);
         let threads =
@@ -77,7 +79,8 @@ impl Visit<'_> {
     }
 
     fn open_windows(&mut self, pass: &Pass) {
-        let (tile, attachments) = (&mut *self.tile, &self.round.setting.chain.attachments);
+        let tile = &mut *self.tile;
+        let attachments = &self.round.setting.chain.attachments;
         if tile.windows.as_windows().is_none() {
             for &window in &pass.windows {
                 tile.windows.open(tile.level, &tile.place, window, &attachments[window.0], &mut tile.planes[window.0]);
@@ -86,8 +89,9 @@ impl Visit<'_> {
     }
 
     fn touch_planes(&mut self, prepared: &Prepared) {
-        let (tile, attachments, state) =
-            (&mut *self.tile, &self.round.setting.chain.attachments, &prepared.depth_stencil);
+        let tile = &mut *self.tile;
+        let attachments = &self.round.setting.chain.attachments;
+        let state = &prepared.depth_stencil;
         let depth = prepared.pass.depth.filter(|_| state.uses_depth()).map(|index| (index, state.writes_depth()));
         let stencil = state.stencil.and(prepared.pass.stencil).map(|index| (index, state.writes_stencil()));
         for (index, will_change) in
@@ -102,7 +106,8 @@ impl Visit<'_> {
         while !list.is_empty() {
             match prepared.shading {
                 Shading::Opaque(targets) => {
-                    let (targets, waiting) = ((targets, prepared.pattern.count()), &self.tile.visibility);
+                    let targets = (targets, prepared.pattern.count());
+                    let waiting = &self.tile.visibility;
                     if waiting.targets != targets || waiting.fragments.count >= Visibility::ENOUGH {
                         self.settle()?;
                         self.tile.visibility.targets = targets;
@@ -137,7 +142,8 @@ impl Visit<'_> {
             Shading::Opaque(_) => (&mut visibility.fragments, Visibility::ENOUGH),
             _ => (fragments, ENOUGH_IN_ORDER),
         };
-        let (mut tester, start) = (Tester::new(prepared, place, planes, self.log), fragments.count);
+        let mut tester = Tester::new(prepared, place, planes, self.log);
+        let start = fragments.count;
         // The checker follows a late test, and has to see all that comes to it.
         let simple = prepared.simple_test.filter(|_| prepared.tests == Tests::Early || !tester.is_tracked());
         let is_tracked = simple.is_some() && tester.is_tracked();
@@ -152,8 +158,8 @@ impl Visit<'_> {
         if prepared.tests == Tests::Early {
             if simple.is_none() && (tester.depth.is_some() || tester.stencil.is_some()) {
                 fragments.narrow(start, |fragment, coverage| {
-                    let (primitive, quads) =
-                        (&chunk.primitives[fragment.primitive as usize], quads_of(fragment.block as usize));
+                    let primitive = &chunk.primitives[fragment.primitive as usize];
+                    let quads = quads_of(fragment.block as usize);
                     test_quads(*level, &mut tester, [primitive; 4], &quads, coverage, Shaded::default())
                 });
             }
@@ -185,7 +191,8 @@ impl Visit<'_> {
         let Tile { level, place, planes, fragments, visibility, windows, shading, .. } = &mut *self.tile;
         let (fragments, range) =
             waiting.map_or((&*fragments, 0..fragments.count), |range| (&visibility.fragments, range));
-        let (level, windows) = (*level, windows.as_windows());
+        let level = *level;
+        let windows = windows.as_windows();
         Shader { level, prepared, chunk, place, planes, windows, executor: self.executor, log: self.log }
             .shade(shading, fragments, range)
     }

@@ -50,7 +50,8 @@ impl TileWindows {
         if plane.contents == Contents::Absent {
             return;
         }
-        let (own, subresource) = (Mapping::own(place, attachment), attachment.slices[place.slice as usize].0);
+        let own = Mapping::own(place, attachment);
+        let subresource = attachment.slices[place.slice as usize].0;
         let layout =
             SurfaceLayout::packed(own.surface.format, [own.rect.width(), own.rect.height(), 1], own.surface.samples);
         let mark_bits = |surface: &Surface| surface.shadow().map(|shadow| shadow.bits());
@@ -91,7 +92,8 @@ impl TileWindows {
 impl Windows for TileWindows {
     fn window(&self, bound: &Descriptor) -> Option<Arc<Descriptor>> {
         let Descriptor::Texture(view) = bound else { return None };
-        let (resource, mut views) = (view.texture().id(), self.views.borrow_mut());
+        let resource = view.texture().id();
+        let mut views = self.views.borrow_mut();
         self.open.iter().find(|window| window.resource == resource)?;
         if let Some((.., made)) = views.iter().find(|(known, desc, _)| *known == resource && desc == view.desc()) {
             return made.clone();

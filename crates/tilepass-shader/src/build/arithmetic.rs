@@ -98,7 +98,8 @@ impl Builder {
         if let Some(power) = self.as_constant(divisor).filter(|divisor| divisor.is_power_of_two()) {
             return [self.alu_with(Op::ShrU, dividend, power.ilog2()), self.alu_with(Op::And, dividend, power - 1)];
         }
-        let (scale, as_float) = (self.float(4_294_966_272.0), self.alu(Op::UintToFloat, &[divisor]));
+        let scale = self.float(4_294_966_272.0);
+        let as_float = self.alu(Op::UintToFloat, &[divisor]);
         let estimate = self.alu(Op::DivF, &[scale, as_float]);
         let estimate = self.alu(Op::FloatToUint, &[estimate]);
         let negated = self.negate(divisor);
@@ -124,7 +125,8 @@ impl Builder {
         let [quotient, remainder] = self.divide_unsigned(magnitudes[0], magnitudes[1]);
         let signs_differ = self.alu(Op::Xor, &[dividend, divisor]);
         [(quotient, signs_differ), (remainder, dividend)].map(|(magnitude, sign)| {
-            let (negative, negated) = (self.alu_with(Op::LtS, sign, 0), self.negate(magnitude));
+            let negative = self.alu_with(Op::LtS, sign, 0);
+            let negated = self.negate(magnitude);
             self.select(negative, negated, magnitude)
         })
     }
@@ -173,7 +175,8 @@ impl Builder {
 
     /// The zeros below the lowest set bit, or all ones if there is none.
     pub fn first_bit_low(&mut self, value: Value) -> Value {
-        let (below, inverse) = (self.alu_with(Op::Sub, value, 1), self.not(value));
+        let below = self.alu_with(Op::Sub, value, 1);
+        let inverse = self.not(value);
         let zeros = self.alu(Op::And, &[below, inverse]);
         let count = self.count_bits(zeros);
         self.unless_zero(value, count)
@@ -200,10 +203,12 @@ impl Builder {
     /// `ubfe` with `ShrU`, or `ibfe` with `ShrS`. A field that runs past bit 31 is cut there.
     pub fn extract_bits(&mut self, shift_right: Op, width: Value, offset: Value, value: Value) -> Value {
         let [width, offset] = [width, offset].map(|count| self.alu_with(Op::And, count, 31));
-        let (end, word) = (self.alu(Op::Add, &[width, offset]), self.constant(32));
+        let end = self.alu(Op::Add, &[width, offset]);
+        let word = self.constant(32);
         let end = self.alu(Op::MinU, &[end, word]);
         let above = self.alu(Op::Sub, &[word, end]);
-        let (raised, down) = (self.alu(Op::Shl, &[value, above]), self.alu(Op::Add, &[above, offset]));
+        let raised = self.alu(Op::Shl, &[value, above]);
+        let down = self.alu(Op::Add, &[above, offset]);
         let field = self.alu(shift_right, &[raised, down]);
         self.select(width, field, Value::ZERO)
     }

@@ -151,7 +151,8 @@ impl Interface {
         let points = self.reflection.tessellation.map_or(0, |tessellation| tessellation.output_control_points);
         for element in self.reflection.outputs.clone() {
             for (point, component) in (0..points).flat_map(|point| components(element.mask).map(move |c| (point, c))) {
-                let (vertex, register) = (builder.constant(point), builder.constant(element.register));
+                let vertex = builder.constant(point);
+                let register = builder.constant(element.register);
                 let place = Place { signature: Signature::Input, vertex, register, reach: 0, component };
                 let value = self.read(builder, place);
                 self.write(builder, Place { signature: Signature::Output, ..place }, value);
@@ -177,7 +178,8 @@ impl Interface {
 
     pub fn dispatch_thread_id(&self, builder: &mut Builder, axis: u8) -> Value {
         let size = builder.constant(self.reflection.thread_group[usize::from(axis)]);
-        let (group, thread) = (self.group_id(builder, axis), self.group_thread_id(builder, axis));
+        let group = self.group_id(builder, axis);
+        let thread = self.group_thread_id(builder, axis);
         builder.multiply_add(group, size, thread)
     }
 
@@ -211,8 +213,8 @@ impl Interface {
         for vertex in candidates(builder, place.vertex, vertices).filter(|vertex| vertices >> vertex & 1 != 0) {
             let mut of_vertex = Value::ZERO;
             for register in candidates(builder, place.register, place.reach) {
-                let (chosen, value) =
-                    (builder.alu_with(Op::Eq, place.register, register.into()), read(self, builder, vertex, register));
+                let chosen = builder.alu_with(Op::Eq, place.register, register.into());
+                let value = read(self, builder, vertex, register);
                 of_vertex = builder.select(chosen, value, of_vertex);
             }
             let chosen = builder.alu_with(Op::Eq, place.vertex, vertex.into());

@@ -77,7 +77,8 @@ fn find_loops(function: &Function, blocks: &[BlockId], rank: &[usize]) -> Result
         while let Some(mut block) = stack.pop() {
             let mut depth = 0;
             while let Some(outer) = headers.around[block] {
-                (block, depth) = (outer, depth + 1);
+                block = outer;
+                depth = depth + 1;
             }
             within_limit(depth, limits::NESTING, "nested loops")?;
             if rank[block] < rank[header] {

@@ -139,7 +139,8 @@ impl Translator<'_> {
     }
 
     fn dot_product(&mut self, statement: &Statement, length: usize) -> Result<()> {
-        let (a, b) = (self.source(statement, 1, length, Float)?, self.source(statement, 2, length, Float)?);
+        let a = self.source(statement, 1, length, Float)?;
+        let b = self.source(statement, 2, length, Float)?;
         let sum = self.builder.dot(&a[..length], &b[..length]);
         self.write_result(statement, 0, [sum; 4])
     }

@@ -17,7 +17,8 @@ const SAMPLE_INDEX: u32 = 10;
 impl Translator<'_> {
     pub(super) fn declare(&mut self, instruction: Instruction) -> Result<()> {
         use Opcode::*;
-        let (reflection, mut rest) = (&mut self.interface.reflection, instruction.rest);
+        let reflection = &mut self.interface.reflection;
+        let mut rest = instruction.rest;
         match instruction.opcode {
             DclConstantBuffer
             | DclSampler
@@ -37,7 +38,8 @@ impl Translator<'_> {
                 }
             }
             DclIndexRange => {
-                let (first, count) = (rest.operand()?, rest.word()?);
+                let first = rest.operand()?;
+                let count = rest.word()?;
                 let register = first.indices.last().map_or(0, |index| index.base);
                 let registers = ((1u64 << count.min(32)) - 1) << register.min(32);
                 let signature = self.signature_of(first.file).unwrap_or(Signature::Input);
@@ -68,7 +70,8 @@ impl Translator<'_> {
 
     fn declare_range(&mut self, instruction: Instruction) -> Result<()> {
         use Opcode::*;
-        let (has_spaces, mut rest) = (self.has_spaces(), instruction.rest);
+        let has_spaces = self.has_spaces();
+        let mut rest = instruction.rest;
         let operand = rest.operand()?;
         let (kind, file) = match instruction.opcode {
             DclConstantBuffer => (RangeKind::Cbv, File::ConstantBuffer),
@@ -93,7 +96,8 @@ impl Translator<'_> {
             if kind == RangeKind::Cbv {
                 let _size = rest.word()?;
             }
-            let (first, last) = (operand.number(1)?, operand.number(2)?);
+            let first = operand.number(1)?;
+            let last = operand.number(2)?;
             (rest.word()?, first, (last != u32::MAX).then(|| (last + 1).saturating_sub(first)))
         } else {
             (0, operand.number(0)?, Some(1))
@@ -107,7 +111,8 @@ impl Translator<'_> {
         let mut rest = instruction.rest;
         let (key, array, stride) = match instruction.opcode {
             Opcode::DclIndexableTemp => {
-                let (number, registers) = (rest.word()?, rest.word()?);
+                let number = rest.word()?;
+                let registers = rest.word()?;
                 ((File::IndexableTemp, number), Array::Private { words: registers.saturating_mul(4) }, 16)
             }
             Opcode::CustomData if instruction.token >> 11 == IMMEDIATE_CONSTANT_BUFFER => {

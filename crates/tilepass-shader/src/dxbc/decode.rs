@@ -110,7 +110,8 @@ impl Tokens<'_> {
         while extension & EXTENDED != 0 {
             extension = self.word()?;
             if field(extension, 0, 6) == 1 {
-                (operand.negate, operand.absolute) = (field(extension, 6, 1) != 0, field(extension, 7, 1) != 0);
+                operand.negate = field(extension, 6, 1) != 0;
+                operand.absolute = field(extension, 7, 1) != 0;
             }
         }
         if matches!(file, File::Immediate32 | File::Immediate64) {

@@ -54,7 +54,8 @@ impl Translator<'_> {
             let halves = if of_type == Type::Double { [[x, y], [z, w]] } else { [[x, Value::ZERO], [y, Value::ZERO]] };
             [sources[0][index], sources[1][index]] = halves;
         }
-        let (destination, mut vector) = (statement.operand(0)?, [Value::ZERO; 4]);
+        let destination = statement.operand(0)?;
+        let mut vector = [Value::ZERO; 4];
         let results = sources.map(|args| build(&mut self.builder, args));
         if !gives_double {
             for (component, result) in components(destination.mask).zip(results) {

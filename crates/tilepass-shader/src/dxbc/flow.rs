@@ -33,7 +33,8 @@ pub enum Scope {
 impl Translator<'_> {
     /// Translates from instruction `first` up to the next subroutine or phase.
     pub(super) fn routine(&mut self, first: usize) -> Result<()> {
-        let (end, depth) = (self.builder.block(), self.scopes.len());
+        let end = self.builder.block();
+        let depth = self.scopes.len();
         self.open(Scope::Routine { end })?;
         let instructions = &self.instructions[first..];
         let length = instructions.iter().take_while(|instruction| !instruction.opcode.starts_routine()).count();
@@ -68,13 +69,15 @@ impl Translator<'_> {
                 self.open(Scope::If { otherwise })?;
             }
             Loop => {
-                let (start, end) = (self.builder.block(), self.builder.block());
+                let start = self.builder.block();
+                let end = self.builder.block();
                 self.builder.enter(start);
                 self.open(Scope::Loop { start, end })?;
             }
             Switch => {
                 let selector = self.scalar(statement.operand(0)?, Type::Integer)?;
-                let (next_test, end) = (self.builder.block(), self.builder.block());
+                let next_test = self.builder.block();
+                let end = self.builder.block();
                 self.builder.jump(next_test);
                 self.open(Scope::Switch { selector, next_test, default: None, end })?;
             }
@@ -130,7 +133,8 @@ impl Translator<'_> {
             (Opcode::EndIf, Some(Scope::If { otherwise })) => builder.enter(otherwise),
             (Opcode::EndLoop, Some(Scope::Loop { start, end })) => builder.end_block(Exit::Jump(start), end),
             (Opcode::Case, Some(Scope::Switch { selector, next_test: test, default, end })) => {
-                let (body, next_test) = (builder.block(), builder.block());
+                let body = builder.block();
+                let next_test = builder.block();
                 builder.end_block(Exit::Jump(body), test);
                 let matches = builder.alu_with(Op::Eq, selector, statement.operand(0)?.immediate[0]);
                 builder.end_block(Exit::Branch(matches, [body, next_test]), body);

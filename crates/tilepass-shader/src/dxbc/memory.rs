@@ -40,8 +40,8 @@ impl Translator<'_> {
             (StoreRaw, _) => self.store_raw(statement, 1)?,
             (StoreStructured, _) => self.store_raw(statement, 2)?,
             (StoreUavTyped, _) => {
-                let (address, values) =
-                    (self.source(statement, 1, 4, Integer)?, self.source(statement, 2, 4, Integer)?);
+                let address = self.source(statement, 1, 4, Integer)?;
+                let values = self.source(statement, 2, 4, Integer)?;
                 self.write_uav(AccessOp::Store, statement.operand(0)?, address, |it| {
                     it.with_each(Role::Value, &values)
                 })?;
@@ -72,7 +72,8 @@ impl Translator<'_> {
     }
 
     fn load_typed(&mut self, statement: &Statement) -> Result<()> {
-        let (resource, address) = (self.handle(statement.operand(2)?)?, self.source(statement, 1, 4, Integer)?);
+        let resource = self.handle(statement.operand(2)?)?;
+        let address = self.source(statement, 1, 4, Integer)?;
         let level = match statement.opcode {
             Opcode::LdMs => self.source(statement, 3, 1, Integer)?[0],
             Opcode::Ld if resource.shape().offsets > 0 && !resource.is_multisampled() => address[3],
@@ -94,16 +95,19 @@ impl Translator<'_> {
 
     /// The array and the index of the word at `address`.
     fn shared_word(&mut self, memory: &Operand, address: Vector) -> Result<(ArrayId, Value)> {
-        let ((array, stride), builder) = (self.array(memory)?, &mut self.builder);
+        let (array, stride) = self.array(memory)?;
+        let builder = &mut self.builder;
         if stride == 1 {
             return Ok((array, builder.alu_with(Op::ShrU, address[0], 2)));
         }
-        let (words, within) = (builder.constant(stride / 4), builder.alu_with(Op::ShrU, address[1], 2));
+        let words = builder.constant(stride / 4);
+        let within = builder.alu_with(Op::ShrU, address[1], 2);
         Ok((array, builder.multiply_add(address[0], words, within)))
     }
 
     fn load_raw(&mut self, statement: &Statement, address_parts: usize) -> Result<()> {
-        let (address, memory) = (self.raw_address(statement, address_parts)?, statement.operand(1 + address_parts)?);
+        let address = self.raw_address(statement, address_parts)?;
+        let memory = statement.operand(1 + address_parts)?;
         let results = if memory.file == File::GroupShared {
             let (array, first) = self.shared_word(memory, address)?;
             [0, 1, 2, 3].map(|word| {
@@ -118,7 +122,8 @@ impl Translator<'_> {
     }
 
     fn store_raw(&mut self, statement: &Statement, address_parts: usize) -> Result<()> {
-        let (address, memory) = (self.raw_address(statement, address_parts)?, statement.operand(0)?);
+        let address = self.raw_address(statement, address_parts)?;
+        let memory = statement.operand(0)?;
         let values = self.read(statement.operand(1 + address_parts)?, memory.mask, Integer)?;
         if memory.file == File::GroupShared {
             let (array, first) = self.shared_word(memory, address)?;
@@ -134,8 +139,10 @@ impl Translator<'_> {
     }
 
     fn atomic(&mut self, statement: &Statement, op: AtomicOp, returns: bool) -> Result<()> {
-        let (first, compares) = (usize::from(returns), op == AtomicOp::CompareExchange);
-        let (memory, address) = (statement.operand(first)?, self.source(statement, first + 1, 4, Integer)?);
+        let first = usize::from(returns);
+        let compares = op == AtomicOp::CompareExchange;
+        let memory = statement.operand(first)?;
+        let address = self.source(statement, first + 1, 4, Integer)?;
         let compare = if compares { self.source(statement, first + 2, 1, Integer)?[0] } else { Value::ZERO };
         let value = self.source(statement, first + 2 + usize::from(compares), 1, Integer)?[0];
         let old = if memory.file == File::GroupShared {

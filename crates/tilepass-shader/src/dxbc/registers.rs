@@ -73,7 +73,8 @@ impl Translator<'_> {
     }
 
     fn read_component(&mut self, operand: &Operand, indices: [Value; 3], component: u8) -> Result<Value> {
-        let (builder, interface) = (&mut self.builder, &self.interface);
+        let builder = &mut self.builder;
+        let interface = &self.interface;
         let stage = interface.reflection.stage;
         Ok(match (operand.file, stage) {
             (File::Temp, _) => {
@@ -82,8 +83,8 @@ impl Translator<'_> {
             }
             (File::Immediate32 | File::Immediate64, _) => builder.constant(operand.immediate[usize::from(component)]),
             (File::ConstantBuffer, _) => {
-                let (buffer, register) =
-                    (self.handle_at(operand, indices)?, indices[1 + usize::from(self.has_spaces())]);
+                let buffer = self.handle_at(operand, indices)?;
+                let register = indices[1 + usize::from(self.has_spaces())];
                 self.builder.load_constant(buffer, register, component.into())
             }
             (File::IndexableTemp | File::ImmediateConstantBuffer, _) => {
@@ -193,7 +194,8 @@ impl Translator<'_> {
         let number = operand.number(0)?;
         let range = self.declared.ranges.get(&(operand.file, number));
         let &range = range.ok_or_else(|| corrupt!("{:?} {number} is not declared", operand.file))?;
-        let (declared, register) = (&self.interface.reflection.ranges[range], indices[usize::from(self.has_spaces())]);
+        let declared = &self.interface.reflection.ranges[range];
+        let register = indices[usize::from(self.has_spaces())];
         let index = self.builder.alu_with(Op::Sub, register, declared.first_register);
         Ok(Handle { range, index, dimension: declared.dimension })
     }

@@ -30,8 +30,8 @@ impl Translator<'_> {
                 self.write_swizzled(statement, 1, [count, Value::ZERO, Value::ZERO, Value::ZERO])?;
             }
             SamplePos => {
-                let (resource, sample) =
-                    (self.resource_or_rasterizer(statement)?, self.source(statement, 2, 1, Integer)?);
+                let resource = self.resource_or_rasterizer(statement)?;
+                let sample = self.source(statement, 2, 1, Integer)?;
                 let [x, y] = self.builder.sample_position(resource, sample[0]);
                 self.write_swizzled(statement, 1, [x, y, Value::ZERO, Value::ZERO])?;
             }
@@ -48,8 +48,10 @@ impl Translator<'_> {
     fn sample(&mut self, statement: &Statement, min_lod: Option<Value>) -> Result<()> {
         let has_offset_operand = matches!(statement.opcode, Opcode::Gather4Po | Opcode::Gather4PoC);
         let resource_at = 2 + usize::from(has_offset_operand);
-        let (sampler_operand, extra_at) = (statement.operand(resource_at + 1)?, resource_at + 2);
-        let (resource, sampler) = (self.handle(statement.operand(resource_at)?)?, self.handle(sampler_operand)?);
+        let sampler_operand = statement.operand(resource_at + 1)?;
+        let extra_at = resource_at + 2;
+        let resource = self.handle(statement.operand(resource_at)?)?;
+        let sampler = self.handle(sampler_operand)?;
         let shape = resource.shape();
 
         let coordinates = self.source(statement, 1, shape.coordinates, Float)?;
@@ -93,7 +95,8 @@ impl Translator<'_> {
     }
 
     fn resource_info(&mut self, statement: &Statement) -> Result<()> {
-        let (mip, resource) = (self.source(statement, 1, 1, Integer)?[0], self.handle(statement.operand(2)?)?);
+        let mip = self.source(statement, 1, 1, Integer)?[0];
+        let resource = self.handle(statement.operand(2)?)?;
         let mut sizes = self.builder.dimensions(resource, mip);
         if statement.control(2) != INTEGERS {
             sizes = sizes.map(|size| self.builder.alu(Op::UintToFloat, &[size]));

@@ -95,7 +95,8 @@ impl Translator<'_> {
                 _ => self.builder.sample_position(None, x),
             });
         }
-        let (input, mut results) = (statement.operand(1)?, [Value::ZERO; 4]);
+        let input = statement.operand(1)?;
+        let mut results = [Value::ZERO; 4];
         for component in components(statement.operand(0)?.mask).map(usize::from) {
             let place = self.place(input, input.swizzle[component])?;
             let value = self.interface.evaluate(&mut self.builder, place, &offsets);

@@ -55,7 +55,8 @@ pub struct Declarations {
 impl Declarations {
     pub fn read(module: &Module, reflection: &mut Reflection) -> Result<Self> {
         let entry = module.named("dx.entryPoints");
-        let (signatures, properties) = (entry.at(2), entry.at(4));
+        let signatures = entry.at(2);
+        let properties = entry.at(4);
         let flags = properties.tagged(tag::FLAGS).map_or(Ok(0), Node::number)?;
         reflection.flags.early_depth_stencil = flags & EARLY_DEPTH_STENCIL != 0;
         let patch_function = read_stage(properties, reflection)?;
@@ -112,7 +113,8 @@ fn read_stage(properties: Node, reflection: &mut Reflection) -> Result<Option<Va
             reflection.thread_group = [threads.number_at(0)?, threads.number_at(1)?, threads.number_at(2)?];
         }
         Stage::Geometry => {
-            let (state, geometry) = (state(tag::GEOMETRY)?, reflection.geometry_mut()?);
+            let state = state(tag::GEOMETRY)?;
+            let geometry = reflection.geometry_mut()?;
             geometry.input = InputPrimitive::from_raw(state.number_at(0)?)?;
             geometry.max_vertices = state.number_at(1)?;
             // A shader with no output stream states no topology.
@@ -120,12 +122,14 @@ fn read_stage(properties: Node, reflection: &mut Reflection) -> Result<Option<Va
             geometry.instances = state.number_at(4)?;
         }
         Stage::Domain => {
-            let (state, tessellation) = (state(tag::DOMAIN)?, reflection.tessellation_mut()?);
+            let state = state(tag::DOMAIN)?;
+            let tessellation = reflection.tessellation_mut()?;
             tessellation.domain = Domain::from_raw(state.number_at(0)?)?;
             tessellation.input_control_points = state.number_at(1)?;
         }
         Stage::Hull => {
-            let (state, tessellation) = (state(tag::HULL)?, reflection.tessellation_mut()?);
+            let state = state(tag::HULL)?;
+            let tessellation = reflection.tessellation_mut()?;
             tessellation.input_control_points = state.number_at(1)?;
             tessellation.output_control_points = state.number_at(2)?;
             tessellation.domain = Domain::from_raw(state.number_at(3)?)?;
@@ -153,7 +157,8 @@ fn read_element(node: Node, reflection: &mut Reflection) -> Result<Element> {
         29 => return Err(unsupported!("SV_ShadingRate")),
         _ => None,
     };
-    let (first_register, first_component) = (node.number_at(8)?, node.number_at(9)? & 3);
+    let first_register = node.number_at(8)?;
+    let first_component = node.number_at(9)? & 3;
     let bits = |count: u32, first: u32| (((1u64 << count.min(32)) - 1) << first.min(32)) as u32;
     Ok(Element {
         first_register,
@@ -167,11 +172,13 @@ fn read_element(node: Node, reflection: &mut Reflection) -> Result<Element> {
 }
 
 fn read_range(kind: RangeKind, node: Node, reflection: &mut Reflection) -> Result<(usize, bool)> {
-    let (mut dimension, mut signed) = (ResourceDimension::None, false);
+    let mut dimension = ResourceDimension::None;
+    let mut signed = false;
     if matches!(kind, RangeKind::Srv | RangeKind::Uav) {
         let tags = node.at(if kind == RangeKind::Uav { 10 } else { 8 });
         let tagged = |tag| tags.tagged(tag).map_or(Ok(0), Node::number);
-        (dimension, signed) = (dimension_of(node.number_at(6)?, tagged(1)?)?, is_signed(tagged(0)?));
+        dimension = dimension_of(node.number_at(6)?, tagged(1)?)?;
+        signed = is_signed(tagged(0)?);
     }
     if kind == RangeKind::Uav && node.number_at(9)? != 0 {
         return Err(unsupported!("rasterizer-ordered views"));

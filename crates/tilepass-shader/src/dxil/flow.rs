@@ -24,7 +24,8 @@ impl Translator<'_> {
             phis.map(|phi| (phi.result, [(); 2].map(|()| self.builder.variable()))).collect();
 
         // A block is visited after one of its predecessors, and so after all that dominate it.
-        let (mut seen, mut stack) = (vec![false; blocks.len()], vec![0]);
+        let mut seen = vec![false; blocks.len()];
+        let mut stack = vec![0];
         while let Some(block) = stack.pop() {
             for phi in &blocks[block].phis {
                 let mut number = Number::narrow(self.module.types.scalar(phi.of_type)?, Value::ZERO);
@@ -101,7 +102,8 @@ impl Translator<'_> {
                 _ => Err(corrupt!("value {value} cannot be cast")),
             },
             Instruction::Select { condition, operands } => {
-                let (condition, [a, b]) = (self.number(condition)?.word(), self.operands(operands)?);
+                let condition = self.number(condition)?.word();
+                let [a, b] = self.operands(operands)?;
                 let words = [0, 1].map(|word| self.builder.select(condition, a.words[word], b.words[word]));
                 Ok(Data::Number(Number { words, ..a }))
             }

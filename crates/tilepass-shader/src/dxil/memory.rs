@@ -17,7 +17,8 @@ impl Translator<'_> {
         let mut work = 0;
         for (id, entry) in self.module.values.iter().enumerate() {
             let Definition::Global { is_constant, is_shared, initial } = entry.definition else { continue };
-            let (words, mut contents) = (self.module.types.words(entry.of_type), Vec::new());
+            let words = self.module.types.words(entry.of_type);
+            let mut contents = Vec::new();
             match initial {
                 _ if is_shared && self.interface.reflection.stage != Stage::Compute => continue,
                 _ if is_shared => {}
@@ -43,7 +44,8 @@ impl Translator<'_> {
     }
 
     fn flatten(&self, id: ValueId, words: &mut Vec<u32>, work: &mut usize, depth: usize) -> Result<()> {
-        let (types, start) = (&self.module.types, words.len());
+        let types = &self.module.types;
+        let start = words.len();
         let entry = self.entry(id).ok_or_else(|| corrupt!("a global's contents are missing"))?;
         let elements = if let Definition::Data(elements) = &entry.definition { elements.len() } else { 1 };
         *work += elements + types.words(entry.of_type) as usize;
@@ -124,7 +126,8 @@ impl Translator<'_> {
     }
 
     pub(super) fn store(&mut self, pointer: ValueId, value: ValueId) -> Result<()> {
-        let (pointer, number) = (self.pointer(pointer)?, self.number(value)?);
+        let pointer = self.pointer(pointer)?;
+        let number = self.number(value)?;
         for word in 0..number.scalar.words() {
             let index = self.builder.alu_with(Op::Add, pointer.offset, word as u32);
             self.builder.emit(Kind::Store(pointer.array), &[index, number.words[word]]);
@@ -154,7 +157,8 @@ impl Translator<'_> {
     }
 
     pub(super) fn compare_exchange(&mut self, pointer: ValueId, expected: ValueId, value: ValueId) -> Result<Data> {
-        let (expected, value) = (self.number(expected)?, self.number(value)?);
+        let expected = self.number(expected)?;
+        let value = self.number(value)?;
         let old = self.shared_atomic(AtomicOp::CompareExchange, pointer, value, expected)?;
         Ok(Data::Struct([old, self.compare(EQUAL, [old, expected])?].into()))
     }

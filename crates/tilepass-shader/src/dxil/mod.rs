@@ -26,7 +26,8 @@ use crate::ir::ArrayId;
 const BITCODE_HEADER: usize = 8;
 
 pub fn translate(code: &[u8], mut reflection: Reflection) -> Result<Translation> {
-    let (offset, size) = (word_at(code, BITCODE_HEADER + 8)? as usize, word_at(code, BITCODE_HEADER + 12)? as usize);
+    let offset = word_at(code, BITCODE_HEADER + 8)? as usize;
+    let size = word_at(code, BITCODE_HEADER + 12)? as usize;
     let bitcode = code.get(BITCODE_HEADER + offset..).and_then(|rest| rest.get(..size));
     let module = Module::parse(bitcode.ok_or_else(|| corrupt!("the bitcode runs past the end of its part"))?)?;
     match reflection.model {

@@ -151,7 +151,8 @@ impl Translator<'_> {
             return self.builder.alu(join, &halves);
         }
         // Greater, greater or equal, less, less or equal; unsigned and then signed.
-        let (signed, relation) = (predicate >= 38, (predicate - 34) % 4);
+        let signed = predicate >= 38;
+        let relation = (predicate - 34) % 4;
         let [low, high] = if relation < 2 { [b, a] } else { [a, b] }.map(|number| self.extend(number, signed));
         let or_equal = relation % 2 == 1;
         if a.scalar.is_wide() {

@@ -105,7 +105,9 @@ impl Machine<'_> {
 
     /// A kernel may write any lane, so it gets scratch rows when other lanes hold their results already.
     fn access_and_blend(&mut self, access: Access, call: &Call, indices: [u32; 2], mask: LaneMask) {
-        let (level, first_scratch, results) = (self.level, self.program.rows, call.values());
+        let level = self.level;
+        let first_scratch = self.program.rows;
+        let results = call.values();
         let scratch = std::array::from_fn(|channel| results[channel].map(|_| (first_scratch + channel) as RowId));
         self.access_alike(access, &Loans::new(access, &call.args, scratch), indices, &mask);
         let (sources, outputs) = self.split(results);
@@ -117,13 +119,15 @@ impl Machine<'_> {
     }
 
     fn access_alike(&mut self, access: Access, loans: &Loans, indices: [u32; 2], mask: &LaneMask) {
-        let (bindings, invocation) = (&self.bound.bindings, self.invocation);
+        let bindings = &self.bound.bindings;
+        let invocation = self.invocation;
         let mut args = Arguments { access, by_role: [Input::ZERO; Role::COUNT] };
         for &(role, operand) in &loans.uniforms {
             args.by_role[usize::from(role)] = Input::Uniform(self.input(operand).lane(0));
         }
         let Frame { rows, reads, stored_marks, pass, .. } = self.frame;
-        let (mut rows, mut outputs) = (rows.iter_mut(), Outputs::default());
+        let mut rows = rows.iter_mut();
+        let mut outputs = Outputs::default();
         for &(gap, loan) in &loans.rows {
             match (loan, rows.nth(gap as usize).expect("a frame has all the rows of its program")) {
                 (Loan::Result(channel), row) => outputs[usize::from(channel % 4)] = Some(row),
@@ -149,7 +153,8 @@ impl Machine<'_> {
         let groups = mask[..invocation.groups].iter().rposition(|&lanes| lanes != 0).map_or(0, |last| last + 1);
         let mut batch = Batch::new(self.level, &mask[..groups]);
         if access.tracked || (*pass == Pass::Probing && access.op.reads()) {
-            (batch.log, batch.taint) = (Some(&mut reads.current), invocation.environment.taint);
+            batch.log = Some(&mut reads.current);
+            batch.taint = invocation.environment.taint;
             batch.needs_places = if access.tracked { invocation.environment.needs_places } else { &|_| false };
             batch.pixels = invocation.pixels.map(|pixels| pixels.map(|row| &row[..]));
         }
@@ -255,7 +260,9 @@ impl<'a> Arguments<'a> {
         marks: Option<&[Group]>,
         outputs: Outputs,
     ) {
-        let (sampler, width, groups) = (sampler.sampler(), self.access.op.width(), batch.mask.len());
+        let sampler = sampler.sampler();
+        let width = self.access.op.width();
+        let groups = batch.mask.len();
         match self.access.op {
             AccessOp::Sample(lod) => resource.sample(batch, sampler, &self.sample(lod), outputs),
             AccessOp::Gather { channel } => {

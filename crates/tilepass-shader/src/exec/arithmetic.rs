@@ -93,14 +93,16 @@ kernel! {
     fn run_steps(s, steps: &[Step], rows: &mut [Row], uniforms: &[u32], scalars: &[u32], running: &Running) {
         let (rows, _) = Cell::from_mut(rows.as_flattened_mut()).as_slice_of_cells().as_chunks::<GROUPS>();
         let Some(scratch) = rows.last_chunk() else { return };
-        let (registers, &Running { ref mask, groups }) = (&Operands { rows, scratch, uniforms, scalars }, running);
+        let registers = &Operands { rows, scratch, uniforms, scalars };
+        let &Running { ref mask, groups } = running;
         for step in steps {
             match step {
                 Step::Alu { op, result, args, .. } => {
                     op.dispatch(OverGroups { s, registers, groups, result: &rows[*result as usize], args });
                 }
                 &Step::Blend { result, source } => {
-                    let (result, source) = (&rows[result as usize], registers.source(s, source, 0));
+                    let result = &rows[result as usize];
+                    let source = registers.source(s, source, 0);
                     for group in set_lanes(groups) {
                         let blended = s.mask(mask[group]).select(source.load(s, group), s.load(&result[group].get()));
                         result[group].set(Group(blended.to_array()));

@@ -52,7 +52,8 @@ impl Machine<'_> {
     }
 
     pub fn store(&mut self, array: ArrayId, call: &Call, mask: LaneMask) {
-        let (level, [index, value]) = (self.level, [call.args[0], call.args[1]]);
+        let level = self.level;
+        let [index, value] = [call.args[0], call.args[1]];
         match (&self.program.arrays[array as usize], self.input(index)) {
             (Storage::Table(_), _) => {}
             (Storage::Shared(range), _) => {
@@ -78,7 +79,8 @@ impl Machine<'_> {
     pub fn atomic(&mut self, array: ArrayId, op: AtomicOp, call: &Call, mask: LaneMask) {
         let Storage::Shared(range) = &self.program.arrays[array as usize] else { return };
         let width = if call.args.len() > 3 { 2 } else { 1 };
-        let (mut words, starts) = (std::mem::take(&mut self.group_memory.words), *self.group_memory.starts);
+        let mut words = std::mem::take(&mut self.group_memory.words);
+        let starts = *self.group_memory.starts;
         self.each_lane(call, mask, |args, lane| {
             let own = &mut words[lanes_of(&starts)[lane] as usize..][range.clone()];
             let cell = own.get_mut(args[0].lane(lane) as usize..).and_then(|rest| rest.get_mut(..width));
@@ -117,7 +119,8 @@ kernel! {
     fn read(s, words: &[u32], range: &Range<usize>, starts: &Row, index: Input, mask: &LaneMask, result: &mut [Group]) {
         for group in set_lanes(busy_groups(mask)) {
             let index = index.group(s, group);
-            let (address, inside) = (s.load(&starts[group]) + range.start as u32 + index, index.lt(range.len() as u32));
+            let address = s.load(&starts[group]) + range.start as u32 + index;
+            let inside = index.lt(range.len() as u32);
             let first = address.to_array()[0];
             let consecutive = address.eq(s.lane_index() + first).all();
             let values = match words.get(first as usize..).and_then(<[u32]>::first_chunk) {
@@ -130,9 +133,11 @@ kernel! {
 
     fn write(s, memory: &mut GroupMemory, range: &Range<usize>, index: Input, value: Input, mask: &LaneMask) {
         for group in set_lanes(busy_groups(mask)) {
-            let (index, values) = (index.group(s, group), value.group(s, group).to_array());
+            let index = index.group(s, group);
+            let values = value.group(s, group).to_array();
             let address = s.load(&memory.starts[group]) + range.start as u32 + index;
-            let (addresses, writing) = (address.to_array(), index.lt(range.len() as u32).bits() & mask[group]);
+            let addresses = address.to_array();
+            let writing = index.lt(range.len() as u32).bits() & mask[group];
             if writing == u16::MAX && address.eq(s.lane_index() + addresses[0]).all() {
                 memory.words[addresses[0] as usize..][..GROUP].copy_from_slice(&values);
             } else {

@@ -33,7 +33,8 @@ struct Packing {
 
 impl Packing {
     fn of(reflection: &Reflection) -> Self {
-        let (size, flags) = (reflection.thread_group, reflection.flags);
+        let size = reflection.thread_group;
+        let flags = reflection.flags;
         let threads = size.iter().product::<u32>().max(1) as usize;
         let whole_waves = flags.uses_wave_operations || flags.needs_helper_lanes;
         Self {
@@ -54,7 +55,8 @@ impl Packing {
 
     /// Calls `visit` with the id of each thread of a group, in the order of their lanes.
     fn for_each_thread(&self, mut visit: impl FnMut([u32; 3])) {
-        let ([width, height, depth], side) = (self.size, if self.in_squares { 2 } else { 1 });
+        let [width, height, depth] = self.size;
+        let side = if self.in_squares { 2 } else { 1 };
         for z in 0..depth {
             for y in (0..height).step_by(side) {
                 for x in (0..width).step_by(side) {
@@ -128,7 +130,8 @@ impl<'a> Dispatch<'a> {
         let slots = self.slots();
         self.fill_thread_ids(&slots, at_once as usize);
         self.size_group_memory(at_once as usize);
-        let (mut batches, mut planned) = (SmallVec::<[Invocation; 4]>::new(), 0);
+        let mut batches = SmallVec::<[Invocation; 4]>::new();
+        let mut planned = 0;
         for first in groups.clone().step_by(at_once as usize) {
             let count = at_once.min(groups.end - first) as usize;
             self.fill_group_ids(&slots, first, count);
@@ -151,7 +154,8 @@ impl<'a> Dispatch<'a> {
 
     /// Fills in what is the same for every batch.
     fn fill_thread_ids(&mut self, slots: &[(usize, ThreadSlot)], groups: usize) {
-        let (Executor { frames, group_memory, .. }, stride) = (&mut *self.executor, self.packing.stride);
+        let Executor { frames, group_memory, .. } = &mut *self.executor;
+        let stride = self.packing.stride;
         for &(row, slot) in slots {
             let ThreadSlot::GroupThreadId { axis } = slot else { continue };
             let mut lane = 0;

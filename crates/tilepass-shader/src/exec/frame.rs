@@ -107,7 +107,8 @@ impl Waiting {
 
     #[inline]
     pub fn add(&mut self, block: BlockId, lanes: LaneMask) {
-        let (word, bit) = (&mut self.occupied[block / 64], 1 << (block % 64));
+        let word = &mut self.occupied[block / 64];
+        let bit = 1 << (block % 64);
         if lanes != NO_LANES {
             self.lanes[block] = if *word & bit == 0 { lanes } else { or(self.lanes[block], lanes) };
             *word |= bit;
@@ -153,14 +154,19 @@ impl<'a> Sources<'a> {
         }
         let mut stretches = [(usize::MAX, &[][..]); 5];
         let mut outputs = Outputs::default();
-        let (mut rest, mut first, mut count) = (rows, 0, 0);
+        let mut rest = rows;
+        let mut first = 0;
+        let mut count = 0;
         for key in order.into_iter().take_while(|&key| key != usize::MAX) {
-            let (row, channel) = (key >> 2, key & 3);
+            let row = key >> 2;
+            let channel = key & 3;
             let (before, from_result) = rest.split_at_mut(row - first);
             let (result, after) = from_result.split_at_mut(1);
             stretches[count] = (first, before);
             outputs[channel] = Some(&mut result[0][..]);
-            (rest, first, count) = (after, row + 1, count + 1);
+            rest = after;
+            first = row + 1;
+            count = count + 1;
         }
         stretches[count] = (first, rest);
         (Self { stretches, uniforms, scalars }, outputs)

@@ -128,7 +128,8 @@ impl Machine<'_> {
 
     #[inline(always)]
     fn run(&mut self, run: usize, running: &Running) {
-        let (Frame { rows, scalars, spills, .. }, uniforms) = (&mut *self.frame, self.uniforms);
+        let Frame { rows, scalars, spills, .. } = &mut *self.frame;
+        let uniforms = self.uniforms;
         let registers = Registers { rows: &mut rows[..self.program.rows + SCRATCH_ROWS], uniforms, scalars, spills };
         match self.native {
             Some(code) => code.run(run, registers, running),
@@ -138,7 +139,8 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn call(&mut self, call: &Call, running: &mut Running) {
-        let (mask, live) = (running.mask, and(running.mask, self.frame.live));
+        let mask = running.mask;
+        let live = and(running.mask, self.frame.live);
         match call.kind {
             Kind::Access(access) => {
                 self.access(access, call, if access.op.writes() { live } else { mask });

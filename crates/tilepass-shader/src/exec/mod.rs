@@ -124,7 +124,8 @@ impl Executor {
     #[inline]
     fn resume(&mut self, frame: usize, bound: &BoundShader, invocation: &Invocation) -> Result<Stop, Hung> {
         let Self { level, frames, group_memory, emission } = self;
-        let (Variant { program, uniforms }, frame) = (frames[frame].variant(bound), &mut frames[frame]);
+        let Variant { program, uniforms } = frames[frame].variant(bound);
+        let frame = &mut frames[frame];
         let native = program.native_code(*level);
         Machine { level: *level, bound, program, uniforms, native, invocation, frame, group_memory, emission }.resume()
     }

@@ -55,7 +55,9 @@ impl Machine<'_> {
     }
 
     pub fn evaluate(&mut self, register: u8, component: u8, interpolation: Interpolation, call: &Call) {
-        let (groups, attributes, scratch) = (self.invocation.groups, self.invocation.attributes, self.program.rows);
+        let groups = self.invocation.groups;
+        let attributes = self.invocation.attributes;
+        let scratch = self.program.rows;
         let mut offset_rows = [scratch, scratch + 1];
         for (row, &offset) in offset_rows.iter_mut().zip(&call.args) {
             match (offset, self.input(offset)) {

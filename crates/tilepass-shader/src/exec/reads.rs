@@ -57,7 +57,9 @@ impl ReadLog {
             self.placed.drain(..).for_each(|(tap, _)| self.current.recycle(tap));
             self.spots = 0;
             self.unplaced.clear();
-            (*self.next_bits, *self.reached, *self.exported) = (FIRST_BITS, ZERO_ROW, ZERO_ROW);
+            *self.next_bits = FIRST_BITS;
+            *self.reached = ZERO_ROW;
+            *self.exported = ZERO_ROW;
         }
     }
 
@@ -161,9 +163,13 @@ kernel! {
     }
 
     fn mark_taps(s, log: &mut ReadLog, rows: &mut [Row], mark_rows: [Option<RowId>; 4], groups: usize, always_matters: bool) {
-        let (groups, mut taps, mut is_marked) = (groups.min(GROUPS), std::mem::take(&mut log.current.taps), [false; 4]);
+        let groups = groups.min(GROUPS);
+        let mut taps = std::mem::take(&mut log.current.taps);
+        let mut is_marked = [false; 4];
         for tap in taps.drain(..) {
-            let (pool, spoils, mut taken) = (usize::from(tap.can_be_nan), tap.spoils, ZERO_ROW);
+            let pool = usize::from(tap.can_be_nan);
+            let spoils = tap.spoils;
+            let mut taken = ZERO_ROW;
             for group in 0..groups {
                 let mut next = s.load(&log.next_bits[pool][group]);
                 POOLS[pool].take(&mut next, s.mask(tap.lanes[group])).store(&mut taken[group]);

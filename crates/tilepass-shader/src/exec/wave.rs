@@ -57,7 +57,9 @@ impl Reduction {
     fn over(&mut self, wanted: u16, args: &[Input], lane: usize) -> u64 {
         let up_to_last_included = (u32::from(u16::MAX) >> self.included.leading_zeros()) as u16;
         if self.wave != first_of_wave(lane) || wanted & up_to_last_included != self.included {
-            (self.wave, self.included, self.total) = (first_of_wave(lane), 0, pair(args[3], args[4], lane));
+            self.wave = first_of_wave(lane);
+            self.included = 0;
+            self.total = pair(args[3], args[4], lane);
         }
         for other in set_lanes(wanted & !self.included) {
             let value = pair(args[1], args[2], self.wave + other);

@@ -122,7 +122,10 @@ operations! {
 /// The high word of an unsigned product, from the products of 16-bit halves.
 #[inline(always)]
 fn multiply_high<S: Simd>(a: U32<S>, b: U32<S>) -> U32<S> {
-    let (a_low, a_high, b_low, b_high) = (a & 0xffff, a >> 16, b & 0xffff, b >> 16);
+    let a_low = a & 0xffff;
+    let a_high = a >> 16;
+    let b_low = b & 0xffff;
+    let b_high = b >> 16;
     let middle = a_high * b_low + ((a_low * b_low) >> 16);
     a_high * b_high + (middle >> 16) + ((a_low * b_high + (middle & 0xffff)) >> 16)
 }

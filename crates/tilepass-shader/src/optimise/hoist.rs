@@ -14,7 +14,8 @@ pub fn hoist(function: &mut Function) {
         for block in
             (this.first..=this.last).filter(|&block| function.blocks[block].in_loop == Some(index)).collect::<Vec<_>>()
         {
-            let (mut hoisted, mut body) = (Vec::new(), std::mem::take(&mut function.blocks[block].body));
+            let mut hoisted = Vec::new();
+            let mut body = std::mem::take(&mut function.blocks[block].body);
             body.retain(|&value| {
                 let is_outside = |arg: &Value| !this.contains(defining_blocks[arg.index()]);
                 let is_own_lane = matches!(function[value].kind, Kind::Alu(op) if !op.reads_quad());

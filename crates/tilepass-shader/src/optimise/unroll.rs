@@ -14,7 +14,8 @@ const MAX_IN_ALL: usize = 4096;
 
 /// Returns whether any loop was unrolled.
 pub fn unroll(function: &mut Function) -> bool {
-    let (before, mut spent) = (function.loops.len(), 0);
+    let before = function.loops.len();
+    let mut spent = 0;
     for index in (0..before).rev() {
         let Some(shape) = Shape::of(function, index).filter(|_| spent < MAX_IN_ALL) else { continue };
         let mut copier = Copier { function, copies: FxHashMap::default(), body: Vec::new(), visited: 0 };
@@ -42,7 +43,8 @@ impl Shape {
         if function.irreducible || this.last > this.first + 1 {
             return None;
         }
-        let (mut exits, blocks) = (Vec::new(), this.first..=this.last);
+        let mut exits = Vec::new();
+        let blocks = this.first..=this.last;
         for (id, block) in blocks.map(|id| (id, &function.blocks[id])) {
             let next = if id == this.last { this.first } else { this.last };
             let is_plain = block.in_loop == Some(index) && (id == this.first || block.phis.is_empty());
@@ -74,7 +76,8 @@ struct Copier<'a> {
 impl Copier<'_> {
     /// Fails if some round's exit is not settled, or the loop is too long.
     fn copy_rounds(&mut self, shape: &Shape) -> Option<()> {
-        let (Loop { first, last, .. }, mut from) = (shape.this, shape.entry);
+        let Loop { first, last, .. } = shape.this;
+        let mut from = shape.entry;
         loop {
             let phis: Vec<_> =
                 self.function.edge_moves(from, first).map(|(phi, arg)| (phi, self.current(arg))).collect();
@@ -123,7 +126,8 @@ fn replace_loop(
     mut body: Vec<Value>,
     copies: &FxHashMap<Value, Value>,
 ) {
-    let (Loop { first, last, parent, .. }, [leaving, after]) = (shape.this, shape.exit);
+    let Loop { first, last, parent, .. } = shape.this;
+    let [leaving, after] = shape.exit;
     for id in first..=last {
         let block = std::mem::take(&mut function.blocks[id]);
         for value in block.phis.into_iter().chain(block.body) {
@@ -134,7 +138,8 @@ fn replace_loop(
         }
         let block = &mut function.blocks[id];
         block.predecessors.push(if id == first { shape.entry } else { first });
-        (block.exit, block.in_loop) = (Exit::Jump(if id == last { after } else { last }), parent);
+        block.exit = Exit::Jump(if id == last { after } else { last });
+        block.in_loop = parent;
     }
     function.blocks[first].body = body;
     function.blocks[after].predecessors.iter_mut().filter(|from| **from == leaving).for_each(|from| *from = last);

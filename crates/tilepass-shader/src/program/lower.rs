@@ -94,7 +94,8 @@ impl Lowering<'_> {
         let mut tasks = Vec::new();
         // Scalars depend on no row, so they go first and leave the runs of steps unbroken.
         for &value in &block.body {
-            let (kind, args) = (self.function[value].kind, self.three_args(value));
+            let kind = self.function[value].kind;
+            let args = self.three_args(value);
             match (self.operands[value.index()], kind) {
                 (Operand::Uniform(result), _) => match (kind, self.constant_args(value)) {
                     (Kind::ConstantLoad(range), [Some(0), Some(offset)]) => {

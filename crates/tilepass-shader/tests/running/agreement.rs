@@ -103,7 +103,8 @@ impl AttributeEvaluator for Echo {
 }
 
 fn results(shader: &Arc<Shader>, executor: &mut Executor) -> BTreeMap<(usize, String), u32> {
-    let (reflection, _mode) = (shader.reflection(), FloatMode::flush_denormals());
+    let reflection = shader.reflection();
+    let _mode = FloatMode::flush_denormals();
     let bindings: Bindings = reflection.ranges.iter().map(|range| Binding::One(Arc::new(resource(range)))).collect();
     let bound = BoundShader::new(shader.clone(), bindings, Checking::Off);
     for (row, &slot) in executor.inputs(&bound).iter_mut().zip(&reflection.input_slots) {
@@ -134,7 +135,8 @@ fn dxbc_and_dxil_give_the_same_bits() {
     for name in ["ps_sampling", "ps_fetching", "ps_aggregates", "gs_streams", "hs_unchanged"] {
         let mut first = None;
         each_form(name, |shader, executor| {
-            let (got, reflection) = (results(shader, executor), shader.reflection());
+            let got = results(shader, executor);
+            let reflection = shader.reflection();
             let declared = (reflection.flags, reflection.geometry, reflection.tessellation);
             let (expected, first_declared) = first.get_or_insert((got.clone(), declared));
             assert_eq!(declared, *first_declared);

@@ -7,7 +7,8 @@ fn first_bit_high(value: u32) -> u32 {
 #[test]
 fn integer_instructions() {
     job(&random_inputs(2048)).expect("cs_integers", |_, [x, y, z, w]| {
-        let (s, t) = (x as i32, y as i32);
+        let s = x as i32;
+        let t = y as i32;
         [
             [x.wrapping_add(y), x.wrapping_sub(y), x.wrapping_mul(y), x.wrapping_mul(y).wrapping_add(z)],
             [x.checked_div(y).unwrap_or(u32::MAX), x.checked_rem(y).unwrap_or(u32::MAX), x / 7, x % 16],

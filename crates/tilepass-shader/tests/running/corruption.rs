@@ -45,10 +45,12 @@ fn truncated_or_altered_containers_are_corrupt() {
 
 #[test]
 fn changed_code_is_refused_or_runs_to_an_end() {
-    let (mut random, mut executor) = (fastrand::Rng::with_seed(1), Executor::new(Level::best()));
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut executor = Executor::new(Level::best());
     let environment = Environment { instruction_limit: 10_000, ..Environment::default() };
     let _mode = FloatMode::flush_denormals();
-    let (mut refused, mut ran) = (0, 0);
+    let mut refused = 0;
+    let mut ran = 0;
     for bytes in compiled_shaders() {
         for _ in 0..100 {
             let changed = with_code(&bytes, |code| {

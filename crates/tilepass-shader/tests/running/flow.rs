@@ -6,7 +6,9 @@ use crate::harness::*;
 fn lanes_leave_nested_loops_at_different_times() {
     job(&random_inputs(1024)).expect("cs_loops", |_, input| {
         let [x, y, z, w] = input.map(|word| word % 23);
-        let (mut sum, mut last, mut swapped) = (0, 99, false);
+        let mut sum = 0;
+        let mut last = 99;
+        let mut swapped = false;
         for i in (0..x).filter(|&i| i != y) {
             let mut j = 0;
             while j < i {
@@ -14,9 +16,11 @@ fn lanes_leave_nested_loops_at_different_times() {
                 if last > z * 4 {
                     break;
                 }
-                (sum, j) = (sum + last, j + 1);
+                sum = sum + last;
+                j = j + 1;
             }
-            (sum, swapped) = (sum ^ j, !swapped);
+            sum = sum ^ j;
+            swapped = !swapped;
             if sum % 31 == w + 8 {
                 return [[sum, last, i, 0]];
             }
@@ -29,7 +33,8 @@ fn lanes_leave_nested_loops_at_different_times() {
 fn uniform_loops_leave_idle_lanes_alone() {
     let bindings = vec![(RangeKind::Cbv, 0, root_constants(&(5..37).collect::<Vec<_>>()))];
     Job { bindings, ..job(&random_inputs(320)) }.expect("cs_uniform_loops", |_, [mut a, mut b, z, w]| {
-        let (mut scale, rounds) = (1, if w & 3 == 0 { 0 } else { 5 });
+        let mut scale = 1;
+        let rounds = if w & 3 == 0 { 0 } else { 5 };
         for i in 0..rounds {
             (a, b, scale) = (b, a.wrapping_add(scale), scale * 3 + 6 + 4 * i);
             if z >> i & 1 == 1 {
@@ -75,8 +80,8 @@ fn subroutines_are_called() {
 
 #[test]
 fn an_endless_loop_ends_as_hung() {
-    let (inputs, environment) =
-        (random_inputs(64), Environment { instruction_limit: 10_000, ..Environment::default() });
+    let inputs = random_inputs(64);
+    let environment = Environment { instruction_limit: 10_000, ..Environment::default() };
     each_form("cs_endless", |shader, executor| {
         assert_eq!(Job { environment, ..job(&inputs) }.run(shader, executor).err(), Some(Hung { limit: 10_000 }));
     });

@@ -94,7 +94,8 @@ pub struct Outcome {
 
 impl Job<'_> {
     pub fn run(&self, shader: &Arc<Shader>, executor: &mut Executor) -> Result<Outcome, Hung> {
-        let (input, output) = (buffer(self.inputs.as_flattened()), buffer(&vec![0; 32 * self.inputs.len()]));
+        let input = buffer(self.inputs.as_flattened());
+        let output = buffer(&vec![0; 32 * self.inputs.len()]);
         let layout = BufferLayout::Structured { stride: 16 };
         let mut bindings = self.bindings.clone();
         bindings.push((RangeKind::Srv, 0, one(view(ViewKind::ShaderResource, layout, 100, &input))));
@@ -103,7 +104,8 @@ impl Job<'_> {
 
         let threads: u32 = shader.reflection().thread_group.iter().product();
         let counts = self.counts.unwrap_or([self.inputs.len() as u32 / threads, 1, 1]);
-        let (groups, mut reads) = (Threads::Groups(0..counts.iter().product::<u32>().into()), Vec::new());
+        let groups = Threads::Groups(0..counts.iter().product::<u32>().into());
+        let mut reads = Vec::new();
         let _mode = FloatMode::flush_denormals();
         executor
             .dispatch(&bound, counts, groups, &self.environment, &mut |tap, lanes| reads.push((tap.clone(), *lanes)))?;
@@ -131,7 +133,8 @@ pub struct FourTables;
 
 impl DescriptorArray for FourTables {
     fn get(&self, index: u32) -> Option<Arc<Descriptor>> {
-        let (layout, words) = (BufferLayout::Structured { stride: 4 }, buffer(&[10 * index, 10 * index + 1]));
+        let layout = BufferLayout::Structured { stride: 4 };
+        let words = buffer(&[10 * index, 10 * index + 1]);
         (index < 4).then(|| Arc::new(Descriptor::Buffer(view(ViewKind::ShaderResource, layout, 0, &words))))
     }
 

@@ -20,7 +20,8 @@ fn places(outcome: &Outcome) -> Vec<(u64, u64)> {
     let mut places = Vec::new();
     for ((tap, lanes), group) in outcome.reads.iter().flat_map(|read| (0..GROUPS).map(move |group| (read, group))) {
         for lane in set_lanes(lanes[group]) {
-            let (mut read, mut alone) = (Places::default(), LaneMask::default());
+            let mut read = Places::default();
+            let mut alone = LaneMask::default();
             alone[group] = 1 << lane;
             read.add_tap(Level::best(), tap, &alone);
             places.push((tap.resource.0, read.byte_range().unwrap().start / 4));
@@ -69,7 +70,8 @@ fn only_reads_that_can_change_a_result_are_reported() {
 fn marks_follow_values_through_group_memory() {
     each_form("cs_shared_marks", |shader, executor| {
         for (wanted, expected) in [(5, vec![(FLOATS, 5)]), (6, vec![])] {
-            let (inputs, bindings) = ([[wanted; 4]; 64], vec![undefined_buffer(FLOATS, Format::R32Float, 5..6)]);
+            let inputs = [[wanted; 4]; 64];
+            let bindings = vec![undefined_buffer(FLOATS, Format::R32Float, 5..6)];
             let outcome =
                 Job { bindings, checking: Checking::Resources, ..job(&inputs) }.run(shader, executor).unwrap();
             assert_eq!(places(&outcome), expected);

@@ -11,7 +11,8 @@ fn arrays_and_constants_are_indexed_at_run_time() {
     (constants[0], constants[4]) = (8, 5);
     let as_buffer = one(view(ViewKind::ConstantBuffer, BufferLayout::Raw, 0, &buffer(&constants)));
     for binding in [root_constants(&constants), as_buffer] {
-        let (inputs, bindings) = (random_inputs(320), vec![(RangeKind::Cbv, 0, binding)]);
+        let inputs = random_inputs(320);
+        let bindings = vec![(RangeKind::Cbv, 0, binding)];
         Job { bindings, ..job(&inputs) }.expect("cs_arrays", |_, [x, y, z, w]| {
             let own = if y % 8 == z % 8 { 100 } else { x.wrapping_add(z % 8) };
             [[own, [2, 3, 5, 7, 11, 13][w as usize % 6], x % 8 * 4 + 1, 22]]

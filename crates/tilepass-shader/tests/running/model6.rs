@@ -14,7 +14,8 @@ fn raw_uav(region: &Region) -> Vec<Bound> {
 fn wave_operations_see_the_active_lanes() {
     let inputs = random_inputs(320);
     job(&inputs).expect("cs_waves", |thread, [x, _, _, w]| {
-        let (lane, wave) = (thread % 16, &inputs[thread - thread % 16..][..16]);
+        let lane = thread % 16;
+        let wave = &inputs[thread - thread % 16..][..16];
         let everyone = [16, lane as u32, wave[5][1], wave[lane ^ 3][1]];
         if x & 1 == 0 {
             return [everyone, [0; 4], [0; 4], [0; 4]];
@@ -23,7 +24,9 @@ fn wave_operations_see_the_active_lanes() {
         let ballot = |test: &dyn Fn(Words) -> bool| active().filter(|&o| test(wave[o])).map(|o| 1 << o).sum::<u32>();
         let values = |lanes: u32| active().filter(move |other| lanes >> other & 1 == 1).map(|other| wave[other][1]);
         let sum = |lanes| values(lanes).fold(0, u32::wrapping_add);
-        let (odd, alike, below) = (ballot(&|u| u[2] & 1 == 1), ballot(&|u| u[3] & 3 == w & 3), (1 << lane) - 1);
+        let odd = ballot(&|u| u[2] & 1 == 1);
+        let alike = ballot(&|u| u[3] & 3 == w & 3);
+        let below = (1 << lane) - 1;
         let first = active().next().unwrap();
         [
             everyone,
@@ -48,7 +51,8 @@ fn integers_of_64_bits() {
     let join = |low: u32, high: u32| u64::from(high) << 32 | u64::from(low);
     let high_bit = |value: u64| value.checked_ilog2().unwrap_or(u32::MAX);
     job(&inputs).expect("cs_longs", |_, [x, y, z, w]| {
-        let (a, b) = (join(x, y), join(z, w));
+        let a = join(x, y);
+        let b = join(z, w);
         [
             pair(a.wrapping_add(b), a.wrapping_mul(b)),
             pair(a / (b >> 20 | 1), (a as i64 >> (z & 63)) as u64),
@@ -71,9 +75,12 @@ fn numbers_of_16_bits_wrap_and_round() {
         let step = (value / 2048.0).floor().clamp(0.5, 2.0) * 2.0;
         (value / step).round_ties_even() * step
     };
-    let (inputs, shorts) = (random_inputs(320), buffer(&[0; 160]));
+    let inputs = random_inputs(320);
+    let shorts = buffer(&[0; 160]);
     Job { bindings: raw_uav(&shorts), ..job(&inputs) }.expect("cs_shorts", |thread, input @ [x, y, z, w]| {
-        let (c, d, h) = (x as i16, y as i16, to_half((z % 4096) as f32));
+        let c = x as i16;
+        let d = y as i16;
+        let h = to_half((z % 4096) as f32);
         let dot =
             |widen: fn(u8) -> i32| (0..4).map(|i| widen(x.to_le_bytes()[i]) * widen(y.to_le_bytes()[i])).sum::<i32>();
         let clamped = u32::from_le_bytes(input.map(|word| (word as i32 >> 22).clamp(0, 255) as u8));

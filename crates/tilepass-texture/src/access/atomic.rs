@@ -71,7 +71,8 @@ impl Atomic<'_> {
 
     /// Runs one lane and gives it the old contents.
     fn run(&self, span: Span, offset: usize, lane: usize, outputs: &mut Outputs) {
-        let (low, compare_low) = (self.value.0.lane(lane), self.compare[0].lane(lane));
+        let low = self.value.0.lane(lane);
+        let compare_low = self.compare[0].lane(lane);
         let old = if let Some(high) = self.value.1 {
             let join = |low: u32, high: Input| u64::from(high.lane(lane)) << 32 | u64::from(low);
             let apply = |old| self.op.apply(old, join(low, high), join(compare_low, self.compare[1]));
@@ -157,7 +158,8 @@ fn on_buffer(
     mut outputs: Outputs,
     marks: Option<&[Group]>,
 ) {
-    let (placement, logger) = (Placement::new(view, address, atomic.bytes()), ByteLogger::new(batch, view, false));
+    let placement = Placement::new(view, address, atomic.bytes());
+    let logger = ByteLogger::new(batch, view, false);
     for lane in batch.lanes() {
         let Some(offset) = placement.lane(lane, 0) else { continue };
         let bytes = offset..offset + u64::from(atomic.bytes());
@@ -178,18 +180,21 @@ fn on_texture(
     mut outputs: Outputs,
     marks: Option<&[Group]>,
 ) {
-    let (addressing, marker) = (view.addressing(), TexelMarker::new(view, marks));
+    let addressing = view.addressing();
+    let marker = TexelMarker::new(view, marks);
     let logger = TexelLogger::new(batch, view, None, |_| BOTH_WORDS);
     for (group, &active) in batch.mask.iter().enumerate() {
         let texels = writable_texels(batch.level, view, coordinates, group, active);
         logger.iter().for_each(|logger| logger.log(batch, group, &texels));
-        let (mut marked, mut new_marks) = (0, Group::ZERO);
+        let mut marked = 0;
+        let mut new_marks = Group::ZERO;
         for lane in set_lanes(texels.valid) {
             let in_batch = group * GROUP + lane;
             atomic.run(addressing.region.span(), texels.offset_of(addressing, lane), in_batch, &mut outputs);
             let read_undefined = logger.is_some_and(|logger| logger.has_logged(batch, in_batch));
             if let Some(mark) = marker.and_then(|_| atomic.new_mark(batch, read_undefined, marks, in_batch)) {
-                (marked, new_marks.0[lane]) = (marked | 1 << lane, mark.0);
+                marked = marked | 1 << lane;
+                new_marks.0[lane] = mark.0;
             }
         }
         marker.into_iter().for_each(|marker| mark_texels(batch.level, marker, &texels, marked, &new_marks));

@@ -59,7 +59,8 @@ impl Image {
     /// How the texels of every quad lie, if they all exist and are whole words.
     #[inline(always)]
     fn shape<S: Simd>(&self, s: S, at: [&[Group]; 2]) -> Shape {
-        let (lane, [width, height]) = (s.lane_index() & 3, self.size);
+        let lane = s.lane_index() & 3;
+        let [width, height] = self.size;
         if !matches!(self.bytes, 4 | 8) {
             Shape::Any
         } else if width >= 4 && has_shape(at, [lane, s.u32(0)], [width - 4, height - 1]) {
@@ -76,7 +77,8 @@ impl Image {
     fn corners(&self, [xs, ys]: [&Group; 2], plus: u32) -> [u32; 4] {
         let mut corners = [self.start.wrapping_add(plus); 4];
         for quad in 0..4 {
-            let (x, y) = (xs.0[4 * quad].wrapping_mul(self.bytes), ys.0[4 * quad].wrapping_mul(self.row_pitch));
+            let x = xs.0[4 * quad].wrapping_mul(self.bytes);
+            let y = ys.0[4 * quad].wrapping_mul(self.row_pitch);
             corners[quad] = corners[quad].wrapping_add(x).wrapping_add(y);
         }
         corners
@@ -117,8 +119,10 @@ fn has_shape<S: Simd>([xs, ys]: [&[Group]; 2], [across, down]: [U32<S>; 2], last
     const FIRST: i32 = quad_pattern([0; 4]);
     let s = across.simd();
     for (x, y) in xs.iter().zip(ys) {
-        let (x, y) = (s.load(x), s.load(y));
-        let (left, top) = (x.shuffle::<FIRST>().min(last[0]), y.shuffle::<FIRST>().min(last[1]));
+        let x = s.load(x);
+        let y = s.load(y);
+        let left = x.shuffle::<FIRST>().min(last[0]);
+        let top = y.shuffle::<FIRST>().min(last[1]);
         if !((left + across) ^ x | (top + down) ^ y).eq(0).all() {
             return false;
         }
@@ -136,8 +140,13 @@ fn read_rgba8<S: Simd>(
     [x, y]: [&[Group]; 2],
     [r, g, b, a]: [&mut [Group]; 4],
 ) {
-    let (image, groups) = (Image { bytes: 4, ..image }, x.len());
-    let (y, r, g, b, a) = (&y[..groups], &mut r[..groups], &mut g[..groups], &mut b[..groups], &mut a[..groups]);
+    let image = Image { bytes: 4, ..image };
+    let groups = x.len();
+    let y = &y[..groups];
+    let r = &mut r[..groups];
+    let g = &mut g[..groups];
+    let b = &mut b[..groups];
+    let a = &mut a[..groups];
     for group in 0..groups {
         let [word, ..] = image.read(s, span, shape, [&x[group], &y[group]]);
         over_255(word & 0xff, 1.0).store(&mut r[group]);
@@ -165,9 +174,14 @@ fn greatest_of<S: Simd>(values: U32<S>) -> u32 {
 
 kernel! {
     pub(super) fn load(s, mask: &[u16], addressing: &Addressing, image: Image, coordinates: &[Input; 3], outputs: Outputs) {
-        let (span, codec, mut outputs, groups) = (addressing.region.span(), addressing.codec, outputs, mask.len());
-        let (mut room_for_x, mut room_for_y) = (None, None);
-        let (x, y) = (&row_of(coordinates[0], &mut room_for_x)[..groups], &row_of(coordinates[1], &mut room_for_y)[..groups]);
+        let span = addressing.region.span();
+        let codec = addressing.codec;
+        let mut outputs = outputs;
+        let groups = mask.len();
+        let mut room_for_x = None;
+        let mut room_for_y = None;
+        let x = &row_of(coordinates[0], &mut room_for_x)[..groups];
+        let y = &row_of(coordinates[1], &mut room_for_y)[..groups];
         let busy = || (0..groups).filter(|&group| mask[group] != 0);
         let shape = image.shape(s, [x, y]);
         if addressing.is_plain_rgba8
@@ -196,7 +210,8 @@ kernel! {
         }
         for result in 0..4 {
             let [Some(output), later @ ..] = &mut outputs[result..] else { continue };
-            let (output, component) = (&mut output[..mask.len()], addressing.mapping.0[result]);
+            let output = &mut output[..mask.len()];
+            let component = addressing.mapping.0[result];
             let shared = later.iter().rev().flatten().next().filter(|_| addressing.format.words() == 1);
             match component.channel() {
                 Some(channel) => codec.unpack_row(s, channel, shared.map(|words| &words[..]), output),
@@ -207,10 +222,13 @@ kernel! {
 
     /// Stores texels of four 8-bit UNORM channels with these shifts.
     pub(super) fn store_rgba8(s, mask: &[u16], span: Span, image: Image, shifts: [u32; 4], coordinates: &[Input; 3], values: &[Input; 4]) {
-        let (image, mut by_byte) = (Image { bytes: 4, ..image }, *values);
+        let image = Image { bytes: 4, ..image };
+        let mut by_byte = *values;
         (0..4).for_each(|channel| by_byte[shifts[channel] as usize / 8 % 4] = values[channel]);
-        let (mut room_for_x, mut room_for_y) = (None, None);
-        let (x, y) = (&row_of(coordinates[0], &mut room_for_x)[..mask.len()], &row_of(coordinates[1], &mut room_for_y)[..mask.len()]);
+        let mut room_for_x = None;
+        let mut room_for_y = None;
+        let x = &row_of(coordinates[0], &mut room_for_x)[..mask.len()];
+        let y = &row_of(coordinates[1], &mut room_for_y)[..mask.len()];
         let in_rows = image.shape(s, [x, y]) == Shape::Rows;
         for (group, &active) in mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
             let [a, b, c, d] = by_byte;
@@ -230,7 +248,8 @@ kernel! {
             return;
         }
         for (group, &active) in batch.mask.iter().enumerate() {
-            let (x, y) = (coordinates[0].group(s, group), coordinates[1].group(s, group));
+            let x = coordinates[0].group(s, group);
+            let y = coordinates[1].group(s, group);
             let squares = Squares::of_one([x, y, s.u32(image.z)], s.u32(image.mip));
             logger.log_samples(batch, (group, active & image.locate(x, y).1.bits()), squares, s.u32(image.sample));
         }
@@ -238,9 +257,12 @@ kernel! {
 
     /// Gives the texels that a store writes the marks of their values.
     pub(super) fn mark(s, mask: &[u16], marker: TexelMarker, image: Image, coordinates: &[Input; 3], marks: Input) {
-        let (mut patches, fill) = (Patches::default(), |mark, rect| marker.fill(image.z, rect, mark));
+        let mut patches = Patches::default();
+        let fill = |mark, rect| marker.fill(image.z, rect, mark);
         for (group, &active) in mask.iter().enumerate() {
-            let (x, y, marks) = (coordinates[0].group(s, group), coordinates[1].group(s, group), marks.group(s, group));
+            let x = coordinates[0].group(s, group);
+            let y = coordinates[1].group(s, group);
+            let marks = marks.group(s, group);
             let mark = marks.to_array()[0];
             let is_whole = (image.locate(x, y).1 & marks.eq(mark)).bits() & active == u16::MAX;
             if !(is_whole && patches.take(s, mark, &Corners::pack([x, y], s.u32(0)), fill)) {
@@ -256,15 +278,19 @@ kernel! {
     pub(super) fn reach(s, mask: &[u16], coordinates: &[Input; 3], pixels: Option<[&[Group]; 2]>) -> (Rect, [u32; 2]) {
         let mut found = [[0; 3]; 2];
         for axis in 0..2 {
-            let (mut least, mut greatest, mut farthest) = (s.u32(u32::MAX), s.u32(0), s.u32(0));
+            let mut least = s.u32(u32::MAX);
+            let mut greatest = s.u32(0);
+            let mut farthest = s.u32(0);
             for (group, &active) in mask.iter().enumerate() {
                 let at = coordinates[axis].group(s, group);
                 if active == u16::MAX && pixels.is_none() {
-                    (least, greatest) = (least.min(at), greatest.max(at));
+                    least = least.min(at);
+                    greatest = greatest.max(at);
                     continue;
                 }
                 let active = s.mask(active);
-                (least, greatest) = (active.select(least.min(at), least), greatest.max(active.keep(at)));
+                least = active.select(least.min(at), least);
+                greatest = greatest.max(active.keep(at));
                 if let Some(pixels) = pixels {
                     farthest = farthest.max(active.keep((at - s.load(&pixels[axis][group])).as_i32().abs().as_u32()));
                 }

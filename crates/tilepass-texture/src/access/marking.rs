@@ -25,8 +25,8 @@ impl<'a> TexelMarker<'a> {
     /// `None` if no mark can change.
     pub(super) fn new(view: &'a TextureView, marks: Option<&[Group]>) -> Option<TexelMarker<'a>> {
         let is_needed = view.shadow(0, 0).is_some() && (marks.is_some() || view.any_undefined());
-        let (channels, spread) =
-            (view.addressing().format.channel_mask(), if view.shares_channels() { 0 } else { u8::MAX });
+        let channels = view.addressing().format.channel_mask();
+        let spread = if view.shares_channels() { 0 } else { u8::MAX };
         is_needed.then_some(TexelMarker { view, channels, spread })
     }
 

@@ -68,7 +68,8 @@ impl<'a> Placement<'a> {
 
     /// The offset of one lane's component, if it is in bounds.
     pub(super) fn lane(&self, lane: usize, component: usize) -> Option<u64> {
-        let (index, size) = (self.index.lane(lane), u64::from(self.size));
+        let index = self.index.lane(lane);
+        let size = u64::from(self.size);
         let start =
             (u64::from(index) * u64::from(self.stride) + u64::from(self.offset.lane(lane))) & !(size.min(4) - 1);
         let offset = start + component as u64 * size;
@@ -117,14 +118,17 @@ kernel! {
         for (group, &active) in batch.mask.iter().enumerate() {
             let (start, room) = placement.group(s, group);
             for component in set_lanes(wanted.into()) {
-                let (lanes, offsets) = (active & placement.holds(room, component).bits(), start + component as u32 * placement.size);
+                let lanes = active & placement.holds(room, component).bits();
+                let offsets = start + component as u32 * placement.size;
                 logger.log(batch, (group, lanes), (offsets, placement.size), 1 << component);
             }
         }
     }
 
     fn load_components(s, mask: &[u16], view: &BufferView, placement: &Placement, outputs: Outputs) {
-        let (span, wanted, mut outputs) = (view.region().span(), wanted(&outputs), outputs);
+        let span = view.region().span();
+        let wanted = wanted(&outputs);
+        let mut outputs = outputs;
         let bits = u32::MAX >> (32 - 8 * placement.size);
         for group in (0..mask.len()).filter(|&group| mask[group] != 0) {
             let (start, room) = placement.group(s, group);
@@ -151,7 +155,8 @@ kernel! {
             let (start, room) = placement.group(s, group);
             for (component, value) in values.iter().enumerate() {
                 let Some(value) = value else { continue };
-                let (offsets, valid) = (start + component as u32 * placement.size, placement.holds(room, component));
+                let offsets = start + component as u32 * placement.size;
+                let valid = placement.holds(room, component);
                 let words = [Group(value.group(s, group).to_array())];
                 scatter(view.region().span(), placement.size, offsets, valid.bits() & active, &words);
             }

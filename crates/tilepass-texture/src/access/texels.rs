@@ -28,9 +28,11 @@ impl Texels {
         active: u16,
     ) -> Texels {
         let addressing = view.addressing();
-        let (zero, level) = (s.u32(0), level.group(s, group));
+        let zero = s.u32(0);
+        let level = level.group(s, group);
         let (mip, sample) = if addressing.samples > 1 { (zero, level) } else { (level, zero) };
-        let (x, second) = (coordinates[0].group(s, group), coordinates[1].group(s, group));
+        let x = coordinates[0].group(s, group);
+        let second = coordinates[1].group(s, group);
         let position = match view.desc().dimension {
             ViewDimension::Texture1D => [x, zero, second],
             _ => [x, second, coordinates[2].group(s, group)],
@@ -75,7 +77,8 @@ impl Texels {
     #[inline(always)]
     pub(super) fn confine_to_window<S: Simd>(&mut self, s: S, addressing: &Addressing) {
         if let Some(window) = addressing.window {
-            let (x, y) = (s.load(&self.position[0]) - window.left, s.load(&self.position[1]) - window.top);
+            let x = s.load(&self.position[0]) - window.left;
+            let y = s.load(&self.position[1]) - window.top;
             self.valid &= (x.lt(window.width()) & y.lt(window.height())).bits();
         }
     }
@@ -99,14 +102,16 @@ impl Texels {
 
     #[inline(never)]
     fn words_one_by_one(&self, addressing: &Addressing, cache: &mut BlockCache) -> [Group; 4] {
-        let (format, span) = (addressing.format, addressing.region.span());
+        let format = addressing.format;
+        let span = addressing.region.span();
         let block = format.info().layout.block;
         let mut words = [Group::ZERO; 4];
         if block == Some(BlockKind::Bc6h) {
             words[1] = Group::splat(OPAQUE_HALVES);
         }
         for lane in set_lanes(self.valid) {
-            let ([x, y, _], offset) = (self.position_of(lane), self.offset_of(addressing, lane));
+            let [x, y, _] = self.position_of(lane);
+            let offset = self.offset_of(addressing, lane);
             let mut texel = [0u32; 4];
             if block.is_some() {
                 texel[..2].copy_from_slice(&cache.texel(format, span, offset, [x, y]));

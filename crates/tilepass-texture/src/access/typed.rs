@@ -90,9 +90,12 @@ fn log_load(batch: &mut Batch, view: &TextureView, image: Image, coordinates: &[
 
 kernel! {
     fn load_texels(s, batch: &mut Batch, view: &TextureView, coordinates: &[Input; 3], mip_or_sample: Input, outputs: Outputs) {
-        let (addressing, mut outputs, mut cache) = (view.addressing(), outputs, BlockCache::default());
+        let addressing = view.addressing();
+        let mut outputs = outputs;
+        let mut cache = BlockCache::default();
         let is_defined = batch.log.is_none() || !view.needs_log();
-        let (mapping, logger) = (addressing.mapping, logger_of_load(batch, view, is_defined.then_some(Mark::DEFINED), &outputs));
+        let mapping = addressing.mapping;
+        let logger = logger_of_load(batch, view, is_defined.then_some(Mark::DEFINED), &outputs);
         for (group, &active) in batch.mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
             let texels = Texels::named(s, view, coordinates, mip_or_sample, group, active);
             let texel = texels.words(s, addressing, &mut cache);
@@ -117,7 +120,8 @@ kernel! {
     }
 
     fn load_elements(s, mask: &[u16], view: &BufferView, format: Format, mapping: ComponentMapping, index: Input, outputs: Outputs) {
-        let (mut outputs, count) = (outputs, element_count(view, format));
+        let mut outputs = outputs;
+        let count = element_count(view, format);
         for group in 0..mask.len() {
             let index = index.group(s, group);
             let words = gather_words(view.region().span(), index * format.bytes(), format.words());
@@ -126,9 +130,12 @@ kernel! {
     }
 
     fn store_texels(s, mask: &[u16], view: &TextureView, coordinates: &[Input; 3], values: &[Input; 4], marks: Option<&[Group]>) {
-        let (addressing, marker) = (view.addressing(), TexelMarker::new(view, marks));
-        let (format, span) = (addressing.format, addressing.region.span());
-        let (image, marks) = (Image::named(view, coordinates, Input::ZERO).filter(|_| addressing.window.is_none()), marks.map_or(Input::ZERO, Input::Lanes));
+        let addressing = view.addressing();
+        let marker = TexelMarker::new(view, marks);
+        let format = addressing.format;
+        let span = addressing.region.span();
+        let image = Image::named(view, coordinates, Input::ZERO).filter(|_| addressing.window.is_none());
+        let marks = marks.map_or(Input::ZERO, Input::Lanes);
         if let Some((image, marker)) = image.zip(marker) {
             image::mark(s.level(), mask, marker, image, coordinates, marks);
         }
@@ -239,7 +246,8 @@ fn channel_bytes(format: Format, index: u32) -> impl Iterator<Item = (usize, Ran
 fn mark_elements(batch: &Batch, view: &BufferView, format: Format, index: Input, marks: Option<&[Group]>) {
     let Some(mut marker) = ByteMarker::new(view, marks) else { return };
     for lane in batch.lanes().filter(|&lane| index.lane(lane) < view.element_count()) {
-        let (mark, start) = (stored_mark(marks, lane), u64::from(index.lane(lane)) * u64::from(format.bytes()));
+        let mark = stored_mark(marks, lane);
+        let start = u64::from(index.lane(lane)) * u64::from(format.bytes());
         marker.set(start..start + u64::from(format.bytes()), Mark::DEFINED);
         for (_, bytes) in channel_bytes(format, index.lane(lane)).filter(|(channel, _)| mark.bits() >> channel & 1 != 0)
         {

@@ -35,7 +35,8 @@ fn decode(format: Format, kind: BlockKind, bytes: &[u8; 16], [first, second]: [&
         BlockKind::Bc5 => {
             let mut texels = [[0u32; 2]; 16];
             bcdec_rs::bc5_float(bytes, bytemuck::cast_slice_mut(&mut texels), 8, is_signed);
-            (*first, *second) = (texels.map(|[red, _]| red), texels.map(|[_, green]| green));
+            *first = texels.map(|[red, _]| red);
+            *second = texels.map(|[_, green]| green);
         }
         BlockKind::Bc6h => {
             let mut texels = [[0u16; 3]; 16];
@@ -81,19 +82,23 @@ impl BlockCache {
         [x, y, mip]: [U32<S>; 3],
         active: u16,
     ) -> [U32<S>; 4] {
-        let (s, entries, entry) = (offsets.simd(), self.entries(format), (x >> 2) & 7 | (y << 1) & 24 | (mip & 1) << 5);
+        let s = offsets.simd();
+        let entries = self.entries(format);
+        let entry = (x >> 2) & 7 | (y << 1) & 24 | (mip & 1) << 5;
         let index = entry << 4 | (y & 3) << 2 | x & 3;
         let missing = active & !entry.look_up(&entries.low_offsets).eq(offsets).bits();
         let mut first = index.look_up(entries.words[0].as_flattened());
         let mut second = if entries.has_two_words { index.look_up(entries.words[1].as_flattened()) } else { s.u32(0) };
         if missing != 0 {
-            let (offsets, index, mut words) =
-                (offsets.to_array(), index.to_array(), [first.to_array(), second.to_array()]);
+            let offsets = offsets.to_array();
+            let index = index.to_array();
+            let mut words = [first.to_array(), second.to_array()];
             // Two lanes may want one entry, so each takes its texel at once.
             for lane in set_lanes(missing) {
                 [words[0][lane], words[1][lane]] = entries.texel(format, span, offsets[lane] as usize, index[lane]);
             }
-            (first, second) = (s.load_array(&words[0]), s.load_array(&words[1]));
+            first = s.load_array(&words[0]);
+            second = s.load_array(&words[1]);
         }
         [first, second, s.u32(0), s.u32(0)]
     }
@@ -119,7 +124,8 @@ impl Entries {
     /// `index` is sixteen times the entry, plus the texel's place in its block.
     #[inline(always)]
     fn texel(&mut self, format: Format, span: Span, offset: usize, index: u32) -> [u32; 2] {
-        let (entry, texel) = (index as usize / 16 % ENTRIES, index as usize % 16);
+        let entry = index as usize / 16 % ENTRIES;
+        let texel = index as usize % 16;
         if self.offsets[entry] != offset {
             self.fill(format, span, offset, entry);
         }
@@ -128,11 +134,13 @@ impl Entries {
 
     #[inline(never)]
     fn fill(&mut self, format: Format, span: Span, offset: usize, entry: usize) {
-        let (mut bytes, size) = ([0; 16], format.bytes() as usize);
+        let mut bytes = [0; 16];
+        let size = format.bytes() as usize;
         if let Some(block) = span.try_slice(offset, size) {
             block.read(0, &mut bytes[..size]);
         }
-        (self.offsets[entry], self.low_offsets[entry]) = (offset, offset as u32);
+        self.offsets[entry] = offset;
+        self.low_offsets[entry] = offset as u32;
         let [first, second] = &mut self.words;
         let kind = format.info().layout.block;
         kind.into_iter().for_each(|kind| decode(format, kind, &bytes, [&mut first[entry], &mut second[entry]]));

@@ -76,7 +76,8 @@ macro_rules! specialised {
 
 impl Codec {
     const fn new(format: Format) -> Codec {
-        let (numeric, [r, g, b, a]) = (format.numeric(), format.info().layout.fields);
+        let numeric = format.numeric();
+        let [r, g, b, a] = format.info().layout.fields;
         let channels = [
             channel(numeric, r, false),
             channel(numeric, g, false),
@@ -203,7 +204,8 @@ impl Channel {
     #[inline(always)]
     fn pack<S: Simd>(self, value: U32<S>) -> U32<S> {
         let Channel { conversion, shift, bits, max, .. } = self;
-        let (float, half_max) = (value.as_f32(), (max / 2) as i32);
+        let float = value.as_f32();
+        let half_max = (max / 2) as i32;
         let raw = match conversion {
             Conversion::Absent(_) | Conversion::SharedExponent => value.simd().u32(0),
             Conversion::Whole => value,
@@ -294,7 +296,9 @@ fn to_255<S: Simd>(value: F32<S>) -> I32<S> {
 #[inline(always)]
 fn pack_shared_exponent<S: Simd>([r, g, b]: [F32<S>; 3]) -> U32<S> {
     const LARGEST: f32 = 65408.0;
-    let (r, g, b) = (r.clamp(0.0, LARGEST), g.clamp(0.0, LARGEST), b.clamp(0.0, LARGEST));
+    let r = r.clamp(0.0, LARGEST);
+    let g = g.clamp(0.0, LARGEST);
+    let b = b.clamp(0.0, LARGEST);
     // Rounding the largest channel to nine bits first lets a carry raise the exponent.
     let rounded = r.max_or(g).max_or(b).as_u32() + (1 << 14);
     let exponent = (rounded >> 23).max(SHARED_EXPONENT_TO_F32 + 8) - (SHARED_EXPONENT_TO_F32 + 8);

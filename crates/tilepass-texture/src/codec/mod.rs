@@ -33,11 +33,13 @@ kernel! {
     /// Reads and unpacks an element for each lane at these byte offsets, as the input assembler does.
     /// An element that is not wholly in the span has zero bits.
     pub fn read_elements(s, format: Format, groups: usize, span: Span, offsets: &[Group], channels: Outputs) {
-        let (codec, mut channels) = (Codec::of(format), channels);
+        let codec = Codec::of(format);
+        let mut channels = channels;
         let starts = span.len().saturating_add(1).saturating_sub(format.bytes() as usize).min(u32::MAX as usize) as u32;
         if let Some(count) = codec.whole_channels() {
             for group in 0..groups {
-                let (words, valid) = (span.gather_quads(s, &offsets[group]), s.load(&offsets[group]).lt(starts));
+                let words = span.gather_quads(s, &offsets[group]);
+                let valid = s.load(&offsets[group]).lt(starts);
                 for channel in 0..4 {
                     if let Some(output) = &mut channels[channel] {
                         if channel < count { valid.keep(words[channel]) } else { s.u32(codec.default_of(channel)) }.store(&mut output[group]);
@@ -48,7 +50,8 @@ kernel! {
         }
         for group in 0..groups {
             let offsets = s.load(&offsets[group]);
-            let (words, valid) = (gather_words(span, offsets, format.words()), offsets.lt(starts));
+            let words = gather_words(span, offsets, format.words());
+            let valid = offsets.lt(starts);
             for (channel, output) in channels.iter_mut().enumerate() {
                 if let Some(output) = output {
                     codec.unpack(channel, valid.keep(words[codec.word_of(channel)])).store(&mut output[group]);
@@ -83,7 +86,8 @@ impl Format {
 
     /// One texel's channels from its words.
     pub fn unpack_texel(self, words: [u32; 4]) -> [u32; 4] {
-        let (words, mut channels) = (words.map(|word| [Group::splat(word)]), [[Group::ZERO]; 4]);
+        let words = words.map(|word| [Group::splat(word)]);
+        let mut channels = [[Group::ZERO]; 4];
         let outputs = channels.each_mut().map(|channel| Some(&mut channel[..]));
         unpack(Level::PORTABLE, self, 1, &words.each_ref().map(|word| &word[..]), outputs);
         channels.map(|[channel]| channel.0[0])

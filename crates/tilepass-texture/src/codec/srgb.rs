@@ -19,7 +19,8 @@ const fn linear(encoded: f64) -> f64 {
     }
     // The power 2.4 is the square times the fifth root of the square, which Newton's method finds.
     let square = (encoded + 0.055) / 1.055 * ((encoded + 0.055) / 1.055);
-    let (mut root, mut step) = (1.0, 0);
+    let mut root = 1.0;
+    let mut step = 0;
     while step < 32 {
         root = (4.0 * root + square / (root * root * root * root)) / 5.0;
         step += 1;

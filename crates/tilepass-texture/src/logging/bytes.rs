@@ -76,7 +76,8 @@ impl<'a> ByteLogger<'a> {
         spoils: u8,
     ) {
         if let Some(spots) = self.recorder.note(batch, (group, lanes), Cause::Undefined(mark), spoils) {
-            let (start, len) = (self.view.offset() + bytes.start, (bytes.end - bytes.start) as u32);
+            let start = self.view.offset() + bytes.start;
+            let len = (bytes.end - bytes.start) as u32;
             spots.push(Spot { group: group as u8, lanes, location: Location::Bytes { start, len }, at: *offsets });
         }
     }

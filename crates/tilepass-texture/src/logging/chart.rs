@@ -80,7 +80,8 @@ impl Chart {
         clearing: usize,
     ) -> Option<U32<S>> {
         let squares = stored.load(s);
-        let ([x, y], mip) = (squares.position(), squares.image & 15);
+        let [x, y] = squares.position();
+        let mip = squares.image & 15;
         // Each level has room for half the rows of the one before, and one more.
         let first_row =
             (squares.image >> 4) * self.slice_rows + mip + self.double_rows - s.u32(self.double_rows).shr_each(mip);
@@ -90,7 +91,8 @@ impl Chart {
             self.fill(view, stored, &Group(cells.to_array()), lanes)?;
             patterns = cells.look_up(&self.cells);
         }
-        let (is_uniform, mut keys) = (patterns.as_i32().lt(KEYS as i32), patterns * EACH_BYTE);
+        let is_uniform = patterns.as_i32().lt(KEYS as i32);
+        let mut keys = patterns * EACH_BYTE;
         if !is_uniform.bits() & lanes != 0 {
             let within = (y & (CELL - 1)) * (2 * REACH as u32) + ((x & (CELL - 1)) << 1);
             keys = is_uniform.select(keys, (patterns + within).look_up_bytes(&self.patterns));
@@ -107,8 +109,11 @@ impl Chart {
     /// As wide as the square's row allows within its cell, and then as high as can be.
     #[inline(always)]
     fn clearing_around(&self, pattern: u32, image: u32, texel: u32) -> Clearing {
-        let ((x, y), rows) = ((texel & 0xffff, texel >> 16), &self.outlines[pattern as usize / PATTERN_BYTES]);
-        let (column, row) = (x % CELL, (y % CELL) as usize);
+        let x = texel & 0xffff;
+        let y = texel >> 16;
+        let rows = &self.outlines[pattern as usize / PATTERN_BYTES];
+        let column = x % CELL;
+        let row = (y % CELL) as usize;
         match pattern as usize {
             0 => return Clearing::new(image, Rect::at(x - column, y - y % CELL, CELL, CELL)),
             1..KEYS => return Clearing::NONE,
@@ -130,7 +135,9 @@ impl Chart {
     #[cold]
     fn fill(&mut self, view: &TextureView, squares: &Squares<Group>, cells: &Group, lanes: u16) -> Option<()> {
         for lane in set_lanes(lanes) {
-            let (cell, image, texel) = (cells.0[lane] as usize, squares.image.0[lane], squares.texel.0[lane]);
+            let cell = cells.0[lane] as usize;
+            let image = squares.image.0[lane];
+            let texel = squares.texel.0[lane];
             if *self.cells.get(cell)? == UNKNOWN {
                 let pattern = self.copy_cell(
                     view,
@@ -154,7 +161,9 @@ impl Chart {
         if let Some(mark) = marks[0].filter(|_| marks == [marks[0]; 4]) {
             return self.key_of(mark).map(u32::from);
         }
-        let (format, mut keys, mut has_all_keys) = (view.addressing().format, [[0; REACH]; REACH], true);
+        let format = view.addressing().format;
+        let mut keys = [[0; REACH]; REACH];
+        let mut has_all_keys = true;
         for (texels, [left, top]) in parts {
             shadow.for_each_undefined(format.blocks_of(texels), |blocks, mark| {
                 let Some(key) = self.key_of(mark) else { return has_all_keys = false };
@@ -180,7 +189,8 @@ impl Chart {
         let rows = keys.map(|row| row.iter().rev().fold(0, |bits, &key| bits << 1 | u64::from(key != 0)));
         let both = |row: usize| rows[row] | rows[row + 1];
         self.outlines.push(std::array::from_fn(|row| (both(row) | both(row) >> 1) as u32));
-        let (offset, keys) = (self.patterns.len(), keys.as_flattened());
+        let offset = self.patterns.len();
+        let keys = keys.as_flattened();
         self.patterns.extend(keys.iter().zip(&keys[REACH..]).flat_map(|(&own, &below)| [own, below]));
         offset as u32
     }
@@ -193,7 +203,8 @@ fn parts_of(corner: [u32; 2], size: [u32; 2]) -> [(Rect, [u32; 2]); 4] {
         [(corner[axis], len, 0), ((corner[axis] + len) % size[axis], 1, len)]
     });
     [0, 1, 2, 3].map(|part| {
-        let ((x, width, left), (y, height, top)) = (columns[part % 2], rows[part / 2]);
+        let (x, width, left) = columns[part % 2];
+        let (y, height, top) = rows[part / 2];
         (Rect::at(x, y, width, height), [left, top])
     })
 }

@@ -40,7 +40,8 @@ impl Charts {
         if self.bytes > MAX_BYTES {
             *self = Self::default();
         }
-        let (address, mark_changes) = (Arc::as_ptr(addressing) as usize, view.texture().mark_changes());
+        let address = Arc::as_ptr(addressing) as usize;
+        let mark_changes = view.texture().mark_changes();
         let number = match self.index.get(&address) {
             Some(&number) => number,
             None => {

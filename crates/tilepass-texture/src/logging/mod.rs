@@ -54,7 +54,8 @@ impl Recorder {
     #[inline(always)]
     fn tap<'a>(&self, batch: &'a mut Batch, cause: Cause, spoils: u8) -> Option<&'a mut Tap> {
         let own = &batch.log.as_ref()?.taps[self.first_tap..];
-        let (count, known) = (own.len(), own.iter().rposition(|tap| tap.cause == cause && tap.spoils == spoils));
+        let count = own.len();
+        let known = own.iter().rposition(|tap| tap.cause == cause && tap.spoils == spoils);
         if known.is_none() {
             self.start_tap(batch, cause, spoils);
         }

@@ -73,7 +73,8 @@ impl Clearing {
     pub fn holds<S: Simd>(self, Squares { texel, image, .. }: Squares<U32<S>>) -> u16 {
         /// No coordinate reaches the top bit of its half, so that stays set in a difference unless it is borrowed.
         const TOPS: u32 = 0x8000_8000;
-        let (after_first, before_last) = (texel + (TOPS - self.first), texel.simd().u32(self.last | TOPS) - texel);
+        let after_first = texel + (TOPS - self.first);
+        let before_last = texel.simd().u32(self.last | TOPS) - texel;
         (!(after_first & before_last) & TOPS | image ^ self.image).eq(0).bits()
     }
 }

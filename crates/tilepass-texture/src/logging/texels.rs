@@ -38,7 +38,8 @@ impl<'a> TexelLogger<'a> {
         let format = view.addressing().format;
         let recorder = Recorder::new(batch, view.desc().kind, view.texture().id(), format.is_float())
             .filter(|_| common != Some(Mark::DEFINED))?;
-        let (present, mut spoils) = (format.channel_mask(), [0; 16]);
+        let present = format.channel_mask();
+        let mut spoils = [0; 16];
         let by_channel = [spoiled(present & 1), spoiled(present & 2), spoiled(present & 4), spoiled(present & 8)];
         for bits in 1..16usize {
             spoils[bits] = spoils[bits & (bits - 1)] | by_channel[bits.trailing_zeros() as usize];
@@ -48,7 +49,8 @@ impl<'a> TexelLogger<'a> {
         }
         let logger = TexelLogger { view, recorder, spoils, marks: Marks::Shadows };
         if let Some(mark) = common {
-            let (mask, spoils) = (batch.mask, Some(logger.spoils(mark)).filter(|&spoils| spoils != 0)?);
+            let mask = batch.mask;
+            let spoils = Some(logger.spoils(mark)).filter(|&spoils| spoils != 0)?;
             let tap = recorder.tap(batch, Cause::Undefined(mark), spoils)?;
             tap.lanes[..mask.len()].copy_from_slice(mask);
             // All that is left to do is to say where.
@@ -176,7 +178,8 @@ impl<'a> TexelLogger<'a> {
             let key = four >> (four.trailing_zeros() & 24) & 0xff;
             // The top bit of each byte that holds another key.
             let differs = ((keys ^ (key * EACH_BYTE)) + 0x7f * EACH_BYTE) & (0x80 * EACH_BYTE);
-            let (mark, alike) = (log.charts.get(chart).mark(key), lanes & !differs.eq(0x80 * EACH_BYTE).bits());
+            let mark = log.charts.get(chart).mark(key);
+            let alike = lanes & !differs.eq(0x80 * EACH_BYTE).bits();
             self.note(batch, (group, alike), mark, squares, !differs);
             keys &= differs - (differs >> 7);
         }
@@ -200,7 +203,8 @@ impl<'a> TexelLogger<'a> {
         (group, mut lanes): (usize, u16),
         [x, y, sample]: [U32<S>; 3],
     ) {
-        let (s, view) = (x.simd(), self.view);
+        let s = x.simd();
+        let view = self.view;
         let at = Corners::pack([x, y], s.u32(Corners::FIRST));
         let note = |batch: &mut Batch, lanes, cause, spoils| {
             if let Some(spots) = self.recorder.note(batch, (group, lanes), cause, spoils) {
@@ -208,7 +212,8 @@ impl<'a> TexelLogger<'a> {
             }
         };
         if let Some(([across, down], [own_x, own_y])) = view.local_border().zip(batch.pixels) {
-            let (right, below) = ((x - s.load(&own_x[group])).as_i32(), (y - s.load(&own_y[group])).as_i32());
+            let right = (x - s.load(&own_x[group])).as_i32();
+            let below = (y - s.load(&own_y[group])).as_i32();
             let beyond = (right.abs().as_u32().gt(across) | below.abs().as_u32().gt(down)).bits() & lanes;
             note(batch, beyond, Cause::BeyondBorder, self.spoils[15]);
             lanes &= !beyond;
@@ -238,14 +243,17 @@ kernel! {
     }
 
     fn log_from_shadows(s, logger: &TexelLogger, batch: &mut Batch, lanes: (usize, u16), squares: &Squares<Group>, sample: &Group) {
-        let ((group, lanes), squares, sample) = (lanes, squares.load(s), s.load(sample));
+        let (group, lanes) = lanes;
+        let squares = squares.load(s);
+        let sample = s.load(sample);
         let [x, y] = squares.position();
         for (image, lanes) in squares.image.distinct(lanes) {
             let [width, height] = logger.view.addressing().image_size(image % 16);
             for corner in 0..4 {
                 let lanes = lanes & !(squares.corners & 0xff << (8 * corner)).eq(0).bits();
                 if lanes != 0 {
-                    let (x, y) = (x + corner / 2, y + corner % 2);
+                    let x = x + corner / 2;
+                    let y = y + corner % 2;
                     logger.log_from_shadow(batch, image, (group, lanes), [x.lt(width).keep(x), y.lt(height).keep(y), sample]);
                 }
             }

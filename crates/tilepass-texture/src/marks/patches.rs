@@ -7,7 +7,8 @@ use crate::Rect;
 
 /// How far each lane's texel lies from the first one's, packed as in [`Corners`].
 const fn steps(width: u32, in_quads: bool) -> Group {
-    let (mut steps, mut lane) = ([0; GROUP], 0);
+    let mut steps = [0; GROUP];
+    let mut lane = 0;
     while lane < GROUP as u32 {
         let (x, y) = match in_quads {
             true => (lane / 4 * 2 % width + lane % 2, lane / 2 / width * 2 + lane / 2 % 2),
@@ -39,14 +40,16 @@ impl<K: Copy + PartialEq> Patches<K> {
             self.flush(&mut emit);
             self.key = key;
         }
-        let ([left, top], [right, bottom]) = (Corners::position(texels[0]), Corners::position(texels[GROUP - 1]));
+        let [left, top] = Corners::position(texels[0]);
+        let [right, bottom] = Corners::position(texels[GROUP - 1]);
         let in_quads = texels[2].wrapping_sub(texels[0]) != 2;
         let layout = &LAYOUTS[right.wrapping_sub(left) as usize / 4 % 4][usize::from(in_quads)];
         // The last two rule out a carry out of a coordinate.
         if !(s.load_array(texels) - texels[0]).eq(s.load(layout)).all() || right < left || bottom < top {
             return false;
         }
-        let ([small, large], rect) = (&mut self.open, Rect::new(left, top, right + 1, bottom + 1));
+        let [small, large] = &mut self.open;
+        let rect = Rect::new(left, top, right + 1, bottom + 1);
         if let Some(done) = join(small, rect).and_then(|done| join(large, done)) {
             emit(key, done);
         }

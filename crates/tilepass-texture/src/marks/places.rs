@@ -63,9 +63,10 @@ impl Places {
         if !(corners >> 1).eq(0).bits() & lanes == 0 {
             return self.add_within_pages(image, [x, y], corners, lanes);
         }
-        let (right, below) = (x.ne(width - 1).keep(x + 1), y.ne(height - 1).keep(y + 1));
-        let (across, down) =
-            ((right & (SIDE - 1)).eq(0).to_u32() & 0b1010, (below & (SIDE - 1)).eq(0).to_u32() & 0b1100);
+        let right = x.ne(width - 1).keep(x + 1);
+        let below = y.ne(height - 1).keep(y + 1);
+        let across = (right & (SIDE - 1)).eq(0).to_u32() & 0b1010;
+        let down = (below & (SIDE - 1)).eq(0).to_u32() & 0b1100;
         self.add_within_pages(image, [x, y], corners & !(across | down), lanes);
         if !(corners & (across | down)).eq(0).bits() & lanes != 0 {
             self.add_within_pages(image, [right, y], (corners & across & !down) >> 1, lanes);
@@ -76,17 +77,22 @@ impl Places {
 
     #[inline(always)]
     fn add_within_pages<S: Simd>(&mut self, image: (u32, u32), [x, y]: [U32<S>; 2], corners: U32<S>, lanes: u16) {
-        let (column, row) = (x & (SIDE - 1), y & (SIDE - 1));
+        let column = x & (SIDE - 1);
+        let row = y & (SIDE - 1);
         for (page, lanes) in ((x - column) | (y - row) << 16).distinct(lanes & !corners.eq(0).bits()) {
             let rows = self.rows_around(image, [page & 0xffff, page >> 16]);
             // Most texels are read again and again, and it is quicker to look than to write.
-            let (bytes, byte) = (bytemuck::cast_slice(&rows[..]), (column >> 3).min(4));
-            let (offsets, shifts) = ((row << 3) + byte, column - (byte << 3));
+            let bytes = bytemuck::cast_slice(&rows[..]);
+            let byte = (column >> 3).min(4);
+            let offsets = (row << 3) + byte;
+            let shifts = column - (byte << 3);
             let mut known = offsets.look_up_bytes(bytes).shr_each(shifts) & 3;
             if !(corners >> 2).eq(0).bits() & lanes != 0 {
                 known |= (offsets + 8).look_up_bytes(bytes).shr_each(shifts) << 2;
             }
-            let (columns, tops, all_corners) = (column.to_array(), row.to_array(), corners.to_array());
+            let columns = column.to_array();
+            let tops = row.to_array();
+            let all_corners = corners.to_array();
             for lane in set_lanes(lanes & !(corners & !known).eq(0).bits()) {
                 rows[(tops[lane] % SIDE) as usize] |= u64::from(all_corners[lane] & 3) << (columns[lane] % SIDE);
                 rows[((tops[lane] + 1) % SIDE) as usize] |= u64::from(all_corners[lane] >> 2) << (columns[lane] % SIDE);
@@ -110,8 +116,8 @@ impl Places {
         }
         for top in (rect.top - rect.top % SIDE..rect.bottom).step_by(SIDE as usize) {
             for left in (rect.left - rect.left % SIDE..rect.right).step_by(SIDE as usize) {
-                let (part, rows) =
-                    (rect.intersection(Rect::at(left, top, SIDE, SIDE)), self.rows_around(image, [left, top]));
+                let part = rect.intersection(Rect::at(left, top, SIDE, SIDE));
+                let rows = self.rows_around(image, [left, top]);
                 let bits = bit_range((part.left - left).into(), part.width().into());
                 part.rows().for_each(|y| rows[(y - top) as usize] |= bits);
             }
@@ -121,7 +127,8 @@ impl Places {
     pub fn add_bytes(&mut self, bytes: Range<u64>) {
         let mut start = bytes.start;
         while start < bytes.end {
-            let (within, len) = (start % PAGE_BYTES, (64 - start % 64).min(bytes.end - start));
+            let within = start % PAGE_BYTES;
+            let len = (64 - start % 64).min(bytes.end - start);
             self.rows(Page::Bytes { start: start - within })[(within / 64) as usize] |= bit_range(start % 64, len);
             start += len;
         }

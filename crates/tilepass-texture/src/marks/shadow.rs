@@ -117,8 +117,8 @@ impl Shadow {
                 let states = &self.states[(row * self.blocks_across) as usize..];
                 &states[(rect.left / BLOCK) as usize..rect.right.div_ceil(BLOCK) as usize]
             };
-            let (mut rows, first) =
-                ((rect.top / BLOCK..rect.bottom.div_ceil(BLOCK)).map(row), row(rect.top / BLOCK)[0].load(Acquire));
+            let mut rows = (rect.top / BLOCK..rect.bottom.div_ceil(BLOCK)).map(row);
+            let first = row(rect.top / BLOCK)[0].load(Acquire);
             (first != MIXED && rows.all(|row| row.iter().all(|state| state.load(Acquire) == first)))
                 .then_some(Mark(first))
         })
@@ -138,7 +138,8 @@ impl Shadow {
     /// [`Shadow::mark`] for the x, y and sample of some lanes. The others get none.
     #[inline(always)]
     pub(crate) fn gather<S: Simd>(&self, [x, y, sample]: [U32<S>; 3], lanes: u16) -> U32<S> {
-        let (s, (blocks, within, lanes)) = (x.simd(), self.locate([x, y], lanes));
+        let s = x.simd();
+        let (blocks, within, lanes) = self.locate([x, y], lanes);
         let mut found = s.u32(0);
         for (block, alike) in blocks.distinct(lanes & sample.lt(self.samples).bits()) {
             found |= s.mask(alike).keep(match self.block(block as usize) {
@@ -152,10 +153,12 @@ impl Shadow {
     /// Gives all samples at the x and y of some lanes their marks.
     #[inline(always)]
     pub(crate) fn scatter<S: Simd>(&self, at: [U32<S>; 2], lanes: u16, marks: U32<S>) {
-        let ((blocks, within, lanes), marks) = (self.locate(at, lanes), Mark::only_each(marks, self.bits));
+        let (blocks, within, lanes) = self.locate(at, lanes);
+        let marks = Mark::only_each(marks, self.bits);
         for (block, alike) in blocks.distinct(lanes) {
             if marks.ne(self.states[block as usize].load(Acquire)).bits() & alike != 0 {
-                let (within, marks) = (within.to_array(), marks.to_array());
+                let within = within.to_array();
+                let marks = marks.to_array();
                 self.update(block as usize, |stored| {
                     for stored in stored.as_chunks_mut::<BLOCK_AREA>().0 {
                         set_lanes(alike).for_each(|lane| stored[within[lane] as usize % BLOCK_AREA] = marks[lane]);
@@ -237,7 +240,8 @@ impl Shadow {
             if is_uniform && self.samples == 1 && part == self.block_rect(block) {
                 self.make_uniform(block, first);
             } else if !is_uniform || self.states[block].load(Acquire) != first {
-                let (bits, kept) = (u32::from(self.bits), !Mark::BITS | u32::from(self.bits));
+                let bits = u32::from(self.bits);
+                let kept = !Mark::BITS | u32::from(self.bits);
                 self.update(block, |stored| {
                     for (y, row) in rows_of(part, sample..sample + 1) {
                         let pairs = stored[row].iter_mut().zip(given(y));
@@ -280,7 +284,8 @@ impl Shadow {
     }
 
     fn block_rect(&self, block: usize) -> Rect {
-        let (column, row) = (block as u32 % self.blocks_across, block as u32 / self.blocks_across);
+        let column = block as u32 % self.blocks_across;
+        let row = block as u32 / self.blocks_across;
         Rect::at(column * BLOCK, row * BLOCK, BLOCK, BLOCK).intersection(self.bounds)
     }
 
@@ -334,14 +339,16 @@ impl Shadow {
 
     /// Changes the marks of a block's samples. It is mixed afterwards only if they differ.
     fn update(&self, block: usize, change: impl FnOnce(&mut [u32])) {
-        let (mut marks, whole) = (self.lock(block), self.block_rect(block));
+        let mut marks = self.lock(block);
+        let whole = self.block_rect(block);
         let state = self.states[block].load(Acquire);
         if state != MIXED {
             *marks = vec![state; BLOCK_AREA * self.samples as usize].into();
         }
         change(&mut marks);
         // Writers mostly sweep from one corner to the other, so comparing the two spares nearly every search.
-        let (first, last) = (marks[0], marks[index_in_block(whole.right - 1, whole.bottom - 1, self.samples - 1)]);
+        let first = marks[0];
+        let last = marks[index_in_block(whole.right - 1, whole.bottom - 1, self.samples - 1)];
         if first == last && rows_of(whole, 0..self.samples).all(|(_, row)| all_are(&marks[row], first)) {
             *marks = Box::default();
             self.set_state(block, first);

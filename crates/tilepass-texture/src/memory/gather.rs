@@ -77,7 +77,8 @@ impl Span<'_> {
     pub(crate) fn gather_quads<S: Simd>(self, s: S, offsets: &Group) -> [U32<S>; 4] {
         let mut bounded = Offsets::default();
         bounded.set(self, s.load(offsets));
-        let (offsets, mut rows) = (&std::hint::black_box(&bounded).lanes.0, [s.u32(0); 4]);
+        let offsets = &std::hint::black_box(&bounded).lanes.0;
+        let mut rows = [s.u32(0); 4];
         // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
         let quad =
             |lane: usize| unsafe { self.start().add(offsets[lane] as usize).cast::<[u32; 4]>().read_unaligned() };

@@ -110,7 +110,8 @@ impl<'a> Span<'a> {
     #[inline]
     #[track_caller]
     pub fn copy_from(self, offset: usize, source: Span<'_>, source_offset: usize, len: usize) {
-        let (to, from) = (self.slice(offset, len), source.slice(source_offset, len));
+        let to = self.slice(offset, len);
+        let from = source.slice(source_offset, len);
         // SAFETY: `slice` checked both ranges, and `copy` allows overlap.
         unsafe { ptr::copy(from.start, to.start, len) }
     }

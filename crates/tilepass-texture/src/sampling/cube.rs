@@ -30,11 +30,14 @@ impl<S: Simd> Faces<S> {
 #[inline(always)]
 pub(super) fn project<S: Simd>(position: &mut [F32<S>; 3], steps: &mut [[F32<S>; 2]; 3]) -> U32<S> {
     let [x, y, z] = *position;
-    let (s, is_z) = (x.simd(), z.abs().ge(x.abs()) & z.abs().ge(y.abs()));
+    let s = x.simd();
+    let is_z = z.abs().ge(x.abs()) & z.abs().ge(y.abs());
     let is_y = !is_z & y.abs().ge(x.abs());
     let faces = Faces { is_z, is_y, sign: is_z.select(z, is_y.select(y, x)).as_u32() & 0x8000_0000 };
     let [u, v, major] = faces.split(*position);
-    let (u, v, zero) = (u / major, v / major, s.f32(0.0));
+    let u = u / major;
+    let v = v / major;
+    let zero = s.f32(0.0);
     for screen_axis in 0..2 {
         let [du, dv, dmajor] = faces.split([steps[0][screen_axis], steps[1][screen_axis], steps[2][screen_axis]]);
         steps[0][screen_axis] = (du - u * dmajor) / major * 0.5;
@@ -55,7 +58,8 @@ pub(super) fn cross_edges(taps: &mut [Tap], lanes: u16, sizes: &[u32; 16]) {
         for (index, tap) in taps.iter_mut().enumerate() {
             let [x, mut y, slice] = tap.texels.position_of(lane).map(|coordinate| coordinate as i32);
             if !(0..size).contains(&x) && !(0..size).contains(&y) {
-                (corner, y) = (Some(index), y.clamp(0, size - 1));
+                corner = Some(index);
+                y = y.clamp(0, size - 1);
             }
             let (face, [x, y]) = fold(slice as usize % 6, [x, y], size);
             for (axis, coordinate) in [x, y, slice / 6 * 6 + face as i32].into_iter().enumerate() {

@@ -104,11 +104,14 @@ kernel! {
     /// A tap of no weight adds nothing, even if it is NaN, and a lone tap keeps its bits, even if it is an integer.
     pub(super) fn accumulate(s, accumulator: &mut Accumulator, channels: u8, weight: &Group, values: &[Group; 4]) {
         let weight = s.load_f32(weight);
-        let (counts, is_alone) = (weight.ne(0.0), weight.eq(1.0));
+        let counts = weight.ne(0.0);
+        let is_alone = weight.eq(1.0);
         for channel in set_lanes(channels.into()) {
-            let (value, sum) = (s.load_f32(&values[channel]), &mut accumulator.sum[channel]);
+            let value = s.load_f32(&values[channel]);
+            let sum = &mut accumulator.sum[channel];
             is_alone.select(value, s.load_f32(sum) + value * weight).store_where(counts, sum);
-            let (least, greatest) = (&mut accumulator.least[channel], &mut accumulator.greatest[channel]);
+            let least = &mut accumulator.least[channel];
+            let greatest = &mut accumulator.greatest[channel];
             value.min_or(s.load_f32(least)).store_where(counts, least);
             value.max_or(s.load_f32(greatest)).store_where(counts, greatest);
         }
@@ -118,7 +121,8 @@ kernel! {
         let mut values = [Group::ZERO; 4];
         for channel in set_lanes(channels.into()) {
             let sum = s.load_f32(&accumulator.sum[channel]);
-            let (least, greatest) = (s.load_f32(&accumulator.least[channel]), s.load_f32(&accumulator.greatest[channel]));
+            let least = s.load_f32(&accumulator.least[channel]);
+            let greatest = s.load_f32(&accumulator.greatest[channel]);
             let value = match reduction {
                 Reduction::Minimum => least,
                 Reduction::Maximum => greatest,

@@ -117,14 +117,17 @@ kernel! {
 
     /// Fills in the corners of one probe, and returns the set of those in which some lane has weight.
     pub(super) fn corners(s, request: &Request, plan: &Plan, probe: Probe, taps: &mut Corners) -> u16 {
-        let (addressing, dimension) = (request.view.addressing(), request.view.desc().dimension);
+        let addressing = request.view.addressing();
+        let dimension = request.view.desc().dimension;
         let is_cube = dimension == ViewDimension::TextureCube;
         let axes = match dimension {
             ViewDimension::Texture1D => 1,
             ViewDimension::Texture3D => 3,
             _ => 2,
         };
-        let (level, probes, linear) = (s.load(&plan.level), s.load_i32(&plan.probes).to_f32(), s.mask(plan.linear));
+        let level = s.load(&plan.level);
+        let probes = s.load_i32(&plan.probes).to_f32();
+        let linear = s.mask(plan.linear);
         let mip = ((level >> 8) + u32::from(probe.is_coarser_mip)).min(addressing.mip_levels - 1);
         let between = fraction(level.as_i32());
         let mip_weight = if probe.is_coarser_mip { between } else { s.f32(1.0) - between };
@@ -159,11 +162,13 @@ kernel! {
 
         let count = if probe.is_gather { 4 } else if plan.linear == 0 { 1 } else { 1 << axes };
         for (corner, tap) in taps[..count].iter_mut().enumerate() {
-            let (mut weight, mut border) = (weight, s.mask(0));
+            let mut weight = weight;
+            let mut border = s.mask(0);
             for (axis, pair) in by_axis.iter().enumerate() {
                 let side = corner >> axis & 1;
                 pair.texels[side].store(&mut tap.texels.position[axis]);
-                (weight, border) = (weight * pair.weights[side], border | pair.borders[side]);
+                weight = weight * pair.weights[side];
+                border = border | pair.borders[side];
             }
             mip.store(&mut tap.texels.mip);
             weight.store(&mut tap.weight);

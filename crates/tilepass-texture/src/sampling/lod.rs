@@ -64,7 +64,8 @@ fn squared_steps<S: Simd>(s: S, view: &TextureView, derivatives: &[[F32<S>; 2]])
     let mut squares = [s.f32(0.0); 2];
     for (axis, &[across, down]) in derivatives.iter().enumerate() {
         let size = view.addressing().size[axis].0[0] as f32;
-        let (across, down) = (across * size, down * size);
+        let across = across * size;
+        let down = down * size;
         squares = [squares[0] + across * across, squares[1] + down * down];
     }
     squares
@@ -82,7 +83,8 @@ fn anisotropic_lod<S: Simd>(s: S, request: &Request, [u, v]: [[F32<S>; 2]; 2], p
     let size = &request.view.addressing().size;
     let [across, down] = squared_steps(s, request.view, &[u, v]);
     let area = ((u[0] * v[1] - v[0] * u[1]) * (size[0].0[0] as f32 * size[1].0[0] as f32)).abs();
-    let (is_across, major_squared) = (across.gt(down), across.max_or(down));
+    let is_across = across.gt(down);
+    let major_squared = across.max_or(down);
     let limit = request.sampler.max_anisotropy.clamp(1, MAX_ANISOTROPY) as f32;
     let ratio = (major_squared / area).clamp(1.0, limit);
     let minor = major_squared.sqrt() / ratio;
@@ -143,8 +145,11 @@ pub(super) fn array_slice<S: Simd>(coordinate: U32<S>, count: u32) -> U32<S> {
 kernel! {
     pub(super) fn plan(s, request: &Request, group: usize) -> Plan {
         let Request { view, sampler, sample } = *request;
-        let (addressing, dimension, zero) = (view.addressing(), view.desc().dimension, s.f32(0.0));
-        let (mut position, mut steps) = ([zero; 3], [[zero; 2]; 3]);
+        let addressing = view.addressing();
+        let dimension = view.desc().dimension;
+        let zero = s.f32(0.0);
+        let mut position = [zero; 3];
+        let mut steps = [[zero; 2]; 3];
         let axes = match dimension {
             ViewDimension::Texture1D => 1,
             ViewDimension::Texture2D => 2,
@@ -154,7 +159,8 @@ kernel! {
             position[axis] = sample.coordinates[axis].group(s, group).as_f32();
             steps[axis] = derivatives(&sample.lod, axis, position[axis], group);
         }
-        let (next, slices) = (sample.coordinates[axes].group(s, group), addressing.size[2].0[0]);
+        let next = sample.coordinates[axes].group(s, group);
+        let slices = addressing.size[2].0[0];
         let slice = match dimension {
             ViewDimension::Texture3D => s.u32(0),
             ViewDimension::TextureCube => array_slice(next, slices / 6) * 6 + cube::project(&mut position, &mut steps),
@@ -177,7 +183,9 @@ kernel! {
         plan.linear = magnifies & is_linear(sampler.filter.mag) | !magnifies & is_linear(sampler.filter.min);
         let mut level = fixed_level(request, lod);
         if addressing.format.is_integer() {
-            (plan.linear, plan.probes, level) = (0, Group::splat(1), (level + 128) & !255);
+            plan.linear = 0;
+            plan.probes = Group::splat(1);
+            level = (level + 128) & !255;
         }
         level.store(&mut plan.level);
         unclamped.store(&mut plan.unclamped_lod);

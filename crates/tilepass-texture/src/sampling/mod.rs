@@ -90,7 +90,8 @@ impl Descriptor {
     pub fn sample(&self, batch: &mut Batch, sampler: &Sampler, sample: &Sample, mut outputs: Outputs) {
         let Descriptor::Texture(view) = self else { return zero(outputs, batch.mask.len()) };
         let request = Request { view, sampler, sample };
-        let (mapping, logger) = (request.mapping(), request.logger(batch, wanted(&outputs)));
+        let mapping = request.mapping();
+        let logger = request.logger(batch, wanted(&outputs));
         if staged::applies(&request) {
             return staged::sample(batch, &request, logger.as_ref(), outputs);
         }
@@ -122,7 +123,8 @@ impl Descriptor {
             return outputs.into_iter().flatten().for_each(|output| output[..batch.mask.len()].fill(constant));
         };
         let request = Request { view, sampler, sample: &Sample { lod: Lod::Level(Input::ZERO), ..*sample } };
-        let (conditioning, mut cache) = (Conditioning::new(&request, 1 << channel), BlockCache::default());
+        let conditioning = Conditioning::new(&request, 1 << channel);
+        let mut cache = BlockCache::default();
         let is_defined = batch.log.is_none() || !view.needs_log();
         let logger =
             TexelLogger::new(batch, view, is_defined.then_some(Mark::DEFINED), |stored| (stored >> channel & 1) * 0xf);

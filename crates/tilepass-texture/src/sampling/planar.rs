@@ -21,9 +21,12 @@ pub(super) fn applies(Request { view, sampler, .. }: &Request) -> bool {
 }
 
 pub(super) fn sample(batch: &mut Batch, request: &Request, logger: Option<&TexelLogger>, mut outputs: Outputs) {
-    let (level, mapping, mut cache) = (batch.level, request.mapping(), BlockCache::default());
+    let level = batch.level;
+    let mapping = request.mapping();
+    let mut cache = BlockCache::default();
     let channels = mapping.sources(wanted(&outputs));
-    let (mut by_mip, mut corners) = ([[Group::ZERO; 4]; 2], [[Group::ZERO; 4]; 4]);
+    let mut by_mip = [[Group::ZERO; 4]; 2];
+    let mut corners = [[Group::ZERO; 4]; 4];
     for (group, active) in active_groups(batch.mask) {
         let plan = lod::plan(level, request, group);
         let (probes, blends_mips) = extent(level, &plan, active);
@@ -58,7 +61,8 @@ type Side<S> = (I32<S>, Mask<S>);
 /// The two sides of one axis, and the second one's weight.
 #[inline(always)]
 fn axis<S: Simd>(request: &Request, plan: &Plan, probe: Probe, mip: U32<S>, axis: usize) -> ([Side<S>; 2], F32<S>) {
-    let (s, mode) = (mip.simd(), request.sampler.address[axis]);
+    let s = mip.simd();
+    let mode = request.sampler.address[axis];
     let size = s.load(&request.view.addressing().size[axis]).permute(mip).as_i32();
     let mut coordinate = s.load_f32(&plan.position[axis]);
     if request.sampler.filter.anisotropic {
@@ -87,14 +91,20 @@ kernel! {
     /// Makes `mean` that of the probes so far. `corners` is scratch space, by channel.
     fn add_probe(s, request: &Request, plan: &Plan, probe: Probe, cache: &mut BlockCache, corners: &mut [[Group; 4]; 4], mean: &mut [Group; 4]) {
         let addressing = request.view.addressing();
-        let (span, format, codec) = (addressing.region.span(), addressing.format, addressing.codec);
+        let span = addressing.region.span();
+        let format = addressing.format;
+        let codec = addressing.codec;
         let mip = ((s.load(&plan.level) >> 8) + probe.mip).min(addressing.mip_levels - 1);
-        let ((columns, across), (rows, down)) = (axis(request, plan, probe, mip, 0), axis(request, plan, probe, mip, 1));
+        let (columns, across) = axis(request, plan, probe, mip, 0);
+        let (rows, down) = axis(request, plan, probe, mip, 1);
         let start = s.load(&addressing.offset).permute(mip) + s.load(&plan.slice) * addressing.z_pitch.0[0];
-        let (pitch, block_shift) = (s.load(&addressing.row_pitch).permute(mip), if format.is_compressed() { 2 } else { 0 });
+        let pitch = s.load(&addressing.row_pitch).permute(mip);
+        let block_shift = if format.is_compressed() { 2 } else { 0 };
         for corner in 0..if plan.linear == 0 { 1 } else { 4 } {
-            let ((x, x_border), (y, y_border)) = (columns[corner % 2], rows[corner / 2]);
-            let (x, y) = (x.as_u32(), y.as_u32());
+            let (x, x_border) = columns[corner % 2];
+            let (y, y_border) = rows[corner / 2];
+            let x = x.as_u32();
+            let y = y.as_u32();
             let offsets = start + (y >> block_shift) * pitch + (x >> block_shift) * format.bytes();
             let words = match block_shift {
                 0 => gather_words(span, offsets, format.words()),

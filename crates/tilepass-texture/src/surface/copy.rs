@@ -107,7 +107,8 @@ impl SliceCopy {
 
     /// The mark of a source texture's element, in terms of [`SliceCopy::texture`].
     fn translated(&self, mark: Mark) -> Mark {
-        let (from, texture) = (&self.from, self.texture());
+        let from = &self.from;
+        let texture = self.texture();
         if mark.is_defined() || from.format.family() == texture.format.family() && from.is_stencil == texture.is_stencil
         {
             return mark;
@@ -124,7 +125,8 @@ impl SliceCopy {
         let row = self.from.row_range(self.from_rect, y);
         let size = u64::from(self.from.format.bytes());
         self.from.region.for_each_undefined(row.clone(), |stretch, mark| {
-            let (start, end) = (stretch.start - row.start, stretch.end - row.start);
+            let start = stretch.start - row.start;
+            let end = stretch.end - row.start;
             for element in start / size..end.div_ceil(size) {
                 let bytes = start.saturating_sub(element * size)..(end - element * size).min(size);
                 let bits = if bytes == (0..size) { u8::MAX } else { self.texture().channels_in(bytes) };
@@ -145,7 +147,8 @@ impl SliceCopy {
     }
 
     fn mark_elements(&self, rect: Rect, mark: Mark) {
-        let (to, texture) = (&self.to, self.texture());
+        let to = &self.to;
+        let texture = self.texture();
         if let Some(shadow) = to.shadow() {
             return shadow.fill(rect, mark);
         }

@@ -43,7 +43,8 @@ pub(crate) struct Addressing {
 impl Addressing {
     /// `desc` must lie within the texture.
     pub(super) fn new(texture: &Texture, desc: &TextureViewDesc) -> Option<Addressing> {
-        let (plane, is_3d) = (desc.format.view_plane(), desc.dimension == ViewDimension::Texture3D);
+        let plane = desc.format.view_plane();
+        let is_3d = desc.dimension == ViewDimension::Texture3D;
         let format = desc.format.plane_format(plane);
         let array_slice = if is_3d { 0 } else { desc.first_slice };
         let surface = |level| {
@@ -53,7 +54,8 @@ impl Addressing {
         if first.format.bytes() != format.bytes() {
             return None;
         }
-        let (start, min_lod) = (first.region().memory_offset(), desc.min_lod - desc.first_mip as f32);
+        let start = first.region().memory_offset();
+        let min_lod = desc.min_lod - desc.first_mip as f32;
         let mut addressing = Addressing {
             size: [Group::splat(1); 3],
             row_pitch: Group::ZERO,
@@ -125,7 +127,8 @@ impl Addressing {
     /// The offset in `region` of the element that holds a texel.
     #[inline]
     pub(crate) fn element_offset(&self, mip: u32, [x, y, z]: [u32; 3], sample: u32) -> usize {
-        let (level, [block_width, block_height]) = (mip as usize % 16, self.format.block_size());
+        let level = mip as usize % 16;
+        let [block_width, block_height] = self.format.block_size();
         let (offset, z_pitch) = self.far[level];
         let (column, row) = if block_width == 1 { (x, y) } else { (x / block_width, y / block_height) };
         let image = z as usize * z_pitch + sample as usize * self.sample_pitch;

@@ -39,7 +39,10 @@ impl Filter {
     pub fn from_raw(raw: u32) -> Option<Filter> {
         let filter = |shift: u32| [FilterType::Point, FilterType::Linear].get((raw >> shift & 3) as usize).copied();
         let reductions = [Reduction::Standard, Reduction::Comparison, Reduction::Minimum, Reduction::Maximum];
-        let (min, mag, mip, anisotropic) = (filter(4)?, filter(2)?, filter(0)?, raw & 0x40 != 0);
+        let min = filter(4)?;
+        let mag = filter(2)?;
+        let mip = filter(0)?;
+        let anisotropic = raw & 0x40 != 0;
         let reduction = *reductions.get((raw >> 7) as usize)?;
         let is_linear = min == FilterType::Linear && mag == FilterType::Linear;
         (is_linear || !anisotropic).then_some(Filter { min, mag, mip, anisotropic, reduction })

@@ -195,7 +195,8 @@ impl TextureView {
 
     /// The indices of the subresources in view.
     pub fn subresources(&self) -> impl Iterator<Item = u32> + use<> {
-        let (view, texture) = (self.desc, *self.texture.desc());
+        let view = self.desc;
+        let texture = *self.texture.desc();
         let is_3d = view.dimension == ViewDimension::Texture3D;
         let slices = if is_3d { 0..1 } else { view.first_slice..view.first_slice + view.slices };
         let plane = view.format.view_plane();

@@ -43,7 +43,8 @@ fn quads_that_read_rows_or_squares_get_their_own_texels_up_to_the_edges() {
 
 #[test]
 fn empty_rectangles_add_nothing_to_a_union() {
-    let (empty, some) = (Rect::new(9, 9, 9, 20), Rect::new(1, 2, 3, 4));
+    let empty = Rect::new(9, 9, 9, 20);
+    let some = Rect::new(1, 2, 3, 4);
     assert_eq!([empty.union(some), some.union(empty), empty.union(empty)], [some, some, Rect::default()]);
 }
 
@@ -91,13 +92,12 @@ fn every_byte_survives_a_store_and_a_load() {
     {
         let view = view(&blank(TextureDesc::new_2d(format, 15, 18)));
         for row in 0..18 {
-            let (x, y) = (lanes(|lane| lane as u32), lanes(|_| row as u32));
+            let x = lanes(|lane| lane as u32);
+            let y = lanes(|_| row as u32);
             let value =
                 |lane: usize, channel: usize| (f32::from((15 * row + lane + 64 * channel) as u8) / 255.0).to_bits();
-            let (values, at) = (
-                [0, 1, 2, 3].map(|channel| lanes(|lane| value(lane, channel))),
-                [Input::Lanes(&x), Input::Lanes(&y), Input::ZERO],
-            );
+            let values = [0, 1, 2, 3].map(|channel| lanes(|lane| value(lane, channel)));
+            let at = [Input::Lanes(&x), Input::Lanes(&y), Input::ZERO];
             view.store(&Batch::new(level, ALL), at, values.each_ref().map(|value| Input::Lanes(value)), None);
             let wanted: Results = std::array::from_fn(|lane| {
                 [0, 1, 2, 3].map(|channel| if lane < 15 { value(lane, channel) } else { 0 })
@@ -151,7 +151,8 @@ fn run_twice(view: &Descriptor, atomic: &Atomic) -> [u32; 2] {
 #[test]
 fn atomics_run_lane_after_lane() {
     use AtomicOp::*;
-    let (start, operand) = (12, -6i32 as u32);
+    let start = 12;
+    let operand = -6i32 as u32;
     let cases = [
         (Add, 6, 0),
         (And, 8, 8),
@@ -188,8 +189,8 @@ fn atomics_run_lane_after_lane() {
 #[test]
 fn a_wide_atomic_carries() {
     let (region, view) = buffer(&[u32::MAX, 0], BufferLayout::Raw);
-    let (target, value) =
-        (AtomicTarget::Raw(Address::Bytes(Input::ZERO)), (Input::Uniform(1), Some(Input::Uniform(2))));
+    let target = AtomicTarget::Raw(Address::Bytes(Input::ZERO));
+    let value = (Input::Uniform(1), Some(Input::Uniform(2)));
     run_twice(&view, &Atomic { op: AtomicOp::Add, target, value, compare: [Input::ZERO; 2] });
     assert_eq!(words_of(&region), [1, 5]);
 }
@@ -197,7 +198,8 @@ fn a_wide_atomic_carries() {
 #[test]
 fn a_counter_gives_each_lane_its_own_slot() {
     let (region, Descriptor::Buffer(view)) = buffer(&[0, 10], BufferLayout::Raw) else { unreachable!() };
-    let (view, mut slots) = (Descriptor::Buffer(view.with_counter(ResourceId(2), &region, 4)), [Group::ZERO]);
+    let view = Descriptor::Buffer(view.with_counter(ResourceId(2), &region, 4));
+    let mut slots = [Group::ZERO];
     view.step_counter(&mut Batch::new(Level::best(), &[0b1101]), true, &mut slots);
     assert_eq!(slots[0].0[..4], [10, 0, 11, 12]);
     view.step_counter(&mut Batch::new(Level::best(), &[0b11]), false, &mut slots);

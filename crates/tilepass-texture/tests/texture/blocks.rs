@@ -106,7 +106,8 @@ fn a_sample_of_blocks_weighs_what_loads_give() {
         // Wider and higher than what is cached, so that lanes compete for entries.
         let texture = blank(TextureDesc { mip_levels: 6, array_size: 2, ..TextureDesc::new_2d(format, 72, 40) });
         texture.region().span().write(0, &Vec::from_iter((0..texture.region().len()).map(|_| random.u8(..))));
-        let (view, mode) = (view(&texture), [AddressMode::Wrap, AddressMode::Clamp][round % 2]);
+        let view = view(&texture);
+        let mode = [AddressMode::Wrap, AddressMode::Clamp][round % 2];
         let operands = [0; 16].map(|_| {
             let [u, v] = [0; 2].map(|_| (2 * random.i32(-16..144) + 1) as f32 / 256.0);
             [u, v, random.u8(..2).into(), f32::from(random.u8(..=10)) / 2.0]

@@ -16,7 +16,8 @@ fn srgb_to_linear(encoded: f64) -> f64 {
 /// What the spec says that a field holds.
 fn meaning(format: Format, channel: usize, words: [u32; 4]) -> f64 {
     let field = format.info().layout.fields[channel];
-    let (raw, max) = ((words[field.word()] >> (field.shift % 32)) & field.max(), f64::from(field.max()));
+    let raw = (words[field.word()] >> (field.shift % 32)) & field.max();
+    let max = f64::from(field.max());
     let signed = f64::from(raw) - if f64::from(raw) > max / 2.0 { max + 1.0 } else { 0.0 };
     match (format.numeric(), field.bits) {
         (_, 0) => f64::from(channel == 3),
@@ -45,7 +46,8 @@ fn random_texels_of_every_format_unpack_to_their_meaning_and_pack_again() {
             outputs.into_iter().flatten().zip(rows).for_each(|(output, row)| output[0] = row[0]);
         });
         for (lane, channel) in (0..16).flat_map(|lane| (0..4).map(move |channel| (lane, channel))) {
-            let (wanted, found) = (meaning(format, channel, words.map(|[word]| word.0[lane])), channels[lane][channel]);
+            let wanted = meaning(format, channel, words.map(|[word]| word.0[lane]));
+            let found = channels[lane][channel];
             let is_right = match format.numeric() {
                 Numeric::Uint => f64::from(found) == wanted,
                 Numeric::Sint => f64::from(found as i32) == wanted,

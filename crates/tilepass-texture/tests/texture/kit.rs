@@ -63,7 +63,9 @@ pub fn lanes(value: impl FnMut(usize) -> u32) -> [Group; 1] {
 /// Runs a kernel over one group at every level, which must agree to the bit, and gives its results and its log.
 pub fn logged(mask: u16, kernel: impl Fn(&mut Batch, Outputs)) -> (Results, Vec<Tap>) {
     let mut all = Level::available().map(|level| {
-        let (mut channels, mut log, mask) = ([[Group::ZERO]; 4], TapLog::default(), [mask]);
+        let mut channels = [[Group::ZERO]; 4];
+        let mut log = TapLog::default();
+        let mask = [mask];
         let mut batch = Batch { log: Some(&mut log), ..Batch::new(level, &mask) };
         kernel(&mut batch, channels.each_mut().map(|channel| Some(&mut channel[..])));
         let lane = |lane: usize| channels.map(|[group]| if mask[0] >> lane & 1 != 0 { group.0[lane] } else { 0 });

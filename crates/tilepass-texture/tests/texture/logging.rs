@@ -29,10 +29,12 @@ fn weighted(coordinate: f32, size: u32, filter: FilterType, mode: AddressMode) -
 }
 
 fn expected(texture: &Texture, sampler: &Sampler, [u, v, slice, lod]: [f32; 4]) -> Option<BTreeSet<Read>> {
-    let (desc, mut reads) = (texture.desc(), BTreeSet::new());
+    let desc = texture.desc();
+    let mut reads = BTreeSet::new();
     for mip in [lod.floor() as u32, lod.ceil() as u32] {
         let subresource = desc.index(Subresource { mip, array_slice: slice as u32, plane: 0 });
-        let ([width, height, _], [across, down]) = (desc.mip_size(mip), desc.format.block_size());
+        let [width, height, _] = desc.mip_size(mip);
+        let [across, down] = desc.format.block_size();
         let columns = weighted(u, width, sampler.filter.min, sampler.address[0])?;
         for y in weighted(v, height, sampler.filter.min, sampler.address[1])? {
             let shadow = texture.surface(subresource).unwrap().shadow().unwrap();
@@ -59,7 +61,8 @@ fn scribble(texture: &Texture, sources: u32, random: &mut Rng) {
     let surface = random.choice(texture.surfaces()).unwrap();
     let [width, height] = [surface.elements().width(), surface.elements().height()];
     let mut side = |size: u32| [0, random.u32(..size), random.u32(..size) & !31, size][random.usize(..4)];
-    let (columns, rows) = ([side(width), side(width)], [side(height), side(height)]);
+    let columns = [side(width), side(width)];
+    let rows = [side(height), side(height)];
     let rect =
         Rect::new(columns[0].min(columns[1]), rows[0].min(rows[1]), columns[0].max(columns[1]), rows[0].max(rows[1]));
     surface.set_mark(rect, Mark::new(random.u32(1..=sources), [0, 0b1000, 0b0110, 0xf][random.usize(..4)]));
@@ -76,31 +79,34 @@ fn coordinate(size: u32, random: &mut Rng) -> f32 {
 
 /// Takes some random samples, and returns how many undefined texels they read.
 fn check_samples(texture: &Arc<Texture>, view: &Descriptor, log: &mut TapLog, random: &mut Rng) -> usize {
-    let (desc, modes) = (texture.desc(), &MODES[..[2, 5][random.usize(..2)]]);
-    let (within, reduction) = (
-        [FilterType::Point, FilterType::Linear, FilterType::Linear][random.usize(..3)],
-        [Reduction::Standard, Reduction::Standard, Reduction::Minimum][random.usize(..3)],
-    );
+    let desc = texture.desc();
+    let modes = &MODES[..[2, 5][random.usize(..2)]];
+    let within = [FilterType::Point, FilterType::Linear, FilterType::Linear][random.usize(..3)];
+    let reduction = [Reduction::Standard, Reduction::Standard, Reduction::Minimum][random.usize(..3)];
     let sampler = Sampler {
         filter: Filter { min: within, mag: within, reduction, ..Filter::MIN_MAG_MIP_LINEAR },
         address: [0; 3].map(|_| *random.choice(modes).unwrap()),
         ..Sampler::DEFAULT
     };
     let operands = [0; GROUP].map(|_| {
-        let (u, v) = (coordinate(desc.width, random), coordinate(desc.height, random));
+        let u = coordinate(desc.width, random);
+        let v = coordinate(desc.height, random);
         [u, v, random.u32(..desc.array_size) as f32, random.u32(..2 * desc.mip_levels - 1) as f32 / 2.0]
     });
     let [u, v, slice, lod] = [0, 1, 2, 3].map(|operand| lanes(|lane| operands[lane][operand].to_bits()));
     let sample = Sample::new([&u, &v, &slice, &slice].map(|row| Input::Lanes(row)), Lod::Level(Input::Lanes(&lod)));
-    let (mask, mut count) = ([random.u16(..) | random.u16(..)], 0);
+    let mask = [random.u16(..) | random.u16(..)];
+    let mut count = 0;
     for level in Level::available() {
         let mut run = |needs_places: bool| {
-            let (mut channels, needs_places) = ([[Group::ZERO]; 4], &|_| needs_places);
+            let mut channels = [[Group::ZERO]; 4];
+            let needs_places = &|_| needs_places;
             let mut batch = Batch { log: Some(log), needs_places, ..Batch::new(level, &mask) };
             view.sample(&mut batch, &sampler, &sample, channels.each_mut().map(|channel| Some(&mut channel[..])));
             std::mem::take(&mut log.taps)
         };
-        let (placed, unplaced) = (run(true), run(false));
+        let placed = run(true);
+        let unplaced = run(false);
         for (lane, &operands) in operands.iter().enumerate() {
             let Some(mut expected) = expected(texture, &sampler, operands) else { continue };
             expected.retain(|_| mask[0] >> lane & 1 != 0);
@@ -120,11 +126,14 @@ fn check_samples(texture: &Arc<Texture>, view: &Descriptor, log: &mut TapLog, ra
 
 #[test]
 fn a_sample_logs_the_undefined_texels_that_have_weight_as_the_marks_change() {
-    let (mut random, mut log, mut count) = (Rng::with_seed(6), TapLog::default(), 0);
+    let mut random = Rng::with_seed(6);
+    let mut log = TapLog::default();
+    let mut count = 0;
     let formats = [Format::R8G8B8A8Unorm, Format::R8G8B8A8UnormSrgb, Format::R16G16B16A16Float, Format::Bc3Unorm];
     for (round, format) in formats.into_iter().cycle().take(40).enumerate() {
         let [width, height] = [0; 2].map(|_| *random.choice(&[4, 32, 36, 64, 100, 132]).unwrap());
-        let (mip_levels, array_size) = (random.u32(1..=u32::max(width, height).ilog2() + 1), random.u32(1..3));
+        let mip_levels = random.u32(1..=u32::max(width, height).ilog2() + 1);
+        let array_size = random.u32(1..3);
         let texture = blank(TextureDesc { mip_levels, array_size, ..TextureDesc::new_2d(format, width, height) });
         let kind = if round % 5 == 4 { ViewKind::UnorderedAccess } else { ViewKind::ShaderResource };
         let view = view_as(&texture, TextureViewDesc { kind, ..whole(&texture, ViewDimension::Texture2D) });
@@ -164,7 +173,9 @@ fn wild_coordinates_log_only_texels_that_exist() {
 
 /// The x and y of each lane: mostly groups that fill a rectangle, and mostly next to the group before.
 fn batch_of_texels(random: &mut Rng) -> [[Group; GROUPS]; 2] {
-    let (mut rows, mut corner, mut width) = ([[Group::ZERO; GROUPS]; 2], [0; 2], 4);
+    let mut rows = [[Group::ZERO; GROUPS]; 2];
+    let mut corner = [0; 2];
+    let mut width = 4;
     for group in 0..GROUPS {
         match random.u8(..8) {
             0..4 if group > 0 => corner[1] += 16 / width,
@@ -199,12 +210,17 @@ fn a_load_logs_its_texels_however_its_lanes_lie() {
     let mut random = Rng::with_seed(9);
     for (round, level) in Vec::from_iter(Level::available()).into_iter().cycle().take(120).enumerate() {
         // The larger image holds every texel, so that one mark can stand for them all.
-        let (side, defined) = (if round % 3 == 0 { 132 } else { 512 }, Rect::sized(62 * random.u32(..2), 70));
+        let side = if round % 3 == 0 { 132 } else { 512 };
+        let defined = Rect::sized(62 * random.u32(..2), 70);
         let texture = blank(TextureDesc::new_2d(Format::R8G8B8A8Unorm, side, if side == 132 { 70 } else { side }));
         texture.set_mark(Mark::new(1, 0xf));
         texture.surfaces()[0].set_mark(defined, Mark::DEFINED);
-        let (at, active, mattered) = (batch_of_texels(&mut random), mostly_all(&mut random), mostly_all(&mut random));
-        let (mut log, mut red, mut places) = (TapLog::default(), ZERO_ROW, Places::default());
+        let at = batch_of_texels(&mut random);
+        let active = mostly_all(&mut random);
+        let mattered = mostly_all(&mut random);
+        let mut log = TapLog::default();
+        let mut red = ZERO_ROW;
+        let mut places = Places::default();
         let mut batch = Batch { log: Some(&mut log), ..Batch::new(level, &active) };
         let coordinates = [Input::Lanes(&at[0]), Input::Lanes(&at[1]), Input::ZERO];
         view(&texture).load(&mut batch, coordinates, Input::ZERO, [Some(&mut red), None, None, None]);
@@ -221,9 +237,11 @@ fn a_store_marks_its_texels_however_its_lanes_lie() {
     let mut random = Rng::with_seed(10);
     let texture = blank(TextureDesc::new_2d(Format::R8G8B8A8Unorm, 132, 70));
     let desc = TextureViewDesc { kind: ViewKind::UnorderedAccess, ..whole(&texture, ViewDimension::Texture2D) };
-    let (view, mut expected) = (view_as(&texture, desc), [[Mark::DEFINED; 132]; 70]);
+    let view = view_as(&texture, desc);
+    let mut expected = [[Mark::DEFINED; 132]; 70];
     for level in Vec::from_iter(Level::available()).into_iter().cycle().take(60) {
-        let (at, active) = (batch_of_texels(&mut random), mostly_all(&mut random));
+        let at = batch_of_texels(&mut random);
+        let active = mostly_all(&mut random);
         let marks =
             [0; GROUPS].map(|_| [Mark::DEFINED, Mark::new(2, 0b0110), Mark::new(3, 0xf)][random.usize(..9).min(2)]);
         let coordinates = [Input::Lanes(&at[0]), Input::Lanes(&at[1]), Input::ZERO];
@@ -243,7 +261,8 @@ fn a_store_marks_its_texels_however_its_lanes_lie() {
 
 #[test]
 fn a_sample_tells_hundreds_of_marks_apart() {
-    let (mut random, mut log) = (Rng::with_seed(7), TapLog::default());
+    let mut random = Rng::with_seed(7);
+    let mut log = TapLog::default();
     let texture = blank(TextureDesc::new_2d(Format::R8G8B8A8Unorm, 96, 96));
     for patch in 0..24 * 24 {
         texture.surfaces()[0].set_mark(Rect::at(patch % 24 * 4, patch / 24 * 4, 4, 3), Mark::new(1 + patch, 0xf));

@@ -14,9 +14,11 @@ fn texels(log: &[Tap]) -> Vec<(u32, u32, u8)> {
 
 #[test]
 fn a_shadow_agrees_with_a_plain_array() {
-    let (width, height, mut random) = (70, 40, fastrand::Rng::with_seed(4));
-    let (shadow, mut plain) =
-        (Shadow::new(width, height, 2, 0xf, Default::default()), vec![[Mark::DEFINED; 2]; (width * height) as usize]);
+    let width = 70;
+    let height = 40;
+    let mut random = fastrand::Rng::with_seed(4);
+    let shadow = Shadow::new(width, height, 2, 0xf, Default::default());
+    let mut plain = vec![[Mark::DEFINED; 2]; (width * height) as usize];
     for _ in 0..200 {
         let rect = Rect::at(
             random.u32(..3) * random.u32(..33),
@@ -24,10 +26,8 @@ fn a_shadow_agrees_with_a_plain_array() {
             random.u32(1..80),
             random.u32(1..50),
         );
-        let (rect, mark) = (
-            rect.intersection(Rect::sized(width, height)),
-            Mark::new(random.u32(1..3), [0, 0, 1, 0xf][random.usize(..4)]),
-        );
+        let rect = rect.intersection(Rect::sized(width, height));
+        let mark = Mark::new(random.u32(1..3), [0, 0, 1, 0xf][random.usize(..4)]);
         let samples = [0..2, 0..1, 1..2][random.usize(..3)].clone();
         match samples.len() {
             2 => shadow.fill(rect, mark),
@@ -70,9 +70,11 @@ fn a_block_that_is_uniform_again_gives_back_its_samples() {
 fn logged_bytes_agree_with_a_plain_array() {
     let mut random = fastrand::Rng::with_seed(5);
     for _ in 0..100 {
-        let ((region, view), mut plain) = (buffer(&[0; 32], BufferLayout::Raw), [false; 128]);
+        let (region, view) = buffer(&[0; 32], BufferLayout::Raw);
+        let mut plain = [false; 128];
         for _ in 0..random.usize(1..6) {
-            let (start, is_undefined) = (random.usize(..128), random.u8(..3) > 0);
+            let start = random.usize(..128);
+            let is_undefined = random.u8(..3) > 0;
             let end = random.usize(start..=128);
             region.set_mark(start as u64..end as u64, if is_undefined { UNDEFINED } else { Mark::DEFINED });
             plain[start..end].fill(is_undefined);
@@ -145,8 +147,8 @@ fn a_far_undefined_corner_is_reached_by_wrapping_and_clamping() {
         (AddressMode::Clamp, 9.0, 1),
     ];
     for (mode, position, taps) in cases {
-        let (sampler, sample) =
-            (Sampler::new(Filter::MIN_MAG_MIP_LINEAR, mode), at([position, position, 0.0, 0.0], 0.0));
+        let sampler = Sampler::new(Filter::MIN_MAG_MIP_LINEAR, mode);
+        let sample = at([position, position, 0.0, 0.0], 0.0);
         assert_eq!(
             logged(1, |batch, outputs| view(&texture).sample(batch, &sampler, &sample, outputs)).1.len(),
             taps,
@@ -158,9 +160,11 @@ fn a_far_undefined_corner_is_reached_by_wrapping_and_clamping() {
 #[test]
 fn a_read_beyond_the_local_border_is_logged() {
     let Descriptor::Texture(plain) = view(&blank(TextureDesc::new_2d(Format::R32Float, 16, 4))) else { unreachable!() };
-    let (view, x, own) =
-        (Descriptor::Texture(plain.with_local_border([2, 0])), lanes(|lane| lane as u32), [3, 0].map(|n| lanes(|_| n)));
-    let (mut log, mut red) = (TapLog::default(), lanes(|_| 0));
+    let view = Descriptor::Texture(plain.with_local_border([2, 0]));
+    let x = lanes(|lane| lane as u32);
+    let own = [3, 0].map(|n| lanes(|_| n));
+    let mut log = TapLog::default();
+    let mut red = lanes(|_| 0);
     let mut batch =
         Batch { log: Some(&mut log), pixels: Some([&own[0], &own[1]]), ..Batch::new(Level::best(), &[0x7f]) };
     view.load(
@@ -174,7 +178,8 @@ fn a_read_beyond_the_local_border_is_logged() {
 
 #[test]
 fn a_store_gives_what_it_writes_the_marks_of_its_values() {
-    let (index, tainted) = (lanes(|lane| lane as u32), Mark::new(9, 1));
+    let index = lanes(|lane| lane as u32);
+    let tainted = Mark::new(9, 1);
     let marks = lanes(|lane| if lane == 1 { tainted.0 } else { 0 });
     let batch = Batch::new(Level::best(), &[0b0111]);
 
@@ -196,7 +201,8 @@ fn a_store_gives_what_it_writes_the_marks_of_its_values() {
 
 #[test]
 fn places_count_each_texel_and_byte_once() {
-    let (mut first, mut second) = (Places::default(), Places::default());
+    let mut first = Places::default();
+    let mut second = Places::default();
     first.add_rect((0, 0), Rect::new(3, 5, 21, 17));
     second.add_rect((0, 0), Rect::new(20, 16, 22, 18));
     second.add_quad(1, [2, 4], 0b1000);

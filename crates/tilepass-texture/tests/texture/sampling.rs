@@ -48,7 +48,8 @@ fn filtered(
     for (mip, corner) in
         [lod.floor(), lod.floor() + 1.0].into_iter().flat_map(|mip| (0..1 << axes).map(move |c| (mip, c)))
     {
-        let (mut weight, mut position) = (1.0 - (mip - lod).abs(), Some([0; 3]));
+        let mut weight = 1.0 - (mip - lod).abs();
+        let mut position = Some([0; 3]);
         for axis in 0..axes {
             let size = desc.mip_size(mip as u32)[axis];
             let scaled = coordinates[axis] * size as f32;
@@ -108,7 +109,8 @@ fn random_samples_follow_the_spec() {
                 for (lane, found) in
                     run(|batch, outputs| view.sample(batch, &sampler, &sample, outputs)).into_iter().enumerate()
                 {
-                    let (at, lod) = (floats(coordinates.map(|[group]| group.0[lane])), f32::from_bits(lods[0].0[lane]));
+                    let at = floats(coordinates.map(|[group]| group.0[lane]));
+                    let lod = f32::from_bits(lods[0].0[lane]);
                     assert_near(floats(found), filtered(&desc, axes, &sampler, at, lod, offsets), 1e-4);
                 }
             }
@@ -215,7 +217,8 @@ fn anisotropic_probes_average_along_the_longer_step() {
 /// Offsets that are given lane by lane send a sample the long way, even if they are all zero.
 #[test]
 fn the_short_way_agrees_with_the_long_one_on_probes_comparisons_and_marks() {
-    let (mut random, zero) = (fastrand::Rng::with_seed(3), lanes(|_| 0));
+    let mut random = fastrand::Rng::with_seed(3);
+    let zero = lanes(|_| 0);
     for (round, format) in FORMATS.into_iter().cycle().take(220).enumerate() {
         let desc = TextureDesc { mip_levels: 4, array_size: 2, ..TextureDesc::new_2d(format, 16, 8) };
         let texture = texture(desc, |subresource, position| bits(noise(subresource, position)));
@@ -229,8 +232,8 @@ fn the_short_way_agrees_with_the_long_one_on_probes_comparisons_and_marks() {
             ..Sampler::DEFAULT
         };
         let [u, v, slice, reference, across, down] = [0; 6].map(|_| lanes(|_| (random.f32() * 1.5 - 0.25).to_bits()));
-        let (ddx, ddy) =
-            ([Input::Lanes(&across), Input::ZERO, Input::ZERO], [Input::ZERO, Input::Lanes(&down), Input::ZERO]);
+        let ddx = [Input::Lanes(&across), Input::ZERO, Input::ZERO];
+        let ddy = [Input::ZERO, Input::Lanes(&down), Input::ZERO];
         let short = Sample {
             reference: (round % 3 == 0).then_some(Input::Lanes(&reference)),
             ..Sample::new([&u, &v, &slice, &zero].map(|row| Input::Lanes(row)), Lod::Gradients { ddx, ddy })
@@ -333,10 +336,12 @@ fn a_cube_that_holds_its_own_directions_gives_them_back_across_edges_and_corners
         let [x, y, z] = unit(faces[at.array_slice as usize % 6]);
         bits([x, y, z, (at.array_slice / 6) as f32])
     });
-    let (view, mut random) = (view_as(&cubes, whole(&cubes, ViewDimension::TextureCube)), fastrand::Rng::with_seed(3));
+    let view = view_as(&cubes, whole(&cubes, ViewDimension::TextureCube));
+    let mut random = fastrand::Rng::with_seed(3);
     for _ in 0..600 {
         let direction = [0; 3].map(|_| [1.0, -1.0, 0.99, -0.99, random.f32() - 0.5][random.usize(..5)]);
-        let ([x, y, z], cube) = (unit(direction), f32::from(random.bool()));
+        let [x, y, z] = unit(direction);
+        let cube = f32::from(random.bool());
         // Clamping at an edge would be 0.011 off.
         assert_near(
             sample(&view, &Sampler::DEFAULT, &at([direction[0], direction[1], direction[2], cube], 0.0)),

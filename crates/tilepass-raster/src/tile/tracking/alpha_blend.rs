@@ -37,7 +37,8 @@ pub(super) struct AlphaBlend {
 
 impl AlphaBlend {
     pub fn of(merge: &Merge) -> Option<Self> {
-        let ([colour, alpha], zero_hides) = (merge.state.blend?, !merge.format.is_float());
+        let [colour, alpha] = merge.state.blend?;
+        let zero_hides = !merge.format.is_float();
         let factor = |equation: BlendComponent, factor: Blend, channels: u8| {
             let one = Factor { channels: channels & merge.state.write_mask, uses_alpha: false, hides_at: f32::NAN };
             let zero_at =
@@ -66,16 +67,19 @@ impl AlphaBlend {
             Some(marks) => marks.channels[ALPHA].group(s, group),
             None => s.u32(0),
         };
-        let (is_marked, [colour, own]) = (alpha_marks.ne(0), self.destination);
+        let is_marked = alpha_marks.ne(0);
+        let [colour, own] = self.destination;
         let read = colour.weighs(alpha, is_marked).keep(s.u32(colour.channels.into()))
             | own.weighs(alpha, is_marked).keep(s.u32(own.channels.into()));
         let mut access = Access::new(read, merge.state.write_mask, s.u32(0));
         let Some(marks) = marks else { return access };
         let mut all = s.u32(0);
         for channel in 0..4 {
-            let (source, destination, bit) =
-                (self.source[channel / ALPHA], self.destination[channel / ALPHA], 1 << channel);
-            let (own_marks, mut used) = (marks.channels[channel].group(s, group), s.u32(0));
+            let source = self.source[channel / ALPHA];
+            let destination = self.destination[channel / ALPHA];
+            let bit = 1 << channel;
+            let own_marks = marks.channels[channel].group(s, group);
+            let mut used = s.u32(0);
             if source.channels & bit != 0 {
                 used = source.weighs(alpha, is_marked).keep(own_marks);
             }
@@ -85,7 +89,8 @@ impl AlphaBlend {
                 let value = merge.clamped(s.load_f32(&merge.source[channel][group]));
                 used |= (value.ne(if self.zero_hides { 0.0 } else { f32::NAN }) | own_marks.ne(0)).keep(alpha_marks);
             }
-            (all, access.tainted) = (all | used, access.tainted | used.min(1) << channel as u32);
+            all = all | used;
+            access.tainted = access.tainted | used.min(1) << channel as u32;
         }
         marks.reach(s, group, all, merge.coverage[group].any());
         access

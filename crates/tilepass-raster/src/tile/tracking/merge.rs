@@ -59,18 +59,21 @@ impl Uses {
 /// `marked` holds the lanes in which each source channel is undefined.
 #[inline(always)]
 fn uses_of<S: Simd>(merge: &Merge, operands: &Operands<S>, marked: &[u16; 8], channel: usize) -> Uses {
-    let (mut uses, all_if) = (Uses::default(), |condition: bool| if condition { u16::MAX } else { 0 });
+    let mut uses = Uses::default();
+    let all_if = |condition: bool| if condition { u16::MAX } else { 0 };
     let Some(equation) = merge.state.blend.map(|equations| equations[usize::from(channel == ALPHA)]) else {
         uses.source[0] = all_if(merge.state.logic_op.is_none_or(|op| op.reads_source()));
         uses.destination[0] = all_if(merge.state.logic_op.is_some_and(|op| op.reads_destination()));
         return uses;
     };
     if matches!(equation.op, BlendOp::Min | BlendOp::Max) {
-        (uses.source[0], uses.destination[0]) = (u16::MAX, u16::MAX);
+        uses.source[0] = u16::MAX;
+        uses.destination[0] = u16::MAX;
         return uses;
     }
     // A defined zero hides what it multiplies, unless that can be NaN.
-    let (zero_hides, mut weighs) = (all_if(!merge.format.is_float()), [0; 2]);
+    let zero_hides = all_if(!merge.format.is_float());
+    let mut weighs = [0; 2];
     for (weighs, factor) in weighs.iter_mut().zip([equation.source, equation.destination]) {
         let mut needs = Uses::default();
         needs.add_factor(factor, channel, u16::MAX);
@@ -79,7 +82,8 @@ fn uses_of<S: Simd>(merge: &Merge, operands: &Operands<S>, marked: &[u16; 8], ch
             all_if(factor != Blend::Zero) & !(zero_hides & is_known & operands.factor(factor, channel).eq(0.0).bits());
     }
     let source_is_zero = zero_hides & !marked[channel] & operands.source[channel].eq(0.0).bits();
-    (uses.source[0], uses.destination[0]) = (weighs[0], weighs[1]);
+    uses.source[0] = weighs[0];
+    uses.destination[0] = weighs[1];
     uses.add_factor(equation.source, channel, !source_is_zero);
     uses.add_factor(equation.destination, channel, u16::MAX);
     uses
@@ -102,11 +106,13 @@ impl SourceMarks<'_> {
     /// The channels that a plain write of a group taints.
     #[inline(always)]
     fn write<S: Simd>(&mut self, s: S, group: usize, lanes: u16, written: u8) -> U32<S> {
-        let (mut all, mut tainted) = (s.u32(0), self.misplaced(s, group, written));
+        let mut all = s.u32(0);
+        let mut tainted = self.misplaced(s, group, written);
         for channel in 0..4 {
             if written >> channel & 1 != 0 {
                 let marks = self.channels[channel].group(s, group);
-                (all, tainted) = (all | marks, tainted | marks.min(1) << channel as u32);
+                all = all | marks;
+                tainted = tainted | marks.min(1) << channel as u32;
             }
         }
         self.reach(s, group, all, lanes);
@@ -127,7 +133,9 @@ impl SourceMarks<'_> {
 /// The access of one group, for any blend or logic operation.
 #[inline(always)]
 fn combining<S: Simd>(s: S, merge: &Merge, group: usize, mut marks: Option<&mut SourceMarks>) -> Access<S> {
-    let (operands, written, lanes) = (merge.operands(s, group), merge.state.write_mask, merge.coverage[group].any());
+    let operands = merge.operands(s, group);
+    let written = merge.state.write_mask;
+    let lanes = merge.coverage[group].any();
     let marked = &match &marks {
         Some(marks) => marks.marked(s, group, lanes),
         None => [0; 8],
@@ -135,7 +143,8 @@ fn combining<S: Simd>(s: S, merge: &Merge, group: usize, mut marks: Option<&mut 
     let spreads_from = merge.format.channel_mask() & 1 << ALPHA;
     let mut access = Access { spreads_from, ..Access::new(s.u32(0), written, s.u32(0)) };
     for channel in (0..4).filter(|channel| written >> channel & 1 != 0) {
-        let (uses, bit) = (uses_of(merge, &operands, marked, channel), s.u32(1 << channel));
+        let uses = uses_of(merge, &operands, marked, channel);
+        let bit = s.u32(1 << channel);
         access.read |= s.mask(uses.destination[0]).keep(bit);
         access.spreads_to |= s.mask(uses.destination[1]).keep(bit);
         access.tainted |= s.mask(uses.marked(marked, channel)).keep(bit);
@@ -177,7 +186,9 @@ kernel! {
     }
 
     fn track_write(s, merge: &Merge, marks: Option<SourceMarks>, tracking: &mut Tracking, by: &mut Accessor) {
-        let (mut marks, written, replaces) = (marks, merge.state.write_mask, merge.state.replaces(merge.format));
+        let mut marks = marks;
+        let written = merge.state.write_mask;
+        let replaces = merge.state.replaces(merge.format);
         for (group, &coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
             let tainted = match &mut marks {
                 Some(marks) => marks.write(s, group, coverage.any(), written),

@@ -102,8 +102,12 @@ impl Tracking {
     /// Starts on a tile, with the marks that memory holds.
     pub fn begin(&mut self, level: Level, place: &Place, attachment: &Attachment, watch: Watch) {
         let (subresource, surface) = &attachment.slices[place.slice as usize];
-        (self.place, self.rect, self.samples) = (*place, place.rect.intersection(surface.rect()), attachment.samples());
-        (self.resource, self.subresource, self.watch) = (attachment.resource, *subresource, watch);
+        self.place = *place;
+        self.rect = place.rect.intersection(surface.rect());
+        self.samples = attachment.samples();
+        self.resource = attachment.resource;
+        self.subresource = *subresource;
+        self.watch = watch;
         self.bits = surface.shadow().map_or(0, |shadow| shadow.bits());
         self.import(level, &Mapping::own(place, attachment));
     }
@@ -198,7 +202,8 @@ impl Tracking {
     #[inline(always)]
     fn access<S: Simd>(&mut self, by: &mut Accessor, quads: &Quads, coverage: Coverage, access: Access<S>) {
         let Access { read, spreads_to, spreads_from, written, tainted } = access;
-        let (s, bits) = (read.simd(), u32::from(self.bits));
+        let s = read.simd();
+        let bits = u32::from(self.bits);
         let looked_at = read | spreads_to.ne(0).keep(s.u32(spreads_from.into()));
         if let Watch::Unread(unread) = &mut self.watch {
             if unread.meets(quads, coverage & Coverage::of_lanes(looked_at.ne(0).bits(), self.samples)) {
@@ -219,14 +224,17 @@ impl Tracking {
             make_detailed(s.level(), self);
         }
         for sample in 0..self.samples {
-            let (old, lanes) = (gather_quads(s, self.details_of(sample), quads), coverage.sample(sample));
+            let old = gather_quads(s, self.details_of(sample), quads);
+            let lanes = coverage.sample(sample);
             if (taints | !old.eq(0).bits()) & lanes == 0 {
                 continue;
             }
             // What was read takes the reader's mark, so that only the first reader is blamed for it.
             let spread = (old & u32::from(spreads_from)).ne(0).keep(spreads_to);
-            let (tainted, mut new) = ((tainted | spread | old & read) & bits, s.u32(0));
-            let (hits, is_tainted) = (lanes & !(old & looked_at).eq(0).bits(), tainted.ne(0));
+            let tainted = (tainted | spread | old & read) & bits;
+            let mut new = s.u32(0);
+            let hits = lanes & !(old & looked_at).eq(0).bits();
+            let is_tainted = tainted.ne(0);
             if hits | lanes & is_tainted.bits() != 0 {
                 let taint = by.prepared.taint();
                 self.log(by, quads, old, hits, taint);
@@ -255,7 +263,8 @@ impl Tracking {
 kernel! {
     /// Gives each sample a mark of its own.
     fn make_detailed(s, tracking: &mut Tracking) {
-        let (stride, blocks) = (tracking.stride(), tracking.place.blocks());
+        let stride = tracking.stride();
+        let blocks = tracking.place.blocks();
         tracking.details.resize(tracking.details.len().max(tracking.samples * stride), Group::ZERO);
         for sample in 0..tracking.samples {
             let details = &mut tracking.details[sample * stride..][..blocks];

@@ -32,7 +32,8 @@ impl Tracking {
             Marks::Common(_) if self.undefined.is_empty() => return shadow.fill(to.on_surface(), Mark::DEFINED),
             _ => make_detailed(level, self),
         }
-        let ((first, pitch), merged) = (self.rows_of(to), self.samples / to.surface.samples as usize);
+        let (first, pitch) = self.rows_of(to);
+        let merged = self.samples / to.surface.samples as usize;
         for sample in 0..to.surface.samples {
             blocks_to_rows(level, self, sample as usize, merged);
             shadow.write(to.on_surface(), sample, &self.rows[first..], pitch);
@@ -50,7 +51,8 @@ impl Tracking {
 
 kernel! {
     fn rows_to_blocks(s, tracking: &mut Tracking, sample: usize) {
-        let (across, first) = (1 << tracking.place.shift, sample * tracking.stride());
+        let across = 1 << tracking.place.shift;
+        let first = sample * tracking.stride();
         let bands = tracking.rows.as_chunks::<4>().0.chunks_exact(BLOCK as usize * across);
         for (band, blocks) in bands.zip(tracking.details[first..].chunks_exact_mut(across)) {
             for (x, block) in blocks.iter_mut().enumerate() {
@@ -61,8 +63,10 @@ kernel! {
 
     /// Takes the [`Mark::or`] of `count` samples.
     fn blocks_to_rows(s, tracking: &mut Tracking, first_sample: usize, count: usize) {
-        let (across, stride) = (1 << tracking.place.shift, tracking.stride());
-        let (details, rows) = (&tracking.details[first_sample * stride..], tracking.rows.as_chunks_mut::<4>().0);
+        let across = 1 << tracking.place.shift;
+        let stride = tracking.stride();
+        let details = &tracking.details[first_sample * stride..];
+        let rows = tracking.rows.as_chunks_mut::<4>().0;
         for (y, band) in rows.chunks_exact_mut(BLOCK as usize * across).enumerate() {
             for x in 0..across {
                 let mut marks = s.load(&details[y * across + x]);

@@ -132,7 +132,8 @@ fn narrow(b: &mut Builder, call: &Call) -> Option<Results> {
 }
 
 fn classify(b: &mut Builder, opcode: Opcode, value: Value, scalar: Scalar) -> Value {
-    let (magnitude, infinity) = (b.absolute_float(value), b.constant(EXPONENT));
+    let magnitude = b.absolute_float(value);
+    let infinity = b.constant(EXPONENT);
     match opcode {
         IsNan => b.alu(Op::LtS, &[infinity, magnitude]),
         IsInf => b.alu(Op::Eq, &[infinity, magnitude]),
@@ -160,7 +161,8 @@ fn transcendental(b: &mut Builder, opcode: Opcode, x: Value) -> Value {
         }
         Htan => {
             let squared = exponential(2.0);
-            let (two, sum) = (b.float(2.0), b.alu(Op::AddF, &[squared, one]));
+            let two = b.float(2.0);
+            let sum = b.alu(Op::AddF, &[squared, one]);
             let shortfall = b.alu(Op::DivF, &[two, sum]);
             b.alu(Op::SubF, &[one, shortfall])
         }
@@ -173,7 +175,8 @@ fn transcendental(b: &mut Builder, opcode: Opcode, x: Value) -> Value {
             let cosine_squared = b.alu(Op::MulF, &factors);
             let cosine = b.alu(Op::Sqrt, &[cosine_squared]);
             let tangent = b.alu(Op::DivF, &[x, cosine]);
-            let (angle, right_angle) = (b.alu(Op::Atan, &[tangent]), b.float(FRAC_PI_2));
+            let angle = b.alu(Op::Atan, &[tangent]);
+            let right_angle = b.float(FRAC_PI_2);
             if opcode == Asin { angle } else { b.alu(Op::SubF, &[right_angle, angle]) }
         }
     }

@@ -71,7 +71,8 @@ impl Translator<'_> {
     }
 
     fn load_buffer(&mut self, call: &Call) -> Result<Results> {
-        let (buffer, scalar) = (self.handle(call, 0)?, call.scalar());
+        let buffer = self.handle(call, 0)?;
+        let scalar = call.scalar();
         if buffer.is_typed() {
             return Ok(results(self.builder.load(buffer, call.words(1), [Value::ZERO; 3], Value::ZERO)));
         }
@@ -88,14 +89,17 @@ impl Translator<'_> {
     }
 
     fn store_buffer(&mut self, call: &Call) -> Result<()> {
-        let (resource, scalar, mask) = (self.uav(call)?, call.args[3].scalar, self.immediate(call, 7)?);
+        let resource = self.uav(call)?;
+        let scalar = call.args[3].scalar;
+        let mask = self.immediate(call, 7)?;
         let buffer = resource.handle;
         if buffer.is_typed() {
             let operands = buffer.address(call.words(1)).with_each(Role::Value, &self.texel(call, 3, resource));
             self.builder.access(AccessOp::Store, buffer, None, operands);
             return Ok(());
         }
-        let (half, mut words) = (self.is_packed(scalar), [None; 8]);
+        let half = self.is_packed(scalar);
+        let mut words = [None; 8];
         for component in (0..4).filter(|component| mask >> component & 1 != 0) {
             let mut value = call.args[3 + component].words;
             if half && scalar == Scalar::Half {
@@ -112,7 +116,8 @@ impl Translator<'_> {
 
     /// `address` and `expected` are positions among the arguments.
     fn atomic(&mut self, call: &Call, op: AtomicOp, address: usize, expected: Option<usize>) -> Result<Results> {
-        let (uav, value) = (self.uav(call)?.handle, call.args[5]);
+        let uav = self.uav(call)?.handle;
+        let value = call.args[5];
         let operands = (uav.address(call.words(address)))
             .with_each(Role::Value, &value.words[..value.scalar.words()])
             .with_each(Role::Compare, &expected.map_or([Value::ZERO; 2], |position| call.args[position].words));

@@ -81,7 +81,8 @@ impl Translator<'_> {
     }
 
     fn annotate(&mut self, call: &Call) -> Result<Resource> {
-        let (handle, [kind, detail]) = (self.handle(call, 0)?, self.constant_fields(call, 1)?);
+        let handle = self.handle(call, 0)?;
+        let [kind, detail] = self.constant_fields(call, 1)?;
         if kind & RASTERIZER_ORDERED != 0 {
             return Err(unsupported!("rasterizer-ordered views"));
         }

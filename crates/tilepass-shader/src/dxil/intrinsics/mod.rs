@@ -60,7 +60,8 @@ impl Call<'_> {
 
 impl Translator<'_> {
     pub(super) fn call(&mut self, function: ValueId, args: &[ValueId]) -> Result<Data> {
-        let (entry, types) = (&self.module.values[function], &self.module.types);
+        let entry = &self.module.values[function];
+        let types = &self.module.types;
         let (Definition::Function { body: None }, Type::Function { returns, parameters }) =
             (&entry.definition, types.get(entry.of_type))
         else {

@@ -50,7 +50,8 @@ impl Translator<'_> {
 
     fn system_value(&mut self, call: &Call) -> Result<Option<Value>> {
         let axis = self.choice(call, 0, &AXES);
-        let (builder, interface) = (&mut *self.builder, &mut *self.interface);
+        let builder = &mut *self.builder;
+        let interface = &mut *self.interface;
         Ok(Some(match (call.opcode, interface.reflection.stage) {
             (SampleIndex, Stage::Pixel) => {
                 interface.reflection.flags.per_sample = true;

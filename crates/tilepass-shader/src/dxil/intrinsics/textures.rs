@@ -13,7 +13,8 @@ impl Translator<'_> {
             Sample | SampleBias | SampleLevel | SampleGrad | SampleCmp | SampleCmpLevelZero | TextureGather
             | TextureGatherCmp => results(self.sample(call)?),
             CalculateLod => {
-                let (texture, sampler) = (self.handle(call, 0)?, self.handle(call, 1)?);
+                let texture = self.handle(call, 0)?;
+                let sampler = self.handle(call, 1)?;
                 let coordinates = &call.words::<3>(2)[..texture.shape().gradients];
                 let operands = Operands::default().with_each(Role::Coordinate, coordinates);
                 let [clamped, unclamped, ..] =
@@ -21,11 +22,13 @@ impl Translator<'_> {
                 results([self.builder.select(call.word(5), clamped, unclamped)])
             }
             TextureLoad => {
-                let (texture, [x, y, z]) = (self.handle(call, 0)?, call.words(2));
+                let texture = self.handle(call, 0)?;
+                let [x, y, z] = call.words(2);
                 results(self.builder.load(texture, [x, y, z, Value::ZERO], call.words(5), call.word(1)))
             }
             TextureStore => {
-                let (uav, [x, y, z]) = (self.uav(call)?, call.words(1));
+                let uav = self.uav(call)?;
+                let [x, y, z] = call.words(1);
                 let operands =
                     uav.handle.address([x, y, z, Value::ZERO]).with_each(Role::Value, &self.texel(call, 4, uav));
                 results(self.builder.access(AccessOp::Store, uav.handle, None, operands))
@@ -49,8 +52,10 @@ impl Translator<'_> {
     }
 
     fn sample(&mut self, call: &Call) -> Result<[Value; 4]> {
-        let (texture, sampler) = (self.handle(call, 0)?, self.handle(call, 1)?);
-        let (shape, mut offsets) = (texture.shape(), call.words::<3>(6));
+        let texture = self.handle(call, 0)?;
+        let sampler = self.handle(call, 1)?;
+        let shape = texture.shape();
+        let mut offsets = call.words::<3>(6);
         let mut operands = Operands::default().with_each(Role::Coordinate, &call.words::<4>(2)[..shape.coordinates]);
         // The role of the tenth argument, and the position of the clamp.
         let (op, extra, clamp) = match call.opcode {

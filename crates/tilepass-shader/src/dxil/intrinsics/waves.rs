@@ -57,7 +57,8 @@ impl Reduction {
 
 impl Translator<'_> {
     pub(super) fn wave_operation(&mut self, call: &Call) -> Result<Option<Results>> {
-        let (value, everyone) = (call.args[0], self.builder.constant(u32::MAX));
+        let value = call.args[0];
+        let everyone = self.builder.constant(u32::MAX);
         let word = match call.opcode {
             WaveGetLaneCount => self.builder.constant(WAVE_SIZE),
             WaveGetLaneIndex => self.lane(),
@@ -125,8 +126,8 @@ impl Translator<'_> {
 
     fn reduce(&mut self, call: &Call, reduction: Reduction, signed: bool) -> Result<Option<Pair>> {
         let (combine, identity) = reduction.on(call.args[0].scalar, signed);
-        let ([low, high], [first_low, first_high]) =
-            (self.extend(call.args[0], signed), self.builder.wide_constant(identity));
+        let [low, high] = self.extend(call.args[0], signed);
+        let [first_low, first_high] = self.builder.wide_constant(identity);
         let args = [self.contributors(call), low, high, first_low, first_high];
         Ok(Some(self.builder.emit_results(Kind::Wave(WaveOp::Reduce(combine)), &args)))
     }

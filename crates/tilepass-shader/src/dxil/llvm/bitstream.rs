@@ -99,7 +99,8 @@ impl Reader<'_> {
 
     /// Chunks of `width` bits, each with a top bit that says whether another follows.
     fn variable(&mut self, width: u32) -> Result<u64> {
-        let (more, mut value) = (1 << (width - 1), 0);
+        let more = 1 << (width - 1);
+        let mut value = 0;
         for shift in (0..64).step_by(width as usize - 1) {
             let chunk = self.fixed(width)?;
             value |= (chunk & (more - 1)) << shift;
@@ -121,7 +122,8 @@ impl Reader<'_> {
 
     fn block(&mut self, depth: usize) -> Result<Option<Block>> {
         within_limit(depth, MAX_DEPTH, "levels of bitcode blocks")?;
-        let (id, width) = (self.variable(8)?, self.variable(4)?);
+        let id = self.variable(8)?;
+        let width = self.variable(4)?;
         self.align();
         let words = self.fixed(32)? as usize;
         if id != BLOCK_INFO && !self.wanted.contains(&id) {

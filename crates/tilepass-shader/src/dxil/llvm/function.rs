@@ -192,7 +192,8 @@ impl Fields<'_> {
             26 => Extract { aggregate: self.typed()?, index: self.number()? },
             19 => Allocate(self.number()?),
             43 => {
-                let (_in_bounds, _type) = (self.number()?, self.number()?);
+                let _in_bounds = self.number()?;
+                let _type = self.number()?;
                 Element(self.rest(Self::typed)?)
             }
             20 | 41 => Load(self.typed()?),
@@ -200,7 +201,8 @@ impl Fields<'_> {
             38 => Atomic { pointer: self.typed()?, value: self.value()?, operation: self.record.take()? },
             46 => CompareExchange { pointer: self.typed()?, expected: self.typed()?, value: self.value()? },
             34 => {
-                let (_attributes, convention) = (self.number()?, self.number()?);
+                let _attributes = self.number()?;
+                let convention = self.number()?;
                 if convention & EXPLICIT_TYPE != 0 {
                     self.number()?;
                 }
@@ -227,7 +229,9 @@ impl Fields<'_> {
                 Terminator::Branch(self.value()?, targets)
             }
             (12, _) => {
-                let (_type, selector, default) = (self.number()?, self.value()?, self.number()?);
+                let _type = self.number()?;
+                let selector = self.value()?;
+                let default = self.number()?;
                 let cases = self.record.operands.as_chunks().0.iter();
                 let cases = cases.map(|&[value, block]| (value as ValueId, block as usize)).collect();
                 Terminator::Switch { selector, default, cases }

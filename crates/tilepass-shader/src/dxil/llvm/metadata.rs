@@ -23,7 +23,8 @@ pub struct Metadata {
 
 impl Metadata {
     pub fn parse<'a>(records: impl Iterator<Item = Record<'a>>) -> Self {
-        let (mut metadata, mut name) = (Self::default(), Vec::new());
+        let mut metadata = Self::default();
+        let mut name = Vec::new();
         for Record { code, operands } in records {
             match (code, operands) {
                 (2, &[_type, value]) => metadata.items.push(Item::Value(value as ValueId)),

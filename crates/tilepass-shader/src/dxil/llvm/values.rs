@@ -41,7 +41,8 @@ pub enum Definition {
 }
 
 pub fn globals(module: &Block, types: &Types) -> Result<Vec<Entry>> {
-    let (mut values, mut bodies) = (Vec::new(), 0);
+    let mut values = Vec::new();
+    let mut bodies = 0;
     for Record { code, operands } in module.records() {
         let pointee = |id: u64| types.pointee(id as TypeId);
         values.push(match (code, operands) {

@@ -252,7 +252,8 @@ impl Assembler {
             Source::Memory(Address { base, offset }) => (2, base, offset, 4),
         };
         let length = u8::from(opcode != STORE_WORD.2 || prefix != STORE_WORD.0);
-        let (high_register, tail) = ((!register & 8) << 4, (!extra & 15) << 3 | length << 2 | prefix);
+        let high_register = (!register & 8) << 4;
+        let tail = (!extra & 15) << 3 | length << 2 | prefix;
         if map == 1 && base < 8 {
             self.bytes.extend([0xc5, high_register | tail]);
         } else {

@@ -33,7 +33,8 @@ fn emit_loop(graph: &Graph, assembler: &mut Assembler) -> usize {
         return round(1, assembler);
     }
     let alone = assembler.skip_unless_busy(2);
-    let (slots, done) = (round(2, assembler), assembler.skip());
+    let slots = round(2, assembler);
+    let done = assembler.skip();
     assembler.land(alone);
     let slots = round(1, assembler).max(slots);
     assembler.land(done);

@@ -156,8 +156,9 @@ impl Graph {
 
     /// The last store to each place and what those depend on, without the leaves.
     pub fn operations(&self) -> Vec<NodeId> {
-        let (mut operations, mut is_used, mut stored) =
-            (Vec::new(), vec![false; self.nodes.len()], FxHashSet::default());
+        let mut operations = Vec::new();
+        let mut is_used = vec![false; self.nodes.len()];
+        let mut stored = FxHashSet::default();
         for (id, node) in self.nodes.iter().enumerate().rev() {
             let is_needed = match node {
                 Node::Leaf(_) => false,

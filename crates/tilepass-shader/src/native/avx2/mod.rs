@@ -36,7 +36,9 @@ impl Code {
     /// Fails without AVX2, or where the system gives no executable memory.
     pub(super) fn compile(program: &Program) -> Option<Self> {
         Level::named("avx2")?;
-        let (mut assembler, mut entries, mut slots) = (Assembler::default(), Vec::new(), 0);
+        let mut assembler = Assembler::default();
+        let mut entries = Vec::new();
+        let mut slots = 0;
         for run in &program.runs {
             entries.push(assembler.begin_function());
             slots = emit_function(run, &mut assembler).max(slots);
@@ -61,9 +63,11 @@ impl Code {
         if spills.len() < self.spill_groups {
             spills.resize(self.spill_groups, Group::ZERO);
         }
-        let (rows, uniforms, scalars) =
-            (&mut rows[..self.rows], &uniforms[..self.uniforms], &mut scalars[..self.scalars]);
-        let (entry, groups) = (self.memory[self.entries[run]..].as_ptr(), running.groups);
+        let rows = &mut rows[..self.rows];
+        let uniforms = &uniforms[..self.uniforms];
+        let scalars = &mut scalars[..self.scalars];
+        let entry = self.memory[self.entries[run]..].as_ptr();
+        let groups = running.groups;
         if groups != 0 {
             // SAFETY: the entry is a function of this type, for a CPU that `compile` has checked. It touches only the
             // busy groups of the program's own rows, its uniforms, scalars and spill slots, whose lengths were

@@ -71,7 +71,8 @@ impl Emitter<'_> {
         match self.graph.nodes[value.node as usize] {
             Node::Leaf(_) => {}
             Node::Unary(op, from) => {
-                let (from, to) = (self.in_register(arg(from)), self.take_register(value, true));
+                let from = self.in_register(arg(from));
+                let to = self.take_register(value, true);
                 self.assembler.unary(op, to, from);
             }
             Node::Binary(op, args) => {
@@ -79,20 +80,23 @@ impl Emitter<'_> {
                 if op.is_commutative() && self.place(first).register.is_none() {
                     (first, second) = (second, first);
                 }
-                let (first, second, to) =
-                    (self.in_register(first), self.source(second), self.take_register(value, true));
+                let first = self.in_register(first);
+                let second = self.source(second);
+                let to = self.take_register(value, true);
                 self.assembler.binary(op, to, first, second);
             }
             Node::Select(args) => {
                 let [mask, if_true, if_false] = args.map(arg);
-                let (mask, if_false, if_true) =
-                    (self.in_register(mask), self.in_register(if_false), self.source(if_true));
+                let mask = self.in_register(mask);
+                let if_false = self.in_register(if_false);
+                let if_true = self.source(if_true);
                 let to = self.take_register(value, true);
                 self.assembler.select(to, mask, if_true, if_false);
             }
             Node::Store(place, from) => {
                 self.rescue(place, value.way);
-                let (from, to) = (self.in_register(arg(from)), self.assembler.address_of(place, value.way));
+                let from = self.in_register(arg(from));
+                let to = self.assembler.address_of(place, value.way);
                 self.assembler.store(to, from);
                 self.release_args(value);
             }
@@ -143,7 +147,8 @@ impl Emitter<'_> {
 
     fn in_register(&mut self, value: Value) -> Register {
         let register = self.place(value).register.unwrap_or_else(|| {
-            let (address, register) = (self.address(value), self.take_register(value, false));
+            let address = self.address(value);
+            let register = self.take_register(value, false);
             self.assembler.load(register, address.expect("a value is in a register or in memory"));
             register
         });

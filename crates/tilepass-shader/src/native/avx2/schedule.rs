@@ -30,7 +30,9 @@ pub fn schedule(graph: &Graph, ways: usize) -> Vec<NodeId> {
     let mut waiting = VecDeque::from(graph.operations());
     // When each value is there; `None` until its operation has its place.
     let mut ready: Vec<_> = graph.nodes.iter().map(|node| matches!(node, Node::Leaf(_)).then_some(0)).collect();
-    let (mut order, mut now, mut divider_free) = (Vec::with_capacity(waiting.len()), 0, 0);
+    let mut order = Vec::with_capacity(waiting.len());
+    let mut now = 0;
+    let mut divider_free = 0;
     loop {
         let start_of = |(place, &id): (usize, &NodeId)| {
             let node = graph.nodes[id as usize];

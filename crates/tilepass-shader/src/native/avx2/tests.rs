@@ -37,16 +37,19 @@ fn steps(random: &mut Rng, ops: &[Op], count: usize, rows: u32) -> Vec<Step> {
 /// Every lane after the interpreter, and after native code.
 fn both_ways(random: &mut Rng, steps: Vec<Step>) -> Vec<(u32, u32)> {
     let uniforms = vec![0, word(random), word(random), word(random)];
-    let (scalars, mask): ([u32; 4], LaneMask) =
-        ([(); 4].map(|()| word(random)), [(); 16].map(|()| if random.u8(..4) == 0 { 0 } else { random.u16(..) }));
+    let scalars: [u32; 4] = [(); 4].map(|()| word(random));
+    let mask: LaneMask = [(); 16].map(|()| if random.u8(..4) == 0 { 0 } else { random.u16(..) });
     let mut interpreted: Vec<Row> = vec![ZERO_ROW; ROWS + 4];
     lanes_mut(interpreted.as_flattened_mut()).fill_with(|| word(random));
-    let (mut native, mut scalars) = (interpreted.clone(), [scalars; 2]);
+    let mut native = interpreted.clone();
+    let mut scalars = [scalars; 2];
 
     let [before, after] = [(); 2].map(|()| scalar_steps(random));
     let program =
         Program { runs: vec![Run { before, steps, after }], uniforms, rows: ROWS, scalars: 4, ..Program::default() };
-    let (uniforms, spills, _mode) = (&program.uniforms, &mut Vec::new(), FloatMode::flush_denormals());
+    let uniforms = &program.uniforms;
+    let spills = &mut Vec::new();
+    let _mode = FloatMode::flush_denormals();
     let registers = Registers { rows: &mut interpreted, uniforms, scalars: &mut scalars[0], spills };
     interpret(Level::PORTABLE, &program.runs[0], registers, &mask.into());
     let registers = Registers { rows: &mut native, uniforms, scalars: &mut scalars[1], spills };
@@ -92,7 +95,8 @@ fn long_runs_survive_spills_and_reused_rows() {
 
 #[test]
 fn runs_that_are_reordered_around_divisions_give_the_same_numbers() {
-    let (ops, mut random) = ([Op::DivF, Op::Sqrt, Op::AddF, Op::MulF, Op::Move], Rng::with_seed(3));
+    let ops = [Op::DivF, Op::Sqrt, Op::AddF, Op::MulF, Op::Move];
+    let mut random = Rng::with_seed(3);
     let mut numbers = 0;
     for case in (0..120).filter(|_| Level::named("avx2").is_some()) {
         let steps = steps(&mut random, &ops, 1 + case, 48);

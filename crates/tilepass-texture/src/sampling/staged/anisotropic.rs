@@ -14,13 +14,17 @@ struct Lines {
 }
 
 pub(super) fn sample(batch: &mut Batch, request: &Request, mut reader: Reader, mut means: Outputs) {
-    let (level, active, mut lines) = (batch.level, batch.mask, Lines { lengths: [ZERO_ROW; 2], probes: ZERO_ROW });
+    let level = batch.level;
+    let active = batch.mask;
+    let mut lines = Lines { lengths: [ZERO_ROW; 2], probes: ZERO_ROW };
     for (group, _) in active_groups(active) {
         let lod::Plan { level, line, probes, .. } = lod::plan(level, request, group);
-        (reader.plans[group].level, lines.probes[group]) = (level, probes);
+        reader.plans[group].level = level;
+        lines.probes[group] = probes;
         [lines.lengths[0][group], lines.lengths[1][group]] = line;
     }
-    let (mut places, mut values) = ([ZERO_ROW; 2], [ZERO_ROW; 4]);
+    let mut places = [ZERO_ROW; 2];
+    let mut values = [ZERO_ROW; 4];
     for index in 0.. {
         let mask = &place_probe(level, active, request, &lines, index, &mut places)[..active.len()];
         if mask.iter().all(|&lanes| lanes == 0) {

@@ -36,7 +36,8 @@ fn row<S: Simd>(s: S, span: Span, bytes: u32, offsets: &Offsets, footprint: &Foo
         return [left, right];
     }
     let starts = footprint.row_starts(s, offsets, bytes);
-    let ([a, b, c, d], wraps) = (gather_words(span, starts, bytes.div_ceil(4) as usize), s.mask(footprint.wraps));
+    let [a, b, c, d] = gather_words(span, starts, bytes.div_ceil(4) as usize);
+    let wraps = s.mask(footprint.wraps);
     [left, [wraps.select(a, right[0]), wraps.select(b, right[1]), wraps.select(c, right[2]), wraps.select(d, right[3])]]
 }
 
@@ -84,10 +85,15 @@ impl<S: Simd> Blend<'_, '_, S> {
 kernel! {
     /// `outputs` are for the stored channels.
     pub(super) fn filter[const IS_FLOAT: bool](s, mask: &[u16], request: &Request, plans: &[GroupPlan; GROUPS], cache: &mut BlockCache, outputs: Outputs) {
-        let (addressing, mut outputs) = (request.view.addressing(), outputs);
-        let (is_linear, is_compressed) = (request.sampler.filter.min == FilterType::Linear, addressing.format.is_compressed());
-        let (span, bytes, codec) = (addressing.region.span(), addressing.format.bytes(), addressing.codec);
-        let (channels, mut corners) = (wanted(&outputs), [[Group::ZERO; 4]; 4]);
+        let addressing = request.view.addressing();
+        let mut outputs = outputs;
+        let is_linear = request.sampler.filter.min == FilterType::Linear;
+        let is_compressed = addressing.format.is_compressed();
+        let span = addressing.region.span();
+        let bytes = addressing.format.bytes();
+        let codec = addressing.codec;
+        let channels = wanted(&outputs);
+        let mut corners = [[Group::ZERO; 4]; 4];
         for (group, (plan, &active)) in plans.iter().zip(mask).enumerate().filter(|&(_, (_, &active))| active != 0) {
             for (mip, footprint) in plan.mips.iter().enumerate().take(1 + usize::from(plan.blends_mips)) {
                 let share = if mip == 0 { None } else { Some(fraction(s.load_i32(&plan.level))) };
@@ -111,7 +117,8 @@ kernel! {
                     }
                     continue;
                 }
-                let (across, down) = (fraction(s.load_i32(&footprint.across)), fraction(s.load_i32(&footprint.down) >> 8));
+                let across = fraction(s.load_i32(&footprint.across));
+                let down = fraction(s.load_i32(&footprint.down) >> 8);
                 for channel in set_lanes(channels.into()) {
                     let mut values = codec.unpack_four(s, channel, &corners[codec.word_of(channel) % 4]);
                     if request.sample.reference.is_some() {
@@ -120,7 +127,8 @@ kernel! {
                         }
                     }
                     let [a, b, c, d] = values;
-                    let (top, bottom) = (mix::<S, IS_FLOAT>(a, b, across), mix::<S, IS_FLOAT>(c, d, across));
+                    let top = mix::<S, IS_FLOAT>(a, b, across);
+                    let bottom = mix::<S, IS_FLOAT>(c, d, across);
                     blend.put::<IS_FLOAT>(channel, mix::<S, IS_FLOAT>(top, bottom, down));
                 }
             }

@@ -69,7 +69,8 @@ impl<S: Simd> Layout<S> {
     #[inline(always)]
     fn of_each(Addressing { size, offset, .. }: &Addressing, mip: U32<S>, texel_shift: u32) -> Self {
         let s = mip.simd();
-        let (width, height) = (s.u32(size[0].0[0]).shr_each(mip).max(1), s.u32(size[1].0[0]).shr_each(mip).max(1));
+        let width = s.u32(size[0].0[0]).shr_each(mip).max(1);
+        let height = s.u32(size[1].0[0]).shr_each(mip).max(1);
         Self {
             size: [width.as_i32(), height.as_i32()],
             pitch: ((width << texel_shift) + 15) & !15,
@@ -103,7 +104,8 @@ impl<S: Simd> Axis<S> {
     /// The first of two texels, whether the second wraps round to 0, and the second's weight of 256.
     #[inline(always)]
     fn linear(self, size: I32<S>) -> (U32<S>, Mask<S>, U32<S>) {
-        let (position, last) = ((self.at * size.to_f32()).round_to_i32() - 128, size - 1);
+        let position = (self.at * size.to_f32()).round_to_i32() - 128;
+        let last = size - 1;
         if self.wraps {
             let first = (position >> 8).as_u32().min(last.as_u32());
             (first, first.eq(last.as_u32()), position.as_u32() & 255)
@@ -130,16 +132,19 @@ struct Position<'a, S: Simd> {
 impl<S: Simd> Position<'_, S> {
     #[inline(always)]
     fn find<const LINEAR: bool>(self, Layout { size, pitch, offset }: Layout<S>, footprint: &mut Footprint) {
-        let ([u, v], start) = (self.axes, offset + self.slice_offset);
+        let [u, v] = self.axes;
+        let start = offset + self.slice_offset;
         if !LINEAR {
-            let (x, y) = (u.nearest(size[0]), v.nearest(size[1]));
+            let x = u.nearest(size[0]);
+            let y = v.nearest(size[1]);
             (x | y << 16).store(&mut footprint.texel);
             return footprint.top.set(self.span, start + y * pitch + (x << self.texel_shift));
         }
         let (x, x_wraps, across) = u.linear(size[0]);
         (across | across << 16).store(&mut footprint.across);
         footprint.wraps = x_wraps.bits() & self.active;
-        let ((y, y_wraps, down), column) = (v.linear(size[1]), start + (x << self.texel_shift));
+        let (y, y_wraps, down) = v.linear(size[1]);
+        let column = start + (x << self.texel_shift);
         (down << 8 | down << 24).store(&mut footprint.down);
         (x | y << 16).store(&mut footprint.texel);
         let top = column + y * pitch;
@@ -184,7 +189,8 @@ kernel! {
             }
         }
         for group in done..mask.len() {
-            let (u, v) = (sample.coordinates[0].group(s, group).as_f32(), sample.coordinates[1].group(s, group).as_f32());
+            let u = sample.coordinates[0].group(s, group).as_f32();
+            let v = sample.coordinates[1].group(s, group).as_f32();
             let computed = match &sample.lod {
                 Lod::Level(_) => s.f32(0.0),
                 lod => lod::isotropic_lod(s, view, &[lod::derivatives(lod, 0, u, group), lod::derivatives(lod, 1, v, group)]),
@@ -195,8 +201,11 @@ kernel! {
 
     /// `WRAPS` has a bit for each axis that does.
     fn locate_wrapping[const LINEAR: bool, const WRAPS: u8](s, mask: &[u16], request: &Request, plans: &mut [GroupPlan; GROUPS]) {
-        let (addressing, [u, v, slice, _]) = (request.view.addressing(), request.sample.coordinates);
-        let (span, slices, last_mip) = (addressing.region.span(), addressing.size[2].0[0], addressing.mip_levels - 1);
+        let addressing = request.view.addressing();
+        let [u, v, slice, _] = request.sample.coordinates;
+        let span = addressing.region.span();
+        let slices = addressing.size[2].0[0];
+        let last_mip = addressing.mip_levels - 1;
         let texel_shift = addressing.format.bytes().trailing_zeros();
         let prefetches = span.len() > CACHED_BYTES && !addressing.format.is_compressed();
         for (group, (GroupPlan { mips, level, blends_mips }, &active)) in plans.iter_mut().zip(mask).enumerate() {
@@ -208,7 +217,8 @@ kernel! {
             if slices > 1 {
                 position.slice_offset = lod::array_slice(slice.group(s, group), slices) * addressing.z_pitch.0[0];
             }
-            let (first, level) = (level.0[active.trailing_zeros() as usize % 16] >> 8, s.load(level));
+            let first = level.0[active.trailing_zeros() as usize % 16] >> 8;
+            let level = s.load(level);
             *blends_mips = !(level & 255).eq(0).bits() & active != 0;
             if !(level >> 8).eq(first).bits() & active == 0 {
                 position.find::<LINEAR>(Layout::of_all(s, addressing, first), &mut mips[0]);
@@ -225,7 +235,8 @@ kernel! {
 
     /// Hands the texels that have weight to the logger.
     pub(super) fn log(s, batch: &mut Batch, mask: &[u16], request: &Request, logger: &TexelLogger, plans: &[GroupPlan; GROUPS]) {
-        let (slices, is_linear) = (request.view.addressing().size[2].0[0], request.sampler.filter.min == FilterType::Linear);
+        let slices = request.view.addressing().size[2].0[0];
+        let is_linear = request.sampler.filter.min == FilterType::Linear;
         for (group, (plan, &active)) in plans.iter().zip(mask).enumerate().filter(|&(_, (_, &active))| active != 0) {
             let z = if slices > 1 { lod::array_slice(request.sample.coordinates[2].group(s, group), slices) } else { s.u32(0) };
             let level = s.load(&plan.level);

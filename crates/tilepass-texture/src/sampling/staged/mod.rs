@@ -22,7 +22,8 @@ use crate::{AddressMode, Batch, ComponentMapping, FilterType, Format, Input, Out
 
 pub(super) fn applies(request: &Request) -> bool {
     let Request { view, sampler, sample } = request;
-    let (addressing, filter) = (view.addressing(), sampler.filter);
+    let addressing = view.addressing();
+    let filter = sampler.filter;
     planar::applies(request)
         && addressing.format.bytes().is_power_of_two()
         && !addressing.format.is_integer()
@@ -37,7 +38,9 @@ pub(super) fn sample(batch: &mut Batch, request: &Request, logger: Option<&Texel
     if mapping == ComponentMapping::IDENTITY {
         return sample_stored(batch, request, logger, outputs);
     }
-    let (mut stored, sources, mut rows) = ([ZERO_ROW; 4], mapping.sources(wanted(&outputs)), Outputs::default());
+    let mut stored = [ZERO_ROW; 4];
+    let sources = mapping.sources(wanted(&outputs));
+    let mut rows = Outputs::default();
     for (channel, row) in stored.iter_mut().enumerate().filter(|(channel, _)| sources >> channel & 1 != 0) {
         rows[channel] = Some(row);
     }
@@ -78,7 +81,8 @@ impl Reader<'_> {
     /// One probe for the lanes of `mask`, at the levels that the plans have.
     fn read(&mut self, batch: &mut Batch, mask: &[u16], request: &Request, mut outputs: Outputs) {
         let Reader { logger, plans, cache } = self;
-        let (level, addressing) = (batch.level, request.view.addressing());
+        let level = batch.level;
+        let addressing = request.view.addressing();
         let is_linear = request.sampler.filter.min == FilterType::Linear;
         let locate = if is_linear { locate::locate::<true> } else { locate::locate::<false> };
         locate(level, mask, request, plans);

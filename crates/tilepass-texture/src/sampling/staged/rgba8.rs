@@ -28,7 +28,8 @@ impl<S: Simd> Halves<S> {
     fn between([left, right]: [U32<S>; 2], weight: U32<S>) -> Self {
         let rest = weight.simd().u32(WHOLE_WEIGHT).sub_u16(weight);
         let even = (left & EVEN_BYTES).mul_low_u16(rest).add_u16((right & EVEN_BYTES).mul_low_u16(weight));
-        let (left, right) = (left.mul_high_u16(WHOLE_WEIGHT), right.mul_high_u16(WHOLE_WEIGHT));
+        let left = left.mul_high_u16(WHOLE_WEIGHT);
+        let right = right.mul_high_u16(WHOLE_WEIGHT);
         Halves([even, left.mul_low_u16(rest).add_u16(right.mul_low_u16(weight))])
     }
 
