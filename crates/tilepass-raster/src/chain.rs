@@ -27,7 +27,7 @@ pub struct Attachment {
     pub resolves: Vec<(usize, Resolve)>,
     pub store: bool,
     /// Find out whether anything that is loaded gets read or survives.
-    pub watch_load: bool,
+    pub track_load: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -54,9 +54,9 @@ impl Launch<'_> {
         let taint = if shader.tracks_marks() { self.author.taint() } else { 0 };
         let log = RefCell::new(log);
         let instruction_limit = self.instruction_limit;
-        let needs_places = &|kind| log.borrow_mut().needs_places(self.author, kind);
+        let needs_locations = &|kind| log.borrow_mut().needs_locations(self.author, kind);
         let level = executor.level();
-        let environment = Environment { windows, taint, needs_places, instruction_limit, ..Environment::default() };
+        let environment = Environment { windows, taint, needs_locations, instruction_limit, ..Environment::default() };
         executor.dispatch(shader, *groups, threads, &environment, &mut |tap, lanes| {
             log.borrow_mut().note_tap(level, self.author, tap, lanes)
         })

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use tilepass_lanes::{LaneMask, Level};
-use tilepass_texture::{Places, ReadKind, ReadSet, Tap};
+use tilepass_texture::{LocationSet, ReadKind, ReadSet, Tap};
 
 /// The checker, as a chain's work sees it. Work is counted through all the passes of the chain.
 pub trait Observer: Sync {
@@ -10,7 +10,7 @@ pub trait Observer: Sync {
     fn taint(&self, work: usize) -> u32;
 
     /// Whether such a read would be a new finding. Only that shows its places, and only those of its first reader.
-    fn needs_places(&self, work: usize, kind: ReadKind) -> bool;
+    fn needs_locations(&self, work: usize, kind: ReadKind) -> bool;
 }
 
 /// The draw or dispatch that is reading.
@@ -30,7 +30,7 @@ impl Author<'_> {
 struct Read {
     work: usize,
     kind: ReadKind,
-    places: Option<Box<Places>>,
+    places: Option<Box<LocationSet>>,
 }
 
 /// One worker's notes.
@@ -47,7 +47,7 @@ pub(crate) struct ReadLog {
 impl ReadLog {
     /// Notes a read, and returns the set for its places if they may be needed.
     #[inline]
-    pub fn note(&mut self, by: Author, kind: ReadKind) -> Option<&mut Places> {
+    pub fn note(&mut self, by: Author, kind: ReadKind) -> Option<&mut LocationSet> {
         if self.reads.get(self.last).is_none_or(|last| (last.work, last.kind) != (by.work, kind)) {
             self.find_or_add(by, kind);
         }
@@ -63,7 +63,7 @@ impl ReadLog {
     }
 
     /// Whether [`ReadLog::note`] may yet return a set for such a read.
-    pub fn needs_places(&mut self, by: Author, kind: ReadKind) -> bool {
+    pub fn needs_locations(&mut self, by: Author, kind: ReadKind) -> bool {
         match self.reads.get(self.last) {
             Some(last) if (last.work, last.kind) == (by.work, kind) => last.places.is_some(),
             _ => self.first_reader(by, kind).is_some(),
@@ -72,7 +72,7 @@ impl ReadLog {
 
     /// The earliest work so far with such a read in the pass, unless that is earlier or its places are not needed.
     fn first_reader(&mut self, Author { observer, pass, work }: Author, kind: ReadKind) -> Option<&mut usize> {
-        let ask = || observer.is_some_and(|observer| observer.needs_places(work, kind)).then_some(usize::MAX);
+        let ask = || observer.is_some_and(|observer| observer.needs_locations(work, kind)).then_some(usize::MAX);
         self.first_readers.entry((pass, kind)).or_insert_with(ask).as_mut().filter(|first| work <= **first)
     }
 

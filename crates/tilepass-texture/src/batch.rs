@@ -48,7 +48,7 @@ pub struct Batch<'a> {
     /// Where reads of undefined contents, and reads beyond a local border, are noted.
     pub log: Option<&'a mut TapLog>,
     /// Whether the log has to say where such reads fell.
-    pub needs_places: &'a dyn Fn(ReadKind) -> bool,
+    pub needs_locations: &'a dyn Fn(ReadKind) -> bool,
     /// Each lane's own pixel as integer x and y. Without them local borders are not checked.
     pub pixels: Option<[&'a [Group]; 2]>,
     /// The source of the mark that an atomic leaves where it read undefined contents.
@@ -58,7 +58,7 @@ pub struct Batch<'a> {
 impl<'a> Batch<'a> {
     /// A batch that logs nothing.
     pub fn new(level: Level, mask: &'a [u16]) -> Batch<'a> {
-        Batch { level, mask, log: None, needs_places: &|_| true, pixels: None, taint: 0 }
+        Batch { level, mask, log: None, needs_locations: &|_| true, pixels: None, taint: 0 }
     }
 
     /// The active lanes, in order.

@@ -18,7 +18,7 @@ pub use batch::{Batch, Input, Outputs};
 pub use codec::{Codec, pack, pack_unorm8, read_elements, unpack};
 pub use format::{BlockKind, Field, Format, FormatInfo, FormatSupport1, FormatSupport2, Layout, Numeric};
 pub use logging::TapLog;
-pub use marks::{Cause, Mark, Places, ReadKind, ReadSet, Reader, ResourceId, Shadow, Spot, Tap};
+pub use marks::{Cause, LocationSet, Mark, ReadKind, ReadSet, Reader, ResourceId, Shadow, Spot, Tap};
 pub use memory::{Memory, OutOfMemory, Region, Span};
 pub use rect::{Rect, Volume};
 pub use sampling::{Lod, Sample};

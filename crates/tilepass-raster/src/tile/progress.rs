@@ -26,7 +26,7 @@ fn key(attachment: usize, place: &Place) -> Key {
 
 impl Progress {
     pub fn new(chain: &Chain) -> Self {
-        let load_needed = chain.attachments.iter().map(|attachment| AtomicBool::new(!attachment.watch_load)).collect();
+        let load_needed = chain.attachments.iter().map(|attachment| AtomicBool::new(!attachment.track_load)).collect();
         Self { spilled: Mutex::default(), has_spilled: AtomicBool::new(false), load_needed }
     }
 

@@ -227,14 +227,14 @@ impl Shader<'_> {
         }
         let log = RefCell::new(&mut *self.log);
         let author = self.prepared.author;
-        let needs_places = &|kind| log.borrow_mut().needs_places(author, kind);
+        let needs_locations = &|kind| log.borrow_mut().needs_locations(author, kind);
         let invocation = Invocation {
             groups: pixels.batch.groups(),
             live,
             helpers,
             attributes: Some(pixels),
             pixels: Some([&pixels.positions[0], &pixels.positions[1]]),
-            environment: Environment { windows: self.windows, needs_places, ..self.prepared.environment(shader) },
+            environment: Environment { windows: self.windows, needs_locations, ..self.prepared.environment(shader) },
         };
         self.executor.run(shader, &invocation)
     }

@@ -155,7 +155,7 @@ impl Machine<'_> {
         if access.tracked || (*pass == Pass::Probing && access.op.reads()) {
             batch.log = Some(&mut reads.current);
             batch.taint = invocation.environment.taint;
-            batch.needs_places = if access.tracked { invocation.environment.needs_places } else { &|_| false };
+            batch.needs_locations = if access.tracked { invocation.environment.needs_locations } else { &|_| false };
             batch.pixels = invocation.pixels.map(|pixels| pixels.map(|row| &row[..]));
         }
         let marks = args.optional(Role::Undefined).map(|bits| {

@@ -48,7 +48,7 @@ pub struct Environment<'a> {
     /// The source of the mark that a UAV gets where a marked value is written to it.
     pub taint: u32,
     /// Whether the taps of such reads have to say where they fell.
-    pub needs_places: &'a dyn Fn(ReadKind) -> bool,
+    pub needs_locations: &'a dyn Fn(ReadKind) -> bool,
     /// Operations that one batch may run.
     pub instruction_limit: u64,
 }
@@ -59,7 +59,7 @@ impl Default for Environment<'_> {
             sample_positions: &[[0, 0]],
             windows: None,
             taint: 0,
-            needs_places: &|_| true,
+            needs_locations: &|_| true,
             instruction_limit: limits::DEFAULT_INSTRUCTION_LIMIT,
         }
     }

@@ -1,6 +1,6 @@
 use tilepass_lanes::{GROUPS, LaneMask, Level, set_lanes};
 use tilepass_shader::{Checking, Environment, RangeKind};
-use tilepass_texture::{BufferLayout, ComponentMapping, Format, Mark, Places, ViewKind};
+use tilepass_texture::{BufferLayout, ComponentMapping, Format, LocationSet, Mark, ViewKind};
 
 use crate::harness::*;
 
@@ -20,7 +20,7 @@ fn places(outcome: &Outcome) -> Vec<(u64, u64)> {
     let mut places = Vec::new();
     for ((tap, lanes), group) in outcome.reads.iter().flat_map(|read| (0..GROUPS).map(move |group| (read, group))) {
         for lane in set_lanes(lanes[group]) {
-            let mut read = Places::default();
+            let mut read = LocationSet::default();
             let mut alone = LaneMask::default();
             alone[group] = 1 << lane;
             read.add_tap(Level::best(), tap, &alone);

@@ -69,7 +69,7 @@ impl Recorder {
         let Some(log) = &mut batch.log else { return };
         // A trilinear sample has two for each group.
         let room = || log.spare_spots.pop().unwrap_or_else(|| Vec::with_capacity(2 * batch.mask.len()));
-        tap.spots = (batch.needs_places)(tap.kind()).then(room);
+        tap.spots = (batch.needs_locations)(tap.kind()).then(room);
         log.taps.push(tap);
     }
 

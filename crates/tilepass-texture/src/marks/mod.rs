@@ -16,7 +16,7 @@ use tilepass_lanes::{Simd, U32};
 
 pub(crate) use bytes::ByteShadow;
 pub(crate) use patches::Patches;
-pub use places::Places;
+pub use places::LocationSet;
 pub use read_set::{ReadKind, ReadSet, Reader};
 pub use shadow::Shadow;
 pub use tap::{Cause, Spot, Tap};

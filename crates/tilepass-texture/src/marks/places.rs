@@ -23,14 +23,14 @@ type Rows = [u64; SIDE as usize];
 
 /// A set of texels of one texture, or of bytes of one buffer. An *image* is a subresource and a depth slice.
 #[derive(Clone, Debug, Default)]
-pub struct Places {
+pub struct LocationSet {
     pages: Vec<(Page, Rows)>,
     index: FxHashMap<Page, usize>,
     /// Neighbouring reads mostly fall in one page.
     last: usize,
 }
 
-impl Places {
+impl LocationSet {
     #[inline]
     fn rows(&mut self, page: Page) -> &mut Rows {
         if self.pages.get(self.last).is_none_or(|(last, _)| *last != page) {
@@ -134,7 +134,7 @@ impl Places {
         }
     }
 
-    pub fn merge(&mut self, other: &Places) {
+    pub fn merge(&mut self, other: &LocationSet) {
         for (page, rows) in &other.pages {
             self.rows(*page).iter_mut().zip(rows).for_each(|(own, row)| *own |= row);
         }
@@ -197,7 +197,7 @@ impl Places {
 }
 
 kernel! {
-    fn add_spots(s, places: &mut Places, spots: &[Spot], lanes: &LaneMask) {
+    fn add_spots(s, places: &mut LocationSet, spots: &[Spot], lanes: &LaneMask) {
         let mut patches = Patches::default();
         for spot in spots {
             let lanes = spot.lanes & lanes[usize::from(spot.group) % GROUPS];

@@ -1,6 +1,6 @@
 //! The undefined reads that mattered to one draw or dispatch.
 
-use super::{Mark, Places, ResourceId};
+use super::{LocationSet, Mark, ResourceId};
 
 /// The unit of the pipeline that read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -16,7 +16,7 @@ pub enum Reader {
     IndirectArgument,
 }
 
-/// What the reads of one [`Places`] have in common.
+/// What the reads of one [`LocationSet`] have in common.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ReadKind {
     pub reader: Reader,
@@ -37,7 +37,7 @@ impl ReadKind {
 #[derive(Clone, Debug, Default)]
 pub struct ReadSet {
     /// Sorted by kind.
-    kinds: Vec<(ReadKind, Option<Box<Places>>)>,
+    kinds: Vec<(ReadKind, Option<Box<LocationSet>>)>,
 }
 
 impl ReadSet {
@@ -46,12 +46,12 @@ impl ReadSet {
     }
 
     /// Adds a kind of read, and returns the set to which its places are to be added.
-    pub fn places(&mut self, kind: ReadKind) -> &mut Places {
+    pub fn places(&mut self, kind: ReadKind) -> &mut LocationSet {
         self.of_kind(kind).get_or_insert_default()
     }
 
     /// Adding in any order gives the same set.
-    pub fn add(&mut self, kind: ReadKind, places: Option<Box<Places>>) {
+    pub fn add(&mut self, kind: ReadKind, places: Option<Box<LocationSet>>) {
         match (self.of_kind(kind), places) {
             (Some(known), Some(places)) => known.merge(&places),
             (unknown @ None, places) => *unknown = places,
@@ -66,11 +66,11 @@ impl ReadSet {
         other.kinds.into_iter().for_each(|(kind, places)| self.add(kind, places));
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (ReadKind, Option<&Places>)> {
+    pub fn iter(&self) -> impl Iterator<Item = (ReadKind, Option<&LocationSet>)> {
         self.kinds.iter().map(|(kind, places)| (*kind, places.as_deref()))
     }
 
-    fn of_kind(&mut self, kind: ReadKind) -> &mut Option<Box<Places>> {
+    fn of_kind(&mut self, kind: ReadKind) -> &mut Option<Box<LocationSet>> {
         let index = self.kinds.binary_search_by_key(&kind, |&(kind, _)| kind).unwrap_or_else(|index| {
             self.kinds.insert(index, (kind, None));
             index

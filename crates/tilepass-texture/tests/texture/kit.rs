@@ -77,13 +77,13 @@ pub fn logged(mask: u16, kernel: impl Fn(&mut Batch, Outputs)) -> (Results, Vec<
 }
 
 /// The places that some lanes of the first group read.
-pub fn places_of<'a>(taps: impl IntoIterator<Item = &'a Tap>, lanes: u16) -> Places {
-    let mut places = Places::default();
+pub fn places_of<'a>(taps: impl IntoIterator<Item = &'a Tap>, lanes: u16) -> LocationSet {
+    let mut places = LocationSet::default();
     taps.into_iter().for_each(|tap| places.add_tap(Level::best(), tap, &[lanes; _]));
     places
 }
 
-pub fn texels_in(places: &Places, subresource: u32) -> Vec<[u32; 2]> {
+pub fn texels_in(places: &LocationSet, subresource: u32) -> Vec<[u32; 2]> {
     places.runs_in((subresource, 0)).flat_map(|(y, columns)| columns.map(move |x| [x, y])).collect()
 }
 

@@ -98,10 +98,10 @@ fn check_samples(texture: &Arc<Texture>, view: &Descriptor, log: &mut TapLog, ra
     let mask = [random.u16(..) | random.u16(..)];
     let mut count = 0;
     for level in Level::available() {
-        let mut run = |needs_places: bool| {
+        let mut run = |needs_locations: bool| {
             let mut channels = [[Group::ZERO]; 4];
-            let needs_places = &|_| needs_places;
-            let mut batch = Batch { log: Some(log), needs_places, ..Batch::new(level, &mask) };
+            let needs_locations = &|_| needs_locations;
+            let mut batch = Batch { log: Some(log), needs_locations, ..Batch::new(level, &mask) };
             view.sample(&mut batch, &sampler, &sample, channels.each_mut().map(|channel| Some(&mut channel[..])));
             std::mem::take(&mut log.taps)
         };
@@ -220,7 +220,7 @@ fn a_load_logs_its_texels_however_its_lanes_lie() {
         let mattered = mostly_all(&mut random);
         let mut log = TapLog::default();
         let mut red = ZERO_ROW;
-        let mut places = Places::default();
+        let mut places = LocationSet::default();
         let mut batch = Batch { log: Some(&mut log), ..Batch::new(level, &active) };
         let coordinates = [Input::Lanes(&at[0]), Input::Lanes(&at[1]), Input::ZERO];
         view(&texture).load(&mut batch, coordinates, Input::ZERO, [Some(&mut red), None, None, None]);

@@ -201,15 +201,15 @@ fn a_store_gives_what_it_writes_the_marks_of_its_values() {
 
 #[test]
 fn places_count_each_texel_and_byte_once() {
-    let mut first = Places::default();
-    let mut second = Places::default();
+    let mut first = LocationSet::default();
+    let mut second = LocationSet::default();
     first.add_rect((0, 0), Rect::new(3, 5, 21, 17));
     second.add_rect((0, 0), Rect::new(20, 16, 22, 18));
     second.add_quad(1, [2, 4], 0b1000);
     first.merge(&second);
     assert_eq!((first.count(), first.rect()), (18 * 12 + 3 + 1, Some(Rect::new(3, 5, 22, 18))));
     assert_eq!(texels_in(&first, 1), [[3, 5]]);
-    let mut bytes = Places::default();
+    let mut bytes = LocationSet::default();
     [60..200, 190..204].into_iter().for_each(|range| bytes.add_bytes(range));
     assert_eq!((bytes.count(), bytes.byte_range()), (144, Some(60..204)));
 }

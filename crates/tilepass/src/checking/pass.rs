@@ -189,8 +189,8 @@ impl Pass<'_> {
     }
 
     /// Whether the checker will look at the places of such a read. Any thread may ask.
-    pub fn needs_places(&self, kind: ReadKind) -> bool {
-        self.running.as_ref().is_some_and(|running| self.checker.state.lock().needs_places(&running.step, kind))
+    pub fn needs_locations(&self, kind: ReadKind) -> bool {
+        self.running.as_ref().is_some_and(|running| self.checker.state.lock().needs_locations(&running.step, kind))
     }
 
     /// The undefined reads that mattered, each with its draw's site and number. They come in the order of the program.

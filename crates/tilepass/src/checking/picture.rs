@@ -2,7 +2,7 @@
 
 use base64::Engine;
 use tilepass_lanes::{GROUP, Group, Level};
-use tilepass_texture::{Format, Mark, Numeric, Places, Rect, Surface, Texture, unpack};
+use tilepass_texture::{Format, LocationSet, Mark, Numeric, Rect, Surface, Texture, unpack};
 
 /// The longest side, in pixels.
 const MAX_SIDE: u32 = 480;
@@ -10,7 +10,7 @@ const READ: [u8; 3] = [255, 45, 45];
 const HATCHING: [[u8; 3]; 2] = [[96, 88, 120], [64, 58, 84]];
 
 /// A PNG, in base 64, of the first image that `read` has texels in.
-pub(super) fn picture(texture: &Texture, read: &Places) -> Option<String> {
+pub(super) fn picture(texture: &Texture, read: &LocationSet) -> Option<String> {
     let (subresource, z) = read.first_image()?;
     let surface = texture.surface(subresource).filter(|surface| z < surface.depth)?.slice(z);
     let step = surface.width.max(surface.height).div_ceil(MAX_SIDE);

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use tilepass_check::{Extent, Read, ReadEffect, Reader, Source, Step};
 use tilepass_report::How;
-use tilepass_texture::{self as texture, Mark, Places, ReadKind, Rect, ResourceId};
+use tilepass_texture::{self as texture, LocationSet, Mark, ReadKind, Rect, ResourceId};
 
 use super::State;
 use super::calls::Piece;
@@ -22,12 +22,12 @@ enum Stretch {
 }
 
 impl State {
-    pub(super) fn needs_places(&self, step: &Step, kind: ReadKind) -> bool {
+    pub(super) fn needs_locations(&self, step: &Step, kind: ReadKind) -> bool {
         self.reports_reads
             && self.journal.needs_evidence(step, &self.read_of(how(kind.reader), kind.resource, kind.source))
     }
 
-    pub(super) fn note_read(&mut self, reader: Reader, kind: ReadKind, places: Option<&Places>) -> ReadEffect {
+    pub(super) fn note_read(&mut self, reader: Reader, kind: ReadKind, places: Option<&LocationSet>) -> ReadEffect {
         self.tell(reader, self.read_of(how(kind.reader), kind.resource, kind.source), kind.resource, places)
     }
 
@@ -56,8 +56,8 @@ impl State {
         sources
     }
 
-    fn places_of(&self, wanted: Source, piece: &Piece) -> Places {
-        let mut places = Places::default();
+    fn places_of(&self, wanted: Source, piece: &Piece) -> LocationSet {
+        let mut places = LocationSet::default();
         self.for_each_undefined(piece, |stretch, source| match stretch {
             _ if source != wanted => {}
             Stretch::Bytes(bytes) => places.add_bytes(bytes),
@@ -87,14 +87,14 @@ impl State {
         Read { how, resource: self.label(id), source, has_float_format }
     }
 
-    fn tell(&mut self, reader: Reader, read: Read, id: ResourceId, places: Option<&Places>) -> ReadEffect {
+    fn tell(&mut self, reader: Reader, read: Read, id: ResourceId, places: Option<&LocationSet>) -> ReadEffect {
         if !self.reports_reads {
             return ReadEffect::default();
         }
         let (resources, pictures) = (&self.resources, std::cell::Cell::from_mut(&mut self.pictures));
         let evidence = || {
             // The places are missing only if the program renamed the resource while it was being read.
-            let none = Places::default();
+            let none = LocationSet::default();
             let (places, texture) = (places.unwrap_or(&none), resources.get(&id).and_then(|tracked| tracked.texture()));
             let count = places.count();
             let Some((Rect { left, top, right, bottom }, (subresource, _))) = places.rect().zip(places.first_image())

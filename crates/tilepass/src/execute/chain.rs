@@ -164,11 +164,11 @@ impl<'a> Chain<'a> {
         if let Some(mark) = mark {
             slices.iter().for_each(|(_, surface)| surface.set_mark(surface.rect(), mark));
         }
-        let watch_load = access.begin == Begin::Preserve && checker.tracks();
+        let track_load = access.begin == Begin::Preserve && checker.tracks();
         self.members.push(Member {
             plane: plane.clone(),
             is_live: true,
-            loaded_by: watch_load.then_some((pass, number)),
+            loaded_by: track_load.then_some((pass, number)),
         });
         self.raster.attachments.push(raster::Attachment {
             resource: plane.view.resource.id(),
@@ -177,7 +177,7 @@ impl<'a> Chain<'a> {
             load,
             resolves: Vec::new(),
             store: true,
-            watch_load,
+            track_load,
         });
     }
 
@@ -305,7 +305,7 @@ impl<'a> Chain<'a> {
         self.raster.attachments.retain(|_| members.next().is_some_and(|member| member.is_live));
         self.members.retain(|member| member.is_live);
         for attachment in &mut self.raster.attachments {
-            (attachment.load, attachment.watch_load) = (Load::Memory, false);
+            (attachment.load, attachment.track_load) = (Load::Memory, false);
         }
         self.raster.passes.clear();
         self.resolved_into.clear();
@@ -326,7 +326,7 @@ impl Observer for Chain<'_> {
         self.passes[item.pass].taint(&item.recorded.place.site, item.number)
     }
 
-    fn needs_places(&self, work: usize, kind: ReadKind) -> bool {
-        self.passes[self.items[work].pass].needs_places(kind)
+    fn needs_locations(&self, work: usize, kind: ReadKind) -> bool {
+        self.passes[self.items[work].pass].needs_locations(kind)
     }
 }

@@ -285,7 +285,7 @@ impl Observer for LoneDispatch<'_> {
         self.0.taint(self.1, 0)
     }
 
-    fn needs_places(&self, _: usize, kind: ReadKind) -> bool {
-        self.0.needs_places(kind)
+    fn needs_locations(&self, _: usize, kind: ReadKind) -> bool {
+        self.0.needs_locations(kind)
     }
 }
