@@ -1,7 +1,7 @@
 //! The one adapter, as DXCore and DXGI both describe it.
 
 use crate::declarations::LUID;
-use crate::device;
+use crate::objects::current_device;
 
 pub const LUID: LUID = LUID { LowPart: u32::from_le_bytes(*b"tile"), HighPart: 0 };
 pub const NAME: &str = "tilepass";
@@ -13,7 +13,7 @@ pub const MEMORY_BUDGET: u64 = 4 << 30;
 pub const DRIVER_VERSION: u64 = 1 << 48;
 
 pub fn memory_used() -> u64 {
-    device::current().map_or(0, |current| current.device.memory_used())
+    current_device().map_or(0, |current| current.device.memory_used())
 }
 
 pub fn has_luid(luid: &LUID) -> bool {

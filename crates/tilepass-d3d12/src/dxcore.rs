@@ -3,85 +3,86 @@
 use crate::adapter::{self, DRIVER_VERSION, MEMORY_BUDGET, NAME, VENDOR_ID, memory_used};
 use crate::com::*;
 use crate::declarations::*;
+use crate::interfaces::*;
 use std::ffi::c_void;
 
 /// `DXCORE_ADAPTER_ATTRIBUTE_D3D12_GRAPHICS` and `DXCORE_ADAPTER_ATTRIBUTE_D3D12_CORE_COMPUTE`
 const ATTRIBUTES: [u128; 2] = [0x0c9ece4d_2f6e_4f01_8c96_e89e331b47b1, 0x248e2800_a793_4724_abaa_23a6de1be090];
 
-pub struct Factory;
-pub struct AdapterList {
+pub struct CoreFactory;
+pub struct CoreAdapterList {
     is_empty: bool,
 }
-pub struct Adapter;
+pub struct CoreAdapter;
 
-chains!(Factory: IDXCoreAdapterFactory_Vtbl);
-chains!(AdapterList: IDXCoreAdapterList_Vtbl);
-chains!(Adapter: IDXCoreAdapter_Vtbl);
+chains!(CoreFactory: IDXCoreAdapterFactory_Vtbl);
+chains!(CoreAdapterList: IDXCoreAdapterList_Vtbl);
+chains!(CoreAdapter: IDXCoreAdapter_Vtbl);
 
-impl Class for Factory {}
-impl Class for AdapterList {}
-impl Class for Adapter {}
+impl ComClass for CoreFactory {}
+impl ComClass for CoreAdapterList {}
+impl ComClass for CoreAdapter {}
 
-pub fn factory() -> Reference<Factory> {
-    Com::create(Factory)
+pub fn factory() -> ComPtr<CoreFactory> {
+    Com::create(CoreFactory)
 }
 
-unsafe fn adapter_if(exists: bool, iid: *const GUID, out: *mut Unknown) -> Outcome {
+unsafe fn adapter_if(exists: bool, iid: *const GUID, out: *mut Unknown) -> ComResult {
     clear(out);
-    if exists { Com::create(Adapter).query(iid, out) } else { Err(Failure::Code(E_INVALIDARG)) }
+    if exists { Com::create(CoreAdapter).query(iid, out) } else { Err(ComFailure::Code(E_INVALIDARG)) }
 }
 
-impl IDXCoreAdapterFactory for Com<Factory> {
+impl IDXCoreAdapterFactory for Com<CoreFactory> {
     unsafe fn CreateAdapterList(
         &self,
         count: u32,
         attributes: *const GUID,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         let is_empty =
             !array(attributes, count, "attributes")?.iter().all(|wanted| ATTRIBUTES.contains(&wanted.value()));
-        Com::create(AdapterList { is_empty }).query(iid, out)
+        Com::create(CoreAdapterList { is_empty }).query(iid, out)
     }
 
-    unsafe fn GetAdapterByLuid(&self, luid: *const LUID, iid: *const GUID, out: *mut Unknown) -> Outcome {
+    unsafe fn GetAdapterByLuid(&self, luid: *const LUID, iid: *const GUID, out: *mut Unknown) -> ComResult {
         adapter_if(adapter::has_luid(required(luid, "the LUID")?), iid, out)
     }
 
-    unsafe fn IsNotificationTypeSupported(&self, _: DXCoreNotificationType) -> Outcome<bool> {
+    unsafe fn IsNotificationTypeSupported(&self, _: DXCoreNotificationType) -> ComResult<bool> {
         Ok(false)
     }
 }
 
-impl IDXCoreAdapterList for Com<AdapterList> {
-    unsafe fn GetAdapter(&self, index: u32, iid: *const GUID, out: *mut Unknown) -> Outcome {
+impl IDXCoreAdapterList for Com<CoreAdapterList> {
+    unsafe fn GetAdapter(&self, index: u32, iid: *const GUID, out: *mut Unknown) -> ComResult {
         adapter_if(index == 0 && !self.is_empty, iid, out)
     }
 
-    unsafe fn GetAdapterCount(&self) -> Outcome<u32> {
+    unsafe fn GetAdapterCount(&self) -> ComResult<u32> {
         Ok((!self.is_empty).into())
     }
 
-    unsafe fn IsStale(&self) -> Outcome<bool> {
+    unsafe fn IsStale(&self) -> ComResult<bool> {
         Ok(false)
     }
 
-    unsafe fn GetFactory(&self, iid: *const GUID, out: *mut Unknown) -> Outcome {
+    unsafe fn GetFactory(&self, iid: *const GUID, out: *mut Unknown) -> ComResult {
         factory().query(iid, out)
     }
 
     /// One adapter is in every order.
-    unsafe fn Sort(&self, _: u32, _: *const DXCoreAdapterPreference) -> Outcome {
+    unsafe fn Sort(&self, _: u32, _: *const DXCoreAdapterPreference) -> ComResult {
         Ok(())
     }
 
-    unsafe fn IsAdapterPreferenceSupported(&self, preference: DXCoreAdapterPreference) -> Outcome<bool> {
+    unsafe fn IsAdapterPreferenceSupported(&self, preference: DXCoreAdapterPreference) -> ComResult<bool> {
         Ok(preference.0 <= DXCoreAdapterPreference::HighPerformance.0)
     }
 }
 
 /// The adapter says that it is hardware, since programs pass over one that does not.
-fn property(which: DXCoreAdapterProperty) -> Outcome<Vec<u8>> {
+fn property(which: DXCoreAdapterProperty) -> ComResult<Vec<u8>> {
     type P = DXCoreAdapterProperty;
     let words = |words: &[u32]| words.iter().flat_map(|word| word.to_ne_bytes()).collect();
     Ok(match which {
@@ -94,21 +95,21 @@ fn property(which: DXCoreAdapterProperty) -> Outcome<Vec<u8>> {
         P::SharedSystemMemory => MEMORY_BUDGET.to_ne_bytes().into(),
         P::IsHardware | P::IsIntegrated => vec![1],
         P::IsDetachable | P::AcgCompatible => vec![0],
-        _ => return Err(Failure::Code(UNSUPPORTED)),
+        _ => return Err(ComFailure::Code(UNSUPPORTED)),
     })
 }
 
-fn state(which: DXCoreAdapterState) -> Outcome<Vec<u8>> {
+fn state(which: DXCoreAdapterState) -> ComResult<Vec<u8>> {
     match which {
         DXCoreAdapterState::IsDriverUpdateInProgress => Ok(vec![0]),
         DXCoreAdapterState::AdapterMemoryBudget => {
             Ok([MEMORY_BUDGET, memory_used(), 0, 0].map(u64::to_ne_bytes).concat())
         }
-        _ => Err(Failure::Code(UNSUPPORTED)),
+        _ => Err(ComFailure::Code(UNSUPPORTED)),
     }
 }
 
-unsafe fn give_bytes(bytes: &[u8], room: usize, out: Unknown) -> Outcome {
+unsafe fn give_bytes(bytes: &[u8], room: usize, out: Unknown) -> ComResult {
     if out.is_null() || room < bytes.len() {
         return Err(invalid(format!("there is no room for {} bytes", bytes.len())));
     }
@@ -116,29 +117,29 @@ unsafe fn give_bytes(bytes: &[u8], room: usize, out: Unknown) -> Outcome {
     Ok(())
 }
 
-impl IDXCoreAdapter for Com<Adapter> {
-    unsafe fn IsValid(&self) -> Outcome<bool> {
+impl IDXCoreAdapter for Com<CoreAdapter> {
+    unsafe fn IsValid(&self) -> ComResult<bool> {
         Ok(true)
     }
 
-    unsafe fn IsAttributeSupported(&self, attribute: *const GUID) -> Outcome<bool> {
+    unsafe fn IsAttributeSupported(&self, attribute: *const GUID) -> ComResult<bool> {
         Ok(ATTRIBUTES.contains(&required(attribute, "the attribute")?.value()))
     }
 
-    unsafe fn IsPropertySupported(&self, which: DXCoreAdapterProperty) -> Outcome<bool> {
+    unsafe fn IsPropertySupported(&self, which: DXCoreAdapterProperty) -> ComResult<bool> {
         Ok(property(which).is_ok())
     }
 
-    unsafe fn GetProperty(&self, which: DXCoreAdapterProperty, room: usize, out: Unknown) -> Outcome {
+    unsafe fn GetProperty(&self, which: DXCoreAdapterProperty, room: usize, out: Unknown) -> ComResult {
         give_bytes(&property(which)?, room, out)
     }
 
-    unsafe fn GetPropertySize(&self, which: DXCoreAdapterProperty, size: *mut usize) -> Outcome {
+    unsafe fn GetPropertySize(&self, which: DXCoreAdapterProperty, size: *mut usize) -> ComResult {
         *output(size, "the size")? = property(which)?.len();
         Ok(())
     }
 
-    unsafe fn IsQueryStateSupported(&self, which: DXCoreAdapterState) -> Outcome<bool> {
+    unsafe fn IsQueryStateSupported(&self, which: DXCoreAdapterState) -> ComResult<bool> {
         Ok(state(which).is_ok())
     }
 
@@ -149,15 +150,15 @@ impl IDXCoreAdapter for Com<Adapter> {
         _: *const c_void,
         room: usize,
         out: Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         give_bytes(&state(which)?, room, out)
     }
 
-    unsafe fn IsSetStateSupported(&self, _: DXCoreAdapterState) -> Outcome<bool> {
+    unsafe fn IsSetStateSupported(&self, _: DXCoreAdapterState) -> ComResult<bool> {
         Ok(false)
     }
 
-    unsafe fn GetFactory(&self, iid: *const GUID, out: *mut Unknown) -> Outcome {
+    unsafe fn GetFactory(&self, iid: *const GUID, out: *mut Unknown) -> ComResult {
         factory().query(iid, out)
     }
 }

@@ -1,19 +1,19 @@
 //! The library's exported functions.
 
+use crate::classes::{Blob, Deserializer, supports_level};
 use crate::com::*;
 use crate::convert::root_signatures;
 use crate::declarations::*;
-use crate::objects::{Blob, DebugController, Deserializer, SdkConfiguration};
-use crate::{device, dxcore, dxgi};
+use crate::objects::{DebugController, SdkConfiguration, open_device};
+use crate::{dxcore, dxgi};
 use std::ffi::c_void;
-use std::sync::atomic::{AtomicBool, Ordering};
 use tilepass::{RootSignatureDesc, RootSignatureVersion};
 
 const CLSID_DEBUG: u128 = 0xf2352aeb_dd84_49fe_b97b_a9dcfdcc1b4f;
 const CLSID_SDK_CONFIGURATION: u128 = 0x7cda6aca_a03e_49c8_9458_0334d20e07ce;
 
 /// Runs a function that has no device to report to.
-pub fn exported(name: &str, body: impl FnOnce() -> Outcome) -> HRESULT {
+pub fn exported(name: &str, body: impl FnOnce() -> ComResult) -> HRESULT {
     status(guarded(body).inspect_err(|failure| failure.breach().iter().for_each(|breach| breach.print(name))))
 }
 
@@ -27,8 +27,8 @@ unsafe extern "system" fn D3D12CreateDevice(
 ) -> HRESULT {
     exported("D3D12CreateDevice", || {
         clear(out);
-        device::features::supports_level(level)?;
-        if out.is_null() { Err(Failure::Code(S_FALSE)) } else { device::open()?.query(iid, out) }
+        supports_level(level)?;
+        if out.is_null() { Err(ComFailure::Code(S_FALSE)) } else { open_device()?.query(iid, out) }
     })
 }
 
@@ -44,7 +44,7 @@ unsafe extern "system" fn D3D12GetInterface(class: *const GUID, iid: *const GUID
         match required(class, "the class ID")?.value() {
             CLSID_DEBUG => Com::create(DebugController).query(iid, out),
             CLSID_SDK_CONFIGURATION => Com::create(SdkConfiguration).query(iid, out),
-            _ => Err(Failure::Code(E_NOINTERFACE)),
+            _ => Err(ComFailure::Code(E_NOINTERFACE)),
         }
     })
 }
@@ -60,7 +60,7 @@ unsafe extern "system" fn D3D12EnableExperimentalFeatures(
     const SHADER_MODELS: u128 = 0x76f5573e_f13a_40f5_b297_81ce9e18933f;
     exported("D3D12EnableExperimentalFeatures", || {
         let are_known = array(features, count, "features")?.iter().all(|feature| feature.value() == SHADER_MODELS);
-        if are_known { Ok(()) } else { Err(Failure::Code(E_NOINTERFACE)) }
+        if are_known { Ok(()) } else { Err(ComFailure::Code(E_NOINTERFACE)) }
     })
 }
 
@@ -95,7 +95,7 @@ unsafe fn serialize(
     name: &str,
     blob: *mut Unknown,
     error: *mut Unknown,
-    read: impl FnOnce() -> Outcome<(RootSignatureDesc, RootSignatureVersion)>,
+    read: impl FnOnce() -> ComResult<(RootSignatureDesc, RootSignatureVersion)>,
 ) -> HRESULT {
     exported(name, || {
         clear(error);
@@ -104,8 +104,8 @@ unsafe fn serialize(
             read().and_then(|(desc, version)| desc.serialize(version).map_err(|why| invalid(why.to_string())));
         match serialized {
             Ok(bytes) => Blob::give(bytes, blob),
-            Err(Failure::Invalid(_, why)) if !error.is_null() => {
-                Blob::give(format!("{why}\n\0").into_bytes(), error).and(Err(Failure::Code(E_INVALIDARG)))
+            Err(ComFailure::Invalid(_, why)) if !error.is_null() => {
+                Blob::give(format!("{why}\n\0").into_bytes(), error).and(Err(ComFailure::Code(E_INVALIDARG)))
             }
             Err(failure) => Err(failure),
         }
@@ -147,40 +147,5 @@ unsafe extern "system" fn tilepass_create_adapter_factory(iid: *const GUID, out:
 /// `dxgi.dll` forwards `CreateDXGIFactory2` here.
 #[unsafe(no_mangle)]
 unsafe extern "system" fn tilepass_create_dxgi_factory(flags: u32, iid: *const GUID, out: *mut Unknown) -> HRESULT {
-    exported("CreateDXGIFactory", || Com::create(dxgi::Factory::new(flags)).query(iid, out))
-}
-
-static WE_END_THE_PROGRAM: AtomicBool = AtomicBool::new(false);
-
-/// Ends a program that has presented all the frames asked of it. What it still holds is then no leak.
-pub fn end_program() -> ! {
-    WE_END_THE_PROGRAM.store(true, Ordering::Relaxed);
-    tilepass::save_reports();
-    std::process::exit(0)
-}
-
-extern "C" fn at_exit() {
-    _ = guarded(|| {
-        if !WE_END_THE_PROGRAM.load(Ordering::Relaxed) {
-            device::report_leaks();
-        }
-        tilepass::save_reports();
-        Ok(())
-    });
-}
-
-/// Unlike an `atexit` handler, this runs after the program's static destructors have released what they hold.
-#[cfg(target_os = "linux")]
-#[used]
-#[unsafe(link_section = ".fini_array")]
-static AT_EXIT: extern "C" fn() = at_exit;
-
-#[cfg(windows)]
-#[unsafe(no_mangle)]
-extern "system" fn DllMain(_: HANDLE, reason: u32, _: *mut c_void) -> BOOL {
-    const PROCESS_DETACH: u32 = 0;
-    if reason == PROCESS_DETACH {
-        at_exit();
-    }
-    1
+    exported("CreateDXGIFactory", || Com::create(dxgi::DxgiFactory::new(flags)).query(iid, out))
 }

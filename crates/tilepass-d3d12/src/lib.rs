@@ -1,5 +1,8 @@
 //! `libd3d12.so` and `d3d12.dll`: the COM boundary. A method converts its arguments, calls the safe API, and converts
-//! back.
+//! back. It is not for direct use as a crate: Rust programs use `tilepass`.
+//!
+//! Each module uses only those before it: `declarations`, `com`, `interfaces`, `objects`, `adapter`, `convert`,
+//! `classes`, `exit`, `dxcore`, `dxgi`, `entry`.
 //!
 //! # Safety
 //! Every `unsafe fn` here has D3D12's own contract: a pointer is null, or valid for what the headers say of it.
@@ -9,11 +12,13 @@
 #![allow(non_snake_case, clippy::too_many_arguments, reason = "names and signatures are Microsoft's")]
 
 mod adapter;
+mod classes;
 mod com;
 mod convert;
 mod declarations;
-mod device;
 mod dxcore;
 mod dxgi;
 mod entry;
+mod exit;
+mod interfaces;
 mod objects;

@@ -1,4 +1,4 @@
-//! Writes `crates/tilepass-d3d12/src/declarations/` from Microsoft's metadata:
+//! Writes `declarations/` and `interfaces/` of `crates/tilepass-d3d12/src` from Microsoft's metadata:
 //!
 //! ```text
 //! cargo run --manifest-path tools/generate-declarations/Cargo.toml
@@ -52,8 +52,8 @@ fn main() {
     }
     layouts += "}\n";
     fs::write(&types_path, types).unwrap();
-    fs::write(output.join("interfaces.rs"), interfaces).unwrap();
-    fs::write(output.join("layouts.rs"), layouts).unwrap();
+    fs::write(source.join("interfaces/methods.rs"), interfaces).unwrap();
+    fs::write(source.join("interfaces/layouts.rs"), layouts).unwrap();
     assert!(Command::new("rustfmt").arg("--edition=2024").arg(&types_path).status().unwrap().success());
 }
 
@@ -62,7 +62,7 @@ fn collect_mentioned_names(folder: &Path, names: &mut BTreeSet<String>) {
         let path = entry.unwrap().path();
         if path.is_file() {
             collect_identifiers(fs::read_to_string(&path).unwrap().parse().unwrap(), names);
-        } else if !path.ends_with("declarations") {
+        } else if !path.ends_with("declarations") && !path.ends_with("interfaces") {
             collect_mentioned_names(&path, names);
         }
     }

@@ -1,14 +1,14 @@
 //! Reading and writing through the caller's pointers. Null is caught here; the rest is the caller's promise.
 
-use super::{Outcome, Unknown, invalid};
+use super::{ComResult, Unknown, invalid};
 use crate::declarations::{BOOL, PCSTR, PCWSTR, WCHAR};
 use std::ffi::{CStr, c_void};
 
-pub unsafe fn required<'a, T>(pointer: *const T, what: &str) -> Outcome<&'a T> {
+pub unsafe fn required<'a, T>(pointer: *const T, what: &str) -> ComResult<&'a T> {
     pointer.as_ref().ok_or_else(|| invalid(format!("{what} is null")))
 }
 
-pub unsafe fn output<'a, T>(pointer: *mut T, what: &str) -> Outcome<&'a mut T> {
+pub unsafe fn output<'a, T>(pointer: *mut T, what: &str) -> ComResult<&'a mut T> {
     pointer.as_mut().ok_or_else(|| invalid(format!("the pointer for {what} is null")))
 }
 
@@ -24,7 +24,7 @@ pub unsafe fn clear(out: *mut Unknown) {
     give(out, std::ptr::null_mut());
 }
 
-pub unsafe fn array<'a, T>(pointer: *const T, count: u32, what: &str) -> Outcome<&'a [T]> {
+pub unsafe fn array<'a, T>(pointer: *const T, count: u32, what: &str) -> ComResult<&'a [T]> {
     if count == 0 {
         return Ok(&[]);
     }
@@ -35,7 +35,7 @@ pub unsafe fn array<'a, T>(pointer: *const T, count: u32, what: &str) -> Outcome
 }
 
 /// An array whose count D3D12 bounds. A count past the bound is refused before anything is read.
-pub unsafe fn at_most<'a, T>(limit: u32, pointer: *const T, count: u32, what: &str) -> Outcome<&'a [T]> {
+pub unsafe fn at_most<'a, T>(limit: u32, pointer: *const T, count: u32, what: &str) -> ComResult<&'a [T]> {
     if count > limit {
         return Err(invalid(format!("{count} {what} are more than the {limit} allowed")));
     }
@@ -43,11 +43,11 @@ pub unsafe fn at_most<'a, T>(limit: u32, pointer: *const T, count: u32, what: &s
 }
 
 /// Converts each element of an array.
-pub fn each<T, U>(elements: &[T], convert: impl FnMut(&T) -> Outcome<U>) -> Outcome<Vec<U>> {
+pub fn each<T, U>(elements: &[T], convert: impl FnMut(&T) -> ComResult<U>) -> ComResult<Vec<U>> {
     elements.iter().map(convert).collect()
 }
 
-pub unsafe fn bytes<'a>(pointer: *const c_void, size: usize, what: &str) -> Outcome<&'a [u8]> {
+pub unsafe fn bytes<'a>(pointer: *const c_void, size: usize, what: &str) -> ComResult<&'a [u8]> {
     let size = u32::try_from(size).map_err(|_| invalid(format!("{what} cannot be {size} bytes long")))?;
     array(pointer.cast(), size, &format!("bytes of {what}"))
 }
@@ -56,19 +56,19 @@ pub fn truth(value: BOOL) -> bool {
     value != 0
 }
 
-pub unsafe fn narrow_string(text: PCSTR, what: &str) -> Outcome<String> {
+pub unsafe fn narrow_string(text: PCSTR, what: &str) -> ComResult<String> {
     required(text, what)?;
     Ok(CStr::from_ptr(text.cast()).to_string_lossy().into_owned())
 }
 
 /// The characters before the terminator.
-pub unsafe fn wide_characters<'a>(text: PCWSTR, what: &str) -> Outcome<&'a [WCHAR]> {
+pub unsafe fn wide_characters<'a>(text: PCWSTR, what: &str) -> ComResult<&'a [WCHAR]> {
     required(text, what)?;
     let length = (0..).take_while(|&index| *text.add(index) != 0).count();
     Ok(std::slice::from_raw_parts(text, length))
 }
 
-pub unsafe fn wide_string(text: PCWSTR, what: &str) -> Outcome<String> {
+pub unsafe fn wide_string(text: PCWSTR, what: &str) -> ComResult<String> {
     Ok(decode_wide(wide_characters(text, what)?.iter().copied()))
 }
 

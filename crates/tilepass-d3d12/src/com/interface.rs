@@ -1,6 +1,6 @@
 //! Turns a generated list of methods into a trait, and a vtable for any type that implements it.
 
-use super::{Class, Com, E_POINTER, Face, Failure, Outcome, Unknown, status};
+use super::{Com, ComClass, ComFailure, ComResult, E_POINTER, InterfaceHeader, Unknown, status};
 use crate::declarations::{GUID, HRESULT};
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -8,7 +8,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 pub const IID_IUNKNOWN: GUID = guid(0x00000000_0000_0000_c000_000000000046);
 
 pub const fn guid(value: u128) -> GUID {
-    let (data1, data2, data3) = ((value >> 96) as u32, (value >> 80) as u16, (value >> 64) as u16);
+    let data1 = (value >> 96) as u32;
+    let data2 = (value >> 80) as u16;
+    let data3 = (value >> 64) as u16;
     GUID { data1, data2, data3, data4: (value as u64).to_be_bytes() }
 }
 
@@ -20,11 +22,11 @@ impl GUID {
 }
 
 pub trait IUnknown: Sized {
-    type Class: Class;
+    type Class: ComClass;
     fn from_object(object: &Com<Self::Class>) -> &Self;
 }
 
-impl<T: Class> IUnknown for Com<T> {
+impl<T: ComClass> IUnknown for Com<T> {
     type Class = T;
     fn from_object(object: &Com<T>) -> &Self {
         object
@@ -33,27 +35,35 @@ impl<T: Class> IUnknown for Com<T> {
 
 /// The address of one method.
 #[repr(transparent)]
-pub struct Slot(pub *const ());
+pub struct VtableSlot(pub *const ());
 
 // SAFETY: a slot holds the address of a function, and is never written.
-unsafe impl Sync for Slot {}
+unsafe impl Sync for VtableSlot {}
 
 #[repr(C)]
 #[allow(non_camel_case_types)]
-pub struct IUnknown_Vtbl([Slot; 3]);
+pub struct IUnknown_Vtbl([VtableSlot; 3]);
 
 impl IUnknown_Vtbl {
     pub const fn new<T: IUnknown>() -> Self {
-        unsafe extern "system" fn query<T: Class>(this: &Face, iid: *const GUID, out: *mut Unknown) -> HRESULT {
+        unsafe extern "system" fn query<T: ComClass>(
+            this: &InterfaceHeader,
+            iid: *const GUID,
+            out: *mut Unknown,
+        ) -> HRESULT {
             if out.is_null() { E_POINTER } else { status(this.owner::<T>().query(iid, out)) }
         }
-        unsafe extern "system" fn add_ref<T: Class>(this: &Face) -> u32 {
+        unsafe extern "system" fn add_ref<T: ComClass>(this: &InterfaceHeader) -> u32 {
             this.owner::<T>().add_ref()
         }
-        unsafe extern "system" fn release<T: Class>(this: *const Face) -> u32 {
+        unsafe extern "system" fn release<T: ComClass>(this: *const InterfaceHeader) -> u32 {
             catch_unwind(AssertUnwindSafe(|| Com::<T>::release(this))).unwrap_or(0)
         }
-        Self([Slot(query::<T::Class> as _), Slot(add_ref::<T::Class> as _), Slot(release::<T::Class> as _)])
+        Self([
+            VtableSlot(query::<T::Class> as _),
+            VtableSlot(add_ref::<T::Class> as _),
+            VtableSlot(release::<T::Class> as _),
+        ])
     }
 
     pub fn offers(iid: u128) -> bool {
@@ -62,22 +72,22 @@ impl IUnknown_Vtbl {
 }
 
 /// Runs `body` so that no panic leaves it.
-pub fn guarded<R>(body: impl FnOnce() -> Outcome<R>) -> Outcome<R> {
-    catch_unwind(AssertUnwindSafe(body)).unwrap_or(Err(Failure::Panic))
+pub fn guarded<R>(body: impl FnOnce() -> ComResult<R>) -> ComResult<R> {
+    catch_unwind(AssertUnwindSafe(body)).unwrap_or(Err(ComFailure::Panic))
 }
 
 /// Calls a method of the object behind `this`, and has the object say why it failed.
 pub unsafe fn call<T: IUnknown, R>(
     this: *mut c_void,
     method: &'static str,
-    body: impl FnOnce(&T) -> Outcome<R>,
-) -> Outcome<R> {
-    let object = (*this.cast::<Face>()).owner::<T::Class>();
+    body: impl FnOnce(&T) -> ComResult<R>,
+) -> ComResult<R> {
+    let object = (*this.cast::<InterfaceHeader>()).owner::<T::Class>();
     guarded(|| body(T::from_object(object))).inspect_err(|failure| explain(&**object, method, failure))
 }
 
 #[cold]
-fn explain(object: &impl Class, method: &'static str, failure: &Failure) {
+fn explain(object: &impl ComClass, method: &'static str, failure: &ComFailure) {
     _ = guarded(|| {
         if let Some(breach) = failure.breach() {
             object.report(method, breach);
@@ -122,21 +132,21 @@ macro_rules! interface {
         $($kind:ident $method:ident($($argument:ident: $type:ty),*) -> $output:ty;)*
     ) => {
         pub trait $name: $base {
-            $(unsafe fn $method(&self, $($argument: $type),*) -> Outcome<$output> {
-                Err($crate::com::Failure::NotImplemented(None))
+            $(unsafe fn $method(&self, $($argument: $type),*) -> ComResult<$output> {
+                Err($crate::com::ComFailure::NotImplemented(None))
             })*
         }
 
         #[repr(C)]
         pub struct $vtable {
             pub base: $base_vtable,
-            $(pub $method: $crate::com::Slot,)*
+            $(pub $method: $crate::com::VtableSlot,)*
         }
 
         impl $vtable {
             pub const fn new<T: $name>() -> Self {
                 $($crate::com::thunk!($kind $name $method($($argument: $type),*) -> $output);)*
-                Self { base: $base_vtable::new::<T>(), $($method: $crate::com::Slot($method::<T> as _),)* }
+                Self { base: $base_vtable::new::<T>(), $($method: $crate::com::VtableSlot($method::<T> as _),)* }
             }
 
             pub fn offers(iid: u128) -> bool {

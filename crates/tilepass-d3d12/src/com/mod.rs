@@ -3,11 +3,11 @@
 mod arguments;
 mod interface;
 mod object;
-mod outcome;
+mod result;
 mod system;
 
 pub use arguments::*;
 pub use interface::*;
 pub use object::*;
-pub use outcome::*;
+pub use result::*;
 pub use system::*;

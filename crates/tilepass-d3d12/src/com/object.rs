@@ -1,6 +1,6 @@
 //! A COM object: a Rust value behind one or more vtable pointers, with one count and one identity.
 
-use super::{E_NOINTERFACE, Failure, Outcome, S_FALSE, invalid, required};
+use super::{ComFailure, ComResult, E_NOINTERFACE, S_FALSE, invalid, required};
 use crate::declarations::GUID;
 use std::ffi::c_void;
 use std::ops::Deref;
@@ -11,30 +11,30 @@ use tilepass::Breach;
 /// A pointer to any interface.
 pub type Unknown = *mut c_void;
 
-/// The most chains of interfaces that one class has.
-const MAX_FACES: usize = 5;
+/// The most vtables that one class has.
+const MAX_VTABLES: usize = 5;
 
-/// A vtable, and which interfaces it serves.
-pub struct Chain {
+/// A line of interfaces that each extend the one before, and so share a vtable.
+pub struct InterfaceChain {
     pub vtable: *const (),
     pub offers: fn(u128) -> bool,
 }
 
 // SAFETY: `vtable` points to a static that is never written.
-unsafe impl Sync for Chain {}
+unsafe impl Sync for InterfaceChain {}
 
 /// A class's vtables; `chains!` implements it. The first one gives the object its identity.
-pub trait Chains {
-    fn chains() -> &'static [Chain];
+pub trait InterfaceChains {
+    fn chains() -> &'static [InterfaceChain];
 }
 
 macro_rules! chains {
     ($class:ty: $($vtable:ident),+) => {
-        impl $crate::com::Chains for $class {
-            fn chains() -> &'static [$crate::com::Chain] {
-                static CHAINS: &[$crate::com::Chain] = &[$({
+        impl $crate::com::InterfaceChains for $class {
+            fn chains() -> &'static [$crate::com::InterfaceChain] {
+                static CHAINS: &[$crate::com::InterfaceChain] = &[$({
                     static VTABLE: $vtable = $vtable::new::<$crate::com::Com<$class>>();
-                    $crate::com::Chain { vtable: (&raw const VTABLE).cast(), offers: $vtable::offers }
+                    $crate::com::InterfaceChain { vtable: (&raw const VTABLE).cast(), offers: $vtable::offers }
                 }),+];
                 CHAINS
             }
@@ -43,7 +43,7 @@ macro_rules! chains {
 }
 pub(crate) use chains;
 
-pub trait Class: Chains + Send + Sync + Sized + 'static {
+pub trait ComClass: InterfaceChains + Send + Sync + Sized + 'static {
     /// Says why a call on this object failed.
     fn report(&self, method: &'static str, breach: Breach) {
         breach.print(method);
@@ -61,25 +61,25 @@ pub trait Class: Chains + Send + Sync + Sized + 'static {
 /// What an interface pointer points to.
 #[repr(C)]
 #[derive(Clone, Copy)]
-pub struct Face {
+pub struct InterfaceHeader {
     vtable: *const (),
     owner: *const (),
 }
 
 // SAFETY: both pointers are set once, and what they point to is `Send` and `Sync`.
-unsafe impl Send for Face {}
+unsafe impl Send for InterfaceHeader {}
 // SAFETY: as above.
-unsafe impl Sync for Face {}
+unsafe impl Sync for InterfaceHeader {}
 
-impl Face {
+impl InterfaceHeader {
     pub(super) unsafe fn owner<T>(&self) -> &Com<T> {
         &*self.owner.cast()
     }
 }
 
-/// The program's references together hold one count of the `Arc`, so that we can keep an object without their seeing.
+/// The program's references together hold one count of the `Arc`, so ours do not show in the count that it reads.
 pub struct Com<T> {
-    faces: [Face; MAX_FACES],
+    headers: [InterfaceHeader; MAX_VTABLES],
     references: AtomicU32,
     this: Weak<Self>,
     value: T,
@@ -92,28 +92,29 @@ impl<T> Deref for Com<T> {
     }
 }
 
-impl<T: Class> Com<T> {
-    pub fn create(value: T) -> Reference<T> {
+impl<T: ComClass> Com<T> {
+    pub fn create(value: T) -> ComPtr<T> {
         let object = Arc::new_cyclic(|this: &Weak<Self>| {
-            let vtable = |index| T::chains().get(index).map_or(std::ptr::null(), |chain: &Chain| chain.vtable);
-            let faces = std::array::from_fn(|index| Face { vtable: vtable(index), owner: this.as_ptr().cast() });
-            Com { faces, references: AtomicU32::new(0), this: this.clone(), value }
+            let vtable = |index| T::chains().get(index).map_or(std::ptr::null(), |chain: &InterfaceChain| chain.vtable);
+            let headers =
+                std::array::from_fn(|index| InterfaceHeader { vtable: vtable(index), owner: this.as_ptr().cast() });
+            Com { headers, references: AtomicU32::new(0), this: this.clone(), value }
         });
         object.reference()
     }
 
     /// One more reference that shows in the count.
-    pub fn reference(&self) -> Reference<T> {
+    pub fn reference(&self) -> ComPtr<T> {
         self.add_ref();
-        Reference(self.keep())
+        ComPtr(self.keep())
     }
 
     /// A reference to an object that the program may be releasing on another thread.
-    pub fn reference_if_alive(object: &Weak<Self>) -> Option<Reference<T>> {
+    pub fn reference_if_alive(object: &Weak<Self>) -> Option<ComPtr<T>> {
         let object = object.upgrade()?;
         let count = |count| (count > 0).then_some(count + 1);
         object.references.fetch_update(Ordering::AcqRel, Ordering::Acquire, count).ok()?;
-        Some(Reference(object))
+        Some(ComPtr(object))
     }
 
     /// Keeps the object alive without showing in the count.
@@ -130,8 +131,8 @@ impl<T: Class> Com<T> {
         self.references.load(Ordering::Acquire) > 1
     }
 
-    fn face(&self, index: usize) -> Unknown {
-        std::ptr::from_ref(&self.faces[index]).cast_mut().cast()
+    fn interface_pointer(&self, index: usize) -> Unknown {
+        std::ptr::from_ref(&self.headers[index]).cast_mut().cast()
     }
 
     pub(super) fn add_ref(&self) -> u32 {
@@ -142,8 +143,8 @@ impl<T: Class> Com<T> {
         before + 1
     }
 
-    pub(super) unsafe fn release(face: *const Face) -> u32 {
-        let object: *const Self = (*face).owner.cast();
+    pub(super) unsafe fn release(header: *const InterfaceHeader) -> u32 {
+        let object: *const Self = (*header).owner.cast();
         let before = (*object).references.fetch_update(Ordering::AcqRel, Ordering::Acquire, |n| n.checked_sub(1));
         if before == Ok(1) {
             // This takes back the count that `add_ref` forgot.
@@ -153,13 +154,13 @@ impl<T: Class> Com<T> {
     }
 
     /// QueryInterface. With no `out` it only says that it could have been done, as D3D12's creation calls do.
-    pub unsafe fn query(&self, iid: *const GUID, out: *mut Unknown) -> Outcome {
-        let Some(out) = out.as_mut() else { return Err(Failure::Code(S_FALSE)) };
+    pub unsafe fn query(&self, iid: *const GUID, out: *mut Unknown) -> ComResult {
+        let Some(out) = out.as_mut() else { return Err(ComFailure::Code(S_FALSE)) };
         *out = std::ptr::null_mut();
         let iid = required(iid, "the interface ID")?.value();
         let mut chains = T::chains().iter().enumerate();
         let found = chains.find(|(index, chain)| (chain.offers)(iid) && self.value.shows(*index, iid));
-        *out = self.face(found.ok_or(Failure::Code(E_NOINTERFACE))?.0);
+        *out = self.interface_pointer(found.ok_or(ComFailure::Code(E_NOINTERFACE))?.0);
         self.add_ref();
         Ok(())
     }
@@ -168,52 +169,52 @@ impl<T: Class> Com<T> {
     pub unsafe fn cast<'a>(pointer: Unknown) -> Option<&'a Self> {
         // Only the first word is known to exist: the object may be anyone's.
         let vtable = *pointer.cast::<*const ()>().as_ref()?;
-        T::chains().iter().any(|chain| chain.vtable == vtable).then(|| (*pointer.cast::<Face>()).owner())
+        T::chains().iter().any(|chain| chain.vtable == vtable).then(|| (*pointer.cast::<InterfaceHeader>()).owner())
     }
 
-    pub unsafe fn optional<'a>(pointer: Unknown, what: &str) -> Outcome<Option<&'a Self>> {
+    pub unsafe fn optional<'a>(pointer: Unknown, what: &str) -> ComResult<Option<&'a Self>> {
         if pointer.is_null() {
             return Ok(None);
         }
         Self::cast(pointer).map(Some).ok_or_else(|| invalid(format!("{what} is an object of another kind")))
     }
 
-    pub unsafe fn required<'a>(pointer: Unknown, what: &str) -> Outcome<&'a Self> {
+    pub unsafe fn required<'a>(pointer: Unknown, what: &str) -> ComResult<&'a Self> {
         Self::optional(pointer, what)?.ok_or_else(|| invalid(format!("{what} is null")))
     }
 }
 
 /// A counted reference to one of our objects.
-pub struct Reference<T: Class>(Arc<Com<T>>);
+pub struct ComPtr<T: ComClass>(Arc<Com<T>>);
 
-impl<T: Class> Deref for Reference<T> {
+impl<T: ComClass> Deref for ComPtr<T> {
     type Target = Com<T>;
     fn deref(&self) -> &Com<T> {
         &self.0
     }
 }
 
-impl<T: Class> Drop for Reference<T> {
+impl<T: ComClass> Drop for ComPtr<T> {
     fn drop(&mut self) {
-        // SAFETY: this reference owns one count, and its `Arc` keeps the face alive through the call.
-        unsafe { Com::<T>::release(&self.0.faces[0]) };
+        // SAFETY: this reference owns one count, and its `Arc` keeps the header alive through the call.
+        unsafe { Com::<T>::release(&self.0.headers[0]) };
     }
 }
 
 /// A counted reference to anyone's object.
-pub struct Foreign(Unknown);
+pub struct ForeignPtr(Unknown);
 
 // SAFETY: D3D12 is free-threaded, so an object that is handed to it may be released on any thread.
-unsafe impl Send for Foreign {}
+unsafe impl Send for ForeignPtr {}
 // SAFETY: as above.
-unsafe impl Sync for Foreign {}
+unsafe impl Sync for ForeignPtr {}
 
-impl Foreign {
+impl ForeignPtr {
     const ADD_REF: usize = 1;
     const RELEASE: usize = 2;
 
     pub unsafe fn new(object: Unknown) -> Self {
-        let foreign = Foreign(object);
+        let foreign = ForeignPtr(object);
         foreign.count(Self::ADD_REF);
         foreign
     }
@@ -230,7 +231,7 @@ impl Foreign {
     }
 }
 
-impl Drop for Foreign {
+impl Drop for ForeignPtr {
     fn drop(&mut self) {
         self.count(Self::RELEASE);
     }

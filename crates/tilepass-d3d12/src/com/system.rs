@@ -1,6 +1,6 @@
 //! What the ABI takes from the operating system: events, which on Linux are eventfds, and a clock.
 
-use super::{Outcome, invalid};
+use super::{ComResult, invalid};
 use crate::declarations::HANDLE;
 
 pub use platform::{debug_break, new_handle, performance_counter};
@@ -9,7 +9,7 @@ pub use platform::{debug_break, new_handle, performance_counter};
 pub struct Event(platform::Owned);
 
 impl Event {
-    pub unsafe fn duplicate(handle: HANDLE) -> Outcome<Event> {
+    pub unsafe fn duplicate(handle: HANDLE) -> ComResult<Event> {
         platform::duplicate(handle).map(Event).ok_or_else(|| invalid(format!("{handle:?} is not an open event")))
     }
 

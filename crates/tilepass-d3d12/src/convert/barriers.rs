@@ -8,7 +8,7 @@ use tilepass::*;
 
 const ALL_SUBRESOURCES: u32 = u32::MAX;
 
-pub unsafe fn legacy<'a>(raw: &D3D12_RESOURCE_BARRIER) -> Outcome<ResourceBarrier<'a>> {
+pub unsafe fn legacy<'a>(raw: &D3D12_RESOURCE_BARRIER) -> ComResult<ResourceBarrier<'a>> {
     let of = &raw.Anonymous;
     Ok(match raw.Type {
         D3D12_RESOURCE_BARRIER_TYPE_TRANSITION => ResourceBarrier::Transition {
@@ -47,8 +47,9 @@ fn subresources(raw: &D3D12_BARRIER_SUBRESOURCE_RANGE) -> SubresourceRange {
     }
 }
 
-pub unsafe fn group<'a>(raw: &D3D12_BARRIER_GROUP) -> Outcome<Vec<EnhancedBarrier<'a>>> {
-    let (of, count) = (&raw.Anonymous, raw.NumBarriers);
+pub unsafe fn group<'a>(raw: &D3D12_BARRIER_GROUP) -> ComResult<Vec<EnhancedBarrier<'a>>> {
+    let of = &raw.Anonymous;
+    let count = raw.NumBarriers;
     match raw.Type {
         D3D12_BARRIER_TYPE_GLOBAL => each(array(of.pGlobalBarriers, count, "barriers")?, |raw| {
             Ok(EnhancedBarrier::Global {
@@ -57,7 +58,8 @@ pub unsafe fn group<'a>(raw: &D3D12_BARRIER_GROUP) -> Outcome<Vec<EnhancedBarrie
             })
         }),
         D3D12_BARRIER_TYPE_BUFFER => each(array(of.pBufferBarriers, count, "barriers")?, |raw| {
-            let (before, after) = (scope(raw.SyncBefore, raw.AccessBefore), scope(raw.SyncAfter, raw.AccessAfter));
+            let before = scope(raw.SyncBefore, raw.AccessBefore);
+            let after = scope(raw.SyncAfter, raw.AccessAfter);
             Ok(EnhancedBarrier::Buffer { resource: resource(raw.pResource, "a barrier's buffer")?, before, after })
         }),
         D3D12_BARRIER_TYPE_TEXTURE => each(array(of.pTextureBarriers, count, "barriers")?, |raw| {

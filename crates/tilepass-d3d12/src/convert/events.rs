@@ -11,15 +11,15 @@ pub fn name(metadata: u32, data: &[u8]) -> String {
     match metadata {
         WIDE_STRING => decode_wide_bytes(data),
         NARROW_STRING => decode_narrow_bytes(data),
-        PIX_BLOB => Blob(data).event().unwrap_or_else(|| "PIX event".into()),
+        PIX_BLOB => PixEvent(data).event().unwrap_or_else(|| "PIX event".into()),
         _ => format!("event of type {metadata}"),
     }
 }
 
 /// A PIX event is 64-bit words: a header, perhaps a colour, a format string and its arguments.
-struct Blob<'a>(&'a [u8]);
+struct PixEvent<'a>(&'a [u8]);
 
-impl Blob<'_> {
+impl PixEvent<'_> {
     fn word(&mut self) -> Option<u64> {
         let (word, rest) = self.0.split_first_chunk()?;
         self.0 = rest;
@@ -57,7 +57,8 @@ impl Blob<'_> {
 
     /// Fills in `printf`'s conversions, without their widths and precisions.
     fn formatted(&mut self, format: &str) -> Option<String> {
-        let (mut text, mut characters) = (String::new(), format.chars());
+        let mut text = String::new();
+        let mut characters = format.chars();
         while let Some(character) = characters.next() {
             if character != '%' {
                 text.push(character);

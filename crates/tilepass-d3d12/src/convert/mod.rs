@@ -9,27 +9,27 @@ pub mod resources;
 pub mod root_signatures;
 pub mod views;
 
-use crate::com::{Outcome, array, invalid};
+use crate::com::{ComResult, array, invalid};
 use crate::declarations::*;
 use tilepass::{CommandListType, CpuDescriptorHandle, Format, Rect, Volume};
 
-pub fn value<T>(raw: i32, what: &str, decode: impl FnOnce(u32) -> Option<T>) -> Outcome<T> {
+pub fn value<T>(raw: i32, what: &str, decode: impl FnOnce(u32) -> Option<T>) -> ComResult<T> {
     decode(raw as u32).ok_or_else(|| invalid(format!("{raw} is no {what} that the device takes")))
 }
 
-pub fn flags<F: bitflags::Flags<Bits = u32>>(raw: u32, what: &str) -> Outcome<F> {
+pub fn flags<F: bitflags::Flags<Bits = u32>>(raw: u32, what: &str) -> ComResult<F> {
     F::from_bits(raw).ok_or_else(|| invalid(format!("{raw:#x} is no set of {what} that the device takes")))
 }
 
-pub fn format(raw: DXGI_FORMAT) -> Outcome<Format> {
+pub fn format(raw: DXGI_FORMAT) -> ComResult<Format> {
     value(raw, "format", Format::from_raw)
 }
 
-pub fn list_type(raw: D3D12_COMMAND_LIST_TYPE) -> Outcome<CommandListType> {
+pub fn list_type(raw: D3D12_COMMAND_LIST_TYPE) -> ComResult<CommandListType> {
     value(raw, "command list type", CommandListType::from_repr)
 }
 
-pub fn one_node(mask: u32) -> Outcome {
+pub fn one_node(mask: u32) -> ComResult {
     if mask <= 1 { Ok(()) } else { Err(invalid(format!("node mask {mask:#x} names a node that does not exist"))) }
 }
 
@@ -38,7 +38,7 @@ pub fn handle(raw: D3D12_CPU_DESCRIPTOR_HANDLE) -> CpuDescriptorHandle {
 }
 
 /// Rectangles that are cut to what they apply to, so that what lies left of or above it is dropped.
-pub unsafe fn clipped_rects(rects: *const RECT, count: u32) -> Outcome<Vec<Rect>> {
+pub unsafe fn clipped_rects(rects: *const RECT, count: u32) -> ComResult<Vec<Rect>> {
     let clipped = |rect: &RECT| {
         let [left, top, right, bottom] = [rect.left, rect.top, rect.right, rect.bottom].map(|edge| edge.max(0) as u32);
         Rect { left, top, right, bottom }

@@ -7,7 +7,7 @@ use crate::objects::resource;
 use tilepass::*;
 
 /// The three local accesses have these values at both ends of a pass.
-fn local_usage(raw: i32) -> Outcome<LocalUsage> {
+fn local_usage(raw: i32) -> ComResult<LocalUsage> {
     match raw {
         D3D12_RENDER_PASS_BEGINNING_ACCESS_TYPE_PRESERVE_LOCAL_RENDER => Ok(LocalUsage::Render),
         D3D12_RENDER_PASS_BEGINNING_ACCESS_TYPE_PRESERVE_LOCAL_SRV => Ok(LocalUsage::Srv),
@@ -16,7 +16,7 @@ fn local_usage(raw: i32) -> Outcome<LocalUsage> {
     }
 }
 
-unsafe fn beginning(raw: &D3D12_RENDER_PASS_BEGINNING_ACCESS, is_color: bool) -> Outcome<BeginningAccess> {
+unsafe fn beginning(raw: &D3D12_RENDER_PASS_BEGINNING_ACCESS, is_color: bool) -> ComResult<BeginningAccess> {
     Ok(match raw.Type {
         D3D12_RENDER_PASS_BEGINNING_ACCESS_TYPE_DISCARD => BeginningAccess::Discard,
         D3D12_RENDER_PASS_BEGINNING_ACCESS_TYPE_PRESERVE => BeginningAccess::Preserve,
@@ -29,14 +29,15 @@ unsafe fn beginning(raw: &D3D12_RENDER_PASS_BEGINNING_ACCESS, is_color: bool) ->
             }
         }
         local => {
-            let (usage, border) = (local_usage(local)?, &raw.Anonymous.PreserveLocal);
+            let usage = local_usage(local)?;
+            let border = &raw.Anonymous.PreserveLocal;
             BeginningAccess::PreserveLocal { usage, border: [border.AdditionalWidth, border.AdditionalHeight] }
         }
     })
 }
 
 /// A resolve that cannot be read goes to `skipped`, and the pass goes on without it.
-unsafe fn ending(raw: &D3D12_RENDER_PASS_ENDING_ACCESS, skipped: &mut Vec<Failure>) -> Outcome<EndingAccess> {
+unsafe fn ending(raw: &D3D12_RENDER_PASS_ENDING_ACCESS, skipped: &mut Vec<ComFailure>) -> ComResult<EndingAccess> {
     Ok(match raw.Type {
         D3D12_RENDER_PASS_ENDING_ACCESS_TYPE_DISCARD => EndingAccess::Discard,
         D3D12_RENDER_PASS_ENDING_ACCESS_TYPE_PRESERVE => EndingAccess::Preserve,
@@ -46,23 +47,24 @@ unsafe fn ending(raw: &D3D12_RENDER_PASS_ENDING_ACCESS, skipped: &mut Vec<Failur
             resolve.map_or(EndingAccess::Preserve, EndingAccess::Resolve)
         }
         local => {
-            let (usage, border) = (local_usage(local)?, &raw.Anonymous.PreserveLocal);
+            let usage = local_usage(local)?;
+            let border = &raw.Anonymous.PreserveLocal;
             EndingAccess::PreserveLocal { usage, border: [border.AdditionalWidth, border.AdditionalHeight] }
         }
     })
 }
 
 /// The destination and the source.
-pub unsafe fn resolve_sides<'a>(destination: Unknown, source: Unknown) -> Outcome<[&'a Resource; 2]> {
+pub unsafe fn resolve_sides<'a>(destination: Unknown, source: Unknown) -> ComResult<[&'a Resource; 2]> {
     let destination = resource(destination, "the destination").under(Rule::ResolveNullDestination)?;
     Ok([destination, resource(source, "the source").under(Rule::ResolveNullSource)?])
 }
 
-pub fn resolve_mode(raw: D3D12_RESOLVE_MODE) -> Outcome<ResolveMode> {
+pub fn resolve_mode(raw: D3D12_RESOLVE_MODE) -> ComResult<ResolveMode> {
     value(raw, "resolve mode", ResolveMode::from_repr)
 }
 
-unsafe fn resolve(raw: &D3D12_RENDER_PASS_ENDING_ACCESS_RESOLVE_PARAMETERS) -> Outcome<Resolve> {
+unsafe fn resolve(raw: &D3D12_RENDER_PASS_ENDING_ACCESS_RESOLVE_PARAMETERS) -> ComResult<Resolve> {
     let [destination, source] = resolve_sides(raw.pDstResource, raw.pSrcResource)?.map(Resource::clone);
     let most = source.desc().subresource_count().max(1 << 16);
     let parts = at_most(most, raw.pSubresourceParameters, raw.SubresourceCount, "subresources")
@@ -83,15 +85,19 @@ unsafe fn resolve(raw: &D3D12_RENDER_PASS_ENDING_ACCESS_RESOLVE_PARAMETERS) -> O
     })
 }
 
-pub unsafe fn target(raw: &D3D12_RENDER_PASS_RENDER_TARGET_DESC, skipped: &mut Vec<Failure>) -> Outcome<PassTarget> {
-    let (beginning, ending) = (beginning(&raw.BeginningAccess, true)?, ending(&raw.EndingAccess, skipped)?);
+pub unsafe fn target(
+    raw: &D3D12_RENDER_PASS_RENDER_TARGET_DESC,
+    skipped: &mut Vec<ComFailure>,
+) -> ComResult<PassTarget> {
+    let beginning = beginning(&raw.BeginningAccess, true)?;
+    let ending = ending(&raw.EndingAccess, skipped)?;
     Ok(PassTarget { view: handle(raw.cpuDescriptor), beginning, ending })
 }
 
 pub unsafe fn depth_stencil(
     raw: &D3D12_RENDER_PASS_DEPTH_STENCIL_DESC,
-    skipped: &mut Vec<Failure>,
-) -> Outcome<PassDepthStencil> {
+    skipped: &mut Vec<ComFailure>,
+) -> ComResult<PassDepthStencil> {
     Ok(PassDepthStencil {
         view: handle(raw.cpuDescriptor),
         depth_beginning: beginning(&raw.DepthBeginningAccess, false)?,

@@ -5,7 +5,7 @@ use crate::com::*;
 use crate::declarations::*;
 use tilepass::*;
 
-pub unsafe fn input_layout(raw: &D3D12_INPUT_LAYOUT_DESC) -> Outcome<Vec<InputElement>> {
+pub unsafe fn input_layout(raw: &D3D12_INPUT_LAYOUT_DESC) -> ComResult<Vec<InputElement>> {
     each(at_most(limits::INPUT_ELEMENTS as u32, raw.pInputElementDescs, raw.NumElements, "input elements")?, |raw| {
         let rates = [InputRate::PerVertex, InputRate::PerInstance { step: raw.InstanceDataStepRate }];
         Ok(InputElement {
@@ -19,7 +19,7 @@ pub unsafe fn input_layout(raw: &D3D12_INPUT_LAYOUT_DESC) -> Outcome<Vec<InputEl
     })
 }
 
-pub unsafe fn stream_output(raw: &D3D12_STREAM_OUTPUT_DESC) -> Outcome<StreamOutputState> {
+pub unsafe fn stream_output(raw: &D3D12_STREAM_OUTPUT_DESC) -> ComResult<StreamOutputState> {
     const MOST_ENTRIES: u32 = 512;
     const NO_STREAM: u32 = u32::MAX;
     if raw.NumEntries == 0 {
@@ -43,7 +43,7 @@ pub unsafe fn stream_output(raw: &D3D12_STREAM_OUTPUT_DESC) -> Outcome<StreamOut
     Ok(StreamOutputState { entries, strides, rasterized_stream })
 }
 
-pub fn blend(raw: &D3D12_BLEND_DESC) -> Outcome<BlendState> {
+pub fn blend(raw: &D3D12_BLEND_DESC) -> ComResult<BlendState> {
     let mut state = BlendState::from(target_blend(&raw.RenderTarget[0])?);
     if truth(raw.IndependentBlendEnable) {
         for (target, raw) in state.targets.iter_mut().zip(&raw.RenderTarget) {
@@ -60,8 +60,8 @@ pub fn blend(raw: &D3D12_BLEND_DESC) -> Outcome<BlendState> {
     Ok(BlendState { alpha_to_coverage: truth(raw.AlphaToCoverageEnable), ..state })
 }
 
-fn target_blend(raw: &D3D12_RENDER_TARGET_BLEND_DESC) -> Outcome<TargetBlend> {
-    let component = |source, destination, op| -> Outcome<BlendComponent> {
+fn target_blend(raw: &D3D12_RENDER_TARGET_BLEND_DESC) -> ComResult<TargetBlend> {
+    let component = |source, destination, op| -> ComResult<BlendComponent> {
         let factor = |raw| value(raw, "blend factor", Blend::from_repr);
         Ok(BlendComponent {
             source: factor(source)?,
@@ -69,7 +69,7 @@ fn target_blend(raw: &D3D12_RENDER_TARGET_BLEND_DESC) -> Outcome<TargetBlend> {
             op: value(op, "blend operation", BlendOp::from_repr)?,
         })
     };
-    let both = || -> Outcome<_> {
+    let both = || -> ComResult<_> {
         Ok([
             component(raw.SrcBlend, raw.DestBlend, raw.BlendOp)?,
             component(raw.SrcBlendAlpha, raw.DestBlendAlpha, raw.BlendOpAlpha)?,
@@ -82,7 +82,7 @@ fn target_blend(raw: &D3D12_RENDER_TARGET_BLEND_DESC) -> Outcome<TargetBlend> {
 
 macro_rules! rasterizer {
     ($name:ident($desc:ty), |$raw:ident| $line_mode:expr) => {
-        pub fn $name($raw: &$desc) -> Outcome<RasterizerState> {
+        pub fn $name($raw: &$desc) -> ComResult<RasterizerState> {
             if $raw.ConservativeRaster != D3D12_CONSERVATIVE_RASTERIZATION_MODE_OFF {
                 return Err(not_implemented("conservative rasterisation"));
             }
@@ -116,11 +116,11 @@ rasterizer!(rasterizer_2(D3D12_RASTERIZER_DESC2), |raw| value(
 /// `$masks` is whichever of the description and the face holds the stencil masks.
 macro_rules! depth_stencil {
     ($name:ident($desc:ty), |$raw:ident, $face:ident| $masks:expr, $bounds:expr) => {
-        pub fn $name($raw: &$desc) -> Outcome<DepthStencilState> {
+        pub fn $name($raw: &$desc) -> ComResult<DepthStencilState> {
             let func = |raw| value(raw, "comparison", ComparisonFunc::from_raw);
             let op = |raw| value(raw, "stencil operation", StencilOp::from_repr);
-            let faces = || -> Outcome<_> {
-                let [front, back] = [&$raw.FrontFace, &$raw.BackFace].map(|$face| -> Outcome<_> {
+            let faces = || -> ComResult<_> {
+                let [front, back] = [&$raw.FrontFace, &$raw.BackFace].map(|$face| -> ComResult<_> {
                     Ok(StencilFace {
                         func: func($face.StencilFunc)?,
                         fail_op: op($face.StencilFailOp)?,

@@ -7,49 +7,49 @@ use crate::declarations::*;
 use crate::objects::optional;
 use tilepass::*;
 
-pub enum PipelineDesc<'a> {
+pub enum PipelineStateDesc<'a> {
     Graphics(Box<GraphicsPipelineDesc<'a>>),
     Compute(Option<&'a RootSignature>, &'a [u8]),
 }
 
-unsafe fn shader<'a>(raw: D3D12_SHADER_BYTECODE) -> Outcome<&'a [u8]> {
+unsafe fn shader<'a>(raw: D3D12_SHADER_BYTECODE) -> ComResult<&'a [u8]> {
     bytes(raw.pShaderBytecode, raw.BytecodeLength, "a shader").under(Rule::ShaderBytecode)
 }
 
-unsafe fn root_signature<'a>(raw: Unknown) -> Outcome<Option<&'a RootSignature>> {
+unsafe fn root_signature<'a>(raw: Unknown) -> ComResult<Option<&'a RootSignature>> {
     optional(raw, "the root signature")
 }
 
-fn topology_type(raw: D3D12_PRIMITIVE_TOPOLOGY_TYPE) -> Outcome<TopologyType> {
+fn topology_type(raw: D3D12_PRIMITIVE_TOPOLOGY_TYPE) -> ComResult<TopologyType> {
     value(raw, "topology type", TopologyType::from_repr).under(Rule::PipelineTopology)
 }
 
-fn strip_cut(raw: D3D12_INDEX_BUFFER_STRIP_CUT_VALUE) -> Outcome<Option<u32>> {
+fn strip_cut(raw: D3D12_INDEX_BUFFER_STRIP_CUT_VALUE) -> ComResult<Option<u32>> {
     value(raw, "strip cut value", |raw| [None, Some(0xffff), Some(u32::MAX)].get(raw as usize).copied())
 }
 
-fn target_formats(formats: &[DXGI_FORMAT; 8], count: u32) -> Outcome<Vec<Format>> {
+fn target_formats(formats: &[DXGI_FORMAT; 8], count: u32) -> ComResult<Vec<Format>> {
     let split = formats.split_at_checked(count as usize).filter(|(_, unused)| unused.iter().all(|&format| format == 0));
     let (used, _) = split.ok_or_else(|| invalid(format!("{count} targets have the formats {formats:?}")))?;
     each(used, |&raw| format(raw))
 }
 
-fn pipeline_flags(raw: D3D12_PIPELINE_STATE_FLAGS) -> Outcome {
+fn pipeline_flags(raw: D3D12_PIPELINE_STATE_FLAGS) -> ComResult {
     let is_plain = raw & !D3D12_PIPELINE_STATE_FLAG_TOOL_DEBUG == 0;
     if is_plain { Ok(()) } else { Err(not_implemented("dynamic depth bias and strip cuts")) }
 }
 
-pub unsafe fn compute<'a>(raw: *const D3D12_COMPUTE_PIPELINE_STATE_DESC) -> Outcome<PipelineDesc<'a>> {
+pub unsafe fn compute<'a>(raw: *const D3D12_COMPUTE_PIPELINE_STATE_DESC) -> ComResult<PipelineStateDesc<'a>> {
     let raw = required(raw, "the description")?;
     one_node(raw.NodeMask)?;
-    Ok(PipelineDesc::Compute(root_signature(raw.pRootSignature)?, shader(raw.CS)?))
+    Ok(PipelineStateDesc::Compute(root_signature(raw.pRootSignature)?, shader(raw.CS)?))
 }
 
-pub unsafe fn graphics<'a>(raw: *const D3D12_GRAPHICS_PIPELINE_STATE_DESC) -> Outcome<PipelineDesc<'a>> {
+pub unsafe fn graphics<'a>(raw: *const D3D12_GRAPHICS_PIPELINE_STATE_DESC) -> ComResult<PipelineStateDesc<'a>> {
     let raw = required(raw, "the description")?;
     one_node(raw.NodeMask)?;
     pipeline_flags(raw.Flags)?;
-    Ok(PipelineDesc::Graphics(Box::new(GraphicsPipelineDesc {
+    Ok(PipelineStateDesc::Graphics(Box::new(GraphicsPipelineDesc {
         root_signature: root_signature(raw.pRootSignature)?,
         vertex_shader: shader(raw.VS)?,
         hull_shader: shader(raw.HS)?,
@@ -71,13 +71,13 @@ pub unsafe fn graphics<'a>(raw: *const D3D12_GRAPHICS_PIPELINE_STATE_DESC) -> Ou
 }
 
 /// Each subobject is its type and then its value, and starts on a multiple of a pointer's size.
-struct Stream<'a> {
+struct SubobjectStream<'a> {
     bytes: &'a [u8],
     at: usize,
 }
 
-impl Stream<'_> {
-    unsafe fn read<T: Copy>(&mut self) -> Outcome<T> {
+impl SubobjectStream<'_> {
+    unsafe fn read<T: Copy>(&mut self) -> ComResult<T> {
         let start = self.at.next_multiple_of(align_of::<T>());
         self.at = start + size_of::<T>();
         let bytes = self.bytes.get(start..self.at).ok_or_else(|| invalid("the stream ends inside a subobject"))?;
@@ -85,12 +85,15 @@ impl Stream<'_> {
     }
 }
 
-pub unsafe fn stream<'a>(raw: *const D3D12_PIPELINE_STATE_STREAM_DESC) -> Outcome<PipelineDesc<'a>> {
+pub unsafe fn stream<'a>(raw: *const D3D12_PIPELINE_STATE_STREAM_DESC) -> ComResult<PipelineStateDesc<'a>> {
     let raw = required(raw, "the description")?;
-    let mut stream = Stream { bytes: bytes(raw.pPipelineStateSubobjectStream, raw.SizeInBytes, "the stream")?, at: 0 };
+    let mut stream =
+        SubobjectStream { bytes: bytes(raw.pPipelineStateSubobjectStream, raw.SizeInBytes, "the stream")?, at: 0 };
     let rasterizer_default = RasterizerState { cull_mode: CullMode::Back, ..RasterizerState::default() };
     let mut desc = GraphicsPipelineDesc { rasterizer: rasterizer_default, ..GraphicsPipelineDesc::default() };
-    let (mut compute_shader, mut tests, mut seen): (&[u8], _, Vec<i32>) = (&[], None, Vec::new());
+    let mut compute_shader: &[u8] = &[];
+    let mut tests = None;
+    let mut seen: Vec<i32> = Vec::new();
     while stream.at < stream.bytes.len() {
         let kind = stream.read()?;
         if seen.contains(&kind) {
@@ -110,16 +113,19 @@ pub unsafe fn stream<'a>(raw: *const D3D12_PIPELINE_STATE_STREAM_DESC) -> Outcom
     }
     if !compute_shader.is_empty() {
         if !desc.vertex_shader.is_empty() {
-            return Err(Failure::Invalid(Rule::PipelineStages, "the stream has a vertex and a compute shader".into()));
+            return Err(ComFailure::Invalid(
+                Rule::PipelineStages,
+                "the stream has a vertex and a compute shader".into(),
+            ));
         }
-        return Ok(PipelineDesc::Compute(desc.root_signature, compute_shader));
+        return Ok(PipelineStateDesc::Compute(desc.root_signature, compute_shader));
     }
     let default_tests = desc.depth_stencil_format.is_depth().then_some(DepthStencilState::depth(ComparisonFunc::Less));
     desc.depth_stencil = tests.or(default_tests).unwrap_or_default();
-    Ok(PipelineDesc::Graphics(Box::new(desc)))
+    Ok(PipelineStateDesc::Graphics(Box::new(desc)))
 }
 
-unsafe fn subobject(kind: i32, stream: &mut Stream, desc: &mut GraphicsPipelineDesc) -> Outcome {
+unsafe fn subobject(kind: i32, stream: &mut SubobjectStream, desc: &mut GraphicsPipelineDesc) -> ComResult {
     match kind {
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_ROOT_SIGNATURE => desc.root_signature = root_signature(stream.read()?)?,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_VS => desc.vertex_shader = shader(stream.read()?)?,

@@ -6,7 +6,7 @@ use crate::declarations::*;
 use crate::objects::resource;
 use tilepass::*;
 
-pub fn heap_type(raw: &D3D12_HEAP_PROPERTIES) -> Outcome<HeapType> {
+pub fn heap_type(raw: &D3D12_HEAP_PROPERTIES) -> ComResult<HeapType> {
     one_node(raw.CreationNodeMask | raw.VisibleNodeMask)?;
     let kind = match (raw.Type, raw.CPUPageProperty, raw.MemoryPoolPreference) {
         (D3D12_HEAP_TYPE_DEFAULT, 0, 0) => Some(HeapType::Default),
@@ -23,7 +23,7 @@ pub fn heap_type(raw: &D3D12_HEAP_PROPERTIES) -> Outcome<HeapType> {
             raw.Type, raw.CPUPageProperty, raw.MemoryPoolPreference
         )
     };
-    kind.ok_or_else(|| Failure::Invalid(Rule::HeapProperties, describe()))
+    kind.ok_or_else(|| ComFailure::Invalid(Rule::HeapProperties, describe()))
 }
 
 pub fn heap_properties(kind: HeapType) -> D3D12_HEAP_PROPERTIES {
@@ -36,8 +36,9 @@ pub fn heap_properties(kind: HeapType) -> D3D12_HEAP_PROPERTIES {
     D3D12_HEAP_PROPERTIES { Type, CPUPageProperty, MemoryPoolPreference, CreationNodeMask: 1, VisibleNodeMask: 1 }
 }
 
-pub fn heap_desc(raw: &D3D12_HEAP_DESC) -> Outcome<HeapDesc> {
-    let (kind, flags) = (heap_type(&raw.Properties)?, flags(raw.Flags, "heap flags").under(Rule::HeapDescription)?);
+pub fn heap_desc(raw: &D3D12_HEAP_DESC) -> ComResult<HeapDesc> {
+    let kind = heap_type(&raw.Properties)?;
+    let flags = flags(raw.Flags, "heap flags").under(Rule::HeapDescription)?;
     Ok(HeapDesc { size: raw.SizeInBytes, kind, alignment: raw.Alignment, flags })
 }
 
@@ -46,11 +47,11 @@ pub fn older(desc: *const D3D12_RESOURCE_DESC1) -> *const D3D12_RESOURCE_DESC {
     desc.cast()
 }
 
-pub unsafe fn resource_desc(raw: *const D3D12_RESOURCE_DESC) -> Outcome<ResourceDesc> {
+pub unsafe fn resource_desc(raw: *const D3D12_RESOURCE_DESC) -> ComResult<ResourceDesc> {
     const STANDARD_PATTERN: u32 = u32::MAX;
     let raw = required(raw, "the resource's description")?;
     if !matches!(raw.SampleDesc.Quality, 0 | STANDARD_PATTERN) {
-        return Err(Failure::Invalid(Rule::ResourceSamples, format!("the quality is {}", raw.SampleDesc.Quality)));
+        return Err(ComFailure::Invalid(Rule::ResourceSamples, format!("the quality is {}", raw.SampleDesc.Quality)));
     }
     Ok(ResourceDesc {
         dimension: value(raw.Dimension, "dimension", ResourceDimension::from_repr).under(Rule::ResourceDimensions)?,
@@ -82,21 +83,21 @@ pub fn raw_resource_desc(desc: &ResourceDesc) -> D3D12_RESOURCE_DESC {
 }
 
 /// Every clear value is as fast as any other here, so the optimised one is only checked.
-pub fn optimized_clear_value(desc: &ResourceDesc, clear: Option<&D3D12_CLEAR_VALUE>) -> Outcome {
+pub fn optimized_clear_value(desc: &ResourceDesc, clear: Option<&D3D12_CLEAR_VALUE>) -> ComResult {
     let Some(clear) = clear else { return Ok(()) };
     let format = format(clear.Format).under(Rule::ResourceClearValue)?;
     if desc.is_target() && !desc.is_buffer() && format.family() == desc.format.family() {
         return Ok(());
     }
     let what = format!("a {:?} of {} with {:?} has a clear value of {format}", desc.dimension, desc.format, desc.flags);
-    Err(Failure::Invalid(Rule::ResourceClearValue, what))
+    Err(ComFailure::Invalid(Rule::ResourceClearValue, what))
 }
 
-pub fn initial_state(raw: D3D12_RESOURCE_STATES) -> Outcome<InitialState> {
+pub fn initial_state(raw: D3D12_RESOURCE_STATES) -> ComResult<InitialState> {
     flags(raw, "resource states").map(InitialState::State).under(Rule::InitialState)
 }
 
-pub fn initial_layout(raw: D3D12_BARRIER_LAYOUT) -> Outcome<InitialState> {
+pub fn initial_layout(raw: D3D12_BARRIER_LAYOUT) -> ComResult<InitialState> {
     value(raw, "layout", BarrierLayout::from_repr).map(InitialState::Layout).under(Rule::InitialState)
 }
 
@@ -112,7 +113,7 @@ pub fn raw_footprint(footprint: &Footprint) -> D3D12_PLACED_SUBRESOURCE_FOOTPRIN
     D3D12_PLACED_SUBRESOURCE_FOOTPRINT { Offset: offset, Footprint: inner }
 }
 
-pub unsafe fn copy_location<'a>(raw: *const D3D12_TEXTURE_COPY_LOCATION, what: &str) -> Outcome<CopyLocation<'a>> {
+pub unsafe fn copy_location<'a>(raw: *const D3D12_TEXTURE_COPY_LOCATION, what: &str) -> ComResult<CopyLocation<'a>> {
     let raw = required(raw, what)?;
     let resource = resource(raw.pResource, what)?;
     match raw.Type {
@@ -121,7 +122,10 @@ pub unsafe fn copy_location<'a>(raw: *const D3D12_TEXTURE_COPY_LOCATION, what: &
         }
         D3D12_TEXTURE_COPY_TYPE_PLACED_FOOTPRINT => {
             let D3D12_PLACED_SUBRESOURCE_FOOTPRINT { Offset: offset, Footprint: inner } = raw.Anonymous.PlacedFootprint;
-            let (width, height, depth, row_pitch) = (inner.Width, inner.Height, inner.Depth, inner.RowPitch);
+            let width = inner.Width;
+            let height = inner.Height;
+            let depth = inner.Depth;
+            let row_pitch = inner.RowPitch;
             Ok(CopyLocation::Footprint(
                 resource,
                 Footprint { offset, format: format(inner.Format)?, width, height, depth, row_pitch },

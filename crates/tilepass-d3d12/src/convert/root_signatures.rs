@@ -10,7 +10,7 @@ const MOST_PARAMETERS: u32 = 1 << 12;
 
 pub unsafe fn versioned(
     raw: &D3D12_VERSIONED_ROOT_SIGNATURE_DESC,
-) -> Outcome<(RootSignatureDesc, RootSignatureVersion)> {
+) -> ComResult<(RootSignatureDesc, RootSignatureVersion)> {
     let version = value(raw.Version, "root signature version", RootSignatureVersion::from_repr)?;
     let desc = match version {
         RootSignatureVersion::V1_0 => version_1_0(&raw.Anonymous.Desc_1_0)?,
@@ -22,22 +22,25 @@ pub unsafe fn versioned(
 /// The versions' structs differ only in having flags, which the two expressions give for a range and a descriptor.
 macro_rules! reader {
     ($name:ident($desc:ty), |$range:pat_param, $kind:pat_param| $range_flags:expr, |$descriptor:pat_param| $descriptor_flags:expr) => {
-        pub unsafe fn $name(raw: &$desc) -> Outcome<RootSignatureDesc> {
+        pub unsafe fn $name(raw: &$desc) -> ComResult<RootSignatureDesc> {
             let parameters =
                 each(at_most(MOST_PARAMETERS, raw.pParameters, raw.NumParameters, "parameters")?, |raw| {
                     let of = &raw.Anonymous;
-                    let descriptor = |kind| -> Outcome<RootParameterKind> {
-                        let (register, space, $descriptor) =
-                            (of.Descriptor.ShaderRegister, of.Descriptor.RegisterSpace, &of.Descriptor);
+                    let descriptor = |kind| -> ComResult<RootParameterKind> {
+                        let register = of.Descriptor.ShaderRegister;
+                        let space = of.Descriptor.RegisterSpace;
+                        let $descriptor = &of.Descriptor;
                         Ok(RootParameterKind::Descriptor { kind, register, space, flags: $descriptor_flags })
                     };
                     let kind = match raw.ParameterType {
                         D3D12_ROOT_PARAMETER_TYPE_DESCRIPTOR_TABLE => {
-                            let (table, most) = (&of.DescriptorTable, limits::DESCRIPTOR_RANGES as u32);
+                            let table = &of.DescriptorTable;
+                            let most = limits::DESCRIPTOR_RANGES as u32;
                             let ranges = at_most(most, table.pDescriptorRanges, table.NumDescriptorRanges, "ranges")?;
                             RootParameterKind::Table(each(ranges, |range| {
                                 let kind = value(range.RangeType, "range type", RangeType::from_repr)?;
-                                let ($range, $kind) = (range, kind);
+                                let $range = range;
+                                let $kind = kind;
                                 Ok(DescriptorRange {
                                     kind,
                                     count: range.NumDescriptors,
@@ -63,7 +66,8 @@ macro_rules! reader {
                 })?;
             let samplers =
                 at_most(limits::STATIC_SAMPLERS as u32, raw.pStaticSamplers, raw.NumStaticSamplers, "static samplers")?;
-            let (static_samplers, flags) = (each(samplers, static_sampler)?, flags(raw.Flags, "root signature flags")?);
+            let static_samplers = each(samplers, static_sampler)?;
+            let flags = flags(raw.Flags, "root signature flags")?;
             Ok(RootSignatureDesc { parameters, static_samplers, flags })
         }
     };
@@ -77,11 +81,11 @@ reader!(version_1_1(D3D12_ROOT_SIGNATURE_DESC1), |range, _| flags(range.Flags, "
     "descriptor flags"
 )?);
 
-fn visibility(raw: D3D12_SHADER_VISIBILITY) -> Outcome<ShaderVisibility> {
+fn visibility(raw: D3D12_SHADER_VISIBILITY) -> ComResult<ShaderVisibility> {
     value(raw, "visibility", ShaderVisibility::from_repr)
 }
 
-fn static_sampler(raw: &D3D12_STATIC_SAMPLER_DESC) -> Outcome<StaticSampler> {
+fn static_sampler(raw: &D3D12_STATIC_SAMPLER_DESC) -> ComResult<StaticSampler> {
     let D3D12_STATIC_SAMPLER_DESC {
         Filter,
         AddressU,

@@ -7,7 +7,7 @@ use tilepass::{TextureDimension::*, *};
 
 const ALL: u32 = u32::MAX;
 
-fn unknown_dimension(raw: i32) -> Failure {
+fn unknown_dimension(raw: i32) -> ComFailure {
     invalid(format!("{raw} is no view dimension that the device takes"))
 }
 
@@ -27,9 +27,10 @@ fn buffer(
     ViewDesc::Buffer { layout, first_element, elements }
 }
 
-pub unsafe fn shader_resource(raw: Option<&D3D12_SHADER_RESOURCE_VIEW_DESC>) -> Outcome<ViewDesc> {
+pub unsafe fn shader_resource(raw: Option<&D3D12_SHADER_RESOURCE_VIEW_DESC>) -> ComResult<ViewDesc> {
     let Some(raw) = raw else { return Ok(ViewDesc::default()) };
-    let (format, of) = (format(raw.Format).under(Rule::SrvFormat)?, &raw.Anonymous);
+    let format = format(raw.Format).under(Rule::SrvFormat)?;
+    let of = &raw.Anonymous;
     let mapping = value(raw.Shader4ComponentMapping as i32, "component mapping", ComponentMapping::from_raw)?;
     macro_rules! mipped {
         ($member:ident, $first_slice:expr, $slices:expr) => {
@@ -43,7 +44,8 @@ pub unsafe fn shader_resource(raw: Option<&D3D12_SHADER_RESOURCE_VIEW_DESC>) -> 
     }
     let (dimension, [first_mip, mips], [first_slice, slices], min_lod) = match raw.ViewDimension {
         D3D12_SRV_DIMENSION_BUFFER => {
-            let (is_raw, view) = (of.Buffer.Flags & D3D12_BUFFER_SRV_FLAG_RAW != 0, &of.Buffer);
+            let is_raw = of.Buffer.Flags & D3D12_BUFFER_SRV_FLAG_RAW != 0;
+            let view = &of.Buffer;
             return Ok(buffer(format, mapping, is_raw, view.StructureByteStride, view.FirstElement, view.NumElements));
         }
         D3D12_SRV_DIMENSION_TEXTURE1D => mipped!(Texture1D, 0, 1),
@@ -110,12 +112,14 @@ macro_rules! one_mip {
 }
 
 /// Gives the counter's offset too.
-pub unsafe fn unordered_access(raw: Option<&D3D12_UNORDERED_ACCESS_VIEW_DESC>) -> Outcome<(ViewDesc, u64)> {
+pub unsafe fn unordered_access(raw: Option<&D3D12_UNORDERED_ACCESS_VIEW_DESC>) -> ComResult<(ViewDesc, u64)> {
     let Some(raw) = raw else { return Ok((ViewDesc::default(), 0)) };
-    let (format, of) = (format(raw.Format).under(Rule::UavFormat)?, &raw.Anonymous);
+    let format = format(raw.Format).under(Rule::UavFormat)?;
+    let of = &raw.Anonymous;
     let (dimension, first_mip, first_slice, slices) = match raw.ViewDimension {
         D3D12_UAV_DIMENSION_BUFFER => {
-            let (is_raw, view) = (of.Buffer.Flags & D3D12_BUFFER_UAV_FLAG_RAW != 0, &of.Buffer);
+            let is_raw = of.Buffer.Flags & D3D12_BUFFER_UAV_FLAG_RAW != 0;
+            let view = &of.Buffer;
             let desc = buffer(
                 format,
                 ComponentMapping::IDENTITY,
@@ -145,9 +149,10 @@ pub unsafe fn unordered_access(raw: Option<&D3D12_UNORDERED_ACCESS_VIEW_DESC>) -
     Ok((ViewDesc::Texture(range), 0))
 }
 
-pub unsafe fn render_target(raw: Option<&D3D12_RENDER_TARGET_VIEW_DESC>) -> Outcome<TargetViewDesc> {
+pub unsafe fn render_target(raw: Option<&D3D12_RENDER_TARGET_VIEW_DESC>) -> ComResult<TargetViewDesc> {
     let Some(raw) = raw else { return Ok(TargetViewDesc::default()) };
-    let (format, of) = (format(raw.Format).under(Rule::RtvFormat)?, &raw.Anonymous);
+    let format = format(raw.Format).under(Rule::RtvFormat)?;
+    let of = &raw.Anonymous;
     let (dimension, mip, first_slice, slices) = match raw.ViewDimension {
         D3D12_RTV_DIMENSION_BUFFER => return Err(not_implemented("buffers as render targets")),
         D3D12_RTV_DIMENSION_TEXTURE3D => {
@@ -167,9 +172,10 @@ pub unsafe fn render_target(raw: Option<&D3D12_RENDER_TARGET_VIEW_DESC>) -> Outc
     Ok(TargetViewDesc { format, dimension: Some(dimension), mip, first_slice, slices, read_only: ReadOnly::empty() })
 }
 
-pub unsafe fn depth_stencil(raw: Option<&D3D12_DEPTH_STENCIL_VIEW_DESC>) -> Outcome<TargetViewDesc> {
+pub unsafe fn depth_stencil(raw: Option<&D3D12_DEPTH_STENCIL_VIEW_DESC>) -> ComResult<TargetViewDesc> {
     let Some(raw) = raw else { return Ok(TargetViewDesc::default()) };
-    let (format, read_only) = (format(raw.Format).under(Rule::DsvFormat)?, flags(raw.Flags, "view flags")?);
+    let format = format(raw.Format).under(Rule::DsvFormat)?;
+    let read_only = flags(raw.Flags, "view flags")?;
     let (dimension, mip, first_slice, slices) = one_mip!(
         raw,
         D3D12_DSV_DIMENSION_TEXTURE1D,
@@ -183,7 +189,7 @@ pub unsafe fn depth_stencil(raw: Option<&D3D12_DEPTH_STENCIL_VIEW_DESC>) -> Outc
     Ok(TargetViewDesc { format, dimension: Some(dimension), mip, first_slice, slices, read_only })
 }
 
-pub fn sampler(raw: &D3D12_SAMPLER_DESC) -> Outcome<Sampler> {
+pub fn sampler(raw: &D3D12_SAMPLER_DESC) -> ComResult<Sampler> {
     let filter = value(raw.Filter, "filter", Filter::from_raw)?;
     let address = |mode| value(mode, "address mode", AddressMode::from_raw);
     let comparison = match value(raw.ComparisonFunc, "comparison", ComparisonFunc::from_raw) {

@@ -1,25 +1,26 @@
-use super::{DxgiObject, Factory, never, none};
+use super::{DxgiFactory, DxgiObject, never, none};
 use crate::adapter::{self, DRIVER_VERSION, MEMORY_BUDGET, NAME, VENDOR_ID};
 use crate::com::*;
 use crate::declarations::*;
+use crate::interfaces::*;
 use crate::objects::PrivateData;
 
 /// It does not say that it is software, since programs pass over an adapter that does.
-pub struct Adapter {
+pub struct DxgiAdapter {
     pub private_data: PrivateData,
-    pub factory: Reference<Factory>,
+    pub factory: ComPtr<DxgiFactory>,
 }
 
-chains!(Adapter: IDXGIAdapter4_Vtbl);
+chains!(DxgiAdapter: IDXGIAdapter4_Vtbl);
 
-impl Class for Adapter {}
+impl ComClass for DxgiAdapter {}
 
-impl DxgiObject for Adapter {
+impl DxgiObject for DxgiAdapter {
     fn private_data(&self) -> &PrivateData {
         &self.private_data
     }
 
-    fn factory(&self) -> Option<&Com<Factory>> {
+    fn factory(&self) -> Option<&Com<DxgiFactory>> {
         Some(&self.factory)
     }
 }
@@ -38,63 +39,63 @@ macro_rules! describe {
     }};
 }
 
-impl IDXGIAdapter for Com<Adapter> {
-    unsafe fn EnumOutputs(&self, _: u32, out: *mut Unknown) -> Outcome {
+impl IDXGIAdapter for Com<DxgiAdapter> {
+    unsafe fn EnumOutputs(&self, _: u32, out: *mut Unknown) -> ComResult {
         none(out)
     }
 
-    unsafe fn GetDesc(&self, out: *mut DXGI_ADAPTER_DESC) -> Outcome {
+    unsafe fn GetDesc(&self, out: *mut DXGI_ADAPTER_DESC) -> ComResult {
         describe!(out, DXGI_ADAPTER_DESC)
     }
 
     /// Asking about `IDXGIDevice` is how programs learn the driver's version.
-    unsafe fn CheckInterfaceSupport(&self, iid: *const GUID, version: *mut i64) -> Outcome {
+    unsafe fn CheckInterfaceSupport(&self, iid: *const GUID, version: *mut i64) -> ComResult {
         const IID_OF_DEVICE: u128 = 0x54ec77fa_1377_44e6_8c32_88fd5f44c84c;
         if required(iid, "the interface ID")?.value() != IID_OF_DEVICE {
-            return Err(Failure::Code(UNSUPPORTED));
+            return Err(ComFailure::Code(UNSUPPORTED));
         }
         give(version, DRIVER_VERSION as i64);
         Ok(())
     }
 }
 
-impl IDXGIAdapter1 for Com<Adapter> {
-    unsafe fn GetDesc1(&self, out: *mut DXGI_ADAPTER_DESC1) -> Outcome {
+impl IDXGIAdapter1 for Com<DxgiAdapter> {
+    unsafe fn GetDesc1(&self, out: *mut DXGI_ADAPTER_DESC1) -> ComResult {
         describe!(out, DXGI_ADAPTER_DESC1)
     }
 }
 
-impl IDXGIAdapter2 for Com<Adapter> {
-    unsafe fn GetDesc2(&self, out: *mut DXGI_ADAPTER_DESC2) -> Outcome {
+impl IDXGIAdapter2 for Com<DxgiAdapter> {
+    unsafe fn GetDesc2(&self, out: *mut DXGI_ADAPTER_DESC2) -> ComResult {
         describe!(out, DXGI_ADAPTER_DESC2)
     }
 }
 
-impl IDXGIAdapter3 for Com<Adapter> {
+impl IDXGIAdapter3 for Com<DxgiAdapter> {
     /// With unified memory, all of it is local.
     unsafe fn QueryVideoMemoryInfo(
         &self,
         _: u32,
         group: DXGI_MEMORY_SEGMENT_GROUP,
         out: *mut DXGI_QUERY_VIDEO_MEMORY_INFO,
-    ) -> Outcome {
+    ) -> ComResult {
         let (Budget, CurrentUsage) =
             if group == DXGI_MEMORY_SEGMENT_GROUP_LOCAL { (MEMORY_BUDGET, adapter::memory_used()) } else { (0, 0) };
         *output(out, "the answer")? = DXGI_QUERY_VIDEO_MEMORY_INFO { Budget, CurrentUsage, ..Default::default() };
         Ok(())
     }
 
-    unsafe fn RegisterVideoMemoryBudgetChangeNotificationEvent(&self, _: HANDLE, cookie: *mut u32) -> Outcome {
+    unsafe fn RegisterVideoMemoryBudgetChangeNotificationEvent(&self, _: HANDLE, cookie: *mut u32) -> ComResult {
         never(cookie)
     }
 
-    unsafe fn UnregisterVideoMemoryBudgetChangeNotification(&self, _: u32) -> Outcome {
+    unsafe fn UnregisterVideoMemoryBudgetChangeNotification(&self, _: u32) -> ComResult {
         Ok(())
     }
 }
 
-impl IDXGIAdapter4 for Com<Adapter> {
-    unsafe fn GetDesc3(&self, out: *mut DXGI_ADAPTER_DESC3) -> Outcome {
+impl IDXGIAdapter4 for Com<DxgiAdapter> {
+    unsafe fn GetDesc3(&self, out: *mut DXGI_ADAPTER_DESC3) -> ComResult {
         describe!(out, DXGI_ADAPTER_DESC3)
     }
 }

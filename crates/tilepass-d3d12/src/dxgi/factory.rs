@@ -1,44 +1,45 @@
-use super::adapter::Adapter;
+use super::adapter::DxgiAdapter;
 use super::swap_chain::SwapChainObject;
 use super::{DxgiObject, never, none};
 use crate::adapter;
 use crate::com::*;
 use crate::declarations::*;
+use crate::interfaces::*;
 use crate::objects::PrivateData;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 #[derive(Default)]
-pub struct Factory {
+pub struct DxgiFactory {
     private_data: PrivateData,
     flags: u32,
     window: AtomicUsize,
 }
 
-chains!(Factory: IDXGIFactory7_Vtbl);
+chains!(DxgiFactory: IDXGIFactory7_Vtbl);
 
-impl Class for Factory {}
+impl ComClass for DxgiFactory {}
 
-impl Factory {
-    pub fn new(flags: u32) -> Factory {
-        Factory { flags, ..Factory::default() }
+impl DxgiFactory {
+    pub fn new(flags: u32) -> DxgiFactory {
+        DxgiFactory { flags, ..DxgiFactory::default() }
     }
 }
 
-impl DxgiObject for Factory {
+impl DxgiObject for DxgiFactory {
     fn private_data(&self) -> &PrivateData {
         &self.private_data
     }
 
-    fn factory(&self) -> Option<&Com<Factory>> {
+    fn factory(&self) -> Option<&Com<DxgiFactory>> {
         None
     }
 }
 
-impl Com<Factory> {
-    unsafe fn adapter_if(&self, exists: bool, iid: *const GUID, out: *mut Unknown) -> Outcome {
+impl Com<DxgiFactory> {
+    unsafe fn adapter_if(&self, exists: bool, iid: *const GUID, out: *mut Unknown) -> ComResult {
         output(out, "the adapter")?;
         if exists {
-            Com::create(Adapter { private_data: PrivateData::default(), factory: self.reference() }).query(iid, out)
+            Com::create(DxgiAdapter { private_data: PrivateData::default(), factory: self.reference() }).query(iid, out)
         } else {
             none(out)
         }
@@ -50,27 +51,32 @@ impl Com<Factory> {
         window: HWND,
         desc: DXGI_SWAP_CHAIN_DESC1,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         *output(out, "the swap chain")? = std::ptr::null_mut();
         Com::create(SwapChainObject::new(self.reference(), queue, window, desc)?).query(&IID_IDXGISwapChain4, out)
     }
 }
 
-impl IDXGIFactory for Com<Factory> {
-    unsafe fn EnumAdapters(&self, index: u32, out: *mut Unknown) -> Outcome {
+impl IDXGIFactory for Com<DxgiFactory> {
+    unsafe fn EnumAdapters(&self, index: u32, out: *mut Unknown) -> ComResult {
         self.adapter_if(index == 0, &IID_IDXGIAdapter, out)
     }
 
-    unsafe fn MakeWindowAssociation(&self, window: HWND, _: u32) -> Outcome {
+    unsafe fn MakeWindowAssociation(&self, window: HWND, _: u32) -> ComResult {
         self.window.store(window as usize, Ordering::Relaxed);
         Ok(())
     }
 
-    unsafe fn GetWindowAssociation(&self, out: *mut HWND) -> Outcome {
+    unsafe fn GetWindowAssociation(&self, out: *mut HWND) -> ComResult {
         output(out, "the window").map(|out| *out = self.window.load(Ordering::Relaxed) as HWND)
     }
 
-    unsafe fn CreateSwapChain(&self, queue: Unknown, desc: *const DXGI_SWAP_CHAIN_DESC, out: *mut Unknown) -> Outcome {
+    unsafe fn CreateSwapChain(
+        &self,
+        queue: Unknown,
+        desc: *const DXGI_SWAP_CHAIN_DESC,
+        out: *mut Unknown,
+    ) -> ComResult {
         let DXGI_SWAP_CHAIN_DESC {
             BufferDesc,
             SampleDesc,
@@ -97,18 +103,18 @@ impl IDXGIFactory for Com<Factory> {
     }
 }
 
-impl IDXGIFactory1 for Com<Factory> {
-    unsafe fn EnumAdapters1(&self, index: u32, out: *mut Unknown) -> Outcome {
+impl IDXGIFactory1 for Com<DxgiFactory> {
+    unsafe fn EnumAdapters1(&self, index: u32, out: *mut Unknown) -> ComResult {
         self.EnumAdapters(index, out)
     }
 
-    unsafe fn IsCurrent(&self) -> Outcome<BOOL> {
+    unsafe fn IsCurrent(&self) -> ComResult<BOOL> {
         Ok(1)
     }
 }
 
-impl IDXGIFactory2 for Com<Factory> {
-    unsafe fn IsWindowedStereoEnabled(&self) -> Outcome<BOOL> {
+impl IDXGIFactory2 for Com<DxgiFactory> {
+    unsafe fn IsWindowedStereoEnabled(&self) -> ComResult<BOOL> {
         Ok(0)
     }
 
@@ -120,19 +126,19 @@ impl IDXGIFactory2 for Com<Factory> {
         _: *const DXGI_SWAP_CHAIN_FULLSCREEN_DESC,
         _: Unknown,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         self.swap_chain(queue, window, *required(desc, "the description")?, out)
     }
 
-    unsafe fn RegisterOcclusionStatusWindow(&self, _: HWND, _: u32, cookie: *mut u32) -> Outcome {
+    unsafe fn RegisterOcclusionStatusWindow(&self, _: HWND, _: u32, cookie: *mut u32) -> ComResult {
         never(cookie)
     }
 
-    unsafe fn RegisterOcclusionStatusEvent(&self, _: HANDLE, cookie: *mut u32) -> Outcome {
+    unsafe fn RegisterOcclusionStatusEvent(&self, _: HANDLE, cookie: *mut u32) -> ComResult {
         never(cookie)
     }
 
-    unsafe fn UnregisterOcclusionStatus(&self, _: u32) -> Outcome {
+    unsafe fn UnregisterOcclusionStatus(&self, _: u32) -> ComResult {
         Ok(())
     }
 
@@ -142,55 +148,55 @@ impl IDXGIFactory2 for Com<Factory> {
         desc: *const DXGI_SWAP_CHAIN_DESC1,
         _: Unknown,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         self.swap_chain(queue, std::ptr::null_mut(), *required(desc, "the description")?, out)
     }
 }
 
-impl IDXGIFactory3 for Com<Factory> {
-    unsafe fn GetCreationFlags(&self) -> Outcome<u32> {
+impl IDXGIFactory3 for Com<DxgiFactory> {
+    unsafe fn GetCreationFlags(&self) -> ComResult<u32> {
         Ok(self.flags)
     }
 }
 
-impl IDXGIFactory4 for Com<Factory> {
-    unsafe fn EnumAdapterByLuid(&self, luid: LUID, iid: *const GUID, out: *mut Unknown) -> Outcome {
+impl IDXGIFactory4 for Com<DxgiFactory> {
+    unsafe fn EnumAdapterByLuid(&self, luid: LUID, iid: *const GUID, out: *mut Unknown) -> ComResult {
         self.adapter_if(adapter::has_luid(&luid), iid, out)
     }
 
-    unsafe fn EnumWarpAdapter(&self, iid: *const GUID, out: *mut Unknown) -> Outcome {
+    unsafe fn EnumWarpAdapter(&self, iid: *const GUID, out: *mut Unknown) -> ComResult {
         self.adapter_if(true, iid, out)
     }
 }
 
-impl IDXGIFactory5 for Com<Factory> {
+impl IDXGIFactory5 for Com<DxgiFactory> {
     /// No present waits for a display, so tearing is always allowed.
-    unsafe fn CheckFeatureSupport(&self, feature: DXGI_FEATURE, data: Unknown, size: u32) -> Outcome {
+    unsafe fn CheckFeatureSupport(&self, feature: DXGI_FEATURE, data: Unknown, size: u32) -> ComResult {
         if feature != DXGI_FEATURE_PRESENT_ALLOW_TEARING || size as usize != size_of::<BOOL>() {
-            return Err(Failure::Code(INVALID_CALL));
+            return Err(ComFailure::Code(INVALID_CALL));
         }
         output(data.cast::<BOOL>(), "the answer").map(|allows| *allows = 1)
     }
 }
 
-impl IDXGIFactory6 for Com<Factory> {
+impl IDXGIFactory6 for Com<DxgiFactory> {
     unsafe fn EnumAdapterByGpuPreference(
         &self,
         index: u32,
         _: DXGI_GPU_PREFERENCE,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         self.adapter_if(index == 0, iid, out)
     }
 }
 
-impl IDXGIFactory7 for Com<Factory> {
-    unsafe fn RegisterAdaptersChangedEvent(&self, _: HANDLE, cookie: *mut u32) -> Outcome {
+impl IDXGIFactory7 for Com<DxgiFactory> {
+    unsafe fn RegisterAdaptersChangedEvent(&self, _: HANDLE, cookie: *mut u32) -> ComResult {
         never(cookie)
     }
 
-    unsafe fn UnregisterAdaptersChangedEvent(&self, _: u32) -> Outcome {
+    unsafe fn UnregisterAdaptersChangedEvent(&self, _: u32) -> ComResult {
         Ok(())
     }
 }

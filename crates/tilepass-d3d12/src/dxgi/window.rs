@@ -5,11 +5,11 @@ use tilepass::Frame;
 
 /// A window's handle, which any thread may draw through.
 #[derive(Clone, Copy)]
-pub struct Window(usize);
+pub struct WindowHandle(usize);
 
-impl Window {
-    pub fn new(handle: HWND) -> Window {
-        Window(handle as usize)
+impl WindowHandle {
+    pub fn new(handle: HWND) -> WindowHandle {
+        WindowHandle(handle as usize)
     }
 
     pub fn handle(self) -> HWND {
@@ -18,7 +18,7 @@ impl Window {
 }
 
 #[cfg(not(windows))]
-impl Window {
+impl WindowHandle {
     pub fn size(self) -> Option<[u32; 2]> {
         None
     }
@@ -30,7 +30,7 @@ impl Window {
 use windows_sys::Win32::{Foundation::RECT, Graphics::Gdi, UI::WindowsAndMessaging::GetClientRect};
 
 #[cfg(windows)]
-impl Window {
+impl WindowHandle {
     /// `None` if there is no such window.
     pub fn size(self) -> Option<[u32; 2]> {
         let mut area = RECT::default();

@@ -1,13 +1,13 @@
 //! `ID3D12DeviceChild`: an object of the safe API, with its private data and a reference to its device.
 
-use super::{HasPrivateData, PrivateData};
+use super::{DeviceObject, HasPrivateData, PrivateData};
 use crate::com::*;
 use crate::declarations::*;
-use crate::device::DeviceObject;
+use crate::interfaces::*;
 use std::ops::Deref;
-use tilepass::{Breach, Device};
+use tilepass::{Breach, Device, Resource};
 
-pub trait Payload: Send + Sync + 'static {
+pub trait ChildValue: Send + Sync + 'static {
     fn rename(&self, name: &str);
 
     fn report(&self, device: &Device, method: &'static str, breach: Breach) {
@@ -19,7 +19,7 @@ pub trait Payload: Send + Sync + 'static {
 pub struct Child<T> {
     private_data: PrivateData,
     value: T,
-    pub device: Reference<DeviceObject>,
+    pub device: ComPtr<DeviceObject>,
 }
 
 impl<T> Deref for Child<T> {
@@ -29,27 +29,27 @@ impl<T> Deref for Child<T> {
     }
 }
 
-impl<T: Payload> Child<T>
+impl<T: ChildValue> Child<T>
 where
-    Self: Chains,
+    Self: InterfaceChains,
 {
-    pub fn create(device: &Com<DeviceObject>, value: T) -> Reference<Self> {
+    pub fn create(device: &Com<DeviceObject>, value: T) -> ComPtr<Self> {
         Com::create(Child { private_data: PrivateData::default(), value, device: device.reference() })
     }
 }
 
-impl<T: Payload> Class for Child<T>
+impl<T: ChildValue> ComClass for Child<T>
 where
-    Self: Chains,
+    Self: InterfaceChains,
 {
     fn report(&self, method: &'static str, breach: Breach) {
         self.value.report(&self.device.device, method, breach);
     }
 }
 
-impl<T: Payload> HasPrivateData for Child<T>
+impl<T: ChildValue> HasPrivateData for Child<T>
 where
-    Self: Chains,
+    Self: InterfaceChains,
 {
     fn private_data(&self) -> &PrivateData {
         &self.private_data
@@ -60,30 +60,38 @@ where
     }
 }
 
-impl<T: Payload> ID3D12DeviceChild for Com<Child<T>>
+impl<T: ChildValue> ID3D12DeviceChild for Com<Child<T>>
 where
-    Child<T>: Chains,
+    Child<T>: InterfaceChains,
 {
-    unsafe fn GetDevice(&self, iid: *const GUID, out: *mut Unknown) -> Outcome {
+    unsafe fn GetDevice(&self, iid: *const GUID, out: *mut Unknown) -> ComResult {
         self.device.query(iid, out)
     }
 }
 
-impl<T: Payload> ID3D12Pageable for Com<Child<T>> where Child<T>: Chains {}
+impl<T: ChildValue> ID3D12Pageable for Com<Child<T>> where Child<T>: InterfaceChains {}
 
 /// The value behind an interface pointer.
-pub unsafe fn object<'a, T: Payload>(pointer: Unknown, what: &str) -> Outcome<&'a T>
+pub unsafe fn object<'a, T: ChildValue>(pointer: Unknown, what: &str) -> ComResult<&'a T>
 where
-    Child<T>: Chains,
+    Child<T>: InterfaceChains,
 {
     Ok(&Com::<Child<T>>::required(pointer, what)?.value)
 }
 
-pub unsafe fn optional<'a, T: Payload>(pointer: Unknown, what: &str) -> Outcome<Option<&'a T>>
+pub unsafe fn optional<'a, T: ChildValue>(pointer: Unknown, what: &str) -> ComResult<Option<&'a T>>
 where
-    Child<T>: Chains,
+    Child<T>: InterfaceChains,
 {
     Ok(Com::<Child<T>>::optional(pointer, what)?.map(|child| &child.value))
+}
+
+pub unsafe fn resource<'a>(pointer: Unknown, what: &str) -> ComResult<&'a Resource> {
+    object(pointer, what)
+}
+
+pub unsafe fn optional_resource<'a>(pointer: Unknown, what: &str) -> ComResult<Option<&'a Resource>> {
+    optional(pointer, what)
 }
 
 /// Declares the class for a payload: its interface, and the named object inside it.
@@ -91,7 +99,7 @@ macro_rules! child {
     ($payload:ty: $vtable:ident $(, $field:ident)?) => {
         chains!($crate::objects::Child<$payload>: $vtable, ID3DDestructionNotifier_Vtbl);
 
-        impl $crate::objects::Payload for $payload {
+        impl $crate::objects::ChildValue for $payload {
             fn rename(&self, name: &str) {
                 tilepass::Named::set_name(&(*self)$(.$field)?, name);
             }
@@ -99,4 +107,4 @@ macro_rules! child {
     };
 }
 
-pub(super) use child;
+pub(crate) use child;

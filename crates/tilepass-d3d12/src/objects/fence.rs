@@ -1,7 +1,10 @@
+//! Fences, and the events that wait for them.
+
 use super::Child;
 use super::child::child;
 use crate::com::*;
 use crate::declarations::*;
+use crate::interfaces::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, mpsc};
 use tilepass::Fence;
@@ -15,11 +18,12 @@ pub struct FenceObject {
 child!(FenceObject: ID3D12Fence1_Vtbl, fence);
 
 /// Sets `event` once `needed` of the fences have reached their values. With no event it blocks until then.
-pub unsafe fn set_event_when(waits: &[(&Fence, u64)], needed: usize, event: HANDLE) -> Outcome {
+pub unsafe fn set_event_when(waits: &[(&Fence, u64)], needed: usize, event: HANDLE) -> ComResult {
     let event = if event.is_null() { None } else { Some(Event::duplicate(event)?) };
-    let ((done, blocked), blocks) = (mpsc::channel(), event.is_none());
+    let (done, blocked) = mpsc::channel();
+    let blocks = event.is_none();
     let reached = AtomicUsize::new(0);
-    // Counting starts with a call of our own, so that needing none works too.
+    // `count` is called once more than there are fences, so that it also fires when `needed` is 0.
     let count = Arc::new(move || {
         if reached.fetch_add(1, Ordering::AcqRel) == needed {
             event.iter().for_each(Event::set);
@@ -39,22 +43,22 @@ pub unsafe fn set_event_when(waits: &[(&Fence, u64)], needed: usize, event: HAND
 }
 
 impl ID3D12Fence for Com<Child<FenceObject>> {
-    unsafe fn GetCompletedValue(&self) -> Outcome<u64> {
+    unsafe fn GetCompletedValue(&self) -> ComResult<u64> {
         Ok(self.fence.completed_value())
     }
 
-    unsafe fn SetEventOnCompletion(&self, value: u64, event: HANDLE) -> Outcome {
+    unsafe fn SetEventOnCompletion(&self, value: u64, event: HANDLE) -> ComResult {
         set_event_when(&[(&self.fence, value)], 1, event)
     }
 
-    unsafe fn Signal(&self, value: u64) -> Outcome {
+    unsafe fn Signal(&self, value: u64) -> ComResult {
         self.fence.signal(value);
         Ok(())
     }
 }
 
 impl ID3D12Fence1 for Com<Child<FenceObject>> {
-    unsafe fn GetCreationFlags(&self) -> Outcome<D3D12_FENCE_FLAGS> {
+    unsafe fn GetCreationFlags(&self) -> ComResult<D3D12_FENCE_FLAGS> {
         Ok(self.flags)
     }
 }

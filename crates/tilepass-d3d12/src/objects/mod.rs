@@ -1,29 +1,15 @@
-//! The classes behind every interface but the device's.
+//! What the classes have in common: the device, its children, and the state that the device keeps for them.
 
-mod blob;
 mod child;
 mod debug;
-mod deserializer;
+mod device;
 mod fence;
-mod library;
-mod list;
-mod newer_list;
-mod pipeline;
-mod plain;
 mod private_data;
-mod queue;
-mod resource;
-mod shader_cache;
+mod sharing;
 
-pub use blob::Blob;
-pub use child::{Child, Payload, object, optional};
+pub(crate) use child::child;
+pub use child::{Child, ChildValue, object, optional, optional_resource, resource};
 pub use debug::{DebugController, SdkConfiguration, debug_layer_is_enabled};
-pub use deserializer::Deserializer;
+pub use device::{DeviceObject, current_device, open_device, report_leaks};
 pub use fence::{FenceObject, set_event_when};
-pub use library::Library;
-pub use list::{List, initial_pipeline};
-pub use pipeline::Pipeline;
 pub use private_data::{HasPrivateData, PrivateData};
-pub use queue::Queue;
-pub use resource::{optional_resource, resource};
-pub use shader_cache::{CacheSession, cache_desc};

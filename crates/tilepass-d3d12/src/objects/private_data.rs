@@ -2,6 +2,7 @@
 
 use crate::com::*;
 use crate::declarations::*;
+use crate::interfaces::*;
 use parking_lot::Mutex;
 use std::collections::BTreeMap;
 use std::ffi::c_void;
@@ -10,24 +11,24 @@ use std::ffi::c_void;
 const NARROW_NAME: u128 = 0x429b8c22_9188_4b0c_8742_acb0bf85c200;
 const WIDE_NAME: u128 = 0x4cca5fd8_921f_42c8_8566_70caf2a9b741;
 
-enum Datum {
+enum PrivateDatum {
     Bytes(Vec<u8>),
-    Interface(Option<Foreign>),
+    Interface(Option<ForeignPtr>),
 }
 
 /// A callback, and the address that it is to be given.
-type Notification = (unsafe extern "system" fn(*mut c_void), usize);
+type DestructionCallback = (unsafe extern "system" fn(*mut c_void), usize);
 
 #[derive(Default)]
 pub struct PrivateData {
-    data: Mutex<BTreeMap<u128, Datum>>,
+    data: Mutex<BTreeMap<u128, PrivateDatum>>,
     /// By ID. One that was unregistered leaves a gap.
-    on_destruction: Mutex<Vec<Option<Notification>>>,
+    on_destruction: Mutex<Vec<Option<DestructionCallback>>>,
 }
 
 impl PrivateData {
     /// The old datum is dropped with no lock held, since that may call the program.
-    fn replace(&self, key: u128, datum: Option<Datum>) -> bool {
+    fn replace(&self, key: u128, datum: Option<PrivateDatum>) -> bool {
         let old = match datum {
             Some(datum) => self.data.lock().insert(key, datum),
             None => self.data.lock().remove(&key),
@@ -36,11 +37,11 @@ impl PrivateData {
     }
 
     /// Gives the object's new name, if that is what was set.
-    pub unsafe fn set(&self, key: *const GUID, size: u32, data: *const c_void) -> Outcome<Option<String>> {
+    pub unsafe fn set(&self, key: *const GUID, size: u32, data: *const c_void) -> ComResult<Option<String>> {
         let key = required(key, "the GUID")?.value();
         let given = if data.is_null() { None } else { Some(bytes(data, size as usize, "data")?) };
-        if !self.replace(key, given.map(|given| Datum::Bytes(given.to_vec()))) && given.is_none() {
-            return Err(Failure::Code(S_FALSE));
+        if !self.replace(key, given.map(|given| PrivateDatum::Bytes(given.to_vec()))) && given.is_none() {
+            return Err(ComFailure::Code(S_FALSE));
         }
         Ok(match key {
             NARROW_NAME => Some(decode_narrow_bytes(given.unwrap_or_default())),
@@ -49,27 +50,28 @@ impl PrivateData {
         })
     }
 
-    pub unsafe fn set_interface(&self, key: *const GUID, object: Unknown) -> Outcome {
+    pub unsafe fn set_interface(&self, key: *const GUID, object: Unknown) -> ComResult {
         let key = required(key, "the GUID")?.value();
-        self.replace(key, Some(Datum::Interface((!object.is_null()).then(|| Foreign::new(object)))));
+        self.replace(key, Some(PrivateDatum::Interface((!object.is_null()).then(|| ForeignPtr::new(object)))));
         Ok(())
     }
 
-    pub unsafe fn get(&self, key: *const GUID, size: *mut u32, out: Unknown) -> Outcome {
-        let (key, size) = (required(key, "the GUID")?.value(), output(size, "the size")?);
+    pub unsafe fn get(&self, key: *const GUID, size: *mut u32, out: Unknown) -> ComResult {
+        let key = required(key, "the GUID")?.value();
+        let size = output(size, "the size")?;
         let data = self.data.lock();
         let needed = match data.get(&key) {
-            Some(Datum::Bytes(bytes)) => bytes.len(),
-            Some(Datum::Interface(_)) => size_of::<Unknown>(),
+            Some(PrivateDatum::Bytes(bytes)) => bytes.len(),
+            Some(PrivateDatum::Interface(_)) => size_of::<Unknown>(),
             None => 0,
         };
         let room = std::mem::replace(size, needed as u32) as usize;
-        match data.get(&key).ok_or(Failure::Code(NOT_FOUND))? {
+        match data.get(&key).ok_or(ComFailure::Code(NOT_FOUND))? {
             _ if out.is_null() => {}
-            _ if room < needed => return Err(Failure::Code(MORE_DATA)),
-            Datum::Bytes(bytes) => out.cast::<u8>().copy_from(bytes.as_ptr(), needed),
-            Datum::Interface(object) => {
-                give(out.cast(), object.as_ref().map_or(std::ptr::null_mut(), Foreign::hand_out))
+            _ if room < needed => return Err(ComFailure::Code(MORE_DATA)),
+            PrivateDatum::Bytes(bytes) => out.cast::<u8>().copy_from(bytes.as_ptr(), needed),
+            PrivateDatum::Interface(object) => {
+                give(out.cast(), object.as_ref().map_or(std::ptr::null_mut(), ForeignPtr::hand_out))
             }
         }
         Ok(())
@@ -85,27 +87,27 @@ impl Drop for PrivateData {
     }
 }
 
-pub trait HasPrivateData: Class {
+pub trait HasPrivateData: ComClass {
     fn private_data(&self) -> &PrivateData;
 
     fn rename(&self, name: &str);
 }
 
 impl<T: HasPrivateData> ID3D12Object for Com<T> {
-    unsafe fn GetPrivateData(&self, key: *const GUID, size: *mut u32, out: Unknown) -> Outcome {
+    unsafe fn GetPrivateData(&self, key: *const GUID, size: *mut u32, out: Unknown) -> ComResult {
         self.private_data().get(key, size, out)
     }
 
-    unsafe fn SetPrivateData(&self, key: *const GUID, size: u32, data: *const c_void) -> Outcome {
+    unsafe fn SetPrivateData(&self, key: *const GUID, size: u32, data: *const c_void) -> ComResult {
         self.private_data().set(key, size, data)?.iter().for_each(|name| self.rename(name));
         Ok(())
     }
 
-    unsafe fn SetPrivateDataInterface(&self, key: *const GUID, object: Unknown) -> Outcome {
+    unsafe fn SetPrivateDataInterface(&self, key: *const GUID, object: Unknown) -> ComResult {
         self.private_data().set_interface(key, object)
     }
 
-    unsafe fn SetName(&self, name: PCWSTR) -> Outcome {
+    unsafe fn SetName(&self, name: PCWSTR) -> ComResult {
         let size = size_of_val(wide_characters(name, "the name")?) + size_of::<WCHAR>();
         self.SetPrivateData(&guid(WIDE_NAME), size as u32, name.cast())
     }
@@ -117,7 +119,7 @@ impl<T: HasPrivateData> ID3DDestructionNotifier for Com<T> {
         callback: PFN_DESTRUCTION_CALLBACK,
         context: *const c_void,
         id: *mut u32,
-    ) -> Outcome {
+    ) -> ComResult {
         let callback = callback.ok_or_else(|| invalid("the callback is null"))?;
         let mut callbacks = self.private_data().on_destruction.lock();
         callbacks.push(Some((callback, context as usize)));
@@ -125,8 +127,12 @@ impl<T: HasPrivateData> ID3DDestructionNotifier for Com<T> {
         Ok(())
     }
 
-    unsafe fn UnregisterDestructionCallback(&self, id: u32) -> Outcome {
+    unsafe fn UnregisterDestructionCallback(&self, id: u32) -> ComResult {
         let mut callbacks = self.private_data().on_destruction.lock();
-        callbacks.get_mut(id.wrapping_sub(1) as usize).and_then(Option::take).map(drop).ok_or(Failure::Code(NOT_FOUND))
+        callbacks
+            .get_mut(id.wrapping_sub(1) as usize)
+            .and_then(Option::take)
+            .map(drop)
+            .ok_or(ComFailure::Code(NOT_FOUND))
     }
 }

@@ -1,37 +1,38 @@
 //! Pipeline libraries. One keeps only each pipeline's name and fingerprint, and loading makes the pipeline anew.
 
-use super::pipeline::fingerprint;
-use super::{Child, Payload, Pipeline, object};
+use super::pipeline::{PipelineObject, fingerprint};
 use crate::com::*;
-use crate::convert::pipelines::{self, PipelineDesc};
+use crate::convert::pipelines::{self, PipelineStateDesc};
 use crate::declarations::*;
+use crate::interfaces::*;
+use crate::objects::{Child, ChildValue, object};
 use parking_lot::Mutex;
 use std::collections::BTreeMap;
 
 /// Fingerprints hold only within one version. After this come the entries: a fingerprint, a name and a zero byte each.
 const HEADER: &str = concat!("tilepass ", env!("CARGO_PKG_VERSION"), " pipelines\0");
 
-pub struct Library(Mutex<BTreeMap<String, u64>>);
+pub struct PipelineLibrary(Mutex<BTreeMap<String, u64>>);
 
-chains!(Child<Library>: ID3D12PipelineLibrary1_Vtbl, ID3DDestructionNotifier_Vtbl);
+chains!(Child<PipelineLibrary>: ID3D12PipelineLibrary1_Vtbl, ID3DDestructionNotifier_Vtbl);
 
-impl Payload for Library {
+impl ChildValue for PipelineLibrary {
     /// No message names a library.
     fn rename(&self, _: &str) {}
 }
 
-impl Library {
-    pub fn read(blob: &[u8]) -> Outcome<Library> {
+impl PipelineLibrary {
+    pub fn read(blob: &[u8]) -> ComResult<PipelineLibrary> {
         let entries = if blob.is_empty() { Some(blob) } else { blob.strip_prefix(HEADER.as_bytes()) };
         // This is the answer on which programs throw their cache away and start again.
-        let mut entries = entries.ok_or(Failure::Code(DRIVER_VERSION_MISMATCH))?;
+        let mut entries = entries.ok_or(ComFailure::Code(DRIVER_VERSION_MISMATCH))?;
         let mut pipelines = BTreeMap::new();
         while let Some((fingerprint, rest)) = entries.split_first_chunk() {
             let length = rest.iter().position(|&byte| byte == 0).ok_or_else(|| invalid("the library is cut short"))?;
             pipelines.insert(decode_narrow_bytes(rest), u64::from_le_bytes(*fingerprint));
             entries = &rest[length + 1..];
         }
-        Ok(Library(Mutex::new(pipelines)))
+        Ok(PipelineLibrary(Mutex::new(pipelines)))
     }
 
     fn serialized(&self) -> Vec<u8> {
@@ -43,26 +44,34 @@ impl Library {
     }
 }
 
-impl Com<Child<Library>> {
-    unsafe fn load(&self, name: PCWSTR, desc: Outcome<PipelineDesc>, iid: *const GUID, out: *mut Unknown) -> Outcome {
+impl Com<Child<PipelineLibrary>> {
+    unsafe fn load(
+        &self,
+        name: PCWSTR,
+        desc: ComResult<PipelineStateDesc>,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> ComResult {
         self.device.make(iid, out, || {
-            let (name, desc) = (wide_string(name, "the name")?, desc?);
+            let name = wide_string(name, "the name")?;
+            let desc = desc?;
             // Asking for a pipeline that is not there is how a program finds out.
-            let stored = self.0.lock().get(&name).copied().ok_or(Failure::Code(E_INVALIDARG))?;
+            let stored = self.0.lock().get(&name).copied().ok_or(ComFailure::Code(E_INVALIDARG))?;
             if stored != fingerprint(&desc) {
                 return Err(invalid(format!("{name:?} was stored with another description")));
             }
-            Pipeline::new(&self.device.device, &desc)
+            PipelineObject::new(&self.device.device, &desc)
         })
     }
 }
 
-impl ID3D12PipelineLibrary for Com<Child<Library>> {
-    unsafe fn StorePipeline(&self, name: PCWSTR, pipeline: Unknown) -> Outcome {
-        let (name, pipeline) = (wide_string(name, "the name")?, object::<Pipeline>(pipeline, "the pipeline")?);
+impl ID3D12PipelineLibrary for Com<Child<PipelineLibrary>> {
+    unsafe fn StorePipeline(&self, name: PCWSTR, pipeline: Unknown) -> ComResult {
+        let name = wide_string(name, "the name")?;
+        let pipeline = object::<PipelineObject>(pipeline, "the pipeline")?;
         let mut pipelines = self.0.lock();
         if pipelines.contains_key(&name) {
-            return Err(Failure::Code(E_INVALIDARG));
+            return Err(ComFailure::Code(E_INVALIDARG));
         }
         pipelines.insert(name, pipeline.fingerprint);
         Ok(())
@@ -74,7 +83,7 @@ impl ID3D12PipelineLibrary for Com<Child<Library>> {
         desc: *const D3D12_GRAPHICS_PIPELINE_STATE_DESC,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         self.load(name, pipelines::graphics(desc), iid, out)
     }
 
@@ -84,15 +93,15 @@ impl ID3D12PipelineLibrary for Com<Child<Library>> {
         desc: *const D3D12_COMPUTE_PIPELINE_STATE_DESC,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         self.load(name, pipelines::compute(desc), iid, out)
     }
 
-    unsafe fn GetSerializedSize(&self) -> Outcome<usize> {
+    unsafe fn GetSerializedSize(&self) -> ComResult<usize> {
         Ok(self.serialized().len())
     }
 
-    unsafe fn Serialize(&self, out: Unknown, room: usize) -> Outcome {
+    unsafe fn Serialize(&self, out: Unknown, room: usize) -> ComResult {
         let blob = self.serialized();
         if out.is_null() || room < blob.len() {
             return Err(invalid(format!("there is no room for {} bytes", blob.len())));
@@ -102,14 +111,14 @@ impl ID3D12PipelineLibrary for Com<Child<Library>> {
     }
 }
 
-impl ID3D12PipelineLibrary1 for Com<Child<Library>> {
+impl ID3D12PipelineLibrary1 for Com<Child<PipelineLibrary>> {
     unsafe fn LoadPipeline(
         &self,
         name: PCWSTR,
         desc: *const D3D12_PIPELINE_STATE_STREAM_DESC,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         self.load(name, pipelines::stream(desc), iid, out)
     }
 }

@@ -1,9 +1,9 @@
 //! The objects that have few methods of their own, or none.
 
-use super::Child;
-use super::child::child;
 use crate::com::*;
 use crate::declarations::*;
+use crate::interfaces::*;
+use crate::objects::{Child, child};
 use tilepass::{CommandAllocator, CommandSignature, DescriptorHeap, QueryHeap, RootSignature};
 
 child!(RootSignature: ID3D12RootSignature_Vtbl);
@@ -19,13 +19,13 @@ impl ID3D12QueryHeap for Com<Child<QueryHeap>> {}
 impl ID3D12CommandSignature for Com<Child<CommandSignature>> {}
 
 impl ID3D12CommandAllocator for Com<Child<CommandAllocator>> {
-    unsafe fn Reset(&self) -> Outcome {
+    unsafe fn Reset(&self) -> ComResult {
         Ok(self.reset()?)
     }
 }
 
 impl ID3D12DescriptorHeap for Com<Child<DescriptorHeap>> {
-    unsafe fn GetDesc(&self) -> Outcome<D3D12_DESCRIPTOR_HEAP_DESC> {
+    unsafe fn GetDesc(&self) -> ComResult<D3D12_DESCRIPTOR_HEAP_DESC> {
         let desc = self.desc();
         Ok(D3D12_DESCRIPTOR_HEAP_DESC {
             Type: desc.kind as _,
@@ -35,11 +35,11 @@ impl ID3D12DescriptorHeap for Com<Child<DescriptorHeap>> {
         })
     }
 
-    unsafe fn GetCPUDescriptorHandleForHeapStart(&self) -> Outcome<D3D12_CPU_DESCRIPTOR_HANDLE> {
+    unsafe fn GetCPUDescriptorHandleForHeapStart(&self) -> ComResult<D3D12_CPU_DESCRIPTOR_HANDLE> {
         Ok(D3D12_CPU_DESCRIPTOR_HANDLE { ptr: self.cpu_handle(0).0 as usize })
     }
 
-    unsafe fn GetGPUDescriptorHandleForHeapStart(&self) -> Outcome<D3D12_GPU_DESCRIPTOR_HANDLE> {
+    unsafe fn GetGPUDescriptorHandleForHeapStart(&self) -> ComResult<D3D12_GPU_DESCRIPTOR_HANDLE> {
         Ok(D3D12_GPU_DESCRIPTOR_HANDLE { ptr: self.gpu_handle(0).0 })
     }
 }

@@ -11,22 +11,22 @@ const RESOURCE_ADDRESS_BITS: u32 = 32;
 const PROCESS_ADDRESS_BITS: u32 = 63;
 const TRUE: BOOL = 1;
 
-pub fn supports_level(level: D3D_FEATURE_LEVEL) -> Outcome {
+pub fn supports_level(level: D3D_FEATURE_LEVEL) -> ComResult {
     match level {
         D3D_FEATURE_LEVEL_1_0_GENERIC | D3D_FEATURE_LEVEL_1_0_CORE | D3D_FEATURE_LEVEL_11_0 | HIGHEST_LEVEL => Ok(()),
         // Programs try the levels from the highest down.
-        D3D_FEATURE_LEVEL_12_0 | D3D_FEATURE_LEVEL_12_1 | D3D_FEATURE_LEVEL_12_2 => Err(Failure::Code(UNSUPPORTED)),
+        D3D_FEATURE_LEVEL_12_0 | D3D_FEATURE_LEVEL_12_1 | D3D_FEATURE_LEVEL_12_2 => Err(ComFailure::Code(UNSUPPORTED)),
         other => Err(invalid(format!("{other:#x} is no feature level of D3D12"))),
     }
 }
 
-struct Question {
+struct FeatureQuery {
     data: Unknown,
     size: u32,
 }
 
-impl Question {
-    unsafe fn data<'a, T>(&self) -> Outcome<&'a mut T> {
+impl FeatureQuery {
+    unsafe fn data<'a, T>(&self) -> ComResult<&'a mut T> {
         if self.size as usize != size_of::<T>() {
             return Err(invalid(format!("the feature's struct has {} bytes, not {}", size_of::<T>(), self.size)));
         }
@@ -34,15 +34,15 @@ impl Question {
     }
 }
 
-/// Answers the features that ask nothing. A row reads: feature, struct, and the fields that are not 0.
+/// Answers the features whose structs have no inputs. A row reads: feature, struct, and the fields that are not 0.
 macro_rules! constant_features {
     ($($feature:ident $data:ident { $($field:ident: $value:expr),* })*) => {
         #[allow(clippy::needless_update, reason = "some rows name every field")]
-        unsafe fn constant(feature: D3D12_FEATURE, question: &Question) -> Outcome {
+        unsafe fn constant(feature: D3D12_FEATURE, question: &FeatureQuery) -> ComResult {
             match feature {
                 $($feature => *question.data()? = $data { $($field: $value,)* ..Default::default() },)*
                 // Programs ask for the features of newer runtimes, and take this for a no.
-                _ => return Err(Failure::Code(E_INVALIDARG)),
+                _ => return Err(ComFailure::Code(E_INVALIDARG)),
             }
             Ok(())
         }
@@ -138,22 +138,27 @@ constant_features! {
     D3D12_FEATURE_PROTECTED_RESOURCE_SESSION_TYPE_COUNT D3D12_FEATURE_DATA_PROTECTED_RESOURCE_SESSION_TYPE_COUNT {}
 }
 
-/// Asking is no mistake, so a no comes without a message.
-fn answer_is(is_yes: bool, otherwise: HRESULT) -> Outcome {
-    if is_yes { Ok(()) } else { Err(Failure::Code(otherwise)) }
+/// A query that fails is an answer, not a mistake, so it raises no message.
+fn answer_is(is_yes: bool, otherwise: HRESULT) -> ComResult {
+    if is_yes { Ok(()) } else { Err(ComFailure::Code(otherwise)) }
 }
 
-pub unsafe fn answer(feature: D3D12_FEATURE, data: Unknown, size: u32) -> Outcome {
-    let question = Question { data, size };
+pub unsafe fn answer(feature: D3D12_FEATURE, data: Unknown, size: u32) -> ComResult {
+    let question = FeatureQuery { data, size };
     match feature {
         D3D12_FEATURE_ARCHITECTURE => {
             let data: &mut D3D12_FEATURE_DATA_ARCHITECTURE = question.data()?;
-            (data.TileBasedRenderer, data.UMA, data.CacheCoherentUMA) = (TRUE, TRUE, 0);
+            data.TileBasedRenderer = TRUE;
+            data.UMA = TRUE;
+            data.CacheCoherentUMA = 0;
             answer_is(data.NodeIndex == 0, E_INVALIDARG)
         }
         D3D12_FEATURE_ARCHITECTURE1 => {
             let data: &mut D3D12_FEATURE_DATA_ARCHITECTURE1 = question.data()?;
-            (data.TileBasedRenderer, data.UMA, data.CacheCoherentUMA, data.IsolatedMMU) = (TRUE, TRUE, 0, TRUE);
+            data.TileBasedRenderer = TRUE;
+            data.UMA = TRUE;
+            data.CacheCoherentUMA = 0;
+            data.IsolatedMMU = TRUE;
             answer_is(data.NodeIndex == 0, E_INVALIDARG)
         }
         D3D12_FEATURE_FEATURE_LEVELS => {
@@ -204,7 +209,7 @@ pub unsafe fn answer(feature: D3D12_FEATURE, data: Unknown, size: u32) -> Outcom
     }
 }
 
-fn format_support(data: &mut D3D12_FEATURE_DATA_FORMAT_SUPPORT) -> Outcome {
+fn format_support(data: &mut D3D12_FEATURE_DATA_FORMAT_SUPPORT) -> ComResult {
     (data.Support1, data.Support2) =
         format(data.Format).map_or((0, 0), |format| (format.support1().bits(), format.support2().bits()));
     answer_is(data.Support1 != 0, E_FAIL)

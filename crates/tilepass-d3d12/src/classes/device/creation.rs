@@ -1,14 +1,19 @@
-//! `ID3D12Device`
+//! `ID3D12Device`, which makes every kind of object and descriptor.
 
-use super::{DeviceObject, features};
+use super::features;
+use super::housekeeping::pageables;
+use crate::classes::list::{ListObject, initial_pipeline};
+use crate::classes::pipeline::PipelineObject;
+use crate::classes::queue::QueueObject;
 use crate::com::*;
 use crate::convert::{self, handle, list_type, one_node, pipelines, resources, value, views};
 use crate::declarations::*;
+use crate::interfaces::*;
 use crate::objects::*;
 use std::ffi::c_void;
 use tilepass::*;
 
-fn heap_kind(raw: D3D12_DESCRIPTOR_HEAP_TYPE) -> Outcome<DescriptorHeapType> {
+fn heap_kind(raw: D3D12_DESCRIPTOR_HEAP_TYPE) -> ComResult<DescriptorHeapType> {
     value(raw, "descriptor heap type", DescriptorHeapType::from_repr)
 }
 
@@ -17,12 +22,12 @@ unsafe fn descriptor_ranges(
     count: u32,
     starts: *const D3D12_CPU_DESCRIPTOR_HANDLE,
     sizes: *const u32,
-) -> Outcome<Vec<(CpuDescriptorHandle, u32)>> {
+) -> ComResult<Vec<(CpuDescriptorHandle, u32)>> {
     let sizes = array(sizes, count, "sizes").unwrap_or_default().iter().copied().chain(std::iter::repeat(1));
     Ok(array(starts, count, "handles")?.iter().copied().map(handle).zip(sizes).collect())
 }
 
-unsafe fn indirect_argument(raw: &D3D12_INDIRECT_ARGUMENT_DESC) -> Outcome<IndirectArgument> {
+unsafe fn indirect_argument(raw: &D3D12_INDIRECT_ARGUMENT_DESC) -> ComResult<IndirectArgument> {
     let of = &raw.Anonymous;
     Ok(match raw.Type {
         D3D12_INDIRECT_ARGUMENT_TYPE_DRAW => IndirectArgument::Draw,
@@ -49,7 +54,7 @@ unsafe fn indirect_argument(raw: &D3D12_INDIRECT_ARGUMENT_DESC) -> Outcome<Indir
         D3D12_INDIRECT_ARGUMENT_TYPE_DISPATCH_RAYS => return Err(not_implemented("ray tracing")),
         D3D12_INDIRECT_ARGUMENT_TYPE_DISPATCH_MESH => return Err(not_implemented("mesh shaders")),
         other => {
-            return Err(Failure::Invalid(
+            return Err(ComFailure::Invalid(
                 Rule::CommandSignature,
                 format!("{other} is no argument type that the device takes"),
             ));
@@ -57,15 +62,8 @@ unsafe fn indirect_argument(raw: &D3D12_INDIRECT_ARGUMENT_DESC) -> Outcome<Indir
     })
 }
 
-/// All memory is always resident, so the residency calls only check their arguments.
-pub unsafe fn pageables(count: u32, objects: *const Unknown) -> Outcome {
-    array(objects, count, "objects")?
-        .iter()
-        .try_for_each(|&object| required(object.cast::<u8>(), "an object").map(drop))
-}
-
 impl ID3D12Device for Com<DeviceObject> {
-    unsafe fn GetNodeCount(&self) -> Outcome<u32> {
+    unsafe fn GetNodeCount(&self) -> ComResult<u32> {
         Ok(1)
     }
 
@@ -74,12 +72,12 @@ impl ID3D12Device for Com<DeviceObject> {
         desc: *const D3D12_COMMAND_QUEUE_DESC,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         self.make(iid, out, || {
             let desc = required(desc, "the description")?;
             one_node(desc.NodeMask)?;
             let queue = self.device.create_command_queue(list_type(desc.Type).under(Rule::QueueType)?)?;
-            Ok(Queue { queue, desc: D3D12_COMMAND_QUEUE_DESC { NodeMask: 1, ..*desc } })
+            Ok(QueueObject { queue, desc: D3D12_COMMAND_QUEUE_DESC { NodeMask: 1, ..*desc } })
         })
     }
 
@@ -88,7 +86,7 @@ impl ID3D12Device for Com<DeviceObject> {
         kind: D3D12_COMMAND_LIST_TYPE,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         self.make(iid, out, || Ok(self.device.create_command_allocator(list_type(kind)?)?))
     }
 
@@ -97,8 +95,8 @@ impl ID3D12Device for Com<DeviceObject> {
         desc: *const D3D12_GRAPHICS_PIPELINE_STATE_DESC,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
-        self.make(iid, out, || Pipeline::new(&self.device, &pipelines::graphics(desc)?))
+    ) -> ComResult {
+        self.make(iid, out, || PipelineObject::new(&self.device, &pipelines::graphics(desc)?))
     }
 
     unsafe fn CreateComputePipelineState(
@@ -106,8 +104,8 @@ impl ID3D12Device for Com<DeviceObject> {
         desc: *const D3D12_COMPUTE_PIPELINE_STATE_DESC,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
-        self.make(iid, out, || Pipeline::new(&self.device, &pipelines::compute(desc)?))
+    ) -> ComResult {
+        self.make(iid, out, || PipelineObject::new(&self.device, &pipelines::compute(desc)?))
     }
 
     unsafe fn CreateCommandList(
@@ -118,15 +116,16 @@ impl ID3D12Device for Com<DeviceObject> {
         pipeline: Unknown,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         self.make(iid, out, || {
             one_node(nodes)?;
-            let (allocator, pipeline) = (object(allocator, "the allocator")?, initial_pipeline(pipeline)?);
-            Ok(List::new(self.device.create_command_list(list_type(kind)?, allocator, pipeline)?))
+            let allocator = object(allocator, "the allocator")?;
+            let pipeline = initial_pipeline(pipeline)?;
+            Ok(ListObject::new(self.device.create_command_list(list_type(kind)?, allocator, pipeline)?))
         })
     }
 
-    unsafe fn CheckFeatureSupport(&self, feature: D3D12_FEATURE, data: Unknown, size: u32) -> Outcome {
+    unsafe fn CheckFeatureSupport(&self, feature: D3D12_FEATURE, data: Unknown, size: u32) -> ComResult {
         features::answer(feature, data, size)
     }
 
@@ -135,7 +134,7 @@ impl ID3D12Device for Com<DeviceObject> {
         desc: *const D3D12_DESCRIPTOR_HEAP_DESC,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         self.make(iid, out, || {
             let raw = required(desc, "the description")?;
             one_node(raw.NodeMask)?;
@@ -145,7 +144,7 @@ impl ID3D12Device for Com<DeviceObject> {
         })
     }
 
-    unsafe fn GetDescriptorHandleIncrementSize(&self, kind: D3D12_DESCRIPTOR_HEAP_TYPE) -> Outcome<u32> {
+    unsafe fn GetDescriptorHandleIncrementSize(&self, kind: D3D12_DESCRIPTOR_HEAP_TYPE) -> ComResult<u32> {
         heap_kind(kind).map(|_| DESCRIPTOR_INCREMENT)
     }
 
@@ -156,7 +155,7 @@ impl ID3D12Device for Com<DeviceObject> {
         size: usize,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         clear(out);
         one_node(nodes)?;
         self.intern(self.device.create_root_signature_from_blob(bytes(blob, size, "the blob")?)?).query(iid, out)
@@ -166,7 +165,7 @@ impl ID3D12Device for Com<DeviceObject> {
         &self,
         desc: *const D3D12_CONSTANT_BUFFER_VIEW_DESC,
         at: D3D12_CPU_DESCRIPTOR_HANDLE,
-    ) -> Outcome {
+    ) -> ComResult {
         let desc = desc.as_ref().copied().unwrap_or_default();
         self.device.create_constant_buffer_view(desc.BufferLocation, desc.SizeInBytes, handle(at));
         Ok(())
@@ -177,8 +176,9 @@ impl ID3D12Device for Com<DeviceObject> {
         of: Unknown,
         desc: *const D3D12_SHADER_RESOURCE_VIEW_DESC,
         at: D3D12_CPU_DESCRIPTOR_HANDLE,
-    ) -> Outcome {
-        let (of, desc) = (optional_resource(of, "the resource")?, views::shader_resource(desc.as_ref())?);
+    ) -> ComResult {
+        let of = optional_resource(of, "the resource")?;
+        let desc = views::shader_resource(desc.as_ref())?;
         self.device.create_shader_resource_view(of, &desc, handle(at));
         Ok(())
     }
@@ -189,8 +189,9 @@ impl ID3D12Device for Com<DeviceObject> {
         counter: Unknown,
         desc: *const D3D12_UNORDERED_ACCESS_VIEW_DESC,
         at: D3D12_CPU_DESCRIPTOR_HANDLE,
-    ) -> Outcome {
-        let (of, (desc, offset)) = (optional_resource(of, "the resource")?, views::unordered_access(desc.as_ref())?);
+    ) -> ComResult {
+        let of = optional_resource(of, "the resource")?;
+        let (desc, offset) = views::unordered_access(desc.as_ref())?;
         let counter = optional_resource(counter, "the counter")?.map(|counter| (counter, offset));
         self.device.create_unordered_access_view(of, counter, &desc, handle(at));
         Ok(())
@@ -201,8 +202,9 @@ impl ID3D12Device for Com<DeviceObject> {
         of: Unknown,
         desc: *const D3D12_RENDER_TARGET_VIEW_DESC,
         at: D3D12_CPU_DESCRIPTOR_HANDLE,
-    ) -> Outcome {
-        let (of, desc) = (optional_resource(of, "the resource")?, views::render_target(desc.as_ref())?);
+    ) -> ComResult {
+        let of = optional_resource(of, "the resource")?;
+        let desc = views::render_target(desc.as_ref())?;
         self.device.create_render_target_view(of, &desc, handle(at));
         Ok(())
     }
@@ -212,13 +214,14 @@ impl ID3D12Device for Com<DeviceObject> {
         of: Unknown,
         desc: *const D3D12_DEPTH_STENCIL_VIEW_DESC,
         at: D3D12_CPU_DESCRIPTOR_HANDLE,
-    ) -> Outcome {
-        let (of, desc) = (optional_resource(of, "the resource")?, views::depth_stencil(desc.as_ref())?);
+    ) -> ComResult {
+        let of = optional_resource(of, "the resource")?;
+        let desc = views::depth_stencil(desc.as_ref())?;
         self.device.create_depth_stencil_view(of, &desc, handle(at));
         Ok(())
     }
 
-    unsafe fn CreateSampler(&self, desc: *const D3D12_SAMPLER_DESC, at: D3D12_CPU_DESCRIPTOR_HANDLE) -> Outcome {
+    unsafe fn CreateSampler(&self, desc: *const D3D12_SAMPLER_DESC, at: D3D12_CPU_DESCRIPTOR_HANDLE) -> ComResult {
         self.device
             .create_sampler(&views::sampler(required(desc, "the description")?).under(Rule::Sampler)?, handle(at));
         Ok(())
@@ -233,8 +236,9 @@ impl ID3D12Device for Com<DeviceObject> {
         from: *const D3D12_CPU_DESCRIPTOR_HANDLE,
         from_sizes: *const u32,
         kind: D3D12_DESCRIPTOR_HEAP_TYPE,
-    ) -> Outcome {
-        let (to, from) = (descriptor_ranges(to_count, to, to_sizes)?, descriptor_ranges(from_count, from, from_sizes)?);
+    ) -> ComResult {
+        let to = descriptor_ranges(to_count, to, to_sizes)?;
+        let from = descriptor_ranges(from_count, from, from_sizes)?;
         self.device.copy_descriptors(&to, &from, heap_kind(kind)?);
         Ok(())
     }
@@ -245,7 +249,7 @@ impl ID3D12Device for Com<DeviceObject> {
         to: D3D12_CPU_DESCRIPTOR_HANDLE,
         from: D3D12_CPU_DESCRIPTOR_HANDLE,
         kind: D3D12_DESCRIPTOR_HEAP_TYPE,
-    ) -> Outcome {
+    ) -> ComResult {
         self.device.copy_descriptors(&[(handle(to), count)], &[(handle(from), count)], heap_kind(kind)?);
         Ok(())
     }
@@ -255,11 +259,11 @@ impl ID3D12Device for Com<DeviceObject> {
         _: u32,
         count: u32,
         descs: *const D3D12_RESOURCE_DESC,
-    ) -> Outcome<D3D12_RESOURCE_ALLOCATION_INFO> {
+    ) -> ComResult<D3D12_RESOURCE_ALLOCATION_INFO> {
         self.allocation_info(count, descs, std::ptr::null_mut())
     }
 
-    unsafe fn GetCustomHeapProperties(&self, _: u32, Type: D3D12_HEAP_TYPE) -> Outcome<D3D12_HEAP_PROPERTIES> {
+    unsafe fn GetCustomHeapProperties(&self, _: u32, Type: D3D12_HEAP_TYPE) -> ComResult<D3D12_HEAP_PROPERTIES> {
         let kind = resources::heap_type(&D3D12_HEAP_PROPERTIES { Type, ..Default::default() })?;
         Ok(resources::heap_properties(HeapType::Custom(kind.cpu_page_property())))
     }
@@ -273,11 +277,11 @@ impl ID3D12Device for Com<DeviceObject> {
         clear: *const D3D12_CLEAR_VALUE,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         self.make(iid, out, || self.committed(heap, flags, desc, resources::initial_state(state)?, clear))
     }
 
-    unsafe fn CreateHeap(&self, desc: *const D3D12_HEAP_DESC, iid: *const GUID, out: *mut Unknown) -> Outcome {
+    unsafe fn CreateHeap(&self, desc: *const D3D12_HEAP_DESC, iid: *const GUID, out: *mut Unknown) -> ComResult {
         self.make(iid, out, || {
             Ok(self.device.create_heap(&resources::heap_desc(required(desc, "the description")?)?)?)
         })
@@ -292,7 +296,7 @@ impl ID3D12Device for Com<DeviceObject> {
         clear: *const D3D12_CLEAR_VALUE,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         self.make(iid, out, || self.placed(heap, offset, desc, resources::initial_state(state)?, clear))
     }
 
@@ -303,25 +307,25 @@ impl ID3D12Device for Com<DeviceObject> {
         _: u32,
         name: PCWSTR,
         out: *mut HANDLE,
-    ) -> Outcome {
+    ) -> ComResult {
         let out = output(out, "the handle")?;
         self.shared.share(object, name).map(|handle| *out = handle)
     }
 
-    unsafe fn OpenSharedHandle(&self, handle: HANDLE, iid: *const GUID, out: *mut Unknown) -> Outcome {
+    unsafe fn OpenSharedHandle(&self, handle: HANDLE, iid: *const GUID, out: *mut Unknown) -> ComResult {
         self.open_shared(handle, iid, out)
     }
 
-    unsafe fn OpenSharedHandleByName(&self, name: PCWSTR, _: u32, out: *mut HANDLE) -> Outcome {
+    unsafe fn OpenSharedHandleByName(&self, name: PCWSTR, _: u32, out: *mut HANDLE) -> ComResult {
         let out = output(out, "the handle")?;
         self.shared.open_by_name(name).map(|handle| *out = handle)
     }
 
-    unsafe fn MakeResident(&self, count: u32, objects: *const Unknown) -> Outcome {
+    unsafe fn MakeResident(&self, count: u32, objects: *const Unknown) -> ComResult {
         pageables(count, objects)
     }
 
-    unsafe fn Evict(&self, count: u32, objects: *const Unknown) -> Outcome {
+    unsafe fn Evict(&self, count: u32, objects: *const Unknown) -> ComResult {
         pageables(count, objects)
     }
 
@@ -331,7 +335,7 @@ impl ID3D12Device for Com<DeviceObject> {
         flags: D3D12_FENCE_FLAGS,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         self.make(iid, out, || {
             let known =
                 D3D12_FENCE_FLAG_SHARED | D3D12_FENCE_FLAG_SHARED_CROSS_ADAPTER | D3D12_FENCE_FLAG_NON_MONITORED;
@@ -340,7 +344,7 @@ impl ID3D12Device for Com<DeviceObject> {
         })
     }
 
-    unsafe fn GetDeviceRemovedReason(&self) -> Outcome {
+    unsafe fn GetDeviceRemovedReason(&self) -> ComResult {
         self.device.removed_reason().map_or(Ok(()), |reason| Err(reason.kind().into()))
     }
 
@@ -354,7 +358,7 @@ impl ID3D12Device for Com<DeviceObject> {
         rows: *mut u32,
         row_bytes: *mut u64,
         total: *mut u64,
-    ) -> Outcome {
+    ) -> ComResult {
         self.footprints(desc, first, count, offset, layouts, rows, row_bytes, total)
     }
 
@@ -363,7 +367,7 @@ impl ID3D12Device for Com<DeviceObject> {
         desc: *const D3D12_QUERY_HEAP_DESC,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         self.make(iid, out, || {
             let desc = required(desc, "the description")?;
             one_node(desc.NodeMask)?;
@@ -375,7 +379,7 @@ impl ID3D12Device for Com<DeviceObject> {
                 D3D12_QUERY_HEAP_TYPE_PIPELINE_STATISTICS => QueryHeapType::PipelineStatistics,
                 D3D12_QUERY_HEAP_TYPE_SO_STATISTICS => QueryHeapType::StreamOutputStatistics,
                 other => {
-                    return Err(Failure::Invalid(
+                    return Err(ComFailure::Invalid(
                         Rule::QueryHeap,
                         format!("{other} is no query heap type that the device takes"),
                     ));
@@ -386,7 +390,7 @@ impl ID3D12Device for Com<DeviceObject> {
     }
 
     /// Timestamps come from a clock that is always stable.
-    unsafe fn SetStablePowerState(&self, _: BOOL) -> Outcome {
+    unsafe fn SetStablePowerState(&self, _: BOOL) -> ComResult {
         Ok(())
     }
 
@@ -396,7 +400,7 @@ impl ID3D12Device for Com<DeviceObject> {
         root_signature: Unknown,
         iid: *const GUID,
         out: *mut Unknown,
-    ) -> Outcome {
+    ) -> ComResult {
         /// One for each root word and vertex buffer, the index buffer and the draw.
         const MOST_ARGUMENTS: u32 = (limits::ROOT_WORDS + limits::VERTEX_BUFFERS + 2) as u32;
         self.make(iid, out, || {
@@ -412,7 +416,17 @@ impl ID3D12Device for Com<DeviceObject> {
         })
     }
 
-    unsafe fn GetAdapterLuid(&self) -> Outcome<LUID> {
+    unsafe fn GetAdapterLuid(&self) -> ComResult<LUID> {
         Ok(crate::adapter::LUID)
+    }
+}
+
+impl ID3D12Device11 for Com<DeviceObject> {
+    /// The description starts as the older one does, and an integer border is kept as its bits.
+    unsafe fn CreateSampler2(&self, desc: *const D3D12_SAMPLER_DESC2, at: D3D12_CPU_DESCRIPTOR_HANDLE) -> ComResult {
+        if required(desc, "the description")?.Flags & !D3D12_SAMPLER_FLAG_UINT_BORDER_COLOR != 0 {
+            return Err(not_implemented("samplers with unnormalised coordinates"));
+        }
+        self.CreateSampler(desc.cast(), at)
     }
 }

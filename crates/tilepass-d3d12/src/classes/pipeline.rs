@@ -1,39 +1,41 @@
-use super::child::child;
-use super::{Blob, Child};
+//! Pipeline states.
+
+use super::Blob;
 use crate::com::*;
-use crate::convert::pipelines::PipelineDesc;
-use crate::declarations::*;
+use crate::convert::pipelines::PipelineStateDesc;
+use crate::interfaces::*;
+use crate::objects::{Child, child};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use tilepass::{Device, GraphicsPipelineDesc, PipelineState, RootSignature};
 
-pub struct Pipeline {
+pub struct PipelineObject {
     pub state: PipelineState,
     /// A hash of the description, by which a library knows it again.
     pub fingerprint: u64,
 }
 
-child!(Pipeline: ID3D12PipelineState_Vtbl, state);
+child!(PipelineObject: ID3D12PipelineState_Vtbl, state);
 
-impl Pipeline {
-    pub fn new(device: &Device, desc: &PipelineDesc) -> Outcome<Pipeline> {
+impl PipelineObject {
+    pub fn new(device: &Device, desc: &PipelineStateDesc) -> ComResult<PipelineObject> {
         let state = match desc {
-            PipelineDesc::Graphics(desc) => device.create_graphics_pipeline_state(desc)?,
-            PipelineDesc::Compute(root_signature, shader) => {
+            PipelineStateDesc::Graphics(desc) => device.create_graphics_pipeline_state(desc)?,
+            PipelineStateDesc::Compute(root_signature, shader) => {
                 device.create_compute_pipeline_state(*root_signature, shader)?
             }
         };
-        Ok(Pipeline { state, fingerprint: fingerprint(desc) })
+        Ok(PipelineObject { state, fingerprint: fingerprint(desc) })
     }
 }
 
-pub fn fingerprint(desc: &PipelineDesc) -> u64 {
+pub fn fingerprint(desc: &PipelineStateDesc) -> u64 {
     let mut hasher = DefaultHasher::new();
     let root_signature = match desc {
-        PipelineDesc::Compute(root_signature, shader) => {
+        PipelineStateDesc::Compute(root_signature, shader) => {
             shader.hash(&mut hasher);
             root_signature
         }
-        PipelineDesc::Graphics(desc) => {
+        PipelineStateDesc::Graphics(desc) => {
             let GraphicsPipelineDesc {
                 blend,
                 rasterizer,
@@ -65,8 +67,8 @@ pub fn fingerprint(desc: &PipelineDesc) -> u64 {
 }
 
 /// A pipeline is made in microseconds, so there is nothing worth caching, and a blob that comes back is not read.
-impl ID3D12PipelineState for Com<Child<Pipeline>> {
-    unsafe fn GetCachedBlob(&self, out: *mut Unknown) -> Outcome {
+impl ID3D12PipelineState for Com<Child<PipelineObject>> {
+    unsafe fn GetCachedBlob(&self, out: *mut Unknown) -> ComResult {
         Blob::give(self.fingerprint.to_le_bytes().to_vec(), out)
     }
 }

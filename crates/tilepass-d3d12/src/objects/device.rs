@@ -1,15 +1,10 @@
 //! The device's class, and the one device that a process has at a time.
 
-pub mod features;
-mod first_methods;
-mod info_queue;
-mod newer_methods;
-mod resources;
-mod sharing;
-
+use super::sharing::SharedObjects;
+use super::{Child, ChildValue, HasPrivateData, PrivateData, debug_layer_is_enabled};
 use crate::com::*;
 use crate::declarations::*;
-use crate::objects::{Child, HasPrivateData, Payload, PrivateData, debug_layer_is_enabled};
+use crate::interfaces::*;
 use parking_lot::Mutex;
 use std::collections::HashMap;
 use std::sync::Weak;
@@ -19,16 +14,16 @@ type WeakChild<T> = Weak<Com<Child<T>>>;
 
 pub struct DeviceObject {
     private_data: PrivateData,
-    shared: sharing::SharedObjects,
+    pub shared: SharedObjects,
     /// By identity. To D3D12, root signatures with one description are one object.
     root_signatures: Mutex<HashMap<Vec<u8>, WeakChild<RootSignature>>>,
-    debug_features: Mutex<D3D12_DEBUG_FEATURE>,
+    pub debug_features: Mutex<D3D12_DEBUG_FEATURE>,
     pub device: Device,
 }
 
 chains!(DeviceObject: ID3D12Device12_Vtbl, ID3DDestructionNotifier_Vtbl, ID3D12InfoQueue1_Vtbl, ID3D12DebugDevice2_Vtbl, ID3D12DebugDevice1_Vtbl);
 
-impl Class for DeviceObject {
+impl ComClass for DeviceObject {
     fn report(&self, method: &'static str, breach: Breach) {
         self.device.report_breach(method, &breach);
     }
@@ -53,12 +48,12 @@ impl HasPrivateData for DeviceObject {
 
 static CURRENT: Mutex<Weak<Com<DeviceObject>>> = Mutex::new(Weak::new());
 
-pub fn current() -> Option<Reference<DeviceObject>> {
+pub fn current_device() -> Option<ComPtr<DeviceObject>> {
     Com::reference_if_alive(&CURRENT.lock())
 }
 
 /// As in D3D12, a program that asks twice gets one device, unless that was removed or is checked otherwise.
-pub fn open() -> Outcome<Reference<DeviceObject>> {
+pub fn open_device() -> ComResult<ComPtr<DeviceObject>> {
     let check = if debug_layer_is_enabled() { Check::All } else { Check::Off };
     let desc = DeviceDesc::default().with_check(check).with_environment().map_err(|why| invalid(why.to_string()))?;
     let mut current = CURRENT.lock();
@@ -71,8 +66,13 @@ pub fn open() -> Outcome<Reference<DeviceObject>> {
     }
     let device = Device::new(&desc).map_err(|why| invalid(why.to_string()))?;
     device.info_queue().set_debug_break(debug_break);
-    let (private_data, shared, root_signatures, debug_features) = Default::default();
-    let object = Com::create(DeviceObject { private_data, shared, root_signatures, debug_features, device });
+    let object = Com::create(DeviceObject {
+        private_data: PrivateData::default(),
+        shared: SharedObjects::default(),
+        root_signatures: Mutex::default(),
+        debug_features: Mutex::default(),
+        device,
+    });
     *current = object.downgrade();
     drop(current);
     Ok(object)
@@ -80,14 +80,14 @@ pub fn open() -> Outcome<Reference<DeviceObject>> {
 
 /// The program is ending, so its callbacks may be gone, and stopping in the debugger would help nobody.
 pub fn report_leaks() {
-    if let Some(leaked) = current() {
+    if let Some(leaked) = current_device() {
         leaked.device.info_queue().disconnect();
         leaked.device.report_live_objects("at exit", false);
     }
 }
 
 impl Com<DeviceObject> {
-    fn intern(&self, signature: RootSignature) -> Reference<Child<RootSignature>> {
+    pub fn intern(&self, signature: RootSignature) -> ComPtr<Child<RootSignature>> {
         let mut known = self.root_signatures.lock();
         if known.len() == known.capacity() {
             known.retain(|_, object| object.strong_count() > 0);
@@ -99,14 +99,14 @@ impl Com<DeviceObject> {
     }
 
     /// The shape of every creation call. With no `out` the object is made and dropped, and the answer is S_FALSE.
-    pub unsafe fn make<T: Payload>(
+    pub unsafe fn make<T: ChildValue>(
         &self,
         iid: *const GUID,
         out: *mut Unknown,
-        make: impl FnOnce() -> Outcome<T>,
-    ) -> Outcome
+        make: impl FnOnce() -> ComResult<T>,
+    ) -> ComResult
     where
-        Child<T>: Chains,
+        Child<T>: InterfaceChains,
     {
         clear(out);
         Child::create(self, make()?).query(iid, out)

@@ -1,21 +1,21 @@
 //! What the several versions of each call about resources have in common.
 
-use super::DeviceObject;
 use crate::com::*;
 use crate::convert::resources::*;
 use crate::convert::{flags, format};
 use crate::declarations::*;
+use crate::objects::DeviceObject;
 use crate::objects::object;
 use tilepass::{Heap, InitialState, Resource, ResourceDesc, Rule};
 
 const DEFAULT_ALIGNMENT: u64 = 64 << 10;
 
-pub fn unprotected(session: Unknown) -> Outcome {
+pub fn unprotected(session: Unknown) -> ComResult {
     if session.is_null() { Ok(()) } else { Err(not_implemented("protected sessions")) }
 }
 
 /// Any format of a resource's family can view it, and no other.
-pub unsafe fn castable(desc: *const D3D12_RESOURCE_DESC, count: u32, formats: *const DXGI_FORMAT) -> Outcome {
+pub unsafe fn castable(desc: *const D3D12_RESOURCE_DESC, count: u32, formats: *const DXGI_FORMAT) -> ComResult {
     let family = resource_desc(desc)?.format.family();
     let formats = each(array(formats, count, "castable formats")?, |&raw| format(raw))?;
     if formats.iter().all(|format| format.family() == family) {
@@ -25,7 +25,10 @@ pub unsafe fn castable(desc: *const D3D12_RESOURCE_DESC, count: u32, formats: *c
     }
 }
 
-unsafe fn with_clear_value(desc: *const D3D12_RESOURCE_DESC, clear: *const D3D12_CLEAR_VALUE) -> Outcome<ResourceDesc> {
+unsafe fn with_clear_value(
+    desc: *const D3D12_RESOURCE_DESC,
+    clear: *const D3D12_CLEAR_VALUE,
+) -> ComResult<ResourceDesc> {
     let desc = resource_desc(desc)?;
     optimized_clear_value(&desc, clear.as_ref()).map(|()| desc)
 }
@@ -38,7 +41,7 @@ impl DeviceObject {
         desc: *const D3D12_RESOURCE_DESC,
         initial: InitialState,
         clear: *const D3D12_CLEAR_VALUE,
-    ) -> Outcome<Resource> {
+    ) -> ComResult<Resource> {
         let kind = heap_type(required(heap, "the heap's properties")?)?;
         let heap_flags = flags(heap_flags, "heap flags").under(Rule::HeapDescription)?;
         Ok(self.device.create_committed_resource(kind, heap_flags, &with_clear_value(desc, clear)?, initial)?)
@@ -51,7 +54,7 @@ impl DeviceObject {
         desc: *const D3D12_RESOURCE_DESC,
         initial: InitialState,
         clear: *const D3D12_CLEAR_VALUE,
-    ) -> Outcome<Resource> {
+    ) -> ComResult<Resource> {
         Ok(self.device.create_placed_resource(
             object::<Heap>(heap, "the heap")?,
             offset,
@@ -66,13 +69,15 @@ impl DeviceObject {
         count: u32,
         descs: *const T,
         each_out: *mut D3D12_RESOURCE_ALLOCATION_INFO1,
-    ) -> Outcome<D3D12_RESOURCE_ALLOCATION_INFO> {
+    ) -> ComResult<D3D12_RESOURCE_ALLOCATION_INFO> {
         let total = array(descs, count, "descriptions").and_then(|descs| {
-            let (mut end, mut alignment) = (0u64, 1);
+            let mut end = 0u64;
+            let mut alignment = 1;
             for (index, desc) in descs.iter().enumerate() {
                 let info = self.device.resource_allocation_info(&resource_desc(std::ptr::from_ref(desc).cast())?)?;
                 let Offset = end.next_multiple_of(info.alignment);
-                (end, alignment) = (Offset + info.size, alignment.max(info.alignment));
+                end = Offset + info.size;
+                alignment = alignment.max(info.alignment);
                 if !each_out.is_null() {
                     give(
                         each_out.add(index),
@@ -99,7 +104,7 @@ impl DeviceObject {
         rows: *mut u32,
         row_bytes: *mut u64,
         total: *mut u64,
-    ) -> Outcome {
+    ) -> ComResult {
         unsafe fn fill<T>(out: *mut T, count: u32, values: Option<impl Iterator<Item = T>>) {
             match values {
                 _ if out.is_null() => {}

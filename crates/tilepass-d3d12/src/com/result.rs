@@ -22,66 +22,66 @@ pub const NAME_ALREADY_EXISTS: HRESULT = 0x887a_002c_u32 as _;
 pub const ALREADY_EXISTS: HRESULT = 0x887a_0036_u32 as _;
 pub const DRIVER_VERSION_MISMATCH: HRESULT = 0x887e_0002_u32 as _;
 
-pub type Outcome<T = ()> = Result<T, Failure>;
+pub type ComResult<T = ()> = Result<T, ComFailure>;
 
-pub enum Failure {
-    /// Nothing is left to say: the device has reported it, or it is no fault of the program's.
+pub enum ComFailure {
+    /// Needs no message: the device has reported it already, or the program did nothing wrong.
     Code(HRESULT),
-    /// An argument cannot be put to the safe API.
+    /// An argument cannot be converted for the safe API.
     Invalid(Rule, String),
     /// The method as a whole, or the feature named.
     NotImplemented(Option<&'static str>),
     Panic,
 }
 
-pub fn invalid(what: impl Into<String>) -> Failure {
-    Failure::Invalid(Rule::InvalidArgument, what.into())
+pub fn invalid(what: impl Into<String>) -> ComFailure {
+    ComFailure::Invalid(Rule::InvalidArgument, what.into())
 }
 
-pub fn not_implemented(feature: &'static str) -> Failure {
-    Failure::NotImplemented(Some(feature))
+pub fn not_implemented(feature: &'static str) -> ComFailure {
+    ComFailure::NotImplemented(Some(feature))
 }
 
-impl Failure {
+impl ComFailure {
     pub fn code(&self) -> HRESULT {
         match self {
-            Failure::Code(code) => *code,
-            Failure::Invalid(..) => E_INVALIDARG,
-            Failure::NotImplemented(_) => E_NOTIMPL,
-            Failure::Panic => E_FAIL,
+            ComFailure::Code(code) => *code,
+            ComFailure::Invalid(..) => E_INVALIDARG,
+            ComFailure::NotImplemented(_) => E_NOTIMPL,
+            ComFailure::Panic => E_FAIL,
         }
     }
 
-    /// What the program has yet to be told.
+    /// The breach to report, unless it needs no message.
     pub fn breach(&self) -> Option<Breach> {
         let (rule, what) = match self {
-            Failure::Code(_) => return None,
-            Failure::Invalid(rule, what) => (*rule, what.clone()),
-            Failure::NotImplemented(None) => (Rule::NotImplemented, "this method is not implemented".into()),
-            Failure::NotImplemented(Some(what)) => (Rule::NotImplemented, format!("there is no support for {what}")),
-            Failure::Panic => (Rule::InternalError, "the call panicked".into()),
+            ComFailure::Code(_) => return None,
+            ComFailure::Invalid(rule, what) => (*rule, what.clone()),
+            ComFailure::NotImplemented(None) => (Rule::NotImplemented, "this method is not implemented".into()),
+            ComFailure::NotImplemented(Some(what)) => (Rule::NotImplemented, format!("there is no support for {what}")),
+            ComFailure::Panic => (Rule::InternalError, "the call panicked".into()),
         };
         Some(Breach::new(rule, what))
     }
 }
 
 /// Gives the failure to convert an argument the rule that D3D12 has for that argument.
-pub trait Under {
+pub trait UnderRule {
     fn under(self, rule: Rule) -> Self;
 }
 
-impl<T> Under for Outcome<T> {
+impl<T> UnderRule for ComResult<T> {
     fn under(self, rule: Rule) -> Self {
         self.map_err(|failure| match failure {
-            Failure::Invalid(Rule::InvalidArgument, what) => Failure::Invalid(rule, what),
+            ComFailure::Invalid(Rule::InvalidArgument, what) => ComFailure::Invalid(rule, what),
             other => other,
         })
     }
 }
 
-impl From<ErrorKind> for Failure {
+impl From<ErrorKind> for ComFailure {
     fn from(kind: ErrorKind) -> Self {
-        Failure::Code(match kind {
+        ComFailure::Code(match kind {
             ErrorKind::InvalidArgument => E_INVALIDARG,
             ErrorKind::OutOfMemory => E_OUTOFMEMORY,
             ErrorKind::NotImplemented => E_NOTIMPL,
@@ -94,12 +94,12 @@ impl From<ErrorKind> for Failure {
     }
 }
 
-impl From<tilepass::Error> for Failure {
+impl From<tilepass::Error> for ComFailure {
     fn from(error: tilepass::Error) -> Self {
         error.kind().into()
     }
 }
 
-pub fn status(outcome: Outcome) -> HRESULT {
+pub fn status(outcome: ComResult) -> HRESULT {
     outcome.map_or_else(|failure| failure.code(), |()| S_OK)
 }

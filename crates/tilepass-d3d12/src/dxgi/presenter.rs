@@ -1,7 +1,7 @@
 //! Where presented frames go, and when the program has presented enough of them.
 
-use super::window::Window;
-use crate::com::{Outcome, invalid};
+use super::window::WindowHandle;
+use crate::com::{ComResult, invalid};
 use std::io::Write;
 use std::path::Path;
 use tilepass::Frame;
@@ -11,14 +11,14 @@ const DEFAULT_FILE: &str = "tilepass-frame.png";
 /// In a file's name, it stands for the frame's number.
 const NUMBER: &str = "%d";
 
-pub struct Display {
-    pub window: Window,
+pub struct Presenter {
+    pub window: WindowHandle,
     file: Option<String>,
     last_frame: Option<u32>,
 }
 
-impl Display {
-    pub fn new(window: Window) -> Outcome<Display> {
+impl Presenter {
+    pub fn new(window: WindowHandle) -> ComResult<Presenter> {
         let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
         let file = variable("TILEPASS_SCREENSHOT").or_else(|| window.size().is_none().then(|| DEFAULT_FILE.into()));
         let last_frame = variable("TILEPASS_FRAMES").map(|text| {
@@ -27,7 +27,7 @@ impl Display {
                 .filter(|&count| count > 0)
                 .ok_or_else(|| invalid(format!("TILEPASS_FRAMES is {text:?}, not a count")))
         });
-        Ok(Display { window, file, last_frame: last_frame.transpose()? })
+        Ok(Presenter { window, file, last_frame: last_frame.transpose()? })
     }
 
     /// Frames count from 1.

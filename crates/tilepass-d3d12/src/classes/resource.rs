@@ -1,31 +1,23 @@
 //! Heaps and resources.
 
-use super::child::child;
-use super::{Child, object, optional};
 use crate::com::*;
 use crate::convert::{resources, volume};
 use crate::declarations::*;
+use crate::interfaces::*;
+use crate::objects::{Child, child};
 use std::ffi::c_void;
 use tilepass::{Heap, Resource};
 
 child!(Heap: ID3D12Heap1_Vtbl);
 child!(Resource: ID3D12Resource2_Vtbl);
 
-pub unsafe fn resource<'a>(pointer: Unknown, what: &str) -> Outcome<&'a Resource> {
-    object(pointer, what)
-}
-
-pub unsafe fn optional_resource<'a>(pointer: Unknown, what: &str) -> Outcome<Option<&'a Resource>> {
-    optional(pointer, what)
-}
-
-unsafe fn no_session(out: *mut Unknown) -> Outcome {
+unsafe fn no_session(out: *mut Unknown) -> ComResult {
     clear(out);
-    Err(Failure::Code(NOT_FOUND))
+    Err(ComFailure::Code(NOT_FOUND))
 }
 
 impl ID3D12Heap for Com<Child<Heap>> {
-    unsafe fn GetDesc(&self) -> Outcome<D3D12_HEAP_DESC> {
+    unsafe fn GetDesc(&self) -> ComResult<D3D12_HEAP_DESC> {
         let desc = self.desc();
         let Properties = resources::heap_properties(desc.kind);
         Ok(D3D12_HEAP_DESC { SizeInBytes: desc.size, Properties, Alignment: desc.alignment, Flags: desc.flags.bits() })
@@ -33,13 +25,13 @@ impl ID3D12Heap for Com<Child<Heap>> {
 }
 
 impl ID3D12Heap1 for Com<Child<Heap>> {
-    unsafe fn GetProtectedResourceSession(&self, _: *const GUID, out: *mut Unknown) -> Outcome {
+    unsafe fn GetProtectedResourceSession(&self, _: *const GUID, out: *mut Unknown) -> ComResult {
         no_session(out)
     }
 }
 
 impl ID3D12Resource for Com<Child<Resource>> {
-    unsafe fn Map(&self, subresource: u32, _: *const D3D12_RANGE, out: *mut Unknown) -> Outcome {
+    unsafe fn Map(&self, subresource: u32, _: *const D3D12_RANGE, out: *mut Unknown) -> ComResult {
         self.map_subresource(subresource)?;
         if !out.is_null() {
             give(out, self.map()?.cast());
@@ -48,15 +40,15 @@ impl ID3D12Resource for Com<Child<Resource>> {
     }
 
     /// Memory is always mapped and coherent.
-    unsafe fn Unmap(&self, _: u32, _: *const D3D12_RANGE) -> Outcome {
+    unsafe fn Unmap(&self, _: u32, _: *const D3D12_RANGE) -> ComResult {
         Ok(())
     }
 
-    unsafe fn GetDesc(&self) -> Outcome<D3D12_RESOURCE_DESC> {
+    unsafe fn GetDesc(&self) -> ComResult<D3D12_RESOURCE_DESC> {
         Ok(resources::raw_resource_desc(self.desc()))
     }
 
-    unsafe fn GetGPUVirtualAddress(&self) -> Outcome<u64> {
+    unsafe fn GetGPUVirtualAddress(&self) -> ComResult<u64> {
         Ok(self.gpu_address())
     }
 
@@ -67,7 +59,7 @@ impl ID3D12Resource for Com<Child<Resource>> {
         data: *const c_void,
         row_pitch: u32,
         depth_pitch: u32,
-    ) -> Outcome {
+    ) -> ComResult {
         required(data.cast::<u8>(), "the data")?;
         Ok(self.write_to_subresource(index, part.as_ref().map(volume), |position, row| {
             data.cast::<u8>().add(offset(position, row_pitch, depth_pitch)).copy_to(row.as_mut_ptr(), row.len());
@@ -81,7 +73,7 @@ impl ID3D12Resource for Com<Child<Resource>> {
         depth_pitch: u32,
         index: u32,
         part: *const D3D12_BOX,
-    ) -> Outcome {
+    ) -> ComResult {
         output(data.cast::<u8>(), "the data")?;
         Ok(self.read_from_subresource(index, part.as_ref().map(volume), |position, row| {
             data.cast::<u8>().add(offset(position, row_pitch, depth_pitch)).copy_from(row.as_ptr(), row.len());
@@ -92,7 +84,7 @@ impl ID3D12Resource for Com<Child<Resource>> {
         &self,
         properties: *mut D3D12_HEAP_PROPERTIES,
         flags: *mut D3D12_HEAP_FLAGS,
-    ) -> Outcome {
+    ) -> ComResult {
         let (kind, heap_flags) = self.heap_properties();
         give(properties, resources::heap_properties(kind));
         give(flags, heap_flags.bits());
@@ -105,13 +97,13 @@ fn offset([slice, row]: [u32; 2], row_pitch: u32, depth_pitch: u32) -> usize {
 }
 
 impl ID3D12Resource1 for Com<Child<Resource>> {
-    unsafe fn GetProtectedResourceSession(&self, _: *const GUID, out: *mut Unknown) -> Outcome {
+    unsafe fn GetProtectedResourceSession(&self, _: *const GUID, out: *mut Unknown) -> ComResult {
         no_session(out)
     }
 }
 
 impl ID3D12Resource2 for Com<Child<Resource>> {
-    unsafe fn GetDesc1(&self) -> Outcome<D3D12_RESOURCE_DESC1> {
+    unsafe fn GetDesc1(&self) -> ComResult<D3D12_RESOURCE_DESC1> {
         let D3D12_RESOURCE_DESC {
             Dimension,
             Alignment,

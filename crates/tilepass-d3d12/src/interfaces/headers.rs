@@ -7,7 +7,7 @@ use std::fmt::Write as _;
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-struct Layout {
+struct StructLayout {
     name: &'static str,
     size: usize,
     fields: Vec<(&'static str, usize)>,
@@ -15,7 +15,7 @@ struct Layout {
 
 macro_rules! layouts {
     ($($name:ident { $($field:ident)* })*) => {
-        vec![$(Layout {
+        vec![$(StructLayout {
             name: stringify!($name),
             size: size_of::<$name>(),
             fields: vec![$((stringify!($field), std::mem::offset_of!($name, $field))),*],
@@ -41,9 +41,11 @@ fn compile(source: &str, mode: &str) -> String {
 #[test]
 #[ignore = "needs g++, pkg-config and directx-headers-dev"]
 fn sizes_offsets_and_slots_are_the_headers() {
-    let (headers, mut source, mut compared) = (compile(INCLUDES, "-E"), INCLUDES.to_owned(), 0);
-    let layouts: Vec<Layout> = include!("layouts.rs");
-    for Layout { name, size, fields } in layouts {
+    let headers = compile(INCLUDES, "-E");
+    let mut source = INCLUDES.to_owned();
+    let mut compared = 0;
+    let layouts: Vec<StructLayout> = include!("layouts.rs");
+    for StructLayout { name, size, fields } in layouts {
         let name = name.replace("_Vtbl", "Vtbl");
         if !headers.contains(&format!("typedef struct {name}\n")) {
             continue;

@@ -2,6 +2,7 @@
 
 use crate::com::*;
 use crate::declarations::*;
+use crate::interfaces::*;
 use std::any::Any;
 use tilepass::{RangeType, RootParameterKind, RootSignatureDesc, RootSignatureVersion, StaticSampler};
 
@@ -101,7 +102,7 @@ fn static_sampler(
 }
 
 impl Deserializer {
-    pub fn new(blob: &[u8], is_versioned: bool) -> Outcome<Deserializer> {
+    pub fn new(blob: &[u8], is_versioned: bool) -> ComResult<Deserializer> {
         let (desc, version) = RootSignatureDesc::deserialize(blob).map_err(|why| invalid(why.to_string()))?;
         let mut arrays = Arrays::default();
         let versions = [D3D_ROOT_SIGNATURE_VERSION_1_0, D3D_ROOT_SIGNATURE_VERSION_1_1];
@@ -114,7 +115,7 @@ impl Deserializer {
 
 chains!(Deserializer: ID3D12RootSignatureDeserializer_Vtbl, ID3D12VersionedRootSignatureDeserializer_Vtbl);
 
-impl Class for Deserializer {
+impl ComClass for Deserializer {
     /// Windows' deserialisers do not answer to `IUnknown` either.
     fn shows(&self, chain: usize, iid: u128) -> bool {
         chain == usize::from(self.is_versioned) && iid != IID_IUNKNOWN.value()
@@ -122,7 +123,7 @@ impl Class for Deserializer {
 }
 
 impl ID3D12RootSignatureDeserializer for Com<Deserializer> {
-    unsafe fn GetRootSignatureDesc(&self) -> Outcome<*const D3D12_ROOT_SIGNATURE_DESC> {
+    unsafe fn GetRootSignatureDesc(&self) -> ComResult<*const D3D12_ROOT_SIGNATURE_DESC> {
         Ok(&raw const self.descs[0].Anonymous.Desc_1_0)
     }
 }
@@ -132,13 +133,13 @@ impl ID3D12VersionedRootSignatureDeserializer for Com<Deserializer> {
         &self,
         version: D3D_ROOT_SIGNATURE_VERSION,
         out: *mut *mut D3D12_VERSIONED_ROOT_SIGNATURE_DESC,
-    ) -> Outcome {
+    ) -> ComResult {
         let desc = self.descs.iter().find(|desc| desc.Version == version);
         *output(out, "the description")? = desc.map_or(std::ptr::null(), std::ptr::from_ref).cast_mut();
         desc.map(drop).ok_or_else(|| invalid(format!("{version} is no version that the device takes")))
     }
 
-    unsafe fn GetUnconvertedRootSignatureDesc(&self) -> Outcome<*const D3D12_VERSIONED_ROOT_SIGNATURE_DESC> {
+    unsafe fn GetUnconvertedRootSignatureDesc(&self) -> ComResult<*const D3D12_VERSIONED_ROOT_SIGNATURE_DESC> {
         Ok(&self.descs[self.version as usize - 1])
     }
 }

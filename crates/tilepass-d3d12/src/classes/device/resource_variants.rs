@@ -1,0 +1,168 @@
+//! The device interfaces that add other ways to make and measure resources.
+
+use super::resources::{castable, unprotected};
+use crate::classes::list::ListObject;
+use crate::com::*;
+use crate::convert::resources::{initial_layout, older};
+use crate::convert::{list_type, one_node};
+use crate::declarations::*;
+use crate::interfaces::*;
+use crate::objects::DeviceObject;
+
+impl ID3D12Device4 for Com<DeviceObject> {
+    unsafe fn CreateCommandList1(
+        &self,
+        nodes: u32,
+        kind: D3D12_COMMAND_LIST_TYPE,
+        _: D3D12_COMMAND_LIST_FLAGS,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> ComResult {
+        self.make(iid, out, || {
+            one_node(nodes)
+                .and_then(|()| Ok(ListObject::new(self.device.create_closed_command_list(list_type(kind)?)?)))
+        })
+    }
+
+    unsafe fn CreateCommittedResource1(
+        &self,
+        heap: *const D3D12_HEAP_PROPERTIES,
+        flags: D3D12_HEAP_FLAGS,
+        desc: *const D3D12_RESOURCE_DESC,
+        state: D3D12_RESOURCE_STATES,
+        clear: *const D3D12_CLEAR_VALUE,
+        session: Unknown,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> ComResult {
+        unprotected(session)?;
+        self.CreateCommittedResource(heap, flags, desc, state, clear, iid, out)
+    }
+
+    unsafe fn CreateHeap1(
+        &self,
+        desc: *const D3D12_HEAP_DESC,
+        session: Unknown,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> ComResult {
+        unprotected(session)?;
+        self.CreateHeap(desc, iid, out)
+    }
+
+    unsafe fn GetResourceAllocationInfo1(
+        &self,
+        _: u32,
+        count: u32,
+        descs: *const D3D12_RESOURCE_DESC,
+        each: *mut D3D12_RESOURCE_ALLOCATION_INFO1,
+    ) -> ComResult<D3D12_RESOURCE_ALLOCATION_INFO> {
+        self.allocation_info(count, descs, each)
+    }
+}
+
+impl ID3D12Device8 for Com<DeviceObject> {
+    unsafe fn GetResourceAllocationInfo2(
+        &self,
+        _: u32,
+        count: u32,
+        descs: *const D3D12_RESOURCE_DESC1,
+        each: *mut D3D12_RESOURCE_ALLOCATION_INFO1,
+    ) -> ComResult<D3D12_RESOURCE_ALLOCATION_INFO> {
+        self.allocation_info(count, descs, each)
+    }
+
+    unsafe fn CreateCommittedResource2(
+        &self,
+        heap: *const D3D12_HEAP_PROPERTIES,
+        flags: D3D12_HEAP_FLAGS,
+        desc: *const D3D12_RESOURCE_DESC1,
+        state: D3D12_RESOURCE_STATES,
+        clear: *const D3D12_CLEAR_VALUE,
+        session: Unknown,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> ComResult {
+        self.CreateCommittedResource1(heap, flags, older(desc), state, clear, session, iid, out)
+    }
+
+    unsafe fn CreatePlacedResource1(
+        &self,
+        heap: Unknown,
+        offset: u64,
+        desc: *const D3D12_RESOURCE_DESC1,
+        state: D3D12_RESOURCE_STATES,
+        clear: *const D3D12_CLEAR_VALUE,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> ComResult {
+        self.CreatePlacedResource(heap, offset, older(desc), state, clear, iid, out)
+    }
+
+    unsafe fn GetCopyableFootprints1(
+        &self,
+        desc: *const D3D12_RESOURCE_DESC1,
+        first: u32,
+        count: u32,
+        offset: u64,
+        layouts: *mut D3D12_PLACED_SUBRESOURCE_FOOTPRINT,
+        rows: *mut u32,
+        row_bytes: *mut u64,
+        total: *mut u64,
+    ) -> ComResult {
+        self.footprints(older(desc), first, count, offset, layouts, rows, row_bytes, total)
+    }
+}
+
+impl ID3D12Device10 for Com<DeviceObject> {
+    unsafe fn CreateCommittedResource3(
+        &self,
+        heap: *const D3D12_HEAP_PROPERTIES,
+        flags: D3D12_HEAP_FLAGS,
+        desc: *const D3D12_RESOURCE_DESC1,
+        layout: D3D12_BARRIER_LAYOUT,
+        clear: *const D3D12_CLEAR_VALUE,
+        session: Unknown,
+        count: u32,
+        formats: *const DXGI_FORMAT,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> ComResult {
+        self.make(iid, out, || {
+            unprotected(session).and(castable(older(desc), count, formats))?;
+            self.committed(heap, flags, older(desc), initial_layout(layout)?, clear)
+        })
+    }
+
+    unsafe fn CreatePlacedResource2(
+        &self,
+        heap: Unknown,
+        offset: u64,
+        desc: *const D3D12_RESOURCE_DESC1,
+        layout: D3D12_BARRIER_LAYOUT,
+        clear: *const D3D12_CLEAR_VALUE,
+        count: u32,
+        formats: *const DXGI_FORMAT,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> ComResult {
+        self.make(iid, out, || {
+            castable(older(desc), count, formats)?;
+            self.placed(heap, offset, older(desc), initial_layout(layout)?, clear)
+        })
+    }
+}
+
+impl ID3D12Device12 for Com<DeviceObject> {
+    unsafe fn GetResourceAllocationInfo3(
+        &self,
+        _: u32,
+        count: u32,
+        descs: *const D3D12_RESOURCE_DESC1,
+        _: *const u32,
+        _: *const *const DXGI_FORMAT,
+        each: *mut D3D12_RESOURCE_ALLOCATION_INFO1,
+    ) -> ComResult<D3D12_RESOURCE_ALLOCATION_INFO> {
+        self.allocation_info(count, descs, each)
+    }
+}

@@ -1,0 +1,60 @@
+//! Command queues.
+
+use super::list::ListObject;
+use crate::com::*;
+use crate::declarations::*;
+use crate::interfaces::*;
+use crate::objects::{Child, FenceObject, child, object};
+use std::ffi::c_void;
+use tilepass::{CommandQueue, TIMESTAMP_FREQUENCY};
+
+pub struct QueueObject {
+    pub queue: CommandQueue,
+    pub desc: D3D12_COMMAND_QUEUE_DESC,
+}
+
+child!(QueueObject: ID3D12CommandQueue_Vtbl, queue);
+
+/// Marker paths name a list's events, so a queue's are taken and dropped.
+impl ID3D12CommandQueue for Com<Child<QueueObject>> {
+    unsafe fn ExecuteCommandLists(&self, count: u32, lists: *const Unknown) -> ComResult {
+        let guards = each(array(lists, count, "lists")?, |&list| object::<ListObject>(list, "a list")?.closed())?;
+        self.queue.execute_command_lists(&guards.iter().map(|guard| &**guard).collect::<Vec<_>>());
+        Ok(())
+    }
+
+    unsafe fn SetMarker(&self, _: u32, _: *const c_void, _: u32) -> ComResult {
+        Ok(())
+    }
+
+    unsafe fn BeginEvent(&self, _: u32, _: *const c_void, _: u32) -> ComResult {
+        Ok(())
+    }
+
+    unsafe fn EndEvent(&self) -> ComResult {
+        Ok(())
+    }
+
+    unsafe fn Signal(&self, fence: Unknown, value: u64) -> ComResult {
+        Ok(self.queue.signal(&object::<FenceObject>(fence, "the fence")?.fence, value)?)
+    }
+
+    unsafe fn Wait(&self, fence: Unknown, value: u64) -> ComResult {
+        Ok(self.queue.wait(&object::<FenceObject>(fence, "the fence")?.fence, value)?)
+    }
+
+    unsafe fn GetTimestampFrequency(&self, frequency: *mut u64) -> ComResult {
+        *output(frequency, "the frequency")? = TIMESTAMP_FREQUENCY;
+        Ok(())
+    }
+
+    unsafe fn GetClockCalibration(&self, gpu: *mut u64, cpu: *mut u64) -> ComResult {
+        *output(gpu, "the GPU's time")? = self.queue.timestamp();
+        *output(cpu, "the CPU's time")? = performance_counter();
+        Ok(())
+    }
+
+    unsafe fn GetDesc(&self) -> ComResult<D3D12_COMMAND_QUEUE_DESC> {
+        Ok(self.desc)
+    }
+}

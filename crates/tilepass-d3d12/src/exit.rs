@@ -1,0 +1,40 @@
+//! What happens when the program ends.
+
+use crate::com::guarded;
+use crate::objects::report_leaks;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+static WE_END_THE_PROGRAM: AtomicBool = AtomicBool::new(false);
+
+/// Ends a program that has presented all the frames asked of it. What it still holds is then no leak.
+pub fn end_program() -> ! {
+    WE_END_THE_PROGRAM.store(true, Ordering::Relaxed);
+    tilepass::save_reports();
+    std::process::exit(0)
+}
+
+extern "C" fn at_exit() {
+    _ = guarded(|| {
+        if !WE_END_THE_PROGRAM.load(Ordering::Relaxed) {
+            report_leaks();
+        }
+        tilepass::save_reports();
+        Ok(())
+    });
+}
+
+/// Unlike an `atexit` handler, this runs after the program's static destructors have released what they hold.
+#[cfg(target_os = "linux")]
+#[used]
+#[unsafe(link_section = ".fini_array")]
+static AT_EXIT: extern "C" fn() = at_exit;
+
+#[cfg(windows)]
+#[unsafe(no_mangle)]
+extern "system" fn DllMain(_module: usize, reason: u32, _reserved: usize) -> i32 {
+    const PROCESS_DETACH: u32 = 0;
+    if reason == PROCESS_DETACH {
+        at_exit();
+    }
+    1
+}
