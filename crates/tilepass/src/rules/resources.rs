@@ -156,13 +156,14 @@ fn flags(desc: &ResourceDesc) -> Check {
     Ok(())
 }
 
-/// The small alignment is for a texture whose first subresource fits one default alignment.
+/// A multisampled texture of any size may have the small alignment, as `MSAA64KBAlignedTextureSupported` promises.
+/// Another texture may if it is no target and its first subresource fits one default alignment.
 pub fn alignment(desc: &ResourceDesc) -> Check {
     let (default, alignment) = (desc.default_alignment(), desc.alignment);
     let small = if desc.samples > 1 { DEFAULT_ALIGNMENT } else { SMALL_ALIGNMENT };
     let may_be_small = || {
         let first_mip = TextureDesc { mip_levels: 1, array_size: 1, ..desc.shape() }.bytes();
-        !desc.is_buffer() && (desc.samples > 1 || !desc.is_target()) && first_mip <= default
+        desc.samples > 1 || (!desc.is_buffer() && !desc.is_target() && first_mip <= default)
     };
     let is_valid = alignment == 0 || alignment == default || (alignment == small && may_be_small());
     let is_generous = alignment == MULTISAMPLE_ALIGNMENT && !desc.is_buffer();
