@@ -1,6 +1,8 @@
 //! A shader joined to its resources.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use smallvec::SmallVec;
 use tilepass_lanes::FloatMode;
@@ -79,6 +81,8 @@ pub struct BoundShader {
     pub(crate) tracking: Option<Tracking>,
     /// Of the plain program, and then of the tracked one.
     uniforms: SmallVec<[u32; 24]>,
+    /// Whether some thread has reached an instruction on each range. Empty unless that is recorded.
+    used_ranges: SmallVec<[AtomicBool; 16]>,
 }
 
 /// One of a bound shader's programs.
@@ -108,7 +112,31 @@ impl BoundShader {
             uniforms.extend_from_slice(&program.uniforms);
             run_preamble(program, &bindings, &mut uniforms[first..]);
         }
-        Self { shader, bindings, tracking, uniforms }
+        Self { shader, bindings, tracking, uniforms, used_ranges: SmallVec::new() }
+    }
+
+    /// Has runs record which ranges they use, for [`BoundShader::has_used`].
+    pub fn recording_use(mut self) -> Self {
+        self.used_ranges.resize_with(self.bindings.len(), AtomicBool::default);
+        self
+    }
+
+    /// Whether some thread has run an instruction on this one of the shader's ranges.
+    pub fn has_used(&self, range: usize) -> bool {
+        self.used_ranges.get(range).is_some_and(|is_used| is_used.load(Relaxed))
+    }
+
+    #[inline]
+    pub(crate) fn note_use(&self, ranges: &[u32]) {
+        if self.used_ranges.is_empty() {
+            return;
+        }
+        for &range in ranges {
+            // Workers share the flags, so a store is made only once.
+            if !self.has_used(range as usize) {
+                self.used_ranges[range as usize].store(true, Relaxed);
+            }
+        }
     }
 
     pub fn shader(&self) -> &Arc<Shader> {

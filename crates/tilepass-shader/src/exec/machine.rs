@@ -56,6 +56,7 @@ impl Machine<'_> {
             if self.frame.instructions_run > limit {
                 return Err(Hung { limit });
             }
+            self.bound.note_use(&block.ranges);
             self.run_tasks(&block.tasks, &mut running);
             next = match &block.exit {
                 Exit::End => return Ok(Stop::Finished),

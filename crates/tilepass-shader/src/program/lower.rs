@@ -139,7 +139,23 @@ impl Lowering<'_> {
         }
         let calls = tasks.iter().filter(|task| matches!(task, Task::Call(_))).count() as u64;
         let steps = block.body.len() + block.phis.len();
-        Block { tasks, exit, cost: BLOCK_COST + steps as u64 + CALL_COST * calls }
+        Block { tasks, exit, cost: BLOCK_COST + steps as u64 + CALL_COST * calls, ranges: self.ranges_of(block) }
+    }
+
+    fn ranges_of(&self, block: &ir::Block) -> Box<[u32]> {
+        let mut ranges = Vec::new();
+        for &value in &block.body {
+            match self.function[value].kind {
+                Kind::ConstantLoad(range) => ranges.push(range),
+                Kind::Access(access) => {
+                    ranges.extend(access.sampler_range.into_iter().chain([access.range]).map(u32::from))
+                }
+                _ => {}
+            }
+        }
+        ranges.sort_unstable();
+        ranges.dedup();
+        ranges.into()
     }
 
     fn constant_args(&self, value: Value) -> [Option<u32>; 2] {

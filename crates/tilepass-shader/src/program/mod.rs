@@ -121,6 +121,8 @@ pub struct Block {
     pub exit: Exit,
     /// What running it counts against the instruction limit.
     pub cost: u64,
+    /// The binding ranges that its instructions name, constant buffers that are read ahead of the draw included.
+    pub ranges: Box<[u32]>,
 }
 
 /// Where an array lies.
