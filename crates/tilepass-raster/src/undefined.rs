@@ -9,7 +9,7 @@ pub trait Observer: Sync {
     /// The mark source for what one piece of work makes of undefined data.
     fn taint(&self, work: usize) -> u32;
 
-    /// Whether such a read would be a new finding. Only that shows its places, and only those of its first reader.
+    /// Whether such a read would be a new finding. Only that shows where it was, over all of its pass.
     fn needs_locations(&self, work: usize, kind: ReadKind) -> bool;
 }
 
@@ -30,7 +30,9 @@ impl Author<'_> {
 struct Read {
     work: usize,
     kind: ReadKind,
-    places: Option<Box<LocationSet>>,
+    /// The index of the read that holds the locations of all such reads in the pass, if they are needed.
+    holder: Option<usize>,
+    locations: Option<Box<LocationSet>>,
 }
 
 /// One worker's notes.
@@ -40,18 +42,20 @@ pub(crate) struct ReadLog {
     by_work: FxHashMap<(usize, ReadKind), usize>,
     /// The read that was noted last.
     last: usize,
-    /// For each pass and kind, the earliest work so far; `None` if its places are not needed.
-    first_readers: FxHashMap<(usize, ReadKind), Option<usize>>,
+    /// By pass and kind.
+    are_locations_needed: FxHashMap<(usize, ReadKind), bool>,
+    holders: FxHashMap<(usize, ReadKind), usize>,
 }
 
 impl ReadLog {
-    /// Notes a read, and returns the set for its places if they may be needed.
+    /// Notes a read, and returns the set for its locations if they are needed.
     #[inline]
     pub fn note(&mut self, by: Author, kind: ReadKind) -> Option<&mut LocationSet> {
         if self.reads.get(self.last).is_none_or(|last| (last.work, last.kind) != (by.work, kind)) {
             self.find_or_add(by, kind);
         }
-        self.reads[self.last].places.as_deref_mut()
+        let holder = self.reads[self.last].holder?;
+        Some(self.reads[holder].locations.get_or_insert_default())
     }
 
     /// Notes what some lanes of a shader read.
@@ -62,43 +66,41 @@ impl ReadLog {
         }
     }
 
-    /// Whether [`ReadLog::note`] may yet return a set for such a read.
+    /// Whether [`ReadLog::note`] returns a set for such a read.
     pub fn needs_locations(&mut self, by: Author, kind: ReadKind) -> bool {
         match self.reads.get(self.last) {
-            Some(last) if (last.work, last.kind) == (by.work, kind) => last.places.is_some(),
-            _ => self.first_reader(by, kind).is_some(),
+            Some(last) if (last.work, last.kind) == (by.work, kind) => last.holder.is_some(),
+            _ => {
+                let ask = || by.observer.is_some_and(|observer| observer.needs_locations(by.work, kind));
+                *self.are_locations_needed.entry((by.pass, kind)).or_insert_with(ask)
+            }
         }
-    }
-
-    /// The earliest work so far with such a read in the pass, unless that is earlier or its places are not needed.
-    fn first_reader(&mut self, Author { observer, pass, work }: Author, kind: ReadKind) -> Option<&mut usize> {
-        let ask = || observer.is_some_and(|observer| observer.needs_locations(work, kind)).then_some(usize::MAX);
-        self.first_readers.entry((pass, kind)).or_insert_with(ask).as_mut().filter(|first| work <= **first)
     }
 
     fn find_or_add(&mut self, by: Author, kind: ReadKind) {
-        self.last = *self.by_work.entry((by.work, kind)).or_insert(self.reads.len());
-        if self.last == self.reads.len() {
-            let places = self.first_reader(by, kind).map(|first| {
-                *first = by.work;
-                Box::default()
-            });
-            self.reads.push(Read { work: by.work, kind, places });
+        let next = self.reads.len();
+        let index = *self.by_work.entry((by.work, kind)).or_insert(next);
+        if index == next {
+            let holder = self.needs_locations(by, kind).then(|| *self.holders.entry((by.pass, kind)).or_insert(next));
+            self.reads.push(Read { work: by.work, kind, holder, locations: None });
         }
+        self.last = index;
     }
 
-    /// Empties the logs into one list, in the order of the work.
+    /// Empties the logs into one list, in the order of the work. The locations of a pass's reads of one kind are
+    /// spread over its entries in no particular way.
     pub fn merge<'a>(logs: impl Iterator<Item = &'a mut Self>) -> Vec<(usize, ReadSet)> {
         let mut reads = Vec::new();
         for log in logs {
             reads.append(&mut log.reads);
             log.by_work.clear();
-            log.first_readers.clear();
+            log.are_locations_needed.clear();
+            log.holders.clear();
         }
         reads.sort_unstable_by_key(|read| read.work);
         let gather = |reads: &mut [Read]| {
             let mut set = ReadSet::default();
-            reads.iter_mut().for_each(|read| set.add(read.kind, read.places.take()));
+            reads.iter_mut().for_each(|read| set.add(read.kind, read.locations.take()));
             (reads[0].work, set)
         };
         reads.chunk_by_mut(|a, b| a.work == b.work).map(gather).collect()

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tilepass_check::{Begin, End, PassEffects, Reader, Step};
 use tilepass_report::{How, OriginKind, StepKind};
 use tilepass_texture::{Descriptor, Mark, ReadKind, ReadSet, Rect, ResourceId, Surface, Texture, ViewKind, Volume};
@@ -44,6 +44,10 @@ struct Running {
     written: Vec<Piece>,
     /// Some draw's results have a cause whose reach is not known yet.
     has_new_taint: bool,
+    /// Each undefined read that mattered, with its draw's site and number, in the order of the program.
+    readers: Vec<(Site, usize, ReadKind)>,
+    /// Where they were, over the whole pass.
+    locations: ReadSet,
 }
 
 impl Attachment {
@@ -108,6 +112,8 @@ impl State {
             views: FxHashSet::default(),
             written,
             has_new_taint: false,
+            readers: Vec::new(),
+            locations: ReadSet::default(),
         }
     }
 
@@ -193,20 +199,12 @@ impl Pass<'_> {
         self.running.as_ref().is_some_and(|running| self.checker.state.lock().needs_locations(&running.step, kind))
     }
 
-    /// The undefined reads that mattered, each with its draw's site and number. They come in the order of the program.
-    pub fn read<'r>(&mut self, draws: impl IntoIterator<Item = (&'r Site, usize, &'r ReadSet)>) {
-        let (checker, mut draws) = (self.checker, draws.into_iter().filter(|(.., reads)| !reads.is_empty()).peekable());
-        let (Some(running), Some(_)) = (&mut self.running, draws.peek()) else { return };
-        checker.update(|state| {
-            for (site, draw, reads) in draws {
-                let recorded = site.or_unknown();
-                for (kind, places) in reads.iter() {
-                    let effect = state.note_read(running.reader(&recorded, draw), kind, places);
-                    running.has_new_taint |= effect.has_new_cause;
-                    effect.wants_stack.into_iter().for_each(|is_wanted| checker.want_stacks(site, is_wanted));
-                }
-            }
-        });
+    /// The undefined reads of one draw that mattered. Draws come in the order of the program.
+    pub fn read(&mut self, site: &Site, draw: usize, reads: ReadSet) {
+        if let Some(running) = &mut self.running {
+            running.readers.extend(reads.iter().map(|(kind, _)| (site.clone(), draw, kind)));
+            running.locations.merge(reads);
+        }
     }
 
     /// Every sample of the attachment was overwritten before anything read it.
@@ -217,8 +215,11 @@ impl Pass<'_> {
     }
 
     pub fn end(self) {
-        if let Some(running) = self.running {
-            self.checker.update(|state| running.end(state));
+        if let Some(mut running) = self.running {
+            self.checker.update(|state| {
+                running.report_reads(self.checker, state);
+                running.end(state);
+            });
         }
     }
 }
@@ -226,6 +227,15 @@ impl Pass<'_> {
 impl Running {
     fn reader<'a>(&'a self, site: &'a Arc<tilepass_check::Site>, draw: usize) -> Reader<'a> {
         Reader { step: &self.step, draw: (!self.is_dispatch).then_some((site, draw)) }
+    }
+
+    fn report_reads(&mut self, checker: &Checker, state: &mut State) {
+        let locations: FxHashMap<_, _> = self.locations.iter().collect();
+        for (site, draw, kind) in &self.readers {
+            let effect = state.note_read(self.reader(&site.or_unknown(), *draw), *kind, locations[kind]);
+            self.has_new_taint |= effect.has_new_cause;
+            effect.wants_stack.into_iter().for_each(|is_wanted| checker.want_stacks(site, is_wanted));
+        }
     }
 
     fn end(&self, state: &mut State) {

@@ -230,9 +230,9 @@ impl<'a> Chain<'a> {
     }
 
     /// Reports reads by a command of the open pass that does not run.
-    pub fn skip(&mut self, recorded: &Recorded, reads: &ReadSet) {
+    pub fn skip(&mut self, recorded: &Recorded, reads: ReadSet) {
         if let (Some(open), Some(checked)) = (&mut self.open, self.passes.last_mut()) {
-            checked.read([(&recorded.place.site, open.items, reads)]);
+            checked.read(&recorded.place.site, open.items, reads);
             open.items += 1;
         }
     }
@@ -289,11 +289,9 @@ impl<'a> Chain<'a> {
                 self.passes[pass].load_unused(attachment);
             }
         }
-        for items in self.items.chunk_by(|a, b| a.pass == b.pass) {
-            self.passes[items[0].pass]
-                .read(items.iter().map(|item| (&item.recorded.place.site, item.number, &item.reads)));
+        for item in self.items.drain(..) {
+            self.passes[item.pass].read(&item.recorded.place.site, item.number, item.reads);
         }
-        self.items.clear();
         self.passes.drain(..self.passes.len() - usize::from(self.open.is_some())).for_each(checking::Pass::end);
         self.carry_on();
         Ok(())

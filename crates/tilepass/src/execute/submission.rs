@@ -191,7 +191,7 @@ impl<'a> Submission<'a> {
         let shader = binder.shader(stage, &dispatch.arguments, false, &mut Reach::default(), &mut checked);
         let dispatch = tilepass_raster::Dispatch { shader, groups: dispatch.groups, counters };
         let reads = self.device.renderer.lock().dispatch(&dispatch, Some(&LoneDispatch(&checked, site)));
-        checked.read([(site, 0, &reads.map_err(|hung| (hung, recorded.place.clone()))?)]);
+        checked.read(site, 0, reads.map_err(|hung| (hung, recorded.place.clone()))?);
         checked.end();
         Ok(())
     }
@@ -213,11 +213,12 @@ impl<'a> Submission<'a> {
             _ => {
                 self.catch_up()?;
                 let mut checked = self.device.checker.begin_dispatch(&recorded.place.site);
-                checked.read([(&recorded.place.site, 0, &reads)]);
+                checked.read(&recorded.place.site, 0, reads);
                 checked.end();
+                return Ok(());
             }
         }
-        self.chain.skip(recorded, &reads);
+        self.chain.skip(recorded, reads);
         Ok(())
     }
 
