@@ -77,13 +77,13 @@ impl CommandQueue {
 
     /// Sets the fence once the work so far is done.
     pub fn signal(&self, fence: &Fence, value: u64) -> Result<()> {
-        self.worker.send(Work::Signal(fence.data().clone(), value));
+        self.worker.send(Work::Signal(fence.data().clone(), fence.data().enqueue_signal(value)));
         self.device.alive()
     }
 
-    /// Holds later work back until the fence reaches the value.
+    /// Holds later work back until the fence has reached the value, even if it is rewound afterwards.
     pub fn wait(&self, fence: &Fence, value: u64) -> Result<()> {
-        self.worker.send(Work::Wait(fence.data().clone(), value));
+        self.worker.send(Work::Wait(fence.data().clone(), fence.data().enqueue_wait(value)));
         self.device.alive()
     }
 

@@ -1,6 +1,6 @@
 //! A queue's thread.
 
-use super::FenceData;
+use super::fence::{FenceData, Ticket};
 use crate::command::RecordedList;
 use crate::device::DeviceCore;
 use crate::error::Error;
@@ -19,13 +19,13 @@ const STACK_BYTES: usize = 8 << 20;
 
 pub(super) enum Work {
     Run(Vec<Arc<RecordedList>>, Vec<InFlight>),
-    Signal(Arc<FenceData>, u64),
-    Wait(Arc<FenceData>, u64),
+    Signal(Arc<FenceData>, Ticket),
+    Wait(Arc<FenceData>, Ticket),
     Call(Box<dyn FnOnce(&DeviceCore) + Send>),
 }
 
 /// The waits that the thread has yet to get past.
-type Waits = Arc<Mutex<VecDeque<(Arc<FenceData>, u64)>>>;
+type Waits = Arc<Mutex<VecDeque<(Arc<FenceData>, Ticket)>>>;
 
 pub(super) struct Worker {
     running: Option<(Sender<Work>, JoinHandle<()>)>,
@@ -45,8 +45,8 @@ impl Worker {
 
     pub fn send(&self, work: Work) {
         let mut waits = self.waits.lock();
-        if let Work::Wait(fence, value) = &work {
-            waits.push_back((fence.clone(), *value));
+        if let Work::Wait(fence, ticket) = &work {
+            waits.push_back((fence.clone(), *ticket));
         }
         if let Some((sender, _)) = &self.running {
             _ = sender.send(work);
@@ -59,7 +59,7 @@ impl Drop for Worker {
         let Some((sender, thread)) = self.running.take() else { return };
         drop(sender);
         // A wait may never end, and a message callback may release the queue on its own thread.
-        let may_block = self.waits.lock().iter().any(|(fence, value)| fence.value() < *value);
+        let may_block = self.waits.lock().iter().any(|(fence, ticket)| fence.may_hold_back(*ticket));
         if !may_block && thread.thread().id() != thread::current().id() {
             _ = thread.join();
         }
@@ -72,9 +72,9 @@ fn serve(device: &Arc<DeviceCore>, work: &Receiver<Work>, waits: &Waits) {
         let done = catch_unwind(AssertUnwindSafe(|| match work {
             Work::Run(lists, _in_flight) if device.alive().is_ok() => run(device, &mut engine, &lists),
             Work::Run(..) => {}
-            Work::Signal(fence, value) => fence.signal(value),
-            Work::Wait(fence, value) => {
-                fence.wait(value);
+            Work::Signal(fence, ticket) => fence.finish_signal(ticket),
+            Work::Wait(fence, ticket) => {
+                fence.finish_wait(ticket);
                 waits.lock().pop_front();
             }
             Work::Call(call) => call(device),

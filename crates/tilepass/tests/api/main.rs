@@ -7,5 +7,6 @@ mod kit;
 mod shaders;
 
 mod commands;
+mod fences;
 mod resources;
 mod root_signatures;
