@@ -4,14 +4,18 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use tilepass_report::text::{add_line, counted, grouped, printable};
-use tilepass_report::{Finding, Kind, OriginKind, Report, Severity, StepKind};
+use tilepass_report::{Finding, Instance, Kind, OriginKind, Report, Severity, StepKind};
 
-use crate::findings::{Findings, MAX_FINDINGS, Occurrence};
+use crate::findings::{FindingId, Findings, MAX_FINDINGS, Occurrence};
 use crate::ledger::MAX_STEPS;
 use crate::site::{WithoutDigits, key_of};
 use crate::step::Steps;
 use crate::undefined::Sources;
 use crate::{Evidence, Label, Ledger, Notice, Read, ReadEffect, Reader, Site, Source, Step};
+
+const DENIED: &str = "the program has this ID in its info queue's deny list";
+/// The further resources that a folded finding lists.
+const MAX_OTHERS: usize = 256;
 
 /// One occasion on which a rule of D3D12 was broken.
 pub struct RuleBreach<'a> {
@@ -23,6 +27,10 @@ pub struct RuleBreach<'a> {
     pub fix: &'a str,
     pub resource: Option<Label>,
     pub site: &'a Site,
+    /// All such breaches make one finding, whatever their resources and places.
+    pub is_folded: bool,
+    /// The program has put the ID in a deny list of its info queue.
+    pub is_denied: bool,
 }
 
 #[derive(Default)]
@@ -32,6 +40,7 @@ pub struct Journal {
     findings: Findings,
     ledger: Ledger,
     frames: u64,
+    notes: Vec<String>,
 }
 
 impl Journal {
@@ -87,8 +96,8 @@ impl Journal {
 
     /// Returns whether it is the first of its kind.
     pub fn breach(&mut self, breach: &RuleBreach) -> bool {
-        let RuleBreach { id, severity, what, rule, fix, resource, site } = breach;
-        let key = key_of((rule, resource, site.key(), WithoutDigits(what)));
+        let RuleBreach { id, severity, what, rule, fix, resource, site, is_folded, is_denied } = breach;
+        let key = if *is_folded { key_of(rule) } else { key_of((rule, resource, site.key(), WithoutDigits(what))) };
         let make = || {
             let mut message = printable(what).into_owned();
             if !site.call.is_empty() {
@@ -100,9 +109,38 @@ impl Journal {
             finding.id = Some(*id);
             finding.resource = resource.as_ref().map(|label| label.text().to_owned());
             finding.place = Some(site.place());
+            finding.suppressed = *is_denied;
+            finding.reason = is_denied.then(|| DENIED.to_owned());
             finding
         };
-        self.findings.occur(key, None, make).is_some_and(|(_, occurrence)| occurrence == Occurrence::First)
+        let Some((id, occurrence)) = self.findings.occur(key, None, make) else { return false };
+        let was_denied = self.findings.get(id).suppressed;
+        if was_denied && !is_denied {
+            let finding = self.findings.revise(id);
+            finding.suppressed = false;
+            finding.reason = None;
+        }
+        if *is_folded {
+            self.fold_in(id, breach);
+        }
+        !is_denied && (occurrence == Occurrence::First || was_denied)
+    }
+
+    fn fold_in(&mut self, id: FindingId, breach: &RuleBreach) {
+        let mut instance = Instance::default();
+        instance.resource = breach.resource.as_ref().map(|label| label.text().to_owned());
+        instance.markers = breach.site.markers.as_deref().map(str::to_owned);
+        let finding = self.findings.get(id);
+        let is_listed = finding.resource == instance.resource || finding.others.contains(&instance);
+        if !is_listed && finding.others.len() < MAX_OTHERS {
+            self.findings.revise(id).others.push(instance);
+        }
+    }
+
+    /// Adds a remark on the run itself.
+    pub fn note(&mut self, note: String) {
+        self.notes.push(note);
+        self.findings.revision += 1;
     }
 
     /// The undefined reads and the advice that have come up since the last call.
@@ -118,6 +156,7 @@ impl Journal {
     pub fn report(&self) -> Report {
         let mut report = Report::default();
         report.findings = self.findings.iter().cloned().chain(self.ledger.advice()).collect();
+        report.notes = self.notes.clone();
         report.traffic = self.ledger.traffic();
         report.timeline = self.ledger.timeline();
         (report.devices, report.frames) = (1, self.frames);

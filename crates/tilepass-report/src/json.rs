@@ -1,41 +1,15 @@
 //! The JSON form, which is the only one that can be read back.
 
-use std::fmt;
-
 use serde::Deserialize;
 
 use crate::Report;
-
-/// Why a file could not be understood.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct ReadError {
-    /// Counted from 1.
-    pub line: Option<usize>,
-    pub message: String,
-}
-
-impl ReadError {
-    pub(crate) fn new(line: Option<usize>, message: impl Into<String>) -> ReadError {
-        ReadError { line, message: message.into() }
-    }
-}
-
-impl fmt::Display for ReadError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(line) = self.line {
-            write!(f, "line {line}: ")?;
-        }
-        f.write_str(&crate::text::printable(&self.message))
-    }
-}
-
-impl std::error::Error for ReadError {}
+use crate::reading::{ReadError, decode};
 
 impl Report {
     /// The JSON Schema of [`Report::to_json`].
     pub const SCHEMA: &str = include_str!("../report.schema.json");
 
+    /// The report as it is saved.
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("a report has only string keys") + "\n"
     }
@@ -46,7 +20,7 @@ impl Report {
         struct Header {
             version: u32,
         }
-        let text = crate::text::decode(bytes)?;
+        let text = decode(bytes)?;
         let refuse = |error: serde_json::Error| ReadError::new(None, format!("not a tilepass report: {error}"));
         let Header { version } = serde_json::from_str(&text).map_err(refuse)?;
         if version != Report::VERSION {

@@ -1,17 +1,21 @@
 //! The report of a run: what was found, and what each pass moved. It can be saved, merged and shown.
 
+#![deny(missing_docs)]
+
 mod html;
 mod json;
 mod merge;
 mod model;
+mod reading;
 mod sarif;
 mod suppressions;
 mod terminal;
 #[doc(hidden)]
 pub mod text;
 
-pub use json::ReadError;
 pub use model::{
-    Finding, Frame, How, Kind, Origin, OriginKind, Place, Report, Severity, Step, StepKind, SurfaceUse, Traffic,
+    Finding, Frame, How, Instance, Kind, Origin, OriginKind, Place, Report, Severity, Step, StepKind, SurfaceUse,
+    Traffic,
 };
+pub use reading::ReadError;
 pub use suppressions::Suppressions;

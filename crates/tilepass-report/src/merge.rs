@@ -2,17 +2,19 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::{Finding, Report, Severity, Step};
+use crate::model::total_saving;
+use crate::{Finding, Kind, Report, Severity, Step};
 
 impl Report {
     /// Joins reports. A finding that is in several becomes one, with their occurrences added up.
     ///
-    /// Advice is kept only if every report in which its pass ran gives it.
+    /// Advice is kept only if every report in which its place in the program ran gives it.
     pub fn merge(reports: impl IntoIterator<Item = Report>) -> Report {
         let reports: Vec<Report> = reports.into_iter().collect();
         let withdrawn = withdrawn_advice(&reports);
         let mut merged = Report::default();
-        let (mut findings, mut steps) = (HashMap::new(), HashMap::new());
+        let mut findings = HashMap::new();
+        let mut steps = HashMap::new();
         for report in reports {
             merged.program = merged.program.or(report.program);
             merged.traffic += report.traffic;
@@ -32,11 +34,8 @@ impl Report {
                     None => merged.timeline.push(step),
                 }
             }
-            for note in report.notes {
-                if !merged.notes.contains(&note) {
-                    merged.notes.push(note);
-                }
-            }
+            add_new(&mut merged.refusals, report.refusals);
+            add_new(&mut merged.notes, report.notes);
         }
         merged.sort();
         merged
@@ -47,34 +46,61 @@ fn identity(finding: &Finding) -> &str {
     if finding.fingerprint.is_empty() { &finding.message } else { &finding.fingerprint }
 }
 
-/// The advice that fewer reports give than ran its pass.
+fn add_new<T: PartialEq>(known: &mut Vec<T>, more: impl IntoIterator<Item = T>) {
+    for item in more {
+        if !known.contains(&item) {
+            known.push(item);
+        }
+    }
+}
+
+/// The advice that fewer reports give than ran one of its places.
 fn withdrawn_advice(reports: &[Report]) -> HashSet<String> {
-    let (mut ran, mut given) = (HashMap::<&str, usize>::new(), HashMap::<(&str, &str), usize>::new());
+    let mut ran = HashMap::<&str, usize>::new();
+    let mut given = HashMap::<(&str, &str), usize>::new();
     for report in reports {
-        report.timeline.iter().for_each(|step| *ran.entry(&step.fingerprint).or_default() += 1);
+        let places: HashMap<&str, &str> =
+            report.timeline.iter().map(|step| (&*step.fingerprint, place_of(step))).collect();
+        for place in places.values().collect::<HashSet<_>>() {
+            *ran.entry(place).or_default() += 1;
+        }
         for advice in report.findings.iter().filter(|finding| finding.severity == Severity::Advice) {
-            if let Some(step) = advice.place.as_ref().and_then(|place| place.step.as_deref()) {
-                *given.entry((identity(advice), step)).or_default() += 1;
+            let steps = advice.place.iter().chain(&advice.partner).filter_map(|place| place.step.as_deref());
+            for place in steps.map(|step| places.get(step).copied().unwrap_or(step)).collect::<HashSet<_>>() {
+                *given.entry((identity(advice), place)).or_default() += 1;
             }
         }
     }
-    let is_withdrawn = |((_, step), times): &((&str, &str), usize)| ran.get(step).is_some_and(|ran| ran > times);
+    let is_withdrawn = |((_, place), times): &((&str, &str), usize)| ran.get(place).is_some_and(|ran| ran > times);
     given.into_iter().filter(is_withdrawn).map(|((advice, _), _)| advice.to_owned()).collect()
 }
 
+/// In reports that name no places, each step is a place of its own.
+fn place_of(step: &Step) -> &str {
+    if step.place.is_empty() { &step.fingerprint } else { &step.place }
+}
+
 fn add_finding(first: &mut Finding, later: Finding) {
+    if first.saving.is_some() || later.saving.is_some() {
+        first.saving = Some(total_saving(first).saturating_add(total_saving(&later)));
+    }
     first.occurrences = first.occurrences.saturating_add(later.occurrences);
     first.suppressed &= later.suppressed;
+    first.reason.take_if(|_| later.reason.is_none());
+    if first.kind == Kind::Rule {
+        let known: HashSet<_> = first.instances().collect();
+        let is_folded = later.resource != first.resource || !later.others.is_empty();
+        first.others.extend(later.instances().filter(|instance| is_folded && !known.contains(instance)));
+    }
     if later.severity < first.severity {
-        (first.severity, first.message) = (later.severity, later.message);
-        (first.count, first.rect, first.byte_range) = (later.count, later.rect, later.byte_range);
+        first.severity = later.severity;
+        first.message = later.message;
+        first.count = later.count;
+        first.rect = later.rect;
+        first.byte_range = later.byte_range;
         first.picture = later.picture;
     }
-    for resource in later.reaches {
-        if !first.reaches.contains(&resource) {
-            first.reaches.push(resource);
-        }
-    }
+    add_new(&mut first.reaches, later.reaches);
 }
 
 fn add_step(first: &mut Step, later: &Step) {

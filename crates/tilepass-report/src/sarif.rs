@@ -15,7 +15,11 @@ impl Report {
     pub fn to_sarif(&self, source_root: &Path) -> String {
         let rules =
             Kind::ALL.iter().map(|kind| json!({"id": kind.word(), "shortDescription": {"text": kind.meaning()}}));
-        let notes = self.notes.iter().map(|note| json!({"level": "note", "message": message(&printable(note))}));
+        let refusals = self.refusal_summary();
+        let notes = refusals
+            .iter()
+            .chain(&self.notes)
+            .map(|note| json!({"level": "note", "message": message(&printable(note))}));
         let program = self.program.as_deref().unwrap_or(".");
         let results = self.findings.iter().map(|finding| result(finding, program, source_root));
         let run = json!({

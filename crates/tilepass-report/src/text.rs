@@ -1,9 +1,9 @@
-//! How names and numbers are written in messages, and how saved files are decoded.
+//! How names and numbers are written in messages, and how names are matched.
 
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use crate::ReadError;
+use wildcard::WildcardBuilder;
 
 /// Control characters, and those that reorder or break the line they are in.
 fn steers_display(c: char) -> bool {
@@ -57,21 +57,9 @@ pub fn add_line(message: &mut String, label: &str, text: &str) {
     _ = write!(message, "\n  {label:<LABEL_WIDTH$} {text}");
 }
 
-/// The text of a file in UTF-8 or UTF-16, with or without a byte-order mark.
-pub(crate) fn decode(bytes: &[u8]) -> Result<String, ReadError> {
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        let (units, rest) = bytes.as_chunks();
-        let text = String::from_utf16(&units.iter().copied().map(unit).collect::<Vec<_>>());
-        text.ok().filter(|_| rest.is_empty()).ok_or_else(|| ReadError::new(None, "the file is broken UTF-16"))
-    };
-    match bytes {
-        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
-        [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => str::from_utf8(rest).map(str::to_owned).map_err(|error| {
-            let line = 1 + rest[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
-            ReadError::new(Some(line), "this is neither UTF-8 nor UTF-16; save the file as UTF-8")
-        }),
-    }
+/// `*` stands for any text, and letter case does not count. Names often hold backslashes, so there is no escape.
+pub fn matches_pattern(pattern: &str, text: &str) -> bool {
+    let pattern = pattern.to_lowercase();
+    let wildcard = WildcardBuilder::new(pattern.as_bytes()).without_one_metasymbol().without_escape().build();
+    wildcard.is_ok_and(|wildcard| wildcard.is_match(text.to_lowercase().as_bytes()))
 }

@@ -10,7 +10,7 @@ use crate::limits;
 use crate::object::{Object, named};
 use crate::queue::FenceData;
 use crate::resource::AddressSpace;
-use crate::rules::{Breach, Check, Consequence, breach};
+use crate::rules::{Breach, Check, Consequence, Rule, breach};
 use parking_lot::Mutex;
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -88,15 +88,18 @@ impl DeviceCore {
 
     /// Reports a breach in a list.
     pub fn report_at(&self, breach: &Breach, place: &Place) {
-        self.deliver(breach, place, Some(place));
+        self.deliver(breach, &place.call, place, Some(place));
     }
 
     /// Reports a breach by a call outside any list.
     pub fn report(&self, breach: &Breach, call: &dyn Display) {
-        self.deliver(breach, call, None);
+        self.deliver(breach, call, call, None);
     }
 
-    fn deliver(&self, breach: &Breach, prefix: &dyn Display, place: Option<&Place>) {
+    fn deliver(&self, breach: &Breach, call: &dyn Display, prefix: &dyn Display, place: Option<&Place>) {
+        if breach.rule() == Rule::NotImplemented {
+            crate::checking::note_refusal(&format!("{call} ({})", breach.what()));
+        }
         let consequence = breach.rule().facts().consequence;
         if self.checks_rules() || consequence.is_felt() {
             let prints = self.checker.breach(breach, place.map(|place| &place.site));
@@ -227,16 +230,33 @@ impl Device {
     /// `ReportLiveDeviceObjects`: one warning for all the objects that the program holds, if it holds any, and with
     /// `detail` a message for each. `call` names the occasion.
     pub fn report_live_objects(&self, call: &str, detail: bool) {
-        const NAMED: usize = 8;
-        let live: Vec<Object> = self.core.live.lock().values().cloned().collect();
+        let live = self.live_objects();
         if !live.is_empty() {
-            let names: Vec<String> = live.iter().take(NAMED).map(Object::to_string).collect();
-            let more = if live.len() > NAMED { format!(" and {} more", live.len() - NAMED) } else { String::new() };
-            self.report_breach(call, &breach!(LiveObjects, "still alive are {}{more}", names.join(", ")));
+            self.report_breach(call, &breach!(LiveObjects, "still alive are {}", first_few(&live)));
         }
         for object in live.iter().filter(|_| detail) {
             let text = format!("Still alive: {object}");
             self.core.info_queue.add(Message::new(Category::StateCreation, Severity::Info, LIVE_OBJECT_ID, text));
         }
     }
+
+    /// Notes in the report what the program still holds as it ends. Most runtimes leave that to the system.
+    #[doc(hidden)]
+    pub fn note_live_objects(&self) {
+        let live = self.live_objects();
+        if self.core.checks_rules() && !live.is_empty() {
+            self.core.checker.note(format!("still alive when the program ended were {}", first_few(&live)));
+        }
+    }
+
+    fn live_objects(&self) -> Vec<Object> {
+        self.core.live.lock().values().cloned().collect()
+    }
+}
+
+fn first_few(objects: &[Object]) -> String {
+    const NAMED: usize = 8;
+    let names: Vec<String> = objects.iter().take(NAMED).map(Object::to_string).collect();
+    let more = if objects.len() > NAMED { format!(" and {} more", objects.len() - NAMED) } else { String::new() };
+    names.join(", ") + &more
 }

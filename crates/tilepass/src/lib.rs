@@ -20,9 +20,9 @@ mod resource;
 mod root_signature;
 mod rules;
 
-#[doc(hidden)]
-pub use checking::save_reports;
 pub use checking::{Check, Undefined};
+#[doc(hidden)]
+pub use checking::{note_refusal, save_reports};
 pub use command::{CommandSignature, IndirectArgument, UavClearValue};
 pub use debug::*;
 pub use descriptor::*;

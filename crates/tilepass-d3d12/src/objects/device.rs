@@ -82,7 +82,7 @@ pub fn open_device() -> ComResult<ComPtr<DeviceObject>> {
 pub fn report_leaks() {
     if let Some(leaked) = current_device() {
         leaked.device.info_queue().disconnect();
-        leaked.device.report_live_objects("at exit", false);
+        leaked.device.note_live_objects();
     }
 }
 

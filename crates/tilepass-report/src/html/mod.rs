@@ -26,6 +26,7 @@ impl Display for Text<'_> {
 }
 
 impl Report {
+    /// One page, with the findings' pictures and a timeline.
     pub fn to_html(&self) -> String {
         let mut page = String::new();
         self.write_html(&mut page).expect("writing to a string cannot fail");
@@ -41,6 +42,9 @@ impl Report {
         writeln!(page, "<title>{}</title>\n<style>\n{}</style>", Text(&title), include_str!("style.css"))?;
         writeln!(page, "<header><h1>{}</h1>", Text(&title))?;
         writeln!(page, "<p>{}<br>{}</p></header>\n<main>", self.tally(), self.traffic_summary())?;
+        if let Some(refusals) = self.refusal_summary() {
+            writeln!(page, "<p class=\"note\"><b>refused:</b> {}</p>", Text(&refusals))?;
+        }
         for note in &self.notes {
             writeln!(page, "<p class=\"note\">{}</p>", Text(note))?;
         }
@@ -48,20 +52,32 @@ impl Report {
         if self.unsuppressed().next().is_none() {
             writeln!(page, "<p>Nothing to report.</p>")?;
         }
-        let numbered = |suppressed| self.findings.iter().enumerate().filter(move |(_, f)| f.suppressed == suppressed);
-        numbered(false).try_for_each(|(index, finding)| write_finding(page, index, finding))?;
-        if numbered(true).next().is_some() {
+        let small_advice = self.small_advice_summary();
+        let is_folded = |finding: &Finding| small_advice.is_some() && self.is_small_advice(finding);
+        self.write_findings(page, |finding| !finding.suppressed && !is_folded(finding))?;
+        if let Some(summary) = &small_advice {
+            writeln!(page, "<details><summary>Advice: {summary}</summary>")?;
+            self.write_findings(page, |finding| !finding.suppressed && is_folded(finding))?;
+            writeln!(page, "</details>")?;
+        }
+        if self.findings.iter().any(|finding| finding.suppressed) {
             writeln!(page, "<details><summary>Suppressed findings</summary>")?;
-            numbered(true).try_for_each(|(index, finding)| write_finding(page, index, finding))?;
+            self.write_findings(page, |finding| finding.suppressed)?;
             writeln!(page, "</details>")?;
         }
         timeline::write(page, self)?;
         writeln!(page, "</main>\n</html>")
     }
+
+    fn write_findings(&self, page: &mut String, is_listed: impl Fn(&Finding) -> bool) -> fmt::Result {
+        let mut listed = self.findings.iter().enumerate().filter(|(_, finding)| is_listed(finding));
+        listed.try_for_each(|(index, finding)| write_finding(page, index, &self.headline_of(finding), finding))
+    }
 }
 
-fn write_finding(page: &mut String, index: usize, finding: &Finding) -> fmt::Result {
-    let (severity, headline) = (finding.severity, Text(finding.headline()));
+fn write_finding(page: &mut String, index: usize, headline: &str, finding: &Finding) -> fmt::Result {
+    let severity = finding.severity;
+    let headline = Text(headline);
     writeln!(page, "<article id=\"finding-{index}\" class=\"{severity}\"><div>")?;
     writeln!(page, "<h3><span class=\"badge {severity}\">{severity}</span> {headline}</h3><dl>")?;
     for line in finding.body(1).lines().skip(1) {
@@ -72,7 +88,11 @@ fn write_finding(page: &mut String, index: usize, finding: &Finding) -> fmt::Res
     }
     writeln!(page, "</dl>")?;
     for (label, place) in finding.places().filter(|(_, place)| place.own_frames().nth(1).is_some()) {
-        let whose = if label == "at" { "Call stack" } else { "Call stack of the origin" };
+        let whose = match label {
+            "at" => "Call stack",
+            "origin at" => "Call stack of the origin",
+            _ => "Call stack of the other command",
+        };
         writeln!(page, "<details><summary>{whose}</summary><ol>")?;
         place.own_frames().try_for_each(|frame| writeln!(page, "<li>{}", Text(&frame.to_string())))?;
         writeln!(page, "</ol></details>")?;

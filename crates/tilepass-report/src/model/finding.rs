@@ -8,8 +8,11 @@ use super::{How, Kind, OriginKind, Severity};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Finding {
+    /// What sort of fault or advice it is.
     pub kind: Kind,
+    /// How grave it is.
     pub severity: Severity,
+    /// What read the undefined value.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub how: Option<How>,
     /// The `D3D12_MESSAGE_ID` of a broken rule.
@@ -18,9 +21,16 @@ pub struct Finding {
     /// The resource's name, or a description if it has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub resource: Option<String>,
+    /// How version 0.1 described the resource, if it has no name. Suppressions match that too.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub former_resource: Option<String>,
+    /// The other resources with the same fault, where they are folded into one finding.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub others: Vec<Instance>,
     /// The lowest subresource concerned.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub subresource: Option<u32>,
+    /// Since what the contents were undefined.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub origin: Option<Origin>,
     /// The distinct texels, or bytes of a buffer, that mattered.
@@ -35,6 +45,10 @@ pub struct Finding {
     /// The loads and stores that following the advice saves, each time that the pass runs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bytes: Option<u64>,
+    /// What following the advice would have saved in all the frames that count.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub saving: Option<u64>,
+    /// How many times it occurred.
     #[serde(default = "once")]
     pub occurrences: u64,
     /// A headline, then indented lines. Names in it are quoted and escaped.
@@ -42,11 +56,18 @@ pub struct Finding {
     /// The reader, the call that broke the rule, or the pass that the advice is for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub place: Option<Place>,
+    /// The clear call, resolve call or earlier pass that the advice would change too.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub partner: Option<Place>,
     /// The other resources that values computed from the read were written to.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reaches: Vec<String>,
+    /// Whether it is left out of the verdict.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub suppressed: bool,
+    /// Why it is suppressed, if the program itself asked for that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
     /// The same for the same finding in another run of the same program and version of tilepass.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub fingerprint: String,
@@ -60,6 +81,7 @@ fn once() -> u64 {
 }
 
 impl Finding {
+    /// One occurrence, with no detail.
     pub fn new(kind: Kind, severity: Severity, message: String) -> Finding {
         Finding {
             kind,
@@ -67,17 +89,22 @@ impl Finding {
             how: None,
             id: None,
             resource: None,
+            former_resource: None,
+            others: Vec::new(),
             subresource: None,
             origin: None,
             count: None,
             rect: None,
             byte_range: None,
             bytes: None,
+            saving: None,
             occurrences: 1,
             message,
             place: None,
+            partner: None,
             reaches: Vec::new(),
             suppressed: false,
+            reason: None,
             fingerprint: String::new(),
             picture: None,
         }
@@ -87,21 +114,49 @@ impl Finding {
     pub fn headline(&self) -> &str {
         self.message.lines().next().unwrap_or_default()
     }
+
+    /// Its own resource and markers, then those of [`Finding::others`].
+    pub(crate) fn instances(&self) -> impl Iterator<Item = Instance> {
+        let own = Instance {
+            resource: self.resource.clone(),
+            former_resource: self.former_resource.clone(),
+            markers: self.place.as_ref().and_then(|place| place.markers.clone()),
+        };
+        std::iter::once(own).chain(self.others.iter().cloned())
+    }
+}
+
+/// One of the resources of a folded finding. The fields are those of [`Finding`] and [`Place`].
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Instance {
+    /// Its name, or a description if it has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub resource: Option<String>,
+    /// How version 0.1 described it, if it has no name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub former_resource: Option<String>,
+    /// The markers that were open at its fault.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub markers: Option<String>,
 }
 
 /// Since what the contents were undefined.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Origin {
+    /// The cause.
     pub kind: OriginKind,
     /// The resource in which they became undefined. Copies and resolves carry them to others.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub resource: Option<String>,
+    /// The command that left them undefined.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub place: Option<Place>,
 }
 
 impl Origin {
+    /// An origin with no resource and no place.
     pub fn new(kind: OriginKind) -> Origin {
         Origin { kind, resource: None, place: None }
     }
@@ -115,6 +170,7 @@ pub struct Place {
     /// The D3D12 method.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub call: String,
+    /// The command list's name.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub list: Option<String>,
     /// Counted from 1 since the last present.
@@ -126,6 +182,7 @@ pub struct Place {
     /// The open `BeginEvent` markers, joined by `/`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub markers: Option<String>,
+    /// The pipeline's name.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pipeline: Option<String>,
     /// The fingerprint of its step in the timeline.
@@ -140,15 +197,19 @@ pub struct Place {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Frame {
+    /// The function, without its parameters.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub function: Option<String>,
+    /// Its source file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub file: Option<String>,
+    /// The line in that file, from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub line: Option<u32>,
 }
 
 impl Frame {
+    /// Each part is `None` where it is not known.
     pub fn new(function: Option<String>, file: Option<String>, line: Option<u32>) -> Frame {
         Frame { function, file, line }
     }

@@ -6,7 +6,7 @@ mod words;
 
 use serde::{Deserialize, Serialize};
 
-pub use finding::{Finding, Frame, Origin, Place};
+pub use finding::{Finding, Frame, Instance, Origin, Place};
 pub use timeline::{Step, SurfaceUse, Traffic};
 pub use words::{How, Kind, OriginKind, Severity, StepKind};
 
@@ -14,16 +14,22 @@ pub use words::{How, Kind, OriginKind, Severity, StepKind};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Report {
+    /// The version of the format.
     pub version: u32,
     /// What `tilepass run` ran.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub program: Option<String>,
+    /// Each method, interface or feature level that the program asked for and tilepass does not have.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub refusals: Vec<String>,
     /// Errors first, then warnings, then advice.
     pub findings: Vec<Finding>,
+    /// Of the whole run, but for the frames that the user asked to skip.
     pub traffic: Traffic,
+    /// How many devices the program made.
     #[serde(default)]
     pub devices: u32,
-    /// Presents.
+    /// The frames that count: presents, or whatever else the user said ends a frame.
     #[serde(default)]
     pub frames: u64,
     /// Each distinct pass or call, in the order in which they first ran.
@@ -35,6 +41,7 @@ pub struct Report {
 }
 
 impl Report {
+    /// The version of the format that is written.
     pub const VERSION: u32 = 1;
 
     /// The findings that no suppression matched.
@@ -52,15 +59,24 @@ impl Report {
         self.unsuppressed().any(|finding| finding.severity <= severity)
     }
 
-    /// The mean traffic of a frame, rounded up. A program that never presents counts as one frame.
+    /// The mean traffic of a frame, rounded up. A program that never ends a frame counts as one.
     pub fn traffic_per_frame(&self) -> Traffic {
         self.traffic.divided_by(self.frames)
     }
 
-    /// Puts graver findings first, and advice in the order of what it saves.
+    /// Puts graver findings first, and advice in the order of what it saves in a frame.
     pub fn sort(&mut self) {
-        self.findings.sort_by_key(|finding| (finding.severity, std::cmp::Reverse(finding.bytes)));
+        self.findings.sort_by_key(|finding| (finding.severity, std::cmp::Reverse(total_saving(finding))));
     }
+
+    /// The bytes that following a piece of advice saves in the mean frame, rounded up.
+    pub(crate) fn saving_per_frame(&self, advice: &Finding) -> u64 {
+        total_saving(advice).div_ceil(self.frames.max(1))
+    }
+}
+
+pub(crate) fn total_saving(finding: &Finding) -> u64 {
+    finding.saving.unwrap_or(finding.bytes.unwrap_or(0).saturating_mul(finding.occurrences))
 }
 
 impl Default for Report {
@@ -68,6 +84,7 @@ impl Default for Report {
         Report {
             version: Report::VERSION,
             program: None,
+            refusals: Vec::new(),
             findings: Vec::new(),
             traffic: Traffic::default(),
             devices: 0,

@@ -7,12 +7,16 @@ use super::StepKind;
 /// Bytes that an ideal tiler moves between tile memory and main memory, with no compression.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Traffic {
+    /// From memory onto the tile.
     pub loaded: u64,
+    /// From the tile to memory.
     pub stored: u64,
+    /// From the tile to the destinations of resolves.
     pub resolved: u64,
 }
 
 impl Traffic {
+    /// The sum of the three.
     pub fn total(self) -> u64 {
         self.loaded.saturating_add(self.stored).saturating_add(self.resolved)
     }
@@ -36,19 +40,28 @@ impl AddAssign for Traffic {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Step {
+    /// Whether it is a pass or a call.
     pub kind: StepKind,
     /// What messages called it the first time, such as `pass 2` or `DiscardResource`.
     pub title: String,
+    /// The markers that were open the first time.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub markers: Option<String>,
+    /// The same for the same step in another run.
     pub fingerprint: String,
+    /// The same for all steps that one place in the program records, whatever their accesses.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub place: String,
+    /// How often it ran in the frames that count.
     pub runs: u64,
+    /// What it does to each surface.
     pub surfaces: Vec<SurfaceUse>,
 }
 
 impl Step {
+    /// A step that has not run yet.
     pub fn new(kind: StepKind, title: String, fingerprint: String) -> Step {
-        Step { kind, title, markers: None, fingerprint, runs: 0, surfaces: Vec::new() }
+        Step { kind, title, markers: None, fingerprint, place: String::new(), runs: 0, surfaces: Vec::new() }
     }
 }
 
@@ -56,6 +69,7 @@ impl Step {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SurfaceUse {
+    /// Its name, or a description if it has none.
     pub resource: String,
     /// Which part of the resource, such as `stencil` or `mip 2`. Empty if that is all of it.
     #[serde(default, skip_serializing_if = "String::is_empty")]
@@ -67,6 +81,7 @@ pub struct SurfaceUse {
 }
 
 impl SurfaceUse {
+    /// A use with no traffic yet.
     pub fn new(resource: String, part: String, actions: &[&str]) -> SurfaceUse {
         let actions = actions.iter().map(|&action| action.to_owned()).collect();
         SurfaceUse { resource, part, actions, traffic: Traffic::default() }

@@ -13,6 +13,7 @@ macro_rules! words {
         }
 
         impl $name {
+            /// Every word of the vocabulary.
             pub const ALL: &[$name] = &[$($name::$variant),*];
 
             /// Its spelling in reports.
@@ -46,6 +47,7 @@ words! {
         Advice "advice" "The program could move fewer bytes.",
     }
 
+    /// What sort of fault or advice a finding is.
     #[non_exhaustive]
     Kind {
         UndefinedRead "undefined-read" "An undefined value can change a result.",
@@ -87,6 +89,7 @@ words! {
         Present "present" "A flip-discard swap chain presented it.",
     }
 
+    /// What a step of the timeline is.
     #[non_exhaustive]
     StepKind {
         Pass "pass" "From BeginRenderPass to EndRenderPass.",

@@ -3,10 +3,8 @@
 mod read;
 mod write;
 
-use wildcard::WildcardBuilder;
-
-use crate::text::{add_line, grouped, size};
-use crate::{Finding, How, Kind, OriginKind, Report, Severity, Traffic};
+use crate::text::{add_line, grouped, matches_pattern, size};
+use crate::{Finding, How, Instance, Kind, OriginKind, Report, Severity, Traffic};
 
 /// The names of a budget's limits, in the order of [`amounts`].
 const LIMITS: [&str; 4] = ["loaded", "stored", "resolved", "total"];
@@ -20,13 +18,13 @@ fn amounts(traffic: Traffic) -> [u64; 4] {
 pub struct Suppressions {
     /// The file as it was read.
     text: String,
-    entries: Vec<Entry>,
+    entries: Vec<Suppression>,
     budget: Option<[Option<u64>; 4]>,
 }
 
 /// A finding matches if it agrees with every field that is given.
 #[derive(Clone, Debug, Default, PartialEq)]
-struct Entry {
+struct Suppression {
     line: usize,
     kind: Option<Kind>,
     how: Option<How>,
@@ -46,7 +44,10 @@ impl Suppressions {
             report.findings.extend(limit.filter(|&limit| amount > limit).map(|limit| over_budget(name, amount, limit)));
         }
         report.findings.iter_mut().for_each(|finding| finding.suppressed = self.matches(finding));
-        for entry in self.entries.iter().filter(|entry| !report.findings.iter().any(|finding| entry.matches(finding))) {
+        let is_used = |entry: &Suppression| {
+            report.findings.iter().any(|finding| finding.instances().any(|instance| entry.matches(finding, &instance)))
+        };
+        for entry in self.entries.iter().filter(|entry| !is_used(entry)) {
             let note = format!("unused suppression: the entry on line {} matches no finding", entry.line);
             if !report.notes.contains(&note) {
                 report.notes.push(note);
@@ -55,8 +56,10 @@ impl Suppressions {
         report.sort();
     }
 
+    /// A folded finding is suppressed only if each of its resources is.
     fn matches(&self, finding: &Finding) -> bool {
-        self.entries.iter().any(|entry| entry.matches(finding))
+        finding.reason.is_some()
+            || finding.instances().all(|instance| self.entries.iter().any(|entry| entry.matches(finding, &instance)))
     }
 }
 
@@ -71,14 +74,17 @@ fn over_budget(name: &str, amount: u64, limit: u64) -> Finding {
     finding
 }
 
-impl Entry {
-    fn matches(&self, finding: &Finding) -> bool {
+impl Suppression {
+    fn matches(&self, finding: &Finding, instance: &Instance) -> bool {
         fn agrees<T: PartialEq>(wanted: Option<T>, found: Option<T>) -> bool {
             wanted.is_none() || wanted == found
         }
-        let markers = finding.place.as_ref().and_then(|place| place.markers.as_deref());
-        let is_under =
-            |pattern: &String| fits(pattern, markers) || fits(&format!("{}/*", pattern.trim_end_matches('/')), markers);
+        let fits =
+            |pattern: &str, text: &Option<String>| text.as_ref().is_some_and(|text| matches_pattern(pattern, text));
+        let names = |pattern: &String| fits(pattern, &instance.resource) || fits(pattern, &instance.former_resource);
+        let is_under = |pattern: &String| {
+            fits(pattern, &instance.markers) || fits(&format!("{}/*", pattern.trim_end_matches('/')), &instance.markers)
+        };
         let holds = |[left, top, right, bottom]: [u32; 4]| {
             finding.rect.is_some_and(|rect| rect[0] >= left && rect[1] >= top && rect[2] <= right && rect[3] <= bottom)
         };
@@ -86,15 +92,8 @@ impl Entry {
             && agrees(self.how, finding.how)
             && agrees(self.origin, finding.origin.as_ref().map(|origin| origin.kind))
             && agrees(self.id, finding.id)
-            && self.resource.as_ref().is_none_or(|pattern| fits(pattern, finding.resource.as_deref()))
+            && self.resource.as_ref().is_none_or(names)
             && self.markers.as_ref().is_none_or(is_under)
             && self.rect.is_none_or(holds)
     }
-}
-
-/// `*` stands for any text, and letter case does not count. Names often hold backslashes, so there is no escape.
-fn fits(pattern: &str, text: Option<&str>) -> bool {
-    let pattern = pattern.to_lowercase();
-    let wildcard = WildcardBuilder::new(pattern.as_bytes()).without_one_metasymbol().without_escape().build();
-    text.zip(wildcard.ok()).is_some_and(|(text, wildcard)| wildcard.is_match(text.to_lowercase().as_bytes()))
 }

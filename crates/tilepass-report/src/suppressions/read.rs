@@ -5,11 +5,12 @@ use std::fmt::Display;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{Entry, LIMITS, Suppressions};
-use crate::text::{decode, quoted};
+use super::{LIMITS, Suppression, Suppressions};
+use crate::reading::decode;
+use crate::text::quoted;
 use crate::{How, Kind, OriginKind, ReadError};
 
-type Value<'a> = Spanned<DeValue<'a>>;
+type TomlValue<'a> = Spanned<DeValue<'a>>;
 
 const ENTRY_KEYS: &str = "kind, how, origin, id, resource, markers, rect and reason";
 
@@ -20,7 +21,7 @@ impl Suppressions {
         if !text.contains('\n') {
             text = text.replace('\r', "\n");
         }
-        let file = File(&text);
+        let file = TomlText(&text);
         let table = DeTable::parse(&text).map_err(|error| file.syntax_error(&error))?;
         let (mut entries, mut budget) = (Vec::new(), None);
         for (key, value) in table.get_ref() {
@@ -43,9 +44,9 @@ fn plain(word: &str) -> String {
     word.trim().to_lowercase().replace('_', "-")
 }
 
-struct File<'a>(&'a str);
+struct TomlText<'a>(&'a str);
 
-impl File<'_> {
+impl TomlText<'_> {
     fn line(&self, offset: usize) -> usize {
         1 + self.0.bytes().take(offset).filter(|&byte| byte == b'\n').count()
     }
@@ -71,7 +72,7 @@ impl File<'_> {
     }
 
     /// The table, if no two of its keys differ only in spelling.
-    fn table<'v>(&self, value: &'v Value<'v>, header: &str) -> Result<&'v DeTable<'v>, ReadError> {
+    fn table<'v>(&self, value: &'v TomlValue<'v>, header: &str) -> Result<&'v DeTable<'v>, ReadError> {
         let table =
             value.get_ref().as_table().ok_or_else(|| self.error(value, format!("expected a {header} table")))?;
         let is_repeated = |key: &&Spanned<_>| {
@@ -86,8 +87,8 @@ impl File<'_> {
         }
     }
 
-    fn entry(&self, table: &Value) -> Result<Entry, ReadError> {
-        let empty = Entry { line: self.line(table.span().start), ..Entry::default() };
+    fn entry(&self, table: &TomlValue) -> Result<Suppression, ReadError> {
+        let empty = Suppression { line: self.line(table.span().start), ..Suppression::default() };
         let mut entry = empty.clone();
         for (key, value) in self.table(table, "[[suppress]]")? {
             match plain(key.get_ref()).as_str() {
@@ -108,7 +109,7 @@ impl File<'_> {
         Ok(entry)
     }
 
-    fn budget(&self, table: &Value) -> Result<[Option<u64>; 4], ReadError> {
+    fn budget(&self, table: &TomlValue) -> Result<[Option<u64>; 4], ReadError> {
         let mut limits = [None; 4];
         for (key, value) in self.table(table, "[budget]")? {
             let index = LIMITS.iter().position(|&name| name == plain(key.get_ref()));
@@ -118,11 +119,11 @@ impl File<'_> {
         Ok(limits)
     }
 
-    fn text<'v>(&self, value: &'v Value) -> Result<&'v str, ReadError> {
+    fn text<'v>(&self, value: &'v TomlValue) -> Result<&'v str, ReadError> {
         value.get_ref().as_str().ok_or_else(|| self.error(value, "expected text in quotes"))
     }
 
-    fn word<T: Copy + Display>(&self, value: &Value, words: &[T]) -> Result<T, ReadError> {
+    fn word<T: Copy + Display>(&self, value: &TomlValue, words: &[T]) -> Result<T, ReadError> {
         let text = self.text(value)?;
         words.iter().copied().find(|word| word.to_string() == plain(text)).ok_or_else(|| {
             let words: Vec<String> = words.iter().map(T::to_string).collect();
@@ -130,7 +131,7 @@ impl File<'_> {
         })
     }
 
-    fn number<T: TryFrom<u64>>(&self, value: &Value) -> Result<T, ReadError> {
+    fn number<T: TryFrom<u64>>(&self, value: &TomlValue) -> Result<T, ReadError> {
         let number = match value.get_ref() {
             DeValue::Integer(integer) => u64::from_str_radix(integer.as_str(), integer.radix()).ok(),
             DeValue::String(text) => text.trim().parse().ok(),
@@ -141,7 +142,7 @@ impl File<'_> {
             .ok_or_else(|| self.error(value, "expected a whole number from 0 up"))
     }
 
-    fn rect(&self, value: &Value) -> Result<[u32; 4], ReadError> {
+    fn rect(&self, value: &TomlValue) -> Result<[u32; 4], ReadError> {
         let refuse = || self.error(value, "expected [left, top, right, bottom], with left < right and top < bottom");
         let edges = value.get_ref().as_array().ok_or_else(refuse)?.iter().map(|edge| self.number(edge));
         match edges.collect::<Result<Vec<u32>, _>>()?[..] {
@@ -151,7 +152,7 @@ impl File<'_> {
     }
 
     /// A number, or text such as `"8.3 MB"` or `"64 KiB"`.
-    fn bytes(&self, value: &Value) -> Result<u64, ReadError> {
+    fn bytes(&self, value: &TomlValue) -> Result<u64, ReadError> {
         const UNITS: [(&str, u64); 8] = [
             ("", 1),
             ("b", 1),

@@ -6,15 +6,22 @@ use super::{LIMITS, Suppressions, amounts};
 use crate::text::printable;
 use crate::{Finding, Kind, Report};
 
+/// A written budget is this many per cent above the traffic, so that a frame may vary a little.
+const HEADROOM_PERCENT: u64 = 10;
+
 impl Suppressions {
     /// The file as it was read, followed by an entry for each finding that it does not match, and by the report's
-    /// traffic as a budget if it has none.
+    /// traffic, with some headroom, as a budget if it has none.
     pub fn to_toml_accepting(&self, report: &Report) -> String {
         let mut added = String::new();
         if self.budget.is_none() {
-            added += "\n# The most bytes that a frame may move.\n[budget]\n";
+            _ = writeln!(
+                added,
+                "\n# The most bytes that a frame may move: what it did, and {HEADROOM_PERCENT}% more.\n[budget]"
+            );
             for (name, amount) in LIMITS.iter().zip(amounts(report.traffic_per_frame())).take(3) {
-                _ = writeln!(added, "{name} = {amount}");
+                let headroom = amount.saturating_mul(HEADROOM_PERCENT).div_ceil(100);
+                _ = writeln!(added, "{name} = {}", amount.saturating_add(headroom));
             }
         }
         let mut written = Vec::new();
@@ -43,13 +50,16 @@ impl Suppressions {
 }
 
 fn fields(finding: &Finding) -> String {
-    let markers = finding.place.as_ref().and_then(|place| place.markers.as_deref());
+    // One entry takes all the resources of a folded finding.
+    let is_single = finding.others.is_empty();
+    let resource = finding.resource.as_deref().filter(|_| is_single);
+    let markers = finding.place.as_ref().and_then(|place| place.markers.as_deref()).filter(|_| is_single);
     let fields: [(&str, Option<toml::Value>); 6] = [
         ("kind", Some(finding.kind.word().into())),
         ("id", finding.id.map(Into::into)),
         ("how", finding.how.map(|how| how.word().into())),
         ("origin", finding.origin.as_ref().map(|origin| origin.kind.word().into())),
-        ("resource", finding.resource.as_deref().map(|name| on_one_line(name).into())),
+        ("resource", resource.map(|name| on_one_line(name).into())),
         ("markers", markers.map(|markers| any_numbers(&on_one_line(markers)).into())),
     ];
     fields.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}\n", value?))).collect()

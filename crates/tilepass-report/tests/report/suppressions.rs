@@ -106,6 +106,8 @@ fn a_written_file_accepts_the_run_but_not_a_new_fault() {
     let accepted = applied(&file, run.clone());
     assert!(!accepted.fails(Severity::Advice) && accepted.notes.is_empty(), "{accepted}");
     run.findings[0].how = Some(How::DepthTest);
+    run.traffic.stored = 2200;
+    assert_eq!(applied(&file, run.clone()).count(Severity::Error), 1, "a tenth more is within the budget");
     run.traffic.stored += 1;
     assert_eq!(applied(&file, run).count(Severity::Error), 2);
 }

@@ -29,10 +29,10 @@ pub(crate) use self::history::{History, SubmissionNumber};
 pub use self::options::{Check, Undefined};
 pub(crate) use self::pass::{Attachment, Pass};
 pub(crate) use self::resources::{Contents, Placement};
-pub use self::saving::save_reports;
+pub use self::saving::{note_refusal, save_reports};
 pub(crate) use self::site::Site;
 use crate::debug::{self, Category, InfoQueue, Message};
-use crate::rules::Breach;
+use crate::rules::{Breach, Rule};
 pub(crate) use tilepass_check::{Begin, End, Markers};
 
 /// `D3D12_MESSAGE_ID_UNKNOWN`: D3D12 has no ID for what the checker finds.
@@ -92,7 +92,10 @@ impl Checker {
         let facts = breach.rule().facts();
         let here = || Arc::new(tilepass_check::Site { stack: Stack::capture(), ..Default::default() });
         let site = site.and_then(Site::recorded).unwrap_or_else(here);
-        let is_warning = facts.consequence.severity() == debug::Severity::Warning;
+        let is_warning = facts.consequence.severity() == debug::Severity::Warning || breach.is_harmless;
+        // A program cannot wish away the news that its frames were not drawn.
+        let can_be_denied = !matches!(breach.rule(), Rule::InternalError | Rule::DeviceHung);
+        let is_denied = can_be_denied && self.info_queue.denied_ids().contains(&facts.id);
         self.update(|state| {
             let is_new = state.journal.breach(&RuleBreach {
                 id: facts.id,
@@ -102,9 +105,16 @@ impl Checker {
                 fix: facts.fix,
                 resource: breach.resource.as_ref().map(|object| state.label_of(object)),
                 site: &site,
+                is_folded: breach.is_harmless,
+                is_denied,
             });
             is_new && state.file.is_none()
         })
+    }
+
+    /// Adds a remark on the run to the report.
+    pub fn note(&self, note: String) {
+        self.update(|state| state.journal.note(note));
     }
 
     /// Changes the state, if marks are kept.

@@ -153,6 +153,13 @@ impl InfoQueue {
         }
     }
 
+    /// The IDs in the deny lists that apply now.
+    pub(crate) fn denied_ids(&self) -> Vec<u32> {
+        let state = self.state.lock();
+        let filters = state.storage.0.last().into_iter().chain(state.retrieval.0.last());
+        filters.flat_map(|filter| filter.deny.ids.iter().copied()).collect()
+    }
+
     /// The stored messages that the retrieval filter lets through, oldest first.
     pub fn messages(&self) -> Vec<Message> {
         self.state.lock().retrievable().cloned().collect()

@@ -37,11 +37,13 @@ pub struct Breach {
     rule: Rule,
     what: String,
     pub(crate) resource: Option<Object>,
+    /// Engines ship this case of the rule, and it does no harm. The report folds all such into one warning.
+    pub(crate) is_harmless: bool,
 }
 
 impl Breach {
     pub fn new(rule: Rule, what: impl Into<String>) -> Breach {
-        Breach { rule, what: what.into(), resource: None }
+        Breach { rule, what: what.into(), resource: None, is_harmless: false }
     }
 
     /// Notes the resource that the breach concerns, for reports and suppressions.

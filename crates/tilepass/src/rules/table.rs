@@ -442,7 +442,7 @@ rules! {
         ReleasedBeforeExecution 921 Execution Error
             "What a list uses is alive when the list is executed." "Keep the object until the queue has finished."
         LiveObjects 255 StateCreation Warning
-            "A program releases its objects before it ends." "Release them."
+            "No object is alive when the program calls ReportLiveDeviceObjects." "Release them."
     }
     "Pipelines" {
         ShaderBytecode 622 StateCreation Fails

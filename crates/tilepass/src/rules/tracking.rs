@@ -97,7 +97,10 @@ impl Tracking {
             }
             let was_initialised = std::mem::replace(&mut self.subresources[index as usize].is_initialised, true);
             if !was_initialised && used.effect != Effect::Initialises {
-                report(breach!(TargetNotInitialised, "{} has not been initialised", resource.describe(index)));
+                let mut breach = breach!(TargetNotInitialised, "{} has not been initialised", resource.describe(index));
+                // A resolve or a copy into it reads nothing.
+                breach.is_harmless = matches!(used.state, S::RESOLVE_DEST | S::COPY_DEST);
+                report(breach);
             }
         }
     }
