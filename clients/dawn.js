@@ -1,6 +1,6 @@
 // Draws scene.wgsl through Dawn's D3D12 back end: node dawn.js DAWN_NODE PICTURE
-const fs = require("fs");
-const path = require("path");
+const fs = require("node:fs");
+const path = require("node:path");
 
 const SIDE = 64;
 const [dawnPath, picturePath] = process.argv.slice(2);
@@ -17,7 +17,10 @@ async function draw(device) {
   const samples = texture("samples", GPUTextureUsage.RENDER_ATTACHMENT, { sampleCount: 4 });
   const depth = texture("depth", GPUTextureUsage.RENDER_ATTACHMENT, { sampleCount: 4, format: "depth32float" });
   const picture = texture("picture", GPUTextureUsage.RENDER_ATTACHMENT | GPUTextureUsage.COPY_SRC);
-  const buffer = device.createBuffer({ size: 4 * SIDE * SIDE, usage: GPUBufferUsage.COPY_DST | GPUBufferUsage.MAP_READ });
+  const buffer = device.createBuffer({
+    size: 4 * SIDE * SIDE,
+    usage: GPUBufferUsage.COPY_DST | GPUBufferUsage.MAP_READ,
+  });
   const group = (pipeline, entries) => device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries });
   const encoder = device.createCommandEncoder();
 
@@ -37,11 +40,24 @@ async function draw(device) {
     multisample: { count: 4 },
   });
   const pass = encoder.beginRenderPass({
-    colorAttachments: [{ view: samples.createView(), resolveTarget: picture.createView(), loadOp: "clear", storeOp: "discard" }],
-    depthStencilAttachment: { view: depth.createView(), depthClearValue: 1, depthLoadOp: "clear", depthStoreOp: "discard" },
+    colorAttachments: [
+      { view: samples.createView(), resolveTarget: picture.createView(), loadOp: "clear", storeOp: "discard" },
+    ],
+    depthStencilAttachment: {
+      view: depth.createView(),
+      depthClearValue: 1,
+      depthLoadOp: "clear",
+      depthStoreOp: "discard",
+    },
   });
   pass.setPipeline(quads);
-  pass.setBindGroup(0, group(quads, [{ binding: 1, resource: ramp }, { binding: 2, resource: device.createSampler() }]));
+  pass.setBindGroup(
+    0,
+    group(quads, [
+      { binding: 1, resource: ramp },
+      { binding: 2, resource: device.createSampler() },
+    ]),
+  );
   pass.draw(4, 2);
   pass.end();
 
