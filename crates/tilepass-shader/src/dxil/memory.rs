@@ -11,6 +11,11 @@ use crate::ir::{Args, Array, Kind, Op, Value, WideOp};
 use crate::{Stage, limits};
 
 impl Translator<'_> {
+    /// A half is held as a float, but memory has its own 16 bits: DXC reads and writes them through cast pointers.
+    fn is_stored_as_half(&self, scalar: Scalar) -> bool {
+        scalar == Scalar::Half && self.declarations.native_shorts
+    }
+
     /// Makes each global's array if it has none yet, and gives the private ones their first contents.
     pub(super) fn initialise_globals(&mut self) -> Result<()> {
         // Counts words and constants, as many globals may share one large initialiser.
@@ -52,7 +57,7 @@ impl Translator<'_> {
         within_limit(*work, 4 * limits::OPERATIONS, "words of constants")?;
         within_limit(depth, MAX_CONSTANT_DEPTH, "constants within constants")?;
         let mut push = |scalar: Scalar, bits| {
-            let bits = held_bits(scalar, bits);
+            let bits = if self.is_stored_as_half(scalar) { bits & 0xffff } else { held_bits(scalar, bits) };
             words.extend(&[bits as u32, (bits >> 32) as u32][..scalar.words()]);
         };
         match (&entry.definition, types.get(entry.of_type)) {
@@ -122,12 +127,18 @@ impl Translator<'_> {
             let index = self.builder.alu_with(Op::Add, pointer.offset, word as u32);
             number.words[word] = self.builder.emit(Kind::Load(pointer.array), &[index]);
         }
+        if self.is_stored_as_half(number.scalar) {
+            number.words[0] = self.builder.alu(Op::HalfToFloat, &[number.word()]);
+        }
         Ok(number)
     }
 
     pub(super) fn store(&mut self, pointer: ValueId, value: ValueId) -> Result<()> {
         let pointer = self.pointer(pointer)?;
-        let number = self.number(value)?;
+        let mut number = self.number(value)?;
+        if self.is_stored_as_half(number.scalar) {
+            number.words[0] = self.builder.alu(Op::FloatToNearestHalf, &[number.word()]);
+        }
         for word in 0..number.scalar.words() {
             let index = self.builder.alu_with(Op::Add, pointer.offset, word as u32);
             self.builder.emit(Kind::Store(pointer.array), &[index, number.words[word]]);

@@ -6,6 +6,9 @@ use tilepass_texture::{BufferLayout, Region, ViewKind};
 use crate::arithmetic::pair;
 use crate::harness::*;
 
+/// The bits of 0 to 7.
+const SMALL_HALVES: [u32; 8] = [0, 0x3c00, 0x4000, 0x4200, 0x4400, 0x4500, 0x4600, 0x4700];
+
 fn raw_uav(region: &Region) -> Vec<Bound> {
     vec![(RangeKind::Uav, 1, one(view(ViewKind::UnorderedAccess, BufferLayout::Raw, 0, region)))]
 }
@@ -69,7 +72,6 @@ fn integers_of_64_bits() {
 
 #[test]
 fn numbers_of_16_bits_wrap_and_round() {
-    const SMALL_HALVES: [u32; 8] = [0, 0x3c00, 0x4000, 0x4200, 0x4400, 0x4500, 0x4600, 0x4700];
     // Halves have eleven significant bits.
     let to_half = |value: f32| {
         let step = (value / 2048.0).floor().clamp(0.5, 2.0) * 2.0;
@@ -101,6 +103,20 @@ fn numbers_of_16_bits_wrap_and_round() {
         ]
     });
     assert_eq!(contents(&shorts), inputs.chunks(2).map(|two| two[0][1] & 0xffff | two[1][1] << 16).collect::<Vec<_>>());
+}
+
+#[test]
+fn halves_in_memory_are_also_their_bits() {
+    let inputs = random_inputs(128);
+    job(&inputs).expect("cs_punned_halves", |thread, input @ [_, _, z, w]| {
+        let fraction = input[z as usize & 1] & 0x3ff;
+        [[
+            (2.0 + fraction as f32 / 512.0).to_bits(),
+            SMALL_HALVES[inputs[thread ^ 63][3] as usize % 8],
+            [0x3c00, 0xc000, 0x3800, 0x6400][z as usize % 4],
+            [1f32, -2.0, 0.5, 1024.0][w as usize % 4].to_bits(),
+        ]]
+    });
 }
 
 #[test]

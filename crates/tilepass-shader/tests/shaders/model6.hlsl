@@ -61,6 +61,20 @@ groupshared uint16_t shorts[64];
     PUT(2, uint4(dot4add_u8packed(u.x, u.y, u.z), dot4add_i8packed(u.x, u.y, 0), pack_clamp_u8(int4(u) >> 22), unpack_s8s32(u.x).z));
     bytes.Store<uint16_t>(id * 2, b);
 }
+
+groupshared half halves[64];
+
+// DXC turns this asfloat16 into a cast of the pointer.
+// models: 6.6
+// dxc: -enable-16bit-types
+[numthreads(64, 1, 1)] void cs_punned_halves(THREAD, uint index : SV_GroupIndex) {
+    static const half table[4] = { 1, -2, 0.5, 1024 };
+    uint4 u = inputs[id];
+    half2 pair = asfloat16(uint16_t2(0x4000 | u.xy & 0x3ff));
+    halves[index] = half(u.w % 8);
+    GroupMemoryBarrierWithGroupSync();
+    PUT(0, uint4(asuint(float(pair[u.z & 1])), asuint16(halves[63 - index]), asuint16(table[u.z % 4]), asuint(float(table[u.w % 4]))));
+}
 #endif
 
 // models: 6.6
