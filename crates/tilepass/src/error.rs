@@ -25,7 +25,8 @@ pub enum ErrorKind {
     Internal,
 }
 
-/// Why a call failed. The device has already put the same words in its [`InfoQueue`](crate::InfoQueue).
+/// Why a call failed. If that is the program's fault, the same words are in the device's
+/// [`InfoQueue`](crate::InfoQueue).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,

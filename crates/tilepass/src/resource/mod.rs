@@ -22,9 +22,9 @@ pub use states::{BarrierAccess, BarrierLayout, BarrierSplit, BarrierSync, Initia
 
 use crate::checking::{Contents, Placement};
 use crate::device::{Device, DeviceCore};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::object::{Object, handle};
-use crate::rules::{self, Check, Tracking, breach};
+use crate::rules::{self, Check, Rule, Tracking, breach};
 use heap::Charge;
 use parking_lot::Mutex;
 use std::sync::{Arc, Weak};
@@ -142,11 +142,15 @@ impl Device {
     }
 
     /// The room that a placed resource takes in a heap.
+    ///
+    /// This is also how a program asks whether a texture may have the small alignment, so a refusal of that is an
+    /// answer, and leaves no message.
     pub fn resource_allocation_info(&self, desc: &ResourceDesc) -> Result<AllocationInfo> {
-        self.core.attempt("GetResourceAllocationInfo", || {
-            rules::resources::description(desc)?;
-            Ok(desc.allocation())
-        })
+        let asks_for_small = desc.alignment == SMALL_ALIGNMENT && !desc.is_buffer();
+        match rules::resources::description(desc) {
+            Err(breach) if asks_for_small && breach.rule() == Rule::ResourceAlignment => Err(Error::from(&breach)),
+            checked => self.core.attempt("GetResourceAllocationInfo", || checked.map(|()| desc.allocation())),
+        }
     }
 
     fn make_resource(

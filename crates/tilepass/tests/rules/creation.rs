@@ -85,3 +85,16 @@ cases! {
         g.try_resource(ResourceDesc::buffer(40 << 20))
     };
 }
+
+#[test]
+fn asking_for_the_small_alignment_is_no_fault() {
+    let ask = |g: &Gpu, alignment, height| {
+        let desc = ResourceDesc { alignment, ..ResourceDesc::texture_2d(RGBA, 128, height) };
+        g.device.resource_allocation_info(&desc).ok().map(|info| info.alignment)
+    };
+    let messages = Gpu::run(|g| assert_eq!([ask(g, 4096, 128), ask(g, 4096, 129)], [Some(4096), None]));
+    assert!(messages.is_empty(), "{messages:?}");
+
+    let messages = Gpu::run(|g| assert_eq!(ask(g, 512, 128), None));
+    assert_eq!(messages.iter().map(|message| message.id).collect::<Vec<_>>(), [721]);
+}
