@@ -1,18 +1,24 @@
 //! The thread's floating-point mode.
 #![allow(unsafe_code)]
 
+use std::cell::Cell;
 use std::marker::PhantomData;
 
-/// While this lives, the thread rounds to nearest, masks exceptions and flushes denormals as Direct3D asks,
-/// whatever mode the host program chose.
+thread_local! {
+    /// The mode that the host program gave this thread, while one of ours replaces it.
+    static HOST_MODE: Cell<Option<u64>> = const { Cell::new(None) };
+}
+
+/// Sets the thread's floating-point mode, and puts the previous one back when it is dropped.
 pub struct FloatMode {
-    saved: u64,
+    previous: u64,
+    previous_host_mode: Option<u64>,
     /// The mode belongs to one thread.
     _not_send: PhantomData<*const ()>,
 }
 
 impl FloatMode {
-    /// The mode of all shading.
+    /// The mode of all shading: round to nearest, mask exceptions and flush denormals, as Direct3D asks.
     #[must_use]
     pub fn flush_denormals() -> Self {
         Self::enter(register::FLUSHING)
@@ -24,16 +30,29 @@ impl FloatMode {
         Self::enter(register::KEEPING)
     }
 
+    /// The mode that the thread had before any of ours, for running the host program's callbacks.
+    /// It changes nothing on a thread that is in none of ours.
+    #[must_use]
+    pub fn of_host() -> Self {
+        let previous = register::get();
+        let previous_host_mode = HOST_MODE.take();
+        register::set(previous_host_mode.unwrap_or(previous));
+        Self { previous, previous_host_mode, _not_send: PhantomData }
+    }
+
     fn enter(mode: u64) -> Self {
-        let saved = register::get();
+        let previous = register::get();
+        let previous_host_mode = HOST_MODE.get();
+        HOST_MODE.set(previous_host_mode.or(Some(previous)));
         register::set(mode);
-        Self { saved, _not_send: PhantomData }
+        Self { previous, previous_host_mode, _not_send: PhantomData }
     }
 }
 
 impl Drop for FloatMode {
     fn drop(&mut self) {
-        register::set(self.saved);
+        HOST_MODE.set(self.previous_host_mode);
+        register::set(self.previous);
     }
 }
 

@@ -1,7 +1,7 @@
 //! Each operation gives the bits of its scalar definition, at every level.
 
 use half::f16;
-use tilepass_lanes::{FloatMode, Group, Level, U32, kernel, transpose_quads};
+use tilepass_lanes::{FloatMode, Group, Level, Simd, U32, kernel, transpose_quads};
 
 fn inputs(seed: u64) -> Vec<Group> {
     let mut random = fastrand::Rng::with_seed(seed);
@@ -25,12 +25,11 @@ macro_rules! agree {
         #[test]
         #[allow(unused_variables)]
         fn $name() {
-            kernel! {
-                fn wide(s, a: &Group, b: &Group) -> [u32; 16] {
-                    let $a = s.load(a);
-                    let $b = s.load(b);
-                    $wide.as_u32().to_array()
-                }
+            #[kernel]
+            fn wide<S: Simd>(s: S, a: &Group, b: &Group) -> [u32; 16] {
+                let $a = s.load(a);
+                let $b = s.load(b);
+                $wide.as_u32().to_array()
             }
             for level in Level::available() {
                 for (a, b) in inputs(1).iter().zip(&inputs(2)) {
@@ -78,22 +77,22 @@ agree! {
     narrows_towards_zero: |a, b| a.as_f32().to_half(), half_towards_zero(f(a));
 }
 
-kernel! {
-    fn rearranged(s) -> [[u32; 16]; 6] {
-        let n = s.lane_index();
-        [
-            n.swap_rows_and_quads().to_array(),
-            U32::from_bytes([n.as_i32(), n.as_i32() - 3, n.as_i32() * 40_000, s.i32(i32::MIN)]).to_array(),
-            (n * 2).permute(!n).to_array(),
-            transpose_quads([n, n + 100, n + 200, n + 300])[1].to_array(),
-            s.mask(n.gt(12).bits()).keep(n.look_up(&[5, 6, 7])).to_array(),
-            n.look_up_bytes(&[1, 2, 3, 4, 5]).to_array(),
-        ]
-    }
+#[kernel]
+fn rearranged<S: Simd>(s: S) -> [[u32; 16]; 6] {
+    let n = s.lane_index();
+    [
+        n.swap_rows_and_quads().to_array(),
+        U32::from_bytes([n.as_i32(), n.as_i32() - 3, n.as_i32() * 40_000, s.i32(i32::MIN)]).to_array(),
+        (n * 2).permute(!n).to_array(),
+        transpose_quads([n, n + 100, n + 200, n + 300])[1].to_array(),
+        s.mask(n.gt(12).bits()).keep(n.look_up(&[5, 6, 7])).to_array(),
+        n.look_up_bytes(&[1, 2, 3, 4, 5]).to_array(),
+    ]
+}
 
-    fn doubled(s, x: f32) -> f32 {
-        (s.f32(x) * 2.0).to_array()[0]
-    }
+#[kernel]
+fn doubled<S: Simd>(s: S, x: f32) -> f32 {
+    (s.f32(x) * 2.0).to_array()[0]
 }
 
 #[test]
@@ -124,4 +123,21 @@ fn denormals_are_flushed_only_within_the_mode() {
     assert_eq!(double(), 0);
     drop(mode);
     assert_eq!(double(), 6);
+}
+
+#[test]
+fn the_hosts_mode_comes_back_within_any_of_ours() {
+    let double = || doubled(Level::best(), std::hint::black_box(f(3))).to_bits();
+    let _outer = FloatMode::flush_denormals();
+    let _inner = FloatMode::flush_denormals();
+    {
+        let _host = FloatMode::of_host();
+        assert_eq!(double(), 6);
+        // A callback may call us, and be called back again.
+        let _ours = FloatMode::flush_denormals();
+        assert_eq!(double(), 0);
+        let _host = FloatMode::of_host();
+        assert_eq!(double(), 6);
+    }
+    assert_eq!(double(), 0);
 }

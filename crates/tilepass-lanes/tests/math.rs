@@ -1,6 +1,6 @@
 //! The transcendental functions keep their stated bounds, and give the same bits at every level.
 
-use tilepass_lanes::{FloatMode, Level, kernel, math};
+use tilepass_lanes::{FloatMode, Level, Simd, kernel, math};
 
 const EXP2: usize = 0;
 const LOG2: usize = 1;
@@ -8,12 +8,11 @@ const SIN: usize = 2;
 const COS: usize = 3;
 const ATAN: usize = 4;
 
-kernel! {
-    fn all_functions(s, x: f32) -> [f32; 5] {
-        let x = s.f32(x);
-        let [a, b, c, d, e] = [math::exp2(x), math::log2(x), math::sin(x), math::cos(x), math::atan(x)];
-        [a.to_array()[0], b.to_array()[3], c.to_array()[7], d.to_array()[8], e.to_array()[15]]
-    }
+#[kernel]
+fn all_functions<S: Simd>(s: S, x: f32) -> [f32; 5] {
+    let x = s.f32(x);
+    let [a, b, c, d, e] = [math::exp2(x), math::log2(x), math::sin(x), math::cos(x), math::atan(x)];
+    [a.to_array()[0], b.to_array()[3], c.to_array()[7], d.to_array()[8], e.to_array()[15]]
 }
 
 fn evaluate(function: usize, x: f32) -> f32 {

@@ -23,8 +23,8 @@ impl Fill {
         while !rect.is_empty() {
             let rows = if self.0[0] == self.0[1] { rect.height() } else { Self::STRIPE_ROWS - top % Self::STRIPE_ROWS };
             surface.fill(Rect { bottom: rect.bottom.min(rect.top + rows), ..rect }, self.texel(top));
-            rect.top = rect.top + rows;
-            top = top + rows;
+            rect.top += rows;
+            top += rows;
         }
     }
 }

@@ -139,31 +139,34 @@ impl Arithmetic {
     }
 }
 
-kernel! {
-    fn resolve_rows(s, resolve: &Resolve, source: &Surface, from: Rect, to: Rect) {
-        let arithmetic = Arithmetic::new(resolve, source.samples as usize);
-        let bytes = source.format.bytes() as usize;
-        let mut texels = [[Group::ZERO; 4]; MAX_SAMPLES];
-        for (from_y, to_y) in from.rows().zip(to.rows()) {
-            let start = source.offset(from.left, from_y, 0);
-            let mut done = 0;
-            let input = source.span();
-            let pitch = source.image_pitch;
-            let output = resolve.destination.row(to_y, 0).slice(to.left as usize * bytes, to.width() as usize * bytes);
-            while arithmetic.is_bytes && done + size_of::<Group>() <= output.len() {
-                let mean = arithmetic.mean_of_bytes(s, #[inline(always)] |sample| s.load_array(&input.load(start + sample * pitch + done)));
-                output.store(done, mean.to_array());
-                done += size_of::<Group>();
+#[kernel]
+fn resolve_rows<S: Simd>(s: S, resolve: &Resolve, source: &Surface, from: Rect, to: Rect) {
+    let arithmetic = Arithmetic::new(resolve, source.samples as usize);
+    let bytes = source.format.bytes() as usize;
+    let mut texels = [[Group::ZERO; 4]; MAX_SAMPLES];
+    for (from_y, to_y) in from.rows().zip(to.rows()) {
+        let start = source.offset(from.left, from_y, 0);
+        let mut done = 0;
+        let input = source.span();
+        let pitch = source.image_pitch;
+        let output = resolve.destination.row(to_y, 0).slice(to.left as usize * bytes, to.width() as usize * bytes);
+        while arithmetic.is_bytes && done + size_of::<Group>() <= output.len() {
+            let mean = arithmetic.mean_of_bytes(
+                s,
+                #[inline(always)]
+                |sample| s.load_array(&input.load(start + sample * pitch + done)),
+            );
+            output.store(done, mean.to_array());
+            done += size_of::<Group>();
+        }
+        for offset in (done..output.len()).step_by(GROUP * bytes) {
+            let count = GROUP.min((output.len() - offset) / bytes);
+            for sample in 0..arithmetic.samples {
+                let input = input.slice(start + sample * pitch + offset, count * bytes);
+                with_texel!(source.format, T => read_texels::<T>(input, &mut texels[sample]));
             }
-            for offset in (done..output.len()).step_by(GROUP * bytes) {
-                let count = GROUP.min((output.len() - offset) / bytes);
-                for sample in 0..arithmetic.samples {
-                    let input = input.slice(start + sample * pitch + offset, count * bytes);
-                    with_texel!(source.format, T => read_texels::<T>(input, &mut texels[sample]));
-                }
-                arithmetic.resolve(s, &mut texels);
-                with_texel!(source.format, T => write_texels::<T>(&texels[0], output.slice(offset, count * bytes)));
-            }
+            arithmetic.resolve(s, &mut texels);
+            with_texel!(source.format, T => write_texels::<T>(&texels[0], output.slice(offset, count * bytes)));
         }
     }
 }

@@ -3,8 +3,7 @@
 use std::arch::asm;
 use std::arch::x86_64::*;
 
-use super::Backend;
-use crate::Token;
+use super::{Backend, Token};
 
 /// Proof that the CPU has AVX2 and what came with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +77,8 @@ unsafe fn two_pairs(base: *const u8, [low, high]: [u32; 2]) -> __m128d {
     }
 }
 
-impl Backend for Avx2 {
+// SAFETY: each operation gives the bits of the portable one, and only `detect` makes a value of this type.
+unsafe impl Backend for Avx2 {
     type Bits = Bits;
     type Truth = Bits;
 

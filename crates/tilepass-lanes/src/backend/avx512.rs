@@ -2,8 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Avx2, Backend};
-use crate::Token;
+use super::{Avx2, Backend, Token};
 
 /// Proof that the CPU has AVX-512 F, BW, DQ and VL, and all that [`Avx2`] stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +45,8 @@ macro_rules! whole {
     )*};
 }
 
-impl Backend for Avx512 {
+// SAFETY: each operation gives the bits of the portable one, and only `detect` makes a value of this type.
+unsafe impl Backend for Avx512 {
     type Bits = Bits;
     type Truth = u16;
 

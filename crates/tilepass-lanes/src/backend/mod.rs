@@ -10,8 +10,17 @@ mod portable;
 #[cfg(target_arch = "x86_64")]
 pub use {avx2::Avx2, avx512::Avx512};
 
-use crate::Token;
 pub use portable::Portable;
+
+/// The back end of any level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Token {
+    Portable(Portable),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(Avx512),
+}
 
 macro_rules! declare {
     ($($name:ident($($argument:ident),*) -> $result:ident;)*) => {
@@ -20,7 +29,13 @@ macro_rules! declare {
 }
 
 /// What an instruction set must provide. Kernels use the typed values and [`Simd`](crate::Simd) instead.
-pub trait Backend: Copy + Send + Sync + 'static {
+///
+/// # Safety
+/// Safe functions such as [`U32::look_up`](crate::U32::look_up) clamp offsets with these operations, and then read
+/// memory with no other check. So each operation must give the bits that [`Portable`] gives, and a value of the type
+/// may exist only on a CPU that has its instructions. A back end that does something else, such as recording the
+/// operations, must stay private and never be passed to code that reads memory by lanes.
+pub unsafe trait Backend: Copy + Send + Sync + 'static {
     /// Sixteen 32-bit lanes.
     type Bits: Copy;
     /// Sixteen truth values.

@@ -1,7 +1,6 @@
 //! Plain loops that the compiler turns into SSE2 or NEON. The other back ends give the same bits as these.
 
-use super::Backend;
-use crate::Token;
+use super::{Backend, Token};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Portable;
@@ -77,7 +76,8 @@ macro_rules! halfwise {
     )*};
 }
 
-impl Backend for Portable {
+// SAFETY: these operations are the definition, and run on any CPU.
+unsafe impl Backend for Portable {
     type Bits = Bits;
     type Truth = Bits;
 

@@ -3,7 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-use tilepass_lanes::{Level, kernel};
+use tilepass_lanes::{Level, Simd, kernel};
 
 use crate::{Draw, IndexBuffer, IndexFormat, Topology};
 
@@ -48,7 +48,7 @@ impl Strips {
             let found = strip(start.min(end)..end, total);
             all.extend((found.primitives > 0).then_some(found));
             start = end.saturating_add(1);
-            total = total + found.primitives;
+            total += found.primitives;
         }
         strips.cut = Some(all.into());
         strips.whole.primitives = total;
@@ -243,10 +243,9 @@ impl Assembly {
     }
 }
 
-kernel! {
-    fn bounds_of(_s, ids: &[u32]) -> (u32, u32) {
-        ids.iter().fold((u32::MAX, 0), |(least, greatest), &id| (least.min(id), greatest.max(id)))
-    }
+#[kernel]
+fn bounds_of<S: Simd>(_s: S, ids: &[u32]) -> (u32, u32) {
+    ids.iter().fold((u32::MAX, 0), |(least, greatest), &id| (least.min(id), greatest.max(id)))
 }
 
 /// Replaces each vertex id with its place in `vertex_ids`. No two ids of `range` may share an entry of the table.

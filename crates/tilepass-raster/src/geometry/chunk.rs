@@ -1,6 +1,6 @@
 //! What one geometry job leaves for the tiles: primitives, their varyings, and a list of them for each tile.
 
-use tilepass_lanes::{Level, kernel, prefetch_at};
+use tilepass_lanes::{Level, Simd, kernel, prefetch_at};
 use tilepass_texture::Rect;
 
 use super::stream_output::Streamed;
@@ -121,27 +121,27 @@ impl Chunk {
     }
 }
 
-kernel! {
-    fn extent_of(_s, bounds: &[Bounds]) -> [u16; 4] {
-        let mut least = [u16::MAX; 4];
-        let mut greatest = [0; 4];
-        for Bounds(one) in bounds {
-            for side in 0..4 {
-                least[side] = least[side].min(one[side]);
-                greatest[side] = greatest[side].max(one[side]);
-            }
+#[kernel]
+fn extent_of<S: Simd>(_s: S, bounds: &[Bounds]) -> [u16; 4] {
+    let mut least = [u16::MAX; 4];
+    let mut greatest = [0; 4];
+    for Bounds(one) in bounds {
+        for side in 0..4 {
+            least[side] = least[side].min(one[side]);
+            greatest[side] = greatest[side].max(one[side]);
         }
-        [least[0], least[1], greatest[2], greatest[3]]
     }
+    [least[0], least[1], greatest[2], greatest[3]]
+}
 
-    fn find_homes(_s, bounds: &[Bounds], shift: [u32; 2], tiles: Rect, homes: &mut [u32]) {
-        let width = tiles.width();
-        let first = tiles.top * tiles.width() + tiles.left;
-        for (home, bounds) in homes.iter_mut().zip(bounds) {
-            let Rect { left, top, right, bottom } = bounds.rect();
-            let spans_tiles = (left ^ (right - 1)) >> shift[0] | (top ^ (bottom - 1)) >> shift[1] != 0;
-            *home = if spans_tiles { SEVERAL } else { (top >> shift[1]) * width + (left >> shift[0]) - first };
-        }
+#[kernel]
+fn find_homes<S: Simd>(_s: S, bounds: &[Bounds], shift: [u32; 2], tiles: Rect, homes: &mut [u32]) {
+    let width = tiles.width();
+    let first = tiles.top * tiles.width() + tiles.left;
+    for (home, bounds) in homes.iter_mut().zip(bounds) {
+        let Rect { left, top, right, bottom } = bounds.rect();
+        let spans_tiles = (left ^ (right - 1)) >> shift[0] | (top ^ (bottom - 1)) >> shift[1] != 0;
+        *home = if spans_tiles { SEVERAL } else { (top >> shift[1]) * width + (left >> shift[0]) - first };
     }
 }
 

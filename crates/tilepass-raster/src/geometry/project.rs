@@ -187,31 +187,31 @@ fn records_of<S: Simd>(values: [U32<S>; 4]) -> [[u32; 4]; GROUP] {
     records
 }
 
-kernel! {
-    fn project(s, screen: &Screen, position: [Input; 4], count: usize, vertices: &mut Vertices) {
-        let end = vertices.outcodes.len() + count;
-        for group in 0..count.div_ceil(GROUP) {
-            let [x, y, z, w] = position;
-            let bits = [x.group(s, group), y.group(s, group), z.group(s, group), w.group(s, group)];
-            let position = [bits[0].as_f32(), bits[1].as_f32(), bits[2].as_f32(), bits[3].as_f32()];
-            vertices.positions.extend_from_slice(bytemuck::cast_slice(&records_of(bits)));
-            vertices.projected.extend_from_slice(bytemuck::cast_slice(&records_of(screen.project(position))));
-            vertices.outcodes.extend_from_slice(&screen.outcode(position).to_array());
-        }
-        vertices.positions.truncate(end);
-        vertices.projected.truncate(end);
-        vertices.outcodes.truncate(end);
+#[kernel]
+fn project<S: Simd>(s: S, screen: &Screen, position: [Input; 4], count: usize, vertices: &mut Vertices) {
+    let end = vertices.outcodes.len() + count;
+    for group in 0..count.div_ceil(GROUP) {
+        let [x, y, z, w] = position;
+        let bits = [x.group(s, group), y.group(s, group), z.group(s, group), w.group(s, group)];
+        let position = [bits[0].as_f32(), bits[1].as_f32(), bits[2].as_f32(), bits[3].as_f32()];
+        vertices.positions.extend_from_slice(bytemuck::cast_slice(&records_of(bits)));
+        vertices.projected.extend_from_slice(bytemuck::cast_slice(&records_of(screen.project(position))));
+        vertices.outcodes.extend_from_slice(&screen.outcode(position).to_array());
     }
+    vertices.positions.truncate(end);
+    vertices.projected.truncate(end);
+    vertices.outcodes.truncate(end);
+}
 
-    /// Writes whole groups, to every `stride`th record.
-    fn interleave(s, words: [Input; 4], count: usize, records: &mut [[u32; 4]], stride: usize) {
-        for group in 0..count.div_ceil(GROUP) {
-            let [x, y, z, w] = words;
-            let made = records_of([x.group(s, group), y.group(s, group), z.group(s, group), w.group(s, group)]);
-            let records = &mut records[group * GROUP * stride..][..(GROUP - 1) * stride + 1];
-            for lane in 0..GROUP {
-                records[lane * stride] = made[lane];
-            }
+/// Writes whole groups, to every `stride`th record.
+#[kernel]
+fn interleave<S: Simd>(s: S, words: [Input; 4], count: usize, records: &mut [[u32; 4]], stride: usize) {
+    for group in 0..count.div_ceil(GROUP) {
+        let [x, y, z, w] = words;
+        let made = records_of([x.group(s, group), y.group(s, group), z.group(s, group), w.group(s, group)]);
+        let records = &mut records[group * GROUP * stride..][..(GROUP - 1) * stride + 1];
+        for lane in 0..GROUP {
+            records[lane * stride] = made[lane];
         }
     }
 }

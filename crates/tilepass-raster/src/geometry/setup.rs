@@ -96,8 +96,8 @@ impl<'a> Setup<'a> {
                 outcode = outcode >> outside::CLIP_DISTANCES << outside::CLIP_DISTANCES
                     | self.screen.outcode_of_one(position);
             }
-            any = any | outcode;
-            all = all & outcode;
+            any |= outcode;
+            all &= outcode;
         }
         if all != 0 || any & outside::NOT_FINITE != 0 {
             return;

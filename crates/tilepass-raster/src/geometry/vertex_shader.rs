@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tilepass_lanes::{GROUP, Group, Level, Row, ZERO_ROW, kernel, lanes_mut, lanes_of};
+use tilepass_lanes::{GROUP, Group, Level, Row, Simd, ZERO_ROW, kernel, lanes_mut, lanes_of};
 use tilepass_shader::{Hung, InputSlot, Marks};
 use tilepass_texture::{Mark, ReadKind, Reader, read_elements};
 
@@ -70,21 +70,21 @@ impl Stages<'_> {
     }
 }
 
-kernel! {
-    /// An offset too large for 32 bits becomes one that no buffer reaches.
-    fn find_offsets(_s, draw: &Draw, fetch: &Fetch, stride: u32, ids: [&[u32]; 2], offsets: &mut [u32]) {
-        let start = fetch.offset;
-        let last = (u32::MAX - fetch.offset).checked_div(stride).unwrap_or(u32::MAX);
-        let offset = |element: u32| if element <= last { element.wrapping_mul(stride).wrapping_add(start) } else { u32::MAX };
-        match fetch.rate {
-            InputRate::PerVertex => {
-                let base = if draw.indices.is_some() { draw.range.base_vertex as u32 } else { draw.range.first };
-                offsets.iter_mut().zip(ids[0]).for_each(|(to, id)| *to = offset(id.wrapping_add(base)));
-            }
-            InputRate::PerInstance { step } => {
-                let element = |id: u32| id.checked_div(step).unwrap_or(0).wrapping_add(draw.range.first_instance);
-                offsets.iter_mut().zip(ids[1]).for_each(|(to, &id)| *to = offset(element(id)));
-            }
+/// An offset too large for 32 bits becomes one that no buffer reaches.
+#[kernel]
+fn find_offsets<S: Simd>(_s: S, draw: &Draw, fetch: &Fetch, stride: u32, ids: [&[u32]; 2], offsets: &mut [u32]) {
+    let start = fetch.offset;
+    let last = (u32::MAX - fetch.offset).checked_div(stride).unwrap_or(u32::MAX);
+    let offset =
+        |element: u32| if element <= last { element.wrapping_mul(stride).wrapping_add(start) } else { u32::MAX };
+    match fetch.rate {
+        InputRate::PerVertex => {
+            let base = if draw.indices.is_some() { draw.range.base_vertex as u32 } else { draw.range.first };
+            offsets.iter_mut().zip(ids[0]).for_each(|(to, id)| *to = offset(id.wrapping_add(base)));
+        }
+        InputRate::PerInstance { step } => {
+            let element = |id: u32| id.checked_div(step).unwrap_or(0).wrapping_add(draw.range.first_instance);
+            offsets.iter_mut().zip(ids[1]).for_each(|(to, &id)| *to = offset(element(id)));
         }
     }
 }

@@ -164,8 +164,8 @@ impl Batch {
                 let moved = |quad: u32| words[word].wrapping_shr(4 * quad);
                 self.quad_coverage[word][count..][..4].copy_from_slice(&[moved(a), moved(b), moved(c), moved(d)]);
             }
-            count = count + more;
-            next = next + 1;
+            count += more;
+            next += 1;
         }
         self.groups = self.close_group::<WORDS>(count) / 4;
         self.live = LaneMask::default();
@@ -226,7 +226,8 @@ impl Batch {
     /// Pads the last group with copies of its last quad that cover nothing, and returns the new count.
     #[inline(always)]
     fn close_group<const WORDS: usize>(&mut self, count: usize) -> usize {
-        let (count, last) = (count.min(QUADS), count.wrapping_sub(1) % QUADS);
+        let last = count.wrapping_sub(1) % QUADS;
+        let count = count.min(QUADS);
         let primitive = self.primitives[last];
         let quad = self.quads[last];
         self.primitives[count..][..4].fill(primitive);

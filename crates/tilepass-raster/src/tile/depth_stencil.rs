@@ -164,84 +164,92 @@ impl Fates {
     }
 }
 
-kernel! {
-    /// Tests and writes the samples of four quads, no two of which share a pixel. Returns those that pass.
-    pub fn test_quads(s, tester: &mut Tester, primitives: [&Primitive; 4], quads: &Quads, coverage: Coverage, shaded: Shaded) -> Coverage {
-        let prepared = tester.prepared;
-        let triangles = Triangles::new(s, primitives, tester.place.positions(s, quads));
-        let state = &prepared.depth_stencil;
-        let dynamic = &*prepared.draw.state;
-        let encoding = Encoding::of(prepared.depth_format);
-        let mut ends = [[0; 4]; 2];
-        for (quad, primitive) in primitives.iter().enumerate() {
-            let DepthRange([low, high]) = DepthRange::of(prepared.draw, primitive.viewport());
-            (ends[0][quad], ends[1][quad]) = (low.to_bits(), high.to_bits());
-        }
-        let low = each_four_times(s, &ends[0]).as_f32();
-        let high = each_four_times(s, &ends[1]).as_f32();
-        let back = triangles.has(Primitive::BACK_FACE);
-        let reference = match shaded.stencil_ref {
-            Some(reference) => reference.group(s, shaded.group) & 0xff,
-            None => back.select(s.u32(dynamic.stencil_ref[1].into()), s.u32(dynamic.stencil_ref[0].into())),
-        };
-        let faces = [!back.bits(), back.bits()];
-        let mut passed = Coverage::NONE;
-        for sample in (0..prepared.pattern.count()).filter(|&sample| coverage.sample(sample) != 0) {
-            let covered = coverage.sample(sample);
-            let mut fates = Fates { covered, within_bounds: covered, ..Fates::default() };
-            let mut depth_passed = u16::MAX;
-            let mut depth = s.u32(0);
-            if let Some(plane) = &tester.depth {
-                let stored = plane.gather(s, sample, 0, quads);
-                let [x, y] = prepared.pattern.offset(sample);
-                let unclamped = match shaded.depth {
-                    Some(depth) => depth.group(s, shaded.group).as_f32(),
-                    None => triangles.depth([s.i32(x), s.i32(y)]),
-                };
-                depth = encoding.encode(unclamped.clamp(low, high));
-                if state.depth_bounds {
-                    let [least, greatest] = dynamic.depth_bounds;
-                    let least = encoding.encode(s.f32(least).saturate());
-                    let greatest = encoding.encode(s.f32(greatest).saturate());
-                    fates.within_bounds &= (stored.ge(least) & stored.le(greatest)).bits();
-                }
-                if let Some(func) = state.depth_func {
-                    depth_passed = Comparison::new(func).passes(depth, stored).bits();
-                }
+/// Tests and writes the samples of four quads, no two of which share a pixel. Returns those that pass.
+#[kernel]
+pub fn test_quads<S: Simd>(
+    s: S,
+    tester: &mut Tester,
+    primitives: [&Primitive; 4],
+    quads: &Quads,
+    coverage: Coverage,
+    shaded: Shaded,
+) -> Coverage {
+    let prepared = tester.prepared;
+    let triangles = Triangles::new(s, primitives, tester.place.positions(s, quads));
+    let state = &prepared.depth_stencil;
+    let dynamic = &*prepared.draw.state;
+    let encoding = Encoding::of(prepared.depth_format);
+    let mut ends = [[0; 4]; 2];
+    for (quad, primitive) in primitives.iter().enumerate() {
+        let DepthRange([low, high]) = DepthRange::of(prepared.draw, primitive.viewport());
+        ends[0][quad] = low.to_bits();
+        ends[1][quad] = high.to_bits();
+    }
+    let low = each_four_times(s, &ends[0]).as_f32();
+    let high = each_four_times(s, &ends[1]).as_f32();
+    let back = triangles.has(Primitive::BACK_FACE);
+    let reference = match shaded.stencil_ref {
+        Some(reference) => reference.group(s, shaded.group) & 0xff,
+        None => back.select(s.u32(dynamic.stencil_ref[1].into()), s.u32(dynamic.stencil_ref[0].into())),
+    };
+    let faces = [!back.bits(), back.bits()];
+    let mut passed = Coverage::NONE;
+    for sample in (0..prepared.pattern.count()).filter(|&sample| coverage.sample(sample) != 0) {
+        let covered = coverage.sample(sample);
+        let mut fates = Fates { covered, within_bounds: covered, ..Fates::default() };
+        let mut depth_passed = u16::MAX;
+        let mut depth = s.u32(0);
+        if let Some(plane) = &tester.depth {
+            let stored = plane.gather(s, sample, 0, quads);
+            let [x, y] = prepared.pattern.offset(sample);
+            let unclamped = match shaded.depth {
+                Some(depth) => depth.group(s, shaded.group).as_f32(),
+                None => triangles.depth([s.i32(x), s.i32(y)]),
+            };
+            depth = encoding.encode(unclamped.clamp(low, high));
+            if state.depth_bounds {
+                let [least, greatest] = dynamic.depth_bounds;
+                let least = encoding.encode(s.f32(least).saturate());
+                let greatest = encoding.encode(s.f32(greatest).saturate());
+                fates.within_bounds &= (stored.ge(least) & stored.le(greatest)).bits();
             }
-            fates.stencil_passed = fates.within_bounds;
-            fates.passed = fates.within_bounds & depth_passed;
-            if let (Some(plane), Some(both)) = (&mut tester.stencil, &state.stencil) {
-                let stored = plane.gather(s, sample, 0, quads);
-                for (face, lanes) in both.iter().zip(faces) {
-                    let mask = u32::from(face.read_mask);
-                    fates.stencil_passed &= !lanes | Comparison::new(face.func).passes(reference & mask, stored & mask).bits();
-                }
-                fates.passed &= fates.stencil_passed;
-                let mut new = stored;
-                let mut changed = 0;
-                for (face, lanes) in both.iter().zip(faces) {
-                    for (op, fated) in fates.operations(face) {
-                        let lanes = fated & lanes;
-                        if op != StencilOp::Keep && lanes != 0 {
-                            let flipped = (operate(op, stored, reference) ^ stored) & u32::from(face.write_mask);
-                            new = new ^ s.mask(lanes).keep(flipped);
-                            changed = changed | lanes;
-                        }
+            if let Some(func) = state.depth_func {
+                depth_passed = Comparison::new(func).passes(depth, stored).bits();
+            }
+        }
+        fates.stencil_passed = fates.within_bounds;
+        fates.passed = fates.within_bounds & depth_passed;
+        if let (Some(plane), Some(both)) = (&mut tester.stencil, &state.stencil) {
+            let stored = plane.gather(s, sample, 0, quads);
+            for (face, lanes) in both.iter().zip(faces) {
+                let mask = u32::from(face.read_mask);
+                fates.stencil_passed &=
+                    !lanes | Comparison::new(face.func).passes(reference & mask, stored & mask).bits();
+            }
+            fates.passed &= fates.stencil_passed;
+            let mut new = stored;
+            let mut changed = 0;
+            for (face, lanes) in both.iter().zip(faces) {
+                for (op, fated) in fates.operations(face) {
+                    let lanes = fated & lanes;
+                    if op != StencilOp::Keep && lanes != 0 {
+                        let flipped = (operate(op, stored, reference) ^ stored) & u32::from(face.write_mask);
+                        new ^= s.mask(lanes).keep(flipped);
+                        changed |= lanes;
                     }
                 }
-                plane.scatter(sample, 0, quads, changed, new);
             }
-            if let Some(plane) = tester.depth.as_mut().filter(|_| state.writes_depth()) {
-                plane.scatter(sample, 0, quads, fates.passed, depth);
-            }
-            if shaded.tainted != [0; 2] || tester.is_tracked() {
-                tester.track(s.level(), quads, sample, fates, faces, shaded.tainted);
-            }
-            passed.add(sample, fates.passed);
+            plane.scatter(sample, 0, quads, changed, new);
         }
-        passed
+        if let Some(plane) = tester.depth.as_mut().filter(|_| state.writes_depth()) {
+            plane.scatter(sample, 0, quads, fates.passed, depth);
+        }
+        if shaded.tainted != [0; 2] || tester.is_tracked() {
+            tester.track(s.level(), quads, sample, fates, faces, shaded.tainted);
+        }
+        passed.add(sample, fates.passed);
     }
+    passed
 }
 
 #[inline(always)]

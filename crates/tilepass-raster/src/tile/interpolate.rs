@@ -114,52 +114,77 @@ impl AttributeEvaluator for Pixels<'_> {
     }
 }
 
-kernel! {
-    /// Fills a batch as [`Batch::fill`] does, and finds each lane's pixel.
-    pub fn gather_batch[const WORDS: usize](s, batch: &mut Batch, fragments: &Fragments, range: Range<usize>, may_overlap: bool, place: &Place, positions: &mut [Row; 2]) -> usize {
-        let next = batch.fill::<S, WORDS>(s, fragments, range, may_overlap);
-        let place = *place;
-        for first in (0..batch.groups()).step_by(4) {
-            let corners: [[u32; 4]; 4] = bytemuck::cast(place.quad_corners(s.load_array(batch.sixteen_quads(first))).to_array());
-            for (group, corners) in (first / 4 * 4..).zip(&corners) {
-                let [x, y] = pixels_of(each_four_times(s, corners));
-                x.store(&mut positions[0][group % GROUPS]);
-                y.store(&mut positions[1][group % GROUPS]);
-            }
+/// Fills a batch as [`Batch::fill`] does, and finds each lane's pixel.
+#[kernel]
+pub fn gather_batch<S: Simd, const WORDS: usize>(
+    s: S,
+    batch: &mut Batch,
+    fragments: &Fragments,
+    range: Range<usize>,
+    may_overlap: bool,
+    place: &Place,
+    positions: &mut [Row; 2],
+) -> usize {
+    let next = batch.fill::<S, WORDS>(s, fragments, range, may_overlap);
+    let place = *place;
+    for first in (0..batch.groups()).step_by(4) {
+        let corners: [[u32; 4]; 4] =
+            bytemuck::cast(place.quad_corners(s.load_array(batch.sixteen_quads(first))).to_array());
+        for (group, corners) in (first / 4 * 4..).zip(&corners) {
+            let [x, y] = pixels_of(each_four_times(s, corners));
+            x.store(&mut positions[0][group % GROUPS]);
+            y.store(&mut positions[1][group % GROUPS]);
         }
-        next
     }
+    next
+}
 
-    /// Fills the rows that some quads of each record feed.
-    fn mix[const PERSPECTIVE: bool](s, pixels: &Pixels, location: Location, quads: &[(usize, [usize; 4])], shares: &mut Shares, inputs: &mut [Row]) {
-        let records = &pixels.chunk.records[..];
-        let batch = pixels.batch;
-        let [xs, ys] = pixels.positions;
-        let mut left = u16::MAX;
-        for run in batch.runs::<LONG_RUN>().filter(|_| location == Location::Centre) {
-            left &= !(((1u32 << run.end) - (1 << run.start)) as u16);
-            let triangles = Triangles::new(s, batch.only_primitive(pixels.chunk, run.start), [s.i32(0); 2]);
-            let vertices = triangles.vertices();
-            let shares = &mut shares[run.clone()];
-            for ([second, third], (x, y)) in shares.iter_mut().zip(xs[run.clone()].iter().zip(&ys[run.clone()])) {
-                let weights = vertices.weights(centres_of([s.load_i32(x), s.load_i32(y)]), PERSPECTIVE);
-                weights.second.store(second);
-                weights.third.store(third);
-            }
-            for &(quad, slots) in quads {
-                let gradients = triangles.gradients(records, quad);
-                for word in 0..4 {
-                    let Some(row) = inputs.get_mut(slots[word]) else { continue };
-                    for (lanes, [second, third]) in row[run.clone()].iter_mut().zip(&*shares) {
-                        let second = s.load_f32(second);
-                        let third = s.load_f32(third);
-                        Weights { second, third, w: second }.mix(gradients, word).store(lanes);
-                    }
+/// Fills the rows that some quads of each record feed.
+#[kernel]
+fn mix<S: Simd, const PERSPECTIVE: bool>(
+    s: S,
+    pixels: &Pixels,
+    location: Location,
+    quads: &[(usize, [usize; 4])],
+    shares: &mut Shares,
+    inputs: &mut [Row],
+) {
+    let records = &pixels.chunk.records[..];
+    let batch = pixels.batch;
+    let [xs, ys] = pixels.positions;
+    let mut left = u16::MAX;
+    for run in batch.runs::<LONG_RUN>().filter(|_| location == Location::Centre) {
+        left &= !(((1u32 << run.end) - (1 << run.start)) as u16);
+        let triangles = Triangles::new(s, batch.only_primitive(pixels.chunk, run.start), [s.i32(0); 2]);
+        let vertices = triangles.vertices();
+        let shares = &mut shares[run.clone()];
+        for ([second, third], (x, y)) in shares.iter_mut().zip(xs[run.clone()].iter().zip(&ys[run.clone()])) {
+            let weights = vertices.weights(centres_of([s.load_i32(x), s.load_i32(y)]), PERSPECTIVE);
+            weights.second.store(second);
+            weights.third.store(third);
+        }
+        for &(quad, slots) in quads {
+            let gradients = triangles.gradients(records, quad);
+            for word in 0..4 {
+                let Some(row) = inputs.get_mut(slots[word]) else { continue };
+                for (lanes, [second, third]) in row[run.clone()].iter_mut().zip(&*shares) {
+                    let second = s.load_f32(second);
+                    let third = s.load_f32(third);
+                    Weights { second, third, w: second }.mix(gradients, word).store(lanes);
                 }
             }
         }
-        pixels.for_each_group(s, left, #[inline(always)] |group, triangles| {
-            let triangles = if location == Location::Centre { triangles } else { triangles.moved(pixels.offsets(s, group, location)) };
+    }
+    pixels.for_each_group(
+        s,
+        left,
+        #[inline(always)]
+        |group, triangles| {
+            let triangles = if location == Location::Centre {
+                triangles
+            } else {
+                triangles.moved(pixels.offsets(s, group, location))
+            };
             let weights = triangles.weights(PERSPECTIVE);
             for &(quad, slots) in quads {
                 let gradients = triangles.gradients(records, quad);
@@ -169,12 +194,18 @@ kernel! {
                     }
                 }
             }
-        });
-    }
+        },
+    );
+}
 
-    /// The same with the leading vertex's words.
-    fn copy_flat(s, pixels: &Pixels, quads: &[(usize, [usize; 4])], inputs: &mut [Row]) {
-        pixels.for_each_group(s, u16::MAX, #[inline(always)] |group, triangles| {
+/// The same with the leading vertex's words.
+#[kernel]
+fn copy_flat<S: Simd>(s: S, pixels: &Pixels, quads: &[(usize, [usize; 4])], inputs: &mut [Row]) {
+    pixels.for_each_group(
+        s,
+        u16::MAX,
+        #[inline(always)]
+        |group, triangles| {
             for &(quad, slots) in quads {
                 let values = triangles.record(&pixels.chunk.records, quad, 0);
                 for word in 0..4 {
@@ -183,53 +214,57 @@ kernel! {
                     }
                 }
             }
-        });
-    }
+        },
+    );
+}
 
-    /// Fills the row of a system value that no vertex carries.
-    pub fn system_value(s, pixels: &Pixels, slot: InputSlot, row: &mut Row) {
-        for (group, lanes) in row[..pixels.batch.groups()].iter_mut().enumerate() {
-            match slot {
-                InputSlot::Position { component: axis @ (0 | 1), location } => {
-                    let pixel = s.load_i32(&pixels.positions[usize::from(axis)][group]);
-                    let at = (pixel << SUBPIXEL_BITS) + HALF_PIXEL + pixels.offsets(s, group, location)[usize::from(axis)];
-                    (at.to_f32() * (1.0 / PIXEL as f32)).store(lanes);
-                }
-                InputSlot::Position { component, location } => {
-                    let triangles = pixels.triangles(s, group);
-                    let offsets = pixels.offsets(s, group, location);
-                    if component == 2 { triangles.depth(offsets) } else { triangles.moved(offsets).weights(true).w }.store(lanes);
-                }
-                InputSlot::IsFrontFace => (!pixels.triangles(s, group).has(Primitive::BACK_FACE)).to_u32().store(lanes),
-                InputSlot::SampleIndex => *lanes = Group::splat(pixels.sample as u32),
-                InputSlot::Coverage => *lanes = pixels.covered[group],
-                _ => *lanes = Group::ZERO,
+/// Fills the row of a system value that no vertex carries.
+#[kernel]
+pub fn system_value<S: Simd>(s: S, pixels: &Pixels, slot: InputSlot, row: &mut Row) {
+    for (group, lanes) in row[..pixels.batch.groups()].iter_mut().enumerate() {
+        match slot {
+            InputSlot::Position { component: axis @ (0 | 1), location } => {
+                let pixel = s.load_i32(&pixels.positions[usize::from(axis)][group]);
+                let at = (pixel << SUBPIXEL_BITS) + HALF_PIXEL + pixels.offsets(s, group, location)[usize::from(axis)];
+                (at.to_f32() * (1.0 / PIXEL as f32)).store(lanes);
             }
+            InputSlot::Position { component, location } => {
+                let triangles = pixels.triangles(s, group);
+                let offsets = pixels.offsets(s, group, location);
+                if component == 2 { triangles.depth(offsets) } else { triangles.moved(offsets).weights(true).w }
+                    .store(lanes);
+            }
+            InputSlot::IsFrontFace => (!pixels.triangles(s, group).has(Primitive::BACK_FACE)).to_u32().store(lanes),
+            InputSlot::SampleIndex => *lanes = Group::splat(pixels.sample as u32),
+            InputSlot::Coverage => *lanes = pixels.covered[group],
+            _ => *lanes = Group::ZERO,
         }
     }
+}
 
-    /// Multiplies alphas by how much of each pixel an antialiased line covers.
-    pub fn fade_lines(s, pixels: &Pixels, alphas: &Row, faded: &mut Row) {
-        for group in 0..pixels.batch.groups() {
-            let triangles = pixels.triangles(s, group);
-            let alpha = s.load_f32(&alphas[group]);
-            let share = s.f32(1.0) - triangles.weights(false).third.abs();
-            triangles.has(Primitive::ANTIALIASED).select(alpha * share, alpha).store(&mut faded[group]);
-        }
+/// Multiplies alphas by how much of each pixel an antialiased line covers.
+#[kernel]
+pub fn fade_lines<S: Simd>(s: S, pixels: &Pixels, alphas: &Row, faded: &mut Row) {
+    for group in 0..pixels.batch.groups() {
+        let triangles = pixels.triangles(s, group);
+        let alpha = s.load_f32(&alphas[group]);
+        let share = s.f32(1.0) - triangles.weights(false).third.abs();
+        triangles.has(Primitive::ANTIALIASED).select(alpha * share, alpha).store(&mut faded[group]);
     }
+}
 
-    fn evaluate(s, pixels: &Pixels, word: usize, perspective: bool, at: Evaluation, result: &mut [Group]) {
-        for (group, lanes) in result.iter_mut().enumerate().take(pixels.batch.groups()) {
-            let offsets = match at {
-                Evaluation::Centroid => pixels.offsets(s, group, Location::Centroid),
-                Evaluation::Offset([x, y]) => [
-                    (s.load_f32(&x[group]).clamp(-1.0, 1.0) * PIXEL as f32).round_to_i32(),
-                    (s.load_f32(&y[group]).clamp(-1.0, 1.0) * PIXEL as f32).round_to_i32(),
-                ],
-            };
-            let triangles = pixels.triangles(s, group).moved(offsets);
-            triangles.weights(perspective).mix(triangles.gradients(&pixels.chunk.records, word / 4), word % 4).store(lanes);
-        }
+#[kernel]
+fn evaluate<S: Simd>(s: S, pixels: &Pixels, word: usize, perspective: bool, at: Evaluation, result: &mut [Group]) {
+    for (group, lanes) in result.iter_mut().enumerate().take(pixels.batch.groups()) {
+        let offsets = match at {
+            Evaluation::Centroid => pixels.offsets(s, group, Location::Centroid),
+            Evaluation::Offset([x, y]) => [
+                (s.load_f32(&x[group]).clamp(-1.0, 1.0) * PIXEL as f32).round_to_i32(),
+                (s.load_f32(&y[group]).clamp(-1.0, 1.0) * PIXEL as f32).round_to_i32(),
+            ],
+        };
+        let triangles = pixels.triangles(s, group).moved(offsets);
+        triangles.weights(perspective).mix(triangles.gradients(&pixels.chunk.records, word / 4), word % 4).store(lanes);
     }
 }
 

@@ -137,65 +137,67 @@ impl<'a> Writes<'a> {
     }
 }
 
-kernel! {
-    /// [`replace`] for one sample of `WORDS` words.
-    fn replace_only_sample[const WORDS: usize](s, merge: &Merge, packed: &[Row; 4], plane: &mut Plane) {
-        // Asking once for the batch keeps the branch predictable.
-        let is_full = merge.coverage.iter().fold(u16::MAX, |lanes, coverage| lanes & coverage.sample(0)) == u16::MAX;
-        for (word, packed) in packed[..WORDS].iter().enumerate() {
-            let blocks = plane.blocks_mut(0, word);
-            if is_full {
-                for group in 0..merge.batch.groups() {
-                    scatter_quads(blocks, merge.batch.quads(group), u16::MAX, s.load(&packed[group]));
-                }
-                continue;
-            }
+/// [`replace`] for one sample of `WORDS` words.
+#[kernel]
+fn replace_only_sample<S: Simd, const WORDS: usize>(s: S, merge: &Merge, packed: &[Row; 4], plane: &mut Plane) {
+    // Asking once for the batch keeps the branch predictable.
+    let is_full = merge.coverage.iter().fold(u16::MAX, |lanes, coverage| lanes & coverage.sample(0)) == u16::MAX;
+    for (word, packed) in packed[..WORDS].iter().enumerate() {
+        let blocks = plane.blocks_mut(0, word);
+        if is_full {
             for group in 0..merge.batch.groups() {
-                scatter_quads(blocks, merge.batch.quads(group), merge.coverage[group].sample(0), s.load(&packed[group]));
+                scatter_quads(blocks, merge.batch.quads(group), u16::MAX, s.load(&packed[group]));
             }
+            continue;
         }
-    }
-
-    /// `N` and `WORDS` are the plane's samples and words, or 0 for any.
-    fn replace[const N: usize, const WORDS: usize](_s, merge: &Merge, packed: &[Row; 4], plane: &mut Plane) {
-        let packed = &packed[..if WORDS == 0 { plane.words } else { WORDS }];
         for group in 0..merge.batch.groups() {
-            let coverage = merge.coverage[group];
-            let coverage = if N == 0 { coverage } else { Coverage([coverage.0[0] & u64::MAX >> (64 - 16 * N.max(1)), 0, 0, 0]) };
-            plane.replace::<N>(merge.batch.quads(group), &coverage, packed, group);
+            scatter_quads(blocks, merge.batch.quads(group), merge.coverage[group].sample(0), s.load(&packed[group]));
         }
     }
+}
 
-    /// Blending, logic operations and partial write masks.
-    fn combine(s, merge: &Merge, plane: &mut Plane) {
-        let codec = Codec::of(merge.format);
-        let written_bits = merge.format.write_mask(merge.state.write_mask);
-        for (group, coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
-            let quads = merge.batch.quads(group);
-            let mut result = load(s, &merge.source, group);
-            let mut operands = merge.operands(s, group);
-            let writes = Writes::new(plane, quads, coverage);
-            for sample in (0..writes.samples).filter(|&sample| writes.lanes(sample) != 0) {
-                let mut old = [s.u32(0); 4];
-                for word in 0..plane.words.min(4) {
-                    old[word] = plane.gather(s, sample, word, quads);
+/// `N` and `WORDS` are the plane's samples and words, or 0 for any.
+#[kernel]
+fn replace<S: Simd, const N: usize, const WORDS: usize>(_s: S, merge: &Merge, packed: &[Row; 4], plane: &mut Plane) {
+    let packed = &packed[..if WORDS == 0 { plane.words } else { WORDS }];
+    for group in 0..merge.batch.groups() {
+        let coverage = merge.coverage[group];
+        let coverage =
+            if N == 0 { coverage } else { Coverage([coverage.0[0] & u64::MAX >> (64 - 16 * N.max(1)), 0, 0, 0]) };
+        plane.replace::<N>(merge.batch.quads(group), &coverage, packed, group);
+    }
+}
+
+/// Blending, logic operations and partial write masks.
+#[kernel]
+fn combine<S: Simd>(s: S, merge: &Merge, plane: &mut Plane) {
+    let codec = Codec::of(merge.format);
+    let written_bits = merge.format.write_mask(merge.state.write_mask);
+    for (group, coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
+        let quads = merge.batch.quads(group);
+        let mut result = load(s, &merge.source, group);
+        let mut operands = merge.operands(s, group);
+        let writes = Writes::new(plane, quads, coverage);
+        for sample in (0..writes.samples).filter(|&sample| writes.lanes(sample) != 0) {
+            let mut old = [s.u32(0); 4];
+            for word in 0..plane.words.min(4) {
+                old[word] = plane.gather(s, sample, word, quads);
+            }
+            if let Some(equations) = merge.state.blend {
+                for channel in 0..4 {
+                    operands.destination[channel] = codec.unpack(channel, old[codec.word_of(channel)]).as_f32();
                 }
-                if let Some(equations) = merge.state.blend {
-                    for channel in 0..4 {
-                        operands.destination[channel] = codec.unpack(channel, old[codec.word_of(channel)]).as_f32();
-                    }
-                    for channel in 0..4 {
-                        result[channel] = operands.blend(equations[usize::from(channel == ALPHA)], channel).as_u32();
-                    }
+                for channel in 0..4 {
+                    result[channel] = operands.blend(equations[usize::from(channel == ALPHA)], channel).as_u32();
                 }
-                for word in 0..plane.words.min(4) {
-                    let mut packed = codec.pack(word, &result);
-                    if let Some(op) = merge.state.logic_op {
-                        packed = op.apply(packed, old[word]) & u32::MAX >> (32 - 8 * merge.format.bytes().min(4));
-                    }
-                    let new = old[word] ^ ((old[word] ^ packed) & written_bits[word]);
-                    plane.scatter(sample, word, quads, writes.lanes(sample), new);
+            }
+            for word in 0..plane.words.min(4) {
+                let mut packed = codec.pack(word, &result);
+                if let Some(op) = merge.state.logic_op {
+                    packed = op.apply(packed, old[word]) & u32::MAX >> (32 - 8 * merge.format.bytes().min(4));
                 }
+                let new = old[word] ^ ((old[word] ^ packed) & written_bits[word]);
+                plane.scatter(sample, word, quads, writes.lanes(sample), new);
             }
         }
     }

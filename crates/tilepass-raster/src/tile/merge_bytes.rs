@@ -1,6 +1,6 @@
 //! The output merger's short cuts for the commonest targets, whose four channels are 8-bit UNORMs.
 
-use tilepass_lanes::{Row, U32, kernel};
+use tilepass_lanes::{Row, Simd, U32, kernel};
 use tilepass_texture::{Format, Numeric, pack_unorm8};
 
 use super::blend::ALPHA;
@@ -52,40 +52,47 @@ fn in_byte_order<'a>(merge: &Merge<'a>, is_swapped: bool) -> [&'a Row; 4] {
     if is_swapped { [b, g, r, a] } else { [r, g, b, a] }
 }
 
-kernel! {
-    pub fn pack_bytes(s, merge: &Merge, is_swapped: bool, packed: &mut Row) {
-        let source = in_byte_order(merge, is_swapped);
-        for group in 0..merge.batch.groups() {
-            let [a, b, c, d] = source;
-            pack_unorm8([s.load_f32(&a[group]), s.load_f32(&b[group]), s.load_f32(&c[group]), s.load_f32(&d[group])]).store(&mut packed[group]);
-        }
+#[kernel]
+pub fn pack_bytes<S: Simd>(s: S, merge: &Merge, is_swapped: bool, packed: &mut Row) {
+    let source = in_byte_order(merge, is_swapped);
+    for group in 0..merge.batch.groups() {
+        let [a, b, c, d] = source;
+        pack_unorm8([s.load_f32(&a[group]), s.load_f32(&b[group]), s.load_f32(&c[group]), s.load_f32(&d[group])])
+            .store(&mut packed[group]);
     }
+}
 
-    pub fn blend_bytes[const MULTISAMPLED: bool](s, merge: &Merge, is_swapped: bool, weights: &Weights, plane: &mut Plane) {
-        let source = in_byte_order(merge, is_swapped);
-        let weights = *weights;
-        for group in 0..merge.batch.groups() {
-            let quads = merge.batch.quads(group);
-            let alpha = s.load_f32(&source[ALPHA][group]).saturate();
-            let [[Weight(colour), Weight(old_colour)], [Weight(own), Weight(old_alpha)]] = weights.0;
-            let scale = alpha * colour[1] + colour[0];
-            let kept = alpha * old_colour[1] + old_colour[0];
-            let kept = [kept, alpha * old_alpha[1] + old_alpha[0]];
-            let mut terms = [alpha * ((alpha * own[1] + own[0]) * 255.0) + 0.5; 4];
-            for channel in 0..ALPHA {
-                terms[channel] = s.load_f32(&source[channel][group]).saturate() * (scale * 255.0) + 0.5;
+#[kernel]
+pub fn blend_bytes<S: Simd, const MULTISAMPLED: bool>(
+    s: S,
+    merge: &Merge,
+    is_swapped: bool,
+    weights: &Weights,
+    plane: &mut Plane,
+) {
+    let source = in_byte_order(merge, is_swapped);
+    let weights = *weights;
+    for group in 0..merge.batch.groups() {
+        let quads = merge.batch.quads(group);
+        let alpha = s.load_f32(&source[ALPHA][group]).saturate();
+        let [[Weight(colour), Weight(old_colour)], [Weight(own), Weight(old_alpha)]] = weights.0;
+        let scale = alpha * colour[1] + colour[0];
+        let kept = alpha * old_colour[1] + old_colour[0];
+        let kept = [kept, alpha * old_alpha[1] + old_alpha[0]];
+        let mut terms = [alpha * ((alpha * own[1] + own[0]) * 255.0) + 0.5; 4];
+        for channel in 0..ALPHA {
+            terms[channel] = s.load_f32(&source[channel][group]).saturate() * (scale * 255.0) + 0.5;
+        }
+        let coverage = &merge.coverage[group];
+        let writes = if MULTISAMPLED { Writes::new(plane, quads, coverage) } else { Writes::of_one_sample(coverage) };
+        for sample in 0..writes.samples {
+            let old = plane.gather(s, sample, 0, quads);
+            let mut bytes = [s.i32(0); 4];
+            for channel in 0..4 {
+                let destination = ((old >> (8 * channel as u32)) & 0xff).as_i32().to_f32();
+                bytes[channel] = (terms[channel] + destination * kept[channel / ALPHA]).trunc_to_i32();
             }
-            let coverage = &merge.coverage[group];
-            let writes = if MULTISAMPLED { Writes::new(plane, quads, coverage) } else { Writes::of_one_sample(coverage) };
-            for sample in 0..writes.samples {
-                let old = plane.gather(s, sample, 0, quads);
-                let mut bytes = [s.i32(0); 4];
-                for channel in 0..4 {
-                    let destination = ((old >> (8 * channel as u32)) & 0xff).as_i32().to_f32();
-                    bytes[channel] = (terms[channel] + destination * kept[channel / ALPHA]).trunc_to_i32();
-                }
-                plane.scatter(sample, 0, quads, writes.lanes(sample), U32::from_bytes(bytes));
-            }
+            plane.scatter(sample, 0, quads, writes.lanes(sample), U32::from_bytes(bytes));
         }
     }
 }

@@ -30,7 +30,8 @@ const fn coordinates<const N: usize>(in_block: [u32; GROUP]) -> [[Group; 2]; N] 
         let block = index / GROUP;
         let lane = index % GROUP;
         let value = block as u32 * BLOCK + in_block[lane];
-        (all[block][0].0[lane], all[block][1].0[lane]) = (value, (value as f32).to_bits());
+        all[block][0].0[lane] = value;
+        all[block][1].0[lane] = (value as f32).to_bits();
         index += 1;
     }
     all
@@ -154,33 +155,46 @@ impl Blocks<'_> {
 }
 
 // `N` is the sample count, or 0 for any.
-kernel! {
-    fn find_blocks[const N: usize](s, shapes: &mut Shapes, prepared: &Prepared, chunk: &Chunk, place: &Place, numbers: &[u32]) -> usize {
-        let samples = if N == 0 { prepared.pattern.count() } else { N };
-        shapes.set_up(s, prepared, samples, chunk, place, numbers);
-        shapes.find_candidates(s, samples, place)
-    }
+#[kernel]
+fn find_blocks<S: Simd, const N: usize>(
+    s: S,
+    shapes: &mut Shapes,
+    prepared: &Prepared,
+    chunk: &Chunk,
+    place: &Place,
+    numbers: &[u32],
+) -> usize {
+    let samples = if N == 0 { prepared.pattern.count() } else { N };
+    shapes.set_up(s, prepared, samples, chunk, place, numbers);
+    shapes.find_candidates(s, samples, place)
+}
 
-    fn cover[const N: usize, const TEST: u8](s, blocks: &Blocks, candidates: &[Candidate], depths: &mut [Group], fragments: &mut Fragments) {
-        let blocks = Blocks { samples: if N == 0 { blocks.samples } else { N }, ..*blocks };
-        let mut count = fragments.count;
-        let list = &mut fragments.list[..];
-        for &candidate in candidates {
-            let Coverage([coverage, a, b, c]) = if candidate.needs_only_edges() {
-                blocks.test::<S, TEST, true, false>(s, candidate, depths)
-            } else if candidate.is_filled() {
-                blocks.test::<S, TEST, false, false>(s, candidate, depths)
-            } else {
-                blocks.test::<S, TEST, true, true>(s, candidate, depths)
-            };
-            let primitive = blocks.shapes.numbers.0[candidate.shape()];
-            let block = candidate.block(blocks.shift) as u32;
-            list[count] = Fragment { primitive, block, coverage };
-            if blocks.samples > 4 {
-                fragments.wide[count] = [a, b, c];
-            }
-            count += usize::from(coverage | a | b | c != 0);
+#[kernel]
+fn cover<S: Simd, const N: usize, const TEST: u8>(
+    s: S,
+    blocks: &Blocks,
+    candidates: &[Candidate],
+    depths: &mut [Group],
+    fragments: &mut Fragments,
+) {
+    let blocks = Blocks { samples: if N == 0 { blocks.samples } else { N }, ..*blocks };
+    let mut count = fragments.count;
+    let list = &mut fragments.list[..];
+    for &candidate in candidates {
+        let Coverage([coverage, a, b, c]) = if candidate.needs_only_edges() {
+            blocks.test::<S, TEST, true, false>(s, candidate, depths)
+        } else if candidate.is_filled() {
+            blocks.test::<S, TEST, false, false>(s, candidate, depths)
+        } else {
+            blocks.test::<S, TEST, true, true>(s, candidate, depths)
+        };
+        let primitive = blocks.shapes.numbers.0[candidate.shape()];
+        let block = candidate.block(blocks.shift) as u32;
+        list[count] = Fragment { primitive, block, coverage };
+        if blocks.samples > 4 {
+            fragments.wide[count] = [a, b, c];
         }
-        fragments.count = count;
+        count += usize::from(coverage | a | b | c != 0);
     }
+    fragments.count = count;
 }

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
 
-use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, ZERO_ROW, kernel};
+use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, ZERO_ROW, kernel};
 use tilepass_shader::{BoundShader, Environment, Executor, Hung, Invocation, Marks, Output, Windows};
 use tilepass_texture::{Input, Reader};
 
@@ -299,33 +299,47 @@ fn marked_lanes(marks: &Group) -> u16 {
     (0..16).fold(0, |lanes, lane| lanes | u16::from(marks.0[lane] != 0) << lane)
 }
 
-kernel! {
-    /// Takes away the samples that the shader discarded or masked.
-    fn narrow(s, coverage: &mut [Coverage], kept: &LaneMask, mask: Option<Input>, alpha: Option<Input>, samples: usize) {
-        for (group, coverage) in coverage.iter_mut().enumerate() {
-            let mut left = Coverage::NONE;
-            for sample in 0..samples {
-                let mut lanes = kept[group];
-                if let Some(mask) = mask {
-                    lanes &= (mask.group(s, group) & 1 << sample).ne(0).bits();
-                }
-                if let Some(alpha) = alpha {
-                    lanes &= (alpha.group(s, group).as_f32() * samples as f32).ge(sample as f32 + 0.5).bits();
-                }
-                left.add(sample, lanes);
+/// Takes away the samples that the shader discarded or masked.
+#[kernel]
+fn narrow<S: Simd>(
+    s: S,
+    coverage: &mut [Coverage],
+    kept: &LaneMask,
+    mask: Option<Input>,
+    alpha: Option<Input>,
+    samples: usize,
+) {
+    for (group, coverage) in coverage.iter_mut().enumerate() {
+        let mut left = Coverage::NONE;
+        for sample in 0..samples {
+            let mut lanes = kept[group];
+            if let Some(mask) = mask {
+                lanes &= (mask.group(s, group) & 1 << sample).ne(0).bits();
             }
-            *coverage = *coverage & left;
+            if let Some(alpha) = alpha {
+                lanes &= (alpha.group(s, group).as_f32() * samples as f32).ge(sample as f32 + 0.5).bits();
+            }
+            left.add(sample, lanes);
         }
+        *coverage = *coverage & left;
     }
+}
 
-    /// Finds the marks that decided whether and where each lane lands.
-    fn find_decisive(s, marks: &Marks, live: &[u16], kept: &LaneMask, deciders: [Input; 4], decisive: &mut Row) {
-        *decisive = ZERO_ROW;
-        for (group, &live) in live.iter().enumerate() {
-            let [a, b, c, d] = deciders;
-            let decided = a.group(s, group) | b.group(s, group) | c.group(s, group) | d.group(s, group);
-            let reached = s.mask(live).keep(s.load(&marks.reached()[group]));
-            (reached | s.mask(kept[group]).keep(decided)).store(&mut decisive[group]);
-        }
+/// Finds the marks that decided whether and where each lane lands.
+#[kernel]
+fn find_decisive<S: Simd>(
+    s: S,
+    marks: &Marks,
+    live: &[u16],
+    kept: &LaneMask,
+    deciders: [Input; 4],
+    decisive: &mut Row,
+) {
+    *decisive = ZERO_ROW;
+    for (group, &live) in live.iter().enumerate() {
+        let [a, b, c, d] = deciders;
+        let decided = a.group(s, group) | b.group(s, group) | c.group(s, group) | d.group(s, group);
+        let reached = s.mask(live).keep(s.load(&marks.reached()[group]));
+        (reached | s.mask(kept[group]).keep(decided)).store(&mut decisive[group]);
     }
 }

@@ -143,48 +143,50 @@ impl Plane {
     }
 }
 
-kernel! {
-    fn load_sample(_s, plane: &mut Plane, sample: usize, from: &Mapping) {
-        with_texel!(from.surface.format, T => load_texels::<T>(plane, sample, from));
-    }
+#[kernel]
+fn load_sample<S: Simd>(_s: S, plane: &mut Plane, sample: usize, from: &Mapping) {
+    with_texel!(from.surface.format, T => load_texels::<T>(plane, sample, from));
+}
 
-    fn store_sample(s, plane: &Plane, sample: usize, to: &Mapping) {
-        with_texel!(to.surface.format, T => store_texels::<S, T>(s, plane, sample, to));
-    }
+#[kernel]
+fn store_sample<S: Simd>(s: S, plane: &Plane, sample: usize, to: &Mapping) {
+    with_texel!(to.surface.format, T => store_texels::<S, T>(s, plane, sample, to));
+}
 
-    fn find_expanded(s, plane: &mut Plane) {
-        for block in 0..plane.expanded.len() {
-            let mut differs = s.mask(0);
-            for sample in 1..plane.samples {
-                for word in 0..plane.words {
-                    differs |= s.load(&plane.blocks(sample, word)[block]).ne(s.load(&plane.blocks(0, word)[block]));
-                }
+#[kernel]
+fn find_expanded<S: Simd>(s: S, plane: &mut Plane) {
+    for block in 0..plane.expanded.len() {
+        let mut differs = s.mask(0);
+        for sample in 1..plane.samples {
+            for word in 0..plane.words {
+                differs |= s.load(&plane.blocks(sample, word)[block]).ne(s.load(&plane.blocks(0, word)[block]));
             }
-            plane.expanded[block] = differs.bits();
         }
+        plane.expanded[block] = differs.bits();
     }
+}
 
-    fn resolve_blocks(s, plane: &Plane, arithmetic: Arithmetic, within: &Mapping, resolved: &mut Plane) {
-        let mut texels = [[Group::ZERO; 4]; MAX_SAMPLES];
+#[kernel]
+fn resolve_blocks<S: Simd>(s: S, plane: &Plane, arithmetic: Arithmetic, within: &Mapping, resolved: &mut Plane) {
+    let mut texels = [[Group::ZERO; 4]; MAX_SAMPLES];
+    for word in 0..plane.words {
+        resolved.blocks_mut(0, word).copy_from_slice(plane.blocks(0, word));
+    }
+    for (x, y) in block_corners(within.rect) {
+        let block = within.place.block_at(x, y);
+        if plane.expanded[block] == 0 {
+            continue;
+        }
+        let expanded = s.mask(plane.expanded[block]);
         for word in 0..plane.words {
-            resolved.blocks_mut(0, word).copy_from_slice(plane.blocks(0, word));
+            let first = s.load(&plane.blocks(0, word)[block]);
+            for sample in 0..plane.samples {
+                expanded.select(s.load(&plane.blocks(sample, word)[block]), first).store(&mut texels[sample][word]);
+            }
         }
-        for (x, y) in block_corners(within.rect) {
-            let block = within.place.block_at(x, y);
-            if plane.expanded[block] == 0 {
-                continue;
-            }
-            let expanded = s.mask(plane.expanded[block]);
-            for word in 0..plane.words {
-                let first = s.load(&plane.blocks(0, word)[block]);
-                for sample in 0..plane.samples {
-                    expanded.select(s.load(&plane.blocks(sample, word)[block]), first).store(&mut texels[sample][word]);
-                }
-            }
-            arithmetic.resolve(s, &mut texels);
-            for word in 0..plane.words {
-                resolved.blocks_mut(0, word)[block] = texels[0][word];
-            }
+        arithmetic.resolve(s, &mut texels);
+        for word in 0..plane.words {
+            resolved.blocks_mut(0, word)[block] = texels[0][word];
         }
     }
 }

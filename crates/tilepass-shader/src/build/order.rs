@@ -78,7 +78,7 @@ fn find_loops(function: &Function, blocks: &[BlockId], rank: &[usize]) -> Result
             let mut depth = 0;
             while let Some(outer) = headers.around[block] {
                 block = outer;
-                depth = depth + 1;
+                depth += 1;
             }
             within_limit(depth, limits::NESTING, "nested loops")?;
             if rank[block] < rank[header] {

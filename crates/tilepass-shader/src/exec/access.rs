@@ -3,7 +3,7 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use tilepass_lanes::{Group, LaneMask, first_lanes, kernel, lanes_mut};
+use tilepass_lanes::{Group, LaneMask, Simd, first_lanes, kernel, lanes_mut};
 use tilepass_texture::{
     self as texture, Address, Atomic, AtomicTarget, Batch, Descriptor, Input, Mark, Outputs, Sample,
 };
@@ -166,13 +166,12 @@ impl Machine<'_> {
     }
 }
 
-kernel! {
-    fn find_stored_marks(s, undefined_bits: Input, source: u32, groups: usize, marks: &mut Vec<Group>) {
-        marks.resize(groups, Group::ZERO);
-        for (group, marks) in marks.iter_mut().enumerate() {
-            let bits = undefined_bits.group(s, group);
-            bits.ne(0).keep(bits | Mark::new(source, 1).0 & !1).store(marks);
-        }
+#[kernel]
+fn find_stored_marks<S: Simd>(s: S, undefined_bits: Input, source: u32, groups: usize, marks: &mut Vec<Group>) {
+    marks.resize(groups, Group::ZERO);
+    for (group, marks) in marks.iter_mut().enumerate() {
+        let bits = undefined_bits.group(s, group);
+        bits.ne(0).keep(bits | Mark::new(source, 1).0 & !1).store(marks);
     }
 }
 

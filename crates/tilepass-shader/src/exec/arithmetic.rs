@@ -89,42 +89,43 @@ fn run_scalars(steps: &[ScalarStep<Op>], uniforms: &[u32], scalars: &mut [u32]) 
     }
 }
 
-kernel! {
-    fn run_steps(s, steps: &[Step], rows: &mut [Row], uniforms: &[u32], scalars: &[u32], running: &Running) {
-        let (rows, _) = Cell::from_mut(rows.as_flattened_mut()).as_slice_of_cells().as_chunks::<GROUPS>();
-        let Some(scratch) = rows.last_chunk() else { return };
-        let registers = &Operands { rows, scratch, uniforms, scalars };
-        let &Running { ref mask, groups } = running;
-        for step in steps {
-            match step {
-                Step::Alu { op, result, args, .. } => {
-                    op.dispatch(OverGroups { s, registers, groups, result: &rows[*result as usize], args });
-                }
-                &Step::Blend { result, source } => {
-                    let result = &rows[result as usize];
-                    let source = registers.source(s, source, 0);
-                    for group in set_lanes(groups) {
-                        let blended = s.mask(mask[group]).select(source.load(s, group), s.load(&result[group].get()));
-                        result[group].set(Group(blended.to_array()));
-                    }
+#[kernel]
+fn run_steps<S: Simd>(s: S, steps: &[Step], rows: &mut [Row], uniforms: &[u32], scalars: &[u32], running: &Running) {
+    let (rows, _) = Cell::from_mut(rows.as_flattened_mut()).as_slice_of_cells().as_chunks::<GROUPS>();
+    let Some(scratch) = rows.last_chunk() else { return };
+    let registers = &Operands { rows, scratch, uniforms, scalars };
+    let &Running { ref mask, groups } = running;
+    for step in steps {
+        match step {
+            Step::Alu { op, result, args, .. } => {
+                op.dispatch(OverGroups { s, registers, groups, result: &rows[*result as usize], args });
+            }
+            &Step::Blend { result, source } => {
+                let result = &rows[result as usize];
+                let source = registers.source(s, source, 0);
+                for group in set_lanes(groups) {
+                    let blended = s.mask(mask[group]).select(source.load(s, group), s.load(&result[group].get()));
+                    result[group].set(Group(blended.to_array()));
                 }
             }
         }
     }
+}
 
-    /// The lanes of `mask` in which `value` equals `bits`.
-    pub fn lanes_equal(s, value: Input, bits: u32, mask: &LaneMask) -> LaneMask {
-        let mut equal = NO_LANES;
-        for group in set_lanes(busy_groups(mask)) {
-            equal[group] = value.group(s, group).eq(bits).bits() & mask[group];
-        }
-        equal
+/// The lanes of `mask` in which `value` equals `bits`.
+#[kernel]
+pub fn lanes_equal<S: Simd>(s: S, value: Input, bits: u32, mask: &LaneMask) -> LaneMask {
+    let mut equal = NO_LANES;
+    for group in set_lanes(busy_groups(mask)) {
+        equal[group] = value.group(s, group).eq(bits).bits() & mask[group];
     }
+    equal
+}
 
-    /// Copies the lanes of `mask`.
-    pub fn blend(s, source: Input, mask: &LaneMask, result: &mut [Group]) {
-        for group in set_lanes(busy_groups(mask)) {
-            source.group(s, group).store_where(s.mask(mask[group]), &mut result[group]);
-        }
+/// Copies the lanes of `mask`.
+#[kernel]
+pub fn blend<S: Simd>(s: S, source: Input, mask: &LaneMask, result: &mut [Group]) {
+    for group in set_lanes(busy_groups(mask)) {
+        source.group(s, group).store_where(s.mask(mask[group]), &mut result[group]);
     }
 }

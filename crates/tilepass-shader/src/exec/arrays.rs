@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tilepass_lanes::{GROUP, Group, LaneMask, Row, ZERO_ROW, kernel, lanes_mut, lanes_of, set_lanes};
+use tilepass_lanes::{GROUP, Group, LaneMask, Row, Simd, ZERO_ROW, kernel, lanes_mut, lanes_of, set_lanes};
 use tilepass_texture::{AtomicOp, Input};
 
 use super::arithmetic::blend;
@@ -115,34 +115,42 @@ fn combine(op: AtomicOp, old: u64, value: u64, compare: u64, bits: u32) -> u64 {
     }
 }
 
-kernel! {
-    fn read(s, words: &[u32], range: &Range<usize>, starts: &Row, index: Input, mask: &LaneMask, result: &mut [Group]) {
-        for group in set_lanes(busy_groups(mask)) {
-            let index = index.group(s, group);
-            let address = s.load(&starts[group]) + range.start as u32 + index;
-            let inside = index.lt(range.len() as u32);
-            let first = address.to_array()[0];
-            let consecutive = address.eq(s.lane_index() + first).all();
-            let values = match words.get(first as usize..).and_then(<[u32]>::first_chunk) {
-                Some(run) if consecutive => s.load_array(run),
-                _ => address.look_up(words),
-            };
-            inside.keep(values).store(&mut result[group]);
-        }
+#[kernel]
+fn read<S: Simd>(
+    s: S,
+    words: &[u32],
+    range: &Range<usize>,
+    starts: &Row,
+    index: Input,
+    mask: &LaneMask,
+    result: &mut [Group],
+) {
+    for group in set_lanes(busy_groups(mask)) {
+        let index = index.group(s, group);
+        let address = s.load(&starts[group]) + range.start as u32 + index;
+        let inside = index.lt(range.len() as u32);
+        let first = address.to_array()[0];
+        let consecutive = address.eq(s.lane_index() + first).all();
+        let values = match words.get(first as usize..).and_then(<[u32]>::first_chunk) {
+            Some(run) if consecutive => s.load_array(run),
+            _ => address.look_up(words),
+        };
+        inside.keep(values).store(&mut result[group]);
     }
+}
 
-    fn write(s, memory: &mut GroupMemory, range: &Range<usize>, index: Input, value: Input, mask: &LaneMask) {
-        for group in set_lanes(busy_groups(mask)) {
-            let index = index.group(s, group);
-            let values = value.group(s, group).to_array();
-            let address = s.load(&memory.starts[group]) + range.start as u32 + index;
-            let addresses = address.to_array();
-            let writing = index.lt(range.len() as u32).bits() & mask[group];
-            if writing == u16::MAX && address.eq(s.lane_index() + addresses[0]).all() {
-                memory.words[addresses[0] as usize..][..GROUP].copy_from_slice(&values);
-            } else {
-                set_lanes(writing).for_each(|lane| memory.words[addresses[lane] as usize] = values[lane]);
-            }
+#[kernel]
+fn write<S: Simd>(s: S, memory: &mut GroupMemory, range: &Range<usize>, index: Input, value: Input, mask: &LaneMask) {
+    for group in set_lanes(busy_groups(mask)) {
+        let index = index.group(s, group);
+        let values = value.group(s, group).to_array();
+        let address = s.load(&memory.starts[group]) + range.start as u32 + index;
+        let addresses = address.to_array();
+        let writing = index.lt(range.len() as u32).bits() & mask[group];
+        if writing == u16::MAX && address.eq(s.lane_index() + addresses[0]).all() {
+            memory.words[addresses[0] as usize..][..GROUP].copy_from_slice(&values);
+        } else {
+            set_lanes(writing).for_each(|lane| memory.words[addresses[lane] as usize] = values[lane]);
         }
     }
 }

@@ -166,7 +166,7 @@ impl<'a> Sources<'a> {
             outputs[channel] = Some(&mut result[0][..]);
             rest = after;
             first = row + 1;
-            count = count + 1;
+            count += 1;
         }
         stretches[count] = (first, rest);
         (Self { stretches, uniforms, scalars }, outputs)

@@ -152,67 +152,76 @@ fn join<S: Simd>(s: S, total: &mut Row, bits: &[Group]) {
     }
 }
 
-kernel! {
-    /// Whether some lane's mark stands for another lane's reads.
-    pub fn any_foreign(s, marks: &Row) -> bool {
-        let mut all = s.u32(0);
-        for group in marks {
-            all |= s.load(group);
-        }
-        (all & FOREIGN).ne(0).any()
+/// Whether some lane's mark stands for another lane's reads.
+#[kernel]
+pub fn any_foreign<S: Simd>(s: S, marks: &Row) -> bool {
+    let mut all = s.u32(0);
+    for group in marks {
+        all |= s.load(group);
     }
+    (all & FOREIGN).ne(0).any()
+}
 
-    fn mark_taps(s, log: &mut ReadLog, rows: &mut [Row], mark_rows: [Option<RowId>; 4], groups: usize, always_matters: bool) {
-        let groups = groups.min(GROUPS);
-        let mut taps = std::mem::take(&mut log.current.taps);
-        let mut is_marked = [false; 4];
-        for tap in taps.drain(..) {
-            let pool = usize::from(tap.can_be_nan);
-            let spoils = tap.spoils;
-            let mut taken = ZERO_ROW;
-            for group in 0..groups {
-                let mut next = s.load(&log.next_bits[pool][group]);
-                POOLS[pool].take(&mut next, s.mask(tap.lanes[group])).store(&mut taken[group]);
-                next.store(&mut log.next_bits[pool][group]);
-            }
-            let taken = &taken[..groups];
-            join(s, log.remember(tap), taken);
-            if always_matters {
-                join(s, &mut log.reached, taken);
-            }
-            for channel in set_lanes((spoils & 0xf).into()) {
-                match (mark_rows[channel % 4], std::mem::replace(&mut is_marked[channel % 4], true)) {
-                    (Some(row), true) => join(s, &mut rows[row as usize], taken),
-                    (Some(row), false) => rows[row as usize][..groups].copy_from_slice(taken),
-                    (None, _) => {}
-                }
-            }
+#[kernel]
+fn mark_taps<S: Simd>(
+    s: S,
+    log: &mut ReadLog,
+    rows: &mut [Row],
+    mark_rows: [Option<RowId>; 4],
+    groups: usize,
+    always_matters: bool,
+) {
+    let groups = groups.min(GROUPS);
+    let mut taps = std::mem::take(&mut log.current.taps);
+    let mut is_marked = [false; 4];
+    for tap in taps.drain(..) {
+        let pool = usize::from(tap.can_be_nan);
+        let spoils = tap.spoils;
+        let mut taken = ZERO_ROW;
+        for group in 0..groups {
+            let mut next = s.load(&log.next_bits[pool][group]);
+            POOLS[pool].take(&mut next, s.mask(tap.lanes[group])).store(&mut taken[group]);
+            next.store(&mut log.next_bits[pool][group]);
         }
-        log.current.taps = taps;
-        for (row, _) in mark_rows.into_iter().zip(is_marked).filter(|&(_, is_marked)| !is_marked) {
-            row.into_iter().for_each(|row| rows[row as usize][..groups].fill(Group::ZERO));
+        let taken = &taken[..groups];
+        join(s, log.remember(tap), taken);
+        if always_matters {
+            join(s, &mut log.reached, taken);
         }
-    }
-
-    fn report_behind(s, log: &ReadLog, mattered: &Row, exported: &Row, report: Report) {
-        for (tap, bits) in log.placed.iter().chain(&log.unplaced) {
-            let mut lanes = NO_LANES;
-            for group in 0..GROUPS {
-                lanes[group] = !(s.load(&bits[group]) & (s.load(&mattered[group]) | s.load(&exported[group]))).eq(0).bits();
-                // Without spots, it is enough to know that some lane did.
-                if lanes[group] != 0 && tap.spots.is_none() {
-                    break;
-                }
-            }
-            if lanes != NO_LANES {
-                report(tap, &lanes);
+        for channel in set_lanes((spoils & 0xf).into()) {
+            match (mark_rows[channel % 4], std::mem::replace(&mut is_marked[channel % 4], true)) {
+                (Some(row), true) => join(s, &mut rows[row as usize], taken),
+                (Some(row), false) => rows[row as usize][..groups].copy_from_slice(taken),
+                (None, _) => {}
             }
         }
     }
+    log.current.taps = taps;
+    for (row, _) in mark_rows.into_iter().zip(is_marked).filter(|&(_, is_marked)| !is_marked) {
+        row.into_iter().for_each(|row| rows[row as usize][..groups].fill(Group::ZERO));
+    }
+}
 
-    fn accumulate(s, marks: Input, mask: &LaneMask, total: &mut Row) {
-        for group in set_lanes(busy_groups(mask)) {
-            (s.load(&total[group]) | s.mask(mask[group]).keep(marks.group(s, group))).store(&mut total[group]);
+#[kernel]
+fn report_behind<S: Simd>(s: S, log: &ReadLog, mattered: &Row, exported: &Row, report: Report) {
+    for (tap, bits) in log.placed.iter().chain(&log.unplaced) {
+        let mut lanes = NO_LANES;
+        for group in 0..GROUPS {
+            lanes[group] = !(s.load(&bits[group]) & (s.load(&mattered[group]) | s.load(&exported[group]))).eq(0).bits();
+            // Without spots, it is enough to know that some lane did.
+            if lanes[group] != 0 && tap.spots.is_none() {
+                break;
+            }
         }
+        if lanes != NO_LANES {
+            report(tap, &lanes);
+        }
+    }
+}
+
+#[kernel]
+fn accumulate<S: Simd>(s: S, marks: Input, mask: &LaneMask, total: &mut Row) {
+    for group in set_lanes(busy_groups(mask)) {
+        (s.load(&total[group]) | s.mask(mask[group]).keep(marks.group(s, group))).store(&mut total[group]);
     }
 }

@@ -16,10 +16,10 @@ fn lanes_leave_nested_loops_at_different_times() {
                 if last > z * 4 {
                     break;
                 }
-                sum = sum + last;
-                j = j + 1;
+                sum += last;
+                j += 1;
             }
-            sum = sum ^ j;
+            sum ^= j;
             swapped = !swapped;
             if sum % 31 == w + 8 {
                 return [[sum, last, i, 0]];

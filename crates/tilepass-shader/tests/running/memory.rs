@@ -8,7 +8,8 @@ use crate::harness::*;
 #[test]
 fn arrays_and_constants_are_indexed_at_run_time() {
     let mut constants: Vec<u32> = (0..32).collect();
-    (constants[0], constants[4]) = (8, 5);
+    constants[0] = 8;
+    constants[4] = 5;
     let as_buffer = one(view(ViewKind::ConstantBuffer, BufferLayout::Raw, 0, &buffer(&constants)));
     for binding in [root_constants(&constants), as_buffer] {
         let inputs = random_inputs(320);

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::SeqCst;
 
-use tilepass_lanes::{GROUP, Group, kernel, lanes_mut, set_lanes};
+use tilepass_lanes::{GROUP, Group, Simd, kernel, lanes_mut, set_lanes};
 
 use super::marking::{TexelMarker, stored_mark};
 use super::raw::Placement;
@@ -193,7 +193,7 @@ fn on_texture(
             atomic.run(addressing.region.span(), texels.offset_of(addressing, lane), in_batch, &mut outputs);
             let read_undefined = logger.is_some_and(|logger| logger.has_logged(batch, in_batch));
             if let Some(mark) = marker.and_then(|_| atomic.new_mark(batch, read_undefined, marks, in_batch)) {
-                marked = marked | 1 << lane;
+                marked |= 1 << lane;
                 new_marks.0[lane] = mark.0;
             }
         }
@@ -201,14 +201,14 @@ fn on_texture(
     }
 }
 
-kernel! {
-    fn mark_texels(s, marker: TexelMarker, texels: &Texels, lanes: u16, marks: &Group) {
-        marker.set(texels.positions(s), lanes, s.load(marks));
-    }
+#[kernel]
+fn mark_texels<S: Simd>(s: S, marker: TexelMarker, texels: &Texels, lanes: u16, marks: &Group) {
+    marker.set(texels.positions(s), lanes, s.load(marks));
+}
 
-    fn writable_texels(s, view: &TextureView, coordinates: &[Input; 3], group: usize, active: u16) -> Texels {
-        let mut texels = Texels::named(s, view, coordinates, Input::ZERO, group, active);
-        texels.confine_to_window(s, view.addressing());
-        texels
-    }
+#[kernel]
+fn writable_texels<S: Simd>(s: S, view: &TextureView, coordinates: &[Input; 3], group: usize, active: u16) -> Texels {
+    let mut texels = Texels::named(s, view, coordinates, Input::ZERO, group, active);
+    texels.confine_to_window(s, view.addressing());
+    texels
 }

@@ -172,132 +172,173 @@ fn greatest_of<S: Simd>(values: U32<S>) -> u32 {
     a.max(b).max(c.max(d))
 }
 
-kernel! {
-    pub(super) fn load(s, mask: &[u16], addressing: &Addressing, image: Image, coordinates: &[Input; 3], outputs: Outputs) {
-        let span = addressing.region.span();
-        let codec = addressing.codec;
-        let mut outputs = outputs;
-        let groups = mask.len();
-        let mut room_for_x = None;
-        let mut room_for_y = None;
-        let x = &row_of(coordinates[0], &mut room_for_x)[..groups];
-        let y = &row_of(coordinates[1], &mut room_for_y)[..groups];
-        let busy = || (0..groups).filter(|&group| mask[group] != 0);
-        let shape = image.shape(s, [x, y]);
-        if addressing.is_plain_rgba8
-            && shape != Shape::Any
-            && let [Some(r), Some(g), Some(b), Some(a)] = &mut outputs
-        {
-            return match shape {
-                Shape::Rows => read_rgba8(s, span, image, Shape::Rows, [x, y], [r, g, b, a]),
-                _ => read_rgba8(s, span, image, Shape::Squares, [x, y], [r, g, b, a]),
-            };
+#[kernel]
+pub(super) fn load<S: Simd>(
+    s: S,
+    mask: &[u16],
+    addressing: &Addressing,
+    image: Image,
+    coordinates: &[Input; 3],
+    mut outputs: Outputs,
+) {
+    let span = addressing.region.span();
+    let codec = addressing.codec;
+    let groups = mask.len();
+    let mut room_for_x = None;
+    let mut room_for_y = None;
+    let x = &row_of(coordinates[0], &mut room_for_x)[..groups];
+    let y = &row_of(coordinates[1], &mut room_for_y)[..groups];
+    let busy = || (0..groups).filter(|&group| mask[group] != 0);
+    let shape = image.shape(s, [x, y]);
+    if addressing.is_plain_rgba8
+        && shape != Shape::Any
+        && let [Some(r), Some(g), Some(b), Some(a)] = &mut outputs
+    {
+        return match shape {
+            Shape::Rows => read_rgba8(s, span, image, Shape::Rows, [x, y], [r, g, b, a]),
+            _ => read_rgba8(s, span, image, Shape::Squares, [x, y], [r, g, b, a]),
+        };
+    }
+    // Each wanted channel first gets the word that holds it.
+    let sources = addressing.mapping.0.map(|component| component.channel().map_or(0, |channel| codec.word_of(channel)));
+    if addressing.format.words() == 1 {
+        let Some(first) = outputs.iter_mut().rev().flatten().next() else { return };
+        for group in busy() {
+            Image { bytes: image.bytes.min(4), ..image }.read(s, span, shape, [&x[group], &y[group]])[0]
+                .store(&mut first[group]);
         }
-        // Each wanted channel first gets the word that holds it.
-        let sources = addressing.mapping.0.map(|component| component.channel().map_or(0, |channel| codec.word_of(channel)));
-        if addressing.format.words() == 1 {
-            let Some(first) = outputs.iter_mut().rev().flatten().next() else { return };
-            for group in busy() {
-                Image { bytes: image.bytes.min(4), ..image }.read(s, span, shape, [&x[group], &y[group]])[0].store(&mut first[group]);
+    } else {
+        for group in busy() {
+            let words = image.read(s, span, shape, [&x[group], &y[group]]);
+            for (output, word) in outputs.iter_mut().zip(sources) {
+                output.iter_mut().for_each(
+                    #[inline(always)]
+                    |output| words[word % 4].store(&mut output[group]),
+                );
             }
+        }
+    }
+    for result in 0..4 {
+        let [Some(output), later @ ..] = &mut outputs[result..] else { continue };
+        let output = &mut output[..mask.len()];
+        let component = addressing.mapping.0[result];
+        let shared = later.iter().rev().flatten().next().filter(|_| addressing.format.words() == 1);
+        match component.channel() {
+            Some(channel) => codec.unpack_row(s, channel, shared.map(|words| &words[..]), output),
+            None => output.fill(Group::splat(component.constant(addressing.format))),
+        }
+    }
+}
+
+/// Stores texels of four 8-bit UNORM channels with these shifts.
+#[kernel]
+pub(super) fn store_rgba8<S: Simd>(
+    s: S,
+    mask: &[u16],
+    span: Span,
+    image: Image,
+    shifts: [u32; 4],
+    coordinates: &[Input; 3],
+    values: &[Input; 4],
+) {
+    let image = Image { bytes: 4, ..image };
+    let mut by_byte = *values;
+    (0..4).for_each(|channel| by_byte[shifts[channel] as usize / 8 % 4] = values[channel]);
+    let mut room_for_x = None;
+    let mut room_for_y = None;
+    let x = &row_of(coordinates[0], &mut room_for_x)[..mask.len()];
+    let y = &row_of(coordinates[1], &mut room_for_y)[..mask.len()];
+    let in_rows = image.shape(s, [x, y]) == Shape::Rows;
+    for (group, &active) in mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
+        let [a, b, c, d] = by_byte;
+        let words = Group(
+            pack_unorm8([
+                a.group(s, group).as_f32(),
+                b.group(s, group).as_f32(),
+                c.group(s, group).as_f32(),
+                d.group(s, group).as_f32(),
+            ])
+            .to_array(),
+        );
+        if in_rows && active == u16::MAX {
+            let corners = image.corners([&x[group], &y[group]], 0);
+            (0..4).for_each(|quad| span.store(corners[quad] as usize, words.quads()[quad]));
         } else {
-            for group in busy() {
-                let words = image.read(s, span, shape, [&x[group], &y[group]]);
-                for (output, word) in outputs.iter_mut().zip(sources) {
-                    output.iter_mut().for_each(#[inline(always)] |output| words[word % 4].store(&mut output[group]));
-                }
-            }
-        }
-        for result in 0..4 {
-            let [Some(output), later @ ..] = &mut outputs[result..] else { continue };
-            let output = &mut output[..mask.len()];
-            let component = addressing.mapping.0[result];
-            let shared = later.iter().rev().flatten().next().filter(|_| addressing.format.words() == 1);
-            match component.channel() {
-                Some(channel) => codec.unpack_row(s, channel, shared.map(|words| &words[..]), output),
-                None => output.fill(Group::splat(component.constant(addressing.format))),
-            }
+            let (offsets, exists) = image.locate(s.load(&x[group]), s.load(&y[group]));
+            scatter(span, 4, offsets, exists.bits() & active, &[words]);
         }
     }
+}
 
-    /// Stores texels of four 8-bit UNORM channels with these shifts.
-    pub(super) fn store_rgba8(s, mask: &[u16], span: Span, image: Image, shifts: [u32; 4], coordinates: &[Input; 3], values: &[Input; 4]) {
-        let image = Image { bytes: 4, ..image };
-        let mut by_byte = *values;
-        (0..4).for_each(|channel| by_byte[shifts[channel] as usize / 8 % 4] = values[channel]);
-        let mut room_for_x = None;
-        let mut room_for_y = None;
-        let x = &row_of(coordinates[0], &mut room_for_x)[..mask.len()];
-        let y = &row_of(coordinates[1], &mut room_for_y)[..mask.len()];
-        let in_rows = image.shape(s, [x, y]) == Shape::Rows;
-        for (group, &active) in mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
-            let [a, b, c, d] = by_byte;
-            let words = Group(pack_unorm8([a.group(s, group).as_f32(), b.group(s, group).as_f32(), c.group(s, group).as_f32(), d.group(s, group).as_f32()]).to_array());
-            if in_rows && active == u16::MAX {
-                let corners = image.corners([&x[group], &y[group]], 0);
-                (0..4).for_each(|quad| span.store(corners[quad] as usize, words.quads()[quad]));
-            } else {
-                let (offsets, exists) = image.locate(s.load(&x[group]), s.load(&y[group]));
-                scatter(span, 4, offsets, exists.bits() & active, &[words]);
-            }
+#[kernel]
+pub(super) fn log<S: Simd>(s: S, batch: &mut Batch, logger: &TexelLogger, image: Image, coordinates: &[Input; 3]) {
+    if logger.log_alike(s, batch, [coordinates[0], coordinates[1]], image.mip, image.z) {
+        return;
+    }
+    for (group, &active) in batch.mask.iter().enumerate() {
+        let x = coordinates[0].group(s, group);
+        let y = coordinates[1].group(s, group);
+        let squares = Squares::of_one([x, y, s.u32(image.z)], s.u32(image.mip));
+        logger.log_samples(batch, (group, active & image.locate(x, y).1.bits()), squares, s.u32(image.sample));
+    }
+}
+
+/// Gives the texels that a store writes the marks of their values.
+#[kernel]
+pub(super) fn mark<S: Simd>(
+    s: S,
+    mask: &[u16],
+    marker: TexelMarker,
+    image: Image,
+    coordinates: &[Input; 3],
+    marks: Input,
+) {
+    let mut patches = Patches::default();
+    let fill = |mark, rect| marker.fill(image.z, rect, mark);
+    for (group, &active) in mask.iter().enumerate() {
+        let x = coordinates[0].group(s, group);
+        let y = coordinates[1].group(s, group);
+        let marks = marks.group(s, group);
+        let mark = marks.to_array()[0];
+        let is_whole = (image.locate(x, y).1 & marks.eq(mark)).bits() & active == u16::MAX;
+        if !(is_whole && patches.take(s, mark, &Corners::pack([x, y], s.u32(0)), fill)) {
+            // Of two stores to one texel the later must win.
+            patches.flush(fill);
+            marker.set([x, y, s.u32(image.z)], active, marks);
         }
     }
+    patches.flush(fill);
+}
 
-    pub(super) fn log(s, batch: &mut Batch, logger: &TexelLogger, image: Image, coordinates: &[Input; 3]) {
-        if logger.log_alike(s, batch, [coordinates[0], coordinates[1]], image.mip, image.z) {
-            return;
-        }
-        for (group, &active) in batch.mask.iter().enumerate() {
-            let x = coordinates[0].group(s, group);
-            let y = coordinates[1].group(s, group);
-            let squares = Squares::of_one([x, y, s.u32(image.z)], s.u32(image.mip));
-            logger.log_samples(batch, (group, active & image.locate(x, y).1.bits()), squares, s.u32(image.sample));
-        }
-    }
-
-    /// Gives the texels that a store writes the marks of their values.
-    pub(super) fn mark(s, mask: &[u16], marker: TexelMarker, image: Image, coordinates: &[Input; 3], marks: Input) {
-        let mut patches = Patches::default();
-        let fill = |mark, rect| marker.fill(image.z, rect, mark);
+/// The bounds of the active lanes' texels, and how far across and down they lie from the lanes' own pixels.
+#[kernel]
+pub(super) fn reach<S: Simd>(
+    s: S,
+    mask: &[u16],
+    coordinates: &[Input; 3],
+    pixels: Option<[&[Group]; 2]>,
+) -> (Rect, [u32; 2]) {
+    let mut found = [[0; 3]; 2];
+    for axis in 0..2 {
+        let mut least = s.u32(u32::MAX);
+        let mut greatest = s.u32(0);
+        let mut farthest = s.u32(0);
         for (group, &active) in mask.iter().enumerate() {
-            let x = coordinates[0].group(s, group);
-            let y = coordinates[1].group(s, group);
-            let marks = marks.group(s, group);
-            let mark = marks.to_array()[0];
-            let is_whole = (image.locate(x, y).1 & marks.eq(mark)).bits() & active == u16::MAX;
-            if !(is_whole && patches.take(s, mark, &Corners::pack([x, y], s.u32(0)), fill)) {
-                // Of two stores to one texel the later must win.
-                patches.flush(fill);
-                marker.set([x, y, s.u32(image.z)], active, marks);
+            let at = coordinates[axis].group(s, group);
+            if active == u16::MAX && pixels.is_none() {
+                least = least.min(at);
+                greatest = greatest.max(at);
+                continue;
+            }
+            let active = s.mask(active);
+            least = active.select(least.min(at), least);
+            greatest = greatest.max(active.keep(at));
+            if let Some(pixels) = pixels {
+                farthest = farthest.max(active.keep((at - s.load(&pixels[axis][group])).as_i32().abs().as_u32()));
             }
         }
-        patches.flush(fill);
+        found[axis] = [!greatest_of(!least), greatest_of(greatest), greatest_of(farthest)];
     }
-
-    /// The bounds of the active lanes' texels, and how far across and down they lie from the lanes' own pixels.
-    pub(super) fn reach(s, mask: &[u16], coordinates: &[Input; 3], pixels: Option<[&[Group]; 2]>) -> (Rect, [u32; 2]) {
-        let mut found = [[0; 3]; 2];
-        for axis in 0..2 {
-            let mut least = s.u32(u32::MAX);
-            let mut greatest = s.u32(0);
-            let mut farthest = s.u32(0);
-            for (group, &active) in mask.iter().enumerate() {
-                let at = coordinates[axis].group(s, group);
-                if active == u16::MAX && pixels.is_none() {
-                    least = least.min(at);
-                    greatest = greatest.max(at);
-                    continue;
-                }
-                let active = s.mask(active);
-                least = active.select(least.min(at), least);
-                greatest = greatest.max(active.keep(at));
-                if let Some(pixels) = pixels {
-                    farthest = farthest.max(active.keep((at - s.load(&pixels[axis][group])).as_i32().abs().as_u32()));
-                }
-            }
-            found[axis] = [!greatest_of(!least), greatest_of(greatest), greatest_of(farthest)];
-        }
-        let [[left, right, across], [top, bottom, down]] = found;
-        (Rect::new(left, top, right.saturating_add(1), bottom.saturating_add(1)), [across, down])
-    }
+    let [[left, right, across], [top, bottom, down]] = found;
+    (Rect::new(left, top, right.saturating_add(1), bottom.saturating_add(1)), [across, down])
 }

@@ -112,54 +112,59 @@ impl Descriptor {
     }
 }
 
-kernel! {
-    fn log_components(s, batch: &mut Batch, logger: ByteLogger, placement: &Placement, wanted: u8) {
-        let mut logger = logger;
-        for (group, &active) in batch.mask.iter().enumerate() {
-            let (start, room) = placement.group(s, group);
-            for component in set_lanes(wanted.into()) {
-                let lanes = active & placement.holds(room, component).bits();
-                let offsets = start + component as u32 * placement.size;
-                logger.log(batch, (group, lanes), (offsets, placement.size), 1 << component);
-            }
+#[kernel]
+fn log_components<S: Simd>(s: S, batch: &mut Batch, mut logger: ByteLogger, placement: &Placement, wanted: u8) {
+    for (group, &active) in batch.mask.iter().enumerate() {
+        let (start, room) = placement.group(s, group);
+        for component in set_lanes(wanted.into()) {
+            let lanes = active & placement.holds(room, component).bits();
+            let offsets = start + component as u32 * placement.size;
+            logger.log(batch, (group, lanes), (offsets, placement.size), 1 << component);
         }
     }
+}
 
-    fn load_components(s, mask: &[u16], view: &BufferView, placement: &Placement, outputs: Outputs) {
-        let span = view.region().span();
-        let wanted = wanted(&outputs);
-        let mut outputs = outputs;
-        let bits = u32::MAX >> (32 - 8 * placement.size);
-        for group in (0..mask.len()).filter(|&group| mask[group] != 0) {
-            let (start, room) = placement.group(s, group);
-            let mut following = None;
-            for (component, output) in outputs.iter_mut().enumerate() {
-                let Some(output) = output else { continue };
-                let offsets = start + component as u32 * placement.size;
-                let word = if let Some(word) = following.take() {
-                    word
-                } else if placement.size == 4 && wanted >> component & 2 != 0 {
-                    let [word, next] = span.gather_pairs(offsets);
-                    following = Some(next);
-                    word
-                } else {
-                    span.gather(offsets)
-                };
-                placement.holds(room, component).keep(word & bits).store(&mut output[group]);
-            }
+#[kernel]
+fn load_components<S: Simd>(s: S, mask: &[u16], view: &BufferView, placement: &Placement, mut outputs: Outputs) {
+    let span = view.region().span();
+    let wanted = wanted(&outputs);
+    let bits = u32::MAX >> (32 - 8 * placement.size);
+    for group in (0..mask.len()).filter(|&group| mask[group] != 0) {
+        let (start, room) = placement.group(s, group);
+        let mut following = None;
+        for (component, output) in outputs.iter_mut().enumerate() {
+            let Some(output) = output else { continue };
+            let offsets = start + component as u32 * placement.size;
+            let word = if let Some(word) = following.take() {
+                word
+            } else if placement.size == 4 && wanted >> component & 2 != 0 {
+                let [word, next] = span.gather_pairs(offsets);
+                following = Some(next);
+                word
+            } else {
+                span.gather(offsets)
+            };
+            placement.holds(room, component).keep(word & bits).store(&mut output[group]);
         }
     }
+}
 
-    fn store_components(s, mask: &[u16], view: &BufferView, placement: &Placement, values: &[Option<Input>; 4]) {
-        for (group, &active) in mask.iter().enumerate() {
-            let (start, room) = placement.group(s, group);
-            for (component, value) in values.iter().enumerate() {
-                let Some(value) = value else { continue };
-                let offsets = start + component as u32 * placement.size;
-                let valid = placement.holds(room, component);
-                let words = [Group(value.group(s, group).to_array())];
-                scatter(view.region().span(), placement.size, offsets, valid.bits() & active, &words);
-            }
+#[kernel]
+fn store_components<S: Simd>(
+    s: S,
+    mask: &[u16],
+    view: &BufferView,
+    placement: &Placement,
+    values: &[Option<Input>; 4],
+) {
+    for (group, &active) in mask.iter().enumerate() {
+        let (start, room) = placement.group(s, group);
+        for (component, value) in values.iter().enumerate() {
+            let Some(value) = value else { continue };
+            let offsets = start + component as u32 * placement.size;
+            let valid = placement.holds(room, component);
+            let words = [Group(value.group(s, group).to_array())];
+            scatter(view.region().span(), placement.size, offsets, valid.bits() & active, &words);
         }
     }
 }

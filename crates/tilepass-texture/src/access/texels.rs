@@ -126,13 +126,19 @@ impl Texels {
     }
 }
 
-kernel! {
-    /// Reads the `wanted` stored channels. Lanes that are not valid get those of a texel of zero bits.
-    pub(crate) fn fetch(s, addressing: &Addressing, texels: &Texels, wanted: u8, cache: &mut BlockCache, channels: &mut [Group; 4]) {
-        let (words, valid) = texels.words(s, addressing, cache);
-        let codec = addressing.codec;
-        for channel in set_lanes(wanted.into()) {
-            codec.unpack(channel, valid.keep(words[codec.word_of(channel)])).store(&mut channels[channel]);
-        }
+/// Reads the `wanted` stored channels. Lanes that are not valid get those of a texel of zero bits.
+#[kernel]
+pub(crate) fn fetch<S: Simd>(
+    s: S,
+    addressing: &Addressing,
+    texels: &Texels,
+    wanted: u8,
+    cache: &mut BlockCache,
+    channels: &mut [Group; 4],
+) {
+    let (words, valid) = texels.words(s, addressing, cache);
+    let codec = addressing.codec;
+    for channel in set_lanes(wanted.into()) {
+        codec.unpack(channel, valid.keep(words[codec.word_of(channel)])).store(&mut channels[channel]);
     }
 }

@@ -88,88 +88,124 @@ fn log_load(batch: &mut Batch, view: &TextureView, image: Image, coordinates: &[
     }
 }
 
-kernel! {
-    fn load_texels(s, batch: &mut Batch, view: &TextureView, coordinates: &[Input; 3], mip_or_sample: Input, outputs: Outputs) {
-        let addressing = view.addressing();
-        let mut outputs = outputs;
-        let mut cache = BlockCache::default();
-        let is_defined = batch.log.is_none() || !view.needs_log();
-        let mapping = addressing.mapping;
-        let logger = logger_of_load(batch, view, is_defined.then_some(Mark::DEFINED), &outputs);
-        for (group, &active) in batch.mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
-            let texels = Texels::named(s, view, coordinates, mip_or_sample, group, active);
-            let texel = texels.words(s, addressing, &mut cache);
-            write_results(addressing.codec, addressing.format, mapping, &texel, &mut outputs, group);
-            if let Some(logger) = &logger {
-                logger.log(batch, group, &texels);
-            }
+#[kernel]
+fn load_texels<S: Simd>(
+    s: S,
+    batch: &mut Batch,
+    view: &TextureView,
+    coordinates: &[Input; 3],
+    mip_or_sample: Input,
+    mut outputs: Outputs,
+) {
+    let addressing = view.addressing();
+    let mut cache = BlockCache::default();
+    let is_defined = batch.log.is_none() || !view.needs_log();
+    let mapping = addressing.mapping;
+    let logger = logger_of_load(batch, view, is_defined.then_some(Mark::DEFINED), &outputs);
+    for (group, &active) in batch.mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
+        let texels = Texels::named(s, view, coordinates, mip_or_sample, group, active);
+        let texel = texels.words(s, addressing, &mut cache);
+        write_results(addressing.codec, addressing.format, mapping, &texel, &mut outputs, group);
+        if let Some(logger) = &logger {
+            logger.log(batch, group, &texels);
         }
     }
+}
 
-    /// `spoils` has the result channels that depend on each stored one.
-    fn log_elements(s, batch: &mut Batch, logger: ByteLogger, view: &BufferView, format: Format, index: Input, spoils: [u8; 4]) {
-        let mut logger = logger;
-        for (group, &active) in batch.mask.iter().enumerate() {
-            let index = index.group(s, group);
-            let lanes = active & index.lt(element_count(view, format)).bits();
-            for (channel, bytes) in channel_bytes(format, 0).filter(|(channel, _)| spoils[*channel] != 0) {
-                let offsets = index * format.bytes() + bytes.start as u32;
-                logger.log(batch, (group, lanes), (offsets, (bytes.end - bytes.start) as u32), spoils[channel]);
-            }
+/// `spoils` has the result channels that depend on each stored one.
+#[kernel]
+fn log_elements<S: Simd>(
+    s: S,
+    batch: &mut Batch,
+    mut logger: ByteLogger,
+    view: &BufferView,
+    format: Format,
+    index: Input,
+    spoils: [u8; 4],
+) {
+    for (group, &active) in batch.mask.iter().enumerate() {
+        let index = index.group(s, group);
+        let lanes = active & index.lt(element_count(view, format)).bits();
+        for (channel, bytes) in channel_bytes(format, 0).filter(|(channel, _)| spoils[*channel] != 0) {
+            let offsets = index * format.bytes() + bytes.start as u32;
+            logger.log(batch, (group, lanes), (offsets, (bytes.end - bytes.start) as u32), spoils[channel]);
         }
     }
+}
 
-    fn load_elements(s, mask: &[u16], view: &BufferView, format: Format, mapping: ComponentMapping, index: Input, outputs: Outputs) {
-        let mut outputs = outputs;
-        let count = element_count(view, format);
-        for group in 0..mask.len() {
-            let index = index.group(s, group);
-            let words = gather_words(view.region().span(), index * format.bytes(), format.words());
-            write_results(Codec::of(format), format, mapping, &(words, index.lt(count)), &mut outputs, group);
+#[kernel]
+fn load_elements<S: Simd>(
+    s: S,
+    mask: &[u16],
+    view: &BufferView,
+    format: Format,
+    mapping: ComponentMapping,
+    index: Input,
+    mut outputs: Outputs,
+) {
+    let count = element_count(view, format);
+    for group in 0..mask.len() {
+        let index = index.group(s, group);
+        let words = gather_words(view.region().span(), index * format.bytes(), format.words());
+        write_results(Codec::of(format), format, mapping, &(words, index.lt(count)), &mut outputs, group);
+    }
+}
+
+#[kernel]
+fn store_texels<S: Simd>(
+    s: S,
+    mask: &[u16],
+    view: &TextureView,
+    coordinates: &[Input; 3],
+    values: &[Input; 4],
+    marks: Option<&[Group]>,
+) {
+    let addressing = view.addressing();
+    let marker = TexelMarker::new(view, marks);
+    let format = addressing.format;
+    let span = addressing.region.span();
+    let image = Image::named(view, coordinates, Input::ZERO).filter(|_| addressing.window.is_none());
+    let marks = marks.map_or(Input::ZERO, Input::Lanes);
+    if let Some((image, marker)) = image.zip(marker) {
+        image::mark(s.level(), mask, marker, image, coordinates, marks);
+    }
+    if let Some((image, shifts)) = image.zip(addressing.codec.rgba8_shifts()) {
+        return image::store_rgba8(s.level(), mask, span, image, shifts, coordinates, values);
+    }
+    for (group, &active) in mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
+        let words = pack_group(s, format, values, group);
+        if let Some(image) = image {
+            let (offsets, exists) = image.locate(coordinates[0].group(s, group), coordinates[1].group(s, group));
+            scatter(span, format.bytes(), offsets, exists.bits() & active, &words);
+            continue;
+        }
+        let mut texels = Texels::named(s, view, coordinates, Input::ZERO, group, active);
+        texels.confine_to_window(s, addressing);
+        if addressing.is_gatherable() {
+            scatter(span, format.bytes(), texels.offsets(s, addressing), texels.valid, &words);
+        } else {
+            for lane in set_lanes(texels.valid) {
+                store_texel(span, format.bytes(), texels.offset_of(addressing, lane), &words, lane);
+            }
+        }
+        if let Some(marker) = marker {
+            marker.set(texels.positions(s), texels.valid, marks.group(s, group));
         }
     }
+}
 
-    fn store_texels(s, mask: &[u16], view: &TextureView, coordinates: &[Input; 3], values: &[Input; 4], marks: Option<&[Group]>) {
-        let addressing = view.addressing();
-        let marker = TexelMarker::new(view, marks);
-        let format = addressing.format;
-        let span = addressing.region.span();
-        let image = Image::named(view, coordinates, Input::ZERO).filter(|_| addressing.window.is_none());
-        let marks = marks.map_or(Input::ZERO, Input::Lanes);
-        if let Some((image, marker)) = image.zip(marker) {
-            image::mark(s.level(), mask, marker, image, coordinates, marks);
-        }
-        if let Some((image, shifts)) = image.zip(addressing.codec.rgba8_shifts()) {
-            return image::store_rgba8(s.level(), mask, span, image, shifts, coordinates, values);
-        }
-        for (group, &active) in mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
-            let words = pack_group(s, format, values, group);
-            if let Some(image) = image {
-                let (offsets, exists) = image.locate(coordinates[0].group(s, group), coordinates[1].group(s, group));
-                scatter(span, format.bytes(), offsets, exists.bits() & active, &words);
-                continue;
-            }
-            let mut texels = Texels::named(s, view, coordinates, Input::ZERO, group, active);
-            texels.confine_to_window(s, addressing);
-            if addressing.is_gatherable() {
-                scatter(span, format.bytes(), texels.offsets(s, addressing), texels.valid, &words);
-            } else {
-                for lane in set_lanes(texels.valid) {
-                    store_texel(span, format.bytes(), texels.offset_of(addressing, lane), &words, lane);
-                }
-            }
-            if let Some(marker) = marker {
-                marker.set(texels.positions(s), texels.valid, marks.group(s, group));
-            }
-        }
-    }
-
-    fn store_elements(s, mask: &[u16], view: &BufferView, format: Format, index: Input, values: &[Input; 4]) {
-        for (group, &active) in mask.iter().enumerate() {
-            let index = index.group(s, group);
-            let valid = active & index.lt(element_count(view, format)).bits();
-            scatter(view.region().span(), format.bytes(), index * format.bytes(), valid, &pack_group(s, format, values, group));
-        }
+#[kernel]
+fn store_elements<S: Simd>(s: S, mask: &[u16], view: &BufferView, format: Format, index: Input, values: &[Input; 4]) {
+    for (group, &active) in mask.iter().enumerate() {
+        let index = index.group(s, group);
+        let valid = active & index.lt(element_count(view, format)).bits();
+        scatter(
+            view.region().span(),
+            format.bytes(),
+            index * format.bytes(),
+            valid,
+            &pack_group(s, format, values, group),
+        );
     }
 }
 

@@ -15,47 +15,55 @@ pub use channel::{Codec, pack_unorm8};
 
 use crate::{Format, Input, Numeric, Outputs, Span};
 
-kernel! {
-    /// Converts `groups` groups of texels, given as `format.words()` rows, to the wanted channels.
-    pub fn unpack(s, format: Format, groups: usize, words: &[&[Group]], channels: Outputs) {
-        let codec = Codec::of(format);
-        for (channel, output) in channels.into_iter().enumerate() {
-            let Some(output) = output else { continue };
-            codec.unpack_row(s, channel, Some(words[codec.word_of(channel)]), &mut output[..groups]);
-        }
+/// Converts `groups` groups of texels, given as `format.words()` rows, to the wanted channels.
+#[kernel]
+pub fn unpack<S: Simd>(s: S, format: Format, groups: usize, words: &[&[Group]], channels: Outputs) {
+    let codec = Codec::of(format);
+    for (channel, output) in channels.into_iter().enumerate() {
+        let Some(output) = output else { continue };
+        codec.unpack_row(s, channel, Some(words[codec.word_of(channel)]), &mut output[..groups]);
     }
+}
 
-    /// Converts `groups` groups of channels to `format.words()` rows of texels.
-    pub fn pack(s, format: Format, groups: usize, channels: [Input; 4], words: &mut [Row]) {
-        Codec::of(format).pack_rows(s, channels, groups, &mut words[..format.words()]);
-    }
+/// Converts `groups` groups of channels to `format.words()` rows of texels.
+#[kernel]
+pub fn pack<S: Simd>(s: S, format: Format, groups: usize, channels: [Input; 4], words: &mut [Row]) {
+    Codec::of(format).pack_rows(s, channels, groups, &mut words[..format.words()]);
+}
 
-    /// Reads and unpacks an element for each lane at these byte offsets, as the input assembler does.
-    /// An element that is not wholly in the span has zero bits.
-    pub fn read_elements(s, format: Format, groups: usize, span: Span, offsets: &[Group], channels: Outputs) {
-        let codec = Codec::of(format);
-        let mut channels = channels;
-        let starts = span.len().saturating_add(1).saturating_sub(format.bytes() as usize).min(u32::MAX as usize) as u32;
-        if let Some(count) = codec.whole_channels() {
-            for group in 0..groups {
-                let words = span.gather_quads(s, &offsets[group]);
-                let valid = s.load(&offsets[group]).lt(starts);
-                for channel in 0..4 {
-                    if let Some(output) = &mut channels[channel] {
-                        if channel < count { valid.keep(words[channel]) } else { s.u32(codec.default_of(channel)) }.store(&mut output[group]);
-                    }
+/// Reads and unpacks an element for each lane at these byte offsets, as the input assembler does.
+/// An element that is not wholly in the span has zero bits.
+#[kernel]
+pub fn read_elements<S: Simd>(
+    s: S,
+    format: Format,
+    groups: usize,
+    span: Span,
+    offsets: &[Group],
+    mut channels: Outputs,
+) {
+    let codec = Codec::of(format);
+    let starts = span.len().saturating_add(1).saturating_sub(format.bytes() as usize).min(u32::MAX as usize) as u32;
+    if let Some(count) = codec.whole_channels() {
+        for group in 0..groups {
+            let words = span.gather_quads(s, &offsets[group]);
+            let valid = s.load(&offsets[group]).lt(starts);
+            for channel in 0..4 {
+                if let Some(output) = &mut channels[channel] {
+                    if channel < count { valid.keep(words[channel]) } else { s.u32(codec.default_of(channel)) }
+                        .store(&mut output[group]);
                 }
             }
-            return;
         }
-        for group in 0..groups {
-            let offsets = s.load(&offsets[group]);
-            let words = gather_words(span, offsets, format.words());
-            let valid = offsets.lt(starts);
-            for (channel, output) in channels.iter_mut().enumerate() {
-                if let Some(output) = output {
-                    codec.unpack(channel, valid.keep(words[codec.word_of(channel)])).store(&mut output[group]);
-                }
+        return;
+    }
+    for group in 0..groups {
+        let offsets = s.load(&offsets[group]);
+        let words = gather_words(span, offsets, format.words());
+        let valid = offsets.lt(starts);
+        for (channel, output) in channels.iter_mut().enumerate() {
+            if let Some(output) = output {
+                codec.unpack(channel, valid.keep(words[codec.word_of(channel)])).store(&mut output[group]);
             }
         }
     }

@@ -228,34 +228,55 @@ impl<'a> TexelLogger<'a> {
     }
 }
 
-kernel! {
-    fn log_texels(s, logger: &TexelLogger, batch: &mut Batch, group: usize, texels: &Texels) {
-        let squares = Squares::of_one(texels.positions(s), s.load(&texels.mip));
-        logger.log_samples(batch, (group, texels.valid), squares, s.load(&texels.sample));
-    }
+#[kernel]
+fn log_texels<S: Simd>(s: S, logger: &TexelLogger, batch: &mut Batch, group: usize, texels: &Texels) {
+    let squares = Squares::of_one(texels.positions(s), s.load(&texels.mip));
+    logger.log_samples(batch, (group, texels.valid), squares, s.load(&texels.sample));
+}
 
-    fn log_from_chart(s, logger: &TexelLogger, batch: &mut Batch, chart: usize, lanes: (usize, u16), squares: &Squares<Group>, is_coarser: bool) {
-        let Some(log) = batch.log.as_deref_mut() else { return };
-        match log.charts.get(chart).keys(s, logger.view, squares, lanes.1, is_coarser.into()) {
-            Some(keys) => logger.note_keys(batch, chart, lanes, squares.load(s), keys),
-            None => log_from_shadows(s.level(), logger, batch, lanes, squares, &Group::ZERO),
-        }
+#[kernel]
+fn log_from_chart<S: Simd>(
+    s: S,
+    logger: &TexelLogger,
+    batch: &mut Batch,
+    chart: usize,
+    lanes: (usize, u16),
+    squares: &Squares<Group>,
+    is_coarser: bool,
+) {
+    let Some(log) = batch.log.as_deref_mut() else { return };
+    match log.charts.get(chart).keys(s, logger.view, squares, lanes.1, is_coarser.into()) {
+        Some(keys) => logger.note_keys(batch, chart, lanes, squares.load(s), keys),
+        None => log_from_shadows(s.level(), logger, batch, lanes, squares, &Group::ZERO),
     }
+}
 
-    fn log_from_shadows(s, logger: &TexelLogger, batch: &mut Batch, lanes: (usize, u16), squares: &Squares<Group>, sample: &Group) {
-        let (group, lanes) = lanes;
-        let squares = squares.load(s);
-        let sample = s.load(sample);
-        let [x, y] = squares.position();
-        for (image, lanes) in squares.image.distinct(lanes) {
-            let [width, height] = logger.view.addressing().image_size(image % 16);
-            for corner in 0..4 {
-                let lanes = lanes & !(squares.corners & 0xff << (8 * corner)).eq(0).bits();
-                if lanes != 0 {
-                    let x = x + corner / 2;
-                    let y = y + corner % 2;
-                    logger.log_from_shadow(batch, image, (group, lanes), [x.lt(width).keep(x), y.lt(height).keep(y), sample]);
-                }
+#[kernel]
+fn log_from_shadows<S: Simd>(
+    s: S,
+    logger: &TexelLogger,
+    batch: &mut Batch,
+    lanes: (usize, u16),
+    squares: &Squares<Group>,
+    sample: &Group,
+) {
+    let (group, lanes) = lanes;
+    let squares = squares.load(s);
+    let sample = s.load(sample);
+    let [x, y] = squares.position();
+    for (image, lanes) in squares.image.distinct(lanes) {
+        let [width, height] = logger.view.addressing().image_size(image % 16);
+        for corner in 0..4 {
+            let lanes = lanes & !(squares.corners & 0xff << (8 * corner)).eq(0).bits();
+            if lanes != 0 {
+                let x = x + corner / 2;
+                let y = y + corner % 2;
+                logger.log_from_shadow(
+                    batch,
+                    image,
+                    (group, lanes),
+                    [x.lt(width).keep(x), y.lt(height).keep(y), sample],
+                );
             }
         }
     }

@@ -196,26 +196,25 @@ impl LocationSet {
     }
 }
 
-kernel! {
-    fn add_spots(s, places: &mut LocationSet, spots: &[Spot], lanes: &LaneMask) {
-        let mut patches = Patches::default();
-        for spot in spots {
-            let lanes = spot.lanes & lanes[usize::from(spot.group) % GROUPS];
-            match spot.location {
-                Location::Texels { image, size } => {
-                    let is_whole = lanes == u16::MAX && spot.at[0] >> Corners::SHIFT == 1;
-                    if !(is_whole && patches.take(s, image, &spot.at, |image, rect| places.add_rect(image, rect))) {
-                        places.add_squares(s.load_array(&spot.at), lanes, image, size);
-                    }
-                }
-                Location::Bytes { start, len } => {
-                    let starts = set_lanes(lanes).map(|lane| start + u64::from(spot.at[lane]));
-                    starts.for_each(|start| places.add_bytes(start..start + u64::from(len)));
+#[kernel]
+fn add_spots<S: Simd>(s: S, places: &mut LocationSet, spots: &[Spot], lanes: &LaneMask) {
+    let mut patches = Patches::default();
+    for spot in spots {
+        let lanes = spot.lanes & lanes[usize::from(spot.group) % GROUPS];
+        match spot.location {
+            Location::Texels { image, size } => {
+                let is_whole = lanes == u16::MAX && spot.at[0] >> Corners::SHIFT == 1;
+                if !(is_whole && patches.take(s, image, &spot.at, |image, rect| places.add_rect(image, rect))) {
+                    places.add_squares(s.load_array(&spot.at), lanes, image, size);
                 }
             }
+            Location::Bytes { start, len } => {
+                let starts = set_lanes(lanes).map(|lane| start + u64::from(spot.at[lane]));
+                starts.for_each(|start| places.add_bytes(start..start + u64::from(len)));
+            }
         }
-        patches.flush(|image, rect| places.add_rect(image, rect));
     }
+    patches.flush(|image, rect| places.add_rect(image, rect));
 }
 
 fn filled_rows(rows: &Rows) -> impl Iterator<Item = (u32, u64)> {

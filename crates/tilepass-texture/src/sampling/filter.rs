@@ -94,43 +94,53 @@ impl Default for Accumulator {
     }
 }
 
-kernel! {
-    fn condition(s, conditioning: &Conditioning, border: u16, group: usize, values: &mut [Group; 4]) {
-        for channel in set_lanes(conditioning.channels.into()) {
-            conditioned(conditioning.request, group, channel, s.mask(border), s.load_f32(&values[channel])).store(&mut values[channel]);
-        }
+#[kernel]
+fn condition<S: Simd>(s: S, conditioning: &Conditioning, border: u16, group: usize, values: &mut [Group; 4]) {
+    for channel in set_lanes(conditioning.channels.into()) {
+        conditioned(conditioning.request, group, channel, s.mask(border), s.load_f32(&values[channel]))
+            .store(&mut values[channel]);
     }
+}
 
-    /// A tap of no weight adds nothing, even if it is NaN, and a lone tap keeps its bits, even if it is an integer.
-    pub(super) fn accumulate(s, accumulator: &mut Accumulator, channels: u8, weight: &Group, values: &[Group; 4]) {
-        let weight = s.load_f32(weight);
-        let counts = weight.ne(0.0);
-        let is_alone = weight.eq(1.0);
-        for channel in set_lanes(channels.into()) {
-            let value = s.load_f32(&values[channel]);
-            let sum = &mut accumulator.sum[channel];
-            is_alone.select(value, s.load_f32(sum) + value * weight).store_where(counts, sum);
-            let least = &mut accumulator.least[channel];
-            let greatest = &mut accumulator.greatest[channel];
-            value.min_or(s.load_f32(least)).store_where(counts, least);
-            value.max_or(s.load_f32(greatest)).store_where(counts, greatest);
-        }
+/// A tap of no weight adds nothing, even if it is NaN, and a lone tap keeps its bits, even if it is an integer.
+#[kernel]
+pub(super) fn accumulate<S: Simd>(
+    s: S,
+    accumulator: &mut Accumulator,
+    channels: u8,
+    weight: &Group,
+    values: &[Group; 4],
+) {
+    let weight = s.load_f32(weight);
+    let counts = weight.ne(0.0);
+    let is_alone = weight.eq(1.0);
+    for channel in set_lanes(channels.into()) {
+        let value = s.load_f32(&values[channel]);
+        let sum = &mut accumulator.sum[channel];
+        is_alone.select(value, s.load_f32(sum) + value * weight).store_where(counts, sum);
+        let least = &mut accumulator.least[channel];
+        let greatest = &mut accumulator.greatest[channel];
+        value.min_or(s.load_f32(least)).store_where(counts, least);
+        value.max_or(s.load_f32(greatest)).store_where(counts, greatest);
     }
+}
 
-    pub(super) fn reduce(s, accumulator: &Accumulator, channels: u8, reduction: Reduction) -> [Group; 4] {
-        let mut values = [Group::ZERO; 4];
-        for channel in set_lanes(channels.into()) {
-            let sum = s.load_f32(&accumulator.sum[channel]);
-            let least = s.load_f32(&accumulator.least[channel]);
-            let greatest = s.load_f32(&accumulator.greatest[channel]);
-            let value = match reduction {
-                Reduction::Minimum => least,
-                Reduction::Maximum => greatest,
-                // Rounding must not carry the sum outside its taps: a flat texture stays flat.
-                Reduction::Standard | Reduction::Comparison => sum.lt(least).select(least, sum.gt(greatest).select(greatest, sum)),
-            };
-            value.store(&mut values[channel]);
-        }
-        values
+#[kernel]
+pub(super) fn reduce<S: Simd>(s: S, accumulator: &Accumulator, channels: u8, reduction: Reduction) -> [Group; 4] {
+    let mut values = [Group::ZERO; 4];
+    for channel in set_lanes(channels.into()) {
+        let sum = s.load_f32(&accumulator.sum[channel]);
+        let least = s.load_f32(&accumulator.least[channel]);
+        let greatest = s.load_f32(&accumulator.greatest[channel]);
+        let value = match reduction {
+            Reduction::Minimum => least,
+            Reduction::Maximum => greatest,
+            // Rounding must not carry the sum outside its taps: a flat texture stays flat.
+            Reduction::Standard | Reduction::Comparison => {
+                sum.lt(least).select(least, sum.gt(greatest).select(greatest, sum))
+            }
+        };
+        value.store(&mut values[channel]);
     }
+    values
 }

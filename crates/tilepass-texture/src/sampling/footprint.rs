@@ -105,85 +105,91 @@ struct AxisTaps<S: Simd> {
     borders: [Mask<S>; 2],
 }
 
-kernel! {
-    /// The most probes that an active lane has, and whether one lies between two mip levels.
-    pub(super) fn extent(s, plan: &Plan, active: u16) -> (u32, bool) {
-        let mut probes = 1;
-        while s.load(&plan.probes).gt(probes).bits() & active != 0 {
-            probes += 1;
+/// The most probes that an active lane has, and whether one lies between two mip levels.
+#[kernel]
+pub(super) fn extent<S: Simd>(s: S, plan: &Plan, active: u16) -> (u32, bool) {
+    let mut probes = 1;
+    while s.load(&plan.probes).gt(probes).bits() & active != 0 {
+        probes += 1;
+    }
+    (probes, (s.load(&plan.level) & 255).ne(0).bits() & active != 0)
+}
+
+/// Fills in the corners of one probe, and returns the set of those in which some lane has weight.
+#[kernel]
+pub(super) fn corners<S: Simd>(s: S, request: &Request, plan: &Plan, probe: Probe, taps: &mut Corners) -> u16 {
+    let addressing = request.view.addressing();
+    let dimension = request.view.desc().dimension;
+    let is_cube = dimension == ViewDimension::TextureCube;
+    let axes = match dimension {
+        ViewDimension::Texture1D => 1,
+        ViewDimension::Texture3D => 3,
+        _ => 2,
+    };
+    let level = s.load(&plan.level);
+    let probes = s.load_i32(&plan.probes).to_f32();
+    let linear = s.mask(plan.linear);
+    let mip = ((level >> 8) + u32::from(probe.is_coarser_mip)).min(addressing.mip_levels - 1);
+    let between = fraction(level.as_i32());
+    let mip_weight = if probe.is_coarser_mip { between } else { s.f32(1.0) - between };
+    let weight = (s.mask(probe.active) & probes.gt(probe.index as f32)).keep(mip_weight / probes);
+    let along = lod::along_line(s, probe.index, &plan.probes);
+
+    let fixed = AxisTaps { texels: [s.i32(0); 2], weights: [s.f32(1.0); 2], borders: [s.mask(0); 2] };
+    let mut by_axis = [fixed, fixed, AxisTaps { texels: [s.load_i32(&plan.slice); 2], ..fixed }];
+    let mut off_face = s.mask(0);
+    for axis in 0..axes {
+        let size = s.load(&addressing.size[axis]).permute(mip).as_i32();
+        let mode = if is_cube { AddressMode::Clamp } else { request.sampler.address[axis] };
+        let mut coordinate = s.load_f32(&plan.position[axis]);
+        if axis < 2 && !probe.is_gather {
+            coordinate += s.load_f32(&plan.line[axis]) * along;
         }
-        (probes, (s.load(&plan.level) & 255).ne(0).bits() & active != 0)
+        let scaled = reduce_range(mode, coordinate) * size.to_f32();
+        let position = linear.select(linear_position(scaled), scaled.floor().trunc_to_i32() << 8);
+        let second_weight = (position & 255).to_f32() * (1.0 / 256.0);
+        by_axis[axis].weights = [s.f32(1.0) - second_weight, second_weight];
+        for side in 0..2 {
+            let texel = (position >> 8) + side as i32;
+            if is_cube {
+                by_axis[axis].texels[side] = linear.select(texel.clamp(-1, size), texel.clamp(0, size - 1));
+                off_face |= by_axis[axis].texels[side].as_u32().ge(size.as_u32());
+            } else {
+                let offset = offset(s, request, axis, probe.group);
+                (by_axis[axis].texels[side], by_axis[axis].borders[side]) = address(mode, texel + offset, size);
+            }
+        }
     }
 
-    /// Fills in the corners of one probe, and returns the set of those in which some lane has weight.
-    pub(super) fn corners(s, request: &Request, plan: &Plan, probe: Probe, taps: &mut Corners) -> u16 {
-        let addressing = request.view.addressing();
-        let dimension = request.view.desc().dimension;
-        let is_cube = dimension == ViewDimension::TextureCube;
-        let axes = match dimension {
-            ViewDimension::Texture1D => 1,
-            ViewDimension::Texture3D => 3,
-            _ => 2,
-        };
-        let level = s.load(&plan.level);
-        let probes = s.load_i32(&plan.probes).to_f32();
-        let linear = s.mask(plan.linear);
-        let mip = ((level >> 8) + u32::from(probe.is_coarser_mip)).min(addressing.mip_levels - 1);
-        let between = fraction(level.as_i32());
-        let mip_weight = if probe.is_coarser_mip { between } else { s.f32(1.0) - between };
-        let weight = (s.mask(probe.active) & probes.gt(probe.index as f32)).keep(mip_weight / probes);
-        let along = lod::along_line(s, probe.index, &plan.probes);
-
-        let fixed = AxisTaps { texels: [s.i32(0); 2], weights: [s.f32(1.0); 2], borders: [s.mask(0); 2] };
-        let mut by_axis = [fixed, fixed, AxisTaps { texels: [s.load_i32(&plan.slice); 2], ..fixed }];
-        let mut off_face = s.mask(0);
-        for axis in 0..axes {
-            let size = s.load(&addressing.size[axis]).permute(mip).as_i32();
-            let mode = if is_cube { AddressMode::Clamp } else { request.sampler.address[axis] };
-            let mut coordinate = s.load_f32(&plan.position[axis]);
-            if axis < 2 && !probe.is_gather {
-                coordinate += s.load_f32(&plan.line[axis]) * along;
-            }
-            let scaled = reduce_range(mode, coordinate) * size.to_f32();
-            let position = linear.select(linear_position(scaled), scaled.floor().trunc_to_i32() << 8);
-            let second_weight = (position & 255).to_f32() * (1.0 / 256.0);
-            by_axis[axis].weights = [s.f32(1.0) - second_weight, second_weight];
-            for side in 0..2 {
-                let texel = (position >> 8) + side as i32;
-                if is_cube {
-                    by_axis[axis].texels[side] = linear.select(texel.clamp(-1, size), texel.clamp(0, size - 1));
-                    off_face |= by_axis[axis].texels[side].as_u32().ge(size.as_u32());
-                } else {
-                    let offset = offset(s, request, axis, probe.group);
-                    (by_axis[axis].texels[side], by_axis[axis].borders[side]) = address(mode, texel + offset, size);
-                }
-            }
+    let count = if probe.is_gather {
+        4
+    } else if plan.linear == 0 {
+        1
+    } else {
+        1 << axes
+    };
+    for (corner, tap) in taps[..count].iter_mut().enumerate() {
+        let mut weight = weight;
+        let mut border = s.mask(0);
+        for (axis, pair) in by_axis.iter().enumerate() {
+            let side = corner >> axis & 1;
+            pair.texels[side].store(&mut tap.texels.position[axis]);
+            weight *= pair.weights[side];
+            border |= pair.borders[side];
         }
-
-        let count = if probe.is_gather { 4 } else if plan.linear == 0 { 1 } else { 1 << axes };
-        for (corner, tap) in taps[..count].iter_mut().enumerate() {
-            let mut weight = weight;
-            let mut border = s.mask(0);
-            for (axis, pair) in by_axis.iter().enumerate() {
-                let side = corner >> axis & 1;
-                pair.texels[side].store(&mut tap.texels.position[axis]);
-                weight = weight * pair.weights[side];
-                border = border | pair.borders[side];
-            }
-            mip.store(&mut tap.texels.mip);
-            weight.store(&mut tap.weight);
-            tap.border = if plan.is_resident { border.bits() } else { 0 };
-        }
-        if off_face.any() {
-            let sizes = s.load(&addressing.size[0]).permute(mip).to_array();
-            cube::cross_edges(&mut taps[..count], off_face.bits() & probe.active, &sizes);
-        }
-        let mut weighted = 0;
-        for (corner, tap) in taps[..count].iter_mut().enumerate() {
-            let counted = if probe.is_gather { probe.active } else { s.load(&tap.weight).ne(0).bits() };
-            tap.texels.valid = if plan.is_resident { counted & !tap.border } else { 0 };
-            weighted |= u16::from(counted != 0) << corner;
-        }
-        weighted
+        mip.store(&mut tap.texels.mip);
+        weight.store(&mut tap.weight);
+        tap.border = if plan.is_resident { border.bits() } else { 0 };
     }
+    if off_face.any() {
+        let sizes = s.load(&addressing.size[0]).permute(mip).to_array();
+        cube::cross_edges(&mut taps[..count], off_face.bits() & probe.active, &sizes);
+    }
+    let mut weighted = 0;
+    for (corner, tap) in taps[..count].iter_mut().enumerate() {
+        let counted = if probe.is_gather { probe.active } else { s.load(&tap.weight).ne(0).bits() };
+        tap.texels.valid = if plan.is_resident { counted & !tap.border } else { 0 };
+        weighted |= u16::from(counted != 0) << corner;
+    }
+    weighted
 }

@@ -142,60 +142,59 @@ pub(super) fn array_slice<S: Simd>(coordinate: U32<S>, count: u32) -> U32<S> {
     coordinate.as_f32().clamp(0.0, (count - 1) as f32).round_to_i32().as_u32()
 }
 
-kernel! {
-    pub(super) fn plan(s, request: &Request, group: usize) -> Plan {
-        let Request { view, sampler, sample } = *request;
-        let addressing = view.addressing();
-        let dimension = view.desc().dimension;
-        let zero = s.f32(0.0);
-        let mut position = [zero; 3];
-        let mut steps = [[zero; 2]; 3];
-        let axes = match dimension {
-            ViewDimension::Texture1D => 1,
-            ViewDimension::Texture2D => 2,
-            ViewDimension::Texture3D | ViewDimension::TextureCube => 3,
-        };
-        for axis in 0..axes {
-            position[axis] = sample.coordinates[axis].group(s, group).as_f32();
-            steps[axis] = derivatives(&sample.lod, axis, position[axis], group);
-        }
-        let next = sample.coordinates[axes].group(s, group);
-        let slices = addressing.size[2].0[0];
-        let slice = match dimension {
-            ViewDimension::Texture3D => s.u32(0),
-            ViewDimension::TextureCube => array_slice(next, slices / 6) * 6 + cube::project(&mut position, &mut steps),
-            _ => array_slice(next, slices),
-        };
-
-        let mut plan = Plan { probes: Group::splat(1), ..Plan::default() };
-        let lod = match sample.lod {
-            Lod::Level(_) => zero,
-            _ if sampler.filter.anisotropic && dimension == ViewDimension::Texture2D => {
-                anisotropic_lod(s, request, [steps[0], steps[1]], &mut plan)
-            }
-            _ => isotropic_lod(s, view, &steps),
-        };
-        let unclamped = biased(request, lod, group);
-        let lod = clamped(request, unclamped, group);
-        plan.is_resident = addressing.first_resident_mip < addressing.mip_levels;
-        let is_linear = |filter| if filter == FilterType::Linear { u16::MAX } else { 0 };
-        let magnifies = lod.le(0.0).bits();
-        plan.linear = magnifies & is_linear(sampler.filter.mag) | !magnifies & is_linear(sampler.filter.min);
-        let mut level = fixed_level(request, lod);
-        if addressing.format.is_integer() {
-            plan.linear = 0;
-            plan.probes = Group::splat(1);
-            level = (level + 128) & !255;
-        }
-        level.store(&mut plan.level);
-        unclamped.store(&mut plan.unclamped_lod);
-        if plan.is_resident {
-            lod.min_or((addressing.mip_levels - 1) as f32).store(&mut plan.clamped_lod);
-        }
-        slice.store(&mut plan.slice);
-        for axis in 0..3 {
-            position[axis].store(&mut plan.position[axis]);
-        }
-        plan
+#[kernel]
+pub(super) fn plan<S: Simd>(s: S, request: &Request, group: usize) -> Plan {
+    let Request { view, sampler, sample } = *request;
+    let addressing = view.addressing();
+    let dimension = view.desc().dimension;
+    let zero = s.f32(0.0);
+    let mut position = [zero; 3];
+    let mut steps = [[zero; 2]; 3];
+    let axes = match dimension {
+        ViewDimension::Texture1D => 1,
+        ViewDimension::Texture2D => 2,
+        ViewDimension::Texture3D | ViewDimension::TextureCube => 3,
+    };
+    for axis in 0..axes {
+        position[axis] = sample.coordinates[axis].group(s, group).as_f32();
+        steps[axis] = derivatives(&sample.lod, axis, position[axis], group);
     }
+    let next = sample.coordinates[axes].group(s, group);
+    let slices = addressing.size[2].0[0];
+    let slice = match dimension {
+        ViewDimension::Texture3D => s.u32(0),
+        ViewDimension::TextureCube => array_slice(next, slices / 6) * 6 + cube::project(&mut position, &mut steps),
+        _ => array_slice(next, slices),
+    };
+
+    let mut plan = Plan { probes: Group::splat(1), ..Plan::default() };
+    let lod = match sample.lod {
+        Lod::Level(_) => zero,
+        _ if sampler.filter.anisotropic && dimension == ViewDimension::Texture2D => {
+            anisotropic_lod(s, request, [steps[0], steps[1]], &mut plan)
+        }
+        _ => isotropic_lod(s, view, &steps),
+    };
+    let unclamped = biased(request, lod, group);
+    let lod = clamped(request, unclamped, group);
+    plan.is_resident = addressing.first_resident_mip < addressing.mip_levels;
+    let is_linear = |filter| if filter == FilterType::Linear { u16::MAX } else { 0 };
+    let magnifies = lod.le(0.0).bits();
+    plan.linear = magnifies & is_linear(sampler.filter.mag) | !magnifies & is_linear(sampler.filter.min);
+    let mut level = fixed_level(request, lod);
+    if addressing.format.is_integer() {
+        plan.linear = 0;
+        plan.probes = Group::splat(1);
+        level = (level + 128) & !255;
+    }
+    level.store(&mut plan.level);
+    unclamped.store(&mut plan.unclamped_lod);
+    if plan.is_resident {
+        lod.min_or((addressing.mip_levels - 1) as f32).store(&mut plan.clamped_lod);
+    }
+    slice.store(&mut plan.slice);
+    for axis in 0..3 {
+        position[axis].store(&mut plan.position[axis]);
+    }
+    plan
 }

@@ -87,65 +87,75 @@ fn counted_sides<S: Simd>(
     (start.as_u32(), second_counts & !first_is_border & first.ne(second), second_counts | !first_is_border)
 }
 
-kernel! {
-    /// Makes `mean` that of the probes so far. `corners` is scratch space, by channel.
-    fn add_probe(s, request: &Request, plan: &Plan, probe: Probe, cache: &mut BlockCache, corners: &mut [[Group; 4]; 4], mean: &mut [Group; 4]) {
-        let addressing = request.view.addressing();
-        let span = addressing.region.span();
-        let format = addressing.format;
-        let codec = addressing.codec;
-        let mip = ((s.load(&plan.level) >> 8) + probe.mip).min(addressing.mip_levels - 1);
-        let (columns, across) = axis(request, plan, probe, mip, 0);
-        let (rows, down) = axis(request, plan, probe, mip, 1);
-        let start = s.load(&addressing.offset).permute(mip) + s.load(&plan.slice) * addressing.z_pitch.0[0];
-        let pitch = s.load(&addressing.row_pitch).permute(mip);
-        let block_shift = if format.is_compressed() { 2 } else { 0 };
-        for corner in 0..if plan.linear == 0 { 1 } else { 4 } {
-            let (x, x_border) = columns[corner % 2];
-            let (y, y_border) = rows[corner / 2];
-            let x = x.as_u32();
-            let y = y.as_u32();
-            let offsets = start + (y >> block_shift) * pitch + (x >> block_shift) * format.bytes();
-            let words = match block_shift {
-                0 => gather_words(span, offsets, format.words()),
-                _ => cache.texels(format, span, offsets, [x, y, mip], probe.active),
-            };
-            for channel in set_lanes(probe.channels.into()) {
-                let value = codec.unpack(channel, words[codec.word_of(channel)]).as_f32();
-                conditioned(request, probe.group, channel, x_border | y_border, value).store(&mut corners[channel][corner]);
-            }
-        }
-        let share = s.load(&plan.probes).gt(probe.index).keep(s.f32(1.0 / (probe.index + 1) as f32));
+/// Makes `mean` that of the probes so far. `corners` is scratch space, by channel.
+#[kernel]
+fn add_probe<S: Simd>(
+    s: S,
+    request: &Request,
+    plan: &Plan,
+    probe: Probe,
+    cache: &mut BlockCache,
+    corners: &mut [[Group; 4]; 4],
+    mean: &mut [Group; 4],
+) {
+    let addressing = request.view.addressing();
+    let span = addressing.region.span();
+    let format = addressing.format;
+    let codec = addressing.codec;
+    let mip = ((s.load(&plan.level) >> 8) + probe.mip).min(addressing.mip_levels - 1);
+    let (columns, across) = axis(request, plan, probe, mip, 0);
+    let (rows, down) = axis(request, plan, probe, mip, 1);
+    let start = s.load(&addressing.offset).permute(mip) + s.load(&plan.slice) * addressing.z_pitch.0[0];
+    let pitch = s.load(&addressing.row_pitch).permute(mip);
+    let block_shift = if format.is_compressed() { 2 } else { 0 };
+    for corner in 0..if plan.linear == 0 { 1 } else { 4 } {
+        let (x, x_border) = columns[corner % 2];
+        let (y, y_border) = rows[corner / 2];
+        let x = x.as_u32();
+        let y = y.as_u32();
+        let offsets = start + (y >> block_shift) * pitch + (x >> block_shift) * format.bytes();
+        let words = match block_shift {
+            0 => gather_words(span, offsets, format.words()),
+            _ => cache.texels(format, span, offsets, [x, y, mip], probe.active),
+        };
         for channel in set_lanes(probe.channels.into()) {
-            let [top_left, top_right, bottom_left, bottom_right] = &corners[channel];
-            let mut value = s.load_f32(top_left);
-            if plan.linear != 0 {
-                let bottom = lerp(s.load_f32(bottom_left), s.load_f32(bottom_right), across);
-                value = lerp(lerp(value, s.load_f32(top_right), across), bottom, down);
-            }
-            if probe.index > 0 {
-                value = lerp(s.load_f32(&mean[channel]), value, share);
-            }
-            value.store(&mut mean[channel]);
+            let value = codec.unpack(channel, words[codec.word_of(channel)]).as_f32();
+            conditioned(request, probe.group, channel, x_border | y_border, value).store(&mut corners[channel][corner]);
         }
     }
-
-    /// Hands the texels that have weight to the logger.
-    fn log_probe(s, batch: &mut Batch, request: &Request, plan: &Plan, probe: Probe, logger: &TexelLogger) {
-        let level = s.load(&plan.level);
-        let mip = ((level >> 8) + probe.mip).min(request.view.addressing().mip_levels - 1);
-        let has_weight = if probe.mip == 0 { u16::MAX } else { (level & 255).ne(0).bits() };
-        let (x, right, in_columns) = counted_sides(axis(request, plan, probe, mip, 0), request.sampler.address[0]);
-        let (y, lower, in_rows) = counted_sides(axis(request, plan, probe, mip, 1), request.sampler.address[1]);
-        let lanes = probe.active & has_weight & (s.load(&plan.probes).gt(probe.index) & in_columns & in_rows).bits();
-        let squares = Squares::of_one([x, y, s.load(&plan.slice)], mip).reaching(right, lower);
-        logger.log_squares(batch, (probe.group, lanes), squares, probe.mip == 1);
-    }
-
-    fn blend_mips(s, plan: &Plan, channels: u8, by_mip: &mut [[Group; 4]; 2]) {
-        let [finer, coarser] = by_mip;
-        for channel in set_lanes(channels.into()) {
-            lerp(s.load_f32(&finer[channel]), s.load_f32(&coarser[channel]), fraction(s.load_i32(&plan.level))).store(&mut finer[channel]);
+    let share = s.load(&plan.probes).gt(probe.index).keep(s.f32(1.0 / (probe.index + 1) as f32));
+    for channel in set_lanes(probe.channels.into()) {
+        let [top_left, top_right, bottom_left, bottom_right] = &corners[channel];
+        let mut value = s.load_f32(top_left);
+        if plan.linear != 0 {
+            let bottom = lerp(s.load_f32(bottom_left), s.load_f32(bottom_right), across);
+            value = lerp(lerp(value, s.load_f32(top_right), across), bottom, down);
         }
+        if probe.index > 0 {
+            value = lerp(s.load_f32(&mean[channel]), value, share);
+        }
+        value.store(&mut mean[channel]);
+    }
+}
+
+/// Hands the texels that have weight to the logger.
+#[kernel]
+fn log_probe<S: Simd>(s: S, batch: &mut Batch, request: &Request, plan: &Plan, probe: Probe, logger: &TexelLogger) {
+    let level = s.load(&plan.level);
+    let mip = ((level >> 8) + probe.mip).min(request.view.addressing().mip_levels - 1);
+    let has_weight = if probe.mip == 0 { u16::MAX } else { (level & 255).ne(0).bits() };
+    let (x, right, in_columns) = counted_sides(axis(request, plan, probe, mip, 0), request.sampler.address[0]);
+    let (y, lower, in_rows) = counted_sides(axis(request, plan, probe, mip, 1), request.sampler.address[1]);
+    let lanes = probe.active & has_weight & (s.load(&plan.probes).gt(probe.index) & in_columns & in_rows).bits();
+    let squares = Squares::of_one([x, y, s.load(&plan.slice)], mip).reaching(right, lower);
+    logger.log_squares(batch, (probe.group, lanes), squares, probe.mip == 1);
+}
+
+#[kernel]
+fn blend_mips<S: Simd>(s: S, plan: &Plan, channels: u8, by_mip: &mut [[Group; 4]; 2]) {
+    let [finer, coarser] = by_mip;
+    for channel in set_lanes(channels.into()) {
+        lerp(s.load_f32(&finer[channel]), s.load_f32(&coarser[channel]), fraction(s.load_i32(&plan.level)))
+            .store(&mut finer[channel]);
     }
 }

@@ -89,8 +89,8 @@ impl AlphaBlend {
                 let value = merge.clamped(s.load_f32(&merge.source[channel][group]));
                 used |= (value.ne(if self.zero_hides { 0.0 } else { f32::NAN }) | own_marks.ne(0)).keep(alpha_marks);
             }
-            all = all | used;
-            access.tainted = access.tainted | used.min(1) << channel as u32;
+            all |= used;
+            access.tainted |= used.min(1) << channel as u32;
         }
         marks.reach(s, group, all, merge.coverage[group].any());
         access

@@ -97,26 +97,46 @@ impl Tracking {
     }
 }
 
-kernel! {
-    /// `bits` are those that are read, and those that are written.
-    fn track_lanes(s, tracking: &mut Tracking, by: &mut Accessor, quads: &Quads, coverage: Coverage, bits: [u8; 2], tainted: u16) {
-        let [read, written] = bits;
-        tracking.access(by, quads, coverage, Access::new(s.u32(read.into()), written, s.mask(tainted).keep(s.u32(written.into()))));
-    }
+/// `bits` are those that are read, and those that are written.
+#[kernel]
+fn track_lanes<S: Simd>(
+    s: S,
+    tracking: &mut Tracking,
+    by: &mut Accessor,
+    quads: &Quads,
+    coverage: Coverage,
+    bits: [u8; 2],
+    tainted: u16,
+) {
+    let [read, written] = bits;
+    tracking.access(
+        by,
+        quads,
+        coverage,
+        Access::new(s.u32(read.into()), written, s.mask(tainted).keep(s.u32(written.into()))),
+    );
+}
 
-    /// Small triangles share blocks, so their fragments are joined first.
-    fn track_blocks(s, tracking: &mut Tracking, by: &mut Accessor, fragments: &Fragments, reads: bool, covered: &mut [Coverage]) {
-        let list = &fragments.list[..fragments.count];
-        for (index, fragment) in list.iter().enumerate() {
-            let block = &mut covered[fragment.block as usize];
-            *block = *block | fragments.coverage(index);
-        }
-        for block in list.iter().map(|fragment| fragment.block as usize) {
-            match std::mem::take(&mut covered[block]) {
-                Coverage::NONE => {}
-                coverage if reads => tracking.read_depths(s, by, block, coverage),
-                coverage => tracking.overwrite(s, &quads_of(block), coverage),
-            }
+/// Small triangles share blocks, so their fragments are joined first.
+#[kernel]
+fn track_blocks<S: Simd>(
+    s: S,
+    tracking: &mut Tracking,
+    by: &mut Accessor,
+    fragments: &Fragments,
+    reads: bool,
+    covered: &mut [Coverage],
+) {
+    let list = &fragments.list[..fragments.count];
+    for (index, fragment) in list.iter().enumerate() {
+        let block = &mut covered[fragment.block as usize];
+        *block = *block | fragments.coverage(index);
+    }
+    for block in list.iter().map(|fragment| fragment.block as usize) {
+        match std::mem::take(&mut covered[block]) {
+            Coverage::NONE => {}
+            coverage if reads => tracking.read_depths(s, by, block, coverage),
+            coverage => tracking.overwrite(s, &quads_of(block), coverage),
         }
     }
 }

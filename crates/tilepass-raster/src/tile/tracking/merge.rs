@@ -111,8 +111,8 @@ impl SourceMarks<'_> {
         for channel in 0..4 {
             if written >> channel & 1 != 0 {
                 let marks = self.channels[channel].group(s, group);
-                all = all | marks;
-                tainted = tainted | marks.min(1) << channel as u32;
+                all |= marks;
+                tainted |= marks.min(1) << channel as u32;
             }
         }
         self.reach(s, group, all, lanes);
@@ -178,37 +178,73 @@ fn track_groups<S: Simd>(
     }
 }
 
-kernel! {
-    fn track_overwrite(s, merge: &Merge, tracking: &mut Tracking) {
-        for (group, &coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
-            tracking.overwrite(s, merge.batch.quads(group), coverage);
+#[kernel]
+fn track_overwrite<S: Simd>(s: S, merge: &Merge, tracking: &mut Tracking) {
+    for (group, &coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
+        tracking.overwrite(s, merge.batch.quads(group), coverage);
+    }
+}
+
+#[kernel]
+fn track_write<S: Simd>(
+    s: S,
+    merge: &Merge,
+    mut marks: Option<SourceMarks>,
+    tracking: &mut Tracking,
+    by: &mut Accessor,
+) {
+    let written = merge.state.write_mask;
+    let replaces = merge.state.replaces(merge.format);
+    for (group, &coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
+        let tainted = match &mut marks {
+            Some(marks) => marks.write(s, group, coverage.any(), written),
+            None => s.u32(0),
+        };
+        if replaces && tracking.is_only_detailed() {
+            tracking.replace_details(by, merge.batch.quads(group), coverage, tainted);
+        } else {
+            tracking.access(by, merge.batch.quads(group), coverage, Access::new(s.u32(0), written, tainted));
         }
     }
+}
 
-    fn track_write(s, merge: &Merge, marks: Option<SourceMarks>, tracking: &mut Tracking, by: &mut Accessor) {
-        let mut marks = marks;
-        let written = merge.state.write_mask;
-        let replaces = merge.state.replaces(merge.format);
-        for (group, &coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
-            let tainted = match &mut marks {
-                Some(marks) => marks.write(s, group, coverage.any(), written),
-                None => s.u32(0),
-            };
-            if replaces && tracking.is_only_detailed() {
-                tracking.replace_details(by, merge.batch.quads(group), coverage, tainted);
-            } else {
-                tracking.access(by, merge.batch.quads(group), coverage, Access::new(s.u32(0), written, tainted));
-            }
-        }
-    }
+#[kernel]
+fn track_alpha_blend<S: Simd>(
+    s: S,
+    merge: &Merge,
+    blend: AlphaBlend,
+    marks: Option<SourceMarks>,
+    tracking: &mut Tracking,
+    by: &mut Accessor,
+) {
+    track_groups(
+        s,
+        merge,
+        marks,
+        tracking,
+        by,
+        #[inline(always)]
+        |group, marks| blend.access(s, merge, group, marks),
+    );
+}
 
-    fn track_alpha_blend(s, merge: &Merge, blend: AlphaBlend, marks: Option<SourceMarks>, tracking: &mut Tracking, by: &mut Accessor) {
-        track_groups(s, merge, marks, tracking, by, #[inline(always)] |group, marks| blend.access(s, merge, group, marks));
-    }
-
-    fn track_combining(s, merge: &Merge, marks: Option<SourceMarks>, tracking: &mut Tracking, by: &mut Accessor) {
-        track_groups(s, merge, marks, tracking, by, #[inline(always)] |group, marks| combining(s, merge, group, marks));
-    }
+#[kernel]
+fn track_combining<S: Simd>(
+    s: S,
+    merge: &Merge,
+    marks: Option<SourceMarks>,
+    tracking: &mut Tracking,
+    by: &mut Accessor,
+) {
+    track_groups(
+        s,
+        merge,
+        marks,
+        tracking,
+        by,
+        #[inline(always)]
+        |group, marks| combining(s, merge, group, marks),
+    );
 }
 
 /// Brings a target's marks up to date with a merge, and logs what that reads of undefined texels.

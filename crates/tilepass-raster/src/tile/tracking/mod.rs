@@ -260,24 +260,23 @@ impl Tracking {
     }
 }
 
-kernel! {
-    /// Gives each sample a mark of its own.
-    fn make_detailed(s, tracking: &mut Tracking) {
-        let stride = tracking.stride();
-        let blocks = tracking.place.blocks();
-        tracking.details.resize(tracking.details.len().max(tracking.samples * stride), Group::ZERO);
-        for sample in 0..tracking.samples {
-            let details = &mut tracking.details[sample * stride..][..blocks];
-            match tracking.marks {
-                Marks::Uniform(mark) => details.fill(Group::splat(mark.0)),
-                Marks::Common(mark) => {
-                    for (marks, undefined) in details.iter_mut().zip(&tracking.undefined.0) {
-                        s.mask(undefined.sample(sample)).keep(s.u32(mark.0)).store(marks);
-                    }
+/// Gives each sample a mark of its own.
+#[kernel]
+fn make_detailed<S: Simd>(s: S, tracking: &mut Tracking) {
+    let stride = tracking.stride();
+    let blocks = tracking.place.blocks();
+    tracking.details.resize(tracking.details.len().max(tracking.samples * stride), Group::ZERO);
+    for sample in 0..tracking.samples {
+        let details = &mut tracking.details[sample * stride..][..blocks];
+        match tracking.marks {
+            Marks::Uniform(mark) => details.fill(Group::splat(mark.0)),
+            Marks::Common(mark) => {
+                for (marks, undefined) in details.iter_mut().zip(&tracking.undefined.0) {
+                    s.mask(undefined.sample(sample)).keep(s.u32(mark.0)).store(marks);
                 }
-                Marks::Detailed => {}
             }
+            Marks::Detailed => {}
         }
-        tracking.marks = Marks::Detailed;
     }
+    tracking.marks = Marks::Detailed;
 }

@@ -1,6 +1,6 @@
 //! Moves marks between the tile and a surface's shadow.
 
-use tilepass_lanes::{Level, kernel};
+use tilepass_lanes::{Level, Simd, kernel};
 use tilepass_texture::Mark;
 
 use super::{Marks, Tracking, make_detailed};
@@ -49,34 +49,36 @@ impl Tracking {
     }
 }
 
-kernel! {
-    fn rows_to_blocks(s, tracking: &mut Tracking, sample: usize) {
-        let across = 1 << tracking.place.shift;
-        let first = sample * tracking.stride();
-        let bands = tracking.rows.as_chunks::<4>().0.chunks_exact(BLOCK as usize * across);
-        for (band, blocks) in bands.zip(tracking.details[first..].chunks_exact_mut(across)) {
-            for (x, block) in blocks.iter_mut().enumerate() {
-                s.load_quads([&band[x], &band[x + across], &band[x + 2 * across], &band[x + 3 * across]]).swap_rows_and_quads().store(block);
-            }
+#[kernel]
+fn rows_to_blocks<S: Simd>(s: S, tracking: &mut Tracking, sample: usize) {
+    let across = 1 << tracking.place.shift;
+    let first = sample * tracking.stride();
+    let bands = tracking.rows.as_chunks::<4>().0.chunks_exact(BLOCK as usize * across);
+    for (band, blocks) in bands.zip(tracking.details[first..].chunks_exact_mut(across)) {
+        for (x, block) in blocks.iter_mut().enumerate() {
+            s.load_quads([&band[x], &band[x + across], &band[x + 2 * across], &band[x + 3 * across]])
+                .swap_rows_and_quads()
+                .store(block);
         }
     }
+}
 
-    /// Takes the [`Mark::or`] of `count` samples.
-    fn blocks_to_rows(s, tracking: &mut Tracking, first_sample: usize, count: usize) {
-        let across = 1 << tracking.place.shift;
-        let stride = tracking.stride();
-        let details = &tracking.details[first_sample * stride..];
-        let rows = tracking.rows.as_chunks_mut::<4>().0;
-        for (y, band) in rows.chunks_exact_mut(BLOCK as usize * across).enumerate() {
-            for x in 0..across {
-                let mut marks = s.load(&details[y * across + x]);
-                for sample in 1..count {
-                    let other = s.load(&details[sample * stride + y * across + x]);
-                    marks = marks.eq(0).select(other, marks | other & Mark::BITS);
-                }
-                let rows: [[u32; 4]; 4] = bytemuck::cast(marks.swap_rows_and_quads().to_array());
-                (0..4).for_each(|row| band[x + row * across] = rows[row]);
+/// Takes the [`Mark::or`] of `count` samples.
+#[kernel]
+fn blocks_to_rows<S: Simd>(s: S, tracking: &mut Tracking, first_sample: usize, count: usize) {
+    let across = 1 << tracking.place.shift;
+    let stride = tracking.stride();
+    let details = &tracking.details[first_sample * stride..];
+    let rows = tracking.rows.as_chunks_mut::<4>().0;
+    for (y, band) in rows.chunks_exact_mut(BLOCK as usize * across).enumerate() {
+        for x in 0..across {
+            let mut marks = s.load(&details[y * across + x]);
+            for sample in 1..count {
+                let other = s.load(&details[sample * stride + y * across + x]);
+                marks = marks.eq(0).select(other, marks | other & Mark::BITS);
             }
+            let rows: [[u32; 4]; 4] = bytemuck::cast(marks.swap_rows_and_quads().to_array());
+            (0..4).for_each(|row| band[x + row * across] = rows[row]);
         }
     }
 }

@@ -78,7 +78,7 @@ impl Emitter<'_> {
             Node::Binary(op, args) => {
                 let [mut first, mut second] = args.map(arg);
                 if op.is_commutative() && self.place(first).register.is_none() {
-                    (first, second) = (second, first);
+                    std::mem::swap(&mut first, &mut second);
                 }
                 let first = self.in_register(first);
                 let second = self.source(second);

@@ -98,7 +98,8 @@ macro_rules! unused {
     )*};
 }
 
-impl Backend for Tracer {
+// SAFETY: the type is private, and is given only to the operations of `ir/op.rs`, none of which reads memory by lanes.
+unsafe impl Backend for Tracer {
     type Bits = NodeId;
     type Truth = NodeId;
 

@@ -1,6 +1,6 @@
 //! An anisotropic sample, as the mean of plain ones along a line.
 
-use tilepass_lanes::{Group, LaneMask, Row, ZERO_ROW, kernel};
+use tilepass_lanes::{Group, LaneMask, Row, Simd, ZERO_ROW, kernel};
 
 use super::Reader;
 use crate::sampling::filter::lerp;
@@ -48,27 +48,34 @@ pub(super) fn sample(batch: &mut Batch, request: &Request, mut reader: Reader, m
     }
 }
 
-kernel! {
-    /// Returns the lanes that have such a probe.
-    fn place_probe(s, active: &[u16], request: &Request, lines: &Lines, index: u32, places: &mut [Row; 2]) -> LaneMask {
-        let mut mask = LaneMask::default();
-        for (group, active) in active_groups(active) {
-            mask[group] = active & s.load(&lines.probes[group]).gt(index).bits();
-            if mask[group] != 0 {
-                let along = lod::along_line(s, index, &lines.probes[group]);
-                for axis in 0..2 {
-                    let centre = request.sample.coordinates[axis].group(s, group).as_f32();
-                    (centre + s.load_f32(&lines.lengths[axis][group]) * along).store(&mut places[axis][group]);
-                }
+/// Returns the lanes that have such a probe.
+#[kernel]
+fn place_probe<S: Simd>(
+    s: S,
+    active: &[u16],
+    request: &Request,
+    lines: &Lines,
+    index: u32,
+    places: &mut [Row; 2],
+) -> LaneMask {
+    let mut mask = LaneMask::default();
+    for (group, active) in active_groups(active) {
+        mask[group] = active & s.load(&lines.probes[group]).gt(index).bits();
+        if mask[group] != 0 {
+            let along = lod::along_line(s, index, &lines.probes[group]);
+            for axis in 0..2 {
+                let centre = request.sample.coordinates[axis].group(s, group).as_f32();
+                (centre + s.load_f32(&lines.lengths[axis][group]) * along).store(&mut places[axis][group]);
             }
         }
-        mask
     }
+    mask
+}
 
-    fn add_probe(s, mask: &[u16], index: u32, values: &Row, mean: &mut [Group]) {
-        for (group, lanes) in active_groups(mask) {
-            let share = s.mask(lanes).keep(s.f32(1.0 / (index + 1) as f32));
-            lerp(s.load_f32(&mean[group]), s.load_f32(&values[group]), share).store(&mut mean[group]);
-        }
+#[kernel]
+fn add_probe<S: Simd>(s: S, mask: &[u16], index: u32, values: &Row, mean: &mut [Group]) {
+    for (group, lanes) in active_groups(mask) {
+        let share = s.mask(lanes).keep(s.f32(1.0 / (index + 1) as f32));
+        lerp(s.load_f32(&mean[group]), s.load_f32(&values[group]), share).store(&mut mean[group]);
     }
 }

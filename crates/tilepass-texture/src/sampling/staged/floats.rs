@@ -82,55 +82,63 @@ impl<S: Simd> Blend<'_, '_, S> {
     }
 }
 
-kernel! {
-    /// `outputs` are for the stored channels.
-    pub(super) fn filter[const IS_FLOAT: bool](s, mask: &[u16], request: &Request, plans: &[GroupPlan; GROUPS], cache: &mut BlockCache, outputs: Outputs) {
-        let addressing = request.view.addressing();
-        let mut outputs = outputs;
-        let is_linear = request.sampler.filter.min == FilterType::Linear;
-        let is_compressed = addressing.format.is_compressed();
-        let span = addressing.region.span();
-        let bytes = addressing.format.bytes();
-        let codec = addressing.codec;
-        let channels = wanted(&outputs);
-        let mut corners = [[Group::ZERO; 4]; 4];
-        for (group, (plan, &active)) in plans.iter().zip(mask).enumerate().filter(|&(_, (_, &active))| active != 0) {
-            for (mip, footprint) in plan.mips.iter().enumerate().take(1 + usize::from(plan.blends_mips)) {
-                let share = if mip == 0 { None } else { Some(fraction(s.load_i32(&plan.level))) };
-                let mut blend = Blend { outputs: &mut outputs, group, share };
-                match bytes {
-                    _ if is_compressed => read_blocks(s.level(), request, plan, (group, active), mip, cache, &mut corners),
-                    _ if !is_linear => {
-                        let words = gather_words(span, footprint.top.load(s), addressing.format.words());
-                        words.into_iter().zip(&mut corners).for_each(#[inline(always)] |(word, corners)| word.store(&mut corners[0]));
-                    }
-                    1 => read::<S, 1>(s, span, footprint, &mut corners),
-                    2 => read::<S, 2>(s, span, footprint, &mut corners),
-                    4 => read::<S, 4>(s, span, footprint, &mut corners),
-                    8 => read::<S, 8>(s, span, footprint, &mut corners),
-                    _ => read::<S, 16>(s, span, footprint, &mut corners),
+/// `outputs` are for the stored channels.
+#[kernel]
+pub(super) fn filter<S: Simd, const IS_FLOAT: bool>(
+    s: S,
+    mask: &[u16],
+    request: &Request,
+    plans: &[GroupPlan; GROUPS],
+    cache: &mut BlockCache,
+    mut outputs: Outputs,
+) {
+    let addressing = request.view.addressing();
+    let is_linear = request.sampler.filter.min == FilterType::Linear;
+    let is_compressed = addressing.format.is_compressed();
+    let span = addressing.region.span();
+    let bytes = addressing.format.bytes();
+    let codec = addressing.codec;
+    let channels = wanted(&outputs);
+    let mut corners = [[Group::ZERO; 4]; 4];
+    for (group, (plan, &active)) in plans.iter().zip(mask).enumerate().filter(|&(_, (_, &active))| active != 0) {
+        for (mip, footprint) in plan.mips.iter().enumerate().take(1 + usize::from(plan.blends_mips)) {
+            let share = if mip == 0 { None } else { Some(fraction(s.load_i32(&plan.level))) };
+            let mut blend = Blend { outputs: &mut outputs, group, share };
+            match bytes {
+                _ if is_compressed => read_blocks(s.level(), request, plan, (group, active), mip, cache, &mut corners),
+                _ if !is_linear => {
+                    let words = gather_words(span, footprint.top.load(s), addressing.format.words());
+                    words.into_iter().zip(&mut corners).for_each(
+                        #[inline(always)]
+                        |(word, corners)| word.store(&mut corners[0]),
+                    );
                 }
-                if !is_linear {
-                    for channel in set_lanes(channels.into()) {
-                        let value = codec.unpack(channel, s.load(&corners[codec.word_of(channel) % 4][0])).as_f32();
-                        blend.put::<IS_FLOAT>(channel, conditioned(request, group, channel, s.mask(0), value));
-                    }
-                    continue;
-                }
-                let across = fraction(s.load_i32(&footprint.across));
-                let down = fraction(s.load_i32(&footprint.down) >> 8);
+                1 => read::<S, 1>(s, span, footprint, &mut corners),
+                2 => read::<S, 2>(s, span, footprint, &mut corners),
+                4 => read::<S, 4>(s, span, footprint, &mut corners),
+                8 => read::<S, 8>(s, span, footprint, &mut corners),
+                _ => read::<S, 16>(s, span, footprint, &mut corners),
+            }
+            if !is_linear {
                 for channel in set_lanes(channels.into()) {
-                    let mut values = codec.unpack_four(s, channel, &corners[codec.word_of(channel) % 4]);
-                    if request.sample.reference.is_some() {
-                        for value in &mut values {
-                            *value = conditioned(request, group, channel, s.mask(0), *value);
-                        }
-                    }
-                    let [a, b, c, d] = values;
-                    let top = mix::<S, IS_FLOAT>(a, b, across);
-                    let bottom = mix::<S, IS_FLOAT>(c, d, across);
-                    blend.put::<IS_FLOAT>(channel, mix::<S, IS_FLOAT>(top, bottom, down));
+                    let value = codec.unpack(channel, s.load(&corners[codec.word_of(channel) % 4][0])).as_f32();
+                    blend.put::<IS_FLOAT>(channel, conditioned(request, group, channel, s.mask(0), value));
                 }
+                continue;
+            }
+            let across = fraction(s.load_i32(&footprint.across));
+            let down = fraction(s.load_i32(&footprint.down) >> 8);
+            for channel in set_lanes(channels.into()) {
+                let mut values = codec.unpack_four(s, channel, &corners[codec.word_of(channel) % 4]);
+                if request.sample.reference.is_some() {
+                    for value in &mut values {
+                        *value = conditioned(request, group, channel, s.mask(0), *value);
+                    }
+                }
+                let [a, b, c, d] = values;
+                let top = mix::<S, IS_FLOAT>(a, b, across);
+                let bottom = mix::<S, IS_FLOAT>(c, d, across);
+                blend.put::<IS_FLOAT>(channel, mix::<S, IS_FLOAT>(top, bottom, down));
             }
         }
     }

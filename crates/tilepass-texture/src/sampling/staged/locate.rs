@@ -167,85 +167,108 @@ fn quad_steps<S: Simd>(s: S, groups: &[Group]) -> [F32<S>; 2] {
     [right.as_f32() - origin.as_f32(), below.as_f32() - origin.as_f32()]
 }
 
-kernel! {
-    pub(super) fn choose_levels(s, mask: &[u16], request: &Request, plans: &mut [GroupPlan; GROUPS]) {
-        let Request { view, sample, .. } = *request;
-        if view.addressing().mip_levels == 1 {
-            return plans.iter_mut().zip(mask).for_each(|(plan, _)| plan.level = Group::ZERO);
-        }
-        let mut done = 0;
-        if let (Lod::Implicit { bias: Input::Uniform(_) }, None, [Input::Lanes(u), Input::Lanes(v), ..]) =
-            (sample.lod, sample.min_lod, sample.coordinates)
-        {
-            // A quad has one level, so one lane can stand for it.
-            while done < mask.len() && done + 4 <= u.len().min(v.len()).min(GROUPS) {
-                let steps = [quad_steps(s, &u[done..done + 4]), quad_steps(s, &v[done..done + 4])];
-                let levels = lod::fixed_level(request, lod::clamped(request, lod::biased(request, lod::isotropic_lod(s, view, &steps), 0), 0));
-                levels.shuffle::<{ quad_pattern([0; 4]) }>().store(&mut plans[done].level);
-                levels.shuffle::<{ quad_pattern([1; 4]) }>().store(&mut plans[done + 1].level);
-                levels.shuffle::<{ quad_pattern([2; 4]) }>().store(&mut plans[done + 2].level);
-                levels.shuffle::<{ quad_pattern([3; 4]) }>().store(&mut plans[done + 3].level);
-                done += 4;
-            }
-        }
-        for group in done..mask.len() {
-            let u = sample.coordinates[0].group(s, group).as_f32();
-            let v = sample.coordinates[1].group(s, group).as_f32();
-            let computed = match &sample.lod {
-                Lod::Level(_) => s.f32(0.0),
-                lod => lod::isotropic_lod(s, view, &[lod::derivatives(lod, 0, u, group), lod::derivatives(lod, 1, v, group)]),
-            };
-            lod::fixed_level(request, lod::clamped(request, lod::biased(request, computed, group), group)).store(&mut plans[group].level);
+#[kernel]
+pub(super) fn choose_levels<S: Simd>(s: S, mask: &[u16], request: &Request, plans: &mut [GroupPlan; GROUPS]) {
+    let Request { view, sample, .. } = *request;
+    if view.addressing().mip_levels == 1 {
+        return plans.iter_mut().zip(mask).for_each(|(plan, _)| plan.level = Group::ZERO);
+    }
+    let mut done = 0;
+    if let (Lod::Implicit { bias: Input::Uniform(_) }, None, [Input::Lanes(u), Input::Lanes(v), ..]) =
+        (sample.lod, sample.min_lod, sample.coordinates)
+    {
+        // A quad has one level, so one lane can stand for it.
+        while done < mask.len() && done + 4 <= u.len().min(v.len()).min(GROUPS) {
+            let steps = [quad_steps(s, &u[done..done + 4]), quad_steps(s, &v[done..done + 4])];
+            let levels = lod::fixed_level(
+                request,
+                lod::clamped(request, lod::biased(request, lod::isotropic_lod(s, view, &steps), 0), 0),
+            );
+            levels.shuffle::<{ quad_pattern([0; 4]) }>().store(&mut plans[done].level);
+            levels.shuffle::<{ quad_pattern([1; 4]) }>().store(&mut plans[done + 1].level);
+            levels.shuffle::<{ quad_pattern([2; 4]) }>().store(&mut plans[done + 2].level);
+            levels.shuffle::<{ quad_pattern([3; 4]) }>().store(&mut plans[done + 3].level);
+            done += 4;
         }
     }
+    for group in done..mask.len() {
+        let u = sample.coordinates[0].group(s, group).as_f32();
+        let v = sample.coordinates[1].group(s, group).as_f32();
+        let computed = match &sample.lod {
+            Lod::Level(_) => s.f32(0.0),
+            lod => {
+                lod::isotropic_lod(s, view, &[lod::derivatives(lod, 0, u, group), lod::derivatives(lod, 1, v, group)])
+            }
+        };
+        lod::fixed_level(request, lod::clamped(request, lod::biased(request, computed, group), group))
+            .store(&mut plans[group].level);
+    }
+}
 
-    /// `WRAPS` has a bit for each axis that does.
-    fn locate_wrapping[const LINEAR: bool, const WRAPS: u8](s, mask: &[u16], request: &Request, plans: &mut [GroupPlan; GROUPS]) {
-        let addressing = request.view.addressing();
-        let [u, v, slice, _] = request.sample.coordinates;
-        let span = addressing.region.span();
-        let slices = addressing.size[2].0[0];
-        let last_mip = addressing.mip_levels - 1;
-        let texel_shift = addressing.format.bytes().trailing_zeros();
-        let prefetches = span.len() > CACHED_BYTES && !addressing.format.is_compressed();
-        for (group, (GroupPlan { mips, level, blends_mips }, &active)) in plans.iter_mut().zip(mask).enumerate() {
-            if active == 0 {
-                continue;
+/// `WRAPS` has a bit for each axis that does.
+#[kernel]
+fn locate_wrapping<S: Simd, const LINEAR: bool, const WRAPS: u8>(
+    s: S,
+    mask: &[u16],
+    request: &Request,
+    plans: &mut [GroupPlan; GROUPS],
+) {
+    let addressing = request.view.addressing();
+    let [u, v, slice, _] = request.sample.coordinates;
+    let span = addressing.region.span();
+    let slices = addressing.size[2].0[0];
+    let last_mip = addressing.mip_levels - 1;
+    let texel_shift = addressing.format.bytes().trailing_zeros();
+    let prefetches = span.len() > CACHED_BYTES && !addressing.format.is_compressed();
+    for (group, (GroupPlan { mips, level, blends_mips }, &active)) in plans.iter_mut().zip(mask).enumerate() {
+        if active == 0 {
+            continue;
+        }
+        let axes = [
+            Axis::new(u.group(s, group).as_f32(), WRAPS & 1 != 0),
+            Axis::new(v.group(s, group).as_f32(), WRAPS & 2 != 0),
+        ];
+        let mut position = Position { span, axes, slice_offset: s.u32(0), texel_shift, prefetches, active };
+        if slices > 1 {
+            position.slice_offset = lod::array_slice(slice.group(s, group), slices) * addressing.z_pitch.0[0];
+        }
+        let first = level.0[active.trailing_zeros() as usize % 16] >> 8;
+        let level = s.load(level);
+        *blends_mips = !(level & 255).eq(0).bits() & active != 0;
+        if !(level >> 8).eq(first).bits() & active == 0 {
+            position.find::<LINEAR>(Layout::of_all(s, addressing, first), &mut mips[0]);
+            if *blends_mips {
+                position.find::<LINEAR>(Layout::of_all(s, addressing, last_mip.min(first + 1)), &mut mips[1]);
             }
-            let axes = [Axis::new(u.group(s, group).as_f32(), WRAPS & 1 != 0), Axis::new(v.group(s, group).as_f32(), WRAPS & 2 != 0)];
-            let mut position = Position { span, axes, slice_offset: s.u32(0), texel_shift, prefetches, active };
-            if slices > 1 {
-                position.slice_offset = lod::array_slice(slice.group(s, group), slices) * addressing.z_pitch.0[0];
-            }
-            let first = level.0[active.trailing_zeros() as usize % 16] >> 8;
-            let level = s.load(level);
-            *blends_mips = !(level & 255).eq(0).bits() & active != 0;
-            if !(level >> 8).eq(first).bits() & active == 0 {
-                position.find::<LINEAR>(Layout::of_all(s, addressing, first), &mut mips[0]);
-                if *blends_mips {
-                    position.find::<LINEAR>(Layout::of_all(s, addressing, last_mip.min(first + 1)), &mut mips[1]);
-                }
-            } else {
-                for (footprint, rounding) in mips.iter_mut().zip([0, 255]).take(1 + usize::from(*blends_mips)) {
-                    position.find::<LINEAR>(Layout::of_each(addressing, (level + rounding) >> 8, texel_shift), footprint);
-                }
+        } else {
+            for (footprint, rounding) in mips.iter_mut().zip([0, 255]).take(1 + usize::from(*blends_mips)) {
+                position.find::<LINEAR>(Layout::of_each(addressing, (level + rounding) >> 8, texel_shift), footprint);
             }
         }
     }
+}
 
-    /// Hands the texels that have weight to the logger.
-    pub(super) fn log(s, batch: &mut Batch, mask: &[u16], request: &Request, logger: &TexelLogger, plans: &[GroupPlan; GROUPS]) {
-        let slices = request.view.addressing().size[2].0[0];
-        let is_linear = request.sampler.filter.min == FilterType::Linear;
-        for (group, (plan, &active)) in plans.iter().zip(mask).enumerate().filter(|&(_, (_, &active))| active != 0) {
-            let z = if slices > 1 { lod::array_slice(request.sample.coordinates[2].group(s, group), slices) } else { s.u32(0) };
-            let level = s.load(&plan.level);
-            let image = z << 4 | level >> 8;
-            logger.log_squares(batch, (group, active), plan.mips[0].squares(image, is_linear), false);
-            if plan.blends_mips {
-                let lanes = active & !(level & 255).eq(0).bits();
-                logger.log_squares(batch, (group, lanes), plan.mips[1].squares(image + 1, is_linear), true);
-            }
+/// Hands the texels that have weight to the logger.
+#[kernel]
+pub(super) fn log<S: Simd>(
+    s: S,
+    batch: &mut Batch,
+    mask: &[u16],
+    request: &Request,
+    logger: &TexelLogger,
+    plans: &[GroupPlan; GROUPS],
+) {
+    let slices = request.view.addressing().size[2].0[0];
+    let is_linear = request.sampler.filter.min == FilterType::Linear;
+    for (group, (plan, &active)) in plans.iter().zip(mask).enumerate().filter(|&(_, (_, &active))| active != 0) {
+        let z =
+            if slices > 1 { lod::array_slice(request.sample.coordinates[2].group(s, group), slices) } else { s.u32(0) };
+        let level = s.load(&plan.level);
+        let image = z << 4 | level >> 8;
+        logger.log_squares(batch, (group, active), plan.mips[0].squares(image, is_linear), false);
+        if plan.blends_mips {
+            let lanes = active & !(level & 255).eq(0).bits();
+            logger.log_squares(batch, (group, lanes), plan.mips[1].squares(image + 1, is_linear), true);
         }
     }
 }

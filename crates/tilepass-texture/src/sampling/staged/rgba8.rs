@@ -73,19 +73,23 @@ fn read<S: Simd, const LINEAR: bool>(s: S, span: Span, footprint: &Footprint) ->
     row(s, span, &footprint.top, footprint).lerp(row(s, span, &footprint.bottom, footprint), s.load(&footprint.down))
 }
 
-kernel! {
-    /// `bytes` has the output that each byte of a texel goes to.
-    pub(super) fn filter[const LINEAR: bool](s, mask: &[u16], span: Span, plans: &[GroupPlan; GROUPS], bytes: [Option<&mut [Group]>; 4]) {
-        let mut bytes = bytes;
-        for (group, (plan, &active)) in plans.iter().zip(mask).enumerate() {
-            if active != 0 {
-                let mut texel = read::<S, LINEAR>(s, span, &plan.mips[0]);
-                if plan.blends_mips {
-                    let weight = s.load(&plan.level) & 255;
-                    texel = texel.lerp(read::<S, LINEAR>(s, span, &plan.mips[1]), weight << 8 | weight << 24);
-                }
-                texel.store(&mut bytes, group);
+/// `bytes` has the output that each byte of a texel goes to.
+#[kernel]
+pub(super) fn filter<S: Simd, const LINEAR: bool>(
+    s: S,
+    mask: &[u16],
+    span: Span,
+    plans: &[GroupPlan; GROUPS],
+    mut bytes: [Option<&mut [Group]>; 4],
+) {
+    for (group, (plan, &active)) in plans.iter().zip(mask).enumerate() {
+        if active != 0 {
+            let mut texel = read::<S, LINEAR>(s, span, &plan.mips[0]);
+            if plan.blends_mips {
+                let weight = s.load(&plan.level) & 255;
+                texel = texel.lerp(read::<S, LINEAR>(s, span, &plan.mips[1]), weight << 8 | weight << 24);
             }
+            texel.store(&mut bytes, group);
         }
     }
 }

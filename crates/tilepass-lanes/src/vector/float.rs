@@ -2,8 +2,8 @@
 
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
-use crate::operand::{methods, number, operators};
-use crate::{Group, I32, Lanes, Mask, Operand, Simd, U32};
+use super::operand::{methods, number, operators};
+use crate::{Group, I32, IntoLanes, Lanes, Mask, Simd, U32};
 
 #[derive(Clone, Copy)]
 pub struct F32<S: Simd>(pub(crate) S, pub(crate) S::Bits);
@@ -80,21 +80,21 @@ impl<S: Simd> F32<S> {
 
     /// Direct3D's `min`: a NaN loses to a number.
     #[inline(always)]
-    pub fn min(self, other: impl Operand<S, Self>) -> Self {
+    pub fn min(self, other: impl IntoLanes<S, Self>) -> Self {
         let other = other.lanes(self.0);
         other.is_nan().select(self, self.min_or(other))
     }
 
     /// Direct3D's `max`: a NaN loses to a number.
     #[inline(always)]
-    pub fn max(self, other: impl Operand<S, Self>) -> Self {
+    pub fn max(self, other: impl IntoLanes<S, Self>) -> Self {
         let other = other.lanes(self.0);
         other.is_nan().select(self, self.max_or(other))
     }
 
     /// NaN gives `low`.
     #[inline(always)]
-    pub fn clamp(self, low: impl Operand<S, Self>, high: impl Operand<S, Self>) -> Self {
+    pub fn clamp(self, low: impl IntoLanes<S, Self>, high: impl IntoLanes<S, Self>) -> Self {
         self.max_or(low).min_or(high)
     }
 

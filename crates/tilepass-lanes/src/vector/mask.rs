@@ -2,13 +2,13 @@
 
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Not};
 
-use crate::operand::operators;
-use crate::{Lanes, Operand, Simd, U32};
+use super::operand::operators;
+use crate::{IntoLanes, Lanes, Simd, U32};
 
 #[derive(Clone, Copy)]
 pub struct Mask<S: Simd>(pub(crate) S, pub(crate) S::Truth);
 
-impl<S: Simd> Operand<S, Self> for Mask<S> {
+impl<S: Simd> IntoLanes<S, Self> for Mask<S> {
     #[inline(always)]
     fn lanes(self, _: S) -> Self {
         self

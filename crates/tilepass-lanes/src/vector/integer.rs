@@ -5,8 +5,8 @@ use std::ops::{
     Sub, SubAssign,
 };
 
-use crate::operand::{methods, number, operators};
-use crate::{F32, Group, Lanes, Mask, Operand, Simd};
+use super::operand::{methods, number, operators};
+use crate::{F32, Group, IntoLanes, Lanes, Mask, Simd};
 
 #[derive(Clone, Copy)]
 pub struct U32<S: Simd>(pub(crate) S, pub(crate) S::Bits);
@@ -72,7 +72,7 @@ macro_rules! integer {
             }
 
             #[inline(always)]
-            pub fn clamp(self, low: impl Operand<S, Self>, high: impl Operand<S, Self>) -> Self {
+            pub fn clamp(self, low: impl IntoLanes<S, Self>, high: impl IntoLanes<S, Self>) -> Self {
                 self.max(low).min(high)
             }
         }
@@ -98,12 +98,12 @@ impl<S: Simd> I32<S> {
     }
 
     #[inline(always)]
-    pub fn lt(self, other: impl Operand<S, Self>) -> Mask<S> {
+    pub fn lt(self, other: impl IntoLanes<S, Self>) -> Mask<S> {
         Mask(self.0, self.0.gt_i32(other.lanes(self.0).1, self.1))
     }
 
     #[inline(always)]
-    pub fn le(self, other: impl Operand<S, Self>) -> Mask<S> {
+    pub fn le(self, other: impl IntoLanes<S, Self>) -> Mask<S> {
         !self.gt(other)
     }
 
@@ -142,12 +142,12 @@ impl<S: Simd> U32<S> {
     }
 
     #[inline(always)]
-    pub fn lt(self, other: impl Operand<S, Self>) -> Mask<S> {
+    pub fn lt(self, other: impl IntoLanes<S, Self>) -> Mask<S> {
         !self.ge(other)
     }
 
     #[inline(always)]
-    pub fn le(self, other: impl Operand<S, Self>) -> Mask<S> {
+    pub fn le(self, other: impl IntoLanes<S, Self>) -> Mask<S> {
         self.min(other).eq(self)
     }
 

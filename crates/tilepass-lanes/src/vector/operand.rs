@@ -9,14 +9,14 @@ pub trait Lanes<S: Simd>: Copy {
 }
 
 /// A 16-lane value, or a scalar that stands for sixteen of itself.
-pub trait Operand<S: Simd, V> {
+pub trait IntoLanes<S: Simd, V> {
     fn lanes(self, s: S) -> V;
 }
 
 /// Defines binary operators, and their assigning forms, by back-end operations.
 macro_rules! operators {
     ($type:ident: $($operator:ident $method:ident $assigning:ident $assign:ident = $backend:ident;)*) => {$(
-        impl<S: Simd, T: Operand<S, Self>> $operator<T> for $type<S> {
+        impl<S: Simd, T: IntoLanes<S, Self>> $operator<T> for $type<S> {
             type Output = Self;
 
             #[inline(always)]
@@ -25,7 +25,7 @@ macro_rules! operators {
             }
         }
 
-        impl<S: Simd, T: Operand<S, Self>> $assigning<T> for $type<S> {
+        impl<S: Simd, T: IntoLanes<S, Self>> $assigning<T> for $type<S> {
             #[inline(always)]
             fn $assign(&mut self, other: T) {
                 *self = self.$method(other);
@@ -49,14 +49,14 @@ macro_rules! number {
             }
         }
 
-        impl<S: Simd> Operand<S, Self> for $type<S> {
+        impl<S: Simd> IntoLanes<S, Self> for $type<S> {
             #[inline(always)]
             fn lanes(self, _: S) -> Self {
                 self
             }
         }
 
-        impl<S: Simd> Operand<S, $type<S>> for $scalar {
+        impl<S: Simd> IntoLanes<S, $type<S>> for $scalar {
             #[inline(always)]
             fn lanes(self, s: S) -> $type<S> {
                 s.$scalar(self)
@@ -105,17 +105,17 @@ macro_rules! number {
 
             /// Also true where a float is NaN.
             #[inline(always)]
-            pub fn ne(self, other: impl Operand<S, Self>) -> Mask<S> {
+            pub fn ne(self, other: impl IntoLanes<S, Self>) -> Mask<S> {
                 !self.eq(other)
             }
 
             #[inline(always)]
-            pub fn gt(self, other: impl Operand<S, Self>) -> Mask<S> {
+            pub fn gt(self, other: impl IntoLanes<S, Self>) -> Mask<S> {
                 other.lanes(self.0).lt(self)
             }
 
             #[inline(always)]
-            pub fn ge(self, other: impl Operand<S, Self>) -> Mask<S> {
+            pub fn ge(self, other: impl IntoLanes<S, Self>) -> Mask<S> {
                 other.lanes(self.0).le(self)
             }
         }
@@ -127,7 +127,7 @@ macro_rules! methods {
     ($($(#[$doc:meta])* $name:ident -> $result:ident = $backend:ident;)*) => {$(
         $(#[$doc])*
         #[inline(always)]
-        pub fn $name(self, other: impl Operand<S, Self>) -> $result<S> {
+        pub fn $name(self, other: impl IntoLanes<S, Self>) -> $result<S> {
             $result(self.0, self.0.$backend(self.1, other.lanes(self.0).1))
         }
     )*};
