@@ -29,7 +29,7 @@ macro_rules! agree {
             fn wide<S: Simd>(s: S, a: &Group, b: &Group) -> [u32; 16] {
                 let $a = s.load(a);
                 let $b = s.load(b);
-                $wide.as_u32().to_array()
+                ($wide).as_u32().to_array()
             }
             for level in Level::available() {
                 for (a, b) in inputs(1).iter().zip(&inputs(2)) {

@@ -57,8 +57,8 @@ impl Launch<'_> {
         let needs_locations = &|kind| log.borrow_mut().needs_locations(self.author, kind);
         let level = executor.level();
         let environment = Environment { windows, taint, needs_locations, instruction_limit, ..Environment::default() };
-        executor.dispatch(shader, *groups, threads, &environment, &mut |tap, lanes| {
-            log.borrow_mut().note_tap(level, self.author, tap, lanes)
+        executor.dispatch(shader, *groups, threads, &environment, &mut |suspect, lanes| {
+            log.borrow_mut().note_suspect(level, self.author, suspect, lanes)
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use tilepass_lanes::{LaneMask, Level};
-use tilepass_texture::{LocationSet, ReadKind, ReadSet, Tap};
+use tilepass_texture::{LocationSet, ReadKind, ReadSet, SuspectRead};
 
 /// The checker, as a chain's work sees it. Work is counted through all the passes of the chain.
 pub trait Observer: Sync {
@@ -60,9 +60,9 @@ impl ReadLog {
 
     /// Notes what some lanes of a shader read.
     #[inline]
-    pub fn note_tap(&mut self, level: Level, by: Author, tap: &Tap, lanes: &LaneMask) {
-        if let Some(places) = self.note(by, tap.kind()) {
-            places.add_tap(level, tap, lanes);
+    pub fn note_suspect(&mut self, level: Level, by: Author, suspect: &SuspectRead, lanes: &LaneMask) {
+        if let Some(places) = self.note(by, suspect.kind()) {
+            places.add_suspect(level, suspect, lanes);
         }
     }
 

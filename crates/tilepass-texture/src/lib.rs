@@ -1,29 +1,35 @@
 //! Formats, memory, views and sampling, and the marks that say which contents are undefined.
+//!
+//! This crate is a part of `tilepass` and is not for direct use: any release may change it, but for the types that
+//! `tilepass` exports.
+//!
+//! Each module uses only those before it: `rect`, `format` and `operand`; `shadow`, `memory` and `codec`; `resource`;
+//! `view`; `undefined`; `batch`; and last `access` and `sampling`, which are the instructions of shaders.
 
 mod access;
 mod batch;
 mod codec;
 mod format;
-mod logging;
-mod marks;
 mod memory;
+mod operand;
 mod rect;
+mod resource;
 mod sampling;
-mod surface;
-mod texture;
+mod shadow;
+mod undefined;
 mod view;
 
-pub use access::{Address, Atomic, AtomicOp, AtomicTarget, Width};
-pub use batch::{Batch, Input, Outputs};
+pub use access::{Atomic, AtomicOp, AtomicTarget, BufferAddress, Width};
+pub use batch::Batch;
 pub use codec::{Codec, pack, pack_unorm8, read_elements, unpack};
-pub use format::{BlockKind, Field, Format, FormatInfo, FormatSupport1, FormatSupport2, Layout, Numeric};
-pub use logging::TapLog;
-pub use marks::{Cause, LocationSet, Mark, ReadKind, ReadSet, Reader, ResourceId, Shadow, Spot, Tap};
+pub use format::{BlockKind, Field, Format, FormatInfo, FormatSupport1, FormatSupport2, Numeric, TexelLayout};
 pub use memory::{Memory, OutOfMemory, Region, Span};
+pub use operand::{Input, Outputs};
 pub use rect::{Rect, Volume};
+pub use resource::{ResourceId, Subresource, Surface, SurfaceLayout, Texture, TextureDesc};
 pub use sampling::{Lod, Sample};
-pub use surface::{Surface, SurfaceLayout};
-pub use texture::{Subresource, Texture, TextureDesc};
+pub use shadow::{Mark, Shadow};
+pub use undefined::{Cause, GroupLocations, Listener, LocationSet, ReadKind, ReadSet, Reader, SuspectLog, SuspectRead};
 pub use view::{
     AddressMode, BufferLayout, BufferView, ComparisonFunc, Component, ComponentMapping, Descriptor, Filter, FilterType,
     Reduction, Sampler, TextureView, TextureViewDesc, ViewDimension, ViewKind,

@@ -31,8 +31,8 @@ impl Stages<'_> {
         if lanes_of(&*mattered).iter().all(|&marks| marks == 0) {
             return Ok(None);
         }
-        marks.reads(&mattered, &mut |tap, lanes| {
-            self.log.note_tap(self.executor.level(), self.prepared.author, tap, lanes)
+        marks.reads(&mattered, &mut |suspect, lanes| {
+            self.log.note_suspect(self.executor.level(), self.prepared.author, suspect, lanes)
         });
         self.prepared.geometry_is_tainted.store(true, Ordering::Relaxed);
         Ok(Some(mattered))

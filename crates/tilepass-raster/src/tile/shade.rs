@@ -197,7 +197,9 @@ impl Shader<'_> {
             merging.merge(pixels, &results, (!is_narrowed).then_some(coverage), target, plane, self.log);
         }
         if let Some(marks) = &results.marks {
-            marks.reads(&merging.mattered, &mut |tap, lanes| self.log.note_tap(level, prepared.author, tap, lanes));
+            marks.reads(&merging.mattered, &mut |suspect, lanes| {
+                self.log.note_suspect(level, prepared.author, suspect, lanes)
+            });
         }
         Ok(())
     }

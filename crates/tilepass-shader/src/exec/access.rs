@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tilepass_lanes::{Group, LaneMask, Simd, first_lanes, kernel, lanes_mut};
 use tilepass_texture::{
-    self as texture, Address, Atomic, AtomicTarget, Batch, Descriptor, Input, Mark, Outputs, Sample,
+    self as texture, Atomic, AtomicTarget, Batch, BufferAddress, Descriptor, Input, Mark, Outputs, Sample,
 };
 
 use super::arithmetic::{blend, lanes_equal};
@@ -56,9 +56,9 @@ impl Machine<'_> {
             _ => self.access_in_turns(access, call, index_operands, mask),
         }
         // A helper lane's reads matter only through another lane.
-        if self.frame.reads.has_new_taps() && !self.bound.variant(true).program.exports_marks {
+        if self.frame.reads.has_new_suspects() && !self.bound.variant(true).program.exports_marks {
             let live = self.frame.live;
-            self.frame.reads.current.taps.retain(|tap| and(tap.lanes, live) != NO_LANES);
+            self.frame.reads.current.suspects.retain(|suspect| and(suspect.lanes, live) != NO_LANES);
         }
         if access.tracked {
             self.mark_results(access, call);
@@ -153,10 +153,11 @@ impl Machine<'_> {
         let groups = mask[..invocation.groups].iter().rposition(|&lanes| lanes != 0).map_or(0, |last| last + 1);
         let mut batch = Batch::new(self.level, &mask[..groups]);
         if access.tracked || (*pass == Pass::Probing && access.op.reads()) {
-            batch.log = Some(&mut reads.current);
-            batch.taint = invocation.environment.taint;
-            batch.needs_locations = if access.tracked { invocation.environment.needs_locations } else { &|_| false };
-            batch.pixels = invocation.pixels.map(|pixels| pixels.map(|row| &row[..]));
+            batch.listener.log = Some(&mut reads.current);
+            batch.listener.taint = invocation.environment.taint;
+            batch.listener.needs_locations =
+                if access.tracked { invocation.environment.needs_locations } else { &|_| false };
+            batch.listener.pixels = invocation.pixels.map(|pixels| pixels.map(|row| &row[..]));
         }
         let marks = args.optional(Role::Undefined).map(|bits| {
             find_stored_marks(self.level, bits, invocation.environment.taint, groups, stored_marks);
@@ -218,11 +219,11 @@ impl<'a> Arguments<'a> {
         inputs
     }
 
-    fn address(&self) -> Address<'a> {
+    fn address(&self) -> BufferAddress<'a> {
         let offset = self.get(Role::ByteOffset);
         match self.optional(Role::Element) {
-            Some(index) => Address::Structured { index, offset, stride: self.access.stride.into() },
-            None => Address::Bytes(offset),
+            Some(index) => BufferAddress::Structured { index, offset, stride: self.access.stride.into() },
+            None => BufferAddress::Bytes(offset),
         }
     }
 

@@ -47,7 +47,7 @@ pub struct Environment<'a> {
     pub windows: Option<&'a dyn Windows>,
     /// The source of the mark that a UAV gets where a marked value is written to it.
     pub taint: u32,
-    /// Whether the taps of such reads have to say where they fell.
+    /// Whether the suspect reads of such reads have to say where they fell.
     pub needs_locations: &'a dyn Fn(ReadKind) -> bool,
     /// Operations that one batch may run.
     pub instruction_limit: u64,

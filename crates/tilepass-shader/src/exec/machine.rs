@@ -145,8 +145,8 @@ impl Machine<'_> {
         match call.kind {
             Kind::Access(access) => {
                 self.access(access, call, if access.op.writes() { live } else { mask });
-                // Only a probing pass leaves taps behind, and it has no need to go on.
-                if self.frame.reads.has_new_taps() {
+                // Only a probing pass leaves suspect reads behind, and it has no need to go on.
+                if self.frame.reads.has_new_suspects() {
                     self.frame.waiting.clear();
                     *running = NO_LANES.into();
                 }

@@ -95,7 +95,7 @@ impl Executor {
         // A batch that follows one with undefined reads will most likely have some too.
         if bound.can_try_without_marks() && batches.len() == 1 && self.frames[0].reads.is_empty() {
             self.run_pass(bound, batches, Pass::Probing)?;
-            if !self.frames[0].reads.has_new_taps() {
+            if !self.frames[0].reads.has_new_suspects() {
                 return Ok(());
             }
         }

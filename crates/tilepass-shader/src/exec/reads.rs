@@ -1,7 +1,7 @@
 //! The undefined reads of a batch, and the bits of a mark that stand for them.
 
 use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, ZERO_ROW, kernel, set_lanes};
-use tilepass_texture::{AtomicOp, Input, Tap, TapLog};
+use tilepass_texture::{AtomicOp, Input, SuspectLog, SuspectRead};
 
 use super::Output;
 use super::frame::{Frame, Sources};
@@ -12,20 +12,20 @@ use crate::lane_sets::{NO_LANES, and, busy_groups};
 use crate::marks::{self, FOREIGN, POOLS};
 use crate::program::{Call, RowId};
 
-/// The spots that one batch remembers. A tap that has some counts as one for each group at least.
-const MAX_SPOTS: usize = 1 << 16;
+/// The locations that one batch remembers. A suspect read that has some counts as one for each group at least.
+const MAX_LOCATIONS: usize = 1 << 16;
 
-/// Takes each tap that mattered, with the lanes in which it did if it has spots.
-pub type Report<'a> = &'a mut dyn FnMut(&Tap, &LaneMask);
+/// Takes each suspect read that mattered, with the lanes in which it did if it has locations.
+pub type Report<'a> = &'a mut dyn FnMut(&SuspectRead, &LaneMask);
 
 pub struct ReadLog {
-    /// The kernels append to it. It holds the taps of the current access.
-    pub current: TapLog,
-    /// The taps of earlier ones, with the bit that stands for each in each lane.
-    placed: Vec<(Tap, Row)>,
-    spots: usize,
-    /// One tap of each kind that has no spots, with the bits that stand for all of them.
-    unplaced: Vec<(Tap, Row)>,
+    /// The kernels append to it. It holds the suspect reads of the current access.
+    pub current: SuspectLog,
+    /// The suspect reads of earlier ones, with the bit that stands for each in each lane.
+    located: Vec<(SuspectRead, Row)>,
+    locations: usize,
+    /// One suspect read of each kind that has no locations, with the bits that stand for all of them.
+    unlocated: Vec<(SuspectRead, Row)>,
     /// The bit that each lane takes next from each of the [`POOLS`].
     next_bits: Box<[Row; 2]>,
     reached: Box<Row>,
@@ -38,10 +38,10 @@ const FIRST_BITS: [Row; 2] = [[Group::splat(POOLS[0].first()); GROUPS], [Group::
 impl Default for ReadLog {
     fn default() -> Self {
         Self {
-            current: TapLog::default(),
-            placed: Vec::new(),
-            spots: 0,
-            unplaced: Vec::new(),
+            current: SuspectLog::default(),
+            located: Vec::new(),
+            locations: 0,
+            unlocated: Vec::new(),
             next_bits: Box::new(FIRST_BITS),
             reached: Box::new(ZERO_ROW),
             exported: Box::new(ZERO_ROW),
@@ -52,11 +52,11 @@ impl Default for ReadLog {
 
 impl ReadLog {
     pub fn reset(&mut self) {
-        self.current.taps.clear();
+        self.current.suspects.clear();
         if !std::mem::replace(&mut self.is_clear, true) {
-            self.placed.drain(..).for_each(|(tap, _)| self.current.recycle(tap));
-            self.spots = 0;
-            self.unplaced.clear();
+            self.located.drain(..).for_each(|(suspect, _)| self.current.recycle(suspect));
+            self.locations = 0;
+            self.unlocated.clear();
             *self.next_bits = FIRST_BITS;
             *self.reached = ZERO_ROW;
             *self.exported = ZERO_ROW;
@@ -64,11 +64,11 @@ impl ReadLog {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.placed.is_empty() && self.unplaced.is_empty()
+        self.located.is_empty() && self.unlocated.is_empty()
     }
 
-    pub fn has_new_taps(&self) -> bool {
-        !self.current.taps.is_empty()
+    pub fn has_new_suspects(&self) -> bool {
+        !self.current.suspects.is_empty()
     }
 
     pub fn reached(&self) -> &Row {
@@ -80,16 +80,16 @@ impl ReadLog {
         report_behind(level, self, mattered, if foreign { &self.exported } else { &ZERO_ROW }, report);
     }
 
-    /// Keeps a tap, and returns the row to which its bits are to be added.
+    /// Keeps a suspect read, and returns the row to which its bits are to be added.
     #[inline]
-    fn remember(&mut self, tap: Tap) -> &mut Row {
-        if let Some(spots) = tap.spots.as_ref().filter(|_| self.spots < MAX_SPOTS) {
-            self.spots += spots.len().max(GROUPS);
-            return &mut self.placed.push_mut((tap, ZERO_ROW)).1;
+    fn remember(&mut self, suspect: SuspectRead) -> &mut Row {
+        if let Some(locations) = suspect.locations.as_ref().filter(|_| self.locations < MAX_LOCATIONS) {
+            self.locations += locations.len().max(GROUPS);
+            return &mut self.located.push_mut((suspect, ZERO_ROW)).1;
         }
-        match self.unplaced.iter().position(|(known, _)| known.kind() == tap.kind()) {
-            Some(kind) => &mut self.unplaced[kind].1,
-            None => &mut self.unplaced.push_mut((Tap { spots: None, ..tap }, ZERO_ROW)).1,
+        match self.unlocated.iter().position(|(known, _)| known.kind() == suspect.kind()) {
+            Some(kind) => &mut self.unlocated[kind].1,
+            None => &mut self.unlocated.push_mut((SuspectRead { locations: None, ..suspect }, ZERO_ROW)).1,
         }
     }
 }
@@ -124,14 +124,14 @@ impl<'a> Marks<'a> {
 }
 
 impl Machine<'_> {
-    /// Gives each tap a bit in each of its lanes, and puts that on the channels that it spoils.
+    /// Gives each suspect read a bit in each of its lanes, and puts that on the channels that it spoils.
     pub fn mark_results(&mut self, access: Access, call: &Call) {
         let Frame { rows, reads: log, .. } = self.frame;
         let mark_rows = [4, 5, 6, 7].map(|result| call.results[result]);
         // What an atomic reads goes back into memory, whether or not the shader looks at it.
         let always_matters = access.op.writes() && access.op != AccessOp::Atomic(AtomicOp::Exchange);
-        log.is_clear &= !log.has_new_taps();
-        mark_taps(self.level, log, rows, mark_rows, self.invocation.groups, always_matters);
+        log.is_clear &= !log.has_new_suspects();
+        mark_suspects(self.level, log, rows, mark_rows, self.invocation.groups, always_matters);
     }
 
     pub fn note_marks(&mut self, call: &Call, mask: LaneMask) {
@@ -163,7 +163,7 @@ pub fn any_foreign<S: Simd>(s: S, marks: &Row) -> bool {
 }
 
 #[kernel]
-fn mark_taps<S: Simd>(
+fn mark_suspects<S: Simd>(
     s: S,
     log: &mut ReadLog,
     rows: &mut [Row],
@@ -172,19 +172,19 @@ fn mark_taps<S: Simd>(
     always_matters: bool,
 ) {
     let groups = groups.min(GROUPS);
-    let mut taps = std::mem::take(&mut log.current.taps);
+    let mut suspects = std::mem::take(&mut log.current.suspects);
     let mut is_marked = [false; 4];
-    for tap in taps.drain(..) {
-        let pool = usize::from(tap.can_be_nan);
-        let spoils = tap.spoils;
+    for suspect in suspects.drain(..) {
+        let pool = usize::from(suspect.can_be_nan);
+        let spoils = suspect.spoils;
         let mut taken = ZERO_ROW;
         for group in 0..groups {
             let mut next = s.load(&log.next_bits[pool][group]);
-            POOLS[pool].take(&mut next, s.mask(tap.lanes[group])).store(&mut taken[group]);
+            POOLS[pool].take(&mut next, s.mask(suspect.lanes[group])).store(&mut taken[group]);
             next.store(&mut log.next_bits[pool][group]);
         }
         let taken = &taken[..groups];
-        join(s, log.remember(tap), taken);
+        join(s, log.remember(suspect), taken);
         if always_matters {
             join(s, &mut log.reached, taken);
         }
@@ -196,7 +196,7 @@ fn mark_taps<S: Simd>(
             }
         }
     }
-    log.current.taps = taps;
+    log.current.suspects = suspects;
     for (row, _) in mark_rows.into_iter().zip(is_marked).filter(|&(_, is_marked)| !is_marked) {
         row.into_iter().for_each(|row| rows[row as usize][..groups].fill(Group::ZERO));
     }
@@ -204,17 +204,17 @@ fn mark_taps<S: Simd>(
 
 #[kernel]
 fn report_behind<S: Simd>(s: S, log: &ReadLog, mattered: &Row, exported: &Row, report: Report) {
-    for (tap, bits) in log.placed.iter().chain(&log.unplaced) {
+    for (suspect, bits) in log.located.iter().chain(&log.unlocated) {
         let mut lanes = NO_LANES;
         for group in 0..GROUPS {
             lanes[group] = !(s.load(&bits[group]) & (s.load(&mattered[group]) | s.load(&exported[group]))).eq(0).bits();
-            // Without spots, it is enough to know that some lane did.
-            if lanes[group] != 0 && tap.spots.is_none() {
+            // Without locations, it is enough to know that some lane did.
+            if lanes[group] != 0 && suspect.locations.is_none() {
                 break;
             }
         }
         if lanes != NO_LANES {
-            report(tap, &lanes);
+            report(suspect, &lanes);
         }
     }
 }

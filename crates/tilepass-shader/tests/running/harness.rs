@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use tilepass_lanes::{FloatMode, LaneMask, Level};
 use tilepass_shader::*;
-use tilepass_texture::{BufferLayout, BufferView, Descriptor, Region, ResourceId, Tap, ViewKind};
+use tilepass_texture::{BufferLayout, BufferView, Descriptor, Region, ResourceId, SuspectRead, ViewKind};
 
 pub type Words = [u32; 4];
 /// What one thread wrote.
@@ -88,7 +88,7 @@ pub struct Job<'a> {
 
 pub struct Outcome {
     pub outputs: Vec<Slots>,
-    pub reads: Vec<(Tap, LaneMask)>,
+    pub reads: Vec<(SuspectRead, LaneMask)>,
     pub output_buffer: Region,
 }
 
@@ -107,8 +107,9 @@ impl Job<'_> {
         let groups = Threads::Groups(0..counts.iter().product::<u32>().into());
         let mut reads = Vec::new();
         let _mode = FloatMode::flush_denormals();
-        executor
-            .dispatch(&bound, counts, groups, &self.environment, &mut |tap, lanes| reads.push((tap.clone(), *lanes)))?;
+        executor.dispatch(&bound, counts, groups, &self.environment, &mut |suspect, lanes| {
+            reads.push((suspect.clone(), *lanes))
+        })?;
         let outputs = contents(&output).as_chunks::<4>().0.as_chunks::<8>().0.to_vec();
         Ok(Outcome { outputs, reads, output_buffer: output })
     }

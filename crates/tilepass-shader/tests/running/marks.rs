@@ -18,13 +18,13 @@ fn undefined_buffer(register: u64, format: Format, undefined: std::ops::Range<u6
 /// The resource and the element of each read.
 fn places(outcome: &Outcome) -> Vec<(u64, u64)> {
     let mut places = Vec::new();
-    for ((tap, lanes), group) in outcome.reads.iter().flat_map(|read| (0..GROUPS).map(move |group| (read, group))) {
+    for ((suspect, lanes), group) in outcome.reads.iter().flat_map(|read| (0..GROUPS).map(move |group| (read, group))) {
         for lane in set_lanes(lanes[group]) {
             let mut read = LocationSet::default();
             let mut alone = LaneMask::default();
             alone[group] = 1 << lane;
-            read.add_tap(Level::best(), tap, &alone);
-            places.push((tap.resource.0, read.byte_range().unwrap().start / 4));
+            read.add_suspect(Level::best(), suspect, &alone);
+            places.push((suspect.resource.0, read.byte_range().unwrap().start / 4));
         }
     }
     places.sort_unstable_by_key(|&(_, element)| element);

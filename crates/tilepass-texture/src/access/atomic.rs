@@ -4,11 +4,12 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use tilepass_lanes::{GROUP, Group, Simd, kernel, lanes_mut, set_lanes};
 
-use super::marking::{TexelMarker, stored_mark};
-use super::raw::Placement;
-use super::{Address, Texels};
-use crate::batch::zero;
-use crate::logging::{ByteLogger, TexelLogger};
+use super::BufferAddress;
+use super::raw::BufferAddressing;
+use crate::operand::zero;
+use crate::undefined::{ByteLogger, TexelLogger};
+use crate::undefined::{TexelMarker, stored_mark};
+use crate::view::LaneTexels;
 use crate::{Batch, BufferView, Descriptor, Input, Mark, Outputs, Span, TextureView};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,7 +30,7 @@ pub enum AtomicOp {
 pub enum AtomicTarget<'a> {
     /// As for [`Descriptor::load`].
     Typed([Input<'a>; 3]),
-    Raw(Address<'a>),
+    Raw(BufferAddress<'a>),
 }
 
 /// The operands of an atomic instruction.
@@ -95,7 +96,7 @@ impl Atomic<'_> {
         if !mark.is_defined() || self.op == AtomicOp::Exchange {
             return Some(if mark.is_defined() { mark } else { mark.with_bits(u8::MAX) });
         }
-        read_undefined.then_some(Mark::new(batch.taint, u8::MAX))
+        read_undefined.then_some(Mark::new(batch.listener.taint, u8::MAX))
     }
 }
 
@@ -115,7 +116,7 @@ impl Descriptor {
                 on_buffer(
                     batch,
                     view,
-                    Address::Structured { index, offset: Input::ZERO, stride },
+                    BufferAddress::Structured { index, offset: Input::ZERO, stride },
                     atomic,
                     outputs,
                     marks,
@@ -138,14 +139,14 @@ impl Descriptor {
         };
         let count = batch.lanes().count() as u32;
         let before = counter.fetch_add(if increment { count } else { count.wrapping_neg() }, SeqCst);
-        let logger = ByteLogger::new(batch, view, false);
+        let logger = ByteLogger::new(&batch.listener, view, false);
         for (lane, steps) in batch.lanes().zip(0..) {
             lanes_mut(output)[lane] =
                 if increment { before.wrapping_add(steps) } else { before.wrapping_sub(steps + 1) };
-            logger.iter().for_each(|logger| logger.log_lane(batch, lane, 0..4, 1));
+            logger.iter().for_each(|logger| logger.log_lane(&mut batch.listener, lane, 0..4, 1));
         }
-        if batch.log.is_some() && count > 0 && view.any_undefined() {
-            view.region().set_mark(0..4, Mark::new(batch.taint, u8::MAX));
+        if batch.listener.is_listening() && count > 0 && view.any_undefined() {
+            view.region().set_mark(0..4, Mark::new(batch.listener.taint, u8::MAX));
         }
     }
 }
@@ -153,18 +154,18 @@ impl Descriptor {
 fn on_buffer(
     batch: &mut Batch,
     view: &BufferView,
-    address: Address,
+    address: BufferAddress,
     atomic: &Atomic,
     mut outputs: Outputs,
     marks: Option<&[Group]>,
 ) {
-    let placement = Placement::new(view, address, atomic.bytes());
-    let logger = ByteLogger::new(batch, view, false);
+    let placement = BufferAddressing::new(view, address, atomic.bytes());
+    let logger = ByteLogger::new(&batch.listener, view, false);
     for lane in batch.lanes() {
         let Some(offset) = placement.lane(lane, 0) else { continue };
         let bytes = offset..offset + u64::from(atomic.bytes());
-        logger.iter().for_each(|logger| logger.log_lane(batch, lane, bytes.clone(), BOTH_WORDS));
-        let read_undefined = logger.as_ref().is_some_and(|logger| logger.has_logged(batch, lane));
+        logger.iter().for_each(|logger| logger.log_lane(&mut batch.listener, lane, bytes.clone(), BOTH_WORDS));
+        let read_undefined = logger.as_ref().is_some_and(|logger| logger.has_logged(&batch.listener, lane));
         atomic.run(view.region().span(), offset as usize, lane, &mut outputs);
         if let Some(mark) = atomic.new_mark(batch, read_undefined, marks, lane) {
             view.region().set_mark(bytes, mark);
@@ -182,16 +183,16 @@ fn on_texture(
 ) {
     let addressing = view.addressing();
     let marker = TexelMarker::new(view, marks);
-    let logger = TexelLogger::new(batch, view, None, |_| BOTH_WORDS);
+    let logger = TexelLogger::new(&mut batch.listener, view, None, |_| BOTH_WORDS);
     for (group, &active) in batch.mask.iter().enumerate() {
         let texels = writable_texels(batch.level, view, coordinates, group, active);
-        logger.iter().for_each(|logger| logger.log(batch, group, &texels));
+        logger.iter().for_each(|logger| logger.log(&mut batch.listener, group, &texels));
         let mut marked = 0;
         let mut new_marks = Group::ZERO;
         for lane in set_lanes(texels.valid) {
             let in_batch = group * GROUP + lane;
             atomic.run(addressing.region.span(), texels.offset_of(addressing, lane), in_batch, &mut outputs);
-            let read_undefined = logger.is_some_and(|logger| logger.has_logged(batch, in_batch));
+            let read_undefined = logger.is_some_and(|logger| logger.has_logged(&batch.listener, in_batch));
             if let Some(mark) = marker.and_then(|_| atomic.new_mark(batch, read_undefined, marks, in_batch)) {
                 marked |= 1 << lane;
                 new_marks.0[lane] = mark.0;
@@ -202,13 +203,19 @@ fn on_texture(
 }
 
 #[kernel]
-fn mark_texels<S: Simd>(s: S, marker: TexelMarker, texels: &Texels, lanes: u16, marks: &Group) {
+fn mark_texels<S: Simd>(s: S, marker: TexelMarker, texels: &LaneTexels, lanes: u16, marks: &Group) {
     marker.set(texels.positions(s), lanes, s.load(marks));
 }
 
 #[kernel]
-fn writable_texels<S: Simd>(s: S, view: &TextureView, coordinates: &[Input; 3], group: usize, active: u16) -> Texels {
-    let mut texels = Texels::named(s, view, coordinates, Input::ZERO, group, active);
+fn writable_texels<S: Simd>(
+    s: S,
+    view: &TextureView,
+    coordinates: &[Input; 3],
+    group: usize,
+    active: u16,
+) -> LaneTexels {
+    let mut texels = LaneTexels::named(s, view, coordinates, Input::ZERO, group, active);
     texels.confine_to_window(s, view.addressing());
     texels
 }

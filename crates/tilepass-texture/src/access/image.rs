@@ -2,11 +2,8 @@
 
 use tilepass_lanes::{GROUPS, Group, Mask, Row, Simd, U32, kernel, quad_pattern};
 
-use super::marking::TexelMarker;
 use super::typed::scatter;
 use crate::codec::{gather_words, over_255, pack_unorm8};
-use crate::logging::{Squares, TexelLogger};
-use crate::marks::{Corners, Patches};
 use crate::view::Addressing;
 use crate::{Batch, Input, Outputs, Rect, Span, TextureView, ViewDimension};
 
@@ -15,7 +12,8 @@ use crate::{Batch, Input, Outputs, Rect, Span, TextureView, ViewDimension};
 pub(super) struct Image {
     pub mip: u32,
     pub z: u32,
-    sample: u32,
+
+    pub sample: u32,
     size: [u32; 2],
     start: u32,
     row_pitch: u32,
@@ -58,17 +56,17 @@ impl Image {
 
     /// How the texels of every quad lie, if they all exist and are whole words.
     #[inline(always)]
-    fn shape<S: Simd>(&self, s: S, at: [&[Group]; 2]) -> Shape {
+    fn shape<S: Simd>(&self, s: S, at: [&[Group]; 2]) -> QuadShape {
         let lane = s.lane_index() & 3;
         let [width, height] = self.size;
         if !matches!(self.bytes, 4 | 8) {
-            Shape::Any
+            QuadShape::Any
         } else if width >= 4 && has_shape(at, [lane, s.u32(0)], [width - 4, height - 1]) {
-            Shape::Rows
+            QuadShape::Rows
         } else if width.min(height) >= 2 && has_shape(at, [lane & 1, lane >> 1], [width - 2, height - 2]) {
-            Shape::Squares
+            QuadShape::Squares
         } else {
-            Shape::Any
+            QuadShape::Any
         }
     }
 
@@ -86,17 +84,17 @@ impl Image {
 
     /// The words of a group's texels, or zeros where there are none.
     #[inline(always)]
-    fn read<S: Simd>(&self, s: S, span: Span, shape: Shape, at: [&Group; 2]) -> [U32<S>; 4] {
-        if shape == Shape::Any {
+    fn read<S: Simd>(&self, s: S, span: Span, shape: QuadShape, at: [&Group; 2]) -> [U32<S>; 4] {
+        if shape == QuadShape::Any {
             let (offsets, exists) = self.locate(s.load(at[0]), s.load(at[1]));
             let [a, b, c, d] = gather_words(span, offsets, self.bytes.div_ceil(4) as usize);
             return [exists.keep(a), exists.keep(b), exists.keep(c), exists.keep(d)];
         }
         let first = span.four_runs(s, self.corners(at, 0));
-        if (shape, self.bytes) == (Shape::Rows, 4) {
+        if (shape, self.bytes) == (QuadShape::Rows, 4) {
             return [first; 4];
         }
-        let second = span.four_runs(s, self.corners(at, if shape == Shape::Rows { 16 } else { self.row_pitch }));
+        let second = span.four_runs(s, self.corners(at, if shape == QuadShape::Rows { 16 } else { self.row_pitch }));
         if self.bytes == 4 {
             return [first.shuffle_with::<{ quad_pattern([0, 1, 0, 1]) }>(second); 4];
         }
@@ -107,7 +105,7 @@ impl Image {
 
 /// The four texels of a quad. Threads mostly read a row and pixels a square, and either takes few loads.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Shape {
+enum QuadShape {
     Rows,
     Squares,
     Any,
@@ -136,7 +134,7 @@ fn read_rgba8<S: Simd>(
     s: S,
     span: Span,
     image: Image,
-    shape: Shape,
+    shape: QuadShape,
     [x, y]: [&[Group]; 2],
     [r, g, b, a]: [&mut [Group]; 4],
 ) {
@@ -165,13 +163,6 @@ fn row_of<'a>(input: Input<'a>, room: &'a mut Option<Row>) -> &'a [Group] {
     }
 }
 
-#[inline(always)]
-fn greatest_of<S: Simd>(values: U32<S>) -> u32 {
-    let pairs = values.max(values.shuffle::<{ quad_pattern([2, 3, 0, 1]) }>());
-    let [a, _, _, _, b, _, _, _, c, _, _, _, d, ..] = pairs.max(pairs.shuffle::<{ quad_pattern([1; 4]) }>()).to_array();
-    a.max(b).max(c.max(d))
-}
-
 #[kernel]
 pub(super) fn load<S: Simd>(
     s: S,
@@ -191,12 +182,12 @@ pub(super) fn load<S: Simd>(
     let busy = || (0..groups).filter(|&group| mask[group] != 0);
     let shape = image.shape(s, [x, y]);
     if addressing.is_plain_rgba8
-        && shape != Shape::Any
+        && shape != QuadShape::Any
         && let [Some(r), Some(g), Some(b), Some(a)] = &mut outputs
     {
         return match shape {
-            Shape::Rows => read_rgba8(s, span, image, Shape::Rows, [x, y], [r, g, b, a]),
-            _ => read_rgba8(s, span, image, Shape::Squares, [x, y], [r, g, b, a]),
+            QuadShape::Rows => read_rgba8(s, span, image, QuadShape::Rows, [x, y], [r, g, b, a]),
+            _ => read_rgba8(s, span, image, QuadShape::Squares, [x, y], [r, g, b, a]),
         };
     }
     // Each wanted channel first gets the word that holds it.
@@ -248,7 +239,7 @@ pub(super) fn store_rgba8<S: Simd>(
     let mut room_for_y = None;
     let x = &row_of(coordinates[0], &mut room_for_x)[..mask.len()];
     let y = &row_of(coordinates[1], &mut room_for_y)[..mask.len()];
-    let in_rows = image.shape(s, [x, y]) == Shape::Rows;
+    let in_rows = image.shape(s, [x, y]) == QuadShape::Rows;
     for (group, &active) in mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
         let [a, b, c, d] = by_byte;
         let words = Group(
@@ -268,77 +259,4 @@ pub(super) fn store_rgba8<S: Simd>(
             scatter(span, 4, offsets, exists.bits() & active, &[words]);
         }
     }
-}
-
-#[kernel]
-pub(super) fn log<S: Simd>(s: S, batch: &mut Batch, logger: &TexelLogger, image: Image, coordinates: &[Input; 3]) {
-    if logger.log_alike(s, batch, [coordinates[0], coordinates[1]], image.mip, image.z) {
-        return;
-    }
-    for (group, &active) in batch.mask.iter().enumerate() {
-        let x = coordinates[0].group(s, group);
-        let y = coordinates[1].group(s, group);
-        let squares = Squares::of_one([x, y, s.u32(image.z)], s.u32(image.mip));
-        logger.log_samples(batch, (group, active & image.locate(x, y).1.bits()), squares, s.u32(image.sample));
-    }
-}
-
-/// Gives the texels that a store writes the marks of their values.
-#[kernel]
-pub(super) fn mark<S: Simd>(
-    s: S,
-    mask: &[u16],
-    marker: TexelMarker,
-    image: Image,
-    coordinates: &[Input; 3],
-    marks: Input,
-) {
-    let mut patches = Patches::default();
-    let fill = |mark, rect| marker.fill(image.z, rect, mark);
-    for (group, &active) in mask.iter().enumerate() {
-        let x = coordinates[0].group(s, group);
-        let y = coordinates[1].group(s, group);
-        let marks = marks.group(s, group);
-        let mark = marks.to_array()[0];
-        let is_whole = (image.locate(x, y).1 & marks.eq(mark)).bits() & active == u16::MAX;
-        if !(is_whole && patches.take(s, mark, &Corners::pack([x, y], s.u32(0)), fill)) {
-            // Of two stores to one texel the later must win.
-            patches.flush(fill);
-            marker.set([x, y, s.u32(image.z)], active, marks);
-        }
-    }
-    patches.flush(fill);
-}
-
-/// The bounds of the active lanes' texels, and how far across and down they lie from the lanes' own pixels.
-#[kernel]
-pub(super) fn reach<S: Simd>(
-    s: S,
-    mask: &[u16],
-    coordinates: &[Input; 3],
-    pixels: Option<[&[Group]; 2]>,
-) -> (Rect, [u32; 2]) {
-    let mut found = [[0; 3]; 2];
-    for axis in 0..2 {
-        let mut least = s.u32(u32::MAX);
-        let mut greatest = s.u32(0);
-        let mut farthest = s.u32(0);
-        for (group, &active) in mask.iter().enumerate() {
-            let at = coordinates[axis].group(s, group);
-            if active == u16::MAX && pixels.is_none() {
-                least = least.min(at);
-                greatest = greatest.max(at);
-                continue;
-            }
-            let active = s.mask(active);
-            least = active.select(least.min(at), least);
-            greatest = greatest.max(active.keep(at));
-            if let Some(pixels) = pixels {
-                farthest = farthest.max(active.keep((at - s.load(&pixels[axis][group])).as_i32().abs().as_u32()));
-            }
-        }
-        found[axis] = [!greatest_of(!least), greatest_of(greatest), greatest_of(farthest)];
-    }
-    let [[left, right, across], [top, bottom, down]] = found;
-    (Rect::new(left, top, right.saturating_add(1), bottom.saturating_add(1)), [across, down])
 }

@@ -3,15 +3,14 @@
 //! Out of bounds, a read gives zero bits and a write is dropped.
 
 mod atomic;
+mod checking;
 mod image;
-mod marking;
 mod raw;
-mod texels;
+
 mod typed;
 
 pub use atomic::{Atomic, AtomicOp, AtomicTarget};
-pub use raw::{Address, Width};
-pub(crate) use texels::{Texels, fetch};
+pub use raw::{BufferAddress, Width};
 
 use crate::{Descriptor, ViewDimension};
 

@@ -2,15 +2,15 @@
 
 use tilepass_lanes::{Group, Mask, Simd, U32, kernel, set_lanes};
 
-use super::marking::{ByteMarker, stored_mark};
+use super::checking::{log_components, mark_components};
 use super::typed::scatter;
-use crate::batch::{wanted, zero};
-use crate::logging::ByteLogger;
+use crate::operand::{wanted, zero};
+use crate::undefined::ByteLogger;
 use crate::{Batch, BufferLayout, BufferView, Descriptor, Input, Outputs};
 
-/// A place in a raw or structured buffer.
+/// An address in a raw or structured buffer.
 #[derive(Clone, Copy, Debug)]
-pub enum Address<'a> {
+pub enum BufferAddress<'a> {
     Bytes(Input<'a>),
     /// The view's own stride counts; `stride` is the shader's, for a root descriptor, which has none.
     Structured {
@@ -28,31 +28,33 @@ pub enum Width {
 }
 
 /// An address as an element index and an offset, checked against one view.
-pub(super) struct Placement<'a> {
+pub(super) struct BufferAddressing<'a> {
     index: Input<'a>,
     offset: Input<'a>,
     stride: u32,
     /// The view's elements and bytes, as far as 32-bit offsets reach.
     count: u32,
     len: u32,
-    size: u32,
+    pub size: u32,
 }
 
-impl<'a> Placement<'a> {
-    pub(super) fn new(view: &BufferView, address: Address<'a>, size: u32) -> Placement<'a> {
+impl<'a> BufferAddressing<'a> {
+    pub(super) fn new(view: &BufferView, address: BufferAddress<'a>, size: u32) -> BufferAddressing<'a> {
         let len = view.region().len().min(u32::MAX.into()) as u32;
         match (address, view.layout()) {
-            (Address::Bytes(offset), _) => Placement { index: Input::ZERO, offset, stride: 0, count: 1, len, size },
-            (Address::Structured { index, offset, .. }, BufferLayout::Structured { stride })
-            | (Address::Structured { index, offset, stride }, _) => {
-                Placement { index, offset, stride, count: len.div_ceil(stride.max(1)), len, size }
+            (BufferAddress::Bytes(offset), _) => {
+                BufferAddressing { index: Input::ZERO, offset, stride: 0, count: 1, len, size }
+            }
+            (BufferAddress::Structured { index, offset, .. }, BufferLayout::Structured { stride })
+            | (BufferAddress::Structured { index, offset, stride }, _) => {
+                BufferAddressing { index, offset, stride, count: len.div_ceil(stride.max(1)), len, size }
             }
         }
     }
 
     /// Each lane's offset, with its low bits dropped, and how many bytes of the view lie from there on.
     #[inline(always)]
-    fn group<S: Simd>(&self, s: S, group: usize) -> (U32<S>, U32<S>) {
+    pub(super) fn group<S: Simd>(&self, s: S, group: usize) -> (U32<S>, U32<S>) {
         let index = self.index.group(s, group);
         let element = index * self.stride;
         let unaligned = element + self.offset.group(s, group);
@@ -62,7 +64,7 @@ impl<'a> Placement<'a> {
     }
 
     #[inline(always)]
-    fn holds<S: Simd>(&self, room: U32<S>, component: usize) -> Mask<S> {
+    pub(super) fn holds<S: Simd>(&self, room: U32<S>, component: usize) -> Mask<S> {
         room.ge((component as u32 + 1) * self.size)
     }
 
@@ -79,11 +81,11 @@ impl<'a> Placement<'a> {
 
 impl Descriptor {
     /// Loads up to four consecutive components.
-    pub fn load_raw(&self, batch: &mut Batch, address: Address, width: Width, outputs: Outputs) {
+    pub fn load_raw(&self, batch: &mut Batch, address: BufferAddress, width: Width, outputs: Outputs) {
         let Descriptor::Buffer(view) = self else { return zero(outputs, batch.mask.len()) };
-        let placement = Placement::new(view, address, width as u32);
-        // Raw bytes may well be floats.
-        if let Some(logger) = ByteLogger::new(batch, view, true).filter(|_| view.any_undefined()) {
+        let placement = BufferAddressing::new(view, address, width as u32);
+        // Raw bytes may be read as floats, so their garbage can be NaN.
+        if let Some(logger) = ByteLogger::new(&batch.listener, view, true).filter(|_| view.any_undefined()) {
             log_components(batch.level, batch, logger, &placement, wanted(&outputs));
         }
         load_components(batch.level, batch.mask, view, &placement, outputs);
@@ -93,39 +95,20 @@ impl Descriptor {
     pub fn store_raw(
         &self,
         batch: &Batch,
-        address: Address,
+        address: BufferAddress,
         width: Width,
         values: [Option<Input>; 4],
         marks: Option<&[Group]>,
     ) {
         let Descriptor::Buffer(view) = self else { return };
-        let placement = Placement::new(view, address, width as u32);
+        let placement = BufferAddressing::new(view, address, width as u32);
         store_components(batch.level, batch.mask, view, &placement, &values);
-        let Some(mut marker) = ByteMarker::new(view, marks) else { return };
-        for lane in batch.lanes() {
-            for component in (0..4).filter(|component| values[*component].is_some()) {
-                if let Some(offset) = placement.lane(lane, component) {
-                    marker.set(offset..offset + width as u64, stored_mark(marks, lane).only(1 << component));
-                }
-            }
-        }
+        mark_components(batch, view, &placement, width, &values, marks);
     }
 }
 
 #[kernel]
-fn log_components<S: Simd>(s: S, batch: &mut Batch, mut logger: ByteLogger, placement: &Placement, wanted: u8) {
-    for (group, &active) in batch.mask.iter().enumerate() {
-        let (start, room) = placement.group(s, group);
-        for component in set_lanes(wanted.into()) {
-            let lanes = active & placement.holds(room, component).bits();
-            let offsets = start + component as u32 * placement.size;
-            logger.log(batch, (group, lanes), (offsets, placement.size), 1 << component);
-        }
-    }
-}
-
-#[kernel]
-fn load_components<S: Simd>(s: S, mask: &[u16], view: &BufferView, placement: &Placement, mut outputs: Outputs) {
+fn load_components<S: Simd>(s: S, mask: &[u16], view: &BufferView, placement: &BufferAddressing, mut outputs: Outputs) {
     let span = view.region().span();
     let wanted = wanted(&outputs);
     let bits = u32::MAX >> (32 - 8 * placement.size);
@@ -154,7 +137,7 @@ fn store_components<S: Simd>(
     s: S,
     mask: &[u16],
     view: &BufferView,
-    placement: &Placement,
+    placement: &BufferAddressing,
     values: &[Option<Input>; 4],
 ) {
     for (group, &active) in mask.iter().enumerate() {

@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use tilepass_lanes::{Group, Mask, Simd, U32, kernel, quad_pattern, set_lanes};
 
-use super::Texels;
+use super::checking::{log_elements, log_load, logger_of_load, mark_elements, mark_image};
 use super::image::{self, Image};
-use super::marking::{ByteMarker, TexelMarker, stored_mark};
-use crate::batch::{wanted, zero};
+
 use crate::codec::{BlockCache, Codec, gather_words};
-use crate::logging::{ByteLogger, TexelLogger};
+use crate::operand::{wanted, zero};
+use crate::undefined::TexelMarker;
+use crate::undefined::{ByteLogger, TexelLogger};
+use crate::view::LaneTexels;
 use crate::{
     Batch, BufferLayout, BufferView, ComponentMapping, Descriptor, Format, Input, Mark, Outputs, Span, TextureView,
 };
@@ -23,7 +25,7 @@ impl Descriptor {
         match (self, self.typed_buffer()) {
             (Descriptor::Texture(view), _) => match Image::named(view, &coordinates, level) {
                 Some(image) => {
-                    if batch.log.is_some() {
+                    if batch.listener.is_listening() {
                         log_load(batch, view, image, &coordinates, &outputs);
                     }
                     image::load(batch.level, batch.mask, view.addressing(), image, &coordinates, outputs);
@@ -31,7 +33,9 @@ impl Descriptor {
                 None => load_texels(batch.level, batch, view, &coordinates, level, outputs),
             },
             (_, Some((view, format, mapping))) => {
-                if let Some(logger) = ByteLogger::new(batch, view, format.is_float()).filter(|_| view.any_undefined()) {
+                if let Some(logger) =
+                    ByteLogger::new(&batch.listener, view, format.is_float()).filter(|_| view.any_undefined())
+                {
                     let spoils = [1, 2, 4, 8].map(|stored| mapping.readers(stored) & wanted(&outputs));
                     log_elements(batch.level, batch, logger, view, format, coordinates[0], spoils);
                 }
@@ -63,31 +67,6 @@ impl Descriptor {
     }
 }
 
-fn logger_of_load<'a>(
-    batch: &mut Batch,
-    view: &'a TextureView,
-    common: Option<Mark>,
-    outputs: &Outputs,
-) -> Option<TexelLogger<'a>> {
-    TexelLogger::new(batch, view, common, |stored| view.addressing().mapping.readers(stored) & wanted(outputs))
-}
-
-fn log_load(batch: &mut Batch, view: &TextureView, image: Image, coordinates: &[Input; 3], outputs: &Outputs) {
-    if view.local_border().is_none()
-        && view.shadow(image.mip, image.z).is_none_or(|(shadow, _)| !shadow.any_undefined())
-    {
-        return;
-    }
-    let pixels = batch.pixels.filter(|_| view.local_border().is_some());
-    let (texels, [across, down]) = image::reach(batch.level, batch.mask, coordinates, pixels);
-    let is_within_border = view.local_border().is_none_or(|border| across <= border[0] && down <= border[1]);
-    let mark = view.common_mark_in(image.mip, image.z, texels).filter(|_| is_within_border);
-    let common = mark.filter(|mark| mark.is_defined() || image.rect().contains(texels));
-    if let Some(logger) = logger_of_load(batch, view, common, outputs) {
-        image::log(batch.level, batch, &logger, image, coordinates);
-    }
-}
-
 #[kernel]
 fn load_texels<S: Simd>(
     s: S,
@@ -99,36 +78,15 @@ fn load_texels<S: Simd>(
 ) {
     let addressing = view.addressing();
     let mut cache = BlockCache::default();
-    let is_defined = batch.log.is_none() || !view.needs_log();
+    let is_defined = !batch.listener.is_listening() || !view.needs_log();
     let mapping = addressing.mapping;
     let logger = logger_of_load(batch, view, is_defined.then_some(Mark::DEFINED), &outputs);
     for (group, &active) in batch.mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
-        let texels = Texels::named(s, view, coordinates, mip_or_sample, group, active);
+        let texels = LaneTexels::named(s, view, coordinates, mip_or_sample, group, active);
         let texel = texels.words(s, addressing, &mut cache);
         write_results(addressing.codec, addressing.format, mapping, &texel, &mut outputs, group);
         if let Some(logger) = &logger {
-            logger.log(batch, group, &texels);
-        }
-    }
-}
-
-/// `spoils` has the result channels that depend on each stored one.
-#[kernel]
-fn log_elements<S: Simd>(
-    s: S,
-    batch: &mut Batch,
-    mut logger: ByteLogger,
-    view: &BufferView,
-    format: Format,
-    index: Input,
-    spoils: [u8; 4],
-) {
-    for (group, &active) in batch.mask.iter().enumerate() {
-        let index = index.group(s, group);
-        let lanes = active & index.lt(element_count(view, format)).bits();
-        for (channel, bytes) in channel_bytes(format, 0).filter(|(channel, _)| spoils[*channel] != 0) {
-            let offsets = index * format.bytes() + bytes.start as u32;
-            logger.log(batch, (group, lanes), (offsets, (bytes.end - bytes.start) as u32), spoils[channel]);
+            logger.log(&mut batch.listener, group, &texels);
         }
     }
 }
@@ -167,7 +125,7 @@ fn store_texels<S: Simd>(
     let image = Image::named(view, coordinates, Input::ZERO).filter(|_| addressing.window.is_none());
     let marks = marks.map_or(Input::ZERO, Input::Lanes);
     if let Some((image, marker)) = image.zip(marker) {
-        image::mark(s.level(), mask, marker, image, coordinates, marks);
+        mark_image(s.level(), mask, marker, image, coordinates, marks);
     }
     if let Some((image, shifts)) = image.zip(addressing.codec.rgba8_shifts()) {
         return image::store_rgba8(s.level(), mask, span, image, shifts, coordinates, values);
@@ -179,7 +137,7 @@ fn store_texels<S: Simd>(
             scatter(span, format.bytes(), offsets, exists.bits() & active, &words);
             continue;
         }
-        let mut texels = Texels::named(s, view, coordinates, Input::ZERO, group, active);
+        let mut texels = LaneTexels::named(s, view, coordinates, Input::ZERO, group, active);
         texels.confine_to_window(s, addressing);
         if addressing.is_gatherable() {
             scatter(span, format.bytes(), texels.offsets(s, addressing), texels.valid, &words);
@@ -210,7 +168,7 @@ fn store_elements<S: Simd>(s: S, mask: &[u16], view: &BufferView, format: Format
 }
 
 /// The elements that 32-bit offsets reach.
-fn element_count(view: &BufferView, format: Format) -> u32 {
+pub(super) fn element_count(view: &BufferView, format: Format) -> u32 {
     view.element_count().min(u32::MAX / format.bytes())
 }
 
@@ -247,7 +205,7 @@ fn pack_group<S: Simd>(s: S, format: Format, [r, g, b, a]: &[Input; 4], group: u
 pub(super) fn scatter<S: Simd>(span: Span, bytes: u32, offsets: U32<S>, valid: u16, words: &[Group]) {
     let s = offsets.simd();
     let lanes = offsets.to_array();
-    // Threads side by side mostly write words side by side.
+    // Neighbouring threads mostly write neighbouring words, which takes one store for each quad.
     let in_runs = offsets.eq(offsets.shuffle::<{ quad_pattern([0; 4]) }>() + ((s.lane_index() & 3) << 2));
     if bytes == 4 && valid & in_runs.bits() == u16::MAX {
         for quad in 0..4 {
@@ -267,27 +225,5 @@ fn store_texel(span: Span, bytes: u32, offset: usize, words: &[Group], lane: usi
         2 => span.store(offset, words[0].0[lane] as u16),
         4 => span.store(offset, words[0].0[lane]),
         _ => (0..bytes as usize / 4).for_each(|word| span.store(offset + 4 * word, words[word].0[lane])),
-    }
-}
-
-/// The bytes of an element that hold each channel which the format has.
-fn channel_bytes(format: Format, index: u32) -> impl Iterator<Item = (usize, Range<u64>)> {
-    let start = u64::from(index) * u64::from(format.bytes());
-    let fields = format.info().layout.fields.into_iter().enumerate().filter(|(_, field)| field.bits != 0);
-    fields.map(move |(channel, field)| {
-        (channel, start + u64::from(field.shift / 8)..start + u64::from((field.shift + field.bits).div_ceil(8)))
-    })
-}
-
-fn mark_elements(batch: &Batch, view: &BufferView, format: Format, index: Input, marks: Option<&[Group]>) {
-    let Some(mut marker) = ByteMarker::new(view, marks) else { return };
-    for lane in batch.lanes().filter(|&lane| index.lane(lane) < view.element_count()) {
-        let mark = stored_mark(marks, lane);
-        let start = u64::from(index.lane(lane)) * u64::from(format.bytes());
-        marker.set(start..start + u64::from(format.bytes()), Mark::DEFINED);
-        for (_, bytes) in channel_bytes(format, index.lane(lane)).filter(|(channel, _)| mark.bits() >> channel & 1 != 0)
-        {
-            marker.set(bytes, mark);
-        }
     }
 }

@@ -52,7 +52,7 @@ fn decode(format: Format, kind: BlockKind, bytes: &[u8; 16], [first, second]: [&
 /// 8×4 blocks of each of two neighbouring mip levels.
 const ENTRIES: usize = 64;
 
-struct Entries {
+struct DecodedBlocks {
     offsets: [usize; ENTRIES],
     /// The same in 32 bits, for lanes to look up.
     low_offsets: [u32; ENTRIES],
@@ -63,7 +63,7 @@ struct Entries {
 
 /// The blocks of one view that one kernel call has decoded; neighbouring lanes and taps mostly share them.
 #[derive(Default)]
-pub(crate) struct BlockCache(Option<Box<Entries>>);
+pub(crate) struct BlockCache(Option<Box<DecodedBlocks>>);
 
 impl BlockCache {
     /// The words of texel (`x`, `y`), whose block is at `offset`.
@@ -104,16 +104,16 @@ impl BlockCache {
     }
 
     #[inline(always)]
-    fn entries(&mut self, format: Format) -> &mut Entries {
-        self.0.get_or_insert_with(|| Entries::empty(format))
+    fn entries(&mut self, format: Format) -> &mut DecodedBlocks {
+        self.0.get_or_insert_with(|| DecodedBlocks::empty(format))
     }
 }
 
-impl Entries {
+impl DecodedBlocks {
     #[inline(never)]
-    fn empty(format: Format) -> Box<Entries> {
+    fn empty(format: Format) -> Box<DecodedBlocks> {
         let has_two_words = decoded_format(format).words() == 2;
-        Box::new(Entries {
+        Box::new(DecodedBlocks {
             offsets: [usize::MAX; _],
             low_offsets: [u32::MAX; _],
             words: [[[0; _]; _]; _],

@@ -200,7 +200,7 @@ impl Channel {
         }
     }
 
-    /// The channel's bits, in their place in its word. A shared exponent is no matter for one channel.
+    /// The channel's bits, in their place in its word. Formats with a shared exponent are packed elsewhere.
     #[inline(always)]
     fn pack<S: Simd>(self, value: U32<S>) -> U32<S> {
         let Channel { conversion, shift, bits, max, .. } = self;

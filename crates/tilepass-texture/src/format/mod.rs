@@ -11,7 +11,7 @@ use std::fmt;
 
 use crate::Rect;
 
-pub use layout::{BlockKind, Field, Layout};
+pub use layout::{BlockKind, Field, TexelLayout};
 pub use support::{FormatSupport1, FormatSupport2};
 pub use table::Format;
 
@@ -37,10 +37,10 @@ pub struct FormatInfo {
     pub name: &'static str,
     /// The typeless format of its family, or itself if it has none.
     pub family: Format,
-    pub layout: Layout,
+    pub layout: TexelLayout,
     /// Of the depth plane, in a depth-stencil format.
     pub numeric: Numeric,
-    uses: support::Uses,
+    uses: support::FormatUses,
 }
 
 impl Format {
@@ -50,6 +50,7 @@ impl Format {
         self.info().family
     }
 
+    /// What the bits of its channels mean; for a depth-stencil format, those of depth.
     #[inline]
     pub const fn numeric(self) -> Numeric {
         self.info().numeric
@@ -102,11 +103,13 @@ impl Format {
         self.block_size()[1] > 1
     }
 
+    /// Whether a view has to give it a type.
     #[inline]
     pub const fn is_typeless(self) -> bool {
         matches!(self.numeric(), Numeric::Typeless)
     }
 
+    /// Whether shaders see its channels as integers: UINT or SINT.
     #[inline]
     pub const fn is_integer(self) -> bool {
         matches!(self.numeric(), Numeric::Uint | Numeric::Sint)
@@ -121,7 +124,7 @@ impl Format {
     /// Whether it is one of the four formats that a depth-stencil view can have.
     #[inline]
     pub const fn is_depth(self) -> bool {
-        matches!(self.info().uses, support::Uses::DEPTH)
+        matches!(self.info().uses, support::FormatUses::DEPTH)
     }
 
     /// Whether its family has a stencil plane.
@@ -130,6 +133,7 @@ impl Format {
         self.info().layout.has_stencil
     }
 
+    /// The planes of a texture of this format: 2 with stencil, and up to 3 for video.
     #[inline]
     pub const fn plane_count(self) -> u32 {
         use Format::*;

@@ -7,7 +7,7 @@ use super::Format;
 /// What a format can be besides a sampled texture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(non_camel_case_types, clippy::upper_case_acronyms, reason = "stands out as a column of the table")]
-pub(super) enum Uses {
+pub(super) enum FormatUses {
     NONE,
     /// A vertex attribute or a typed buffer.
     BUFFER,
@@ -22,29 +22,53 @@ bitflags! {
     /// `D3D12_FORMAT_SUPPORT1`.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub struct FormatSupport1: u32 {
+        /// `D3D12_FORMAT_SUPPORT1_BUFFER`
         const BUFFER = 0x1;
+        /// `D3D12_FORMAT_SUPPORT1_IA_VERTEX_BUFFER`
         const IA_VERTEX_BUFFER = 0x2;
+        /// `D3D12_FORMAT_SUPPORT1_IA_INDEX_BUFFER`
         const IA_INDEX_BUFFER = 0x4;
+        /// `D3D12_FORMAT_SUPPORT1_SO_BUFFER`
         const SO_BUFFER = 0x8;
+        /// `D3D12_FORMAT_SUPPORT1_TEXTURE1D`
         const TEXTURE1D = 0x10;
+        /// `D3D12_FORMAT_SUPPORT1_TEXTURE2D`
         const TEXTURE2D = 0x20;
+        /// `D3D12_FORMAT_SUPPORT1_TEXTURE3D`
         const TEXTURE3D = 0x40;
+        /// `D3D12_FORMAT_SUPPORT1_TEXTURECUBE`
         const TEXTURECUBE = 0x80;
+        /// `D3D12_FORMAT_SUPPORT1_SHADER_LOAD`
         const SHADER_LOAD = 0x100;
+        /// `D3D12_FORMAT_SUPPORT1_SHADER_SAMPLE`
         const SHADER_SAMPLE = 0x200;
+        /// `D3D12_FORMAT_SUPPORT1_SHADER_SAMPLE_COMPARISON`
         const SHADER_SAMPLE_COMPARISON = 0x400;
+        /// `D3D12_FORMAT_SUPPORT1_MIP`
         const MIP = 0x1000;
+        /// `D3D12_FORMAT_SUPPORT1_RENDER_TARGET`
         const RENDER_TARGET = 0x4000;
+        /// `D3D12_FORMAT_SUPPORT1_BLENDABLE`
         const BLENDABLE = 0x8000;
+        /// `D3D12_FORMAT_SUPPORT1_DEPTH_STENCIL`
         const DEPTH_STENCIL = 0x1_0000;
+        /// `D3D12_FORMAT_SUPPORT1_MULTISAMPLE_RESOLVE`
         const MULTISAMPLE_RESOLVE = 0x4_0000;
+        /// `D3D12_FORMAT_SUPPORT1_DISPLAY`
         const DISPLAY = 0x8_0000;
+        /// `D3D12_FORMAT_SUPPORT1_CAST_WITHIN_BIT_LAYOUT`
         const CAST_WITHIN_BIT_LAYOUT = 0x10_0000;
+        /// `D3D12_FORMAT_SUPPORT1_MULTISAMPLE_RENDERTARGET`
         const MULTISAMPLE_RENDERTARGET = 0x20_0000;
+        /// `D3D12_FORMAT_SUPPORT1_MULTISAMPLE_LOAD`
         const MULTISAMPLE_LOAD = 0x40_0000;
+        /// `D3D12_FORMAT_SUPPORT1_SHADER_GATHER`
         const SHADER_GATHER = 0x80_0000;
+        /// `D3D12_FORMAT_SUPPORT1_BACK_BUFFER_CAST`
         const BACK_BUFFER_CAST = 0x100_0000;
+        /// `D3D12_FORMAT_SUPPORT1_TYPED_UNORDERED_ACCESS_VIEW`
         const TYPED_UNORDERED_ACCESS_VIEW = 0x200_0000;
+        /// `D3D12_FORMAT_SUPPORT1_SHADER_GATHER_COMPARISON`
         const SHADER_GATHER_COMPARISON = 0x400_0000;
     }
 
@@ -53,25 +77,31 @@ bitflags! {
     pub struct FormatSupport2: u32 {
         /// Add, bitwise, compare-exchange, exchange, and signed and unsigned minimum and maximum.
         const UAV_ATOMICS = 0x3f;
+        /// `D3D12_FORMAT_SUPPORT2_UAV_ATOMIC_EXCHANGE`
         const UAV_ATOMIC_EXCHANGE = 0x8;
+        /// `D3D12_FORMAT_SUPPORT2_UAV_TYPED_LOAD`
         const UAV_TYPED_LOAD = 0x40;
+        /// `D3D12_FORMAT_SUPPORT2_UAV_TYPED_STORE`
         const UAV_TYPED_STORE = 0x80;
+        /// `D3D12_FORMAT_SUPPORT2_OUTPUT_MERGER_LOGIC_OP`
         const OUTPUT_MERGER_LOGIC_OP = 0x100;
     }
 }
 
 impl Format {
+    /// Whether a render target view can have it.
     pub fn is_render_target(self) -> bool {
-        matches!(self.info().uses, Uses::TARGET | Uses::TARGET_UAV | Uses::ALL)
+        matches!(self.info().uses, FormatUses::TARGET | FormatUses::TARGET_UAV | FormatUses::ALL)
     }
 
+    /// Whether a typed UAV can have it.
     pub fn is_typed_uav(self) -> bool {
-        matches!(self.info().uses, Uses::TARGET_UAV | Uses::ALL)
+        matches!(self.info().uses, FormatUses::TARGET_UAV | FormatUses::ALL)
     }
 
     /// Whether it can be a vertex attribute, or the element of a typed buffer.
     pub fn is_buffer_element(self) -> bool {
-        matches!(self.info().uses, Uses::BUFFER | Uses::ALL)
+        matches!(self.info().uses, FormatUses::BUFFER | FormatUses::ALL)
     }
 
     /// Whether textures of this format can have more than one sample.
@@ -80,6 +110,7 @@ impl Format {
         self.is_supported() && Format::ALL.iter().filter(member).any(|f| f.is_render_target() || f.is_depth())
     }
 
+    /// What `CheckFeatureSupport` says of it in `Support1`.
     pub fn support1(self) -> FormatSupport1 {
         use Format::*;
         type S = FormatSupport1;
@@ -120,6 +151,7 @@ impl Format {
         support
     }
 
+    /// What `CheckFeatureSupport` says of it in `Support2`.
     pub fn support2(self) -> FormatSupport2 {
         type S = FormatSupport2;
         let mut support = S::empty();

@@ -3,7 +3,7 @@
 
 use super::BlockKind::{Bc1, Bc2, Bc3, Bc4, Bc5, Bc6h, Bc7, Grgb, Rgbg};
 use super::layout::*;
-use super::support::Uses;
+use super::support::FormatUses;
 use super::{FormatInfo, Numeric};
 
 macro_rules! formats {
@@ -38,7 +38,7 @@ macro_rules! formats {
                             family: Format::$family,
                             layout: $layout,
                             numeric: Numeric::$numeric,
-                            uses: Uses::$uses,
+                            uses: FormatUses::$uses,
                         }
                     },)*
                 }

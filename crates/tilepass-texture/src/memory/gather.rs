@@ -7,7 +7,8 @@ use super::Span;
 /// Hardware gathers take signed offsets.
 const GATHER_LIMIT: usize = i32::MAX as usize;
 
-/// Byte offsets in memory, from where loading one is quicker than taking it out of a vector. None exceeds `limit`.
+/// Byte offsets, none above `limit`. They are kept in memory, because loading one is quicker than extracting it from
+/// a vector register.
 #[derive(Default)]
 pub(crate) struct Offsets {
     lanes: Group,
@@ -15,7 +16,7 @@ pub(crate) struct Offsets {
 }
 
 impl Offsets {
-    /// An offset past the span's end becomes some other.
+    /// Clamps each offset to the span's length.
     #[inline(always)]
     pub(crate) fn set<S: Simd>(&mut self, span: Span, offsets: U32<S>) {
         self.limit = span.len().min(u32::MAX as usize) as u32;
@@ -38,7 +39,7 @@ impl Span<'_> {
     #[inline(always)]
     pub fn gather<S: Simd>(self, offsets: U32<S>) -> U32<S> {
         let s = offsets.simd();
-        // Threads side by side mostly read words side by side.
+        // Neighbouring threads mostly read neighbouring words, which takes one load for each quad.
         if offsets.eq(offsets.shuffle::<{ quad_pattern([0; 4]) }>() + ((s.lane_index() & 3) << 2)).all() {
             let [a, _, _, _, b, _, _, _, c, _, _, _, d, ..] = offsets.to_array();
             return self.four_runs(s, [a, b, c, d]);

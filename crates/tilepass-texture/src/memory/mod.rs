@@ -1,8 +1,13 @@
 //! The bytes of heaps and resources, shared by the program, the queues and the workers.
 //!
-//! This is GPU memory: anyone may write it at any time, and D3D12 leaves it to the program to order accesses.
-//! So it is only ever copied in and out through raw pointers, and a race yields stale bytes. What this module
-//! guarantees is that no access leaves the allocation.
+//! This is GPU memory: anyone may write it at any time, and D3D12 leaves it to the program to order accesses with
+//! barriers and fences. What this module guarantees is that no access leaves the allocation, and that no reference
+//! to the bytes exists, but to a word as an atomic. Bytes are copied in and out through raw pointers, any bytes are a
+//! valid value, and an offset that comes from them is bounded after it was copied out.
+//!
+//! It does not rule out data races. The copies are plain ones, because Rust has no atomic SIMD access and no atomic
+//! `memcpy`. Two threads that touch the same bytes at once, one of them writing, get torn or stale values in practice,
+//! and undefined behaviour by the letter of Rust's memory model.
 #![allow(unsafe_code)]
 
 mod gather;
@@ -20,7 +25,7 @@ pub(crate) use gather::Offsets;
 pub use region::Region;
 pub use span::Span;
 
-use crate::marks::ByteShadow;
+use crate::shadow::ByteShadow;
 
 /// Readable bytes after the end, so that a gather may read whole words and pairs at the last texel.
 const SLACK: usize = 64;
@@ -43,7 +48,7 @@ impl fmt::Display for OutOfMemory {
 
 impl std::error::Error for OutOfMemory {}
 
-enum Owner {
+enum Backing {
     Allocator(Layout),
     System { _mapping: MmapRaw },
 }
@@ -52,7 +57,7 @@ enum Owner {
 pub struct Memory {
     start: NonNull<u8>,
     len: usize,
-    owner: Owner,
+    backing: Backing,
     /// Buffers keep their marks here, so that overlapping buffers inherit them as they inherit the data.
     shadow: ByteShadow,
 }
@@ -67,15 +72,15 @@ impl Memory {
         let refused = OutOfMemory { bytes };
         let len = usize::try_from(bytes).map_err(|_| refused)?;
         let padded = len.checked_add(SLACK).ok_or(refused)?;
-        let (start, owner) = if len >= MAPPED_FROM {
+        let (start, backing) = if len >= MAPPED_FROM {
             let mapping = MmapRaw::from(MmapOptions::new().len(padded).map_anon().map_err(|_| refused)?);
-            (mapping.as_mut_ptr(), Owner::System { _mapping: mapping })
+            (mapping.as_mut_ptr(), Backing::System { _mapping: mapping })
         } else {
             let layout = Layout::from_size_align(padded, ALIGNMENT).map_err(|_| refused)?;
             // SAFETY: the layout's size is at least `SLACK`, so not zero.
-            (unsafe { alloc::alloc_zeroed(layout) }, Owner::Allocator(layout))
+            (unsafe { alloc::alloc_zeroed(layout) }, Backing::Allocator(layout))
         };
-        Ok(Arc::new(Memory { start: NonNull::new(start).ok_or(refused)?, len, owner, shadow: ByteShadow::default() }))
+        Ok(Arc::new(Memory { start: NonNull::new(start).ok_or(refused)?, len, backing, shadow: ByteShadow::default() }))
     }
 
     pub fn len(&self) -> u64 {
@@ -89,7 +94,7 @@ impl Memory {
 
 impl Drop for Memory {
     fn drop(&mut self) {
-        if let Owner::Allocator(layout) = self.owner {
+        if let Backing::Allocator(layout) = self.backing {
             // SAFETY: `new` allocated `start` with this layout, and every span borrows from a live `Memory`.
             unsafe { alloc::dealloc(self.start.as_ptr(), layout) }
         }

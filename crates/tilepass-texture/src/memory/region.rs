@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Memory, OutOfMemory, Span};
-use crate::marks::Mark;
+use crate::shadow::Mark;
 
 /// A range of a [`Memory`], which it keeps alive. Offsets count from the region's own start.
 #[derive(Clone, Debug)]

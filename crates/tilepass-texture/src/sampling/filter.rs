@@ -2,21 +2,21 @@
 
 use tilepass_lanes::{F32, Group, I32, Level, Mask, Simd, kernel, set_lanes};
 
-use super::Request;
+use super::SampleRequest;
 use super::footprint::Tap;
-use crate::access::fetch;
 use crate::codec::BlockCache;
+use crate::view::fetch;
 use crate::{ComparisonFunc, Numeric, Reduction};
 
 /// What happens to a texel before it is filtered: the border takes its place, and it is compared.
 pub(super) struct Conditioning<'a> {
-    request: &'a Request<'a>,
+    request: &'a SampleRequest<'a>,
     /// The stored channels that are wanted.
     pub(super) channels: u8,
 }
 
 impl<'a> Conditioning<'a> {
-    pub(super) fn new(request: &'a Request<'a>, channels: u8) -> Conditioning<'a> {
+    pub(super) fn new(request: &'a SampleRequest<'a>, channels: u8) -> Conditioning<'a> {
         Conditioning { request, channels }
     }
 
@@ -44,7 +44,7 @@ pub(super) fn fraction<S: Simd>(fixed: I32<S>) -> F32<S> {
 
 /// Brings a border colour or a reference into the range of a normalised format.
 #[inline(always)]
-fn representable<S: Simd>(request: &Request, value: F32<S>) -> F32<S> {
+fn representable<S: Simd>(request: &SampleRequest, value: F32<S>) -> F32<S> {
     match request.view.addressing().format.numeric() {
         Numeric::Unorm | Numeric::Srgb => value.saturate(),
         Numeric::Snorm => value.clamp(-1.0, 1.0),
@@ -55,7 +55,7 @@ fn representable<S: Simd>(request: &Request, value: F32<S>) -> F32<S> {
 /// One channel of a texel, or of the border; or 1 where its comparison passes and 0 where that fails.
 #[inline(always)]
 pub(super) fn conditioned<S: Simd>(
-    request: &Request,
+    request: &SampleRequest,
     group: usize,
     channel: usize,
     border: Mask<S>,

@@ -3,21 +3,21 @@
 use tilepass_lanes::{F32, Group, I32, Level, Mask, Simd, kernel};
 
 use super::filter::fraction;
-use super::lod::{self, Plan};
-use super::{Request, cube};
-use crate::access::Texels;
+use super::lod::{self, SamplePlan};
+use super::{SampleRequest, cube};
+use crate::view::LaneTexels;
 use crate::{AddressMode, ViewDimension};
 
 /// One weighted texel for each lane. A lane that has a weight but no valid texel reads zero bits, or the border.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tap {
-    pub(super) texels: Texels,
+    pub(super) texels: LaneTexels,
     pub(super) weight: Group,
     pub(super) border: u16,
 }
 
 /// Bit 0 of the index steps in x, bit 1 in y and bit 2 in z.
-pub(super) type Corners = [Tap; 8];
+pub(super) type CornerTaps = [Tap; 8];
 
 /// Which bilinear footprint of a sample is meant.
 #[derive(Clone, Copy)]
@@ -37,10 +37,16 @@ impl Probe {
 }
 
 /// Visits the taps of one group that have some weight.
-pub(super) fn for_each_tap(level: Level, request: &Request, group: usize, active: u16, mut visit: impl FnMut(&Tap)) {
+pub(super) fn for_each_tap(
+    level: Level,
+    request: &SampleRequest,
+    group: usize,
+    active: u16,
+    mut visit: impl FnMut(&Tap),
+) {
     let plan = lod::plan(level, request, group);
     let (probes, blends_mips) = extent(level, &plan, active);
-    let mut taps = Corners::default();
+    let mut taps = CornerTaps::default();
     for is_coarser_mip in [false, true].into_iter().take(1 + usize::from(blends_mips)) {
         for index in 0..probes {
             let probe = Probe { group, active, is_coarser_mip, index, is_gather: false };
@@ -71,7 +77,7 @@ pub(super) fn linear_position<S: Simd>(scaled: F32<S>) -> I32<S> {
 
 /// Only six bits of a texel offset count.
 #[inline(always)]
-pub(super) fn offset<S: Simd>(s: S, request: &Request, axis: usize, group: usize) -> I32<S> {
+pub(super) fn offset<S: Simd>(s: S, request: &SampleRequest, axis: usize, group: usize) -> I32<S> {
     (request.sample.offsets[axis].group(s, group) << 26).as_i32() >> 26
 }
 
@@ -107,7 +113,7 @@ struct AxisTaps<S: Simd> {
 
 /// The most probes that an active lane has, and whether one lies between two mip levels.
 #[kernel]
-pub(super) fn extent<S: Simd>(s: S, plan: &Plan, active: u16) -> (u32, bool) {
+pub(super) fn extent<S: Simd>(s: S, plan: &SamplePlan, active: u16) -> (u32, bool) {
     let mut probes = 1;
     while s.load(&plan.probes).gt(probes).bits() & active != 0 {
         probes += 1;
@@ -117,7 +123,13 @@ pub(super) fn extent<S: Simd>(s: S, plan: &Plan, active: u16) -> (u32, bool) {
 
 /// Fills in the corners of one probe, and returns the set of those in which some lane has weight.
 #[kernel]
-pub(super) fn corners<S: Simd>(s: S, request: &Request, plan: &Plan, probe: Probe, taps: &mut Corners) -> u16 {
+pub(super) fn corners<S: Simd>(
+    s: S,
+    request: &SampleRequest,
+    plan: &SamplePlan,
+    probe: Probe,
+    taps: &mut CornerTaps,
+) -> u16 {
     let addressing = request.view.addressing();
     let dimension = request.view.desc().dimension;
     let is_cube = dimension == ViewDimension::TextureCube;

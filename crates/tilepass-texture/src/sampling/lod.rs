@@ -2,7 +2,7 @@
 
 use tilepass_lanes::{F32, Group, Simd, U32, kernel, quad_pattern};
 
-use super::{Lod, Request, cube};
+use super::{Lod, SampleRequest, cube};
 use crate::{FilterType, TextureView, ViewDimension};
 
 /// The most probes of an anisotropic sample.
@@ -10,7 +10,7 @@ const MAX_ANISOTROPY: u32 = 16;
 
 /// One group's sample, before texels are chosen.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Plan {
+pub(super) struct SamplePlan {
     /// Normalised u, v and w; on a cube, within the face.
     pub(super) position: [Group; 3],
     /// The array slice; six times the cube plus the face.
@@ -28,9 +28,14 @@ pub(super) struct Plan {
     pub(super) is_resident: bool,
 }
 
-impl Plan {
-    pub(super) fn for_gather(self, view: &TextureView) -> Plan {
-        Plan { level: Group::ZERO, linear: u16::MAX, is_resident: view.addressing().first_resident_mip == 0, ..self }
+impl SamplePlan {
+    pub(super) fn for_gather(self, view: &TextureView) -> SamplePlan {
+        SamplePlan {
+            level: Group::ZERO,
+            linear: u16::MAX,
+            is_resident: view.addressing().first_resident_mip == 0,
+            ..self
+        }
     }
 }
 
@@ -79,7 +84,7 @@ pub(super) fn isotropic_lod<S: Simd>(s: S, view: &TextureView, derivatives: &[[F
 
 /// Sets the plan's line and probes, and gives the level of detail of each probe.
 #[inline(always)]
-fn anisotropic_lod<S: Simd>(s: S, request: &Request, [u, v]: [[F32<S>; 2]; 2], plan: &mut Plan) -> F32<S> {
+fn anisotropic_lod<S: Simd>(s: S, request: &SampleRequest, [u, v]: [[F32<S>; 2]; 2], plan: &mut SamplePlan) -> F32<S> {
     let size = &request.view.addressing().size;
     let [across, down] = squared_steps(s, request.view, &[u, v]);
     let area = ((u[0] * v[1] - v[0] * u[1]) * (size[0].0[0] as f32 * size[1].0[0] as f32)).abs();
@@ -104,7 +109,7 @@ pub(super) fn along_line<S: Simd>(s: S, probe: u32, probes: &Group) -> F32<S> {
 
 /// `computed` or the instruction's own level, with both biases.
 #[inline(always)]
-pub(super) fn biased<S: Simd>(request: &Request, computed: F32<S>, group: usize) -> F32<S> {
+pub(super) fn biased<S: Simd>(request: &SampleRequest, computed: F32<S>, group: usize) -> F32<S> {
     let s = computed.simd();
     let lod = match request.sample.lod {
         Lod::Implicit { bias } => computed + bias.group(s, group).as_f32(),
@@ -116,8 +121,8 @@ pub(super) fn biased<S: Simd>(request: &Request, computed: F32<S>, group: usize)
 
 /// Applies the sampler's, the instruction's and the resource's clamps. The lower bounds win.
 #[inline(always)]
-pub(super) fn clamped<S: Simd>(request: &Request, lod: F32<S>, group: usize) -> F32<S> {
-    let Request { view, sampler, sample } = request;
+pub(super) fn clamped<S: Simd>(request: &SampleRequest, lod: F32<S>, group: usize) -> F32<S> {
+    let SampleRequest { view, sampler, sample } = request;
     let lod = lod
         .max_or(0.0)
         .min_or(sampler.max_lod.min(f32::MAX))
@@ -130,7 +135,7 @@ pub(super) fn clamped<S: Simd>(request: &Request, lod: F32<S>, group: usize) -> 
 
 /// A clamped level of detail as a level of the view, with eight bits of fraction.
 #[inline(always)]
-pub(super) fn fixed_level<S: Simd>(request: &Request, lod: F32<S>) -> U32<S> {
+pub(super) fn fixed_level<S: Simd>(request: &SampleRequest, lod: F32<S>) -> U32<S> {
     let last = (request.view.addressing().mip_levels - 1) as f32;
     let level = (lod.min_or(last) * 256.0).round_to_i32().as_u32();
     if request.sampler.filter.mip == FilterType::Linear { level } else { (level + 128) & !255 }
@@ -143,8 +148,8 @@ pub(super) fn array_slice<S: Simd>(coordinate: U32<S>, count: u32) -> U32<S> {
 }
 
 #[kernel]
-pub(super) fn plan<S: Simd>(s: S, request: &Request, group: usize) -> Plan {
-    let Request { view, sampler, sample } = *request;
+pub(super) fn plan<S: Simd>(s: S, request: &SampleRequest, group: usize) -> SamplePlan {
+    let SampleRequest { view, sampler, sample } = *request;
     let addressing = view.addressing();
     let dimension = view.desc().dimension;
     let zero = s.f32(0.0);
@@ -167,7 +172,7 @@ pub(super) fn plan<S: Simd>(s: S, request: &Request, group: usize) -> Plan {
         _ => array_slice(next, slices),
     };
 
-    let mut plan = Plan { probes: Group::splat(1), ..Plan::default() };
+    let mut plan = SamplePlan { probes: Group::splat(1), ..SamplePlan::default() };
     let lod = match sample.lod {
         Lod::Level(_) => zero,
         _ if sampler.filter.anisotropic && dimension == ViewDimension::Texture2D => {

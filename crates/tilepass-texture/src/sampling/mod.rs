@@ -15,10 +15,10 @@ mod staged;
 use tilepass_lanes::Group;
 
 use self::filter::{Accumulator, Conditioning};
-use self::footprint::{Corners, Probe};
-use crate::batch::{wanted, zero};
+use self::footprint::{CornerTaps, Probe};
 use crate::codec::BlockCache;
-use crate::logging::TexelLogger;
+use crate::operand::{wanted, zero};
+use crate::undefined::TexelLogger;
 use crate::{AddressMode, Batch, ComponentMapping, Descriptor, Input, Mark, Outputs, Sampler, TextureView};
 
 /// How a sample chooses its mip level.
@@ -59,13 +59,13 @@ impl<'a> Sample<'a> {
 
 /// What stays the same for all lanes of one instruction.
 #[derive(Clone, Copy)]
-struct Request<'a> {
+struct SampleRequest<'a> {
     view: &'a TextureView,
     sampler: &'a Sampler,
     sample: &'a Sample<'a>,
 }
 
-impl<'a> Request<'a> {
+impl<'a> SampleRequest<'a> {
     /// The result of a comparison is in every channel.
     fn mapping(&self) -> ComponentMapping {
         let mapping = self.view.addressing().mapping;
@@ -75,21 +75,21 @@ impl<'a> Request<'a> {
     /// `None` if the batch has no log, or if the view's marks alone settle what goes into it.
     #[inline]
     fn logger(&self, batch: &mut Batch, wanted: u8) -> Option<TexelLogger<'a>> {
-        batch.log.as_ref()?;
-        let Request { view, sampler, .. } = *self;
+        batch.listener.log.as_ref()?;
+        let SampleRequest { view, sampler, .. } = *self;
         let addressing = view.addressing();
         let may_read_nothing =
             sampler.address.contains(&AddressMode::Border) || addressing.first_resident_mip == addressing.mip_levels;
         let common =
             view.common_mark().filter(|mark| view.local_border().is_none() && (mark.is_defined() || !may_read_nothing));
-        TexelLogger::new(batch, view, common, |stored| self.mapping().readers(stored) & wanted)
+        TexelLogger::new(&mut batch.listener, view, common, |stored| self.mapping().readers(stored) & wanted)
     }
 }
 
 impl Descriptor {
     pub fn sample(&self, batch: &mut Batch, sampler: &Sampler, sample: &Sample, mut outputs: Outputs) {
         let Descriptor::Texture(view) = self else { return zero(outputs, batch.mask.len()) };
-        let request = Request { view, sampler, sample };
+        let request = SampleRequest { view, sampler, sample };
         let mapping = request.mapping();
         let logger = request.logger(batch, wanted(&outputs));
         if staged::applies(&request) {
@@ -105,7 +105,7 @@ impl Descriptor {
             footprint::for_each_tap(batch.level, &request, group, active, |tap| {
                 let values = conditioning.read(batch.level, tap, group, &mut cache);
                 filter::accumulate(batch.level, &mut accumulator, conditioning.channels, &tap.weight, &values);
-                logger.iter().for_each(|logger| logger.log(batch, group, &tap.texels));
+                logger.iter().for_each(|logger| logger.log(&mut batch.listener, group, &tap.texels));
             });
             let values = filter::reduce(batch.level, &accumulator, conditioning.channels, sampler.filter.reduction);
             mapping.deliver(view.addressing().format, &values, &mut outputs, group);
@@ -122,22 +122,23 @@ impl Descriptor {
             let constant = Group::splat(component.constant(view.addressing().format));
             return outputs.into_iter().flatten().for_each(|output| output[..batch.mask.len()].fill(constant));
         };
-        let request = Request { view, sampler, sample: &Sample { lod: Lod::Level(Input::ZERO), ..*sample } };
+        let request = SampleRequest { view, sampler, sample: &Sample { lod: Lod::Level(Input::ZERO), ..*sample } };
         let conditioning = Conditioning::new(&request, 1 << channel);
         let mut cache = BlockCache::default();
-        let is_defined = batch.log.is_none() || !view.needs_log();
-        let logger =
-            TexelLogger::new(batch, view, is_defined.then_some(Mark::DEFINED), |stored| (stored >> channel & 1) * 0xf);
+        let is_defined = !batch.listener.is_listening() || !view.needs_log();
+        let logger = TexelLogger::new(&mut batch.listener, view, is_defined.then_some(Mark::DEFINED), |stored| {
+            (stored >> channel & 1) * 0xf
+        });
         let loggers = [0, 1, 2, 3].map(|result| logger.map(|logger| logger.for_result(result)));
         for (group, active) in active_groups(batch.mask) {
             let plan = lod::plan(batch.level, &request, group).for_gather(view);
-            let mut corners = Corners::default();
+            let mut corners = CornerTaps::default();
             footprint::corners(batch.level, &request, &plan, Probe::gather(group, active), &mut corners);
             for (result, output) in outputs.iter_mut().enumerate() {
                 let Some(output) = output else { continue };
                 let tap = &corners[ORDER[result]];
                 output[group] = conditioning.read(batch.level, tap, group, &mut cache)[channel];
-                loggers[result].iter().for_each(|logger| logger.log(batch, group, &tap.texels));
+                loggers[result].iter().for_each(|logger| logger.log(&mut batch.listener, group, &tap.texels));
             }
         }
     }
@@ -146,7 +147,8 @@ impl Descriptor {
     pub fn query_lod(&self, batch: &Batch, sampler: &Sampler, coordinates: [Input; 4], mut outputs: Outputs) {
         zero(outputs.each_mut().map(Option::as_deref_mut), batch.mask.len());
         let Descriptor::Texture(view) = self else { return };
-        let request = Request { view, sampler, sample: &Sample::new(coordinates, Lod::Implicit { bias: Input::ZERO }) };
+        let request =
+            SampleRequest { view, sampler, sample: &Sample::new(coordinates, Lod::Implicit { bias: Input::ZERO }) };
         for (group, _) in active_groups(batch.mask) {
             let plan = lod::plan(batch.level, &request, group);
             for (output, lod) in outputs.iter_mut().zip([plan.clamped_lod, plan.unclamped_lod]) {

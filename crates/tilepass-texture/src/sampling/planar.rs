@@ -4,14 +4,14 @@ use tilepass_lanes::{F32, Group, I32, Mask, Simd, U32, kernel, set_lanes};
 
 use super::filter::{conditioned, fraction, lerp};
 use super::footprint::{address, extent, linear_position, offset, reduce_range};
-use super::lod::{self, Plan};
-use super::{Request, active_groups};
-use crate::batch::wanted;
+use super::lod::{self, SamplePlan};
+use super::{SampleRequest, active_groups};
 use crate::codec::{BlockCache, gather_words};
-use crate::logging::{Squares, TexelLogger};
+use crate::operand::wanted;
+use crate::undefined::{Squares, TexelLogger};
 use crate::{AddressMode, Batch, Outputs, Reduction, ViewDimension};
 
-pub(super) fn applies(Request { view, sampler, .. }: &Request) -> bool {
+pub(super) fn applies(SampleRequest { view, sampler, .. }: &SampleRequest) -> bool {
     let addressing = view.addressing();
     view.desc().dimension == ViewDimension::Texture2D
         && (addressing.is_gatherable()
@@ -20,7 +20,7 @@ pub(super) fn applies(Request { view, sampler, .. }: &Request) -> bool {
         && matches!(sampler.filter.reduction, Reduction::Standard | Reduction::Comparison)
 }
 
-pub(super) fn sample(batch: &mut Batch, request: &Request, logger: Option<&TexelLogger>, mut outputs: Outputs) {
+pub(super) fn sample(batch: &mut Batch, request: &SampleRequest, logger: Option<&TexelLogger>, mut outputs: Outputs) {
     let level = batch.level;
     let mapping = request.mapping();
     let mut cache = BlockCache::default();
@@ -32,7 +32,7 @@ pub(super) fn sample(batch: &mut Batch, request: &Request, logger: Option<&Texel
         let (probes, blends_mips) = extent(level, &plan, active);
         for (mip, mean) in by_mip.iter_mut().enumerate().take(1 + usize::from(blends_mips)) {
             for index in 0..probes {
-                let probe = Probe { group, active, mip: mip as u32, index, channels };
+                let probe = PlanarProbe { group, active, mip: mip as u32, index, channels };
                 add_probe(level, request, &plan, probe, &mut cache, &mut corners, mean);
                 logger.iter().for_each(|logger| log_probe(level, batch, request, &plan, probe, logger));
             }
@@ -45,7 +45,7 @@ pub(super) fn sample(batch: &mut Batch, request: &Request, logger: Option<&Texel
 }
 
 #[derive(Clone, Copy)]
-struct Probe {
+struct PlanarProbe {
     group: usize,
     active: u16,
     /// 1 for the coarser level.
@@ -56,11 +56,17 @@ struct Probe {
 }
 
 /// A column or row, and where the border takes its place.
-type Side<S> = (I32<S>, Mask<S>);
+type AxisTexel<S> = (I32<S>, Mask<S>);
 
 /// The two sides of one axis, and the second one's weight.
 #[inline(always)]
-fn axis<S: Simd>(request: &Request, plan: &Plan, probe: Probe, mip: U32<S>, axis: usize) -> ([Side<S>; 2], F32<S>) {
+fn axis<S: Simd>(
+    request: &SampleRequest,
+    plan: &SamplePlan,
+    probe: PlanarProbe,
+    mip: U32<S>,
+    axis: usize,
+) -> ([AxisTexel<S>; 2], F32<S>) {
     let s = mip.simd();
     let mode = request.sampler.address[axis];
     let size = s.load(&request.view.addressing().size[axis]).permute(mip).as_i32();
@@ -77,7 +83,7 @@ fn axis<S: Simd>(request: &Request, plan: &Plan, probe: Probe, mip: U32<S>, axis
 /// The sides of an axis that count, as a first texel, whether the one after it counts too, and whether any does.
 #[inline(always)]
 fn counted_sides<S: Simd>(
-    ([(first, first_is_border), (second, second_is_border)], weight): ([Side<S>; 2], F32<S>),
+    ([(first, first_is_border), (second, second_is_border)], weight): ([AxisTexel<S>; 2], F32<S>),
     mode: AddressMode,
 ) -> (U32<S>, Mask<S>, Mask<S>) {
     let second_counts = weight.ne(0.0) & !second_is_border;
@@ -91,9 +97,9 @@ fn counted_sides<S: Simd>(
 #[kernel]
 fn add_probe<S: Simd>(
     s: S,
-    request: &Request,
-    plan: &Plan,
-    probe: Probe,
+    request: &SampleRequest,
+    plan: &SamplePlan,
+    probe: PlanarProbe,
     cache: &mut BlockCache,
     corners: &mut [[Group; 4]; 4],
     mean: &mut [Group; 4],
@@ -140,7 +146,14 @@ fn add_probe<S: Simd>(
 
 /// Hands the texels that have weight to the logger.
 #[kernel]
-fn log_probe<S: Simd>(s: S, batch: &mut Batch, request: &Request, plan: &Plan, probe: Probe, logger: &TexelLogger) {
+fn log_probe<S: Simd>(
+    s: S,
+    batch: &mut Batch,
+    request: &SampleRequest,
+    plan: &SamplePlan,
+    probe: PlanarProbe,
+    logger: &TexelLogger,
+) {
     let level = s.load(&plan.level);
     let mip = ((level >> 8) + probe.mip).min(request.view.addressing().mip_levels - 1);
     let has_weight = if probe.mip == 0 { u16::MAX } else { (level & 255).ne(0).bits() };
@@ -148,11 +161,11 @@ fn log_probe<S: Simd>(s: S, batch: &mut Batch, request: &Request, plan: &Plan, p
     let (y, lower, in_rows) = counted_sides(axis(request, plan, probe, mip, 1), request.sampler.address[1]);
     let lanes = probe.active & has_weight & (s.load(&plan.probes).gt(probe.index) & in_columns & in_rows).bits();
     let squares = Squares::of_one([x, y, s.load(&plan.slice)], mip).reaching(right, lower);
-    logger.log_squares(batch, (probe.group, lanes), squares, probe.mip == 1);
+    logger.log_squares(&mut batch.listener, (probe.group, lanes), squares, probe.mip == 1);
 }
 
 #[kernel]
-fn blend_mips<S: Simd>(s: S, plan: &Plan, channels: u8, by_mip: &mut [[Group; 4]; 2]) {
+fn blend_mips<S: Simd>(s: S, plan: &SamplePlan, channels: u8, by_mip: &mut [[Group; 4]; 2]) {
     let [finer, coarser] = by_mip;
     for channel in set_lanes(channels.into()) {
         lerp(s.load_f32(&finer[channel]), s.load_f32(&coarser[channel]), fraction(s.load_i32(&plan.level)))

@@ -93,7 +93,8 @@ impl Addressing {
         Some(addressing)
     }
 
-    /// The offset of the whole's first texel lies before the window, and wraps round.
+    /// Addresses `window` with the coordinates of the whole texture. Texel (0, 0) lies before the window's first byte,
+    /// so its offset is negative and wraps round.
     pub(super) fn through_window(&self, [x, y]: [u32; 2], window: &Surface) -> Addressing {
         let mut addressing = Addressing {
             region: window.region().clone(),

@@ -10,11 +10,16 @@ use crate::{Format, Region, ResourceId};
 pub enum BufferLayout {
     /// Plain bytes: a raw view, a constant buffer or a root descriptor.
     Raw,
+    /// Structures of one size.
     Structured {
+        /// The bytes of a structure.
         stride: u32,
     },
+    /// Elements that are converted as texels are.
     Typed {
+        /// The format of an element.
         format: Format,
+        /// What each result channel reads.
         mapping: ComponentMapping,
     },
 }

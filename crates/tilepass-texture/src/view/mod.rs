@@ -2,13 +2,17 @@
 
 mod addressing;
 mod buffer;
+mod component;
+mod lane_texels;
 mod sampler;
 mod texture;
 
 pub(crate) use addressing::Addressing;
 pub use buffer::{BufferLayout, BufferView};
+pub use component::{Component, ComponentMapping};
+pub(crate) use lane_texels::{LaneTexels, fetch};
 pub use sampler::{AddressMode, ComparisonFunc, Filter, FilterType, Reduction, Sampler};
-pub use texture::{Component, ComponentMapping, TextureView, TextureViewDesc, ViewDimension};
+pub use texture::{TextureView, TextureViewDesc, ViewDimension};
 
 use crate::ResourceId;
 
@@ -44,16 +48,6 @@ impl Descriptor {
             Descriptor::Buffer(view) => Some(view.kind()),
             Descriptor::Texture(view) => Some(view.desc().kind),
             Descriptor::Null | Descriptor::Sampler(_) => None,
-        }
-    }
-
-    /// Whether a read through it can add to a [`TapLog`](crate::TapLog): something in it is undefined, or it has a
-    /// local border.
-    pub fn needs_log(&self) -> bool {
-        match self {
-            Descriptor::Buffer(view) => view.any_undefined(),
-            Descriptor::Texture(view) => view.needs_log(),
-            Descriptor::Null | Descriptor::Sampler(_) => false,
         }
     }
 

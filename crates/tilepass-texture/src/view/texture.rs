@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use tilepass_lanes::Group;
 
+use super::ComponentMapping;
 use super::{Addressing, ViewKind};
 use crate::{Format, Mark, Outputs, Rect, Shadow, Subresource, Surface, Texture};
 
@@ -21,79 +22,6 @@ pub enum ViewDimension {
     Texture3D,
     /// x, y, z, cube.
     TextureCube,
-}
-
-/// `D3D12_SHADER_COMPONENT_MAPPING`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Component {
-    Red,
-    Green,
-    Blue,
-    Alpha,
-    Zero,
-    One,
-}
-
-impl Component {
-    /// The channel in memory that it reads.
-    pub fn channel(self) -> Option<usize> {
-        Some(self as usize).filter(|&channel| channel < 4)
-    }
-
-    /// The bits that `Zero` or `One` gives in a view of this format.
-    pub(crate) fn constant(self, format: Format) -> u32 {
-        match self {
-            Component::One if format.is_integer() => 1,
-            Component::One => 1f32.to_bits(),
-            _ => 0,
-        }
-    }
-}
-
-/// What each of a shader's four result channels reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ComponentMapping(pub [Component; 4]);
-
-impl ComponentMapping {
-    pub const IDENTITY: ComponentMapping =
-        ComponentMapping([Component::Red, Component::Green, Component::Blue, Component::Alpha]);
-
-    /// Decodes `Shader4ComponentMapping`.
-    pub fn from_raw(raw: u32) -> Option<ComponentMapping> {
-        use Component::*;
-        let component =
-            |index: u32| [Red, Green, Blue, Alpha, Zero, One].get((raw >> (3 * index) & 7) as usize).copied();
-        Some(ComponentMapping([component(0)?, component(1)?, component(2)?, component(3)?]))
-    }
-
-    /// Hands one group of stored channels to the results that read them.
-    #[inline(always)]
-    pub(crate) fn deliver(self, format: Format, stored: &[Group; 4], outputs: &mut Outputs, group: usize) {
-        for (output, component) in outputs.iter_mut().zip(self.0) {
-            if let Some(output) = output {
-                output[group] =
-                    component.channel().map_or(Group::splat(component.constant(format)), |channel| stored[channel]);
-            }
-        }
-    }
-
-    /// The stored channels that these result channels read.
-    pub(crate) fn sources(self, results: u8) -> u8 {
-        let source = |result: usize| self.0[result].channel().filter(|_| results >> result & 1 != 0);
-        (0..4).filter_map(source).fold(0, |sources, channel| sources | 1 << channel)
-    }
-
-    /// The result channels that read these stored channels.
-    pub(crate) fn readers(self, stored: u8) -> u8 {
-        let reads = |&result: &usize| self.0[result].channel().is_some_and(|channel| stored >> channel & 1 != 0);
-        (0..4).filter(reads).fold(0, |readers, result| readers | 1 << result)
-    }
-}
-
-impl Default for ComponentMapping {
-    fn default() -> ComponentMapping {
-        ComponentMapping::IDENTITY
-    }
 }
 
 /// What an SRV or UAV shows of a texture. Counts that reach past the texture are cut, so `u32::MAX` means all.
@@ -136,7 +64,7 @@ pub struct TextureView {
     texture: Arc<Texture>,
     desc: TextureViewDesc,
     addressing: Arc<Addressing>,
-    window: Option<Surface>,
+    pub(crate) window: Option<Surface>,
     local_border: Option<[u32; 2]>,
 }
 
@@ -222,53 +150,5 @@ impl TextureView {
         let subresource =
             Subresource { mip: self.desc.first_mip + mip, array_slice, plane: self.desc.format.view_plane() };
         (self.texture.desc().index(subresource), z)
-    }
-
-    /// The marks of the view's texels at `mip` and `z`, and the texel at which they start.
-    pub(crate) fn shadow(&self, mip: u32, z: u32) -> Option<(&Shadow, [u32; 2])> {
-        if let Some((window, rect)) = self.window.as_ref().zip(self.addressing.window) {
-            return Some((window.shadow()?, [rect.left, rect.top]));
-        }
-        let (subresource, z) = self.locate(mip, z);
-        Some((self.texture.surface(subresource)?.shadows().get(z as usize)?, [0, 0]))
-    }
-
-    /// The mark of all these texels at `mip` and `z`, if it is easily seen that they have one.
-    pub(crate) fn common_mark_in(&self, mip: u32, z: u32, texels: Rect) -> Option<Mark> {
-        let Some((shadow, [left, top])) = self.shadow(mip, z) else { return Some(Mark::DEFINED) };
-        let blocks = self.addressing.format.blocks_of(texels);
-        shadow.common_mark_near(Rect::new(
-            blocks.left.saturating_sub(left),
-            blocks.top.saturating_sub(top),
-            blocks.right.saturating_sub(left),
-            blocks.bottom.saturating_sub(top),
-        ))
-    }
-
-    /// The same for all that can be read through the view.
-    pub(crate) fn common_mark(&self) -> Option<Mark> {
-        if let Some(window) = &self.window {
-            return window.shadow().map_or(Some(Mark::DEFINED), Shadow::common_mark);
-        }
-        let surfaces = self.subresources().filter_map(|index| self.texture.surface(index));
-        let mut marks = surfaces.flat_map(Surface::shadows).map(Shadow::common_mark);
-        let first = marks.next().unwrap_or(Some(Mark::DEFINED))?;
-        marks.all(|mark| mark == Some(first)).then_some(first)
-    }
-
-    /// Whether the bits of the texture's marks are this view's stored channels.
-    pub(crate) fn shares_channels(&self) -> bool {
-        self.desc.format.view_plane() == 0 && self.desc.format.family() == self.texture.desc().format.family()
-    }
-
-    pub(crate) fn needs_log(&self) -> bool {
-        self.local_border.is_some() || self.any_undefined()
-    }
-
-    pub fn any_undefined(&self) -> bool {
-        match &self.window {
-            Some(window) => window.any_undefined(),
-            None => self.subresources().filter_map(|index| self.texture.surface(index)).any(Surface::any_undefined),
-        }
     }
 }

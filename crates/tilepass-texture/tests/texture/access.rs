@@ -128,9 +128,12 @@ fn typed_buffers_convert() {
 fn raw_accesses_are_checked_word_by_word() {
     let (region, view) = buffer(&[1, 2, 3, 0x0005_0004], BufferLayout::Structured { stride: 8 });
     let read = |address, width| run(|batch, outputs| view.load_raw(batch, address, width, outputs))[0];
-    let bytes = |offset| Address::Bytes(Input::Uniform(offset));
-    let element =
-        |index, offset| Address::Structured { index: Input::Uniform(index), offset: Input::Uniform(offset), stride: 4 };
+    let bytes = |offset| BufferAddress::Bytes(Input::Uniform(offset));
+    let element = |index, offset| BufferAddress::Structured {
+        index: Input::Uniform(index),
+        offset: Input::Uniform(offset),
+        stride: 4,
+    };
     assert_eq!(read(bytes(8), Width::Bits32), [3, 0x0005_0004, 0, 0]);
     assert_eq!(read(bytes(12), Width::Bits16), [4, 5, 0, 0]);
     assert_eq!(read(bytes(u32::MAX - 3), Width::Bits32), [0; 4]);
@@ -174,11 +177,11 @@ fn atomics_run_lane_after_lane() {
         };
         let (region, raw) = buffer(&[0, start], BufferLayout::Raw);
         assert_eq!(
-            run_twice(&raw, &atomic(AtomicTarget::Raw(Address::Bytes(Input::Uniform(4))))),
+            run_twice(&raw, &atomic(AtomicTarget::Raw(BufferAddress::Bytes(Input::Uniform(4))))),
             [start, once],
             "{op:?}"
         );
-        assert_eq!(run_twice(&raw, &atomic(AtomicTarget::Raw(Address::Bytes(Input::Uniform(8))))), [0, 0]);
+        assert_eq!(run_twice(&raw, &atomic(AtomicTarget::Raw(BufferAddress::Bytes(Input::Uniform(8))))), [0, 0]);
         assert_eq!(words_of(&region), [0, twice], "{op:?}");
         let image = view(&texture(TextureDesc::new_2d(Format::R32Uint, 2, 2), |_, _| [start; 4]));
         assert_eq!(run_twice(&image, &atomic(AtomicTarget::Typed([1, 1, 0].map(Input::Uniform)))), [start, once]);
@@ -189,7 +192,7 @@ fn atomics_run_lane_after_lane() {
 #[test]
 fn a_wide_atomic_carries() {
     let (region, view) = buffer(&[u32::MAX, 0], BufferLayout::Raw);
-    let target = AtomicTarget::Raw(Address::Bytes(Input::ZERO));
+    let target = AtomicTarget::Raw(BufferAddress::Bytes(Input::ZERO));
     let value = (Input::Uniform(1), Some(Input::Uniform(2)));
     run_twice(&view, &Atomic { op: AtomicOp::Add, target, value, compare: [Input::ZERO; 2] });
     assert_eq!(words_of(&region), [1, 5]);

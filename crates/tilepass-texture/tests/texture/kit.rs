@@ -61,30 +61,32 @@ pub fn lanes(value: impl FnMut(usize) -> u32) -> [Group; 1] {
 }
 
 /// Runs a kernel over one group at every level, which must agree to the bit, and gives its results and its log.
-pub fn logged(mask: u16, kernel: impl Fn(&mut Batch, Outputs)) -> (Results, Vec<Tap>) {
+pub fn logged(mask: u16, kernel: impl Fn(&mut Batch, Outputs)) -> (Results, Vec<SuspectRead>) {
     let mut all = Level::available().map(|level| {
         let mut channels = [[Group::ZERO]; 4];
-        let mut log = TapLog::default();
+        let mut log = SuspectLog::default();
         let mask = [mask];
-        let mut batch = Batch { log: Some(&mut log), ..Batch::new(level, &mask) };
+        let mut batch = Batch::new(level, &mask);
+        batch.listener.log = Some(&mut log);
+
         kernel(&mut batch, channels.each_mut().map(|channel| Some(&mut channel[..])));
         let lane = |lane: usize| channels.map(|[group]| if mask[0] >> lane & 1 != 0 { group.0[lane] } else { 0 });
-        (std::array::from_fn(lane), log.taps)
+        (std::array::from_fn(lane), log.suspects)
     });
     let first = all.next().unwrap();
     all.for_each(|other| assert_eq!(other, first, "the levels differ"));
     first
 }
 
-/// The places that some lanes of the first group read.
-pub fn places_of<'a>(taps: impl IntoIterator<Item = &'a Tap>, lanes: u16) -> LocationSet {
-    let mut places = LocationSet::default();
-    taps.into_iter().for_each(|tap| places.add_tap(Level::best(), tap, &[lanes; _]));
-    places
+/// The locations that some lanes of the first group read.
+pub fn locations_of<'a>(suspects: impl IntoIterator<Item = &'a SuspectRead>, lanes: u16) -> LocationSet {
+    let mut locations = LocationSet::default();
+    suspects.into_iter().for_each(|suspect| locations.add_suspect(Level::best(), suspect, &[lanes; _]));
+    locations
 }
 
-pub fn texels_in(places: &LocationSet, subresource: u32) -> Vec<[u32; 2]> {
-    places.runs_in((subresource, 0)).flat_map(|(y, columns)| columns.map(move |x| [x, y])).collect()
+pub fn texels_in(locations: &LocationSet, subresource: u32) -> Vec<[u32; 2]> {
+    locations.runs_in((subresource, 0)).flat_map(|(y, columns)| columns.map(move |x| [x, y])).collect()
 }
 
 pub fn run(kernel: impl Fn(&mut Batch, Outputs)) -> Results {

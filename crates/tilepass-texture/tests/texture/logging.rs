@@ -45,13 +45,15 @@ fn expected(texture: &Texture, sampler: &Sampler, [u, v, slice, lod]: [f32; 4]) 
     Some(reads)
 }
 
-fn found(texture: &Texture, taps: &[Tap], lane: usize) -> BTreeSet<Read> {
+fn found(texture: &Texture, suspects: &[SuspectRead], lane: usize) -> BTreeSet<Read> {
     let mut reads = BTreeSet::new();
-    for tap in taps {
-        let (Cause::Undefined(mark), places) = (tap.cause, places_of([tap], 1 << lane)) else { panic!("{tap:?}") };
-        assert_eq!((tap.spoils, tap.lanes[0] >> lane & 1 != 0), (mark.bits(), places.count() > 0));
+    for suspect in suspects {
+        let (Cause::Undefined(mark), locations) = (suspect.cause, locations_of([suspect], 1 << lane)) else {
+            panic!("{suspect:?}")
+        };
+        assert_eq!((suspect.spoils, suspect.lanes[0] >> lane & 1 != 0), (mark.bits(), locations.count() > 0));
         for subresource in 0..texture.desc().subresource_count() {
-            reads.extend(texels_in(&places, subresource).into_iter().map(|texel| (mark, subresource, texel)));
+            reads.extend(texels_in(&locations, subresource).into_iter().map(|texel| (mark, subresource, texel)));
         }
     }
     reads
@@ -78,7 +80,7 @@ fn coordinate(size: u32, random: &mut Rng) -> f32 {
 }
 
 /// Takes some random samples, and returns how many undefined texels they read.
-fn check_samples(texture: &Arc<Texture>, view: &Descriptor, log: &mut TapLog, random: &mut Rng) -> usize {
+fn check_samples(texture: &Arc<Texture>, view: &Descriptor, log: &mut SuspectLog, random: &mut Rng) -> usize {
     let desc = texture.desc();
     let modes = &MODES[..[2, 5][random.usize(..2)]];
     let within = [FilterType::Point, FilterType::Linear, FilterType::Linear][random.usize(..3)];
@@ -101,25 +103,30 @@ fn check_samples(texture: &Arc<Texture>, view: &Descriptor, log: &mut TapLog, ra
         let mut run = |needs_locations: bool| {
             let mut channels = [[Group::ZERO]; 4];
             let needs_locations = &|_| needs_locations;
-            let mut batch = Batch { log: Some(log), needs_locations, ..Batch::new(level, &mask) };
+            let mut batch = Batch::new(level, &mask);
+            batch.listener.log = Some(log);
+            batch.listener.needs_locations = needs_locations;
+
             view.sample(&mut batch, &sampler, &sample, channels.each_mut().map(|channel| Some(&mut channel[..])));
-            std::mem::take(&mut log.taps)
+            std::mem::take(&mut log.suspects)
         };
-        let placed = run(true);
-        let unplaced = run(false);
+        let located = run(true);
+        let unlocated = run(false);
         for (lane, &operands) in operands.iter().enumerate() {
             let Some(mut expected) = expected(texture, &sampler, operands) else { continue };
             expected.retain(|_| mask[0] >> lane & 1 != 0);
-            assert_eq!(found(texture, &placed, lane), expected, "{operands:?} in {desc:?} with {sampler:?}");
+            assert_eq!(found(texture, &located, lane), expected, "{operands:?} in {desc:?} with {sampler:?}");
             count += expected.len();
         }
-        let all = places_of(&placed, u16::MAX);
+        let all = locations_of(&located, u16::MAX);
         let each = (0..GROUP)
-            .flat_map(|lane| found(texture, &placed, lane))
+            .flat_map(|lane| found(texture, &located, lane))
             .map(|(_, subresource, texel)| (subresource, texel));
         assert_eq!(all.count(), BTreeSet::from_iter(each).len() as u64);
-        let lanes = |taps: &[Tap]| BTreeSet::from_iter(taps.iter().map(|tap| (tap.kind(), tap.spoils, tap.lanes)));
-        assert_eq!(lanes(&unplaced), lanes(&placed));
+        let lanes = |suspects: &[SuspectRead]| {
+            BTreeSet::from_iter(suspects.iter().map(|suspect| (suspect.kind(), suspect.spoils, suspect.lanes)))
+        };
+        assert_eq!(lanes(&unlocated), lanes(&located));
     }
     count
 }
@@ -127,7 +134,7 @@ fn check_samples(texture: &Arc<Texture>, view: &Descriptor, log: &mut TapLog, ra
 #[test]
 fn a_sample_logs_the_undefined_texels_that_have_weight_as_the_marks_change() {
     let mut random = Rng::with_seed(6);
-    let mut log = TapLog::default();
+    let mut log = SuspectLog::default();
     let mut count = 0;
     let formats = [Format::R8G8B8A8Unorm, Format::R8G8B8A8UnormSrgb, Format::R16G16B16A16Float, Format::Bc3Unorm];
     for (round, format) in formats.into_iter().cycle().take(40).enumerate() {
@@ -160,13 +167,14 @@ fn wild_coordinates_log_only_texels_that_exist() {
         for _ in 0..10 {
             let rows = [0; 4].map(|_| lanes(|_| random.choice(wild).unwrap().to_bits()));
             let sample = Sample::new(rows.each_ref().map(|row| Input::Lanes(row)), Lod::Level(Input::Lanes(&rows[3])));
-            let (_, taps) = logged(u16::MAX, |batch, outputs| view(&texture).sample(batch, &sampler, &sample, outputs));
-            let places = places_of(&taps, u16::MAX);
+            let (_, suspects) =
+                logged(u16::MAX, |batch, outputs| view(&texture).sample(batch, &sampler, &sample, outputs));
+            let locations = locations_of(&suspects, u16::MAX);
             let exists = |(index, surface): (u32, &Surface)| {
-                texels_in(&places, index).iter().filter(|[x, y]| *x < surface.width && *y < surface.height).count()
+                texels_in(&locations, index).iter().filter(|[x, y]| *x < surface.width && *y < surface.height).count()
             };
-            assert_eq!((0..).zip(texture.surfaces()).map(exists).sum::<usize>() as u64, places.count());
-            assert!(places.count() > 0 || mode == AddressMode::Border);
+            assert_eq!((0..).zip(texture.surfaces()).map(exists).sum::<usize>() as u64, locations.count());
+            assert!(locations.count() > 0 || mode == AddressMode::Border);
         }
     }
 }
@@ -218,17 +226,19 @@ fn a_load_logs_its_texels_however_its_lanes_lie() {
         let at = batch_of_texels(&mut random);
         let active = mostly_all(&mut random);
         let mattered = mostly_all(&mut random);
-        let mut log = TapLog::default();
+        let mut log = SuspectLog::default();
         let mut red = ZERO_ROW;
-        let mut places = LocationSet::default();
-        let mut batch = Batch { log: Some(&mut log), ..Batch::new(level, &active) };
+        let mut locations = LocationSet::default();
+        let mut batch = Batch::new(level, &active);
+        batch.listener.log = Some(&mut log);
+
         let coordinates = [Input::Lanes(&at[0]), Input::Lanes(&at[1]), Input::ZERO];
         view(&texture).load(&mut batch, coordinates, Input::ZERO, [Some(&mut red), None, None, None]);
-        log.taps.iter().for_each(|tap| places.add_tap(level, tap, &mattered));
+        log.suspects.iter().for_each(|suspect| locations.add_suspect(level, suspect, &mattered));
         let read = texels_of(&at, std::array::from_fn(|group| active[group] & mattered[group])).map(|(_, texel)| texel);
         let undefined = read.filter(|[x, y]| texture.surfaces()[0].rect().contains(Rect::at(*x, *y, 1, 1)));
         let undefined = undefined.filter(|[x, y]| !defined.contains(Rect::at(*x, *y, 1, 1)));
-        assert_eq!(BTreeSet::from_iter(texels_in(&places, 0)), undefined.collect());
+        assert_eq!(BTreeSet::from_iter(texels_in(&locations, 0)), undefined.collect());
     }
 }
 
@@ -262,7 +272,7 @@ fn a_store_marks_its_texels_however_its_lanes_lie() {
 #[test]
 fn a_sample_tells_hundreds_of_marks_apart() {
     let mut random = Rng::with_seed(7);
-    let mut log = TapLog::default();
+    let mut log = SuspectLog::default();
     let texture = blank(TextureDesc::new_2d(Format::R8G8B8A8Unorm, 96, 96));
     for patch in 0..24 * 24 {
         texture.surfaces()[0].set_mark(Rect::at(patch % 24 * 4, patch / 24 * 4, 4, 3), Mark::new(1 + patch, 0xf));

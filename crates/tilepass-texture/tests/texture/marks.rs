@@ -6,9 +6,12 @@ use crate::kit::*;
 const UNDEFINED: Mark = Mark::new(5, u8::MAX);
 
 /// The x, y and spoiled channels of each logged texel.
-fn texels(log: &[Tap]) -> Vec<(u32, u32, u8)> {
-    let of_tap =
-        |tap| Vec::from_iter(texels_in(&places_of([tap], u16::MAX), 0).into_iter().map(|[x, y]| (x, y, tap.spoils)));
+fn texels(log: &[SuspectRead]) -> Vec<(u32, u32, u8)> {
+    let of_tap = |suspect| {
+        Vec::from_iter(
+            texels_in(&locations_of([suspect], u16::MAX), 0).into_iter().map(|[x, y]| (x, y, suspect.spoils)),
+        )
+    };
     log.iter().flat_map(of_tap).collect()
 }
 
@@ -80,12 +83,12 @@ fn logged_bytes_agree_with_a_plain_array() {
             plain[start..end].fill(is_undefined);
         }
         let offsets = lanes(|_| 4 * random.u32(..36));
-        let address = Address::Bytes(Input::Lanes(&offsets));
+        let address = BufferAddress::Bytes(Input::Lanes(&offsets));
         let (_, log) = logged(u16::MAX, |batch, outputs| view.load_raw(batch, address, Width::Bits32, outputs));
         for (lane, &offset) in offsets[0].0.iter().enumerate() {
-            let places = places_of(&log, 1 << lane);
+            let locations = locations_of(&log, 1 << lane);
             let expected = plain.iter().skip(offset as usize).take(16).filter(|is_undefined| **is_undefined).count();
-            assert_eq!(places.count(), expected as u64, "16 bytes from {offset}");
+            assert_eq!(locations.count(), expected as u64, "16 bytes from {offset}");
         }
     }
 }
@@ -146,12 +149,12 @@ fn a_far_undefined_corner_is_reached_by_wrapping_and_clamping() {
         (AddressMode::Clamp, 0.0, 0),
         (AddressMode::Clamp, 9.0, 1),
     ];
-    for (mode, position, taps) in cases {
+    for (mode, position, suspects) in cases {
         let sampler = Sampler::new(Filter::MIN_MAG_MIP_LINEAR, mode);
         let sample = at([position, position, 0.0, 0.0], 0.0);
         assert_eq!(
             logged(1, |batch, outputs| view(&texture).sample(batch, &sampler, &sample, outputs)).1.len(),
-            taps,
+            suspects,
             "{mode:?}"
         );
     }
@@ -163,17 +166,19 @@ fn a_read_beyond_the_local_border_is_logged() {
     let view = Descriptor::Texture(plain.with_local_border([2, 0]));
     let x = lanes(|lane| lane as u32);
     let own = [3, 0].map(|n| lanes(|_| n));
-    let mut log = TapLog::default();
+    let mut log = SuspectLog::default();
     let mut red = lanes(|_| 0);
-    let mut batch =
-        Batch { log: Some(&mut log), pixels: Some([&own[0], &own[1]]), ..Batch::new(Level::best(), &[0x7f]) };
+    let mut batch = Batch::new(Level::best(), &[0x7f]);
+    batch.listener.log = Some(&mut log);
+    batch.listener.pixels = Some([&own[0], &own[1]]);
+
     view.load(
         &mut batch,
         [Input::Lanes(&x), Input::ZERO, Input::ZERO],
         Input::ZERO,
         [Some(&mut red), None, None, None],
     );
-    assert_eq!((texels(&log.taps), log.taps[0].cause), (vec![(0, 0, 1), (6, 0, 1)], Cause::BeyondBorder));
+    assert_eq!((texels(&log.suspects), log.suspects[0].cause), (vec![(0, 0, 1), (6, 0, 1)], Cause::BeyondBorder));
 }
 
 #[test]
@@ -191,16 +196,16 @@ fn a_store_gives_what_it_writes_the_marks_of_its_values() {
 
     let (region, view) = buffer(&[0; 4], BufferLayout::Structured { stride: 4 });
     region.set_mark(0..16, UNDEFINED);
-    let address = Address::Structured { index: Input::Lanes(&index), offset: Input::ZERO, stride: 4 };
+    let address = BufferAddress::Structured { index: Input::Lanes(&index), offset: Input::ZERO, stride: 4 };
     view.store_raw(&batch, address, Width::Bits32, [Some(Input::ZERO), None, None, None], Some(&marks));
     assert_eq!(region.undefined(0..16), [(4..8, tainted.with_bits(u8::MAX)), (12..16, UNDEFINED)]);
     let (_, log) = logged(1, |batch, outputs| view.load_raw(batch, address, Width::Bits32, outputs));
-    let bytes = |tap: &Tap| (places_of([tap], 1).byte_range().unwrap(), tap.spoils);
+    let bytes = |suspect: &SuspectRead| (locations_of([suspect], 1).byte_range().unwrap(), suspect.spoils);
     assert_eq!(Vec::from_iter(log.iter().map(bytes)), [(4..8, 0b0010), (12..16, 0b1000)]);
 }
 
 #[test]
-fn places_count_each_texel_and_byte_once() {
+fn locations_count_each_texel_and_byte_once() {
     let mut first = LocationSet::default();
     let mut second = LocationSet::default();
     first.add_rect((0, 0), Rect::new(3, 5, 21, 17));

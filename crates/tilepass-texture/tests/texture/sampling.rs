@@ -242,8 +242,9 @@ fn the_short_way_agrees_with_the_long_one_on_probes_comparisons_and_marks() {
         let [(short, short_log), (long, long_log)] = [short, Sample { offsets: [Input::Lanes(&zero); 3], ..short }]
             .map(|sample| logged(mask, |batch, outputs| view(&texture).sample(batch, &sampler, &sample, outputs)));
         short.into_iter().zip(long).for_each(|(short, long)| assert_near(floats(short), floats(long), 1e-4));
-        let read =
-            |log: &[Tap]| Vec::from_iter((0..3).map(|mip| BTreeSet::from_iter(texels_in(&places_of(log, mask), mip))));
+        let read = |log: &[SuspectRead]| {
+            Vec::from_iter((0..3).map(|mip| BTreeSet::from_iter(texels_in(&locations_of(log, mask), mip))))
+        };
         assert_eq!(read(&short_log), read(&long_log), "round {round}");
     }
 }

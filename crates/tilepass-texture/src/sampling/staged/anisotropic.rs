@@ -2,37 +2,37 @@
 
 use tilepass_lanes::{Group, LaneMask, Row, Simd, ZERO_ROW, kernel};
 
-use super::Reader;
+use super::ProbeReader;
 use crate::sampling::filter::lerp;
-use crate::sampling::{Request, active_groups, lod};
+use crate::sampling::{SampleRequest, active_groups, lod};
 use crate::{Batch, Input, Outputs, Sample};
 
-struct Lines {
+struct AnisotropyLines {
     /// In u and v.
     lengths: [Row; 2],
     probes: Row,
 }
 
-pub(super) fn sample(batch: &mut Batch, request: &Request, mut reader: Reader, mut means: Outputs) {
+pub(super) fn sample(batch: &mut Batch, request: &SampleRequest, mut reader: ProbeReader, mut means: Outputs) {
     let level = batch.level;
     let active = batch.mask;
-    let mut lines = Lines { lengths: [ZERO_ROW; 2], probes: ZERO_ROW };
+    let mut lines = AnisotropyLines { lengths: [ZERO_ROW; 2], probes: ZERO_ROW };
     for (group, _) in active_groups(active) {
-        let lod::Plan { level, line, probes, .. } = lod::plan(level, request, group);
+        let lod::SamplePlan { level, line, probes, .. } = lod::plan(level, request, group);
         reader.plans[group].level = level;
         lines.probes[group] = probes;
         [lines.lengths[0][group], lines.lengths[1][group]] = line;
     }
-    let mut places = [ZERO_ROW; 2];
+    let mut positions = [ZERO_ROW; 2];
     let mut values = [ZERO_ROW; 4];
     for index in 0.. {
-        let mask = &place_probe(level, active, request, &lines, index, &mut places)[..active.len()];
+        let mask = &place_probe(level, active, request, &lines, index, &mut positions)[..active.len()];
         if mask.iter().all(|&lanes| lanes == 0) {
             return;
         }
         let [_, _, slice, last] = request.sample.coordinates;
-        let coordinates = [Input::Lanes(&places[0]), Input::Lanes(&places[1]), slice, last];
-        let probe = Request { sample: &Sample { coordinates, ..*request.sample }, ..*request };
+        let coordinates = [Input::Lanes(&positions[0]), Input::Lanes(&positions[1]), slice, last];
+        let probe = SampleRequest { sample: &Sample { coordinates, ..*request.sample }, ..*request };
         if index == 0 {
             reader.read(batch, mask, &probe, means.each_mut().map(Option::as_deref_mut));
             continue;
@@ -53,10 +53,10 @@ pub(super) fn sample(batch: &mut Batch, request: &Request, mut reader: Reader, m
 fn place_probe<S: Simd>(
     s: S,
     active: &[u16],
-    request: &Request,
-    lines: &Lines,
+    request: &SampleRequest,
+    lines: &AnisotropyLines,
     index: u32,
-    places: &mut [Row; 2],
+    positions: &mut [Row; 2],
 ) -> LaneMask {
     let mut mask = LaneMask::default();
     for (group, active) in active_groups(active) {
@@ -65,7 +65,7 @@ fn place_probe<S: Simd>(
             let along = lod::along_line(s, index, &lines.probes[group]);
             for axis in 0..2 {
                 let centre = request.sample.coordinates[axis].group(s, group).as_f32();
-                (centre + s.load_f32(&lines.lengths[axis][group]) * along).store(&mut places[axis][group]);
+                (centre + s.load_f32(&lines.lengths[axis][group]) * along).store(&mut positions[axis][group]);
             }
         }
     }

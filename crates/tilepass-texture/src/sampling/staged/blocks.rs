@@ -2,22 +2,22 @@
 
 use tilepass_lanes::{Simd, kernel};
 
-use super::floats::Corners;
+use super::floats::CornerWords;
 use super::locate::GroupPlan;
 use crate::FilterType;
 use crate::codec::BlockCache;
-use crate::sampling::{Request, lod};
+use crate::sampling::{SampleRequest, lod};
 
 /// `mip` is 1 for the coarser level.
 #[kernel]
 pub(super) fn read_blocks<S: Simd>(
     s: S,
-    request: &Request,
+    request: &SampleRequest,
     plan: &GroupPlan,
     lanes: (usize, u16),
     mip: usize,
     cache: &mut BlockCache,
-    corners: &mut Corners,
+    corners: &mut CornerWords,
 ) {
     let addressing = request.view.addressing();
     let (group, active) = lanes;

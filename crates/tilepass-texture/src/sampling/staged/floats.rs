@@ -3,20 +3,20 @@
 use tilepass_lanes::{F32, GROUPS, Group, Simd, U32, kernel, set_lanes};
 
 use super::blocks::read_blocks;
-use super::locate::{Footprint, GroupPlan};
-use crate::batch::wanted;
+use super::locate::{BilinearFootprint, GroupPlan};
 use crate::codec::{BlockCache, gather_words};
 use crate::memory::Offsets;
-use crate::sampling::Request;
+use crate::operand::wanted;
+use crate::sampling::SampleRequest;
 use crate::sampling::filter::{conditioned, fraction, lerp};
 use crate::{FilterType, Outputs, Span};
 
 /// The words of a texel.
-type Texel<S> = [U32<S>; 4];
+type TexelWords<S> = [U32<S>; 4];
 
 /// A texel and the one to its right.
 #[inline(always)]
-fn row<S: Simd>(s: S, span: Span, bytes: u32, offsets: &Offsets, footprint: &Footprint) -> [Texel<S>; 2] {
+fn row<S: Simd>(s: S, span: Span, bytes: u32, offsets: &Offsets, footprint: &BilinearFootprint) -> [TexelWords<S>; 2] {
     let [left, right] = match bytes {
         1 | 2 => {
             let both = span.gather_apart(offsets.load(s));
@@ -42,10 +42,10 @@ fn row<S: Simd>(s: S, span: Span, bytes: u32, offsets: &Offsets, footprint: &Foo
 }
 
 /// Each word of the texels that a sample weighs, row by row.
-pub(super) type Corners = [[Group; 4]; 4];
+pub(super) type CornerWords = [[Group; 4]; 4];
 
 #[inline(always)]
-fn read<S: Simd, const BYTES: u32>(s: S, span: Span, footprint: &Footprint, corners: &mut Corners) {
+fn read<S: Simd, const BYTES: u32>(s: S, span: Span, footprint: &BilinearFootprint, corners: &mut CornerWords) {
     for (first, offsets) in [(0, &footprint.top), (2, &footprint.bottom)] {
         let [left, right] = row(s, span, BYTES, offsets, footprint);
         for word in 0..BYTES.div_ceil(4) as usize {
@@ -62,14 +62,14 @@ fn mix<S: Simd, const IS_FLOAT: bool>(a: F32<S>, b: F32<S>, share: F32<S>) -> F3
 }
 
 /// Where one mip level's results go.
-struct Blend<'a, 'b, S: Simd> {
+struct MipBlend<'a, 'b, S: Simd> {
     outputs: &'a mut Outputs<'b>,
     group: usize,
     /// Of the coarser level, which is mixed into what the finer one gave.
     share: Option<F32<S>>,
 }
 
-impl<S: Simd> Blend<'_, '_, S> {
+impl<S: Simd> MipBlend<'_, '_, S> {
     #[inline(always)]
     fn put<const IS_FLOAT: bool>(&mut self, channel: usize, value: F32<S>) {
         if let Some(output) = &mut self.outputs[channel % 4] {
@@ -87,7 +87,7 @@ impl<S: Simd> Blend<'_, '_, S> {
 pub(super) fn filter<S: Simd, const IS_FLOAT: bool>(
     s: S,
     mask: &[u16],
-    request: &Request,
+    request: &SampleRequest,
     plans: &[GroupPlan; GROUPS],
     cache: &mut BlockCache,
     mut outputs: Outputs,
@@ -103,7 +103,7 @@ pub(super) fn filter<S: Simd, const IS_FLOAT: bool>(
     for (group, (plan, &active)) in plans.iter().zip(mask).enumerate().filter(|&(_, (_, &active))| active != 0) {
         for (mip, footprint) in plan.mips.iter().enumerate().take(1 + usize::from(plan.blends_mips)) {
             let share = if mip == 0 { None } else { Some(fraction(s.load_i32(&plan.level))) };
-            let mut blend = Blend { outputs: &mut outputs, group, share };
+            let mut blend = MipBlend { outputs: &mut outputs, group, share };
             match bytes {
                 _ if is_compressed => read_blocks(s.level(), request, plan, (group, active), mip, cache, &mut corners),
                 _ if !is_linear => {

@@ -2,9 +2,9 @@
 
 use tilepass_lanes::{F32, GROUPS, Group, I32, Level, Mask, Simd, U32, kernel, quad_pattern, transpose_quads};
 
-use crate::logging::{Squares, TexelLogger};
 use crate::memory::Offsets;
-use crate::sampling::{Lod, Request, lod};
+use crate::sampling::{Lod, SampleRequest, lod};
+use crate::undefined::{Squares, TexelLogger};
 use crate::view::Addressing;
 use crate::{AddressMode, Batch, FilterType, Input, Span};
 
@@ -13,7 +13,7 @@ const CACHED_BYTES: usize = 64 << 10;
 
 /// Four texels of one mip level for each lane. A point sample has only `top` and `texel`.
 #[derive(Default)]
-pub(super) struct Footprint {
+pub(super) struct BilinearFootprint {
     /// Of the left texels.
     pub top: Offsets,
     pub bottom: Offsets,
@@ -26,7 +26,7 @@ pub(super) struct Footprint {
     pub wraps: u16,
 }
 
-impl Footprint {
+impl BilinearFootprint {
     /// The offsets of the first texels in the rows that `top` or `bottom` lies in.
     #[inline(always)]
     pub fn row_starts<S: Simd>(&self, s: S, offsets: &Offsets, texel_bytes: u32) -> U32<S> {
@@ -44,7 +44,7 @@ impl Footprint {
 #[derive(Default)]
 pub(super) struct GroupPlan {
     /// The finer level, then the coarser.
-    pub mips: [Footprint; 2],
+    pub mips: [BilinearFootprint; 2],
     /// With eight bits of fraction.
     pub level: Group,
     pub blends_mips: bool,
@@ -52,13 +52,13 @@ pub(super) struct GroupPlan {
 
 /// The mip level of each lane.
 #[derive(Clone, Copy)]
-struct Layout<S: Simd> {
+struct MipLayout<S: Simd> {
     size: [I32<S>; 2],
     pitch: U32<S>,
     offset: U32<S>,
 }
 
-impl<S: Simd> Layout<S> {
+impl<S: Simd> MipLayout<S> {
     #[inline(always)]
     fn of_all(s: S, Addressing { size, row_pitch, offset, .. }: &Addressing, mip: u32) -> Self {
         let mip = mip as usize % 16;
@@ -119,7 +119,7 @@ impl<S: Simd> Axis<S> {
 
 /// Where the lanes of one group sample.
 #[derive(Clone, Copy)]
-struct Position<'a, S: Simd> {
+struct SamplePosition<'a, S: Simd> {
     span: Span<'a>,
     axes: [Axis<S>; 2],
     slice_offset: U32<S>,
@@ -129,9 +129,13 @@ struct Position<'a, S: Simd> {
     active: u16,
 }
 
-impl<S: Simd> Position<'_, S> {
+impl<S: Simd> SamplePosition<'_, S> {
     #[inline(always)]
-    fn find<const LINEAR: bool>(self, Layout { size, pitch, offset }: Layout<S>, footprint: &mut Footprint) {
+    fn find<const LINEAR: bool>(
+        self,
+        MipLayout { size, pitch, offset }: MipLayout<S>,
+        footprint: &mut BilinearFootprint,
+    ) {
         let [u, v] = self.axes;
         let start = offset + self.slice_offset;
         if !LINEAR {
@@ -168,8 +172,8 @@ fn quad_steps<S: Simd>(s: S, groups: &[Group]) -> [F32<S>; 2] {
 }
 
 #[kernel]
-pub(super) fn choose_levels<S: Simd>(s: S, mask: &[u16], request: &Request, plans: &mut [GroupPlan; GROUPS]) {
-    let Request { view, sample, .. } = *request;
+pub(super) fn choose_levels<S: Simd>(s: S, mask: &[u16], request: &SampleRequest, plans: &mut [GroupPlan; GROUPS]) {
+    let SampleRequest { view, sample, .. } = *request;
     if view.addressing().mip_levels == 1 {
         return plans.iter_mut().zip(mask).for_each(|(plan, _)| plan.level = Group::ZERO);
     }
@@ -210,7 +214,7 @@ pub(super) fn choose_levels<S: Simd>(s: S, mask: &[u16], request: &Request, plan
 fn locate_wrapping<S: Simd, const LINEAR: bool, const WRAPS: u8>(
     s: S,
     mask: &[u16],
-    request: &Request,
+    request: &SampleRequest,
     plans: &mut [GroupPlan; GROUPS],
 ) {
     let addressing = request.view.addressing();
@@ -228,7 +232,7 @@ fn locate_wrapping<S: Simd, const LINEAR: bool, const WRAPS: u8>(
             Axis::new(u.group(s, group).as_f32(), WRAPS & 1 != 0),
             Axis::new(v.group(s, group).as_f32(), WRAPS & 2 != 0),
         ];
-        let mut position = Position { span, axes, slice_offset: s.u32(0), texel_shift, prefetches, active };
+        let mut position = SamplePosition { span, axes, slice_offset: s.u32(0), texel_shift, prefetches, active };
         if slices > 1 {
             position.slice_offset = lod::array_slice(slice.group(s, group), slices) * addressing.z_pitch.0[0];
         }
@@ -236,13 +240,14 @@ fn locate_wrapping<S: Simd, const LINEAR: bool, const WRAPS: u8>(
         let level = s.load(level);
         *blends_mips = !(level & 255).eq(0).bits() & active != 0;
         if !(level >> 8).eq(first).bits() & active == 0 {
-            position.find::<LINEAR>(Layout::of_all(s, addressing, first), &mut mips[0]);
+            position.find::<LINEAR>(MipLayout::of_all(s, addressing, first), &mut mips[0]);
             if *blends_mips {
-                position.find::<LINEAR>(Layout::of_all(s, addressing, last_mip.min(first + 1)), &mut mips[1]);
+                position.find::<LINEAR>(MipLayout::of_all(s, addressing, last_mip.min(first + 1)), &mut mips[1]);
             }
         } else {
             for (footprint, rounding) in mips.iter_mut().zip([0, 255]).take(1 + usize::from(*blends_mips)) {
-                position.find::<LINEAR>(Layout::of_each(addressing, (level + rounding) >> 8, texel_shift), footprint);
+                position
+                    .find::<LINEAR>(MipLayout::of_each(addressing, (level + rounding) >> 8, texel_shift), footprint);
             }
         }
     }
@@ -254,7 +259,7 @@ pub(super) fn log<S: Simd>(
     s: S,
     batch: &mut Batch,
     mask: &[u16],
-    request: &Request,
+    request: &SampleRequest,
     logger: &TexelLogger,
     plans: &[GroupPlan; GROUPS],
 ) {
@@ -265,10 +270,10 @@ pub(super) fn log<S: Simd>(
             if slices > 1 { lod::array_slice(request.sample.coordinates[2].group(s, group), slices) } else { s.u32(0) };
         let level = s.load(&plan.level);
         let image = z << 4 | level >> 8;
-        logger.log_squares(batch, (group, active), plan.mips[0].squares(image, is_linear), false);
+        logger.log_squares(&mut batch.listener, (group, active), plan.mips[0].squares(image, is_linear), false);
         if plan.blends_mips {
             let lanes = active & !(level & 255).eq(0).bits();
-            logger.log_squares(batch, (group, lanes), plan.mips[1].squares(image + 1, is_linear), true);
+            logger.log_squares(&mut batch.listener, (group, lanes), plan.mips[1].squares(image + 1, is_linear), true);
         }
     }
 }
@@ -276,7 +281,7 @@ pub(super) fn log<S: Simd>(
 pub(super) fn locate<const LINEAR: bool>(
     level: Level,
     mask: &[u16],
-    request: &Request,
+    request: &SampleRequest,
     plans: &mut [GroupPlan; GROUPS],
 ) {
     let wraps = |axis: usize| request.sampler.address[axis] == AddressMode::Wrap;

@@ -14,14 +14,14 @@ use std::cell::RefCell;
 use tilepass_lanes::{GROUPS, Group, ZERO_ROW};
 
 use self::locate::GroupPlan;
-use super::{Request, planar};
-use crate::batch::wanted;
+use super::{SampleRequest, planar};
 use crate::codec::BlockCache;
-use crate::logging::TexelLogger;
+use crate::operand::wanted;
+use crate::undefined::TexelLogger;
 use crate::{AddressMode, Batch, ComponentMapping, FilterType, Format, Input, Outputs};
 
-pub(super) fn applies(request: &Request) -> bool {
-    let Request { view, sampler, sample } = request;
+pub(super) fn applies(request: &SampleRequest) -> bool {
+    let SampleRequest { view, sampler, sample } = request;
     let addressing = view.addressing();
     let filter = sampler.filter;
     planar::applies(request)
@@ -33,7 +33,7 @@ pub(super) fn applies(request: &Request) -> bool {
         && matches!(sample.offsets, [Input::Uniform(0), Input::Uniform(0), _])
 }
 
-pub(super) fn sample(batch: &mut Batch, request: &Request, logger: Option<&TexelLogger>, mut outputs: Outputs) {
+pub(super) fn sample(batch: &mut Batch, request: &SampleRequest, logger: Option<&TexelLogger>, mut outputs: Outputs) {
     let mapping = request.mapping();
     if mapping == ComponentMapping::IDENTITY {
         return sample_stored(batch, request, logger, outputs);
@@ -55,13 +55,13 @@ pub(super) fn sample(batch: &mut Batch, request: &Request, logger: Option<&Texel
 }
 
 /// Gives the channels as the texture has them, whatever the view's mapping.
-fn sample_stored(batch: &mut Batch, request: &Request, logger: Option<&TexelLogger>, outputs: Outputs) {
+fn sample_stored(batch: &mut Batch, request: &SampleRequest, logger: Option<&TexelLogger>, outputs: Outputs) {
     thread_local! {
         /// Too large to clear for each call.
         static PLANS: RefCell<[GroupPlan; GROUPS]> = Default::default();
     }
     PLANS.with_borrow_mut(|plans| {
-        let mut reader = Reader { logger, plans, cache: BlockCache::default() };
+        let mut reader = ProbeReader { logger, plans, cache: BlockCache::default() };
         if request.sampler.filter.anisotropic && request.sampler.max_anisotropy > 1 {
             return anisotropic::sample(batch, request, reader, outputs);
         }
@@ -71,16 +71,16 @@ fn sample_stored(batch: &mut Batch, request: &Request, logger: Option<&TexelLogg
 }
 
 /// What the probes of one sample share.
-struct Reader<'a> {
+struct ProbeReader<'a> {
     logger: Option<&'a TexelLogger<'a>>,
     plans: &'a mut [GroupPlan; GROUPS],
     cache: BlockCache,
 }
 
-impl Reader<'_> {
+impl ProbeReader<'_> {
     /// One probe for the lanes of `mask`, at the levels that the plans have.
-    fn read(&mut self, batch: &mut Batch, mask: &[u16], request: &Request, mut outputs: Outputs) {
-        let Reader { logger, plans, cache } = self;
+    fn read(&mut self, batch: &mut Batch, mask: &[u16], request: &SampleRequest, mut outputs: Outputs) {
+        let ProbeReader { logger, plans, cache } = self;
         let level = batch.level;
         let addressing = request.view.addressing();
         let is_linear = request.sampler.filter.min == FilterType::Linear;

@@ -5,7 +5,7 @@
 
 use tilepass_lanes::{GROUPS, Group, Simd, U32, kernel};
 
-use super::locate::{Footprint, GroupPlan};
+use super::locate::{BilinearFootprint, GroupPlan};
 use crate::Span;
 use crate::codec::over_255;
 use crate::memory::Offsets;
@@ -56,7 +56,7 @@ impl<S: Simd> Halves<S> {
 }
 
 #[inline(always)]
-fn row<S: Simd>(s: S, span: Span, offsets: &Offsets, footprint: &Footprint) -> Halves<S> {
+fn row<S: Simd>(s: S, span: Span, offsets: &Offsets, footprint: &BilinearFootprint) -> Halves<S> {
     let [left, mut right] = span.gather_pairs_at(s, offsets);
     if footprint.wraps != 0 {
         let starts = footprint.row_starts(s, offsets, 4);
@@ -66,7 +66,7 @@ fn row<S: Simd>(s: S, span: Span, offsets: &Offsets, footprint: &Footprint) -> H
 }
 
 #[inline(always)]
-fn read<S: Simd, const LINEAR: bool>(s: S, span: Span, footprint: &Footprint) -> Halves<S> {
+fn read<S: Simd, const LINEAR: bool>(s: S, span: Span, footprint: &BilinearFootprint) -> Halves<S> {
     if !LINEAR {
         return Halves::of(span.gather_apart(footprint.top.load(s)));
     }

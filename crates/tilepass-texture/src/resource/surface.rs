@@ -3,16 +3,15 @@
 //! Every sample, and every depth slice, is an image of its own. An *element* is a texel, or a block of a
 //! compressed format.
 
-mod copy;
-
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
+use super::SurfaceLayout;
 use crate::{Format, Mark, OutOfMemory, Rect, Region, Shadow, Span, Volume};
 
 /// Where a surface keeps its marks.
 #[derive(Clone, Debug)]
-enum Marks {
+pub(super) enum MarkStorage {
     None,
     /// One shadow for each depth slice, from `first` on.
     Shadows {
@@ -23,82 +22,13 @@ enum Marks {
     Bytes,
 }
 
-/// The size and arrangement of a surface.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct SurfaceLayout {
-    /// The format of this plane, as [`Format::plane_format`] gives it. It may be typeless.
-    pub format: Format,
-    /// In texels.
-    pub width: u32,
-    pub height: u32,
-    pub depth: u32,
-    pub samples: u32,
-    /// Bytes from one row of elements to the next.
-    pub row_pitch: usize,
-    /// Bytes from one sample's image to the next, or from one depth slice to the next. No surface has both.
-    pub image_pitch: usize,
-}
-
-impl SurfaceLayout {
-    /// Our own arrangement: rows are padded to 16 bytes, so that the last vector of a row stays within it.
-    pub fn packed(format: Format, [width, height, depth]: [u32; 3], samples: u32) -> SurfaceLayout {
-        let mut layout = SurfaceLayout { format, width, height, depth, samples, row_pitch: 0, image_pitch: 0 };
-        layout.row_pitch = layout.row_bytes().next_multiple_of(16);
-        layout.image_pitch = layout.row_pitch * layout.elements().height() as usize;
-        layout
-    }
-
-    /// A `D3D12_SUBRESOURCE_FOOTPRINT`.
-    pub fn footprint(format: Format, size: [u32; 3], row_pitch: u32) -> SurfaceLayout {
-        let packed = SurfaceLayout::packed(format, size, 1);
-        let row_pitch = row_pitch as usize;
-        SurfaceLayout { row_pitch, image_pitch: row_pitch * packed.elements().height() as usize, ..packed }
-    }
-
-    /// The whole of one image, counted in elements.
-    pub fn elements(&self) -> Rect {
-        let [block_width, block_height] = self.format.block_size();
-        Rect::sized(self.width.div_ceil(block_width), self.height.div_ceil(block_height))
-    }
-
-    /// The bytes of a row, without padding.
-    pub fn row_bytes(&self) -> usize {
-        self.elements().width() as usize * self.format.bytes() as usize
-    }
-
-    pub fn images(&self) -> u32 {
-        self.depth.saturating_mul(self.samples)
-    }
-
-    /// The bytes of all images, with the padding of every row.
-    pub fn padded_bytes(&self) -> u64 {
-        (self.image_pitch as u64).saturating_mul(self.images().into())
-    }
-
-    /// The bytes from the first element to the end of the last.
-    pub fn spanned_bytes(&self) -> u64 {
-        if self.elements().is_empty() || self.images() == 0 {
-            return 0;
-        }
-        let last_image = (self.image_pitch as u64).saturating_mul((self.images() - 1).into());
-        let last_row = (self.row_pitch as u64).saturating_mul((self.elements().height() - 1).into());
-        last_image.saturating_add(last_row).saturating_add(self.row_bytes() as u64)
-    }
-
-    /// The offset of an element. `image` is the sample or the depth slice.
-    #[inline]
-    pub fn offset(&self, x: u32, y: u32, image: u32) -> usize {
-        image as usize * self.image_pitch + y as usize * self.row_pitch + x as usize * self.format.bytes() as usize
-    }
-}
-
 /// Texels in memory, with their marks. Clones share both. It dereferences to its [`SurfaceLayout`].
 #[derive(Clone, Debug)]
 pub struct Surface {
     layout: SurfaceLayout,
-    region: Region,
-    marks: Marks,
-    is_stencil: bool,
+    pub(super) region: Region,
+    pub(super) marks: MarkStorage,
+    pub(super) is_stencil: bool,
 }
 
 impl std::ops::Deref for Surface {
@@ -116,7 +46,7 @@ impl Surface {
         (layout.spanned_bytes() <= region.len()).then(|| Surface {
             layout,
             region: region.clamped(0, layout.padded_bytes().max(layout.spanned_bytes())),
-            marks: Marks::None,
+            marks: MarkStorage::None,
             is_stencil: false,
         })
     }
@@ -124,12 +54,12 @@ impl Surface {
     /// A surface with no marks in new, zeroed memory.
     pub fn allocate(layout: SurfaceLayout) -> Result<Surface, OutOfMemory> {
         let region = Region::allocate(layout.padded_bytes().max(layout.spanned_bytes()))?;
-        Ok(Surface { layout, region, marks: Marks::None, is_stencil: false })
+        Ok(Surface { layout, region, marks: MarkStorage::None, is_stencil: false })
     }
 
     /// A footprint at the start of a buffer's `region`, unless it does not fit. Its marks are the buffer's.
     pub fn in_buffer(region: &Region, layout: SurfaceLayout) -> Option<Surface> {
-        Some(Surface { marks: Marks::Bytes, ..Surface::new(region, layout)? })
+        Some(Surface { marks: MarkStorage::Bytes, ..Surface::new(region, layout)? })
     }
 
     /// Gives it new marks, all defined. Those of a stencil plane count bits, not channels.
@@ -143,7 +73,10 @@ impl Surface {
         let elements = surface.elements();
         let shadow =
             |_| Shadow::new(elements.width(), elements.height(), surface.samples, surface.mark_bits(), changes.clone());
-        Surface { marks: Marks::Shadows { shadows: (0..surface.depth).map(shadow).collect(), first: 0 }, ..surface }
+        Surface {
+            marks: MarkStorage::Shadows { shadows: (0..surface.depth).map(shadow).collect(), first: 0 },
+            ..surface
+        }
     }
 
     pub fn layout(&self) -> &SurfaceLayout {
@@ -184,7 +117,7 @@ impl Surface {
         assert!(z < self.depth, "slice {z} of {}", self.depth);
         let layout = SurfaceLayout { depth: 1, ..self.layout };
         let mut marks = self.marks.clone();
-        if let Marks::Shadows { first, .. } = &mut marks {
+        if let MarkStorage::Shadows { first, .. } = &mut marks {
             *first += z as usize;
         }
         let region =
@@ -207,14 +140,14 @@ impl Surface {
     #[inline]
     pub fn shadows(&self) -> &[Shadow] {
         match &self.marks {
-            Marks::Shadows { shadows, first } => &shadows[*first..][..self.depth as usize],
-            Marks::None | Marks::Bytes => &[],
+            MarkStorage::Shadows { shadows, first } => &shadows[*first..][..self.depth as usize],
+            MarkStorage::None | MarkStorage::Bytes => &[],
         }
     }
 
     pub fn any_undefined(&self) -> bool {
         match self.marks {
-            Marks::Bytes => self.region.any_undefined(),
+            MarkStorage::Bytes => self.region.any_undefined(),
             _ => self.shadows().iter().any(Shadow::any_undefined),
         }
     }

@@ -2,27 +2,27 @@
 
 use tilepass_lanes::{GROUP, Group, Simd, U32, kernel};
 
-use super::chart::EACH_BYTE;
-use super::{Recorder, Squares};
-use crate::access::Texels;
-use crate::marks::{Corners, Location, Spot};
-use crate::{Batch, Cause, Input, Mark, Tap, TextureView};
+use super::mark_cache::EACH_BYTE;
+use super::{GroupLocations, LocationKind, PackedSquare};
+use super::{Squares, SuspectRecorder};
+use crate::view::LaneTexels;
+use crate::{Cause, Input, Listener, Mark, SuspectRead, TextureView};
 
 /// Logs the texels of one instruction that are undefined or beyond the local border.
 #[derive(Clone, Copy)]
 pub(crate) struct TexelLogger<'a> {
     view: &'a TextureView,
-    recorder: Recorder,
+    recorder: SuspectRecorder,
     /// The result channels that depend on each set of undefined mark bits.
     spoils: [u8; 16],
-    marks: Marks,
+    marks: MarkLookup,
 }
 
 /// How the marks of texels are found.
 #[derive(Clone, Copy)]
-enum Marks {
+enum MarkLookup {
     Common(Mark),
-    Chart(usize),
+    Cache(usize),
     Shadows,
 }
 
@@ -30,13 +30,13 @@ impl<'a> TexelLogger<'a> {
     /// `None` if there is nothing more to log. `spoiled` says which result channels depend on one stored channel.
     /// With a `common` mark, each active lane reads some texel that has it, and none that has another.
     pub fn new(
-        batch: &mut Batch,
+        listener: &mut Listener,
         view: &'a TextureView,
         common: Option<Mark>,
         spoiled: impl Fn(u8) -> u8,
     ) -> Option<TexelLogger<'a>> {
         let format = view.addressing().format;
-        let recorder = Recorder::new(batch, view.desc().kind, view.texture().id(), format.is_float())
+        let recorder = SuspectRecorder::new(listener, view.desc().kind, view.texture().id(), format.is_float())
             .filter(|_| common != Some(Mark::DEFINED))?;
         let present = format.channel_mask();
         let mut spoils = [0; 16];
@@ -47,17 +47,17 @@ impl<'a> TexelLogger<'a> {
         if !view.shares_channels() {
             spoils = [spoils[15]; 16];
         }
-        let logger = TexelLogger { view, recorder, spoils, marks: Marks::Shadows };
+        let logger = TexelLogger { view, recorder, spoils, marks: MarkLookup::Shadows };
         if let Some(mark) = common {
-            let mask = batch.mask;
+            let mask = listener.mask;
             let spoils = Some(logger.spoils(mark)).filter(|&spoils| spoils != 0)?;
-            let tap = recorder.tap(batch, Cause::Undefined(mark), spoils)?;
-            tap.lanes[..mask.len()].copy_from_slice(mask);
-            // All that is left to do is to say where.
-            return tap.spots.as_ref().map(|_| TexelLogger { marks: Marks::Common(mark), ..logger });
+            let suspect = recorder.suspect(listener, Cause::Undefined(mark), spoils)?;
+            suspect.lanes[..mask.len()].copy_from_slice(mask);
+            // The lanes are logged already, so the logger is needed only if locations are.
+            return suspect.locations.as_ref().map(|_| TexelLogger { marks: MarkLookup::Common(mark), ..logger });
         }
         Some(TexelLogger {
-            marks: batch.log.as_mut()?.charts.open(view).map_or(Marks::Shadows, Marks::Chart),
+            marks: listener.log.as_mut()?.caches.open(view).map_or(MarkLookup::Shadows, MarkLookup::Cache),
             ..logger
         })
     }
@@ -67,8 +67,8 @@ impl<'a> TexelLogger<'a> {
         Self { spoils: self.spoils.map(|spoils| spoils & 1 << result), ..self }
     }
 
-    pub fn has_logged(&self, batch: &Batch, lane: usize) -> bool {
-        self.recorder.has_noted(batch, lane)
+    pub fn has_logged(&self, listener: &Listener, lane: usize) -> bool {
+        self.recorder.has_noted(listener, lane)
     }
 
     #[inline(always)]
@@ -77,44 +77,45 @@ impl<'a> TexelLogger<'a> {
     }
 
     /// Looks at the valid texels of one group.
-    pub fn log(&self, batch: &mut Batch, group: usize, texels: &Texels) {
-        log_texels(batch.level, self, batch, group, texels);
+    pub fn log(&self, listener: &mut Listener, group: usize, texels: &LaneTexels) {
+        log_texels(listener.level, self, listener, group, texels);
     }
 
     /// Looks at the squares of some lanes of a group. `is_coarser` tells the second mip level of a sample from the first.
     #[inline(always)]
     pub fn log_squares<S: Simd>(
         &self,
-        batch: &mut Batch,
+        listener: &mut Listener,
         (group, lanes): (usize, u16),
         squares: Squares<U32<S>>,
         is_coarser: bool,
     ) {
         let s = squares.texel.simd();
-        match (self.marks, batch.log.as_deref_mut()) {
-            (Marks::Chart(chart), Some(log)) => {
-                let lanes = lanes & !log.charts.get(chart).clearings[usize::from(is_coarser)].holds(squares);
+        match (self.marks, listener.log.as_deref_mut()) {
+            (MarkLookup::Cache(cache), Some(log)) => {
+                let lanes = lanes & !log.caches.get(cache).defined_areas[usize::from(is_coarser)].holds(squares);
                 if lanes != 0 {
-                    log_from_chart(s.level(), self, batch, chart, (group, lanes), &squares.stored(), is_coarser);
+                    log_from_cache(s.level(), self, listener, cache, (group, lanes), &squares.stored(), is_coarser);
                 }
             }
-            (Marks::Common(mark), _) => self.note(batch, (group, lanes), mark, squares, squares.corners),
-            _ => log_from_shadows(s.level(), self, batch, (group, lanes), &squares.stored(), &Group::ZERO),
+            (MarkLookup::Common(mark), _) => self.note(listener, (group, lanes), mark, squares, squares.corners),
+            _ => log_from_shadows(s.level(), self, listener, (group, lanes), &squares.stored(), &Group::ZERO),
         }
     }
 
     /// Looks at one texel of one image in each active lane, if all of them exist and their common mark is known.
     #[inline(always)]
-    pub fn log_alike<S: Simd>(&self, s: S, batch: &mut Batch, [x, y]: [Input; 2], mip: u32, z: u32) -> bool {
-        let (Marks::Common(mark), mask, location) = (self.marks, batch.mask, self.location(z << 4 | mip)) else {
+    pub fn log_alike<S: Simd>(&self, s: S, listener: &mut Listener, [x, y]: [Input; 2], mip: u32, z: u32) -> bool {
+        let (MarkLookup::Common(mark), mask, location) = (self.marks, listener.mask, self.location(z << 4 | mip))
+        else {
             return false;
         };
-        if let Some(Tap { spots: Some(spots), .. }) =
-            self.recorder.tap(batch, Cause::Undefined(mark), self.spoils(mark))
+        if let Some(SuspectRead { locations: Some(locations), .. }) =
+            self.recorder.suspect(listener, Cause::Undefined(mark), self.spoils(mark))
         {
             for (group, &lanes) in mask.iter().enumerate().filter(|&(_, &lanes)| lanes != 0) {
-                let at = Corners::pack([x.group(s, group), y.group(s, group)], s.u32(Corners::FIRST));
-                spots.push(Spot { group: group as u8, lanes, location, at });
+                let at = PackedSquare::pack([x.group(s, group), y.group(s, group)], s.u32(PackedSquare::FIRST));
+                locations.push(GroupLocations { group: group as u8, lanes, location, at });
             }
         }
         true
@@ -124,21 +125,21 @@ impl<'a> TexelLogger<'a> {
     #[inline(always)]
     pub fn log_samples<S: Simd>(
         &self,
-        batch: &mut Batch,
+        listener: &mut Listener,
         lanes: (usize, u16),
         squares: Squares<U32<S>>,
         sample: U32<S>,
     ) {
         match self.marks {
-            Marks::Shadows => log_from_shadows(
+            MarkLookup::Shadows => log_from_shadows(
                 sample.simd().level(),
                 self,
-                batch,
+                listener,
                 lanes,
                 &squares.stored(),
                 &Group(sample.to_array()),
             ),
-            _ => self.log_squares(batch, lanes, squares, false),
+            _ => self.log_squares(listener, lanes, squares, false),
         }
     }
 
@@ -146,18 +147,20 @@ impl<'a> TexelLogger<'a> {
     #[inline(always)]
     fn note<S: Simd>(
         &self,
-        batch: &mut Batch,
+        listener: &mut Listener,
         (group, lanes): (usize, u16),
         mark: Mark,
         squares: Squares<U32<S>>,
         corners: U32<S>,
     ) {
-        if let Some(spots) = self.recorder.note(batch, (group, lanes), Cause::Undefined(mark), self.spoils(mark)) {
+        if let Some(locations) = self.recorder.note(listener, (group, lanes), Cause::Undefined(mark), self.spoils(mark))
+        {
             // The product takes a bit from each byte to the top, row by row.
-            let corners = ((corners >> 7 & EACH_BYTE) * (1 << 28 | 1 << 22 | 1 << 13 | 1 << 7)) & 0xf << Corners::SHIFT;
-            let at = Corners::pack(squares.position(), corners);
+            let corners =
+                ((corners >> 7 & EACH_BYTE) * (1 << 28 | 1 << 22 | 1 << 13 | 1 << 7)) & 0xf << PackedSquare::SHIFT;
+            let at = PackedSquare::pack(squares.position(), corners);
             for (image, lanes) in squares.image.distinct(lanes) {
-                spots.push(Spot { group: group as u8, lanes, location: self.location(image), at });
+                locations.push(GroupLocations { group: group as u8, lanes, location: self.location(image), at });
             }
         }
     }
@@ -165,30 +168,30 @@ impl<'a> TexelLogger<'a> {
     #[inline(always)]
     fn note_keys<S: Simd>(
         &self,
-        batch: &mut Batch,
-        chart: usize,
+        listener: &mut Listener,
+        cache: usize,
         (group, mut lanes): (usize, u16),
         squares: Squares<U32<S>>,
         mut keys: U32<S>,
     ) {
         loop {
             lanes &= !keys.eq(0).bits();
-            let Some(log) = batch.log.as_deref_mut().filter(|_| lanes != 0) else { return };
+            let Some(log) = listener.log.as_deref_mut().filter(|_| lanes != 0) else { return };
             let four = keys.to_array()[lanes.trailing_zeros() as usize % GROUP];
             let key = four >> (four.trailing_zeros() & 24) & 0xff;
             // The top bit of each byte that holds another key.
             let differs = ((keys ^ (key * EACH_BYTE)) + 0x7f * EACH_BYTE) & (0x80 * EACH_BYTE);
-            let mark = log.charts.get(chart).mark(key);
+            let mark = log.caches.get(cache).mark(key);
             let alike = lanes & !differs.eq(0x80 * EACH_BYTE).bits();
-            self.note(batch, (group, alike), mark, squares, !differs);
+            self.note(listener, (group, alike), mark, squares, !differs);
             keys &= differs - (differs >> 7);
         }
     }
 
     /// `image` has the mip level in its low four bits, and z above them.
     #[inline(always)]
-    fn location(&self, image: u32) -> Location {
-        Location::Texels {
+    fn location(&self, image: u32) -> LocationKind {
+        LocationKind::Texels {
             image: self.view.locate(image % 16, image / 16),
             size: self.view.addressing().image_size(image % 16),
         }
@@ -198,24 +201,24 @@ impl<'a> TexelLogger<'a> {
     #[inline(always)]
     fn log_from_shadow<S: Simd>(
         &self,
-        batch: &mut Batch,
+        listener: &mut Listener,
         image: u32,
         (group, mut lanes): (usize, u16),
         [x, y, sample]: [U32<S>; 3],
     ) {
         let s = x.simd();
         let view = self.view;
-        let at = Corners::pack([x, y], s.u32(Corners::FIRST));
-        let note = |batch: &mut Batch, lanes, cause, spoils| {
-            if let Some(spots) = self.recorder.note(batch, (group, lanes), cause, spoils) {
-                spots.push(Spot { group: group as u8, lanes, location: self.location(image), at });
+        let at = PackedSquare::pack([x, y], s.u32(PackedSquare::FIRST));
+        let note = |listener: &mut Listener, lanes, cause, spoils| {
+            if let Some(locations) = self.recorder.note(listener, (group, lanes), cause, spoils) {
+                locations.push(GroupLocations { group: group as u8, lanes, location: self.location(image), at });
             }
         };
-        if let Some(([across, down], [own_x, own_y])) = view.local_border().zip(batch.pixels) {
+        if let Some(([across, down], [own_x, own_y])) = view.local_border().zip(listener.pixels) {
             let right = (x - s.load(&own_x[group])).as_i32();
             let below = (y - s.load(&own_y[group])).as_i32();
             let beyond = (right.abs().as_u32().gt(across) | below.abs().as_u32().gt(down)).bits() & lanes;
-            note(batch, beyond, Cause::BeyondBorder, self.spoils[15]);
+            note(listener, beyond, Cause::BeyondBorder, self.spoils[15]);
             lanes &= !beyond;
         }
         let shadow = view.shadow(image % 16, image / 16).filter(|(shadow, _)| shadow.any_undefined());
@@ -223,31 +226,31 @@ impl<'a> TexelLogger<'a> {
         let [across, down] = view.addressing().format.block_size().map(u32::ilog2);
         let marks = shadow.gather([(x >> across) - left, (y >> down) - top, sample], lanes);
         for (mark, lanes) in marks.distinct(marks.ne(0).bits()) {
-            note(batch, lanes, Cause::Undefined(Mark(mark)), self.spoils(Mark(mark)));
+            note(listener, lanes, Cause::Undefined(Mark(mark)), self.spoils(Mark(mark)));
         }
     }
 }
 
 #[kernel]
-fn log_texels<S: Simd>(s: S, logger: &TexelLogger, batch: &mut Batch, group: usize, texels: &Texels) {
+fn log_texels<S: Simd>(s: S, logger: &TexelLogger, listener: &mut Listener, group: usize, texels: &LaneTexels) {
     let squares = Squares::of_one(texels.positions(s), s.load(&texels.mip));
-    logger.log_samples(batch, (group, texels.valid), squares, s.load(&texels.sample));
+    logger.log_samples(listener, (group, texels.valid), squares, s.load(&texels.sample));
 }
 
 #[kernel]
-fn log_from_chart<S: Simd>(
+fn log_from_cache<S: Simd>(
     s: S,
     logger: &TexelLogger,
-    batch: &mut Batch,
-    chart: usize,
+    listener: &mut Listener,
+    cache: usize,
     lanes: (usize, u16),
     squares: &Squares<Group>,
     is_coarser: bool,
 ) {
-    let Some(log) = batch.log.as_deref_mut() else { return };
-    match log.charts.get(chart).keys(s, logger.view, squares, lanes.1, is_coarser.into()) {
-        Some(keys) => logger.note_keys(batch, chart, lanes, squares.load(s), keys),
-        None => log_from_shadows(s.level(), logger, batch, lanes, squares, &Group::ZERO),
+    let Some(log) = listener.log.as_deref_mut() else { return };
+    match log.caches.get(cache).keys(s, logger.view, squares, lanes.1, is_coarser.into()) {
+        Some(keys) => logger.note_keys(listener, cache, lanes, squares.load(s), keys),
+        None => log_from_shadows(s.level(), logger, listener, lanes, squares, &Group::ZERO),
     }
 }
 
@@ -255,7 +258,7 @@ fn log_from_chart<S: Simd>(
 fn log_from_shadows<S: Simd>(
     s: S,
     logger: &TexelLogger,
-    batch: &mut Batch,
+    listener: &mut Listener,
     lanes: (usize, u16),
     squares: &Squares<Group>,
     sample: &Group,
@@ -272,7 +275,7 @@ fn log_from_shadows<S: Simd>(
                 let x = x + corner / 2;
                 let y = y + corner % 2;
                 logger.log_from_shadow(
-                    batch,
+                    listener,
                     image,
                     (group, lanes),
                     [x.lt(width).keep(x), y.lt(height).keep(y), sample],

@@ -1,11 +1,11 @@
-//! A copy of a view's marks that takes no lock to read, and gives those of a square's four texels at once.
+//! One worker's cache of a view's marks. It takes no lock to read, and gives the marks of 2×2 texels in one load.
 //!
-//! A chart is cut into square cells, and each is filled in when it is first read. In it a mark is a one-byte *key*, and
-//! a cell whose keys differ has a *pattern* of them.
+//! The view is cut into square cells, and each is filled in when it is first read. A mark is stored as a one-byte
+//! *key* into a palette. A cell holds one key if all its texels agree, and otherwise a *pattern* with a key for each.
 
 use tilepass_lanes::{Group, Simd, U32, set_lanes};
 
-use super::squares::{Clearing, Squares};
+use super::squares::{DefinedArea, Squares};
 use crate::view::Addressing;
 use crate::{Mark, Rect, TextureView};
 
@@ -24,38 +24,38 @@ const HAS_TOO_MANY_MARKS: u32 = u32::MAX - 1;
 const KEYS: usize = 128;
 pub(super) const EACH_BYTE: u32 = 0x0101_0101;
 
-pub(super) struct Chart {
+pub(super) struct MarkCache {
     /// The mip levels of a slice lie below one another.
     cells: Box<[u32]>,
     cells_across: u32,
-    /// Twice those of the first level.
+    /// Twice the rows of cells in the first mip level.
     double_rows: u32,
     slice_rows: u32,
-    /// Room for one is left at the start, so that no offset is a key.
+    /// The first is unused, so that the offset of a pattern is always greater than any key.
     patterns: Vec<u8>,
     /// For each pattern, a bit for each square of each row that has an undefined texel.
     outlines: Vec<[u32; CELL as usize]>,
     /// The mark of each key.
-    legend: Vec<Mark>,
-    /// Around the last reads of the finer and of the coarser mip level.
-    pub clearings: [Clearing; 2],
+    palette: Vec<Mark>,
+    /// The defined areas around the last reads: one for the finer mip level of a sample, and one for the coarser.
+    pub defined_areas: [DefinedArea; 2],
 }
 
-impl Chart {
+impl MarkCache {
     /// `None` if it would take more than `max_bytes` before anything is read.
-    pub fn new(view: &Addressing, max_bytes: usize) -> Option<Chart> {
+    pub fn new(view: &Addressing, max_bytes: usize) -> Option<MarkCache> {
         let [cells_across, rows] = view.image_size(0).map(|size| size.div_ceil(CELL));
         let slice_rows = if view.mip_levels == 1 { rows } else { 2 * rows + view.mip_levels };
         let cells = cells_across as usize * slice_rows as usize * view.size[2].0[0] as usize;
-        (size_of::<u32>() * cells <= max_bytes).then(|| Chart {
+        (size_of::<u32>() * cells <= max_bytes).then(|| MarkCache {
             cells: vec![UNKNOWN; cells].into(),
             cells_across,
             double_rows: 2 * rows,
             slice_rows,
             patterns: vec![0; PATTERN_BYTES],
             outlines: vec![[0; _]],
-            legend: vec![Mark::DEFINED],
-            clearings: [Clearing::NONE; 2],
+            palette: vec![Mark::DEFINED],
+            defined_areas: [DefinedArea::NONE; 2],
         })
     }
 
@@ -65,11 +65,11 @@ impl Chart {
 
     #[inline(always)]
     pub fn mark(&self, key: u32) -> Mark {
-        self.legend[key as usize]
+        self.palette[key as usize]
     }
 
-    /// The key of each corner that counts, in its byte; `None` if the chart has no key left for some mark near them.
-    /// If all of those are defined, it moves one of its clearings there.
+    /// The key of each corner that counts, in its byte; `None` if the cache has no key left for some mark near them.
+    /// If all of those are defined, it remembers the defined area around them.
     #[inline(always)]
     pub fn keys<S: Simd>(
         &mut self,
@@ -77,7 +77,7 @@ impl Chart {
         view: &TextureView,
         stored: &Squares<Group>,
         lanes: u16,
-        clearing: usize,
+        area: usize,
     ) -> Option<U32<S>> {
         let squares = stored.load(s);
         let [x, y] = squares.position();
@@ -100,35 +100,35 @@ impl Chart {
         keys &= squares.corners;
         if !keys.eq(0).bits() & lanes == 0 {
             let last = lanes.checked_ilog2().unwrap_or(0) as usize;
-            self.clearings[clearing] =
-                self.clearing_around(patterns.to_array()[last], stored.image.0[last], stored.texel.0[last]);
+            self.defined_areas[area] =
+                self.defined_area_around(patterns.to_array()[last], stored.image.0[last], stored.texel.0[last]);
         }
         Some(keys)
     }
 
-    /// As wide as the square's row allows within its cell, and then as high as can be.
+    /// A defined area around a square, within its cell: first as wide as the square's row allows, then as high.
     #[inline(always)]
-    fn clearing_around(&self, pattern: u32, image: u32, texel: u32) -> Clearing {
+    fn defined_area_around(&self, pattern: u32, image: u32, texel: u32) -> DefinedArea {
         let x = texel & 0xffff;
         let y = texel >> 16;
         let rows = &self.outlines[pattern as usize / PATTERN_BYTES];
         let column = x % CELL;
         let row = (y % CELL) as usize;
         match pattern as usize {
-            0 => return Clearing::new(image, Rect::at(x - column, y - y % CELL, CELL, CELL)),
-            1..KEYS => return Clearing::NONE,
+            0 => return DefinedArea::new(image, Rect::at(x - column, y - y % CELL, CELL, CELL)),
+            1..KEYS => return DefinedArea::NONE,
             _ => {}
         }
         let to_right = (rows[row] >> column).trailing_zeros().min(CELL - column);
         if to_right == 0 {
-            return Clearing::NONE;
+            return DefinedArea::NONE;
         }
         let to_left = (rows[row] << (CELL - 1 - column)).leading_zeros().min(column + 1) - 1;
         let span = u32::MAX >> (CELL - to_left - to_right) << (column - to_left);
         let blocked = (0..).zip(rows).fold(0u32, |blocked, (index, row)| blocked | u32::from(row & span != 0) << index);
         let down = (blocked >> row).trailing_zeros().min(CELL - row as u32);
         let up = (blocked << (CELL - 1 - row as u32)).leading_zeros().min(row as u32 + 1) - 1;
-        Clearing::new(image, Rect::new(x - to_left, y - up, x + to_right, y + down))
+        DefinedArea::new(image, Rect::new(x - to_left, y - up, x + to_right, y + down))
     }
 
     /// Fills in the cells of some lanes.
@@ -178,9 +178,9 @@ impl Chart {
     }
 
     fn key_of(&mut self, mark: Mark) -> Option<u8> {
-        let key = self.legend.iter().position(|&known| known == mark).unwrap_or(self.legend.len());
-        if key == self.legend.len() && key < KEYS {
-            self.legend.push(mark);
+        let key = self.palette.iter().position(|&known| known == mark).unwrap_or(self.palette.len());
+        if key == self.palette.len() && key < KEYS {
+            self.palette.push(mark);
         }
         (key < KEYS).then_some(key as u8)
     }

@@ -49,19 +49,19 @@ impl Squares<Group> {
 
 /// A rectangle of squares whose texels are all defined. Most reads fall in the same one as the read before.
 #[derive(Clone, Copy)]
-pub(super) struct Clearing {
+pub(super) struct DefinedArea {
     image: u32,
     /// The first and the last square, as in [`Squares::texel`].
     first: u32,
     last: u32,
 }
 
-impl Clearing {
-    pub const NONE: Clearing = Clearing { image: 0, first: 1, last: 0 };
+impl DefinedArea {
+    pub const NONE: DefinedArea = DefinedArea { image: 0, first: 1, last: 0 };
 
     /// `squares` must not be empty.
-    pub fn new(image: u32, squares: Rect) -> Clearing {
-        Clearing {
+    pub fn new(image: u32, squares: Rect) -> DefinedArea {
+        DefinedArea {
             image,
             first: squares.left | squares.top << 16,
             last: (squares.right - 1) | (squares.bottom - 1) << 16,

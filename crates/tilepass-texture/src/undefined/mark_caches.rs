@@ -1,39 +1,39 @@
-//! The charts that one worker keeps.
+//! The caches that one worker keeps.
 
 use std::sync::{Arc, Weak};
 
 use rustc_hash::FxHashMap;
 
-use super::chart::Chart;
+use super::mark_cache::MarkCache;
 use crate::view::Addressing;
 use crate::{TextureView, ViewKind};
 
-/// A worker starts its charts afresh when they take more.
+/// A worker starts its caches afresh when they take more.
 const MAX_BYTES: usize = 8 << 20;
 
-struct Entry {
+struct CacheSlot {
     view: Weak<Addressing>,
-    /// The texture's count when the chart was started.
+    /// The texture's count of mark changes when the cache was started.
     mark_changes: u64,
-    /// What the chart took when it was last opened.
+    /// What the cache took when it was last opened.
     bytes: usize,
-    chart: Chart,
+    cache: MarkCache,
 }
 
 #[derive(Default)]
-pub(super) struct Charts {
-    entries: Vec<Entry>,
-    /// By the address of the view's addressing, which its entry keeps from being used again.
+pub(super) struct MarkCaches {
+    entries: Vec<CacheSlot>,
+    /// Keyed by the address of the view's `Addressing`. The entry's `Weak` keeps that address from being reused.
     index: FxHashMap<usize, usize>,
     bytes: usize,
 }
 
-impl Charts {
-    /// The number of the view's chart, unless it can have none. It holds until the next call.
+impl MarkCaches {
+    /// The number of the view's cache, unless it can have none. It holds until the next call.
     pub fn open(&mut self, view: &TextureView) -> Option<usize> {
         let addressing = view.shared_addressing();
         let is_plain = addressing.samples == 1 && addressing.window.is_none() && view.local_border().is_none();
-        // What shaders write changes too often.
+        // The marks of a UAV change too often for a cache to pay.
         if !is_plain || view.desc().kind != ViewKind::ShaderResource {
             return None;
         }
@@ -45,21 +45,21 @@ impl Charts {
         let number = match self.index.get(&address) {
             Some(&number) => number,
             None => {
-                let chart = Chart::new(addressing, MAX_BYTES / 2)?;
-                self.add(address, Entry { view: Arc::downgrade(addressing), mark_changes, bytes: 0, chart })
+                let cache = MarkCache::new(addressing, MAX_BYTES / 2)?;
+                self.add(address, CacheSlot { view: Arc::downgrade(addressing), mark_changes, bytes: 0, cache })
             }
         };
         let entry = &mut self.entries[number];
         if std::mem::replace(&mut entry.mark_changes, mark_changes) != mark_changes {
-            entry.chart = Chart::new(addressing, MAX_BYTES / 2)?;
+            entry.cache = MarkCache::new(addressing, MAX_BYTES / 2)?;
         }
-        let bytes = entry.chart.heap_bytes();
+        let bytes = entry.cache.heap_bytes();
         self.bytes = self.bytes + bytes - std::mem::replace(&mut entry.bytes, bytes);
         Some(number)
     }
 
-    /// Takes the place of a chart whose view is gone, if there is one.
-    fn add(&mut self, address: usize, entry: Entry) -> usize {
+    /// Takes the place of a cache whose view is gone, if there is one.
+    fn add(&mut self, address: usize, entry: CacheSlot) -> usize {
         let number = self.entries.iter().position(|entry| entry.view.strong_count() == 0).unwrap_or(self.entries.len());
         if let Some(gone) = self.entries.get_mut(number) {
             self.index.remove(&(gone.view.as_ptr() as usize));
@@ -72,7 +72,7 @@ impl Charts {
     }
 
     #[inline(always)]
-    pub fn get(&mut self, number: usize) -> &mut Chart {
-        &mut self.entries[number].chart
+    pub fn get(&mut self, number: usize) -> &mut MarkCache {
+        &mut self.entries[number].cache
     }
 }

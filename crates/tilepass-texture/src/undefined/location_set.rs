@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use tilepass_lanes::{GROUPS, LaneMask, Level, Simd, U32, kernel, set_lanes};
 
-use super::{Corners, Location, Patches, Spot, Tap};
+use super::{GroupLocations, LocationKind, PackedSquare, RectMerger, SuspectRead};
 use crate::Rect;
 
 const SIDE: u32 = u64::BITS;
@@ -19,20 +19,20 @@ enum Page {
 }
 
 /// A bit for each texel of each row. Some bit is set.
-type Rows = [u64; SIDE as usize];
+type PageRows = [u64; SIDE as usize];
 
 /// A set of texels of one texture, or of bytes of one buffer. An *image* is a subresource and a depth slice.
 #[derive(Clone, Debug, Default)]
 pub struct LocationSet {
-    pages: Vec<(Page, Rows)>,
+    pages: Vec<(Page, PageRows)>,
     index: FxHashMap<Page, usize>,
-    /// Neighbouring reads mostly fall in one page.
+    /// The page that was used last. Neighbouring reads mostly fall in the same one.
     last: usize,
 }
 
 impl LocationSet {
     #[inline]
-    fn rows(&mut self, page: Page) -> &mut Rows {
+    fn rows(&mut self, page: Page) -> &mut PageRows {
         if self.pages.get(self.last).is_none_or(|(last, _)| *last != page) {
             self.find_or_add(page);
         }
@@ -47,19 +47,19 @@ impl LocationSet {
     }
 
     #[inline]
-    fn rows_around(&mut self, image: (u32, u32), [x, y]: [u32; 2]) -> &mut Rows {
+    fn rows_around(&mut self, image: (u32, u32), [x, y]: [u32; 2]) -> &mut PageRows {
         self.rows(Page::Texels { image, corner: [x - x % SIDE, y - y % SIDE] })
     }
 
-    /// Adds what some of a tap's lanes read.
-    pub fn add_tap(&mut self, level: Level, tap: &Tap, lanes: &LaneMask) {
-        add_spots(level, self, tap.spots.as_deref().unwrap_or_default(), lanes);
+    /// Adds what some of a suspect read's lanes read.
+    pub fn add_suspect(&mut self, level: Level, suspect: &SuspectRead, lanes: &LaneMask) {
+        add_locations(level, self, suspect.locations.as_deref().unwrap_or_default(), lanes);
     }
 
     /// Adds squares in up to four parts, so that none crosses the edge of a page or of the image.
     #[inline(always)]
     fn add_squares<S: Simd>(&mut self, squares: U32<S>, lanes: u16, image: (u32, u32), [width, height]: [u32; 2]) {
-        let ([x, y], corners) = Corners::unpack(squares);
+        let ([x, y], corners) = PackedSquare::unpack(squares);
         if !(corners >> 1).eq(0).bits() & lanes == 0 {
             return self.add_within_pages(image, [x, y], corners, lanes);
         }
@@ -81,7 +81,7 @@ impl LocationSet {
         let row = y & (SIDE - 1);
         for (page, lanes) in ((x - column) | (y - row) << 16).distinct(lanes & !corners.eq(0).bits()) {
             let rows = self.rows_around(image, [page & 0xffff, page >> 16]);
-            // Most texels are read again and again, and it is quicker to look than to write.
+            // Most texels are in the set already. A gather tests all lanes at once, where writes go one by one.
             let bytes = bytemuck::cast_slice(&rows[..]);
             let byte = (column >> 3).min(4);
             let offsets = (row << 3) + byte;
@@ -144,7 +144,7 @@ impl LocationSet {
         self.pages.iter().flat_map(|(_, rows)| rows).map(|row| u64::from(row.count_ones())).sum()
     }
 
-    fn texel_pages(&self) -> impl Iterator<Item = ((u32, u32), [u32; 2], &Rows)> {
+    fn texel_pages(&self) -> impl Iterator<Item = ((u32, u32), [u32; 2], &PageRows)> {
         self.pages.iter().filter_map(|(page, rows)| match *page {
             Page::Texels { image, corner } => Some((image, corner, rows)),
             Page::Bytes { .. } => None,
@@ -197,27 +197,27 @@ impl LocationSet {
 }
 
 #[kernel]
-fn add_spots<S: Simd>(s: S, places: &mut LocationSet, spots: &[Spot], lanes: &LaneMask) {
-    let mut patches = Patches::default();
-    for spot in spots {
-        let lanes = spot.lanes & lanes[usize::from(spot.group) % GROUPS];
-        match spot.location {
-            Location::Texels { image, size } => {
-                let is_whole = lanes == u16::MAX && spot.at[0] >> Corners::SHIFT == 1;
-                if !(is_whole && patches.take(s, image, &spot.at, |image, rect| places.add_rect(image, rect))) {
-                    places.add_squares(s.load_array(&spot.at), lanes, image, size);
+fn add_locations<S: Simd>(s: S, set: &mut LocationSet, locations: &[GroupLocations], lanes: &LaneMask) {
+    let mut merger = RectMerger::default();
+    for entry in locations {
+        let lanes = entry.lanes & lanes[usize::from(entry.group) % GROUPS];
+        match entry.location {
+            LocationKind::Texels { image, size } => {
+                let is_whole = lanes == u16::MAX && entry.at[0] >> PackedSquare::SHIFT == 1;
+                if !(is_whole && merger.take(s, image, &entry.at, |image, rect| set.add_rect(image, rect))) {
+                    set.add_squares(s.load_array(&entry.at), lanes, image, size);
                 }
             }
-            Location::Bytes { start, len } => {
-                let starts = set_lanes(lanes).map(|lane| start + u64::from(spot.at[lane]));
-                starts.for_each(|start| places.add_bytes(start..start + u64::from(len)));
+            LocationKind::Bytes { start, len } => {
+                let starts = set_lanes(lanes).map(|lane| start + u64::from(entry.at[lane]));
+                starts.for_each(|start| set.add_bytes(start..start + u64::from(len)));
             }
         }
     }
-    patches.flush(|image, rect| places.add_rect(image, rect));
+    merger.flush(|image, rect| set.add_rect(image, rect));
 }
 
-fn filled_rows(rows: &Rows) -> impl Iterator<Item = (u32, u64)> {
+fn filled_rows(rows: &PageRows) -> impl Iterator<Item = (u32, u64)> {
     (0..).zip(*rows).filter(|&(_, row)| row != 0)
 }
 

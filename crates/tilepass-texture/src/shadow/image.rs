@@ -18,13 +18,13 @@ use crate::Rect;
 const BLOCK_SHIFT: u32 = 5;
 const BLOCK: u32 = 1 << BLOCK_SHIFT;
 const BLOCK_AREA: usize = (BLOCK * BLOCK) as usize;
-/// The state of a mixed block. No mark has a source but no bits.
+/// The state of a mixed block. It has a source but no bits, which no real mark does.
 const MIXED: u32 = 1 << 8;
 
 /// A mixed block's marks by sample, row and column. A block turns mixed, or uniform again, only under this lock.
-type Detail = RwLock<Box<[u32]>>;
+type SampleMarks = RwLock<Box<[u32]>>;
 
-enum Block<'a> {
+enum BlockMarks<'a> {
     Uniform(u32),
     Mixed(RwLockReadGuard<'a, Box<[u32]>>),
 }
@@ -38,7 +38,7 @@ pub struct Shadow {
     blocks_across: u32,
     /// Each block's mark, or `MIXED`.
     states: Box<[AtomicU32]>,
-    details: OnceLock<Box<[Detail]>>,
+    details: OnceLock<Box<[SampleMarks]>>,
     undefined_blocks: AtomicUsize,
     /// The mark that the whole image was given, or `MIXED` once a part has changed.
     whole: AtomicU32,
@@ -67,7 +67,7 @@ impl Shadow {
         }
     }
 
-    /// To be called before copying marks.
+    /// Makes the next change count in `changes`. Call it before copying marks into a cache.
     pub(crate) fn count_next_change(&self) {
         if !self.is_copied.load(Relaxed) {
             self.is_copied.store(true, Relaxed);
@@ -90,7 +90,8 @@ impl Shadow {
 
     /// The memory that the marks take up.
     pub fn heap_bytes(&self) -> usize {
-        let detailed = |detail: &Detail| size_of_val(detail) + detail.read().map_or(0, |marks| size_of_val(&**marks));
+        let detailed =
+            |detail: &SampleMarks| size_of_val(detail) + detail.read().map_or(0, |marks| size_of_val(&**marks));
         size_of_val(&*self.states) + self.details.get().map_or(0, |details| details.iter().map(detailed).sum())
     }
 
@@ -130,8 +131,8 @@ impl Shadow {
             return Mark::DEFINED;
         }
         match self.block((y / BLOCK * self.blocks_across + x / BLOCK) as usize) {
-            Block::Uniform(mark) => Mark(mark),
-            Block::Mixed(marks) => Mark(marks[index_in_block(x, y, sample)]),
+            BlockMarks::Uniform(mark) => Mark(mark),
+            BlockMarks::Mixed(marks) => Mark(marks[index_in_block(x, y, sample)]),
         }
     }
 
@@ -143,8 +144,8 @@ impl Shadow {
         let mut found = s.u32(0);
         for (block, alike) in blocks.distinct(lanes & sample.lt(self.samples).bits()) {
             found |= s.mask(alike).keep(match self.block(block as usize) {
-                Block::Uniform(mark) => s.u32(mark),
-                Block::Mixed(marks) => (within + (sample << (2 * BLOCK_SHIFT))).look_up(&marks),
+                BlockMarks::Uniform(mark) => s.u32(mark),
+                BlockMarks::Mixed(marks) => (within + (sample << (2 * BLOCK_SHIFT))).look_up(&marks),
             });
         }
         found
@@ -183,8 +184,8 @@ impl Shadow {
         }
         let first = self.mark(rect.left, rect.top, 0);
         let agrees = |(block, part): (usize, Rect)| match self.block(block) {
-            Block::Uniform(mark) => mark == first.0,
-            Block::Mixed(marks) => rows_of(part, 0..self.samples).all(|(_, row)| all_are(&marks[row], first.0)),
+            BlockMarks::Uniform(mark) => mark == first.0,
+            BlockMarks::Mixed(marks) => rows_of(part, 0..self.samples).all(|(_, row)| all_are(&marks[row], first.0)),
         };
         self.parts(rect).all(agrees).then_some(first)
     }
@@ -207,7 +208,7 @@ impl Shadow {
         }
     }
 
-    /// No other thread has a part to write, so no block needs counting.
+    /// The caller owns the whole image, so the count of undefined blocks is set once and not block by block.
     fn fill_whole(&self, mark: u32) {
         for (block, state) in self.states.iter().enumerate() {
             if state.load(Acquire) == MIXED { self.make_uniform(block, mark) } else { state.store(mark, Release) }
@@ -224,8 +225,8 @@ impl Shadow {
             for (y, stored) in rows_of(part, sample..sample + 1) {
                 let row = &mut marks[row_in_rect(rect, pitch, part, y)];
                 match &block {
-                    Block::Uniform(mark) => row.fill(*mark),
-                    Block::Mixed(marks) => row.copy_from_slice(&marks[stored]),
+                    BlockMarks::Uniform(mark) => row.fill(*mark),
+                    BlockMarks::Mixed(marks) => row.copy_from_slice(&marks[stored]),
                 }
             }
         }
@@ -260,9 +261,9 @@ impl Shadow {
         }
         for (block, part) in self.parts(rect) {
             match self.block(block) {
-                Block::Uniform(0) => {}
-                Block::Uniform(mark) => visit(part, Mark(mark)),
-                Block::Mixed(marks) => {
+                BlockMarks::Uniform(0) => {}
+                BlockMarks::Uniform(mark) => visit(part, Mark(mark)),
+                BlockMarks::Mixed(marks) => {
                     // The visitor may come back to this block, so no lock is held.
                     let pixels = merged_samples(&marks);
                     drop(marks);
@@ -290,23 +291,23 @@ impl Shadow {
     }
 
     #[inline]
-    fn block(&self, block: usize) -> Block<'_> {
+    fn block(&self, block: usize) -> BlockMarks<'_> {
         match self.states[block].load(Acquire) {
             MIXED => self.block_under_lock(block),
-            mark => Block::Uniform(mark),
+            mark => BlockMarks::Uniform(mark),
         }
     }
 
-    fn block_under_lock(&self, block: usize) -> Block<'_> {
+    fn block_under_lock(&self, block: usize) -> BlockMarks<'_> {
         let marks = self.detail(block).read().unwrap_or_else(PoisonError::into_inner);
         match self.states[block].load(Acquire) {
-            MIXED => Block::Mixed(marks),
-            mark => Block::Uniform(mark),
+            MIXED => BlockMarks::Mixed(marks),
+            mark => BlockMarks::Uniform(mark),
         }
     }
 
-    fn detail(&self, block: usize) -> &Detail {
-        &self.details.get_or_init(|| self.states.iter().map(|_| Detail::default()).collect())[block]
+    fn detail(&self, block: usize) -> &SampleMarks {
+        &self.details.get_or_init(|| self.states.iter().map(|_| SampleMarks::default()).collect())[block]
     }
 
     fn lock(&self, block: usize) -> RwLockWriteGuard<'_, Box<[u32]>> {

@@ -2,8 +2,8 @@
 
 use tilepass_lanes::{GROUP, LaneMask, Simd, U32};
 
-use super::{Mark, ReadKind, Reader, ResourceId};
-use crate::view::ViewKind;
+use super::{ReadKind, Reader};
+use crate::{Mark, ResourceId, ViewKind};
 
 /// What was wrong with a read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -13,9 +13,11 @@ pub enum Cause {
     BeyondBorder,
 }
 
-/// What one instruction of a batch should not have read, as far as it has one cause and spoils the same results.
+/// A read of undefined contents, or beyond a local border, that is a fault if it changes a result.
+///
+/// One value covers all lanes of one instruction that share the cause and the results that it spoils.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Tap {
+pub struct SuspectRead {
     pub lanes: LaneMask,
     /// The result channels that depend on it: bit 0 for the first.
     pub spoils: u8,
@@ -25,10 +27,10 @@ pub struct Tap {
     pub resource: ResourceId,
     pub cause: Cause,
     /// Where the lanes read, unless nobody asked.
-    pub spots: Option<Vec<Spot>>,
+    pub locations: Option<Vec<GroupLocations>>,
 }
 
-impl Tap {
+impl SuspectRead {
     #[inline]
     pub fn kind(&self) -> ReadKind {
         let reader = match self.view {
@@ -51,17 +53,17 @@ impl Tap {
 
 /// A few texels or bytes for each of some lanes of one group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Spot {
+pub struct GroupLocations {
     pub(crate) group: u8,
     pub(crate) lanes: u16,
-    pub(crate) location: Location,
+    pub(crate) location: LocationKind,
     pub(crate) at: [u32; GROUP],
 }
 
-/// What the numbers in [`Spot::at`] mean.
+/// What the numbers in [`GroupLocations::at`] mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Location {
-    /// [`Corners`] in an image (a subresource and a depth slice) of this size.
+pub(crate) enum LocationKind {
+    /// [`PackedSquare`] in an image (a subresource and a depth slice) of this size.
     Texels { image: (u32, u32), size: [u32; 2] },
     /// Offsets of `len` bytes each. `start` counts from the start of the buffer, not of the view.
     Bytes { start: u64, len: u32 },
@@ -69,9 +71,9 @@ pub(crate) enum Location {
 
 /// Some of the four texels of a square: from the lowest bit, x and y of the first, then a bit for each, row by row.
 /// A square wraps round the image's edges.
-pub(crate) struct Corners;
+pub(crate) struct PackedSquare;
 
-impl Corners {
+impl PackedSquare {
     /// Enough for the largest texture.
     pub const COORDINATE_BITS: u32 = 14;
     const COORDINATE: u32 = (1 << Self::COORDINATE_BITS) - 1;

@@ -1,30 +1,16 @@
-//! Marks say which contents are undefined, and since what.
+//! Shadow memory: beside each sample and each byte, a [`Mark`] that says whether it is undefined, and since what.
 //!
-//! A texture has a [`Shadow`] for each 2D image, with a mark for every sample. A buffer's marks are ranges of
-//! bytes, reached through its [`Region`](crate::Region).
+//! This module only stores marks; `undefined` has what shaders do with them. A texture has a [`Shadow`] for each 2D
+//! image. A buffer's marks are ranges of bytes, reached through its [`Region`](crate::Region).
 
 mod bytes;
-mod patches;
-mod places;
-mod read_set;
-mod shadow;
-mod tap;
+mod image;
 
 use std::fmt;
 
-use tilepass_lanes::{Simd, U32};
-
 pub(crate) use bytes::ByteShadow;
-pub(crate) use patches::Patches;
-pub use places::LocationSet;
-pub use read_set::{ReadKind, ReadSet, Reader};
-pub use shadow::Shadow;
-pub use tap::{Cause, Spot, Tap};
-pub(crate) use tap::{Corners, Location};
-
-/// Names a resource for as long as its device lives.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct ResourceId(pub u64);
+pub use image::Shadow;
+use tilepass_lanes::{Simd, U32};
 
 /// Which channels (or stencil bits) of a sample are undefined, in the low byte, and above them the checker's
 /// number for the reason. It is 0 if all is defined.

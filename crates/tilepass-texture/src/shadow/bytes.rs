@@ -8,13 +8,13 @@ use std::sync::{PoisonError, RwLock};
 use super::Mark;
 
 /// From the start of each stretch to its end and mark. Neighbours with one mark are joined.
-type Stretches = BTreeMap<u64, (u64, Mark)>;
+type MarkedRanges = BTreeMap<u64, (u64, Mark)>;
 
 #[derive(Default)]
 pub(crate) struct ByteShadow {
     any_undefined: AtomicBool,
     stays_defined: AtomicBool,
-    stretches: RwLock<Stretches>,
+    stretches: RwLock<MarkedRanges>,
 }
 
 impl ByteShadow {
@@ -71,7 +71,7 @@ impl ByteShadow {
     }
 }
 
-fn overlapping(stretches: &Stretches, range: Range<u64>) -> impl Iterator<Item = (Range<u64>, Mark)> {
+fn overlapping(stretches: &MarkedRanges, range: Range<u64>) -> impl Iterator<Item = (Range<u64>, Mark)> {
     let first = stretches.range(..=range.start).next_back().map_or(range.start, |(&start, _)| start);
     stretches
         .range(first..range.end.max(first))
@@ -79,7 +79,7 @@ fn overlapping(stretches: &Stretches, range: Range<u64>) -> impl Iterator<Item =
         .map(|(&start, &(end, mark))| (start..end, mark))
 }
 
-fn cut_out(stretches: &mut Stretches, range: &Range<u64>) {
+fn cut_out(stretches: &mut MarkedRanges, range: &Range<u64>) {
     while let Some((&start, &(end, mark))) = stretches.range(..range.end).next_back()
         && end > range.start
     {
@@ -94,7 +94,7 @@ fn cut_out(stretches: &mut Stretches, range: &Range<u64>) {
     }
 }
 
-fn insert_joined(stretches: &mut Stretches, mut range: Range<u64>, mark: Mark) {
+fn insert_joined(stretches: &mut MarkedRanges, mut range: Range<u64>, mark: Mark) {
     if let Some((&start, &before)) = stretches.range(..range.start).next_back()
         && before == (range.start, mark)
     {

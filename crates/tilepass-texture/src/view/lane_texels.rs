@@ -8,7 +8,7 @@ use crate::{BlockKind, Input, TextureView, ViewDimension};
 
 /// A texel of a view for each lane, in the terms of [`Addressing`].
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Texels {
+pub(crate) struct LaneTexels {
     pub(crate) position: [Group; 3],
     pub(crate) mip: Group,
     pub(crate) sample: Group,
@@ -16,17 +16,17 @@ pub(crate) struct Texels {
     pub(crate) valid: u16,
 }
 
-impl Texels {
+impl LaneTexels {
     /// The texels that a load or a store names. `level` is the mip level, or the sample if there are several.
     #[inline(always)]
-    pub(super) fn named<S: Simd>(
+    pub(crate) fn named<S: Simd>(
         s: S,
         view: &TextureView,
         coordinates: &[Input; 3],
         level: Input,
         group: usize,
         active: u16,
-    ) -> Texels {
+    ) -> LaneTexels {
         let addressing = view.addressing();
         let zero = s.u32(0);
         let level = level.group(s, group);
@@ -39,14 +39,14 @@ impl Texels {
         };
         let mut valid =
             mip.lt(addressing.mip_levels) & mip.ge(addressing.first_resident_mip) & sample.lt(addressing.samples);
-        let mut texels = Texels::default();
+        let mut texels = LaneTexels::default();
         for axis in 0..3 {
             valid &= position[axis].lt(s.load(&addressing.size[axis]).permute(mip));
             position[axis].store(&mut texels.position[axis]);
         }
         mip.store(&mut texels.mip);
         sample.store(&mut texels.sample);
-        Texels { valid: valid.bits() & active, ..texels }
+        LaneTexels { valid: valid.bits() & active, ..texels }
     }
 
     #[inline(always)]
@@ -58,13 +58,13 @@ impl Texels {
         [self.position[0].0[lane], self.position[1].0[lane], self.position[2].0[lane]]
     }
 
-    pub(super) fn offset_of(&self, addressing: &Addressing, lane: usize) -> usize {
+    pub(crate) fn offset_of(&self, addressing: &Addressing, lane: usize) -> usize {
         addressing.element_offset(self.mip.0[lane], self.position_of(lane), self.sample.0[lane])
     }
 
     /// The low 32 bits of each texel's offset. The view must have no blocks.
     #[inline(always)]
-    pub(super) fn offsets<S: Simd>(&self, s: S, addressing: &Addressing) -> U32<S> {
+    pub(crate) fn offsets<S: Simd>(&self, s: S, addressing: &Addressing) -> U32<S> {
         let mip = s.load(&self.mip);
         s.load(&addressing.offset).permute(mip)
             + s.load(&self.position[0]) * addressing.format.bytes()
@@ -75,7 +75,7 @@ impl Texels {
 
     /// Drops the lanes that lie outside the view's window.
     #[inline(always)]
-    pub(super) fn confine_to_window<S: Simd>(&mut self, s: S, addressing: &Addressing) {
+    pub(crate) fn confine_to_window<S: Simd>(&mut self, s: S, addressing: &Addressing) {
         if let Some(window) = addressing.window {
             let x = s.load(&self.position[0]) - window.left;
             let y = s.load(&self.position[1]) - window.top;
@@ -85,7 +85,7 @@ impl Texels {
 
     /// The texels' words, to be masked by the second result.
     #[inline(always)]
-    pub(super) fn words<S: Simd>(
+    pub(crate) fn words<S: Simd>(
         &self,
         s: S,
         addressing: &Addressing,
@@ -131,7 +131,7 @@ impl Texels {
 pub(crate) fn fetch<S: Simd>(
     s: S,
     addressing: &Addressing,
-    texels: &Texels,
+    texels: &LaneTexels,
     wanted: u8,
     cache: &mut BlockCache,
     channels: &mut [Group; 4],

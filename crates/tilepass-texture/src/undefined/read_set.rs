@@ -1,6 +1,7 @@
 //! The undefined reads that mattered to one draw or dispatch.
 
-use super::{LocationSet, Mark, ResourceId};
+use super::LocationSet;
+use crate::{Mark, ResourceId};
 
 /// The unit of the pipeline that read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -33,7 +34,7 @@ impl ReadKind {
     }
 }
 
-/// Each kind of read, with its places. Those are left out where no finding will show them.
+/// Each kind of read, with its locations. The locations are left out if no finding will show them.
 #[derive(Clone, Debug, Default)]
 pub struct ReadSet {
     /// Sorted by kind.
@@ -45,16 +46,16 @@ impl ReadSet {
         self.kinds.is_empty()
     }
 
-    /// Adds a kind of read, and returns the set to which its places are to be added.
-    pub fn places(&mut self, kind: ReadKind) -> &mut LocationSet {
+    /// Adds a kind of read, and returns the set to which its locations are to be added.
+    pub fn locations(&mut self, kind: ReadKind) -> &mut LocationSet {
         self.of_kind(kind).get_or_insert_default()
     }
 
     /// Adding in any order gives the same set.
-    pub fn add(&mut self, kind: ReadKind, places: Option<Box<LocationSet>>) {
-        match (self.of_kind(kind), places) {
-            (Some(known), Some(places)) => known.merge(&places),
-            (unknown @ None, places) => *unknown = places,
+    pub fn add(&mut self, kind: ReadKind, locations: Option<Box<LocationSet>>) {
+        match (self.of_kind(kind), locations) {
+            (Some(known), Some(locations)) => known.merge(&locations),
+            (unknown @ None, locations) => *unknown = locations,
             (Some(_), None) => {}
         }
     }
@@ -63,11 +64,11 @@ impl ReadSet {
         if self.is_empty() {
             return *self = other;
         }
-        other.kinds.into_iter().for_each(|(kind, places)| self.add(kind, places));
+        other.kinds.into_iter().for_each(|(kind, locations)| self.add(kind, locations));
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (ReadKind, Option<&LocationSet>)> {
-        self.kinds.iter().map(|(kind, places)| (*kind, places.as_deref()))
+        self.kinds.iter().map(|(kind, locations)| (*kind, locations.as_deref()))
     }
 
     fn of_kind(&mut self, kind: ReadKind) -> &mut Option<Box<LocationSet>> {
