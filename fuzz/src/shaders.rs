@@ -1,4 +1,4 @@
-//! Compiles a container, and runs what comes of it.
+//! Compiles a container, verifying its IR after each pass, and runs what comes of it.
 
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ const CHECKSUM: std::ops::Range<usize> = 4..20;
 pub fn run_container(bytes: &[u8]) {
     let mut unsigned = bytes.to_vec();
     unsigned.get_mut(CHECKSUM).unwrap_or_default().fill(0);
-    let Ok(shader) = Shader::parse(&unsigned) else { return };
+    let Ok(shader) = Shader::parse_verified(&unsigned) else { return };
     let shader = Arc::new(shader);
     if bytes.len().is_multiple_of(8) {
         shader.compile_to_native();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tilepass_shader::{Flags, InputSlot};
+use tilepass_shader::{InputSlot, ShaderFlags};
 use tilepass_texture::{ComparisonFunc, Format, Rect};
 
 use crate::geometry::Screen;
@@ -122,7 +122,7 @@ impl Mode {
         mode
     }
 
-    fn shader_changes_coverage(&self, flags: Flags) -> bool {
+    fn shader_changes_coverage(&self, flags: ShaderFlags) -> bool {
         flags.discards || flags.writes_coverage || self.alpha_to_coverage
     }
 

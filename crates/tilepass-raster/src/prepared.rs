@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
 
 use rustc_hash::FxHashMap;
-use tilepass_shader::{BoundShader, Environment, Flags};
+use tilepass_shader::{BoundShader, Environment, ShaderFlags};
 
 use crate::mode::{Mode, ModeKey};
 use crate::undefined::Author;
@@ -99,7 +99,7 @@ impl Deref for Prepared<'_> {
 }
 
 impl Prepared<'_> {
-    pub fn pixel_flags(&self) -> Flags {
+    pub fn pixel_flags(&self) -> ShaderFlags {
         self.draw.pipeline.pixel_flags
     }
 

@@ -10,7 +10,8 @@ use tilepass_texture::Descriptor;
 
 use crate::Shader;
 use crate::ir::Kind;
-use crate::marks::Tracking;
+use crate::marks::MarkSources;
+use crate::native::Executable;
 use crate::program::{Operand, Program, Storage};
 
 /// What one [`BindingRange`](crate::BindingRange) refers to.
@@ -78,7 +79,7 @@ pub enum Checking {
 pub struct BoundShader {
     shader: Arc<Shader>,
     pub(crate) bindings: Bindings,
-    pub(crate) tracking: Option<Tracking>,
+    pub(crate) tracking: Option<MarkSources>,
     /// Of the plain program, and then of the tracked one.
     uniforms: SmallVec<[u32; 24]>,
     /// Whether some thread has reached an instruction on each range. Empty unless that is recorded.
@@ -87,8 +88,8 @@ pub struct BoundShader {
 
 /// One of a bound shader's programs.
 #[derive(Clone, Copy)]
-pub(crate) struct Variant<'a> {
-    pub program: &'a Program,
+pub(crate) struct ProgramVariant<'a> {
+    pub program: &'a Executable,
     pub uniforms: &'a [u32],
 }
 
@@ -149,22 +150,24 @@ impl BoundShader {
     }
 
     #[inline]
-    pub(crate) fn variant(&self, tracked: bool) -> Variant<'_> {
+    pub(crate) fn variant(&self, tracked: bool) -> ProgramVariant<'_> {
         let (plain, with_marks) = self.uniforms.split_at(self.shader.program(None).uniforms.len());
         match self.tracking {
-            Some(tracking) if tracked => Variant { program: self.shader.program(Some(tracking)), uniforms: with_marks },
-            _ => Variant { program: self.shader.program(None), uniforms: plain },
+            Some(tracking) if tracked => {
+                ProgramVariant { program: self.shader.program(Some(tracking)), uniforms: with_marks }
+            }
+            _ => ProgramVariant { program: self.shader.program(None), uniforms: plain },
         }
     }
 
     /// Whether a batch may start in the plain program, and start again with marks if it meets something undefined.
     #[inline]
     pub(crate) fn can_try_without_marks(&self) -> bool {
-        self.tracking == Some(Tracking { inputs: false, constants: false }) && self.shader.reads_before_writing()
+        self.tracking == Some(MarkSources { inputs: false, constants: false }) && self.shader.reads_before_writing()
     }
 }
 
-fn tracking(shader: &Shader, bindings: &[Binding], checking: Checking) -> Option<Tracking> {
+fn tracking(shader: &Shader, bindings: &[Binding], checking: Checking) -> Option<MarkSources> {
     if checking == Checking::Off {
         return None;
     }
@@ -177,7 +180,7 @@ fn tracking(shader: &Shader, bindings: &[Binding], checking: Checking) -> Option
             constants |= usage.constants;
         }
     }
-    any.then_some(Tracking { inputs, constants })
+    any.then_some(MarkSources { inputs, constants })
 }
 
 fn run_preamble(program: &Program, bindings: &[Binding], uniforms: &mut [u32]) {
@@ -193,12 +196,13 @@ fn run_preamble(program: &Program, bindings: &[Binding], uniforms: &mut [u32]) {
         }
     }
     let mut mode = None;
-    for step in &program.preamble {
-        if matches!(step.kind, Kind::Alu(_)) {
+    for operation in &program.preamble {
+        if matches!(operation.kind, Kind::Alu(_)) {
             mode.get_or_insert_with(FloatMode::flush_denormals);
         }
-        let args = step.args.map(|arg| if let Operand::Uniform(index) = arg { uniforms[index as usize] } else { 0 });
-        uniforms[step.result as usize] = evaluate_scalar(step.kind, args, program, bindings);
+        let args =
+            operation.args.map(|arg| if let Operand::Uniform(index) = arg { uniforms[index as usize] } else { 0 });
+        uniforms[operation.result as usize] = evaluate_scalar(operation.kind, args, program, bindings);
     }
 }
 

@@ -1,3 +1,5 @@
+//! Why a shader is refused or stopped.
+
 use thiserror::Error;
 
 /// Why a shader was refused.

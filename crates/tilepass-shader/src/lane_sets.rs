@@ -39,13 +39,13 @@ pub fn busy_groups(mask: &LaneMask) -> u16 {
 
 /// The lanes that are running a block.
 #[derive(Clone, Copy)]
-pub struct Running {
+pub struct RunningLanes {
     pub mask: LaneMask,
     /// Its [`busy_groups`].
     pub groups: u16,
 }
 
-impl From<LaneMask> for Running {
+impl From<LaneMask> for RunningLanes {
     #[inline]
     fn from(mask: LaneMask) -> Self {
         Self { groups: busy_groups(&mask), mask }

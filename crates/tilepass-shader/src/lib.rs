@@ -1,18 +1,22 @@
 //! Shaders: DXBC and DXIL in, one IR, an optimiser, and an executor that runs each operation over a batch of lanes.
 //!
+//! This crate is a part of `tilepass` and is not for direct use: any release may change it.
+//!
 //! [`Shader::parse`] compiles a container once. [`BoundShader::new`] joins it to its resources once a draw,
 //! and each worker runs batches of it on an [`Executor`] of its own.
+//!
+//! A shader goes from `container` through `front` to `ir`, then through `optimise` and, if it is checked, `marks`, to
+//! a `program`. `exec` runs that, with the help of `native` once it is hot.
 
 mod binding;
-mod build;
 pub mod container;
-mod dxbc;
-mod dxil;
 mod error;
 mod exec;
+mod front;
 mod ir;
 mod lane_sets;
 pub mod limits;
+mod listing;
 mod marks;
 mod native;
 mod optimise;
@@ -24,7 +28,15 @@ mod usage;
 
 pub use binding::{Binding, Bindings, BoundShader, Checking, DescriptorArray};
 pub use error::{Hung, ShaderError};
-pub use exec::*;
-pub use reflection::*;
+pub use exec::{
+    AttributeEvaluator, BatchMarks, EmittedVertex, Environment, Evaluation, Executor, Invocation, Output,
+    SuspectCallback, Threads, Windows,
+};
+pub use listing::Listing;
+pub use reflection::{
+    BindingRange, ComponentType, Domain, GeometryDeclarations, InputPrimitive, NO_REGISTER, OutputTopology,
+    Partitioning, REGISTERS, RangeKind, Reflection, ResourceDimension, ShaderFlags, SignatureElement, Stage,
+    SystemValue, Tessellation, TessellatorOutput,
+};
 pub use shader::Shader;
-pub use slot::*;
+pub use slot::{DepthBound, InputSlot, Interpolation, OutputSlot, PixelLocation, ThreadSlot};

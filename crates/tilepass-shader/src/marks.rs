@@ -5,7 +5,7 @@
 
 use tilepass_lanes::{Mask, Simd, U32};
 
-use crate::ir::{Access, Args, Array, ArrayId, Function, Instruction, Kind, Op, Role, Value, WaveOp};
+use crate::ir::{Args, Array, ArrayId, DescriptorAccess, Function, Instruction, Kind, Op, Role, Value, WaveOp};
 use crate::optimise::{Folded, fold};
 
 /// The bits that a caller puts on inputs.
@@ -13,18 +13,18 @@ pub const INPUT_BITS: u32 = 0xff;
 /// Stands for every read that went from one lane to another.
 pub const FOREIGN: u32 = 1 << 31;
 /// The bits of reads whose garbage is always a number, then of those whose garbage can be NaN.
-pub const POOLS: [Pool; 2] = [Pool { start: 8, len: 12 }, Pool { start: 20, len: 11 }];
-/// A product with zero hides a number.
+pub const POOLS: [BitPool; 2] = [BitPool { start: 8, len: 12 }, BitPool { start: 20, len: 11 }];
+/// The bits that a product with zero clears: garbage that is a number then changes nothing, but a NaN would.
 const HIDDEN_BY_ZERO: u32 = POOLS[0].all();
 
 /// Bits that a lane takes one after another. When it has used them all, later reads share the bits of earlier ones.
 #[derive(Clone, Copy)]
-pub struct Pool {
+pub struct BitPool {
     start: u32,
     len: u32,
 }
 
-impl Pool {
+impl BitPool {
     pub const fn first(self) -> u32 {
         1 << self.start
     }
@@ -44,12 +44,21 @@ impl Pool {
 
 /// What may be undefined, besides SRVs and UAVs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Tracking {
+pub struct MarkSources {
     pub inputs: bool,
     pub constants: bool,
 }
 
-pub fn add_marks(function: &mut Function, tracking: Tracking) {
+impl MarkSources {
+    pub const ALL: [Self; 4] = [
+        Self { inputs: false, constants: false },
+        Self { inputs: true, constants: false },
+        Self { inputs: false, constants: true },
+        Self { inputs: true, constants: true },
+    ];
+}
+
+pub fn add_marks(function: &mut Function, tracking: MarkSources) {
     let mut marks = vec![Value::ZERO; function.instructions.len()];
     for value in (0..marks.len()).filter(|_| tracking.inputs) {
         if let Kind::Input(slot) = function.instructions[value].kind {
@@ -66,7 +75,7 @@ pub fn add_marks(function: &mut Function, tracking: Tracking) {
     let twin = |array: &Array| if let Array::Table(_) = array { Array::Private { words: 0 } } else { array.clone() };
     function.arrays.extend(function.arrays.iter().map(twin).collect::<Vec<_>>());
 
-    let mut marker = Marker { function, tracking, marks, arrays, body: Vec::new() };
+    let mut marker = MarkInserter { function, tracking, marks, arrays, body: Vec::new() };
     for block in 0..phis.len() {
         for value in std::mem::take(&mut marker.function.blocks[block].body) {
             marker.marks[value.index()] = marker.instruction(value);
@@ -82,16 +91,16 @@ pub fn add_marks(function: &mut Function, tracking: Tracking) {
     }
 }
 
-struct Marker<'a> {
+struct MarkInserter<'a> {
     function: &'a mut Function,
-    tracking: Tracking,
+    tracking: MarkSources,
     /// For each value of the original function.
     marks: Vec<Value>,
     arrays: ArrayId,
     body: Vec<Value>,
 }
 
-impl Marker<'_> {
+impl MarkInserter<'_> {
     /// Places an instruction and what tracks it, and returns its mark. A result must directly follow its
     /// instruction, so whatever can goes before.
     fn instruction(&mut self, value: Value) -> Value {
@@ -196,7 +205,8 @@ impl Marker<'_> {
         self.reach(args);
         let mut mark = Value::ZERO;
         if self.tracking.constants {
-            let access = self.emit(Kind::Access(Access { tracked: true, ..Access::of_constant(range) }), args);
+            let access = self
+                .emit(Kind::Access(DescriptorAccess { tracked: true, ..DescriptorAccess::of_constant(range) }), args);
             self.function[value] = Instruction { kind: Kind::Result(0), args: Args::from_slice(&[access]) };
             mark = self.emit(Kind::Result(4), &[access]);
         }
@@ -204,7 +214,7 @@ impl Marker<'_> {
         mark
     }
 
-    fn access(&mut self, value: Value, mut access: Access, args: &[Value]) -> Value {
+    fn access(&mut self, value: Value, mut access: DescriptorAccess, args: &[Value]) -> Value {
         self.reach(args);
         let mut undefined = Value::ZERO;
         for channel in 0..4 {

@@ -32,10 +32,10 @@ pub struct Reflection {
     pub patch_constants: Vec<SignatureElement>,
     /// A [`BoundShader`](crate::BoundShader) takes one binding for each.
     pub ranges: Vec<BindingRange>,
-    pub flags: Flags,
+    pub flags: ShaderFlags,
     /// `numthreads` of a compute shader.
     pub thread_group: [u32; 3],
-    pub geometry: Option<Geometry>,
+    pub geometry: Option<GeometryDeclarations>,
     /// Of a hull or a domain shader.
     pub tessellation: Option<Tessellation>,
     /// The contents of the `RTS0` part.
@@ -47,7 +47,7 @@ pub struct Reflection {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Flags {
+pub struct ShaderFlags {
     pub discards: bool,
     pub writes_depth: bool,
     pub writes_coverage: bool,
@@ -169,7 +169,7 @@ pub enum ResourceDimension {
 
 /// The declarations of a geometry shader.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Geometry {
+pub struct GeometryDeclarations {
     pub input: InputPrimitive,
     /// The same for every stream, as several streams must all be points.
     pub output: OutputTopology,

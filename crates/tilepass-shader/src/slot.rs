@@ -1,5 +1,7 @@
 //! The scalars that enter and leave a shader. Each is one row of lanes.
 
+use std::fmt;
+
 /// One scalar that a shader reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum InputSlot {
@@ -18,7 +20,7 @@ pub enum InputSlot {
     /// A component of a pixel shader's `SV_Position`; the fourth is clip-space w, not its reciprocal.
     Position {
         component: u8,
-        location: Location,
+        location: PixelLocation,
     },
     VertexId,
     InstanceId,
@@ -47,13 +49,13 @@ pub enum Interpolation {
     /// `nointerpolation`: the bits of the leading vertex.
     #[default]
     Constant,
-    Perspective(Location),
-    NoPerspective(Location),
+    Perspective(PixelLocation),
+    NoPerspective(PixelLocation),
 }
 
 /// Where in the pixel an input is evaluated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Location {
+pub enum PixelLocation {
     #[default]
     Centre,
     Centroid,
@@ -64,19 +66,19 @@ impl Interpolation {
     /// Decodes an interpolation mode, which DXBC and DXIL number alike.
     pub(crate) fn from_raw(mode: u32) -> Self {
         match mode {
-            2 => Self::Perspective(Location::Centre),
-            3 => Self::Perspective(Location::Centroid),
-            4 => Self::NoPerspective(Location::Centre),
-            5 => Self::NoPerspective(Location::Centroid),
-            6 => Self::Perspective(Location::Sample),
-            7 => Self::NoPerspective(Location::Sample),
+            2 => Self::Perspective(PixelLocation::Centre),
+            3 => Self::Perspective(PixelLocation::Centroid),
+            4 => Self::NoPerspective(PixelLocation::Centre),
+            5 => Self::NoPerspective(PixelLocation::Centroid),
+            6 => Self::Perspective(PixelLocation::Sample),
+            7 => Self::NoPerspective(PixelLocation::Sample),
             _ => Self::Constant,
         }
     }
 
-    pub fn location(self) -> Location {
+    pub fn location(self) -> PixelLocation {
         match self {
-            Self::Constant => Location::Centre,
+            Self::Constant => PixelLocation::Centre,
             Self::Perspective(location) | Self::NoPerspective(location) => location,
         }
     }
@@ -110,4 +112,44 @@ pub enum DepthBound {
     Any,
     GreaterEqual,
     LessEqual,
+}
+
+fn component_letter(component: u8) -> char {
+    ['x', 'y', 'z', 'w'][usize::from(component % 4)]
+}
+
+/// A register as DXBC's assembly spells it: `v1.x`, or `v[2][1].x` for a vertex other than the first.
+fn write_register(f: &mut fmt::Formatter<'_>, file: &str, vertex: u8, register: u8, component: u8) -> fmt::Result {
+    match vertex {
+        0 => write!(f, "{file}{register}.{}", component_letter(component)),
+        _ => write!(f, "{file}[{vertex}][{register}].{}", component_letter(component)),
+    }
+}
+
+impl fmt::Display for InputSlot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (name, component) = match *self {
+            Self::Attribute { vertex, register, component, .. } => {
+                return write_register(f, "v", vertex, register, component);
+            }
+            Self::PatchConstant { register, component } => return write_register(f, "patch", 0, register, component),
+            Self::Position { component, .. } => ("Position", component),
+            Self::DomainLocation { component } => ("DomainLocation", component),
+            Self::Thread(ThreadSlot::GroupId { axis }) => ("GroupId", axis),
+            Self::Thread(ThreadSlot::GroupThreadId { axis }) => ("GroupThreadId", axis),
+            scalar => return write!(f, "{scalar:?}"),
+        };
+        write!(f, "{name}.{}", component_letter(component))
+    }
+}
+
+impl fmt::Display for OutputSlot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Attribute { vertex, register, component } => write_register(f, "o", vertex, register, component),
+            Self::PatchConstant { register, component } => write_register(f, "patch", 0, register, component),
+            Self::Target { index, component } => write_register(f, "Target", 0, index, component),
+            scalar => write!(f, "{scalar:?}"),
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! What an optimised function really uses.
 
-use crate::ir::{Access, AccessOp, Array, Exit, Function, Instruction, Kind, Role, Value};
+use crate::ir::{AccessOp, Array, DescriptorAccess, Exit, Function, Instruction, Kind, Role, Value};
 use crate::{OutputSlot, Reflection, Stage};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,7 +19,7 @@ pub fn describe(function: &Function, reflection: &mut Reflection) -> Vec<RangeUs
         match *kind {
             Kind::Access(access) => note_access(access, args, reflection, &mut usage),
             Kind::ConstantLoad(range) => {
-                note_access(Access::of_constant(range), args, reflection, &mut usage);
+                note_access(DescriptorAccess::of_constant(range), args, reflection, &mut usage);
                 usage[range as usize].constants = true;
             }
             Kind::Alu(op) => flags.needs_helper_lanes |= op.reads_quad(),
@@ -46,7 +46,7 @@ pub fn describe(function: &Function, reflection: &mut Reflection) -> Vec<RangeUs
     usage
 }
 
-fn note_access(access: Access, args: &[Value], reflection: &mut Reflection, usage: &mut [RangeUsage]) {
+fn note_access(access: DescriptorAccess, args: &[Value], reflection: &mut Reflection, usage: &mut [RangeUsage]) {
     for (range, role) in [(Some(access.range), Role::Descriptor), (access.sampler_range, Role::Sampler)] {
         if let (Some(range), Some(position)) = (range.map(usize::from), access.position(role)) {
             reflection.ranges[range].used = true;
@@ -70,7 +70,7 @@ pub fn reads_before_writing(function: &Function) -> bool {
     let mut last_read_ends = None;
     for (id, block) in function.blocks.iter().enumerate() {
         for &value in &block.body {
-            let Kind::Access(Access { op, .. }) = function[value].kind else { continue };
+            let Kind::Access(DescriptorAccess { op, .. }) = function[value].kind else { continue };
             has_written |= op.writes();
             if (op.reads() && has_written) || (op.writes() && last_read_ends.is_some_and(|end| id <= end)) {
                 return false;

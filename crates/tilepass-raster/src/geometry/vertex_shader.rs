@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use tilepass_lanes::{GROUP, Group, Level, Row, Simd, ZERO_ROW, kernel, lanes_mut, lanes_of};
-use tilepass_shader::{Hung, InputSlot, Marks};
+use tilepass_shader::{BatchMarks, Hung, InputSlot};
 use tilepass_texture::{Mark, ReadKind, Reader, read_elements};
 
 use super::stage::Stages;
@@ -119,7 +119,7 @@ fn mark_inputs<'a>(
 ) {
     for (slot, field) in fetch.slots.into_iter().zip(fetch.format.info().layout.fields) {
         let Some(slot) = slot.filter(|_| field.bits != 0) else { continue };
-        let bit = 1 << (slot as u32 % Marks::INPUT_BITS.count_ones());
+        let bit = 1 << (slot as u32 % BatchMarks::INPUT_BITS.count_ones());
         let start = u64::from(field.shift / 8);
         let end = u64::from((field.shift + field.bits).div_ceil(8));
         for (lane, &offset) in offsets.iter().enumerate() {

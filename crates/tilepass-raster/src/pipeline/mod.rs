@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 pub(crate) use fetch::Fetch;
 pub(crate) use streams::StreamLayout;
-use tilepass_shader::{Flags, InputSlot, Location, OutputSlot, Reflection, Shader};
+use tilepass_shader::{InputSlot, OutputSlot, PixelLocation, Reflection, Shader, ShaderFlags};
 pub(crate) use varyings::{Class, Interpolated, Varyings};
 
 use crate::state::{BlendState, DepthStencilState, InputElement, MAX_TARGETS, RasterizerState, StreamOutputState};
@@ -55,7 +55,7 @@ pub struct Pipeline {
     pub(crate) varyings: Varyings,
     pub(crate) streams: Vec<StreamLayout>,
     pub(crate) outputs: PixelOutputs,
-    pub(crate) pixel_flags: Flags,
+    pub(crate) pixel_flags: ShaderFlags,
     channels_written: [u8; MAX_TARGETS],
 }
 
@@ -100,8 +100,10 @@ impl Pipeline {
     pub(crate) fn needs_input_coverage(&self, samples: usize) -> bool {
         let Some(pixel) = self.desc.pixel.as_deref().map(Shader::reflection) else { return false };
         let needs = |slot: &InputSlot| match *slot {
-            InputSlot::Attribute { interpolation, .. } => samples > 1 && interpolation.location() == Location::Centroid,
-            InputSlot::Position { location, .. } => samples > 1 && location == Location::Centroid,
+            InputSlot::Attribute { interpolation, .. } => {
+                samples > 1 && interpolation.location() == PixelLocation::Centroid
+            }
+            InputSlot::Position { location, .. } => samples > 1 && location == PixelLocation::Centroid,
             other => other == InputSlot::Coverage,
         };
         samples > 1 && pixel.flags.evaluates_attributes || pixel.input_slots.iter().any(needs)

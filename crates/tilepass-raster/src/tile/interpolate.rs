@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use tilepass_lanes::{GROUP, GROUPS, Group, I32, Level, Row, Simd, kernel, set_lanes};
-use tilepass_shader::{AttributeEvaluator, Evaluation, InputSlot, Interpolation, Location};
+use tilepass_shader::{AttributeEvaluator, Evaluation, InputSlot, Interpolation, PixelLocation};
 
 use super::batch::Batch;
 use super::edges::Edge;
@@ -61,13 +61,13 @@ impl Pixels<'_> {
 
     /// From the centre, in sub-pixels. The centroid of a partly covered pixel is its first covered sample.
     #[inline(always)]
-    fn offsets<S: Simd>(&self, s: S, group: usize, location: Location) -> [I32<S>; 2] {
+    fn offsets<S: Simd>(&self, s: S, group: usize, location: PixelLocation) -> [I32<S>; 2] {
         let pattern = &self.prepared.pattern;
         let mut offsets = [s.i32(0); 2];
-        if location == Location::Sample {
+        if location == PixelLocation::Sample {
             let [x, y] = pattern.offset(self.sample);
             offsets = [s.i32(x), s.i32(y)];
-        } else if location == Location::Centroid && pattern.count() > 1 {
+        } else if location == PixelLocation::Centroid && pattern.count() > 1 {
             let covered = s.load(&self.covered[group]);
             let is_partial = covered.ne((1 << pattern.count()) - 1);
             for sample in (0..pattern.count()).rev() {
@@ -144,7 +144,7 @@ pub fn gather_batch<S: Simd, const WORDS: usize>(
 fn mix<S: Simd, const PERSPECTIVE: bool>(
     s: S,
     pixels: &Pixels,
-    location: Location,
+    location: PixelLocation,
     quads: &[(usize, [usize; 4])],
     shares: &mut Shares,
     inputs: &mut [Row],
@@ -153,7 +153,7 @@ fn mix<S: Simd, const PERSPECTIVE: bool>(
     let batch = pixels.batch;
     let [xs, ys] = pixels.positions;
     let mut left = u16::MAX;
-    for run in batch.runs::<LONG_RUN>().filter(|_| location == Location::Centre) {
+    for run in batch.runs::<LONG_RUN>().filter(|_| location == PixelLocation::Centre) {
         left &= !(((1u32 << run.end) - (1 << run.start)) as u16);
         let triangles = Triangles::new(s, batch.only_primitive(pixels.chunk, run.start), [s.i32(0); 2]);
         let vertices = triangles.vertices();
@@ -180,7 +180,7 @@ fn mix<S: Simd, const PERSPECTIVE: bool>(
         left,
         #[inline(always)]
         |group, triangles| {
-            let triangles = if location == Location::Centre {
+            let triangles = if location == PixelLocation::Centre {
                 triangles
             } else {
                 triangles.moved(pixels.offsets(s, group, location))
@@ -257,7 +257,7 @@ pub fn fade_lines<S: Simd>(s: S, pixels: &Pixels, alphas: &Row, faded: &mut Row)
 fn evaluate<S: Simd>(s: S, pixels: &Pixels, word: usize, perspective: bool, at: Evaluation, result: &mut [Group]) {
     for (group, lanes) in result.iter_mut().enumerate().take(pixels.batch.groups()) {
         let offsets = match at {
-            Evaluation::Centroid => pixels.offsets(s, group, Location::Centroid),
+            Evaluation::Centroid => pixels.offsets(s, group, PixelLocation::Centroid),
             Evaluation::Offset([x, y]) => [
                 (s.load_f32(&x[group]).clamp(-1.0, 1.0) * PIXEL as f32).round_to_i32(),
                 (s.load_f32(&y[group]).clamp(-1.0, 1.0) * PIXEL as f32).round_to_i32(),

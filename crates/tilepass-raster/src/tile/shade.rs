@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::atomic::Ordering;
 
 use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, ZERO_ROW, kernel};
-use tilepass_shader::{BoundShader, Environment, Executor, Hung, Invocation, Marks, Output, Windows};
+use tilepass_shader::{BatchMarks, BoundShader, Environment, Executor, Hung, Invocation, Output, Windows};
 use tilepass_texture::{Input, Reader};
 
 use super::batch::{Batch, ONE_SAMPLE};
@@ -71,7 +71,7 @@ pub struct Shader<'a> {
 struct Results<'a> {
     executor: &'a Executor,
     shader: &'a BoundShader,
-    marks: Option<Marks<'a>>,
+    marks: Option<BatchMarks<'a>>,
 }
 
 impl<'a> Results<'a> {
@@ -331,7 +331,7 @@ fn narrow<S: Simd>(
 #[kernel]
 fn find_decisive<S: Simd>(
     s: S,
-    marks: &Marks,
+    marks: &BatchMarks,
     live: &[u16],
     kept: &LaneMask,
     deciders: [Input; 4],

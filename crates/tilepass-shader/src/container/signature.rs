@@ -10,14 +10,14 @@ const MAX_SEMANTIC_BYTES: usize = 1024;
 
 /// The optional fields of an element, which the part's name selects.
 #[derive(Clone, Copy)]
-struct Layout {
+struct ElementLayout {
     stream: bool,
     precision: bool,
 }
 
-const PLAIN: Layout = Layout { stream: false, precision: false };
-const WITH_STREAM: Layout = Layout { stream: true, precision: false };
-const FULL: Layout = Layout { stream: true, precision: true };
+const PLAIN: ElementLayout = ElementLayout { stream: false, precision: false };
+const WITH_STREAM: ElementLayout = ElementLayout { stream: true, precision: false };
+const FULL: ElementLayout = ElementLayout { stream: true, precision: true };
 
 pub(crate) fn inputs(container: &Container) -> Result<Vec<SignatureElement>> {
     read(container, &[(*b"ISG1", FULL), (*b"ISGN", PLAIN)], false)
@@ -32,7 +32,7 @@ pub(crate) fn patch_constants(container: &Container, written: bool) -> Result<Ve
     read(container, &[(*b"PSG1", FULL), (*b"PCSG", PLAIN)], written)
 }
 
-fn read(container: &Container, names: &[(FourCc, Layout)], written: bool) -> Result<Vec<SignatureElement>> {
+fn read(container: &Container, names: &[(FourCc, ElementLayout)], written: bool) -> Result<Vec<SignatureElement>> {
     let Some((part, layout)) = names.iter().find_map(|&(name, layout)| Some((container.part(name)?, layout))) else {
         return Ok(Vec::new());
     };
@@ -43,7 +43,7 @@ fn read(container: &Container, names: &[(FourCc, Layout)], written: bool) -> Res
     (0..count).map(|index| element(part, first + index * stride, layout, written)).collect()
 }
 
-fn element(part: &[u8], offset: usize, layout: Layout, written: bool) -> Result<SignatureElement> {
+fn element(part: &[u8], offset: usize, layout: ElementLayout, written: bool) -> Result<SignatureElement> {
     let stream = if layout.stream { word_at(part, offset)? } else { 0 };
     let field = |index: usize| word_at(part, offset + 4 * (index + usize::from(layout.stream)));
     let semantic = semantic(part, field(0)? as usize)?;

@@ -9,19 +9,19 @@ use tilepass_texture::{
 };
 
 use super::arithmetic::{blend, lanes_equal};
-use super::frame::{Frame, Pass};
+use super::frame::{BatchFrame, MarkMode};
 use super::machine::Machine;
 use crate::Binding;
-use crate::ir::{Access, AccessOp, Lod, Role};
+use crate::ir::{AccessOp, DescriptorAccess, LodMode, Role};
 use crate::lane_sets::{NO_LANES, and, lanes, without};
-use crate::program::{Call, Loan, Loans, Operand, RowId};
+use crate::program::{Operand, RowBorrow, RowBorrows, RowId, RuntimeCall};
 
-enum Found<'a> {
+enum FoundDescriptor<'a> {
     Bound(&'a Descriptor),
     LookedUp(Arc<Descriptor>),
 }
 
-impl Deref for Found<'_> {
+impl Deref for FoundDescriptor<'_> {
     type Target = Descriptor;
 
     fn deref(&self) -> &Descriptor {
@@ -32,18 +32,20 @@ impl Deref for Found<'_> {
     }
 }
 
-fn find(binding: Option<&Binding>, index: u32) -> Found<'_> {
+fn find(binding: Option<&Binding>, index: u32) -> FoundDescriptor<'_> {
     static NULL: Descriptor = Descriptor::Null;
     match binding {
-        Some(Binding::One(descriptor)) if index == 0 => Found::Bound(descriptor),
-        Some(Binding::Array(array)) => array.get(index).map_or(Found::Bound(&NULL), Found::LookedUp),
-        _ => Found::Bound(&NULL),
+        Some(Binding::One(descriptor)) if index == 0 => FoundDescriptor::Bound(descriptor),
+        Some(Binding::Array(array)) => {
+            array.get(index).map_or(FoundDescriptor::Bound(&NULL), FoundDescriptor::LookedUp)
+        }
+        _ => FoundDescriptor::Bound(&NULL),
     }
 }
 
 impl Machine<'_> {
     #[inline]
-    pub fn access(&mut self, access: Access, call: &Call, mask: LaneMask) {
+    pub fn access(&mut self, access: DescriptorAccess, call: &RuntimeCall, mask: LaneMask) {
         // An access always has a descriptor, and the sampler's role comes next.
         let index_operands = [call.args[0], if access.sampler_range.is_some() { call.args[1] } else { Operand::ZERO }];
         match [self.input(index_operands[0]), self.input(index_operands[1])] {
@@ -51,7 +53,7 @@ impl Machine<'_> {
                 self.access_once(access, call, [resource, sampler]);
             }
             [Input::Uniform(resource), Input::Uniform(sampler)] => {
-                self.access_alike(access, &call.loans, [resource, sampler], &mask)
+                self.access_alike(access, &call.borrows, [resource, sampler], &mask)
             }
             _ => self.access_in_turns(access, call, index_operands, mask),
         }
@@ -67,14 +69,14 @@ impl Machine<'_> {
 
     /// Whether every lane makes the same read, as a loop over a list of lights does.
     #[inline]
-    fn is_same_for_all(&self, access: Access, call: &Call) -> bool {
+    fn is_same_for_all(&self, access: DescriptorAccess, call: &RuntimeCall) -> bool {
         let is_uniform = call.args.iter().rev().all(|arg| !matches!(arg, Operand::Row(_)));
-        is_uniform && !access.op.writes() && self.frame.pass == Pass::Plain
+        is_uniform && !access.op.writes() && self.frame.mark_mode == MarkMode::Plain
     }
 
     #[inline(never)]
-    fn access_once(&mut self, access: Access, call: &Call, indices: [u32; 2]) {
-        self.access_alike(access, &call.loans, indices, &first_lanes(4));
+    fn access_once(&mut self, access: DescriptorAccess, call: &RuntimeCall, indices: [u32; 2]) {
+        self.access_alike(access, &call.borrows, indices, &first_lanes(4));
         for row in call.values().into_iter().flatten() {
             let row = &mut self.frame.rows[row as usize];
             let value = Group::splat(row[0].0[0]);
@@ -84,7 +86,13 @@ impl Machine<'_> {
 
     /// Serves together the lanes that agree on their resource and sampler.
     #[inline(never)]
-    fn access_in_turns(&mut self, access: Access, call: &Call, index_operands: [Operand; 2], mask: LaneMask) {
+    fn access_in_turns(
+        &mut self,
+        access: DescriptorAccess,
+        call: &RuntimeCall,
+        index_operands: [Operand; 2],
+        mask: LaneMask,
+    ) {
         let mut remaining = mask;
         while let Some(leader) = lanes(remaining).next() {
             let indices = index_operands.map(|operand| self.input(operand).lane(leader));
@@ -95,7 +103,7 @@ impl Machine<'_> {
                 }
             }
             if remaining == mask {
-                self.access_alike(access, &call.loans, indices, &alike);
+                self.access_alike(access, &call.borrows, indices, &alike);
             } else {
                 self.access_and_blend(access, call, indices, alike);
             }
@@ -104,12 +112,12 @@ impl Machine<'_> {
     }
 
     /// A kernel may write any lane, so it gets scratch rows when other lanes hold their results already.
-    fn access_and_blend(&mut self, access: Access, call: &Call, indices: [u32; 2], mask: LaneMask) {
+    fn access_and_blend(&mut self, access: DescriptorAccess, call: &RuntimeCall, indices: [u32; 2], mask: LaneMask) {
         let level = self.level;
         let first_scratch = self.program.rows;
         let results = call.values();
         let scratch = std::array::from_fn(|channel| results[channel].map(|_| (first_scratch + channel) as RowId));
-        self.access_alike(access, &Loans::new(access, &call.args, scratch), indices, &mask);
+        self.access_alike(access, &RowBorrows::new(access, &call.args, scratch), indices, &mask);
         let (sources, outputs) = self.split(results);
         for (channel, output) in outputs.into_iter().enumerate() {
             if let Some(output) = output {
@@ -118,20 +126,20 @@ impl Machine<'_> {
         }
     }
 
-    fn access_alike(&mut self, access: Access, loans: &Loans, indices: [u32; 2], mask: &LaneMask) {
+    fn access_alike(&mut self, access: DescriptorAccess, borrows: &RowBorrows, indices: [u32; 2], mask: &LaneMask) {
         let bindings = &self.bound.bindings;
         let invocation = self.invocation;
-        let mut args = Arguments { access, by_role: [Input::ZERO; Role::COUNT] };
-        for &(role, operand) in &loans.uniforms {
+        let mut args = AccessArguments { access, by_role: [Input::ZERO; Role::COUNT] };
+        for &(role, operand) in &borrows.uniforms {
             args.by_role[usize::from(role)] = Input::Uniform(self.input(operand).lane(0));
         }
-        let Frame { rows, reads, stored_marks, pass, .. } = self.frame;
+        let BatchFrame { rows, reads, stored_marks, mark_mode, .. } = self.frame;
         let mut rows = rows.iter_mut();
         let mut outputs = Outputs::default();
-        for &(gap, loan) in &loans.rows {
-            match (loan, rows.nth(gap as usize).expect("a frame has all the rows of its program")) {
-                (Loan::Result(channel), row) => outputs[usize::from(channel % 4)] = Some(row),
-                (Loan::Roles(mut roles), row) => {
+        for &(gap, borrow) in &borrows.rows {
+            match (borrow, rows.nth(gap as usize).expect("a frame has all the rows of its program")) {
+                (RowBorrow::Result(channel), row) => outputs[usize::from(channel % 4)] = Some(row),
+                (RowBorrow::Roles(mut roles), row) => {
                     while roles != 0 {
                         args.by_role[roles.trailing_zeros() as usize] = Input::Lanes(row);
                         roles &= roles - 1;
@@ -147,12 +155,12 @@ impl Machine<'_> {
         }
         let mut resource = find(Some(binding), indices[0]);
         if let Some(window) = invocation.environment.windows.and_then(|windows| windows.window(&resource)) {
-            resource = Found::LookedUp(window);
+            resource = FoundDescriptor::LookedUp(window);
         }
         let sampler = find(access.sampler_range.map(|range| &bindings[usize::from(range)]), indices[1]);
         let groups = mask[..invocation.groups].iter().rposition(|&lanes| lanes != 0).map_or(0, |last| last + 1);
         let mut batch = Batch::new(self.level, &mask[..groups]);
-        if access.tracked || (*pass == Pass::Probing && access.op.reads()) {
+        if access.tracked || (*mark_mode == MarkMode::Probing && access.op.reads()) {
             batch.listener.log = Some(&mut reads.current);
             batch.listener.taint = invocation.environment.taint;
             batch.listener.needs_locations =
@@ -194,12 +202,12 @@ fn fill(outputs: Outputs, groups: usize, values: [u32; 4]) {
     }
 }
 
-struct Arguments<'a> {
-    access: Access,
+struct AccessArguments<'a> {
+    access: DescriptorAccess,
     by_role: [Input<'a>; Role::COUNT],
 }
 
-impl<'a> Arguments<'a> {
+impl<'a> AccessArguments<'a> {
     #[inline(always)]
     fn optional(&self, role: Role) -> Option<Input<'a>> {
         (self.access.roles & role.bit() != 0).then(|| self.get(role))
@@ -228,14 +236,14 @@ impl<'a> Arguments<'a> {
     }
 
     #[inline(always)]
-    fn sample(&self, lod: Lod) -> Sample<'a> {
+    fn sample(&self, lod: LodMode) -> Sample<'a> {
         Sample {
             coordinates: self.each(Role::Coordinate),
             offsets: self.each(Role::TexelOffset),
             lod: match lod {
-                Lod::Implicit => texture::Lod::Implicit { bias: self.get(Role::Level) },
-                Lod::Level => texture::Lod::Level(self.get(Role::Level)),
-                Lod::Gradients => texture::Lod::Gradients { ddx: self.each(Role::Ddx), ddy: self.each(Role::Ddy) },
+                LodMode::Implicit => texture::Lod::Implicit { bias: self.get(Role::Level) },
+                LodMode::Level => texture::Lod::Level(self.get(Role::Level)),
+                LodMode::Gradients => texture::Lod::Gradients { ddx: self.each(Role::Ddx), ddy: self.each(Role::Ddy) },
             },
             min_lod: self.optional(Role::MinLod),
             reference: self.optional(Role::Reference),
@@ -266,7 +274,7 @@ impl<'a> Arguments<'a> {
         match self.access.op {
             AccessOp::Sample(lod) => resource.sample(batch, sampler, &self.sample(lod), outputs),
             AccessOp::Gather { channel } => {
-                resource.gather(batch, sampler, &self.sample(Lod::Level), channel.into(), outputs);
+                resource.gather(batch, sampler, &self.sample(LodMode::Level), channel.into(), outputs);
             }
             AccessOp::QueryLod => resource.query_lod(batch, sampler, self.each(Role::Coordinate), outputs),
             AccessOp::Load => resource.load(batch, self.each(Role::Coordinate), self.get(Role::Level), outputs),

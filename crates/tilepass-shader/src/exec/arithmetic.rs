@@ -7,49 +7,49 @@ use tilepass_texture::Input;
 
 use super::frame::SCRATCH_ROWS;
 use crate::ir::{Op, Visitor};
-use crate::lane_sets::{NO_LANES, Running, busy_groups};
-use crate::native::Registers;
-use crate::program::{Operand, Run, ScalarStep, Step};
+use crate::lane_sets::{NO_LANES, RunningLanes, busy_groups};
+use crate::native::RunMemory;
+use crate::program::{AluRun, Operand, RowOp, ScalarOp};
 
 type SharedRow = [Cell<Group>; GROUPS];
 
 /// An argument. A uniform one is a single group, which a `spread` of zero picks every time.
 #[derive(Clone, Copy)]
-struct Source<'a> {
+struct RowSource<'a> {
     row: &'a SharedRow,
     spread: usize,
 }
 
-impl Source<'_> {
+impl RowSource<'_> {
     #[inline(always)]
     fn load<S: Simd>(self, s: S, group: usize) -> U32<S> {
         s.load(&self.row[group & self.spread].get())
     }
 }
 
-struct Operands<'a> {
+struct RowFile<'a> {
     rows: &'a [SharedRow],
     scratch: &'a [SharedRow; SCRATCH_ROWS],
     uniforms: &'a [u32],
     scalars: &'a [u32],
 }
 
-impl<'a> Operands<'a> {
+impl<'a> RowFile<'a> {
     #[inline(always)]
-    fn source<S: Simd>(&self, s: S, operand: Operand, position: usize) -> Source<'a> {
+    fn source<S: Simd>(&self, s: S, operand: Operand, position: usize) -> RowSource<'a> {
         let bits = match operand {
-            Operand::Row(row) => return Source { row: &self.rows[row as usize], spread: GROUPS - 1 },
+            Operand::Row(row) => return RowSource { row: &self.rows[row as usize], spread: GROUPS - 1 },
             Operand::Uniform(index) => self.uniforms[index as usize],
             Operand::Scalar(index) => self.scalars[index as usize],
         };
         self.scratch[position][0].set(Group(s.u32(bits).to_array()));
-        Source { row: &self.scratch[position], spread: 0 }
+        RowSource { row: &self.scratch[position], spread: 0 }
     }
 }
 
 struct OverGroups<'a, S: Simd> {
     s: S,
-    registers: &'a Operands<'a>,
+    registers: &'a RowFile<'a>,
     groups: u16,
     result: &'a SharedRow,
     args: &'a [Operand; 3],
@@ -71,17 +71,22 @@ impl<S: Simd> Visitor<S> for OverGroups<'_, S> {
 }
 
 /// The last [`SCRATCH_ROWS`] of the rows are overwritten.
-pub fn interpret(level: Level, run: &Run, Registers { rows, uniforms, scalars, .. }: Registers, running: &Running) {
+pub fn interpret(
+    level: Level,
+    run: &AluRun,
+    RunMemory { rows, uniforms, scalars, .. }: RunMemory,
+    running: &RunningLanes,
+) {
     run_scalars(&run.before, uniforms, scalars);
-    if !run.steps.is_empty() {
-        run_steps(level, &run.steps, rows, uniforms, scalars, running);
+    if !run.operations.is_empty() {
+        run_row_ops(level, &run.operations, rows, uniforms, scalars, running);
     }
     run_scalars(&run.after, uniforms, scalars);
 }
 
-fn run_scalars(steps: &[ScalarStep<Op>], uniforms: &[u32], scalars: &mut [u32]) {
-    for step in steps {
-        scalars[step.result as usize] = step.kind.evaluate(step.args.map(|arg| match arg {
+fn run_scalars(operations: &[ScalarOp<Op>], uniforms: &[u32], scalars: &mut [u32]) {
+    for operation in operations {
+        scalars[operation.result as usize] = operation.kind.evaluate(operation.args.map(|arg| match arg {
             Operand::Uniform(index) => uniforms[index as usize],
             Operand::Scalar(index) => scalars[index as usize],
             Operand::Row(_) => 0,
@@ -90,17 +95,24 @@ fn run_scalars(steps: &[ScalarStep<Op>], uniforms: &[u32], scalars: &mut [u32]) 
 }
 
 #[kernel]
-fn run_steps<S: Simd>(s: S, steps: &[Step], rows: &mut [Row], uniforms: &[u32], scalars: &[u32], running: &Running) {
+fn run_row_ops<S: Simd>(
+    s: S,
+    operations: &[RowOp],
+    rows: &mut [Row],
+    uniforms: &[u32],
+    scalars: &[u32],
+    running: &RunningLanes,
+) {
     let (rows, _) = Cell::from_mut(rows.as_flattened_mut()).as_slice_of_cells().as_chunks::<GROUPS>();
     let Some(scratch) = rows.last_chunk() else { return };
-    let registers = &Operands { rows, scratch, uniforms, scalars };
-    let &Running { ref mask, groups } = running;
-    for step in steps {
-        match step {
-            Step::Alu { op, result, args, .. } => {
+    let registers = &RowFile { rows, scratch, uniforms, scalars };
+    let &RunningLanes { ref mask, groups } = running;
+    for operation in operations {
+        match operation {
+            RowOp::Alu { op, result, args, .. } => {
                 op.dispatch(OverGroups { s, registers, groups, result: &rows[*result as usize], args });
             }
-            &Step::Blend { result, source } => {
+            &RowOp::Blend { result, source } => {
                 let result = &rows[result as usize];
                 let source = registers.source(s, source, 0);
                 for group in set_lanes(groups) {

@@ -6,11 +6,11 @@ use tilepass_lanes::{GROUP, Group, LaneMask, Row, Simd, ZERO_ROW, kernel, lanes_
 use tilepass_texture::{AtomicOp, Input};
 
 use super::arithmetic::blend;
-use super::frame::Sources;
 use super::machine::{Machine, pair};
+use super::rows::ReadableRows;
 use crate::ir::ArrayId;
 use crate::lane_sets::{busy_groups, lanes};
-use crate::program::{Call, RowId, Storage};
+use crate::program::{RowId, RuntimeCall, Storage};
 
 /// The memory of the thread groups that are running, one after another.
 pub struct GroupMemory {
@@ -26,9 +26,9 @@ impl Default for GroupMemory {
 }
 
 impl Machine<'_> {
-    pub fn load(&mut self, array: ArrayId, call: &Call, mask: LaneMask) {
+    pub fn load(&mut self, array: ArrayId, call: &RuntimeCall, mask: LaneMask) {
         let results = [call.results[0], None, None, None];
-        let split = Sources::split(&mut self.frame.rows, &self.frame.scalars, self.uniforms, results);
+        let split = ReadableRows::split(&mut self.frame.rows, &self.frame.scalars, self.uniforms, results);
         let (sources, [Some(result), ..]) = split else { return };
         match (&self.program.arrays[array as usize], sources.get(call.args[0])) {
             (Storage::Table(words), index) => {
@@ -51,13 +51,14 @@ impl Machine<'_> {
         }
     }
 
-    pub fn store(&mut self, array: ArrayId, call: &Call, mask: LaneMask) {
+    pub fn store(&mut self, array: ArrayId, call: &RuntimeCall, mask: LaneMask) {
         let level = self.level;
         let [index, value] = [call.args[0], call.args[1]];
         match (&self.program.arrays[array as usize], self.input(index)) {
             (Storage::Table(_), _) => {}
             (Storage::Shared(range), _) => {
-                let (sources, _) = Sources::split(&mut self.frame.rows, &self.frame.scalars, self.uniforms, [None; 4]);
+                let (sources, _) =
+                    ReadableRows::split(&mut self.frame.rows, &self.frame.scalars, self.uniforms, [None; 4]);
                 write(level, self.group_memory, range, sources.get(index), sources.get(value), &mask);
             }
             (Storage::Private(rows), Input::Uniform(index)) => {
@@ -76,7 +77,7 @@ impl Machine<'_> {
         }
     }
 
-    pub fn atomic(&mut self, array: ArrayId, op: AtomicOp, call: &Call, mask: LaneMask) {
+    pub fn atomic(&mut self, array: ArrayId, op: AtomicOp, call: &RuntimeCall, mask: LaneMask) {
         let Storage::Shared(range) = &self.program.arrays[array as usize] else { return };
         let width = if call.args.len() > 3 { 2 } else { 1 };
         let mut words = std::mem::take(&mut self.group_memory.words);

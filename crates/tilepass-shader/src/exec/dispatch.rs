@@ -5,9 +5,9 @@ use std::ops::Range;
 use smallvec::SmallVec;
 use tilepass_lanes::{BATCH, GROUP, LaneMask, ZERO_ROW, first_lanes, lanes_mut};
 
-use super::frame::Frame;
+use super::frame::BatchFrame;
 use super::reads::any_foreign;
-use super::{Environment, Executor, Invocation, Report};
+use super::{Environment, Executor, Invocation, SuspectCallback};
 use crate::lane_sets::{NO_LANES, or, without};
 use crate::{BoundShader, Hung, InputSlot, Reflection, ThreadSlot};
 
@@ -84,14 +84,14 @@ impl Executor {
         counts: [u32; 3],
         threads: Threads,
         environment: &Environment,
-        report: Report,
+        report: SuspectCallback,
     ) -> Result<(), Hung> {
         if counts.contains(&0) || bound.shader().reflection().stage != crate::Stage::Compute {
             return Ok(());
         }
         let packing = Packing::of(bound.shader().reflection());
         if self.frames.len() < packing.frames() {
-            self.frames.resize_with(packing.frames(), Frame::default);
+            self.frames.resize_with(packing.frames(), BatchFrame::default);
         }
         let inputs = bound.shader().reflection().input_slots.len();
         for frame in &mut self.frames[..packing.frames()] {
@@ -100,7 +100,7 @@ impl Executor {
                 rows[inputs..2 * inputs].fill(ZERO_ROW);
             }
         }
-        let mut dispatch = Dispatch { executor: self, bound, packing, counts, environment: *environment, report };
+        let mut dispatch = DispatchRunner { executor: self, bound, packing, counts, environment: *environment, report };
         match threads {
             Threads::Groups(groups) => dispatch.run_groups(groups),
             Threads::Rectangle { x, y, origin } => dispatch.run_rectangle([x, y], origin),
@@ -108,16 +108,16 @@ impl Executor {
     }
 }
 
-struct Dispatch<'a> {
+struct DispatchRunner<'a> {
     executor: &'a mut Executor,
     bound: &'a BoundShader,
     packing: Packing,
     counts: [u32; 3],
     environment: Environment<'a>,
-    report: Report<'a>,
+    report: SuspectCallback<'a>,
 }
 
-impl<'a> Dispatch<'a> {
+impl<'a> DispatchRunner<'a> {
     fn slots(&self) -> SmallVec<[(usize, ThreadSlot); 6]> {
         let slots = self.bound.shader().reflection().input_slots.iter().enumerate();
         slots
@@ -189,7 +189,7 @@ impl<'a> Dispatch<'a> {
         }
     }
 
-    /// The tracked program has the more memory, and lays the plain one's out in the same places.
+    /// Sizes it for the tracked program, whose memory is the plain program's followed by the marks.
     fn size_group_memory(&mut self, groups: usize) {
         self.executor.group_memory.words.resize(groups * self.bound.variant(true).program.shared_words, 0);
     }

@@ -4,11 +4,11 @@ use smallvec::SmallVec;
 use tilepass_lanes::{BATCH, LaneMask};
 use tilepass_texture::Input;
 
-use super::frame::Sources;
 use super::machine::Machine;
+use super::rows::ReadableRows;
 use crate::Reflection;
 use crate::lane_sets::lanes;
-use crate::program::Call;
+use crate::program::RuntimeCall;
 
 /// A vertex that a geometry shader emitted.
 #[derive(Clone, Copy, Debug)]
@@ -22,13 +22,13 @@ pub struct EmittedVertex<'a> {
 
 #[derive(Default)]
 pub struct Emission {
-    lanes: Vec<Strips>,
+    lanes: Vec<LaneStrips>,
     slots: usize,
     max_vertices: usize,
 }
 
 #[derive(Default)]
-struct Strips {
+struct LaneStrips {
     /// Each vertex's stream, and whether it starts a strip.
     vertices: Vec<(u8, bool)>,
     values: Vec<u32>,
@@ -38,7 +38,7 @@ struct Strips {
 
 impl Emission {
     pub fn start(&mut self, reflection: &Reflection) {
-        self.lanes.resize_with(BATCH, Strips::default);
+        self.lanes.resize_with(BATCH, LaneStrips::default);
         for strips in &mut self.lanes {
             strips.vertices.clear();
             strips.values.clear();
@@ -64,8 +64,8 @@ impl Emission {
 }
 
 impl Machine<'_> {
-    pub fn emit(&mut self, stream: u8, call: &Call, mask: LaneMask) {
-        let (sources, _) = Sources::split(&mut self.frame.rows, &self.frame.scalars, self.uniforms, [None; 4]);
+    pub fn emit(&mut self, stream: u8, call: &RuntimeCall, mask: LaneMask) {
+        let (sources, _) = ReadableRows::split(&mut self.frame.rows, &self.frame.scalars, self.uniforms, [None; 4]);
         let values: SmallVec<[Input; 32]> = call.args.iter().map(|&arg| sources.get(arg)).collect();
         for lane in lanes(mask) {
             let strips = &mut self.emission.lanes[lane];

@@ -7,12 +7,13 @@ use super::Invocation;
 use super::arithmetic::{interpret, lanes_equal};
 use super::arrays::GroupMemory;
 use super::emission::Emission;
-use super::frame::{Frame, SCRATCH_ROWS, Sources};
+use super::frame::{BatchFrame, SCRATCH_ROWS};
+use super::rows::ReadableRows;
 use crate::binding::evaluate_scalar;
 use crate::ir::{BlockId, Kind, WideOp};
-use crate::lane_sets::{NO_LANES, Running, and, lanes, without};
-use crate::native::{Code, Registers};
-use crate::program::{Call, Edge, Exit, Operand, Program, RowId, Task};
+use crate::lane_sets::{NO_LANES, RunningLanes, and, lanes, without};
+use crate::native::{Executable, NativeCode, RunMemory};
+use crate::program::{BranchEdge, LoweredExit, Operand, RowId, RuntimeCall, Task};
 use crate::{BoundShader, Hung};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,11 +25,11 @@ pub enum Stop {
 pub struct Machine<'a> {
     pub level: Level,
     pub bound: &'a BoundShader,
-    pub program: &'a Program,
+    pub program: &'a Executable,
     pub uniforms: &'a [u32],
-    pub native: Option<&'a Code>,
+    pub native: Option<&'a NativeCode>,
     pub invocation: &'a Invocation<'a>,
-    pub frame: &'a mut Frame,
+    pub frame: &'a mut BatchFrame,
     pub group_memory: &'a mut GroupMemory,
     pub emission: &'a mut Emission,
 }
@@ -47,7 +48,7 @@ impl Machine<'_> {
 
     /// Takes lanes from block to block, until they part or others' turn comes.
     #[inline]
-    fn run_together(&mut self, mut next: BlockId, mut running: Running) -> Result<Stop, Hung> {
+    fn run_together(&mut self, mut next: BlockId, mut running: RunningLanes) -> Result<Stop, Hung> {
         let limit = self.invocation.environment.instruction_limit;
         let earliest_waiting = self.frame.waiting.earliest().unwrap_or(BlockId::MAX);
         while next < earliest_waiting && running.groups != 0 {
@@ -59,13 +60,13 @@ impl Machine<'_> {
             self.bound.note_use(&block.ranges);
             self.run_tasks(&block.tasks, &mut running);
             next = match &block.exit {
-                Exit::End => return Ok(Stop::Finished),
-                &Exit::Jump(target) => target,
-                &Exit::Barrier(target) => {
+                LoweredExit::End => return Ok(Stop::Finished),
+                &LoweredExit::Jump(target) => target,
+                &LoweredExit::Barrier(target) => {
                     self.frame.waiting.add(target, running.mask);
                     return Ok(Stop::Barrier);
                 }
-                Exit::Branch(condition, edges) => {
+                LoweredExit::Branch(condition, edges) => {
                     let Some(edge) = self.branch(*condition, edges, &running) else { return Ok(Stop::Finished) };
                     self.run_tasks(&edge.moves, &mut running);
                     edge.target
@@ -78,7 +79,12 @@ impl Machine<'_> {
 
     /// Returns the edge that all lanes take. If they part, leaves them waiting at the two targets.
     #[inline]
-    fn branch<'e>(&mut self, condition: Operand, edges: &'e [Edge; 2], running: &Running) -> Option<&'e Edge> {
+    fn branch<'e>(
+        &mut self,
+        condition: Operand,
+        edges: &'e [BranchEdge; 2],
+        running: &RunningLanes,
+    ) -> Option<&'e BranchEdge> {
         if let Input::Uniform(bits) = self.input(condition) {
             return Some(&edges[usize::from(bits == 0)]);
         }
@@ -108,14 +114,14 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    fn run_tasks(&mut self, tasks: &[Task], running: &mut Running) {
+    fn run_tasks(&mut self, tasks: &[Task], running: &mut RunningLanes) {
         for task in tasks {
             match task {
                 &Task::Run(run) => self.run(run, running),
-                Task::ScalarLoad(step) => {
-                    let args = step.args.map(|arg| self.input(arg).lane(0));
-                    self.frame.scalars[step.result as usize] =
-                        evaluate_scalar(step.kind, args, self.program, &self.bound.bindings);
+                Task::ScalarLoad(operation) => {
+                    let args = operation.args.map(|arg| self.input(arg).lane(0));
+                    self.frame.scalars[operation.result as usize] =
+                        evaluate_scalar(operation.kind, args, self.program, &self.bound.bindings);
                 }
                 Task::Call(call) => {
                     self.call(call, running);
@@ -128,10 +134,10 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    fn run(&mut self, run: usize, running: &Running) {
-        let Frame { rows, scalars, spills, .. } = &mut *self.frame;
+    fn run(&mut self, run: usize, running: &RunningLanes) {
+        let BatchFrame { rows, scalars, spills, .. } = &mut *self.frame;
         let uniforms = self.uniforms;
-        let registers = Registers { rows: &mut rows[..self.program.rows + SCRATCH_ROWS], uniforms, scalars, spills };
+        let registers = RunMemory { rows: &mut rows[..self.program.rows + SCRATCH_ROWS], uniforms, scalars, spills };
         match self.native {
             Some(code) => code.run(run, registers, running),
             None => interpret(self.level, &self.program.runs[run], registers, running),
@@ -139,13 +145,13 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn call(&mut self, call: &Call, running: &mut Running) {
+    fn call(&mut self, call: &RuntimeCall, running: &mut RunningLanes) {
         let mask = running.mask;
         let live = and(running.mask, self.frame.live);
         match call.kind {
             Kind::Access(access) => {
                 self.access(access, call, if access.op.writes() { live } else { mask });
-                // Only a probing pass leaves suspect reads behind, and it has no need to go on.
+                // Only a probing run leaves suspect reads in the log. It stops here, and the batch runs again with marks.
                 if self.frame.reads.has_new_suspects() {
                     self.frame.waiting.clear();
                     *running = NO_LANES.into();
@@ -180,12 +186,12 @@ impl Machine<'_> {
     }
 
     #[inline]
-    pub fn split(&mut self, results: [Option<RowId>; 4]) -> (Sources<'_>, Outputs<'_>) {
-        Sources::split(&mut self.frame.rows, &self.frame.scalars, self.uniforms, results)
+    pub fn split(&mut self, results: [Option<RowId>; 4]) -> (ReadableRows<'_>, Outputs<'_>) {
+        ReadableRows::split(&mut self.frame.rows, &self.frame.scalars, self.uniforms, results)
     }
 
     /// Computes a call's first two results lane by lane, as the low and the high word of one number.
-    pub fn each_lane(&mut self, call: &Call, mask: LaneMask, mut compute: impl FnMut(&[Input], usize) -> u64) {
+    pub fn each_lane(&mut self, call: &RuntimeCall, mask: LaneMask, mut compute: impl FnMut(&[Input], usize) -> u64) {
         let (sources, mut outputs) = self.split([call.results[0], call.results[1], None, None]);
         let args: [Input; 6] =
             std::array::from_fn(|index| call.args.get(index).map_or(Input::ZERO, |&arg| sources.get(arg)));
@@ -199,7 +205,7 @@ impl Machine<'_> {
         }
     }
 
-    fn wide(&mut self, op: WideOp, call: &Call, mask: LaneMask) {
+    fn wide(&mut self, op: WideOp, call: &RuntimeCall, mask: LaneMask) {
         let _mode = FloatMode::keep_denormals();
         self.each_lane(call, mask, |args, lane| op.evaluate([0, 2, 4].map(|low| pair(args[low], args[low + 1], lane))));
     }

@@ -10,28 +10,30 @@ mod invocation;
 mod machine;
 mod pixel;
 mod reads;
+mod rows;
+mod waiting;
 mod wave;
 
 #[cfg(test)]
 pub(crate) use arithmetic::interpret;
 pub use dispatch::Threads;
 pub use emission::EmittedVertex;
-pub use invocation::*;
-pub use reads::{Marks, Report};
+pub use invocation::{AttributeEvaluator, Environment, Evaluation, Invocation, Windows};
+pub use reads::{BatchMarks, SuspectCallback};
 use tilepass_lanes::{LaneMask, Level, Row};
 
 use self::arrays::GroupMemory;
 use self::emission::Emission;
-use self::frame::{Frame, Pass};
+use self::frame::{BatchFrame, MarkMode};
 use self::machine::{Machine, Stop};
-use crate::binding::Variant;
+use crate::binding::ProgramVariant;
 use crate::{BoundShader, Hung};
 
 /// One worker's scratch memory. Its thread must be in [`FloatMode::flush_denormals`](tilepass_lanes::FloatMode).
 pub struct Executor {
     level: Level,
     /// Only a thread group that is larger than a batch uses more than the first.
-    frames: Vec<Frame>,
+    frames: Vec<BatchFrame>,
     group_memory: GroupMemory,
     emission: Emission,
 }
@@ -57,7 +59,7 @@ impl Executor {
     pub fn new(level: Level) -> Self {
         Self {
             level,
-            frames: vec![Frame::default()],
+            frames: vec![BatchFrame::default()],
             group_memory: GroupMemory::default(),
             emission: Emission::default(),
         }
@@ -72,7 +74,7 @@ impl Executor {
         &mut self.frames[0].rows_for(bound.variant(true).program)[..bound.shader().reflection().input_slots.len()]
     }
 
-    /// The marks of each input slot, within [`Marks::INPUT_BITS`]. To be filled before each run under
+    /// The marks of each input slot, within [`BatchMarks::INPUT_BITS`]. To be filled before each run under
     /// [`Checking::ResourcesAndInputs`](crate::Checking), and empty otherwise.
     pub fn input_marks(&mut self, bound: &BoundShader) -> &mut [Row] {
         let marked = bound.tracking.is_some_and(|tracking| tracking.inputs);
@@ -90,21 +92,21 @@ impl Executor {
     #[inline]
     fn run_batches(&mut self, bound: &BoundShader, batches: &[Invocation]) -> Result<(), Hung> {
         if !bound.tracks_marks() {
-            return self.run_pass(bound, batches, Pass::Plain);
+            return self.run_in_mode(bound, batches, MarkMode::Plain);
         }
         // A batch that follows one with undefined reads will most likely have some too.
         if bound.can_try_without_marks() && batches.len() == 1 && self.frames[0].reads.is_empty() {
-            self.run_pass(bound, batches, Pass::Probing)?;
+            self.run_in_mode(bound, batches, MarkMode::Probing)?;
             if !self.frames[0].reads.has_new_suspects() {
                 return Ok(());
             }
         }
-        self.run_pass(bound, batches, Pass::Tracked)
+        self.run_in_mode(bound, batches, MarkMode::Tracked)
     }
 
     /// Takes turns among the batches, each running up to its next barrier.
-    fn run_pass(&mut self, bound: &BoundShader, batches: &[Invocation], pass: Pass) -> Result<(), Hung> {
-        self.frames.iter_mut().zip(batches).for_each(|(frame, batch)| frame.start(bound, batch, pass));
+    fn run_in_mode(&mut self, bound: &BoundShader, batches: &[Invocation], mark_mode: MarkMode) -> Result<(), Hung> {
+        self.frames.iter_mut().zip(batches).for_each(|(frame, batch)| frame.start(bound, batch, mark_mode));
         if bound.shader().reflection().flags.uses_group_memory {
             // Direct3D leaves it undefined, but a shader that reads it must not see which group ran before.
             self.group_memory.words.fill(0);
@@ -124,7 +126,7 @@ impl Executor {
     #[inline]
     fn resume(&mut self, frame: usize, bound: &BoundShader, invocation: &Invocation) -> Result<Stop, Hung> {
         let Self { level, frames, group_memory, emission } = self;
-        let Variant { program, uniforms } = frames[frame].variant(bound);
+        let ProgramVariant { program, uniforms } = frames[frame].variant(bound);
         let frame = &mut frames[frame];
         let native = program.native_code(*level);
         Machine { level: *level, bound, program, uniforms, native, invocation, frame, group_memory, emission }.resume()
@@ -142,8 +144,8 @@ impl Executor {
     }
 
     /// The marks of the last run, if it read anything undefined or its inputs were marked.
-    pub fn marks<'a>(&'a self, bound: &'a BoundShader) -> Option<Marks<'a>> {
+    pub fn marks<'a>(&'a self, bound: &'a BoundShader) -> Option<BatchMarks<'a>> {
         let frame = &self.frames[0];
-        (bound.tracking?.inputs || !frame.reads.is_empty()).then_some(Marks { level: self.level, frame, bound })
+        (bound.tracking?.inputs || !frame.reads.is_empty()).then_some(BatchMarks { level: self.level, frame, bound })
     }
 }

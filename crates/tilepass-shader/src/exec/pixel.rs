@@ -7,7 +7,7 @@ use super::Evaluation;
 use super::machine::Machine;
 use crate::Interpolation;
 use crate::lane_sets::{and, without};
-use crate::program::{Call, Operand};
+use crate::program::{Operand, RuntimeCall};
 
 /// The standard patterns for 1, 2, 4, 8 and 16 samples, one after another, in sixteenths of a pixel.
 #[rustfmt::skip]
@@ -35,17 +35,17 @@ impl Machine<'_> {
         and(mask, self.frame.live.map(|live| ((live | live >> 1 | live >> 2 | live >> 3) & 0x1111) * 0xf))
     }
 
-    pub fn is_helper_lane(&mut self, call: &Call, mask: LaneMask) {
+    pub fn is_helper_lane(&mut self, call: &RuntimeCall, mask: LaneMask) {
         let live = self.frame.live;
         self.each_lane(call, mask, |_, lane| if live[lane / 16] >> (lane % 16) & 1 == 0 { u64::MAX } else { 0 });
     }
 
-    pub fn sample_count(&mut self, call: &Call, mask: LaneMask) {
+    pub fn sample_count(&mut self, call: &RuntimeCall, mask: LaneMask) {
         let count = self.invocation.environment.sample_positions.len() as u64;
         self.each_lane(call, mask, |_, _| count);
     }
 
-    pub fn sample_position(&mut self, axis: u8, call: &Call, mask: LaneMask) {
+    pub fn sample_position(&mut self, axis: u8, call: &RuntimeCall, mask: LaneMask) {
         let own = self.invocation.environment.sample_positions;
         self.each_lane(call, mask, |args, lane| {
             let pattern = if call.args.len() > 1 { standard_pattern(args[1].lane(lane)) } else { own };
@@ -54,7 +54,7 @@ impl Machine<'_> {
         });
     }
 
-    pub fn evaluate(&mut self, register: u8, component: u8, interpolation: Interpolation, call: &Call) {
+    pub fn evaluate(&mut self, register: u8, component: u8, interpolation: Interpolation, call: &RuntimeCall) {
         let groups = self.invocation.groups;
         let attributes = self.invocation.attributes;
         let scratch = self.program.rows;

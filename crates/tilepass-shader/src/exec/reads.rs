@@ -4,22 +4,23 @@ use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, ZERO_ROW, kernel
 use tilepass_texture::{AtomicOp, Input, SuspectLog, SuspectRead};
 
 use super::Output;
-use super::frame::{Frame, Sources};
+use super::frame::BatchFrame;
 use super::machine::Machine;
+use super::rows::ReadableRows;
 use crate::BoundShader;
-use crate::ir::{Access, AccessOp, Kind};
+use crate::ir::{AccessOp, DescriptorAccess, Kind};
 use crate::lane_sets::{NO_LANES, and, busy_groups};
 use crate::marks::{self, FOREIGN, POOLS};
-use crate::program::{Call, RowId};
+use crate::program::{RowId, RuntimeCall};
 
 /// The locations that one batch remembers. A suspect read that has some counts as one for each group at least.
 const MAX_LOCATIONS: usize = 1 << 16;
 
 /// Takes each suspect read that mattered, with the lanes in which it did if it has locations.
-pub type Report<'a> = &'a mut dyn FnMut(&SuspectRead, &LaneMask);
+pub type SuspectCallback<'a> = &'a mut dyn FnMut(&SuspectRead, &LaneMask);
 
-pub struct ReadLog {
-    /// The kernels append to it. It holds the suspect reads of the current access.
+pub struct BatchReads {
+    /// The texture kernels append to this. It holds the suspect reads of the current access.
     pub current: SuspectLog,
     /// The suspect reads of earlier ones, with the bit that stands for each in each lane.
     located: Vec<(SuspectRead, Row)>,
@@ -35,7 +36,7 @@ pub struct ReadLog {
 
 const FIRST_BITS: [Row; 2] = [[Group::splat(POOLS[0].first()); GROUPS], [Group::splat(POOLS[1].first()); GROUPS]];
 
-impl Default for ReadLog {
+impl Default for BatchReads {
     fn default() -> Self {
         Self {
             current: SuspectLog::default(),
@@ -50,7 +51,7 @@ impl Default for ReadLog {
     }
 }
 
-impl ReadLog {
+impl BatchReads {
     pub fn reset(&mut self) {
         self.current.suspects.clear();
         if !std::mem::replace(&mut self.is_clear, true) {
@@ -76,7 +77,7 @@ impl ReadLog {
     }
 
     /// Reports the reads behind `mattered`, and if `foreign` also those that went to other lanes.
-    pub fn behind(&self, level: Level, mattered: &Row, foreign: bool, report: Report) {
+    pub fn behind(&self, level: Level, mattered: &Row, foreign: bool, report: SuspectCallback) {
         report_behind(level, self, mattered, if foreign { &self.exported } else { &ZERO_ROW }, report);
     }
 
@@ -95,13 +96,13 @@ impl ReadLog {
 }
 
 /// The marks of a run that met undefined data. A mark is a set of bits, each standing for reads by that lane.
-pub struct Marks<'a> {
+pub struct BatchMarks<'a> {
     pub(super) level: Level,
-    pub(super) frame: &'a Frame,
+    pub(super) frame: &'a BatchFrame,
     pub(super) bound: &'a BoundShader,
 }
 
-impl<'a> Marks<'a> {
+impl<'a> BatchMarks<'a> {
     /// The bits that the caller may use in [`Executor::input_marks`](crate::Executor::input_marks).
     pub const INPUT_BITS: u32 = marks::INPUT_BITS;
 
@@ -116,17 +117,17 @@ impl<'a> Marks<'a> {
         self.frame.reads.reached()
     }
 
-    /// Reports the reads behind the bits of `mattered`: [`Marks::reached`], joined with the marks of the outputs that
+    /// Reports the reads behind the bits of `mattered`: [`BatchMarks::reached`], joined with the marks of the outputs that
     /// the caller went on to use.
-    pub fn reads(&self, mattered: &Row, report: Report) {
+    pub fn reads(&self, mattered: &Row, report: SuspectCallback) {
         self.frame.reads.behind(self.level, mattered, any_foreign(self.level, mattered), report);
     }
 }
 
 impl Machine<'_> {
     /// Gives each suspect read a bit in each of its lanes, and puts that on the channels that it spoils.
-    pub fn mark_results(&mut self, access: Access, call: &Call) {
-        let Frame { rows, reads: log, .. } = self.frame;
+    pub fn mark_results(&mut self, access: DescriptorAccess, call: &RuntimeCall) {
+        let BatchFrame { rows, reads: log, .. } = self.frame;
         let mark_rows = [4, 5, 6, 7].map(|result| call.results[result]);
         // What an atomic reads goes back into memory, whether or not the shader looks at it.
         let always_matters = access.op.writes() && access.op != AccessOp::Atomic(AtomicOp::Exchange);
@@ -134,9 +135,9 @@ impl Machine<'_> {
         mark_suspects(self.level, log, rows, mark_rows, self.invocation.groups, always_matters);
     }
 
-    pub fn note_marks(&mut self, call: &Call, mask: LaneMask) {
-        let Frame { rows, scalars, reads: log, live, .. } = self.frame;
-        let marks = Sources::split(rows, scalars, self.uniforms, [None; 4]).0.get(call.args[0]);
+    pub fn note_marks(&mut self, call: &RuntimeCall, mask: LaneMask) {
+        let BatchFrame { rows, scalars, reads: log, live, .. } = self.frame;
+        let marks = ReadableRows::split(rows, scalars, self.uniforms, [None; 4]).0.get(call.args[0]);
         log.is_clear = false;
         match call.kind {
             Kind::Reach => accumulate(self.level, marks, &and(mask, *live), &mut log.reached),
@@ -165,7 +166,7 @@ pub fn any_foreign<S: Simd>(s: S, marks: &Row) -> bool {
 #[kernel]
 fn mark_suspects<S: Simd>(
     s: S,
-    log: &mut ReadLog,
+    log: &mut BatchReads,
     rows: &mut [Row],
     mark_rows: [Option<RowId>; 4],
     groups: usize,
@@ -203,7 +204,7 @@ fn mark_suspects<S: Simd>(
 }
 
 #[kernel]
-fn report_behind<S: Simd>(s: S, log: &ReadLog, mattered: &Row, exported: &Row, report: Report) {
+fn report_behind<S: Simd>(s: S, log: &BatchReads, mattered: &Row, exported: &Row, report: SuspectCallback) {
     for (suspect, bits) in log.located.iter().chain(&log.unlocated) {
         let mut lanes = NO_LANES;
         for group in 0..GROUPS {

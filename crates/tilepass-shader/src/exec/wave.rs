@@ -6,10 +6,10 @@ use tilepass_texture::Input;
 use super::machine::{Machine, pair};
 use crate::ir::{Combine, WaveOp};
 use crate::lane_sets::and;
-use crate::program::Call;
+use crate::program::RuntimeCall;
 
 impl Machine<'_> {
-    pub fn wave(&mut self, op: WaveOp, call: &Call, mask: LaneMask) {
+    pub fn wave(&mut self, op: WaveOp, call: &RuntimeCall, mask: LaneMask) {
         let active = and(mask, self.frame.live);
         // The active lanes of `lane`'s wave that pass a test, as bits.
         let ballot = |lane: usize, test: &dyn Fn(usize) -> bool| {
@@ -32,7 +32,7 @@ impl Machine<'_> {
             }
             WaveOp::Reduce(combine) => {
                 let _mode = matches!(combine, Combine::Wide(_)).then(FloatMode::keep_denormals);
-                let mut reduction = Reduction { combine, wave: usize::MAX, included: 0, total: 0 };
+                let mut reduction = RunningTotal { combine, wave: usize::MAX, included: 0, total: 0 };
                 self.each_lane(call, mask, |args, lane| {
                     reduction.over(args[0].lane(lane) as u16 & active[lane / GROUP], args, lane)
                 });
@@ -46,14 +46,14 @@ fn first_of_wave(lane: usize) -> usize {
 }
 
 /// The last lane's total, which the next can usually go on from.
-struct Reduction {
+struct RunningTotal {
     combine: Combine,
     wave: usize,
     included: u16,
     total: u64,
 }
 
-impl Reduction {
+impl RunningTotal {
     fn over(&mut self, wanted: u16, args: &[Input], lane: usize) -> u64 {
         let up_to_last_included = (u32::from(u16::MAX) >> self.included.leading_zeros()) as u16;
         if self.wave != first_of_wave(lane) || wanted & up_to_last_included != self.included {

@@ -3,7 +3,7 @@
 use tilepass_texture::{AtomicOp, Width};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Access {
+pub struct DescriptorAccess {
     pub op: AccessOp,
     /// The binding range of the resource.
     pub range: u16,
@@ -18,7 +18,7 @@ pub struct Access {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum AccessOp {
-    Sample(Lod),
+    Sample(LodMode),
     Gather {
         channel: u8,
     },
@@ -43,7 +43,7 @@ pub enum AccessOp {
 
 /// How a sample finds its level of detail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Lod {
+pub enum LodMode {
     /// From its quad, with [`Role::Level`] as a bias.
     Implicit,
     Level,
@@ -76,6 +76,20 @@ pub enum Role {
 impl Role {
     pub const COUNT: usize = 27;
 
+    /// Every role, in the order of [`Role::number`].
+    pub fn all() -> impl Iterator<Item = Self> {
+        [Self::Descriptor, Self::Sampler]
+            .into_iter()
+            .chain((0..4).map(Self::Coordinate))
+            .chain((0..3).map(Self::TexelOffset))
+            .chain([Self::Element, Self::ByteOffset, Self::Level, Self::MinLod, Self::Reference])
+            .chain((0..3).map(Self::Ddx))
+            .chain((0..3).map(Self::Ddy))
+            .chain((0..4).map(Self::Value))
+            .chain((0..2).map(Self::Compare))
+            .chain([Self::Undefined])
+    }
+
     #[inline]
     pub fn bit(self) -> u32 {
         1 << self.number()
@@ -102,7 +116,7 @@ impl Role {
     }
 }
 
-impl Access {
+impl DescriptorAccess {
     /// Where among the arguments a role is.
     #[inline]
     pub fn position(&self, role: Role) -> Option<usize> {
@@ -133,7 +147,7 @@ impl AccessOp {
     }
 
     pub fn reads_quad(self) -> bool {
-        matches!(self, Self::Sample(Lod::Implicit) | Self::QueryLod)
+        matches!(self, Self::Sample(LodMode::Implicit) | Self::QueryLod)
     }
 
     pub fn width(self) -> Width {

@@ -4,17 +4,21 @@
 //! half is a float that has been rounded. Nothing traps, so an operation with no effect may run anywhere.
 
 mod access;
+mod dominators;
 mod op;
+mod print;
+mod verify;
 mod wide;
 
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-pub use access::{Access, AccessOp, Lod, Role};
+pub use access::{AccessOp, DescriptorAccess, LodMode, Role};
 pub use op::{Op, Visitor};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use tilepass_texture::AtomicOp;
+pub use verify::{IrFault, verify};
 pub use wide::WideOp;
 
 use crate::{InputSlot, Interpolation};
@@ -63,7 +67,7 @@ pub enum Kind {
     /// [descriptor, byte offset]: a word of the constant buffer in this range.
     ConstantLoad(u32),
     /// Arguments by [`Role`]. Four results, and when it is tracked their four marks.
-    Access(Access),
+    Access(DescriptorAccess),
     /// \[index\]; zero if out of bounds.
     Load(ArrayId),
     /// [index, value]
@@ -77,7 +81,7 @@ pub enum Kind {
         component: u8,
         interpolation: Interpolation,
     },
-    /// The rasteriser's.
+    /// The rasteriser's sample count.
     SampleCount,
     /// [sample, sample count]: an offset from the centre in the standard pattern; with no count, in the rasteriser's.
     SamplePosition {
@@ -122,6 +126,11 @@ pub enum Combine {
 }
 
 impl Kind {
+    /// Whether it is a constant or an input, which belongs to no block.
+    pub fn is_leaf(self) -> bool {
+        matches!(self, Self::Constant(_) | Self::Input(_) | Self::InputMark(_))
+    }
+
     /// Whether it must run even if nothing uses its value.
     pub fn has_effect(self) -> bool {
         match self {
@@ -205,7 +214,7 @@ pub struct Loop {
     pub first: BlockId,
     pub last: BlockId,
     pub parent: Option<usize>,
-    /// It is known that all lanes leave it in the same round, and so too the loops around it.
+    /// It is known that all lanes leave it in the same iteration, and so too the loops around it.
     pub is_uniform: bool,
 }
 
@@ -276,7 +285,7 @@ impl Function {
         }
     }
 
-    /// Whether `user` lies outside the loop around `definer`, so that its lanes may hold values of different rounds.
+    /// Whether `user` lies outside the loop around `definer`, so that its lanes may hold values of different iterations.
     pub fn leaves_loop(&self, definer: BlockId, user: BlockId) -> bool {
         self.blocks[definer]
             .in_loop
@@ -287,6 +296,11 @@ impl Function {
     /// The instructions of every block, in order, without the phis.
     pub fn body(&self) -> impl Iterator<Item = &Instruction> {
         self.blocks.iter().flat_map(|block| &block.body).map(|&value| &self[value])
+    }
+
+    /// The phis and the instructions of every block, in order.
+    pub fn placed_values(&self) -> impl Iterator<Item = Value> {
+        self.blocks.iter().flat_map(|block| block.phis.iter().chain(&block.body)).copied()
     }
 
     /// Every argument and branch condition, as often as it occurs.

@@ -13,8 +13,8 @@ macro_rules! wide_operations {
                 match self {
                     $(Self::$name => {
                         let [$($argument,)* ..] = args;
-                        $(let $argument = <$view as Bits>::of($argument);)*
-                        Bits::bits($result)
+                        $(let $argument = <$view as WideBits>::of($argument);)*
+                        WideBits::bits($result)
                     })*
                 }
             }
@@ -67,14 +67,14 @@ wide_operations! {
 }
 
 /// A type that travels in 64 bits.
-trait Bits {
+trait WideBits {
     fn of(bits: u64) -> Self;
     fn bits(self) -> u64;
 }
 
 macro_rules! bits {
     ($($type:ty: $of:expr, $bits:expr;)*) => {$(
-        impl Bits for $type {
+        impl WideBits for $type {
             fn of(bits: u64) -> Self {
                 $of(bits)
             }

@@ -1,4 +1,4 @@
-//! Moves arithmetic that is the same in every round of a loop to before the loop.
+//! Moves arithmetic that is the same in every iteration of a loop to before the loop.
 
 use crate::ir::{BlockId, Function, Kind, Value};
 

@@ -15,13 +15,23 @@ pub use uniformity::{Uniformity, find_uniform_loops, uniformity};
 
 use crate::ir::Function;
 
+/// Is shown the function after each pass, with the name of that pass.
+pub type PassObserver<'a> = &'a mut dyn FnMut(&'static str, &Function);
+
 /// Folds, shares and drops what it can. The thread must be flushing denormals.
-pub fn optimise(function: &mut Function) {
-    simplify::simplify(function);
-    remove_dead_code(function);
+pub fn optimise(function: &mut Function, after: PassObserver) {
+    clean_up(function, after);
     hoist::hoist(function);
+    after("hoisting", function);
     if unroll::unroll(function) {
-        simplify::simplify(function);
-        remove_dead_code(function);
+        after("unrolling", function);
+        clean_up(function, after);
     }
+}
+
+fn clean_up(function: &mut Function, after: PassObserver) {
+    simplify::simplify(function);
+    after("simplifying", function);
+    remove_dead_code(function);
+    after("removing dead code", function);
 }

@@ -40,7 +40,7 @@ pub fn uniformity(function: &Function, defining_blocks: &[BlockId]) -> Vec<Unifo
 pub fn find_uniform_loops(function: &mut Function, classes: &[Uniformity]) {
     for index in (0..function.loops.len()).filter(|_| !function.irreducible) {
         let this = function.loops[index];
-        // Every lane in the loop passes through its first and its last block in each round.
+        // Every lane in the loop passes through its first and its last block in each iteration.
         let keeps_lanes_together = |id: BlockId| {
             let exit = function.blocks[id].exit;
             let is_agreed = exit.condition().is_some_and(|condition| classes[condition.index()] != Uniformity::Varying);

@@ -1,6 +1,6 @@
-//! Writes out small straight loops whose number of rounds is a constant.
+//! Writes out small straight loops whose number of iterations is a constant.
 //!
-//! What followed from the counter is then folded or computed once a draw, and the rounds become one run of
+//! What followed from the counter is then folded or computed once a draw, and the iterations become one run of
 //! arithmetic, whose values stay in registers.
 
 use rustc_hash::FxHashMap;
@@ -17,27 +17,27 @@ pub fn unroll(function: &mut Function) -> bool {
     let before = function.loops.len();
     let mut spent = 0;
     for index in (0..before).rev() {
-        let Some(shape) = Shape::of(function, index).filter(|_| spent < MAX_IN_ALL) else { continue };
+        let Some(simple) = SimpleLoop::of(function, index).filter(|_| spent < MAX_IN_ALL) else { continue };
         let mut copier = Copier { function, copies: FxHashMap::default(), body: Vec::new(), visited: 0 };
-        let finished = copier.copy_rounds(&shape);
+        let finished = copier.copy_rounds(&simple);
         let Copier { copies, body, visited, .. } = copier;
         spent += visited;
         if finished.is_some() {
-            replace_loop(function, index, &shape, body, &copies);
+            replace_loop(function, index, &simple, body, &copies);
         }
     }
     function.loops.len() != before
 }
 
 /// A loop of one or two blocks, with one way in and one way out.
-struct Shape {
+struct SimpleLoop {
     this: Loop,
     entry: BlockId,
     /// The edge that leaves it.
     exit: [BlockId; 2],
 }
 
-impl Shape {
+impl SimpleLoop {
     fn of(function: &Function, index: usize) -> Option<Self> {
         let this = function.loops[index];
         if function.irreducible || this.last > this.first + 1 {
@@ -67,17 +67,17 @@ impl Shape {
 
 struct Copier<'a> {
     function: &'a mut Function,
-    /// What each of the loop's values is in the latest round.
+    /// What each of the loop's values is in the latest iteration.
     copies: FxHashMap<Value, Value>,
     body: Vec<Value>,
     visited: usize,
 }
 
 impl Copier<'_> {
-    /// Fails if some round's exit is not settled, or the loop is too long.
-    fn copy_rounds(&mut self, shape: &Shape) -> Option<()> {
-        let Loop { first, last, .. } = shape.this;
-        let mut from = shape.entry;
+    /// Fails if some iteration's exit is not settled, or the loop is too long.
+    fn copy_rounds(&mut self, simple: &SimpleLoop) -> Option<()> {
+        let Loop { first, last, .. } = simple.this;
+        let mut from = simple.entry;
         loop {
             let phis: Vec<_> =
                 self.function.edge_moves(from, first).map(|(phi, arg)| (phi, self.current(arg))).collect();
@@ -90,7 +90,7 @@ impl Copier<'_> {
                 }
                 self.function.blocks[block].body.clone().into_iter().for_each(|value| self.copy(value));
                 if let Exit::Branch(condition, targets) = self.function.blocks[block].exit
-                    && targets[usize::from(self.function.as_constant(self.current(condition))? == 0)] == shape.exit[1]
+                    && targets[usize::from(self.function.as_constant(self.current(condition))? == 0)] == simple.exit[1]
                 {
                     return Some(());
                 }
@@ -118,16 +118,16 @@ impl Copier<'_> {
     }
 }
 
-/// Puts `body` in the loop's first block. The old values become moves of the last round's, for those who use them.
+/// Puts `body` in the loop's first block. The old values become moves of the last iteration's, for those who use them.
 fn replace_loop(
     function: &mut Function,
     index: usize,
-    shape: &Shape,
+    simple: &SimpleLoop,
     mut body: Vec<Value>,
     copies: &FxHashMap<Value, Value>,
 ) {
-    let Loop { first, last, parent, .. } = shape.this;
-    let [leaving, after] = shape.exit;
+    let Loop { first, last, parent, .. } = simple.this;
+    let [leaving, after] = simple.exit;
     for id in first..=last {
         let block = std::mem::take(&mut function.blocks[id]);
         for value in block.phis.into_iter().chain(block.body) {
@@ -137,7 +137,7 @@ fn replace_loop(
             }
         }
         let block = &mut function.blocks[id];
-        block.predecessors.push(if id == first { shape.entry } else { first });
+        block.predecessors.push(if id == first { simple.entry } else { first });
         block.exit = Exit::Jump(if id == last { after } else { last });
         block.in_loop = parent;
     }

@@ -10,12 +10,12 @@ use crate::optimise::Uniformity;
 /// The span of time in which some lane may need a value. An instruction reads at an even time; arithmetic writes
 /// just after, so that it can reuse an argument's row.
 #[derive(Clone, Copy)]
-pub struct Lifetime {
+pub struct LiveRange {
     start: u32,
     pub end: u32,
 }
 
-impl Lifetime {
+impl LiveRange {
     const NEVER: Self = Self { start: u32::MAX, end: 0 };
 
     fn include(&mut self, time: u32) {
@@ -23,10 +23,10 @@ impl Lifetime {
     }
 }
 
-pub struct Allocation {
+pub struct RowAllocation {
     /// For each value; meaningless for those that are uniform, inputs or unused.
     pub rows: Vec<RowId>,
-    pub lifetimes: Vec<Lifetime>,
+    pub lifetimes: Vec<LiveRange>,
     /// When each instruction reads its arguments.
     pub times: Vec<u32>,
     /// When each block's moves do.
@@ -35,8 +35,8 @@ pub struct Allocation {
     pub row_count: usize,
 }
 
-pub fn allocate(function: &Function, classes: &[Uniformity], first_row: usize) -> Allocation {
-    let Timeline { lifetimes, times, blocks, .. } = Timeline::of(function);
+pub fn allocate(function: &Function, classes: &[Uniformity], first_row: usize) -> RowAllocation {
+    let LiveRanges { lifetimes, times, blocks, .. } = LiveRanges::of(function);
     let exit_times = blocks.into_iter().map(|[_, exit]| exit).collect();
     let placed = function.blocks.iter().flat_map(|block| block.phis.iter().chain(&block.body));
     let mut values: Vec<usize> = placed
@@ -46,7 +46,7 @@ pub fn allocate(function: &Function, classes: &[Uniformity], first_row: usize) -
     values.sort_by_key(|&value| lifetimes[value].start);
 
     let mut allocation =
-        Allocation { rows: vec![0; classes.len()], lifetimes, times, exit_times, row_count: first_row };
+        RowAllocation { rows: vec![0; classes.len()], lifetimes, times, exit_times, row_count: first_row };
     let mut in_use = BinaryHeap::new();
     // The row that was freed last is the likeliest to be in cache.
     let mut free = Vec::new();
@@ -66,23 +66,23 @@ pub fn allocate(function: &Function, classes: &[Uniformity], first_row: usize) -
     allocation
 }
 
-struct Timeline<'a> {
+struct LiveRanges<'a> {
     function: &'a Function,
     defining_blocks: Vec<BlockId>,
     /// When each block starts, and when it takes its exit.
     blocks: Vec<[u32; 2]>,
     times: Vec<u32>,
-    lifetimes: Vec<Lifetime>,
+    lifetimes: Vec<LiveRange>,
 }
 
-impl<'a> Timeline<'a> {
+impl<'a> LiveRanges<'a> {
     fn of(function: &'a Function) -> Self {
         let mut timeline = Self {
             function,
             defining_blocks: function.defining_blocks(),
             blocks: Vec::with_capacity(function.blocks.len()),
             times: vec![0; function.instructions.len()],
-            lifetimes: vec![Lifetime::NEVER; function.instructions.len()],
+            lifetimes: vec![LiveRange::NEVER; function.instructions.len()],
         };
         timeline.note_definitions();
         timeline.note_uses();
@@ -134,7 +134,7 @@ impl<'a> Timeline<'a> {
         self.span_loops(value, self.defining_blocks[value.index()], user);
     }
 
-    /// A value that enters or leaves a loop on its way from writer to reader must outlast every round of it.
+    /// A value that enters or leaves a loop on its way from writer to reader must outlast every iteration of it.
     fn span_loops(&mut self, value: Value, writer: BlockId, reader: BlockId) {
         for (inside, outside) in [(writer, reader), (reader, writer)] {
             let mut around = self.function.blocks[inside].in_loop;

@@ -11,7 +11,8 @@ pub fn add_copies(function: &mut Function, classes: &mut Vec<Uniformity>) {
     if function.loops.is_empty() {
         return;
     }
-    let mut holds = Holds { defining_blocks: function.defining_blocks(), classes, copies: FxHashMap::default() };
+    let mut holds =
+        LoopExitCopies { defining_blocks: function.defining_blocks(), classes, copies: FxHashMap::default() };
     for block in 0..function.blocks.len() {
         for value in function.blocks[block].body.clone() {
             if !matches!(function[value].kind, Kind::Result(_)) {
@@ -37,13 +38,13 @@ pub fn add_copies(function: &mut Function, classes: &mut Vec<Uniformity>) {
     }
 }
 
-struct Holds<'a> {
+struct LoopExitCopies<'a> {
     defining_blocks: Vec<BlockId>,
     classes: &'a mut Vec<Uniformity>,
     copies: FxHashMap<Value, Value>,
 }
 
-impl Holds<'_> {
+impl LoopExitCopies<'_> {
     fn seen_from(&mut self, function: &mut Function, value: Value, user: BlockId) -> Value {
         let class = self.classes[value.index()];
         let is_blended = class == Uniformity::Varying && function[value].kind == Kind::Phi;

@@ -1,26 +1,30 @@
 //! Turns a function into a program.
 
-use super::allocate::{Allocation, allocate};
+use super::allocate::{RowAllocation, allocate};
 use super::hold::add_copies;
 use super::{
-    Block, Call, ConstantLoad, Edge, Exit, Loans, Operand, Program, RowId, Run, ScalarStep, Step, Storage, Task,
+    AluRun, BranchEdge, ConstantLoad, LoweredBlock, LoweredExit, Operand, Program, RowBorrows, RowId, RowOp,
+    RuntimeCall, ScalarOp, Storage, Task,
 };
 use crate::InputSlot;
-use crate::ir::{self, Access, Array, BlockId, Function, Kind, Op, Value};
-use crate::optimise::{Uniformity, find_uniform_loops, fuse, remove_dead_code, uniformity};
+use crate::ir::{self, Array, BlockId, DescriptorAccess, Function, Kind, Op, Value};
+use crate::optimise::{PassObserver, Uniformity, find_uniform_loops, fuse, remove_dead_code, uniformity};
 
 /// What a block and a call count against the instruction limit, roughly by the time that they take.
 const BLOCK_COST: u64 = 4;
 const CALL_COST: u64 = 32;
 
 /// `inputs` must be sorted, and hold every input that the function reads.
-pub fn lower(mut function: Function, inputs: &[InputSlot], inputs_have_marks: bool) -> Program {
+pub fn lower(mut function: Function, inputs: &[InputSlot], inputs_have_marks: bool, after: PassObserver) -> Program {
     let defining_blocks = function.defining_blocks();
     let mut classes = uniformity(&function, &defining_blocks);
     fuse(&mut function, &classes, &defining_blocks);
+    after("fusing", &function);
     let used = remove_dead_code(&mut function);
+    after("removing dead code", &function);
     find_uniform_loops(&mut function, &classes);
     add_copies(&mut function, &mut classes);
+    after("adding copies", &function);
     let allocation = allocate(&function, &classes, inputs.len() * (1 + usize::from(inputs_have_marks)));
 
     let mut lowering = Lowering {
@@ -28,8 +32,8 @@ pub fn lower(mut function: Function, inputs: &[InputSlot], inputs_have_marks: bo
         operands: vec![Operand::ZERO; classes.len()],
         program: Program { uniforms: vec![0], rows: allocation.row_count, ..Program::default() },
         allocation,
-        run: Run::default(),
-        step_values: Vec::new(),
+        run: AluRun::default(),
+        operation_values: Vec::new(),
     };
     for value in (1..classes.len()).filter(|&value| used.get(value).is_none_or(|&used| used)) {
         lowering.operands[value] = lowering.place(Value(value as u32), classes[value], inputs);
@@ -37,18 +41,18 @@ pub fn lower(mut function: Function, inputs: &[InputSlot], inputs_have_marks: bo
     lowering.place_arrays();
     lowering.program.blocks = (0..function.blocks.len()).map(|block| lowering.block(block)).collect();
     lowering.program.constant_loads.sort_by_key(|load| load.range);
-    lowering.program.steps = lowering.program.runs.iter().map(|run| run.size() as u64).sum();
+    lowering.program.operations = lowering.program.runs.iter().map(|run| run.size() as u64).sum();
     lowering.program
 }
 
 struct Lowering<'a> {
     function: &'a Function,
-    allocation: Allocation,
+    allocation: RowAllocation,
     operands: Vec<Operand>,
     program: Program,
-    /// The run that is being gathered, and the value that each of its steps defines.
-    run: Run,
-    step_values: Vec<Value>,
+    /// The run that is being gathered, and the value that each of its operations defines.
+    run: AluRun,
+    operation_values: Vec<Value>,
 }
 
 impl Lowering<'_> {
@@ -89,10 +93,10 @@ impl Lowering<'_> {
         program.private_rows = first_private..program.rows;
     }
 
-    fn block(&mut self, id: BlockId) -> Block {
+    fn block(&mut self, id: BlockId) -> LoweredBlock {
         let block = &self.function.blocks[id];
         let mut tasks = Vec::new();
-        // Scalars depend on no row, so they go first and leave the runs of steps unbroken.
+        // Scalars depend on no row, so they go first and leave the runs of operations unbroken.
         for &value in &block.body {
             let kind = self.function[value].kind;
             let args = self.three_args(value);
@@ -101,12 +105,12 @@ impl Lowering<'_> {
                     (Kind::ConstantLoad(range), [Some(0), Some(offset)]) => {
                         self.program.constant_loads.push(ConstantLoad { range, offset, result })
                     }
-                    _ => self.program.preamble.push(ScalarStep { kind, result, args }),
+                    _ => self.program.preamble.push(ScalarOp { kind, result, args }),
                 },
-                (Operand::Scalar(result), Kind::Alu(op)) => self.run.before.push(ScalarStep { kind: op, result, args }),
+                (Operand::Scalar(result), Kind::Alu(op)) => self.run.before.push(ScalarOp { kind: op, result, args }),
                 (Operand::Scalar(result), _) => {
                     self.end_run(&mut tasks);
-                    tasks.push(Task::ScalarLoad(ScalarStep { kind, result, args }));
+                    tasks.push(Task::ScalarLoad(ScalarOp { kind, result, args }));
                 }
                 (Operand::Row(_), _) => {}
             }
@@ -117,16 +121,16 @@ impl Lowering<'_> {
             }
         }
         let exit = match block.exit {
-            ir::Exit::End => Exit::End,
-            ir::Exit::Jump(target) => Exit::Jump(self.moves(id, target, &mut tasks)),
-            ir::Exit::Barrier(target) => Exit::Barrier(self.moves(id, target, &mut tasks)),
+            ir::Exit::End => LoweredExit::End,
+            ir::Exit::Jump(target) => LoweredExit::Jump(self.moves(id, target, &mut tasks)),
+            ir::Exit::Barrier(target) => LoweredExit::Barrier(self.moves(id, target, &mut tasks)),
             ir::Exit::Branch(condition, targets) => {
                 self.end_run(&mut tasks);
                 let edges = targets.map(|target| {
                     let mut moves = Vec::new();
-                    Edge { target: self.moves(id, target, &mut moves), moves }
+                    BranchEdge { target: self.moves(id, target, &mut moves), moves }
                 });
-                Exit::Branch(self.operands[condition.index()], edges)
+                LoweredExit::Branch(self.operands[condition.index()], edges)
             }
         };
         self.end_run(&mut tasks);
@@ -134,12 +138,17 @@ impl Lowering<'_> {
             if let Task::Call(call) = task
                 && let Kind::Access(access) = call.kind
             {
-                call.loans = Loans::new(access, &call.args, call.values());
+                call.borrows = RowBorrows::new(access, &call.args, call.values());
             }
         }
         let calls = tasks.iter().filter(|task| matches!(task, Task::Call(_))).count() as u64;
-        let steps = block.body.len() + block.phis.len();
-        Block { tasks, exit, cost: BLOCK_COST + steps as u64 + CALL_COST * calls, ranges: self.ranges_of(block) }
+        let operations = block.body.len() + block.phis.len();
+        LoweredBlock {
+            tasks,
+            exit,
+            cost: BLOCK_COST + operations as u64 + CALL_COST * calls,
+            ranges: self.ranges_of(block),
+        }
     }
 
     fn ranges_of(&self, block: &ir::Block) -> Box<[u32]> {
@@ -171,9 +180,9 @@ impl Lowering<'_> {
         let args = self.function[value].args.iter().map(|arg| self.operands[arg.index()]);
         match self.function[value].kind {
             Kind::Alu(op) => {
-                self.step(Step::Alu { op, result, args: self.three_args(value), escapes: true }, value);
+                self.add_row_op(RowOp::Alu { op, result, args: self.three_args(value), escapes: true }, value);
             }
-            Kind::Hold => self.step(Step::Blend { result, source: self.three_args(value)[0] }, value),
+            Kind::Hold => self.add_row_op(RowOp::Blend { result, source: self.three_args(value)[0] }, value),
             Kind::Outputs => self.program.outputs = args.collect(),
             Kind::Result(index) => {
                 if let Some(Task::Call(call)) = tasks.last_mut() {
@@ -182,10 +191,11 @@ impl Lowering<'_> {
             }
             kind => {
                 self.program.exports_marks |= kind == Kind::Export;
-                let mut call = Call { kind, args: args.collect(), results: [None; 8], loans: Loans::default() };
+                let mut call =
+                    RuntimeCall { kind, args: args.collect(), results: [None; 8], borrows: RowBorrows::default() };
                 call.results[0] = kind.has_value().then_some(result);
                 if let Kind::ConstantLoad(range) = kind {
-                    call.kind = Kind::Access(Access::of_constant(range));
+                    call.kind = Kind::Access(DescriptorAccess::of_constant(range));
                 }
                 self.end_run(tasks);
                 tasks.push(Task::Call(Box::new(call)));
@@ -193,9 +203,9 @@ impl Lowering<'_> {
         }
     }
 
-    fn step(&mut self, step: Step, value: Value) {
-        self.run.steps.push(step);
-        self.step_values.push(value);
+    fn add_row_op(&mut self, operation: RowOp, value: Value) {
+        self.run.operations.push(operation);
+        self.operation_values.push(value);
     }
 
     /// Adds the moves of an edge to `tasks`, and returns its target.
@@ -206,11 +216,11 @@ impl Lowering<'_> {
             let args @ [source, ..] = [self.operands[arg.index()], Operand::ZERO, Operand::ZERO];
             match self.operands[phi.index()] {
                 Operand::Row(result) if no_lane_waits => {
-                    self.step(Step::Alu { op: Op::Move, result, args, escapes: true }, phi)
+                    self.add_row_op(RowOp::Alu { op: Op::Move, result, args, escapes: true }, phi)
                 }
-                Operand::Row(result) => self.step(Step::Blend { result, source }, phi),
+                Operand::Row(result) => self.add_row_op(RowOp::Blend { result, source }, phi),
                 Operand::Scalar(result) | Operand::Uniform(result) => {
-                    self.run.after.push(ScalarStep { kind: Op::Move, result, args });
+                    self.run.after.push(ScalarOp { kind: Op::Move, result, args });
                 }
             }
         }
@@ -222,13 +232,13 @@ impl Lowering<'_> {
         self.end_run_at(0, tasks);
     }
 
-    /// The run makes every read up to its last step's, or up to the time `through` if that is later.
+    /// The run makes every read up to its last operation's, or up to the time `through` if that is later.
     fn end_run_at(&mut self, through: u32, tasks: &mut Vec<Task>) {
-        let Allocation { lifetimes, times, .. } = &self.allocation;
+        let RowAllocation { lifetimes, times, .. } = &self.allocation;
         let is_phi = |value: Value| self.function[value].kind == Kind::Phi;
-        let last_time = self.step_values.iter().map(|value| times[value.index()]).max().unwrap_or(0).max(through);
-        for (step, value) in self.run.steps.iter_mut().zip(self.step_values.drain(..)) {
-            if let Step::Alu { escapes, .. } = step {
+        let last_time = self.operation_values.iter().map(|value| times[value.index()]).max().unwrap_or(0).max(through);
+        for (operation, value) in self.run.operations.iter_mut().zip(self.operation_values.drain(..)) {
+            if let RowOp::Alu { escapes, .. } = operation {
                 *escapes = is_phi(value) || lifetimes[value.index()].end > last_time;
             }
         }

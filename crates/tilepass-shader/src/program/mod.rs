@@ -1,17 +1,17 @@
-//! The form that the executor runs: every value has a place, and phis have become moves on the edges.
+//! The form that the executor runs: every value has a row, a scalar or a uniform, and phis have become moves on the edges.
 //!
-//! An operation writes all lanes of the groups that it runs on, idle ones too. Only a [`Step::Blend`] respects the
+//! An operation writes all lanes of the groups that it runs on, idle ones too. Only a [`RowOp::Blend`] respects the
 //! lane mask, and values that idle lanes still need are written by nothing else.
 
 mod allocate;
+mod borrows;
 mod hold;
-mod loans;
 mod lower;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-pub use loans::{Loan, Loans};
+pub use borrows::{RowBorrow, RowBorrows};
 pub use lower::lower;
 use smallvec::SmallVec;
 
@@ -35,8 +35,8 @@ impl Operand {
 
 /// Arithmetic on rows.
 #[derive(Clone, Copy, Debug)]
-pub enum Step {
-    /// `escapes` says that something after this run of steps reads the result.
+pub enum RowOp {
+    /// `escapes` says that something after this run of operations reads the result.
     Alu { op: Op, result: RowId, args: [Operand; 3], escapes: bool },
     /// Copies the running lanes only.
     Blend { result: RowId, source: Operand },
@@ -44,7 +44,7 @@ pub enum Step {
 
 /// A pure instruction on scalars.
 #[derive(Clone, Copy, Debug)]
-pub struct ScalarStep<K = Kind> {
+pub struct ScalarOp<K = Kind> {
     pub kind: K,
     pub result: u32,
     pub args: [Operand; 3],
@@ -60,29 +60,29 @@ pub struct ConstantLoad {
 
 /// Consecutive arithmetic, which needs nothing but rows and scalars.
 #[derive(Clone, Debug, Default)]
-pub struct Run {
-    pub before: Vec<ScalarStep<Op>>,
-    pub steps: Vec<Step>,
-    pub after: Vec<ScalarStep<Op>>,
+pub struct AluRun {
+    pub before: Vec<ScalarOp<Op>>,
+    pub operations: Vec<RowOp>,
+    pub after: Vec<ScalarOp<Op>>,
 }
 
-impl Run {
+impl AluRun {
     pub fn size(&self) -> usize {
-        self.before.len() + self.steps.len() + self.after.len()
+        self.before.len() + self.operations.len() + self.after.len()
     }
 }
 
 /// Any other instruction. Its results share no row with its arguments.
 #[derive(Clone, Debug)]
-pub struct Call {
+pub struct RuntimeCall {
     pub kind: Kind,
     pub args: SmallVec<[Operand; 8]>,
     pub results: [Option<RowId>; 8],
-    /// For an access, the same again.
-    pub loans: Loans,
+    /// For an access, the rows of `args` and `results` in the order in which they are borrowed.
+    pub borrows: RowBorrows,
 }
 
-impl Call {
+impl RuntimeCall {
     /// Its results, without their marks.
     #[inline]
     pub fn values(&self) -> [Option<RowId>; 4] {
@@ -93,32 +93,32 @@ impl Call {
 #[derive(Clone, Debug)]
 pub enum Task {
     /// From a constant buffer or a table.
-    ScalarLoad(ScalarStep),
+    ScalarLoad(ScalarOp),
     /// An index into [`Program::runs`].
     Run(usize),
-    Call(Box<Call>),
+    Call(Box<RuntimeCall>),
 }
 
 #[derive(Clone, Debug)]
-pub struct Edge {
+pub struct BranchEdge {
     pub target: BlockId,
     /// Give the target's phis their values.
     pub moves: Vec<Task>,
 }
 
 #[derive(Clone, Debug)]
-pub enum Exit {
+pub enum LoweredExit {
     End,
     Jump(BlockId),
     Barrier(BlockId),
     /// The lanes whose condition is not zero take the first edge.
-    Branch(Operand, [Edge; 2]),
+    Branch(Operand, [BranchEdge; 2]),
 }
 
 #[derive(Clone, Debug)]
-pub struct Block {
+pub struct LoweredBlock {
     pub tasks: Vec<Task>,
-    pub exit: Exit,
+    pub exit: LoweredExit,
     /// What running it counts against the instruction limit.
     pub cost: u64,
     /// The binding ranges that its instructions name, constant buffers that are read ahead of the draw included.
@@ -137,14 +137,14 @@ pub enum Storage {
 
 #[derive(Debug, Default)]
 pub struct Program {
-    pub blocks: Vec<Block>,
-    pub runs: Vec<Run>,
+    pub blocks: Vec<LoweredBlock>,
+    pub runs: Vec<AluRun>,
     /// The constants among a draw's uniform values, and zero for the others.
     pub uniforms: Vec<u32>,
-    /// Gives those that stand at fixed places in constant buffers, sorted by their range.
+    /// The uniforms that are words at fixed offsets of constant buffers, sorted by their range.
     pub constant_loads: Vec<ConstantLoad>,
-    /// Computes the rest.
-    pub preamble: Vec<ScalarStep>,
+    /// Computes the other uniforms, once a draw.
+    pub preamble: Vec<ScalarOp>,
     pub arrays: Vec<Storage>,
     /// The output slots, then if marks are tracked their marks. Empty if the end cannot be reached.
     pub outputs: Vec<Operand>,
@@ -155,7 +155,6 @@ pub struct Program {
     pub shared_words: usize,
     /// Whether some lane's marks can go to another.
     pub exports_marks: bool,
-    /// In all runs together.
-    pub steps: u64,
-    pub native: crate::native::Tier,
+    /// The operations in all runs together.
+    pub operations: u64,
 }

@@ -28,7 +28,7 @@ fn with_code(bytes: &[u8], change: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
 fn pixel_shader(tokens: &[u32]) -> Result<Shader, ShaderError> {
     let code: Vec<u8> =
         [0x50, tokens.len() as u32 + 2].iter().chain(tokens).flat_map(|word| word.to_le_bytes()).collect();
-    Shader::parse(&container::write(&[(*b"SHEX", &code)]))
+    Shader::parse_verified(&container::write(&[(*b"SHEX", &code)]))
 }
 
 #[test]
@@ -38,7 +38,7 @@ fn truncated_or_altered_containers_are_corrupt() {
         *altered.last_mut().unwrap() ^= 1;
         let halved = with_code(&bytes, |code| code.truncate(code.len() / 2));
         for bad in [&bytes[..bytes.len() - 1], &bytes[..20], &altered, &halved] {
-            assert!(matches!(Shader::parse(bad), Err(ShaderError::Corrupt(_))));
+            assert!(matches!(Shader::parse_verified(bad), Err(ShaderError::Corrupt(_))));
         }
     }
 }
@@ -57,7 +57,7 @@ fn changed_code_is_refused_or_runs_to_an_end() {
                 let position = random.usize(..code.len());
                 code[position] ^= 1 << random.u8(..8);
             });
-            let Ok(shader) = Shader::parse(&changed) else {
+            let Ok(shader) = Shader::parse_verified(&changed) else {
                 refused += 1;
                 continue;
             };

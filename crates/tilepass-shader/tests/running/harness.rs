@@ -18,7 +18,7 @@ pub fn each_form(name: &str, mut test: impl FnMut(&Arc<Shader>, &mut Executor)) 
     let files = ["dxbc", "dxil"].map(|form| shader_folder().join(format!("{name}.{form}")));
     assert!(files.iter().any(|file| file.exists()), "{name} is not compiled");
     for file in files.iter().filter(|file| file.exists()) {
-        let shader = Arc::new(Shader::parse(&std::fs::read(file).unwrap()).unwrap());
+        let shader = Arc::new(Shader::parse_verified(&std::fs::read(file).unwrap()).unwrap());
         for level in Level::available() {
             println!("{} at {}", file.display(), level.name());
             test(&shader, &mut Executor::new(level));

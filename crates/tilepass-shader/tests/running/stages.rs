@@ -54,7 +54,8 @@ fn a_vertex_shader_reads_only_what_it_needs_and_passes_marks_on() {
 #[test]
 fn discarded_and_helper_lanes_still_give_derivatives() {
     each_form("ps_derivatives", |shader, executor| {
-        let flags = Flags { discards: true, writes_depth: true, needs_helper_lanes: true, ..Flags::default() };
+        let flags =
+            ShaderFlags { discards: true, writes_depth: true, needs_helper_lanes: true, ..ShaderFlags::default() };
         assert_eq!(shader.reflection().flags, flags);
         let bound = bind(shader, &[], Checking::Off);
         fill(executor, &bound, |slot, lane| match slot {
@@ -76,8 +77,12 @@ fn inputs_carry_their_interpolation() {
         let mode = |slot: &InputSlot| {
             if let InputSlot::Attribute { interpolation, .. } = slot { *interpolation } else { panic!() }
         };
-        let expected =
-            [Perspective(Location::Centroid), NoPerspective(Location::Centre), Constant, Perspective(Location::Sample)];
+        let expected = [
+            Perspective(PixelLocation::Centroid),
+            NoPerspective(PixelLocation::Centre),
+            Constant,
+            Perspective(PixelLocation::Sample),
+        ];
         assert_eq!(reflection.input_slots.iter().map(mode).collect::<Vec<_>>(), expected);
         assert_eq!(reflection.output_slots, [0, 1, 2, 3].map(|component| OutputSlot::Target { index: 1, component }));
         assert!(reflection.flags.per_sample);
@@ -119,7 +124,7 @@ fn texture_instructions_pass_their_operands_on() {
 #[test]
 fn a_geometry_shader_emits_strips_up_to_its_limit() {
     each_form("gs_strips", |shader, executor| {
-        let geometry = Geometry {
+        let geometry = GeometryDeclarations {
             input: InputPrimitive::Triangle,
             output: OutputTopology::LineStrip,
             max_vertices: 5,

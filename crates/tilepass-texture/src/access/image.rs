@@ -5,7 +5,7 @@ use tilepass_lanes::{GROUPS, Group, Mask, Row, Simd, U32, kernel, quad_pattern};
 use super::typed::scatter;
 use crate::codec::{gather_words, over_255, pack_unorm8};
 use crate::view::Addressing;
-use crate::{Batch, Input, Outputs, Rect, Span, TextureView, ViewDimension};
+use crate::{Input, Outputs, Rect, Span, TextureView, ViewDimension};
 
 /// One mip level, slice and sample of a view.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
 //! Loads and stores of raw, structured and constant buffers. Each component is in or out of bounds by itself.
 
-use tilepass_lanes::{Group, Mask, Simd, U32, kernel, set_lanes};
+use tilepass_lanes::{Group, Mask, Simd, U32, kernel};
 
 use super::checking::{log_components, mark_components};
 use super::typed::scatter;

@@ -1,7 +1,5 @@
 //! Loads and stores that convert by the view's format.
 
-use std::ops::Range;
-
 use tilepass_lanes::{Group, Mask, Simd, U32, kernel, quad_pattern, set_lanes};
 
 use super::checking::{log_elements, log_load, logger_of_load, mark_elements, mark_image};
@@ -9,8 +7,8 @@ use super::image::{self, Image};
 
 use crate::codec::{BlockCache, Codec, gather_words};
 use crate::operand::{wanted, zero};
+use crate::undefined::ByteLogger;
 use crate::undefined::TexelMarker;
-use crate::undefined::{ByteLogger, TexelLogger};
 use crate::view::LaneTexels;
 use crate::{
     Batch, BufferLayout, BufferView, ComponentMapping, Descriptor, Format, Input, Mark, Outputs, Span, TextureView,

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use super::SurfaceLayout;
-use crate::{Format, Mark, OutOfMemory, Rect, Region, Shadow, Span, Volume};
+use crate::{Mark, OutOfMemory, Rect, Region, Shadow, Span, Volume};
 
 /// Where a surface keeps its marks.
 #[derive(Clone, Debug)]

@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use tilepass_lanes::Group;
-
 use super::ComponentMapping;
 use super::{Addressing, ViewKind};
-use crate::{Format, Mark, Outputs, Rect, Shadow, Subresource, Surface, Texture};
+use crate::{Format, Subresource, Surface, Texture};
 
 /// One more than the largest texture has.
 const MAX_MIP_LEVELS: u32 = 16;

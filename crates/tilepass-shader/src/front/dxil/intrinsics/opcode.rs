@@ -1,0 +1,40 @@
+//! The numbers of the `dx.op` functions that we run.
+
+use strum::FromRepr;
+
+#[rustfmt::skip]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, FromRepr)]
+#[repr(u32)]
+pub enum DxOp {
+    LoadInput = 4, StoreOutput, FAbs, Saturate, IsNan, IsInf, IsFinite, IsNormal, Cos, Sin, Tan, Acos, Asin, Atan,
+    Hcos = 18, Hsin, Htan, Exp, Frc, Log, Sqrt, Rsqrt, RoundNe, RoundNi, RoundPi, RoundZ, Bfrev, CountBits,
+    FirstBitLo = 32, FirstBitHi, FirstBitShi, FMax, FMin, IMax, IMin, UMax, UMin, IMul, UMul, UDiv, UAddc, USubb,
+    FMad = 46, Fma, IMad, UMad, Msad, Ibfe, Ubfe, Bfi, Dot2, Dot3, Dot4, CreateHandle, CBufferLoad, CBufferLoadLegacy,
+    Sample = 60, SampleBias, SampleLevel, SampleGrad, SampleCmp, SampleCmpLevelZero, TextureLoad, TextureStore,
+    BufferLoad = 68, BufferStore, BufferUpdateCounter, CheckAccessFullyMapped, GetDimensions, TextureGather,
+    TextureGatherCmp = 74, TextureSamplePosition, RenderTargetSamplePosition, RenderTargetSampleCount, AtomicBinOp,
+    AtomicCompareExchange = 79, Barrier, CalculateLod, Discard, DerivCoarseX, DerivCoarseY, DerivFineX, DerivFineY,
+    EvalSnapped = 87, EvalSampleIndex, EvalCentroid, SampleIndex, Coverage, ThreadId = 93, GroupId, ThreadIdInGroup,
+    FlattenedThreadIdInGroup = 96, EmitStream, CutStream, EmitThenCutStream, GsInstanceId, MakeDouble, SplitDouble,
+    LoadOutputControlPoint = 103, LoadPatchConstant, DomainLocation, StorePatchConstant, OutputControlPointId,
+    PrimitiveId = 108, WaveIsFirstLane = 110, WaveGetLaneIndex, WaveGetLaneCount, WaveAnyTrue, WaveAllTrue,
+    WaveActiveAllEqual = 115, WaveActiveBallot, WaveReadLaneAt, WaveReadLaneFirst, WaveActiveOp, WaveActiveBit,
+    WavePrefixOp = 121, QuadReadLaneAt, QuadOp, BitcastI16ToF16, BitcastF16ToI16, BitcastI32ToF32, BitcastF32ToI32,
+    BitcastI64ToF64 = 128, BitcastF64ToI64, LegacyF32ToF16, LegacyF16ToF32, LegacyDoubleToFloat, LegacyDoubleToSint,
+    LegacyDoubleToUint = 134, WaveAllBitCount, WavePrefixBitCount, ViewId = 138, RawBufferLoad, RawBufferStore,
+    Dot2AddHalf = 162, Dot4AddI8Packed, Dot4AddU8Packed, WaveMatch, WaveMultiPrefixOp, WaveMultiPrefixBitCount,
+    AnnotateHandle = 216, CreateHandleFromBinding, CreateHandleFromHeap, Unpack4x8, Pack4x8, IsHelperLane,
+}
+
+/// Names what an operation that we lack belongs to.
+pub fn feature_of(number: u32) -> String {
+    match number {
+        92 => "SV_InnerCoverage".into(),
+        109 => "the cycle counter".into(),
+        137 => "GetAttributeAtVertex".into(),
+        141..=161 | 178..=215 => "ray tracing".into(),
+        168..=173 => "mesh shading".into(),
+        174..=177 => "sampler feedback".into(),
+        _ => format!("DXIL operation {number}"),
+    }
+}

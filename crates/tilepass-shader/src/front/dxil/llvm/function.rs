@@ -1,0 +1,242 @@
+//! A function's blocks and instructions.
+
+use smallvec::SmallVec;
+
+use super::bitstream::{BitcodeBlock, BitcodeRecord};
+use super::values::{add_constants, unzigzag};
+use super::{CONSTANTS_BLOCK, LlvmType, Module, TypeId, ValueEntry, ValueId};
+use crate::error::{Result, corrupt, unsupported, within_limit};
+use crate::limits;
+
+pub type Values = SmallVec<[ValueId; 6]>;
+
+pub enum LlvmInstruction {
+    Binary {
+        operation: u64,
+        operands: [ValueId; 2],
+    },
+    Compare {
+        predicate: u64,
+        operands: [ValueId; 2],
+    },
+    Cast {
+        operation: u64,
+        value: ValueId,
+        to: TypeId,
+    },
+    Select {
+        condition: ValueId,
+        operands: [ValueId; 2],
+    },
+    Extract {
+        aggregate: ValueId,
+        index: usize,
+    },
+    Allocate(TypeId),
+    /// `getelementptr`: a pointer, then indices.
+    Element(Values),
+    Load(ValueId),
+    Store {
+        pointer: ValueId,
+        value: ValueId,
+    },
+    Atomic {
+        operation: u64,
+        pointer: ValueId,
+        value: ValueId,
+    },
+    CompareExchange {
+        pointer: ValueId,
+        expected: ValueId,
+        value: ValueId,
+    },
+    Call {
+        function: ValueId,
+        args: Values,
+    },
+}
+
+pub struct Phi {
+    pub result: ValueId,
+    pub of_type: TypeId,
+    /// Each predecessor with its value, in the order of the blocks.
+    pub incoming: Vec<(usize, ValueId)>,
+}
+
+#[derive(Default)]
+pub enum Terminator {
+    #[default]
+    Return,
+    Jump(usize),
+    Branch(ValueId, [usize; 2]),
+    Switch {
+        selector: ValueId,
+        default: usize,
+        cases: Vec<(ValueId, usize)>,
+    },
+}
+
+impl Terminator {
+    /// Each once.
+    pub fn targets(&self) -> SmallVec<[usize; 2]> {
+        let mut targets: SmallVec<_> = match self {
+            Self::Return => SmallVec::new(),
+            Self::Jump(target) => SmallVec::from_slice(&[*target]),
+            Self::Branch(_, targets) => SmallVec::from_slice(targets),
+            Self::Switch { default, cases, .. } => cases.iter().map(|case| case.1).chain([*default]).collect(),
+        };
+        targets.sort_unstable();
+        targets.dedup();
+        targets
+    }
+}
+
+#[derive(Default)]
+pub struct BasicBlock {
+    pub phis: Vec<Phi>,
+    /// Each with the value that it defines, if any.
+    pub instructions: Vec<(Option<ValueId>, LlvmInstruction)>,
+    pub terminator: Terminator,
+}
+
+pub struct Body {
+    /// Numbered after the module's values, and before the results of instructions.
+    pub constants: Vec<ValueEntry>,
+    pub blocks: Vec<BasicBlock>,
+    /// One more than the highest value's id.
+    pub values: usize,
+}
+
+/// The function must have no parameters.
+pub fn parse(module: &Module, block: &BitcodeBlock) -> Result<Body> {
+    let mut constants = Vec::new();
+    block.blocks_of(CONSTANTS_BLOCK).try_for_each(|block| add_constants(block, &mut constants))?;
+    let mut body = Body { values: module.values.len() + constants.len(), constants, blocks: Vec::new() };
+    let mut current = BasicBlock::default();
+    for (count, record) in block.records().enumerate() {
+        within_limit(count, limits::OPERATIONS, "instructions")?;
+        let mut fields = Fields { record, next: body.values };
+        match record.code {
+            // The number of blocks, debug locations and fences.
+            1 | 33 | 35 | 36 => {}
+            10 | 11 | 12 | 15 => {
+                current.terminator = fields.terminator()?;
+                body.blocks.push(std::mem::take(&mut current));
+                within_limit(body.blocks.len(), limits::BLOCKS, "basic blocks")?;
+            }
+            16 => {
+                current.phis.push(fields.phi()?);
+                body.values += 1;
+            }
+            _ => {
+                let instruction = fields.instruction()?;
+                let result = has_result(module, &instruction)?.then_some(body.values);
+                body.values += usize::from(result.is_some());
+                current.instructions.push((result, instruction));
+            }
+        }
+    }
+    let mut targets = body.blocks.iter().flat_map(|block| block.terminator.targets());
+    if body.blocks.is_empty() || targets.any(|target| target == 0 || target >= body.blocks.len()) {
+        return Err(corrupt!("a function has no blocks, or a branch to none"));
+    }
+    Ok(body)
+}
+
+fn has_result(module: &Module, instruction: &LlvmInstruction) -> Result<bool> {
+    let LlvmInstruction::Call { function, .. } = instruction else {
+        return Ok(!matches!(instruction, LlvmInstruction::Store { .. }));
+    };
+    match module.values.get(*function).map(|entry| module.types.get(entry.of_type)) {
+        Some(LlvmType::Function { returns, .. }) => Ok(!matches!(module.types.get(*returns), LlvmType::Void)),
+        _ => Err(corrupt!("something that is not a function is called")),
+    }
+}
+
+/// An instruction's record, in which values count back from the `next` one to be defined.
+struct Fields<'a> {
+    record: BitcodeRecord<'a>,
+    next: ValueId,
+}
+
+impl Fields<'_> {
+    fn number(&mut self) -> Result<usize> {
+        Ok(self.record.take()? as usize)
+    }
+
+    fn value(&mut self) -> Result<ValueId> {
+        Ok((self.next as u32).wrapping_sub(self.record.take()? as u32) as ValueId)
+    }
+
+    /// A value that is followed by its type if it is not defined yet.
+    fn typed(&mut self) -> Result<ValueId> {
+        let value = self.value()?;
+        if value >= self.next {
+            self.number()?;
+        }
+        Ok(value)
+    }
+
+    fn rest(&mut self, read: fn(&mut Self) -> Result<ValueId>) -> Result<Values> {
+        std::iter::from_fn(|| (!self.record.operands.is_empty()).then(|| read(self))).collect()
+    }
+
+    fn instruction(&mut self) -> Result<LlvmInstruction> {
+        use LlvmInstruction::*;
+        const EXPLICIT_TYPE: usize = 1 << 15;
+        Ok(match self.record.code {
+            2 => Binary { operands: [self.typed()?, self.value()?], operation: self.record.take()? },
+            9 | 28 => Compare { operands: [self.typed()?, self.value()?], predicate: self.record.take()? },
+            3 => Cast { value: self.typed()?, to: self.number()?, operation: self.record.take()? },
+            29 => Select { operands: [self.typed()?, self.value()?], condition: self.typed()? },
+            26 => Extract { aggregate: self.typed()?, index: self.number()? },
+            19 => Allocate(self.number()?),
+            43 => {
+                let _in_bounds = self.number()?;
+                let _type = self.number()?;
+                Element(self.rest(Self::typed)?)
+            }
+            20 | 41 => Load(self.typed()?),
+            44 | 45 => Store { pointer: self.typed()?, value: self.typed()? },
+            38 => Atomic { pointer: self.typed()?, value: self.value()?, operation: self.record.take()? },
+            46 => CompareExchange { pointer: self.typed()?, expected: self.typed()?, value: self.value()? },
+            34 => {
+                let _attributes = self.number()?;
+                let convention = self.number()?;
+                if convention & EXPLICIT_TYPE != 0 {
+                    self.number()?;
+                }
+                Call { function: self.typed()?, args: self.rest(Self::value)? }
+            }
+            6..=8 | 27 => return Err(unsupported!("a vector or a struct that is built at run time")),
+            code => return Err(corrupt!("DXIL has no LLVM instruction {code}")),
+        })
+    }
+
+    fn phi(&mut self) -> Result<Phi> {
+        let of_type = self.number()?;
+        let edge = |&[value, block]: &[u64; 2]| (block as usize, self.next.wrapping_sub(unzigzag(value) as usize));
+        let mut incoming: Vec<_> = self.record.operands.as_chunks().0.iter().map(edge).collect();
+        incoming.sort_unstable();
+        Ok(Phi { result: self.next, of_type, incoming })
+    }
+
+    fn terminator(&mut self) -> Result<Terminator> {
+        Ok(match (self.record.code, self.record.operands.len()) {
+            (11, 1) => Terminator::Jump(self.number()?),
+            (11, _) => {
+                let targets = [self.number()?, self.number()?];
+                Terminator::Branch(self.value()?, targets)
+            }
+            (12, _) => {
+                let _type = self.number()?;
+                let selector = self.value()?;
+                let default = self.number()?;
+                let cases = self.record.operands.as_chunks().0.iter();
+                let cases = cases.map(|&[value, block]| (value as ValueId, block as usize)).collect();
+                Terminator::Switch { selector, default, cases }
+            }
+            _ => Terminator::Return,
+        })
+    }
+}

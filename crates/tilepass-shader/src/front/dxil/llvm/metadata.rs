@@ -1,0 +1,94 @@
+//! Metadata, in which DXIL declares its entry point, signatures and resources.
+
+use super::bitstream::BitcodeRecord;
+use super::{Definition, Module, ValueId};
+use crate::error::{Result, corrupt};
+
+/// More than DXIL defines.
+const MAX_TAGS: usize = 64;
+
+enum MetadataItem {
+    Value(ValueId),
+    /// The ids of its elements plus one; zero is null.
+    List(Vec<u64>),
+    Other,
+}
+
+#[derive(Default)]
+pub struct Metadata {
+    items: Vec<MetadataItem>,
+    /// Each name, with the first item of its list.
+    named: Vec<(Vec<u8>, u64)>,
+}
+
+impl Metadata {
+    pub fn parse<'a>(records: impl Iterator<Item = BitcodeRecord<'a>>) -> Self {
+        let mut metadata = Self::default();
+        let mut name = Vec::new();
+        for BitcodeRecord { code, operands } in records {
+            match (code, operands) {
+                (2, &[_type, value]) => metadata.items.push(MetadataItem::Value(value as ValueId)),
+                (3 | 5, _) => metadata.items.push(MetadataItem::List(operands.to_vec())),
+                (4, _) => name = operands.iter().map(|&character| character as u8).collect(),
+                (10, &[first, ..]) => metadata.named.push((std::mem::take(&mut name), first)),
+                // Kinds and named lists have no id.
+                (6 | 10, _) => {}
+                _ => metadata.items.push(MetadataItem::Other),
+            }
+        }
+        metadata
+    }
+}
+
+/// An item of metadata, or null, which acts as an empty list.
+#[derive(Clone, Copy)]
+pub struct MetadataNode<'a> {
+    module: &'a Module,
+    item: Option<&'a MetadataItem>,
+}
+
+impl Module {
+    /// The first item of a named list.
+    pub fn named(&self, name: &str) -> MetadataNode<'_> {
+        let id = self.metadata.named.iter().find(|(known, _)| known == name.as_bytes());
+        MetadataNode { module: self, item: id.and_then(|&(_, id)| self.metadata.items.get(id as usize)) }
+    }
+}
+
+impl<'a> MetadataNode<'a> {
+    pub fn elements(self) -> impl Iterator<Item = Self> {
+        let ids = if let Some(MetadataItem::List(ids)) = self.item { &ids[..] } else { &[] };
+        ids.iter().map(move |id| Self { item: self.module.metadata.items.get(id.wrapping_sub(1) as usize), ..self })
+    }
+
+    pub fn at(self, position: usize) -> Self {
+        self.elements().nth(position).unwrap_or(Self { item: None, ..self })
+    }
+
+    /// In a list of tags and values, the value of `tag`.
+    pub fn tagged(self, tag: u32) -> Option<Self> {
+        let position = self.elements().step_by(2).take(MAX_TAGS).position(|node| node.number() == Ok(tag))?;
+        Some(self.at(2 * position + 1))
+    }
+
+    pub fn value(self) -> Result<ValueId> {
+        if let Some(&MetadataItem::Value(value)) = self.item {
+            Ok(value)
+        } else {
+            Err(corrupt!("the metadata lacks a value"))
+        }
+    }
+
+    /// The low 32 bits of an integer or a float.
+    pub fn number(self) -> Result<u32> {
+        match self.module.values.get(self.value()?).map(|entry| &entry.definition) {
+            Some(&Definition::Bits(bits)) => Ok(bits as u32),
+            Some(Definition::Null | Definition::Undefined) => Ok(0),
+            _ => Err(corrupt!("the metadata lacks a number")),
+        }
+    }
+
+    pub fn number_at(self, position: usize) -> Result<u32> {
+        self.at(position).number()
+    }
+}

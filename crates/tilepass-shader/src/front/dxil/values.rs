@@ -1,0 +1,141 @@
+//! What an LLVM value becomes.
+
+use std::rc::Rc;
+
+use super::FunctionTranslator;
+use super::llvm::{Definition, LlvmType, Scalar, TypeId, ValueEntry, ValueId};
+use crate::error::{Result, corrupt, within_limit};
+use crate::front::build::{Pair, RangeHandle};
+use crate::ir::{ArrayId, Op, Value};
+
+/// Constants that are made of constants.
+pub const MAX_CONSTANT_DEPTH: usize = 8;
+/// The widest struct that is a value is a row of eight 16-bit constants.
+const MAX_FIELDS: usize = 8;
+
+/// A truth is all ones or zero, a narrow integer is extended by zeros, and a half is held as a float.
+#[derive(Clone, Copy)]
+pub struct Number {
+    pub scalar: Scalar,
+    /// The second is zero unless it has 64 bits.
+    pub words: Pair,
+}
+
+impl Number {
+    pub fn narrow(scalar: Scalar, word: Value) -> Self {
+        Self { scalar, words: [word, Value::ZERO] }
+    }
+
+    pub fn word(self) -> Value {
+        self.words[0]
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Pointer {
+    pub array: ArrayId,
+    /// In words.
+    pub offset: Value,
+    pub to: TypeId,
+}
+
+#[derive(Clone, Copy)]
+pub struct ResourceHandle {
+    pub handle: RangeHandle,
+    /// Its elements are signed integers.
+    pub is_signed: bool,
+}
+
+#[derive(Clone)]
+pub enum Data {
+    Number(Number),
+    Struct(Rc<[Number]>),
+    Pointer(Pointer),
+    Resource(ResourceHandle),
+    /// What a call without a result gives.
+    Nothing,
+}
+
+impl<'a> FunctionTranslator<'a> {
+    /// A global or a constant.
+    pub(super) fn entry(&self, id: ValueId) -> Option<&'a ValueEntry> {
+        self.module.values.get(id).or_else(|| self.body.constants.get(id - self.module.values.len()))
+    }
+
+    pub(super) fn is_undefined(&self, id: ValueId) -> bool {
+        matches!(self.entry(id), Some(ValueEntry { definition: Definition::Undefined, .. }))
+    }
+
+    pub(super) fn data(&mut self, id: ValueId) -> Result<Data> {
+        self.nested_data(id, 0)
+    }
+
+    pub(super) fn number(&mut self, id: ValueId) -> Result<Number> {
+        if let Data::Number(number) = self.data(id)? { Ok(number) } else { Err(corrupt!("value {id} is not a number")) }
+    }
+
+    pub(super) fn pointer(&mut self, id: ValueId) -> Result<Pointer> {
+        self.nested_pointer(id, 0)
+    }
+
+    fn nested_pointer(&mut self, id: ValueId, depth: usize) -> Result<Pointer> {
+        match self.nested_data(id, depth)? {
+            Data::Pointer(pointer) => Ok(pointer),
+            _ => Err(corrupt!("value {id} is not a pointer")),
+        }
+    }
+
+    fn nested_data(&mut self, id: ValueId, depth: usize) -> Result<Data> {
+        if let Some(Some(data)) = self.values.get(id) {
+            return Ok(data.clone());
+        }
+        within_limit(depth, MAX_CONSTANT_DEPTH, "constants within constants")?;
+        let entry = self.entry(id).ok_or_else(|| corrupt!("value {id} is used before it is defined"))?;
+        let data = match (&entry.definition, self.module.types.get(entry.of_type)) {
+            (Definition::Global { .. }, _) => {
+                let &array = self.arrays.get(&id).ok_or_else(|| corrupt!("global {id} has no memory"))?;
+                Data::Pointer(Pointer { array, offset: Value::ZERO, to: entry.of_type })
+            }
+            (&Definition::Cast(value), _) => {
+                let pointer = self.nested_pointer(value, depth + 1)?;
+                Data::Pointer(self.cast_pointer(pointer, entry.of_type)?)
+            }
+            (Definition::Element(operands), _) if !operands.is_empty() => {
+                let base = self.nested_pointer(operands[0], depth + 1)?;
+                let indices = operands[1..].iter().map(|&index| self.literal(index)).collect::<Result<Vec<_>>>()?;
+                Data::Pointer(self.element(base, &indices)?)
+            }
+            (Definition::Null | Definition::Undefined, LlvmType::Struct(fields)) if fields.len() <= MAX_FIELDS => {
+                let zero = |&field| Number::narrow(self.module.types.scalar(field).unwrap_or(Scalar::INT), Value::ZERO);
+                Data::Struct(fields.iter().map(zero).collect())
+            }
+            (Definition::Aggregate(fields), _) if fields.len() <= MAX_FIELDS => {
+                Data::Struct(fields.iter().map(|&field| self.literal(field)).collect::<Result<_>>()?)
+            }
+            _ => Data::Number(self.literal(id)?),
+        };
+        self.values[id] = Some(data.clone());
+        Ok(data)
+    }
+
+    fn literal(&mut self, id: ValueId) -> Result<Number> {
+        let (of_type, bits) = match self.entry(id) {
+            Some(&ValueEntry { of_type, definition: Definition::Bits(bits) }) => (of_type, bits),
+            Some(&ValueEntry { of_type, definition: Definition::Null | Definition::Undefined }) => (of_type, 0),
+            _ => return Err(corrupt!("value {id} is not a constant number")),
+        };
+        let scalar = self.module.types.scalar(of_type)?;
+        Ok(Number { scalar, words: self.builder.wide_constant(held_bits(scalar, bits)) })
+    }
+}
+
+/// A constant's bits as a [`Number`] holds them.
+pub fn held_bits(scalar: Scalar, bits: u64) -> u64 {
+    match scalar {
+        Scalar::Bool => (bits & 1) * u64::from(u32::MAX),
+        Scalar::Integer(width) => bits & ((1 << width) - 1),
+        Scalar::Half => Op::HalfToFloat.evaluate([bits as u32, 0, 0]).into(),
+        Scalar::Float => bits & u64::from(u32::MAX),
+        Scalar::Long | Scalar::Double => bits,
+    }
+}

@@ -1,0 +1,77 @@
+//! Executable memory, and the one call into it.
+
+use memmap2::{Mmap, MmapMut};
+use tilepass_lanes::Group;
+
+use super::RunMemory;
+use super::architecture::{EntryPoint, assemble};
+use crate::lane_sets::RunningLanes;
+use crate::program::Program;
+
+/// What an architecture's back end makes of a program. It must run at any page-aligned address.
+pub struct MachineCode {
+    pub bytes: Vec<u8>,
+    /// Where each run's function starts.
+    pub entries: Vec<usize>,
+    /// The most that one function spills.
+    pub spill_bytes: usize,
+}
+
+#[derive(Debug)]
+pub struct NativeCode {
+    memory: Mmap,
+    /// Where each run's function starts.
+    entries: Vec<usize>,
+    /// The lengths that the code counts on.
+    rows: usize,
+    uniforms: usize,
+    scalars: usize,
+    spill_groups: usize,
+}
+
+impl NativeCode {
+    /// Fails on a CPU that has no back end, or where the system gives no executable memory.
+    pub(super) fn compile(program: &Program) -> Option<Self> {
+        let MachineCode { bytes, entries, spill_bytes } = assemble(&program.runs)?;
+        let mut memory = MmapMut::map_anon(bytes.len()).ok()?;
+        memory.copy_from_slice(&bytes);
+        Some(Self {
+            memory: memory.make_exec().ok()?,
+            entries,
+            rows: program.rows,
+            uniforms: program.uniforms.len(),
+            scalars: program.scalars,
+            spill_groups: spill_bytes.div_ceil(size_of::<Group>()),
+        })
+    }
+
+    #[inline]
+    #[allow(unsafe_code)]
+    pub fn run(&self, run: usize, registers: RunMemory, running: &RunningLanes) {
+        let RunMemory { rows, uniforms, scalars, spills } = registers;
+        if spills.len() < self.spill_groups {
+            spills.resize(self.spill_groups, Group::ZERO);
+        }
+        let rows = &mut rows[..self.rows];
+        let uniforms = &uniforms[..self.uniforms];
+        let scalars = &mut scalars[..self.scalars];
+        let entry = self.memory[self.entries[run]..].as_ptr();
+        let groups = running.groups;
+        if groups != 0 {
+            // SAFETY: the entry is a function of this type, for a CPU that `assemble` has checked. It touches only the
+            // busy groups of the program's own rows, its uniforms, scalars and spill slots, whose lengths were
+            // checked above, and no address depends on a shader's data.
+            unsafe {
+                let entry = std::mem::transmute::<*const u8, EntryPoint>(entry);
+                entry(
+                    rows.as_mut_ptr(),
+                    uniforms.as_ptr(),
+                    scalars.as_mut_ptr(),
+                    &running.mask,
+                    spills.as_mut_ptr(),
+                    groups.into(),
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! The back end for architectures that have none. A new one starts as a copy of this.
+
+use tilepass_lanes::{Group, LaneMask, Row};
+
+use super::code::MachineCode;
+use crate::program::AluRun;
+
+/// One run's function. It takes the rows, the uniforms, the scalars, the lane mask, the spill slots, and the busy
+/// groups as bits, of which there is at least one. It may touch no other memory.
+pub type EntryPoint = unsafe extern "C" fn(*mut Row, *const u32, *mut u32, *const LaneMask, *mut Group, u32);
+
+/// A function for each run, unless this CPU cannot run them.
+pub fn assemble(_: &[AluRun]) -> Option<MachineCode> {
+    None
+}
