@@ -1,34 +1,44 @@
 //! The tile-based rasteriser.
 //!
-//! A [`Renderer`] takes a [`Chain`] of passes in two steps. `geometry` shades the vertices and sorts the primitives
-//! into bins; then `tile` runs the whole chain on each tile, in memory of its own. Nothing that is computed for a
-//! sample depends on the tile, the thread or the SIMD level that it met.
+//! This crate is a part of `tilepass` and is not for direct use: any release may change it, but for the types that
+//! `tilepass` exports.
+//!
+//! A [`Renderer`] takes a [`Chain`] of passes through these modules, each of which uses only those before it.
+//!
+//! | module | its job |
+//! | --- | --- |
+//! | `state`, `pipeline` | fixed-function state, and the links between a pipeline's stages |
+//! | `blit`, `work` | clears and resolves; the chains, draws and dispatches that come in |
+//! | `read_log` | each worker's notes for the checker |
+//! | `prepare` | what is worked out once for a chain |
+//! | `geometry` | shades vertices, and sorts primitives into bins |
+//! | `tile` | runs the whole chain on one tile, in memory of its own |
+//! | `renderer` | shares the last two among the `workers` |
+//!
+//! Nothing that is computed for a sample depends on the tile, the thread or the SIMD level that it met.
 
-mod chain;
-mod compute;
-mod draw;
-mod fill;
+mod blit;
 mod geometry;
-mod grid;
-mod mode;
 mod pipeline;
-mod prepared;
+mod prepare;
+mod read_log;
 mod renderer;
-mod resolve;
-mod sample_pattern;
-pub mod state;
-mod texel;
+mod state;
+mod subpixel;
 mod tile;
-mod undefined;
+mod work;
 mod workers;
 
-pub use chain::{Attachment, Chain, Load, Outcome, Pass, Work};
-pub use compute::Dispatch;
-pub use draw::{Counters, Draw, DrawRange, DynamicState, IndexBuffer, Shaders, Statistic, StreamTarget, VertexBuffer};
-pub use fill::Fill;
+pub use blit::{Fill, Resolve};
 pub use pipeline::{LinkError, Pipeline, PipelineDesc};
+pub use read_log::Observer;
 pub use renderer::{Config, Renderer};
-pub use resolve::Resolve;
-pub use sample_pattern::SamplePattern;
-pub use state::*;
-pub use undefined::Observer;
+pub use state::{
+    Blend, BlendComponent, BlendOp, BlendState, CullMode, DepthStencilState, FillMode, IndexFormat, InputElement,
+    InputRate, LineMode, LogicOp, MAX_TARGETS, MAX_VERTEX_BUFFERS, MAX_VIEWPORTS, RasterizerState, ResolveMode,
+    SamplePattern, StencilFace, StencilOp, StreamOutputEntry, StreamOutputState, TargetBlend, Topology, Viewport,
+};
+pub use work::{
+    Attachment, Chain, ChainOutcome, Counters, Dispatch, Draw, DrawRange, DynamicState, IndexBuffer, Load, Pass,
+    Shaders, Statistic, StreamTarget, VertexBuffer, Work,
+};

@@ -8,15 +8,12 @@ use tilepass_lanes::Level;
 use tilepass_shader::{Executor, Hung, Threads};
 use tilepass_texture::{ReadSet, Rect, Surface};
 
-use crate::compute::Launch;
-use crate::geometry::{Chunk, Geometry, Job, Jobs, Screen, Stages};
-use crate::grid::Grid;
-use crate::mode::LARGEST_AREA;
-use crate::prepared::{Prepared, Setting, Step};
-use crate::tile::{Progress, Round, Tile};
-use crate::undefined::{Author, ReadLog};
+use crate::geometry::{Chunk, GeometryStages, GeometryWorker, Job, Jobs};
+use crate::prepare::{Grid, LARGEST_AREA, PreparedChain, PreparedDispatch, PreparedDraw, PreparedWork, ScreenMapping};
+use crate::read_log::{ReadLog, WorkHandle};
+use crate::tile::{ChainProgress, Scene, Tile};
 use crate::workers::Workers;
-use crate::{Attachment, Chain, Dispatch, Load, Observer, Outcome, Resolve};
+use crate::{Attachment, Chain, ChainOutcome, Dispatch, Load, Observer, Resolve};
 
 /// Below this many pixels or threads, waking another worker costs more than it saves.
 const WORTH_SHARING: u64 = 1 << 14;
@@ -25,7 +22,7 @@ const MOST_INVOCATIONS: u64 = 1 << 32;
 /// Rows that a worker takes at a time from a clear, a copy or a resolve: whole blocks of marks.
 const BAND_ROWS: u32 = 32;
 
-/// None of these but the last changes a result.
+/// How a renderer works. Only `instruction_limit` can change a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Config {
     pub threads: usize,
@@ -63,7 +60,7 @@ pub struct Renderer {
 struct Worker {
     executor: Executor,
     log: ReadLog,
-    geometry: Geometry,
+    geometry: GeometryWorker,
     tile: Tile,
 }
 
@@ -80,34 +77,37 @@ impl Renderer {
         Self { config, threads: Workers::new(config.threads), workers: Vec::new(), spare_chunks: Vec::new() }
     }
 
-    pub fn render(&mut self, chain: &Chain, observer: Option<&dyn Observer>) -> Result<Outcome, Hung> {
-        let setting = &Setting::new(chain, observer, self.config.instruction_limit);
-        let steps = setting.steps();
-        steps.iter().try_for_each(|(_, step)| match step {
-            Step::Draw(Prepared { draw, .. }) => admit(u64::from(draw.range.count) * u64::from(draw.range.instances)),
-            Step::Dispatch(dispatch, _) => admit(dispatch.thread_count()).map(|()| dispatch.count_threads()),
+    pub fn render(&mut self, chain: &Chain, observer: Option<&dyn Observer>) -> Result<ChainOutcome, Hung> {
+        let prepared_chain = &PreparedChain::new(chain, observer, self.config.instruction_limit);
+        let items = prepared_chain.items();
+        items.iter().try_for_each(|(_, item)| match item {
+            PreparedWork::Draw(PreparedDraw { draw, .. }) => {
+                admit(u64::from(draw.range.count) * u64::from(draw.range.instances))
+            }
+            PreparedWork::Dispatch(dispatch, _) => admit(dispatch.thread_count()).map(|()| dispatch.count_threads()),
         })?;
         let is_filled = |attachment: &Attachment| matches!(attachment.load, Load::Fill(_));
-        let grid = match area_of(chain, &steps) {
-            area if steps.is_empty() && chain.attachments.iter().all(is_filled) => Grid::of_bands(area),
+        let grid = match area_of(chain, &items) {
+            area if items.is_empty() && chain.attachments.iter().all(is_filled) => Grid::of_bands(area),
             area => Grid::new(area, Tile::bytes_per_pixel(chain), self.config.tile_bytes),
         };
         let slices = chain.attachments.iter().map(|attachment| attachment.slices.len()).max().unwrap_or(1) as u64;
         let tiles = grid.tiles_of(grid.area);
-        let progress = Progress::new(chain);
-        let jobs = Jobs::new(&steps);
+        let progress = ChainProgress::new(chain);
+        let jobs = Jobs::new(&items);
         let job_count = jobs.estimate();
         let mut binning = Binning { jobs, chunks: Vec::new(), bytes: 0, spare: std::mem::take(&mut self.spare_chunks) };
         loop {
-            binning = self.bin(binning, job_count, &steps, &grid)?;
+            binning = self.bin(binning, job_count, &items, &grid)?;
             let is_last = binning.jobs.is_done();
-            let round = Round { setting, steps: &steps, grid, chunks: &binning.chunks, progress: &progress, is_last };
+            let scene =
+                Scene { prepared_chain, items: &items, grid, chunks: &binning.chunks, progress: &progress, is_last };
             self.share(tiles.area() * slices, grid.area.area() * slices, |worker, task| {
                 let slice = task / tiles.area();
                 let row = task % tiles.area() / u64::from(tiles.width());
                 let column = task % u64::from(tiles.width());
                 let position = [tiles.left + column as u32, tiles.top + row as u32];
-                worker.tile.render(&round, position, slice as u32, &mut worker.executor, &mut worker.log)
+                worker.tile.render(&scene, position, slice as u32, &mut worker.executor, &mut worker.log)
             })?;
             binning.spare.append(&mut binning.chunks);
             binning.bytes = 0;
@@ -116,7 +116,7 @@ impl Renderer {
             }
         }
         self.spare_chunks = binning.spare;
-        Ok(Outcome { reads: self.take_reads(), load_needed: progress.loads_needed() })
+        Ok(ChainOutcome { reads: self.take_reads(), load_needed: progress.loads_needed() })
     }
 
     /// Runs geometry jobs until they end or the bins are full.
@@ -124,7 +124,7 @@ impl Renderer {
         &mut self,
         binning: Binning<'a>,
         job_count: u64,
-        steps: &[(usize, Step)],
+        items: &[(usize, PreparedWork)],
         grid: &Grid,
     ) -> Result<Binning<'a>, Hung> {
         let level = self.config.level;
@@ -139,7 +139,7 @@ impl Renderer {
             {
                 let mut chunk = shared_now.spare.pop().unwrap_or_default();
                 drop(shared_now);
-                if let Err(error) = worker.run_job(&job, steps, &mut chunk) {
+                if let Err(error) = worker.run_job(&job, items, &mut chunk) {
                     _ = hung.set(error);
                 }
                 chunk.bin(level, grid);
@@ -151,18 +151,18 @@ impl Renderer {
         let mut binning = shared.into_inner();
         binning.chunks.sort_unstable_by_key(|chunk| chunk.sequence);
         for streamed in binning.chunks.iter().flat_map(|chunk| &chunk.streamed) {
-            if let (_, Step::Draw(prepared)) = &steps[streamed.work] {
+            if let (_, PreparedWork::Draw(prepared)) = &items[streamed.work] {
                 streamed.write(prepared);
             }
         }
         hung.into_inner().map_or(Ok(binning), Err)
     }
 
-    /// Returns the undefined reads. The observer knows it as work 0.
+    /// Runs a dispatch outside any chain, and returns its undefined reads. To the observer it is work number 0.
     pub fn dispatch(&mut self, dispatch: &Dispatch, observer: Option<&dyn Observer>) -> Result<ReadSet, Hung> {
-        let launch = Launch {
+        let launch = PreparedDispatch {
             dispatch,
-            author: Author { observer, pass: 0, work: 0 },
+            handle: WorkHandle { observer, pass: 0, work: 0 },
             instruction_limit: self.config.instruction_limit,
         };
         let groups = dispatch.group_count();
@@ -235,17 +235,17 @@ impl Worker {
         Self {
             executor: Executor::new(level),
             log: ReadLog::default(),
-            geometry: Geometry::new(level),
+            geometry: GeometryWorker::new(level),
             tile: Tile::new(level),
         }
     }
 
-    fn run_job(&mut self, job: &Job, steps: &[(usize, Step)], chunk: &mut Chunk) -> Result<(), Hung> {
+    fn run_job(&mut self, job: &Job, items: &[(usize, PreparedWork)], chunk: &mut Chunk) -> Result<(), Hung> {
         chunk.reset(job);
         for span in &job.spans {
-            if let (_, Step::Draw(prepared)) = &steps[span.work] {
+            if let (_, PreparedWork::Draw(prepared)) = &items[span.work] {
                 self.geometry.run(
-                    Stages { prepared, executor: &mut self.executor, log: &mut self.log },
+                    GeometryStages { prepared, executor: &mut self.executor, log: &mut self.log },
                     span,
                     chunk,
                 )?;
@@ -261,16 +261,16 @@ fn admit(invocations: u64) -> Result<(), Hung> {
 }
 
 /// The pixels of all attachments, and those that work with no attachment reaches.
-fn area_of(chain: &Chain, steps: &[(usize, Step)]) -> Rect {
-    let reach = |(_, step): &(usize, Step)| match step {
-        Step::Draw(prepared) if prepared.area == LARGEST_AREA => {
+fn area_of(chain: &Chain, items: &[(usize, PreparedWork)]) -> Rect {
+    let reach = |(_, item): &(usize, PreparedWork)| match item {
+        PreparedWork::Draw(prepared) if prepared.area == LARGEST_AREA => {
             let viewports = 0..prepared.draw.state.viewports.len();
             viewports
-                .map(|index| Screen::new(prepared.draw, prepared.area, index).scissor)
+                .map(|index| ScreenMapping::new(prepared.draw, prepared.area, index).scissor)
                 .fold(Rect::default(), Rect::union)
         }
-        Step::Draw(_) => Rect::default(),
-        Step::Dispatch(dispatch, [x, y]) => {
+        PreparedWork::Draw(_) => Rect::default(),
+        PreparedWork::Dispatch(dispatch, [x, y]) => {
             let [width, height] = [0, 1].map(|axis| dispatch.groups[axis].saturating_mul(dispatch.group_size()[axis]));
             Rect::at(*x, *y, width, height).intersection(LARGEST_AREA)
         }
@@ -279,6 +279,6 @@ fn area_of(chain: &Chain, steps: &[(usize, Step)]) -> Rect {
         .attachments
         .iter()
         .map(|attachment| attachment.rect())
-        .chain(steps.iter().map(reach))
+        .chain(items.iter().map(reach))
         .fold(Rect::default(), Rect::union)
 }

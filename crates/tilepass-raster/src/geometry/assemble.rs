@@ -9,7 +9,7 @@ use crate::{Draw, IndexBuffer, IndexFormat, Topology};
 
 /// Entries in the table of indices: more than a job of triangles has corners.
 const TABLE: usize = 1 << 14;
-type Table = [u32; TABLE];
+type IndexTable = [u32; TABLE];
 
 /// The runs of a draw's vertices between strip cuts.
 #[derive(Clone)]
@@ -113,20 +113,20 @@ fn primitives_in(topology: Topology, vertices: u32) -> u32 {
 }
 
 /// Appends the places in its strip of a primitive's vertices, the leading one first.
-fn push_places(topology: Topology, n: u32, primitives: u32, places: &mut Vec<u32>) {
+fn push_positions(topology: Topology, n: u32, primitives: u32, positions: &mut Vec<u32>) {
     match topology {
-        Topology::TriangleStrip => places.extend([n, n + 1 + n % 2, n + 2 - n % 2]),
-        Topology::TriangleFan => places.extend([n + 1, n + 2, 0]),
+        Topology::TriangleStrip => positions.extend([n, n + 1 + n % 2, n + 2 - n % 2]),
+        Topology::TriangleFan => positions.extend([n + 1, n + 2, 0]),
         Topology::TriangleStripAdjacency => {
             let first = 2 * n;
             let behind = if n == 0 { 1 } else { first - 2 };
             let ahead = if n + 1 == primitives { first + 5 } else { first + 6 };
-            places.extend(match n % 2 {
+            positions.extend(match n % 2 {
                 0 => [first, behind, first + 2, ahead, first + 4, first + 3],
                 _ => [first, first + 3, first + 4, ahead, first + 2, behind],
             });
         }
-        _ => places.extend(n * step(topology)..n * step(topology) + topology.vertices() as u32),
+        _ => positions.extend(n * step(topology)..n * step(topology) + topology.vertices() as u32),
     }
 }
 
@@ -178,7 +178,7 @@ pub struct Assembly {
     /// `SV_VertexID` and `SV_InstanceID`: neither includes the draw's first or base.
     pub vertex_ids: Vec<u32>,
     pub instance_ids: Vec<u32>,
-    table: Box<Table>,
+    table: Box<IndexTable>,
 }
 
 impl Assembly {
@@ -220,15 +220,15 @@ impl Assembly {
         let first_new = self.vertex_ids.len() as u32;
         let first_index = u64::from(draw.range.first) + u64::from(strip.first_vertex);
         if step(draw.topology) == size {
-            let places = primitives.start * size..primitives.end * size;
+            let positions = primitives.start * size..primitives.end * size;
             let Some(indices) = &draw.indices else {
-                corners.extend(first_new..first_new + places.len() as u32);
-                return self.vertex_ids.extend(places);
+                corners.extend(first_new..first_new + positions.len() as u32);
+                return self.vertex_ids.extend(positions);
             };
-            corners.resize(start + places.len(), 0);
-            indices.read(first_index + u64::from(places.start), &mut corners[start..]);
+            corners.resize(start + positions.len(), 0);
+            indices.read(first_index + u64::from(positions.start), &mut corners[start..]);
         } else {
-            primitives.for_each(|n| push_places(draw.topology, n, strip.primitives, corners));
+            primitives.for_each(|n| push_positions(draw.topology, n, strip.primitives, corners));
             if let Some(indices) = &draw.indices {
                 corners[start..].iter_mut().for_each(|corner| *corner = indices.get(first_index + u64::from(*corner)));
             }
@@ -249,7 +249,7 @@ fn bounds_of<S: Simd>(_s: S, ids: &[u32]) -> (u32, u32) {
 }
 
 /// Replaces each vertex id with its place in `vertex_ids`. No two ids of `range` may share an entry of the table.
-fn number_dense(corners: &mut [u32], range: RangeInclusive<u32>, table: &mut Table, vertex_ids: &mut Vec<u32>) {
+fn number_dense(corners: &mut [u32], range: RangeInclusive<u32>, table: &mut IndexTable, vertex_ids: &mut Vec<u32>) {
     let least = *range.start();
     let span = (range.end() - range.start()) as usize + 1;
     let mut count = vertex_ids.len();
@@ -266,7 +266,7 @@ fn number_dense(corners: &mut [u32], range: RangeInclusive<u32>, table: &mut Tab
     vertex_ids.truncate(count);
 }
 
-/// A loop with so short a body would spend half its time on counting.
+/// Visits each id, unrolled by eight: the body is so short that the loop counter would take half the time.
 #[inline(always)]
 fn in_eights(ids: &mut [u32], mut visit: impl FnMut(&mut u32)) {
     let (eights, rest) = ids.as_chunks_mut::<8>();
@@ -274,9 +274,9 @@ fn in_eights(ids: &mut [u32], mut visit: impl FnMut(&mut u32)) {
     rest.iter_mut().for_each(visit);
 }
 
-/// [`number_dense`] through a cache, which holds the last vertex to have each value of the low bits. A stale entry is found
-/// out on use; a vertex that has dropped out is shaded again.
-fn number_sparse(corners: &mut [u32], cache: &mut Table, vertex_ids: &mut Vec<u32>) {
+/// [`number_dense`] through a cache, which holds the last vertex to have each value of the low bits. A stale entry is detected
+/// when it is used; a vertex that has dropped out is shaded again.
+fn number_sparse(corners: &mut [u32], cache: &mut IndexTable, vertex_ids: &mut Vec<u32>) {
     let first_new = vertex_ids.len() as u32;
     for corner in corners {
         let id = *corner;

@@ -3,9 +3,9 @@
 use tilepass_lanes::{Level, Simd, kernel, prefetch_at};
 use tilepass_texture::Rect;
 
-use super::stream_output::Streamed;
+use super::stream_output::StreamedVertices;
 use super::{Bounds, Job, Primitive};
-use crate::grid::Grid;
+use crate::prepare::Grid;
 
 /// A primitive over more tiles than this is listed once, for all, so that bins stay in proportion to primitives.
 const MOST_TILES: u64 = 32;
@@ -16,13 +16,13 @@ pub struct Chunk {
     /// Chunks are drawn in this order.
     pub sequence: usize,
     pub pass: usize,
-    /// The place, among the chain's work, of its first draw or its dispatch.
+    /// The index, among the chain's work, of its first draw or its dispatch.
     pub first_work: usize,
     pub is_dispatch: bool,
     pub primitives: Vec<Primitive>,
     pub bounds: Vec<Bounds>,
     pub records: Vec<[u32; 4]>,
-    pub streamed: Vec<Streamed>,
+    pub streamed: Vec<StreamedVertices>,
     /// The tiles that have lists.
     tiles: Rect,
     /// Where each of their lists ends in `lists`.
@@ -49,7 +49,7 @@ impl Chunk {
     /// The memory that it holds, used or not.
     pub fn bytes(&self) -> usize {
         let words = self.ends.capacity() + self.lists.capacity() + self.everywhere.capacity() + self.homes.capacity();
-        let streamed: usize = self.streamed.iter().map(Streamed::bytes).sum();
+        let streamed: usize = self.streamed.iter().map(StreamedVertices::bytes).sum();
         size_of::<Self>()
             + self.primitives.capacity() * size_of::<Primitive>()
             + self.bounds.capacity() * size_of::<Bounds>()
@@ -111,7 +111,7 @@ impl Chunk {
         numbers.extend_from_slice(listed);
     }
 
-    /// A tile's primitives lie scattered over the bins, and would each wait for memory in turn.
+    /// A tile's primitives lie scattered over the chunk. Without this, each would be a cache miss of its own.
     #[inline(always)]
     pub fn prefetch(&self, numbers: &[u32]) {
         for &number in numbers {

@@ -2,8 +2,8 @@
 //!
 //! An edge is always cut from its inner end to its outer one, so two triangles that share it get the same point.
 
-use super::project::{LEAST_W, Screen, outside};
-use crate::pipeline::{Class, Varyings};
+use crate::pipeline::{InterpolationClass, Varyings};
+use crate::prepare::{LEAST_W, ScreenMapping, outside};
 
 #[derive(Clone, Copy)]
 pub struct ClipVertex {
@@ -13,7 +13,7 @@ pub struct ClipVertex {
 }
 
 pub struct Clipper<'a> {
-    pub screen: &'a Screen,
+    pub screen: &'a ScreenMapping,
     pub varyings: &'a Varyings,
     pub records: &'a mut Vec<[u32; 4]>,
 }
@@ -77,9 +77,9 @@ impl Clipper<'_> {
             let [from, to] = [inner, outer].map(|vertex| self.word(vertex, index));
             let mixed = |t| (lerp(f32::from_bits(from).into(), f32::from_bits(to).into(), t) as f32).to_bits();
             self.records[record + index / 4][index % 4] = match word.class {
-                Class::Perspective => mixed(t),
-                Class::NoPerspective => mixed(t_on_screen),
-                Class::Flat => from,
+                InterpolationClass::Perspective => mixed(t),
+                InterpolationClass::NoPerspective => mixed(t_on_screen),
+                InterpolationClass::Flat => from,
             };
         }
         ClipVertex { position, record: record as u32 }

@@ -3,17 +3,17 @@
 use tilepass_shader::{BoundShader, Hung, InputSlot, OutputSlot, OutputTopology};
 
 use super::assemble::Primitives;
-use super::stage::{Outputs, Stages, batches};
+use super::stage::{GeometryStages, StageOutputs, batches};
 use crate::Statistic;
 
-impl Stages<'_> {
+impl GeometryStages<'_> {
     /// The vertices that were emitted, and the primitives of each stream.
     pub fn shade_geometry<'a>(
         &mut self,
         shader: &'a BoundShader,
-        vertices: &Outputs,
+        vertices: &StageOutputs,
         primitives: &Primitives,
-    ) -> Result<(Outputs<'a>, [Primitives; 4]), Hung> {
+    ) -> Result<(StageOutputs<'a>, [Primitives; 4]), Hung> {
         let reflection = shader.shader().reflection();
         let declared = reflection.geometry.unwrap_or_default();
         let instances = declared.instances.max(1) as usize;
@@ -22,7 +22,7 @@ impl Stages<'_> {
             OutputTopology::LineStrip => 2,
             OutputTopology::TriangleStrip => 3,
         };
-        let mut emitted = Outputs::of(reflection);
+        let mut emitted = StageOutputs::of(reflection);
         let mut streams = [(); 4].map(|()| Primitives::of_size(size));
         for (first, count) in batches(primitives.len() * instances) {
             self.fill_inputs(shader, count, |slot| {
@@ -58,7 +58,7 @@ impl Stages<'_> {
 }
 
 /// Reads one input of a shader that sees whole primitives, given the primitive.
-pub fn primitive_input(slot: InputSlot, vertices: &Outputs, primitives: &Primitives) -> impl Fn(usize) -> u32 {
+pub fn primitive_input(slot: InputSlot, vertices: &StageOutputs, primitives: &Primitives) -> impl Fn(usize) -> u32 {
     let (corner, source) = match slot {
         InputSlot::Attribute { vertex, register, component, .. } => {
             (usize::from(vertex), vertices.slot(OutputSlot::Attribute { vertex: 0, register, component }))

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::assemble::Strips;
 use crate::Draw;
-use crate::prepared::{Prepared, Step};
+use crate::prepare::{PreparedDraw, PreparedWork};
 
 /// The cost of a job, in plain primitives. Its vertices stay in cache, and few are shaded again by the next job.
 const JOB_COST: u64 = 4096;
@@ -14,7 +14,7 @@ const DRAW_COST: u64 = JOB_COST / 256;
 const PATCH_COST: u64 = 128;
 
 /// Some primitives of a draw, numbered through all its instances.
-pub struct Span {
+pub struct DrawSpan {
     pub work: usize,
     pub strips: Strips,
     pub primitives: Range<u64>,
@@ -25,37 +25,37 @@ pub struct Job {
     pub sequence: usize,
     pub pass: usize,
     pub first_work: usize,
-    pub spans: Vec<Span>,
+    pub spans: Vec<DrawSpan>,
 }
 
 pub struct Jobs<'a> {
     /// Each with its pass.
-    steps: &'a [(usize, Step<'a>)],
+    items: &'a [(usize, PreparedWork<'a>)],
     work: usize,
     /// What is left of a draw that the last job began.
-    rest: Option<Span>,
+    rest: Option<DrawSpan>,
     sequence: usize,
 }
 
 impl<'a> Jobs<'a> {
-    pub fn new(steps: &'a [(usize, Step<'a>)]) -> Self {
-        Self { steps, work: 0, rest: None, sequence: 0 }
+    pub fn new(items: &'a [(usize, PreparedWork<'a>)]) -> Self {
+        Self { items, work: 0, rest: None, sequence: 0 }
     }
 
     pub fn is_done(&self) -> bool {
-        self.work == self.steps.len()
+        self.work == self.items.len()
     }
 
     /// About how many jobs there are in all.
     pub fn estimate(&self) -> u64 {
-        let cost = |(_, step): &(usize, Step)| match step {
-            Step::Draw(Prepared { draw, .. }) => {
+        let cost = |(_, item): &(usize, PreparedWork)| match item {
+            PreparedWork::Draw(PreparedDraw { draw, .. }) => {
                 let primitives = u64::from(draw.range.count / 3) * u64::from(draw.range.instances);
                 primitives.saturating_mul(primitive_cost(draw)).saturating_add(DRAW_COST)
             }
-            Step::Dispatch(..) => 0,
+            PreparedWork::Dispatch(..) => 0,
         };
-        self.steps.iter().map(cost).fold(0, u64::saturating_add).div_ceil(JOB_COST)
+        self.items.iter().map(cost).fold(0, u64::saturating_add).div_ceil(JOB_COST)
     }
 }
 
@@ -63,16 +63,16 @@ impl Iterator for Jobs<'_> {
     type Item = Job;
 
     fn next(&mut self) -> Option<Job> {
-        let (pass, first) = self.steps.get(self.work)?;
+        let (pass, first) = self.items.get(self.work)?;
         let mut job = Job { sequence: self.sequence, pass: *pass, first_work: self.work, spans: Vec::new() };
         self.sequence += 1;
-        if let Step::Dispatch(..) = first {
+        if let PreparedWork::Dispatch(..) = first {
             self.work += 1;
             return Some(job);
         }
         let mut room = JOB_COST;
         while room > 0
-            && let Some((pass, Step::Draw(Prepared { draw, .. }))) = self.steps.get(self.work)
+            && let Some((pass, PreparedWork::Draw(PreparedDraw { draw, .. }))) = self.items.get(self.work)
             && *pass == job.pass
         {
             let mut span = self.rest.take().unwrap_or_else(|| whole(self.work, draw));
@@ -82,7 +82,8 @@ impl Iterator for Jobs<'_> {
             room = room.saturating_sub(taken * cost + DRAW_COST);
             span.primitives = start..start + taken;
             if start + taken < end {
-                self.rest = Some(Span { primitives: start + taken..end, strips: span.strips.clone(), work: span.work });
+                self.rest =
+                    Some(DrawSpan { primitives: start + taken..end, strips: span.strips.clone(), work: span.work });
                 room = 0;
             } else {
                 self.work += 1;
@@ -93,9 +94,9 @@ impl Iterator for Jobs<'_> {
     }
 }
 
-fn whole(work: usize, draw: &Draw) -> Span {
+fn whole(work: usize, draw: &Draw) -> DrawSpan {
     let strips = Strips::of(draw);
-    Span { work, primitives: 0..u64::from(strips.primitives()) * u64::from(draw.range.instances), strips }
+    DrawSpan { work, primitives: 0..u64::from(strips.primitives()) * u64::from(draw.range.instances), strips }
 }
 
 fn primitive_cost(draw: &Draw) -> u64 {

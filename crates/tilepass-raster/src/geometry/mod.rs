@@ -1,32 +1,33 @@
 //! From draws to binned primitives. Each job runs on one worker and leaves a [`Chunk`].
 
 mod assemble;
+mod checking;
 mod chunk;
 mod clip;
 mod geometry_shader;
 mod jobs;
-mod lines;
-pub mod primitive;
+mod primitive;
 mod project;
 mod setup;
+mod setup_lines;
+mod setup_triangles;
 mod stage;
 mod stream_output;
 mod tessellation;
 mod tessellator;
-mod triangles;
 mod vertex_shader;
 
 use assemble::Assembly;
 pub use chunk::Chunk;
-use jobs::Span;
+use jobs::DrawSpan;
 pub use jobs::{Job, Jobs};
-pub use primitive::{Bounds, Primitive};
-pub use project::Screen;
-use project::Vertices;
+pub use primitive::{Bounds, Primitive, SMALL};
+
+use project::ProjectedVertices;
 use setup::Setup;
-pub use stage::Stages;
-use stage::{Outputs, batches};
-use stream_output::Streamed;
+pub use stage::GeometryStages;
+use stage::{StageOutputs, batches};
+use stream_output::StreamedVertices;
 use tilepass_lanes::{Level, Row, ZERO_ROW, lanes_mut};
 use tilepass_shader::{Hung, Output};
 use tilepass_texture::Input;
@@ -34,10 +35,10 @@ use tilepass_texture::Input;
 use crate::{Draw, Statistic};
 
 /// One worker's scratch memory.
-pub struct Geometry {
+pub struct GeometryWorker {
     level: Level,
     assembly: Assembly,
-    vertices: Vertices,
+    vertices: ProjectedVertices,
     offsets: Box<Row>,
 }
 
@@ -48,13 +49,18 @@ pub fn as_input(output: Output) -> Input {
     }
 }
 
-impl Geometry {
+impl GeometryWorker {
     pub fn new(level: Level) -> Self {
-        Self { level, assembly: Assembly::new(level), vertices: Vertices::default(), offsets: Box::new(ZERO_ROW) }
+        Self {
+            level,
+            assembly: Assembly::new(level),
+            vertices: ProjectedVertices::default(),
+            offsets: Box::new(ZERO_ROW),
+        }
     }
 
     /// Adds a span's primitives to the chunk.
-    pub fn run(&mut self, mut stages: Stages, span: &Span, chunk: &mut Chunk) -> Result<(), Hung> {
+    pub fn run(&mut self, mut stages: GeometryStages, span: &DrawSpan, chunk: &mut Chunk) -> Result<(), Hung> {
         let prepared = stages.prepared;
         let draw = stages.prepared.draw;
         self.assembly.assemble(draw, &span.strips, span.primitives.clone());
@@ -94,16 +100,16 @@ impl Geometry {
         Ok(())
     }
 
-    fn shade_vertices(&mut self, stages: &mut Stages, first: usize, count: usize) -> Result<(), Hung> {
+    fn shade_vertices(&mut self, stages: &mut GeometryStages, first: usize, count: usize) -> Result<(), Hung> {
         let ids = [&self.assembly.vertex_ids, &self.assembly.instance_ids].map(|ids| &ids[first..first + count]);
         stages.shade_vertices(self.level, ids, &mut self.offsets)
     }
 
-    /// The long way, on which each stage's outputs are kept whole for the next.
-    fn run_all_stages(&mut self, mut stages: Stages, chunk: &mut Chunk) -> Result<(), Hung> {
+    /// The general path, for tessellation, geometry shaders and stream output. It keeps all of each stage's outputs.
+    fn run_all_stages(&mut self, mut stages: GeometryStages, chunk: &mut Chunk) -> Result<(), Hung> {
         let prepared = stages.prepared;
         let draw = stages.prepared.draw;
-        let mut outputs = Outputs::of(draw.shaders.vertex.shader().reflection());
+        let mut outputs = StageOutputs::of(draw.shaders.vertex.shader().reflection());
         for (first, count) in batches(self.assembly.vertex_ids.len()) {
             self.shade_vertices(&mut stages, first, count)?;
             stages.collect(&draw.shaders.vertex, count, &mut outputs);
@@ -118,7 +124,7 @@ impl Geometry {
             streams = all_streams.into();
         }
         for (stream, primitives) in (0..).zip(&streams) {
-            chunk.streamed.extend(Streamed::gather(prepared.author.work, draw, stream, &outputs, primitives));
+            chunk.streamed.extend(StreamedVertices::gather(prepared.handle.work, draw, stream, &outputs, primitives));
         }
         let Some(primitives) = rasterised_stream(draw).and_then(|stream| streams.get(stream)) else { return Ok(()) };
         let screen = prepared.screen;

@@ -3,10 +3,6 @@
 use bytemuck::{Pod, Zeroable};
 use tilepass_texture::Rect;
 
-/// Vertices are snapped to 1/256 of a pixel.
-pub const SUBPIXEL_BITS: u32 = 8;
-pub const PIXEL: i32 = 1 << SUBPIXEL_BITS;
-pub const HALF_PIXEL: i32 = PIXEL / 2;
 /// The area and the edge functions of a triangle of fewer sub-pixels than this, each way, fit 32 bits.
 pub const SMALL: i32 = 30_000;
 

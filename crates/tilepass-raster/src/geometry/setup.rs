@@ -3,29 +3,30 @@
 use tilepass_lanes::Level;
 use tilepass_texture::{Format, Rect};
 
+use super::SMALL;
 use super::assemble::Primitives;
 use super::clip::{ClipVertex, Clipper};
-use super::primitive::{HALF_PIXEL, SMALL, SUBPIXEL_BITS};
-use super::project::{Projected, Screen, Vertices, outside};
-use super::triangles::set_up_triangles;
+use super::project::ProjectedVertices;
+use super::setup_triangles::set_up_triangles;
 use super::{Bounds, Chunk, Primitive};
-use crate::pipeline::{Class, Varyings};
-use crate::prepared::Prepared;
+use crate::pipeline::{InterpolationClass, Varyings};
+use crate::prepare::{PreparedDraw, ProjectedVertex, ScreenMapping, outside};
+use crate::subpixel::{HALF_PIXEL, SUBPIXEL_BITS};
 use crate::{CullMode, FillMode, MAX_VIEWPORTS, RasterizerState, Statistic};
 
 /// A vertex on the screen, and where its varyings start.
 #[derive(Clone, Copy)]
 pub struct Corner {
-    pub at: Projected,
+    pub at: ProjectedVertex,
     pub record: u32,
 }
 
 pub struct Setup<'a> {
-    prepared: &'a Prepared<'a>,
+    prepared: &'a PreparedDraw<'a>,
     pub(super) varyings: &'a Varyings,
     pub(super) rasterizer: &'a RasterizerState,
     pub(super) chunk: &'a mut Chunk,
-    pub(super) screen: Screen,
+    pub(super) screen: ScreenMapping,
     /// The least and greatest offset of a sample from a pixel's corner, along x and along y.
     pub(super) reach: [[i32; 2]; 2],
     pub(super) has_bias: bool,
@@ -36,14 +37,14 @@ pub struct Setup<'a> {
 }
 
 impl<'a> Setup<'a> {
-    pub fn new(prepared: &'a Prepared<'a>, screen: Screen, chunk: &'a mut Chunk) -> Self {
+    pub fn new(prepared: &'a PreparedDraw<'a>, screen: ScreenMapping, chunk: &'a mut Chunk) -> Self {
         let pipeline = &prepared.draw.pipeline;
         let rasterizer = &pipeline.desc.rasterizer;
         Self {
             prepared,
             varyings: &pipeline.varyings,
             rasterizer,
-            draw: (prepared.author.work - chunk.first_work) as u8,
+            draw: (prepared.handle.work - chunk.first_work) as u8,
             chunk,
             screen,
             reach: prepared.reach.map(|ends| ends.map(|offset| offset + HALF_PIXEL)),
@@ -55,7 +56,7 @@ impl<'a> Setup<'a> {
     }
 
     /// `first_record` is that of the first of `vertices`.
-    pub fn run(mut self, level: Level, vertices: &Vertices, first_record: u32, primitives: &Primitives) {
+    pub fn run(mut self, level: Level, vertices: &ProjectedVertices, first_record: u32, primitives: &Primitives) {
         let varyings = self.varyings;
         let is_plain = primitives.size == 3
             && self.rasterizer.fill_mode == FillMode::Solid
@@ -80,9 +81,9 @@ impl<'a> Setup<'a> {
 
     /// Any point, line or triangle.
     #[inline(never)]
-    pub(super) fn general(&mut self, vertices: &Vertices, first_record: u32, indices: &[u32], id: u32) {
+    pub(super) fn general(&mut self, vertices: &ProjectedVertices, first_record: u32, indices: &[u32], id: u32) {
         let stride = self.varyings.stride() as u32;
-        let mut corners = [Corner { at: Projected::default(), record: 0 }; 3];
+        let mut corners = [Corner { at: ProjectedVertex::default(), record: 0 }; 3];
         let corners = &mut corners[..indices.len()];
         self.route(first_record + indices[0] * stride);
         let mut any = 0;
@@ -130,7 +131,7 @@ impl<'a> Setup<'a> {
         self.slice = index(self.varyings.slice, self.prepared.slices as usize) as u16;
         let viewport = index(self.varyings.viewport, MAX_VIEWPORTS) as u8;
         if std::mem::replace(&mut self.viewport, viewport) != viewport {
-            self.screen = Screen::new(self.prepared.draw, self.prepared.area, viewport.into());
+            self.screen = ScreenMapping::new(self.prepared.draw, self.prepared.area, viewport.into());
         }
     }
 
@@ -142,7 +143,7 @@ impl<'a> Setup<'a> {
 
     /// A copy of a corner that has the flat varyings of `leader`.
     pub(super) fn led_by(&mut self, corner: Corner, leader: u32) -> Corner {
-        let flat = || self.varyings.words.iter().enumerate().filter(|(_, word)| word.class == Class::Flat);
+        let flat = || self.varyings.words.iter().enumerate().filter(|(_, word)| word.class == InterpolationClass::Flat);
         if corner.record == leader || flat().next().is_none() {
             return corner;
         }
@@ -290,7 +291,7 @@ fn doubled_area([a, b, c]: &[Corner; 3]) -> i64 {
 #[inline(always)]
 fn depth_slopes([a, b, c]: &[Corner; 3], doubled_area: i64) -> [f32; 2] {
     let spread = |[a, b, c]: [i32; 3]| a.max(b).max(c) - a.min(b).min(c);
-    // A small triangle has the same depths whichever way it is set up.
+    // Small triangles use the arithmetic of `set_up_triangles`, so that both paths give the same depths.
     if spread([a.at.x, b.at.x, c.at.x]).max(spread([a.at.y, b.at.y, c.at.y])) < SMALL {
         let side = |to: &Corner| [(to.at.x - a.at.x) as f32, (to.at.y - a.at.y) as f32, to.at.z - a.at.z];
         let [bx, by, bz] = side(b);

@@ -1,41 +1,24 @@
 //! What the shader stages before the rasteriser have in common.
 
-use std::sync::atomic::Ordering;
-
-use tilepass_lanes::{BATCH, Row, lanes_mut, lanes_of};
+use tilepass_lanes::{BATCH, Row, lanes_mut};
 use tilepass_shader::{BoundShader, Executor, Hung, InputSlot, Invocation, OutputSlot, Reflection};
 
-use crate::prepared::Prepared;
-use crate::undefined::ReadLog;
+use crate::prepare::PreparedDraw;
+use crate::read_log::ReadLog;
 
 /// Runs the stages of one draw.
-pub struct Stages<'a> {
-    pub prepared: &'a Prepared<'a>,
+pub struct GeometryStages<'a> {
+    pub prepared: &'a PreparedDraw<'a>,
     pub executor: &'a mut Executor,
     pub log: &'a mut ReadLog,
 }
 
-impl Stages<'_> {
-    /// Runs the first `count` lanes. Every output counts as used; returns the marks that mattered, if any did.
+impl GeometryStages<'_> {
+    /// Runs the first `count` lanes. Returns the marks that mattered, if any did.
     pub fn run(&mut self, shader: &BoundShader, count: usize) -> Result<Option<Box<Row>>, Hung> {
         let environment = self.prepared.environment(shader);
         self.executor.run(shader, &Invocation { environment, ..Invocation::of_lanes(count) })?;
-        let Some(marks) = self.executor.marks(shader) else { return Ok(None) };
-        let mut mattered = Box::new(*marks.reached());
-        let lanes = lanes_mut(&mut *mattered);
-        lanes[count..].fill(0);
-        for slot in 0..shader.shader().reflection().output_slots.len() {
-            let output = marks.output(slot);
-            (0..count).for_each(|lane| lanes[lane] |= output.lane(lane));
-        }
-        if lanes_of(&*mattered).iter().all(|&marks| marks == 0) {
-            return Ok(None);
-        }
-        marks.reads(&mattered, &mut |suspect, lanes| {
-            self.log.note_suspect(self.executor.level(), self.prepared.author, suspect, lanes)
-        });
-        self.prepared.geometry_is_tainted.store(true, Ordering::Relaxed);
-        Ok(Some(mattered))
+        Ok(self.on_shaded(shader, count))
     }
 
     /// Fills the first `count` lanes of each input row from what `source` makes of its slot.
@@ -52,7 +35,7 @@ impl Stages<'_> {
     }
 
     /// Appends the outputs of the last run's first `count` lanes.
-    pub fn collect(&self, shader: &BoundShader, count: usize, outputs: &mut Outputs) {
+    pub fn collect(&self, shader: &BoundShader, count: usize, outputs: &mut StageOutputs) {
         let start = outputs.words.len();
         outputs.words.resize(start + count * outputs.stride(), 0);
         outputs.count += count;
@@ -70,13 +53,13 @@ pub fn batches(count: usize) -> impl Iterator<Item = (usize, usize)> {
 }
 
 /// What a stage wrote for each of its vertices or patches, kept for another stage to read.
-pub struct Outputs<'a> {
+pub struct StageOutputs<'a> {
     slots: &'a [OutputSlot],
     words: Vec<u32>,
     count: usize,
 }
 
-impl<'a> Outputs<'a> {
+impl<'a> StageOutputs<'a> {
     pub fn of(stage: &'a Reflection) -> Self {
         Self { slots: &stage.output_slots, words: Vec::new(), count: 0 }
     }

@@ -5,13 +5,13 @@ use std::sync::atomic::Ordering;
 use tilepass_texture::Mark;
 
 use super::assemble::Primitives;
-use super::stage::Outputs;
+use super::stage::StageOutputs;
 use crate::Draw;
 use crate::pipeline::StreamLayout;
-use crate::prepared::Prepared;
+use crate::prepare::PreparedDraw;
 
 /// What one stream of one span sends to its buffers.
-pub struct Streamed {
+pub struct StreamedVertices {
     pub work: usize,
     stream: u8,
     primitives: usize,
@@ -25,8 +25,14 @@ fn layouts(draw: &Draw, stream: u8) -> impl Iterator<Item = &StreamLayout> + Clo
     draw.pipeline.streams.iter().filter(move |layout| layout.stream == stream)
 }
 
-impl Streamed {
-    pub fn gather(work: usize, draw: &Draw, stream: u8, vertices: &Outputs, primitives: &Primitives) -> Option<Self> {
+impl StreamedVertices {
+    pub fn gather(
+        work: usize,
+        draw: &Draw,
+        stream: u8,
+        vertices: &StageOutputs,
+        primitives: &Primitives,
+    ) -> Option<Self> {
         layouts(draw, stream).next()?;
         let slots = layouts(draw, stream).flat_map(|layout| &layout.words);
         let words_of = |&vertex: &u32| slots.clone().map(move |&slot| vertices.get(vertex as usize, slot));
@@ -39,7 +45,7 @@ impl Streamed {
     }
 
     /// Writes as many whole primitives as every buffer of the stream has room for.
-    pub fn write(&self, prepared: &Prepared) {
+    pub fn write(&self, prepared: &PreparedDraw) {
         let draw = prepared.draw;
         let is_tainted = prepared.geometry_is_tainted.load(Ordering::Relaxed);
         let mark = if is_tainted { Mark::new(prepared.taint(), u8::MAX) } else { Mark::DEFINED };

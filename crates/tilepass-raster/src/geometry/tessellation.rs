@@ -6,19 +6,19 @@ use tilepass_shader::{BoundShader, Hung, InputSlot, OutputSlot, Reflection, Syst
 
 use super::assemble::Primitives;
 use super::geometry_shader::primitive_input;
-use super::stage::{Outputs, Stages, batches};
-use super::tessellator::{Mesh, tessellate};
+use super::stage::{GeometryStages, StageOutputs, batches};
+use super::tessellator::{PatchMesh, tessellate};
 use crate::Statistic;
 
-impl Stages<'_> {
+impl GeometryStages<'_> {
     pub fn tessellate<'a>(
         &mut self,
         [hull, domain]: &'a [Arc<BoundShader>; 2],
-        control_points: &Outputs,
+        control_points: &StageOutputs,
         patches: &Primitives,
-    ) -> Result<(Outputs<'a>, Primitives), Hung> {
+    ) -> Result<(StageOutputs<'a>, Primitives), Hung> {
         let reflection = hull.shader().reflection();
-        let mut hulls = Outputs::of(reflection);
+        let mut hulls = StageOutputs::of(reflection);
         for (first, count) in batches(patches.len()) {
             self.fill_inputs(hull, count, |slot| {
                 let read = primitive_input(slot, control_points, patches);
@@ -31,7 +31,7 @@ impl Stages<'_> {
         let declared = reflection.tessellation.unwrap_or_default();
         let edges = factor_slots::<4>(reflection, &hulls, SystemValue::TessFactor);
         let inside = factor_slots::<2>(reflection, &hulls, SystemValue::InsideTessFactor);
-        let mut mesh = Mesh::new(&declared);
+        let mut mesh = PatchMesh::new(&declared);
         let mut patch_of_point = Vec::new();
         let mut ids = Vec::new();
         for (patch, &id) in patches.ids.iter().enumerate() {
@@ -41,7 +41,7 @@ impl Stages<'_> {
             ids.resize(mesh.corners.len() / mesh.size, id);
         }
 
-        let mut vertices = Outputs::of(domain.shader().reflection());
+        let mut vertices = StageOutputs::of(domain.shader().reflection());
         for (first, count) in batches(mesh.points.len()) {
             let hulls = &hulls;
             let points = &mesh.points[first..];
@@ -63,7 +63,7 @@ impl Stages<'_> {
     }
 }
 
-fn factor_slots<const N: usize>(hull: &Reflection, outputs: &Outputs, kind: SystemValue) -> [Option<usize>; N] {
+fn factor_slots<const N: usize>(hull: &Reflection, outputs: &StageOutputs, kind: SystemValue) -> [Option<usize>; N] {
     std::array::from_fn(|index| {
         let mut constants = hull.patch_constants.iter();
         let factor =

@@ -9,7 +9,7 @@ const ONE: u32 = 1 << 16;
 const MOST_SEGMENTS: f32 = 64.0;
 
 /// The points and primitives of any number of patches.
-pub struct Mesh {
+pub struct PatchMesh {
     pub points: Vec<[f32; 3]>,
     /// The corners of each primitive.
     pub size: usize,
@@ -17,7 +17,7 @@ pub struct Mesh {
     output: TessellatorOutput,
 }
 
-impl Mesh {
+impl PatchMesh {
     pub fn new(declared: &Tessellation) -> Self {
         let size = match (declared.output, declared.domain) {
             (TessellatorOutput::Point, _) => 1,
@@ -73,12 +73,12 @@ impl Mesh {
 
 /// A tessellation factor, as the partitioning takes it.
 #[derive(Clone, Copy)]
-struct Factor {
+struct TessFactor {
     value: f32,
     is_odd: bool,
 }
 
-impl Factor {
+impl TessFactor {
     fn new(value: f32, partitioning: Partitioning, greatest: f32) -> Self {
         let (least, most) = match partitioning {
             Partitioning::FractionalEven => (2.0, MOST_SEGMENTS),
@@ -128,7 +128,7 @@ impl Factor {
 }
 
 /// Adds one patch, unless an edge factor that is not positive culls it.
-pub fn tessellate(declared: &Tessellation, edges: [f32; 4], inside: [f32; 2], mesh: &mut Mesh) {
+pub fn tessellate(declared: &Tessellation, edges: [f32; 4], inside: [f32; 2], mesh: &mut PatchMesh) {
     let (edge_count, inside_count) = match declared.domain {
         Domain::Isoline => (2, 0),
         Domain::Triangle => (3, 1),
@@ -138,12 +138,12 @@ pub fn tessellate(declared: &Tessellation, edges: [f32; 4], inside: [f32; 2], me
         return;
     }
     let greatest = if declared.max_factor >= 1.0 { declared.max_factor } else { MOST_SEGMENTS };
-    let factor = |value| Factor::new(value, declared.partitioning, greatest);
+    let factor = |value| TessFactor::new(value, declared.partitioning, greatest);
     let is_whole = edges[..edge_count].iter().chain(&inside[..inside_count]).all(|&value| factor(value).value == 1.0);
     let inside = inside.map(|value| factor(value).above_one(declared.partitioning).cuts());
     match declared.domain {
         Domain::Isoline => {
-            isolines(&Factor::new(edges[0], Partitioning::Integer, greatest).cuts(), &factor(edges[1]).cuts(), mesh)
+            isolines(&TessFactor::new(edges[0], Partitioning::Integer, greatest).cuts(), &factor(edges[1]).cuts(), mesh)
         }
         Domain::Triangle if is_whole => {
             let corners = [[0, ONE], [0, 0], [ONE, 0]].map(|[u, v]| mesh.point(u, v));
@@ -159,7 +159,7 @@ pub fn tessellate(declared: &Tessellation, edges: [f32; 4], inside: [f32; 2], me
     }
 }
 
-fn isolines(lines: &[u32], cuts: &[u32], mesh: &mut Mesh) {
+fn isolines(lines: &[u32], cuts: &[u32], mesh: &mut PatchMesh) {
     for &v in &lines[..lines.len() - 1] {
         let points: Vec<u32> = cuts.iter().map(|&u| mesh.point(u, v)).collect();
         if mesh.size == 2 {
@@ -179,7 +179,7 @@ fn triangular_sides(cuts: [&[u32]; 3], depth: u32) -> [Vec<[u32; 2]>; 3] {
     ]
 }
 
-fn triangle(edges: &[Vec<u32>; 4], mut inside: &[u32], mesh: &mut Mesh) {
+fn triangle(edges: &[Vec<u32>; 4], mut inside: &[u32], mesh: &mut PatchMesh) {
     let mut outer = mesh.ring(triangular_sides([&edges[0], &edges[1], &edges[2]], 0));
     while let [_, within @ .., _] = inside
         && let Some(&depth) = within.first()
@@ -197,7 +197,7 @@ fn triangle(edges: &[Vec<u32>; 4], mut inside: &[u32], mesh: &mut Mesh) {
     }
 }
 
-fn quad(edges: &[Vec<u32>; 4], [across, down]: &[Vec<u32>; 2], mesh: &mut Mesh) {
+fn quad(edges: &[Vec<u32>; 4], [across, down]: &[Vec<u32>; 2], mesh: &mut PatchMesh) {
     let outer = mesh.ring([
         edges[0].iter().rev().map(|&v| [0, v]).collect(),
         edges[1].iter().map(|&u| [u, 0]).collect(),
@@ -229,10 +229,10 @@ fn quad(edges: &[Vec<u32>; 4], [across, down]: &[Vec<u32>; 2], mesh: &mut Mesh) 
 mod tests {
     use super::*;
 
-    fn mesh(domain: Domain, partitioning: Partitioning, edges: [f32; 4], inside: [f32; 2]) -> Mesh {
+    fn mesh(domain: Domain, partitioning: Partitioning, edges: [f32; 4], inside: [f32; 2]) -> PatchMesh {
         let declared =
             Tessellation { domain, partitioning, output: TessellatorOutput::TriangleCw, ..Default::default() };
-        let mut mesh = Mesh::new(&declared);
+        let mut mesh = PatchMesh::new(&declared);
         tessellate(&declared, edges, inside, &mut mesh);
         mesh
     }

@@ -1,35 +1,22 @@
 //! Fetches a batch of vertices and shades them.
 
-use std::ops::Range;
+use tilepass_lanes::{GROUP, Group, Level, Row, Simd, kernel, lanes_mut, lanes_of};
+use tilepass_shader::{Hung, InputSlot};
+use tilepass_texture::read_elements;
 
-use tilepass_lanes::{GROUP, Group, Level, Row, Simd, ZERO_ROW, kernel, lanes_mut, lanes_of};
-use tilepass_shader::{BatchMarks, Hung, InputSlot};
-use tilepass_texture::{Mark, ReadKind, Reader, read_elements};
-
-use super::stage::Stages;
+use super::checking::FetchChecker;
+use super::stage::GeometryStages;
 use crate::pipeline::Fetch;
-use crate::{Draw, InputRate, VertexBuffer};
+use crate::{Draw, InputRate};
 
-/// Bytes of a vertex buffer that one lane fetched though they are undefined.
-struct UndefinedFetch<'a> {
-    lane: usize,
-    /// The input mark that stands for it. Inputs share the few that there are.
-    bit: u32,
-    buffer: &'a VertexBuffer,
-    bytes: Range<u64>,
-    mark: Mark,
-}
-
-impl Stages<'_> {
-    /// Shades one batch, whose outputs stay in the executor. `offsets` is room to work in.
+impl GeometryStages<'_> {
+    /// Shades one batch, whose outputs stay in the executor. `offsets` is scratch space.
     pub fn shade_vertices(&mut self, level: Level, ids: [&[u32]; 2], offsets: &mut Row) -> Result<(), Hung> {
         let draw = self.prepared.draw;
         let count = ids[0].len();
         let shader = &*draw.shaders.vertex;
         let groups = count.div_ceil(GROUP);
-        let marks = self.executor.input_marks(shader);
-        let tracks_inputs = !marks.is_empty();
-        marks.fill(ZERO_ROW);
+        let mut checker = FetchChecker::new(self);
         for (row, slot) in self.executor.inputs(shader).iter_mut().zip(&shader.shader().reflection().input_slots) {
             match slot {
                 InputSlot::VertexId => lanes_mut(row)[..count].copy_from_slice(ids[0]),
@@ -38,7 +25,7 @@ impl Stages<'_> {
                 _ => {}
             }
         }
-        let mut undefined = Vec::new();
+
         for fetch in &draw.pipeline.fetches {
             let rows = self.executor.inputs(shader);
             let Some(Some(buffer)) = draw.vertex_buffers.get(fetch.buffer) else {
@@ -47,24 +34,10 @@ impl Stages<'_> {
             };
             find_offsets(level, draw, fetch, buffer.stride, ids, lanes_mut(offsets));
             read_elements(level, fetch.format, groups, buffer.region.span(), offsets, channels(fetch, rows));
-            if tracks_inputs && buffer.region.any_undefined() {
-                mark_inputs(
-                    fetch,
-                    buffer,
-                    &lanes_of(offsets)[..count],
-                    self.executor.input_marks(shader),
-                    &mut undefined,
-                );
-            }
+            checker.on_fetch(self, fetch, buffer, &lanes_of(offsets)[..count]);
         }
-        let Some(mattered) = self.run(shader, count)? else { return Ok(()) };
-        for UndefinedFetch { lane, bit, buffer, bytes, mark } in undefined {
-            if lanes_of(&*mattered)[lane] & bit != 0
-                && let Some(places) =
-                    self.log.note(self.prepared.author, ReadKind::new(Reader::VertexBuffer, buffer.resource, mark))
-            {
-                places.add_bytes(buffer.offset + bytes.start..buffer.offset + bytes.end);
-            }
+        if let Some(mattered) = self.run(shader, count)? {
+            checker.on_marks_mattered(self, &mattered);
         }
         Ok(())
     }
@@ -107,26 +80,5 @@ fn channels<'a>(fetch: &Fetch, rows: &'a mut [Row]) -> [Option<&'a mut [Group]>;
 fn fill_unbound(fetch: &Fetch, rows: &mut [Row], groups: usize) {
     for (row, value) in channels(fetch, rows).into_iter().zip(fetch.format.unpack_texel([0; 4])) {
         row.into_iter().for_each(|row| row[..groups].fill(Group::splat(value)));
-    }
-}
-
-fn mark_inputs<'a>(
-    fetch: &Fetch,
-    buffer: &'a VertexBuffer,
-    offsets: &[u32],
-    marks: &mut [Row],
-    undefined: &mut Vec<UndefinedFetch<'a>>,
-) {
-    for (slot, field) in fetch.slots.into_iter().zip(fetch.format.info().layout.fields) {
-        let Some(slot) = slot.filter(|_| field.bits != 0) else { continue };
-        let bit = 1 << (slot as u32 % BatchMarks::INPUT_BITS.count_ones());
-        let start = u64::from(field.shift / 8);
-        let end = u64::from((field.shift + field.bits).div_ceil(8));
-        for (lane, &offset) in offsets.iter().enumerate() {
-            buffer.region.for_each_undefined(u64::from(offset) + start..u64::from(offset) + end, |bytes, mark| {
-                lanes_mut(&mut marks[slot])[lane] |= bit;
-                undefined.push(UndefinedFetch { lane, bit, buffer, bytes, mark });
-            });
-        }
     }
 }

@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub(crate) use fetch::Fetch;
 pub(crate) use streams::StreamLayout;
 use tilepass_shader::{InputSlot, OutputSlot, PixelLocation, Reflection, Shader, ShaderFlags};
-pub(crate) use varyings::{Class, Interpolated, Varyings};
+pub(crate) use varyings::{Interpolated, InterpolationClass, Varyings};
 
 use crate::state::{BlendState, DepthStencilState, InputElement, MAX_TARGETS, RasterizerState, StreamOutputState};
 

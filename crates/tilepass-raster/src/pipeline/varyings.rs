@@ -8,13 +8,13 @@ use super::{components, output_slot};
 
 /// How a word changes along an edge that the clipper cuts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Class {
+pub enum InterpolationClass {
     Perspective,
     NoPerspective,
     Flat,
 }
 
-impl From<Interpolation> for Class {
+impl From<Interpolation> for InterpolationClass {
     fn from(interpolation: Interpolation) -> Self {
         match interpolation {
             Interpolation::Constant => Self::Flat,
@@ -25,10 +25,10 @@ impl From<Interpolation> for Class {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Word {
+pub struct VaryingWord {
     /// The register and component that it comes from.
     pub source: (u32, u32),
-    pub class: Class,
+    pub class: InterpolationClass,
     /// The last stage's output slot, unless that never writes it.
     pub slot: Option<usize>,
 }
@@ -40,7 +40,7 @@ pub struct Interpolated {
     pub quads: Vec<(usize, [usize; 4])>,
 }
 
-/// In place of an input slot. It is out of range, so that one test serves for both.
+/// Marks a word that feeds no input. It is out of range, so the bounds check on the slot also skips it.
 const NO_SLOT: usize = usize::MAX;
 
 /// Indices are of `words`.
@@ -48,7 +48,7 @@ const NO_SLOT: usize = usize::MAX;
 pub struct Varyings {
     /// Output slots. Nothing is rasterised without them.
     pub position: Option<[Option<usize>; 4]>,
-    pub words: Vec<Word>,
+    pub words: Vec<VaryingWord>,
     pub clip_distances: Vec<usize>,
     pub cull_distances: Vec<usize>,
     pub slice: Option<usize>,
@@ -76,10 +76,10 @@ impl Varyings {
         let mut words_of = |wanted, class| -> Vec<usize> {
             written(wanted).map(|source| varyings.word(last, source, class)).collect()
         };
-        let clip_distances = words_of(SystemValue::ClipDistance, Class::Perspective);
-        let cull_distances = words_of(SystemValue::CullDistance, Class::Perspective);
-        let slice = words_of(SystemValue::RenderTargetArrayIndex, Class::Flat).pop();
-        let viewport = words_of(SystemValue::ViewportArrayIndex, Class::Flat).pop();
+        let clip_distances = words_of(SystemValue::ClipDistance, InterpolationClass::Perspective);
+        let cull_distances = words_of(SystemValue::CullDistance, InterpolationClass::Perspective);
+        let slice = words_of(SystemValue::RenderTargetArrayIndex, InterpolationClass::Flat).pop();
+        let viewport = words_of(SystemValue::ViewportArrayIndex, InterpolationClass::Flat).pop();
         Self { clip_distances, cull_distances, slice, viewport, ..varyings }
     }
 
@@ -88,13 +88,13 @@ impl Varyings {
         self.words.len().div_ceil(4)
     }
 
-    pub fn find(&self, source: (u32, u32), class: Class) -> Option<usize> {
+    pub fn find(&self, source: (u32, u32), class: InterpolationClass) -> Option<usize> {
         self.words.iter().position(|word| word.source == source && word.class == class)
     }
 
-    fn word(&mut self, last: &Reflection, source: (u32, u32), class: Class) -> usize {
+    fn word(&mut self, last: &Reflection, source: (u32, u32), class: InterpolationClass) -> usize {
         self.find(source, class).unwrap_or_else(|| {
-            self.words.push(Word { source, class, slot: output_slot(last, source.0, source.1) });
+            self.words.push(VaryingWord { source, class, slot: output_slot(last, source.0, source.1) });
             self.words.len() - 1
         })
     }
@@ -118,8 +118,8 @@ impl Varyings {
         if pixel.flags.evaluates_attributes {
             for input in &pixel.inputs {
                 for component in components(input.mask) {
-                    self.word(last, (input.register, component), Class::Perspective);
-                    self.word(last, (input.register, component), Class::NoPerspective);
+                    self.word(last, (input.register, component), InterpolationClass::Perspective);
+                    self.word(last, (input.register, component), InterpolationClass::NoPerspective);
                 }
             }
         }

@@ -4,23 +4,32 @@ use tilepass_texture::Format;
 
 pub const MAX_VERTEX_BUFFERS: usize = 32;
 
+/// `D3D12_INPUT_CLASSIFICATION`, with the step rate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum InputRate {
+    /// Moves on with each vertex.
     PerVertex,
     /// Moves on after `step` instances, or never if that is 0.
     PerInstance {
+        /// `InstanceDataStepRate`
         step: u32,
     },
 }
 
+/// `D3D12_INPUT_ELEMENT_DESC`
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct InputElement {
+    /// The semantic's name, without its index. Case does not count.
     pub semantic: String,
+    /// The semantic's index.
     pub semantic_index: u32,
+    /// The format of the data in the buffer.
     pub format: Format,
+    /// The vertex buffer slot.
     pub slot: u32,
-    /// `None` is `D3D12_APPEND_ALIGNED_ELEMENT`.
+    /// Bytes from the start of the vertex. `None` is `D3D12_APPEND_ALIGNED_ELEMENT`.
     pub offset: Option<u32>,
+    /// Whether the data is for each vertex or for each instance.
     pub rate: InputRate,
 }
 
@@ -31,13 +40,17 @@ impl InputElement {
     }
 }
 
+/// The format of an index buffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum IndexFormat {
+    /// `DXGI_FORMAT_R16_UINT`
     U16,
+    /// `DXGI_FORMAT_R32_UINT`
     U32,
 }
 
 impl IndexFormat {
+    /// The size of one index.
     pub fn bytes(self) -> usize {
         match self {
             Self::U16 => 2,
@@ -46,17 +59,28 @@ impl IndexFormat {
     }
 }
 
+/// `D3D_PRIMITIVE_TOPOLOGY`
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Topology {
+    /// A point for each vertex.
     PointList,
+    /// A line for each two vertices.
     LineList,
+    /// A line from each vertex to the next.
     LineStrip,
+    /// A triangle for each three vertices.
     TriangleList,
+    /// A triangle for each vertex and the two before it.
     TriangleStrip,
+    /// A triangle for each vertex, the one before it and the first.
     TriangleFan,
+    /// A line list with four vertices for each line.
     LineListAdjacency,
+    /// A line strip with an adjacent vertex at each end.
     LineStripAdjacency,
+    /// A triangle list with six vertices for each triangle.
     TriangleListAdjacency,
+    /// A triangle strip in which every other vertex is an adjacent one.
     TriangleStripAdjacency,
     /// Patches of 1 to 32 control points.
     PatchList(u8),

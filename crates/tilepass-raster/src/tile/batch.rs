@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use tilepass_lanes::{GROUPS, LaneMask, Simd, U32, set_lanes, transpose_quads};
 
+use super::area::Quads;
 use super::coverage::{Coverage, FIRST_QUAD, any_sample};
 use super::fragments::Fragments;
-use super::place::Quads;
 use crate::geometry::{Chunk, Primitive};
 
 const QUADS: usize = 4 * GROUPS;
-/// A block's four quads are written before it is known how many of them count.
+/// Four more than a batch holds, because all four quads of a block are written before the empty ones are dropped.
 const ROOM: usize = QUADS + 4;
 
 /// For each set of a block's quads, those quads in order, and their number.
@@ -28,10 +28,10 @@ static LISTED: ([Quads; 16], [u8; 16]) = {
     (lists, counts)
 };
 
-/// In place of a number of words: the coverage is sixteen bits.
+/// The value of `WORDS` for a target with one sample, whose coverage is just sixteen bits.
 pub const ONE_SAMPLE: usize = 0;
 
-pub struct Batch {
+pub struct QuadBatch {
     groups: usize,
     primitives: [u32; ROOM],
     quads: [u32; ROOM],
@@ -44,7 +44,7 @@ pub struct Batch {
     pub live: LaneMask,
     /// The groups whose quads are all of one primitive, and the others, as bits.
     pub kinds: [u16; 2],
-    /// The groups that are all of the primitive that the group before is all of.
+    /// As bits, the groups that have one primitive, the same as the whole group before them.
     continuing: u16,
 }
 
@@ -66,7 +66,7 @@ fn by_group<S: Simd>(s: S, values: &[u32; ROOM]) -> [U32<S>; 4] {
     transpose_quads(rows)
 }
 
-impl Batch {
+impl QuadBatch {
     pub fn new() -> Self {
         let coverage = [Coverage::NONE; GROUPS];
         let quad_coverage = [[0; ROOM]; 4];

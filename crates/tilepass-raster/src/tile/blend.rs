@@ -7,14 +7,14 @@ use crate::{Blend, BlendComponent, BlendOp, LogicOp};
 pub const ALPHA: usize = 3;
 
 /// What the equations of sixteen pixels work on.
-pub struct Operands<S: Simd> {
+pub struct BlendInputs<S: Simd> {
     pub source: [F32<S>; 4],
     pub second_source: [F32<S>; 4],
     pub destination: [F32<S>; 4],
     pub constant: [f32; 4],
 }
 
-impl<S: Simd> Operands<S> {
+impl<S: Simd> BlendInputs<S> {
     #[inline(always)]
     pub fn factor(&self, factor: Blend, channel: usize) -> F32<S> {
         use Blend::*;

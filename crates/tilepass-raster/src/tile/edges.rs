@@ -2,11 +2,11 @@
 
 use crate::SamplePattern;
 use crate::geometry::Primitive;
-use crate::geometry::primitive::{HALF_PIXEL, PIXEL, SUBPIXEL_BITS};
+use crate::subpixel::{HALF_PIXEL, PIXEL, SUBPIXEL_BITS};
 
 /// A point is inside if the function is not negative there.
 #[derive(Clone, Copy)]
-pub struct Edge {
+pub struct EdgeFunction {
     /// The change over one sub-pixel to the right, and down.
     pub step: [i32; 2],
     /// The value at the centre of the pixel that the edges were made for.
@@ -15,7 +15,7 @@ pub struct Edge {
     sees_samples: bool,
 }
 
-impl Edge {
+impl EdgeFunction {
     #[inline(always)]
     pub fn all_of(primitive: &Primitive, [x, y]: [u32; 2]) -> [Self; 3] {
         let centre = [x as i32 * PIXEL + HALF_PIXEL, y as i32 * PIXEL + HALF_PIXEL];

@@ -5,25 +5,25 @@ use std::ops::Range;
 use tilepass_lanes::{GROUP, GROUPS, Group, I32, Level, Row, Simd, kernel, set_lanes};
 use tilepass_shader::{AttributeEvaluator, Evaluation, InputSlot, Interpolation, PixelLocation};
 
-use super::batch::Batch;
-use super::edges::Edge;
+use super::area::{TileArea, each_four_times, pixels_of};
+use super::batch::QuadBatch;
+use super::edges::EdgeFunction;
 use super::fragments::Fragments;
-use super::place::{Place, each_four_times, pixels_of};
-use super::triangles::{Triangles, Weights, centres_of, spread};
-use crate::geometry::primitive::{HALF_PIXEL, PIXEL, SUBPIXEL_BITS};
+use super::triangles::{Barycentrics, Triangles, centres_of, spread};
 use crate::geometry::{Chunk, Primitive};
 use crate::pipeline::Interpolated;
-use crate::prepared::Prepared;
+use crate::prepare::PreparedDraw;
+use crate::subpixel::{HALF_PIXEL, PIXEL, SUBPIXEL_BITS};
 
-/// So many groups of one primitive repay the setting up of a loop for each varying.
+/// From this many consecutive groups of one primitive on, a separate loop for each varying is quicker.
 const LONG_RUN: usize = 3;
 
 /// A batch, with what it takes to interpolate it.
-pub struct Pixels<'a> {
+pub struct PixelBatch<'a> {
     pub level: Level,
-    pub prepared: &'a Prepared<'a>,
+    pub prepared: &'a PreparedDraw<'a>,
     pub chunk: &'a Chunk,
-    pub batch: &'a Batch,
+    pub batch: &'a QuadBatch,
     /// Each lane's pixel.
     pub positions: &'a [Row; 2],
     /// For each lane, a bit for each sample that its primitive covers. Filled only if the shader needs it.
@@ -32,7 +32,7 @@ pub struct Pixels<'a> {
     pub sample: usize,
 }
 
-impl Pixels<'_> {
+impl PixelBatch<'_> {
     #[inline(always)]
     fn triangles<S: Simd>(&self, s: S, group: usize) -> Triangles<'_, S> {
         let positions = [s.load_i32(&self.positions[0][group]), s.load_i32(&self.positions[1][group])];
@@ -80,23 +80,25 @@ impl Pixels<'_> {
     }
 }
 
-/// Those of the second and the third vertex, by group.
-pub type Shares = [[Group; 2]; GROUPS];
+/// The barycentric weights of the second and the third vertex, by group.
+pub type BarycentricRows = [[Group; 2]; GROUPS];
 
-/// Fills the rows of the varyings. `shares` is room to work in.
-pub fn interpolate(pixels: &Pixels, shares: &mut Shares, inputs: &mut [Row]) {
+/// Fills the rows of the varyings. `barycentrics` is scratch space.
+pub fn interpolate(pixels: &PixelBatch, barycentrics: &mut BarycentricRows, inputs: &mut [Row]) {
     for Interpolated { mode, quads } in &pixels.prepared.draw.pipeline.varyings.interpolated {
         match *mode {
             Interpolation::Constant => copy_flat(pixels.level, pixels, quads, inputs),
-            Interpolation::Perspective(location) => mix::<true>(pixels.level, pixels, location, quads, shares, inputs),
+            Interpolation::Perspective(location) => {
+                mix::<true>(pixels.level, pixels, location, quads, barycentrics, inputs)
+            }
             Interpolation::NoPerspective(location) => {
-                mix::<false>(pixels.level, pixels, location, quads, shares, inputs)
+                mix::<false>(pixels.level, pixels, location, quads, barycentrics, inputs)
             }
         }
     }
 }
 
-impl AttributeEvaluator for Pixels<'_> {
+impl AttributeEvaluator for PixelBatch<'_> {
     fn evaluate(
         &self,
         register: u8,
@@ -114,22 +116,22 @@ impl AttributeEvaluator for Pixels<'_> {
     }
 }
 
-/// Fills a batch as [`Batch::fill`] does, and finds each lane's pixel.
+/// Fills a batch as [`QuadBatch::fill`] does, and finds each lane's pixel.
 #[kernel]
 pub fn gather_batch<S: Simd, const WORDS: usize>(
     s: S,
-    batch: &mut Batch,
+    batch: &mut QuadBatch,
     fragments: &Fragments,
     range: Range<usize>,
     may_overlap: bool,
-    place: &Place,
+    area: &TileArea,
     positions: &mut [Row; 2],
 ) -> usize {
     let next = batch.fill::<S, WORDS>(s, fragments, range, may_overlap);
-    let place = *place;
+    let area = *area;
     for first in (0..batch.groups()).step_by(4) {
         let corners: [[u32; 4]; 4] =
-            bytemuck::cast(place.quad_corners(s.load_array(batch.sixteen_quads(first))).to_array());
+            bytemuck::cast(area.quad_corners(s.load_array(batch.sixteen_quads(first))).to_array());
         for (group, corners) in (first / 4 * 4..).zip(&corners) {
             let [x, y] = pixels_of(each_four_times(s, corners));
             x.store(&mut positions[0][group % GROUPS]);
@@ -143,10 +145,10 @@ pub fn gather_batch<S: Simd, const WORDS: usize>(
 #[kernel]
 fn mix<S: Simd, const PERSPECTIVE: bool>(
     s: S,
-    pixels: &Pixels,
+    pixels: &PixelBatch,
     location: PixelLocation,
     quads: &[(usize, [usize; 4])],
-    shares: &mut Shares,
+    barycentrics: &mut BarycentricRows,
     inputs: &mut [Row],
 ) {
     let records = &pixels.chunk.records[..];
@@ -157,8 +159,8 @@ fn mix<S: Simd, const PERSPECTIVE: bool>(
         left &= !(((1u32 << run.end) - (1 << run.start)) as u16);
         let triangles = Triangles::new(s, batch.only_primitive(pixels.chunk, run.start), [s.i32(0); 2]);
         let vertices = triangles.vertices();
-        let shares = &mut shares[run.clone()];
-        for ([second, third], (x, y)) in shares.iter_mut().zip(xs[run.clone()].iter().zip(&ys[run.clone()])) {
+        let barycentrics = &mut barycentrics[run.clone()];
+        for ([second, third], (x, y)) in barycentrics.iter_mut().zip(xs[run.clone()].iter().zip(&ys[run.clone()])) {
             let weights = vertices.weights(centres_of([s.load_i32(x), s.load_i32(y)]), PERSPECTIVE);
             weights.second.store(second);
             weights.third.store(third);
@@ -167,10 +169,10 @@ fn mix<S: Simd, const PERSPECTIVE: bool>(
             let gradients = triangles.gradients(records, quad);
             for word in 0..4 {
                 let Some(row) = inputs.get_mut(slots[word]) else { continue };
-                for (lanes, [second, third]) in row[run.clone()].iter_mut().zip(&*shares) {
+                for (lanes, [second, third]) in row[run.clone()].iter_mut().zip(&*barycentrics) {
                     let second = s.load_f32(second);
                     let third = s.load_f32(third);
-                    Weights { second, third, w: second }.mix(gradients, word).store(lanes);
+                    Barycentrics { second, third, w: second }.mix(gradients, word).store(lanes);
                 }
             }
         }
@@ -198,9 +200,9 @@ fn mix<S: Simd, const PERSPECTIVE: bool>(
     );
 }
 
-/// The same with the leading vertex's words.
+/// Fills the rows of flat varyings with the leading vertex's words.
 #[kernel]
-fn copy_flat<S: Simd>(s: S, pixels: &Pixels, quads: &[(usize, [usize; 4])], inputs: &mut [Row]) {
+fn copy_flat<S: Simd>(s: S, pixels: &PixelBatch, quads: &[(usize, [usize; 4])], inputs: &mut [Row]) {
     pixels.for_each_group(
         s,
         u16::MAX,
@@ -220,7 +222,7 @@ fn copy_flat<S: Simd>(s: S, pixels: &Pixels, quads: &[(usize, [usize; 4])], inpu
 
 /// Fills the row of a system value that no vertex carries.
 #[kernel]
-pub fn system_value<S: Simd>(s: S, pixels: &Pixels, slot: InputSlot, row: &mut Row) {
+pub fn system_value<S: Simd>(s: S, pixels: &PixelBatch, slot: InputSlot, row: &mut Row) {
     for (group, lanes) in row[..pixels.batch.groups()].iter_mut().enumerate() {
         match slot {
             InputSlot::Position { component: axis @ (0 | 1), location } => {
@@ -244,7 +246,7 @@ pub fn system_value<S: Simd>(s: S, pixels: &Pixels, slot: InputSlot, row: &mut R
 
 /// Multiplies alphas by how much of each pixel an antialiased line covers.
 #[kernel]
-pub fn fade_lines<S: Simd>(s: S, pixels: &Pixels, alphas: &Row, faded: &mut Row) {
+pub fn fade_lines<S: Simd>(s: S, pixels: &PixelBatch, alphas: &Row, faded: &mut Row) {
     for group in 0..pixels.batch.groups() {
         let triangles = pixels.triangles(s, group);
         let alpha = s.load_f32(&alphas[group]);
@@ -254,7 +256,7 @@ pub fn fade_lines<S: Simd>(s: S, pixels: &Pixels, alphas: &Row, faded: &mut Row)
 }
 
 #[kernel]
-fn evaluate<S: Simd>(s: S, pixels: &Pixels, word: usize, perspective: bool, at: Evaluation, result: &mut [Group]) {
+fn evaluate<S: Simd>(s: S, pixels: &PixelBatch, word: usize, perspective: bool, at: Evaluation, result: &mut [Group]) {
     for (group, lanes) in result.iter_mut().enumerate().take(pixels.batch.groups()) {
         let offsets = match at {
             Evaluation::Centroid => pixels.offsets(s, group, PixelLocation::Centroid),
@@ -268,8 +270,14 @@ fn evaluate<S: Simd>(s: S, pixels: &Pixels, word: usize, perspective: bool, at: 
     }
 }
 
-/// Fills [`Pixels::covered`]. The batch knows only the samples that passed the tests and were not hidden later.
-pub fn find_covered(prepared: &Prepared, chunk: &Chunk, batch: &Batch, positions: &[Row; 2], covered: &mut Row) {
+/// Fills [`PixelBatch::covered`]. The batch knows only the samples that passed the tests and were not hidden later.
+pub fn find_covered(
+    prepared: &PreparedDraw,
+    chunk: &Chunk,
+    batch: &QuadBatch,
+    positions: &[Row; 2],
+    covered: &mut Row,
+) {
     let samples = prepared.pattern.count();
     let allowed = prepared.draw.pipeline.desc.sample_mask & ((1 << samples) - 1);
     for (group, lanes) in covered[..batch.groups()].iter_mut().enumerate() {
@@ -278,7 +286,8 @@ pub fn find_covered(prepared: &Prepared, chunk: &Chunk, batch: &Batch, positions
         let full = coverage.all(samples);
         for lane in 0..GROUP {
             let inside = || {
-                let edges = Edge::all_of(primitives[lane / 4], [0, 1].map(|axis| positions[axis][group].0[lane]));
+                let edges =
+                    EdgeFunction::all_of(primitives[lane / 4], [0, 1].map(|axis| positions[axis][group].0[lane]));
                 let covers = |&sample: &usize| edges.iter().all(|edge| edge.at(&prepared.pattern, sample) >= 0);
                 (0..samples).filter(covers).fold(0, |bits, sample| bits | 1 << sample)
             };

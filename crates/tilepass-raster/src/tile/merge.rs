@@ -3,13 +3,14 @@
 use tilepass_lanes::{F32, GROUPS, Level, Row, Simd, U32, kernel};
 use tilepass_texture::{Codec, Format, Input, Numeric, pack};
 
-use super::batch::Batch;
-use super::blend::{ALPHA, Operands};
+use super::area::Quads;
+use super::batch::QuadBatch;
+use super::blend::{ALPHA, BlendInputs};
 use super::coverage::Coverage;
-use super::merge_bytes::{Weights, blend_bytes, is_swapped, pack_bytes};
-use super::place::Quads;
+use super::merge_bytes::{blend_bytes, pack_bytes};
 use super::plane::{Plane, scatter_quads};
 use crate::TargetBlend;
+use crate::prepare::MergeMethod;
 
 /// What a batch brings to one target.
 pub struct Merge<'a> {
@@ -18,41 +19,21 @@ pub struct Merge<'a> {
     pub source: [&'a Row; 4],
     pub second_source: [&'a Row; 4],
     pub constant: [f32; 4],
-    pub batch: &'a Batch,
+    pub batch: &'a QuadBatch,
     /// By group, in the target's own samples.
     pub coverage: &'a [Coverage; GROUPS],
 }
 
-/// How a target is written. Where it has four 8-bit UNORMs, `is_swapped` says whether red is the third.
-#[derive(Clone, Copy)]
-pub enum Method {
-    Replace,
-    ReplaceBytes { is_swapped: bool },
-    Combine,
-    BlendBytes { is_swapped: bool, weights: Weights },
-}
-
-impl Method {
-    pub fn of(format: Format, state: &TargetBlend) -> Self {
-        match (state.replaces(format), is_swapped(format), Weights::of(state)) {
-            (true, None, _) => Self::Replace,
-            (true, Some(is_swapped), _) => Self::ReplaceBytes { is_swapped },
-            (false, Some(is_swapped), Some(weights)) => Self::BlendBytes { is_swapped, weights },
-            (false, ..) => Self::Combine,
-        }
-    }
-}
-
 impl Merge<'_> {
-    /// `packed` is room to work in.
-    pub fn run(&self, level: Level, method: &Method, plane: &mut Plane, packed: &mut [Row; 4]) {
+    /// `packed` is scratch space.
+    pub fn run(&self, level: Level, method: &MergeMethod, plane: &mut Plane, packed: &mut [Row; 4]) {
         match method {
-            Method::Replace => {
+            MergeMethod::Replace => {
                 pack(level, self.format, self.batch.groups(), self.source.map(|row| Input::Lanes(row)), packed)
             }
-            &Method::ReplaceBytes { is_swapped } => pack_bytes(level, self, is_swapped, &mut packed[0]),
-            Method::Combine => return combine(level, self, plane),
-            Method::BlendBytes { is_swapped, weights } => {
+            &MergeMethod::ReplaceBytes { is_swapped } => pack_bytes(level, self, is_swapped, &mut packed[0]),
+            MergeMethod::Combine => return combine(level, self, plane),
+            MergeMethod::BlendBytes { is_swapped, weights } => {
                 let blend = if plane.samples == 1 { blend_bytes::<false> } else { blend_bytes::<true> };
                 return blend(level, self, *is_swapped, weights, plane);
             }
@@ -91,7 +72,7 @@ impl Merge<'_> {
 
     /// The operands of one group, but for the destination.
     #[inline(always)]
-    pub fn operands<S: Simd>(&self, s: S, group: usize) -> Operands<S> {
+    pub fn operands<S: Simd>(&self, s: S, group: usize) -> BlendInputs<S> {
         let source = self.all_clamped(load(s, &self.source, group));
         let is_dual = self.state.is_dual_source();
         let second_source = if is_dual { self.all_clamped(load(s, &self.second_source, group)) } else { source };
@@ -99,7 +80,7 @@ impl Merge<'_> {
             Some([low, high]) => self.constant.map(|value| if value.is_nan() { 0.0 } else { value.clamp(low, high) }),
             None => self.constant,
         };
-        Operands { source, second_source, destination: source, constant }
+        BlendInputs { source, second_source, destination: source, constant }
     }
 }
 
@@ -109,14 +90,14 @@ fn load<S: Simd>(s: S, [r, g, b, a]: &[&Row; 4], group: usize) -> [U32<S>; 4] {
 }
 
 /// The samples of a group that a blend has to write, once collapsed pixels are taken into account.
-pub struct Writes<'a> {
+pub struct SampleWrites<'a> {
     coverage: &'a Coverage,
     /// The lanes that need more than their first sample written.
     apart: u16,
     pub samples: usize,
 }
 
-impl<'a> Writes<'a> {
+impl<'a> SampleWrites<'a> {
     #[inline(always)]
     pub fn new(plane: &mut Plane, quads: &Quads, coverage: &'a Coverage) -> Self {
         let apart = match plane.samples {
@@ -140,7 +121,7 @@ impl<'a> Writes<'a> {
 /// [`replace`] for one sample of `WORDS` words.
 #[kernel]
 fn replace_only_sample<S: Simd, const WORDS: usize>(s: S, merge: &Merge, packed: &[Row; 4], plane: &mut Plane) {
-    // Asking once for the batch keeps the branch predictable.
+    // Testing this once for the whole batch keeps the branch predictable.
     let is_full = merge.coverage.iter().fold(u16::MAX, |lanes, coverage| lanes & coverage.sample(0)) == u16::MAX;
     for (word, packed) in packed[..WORDS].iter().enumerate() {
         let blocks = plane.blocks_mut(0, word);
@@ -177,7 +158,7 @@ fn combine<S: Simd>(s: S, merge: &Merge, plane: &mut Plane) {
         let quads = merge.batch.quads(group);
         let mut result = load(s, &merge.source, group);
         let mut operands = merge.operands(s, group);
-        let writes = Writes::new(plane, quads, coverage);
+        let writes = SampleWrites::new(plane, quads, coverage);
         for sample in (0..writes.samples).filter(|&sample| writes.lanes(sample) != 0) {
             let mut old = [s.u32(0); 4];
             for word in 0..plane.words.min(4) {

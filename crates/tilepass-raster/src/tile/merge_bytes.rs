@@ -1,50 +1,12 @@
 //! The output merger's short cuts for the commonest targets, whose four channels are 8-bit UNORMs.
 
 use tilepass_lanes::{Row, Simd, U32, kernel};
-use tilepass_texture::{Format, Numeric, pack_unorm8};
+use tilepass_texture::pack_unorm8;
 
 use super::blend::ALPHA;
-use super::merge::{Merge, Writes};
+use super::merge::{Merge, SampleWrites};
 use super::plane::Plane;
-use crate::{Blend, BlendComponent, BlendOp, TargetBlend};
-
-/// Whether red is the third byte, for a format of four 8-bit UNORMs.
-pub fn is_swapped(format: Format) -> Option<bool> {
-    let fields = &format.info().layout.fields;
-    (format.numeric() == Numeric::Unorm && fields.iter().all(|field| field.bits == 8)).then_some(fields[0].shift != 0)
-}
-
-/// A weight that is a constant plus a multiple of the source's alpha.
-#[derive(Clone, Copy)]
-struct Weight([f32; 2]);
-
-/// Blending as the weights of source and destination, for colour and for alpha.
-#[derive(Clone, Copy)]
-pub struct Weights([[Weight; 2]; 2]);
-
-impl Weights {
-    /// Unless the state needs more than that.
-    pub fn of(state: &TargetBlend) -> Option<Self> {
-        let weight = |factor, sign: f32| match factor {
-            Blend::Zero => Some(Weight([0.0, 0.0])),
-            Blend::One => Some(Weight([sign, 0.0])),
-            Blend::SrcAlpha => Some(Weight([0.0, sign])),
-            Blend::InvSrcAlpha => Some(Weight([sign, -sign])),
-            _ => None,
-        };
-        let both = |equation: BlendComponent| {
-            let signs = match equation.op {
-                BlendOp::Add => [1.0, 1.0],
-                BlendOp::Subtract => [1.0, -1.0],
-                BlendOp::RevSubtract => [-1.0, 1.0],
-                BlendOp::Min | BlendOp::Max => return None,
-            };
-            Some([weight(equation.source, signs[0])?, weight(equation.destination, signs[1])?])
-        };
-        let [colour, alpha] = state.blend.filter(|_| state.write_mask == 0xf)?;
-        Some(Self([both(colour)?, both(alpha)?]))
-    }
-}
+use crate::prepare::{BlendWeight, BlendWeights};
 
 /// The source's channels in the order of the target's bytes.
 fn in_byte_order<'a>(merge: &Merge<'a>, is_swapped: bool) -> [&'a Row; 4] {
@@ -67,7 +29,7 @@ pub fn blend_bytes<S: Simd, const MULTISAMPLED: bool>(
     s: S,
     merge: &Merge,
     is_swapped: bool,
-    weights: &Weights,
+    weights: &BlendWeights,
     plane: &mut Plane,
 ) {
     let source = in_byte_order(merge, is_swapped);
@@ -75,7 +37,7 @@ pub fn blend_bytes<S: Simd, const MULTISAMPLED: bool>(
     for group in 0..merge.batch.groups() {
         let quads = merge.batch.quads(group);
         let alpha = s.load_f32(&source[ALPHA][group]).saturate();
-        let [[Weight(colour), Weight(old_colour)], [Weight(own), Weight(old_alpha)]] = weights.0;
+        let [[BlendWeight(colour), BlendWeight(old_colour)], [BlendWeight(own), BlendWeight(old_alpha)]] = weights.0;
         let scale = alpha * colour[1] + colour[0];
         let kept = alpha * old_colour[1] + old_colour[0];
         let kept = [kept, alpha * old_alpha[1] + old_alpha[0]];
@@ -84,7 +46,11 @@ pub fn blend_bytes<S: Simd, const MULTISAMPLED: bool>(
             terms[channel] = s.load_f32(&source[channel][group]).saturate() * (scale * 255.0) + 0.5;
         }
         let coverage = &merge.coverage[group];
-        let writes = if MULTISAMPLED { Writes::new(plane, quads, coverage) } else { Writes::of_one_sample(coverage) };
+        let writes = if MULTISAMPLED {
+            SampleWrites::new(plane, quads, coverage)
+        } else {
+            SampleWrites::of_one_sample(coverage)
+        };
         for sample in 0..writes.samples {
             let old = plane.gather(s, sample, 0, quads);
             let mut bytes = [s.i32(0); 4];

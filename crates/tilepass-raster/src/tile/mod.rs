@@ -1,8 +1,15 @@
 //! Runs a chain on one tile: begin, every draw, end.
+//!
+//! A draw goes from `bin` through `setup` and `rasterise` to `fragments`, which `shade` packs into a `batch`,
+//! `interpolate`s, shades and `merge`s into a `plane`. `task` is the loop that drives them.
+//!
+//! The checker listens at the calls whose names start with `on_`. They are all in `checking`, and change no pixel.
 
-mod agenda;
+mod area;
 mod batch;
+mod bin;
 mod blend;
+mod checking;
 mod coverage;
 mod depth_stencil;
 mod edges;
@@ -10,89 +17,79 @@ mod fragments;
 mod interpolate;
 mod merge;
 mod merge_bytes;
-mod place;
 mod plane;
 mod progress;
 mod rasterise;
+mod setup;
 mod shade;
-mod shapes;
-mod tracking;
+mod task;
 mod transfer;
 mod triangles;
 mod visibility;
-mod visit;
 mod window;
 
-use agenda::Agenda;
-use coverage::Coverage;
-pub use depth_stencil::SimpleTest;
-use fragments::Fragments;
-pub use merge::Method;
-use place::Place;
-use plane::{Contents, Plane};
-pub use progress::Progress;
-use shapes::Shapes;
 use tilepass_lanes::Level;
 use tilepass_shader::{Executor, Hung};
-use tracking::Watch;
-use transfer::Mapping;
-use visibility::Visibility;
-use visit::Visit;
-use window::TileWindows;
 
+use self::area::TileArea;
+use self::bin::TileBin;
+use self::checking::SimpleTestChecker;
+use self::fragments::Fragments;
+use self::plane::{Plane, PlaneContents};
+pub use self::progress::ChainProgress;
+use self::setup::TileSetup;
+use self::task::TileTask;
+use self::transfer::SurfaceMapping;
+use self::visibility::Visibility;
+use self::window::TileWindows;
 use crate::geometry::Chunk;
-use crate::grid::Grid;
-use crate::prepared::{Setting, Step};
-use crate::undefined::ReadLog;
+use crate::prepare::{Grid, PreparedChain, PreparedWork};
+use crate::read_log::ReadLog;
 use crate::{Chain, Load};
 
 /// As much of a chain as fitted in the bins.
-pub struct Round<'a> {
-    pub setting: &'a Setting<'a>,
-    pub steps: &'a [(usize, Step<'a>)],
+pub struct Scene<'a> {
+    pub prepared_chain: &'a PreparedChain<'a>,
+    pub items: &'a [(usize, PreparedWork<'a>)],
     pub grid: Grid,
     pub chunks: &'a [Chunk],
-    pub progress: &'a Progress,
-    /// Otherwise the tiles are spilled at its end.
+    pub progress: &'a ChainProgress,
+    /// Whether it ends the chain. If not, its tiles are spilled to memory for the next scene.
     pub is_last: bool,
 }
 
 /// One worker's tile memory.
 pub struct Tile {
     level: Level,
-    place: Place,
+    area: TileArea,
     /// By attachment.
     planes: Vec<Plane>,
     was_spilled: Vec<bool>,
     resolved: Plane,
-    shapes: Box<Shapes>,
+    setup: Box<TileSetup>,
     fragments: Fragments,
     visibility: Visibility,
     windows: TileWindows,
-    shading: Box<shade::Scratch>,
-    agenda: Agenda,
-    /// What is covered before a depth test, for the checker.
-    untested: Fragments,
-    /// By block, and all empty between uses.
-    covered: Vec<Coverage>,
+    shading: Box<shade::ShadingScratch>,
+    bin: TileBin,
+    simple_test_checker: SimpleTestChecker,
 }
 
 impl Tile {
     pub fn new(level: Level) -> Self {
         Self {
             level,
-            place: Place::default(),
+            area: TileArea::default(),
             planes: Vec::new(),
             was_spilled: Vec::new(),
             resolved: Plane::default(),
-            shapes: Box::default(),
+            setup: Box::default(),
             fragments: Fragments::default(),
             visibility: Visibility::default(),
             windows: TileWindows::default(),
-            shading: Box::new(shade::Scratch::new()),
-            agenda: Agenda::default(),
-            untested: Fragments::default(),
-            covered: Vec::new(),
+            shading: Box::new(shade::ShadingScratch::new()),
+            bin: TileBin::default(),
+            simple_test_checker: SimpleTestChecker::default(),
         }
     }
 
@@ -102,86 +99,85 @@ impl Tile {
 
     pub fn render(
         &mut self,
-        round: &Round,
+        scene: &Scene,
         position: [u32; 2],
         slice: u32,
         executor: &mut Executor,
         log: &mut ReadLog,
     ) -> Result<(), Hung> {
-        self.place = Place::new(round.grid.pixels_of(position), slice);
-        self.begin(round);
-        let mut visit = Visit { tile: self, round, position, executor, log };
-        let drawn = round
-            .chunks
-            .chunk_by(|a, b| a.pass == b.pass)
-            .try_fold(0, |first, pass| visit.draw_pass(first..first + pass.len()).map(|()| first + pass.len()));
-        if round.is_last {
-            self.end(round)
+        self.area = TileArea::new(scene.grid.pixels_of(position), slice);
+        self.begin(scene);
+        let drawn = TileTask { tile: self, scene, position, executor, log }.draw_passes();
+        if scene.is_last {
+            self.end(scene);
         } else {
-            self.spill(round)
+            self.spill(scene);
         }
-        drawn.map(drop)
+        drawn
     }
 
-    fn begin(&mut self, round: &Round) {
-        let chain = round.setting.chain;
-        let place = &self.place;
+    fn begin(&mut self, scene: &Scene) {
+        let chain = scene.prepared_chain.chain;
+        let area = &self.area;
         self.planes.resize_with(self.planes.len().max(chain.attachments.len()), Plane::default);
         self.was_spilled.clear();
         for (index, (plane, attachment)) in self.planes.iter_mut().zip(&chain.attachments).enumerate() {
-            let spilled = round.progress.unspill(index, place);
+            let spilled = scene.progress.unspill(index, area);
             self.was_spilled.push(spilled.is_some());
-            if place.slice as usize >= attachment.slices.len() || place.rect.intersection(attachment.rect()).is_empty()
-            {
-                plane.contents = Contents::Absent;
+            if area.slice as usize >= attachment.slices.len() || area.rect.intersection(attachment.rect()).is_empty() {
+                plane.contents = PlaneContents::Absent;
                 continue;
             }
             plane.samples = attachment.samples();
             plane.words = attachment.format.words();
             plane.collapses = !chain.passes.iter().any(|pass| pass.depth == Some(index) || pass.stencil == Some(index));
             plane.contents = match attachment.load {
-                Load::Fill(fill) if spilled.is_none() => Contents::Filled(fill),
-                _ => Contents::InMemory,
+                Load::Fill(fill) if spilled.is_none() => PlaneContents::Filled(fill),
+                _ => PlaneContents::InMemory,
             };
-            let watch =
-                if round.progress.load_is_needed(index) { Watch::Off } else { spilled.unwrap_or(Watch::Untouched) };
-            plane.tracking.begin(self.level, place, attachment, watch);
+            plane.tracker.on_begin(self.level, area, attachment, scene.progress.load_use(index, spilled));
         }
     }
 
-    fn end(&mut self, round: &Round) {
+    fn end(&mut self, scene: &Scene) {
         let level = self.level;
-        let place = &self.place;
-        for (index, (plane, attachment)) in self.planes.iter_mut().zip(&round.setting.chain.attachments).enumerate() {
-            if plane.contents == Contents::Absent {
+        let area = &self.area;
+        for (index, (plane, attachment)) in
+            self.planes.iter_mut().zip(&scene.prepared_chain.chain.attachments).enumerate()
+        {
+            if plane.contents == PlaneContents::Absent {
                 continue;
             }
-            if plane.tracking.load_is_needed() {
-                round.progress.need_load(index);
-            }
-            for (_, resolve) in attachment.resolves.iter().filter(|(slice, _)| *slice == place.slice as usize) {
-                plane.resolve(level, place, attachment, resolve, &mut self.resolved);
+            plane.tracker.on_end(scene.progress, index);
+            for (_, resolve) in attachment.resolves.iter().filter(|(slice, _)| *slice == area.slice as usize) {
+                plane.resolve(level, area, attachment, resolve, &mut self.resolved);
             }
             match plane.contents {
-                Contents::Filled(_) | Contents::Changed if attachment.store => {
-                    plane.store(level, &Mapping::own(place, attachment))
+                PlaneContents::Filled(_) | PlaneContents::Changed if attachment.store => {
+                    plane.store(level, &SurfaceMapping::own(area, attachment))
                 }
-                Contents::Loaded if attachment.store => plane.tracking.export(level, &Mapping::own(place, attachment)),
+                PlaneContents::Loaded if attachment.store => {
+                    plane.tracker.on_store(level, &SurfaceMapping::own(area, attachment))
+                }
                 _ => {}
             }
         }
     }
 
-    /// Puts what has changed in memory, where the next round finds it.
-    fn spill(&mut self, round: &Round) {
-        for (index, (plane, attachment)) in self.planes.iter_mut().zip(&round.setting.chain.attachments).enumerate() {
+    /// Puts what has changed in memory, where the next scene finds it.
+    fn spill(&mut self, scene: &Scene) {
+        for (index, (plane, attachment)) in
+            self.planes.iter_mut().zip(&scene.prepared_chain.chain.attachments).enumerate()
+        {
             match plane.contents {
-                Contents::Changed => plane.store(self.level, &Mapping::own(&self.place, attachment)),
-                Contents::Loaded => plane.tracking.export(self.level, &Mapping::own(&self.place, attachment)),
+                PlaneContents::Changed => plane.store(self.level, &SurfaceMapping::own(&self.area, attachment)),
+                PlaneContents::Loaded => {
+                    plane.tracker.on_store(self.level, &SurfaceMapping::own(&self.area, attachment))
+                }
                 _ if self.was_spilled[index] => {}
                 _ => continue,
             }
-            round.progress.spill(index, &self.place, std::mem::take(&mut plane.tracking.watch));
+            scene.progress.spill(index, &self.area, plane.tracker.on_spill());
         }
     }
 }

@@ -5,13 +5,13 @@
 
 use tilepass_lanes::{Group, Row, Simd, U32};
 
+use super::area::{BLOCK, Quads, TileArea};
+use super::checking::PlaneTracker;
 use super::coverage::Coverage;
-use super::place::{BLOCK, Place, Quads};
-use super::tracking::Tracking;
 use crate::Fill;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Contents {
+pub enum PlaneContents {
     /// The tile lies outside the attachment.
     #[default]
     Absent,
@@ -24,15 +24,15 @@ pub enum Contents {
 
 #[derive(Default)]
 pub struct Plane {
-    pub contents: Contents,
+    pub contents: PlaneContents,
     pub samples: usize,
-    /// Of a texel.
+    /// The 32-bit words of a texel.
     pub words: usize,
-    /// Depth and stencil keep every sample.
+    /// Whether pixels may be collapsed. Depth and stencil never are.
     pub collapses: bool,
     /// For each block, the pixels that are not collapsed.
     pub expanded: Vec<u16>,
-    pub tracking: Tracking,
+    pub tracker: PlaneTracker,
     /// By sample, word and block.
     texels: Vec<Group>,
     /// One more than the blocks, so that the samples of a block fall in different cache sets.
@@ -76,12 +76,12 @@ pub fn scatter_quads<S: Simd>(blocks: &mut [Group], quads: &Quads, lanes: u16, v
 
 impl Plane {
     /// Makes room for texels, whose values are then arbitrary.
-    pub fn allocate(&mut self, place: &Place) {
-        self.stride = place.blocks() + 1;
+    pub fn allocate(&mut self, area: &TileArea) {
+        self.stride = area.blocks() + 1;
         let groups = self.samples * self.words * self.stride;
         self.texels.resize(groups.max(self.texels.len()), Group::ZERO);
         self.expanded.clear();
-        self.expanded.resize(place.blocks(), if self.collapses { 0 } else { u16::MAX });
+        self.expanded.resize(area.blocks(), if self.collapses { 0 } else { u16::MAX });
     }
 
     /// One word of one sample, for each block.
@@ -101,11 +101,11 @@ impl Plane {
         (&mut self.texels, self.stride)
     }
 
-    pub fn fill(&mut self, place: &Place, fill: &Fill) {
+    pub fn fill(&mut self, area: &TileArea, fill: &Fill) {
         for sample in 0..if self.collapses { 1 } else { self.samples } {
             for word in 0..self.words {
-                let rows = self.blocks_mut(sample, word).chunks_exact_mut(1 << place.shift);
-                for (row, y) in rows.zip(place.rect.rows().step_by(BLOCK as usize)) {
+                let rows = self.blocks_mut(sample, word).chunks_exact_mut(1 << area.shift);
+                for (row, y) in rows.zip(area.rect.rows().step_by(BLOCK as usize)) {
                     row.fill(Group::splat(fill.texel(y)[word]));
                 }
             }

@@ -6,13 +6,13 @@
 use tilepass_lanes::{GROUP, Group, Level, Simd, U32, kernel};
 
 use super::coverage::Coverage;
-use super::depth_stencil::{Encoding, SimpleTest};
+
+use super::area::{BLOCK, LANE_X, LANE_Y, TileArea};
 use super::fragments::{Fragment, Fragments};
-use super::place::{BLOCK, LANE_X, LANE_Y, Place};
 use super::plane::Plane;
-use super::shapes::{Candidate, Shapes};
+use super::setup::{CandidateBlock, TileSetup};
 use crate::geometry::Chunk;
-use crate::prepared::Prepared;
+use crate::prepare::{DepthEncoding, PreparedDraw, SimpleDepthTest};
 
 /// The kinds of depth test that have code of their own.
 const NO_TEST: u8 = 0;
@@ -20,8 +20,8 @@ const WRITING_FLOATS: u8 = 1;
 const ANY_TEST: u8 = 2;
 
 /// For each column and each row of blocks, the x or the y of each lane: as an integer, then as a float.
-static COLUMNS: [[Group; 2]; Candidate::COLUMNS] = coordinates(LANE_X);
-static ROWS: [[Group; 2]; Candidate::ROWS] = coordinates(LANE_Y);
+static COLUMNS: [[Group; 2]; CandidateBlock::COLUMNS] = coordinates(LANE_X);
+static ROWS: [[Group; 2]; CandidateBlock::ROWS] = coordinates(LANE_Y);
 
 const fn coordinates<const N: usize>(in_block: [u32; GROUP]) -> [[Group; 2]; N] {
     let mut all = [[Group::ZERO; 2]; N];
@@ -45,11 +45,11 @@ fn load_columns<S: Simd>(s: S, columns: &Group) -> U32<S> {
 }
 
 pub struct Rasteriser<'a> {
-    pub prepared: &'a Prepared<'a>,
-    pub place: &'a Place,
+    pub prepared: &'a PreparedDraw<'a>,
+    pub area: &'a TileArea,
     pub chunk: &'a Chunk,
-    pub depth: Option<(SimpleTest, &'a mut Plane)>,
-    pub shapes: &'a mut Shapes,
+    pub depth: Option<(SimpleDepthTest, &'a mut Plane)>,
+    pub setup: &'a mut TileSetup,
     pub fragments: &'a mut Fragments,
     /// Gets the fragments as they are before the depth test.
     pub untested: Option<&'a mut Fragments>,
@@ -75,12 +75,17 @@ impl Rasteriser<'_> {
     }
 
     fn draw<const N: usize>(&mut self, level: Level, numbers: &[u32]) {
-        let count = find_blocks::<N>(level, self.shapes, self.prepared, self.chunk, self.place, numbers);
+        let count = find_blocks::<N>(level, self.setup, self.prepared, self.chunk, self.area, numbers);
         self.fragments.make_room(count);
-        let candidates = self.shapes.candidates(count);
+        let candidates = self.setup.candidates(count);
         let samples = self.prepared.pattern.count();
-        let blocks =
-            Blocks { shapes: self.shapes, samples, shift: self.place.shift, test: SimpleTest::default(), stride: 0 };
+        let blocks = BlockTester {
+            setup: self.setup,
+            samples,
+            shift: self.area.shift,
+            test: SimpleDepthTest::default(),
+            stride: 0,
+        };
         let Some((test, plane)) = &mut self.depth else {
             return cover::<N, NO_TEST>(level, &blocks, candidates, &mut [], self.fragments);
         };
@@ -89,33 +94,33 @@ impl Rasteriser<'_> {
             cover::<N, NO_TEST>(level, &blocks, candidates, &mut [], untested);
         }
         let (depths, stride) = plane.texels_mut();
-        let writes_floats = N != 0 && test.writes && test.encoding == Encoding::FLOAT;
+        let writes_floats = N != 0 && test.writes && test.encoding == DepthEncoding::FLOAT;
         let cover = if writes_floats { cover::<N, WRITING_FLOATS> } else { cover::<N, ANY_TEST> };
-        cover(level, &Blocks { test: *test, stride, ..blocks }, candidates, depths, self.fragments);
+        cover(level, &BlockTester { test: *test, stride, ..blocks }, candidates, depths, self.fragments);
     }
 }
 
 /// What it takes to test a candidate.
 #[derive(Clone, Copy)]
-struct Blocks<'a> {
-    shapes: &'a Shapes,
+struct BlockTester<'a> {
+    setup: &'a TileSetup,
     samples: usize,
     shift: u32,
-    test: SimpleTest,
+    test: SimpleDepthTest,
     /// From one sample's depths to the next.
     stride: usize,
 }
 
-impl Blocks<'_> {
+impl BlockTester<'_> {
     /// `EDGES` and `BOUNDS` say which of the two may cut the block.
     #[inline(always)]
     fn test<S: Simd, const TEST: u8, const EDGES: bool, const BOUNDS: bool>(
         &self,
         s: S,
-        candidate: Candidate,
+        candidate: CandidateBlock,
         depths: &mut [Group],
     ) -> Coverage {
-        let shapes = self.shapes;
+        let setup = self.setup;
         let block = candidate.block(self.shift);
         let test = &self.test;
         let int = |group: &Group| group.0[candidate.shape()] as i32;
@@ -127,20 +132,20 @@ impl Blocks<'_> {
         let beyond_bounds = if BOUNDS { s.mask(!candidate.lanes()).to_u32().as_i32() } else { s.i32(0) };
         let mut edges = [x; 3];
         for edge in 0..if EDGES { 3 } else { 0 } {
-            edges[edge] = x * int(&shapes.steps[edge][0]) + y * int(&shapes.steps[edge][1]);
+            edges[edge] = x * int(&setup.steps[edge][0]) + y * int(&setup.steps[edge][1]);
         }
-        let right = load_columns(s, float_xs).as_f32() + float(&shapes.from_vertex[0]);
-        let below = s.load_f32(float_ys) + float(&shapes.from_vertex[1]);
-        let centre = right * float(&shapes.depth[1]) + below * float(&shapes.depth[2]) + float(&shapes.depth[0]);
+        let right = load_columns(s, float_xs).as_f32() + float(&setup.from_vertex[0]);
+        let below = s.load_f32(float_ys) + float(&setup.from_vertex[1]);
+        let centre = right * float(&setup.depth[1]) + below * float(&setup.depth[2]) + float(&setup.depth[0]);
         let mut coverage = Coverage::NONE;
         for sample in 0..self.samples {
-            let at = &shapes.at_sample[sample % 16];
+            let at = &setup.at_sample[sample % 16];
             let mut outside = beyond_bounds;
             if EDGES {
                 outside |= (edges[0] + int(&at[0])) | (edges[1] + int(&at[1])) | (edges[2] + int(&at[2]));
             }
             if TEST != NO_TEST {
-                let depth = (centre + float(&shapes.depth_to_sample[sample % 16])).clamp(test.range[0], test.range[1]);
+                let depth = (centre + float(&setup.depth_to_sample[sample % 16])).clamp(test.range[0], test.range[1]);
                 let depth = if TEST == WRITING_FLOATS { depth.as_u32() } else { test.encoding.encode(depth) };
                 let stored = &mut depths[sample * self.stride + block];
                 outside |= test.comparison.fails(depth, s.load(stored)).to_u32().as_i32();
@@ -158,26 +163,26 @@ impl Blocks<'_> {
 #[kernel]
 fn find_blocks<S: Simd, const N: usize>(
     s: S,
-    shapes: &mut Shapes,
-    prepared: &Prepared,
+    setup: &mut TileSetup,
+    prepared: &PreparedDraw,
     chunk: &Chunk,
-    place: &Place,
+    area: &TileArea,
     numbers: &[u32],
 ) -> usize {
     let samples = if N == 0 { prepared.pattern.count() } else { N };
-    shapes.set_up(s, prepared, samples, chunk, place, numbers);
-    shapes.find_candidates(s, samples, place)
+    setup.set_up(s, prepared, samples, chunk, area, numbers);
+    setup.find_candidates(s, samples, area)
 }
 
 #[kernel]
 fn cover<S: Simd, const N: usize, const TEST: u8>(
     s: S,
-    blocks: &Blocks,
-    candidates: &[Candidate],
+    blocks: &BlockTester,
+    candidates: &[CandidateBlock],
     depths: &mut [Group],
     fragments: &mut Fragments,
 ) {
-    let blocks = Blocks { samples: if N == 0 { blocks.samples } else { N }, ..*blocks };
+    let blocks = BlockTester { samples: if N == 0 { blocks.samples } else { N }, ..*blocks };
     let mut count = fragments.count;
     let list = &mut fragments.list[..];
     for &candidate in candidates {
@@ -188,7 +193,7 @@ fn cover<S: Simd, const N: usize, const TEST: u8>(
         } else {
             blocks.test::<S, TEST, true, true>(s, candidate, depths)
         };
-        let primitive = blocks.shapes.numbers.0[candidate.shape()];
+        let primitive = blocks.setup.numbers.0[candidate.shape()];
         let block = candidate.block(blocks.shift) as u32;
         list[count] = Fragment { primitive, block, coverage };
         if blocks.samples > 4 {

@@ -2,65 +2,73 @@
 
 use std::cell::RefCell;
 use std::ops::Range;
-use std::sync::atomic::Ordering;
 
 use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, ZERO_ROW, kernel};
 use tilepass_shader::{BatchMarks, BoundShader, Environment, Executor, Hung, Invocation, Output, Windows};
-use tilepass_texture::{Input, Reader};
+use tilepass_texture::Input;
 
-use super::batch::{Batch, ONE_SAMPLE};
+use super::area::TileArea;
+use super::batch::{ONE_SAMPLE, QuadBatch};
 use super::blend::ALPHA;
+use super::checking::ShadingChecker;
 use super::coverage::Coverage;
-use super::depth_stencil::{Shaded, Tester, test_quads};
+use super::depth_stencil::{DepthStencilTester, ShadedDepthStencil, test_quads};
 use super::fragments::Fragments;
-use super::interpolate::{Pixels, Shares, fade_lines, find_covered, gather_batch, interpolate, system_value};
+use super::interpolate::{
+    BarycentricRows, PixelBatch, fade_lines, find_covered, gather_batch, interpolate, system_value,
+};
 use super::merge::Merge;
-use super::place::Place;
 use super::plane::Plane;
-use super::tracking::{Accessor, SourceMarks, track_merge};
 use crate::geometry::{Chunk, as_input};
-use crate::mode::{Shading, Target, Tests};
-use crate::prepared::Prepared;
-use crate::undefined::ReadLog;
+use crate::prepare::PreparedDraw;
+use crate::prepare::{ShadingOrder, TestOrder, WrittenTarget};
+use crate::read_log::ReadLog;
 use crate::{LineMode, Statistic};
 
 /// One worker's scratch memory for shading.
-pub struct Scratch {
-    batch: Batch,
+pub struct ShadingScratch {
+    batch: QuadBatch,
     positions: [Row; 2],
     covered: Row,
-    shares: Shares,
-    merging: Merging,
+    barycentrics: BarycentricRows,
+    merger: OutputMerger,
 }
 
-struct Merging {
+struct OutputMerger {
     /// The batch's coverage, where the shader or the late tests change it.
     coverage: [Coverage; GROUPS],
-    /// Stand in for the outputs that are the same in every lane.
+    /// Room to spread the outputs that are the same in every lane, for the first and the second source.
     sources: [[Row; 4]; 2],
     faded_alphas: Row,
     packed: [Row; 4],
-    /// The marks of each lane that decided where it lands, and all that changed a result.
-    decisive: Row,
-    mattered: Row,
+    checker: ShadingChecker,
 }
 
-impl Scratch {
+impl ShadingScratch {
     pub fn new() -> Self {
-        let coverage = [Coverage::NONE; GROUPS];
-        let [faded_alphas, decisive, mattered] = [ZERO_ROW; 3];
-        let merging =
-            Merging { coverage, sources: [[ZERO_ROW; 4]; 2], faded_alphas, packed: [ZERO_ROW; 4], decisive, mattered };
-        Self { batch: Batch::new(), positions: [ZERO_ROW; 2], covered: ZERO_ROW, shares: Shares::default(), merging }
+        let merger = OutputMerger {
+            coverage: [Coverage::NONE; GROUPS],
+            sources: [[ZERO_ROW; 4]; 2],
+            faded_alphas: ZERO_ROW,
+            packed: [ZERO_ROW; 4],
+            checker: ShadingChecker::new(),
+        };
+        Self {
+            batch: QuadBatch::new(),
+            positions: [ZERO_ROW; 2],
+            covered: ZERO_ROW,
+            barycentrics: BarycentricRows::default(),
+            merger,
+        }
     }
 }
 
 /// One draw's fragments from one chunk, on one tile.
-pub struct Shader<'a> {
+pub struct PixelStage<'a> {
     pub level: Level,
-    pub prepared: &'a Prepared<'a>,
+    pub prepared: &'a PreparedDraw<'a>,
     pub chunk: &'a Chunk,
-    pub place: &'a Place,
+    pub area: &'a TileArea,
     pub planes: &'a mut [Plane],
     pub windows: Option<&'a dyn Windows>,
     pub executor: &'a mut Executor,
@@ -68,19 +76,15 @@ pub struct Shader<'a> {
 }
 
 /// The results of a run of the pixel shader.
-struct Results<'a> {
+struct ShaderResults<'a> {
     executor: &'a Executor,
     shader: &'a BoundShader,
     marks: Option<BatchMarks<'a>>,
 }
 
-impl<'a> Results<'a> {
+impl<'a> ShaderResults<'a> {
     fn output(&self, slot: Option<usize>) -> Option<Input<'a>> {
         slot.map(|slot| as_input(self.executor.output(self.shader, slot)))
-    }
-
-    fn marks_of(&self, slot: Option<usize>) -> Input<'a> {
-        self.marks.as_ref().zip(slot).map_or(Input::ZERO, |(marks, slot)| as_input(marks.output(slot)))
     }
 
     /// The four channels of a target. A channel that the shader leaves out is zero.
@@ -101,34 +105,39 @@ impl<'a> Results<'a> {
     }
 }
 
-impl Shader<'_> {
-    pub fn shade(&mut self, scratch: &mut Scratch, fragments: &Fragments, mut range: Range<usize>) -> Result<(), Hung> {
+impl PixelStage<'_> {
+    pub fn shade(
+        &mut self,
+        scratch: &mut ShadingScratch,
+        fragments: &Fragments,
+        mut range: Range<usize>,
+    ) -> Result<(), Hung> {
         let prepared = self.prepared;
-        let Scratch { batch, positions, covered, shares, merging } = scratch;
+        let ShadingScratch { batch, positions, covered, barycentrics, merger } = scratch;
         let Some(shader) = &prepared.draw.shaders.pixel else { return Ok(()) };
         let samples = prepared.pattern.count();
-        let may_overlap = prepared.shading == Shading::InOrder;
+        let may_overlap = prepared.shading == ShadingOrder::InOrder;
         let gather = match samples {
             _ if fragments.is_wide => gather_batch::<4>,
             1 => gather_batch::<ONE_SAMPLE>,
             _ => gather_batch::<1>,
         };
         while !range.is_empty() {
-            range.start = gather(self.level, batch, fragments, range.clone(), may_overlap, self.place, positions);
+            range.start = gather(self.level, batch, fragments, range.clone(), may_overlap, self.area, positions);
             if prepared.needs_input_coverage {
                 find_covered(prepared, self.chunk, batch, positions, covered);
             }
             let pixels =
-                Pixels { level: self.level, prepared, chunk: self.chunk, batch, positions, covered, sample: 0 };
+                PixelBatch { level: self.level, prepared, chunk: self.chunk, batch, positions, covered, sample: 0 };
             if !prepared.pixel_flags().per_sample {
-                self.shade_batch(shader, &pixels, &batch.coverage, batch.live, shares, merging)?;
+                self.shade_batch(shader, &pixels, &batch.coverage, batch.live, barycentrics, merger)?;
                 continue;
             }
             for sample in 0..samples {
                 let coverage = batch.coverage.map(|coverage| coverage & Coverage::of_sample(sample, u16::MAX));
                 let live = std::array::from_fn(|group| batch.live[group] & coverage[group].any());
                 if live != LaneMask::default() {
-                    self.shade_batch(shader, &Pixels { sample, ..pixels }, &coverage, live, shares, merging)?;
+                    self.shade_batch(shader, &PixelBatch { sample, ..pixels }, &coverage, live, barycentrics, merger)?;
                 }
             }
         }
@@ -138,69 +147,41 @@ impl Shader<'_> {
     fn shade_batch(
         &mut self,
         shader: &BoundShader,
-        pixels: &Pixels,
+        pixels: &PixelBatch,
         coverage: &[Coverage; GROUPS],
         live: LaneMask,
-        shares: &mut Shares,
-        merging: &mut Merging,
+        barycentrics: &mut BarycentricRows,
+        merger: &mut OutputMerger,
     ) -> Result<(), Hung> {
         let level = self.level;
         let prepared = self.prepared;
         let groups = pixels.batch.groups();
-        let kept = self.run_shader(shader, pixels, live, shares)?;
-        let results = Results { executor: self.executor, shader, marks: self.executor.marks(shader) };
+        let kept = self.run_shader(shader, pixels, live, barycentrics)?;
+        let results = ShaderResults { executor: self.executor, shader, marks: self.executor.marks(shader) };
+        let marks = results.marks.as_ref();
+        merger.checker.on_shaded(marks, pixels, &live, &kept);
+
         let outputs = &prepared.draw.pipeline.outputs;
         let alpha_to_coverage = outputs.targets[0][ALPHA].filter(|_| prepared.alpha_to_coverage);
-        if let Some(marks) = &results.marks {
-            let tested = [outputs.depth.filter(|_| prepared.depth_stencil.depth_func.is_some()), outputs.stencil_ref];
-            let deciders =
-                [outputs.coverage, alpha_to_coverage, tested[0], tested[1]].map(|slot| results.marks_of(slot));
-            find_decisive(level, marks, &live[..groups], &kept, deciders, &mut merging.decisive);
-            merging.mattered = merging.decisive;
-        }
 
         let is_narrowed =
-            kept != live || outputs.coverage.or(alpha_to_coverage).is_some() || prepared.tests != Tests::Early;
+            kept != live || outputs.coverage.or(alpha_to_coverage).is_some() || prepared.tests != TestOrder::Early;
         if is_narrowed {
-            merging.coverage = *coverage;
+            merger.coverage = *coverage;
             let mask = results.output(outputs.coverage);
             let alpha = results.output(alpha_to_coverage);
-            narrow(level, &mut merging.coverage[..groups], &kept, mask, alpha, prepared.pattern.count());
+            narrow(level, &mut merger.coverage[..groups], &kept, mask, alpha, prepared.pattern.count());
         }
-        if prepared.tests != Tests::Early {
-            let mut tester = Tester::new(prepared, self.place, self.planes, self.log);
-            for (group, coverage) in merging.coverage[..groups].iter_mut().enumerate() {
-                let tainted = [results.marks.as_ref().map_or(0, |_| marked_lanes(&merging.decisive[group])); 2];
-                let shaded = Shaded {
-                    group,
-                    depth: results.output(outputs.depth),
-                    stencil_ref: results.output(outputs.stencil_ref),
-                    tainted,
-                };
-                *coverage = test_quads(
-                    level,
-                    &mut tester,
-                    pixels.batch.primitives(self.chunk, group),
-                    pixels.batch.quads(group),
-                    *coverage,
-                    shaded,
-                );
-            }
-            prepared.draw.count(
-                Statistic::SamplesPassed,
-                merging.coverage[..groups].iter().map(|coverage| coverage.count() as usize).sum(),
-            );
+        if prepared.tests != TestOrder::Early {
+            let mut tester = DepthStencilTester::new(prepared, self.area, self.planes, self.log);
+            merger.test_late(pixels, &results, &mut tester);
         }
 
         for target in &prepared.targets {
             let plane = &mut self.planes[target.attachment];
-            merging.merge(pixels, &results, (!is_narrowed).then_some(coverage), target, plane, self.log);
+            merger.merge(pixels, &results, (!is_narrowed).then_some(coverage), target, plane, self.log);
         }
-        if let Some(marks) = &results.marks {
-            marks.reads(&merging.mattered, &mut |suspect, lanes| {
-                self.log.note_suspect(level, prepared.author, suspect, lanes)
-            });
-        }
+        merger.checker.on_batch_end(marks, level, prepared, self.log);
         Ok(())
     }
 
@@ -208,13 +189,13 @@ impl Shader<'_> {
     fn run_shader(
         &mut self,
         shader: &BoundShader,
-        pixels: &Pixels,
+        pixels: &PixelBatch,
         live: LaneMask,
-        shares: &mut Shares,
+        barycentrics: &mut BarycentricRows,
     ) -> Result<LaneMask, Hung> {
         let reflection = shader.shader().reflection();
         let inputs = self.executor.inputs(shader);
-        interpolate(pixels, shares, inputs);
+        interpolate(pixels, barycentrics, inputs);
         for &(row, slot) in &self.prepared.system_values {
             system_value(self.level, pixels, slot, &mut inputs[row]);
         }
@@ -228,8 +209,8 @@ impl Shader<'_> {
             (0..GROUPS).for_each(|group| helpers[group] = helpers_of(live[group]));
         }
         let log = RefCell::new(&mut *self.log);
-        let author = self.prepared.author;
-        let needs_locations = &|kind| log.borrow_mut().needs_locations(author, kind);
+        let handle = self.prepared.handle;
+        let needs_locations = &|kind| log.borrow_mut().needs_locations(handle, kind);
         let invocation = Invocation {
             groups: pixels.batch.groups(),
             live,
@@ -242,18 +223,35 @@ impl Shader<'_> {
     }
 }
 
-impl Merging {
-    /// Writes one target. Without `coverage` it takes its own.
+impl OutputMerger {
+    /// Runs the depth and stencil tests after the shader, and takes what fails out of `self.coverage`.
+    fn test_late(&mut self, pixels: &PixelBatch, results: &ShaderResults, tester: &mut DepthStencilTester) {
+        let PixelBatch { level, prepared, chunk, batch, .. } = *pixels;
+        let outputs = &prepared.draw.pipeline.outputs;
+        let depth = results.output(outputs.depth);
+        let stencil_ref = results.output(outputs.stencil_ref);
+        let mut samples_passed = 0;
+        for (group, coverage) in self.coverage[..batch.groups()].iter_mut().enumerate() {
+            let tainted = self.checker.on_late_test(results.marks.as_ref(), group);
+            let shaded = ShadedDepthStencil { group, depth, stencil_ref, tainted };
+            *coverage =
+                test_quads(level, tester, batch.primitives(chunk, group), batch.quads(group), *coverage, shaded);
+            samples_passed += coverage.count() as usize;
+        }
+        prepared.draw.count(Statistic::SamplesPassed, samples_passed);
+    }
+
+    /// Writes one target, with `coverage` or else with `self.coverage`.
     fn merge(
         &mut self,
-        pixels: &Pixels,
-        results: &Results,
+        pixels: &PixelBatch,
+        results: &ShaderResults,
         coverage: Option<&[Coverage; GROUPS]>,
-        &Target { slot, format, blend: state, ref method, .. }: &Target,
+        &WrittenTarget { slot, format, blend: state, ref method, .. }: &WrittenTarget,
         plane: &mut Plane,
         log: &mut ReadLog,
     ) {
-        let Pixels { level, prepared, batch, .. } = *pixels;
+        let PixelBatch { level, prepared, batch, .. } = *pixels;
         let slots = &prepared.draw.pipeline.outputs.targets;
         let [room, second_room] = &mut self.sources;
         let mut source = results.rows(&slots[slot], batch.groups(), room);
@@ -271,21 +269,7 @@ impl Merging {
         }
         let merge =
             Merge { format, state, source, second_source, constant: prepared.draw.state.blend_factor, batch, coverage };
-        let geometry_is_tainted = prepared.geometry_is_tainted.load(Ordering::Relaxed);
-        if results.marks.is_some() || geometry_is_tainted || plane.tracking.is_active() {
-            let marks = (results.marks.is_some() || geometry_is_tainted).then(|| SourceMarks {
-                channels: std::array::from_fn(|index| results.marks_of(slots[[slot, 1][index / 4]][index % 4])),
-                whole_lane: if geometry_is_tainted { Input::Uniform(1) } else { Input::Lanes(&self.decisive) },
-                mattered: &mut self.mattered,
-            });
-            track_merge(
-                level,
-                &merge,
-                marks,
-                &mut plane.tracking,
-                &mut Accessor { prepared, reader: Reader::Blend, log },
-            );
-        }
+        self.checker.on_merge(results.marks.as_ref(), pixels, &merge, slot, &mut plane.tracker, log);
         merge.run(level, method, plane, &mut self.packed);
     }
 }
@@ -295,10 +279,6 @@ impl Merging {
 fn helpers_of(live: u16) -> u16 {
     let pairs = live | live >> 1;
     (((pairs | pairs >> 2) & 0x1111) * 0xf) & !live
-}
-
-fn marked_lanes(marks: &Group) -> u16 {
-    (0..16).fold(0, |lanes, lane| lanes | u16::from(marks.0[lane] != 0) << lane)
 }
 
 /// Takes away the samples that the shader discarded or masked.
@@ -324,24 +304,5 @@ fn narrow<S: Simd>(
             left.add(sample, lanes);
         }
         *coverage = *coverage & left;
-    }
-}
-
-/// Finds the marks that decided whether and where each lane lands.
-#[kernel]
-fn find_decisive<S: Simd>(
-    s: S,
-    marks: &BatchMarks,
-    live: &[u16],
-    kept: &LaneMask,
-    deciders: [Input; 4],
-    decisive: &mut Row,
-) {
-    *decisive = ZERO_ROW;
-    for (group, &live) in live.iter().enumerate() {
-        let [a, b, c, d] = deciders;
-        let decided = a.group(s, group) | b.group(s, group) | c.group(s, group) | d.group(s, group);
-        let reached = s.mask(live).keep(s.load(&marks.reached()[group]));
-        (reached | s.mask(kept[group]).keep(decided)).store(&mut decisive[group]);
     }
 }

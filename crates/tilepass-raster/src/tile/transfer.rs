@@ -3,32 +3,27 @@
 use tilepass_lanes::{GROUP, Group, Level, Simd, kernel};
 use tilepass_texture::{Format, Rect, Surface};
 
-use super::place::{BLOCK, Place, block_corners, lane_of};
-use super::plane::{Contents, Plane};
-use crate::resolve::Arithmetic;
-use crate::sample_pattern::MAX_SAMPLES;
-use crate::texel::{Texel, with_texel};
+use super::area::{BLOCK, TileArea, block_corners, lane_of};
+use super::plane::{Plane, PlaneContents};
+use crate::blit::ResolveArithmetic;
+use crate::blit::{Texel, with_texel};
+use crate::state::MAX_SAMPLES;
 use crate::{Attachment, Resolve, ResolveMode};
 
 /// Pixels of the tile, and the corner of the surface's pixels that they stand for.
 #[derive(Clone, Copy)]
-pub struct Mapping<'a> {
-    pub place: &'a Place,
+pub struct SurfaceMapping<'a> {
+    pub area: &'a TileArea,
     pub rect: Rect,
     pub surface: &'a Surface,
     pub corner: [u32; 2],
 }
 
-impl<'a> Mapping<'a> {
+impl<'a> SurfaceMapping<'a> {
     /// The tile's own pixels of its attachment.
-    pub fn own(place: &'a Place, attachment: &'a Attachment) -> Self {
-        let surface = &attachment.slices[place.slice as usize].1;
-        Self {
-            place,
-            rect: place.rect.intersection(surface.rect()),
-            surface,
-            corner: [place.rect.left, place.rect.top],
-        }
+    pub fn own(area: &'a TileArea, attachment: &'a Attachment) -> Self {
+        let surface = &attachment.slices[area.slice as usize].1;
+        Self { area, rect: area.rect.intersection(surface.rect()), surface, corner: [area.rect.left, area.rect.top] }
     }
 
     pub fn on_surface(&self) -> Rect {
@@ -59,30 +54,30 @@ impl<'a> Mapping<'a> {
 
 impl Plane {
     /// Brings the texels onto the tile, if they are not there yet.
-    pub fn touch(&mut self, level: Level, place: &Place, attachment: &Attachment, will_change: bool) {
+    pub fn touch(&mut self, level: Level, area: &TileArea, attachment: &Attachment, will_change: bool) {
         match self.contents {
-            Contents::InMemory => {
-                self.load(level, &Mapping::own(place, attachment));
+            PlaneContents::InMemory => {
+                self.load(level, &SurfaceMapping::own(area, attachment));
                 if !self.collapses {
                     self.tidy_depths(attachment.format);
                 }
-                self.contents = Contents::Loaded;
+                self.contents = PlaneContents::Loaded;
             }
-            Contents::Filled(fill) => {
-                self.allocate(place);
-                self.fill(place, &fill);
-                self.contents = Contents::Changed;
+            PlaneContents::Filled(fill) => {
+                self.allocate(area);
+                self.fill(area, &fill);
+                self.contents = PlaneContents::Changed;
             }
-            Contents::Absent => return,
-            Contents::Loaded | Contents::Changed => {}
+            PlaneContents::Absent => return,
+            PlaneContents::Loaded | PlaneContents::Changed => {}
         }
-        self.tracking.touch();
+        self.tracker.on_touch();
         if will_change {
-            self.contents = Contents::Changed;
+            self.contents = PlaneContents::Changed;
         }
     }
 
-    /// A copy may have left anything in an unused byte, or a negative float, which would not compare as an integer.
+    /// Clears unused bits and negative floats, which a copy may have left, so that depths compare as integers.
     fn tidy_depths(&mut self, format: Format) {
         let used = self.samples * self.texels_mut().1;
         let mask = format.info().layout.fields[0].mask();
@@ -90,8 +85,8 @@ impl Plane {
         depths.iter_mut().for_each(|depth| *depth = ((*depth & mask) as i32).max(0) as u32);
     }
 
-    pub fn load(&mut self, level: Level, from: &Mapping) {
-        self.allocate(from.place);
+    pub fn load(&mut self, level: Level, from: &SurfaceMapping) {
+        self.allocate(from.area);
         for sample in 0..self.samples {
             load_sample(level, self, sample, from);
         }
@@ -101,55 +96,55 @@ impl Plane {
     }
 
     /// Writes every sample, and the marks.
-    pub fn store(&mut self, level: Level, to: &Mapping) {
-        if let Contents::Filled(fill) = self.contents {
+    pub fn store(&mut self, level: Level, to: &SurfaceMapping) {
+        if let PlaneContents::Filled(fill) = self.contents {
             fill.apply(to.surface, to.on_surface(), to.rect.top);
         } else {
             self.expand();
             (0..self.samples).for_each(|sample| store_sample(level, self, sample, to));
         }
-        self.tracking.export(level, to);
+        self.tracker.on_store(level, to);
     }
 
-    /// `resolved` is room to work in.
+    /// `resolved` is scratch space.
     pub fn resolve(
         &mut self,
         level: Level,
-        place: &Place,
+        area: &TileArea,
         attachment: &Attachment,
         resolve: &Resolve,
         resolved: &mut Plane,
     ) {
-        let own = Mapping::own(place, attachment);
+        let own = SurfaceMapping::own(area, attachment);
         let (rect, landing) = resolve.part(own.rect);
-        let to = Mapping { place, rect, surface: &resolve.destination, corner: [landing.left, landing.top] };
+        let to = SurfaceMapping { area, rect, surface: &resolve.destination, corner: [landing.left, landing.top] };
         if rect.is_empty() {
             return;
         }
         match self.contents {
-            Contents::InMemory => return resolve.run(level, own.surface, rect),
-            Contents::Filled(_) => return self.store(level, &to),
-            _ => self.touch(level, place, attachment, false),
+            PlaneContents::InMemory => return resolve.run(level, own.surface, rect),
+            PlaneContents::Filled(_) => return self.store(level, &to),
+            _ => self.touch(level, area, attachment, false),
         }
         if resolve.mode == ResolveMode::Decompress || self.samples == 1 {
             return self.store(level, &to);
         }
         resolved.samples = 1;
         resolved.words = self.words;
-        resolved.allocate(place);
-        resolve_blocks(level, self, Arithmetic::new(resolve, self.samples), &to, resolved);
+        resolved.allocate(area);
+        resolve_blocks(level, self, ResolveArithmetic::new(resolve, self.samples), &to, resolved);
         store_sample(level, resolved, 0, &to);
-        self.tracking.export(level, &to);
+        self.tracker.on_store(level, &to);
     }
 }
 
 #[kernel]
-fn load_sample<S: Simd>(_s: S, plane: &mut Plane, sample: usize, from: &Mapping) {
+fn load_sample<S: Simd>(_s: S, plane: &mut Plane, sample: usize, from: &SurfaceMapping) {
     with_texel!(from.surface.format, T => load_texels::<T>(plane, sample, from));
 }
 
 #[kernel]
-fn store_sample<S: Simd>(s: S, plane: &Plane, sample: usize, to: &Mapping) {
+fn store_sample<S: Simd>(s: S, plane: &Plane, sample: usize, to: &SurfaceMapping) {
     with_texel!(to.surface.format, T => store_texels::<S, T>(s, plane, sample, to));
 }
 
@@ -167,13 +162,19 @@ fn find_expanded<S: Simd>(s: S, plane: &mut Plane) {
 }
 
 #[kernel]
-fn resolve_blocks<S: Simd>(s: S, plane: &Plane, arithmetic: Arithmetic, within: &Mapping, resolved: &mut Plane) {
+fn resolve_blocks<S: Simd>(
+    s: S,
+    plane: &Plane,
+    arithmetic: ResolveArithmetic,
+    within: &SurfaceMapping,
+    resolved: &mut Plane,
+) {
     let mut texels = [[Group::ZERO; 4]; MAX_SAMPLES];
     for word in 0..plane.words {
         resolved.blocks_mut(0, word).copy_from_slice(plane.blocks(0, word));
     }
     for (x, y) in block_corners(within.rect) {
-        let block = within.place.block_at(x, y);
+        let block = within.area.block_at(x, y);
         if plane.expanded[block] == 0 {
             continue;
         }
@@ -192,13 +193,13 @@ fn resolve_blocks<S: Simd>(s: S, plane: &Plane, arithmetic: Arithmetic, within: 
 }
 
 #[inline(always)]
-fn load_texels<T: Texel>(plane: &mut Plane, sample: usize, from: &Mapping) {
+fn load_texels<T: Texel>(plane: &mut Plane, sample: usize, from: &SurfaceMapping) {
     let (whole, rim) = from.split();
     let memory = from.surface.span();
     let (texels, stride) = plane.texels_mut();
     let texels = &mut texels[sample * T::WORDS * stride..];
     for y in whole.rows().step_by(BLOCK as usize) {
-        let first = from.place.block_at(whole.left, y);
+        let first = from.area.block_at(whole.left, y);
         let start = from.offset(whole.left, y, sample);
         for block in 0..(whole.width() / BLOCK) as usize {
             let row =
@@ -213,18 +214,18 @@ fn load_texels<T: Texel>(plane: &mut Plane, sample: usize, from: &Mapping) {
     }
     for (x, y) in rim {
         let texel = memory.load::<T>(from.offset(x, y, sample));
-        let pixel = from.place.pixel_at(x, y);
+        let pixel = from.area.pixel_at(x, y);
         (0..T::WORDS).for_each(|word| texels[word * stride + pixel / 16].0[pixel % 16] = texel.word(word));
     }
 }
 
 #[inline(always)]
-fn store_texels<S: Simd, T: Texel>(s: S, plane: &Plane, sample: usize, to: &Mapping) {
+fn store_texels<S: Simd, T: Texel>(s: S, plane: &Plane, sample: usize, to: &SurfaceMapping) {
     let (whole, rim) = to.split();
     let memory = to.surface.span();
     let words: [&[Group]; 4] = std::array::from_fn(|word| plane.blocks(sample, word % T::WORDS));
     for y in whole.rows().step_by(BLOCK as usize) {
-        let first = to.place.block_at(whole.left, y);
+        let first = to.area.block_at(whole.left, y);
         let start = to.offset(whole.left, y, sample);
         let blocks = (whole.width() / BLOCK) as usize;
         let rows =
@@ -242,7 +243,7 @@ fn store_texels<S: Simd, T: Texel>(s: S, plane: &Plane, sample: usize, to: &Mapp
         }
     }
     for (x, y) in rim {
-        let pixel = to.place.pixel_at(x, y);
+        let pixel = to.area.pixel_at(x, y);
         memory.store(to.offset(x, y, sample), T::from_words(|word| words[word][pixel / 16].0[pixel % 16]));
     }
 }

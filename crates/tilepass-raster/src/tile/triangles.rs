@@ -3,7 +3,7 @@
 use tilepass_lanes::{F32, I32, Mask, Simd, U32, quad_pattern};
 
 use crate::geometry::Primitive;
-use crate::geometry::primitive::{HALF_PIXEL, SUBPIXEL_BITS};
+use crate::subpixel::{HALF_PIXEL, SUBPIXEL_BITS};
 
 /// One word of each quad, in all four of its lanes.
 #[inline(always)]
@@ -24,10 +24,10 @@ pub struct Triangles<'a, S: Simd> {
 
 /// Of each lane's primitive: x and y in sub-pixels, and 1/w.
 #[derive(Clone, Copy)]
-pub struct Vertices<S: Simd>([[F32<S>; 3]; 3]);
+pub struct TriangleVertices<S: Simd>([[F32<S>; 3]; 3]);
 
 /// The shares of the second and third vertex in a point, and the point's clip-space w.
-pub struct Weights<S: Simd> {
+pub struct Barycentrics<S: Simd> {
     pub second: F32<S>,
     pub third: F32<S>,
     pub w: F32<S>,
@@ -38,10 +38,10 @@ pub fn centres_of<S: Simd>([x, y]: [I32<S>; 2]) -> [I32<S>; 2] {
     [(x << SUBPIXEL_BITS) + HALF_PIXEL, (y << SUBPIXEL_BITS) + HALF_PIXEL]
 }
 
-impl<S: Simd> Vertices<S> {
+impl<S: Simd> TriangleVertices<S> {
     /// Each vertex's share is the area of the triangle that the point makes with the other two.
     #[inline(always)]
-    pub fn weights(&self, [x, y]: [I32<S>; 2], perspective: bool) -> Weights<S> {
+    pub fn weights(&self, [x, y]: [I32<S>; 2], perspective: bool) -> Barycentrics<S> {
         let Self([xs, ys, inverse_ws]) = self;
         let x = x.to_f32();
         let y = y.to_f32();
@@ -57,10 +57,10 @@ impl<S: Simd> Vertices<S> {
         for vertex in 0..if perspective { 3 } else { 0 } {
             areas[vertex] *= inverse_ws[vertex];
         }
-        // A sliver's area may round to nothing, and then its first vertex stands for it.
+        // A sliver's area may scene to nothing, and then its first vertex stands for it.
         let sum = areas[0] + areas[1] + areas[2];
         let has_area = sum.ne(0.0);
-        Weights { second: has_area.keep(areas[1] / sum), third: has_area.keep(areas[2] / sum), w: whole / sum }
+        Barycentrics { second: has_area.keep(areas[1] / sum), third: has_area.keep(areas[2] / sum), w: whole / sum }
     }
 }
 
@@ -101,12 +101,12 @@ impl<'a, S: Simd> Triangles<'a, S> {
     }
 
     #[inline(always)]
-    pub fn vertices(&self) -> Vertices<S> {
+    pub fn vertices(&self) -> TriangleVertices<S> {
         let xs = self.words(0);
         let ys = self.words(1);
         let x = xs.as_i32().to_f32().as_u32();
         let y = ys.as_i32().to_f32().as_u32();
-        Vertices([
+        TriangleVertices([
             [spread(x, 0).as_f32(), spread(x, 1).as_f32(), spread(x, 2).as_f32()],
             [spread(y, 0).as_f32(), spread(y, 1).as_f32(), spread(y, 2).as_f32()],
             [spread(xs, 3).as_f32(), spread(ys, 3).as_f32(), spread(self.words(2), 3).as_f32()],
@@ -114,7 +114,7 @@ impl<'a, S: Simd> Triangles<'a, S> {
     }
 
     #[inline(always)]
-    pub fn weights(&self, perspective: bool) -> Weights<S> {
+    pub fn weights(&self, perspective: bool) -> Barycentrics<S> {
         self.vertices().weights(self.centres, perspective)
     }
 
@@ -135,7 +135,7 @@ impl<'a, S: Simd> Triangles<'a, S> {
     }
 }
 
-impl<S: Simd> Weights<S> {
+impl<S: Simd> Barycentrics<S> {
     #[inline(always)]
     pub fn mix(&self, [first, to_second, to_third]: [U32<S>; 3], word: usize) -> F32<S> {
         spread(to_second, word).as_f32() * self.second

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
+use super::area::TileArea;
 use super::coverage::Coverage;
 use super::fragments::Fragments;
-use super::place::Place;
 
 /// The fragments of one draw from one chunk.
-pub struct Run {
+pub struct DeferredRun {
     pub chunk: usize,
     pub work: usize,
     pub fragments: Range<usize>,
@@ -17,7 +17,7 @@ pub struct Run {
 pub struct Visibility {
     /// What every waiting draw writes: the targets, as bits, and their sample count.
     pub targets: (u8, usize),
-    pub runs: Vec<Run>,
+    pub runs: Vec<DeferredRun>,
     pub fragments: Fragments,
     /// For each block, the samples that later fragments cover.
     claimed: Vec<u64>,
@@ -25,17 +25,17 @@ pub struct Visibility {
 }
 
 impl Visibility {
-    /// Fragments that may wait. Shading them sooner only hides less.
+    /// The most fragments that wait. A lower limit changes no pixel, but shades more hidden ones.
     pub const ENOUGH: usize = 1 << 14;
 
     /// Cuts each run down to what is visible of it, going from the last fragment to the first.
-    pub fn settle(&mut self, place: &Place) {
+    pub fn remove_hidden(&mut self, area: &TileArea) {
         let fragments = &mut self.fragments;
         self.claimed.clear();
-        self.claimed.resize(place.blocks(), 0);
+        self.claimed.resize(area.blocks(), 0);
         self.claimed_wide.clear();
-        self.claimed_wide.resize(if fragments.is_wide { place.blocks() } else { 0 }, Coverage::NONE);
-        for Run { fragments: range, .. } in self.runs.iter_mut().rev() {
+        self.claimed_wide.resize(if fragments.is_wide { area.blocks() } else { 0 }, Coverage::NONE);
+        for DeferredRun { fragments: range, .. } in self.runs.iter_mut().rev() {
             let mut first_kept = range.end;
             if fragments.is_wide {
                 for index in range.clone().rev() {

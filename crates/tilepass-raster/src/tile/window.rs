@@ -9,12 +9,12 @@ use tilepass_lanes::Level;
 use tilepass_shader::Windows;
 use tilepass_texture::{Descriptor, ResourceId, Surface, SurfaceLayout, TextureViewDesc};
 
-use super::place::Place;
-use super::plane::{Contents, Plane};
-use super::transfer::Mapping;
+use super::area::TileArea;
+use super::plane::{Plane, PlaneContents};
+use super::transfer::SurfaceMapping;
 use crate::Attachment;
 
-struct Window {
+struct TileWindow {
     attachment: usize,
     resource: ResourceId,
     subresource: u32,
@@ -23,14 +23,14 @@ struct Window {
 }
 
 /// A view of a resource, and the one that takes its place.
-type Swap = (ResourceId, TextureViewDesc, Option<Arc<Descriptor>>);
+type ViewSwap = (ResourceId, TextureViewDesc, Option<Arc<Descriptor>>);
 
 #[derive(Default)]
 pub struct TileWindows {
-    open: Vec<Window>,
+    open: Vec<TileWindow>,
     origin: [u32; 2],
     /// The views that shaders have asked for on this tile.
-    views: RefCell<Vec<Swap>>,
+    views: RefCell<Vec<ViewSwap>>,
     spare: Vec<Surface>,
 }
 
@@ -42,16 +42,16 @@ impl TileWindows {
     pub fn open(
         &mut self,
         level: Level,
-        place: &Place,
+        area: &TileArea,
         (index, is_written): (usize, bool),
         attachment: &Attachment,
         plane: &mut Plane,
     ) {
-        if plane.contents == Contents::Absent {
+        if plane.contents == PlaneContents::Absent {
             return;
         }
-        let own = Mapping::own(place, attachment);
-        let subresource = attachment.slices[place.slice as usize].0;
+        let own = SurfaceMapping::own(area, attachment);
+        let subresource = attachment.slices[area.slice as usize].0;
         let layout =
             SurfaceLayout::packed(own.surface.format, [own.rect.width(), own.rect.height(), 1], own.surface.samples);
         let mark_bits = |surface: &Surface| surface.shadow().map(|shadow| shadow.bits());
@@ -61,27 +61,33 @@ impl TileWindows {
                 let surface = Surface::allocate(layout).expect("no memory for one tile");
                 mark_bits(own.surface).into_iter().fold(surface, |surface, bits| surface.with_shadow(bits == u8::MAX))
             });
-        plane.touch(level, place, attachment, is_written);
-        plane.tracking.read_all();
-        plane.store(level, &Mapping { surface: &surface, corner: [0, 0], ..own });
+        plane.touch(level, area, attachment, is_written);
+        plane.tracker.on_window_open();
+        plane.store(level, &SurfaceMapping { surface: &surface, corner: [0, 0], ..own });
         self.origin = own.corner;
-        self.open.push(Window { attachment: index, resource: attachment.resource, subresource, surface, is_written });
+        self.open.push(TileWindow {
+            attachment: index,
+            resource: attachment.resource,
+            subresource,
+            surface,
+            is_written,
+        });
     }
 
     /// Takes what shaders wrote back to the planes.
-    pub fn close(&mut self, level: Level, place: &Place, attachments: &[Attachment], planes: &mut [Plane]) {
+    pub fn close(&mut self, level: Level, area: &TileArea, attachments: &[Attachment], planes: &mut [Plane]) {
         /// Enough for the tiles at the edges, which have other sizes, as well.
         const MOST_SPARE: usize = 32;
         self.views.get_mut().clear();
         for window in self.open.drain(..) {
             if window.is_written {
-                let from = Mapping {
+                let from = SurfaceMapping {
                     surface: &window.surface,
                     corner: [0, 0],
-                    ..Mapping::own(place, &attachments[window.attachment])
+                    ..SurfaceMapping::own(area, &attachments[window.attachment])
                 };
                 planes[window.attachment].load(level, &from);
-                planes[window.attachment].tracking.import(level, &from);
+                planes[window.attachment].tracker.on_load(level, &from);
             }
             self.spare.push(window.surface);
         }

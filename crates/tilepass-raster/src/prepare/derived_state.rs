@@ -5,16 +5,12 @@ use std::sync::Arc;
 use tilepass_shader::{InputSlot, ShaderFlags};
 use tilepass_texture::{ComparisonFunc, Format, Rect};
 
-use crate::geometry::Screen;
-use crate::tile::{Method, SimpleTest};
+use super::{LARGEST_AREA, MergeMethod, ScreenMapping, SimpleDepthTest};
 use crate::{Attachment, BlendComponent, DepthStencilState, Draw, MAX_TARGETS, Pass, SamplePattern, TargetBlend};
-
-/// `D3D12_REQ_TEXTURE2D_U_OR_V_DIMENSION`, which bounds a pass that has no targets.
-pub const LARGEST_AREA: Rect = Rect::sized(16384, 16384);
 
 /// When the depth and stencil tests run.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Tests {
+pub enum TestOrder {
     Early,
     /// After the pixel shader. With `prefilter`, what fails the depth test before it would fail after it too.
     Late {
@@ -24,52 +20,53 @@ pub enum Tests {
 
 /// What becomes of the samples that the rasteriser finds.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Shading {
+pub enum ShadingOrder {
     /// The pixel shader could change nothing.
     None,
-    /// They replace all that these targets (as bits) held, so only the last at each sample needs shading.
+    /// Fragments replace all that these targets (as bits) held, so only the last one at each sample needs shading.
     Opaque(u8),
+    /// Every fragment is shaded, in the order of its primitive.
     InOrder,
 }
 
 /// A target that a draw writes.
-pub struct Target {
+pub struct WrittenTarget {
     pub slot: usize,
     pub attachment: usize,
     pub format: Format,
-    /// Without what the format cannot do, and the channels that it or the shader lacks.
+    /// The pipeline's, less blending or logic that the format cannot do, and channels that it or the shader lacks.
     pub blend: TargetBlend,
-    pub method: Method,
+    pub method: MergeMethod,
 }
 
-pub struct Mode {
+pub struct DerivedState {
     /// The pixels, and the slices, that every bound attachment has.
     pub area: Rect,
     pub slices: u32,
     /// That of the first viewport.
-    pub screen: Screen,
+    pub screen: ScreenMapping,
     pub pattern: SamplePattern,
     /// [`SamplePattern::reach`] along x and along y.
     pub reach: [[i32; 2]; 2],
-    /// Without what the pass has no plane for, or may not write.
+    /// The pipeline's, less the tests for which the pass has no plane, and the writes to read-only planes.
     pub depth_stencil: DepthStencilState,
     pub depth_format: Option<Format>,
     /// The depth test, if the rasteriser can run it by itself. With late tests it only spares the shader.
-    pub simple_test: Option<SimpleTest>,
-    pub targets: Vec<Target>,
+    pub simple_test: Option<SimpleDepthTest>,
+    pub targets: Vec<WrittenTarget>,
     pub alpha_to_coverage: bool,
-    pub tests: Tests,
-    pub shading: Shading,
+    pub tests: TestOrder,
+    pub shading: ShadingOrder,
     /// The pixel shader's inputs that no vertex carries, each with its row.
     pub system_values: Vec<(usize, InputSlot)>,
     pub needs_input_coverage: bool,
 }
 
-/// Draws of one pass have one mode if this is equal. It holds addresses, so it lasts only as long as the draws.
+/// Draws of one pass share their derived state if this is equal. It holds addresses, so it lasts only as long as the draws.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct ModeKey([usize; 5]);
+pub struct DerivedStateKey([usize; 5]);
 
-impl ModeKey {
+impl DerivedStateKey {
     pub fn of(draw: &Draw) -> Self {
         let state = &draw.state;
         Self([
@@ -82,7 +79,7 @@ impl ModeKey {
     }
 }
 
-impl Mode {
+impl DerivedState {
     pub fn new(attachments: &[Attachment], pass: &Pass, draw: &Draw) -> Self {
         let pipeline = &draw.pipeline;
         let desc = &draw.pipeline.desc;
@@ -96,37 +93,37 @@ impl Mode {
         let usable = |plane: Option<usize>| plane.filter(|&index| attachments[index].samples() == pattern.count());
         let area = bound().fold(LARGEST_AREA, |area, attachment| area.intersection(attachment.rect()));
         let inputs = desc.pixel.iter().flat_map(|pixel| pixel.reflection().input_slots.iter().copied().enumerate());
-        let mut mode = Self {
+        let mut derived = Self {
             area,
             slices: bound().map(|attachment| attachment.slices.len() as u32).min().unwrap_or(1),
-            screen: Screen::new(draw, area, 0),
+            screen: ScreenMapping::new(draw, area, 0),
             pattern,
             reach: [0, 1].map(|axis| pattern.reach(axis)),
             depth_stencil: restricted(desc.depth_stencil, pass, usable(pass.depth), usable(pass.stencil)),
             depth_format: pass.depth.map(|index| attachments[index].format),
             simple_test: None,
-            targets: (0..MAX_TARGETS).filter_map(|slot| Target::new(attachments, pass, draw, slot)).collect(),
+            targets: (0..MAX_TARGETS).filter_map(|slot| WrittenTarget::new(attachments, pass, draw, slot)).collect(),
             alpha_to_coverage: desc.blend.alpha_to_coverage
                 && pipeline.outputs.coverage.is_none()
                 && pipeline.outputs.targets[0][3].is_some(),
-            tests: Tests::Early,
-            shading: Shading::InOrder,
+            tests: TestOrder::Early,
+            shading: ShadingOrder::InOrder,
             system_values: inputs
                 .filter(|(_, slot)| !matches!(slot, InputSlot::Attribute { .. } | InputSlot::PrimitiveId))
                 .collect(),
             needs_input_coverage: pipeline.needs_input_coverage(pattern.count()),
         };
-        mode.tests = mode.choose_tests(draw);
-        mode.simple_test = mode.choose_simple_test(draw);
-        mode.shading = mode.choose_shading(attachments, draw);
-        mode
+        derived.tests = derived.choose_tests(draw);
+        derived.simple_test = derived.choose_simple_test(draw);
+        derived.shading = derived.choose_shading(attachments, draw);
+        derived
     }
 
     fn shader_changes_coverage(&self, flags: ShaderFlags) -> bool {
         flags.discards || flags.writes_coverage || self.alpha_to_coverage
     }
 
-    fn choose_tests(&self, draw: &Draw) -> Tests {
+    fn choose_tests(&self, draw: &Draw) -> TestOrder {
         let flags = draw.pipeline.pixel_flags;
         let state = &self.depth_stencil;
         let tests_something = state.uses_depth() || state.stencil.is_some();
@@ -134,45 +131,46 @@ impl Mode {
             tests_something && (flags.writes_depth || flags.writes_stencil_ref || flags.writes_uavs);
         let leaves_a_trace = state.writes_depth() || state.writes_stencil() || draw.counters.is_some();
         if flags.early_depth_stencil || !(shader_goes_first || leaves_a_trace && self.shader_changes_coverage(flags)) {
-            return Tests::Early;
+            return TestOrder::Early;
         }
         use ComparisonFunc::*;
         // Under these functions, the writes that are still waiting in a batch can only make the test stricter.
         let is_monotonic = matches!(state.depth_func, Some(Less | LessEqual | Equal | GreaterEqual | Greater));
-        Tests::Late { prefilter: is_monotonic && !shader_goes_first && state.stencil.is_none() }
+        TestOrder::Late { prefilter: is_monotonic && !shader_goes_first && state.stencil.is_none() }
     }
 
-    fn choose_simple_test(&self, draw: &Draw) -> Option<SimpleTest> {
+    fn choose_simple_test(&self, draw: &Draw) -> Option<SimpleDepthTest> {
         let state = &self.depth_stencil;
         let needs_more = state.depth_bounds || state.stencil.is_some() || draw.pipeline.varyings.viewport.is_some();
-        let func = state.depth_func.filter(|_| !needs_more && self.tests != Tests::Late { prefilter: false })?;
-        Some(SimpleTest::new(draw, self.depth_format, func, state.depth_write && self.tests == Tests::Early))
+        let func = state.depth_func.filter(|_| !needs_more && self.tests != TestOrder::Late { prefilter: false })?;
+        Some(SimpleDepthTest::new(draw, self.depth_format, func, state.depth_write && self.tests == TestOrder::Early))
     }
 
-    fn choose_shading(&self, attachments: &[Attachment], draw: &Draw) -> Shading {
+    fn choose_shading(&self, attachments: &[Attachment], draw: &Draw) -> ShadingOrder {
         if draw.shaders.pixel.is_none() {
-            return Shading::None;
+            return ShadingOrder::None;
         }
         let flags = draw.pipeline.pixel_flags;
-        if self.tests != Tests::Early || flags.writes_uavs {
-            return Shading::InOrder;
+        if self.tests != TestOrder::Early || flags.writes_uavs {
+            return ShadingOrder::InOrder;
         }
-        let replaces = |target: &Target| {
+        let replaces = |target: &WrittenTarget| {
             target.blend.replaces(target.format) && attachments[target.attachment].samples() == self.pattern.count()
         };
         match self.targets.iter().fold(0, |targets, target| targets | 1 << target.slot) {
-            0 => Shading::None,
-            // Hiding changes what is read and how often the shader runs, so it stops while either is watched.
+            0 => ShadingOrder::None,
+            // Skipping hidden fragments changes what the shader reads and how often it runs. The checker sees the
+            // first, and a query the second.
             _ if self.shader_changes_coverage(flags) || draw.shades_hidden || draw.counters.is_some() => {
-                Shading::InOrder
+                ShadingOrder::InOrder
             }
-            targets if self.targets.iter().all(replaces) => Shading::Opaque(targets),
-            _ => Shading::InOrder,
+            targets if self.targets.iter().all(replaces) => ShadingOrder::Opaque(targets),
+            _ => ShadingOrder::InOrder,
         }
     }
 }
 
-impl Target {
+impl WrittenTarget {
     fn new(attachments: &[Attachment], pass: &Pass, draw: &Draw, slot: usize) -> Option<Self> {
         let attachment = pass.targets[slot]?;
         let state = draw.pipeline.desc.blend.targets[slot];
@@ -182,7 +180,13 @@ impl Target {
             logic_op: state.logic_op.filter(|_| format.is_integer()),
             write_mask: format.channel_mask() & draw.pipeline.channels_written(slot),
         };
-        (blend.write_mask != 0).then(|| Self { slot, attachment, format, blend, method: Method::of(format, &blend) })
+        (blend.write_mask != 0).then(|| Self {
+            slot,
+            attachment,
+            format,
+            blend,
+            method: MergeMethod::of(format, &blend),
+        })
     }
 }
 

@@ -3,30 +3,24 @@
 //! A correct program only overwrites what is undefined, so that is a bitmap for as long as it has one mark. From the
 //! first read on, each sample has a mark of its own.
 
-mod alpha_blend;
-mod bitmap;
-mod depth_stencil;
-mod merge;
-mod transfer;
-
-use bitmap::Bitmap;
-pub use merge::{SourceMarks, track_merge};
 use tilepass_lanes::{Group, Level, Simd, U32, kernel};
 use tilepass_texture::{Mark, ReadKind, Reader, Rect, ResourceId};
 
-use super::coverage::Coverage;
-use super::place::{Place, Quads};
-use super::plane::{gather_quads, scatter_quads};
-use super::transfer::Mapping;
+use super::bitmap::Bitmap;
 use crate::Attachment;
-use crate::prepared::Prepared;
-use crate::undefined::ReadLog;
+use crate::prepare::PreparedDraw;
+use crate::read_log::ReadLog;
+use crate::tile::area::{Quads, TileArea};
+use crate::tile::coverage::Coverage;
+use crate::tile::plane::{gather_quads, scatter_quads};
+use crate::tile::progress::ChainProgress;
+use crate::tile::transfer::SurfaceMapping;
 
 /// Where a mark's source starts.
 const SOURCE_SHIFT: u32 = u8::BITS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Marks {
+pub(super) enum PlaneMarks {
     /// Every sample has this mark.
     Uniform(Mark),
     /// The samples of `undefined` have this mark.
@@ -35,155 +29,176 @@ enum Marks {
     Detailed,
 }
 
-impl Default for Marks {
+impl Default for PlaneMarks {
     fn default() -> Self {
         Self::Uniform(Mark::DEFINED)
     }
 }
 
-/// The question whether a plane's load was of any use.
+/// Whether the samples that a plane loaded were of any use, as far as is known.
 #[derive(Clone, Debug, Default)]
-pub enum Watch {
+pub enum LoadUse {
+    /// Nobody asks, or another tile has already shown that the load is needed.
     #[default]
     Off,
+    /// No draw has touched the plane.
     Untouched,
-    /// The loaded samples that are still there.
+    /// No loaded sample has been read. These have not been overwritten either.
     Unread(Bitmap),
+    /// A loaded sample has been read.
     Needed,
 }
 
 /// What each lane's fragment does to its samples, in the bits of their marks.
 #[derive(Clone, Copy)]
-struct Access<S: Simd> {
+pub(super) struct SampleAccess<S: Simd> {
     /// Bits whose old value is read, and may live on in themselves.
-    read: U32<S>,
+    pub(super) read: U32<S>,
     /// Bits into which the old value of the bits `spreads_from` goes.
-    spreads_to: U32<S>,
-    spreads_from: u8,
-    written: u8,
+    pub(super) spreads_to: U32<S>,
+    pub(super) spreads_from: u8,
+    pub(super) written: u8,
     /// Those of the written bits whose new value is undefined in any case.
-    tainted: U32<S>,
+    pub(super) tainted: U32<S>,
 }
 
-impl<S: Simd> Access<S> {
+impl<S: Simd> SampleAccess<S> {
     #[inline(always)]
-    fn new(read: U32<S>, written: u8, tainted: U32<S>) -> Self {
+    pub(super) fn new(read: U32<S>, written: u8, tainted: U32<S>) -> Self {
         Self { read, spreads_to: read.simd().u32(0), spreads_from: 0, written, tainted }
     }
 }
 
-/// Who accesses a plane.
-pub struct Accessor<'a> {
-    pub prepared: &'a Prepared<'a>,
+/// The draw, and the unit of the pipeline, that accesses a plane.
+pub struct PlaneAccessor<'a> {
+    pub prepared: &'a PreparedDraw<'a>,
     pub reader: Reader,
     pub log: &'a mut ReadLog,
 }
 
 #[derive(Default)]
-pub struct Tracking {
-    pub watch: Watch,
-    marks: Marks,
-    undefined: Bitmap,
+pub struct PlaneTracker {
+    load_use: LoadUse,
+    pub(super) marks: PlaneMarks,
+    pub(super) undefined: Bitmap,
     /// By sample and block.
-    details: Vec<Group>,
+    pub(super) details: Vec<Group>,
     /// Room for the marks of one sample, row by row.
-    rows: Vec<u32>,
-    place: Place,
+    pub(super) rows: Vec<u32>,
+    pub(super) area: TileArea,
     /// The attachment's pixels on the tile.
     rect: Rect,
-    samples: usize,
+    pub(super) samples: usize,
     /// The bits of a wholly undefined sample; none if the attachment is not checked.
     bits: u8,
     resource: ResourceId,
     subresource: u32,
 }
 
-impl Tracking {
+impl PlaneTracker {
     /// Starts on a tile, with the marks that memory holds.
-    pub fn begin(&mut self, level: Level, place: &Place, attachment: &Attachment, watch: Watch) {
-        let (subresource, surface) = &attachment.slices[place.slice as usize];
-        self.place = *place;
-        self.rect = place.rect.intersection(surface.rect());
+    pub fn on_begin(&mut self, level: Level, area: &TileArea, attachment: &Attachment, load_use: LoadUse) {
+        let (subresource, surface) = &attachment.slices[area.slice as usize];
+        self.area = *area;
+        self.rect = area.rect.intersection(surface.rect());
         self.samples = attachment.samples();
         self.resource = attachment.resource;
         self.subresource = *subresource;
-        self.watch = watch;
+        self.load_use = load_use;
         self.bits = surface.shadow().map_or(0, |shadow| shadow.bits());
-        self.import(level, &Mapping::own(place, attachment));
+        self.on_load(level, &SurfaceMapping::own(area, attachment));
     }
 
     /// Gets the bitmaps ready for a draw.
-    pub fn touch(&mut self) {
-        if let Marks::Uniform(mark) = self.marks
+    pub fn on_touch(&mut self) {
+        if let PlaneMarks::Uniform(mark) = self.marks
             && !mark.is_defined()
         {
-            self.marks = Marks::Common(mark);
-            self.undefined.fill(&self.place, self.rect, self.samples);
+            self.marks = PlaneMarks::Common(mark);
+            self.undefined.fill(&self.area, self.rect, self.samples);
         }
-        if let Watch::Untouched = self.watch {
+        if let LoadUse::Untouched = self.load_use {
             let mut unread = Bitmap::default();
-            unread.fill(&self.place, self.rect, self.samples);
-            self.watch = Watch::Unread(unread);
+            unread.fill(&self.area, self.rect, self.samples);
+            self.load_use = LoadUse::Unread(unread);
         }
     }
 
     /// Whether something that was loaded has been read, or is still there.
-    pub fn load_is_needed(&self) -> bool {
-        match &self.watch {
-            Watch::Off => false,
-            Watch::Unread(unread) => !unread.is_empty(),
-            Watch::Untouched | Watch::Needed => true,
+    fn load_is_needed(&self) -> bool {
+        match &self.load_use {
+            LoadUse::Off => false,
+            LoadUse::Unread(unread) => !unread.is_empty(),
+            LoadUse::Untouched | LoadUse::Needed => true,
         }
     }
 
-    /// Notes a read of the whole plane by someone else.
-    pub fn read_all(&mut self) {
+    /// Tells the chain if this tile needed the load of attachment number `attachment`.
+    pub fn on_end(&self, progress: &ChainProgress, attachment: usize) {
         if self.load_is_needed() {
-            self.watch = Watch::Needed;
+            progress.need_load(attachment);
         }
     }
 
-    /// Whether an access with defined data can change or teach anything.
+    /// Returns what the next scene must know of the load.
+    pub fn on_spill(&mut self) -> LoadUse {
+        std::mem::take(&mut self.load_use)
+    }
+
+    /// Shaders may read any of the plane through a window, so what is left of the load counts as used.
+    pub fn on_window_open(&mut self) {
+        if self.load_is_needed() {
+            self.load_use = LoadUse::Needed;
+        }
+    }
+
+    /// Whether a write of defined data has to be tracked: it may change a mark, or overwrite a loaded sample.
     #[inline(always)]
     pub fn is_active(&self) -> bool {
-        !matches!(self.marks, Marks::Uniform(_)) || matches!(self.watch, Watch::Unread(_))
+        !matches!(self.marks, PlaneMarks::Uniform(_)) || matches!(self.load_use, LoadUse::Unread(_))
     }
 
     /// The marks of one sample, for each block.
     #[inline(always)]
-    fn details_of(&mut self, sample: usize) -> &mut [Group] {
+    pub(super) fn details_of(&mut self, sample: usize) -> &mut [Group] {
         let stride = self.stride();
         &mut self.details[sample * stride..][..stride]
     }
 
     /// One more than the blocks, so that the samples of a block fall in different cache sets.
     #[inline(always)]
-    fn stride(&self) -> usize {
-        self.place.blocks() + 1
+    pub(super) fn stride(&self) -> usize {
+        self.area.blocks() + 1
     }
 
     /// Notes that samples were wholly replaced with defined values.
     #[inline(always)]
-    fn overwrite<S: Simd>(&mut self, s: S, quads: &Quads, coverage: Coverage) {
-        if let Watch::Unread(unread) = &mut self.watch {
+    pub(super) fn overwrite<S: Simd>(&mut self, s: S, quads: &Quads, coverage: Coverage) {
+        if let LoadUse::Unread(unread) = &mut self.load_use {
             unread.remove(quads, coverage);
         }
         match self.marks {
-            Marks::Uniform(_) => {}
-            Marks::Common(_) => self.undefined.remove(quads, coverage),
-            Marks::Detailed => self.set_details(quads, coverage, s.u32(0)),
+            PlaneMarks::Uniform(_) => {}
+            PlaneMarks::Common(_) => self.undefined.remove(quads, coverage),
+            PlaneMarks::Detailed => self.set_details(quads, coverage, s.u32(0)),
         }
     }
 
     /// Whether each sample has a mark of its own, and nothing else is kept.
     #[inline(always)]
-    fn is_only_detailed(&self) -> bool {
-        self.marks == Marks::Detailed && !matches!(self.watch, Watch::Unread(_))
+    pub(super) fn is_only_detailed(&self) -> bool {
+        self.marks == PlaneMarks::Detailed && !matches!(self.load_use, LoadUse::Unread(_))
     }
 
     /// Notes that samples were wholly replaced with values whose bits `tainted` are undefined.
     #[inline(always)]
-    fn replace_details<S: Simd>(&mut self, by: &Accessor, quads: &Quads, coverage: Coverage, tainted: U32<S>) {
+    pub(super) fn replace_details<S: Simd>(
+        &mut self,
+        by: &PlaneAccessor,
+        quads: &Quads,
+        coverage: Coverage,
+        tainted: U32<S>,
+    ) {
         let mut marks = tainted & u32::from(self.bits);
         if marks.ne(0).bits() & coverage.any() != 0 {
             marks = marks.ne(0).keep(marks | by.prepared.taint() << SOURCE_SHIFT);
@@ -192,7 +207,7 @@ impl Tracking {
     }
 
     #[inline(always)]
-    fn set_details<S: Simd>(&mut self, quads: &Quads, coverage: Coverage, marks: U32<S>) {
+    pub(super) fn set_details<S: Simd>(&mut self, quads: &Quads, coverage: Coverage, marks: U32<S>) {
         for sample in 0..self.samples {
             scatter_quads(self.details_of(sample), quads, coverage.sample(sample), marks);
         }
@@ -200,21 +215,27 @@ impl Tracking {
 
     /// Notes an access to some samples, and logs those that it read though they are undefined.
     #[inline(always)]
-    fn access<S: Simd>(&mut self, by: &mut Accessor, quads: &Quads, coverage: Coverage, access: Access<S>) {
-        let Access { read, spreads_to, spreads_from, written, tainted } = access;
+    pub(super) fn access<S: Simd>(
+        &mut self,
+        by: &mut PlaneAccessor,
+        quads: &Quads,
+        coverage: Coverage,
+        access: SampleAccess<S>,
+    ) {
+        let SampleAccess { read, spreads_to, spreads_from, written, tainted } = access;
         let s = read.simd();
         let bits = u32::from(self.bits);
         let looked_at = read | spreads_to.ne(0).keep(s.u32(spreads_from.into()));
-        if let Watch::Unread(unread) = &mut self.watch {
+        if let LoadUse::Unread(unread) = &mut self.load_use {
             if unread.meets(quads, coverage & Coverage::of_lanes(looked_at.ne(0).bits(), self.samples)) {
-                self.watch = Watch::Needed;
+                self.load_use = LoadUse::Needed;
             } else if self.bits & !written == 0 {
                 unread.remove(quads, coverage);
             }
         }
         let taints = (tainted & bits).ne(0).bits();
-        if self.marks != Marks::Detailed {
-            let meets_undefined = matches!(self.marks, Marks::Common(_)) && self.undefined.meets(quads, coverage);
+        if self.marks != PlaneMarks::Detailed {
+            let meets_undefined = matches!(self.marks, PlaneMarks::Common(_)) && self.undefined.meets(quads, coverage);
             if taints & coverage.any() == 0 && !meets_undefined {
                 return;
             }
@@ -245,15 +266,19 @@ impl Tracking {
         }
     }
 
-    /// Logs reads of marked samples. Reading its own `taint` tells nothing new of a draw.
+    /// Logs reads of marked samples, but for those with the draw's own `taint`, whose cause it has logged already.
     #[inline(always)]
-    fn log<S: Simd>(&self, by: &mut Accessor, quads: &Quads, marks: U32<S>, lanes: u16, taint: u32) {
+    pub(super) fn log<S: Simd>(&self, by: &mut PlaneAccessor, quads: &Quads, marks: U32<S>, lanes: u16, taint: u32) {
         let sources = marks >> SOURCE_SHIFT;
         for (source, lanes) in sources.distinct(lanes & !sources.eq(taint).bits()) {
             let kind = ReadKind { reader: by.reader, resource: self.resource, source: Some(source) };
-            if let Some(places) = by.log.note(by.prepared.author, kind) {
+            if let Some(locations) = by.log.note(by.prepared.handle, kind) {
                 for (index, &quad) in quads.iter().enumerate() {
-                    places.add_quad(self.subresource, self.place.position_of(4 * quad as usize), lanes >> (4 * index));
+                    locations.add_quad(
+                        self.subresource,
+                        self.area.position_of(4 * quad as usize),
+                        lanes >> (4 * index),
+                    );
                 }
             }
         }
@@ -262,21 +287,21 @@ impl Tracking {
 
 /// Gives each sample a mark of its own.
 #[kernel]
-fn make_detailed<S: Simd>(s: S, tracking: &mut Tracking) {
-    let stride = tracking.stride();
-    let blocks = tracking.place.blocks();
-    tracking.details.resize(tracking.details.len().max(tracking.samples * stride), Group::ZERO);
-    for sample in 0..tracking.samples {
-        let details = &mut tracking.details[sample * stride..][..blocks];
-        match tracking.marks {
-            Marks::Uniform(mark) => details.fill(Group::splat(mark.0)),
-            Marks::Common(mark) => {
-                for (marks, undefined) in details.iter_mut().zip(&tracking.undefined.0) {
+pub(super) fn make_detailed<S: Simd>(s: S, tracker: &mut PlaneTracker) {
+    let stride = tracker.stride();
+    let blocks = tracker.area.blocks();
+    tracker.details.resize(tracker.details.len().max(tracker.samples * stride), Group::ZERO);
+    for sample in 0..tracker.samples {
+        let details = &mut tracker.details[sample * stride..][..blocks];
+        match tracker.marks {
+            PlaneMarks::Uniform(mark) => details.fill(Group::splat(mark.0)),
+            PlaneMarks::Common(mark) => {
+                for (marks, undefined) in details.iter_mut().zip(&tracker.undefined.0) {
                     s.mask(undefined.sample(sample)).keep(s.u32(mark.0)).store(marks);
                 }
             }
-            Marks::Detailed => {}
+            PlaneMarks::Detailed => {}
         }
     }
-    tracking.marks = Marks::Detailed;
+    tracker.marks = PlaneMarks::Detailed;
 }

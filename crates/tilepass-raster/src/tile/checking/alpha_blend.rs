@@ -2,7 +2,7 @@
 
 use tilepass_lanes::{F32, Mask, Simd};
 
-use super::Access;
+use super::SampleAccess;
 use super::merge::SourceMarks;
 use crate::tile::blend::ALPHA;
 use crate::tile::merge::Merge;
@@ -10,7 +10,7 @@ use crate::{Blend, BlendComponent, BlendOp};
 
 /// What multiplies the source or the destination.
 #[derive(Clone, Copy)]
-struct Factor {
+struct FactorUse {
     /// The written channels that it does not always drop.
     channels: u8,
     uses_alpha: bool,
@@ -18,7 +18,7 @@ struct Factor {
     hides_at: f32,
 }
 
-impl Factor {
+impl FactorUse {
     /// The lanes in which it lets undefined values through.
     #[inline(always)]
     fn weighs<S: Simd>(self, alpha: F32<S>, alpha_is_marked: Mask<S>) -> Mask<S> {
@@ -29,8 +29,8 @@ impl Factor {
 #[derive(Clone, Copy)]
 pub(super) struct AlphaBlend {
     /// For colour and for alpha.
-    source: [Factor; 2],
-    destination: [Factor; 2],
+    source: [FactorUse; 2],
+    destination: [FactorUse; 2],
     /// A defined zero hides what it multiplies, unless that can be NaN.
     zero_hides: bool,
 }
@@ -40,12 +40,12 @@ impl AlphaBlend {
         let [colour, alpha] = merge.state.blend?;
         let zero_hides = !merge.format.is_float();
         let factor = |equation: BlendComponent, factor: Blend, channels: u8| {
-            let one = Factor { channels: channels & merge.state.write_mask, uses_alpha: false, hides_at: f32::NAN };
+            let one = FactorUse { channels: channels & merge.state.write_mask, uses_alpha: false, hides_at: f32::NAN };
             let zero_at =
-                |alpha: f32| Factor { uses_alpha: true, hides_at: if zero_hides { alpha } else { f32::NAN }, ..one };
+                |alpha: f32| FactorUse { uses_alpha: true, hides_at: if zero_hides { alpha } else { f32::NAN }, ..one };
             match factor {
                 _ if matches!(equation.op, BlendOp::Min | BlendOp::Max) => Some(one),
-                Blend::Zero => Some(Factor { channels: 0, ..one }),
+                Blend::Zero => Some(FactorUse { channels: 0, ..one }),
                 Blend::One => Some(one),
                 Blend::SrcAlpha => Some(zero_at(0.0)),
                 Blend::InvSrcAlpha => Some(zero_at(1.0)),
@@ -61,7 +61,13 @@ impl AlphaBlend {
 
     /// The access of one group.
     #[inline(always)]
-    pub fn access<S: Simd>(&self, s: S, merge: &Merge, group: usize, marks: Option<&mut SourceMarks>) -> Access<S> {
+    pub fn access<S: Simd>(
+        &self,
+        s: S,
+        merge: &Merge,
+        group: usize,
+        marks: Option<&mut SourceMarks>,
+    ) -> SampleAccess<S> {
         let alpha = merge.clamped(s.load_f32(&merge.source[ALPHA][group]));
         let alpha_marks = match &marks {
             Some(marks) => marks.channels[ALPHA].group(s, group),
@@ -71,7 +77,7 @@ impl AlphaBlend {
         let [colour, own] = self.destination;
         let read = colour.weighs(alpha, is_marked).keep(s.u32(colour.channels.into()))
             | own.weighs(alpha, is_marked).keep(s.u32(own.channels.into()));
-        let mut access = Access::new(read, merge.state.write_mask, s.u32(0));
+        let mut access = SampleAccess::new(read, merge.state.write_mask, s.u32(0));
         let Some(marks) = marks else { return access };
         let mut all = s.u32(0);
         for channel in 0..4 {

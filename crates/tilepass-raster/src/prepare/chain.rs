@@ -7,98 +7,98 @@ use std::sync::atomic::AtomicBool;
 use rustc_hash::FxHashMap;
 use tilepass_shader::{BoundShader, Environment, ShaderFlags};
 
-use crate::mode::{Mode, ModeKey};
-use crate::undefined::Author;
+use super::derived_state::{DerivedState, DerivedStateKey};
+use crate::read_log::WorkHandle;
 use crate::{Chain, Dispatch, Draw, Observer, Pass, Work};
 
 /// What stays the same for all the work of a chain.
-pub struct Setting<'a> {
+pub struct PreparedChain<'a> {
     pub chain: &'a Chain,
     pub observer: Option<&'a dyn Observer>,
     pub instruction_limit: u64,
-    modes: Vec<Mode>,
-    /// For each draw, which of them it has.
-    modes_of_draws: Vec<u32>,
+    states: Vec<DerivedState>,
+    /// For each draw, the index of its state in `states`.
+    states_of_draws: Vec<u32>,
 }
 
 /// One piece of a chain's work.
-pub enum Step<'a> {
-    Draw(Prepared<'a>),
+pub enum PreparedWork<'a> {
+    Draw(PreparedDraw<'a>),
     Dispatch(&'a Dispatch, [u32; 2]),
 }
 
-impl<'a> Setting<'a> {
+impl<'a> PreparedChain<'a> {
     pub fn new(chain: &'a Chain, observer: Option<&'a dyn Observer>, instruction_limit: u64) -> Self {
-        let mut modes = Vec::new();
-        let mut modes_of_draws = Vec::new();
+        let mut states = Vec::new();
+        let mut states_of_draws = Vec::new();
         let mut known = FxHashMap::default();
         for pass in &chain.passes {
             known.clear();
             for work in &pass.work {
                 let Work::Draw(draw) = work else { continue };
-                modes_of_draws.push(*known.entry(ModeKey::of(draw)).or_insert_with(|| {
-                    modes.push(Mode::new(&chain.attachments, pass, draw));
-                    modes.len() as u32 - 1
+                states_of_draws.push(*known.entry(DerivedStateKey::of(draw)).or_insert_with(|| {
+                    states.push(DerivedState::new(&chain.attachments, pass, draw));
+                    states.len() as u32 - 1
                 }));
             }
         }
-        Self { chain, observer, instruction_limit, modes, modes_of_draws }
+        Self { chain, observer, instruction_limit, states, states_of_draws }
     }
 
     /// All the work, each piece with the number of its pass.
-    pub fn steps(&self) -> Vec<(usize, Step<'_>)> {
-        let mut steps = Vec::with_capacity(self.chain.passes.iter().map(|pass| pass.work.len()).sum());
+    pub fn items(&self) -> Vec<(usize, PreparedWork<'_>)> {
+        let mut items = Vec::with_capacity(self.chain.passes.iter().map(|pass| pass.work.len()).sum());
         let mut draws = 0;
         for (number, pass) in self.chain.passes.iter().enumerate() {
             for work in &pass.work {
-                let step = match work {
+                let item = match work {
                     Work::Draw(draw) => {
                         draws += 1;
-                        Step::Draw(Prepared {
-                            setting: self,
-                            mode: &self.modes[self.modes_of_draws[draws - 1] as usize],
+                        PreparedWork::Draw(PreparedDraw {
+                            prepared_chain: self,
+                            state: &self.states[self.states_of_draws[draws - 1] as usize],
                             draw,
                             pass,
-                            author: self.author(number, steps.len()),
+                            handle: self.handle(number, items.len()),
                             geometry_is_tainted: AtomicBool::new(false),
                             taint: OnceLock::new(),
                         })
                     }
-                    Work::Dispatch { dispatch, origin } => Step::Dispatch(dispatch, *origin),
+                    Work::Dispatch { dispatch, origin } => PreparedWork::Dispatch(dispatch, *origin),
                 };
-                steps.push((number, step));
+                items.push((number, item));
             }
         }
-        steps
+        items
     }
 
-    pub fn author(&self, pass: usize, work: usize) -> Author<'a> {
-        Author { observer: self.observer, pass, work }
+    pub fn handle(&self, pass: usize, work: usize) -> WorkHandle<'a> {
+        WorkHandle { observer: self.observer, pass, work }
     }
 }
 
-/// A draw in its pass. It dereferences to its [`Mode`].
-pub struct Prepared<'a> {
-    setting: &'a Setting<'a>,
-    mode: &'a Mode,
+/// A draw in its pass. It dereferences to its [`DerivedState`].
+pub struct PreparedDraw<'a> {
+    prepared_chain: &'a PreparedChain<'a>,
+    state: &'a DerivedState,
     pub draw: &'a Draw,
     pub pass: &'a Pass,
-    pub author: Author<'a>,
+    pub handle: WorkHandle<'a>,
     /// A stage before the rasteriser used undefined data.
     pub geometry_is_tainted: AtomicBool,
     taint: OnceLock<u32>,
 }
 
-impl Deref for Prepared<'_> {
-    type Target = Mode;
+impl Deref for PreparedDraw<'_> {
+    type Target = DerivedState;
 
     #[inline(always)]
-    fn deref(&self) -> &Mode {
-        self.mode
+    fn deref(&self) -> &DerivedState {
+        self.state
     }
 }
 
-impl Prepared<'_> {
+impl PreparedDraw<'_> {
     pub fn pixel_flags(&self) -> ShaderFlags {
         self.draw.pipeline.pixel_flags
     }
@@ -106,7 +106,7 @@ impl Prepared<'_> {
     /// The source of the marks on what this draw makes of undefined data.
     #[inline]
     pub fn taint(&self) -> u32 {
-        *self.taint.get_or_init(|| self.author.taint())
+        *self.taint.get_or_init(|| self.handle.taint())
     }
 
     pub fn environment(&self, shader: &BoundShader) -> Environment<'_> {
@@ -114,7 +114,7 @@ impl Prepared<'_> {
         Environment {
             sample_positions: self.pattern.positions(),
             taint: if can_taint { self.taint() } else { 0 },
-            instruction_limit: self.setting.instruction_limit,
+            instruction_limit: self.prepared_chain.instruction_limit,
             ..Environment::default()
         }
     }

@@ -1,7 +1,7 @@
 //! Sets of a tile's samples.
 
+use crate::tile::area::{Quads, TileArea, block_corners, lanes_within, quads_of};
 use crate::tile::coverage::Coverage;
-use crate::tile::place::{Place, Quads, block_corners, lanes_within, quads_of};
 use tilepass_texture::Rect;
 
 /// By block.
@@ -10,13 +10,12 @@ pub struct Bitmap(pub Vec<Coverage>);
 
 impl Bitmap {
     /// Makes it hold the first `samples` samples of a rectangle.
-    pub fn fill(&mut self, place: &Place, rect: Rect, samples: usize) {
+    pub fn fill(&mut self, area: &TileArea, rect: Rect, samples: usize) {
         self.0.clear();
-        if rect == place.rect {
-            self.0.resize(place.blocks(), Coverage::of_lanes(u16::MAX, samples));
+        if rect == area.rect {
+            self.0.resize(area.blocks(), Coverage::of_lanes(u16::MAX, samples));
         } else {
-            self.0
-                .extend(block_corners(place.rect).map(|(x, y)| Coverage::of_lanes(lanes_within(rect, x, y), samples)));
+            self.0.extend(block_corners(area.rect).map(|(x, y)| Coverage::of_lanes(lanes_within(rect, x, y), samples)));
         }
     }
 

@@ -1,11 +1,11 @@
 //! One draw call, with everything that it reads already looked up.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use tilepass_shader::BoundShader;
 use tilepass_texture::{Rect, Region, ResourceId};
 
+use super::{Counters, Statistic};
 use crate::{IndexFormat, Pipeline, SamplePattern, Topology, Viewport};
 
 #[derive(Clone)]
@@ -95,54 +95,6 @@ pub struct StreamTarget {
     pub buffer: Region,
     /// Holds the bytes written so far, in 32 bits.
     pub filled_size: Region,
-}
-
-/// What a query can count. The first eleven are `D3D12_QUERY_DATA_PIPELINE_STATISTICS`, in order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Statistic {
-    InputVertices,
-    InputPrimitives,
-    VertexInvocations,
-    GeometryInvocations,
-    GeometryPrimitives,
-    ClipperInvocations,
-    ClipperPrimitives,
-    PixelInvocations,
-    HullInvocations,
-    DomainInvocations,
-    ComputeInvocations,
-    SamplesPassed,
-}
-
-#[derive(Debug, Default)]
-pub struct Counters {
-    statistics: [AtomicU64; Statistic::SamplesPassed as usize + 1],
-    /// For each stream, the primitives written and those that there should have been room for.
-    streams: [[AtomicU64; 2]; 4],
-}
-
-impl Counters {
-    pub fn get(&self, statistic: Statistic) -> u64 {
-        self.statistics[statistic as usize].load(Ordering::Relaxed)
-    }
-
-    pub fn pipeline_statistics(&self) -> [u64; 11] {
-        std::array::from_fn(|index| self.statistics[index].load(Ordering::Relaxed))
-    }
-
-    /// `D3D12_QUERY_DATA_SO_STATISTICS`
-    pub fn stream_statistics(&self, stream: usize) -> [u64; 2] {
-        self.streams[stream].each_ref().map(|count| count.load(Ordering::Relaxed))
-    }
-
-    pub(crate) fn add(&self, statistic: Statistic, count: u64) {
-        self.statistics[statistic as usize].fetch_add(count, Ordering::Relaxed);
-    }
-
-    pub(crate) fn add_streamed(&self, stream: usize, written: u64, needed: u64) {
-        self.streams[stream][0].fetch_add(written, Ordering::Relaxed);
-        self.streams[stream][1].fetch_add(needed, Ordering::Relaxed);
-    }
 }
 
 impl Draw {

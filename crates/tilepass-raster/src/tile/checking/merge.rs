@@ -4,8 +4,8 @@ use tilepass_lanes::{Group, Level, Row, Simd, U32, kernel};
 use tilepass_texture::Input;
 
 use super::alpha_blend::AlphaBlend;
-use super::{Access, Accessor, Tracking};
-use crate::tile::blend::{ALPHA, Operands};
+use super::{PlaneAccessor, PlaneTracker, SampleAccess};
+use crate::tile::blend::{ALPHA, BlendInputs};
 use crate::tile::merge::Merge;
 use crate::{Blend, BlendOp};
 
@@ -21,14 +21,14 @@ pub struct SourceMarks<'a> {
 
 /// The lanes in which one channel of the result depends on each operand.
 #[derive(Clone, Copy, Default)]
-struct Uses {
+struct OperandUses {
     /// The same channel, and alpha, of the source, of the second source and of the destination.
     source: [u16; 2],
     second_source: [u16; 2],
     destination: [u16; 2],
 }
 
-impl Uses {
+impl OperandUses {
     fn add_factor(&mut self, factor: Blend, channel: usize, lanes: u16) {
         use Blend::*;
         match factor {
@@ -58,8 +58,8 @@ impl Uses {
 
 /// `marked` holds the lanes in which each source channel is undefined.
 #[inline(always)]
-fn uses_of<S: Simd>(merge: &Merge, operands: &Operands<S>, marked: &[u16; 8], channel: usize) -> Uses {
-    let mut uses = Uses::default();
+fn uses_of<S: Simd>(merge: &Merge, operands: &BlendInputs<S>, marked: &[u16; 8], channel: usize) -> OperandUses {
+    let mut uses = OperandUses::default();
     let all_if = |condition: bool| if condition { u16::MAX } else { 0 };
     let Some(equation) = merge.state.blend.map(|equations| equations[usize::from(channel == ALPHA)]) else {
         uses.source[0] = all_if(merge.state.logic_op.is_none_or(|op| op.reads_source()));
@@ -75,7 +75,7 @@ fn uses_of<S: Simd>(merge: &Merge, operands: &Operands<S>, marked: &[u16; 8], ch
     let zero_hides = all_if(!merge.format.is_float());
     let mut weighs = [0; 2];
     for (weighs, factor) in weighs.iter_mut().zip([equation.source, equation.destination]) {
-        let mut needs = Uses::default();
+        let mut needs = OperandUses::default();
         needs.add_factor(factor, channel, u16::MAX);
         let is_known = all_if(needs.destination == [0; 2]) & !needs.marked(marked, channel);
         *weighs =
@@ -132,7 +132,7 @@ impl SourceMarks<'_> {
 
 /// The access of one group, for any blend or logic operation.
 #[inline(always)]
-fn combining<S: Simd>(s: S, merge: &Merge, group: usize, mut marks: Option<&mut SourceMarks>) -> Access<S> {
+fn combining<S: Simd>(s: S, merge: &Merge, group: usize, mut marks: Option<&mut SourceMarks>) -> SampleAccess<S> {
     let operands = merge.operands(s, group);
     let written = merge.state.write_mask;
     let lanes = merge.coverage[group].any();
@@ -141,7 +141,7 @@ fn combining<S: Simd>(s: S, merge: &Merge, group: usize, mut marks: Option<&mut 
         None => [0; 8],
     };
     let spreads_from = merge.format.channel_mask() & 1 << ALPHA;
-    let mut access = Access { spreads_from, ..Access::new(s.u32(0), written, s.u32(0)) };
+    let mut access = SampleAccess { spreads_from, ..SampleAccess::new(s.u32(0), written, s.u32(0)) };
     for channel in (0..4).filter(|channel| written >> channel & 1 != 0) {
         let uses = uses_of(merge, &operands, marked, channel);
         let bit = s.u32(1 << channel);
@@ -165,23 +165,23 @@ fn track_groups<S: Simd>(
     s: S,
     merge: &Merge,
     mut marks: Option<SourceMarks>,
-    tracking: &mut Tracking,
-    by: &mut Accessor,
-    access_of: impl Fn(usize, Option<&mut SourceMarks>) -> Access<S>,
+    tracker: &mut PlaneTracker,
+    by: &mut PlaneAccessor,
+    access_of: impl Fn(usize, Option<&mut SourceMarks>) -> SampleAccess<S>,
 ) {
     for (group, &coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
         let mut access = access_of(group, marks.as_mut());
         if let Some(marks) = &marks {
             access.tainted |= marks.misplaced(s, group, access.written);
         }
-        tracking.access(by, merge.batch.quads(group), coverage, access);
+        tracker.access(by, merge.batch.quads(group), coverage, access);
     }
 }
 
 #[kernel]
-fn track_overwrite<S: Simd>(s: S, merge: &Merge, tracking: &mut Tracking) {
+fn track_overwrite<S: Simd>(s: S, merge: &Merge, tracker: &mut PlaneTracker) {
     for (group, &coverage) in merge.coverage[..merge.batch.groups()].iter().enumerate() {
-        tracking.overwrite(s, merge.batch.quads(group), coverage);
+        tracker.overwrite(s, merge.batch.quads(group), coverage);
     }
 }
 
@@ -190,8 +190,8 @@ fn track_write<S: Simd>(
     s: S,
     merge: &Merge,
     mut marks: Option<SourceMarks>,
-    tracking: &mut Tracking,
-    by: &mut Accessor,
+    tracker: &mut PlaneTracker,
+    by: &mut PlaneAccessor,
 ) {
     let written = merge.state.write_mask;
     let replaces = merge.state.replaces(merge.format);
@@ -200,10 +200,10 @@ fn track_write<S: Simd>(
             Some(marks) => marks.write(s, group, coverage.any(), written),
             None => s.u32(0),
         };
-        if replaces && tracking.is_only_detailed() {
-            tracking.replace_details(by, merge.batch.quads(group), coverage, tainted);
+        if replaces && tracker.is_only_detailed() {
+            tracker.replace_details(by, merge.batch.quads(group), coverage, tainted);
         } else {
-            tracking.access(by, merge.batch.quads(group), coverage, Access::new(s.u32(0), written, tainted));
+            tracker.access(by, merge.batch.quads(group), coverage, SampleAccess::new(s.u32(0), written, tainted));
         }
     }
 }
@@ -214,14 +214,14 @@ fn track_alpha_blend<S: Simd>(
     merge: &Merge,
     blend: AlphaBlend,
     marks: Option<SourceMarks>,
-    tracking: &mut Tracking,
-    by: &mut Accessor,
+    tracker: &mut PlaneTracker,
+    by: &mut PlaneAccessor,
 ) {
     track_groups(
         s,
         merge,
         marks,
-        tracking,
+        tracker,
         by,
         #[inline(always)]
         |group, marks| blend.access(s, merge, group, marks),
@@ -233,14 +233,14 @@ fn track_combining<S: Simd>(
     s: S,
     merge: &Merge,
     marks: Option<SourceMarks>,
-    tracking: &mut Tracking,
-    by: &mut Accessor,
+    tracker: &mut PlaneTracker,
+    by: &mut PlaneAccessor,
 ) {
     track_groups(
         s,
         merge,
         marks,
-        tracking,
+        tracker,
         by,
         #[inline(always)]
         |group, marks| combining(s, merge, group, marks),
@@ -252,16 +252,16 @@ pub fn track_merge(
     level: Level,
     merge: &Merge,
     marks: Option<SourceMarks>,
-    tracking: &mut Tracking,
-    by: &mut Accessor,
+    tracker: &mut PlaneTracker,
+    by: &mut PlaneAccessor,
 ) {
     if let Some(blend) = AlphaBlend::of(merge) {
-        track_alpha_blend(level, merge, blend, marks, tracking, by);
+        track_alpha_blend(level, merge, blend, marks, tracker, by);
     } else if merge.state.blend.is_some() || merge.state.logic_op.is_some() {
-        track_combining(level, merge, marks, tracking, by);
+        track_combining(level, merge, marks, tracker, by);
     } else if marks.is_none() && merge.state.replaces(merge.format) {
-        track_overwrite(level, merge, tracking);
+        track_overwrite(level, merge, tracker);
     } else {
-        track_write(level, merge, marks, tracking, by);
+        track_write(level, merge, marks, tracker, by);
     }
 }

@@ -3,9 +3,9 @@
 use tilepass_lanes::{GROUP, Group, Level, Simd, U32, kernel};
 use tilepass_texture::{Codec, Format, Mark, Numeric, Rect, Surface, Volume};
 
+use super::{Texel, with_texel};
 use crate::ResolveMode;
-use crate::sample_pattern::MAX_SAMPLES;
-use crate::texel::{Texel, with_texel};
+use crate::state::MAX_SAMPLES;
 
 #[derive(Clone)]
 pub struct Resolve {
@@ -49,10 +49,10 @@ impl Resolve {
 }
 
 /// The words of sixteen texels, for each sample.
-pub(crate) type Samples = [[Group; 4]; MAX_SAMPLES];
+pub(crate) type SampleWords = [[Group; 4]; MAX_SAMPLES];
 
 #[derive(Clone, Copy)]
-pub(crate) struct Arithmetic {
+pub(crate) struct ResolveArithmetic {
     mode: ResolveMode,
     format: Format,
     samples: usize,
@@ -61,7 +61,7 @@ pub(crate) struct Arithmetic {
     is_bytes: bool,
 }
 
-impl Arithmetic {
+impl ResolveArithmetic {
     pub fn new(resolve: &Resolve, samples: usize) -> Self {
         let Resolve { mode, format, .. } = *resolve;
         let fields = format.info().layout.fields;
@@ -88,7 +88,7 @@ impl Arithmetic {
     /// Leaves the result in place of the first sample. A pixel whose samples are all equal keeps their very bits,
     /// so it makes no difference whether a tile held them apart.
     #[inline(always)]
-    pub fn resolve<S: Simd>(&self, s: S, texels: &mut Samples) {
+    pub fn resolve<S: Simd>(&self, s: S, texels: &mut SampleWords) {
         if self.is_bytes {
             let mean = self.mean_of_bytes(
                 s,
@@ -141,7 +141,7 @@ impl Arithmetic {
 
 #[kernel]
 fn resolve_rows<S: Simd>(s: S, resolve: &Resolve, source: &Surface, from: Rect, to: Rect) {
-    let arithmetic = Arithmetic::new(resolve, source.samples as usize);
+    let arithmetic = ResolveArithmetic::new(resolve, source.samples as usize);
     let bytes = source.format.bytes() as usize;
     let mut texels = [[Group::ZERO; 4]; MAX_SAMPLES];
     for (from_y, to_y) in from.rows().zip(to.rows()) {

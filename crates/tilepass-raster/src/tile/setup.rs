@@ -3,22 +3,23 @@
 use tilepass_lanes::{GROUP, Group, I32, Simd, U32, prefetch_at, quad_pattern, set_lanes, transpose_quads};
 use tilepass_texture::Rect;
 
-use super::edges::Edge;
-use super::place::{BLOCK, Place, lanes_within};
-use crate::geometry::primitive::{HALF_PIXEL, PIXEL, SMALL, SUBPIXEL_BITS};
+use super::area::{BLOCK, TileArea, lanes_within};
+use super::edges::EdgeFunction;
+use crate::geometry::SMALL;
 use crate::geometry::{Chunk, Primitive};
-use crate::prepared::Prepared;
-use crate::sample_pattern::MAX_SAMPLES;
+use crate::prepare::PreparedDraw;
+use crate::state::MAX_SAMPLES;
+use crate::subpixel::{HALF_PIXEL, PIXEL, SUBPIXEL_BITS};
 
 /// Further outside than any step within a tile can undo.
 const FAR_OUTSIDE: i32 = -(1 << 30);
 
 /// A block that one of the primitives may touch: from the lowest bit up, the primitive's lane, the block's column and
-/// row, [`Candidate::FILLED`], and from bit 16 the lanes beyond the primitive's bounds.
+/// row, [`CandidateBlock::FILLED`], and from bit 16 the lanes beyond the primitive's bounds.
 #[derive(Clone, Copy, Default)]
-pub struct Candidate(u32);
+pub struct CandidateBlock(u32);
 
-impl Candidate {
+impl CandidateBlock {
     /// Of blocks in the largest tile.
     pub const COLUMNS: usize = 32;
     pub const ROWS: usize = 16;
@@ -66,7 +67,7 @@ impl Candidate {
 
 /// Each group has a lane for each primitive. Pixels count from the tile's corner.
 #[derive(Default)]
-pub struct Shapes {
+pub struct TileSetup {
     pub numbers: Group,
     /// For each edge, its change over a pixel to the right and down.
     pub steps: [[Group; 2]; 3],
@@ -84,7 +85,7 @@ pub struct Shapes {
     /// The primitives of the tile's slice, and those whose bounds cut them.
     present: u16,
     cut: u16,
-    candidates: Vec<Candidate>,
+    candidates: Vec<CandidateBlock>,
 }
 
 /// One quad of words from each primitive, as a value for each word.
@@ -106,16 +107,16 @@ fn spread<S: Simd>([a, b, c, _]: [U32<S>; 4]) -> I32<S> {
     a.max(b).max(c) - a.min(b).min(c)
 }
 
-impl Shapes {
+impl TileSetup {
     /// Takes 1 to 16 primitives.
     #[inline(always)]
     pub fn set_up<S: Simd>(
         &mut self,
         s: S,
-        prepared: &Prepared,
+        prepared: &PreparedDraw,
         samples: usize,
         chunk: &Chunk,
-        place: &Place,
+        area: &TileArea,
         numbers: &[u32],
     ) {
         // Lanes that are left over repeat the last primitive.
@@ -135,10 +136,10 @@ impl Shapes {
         }
         let xs = words(s, &primitives, 0);
         let ys = words(s, &primitives, 1);
-        let tile = place.rect;
+        let tile = area.rect;
         let depth = words(s, &primitives, 2);
         let meta = words(s, &primitives, 3)[3];
-        self.present = (meta >> 16).eq(place.slice).bits() & (u32::MAX >> (32 - numbers.len())) as u16;
+        self.present = (meta >> 16).eq(area.slice).bits() & (u32::MAX >> (32 - numbers.len())) as u16;
         self.cut = (meta & u32::from(Primitive::CUT) << 8).ne(0).bits();
 
         let low = s.load_array(&bytemuck::cast(corners[0]));
@@ -177,7 +178,7 @@ impl Shapes {
         }
         let is_line = (meta & u32::from(Primitive::THIN_LINE) << 8).ne(0);
         for lane in set_lanes(self.present & (spread(xs).max(spread(ys)).ge(SMALL) | is_line).bits()) {
-            self.set_up_large(prepared, place, lane, primitives[lane]);
+            self.set_up_large(prepared, area, lane, primitives[lane]);
         }
         let sample_mask = prepared.draw.pipeline.desc.sample_mask;
         for sample in (0..samples).filter(|sample| sample_mask >> sample & 1 == 0) {
@@ -198,8 +199,8 @@ impl Shapes {
     }
 
     #[inline(never)]
-    fn set_up_large(&mut self, prepared: &Prepared, place: &Place, lane: usize, primitive: &Primitive) {
-        for (index, edge) in Edge::all_of(primitive, [place.rect.left, place.rect.top]).iter().enumerate() {
+    fn set_up_large(&mut self, prepared: &PreparedDraw, area: &TileArea, lane: usize, primitive: &Primitive) {
+        for (index, edge) in EdgeFunction::all_of(primitive, [area.rect.left, area.rect.top]).iter().enumerate() {
             [self.steps[index][0].0[lane], self.steps[index][1].0[lane]] = edge.step.map(i32::cast_unsigned);
             for sample in 0..prepared.pattern.count() {
                 self.at_sample[sample][index].0[lane] = edge.at(&prepared.pattern, sample) as u32;
@@ -226,43 +227,49 @@ impl Shapes {
 
     /// Lists the blocks of one primitive after those of another, and returns how many there are.
     #[inline(always)]
-    pub fn find_candidates<S: Simd>(&mut self, s: S, samples: usize, place: &Place) -> usize {
+    pub fn find_candidates<S: Simd>(&mut self, s: S, samples: usize, area: &TileArea) -> usize {
         let mut candidates = std::mem::take(&mut self.candidates);
-        candidates.resize(candidates.len().max(GROUP * place.blocks() + 4), Candidate::default());
+        candidates.resize(candidates.len().max(GROUP * area.blocks() + 4), CandidateBlock::default());
         let column = s.load(&self.bounds[0]) >> 2;
         let row = s.load(&self.bounds[1]) >> 2;
         let more_columns = ((s.load(&self.bounds[2]) - 1) >> 2) - column;
         let more_rows = ((s.load(&self.bounds[3]) - 1) >> 2) - row;
-        let firsts = (s.lane_index() + column * Candidate::RIGHT + row * Candidate::BELOW).to_array();
+        let firsts = (s.lane_index() + column * CandidateBlock::RIGHT + row * CandidateBlock::BELOW).to_array();
         // The second of up to four blocks, and how many there are.
-        let seconds = more_columns.eq(0).select(s.u32(Candidate::BELOW), s.u32(Candidate::RIGHT)).to_array();
+        let seconds = more_columns.eq(0).select(s.u32(CandidateBlock::BELOW), s.u32(CandidateBlock::RIGHT)).to_array();
         let counts = (more_columns + 1).shl_each(more_rows).to_array();
-        // So few blocks are quicker tested than sorted.
-        let needs_sorting = self.present & (self.cut | (more_columns | more_rows).gt(1).bits());
-        if needs_sorting != 0 {
+        // A primitive within 2×2 blocks lists them all untested. Only larger or scissored ones are classified first.
+        let needs_classifying = self.present & (self.cut | (more_columns | more_rows).gt(1).bits());
+        if needs_classifying != 0 {
             self.find_reach(s, samples);
         }
         let mut count = 0;
         for shape in set_lanes(self.present) {
-            if needs_sorting >> shape & 1 != 0 {
-                count = self.sort_blocks(s, shape, &mut candidates, count);
+            if needs_classifying >> shape & 1 != 0 {
+                count = self.classify_blocks(s, shape, &mut candidates, count);
                 continue;
             }
-            let steps = [0, seconds[shape], Candidate::BELOW, Candidate::BELOW + Candidate::RIGHT];
-            candidates[count..][..4].copy_from_slice(&steps.map(|step| Candidate(firsts[shape] + step)));
+            let steps = [0, seconds[shape], CandidateBlock::BELOW, CandidateBlock::BELOW + CandidateBlock::RIGHT];
+            candidates[count..][..4].copy_from_slice(&steps.map(|step| CandidateBlock(firsts[shape] + step)));
             count += counts[shape] as usize;
         }
         self.candidates = candidates;
         count
     }
 
-    pub fn candidates(&self, count: usize) -> &[Candidate] {
+    pub fn candidates(&self, count: usize) -> &[CandidateBlock] {
         &self.candidates[..count]
     }
 
-    /// Tests the corners of 4×4 blocks at a time.
+    /// Lists the blocks that one primitive touches, and flags those that it fills. It tests sixteen blocks at a time.
     #[inline(always)]
-    fn sort_blocks<S: Simd>(&self, s: S, shape: usize, candidates: &mut [Candidate], mut count: usize) -> usize {
+    fn classify_blocks<S: Simd>(
+        &self,
+        s: S,
+        shape: usize,
+        candidates: &mut [CandidateBlock],
+        mut count: usize,
+    ) -> usize {
         let of = |group: &Group| group.0[shape % GROUP];
         let bounds = Rect::new(of(&self.bounds[0]), of(&self.bounds[1]), of(&self.bounds[2]), of(&self.bounds[3]));
         let start = count;
@@ -281,13 +288,15 @@ impl Shapes {
                 }
                 // The primitive is convex, so each row has one run of blocks.
                 let touched = u32::from(!outside.sign_bits());
-                let filled = if touched & u32::from(crossed.sign_bits()) == 0 { Candidate::FILLED } else { 0 };
-                let corner = shape as u32 + x / BLOCK * Candidate::RIGHT + y / BLOCK * Candidate::BELOW + filled;
+                let filled = if touched & u32::from(crossed.sign_bits()) == 0 { CandidateBlock::FILLED } else { 0 };
+                let corner =
+                    shape as u32 + x / BLOCK * CandidateBlock::RIGHT + y / BLOCK * CandidateBlock::BELOW + filled;
                 for row in 0..4 {
                     let run = touched >> (4 * row) & 0xf;
-                    let first = corner + row * Candidate::BELOW + run.trailing_zeros() % 4 * Candidate::RIGHT;
-                    candidates[count..][..4]
-                        .copy_from_slice(&[0, 1, 2, 3].map(|step| Candidate(first + step * Candidate::RIGHT)));
+                    let first = corner + row * CandidateBlock::BELOW + run.trailing_zeros() % 4 * CandidateBlock::RIGHT;
+                    candidates[count..][..4].copy_from_slice(
+                        &[0, 1, 2, 3].map(|step| CandidateBlock(first + step * CandidateBlock::RIGHT)),
+                    );
                     count += run.count_ones() as usize;
                 }
                 x += 4 * BLOCK;
@@ -298,7 +307,7 @@ impl Shapes {
             for candidate in &mut candidates[start..count] {
                 let beyond = !lanes_within(bounds, candidate.column() as u32 * BLOCK, candidate.row() as u32 * BLOCK);
                 if beyond != 0 {
-                    candidate.0 = candidate.0 & !Candidate::FILLED | u32::from(beyond) << 16;
+                    candidate.0 = candidate.0 & !CandidateBlock::FILLED | u32::from(beyond) << 16;
                 }
             }
         }

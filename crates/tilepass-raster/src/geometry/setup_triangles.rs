@@ -2,15 +2,16 @@
 
 use tilepass_lanes::{GROUP, I32, Simd, U32, kernel, set_lanes, transpose_quads};
 
-use super::primitive::{SMALL, SUBPIXEL_BITS};
-use super::project::Vertices;
+use super::SMALL;
+use super::project::ProjectedVertices;
 use super::setup::Setup;
 use super::{Bounds, Primitive};
 use crate::CullMode;
+use crate::subpixel::SUBPIXEL_BITS;
 
 /// One corner of each triangle.
 #[derive(Clone, Copy)]
-struct Corners<S: Simd> {
+struct TriangleCorners<S: Simd> {
     /// x, y, z and 1/w.
     at: [U32<S>; 4],
     record: U32<S>,
@@ -37,12 +38,12 @@ fn counted_lanes(mut lanes: u16) -> impl Iterator<Item = usize> {
     })
 }
 
-/// Takes all the triangles of `indices`. Those that are not plain go the scalar way, in their turn.
+/// Takes all the triangles of `indices`. Those that are not plain go to `Setup::general`, and keep their order.
 #[kernel]
 pub fn set_up_triangles<S: Simd>(
     s: S,
     setup: &mut Setup,
-    vertices: &Vertices,
+    vertices: &ProjectedVertices,
     first_record: u32,
     indices: &[[u32; 3]],
     ids: &[u32],
@@ -60,7 +61,7 @@ pub fn set_up_triangles<S: Simd>(
             last[..some.len()].copy_from_slice(some);
             &last
         });
-        let mut corners = [Corners { at: [s.u32(0); 4], record: s.u32(0) }; 3];
+        let mut corners = [TriangleCorners { at: [s.u32(0); 4], record: s.u32(0) }; 3];
         let mut any = s.u32(0);
         let mut all = s.u32(if has_outcodes { u32::MAX } else { 0 });
         for (corner, corners) in corners.iter_mut().enumerate() {
@@ -76,7 +77,8 @@ pub fn set_up_triangles<S: Simd>(
                 ]);
             }
             (0..GROUP).for_each(|lane| numbers[lane] = triangles[lane][corner]);
-            *corners = Corners { at: transpose_quads(rows), record: s.load_array(&numbers) * stride + first_record };
+            *corners =
+                TriangleCorners { at: transpose_quads(rows), record: s.load_array(&numbers) * stride + first_record };
             if has_outcodes {
                 (0..GROUP).for_each(|lane| numbers[lane] = outcodes[of(lane)]);
                 any |= s.load_array(&numbers);
@@ -87,8 +89,8 @@ pub fn set_up_triangles<S: Simd>(
         let ([left, right], width) = pixels([a.at[0], b.at[0], c.at[0]], setup.reach[0]);
         let ([top, bottom], height) = pixels([a.at[1], b.at[1], c.at[1]], setup.reach[1]);
         let present = (u32::MAX >> (32 - some.len())) as u16 & all.eq(0).bits();
-        let awkward = present & (any.ne(0) | width.max(height).ge(SMALL)).bits();
-        setup.clipped_primitives += (present & !awkward).count_ones() as usize;
+        let needs_general = present & (any.ne(0) | width.max(height).ge(SMALL)).bits();
+        setup.clipped_primitives += (present & !needs_general).count_ones() as usize;
 
         let area = ((b.at[0] - a.at[0]) * (c.at[1] - a.at[1]) - (b.at[1] - a.at[1]) * (c.at[0] - a.at[0])).as_i32();
         let is_back = if state.front_counter_clockwise { area.gt(0) } else { area.lt(0) };
@@ -103,8 +105,9 @@ pub fn set_up_triangles<S: Simd>(
             right.min(scissor.right as i32),
             bottom.min(scissor.bottom as i32),
         ];
-        let drawn = present & !awkward & !culled & (area.ne(0) & kept[0].lt(kept[2]) & kept[1].lt(kept[3])).bits();
-        if drawn | awkward == 0 {
+        let drawn =
+            present & !needs_general & !culled & (area.ne(0) & kept[0].lt(kept[2]) & kept[1].lt(kept[3])).bits();
+        if drawn | needs_general == 0 {
             continue;
         }
 
@@ -150,13 +153,13 @@ pub fn set_up_triangles<S: Simd>(
             bytemuck::cast([of(0), of(1), of(2), of(3)])
         };
         let bounds = |lane: usize| Bounds(bytemuck::cast([corners[0][lane % GROUP], corners[1][lane % GROUP]]));
-        if awkward == 0 && !setup.has_bias {
+        if needs_general == 0 && !setup.has_bias {
             setup.chunk.primitives.extend(counted_lanes(drawn).map(primitive));
             setup.chunk.bounds.extend(counted_lanes(drawn).map(bounds));
             continue;
         }
-        for lane in set_lanes(drawn | awkward) {
-            if awkward >> lane & 1 != 0 {
+        for lane in set_lanes(drawn | needs_general) {
+            if needs_general >> lane & 1 != 0 {
                 setup.general(vertices, first_record, &triangles[lane], ids[first + lane]);
                 continue;
             }

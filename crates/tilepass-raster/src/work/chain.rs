@@ -1,4 +1,4 @@
-//! The renderer's input: passes that share tile memory.
+//! Passes that share tile memory.
 
 use tilepass_texture::{Format, ReadSet, Rect, ResourceId, Surface};
 
@@ -26,7 +26,7 @@ pub struct Attachment {
     /// Each with the slice that it reads.
     pub resolves: Vec<(usize, Resolve)>,
     pub store: bool,
-    /// Find out whether anything that is loaded gets read or survives.
+    /// Whether to find out if anything that is loaded gets read or survives. See [`ChainOutcome::load_needed`].
     pub track_load: bool,
 }
 
@@ -60,10 +60,10 @@ pub enum Work {
 
 /// What the checker learns from a chain.
 #[derive(Default)]
-pub struct Outcome {
-    /// In order, each with its place among the work of all the passes.
+pub struct ChainOutcome {
+    /// In order, each with its index among the work of all the passes.
     pub reads: Vec<(usize, ReadSet)>,
-    /// For each attachment, false if its load was watched and proved needless.
+    /// For each attachment, false if its load was tracked and proved needless.
     pub load_needed: Vec<bool>,
 }
 

@@ -1,35 +1,35 @@
-//! What one pass has in store for a tile: its draws and dispatches, each with its primitives.
+//! One tile's bin for one pass: its draws and dispatches in order, each with its primitives.
 
 use std::ops::Range;
 
 use tilepass_lanes::{GROUP, prefetch};
 use tilepass_texture::Rect;
 
-use super::Round;
-use crate::prepared::Step;
+use super::Scene;
+use crate::prepare::PreparedWork;
 
 /// One draw's primitives from one chunk, or a dispatch.
-pub struct Entry {
+pub struct BinEntry {
     pub chunk: usize,
     pub work: usize,
     numbers: Range<usize>,
 }
 
-/// Listing all of it first lets the cache misses overlap.
+/// It is gathered from all chunks before anything is drawn, so that the cache misses on their lists overlap.
 #[derive(Default)]
-pub struct Agenda {
-    pub entries: Vec<Entry>,
+pub struct TileBin {
+    pub entries: Vec<BinEntry>,
     numbers: Vec<u32>,
     /// Where each chunk's numbers end.
     ends: Vec<usize>,
 }
 
-impl Agenda {
-    pub fn gather(&mut self, round: &Round, chunks: Range<usize>, position: [u32; 2], pixels: Rect) {
+impl TileBin {
+    pub fn gather(&mut self, scene: &Scene, chunks: Range<usize>, position: [u32; 2], pixels: Rect) {
         self.entries.clear();
         self.numbers.clear();
         self.ends.clear();
-        for chunk in &round.chunks[chunks.clone()] {
+        for chunk in &scene.chunks[chunks.clone()] {
             let start = self.numbers.len();
             chunk.list(position, pixels, &mut self.numbers);
             chunk.prefetch(&self.numbers[start..self.numbers.len().min(start + 2 * GROUP)]);
@@ -37,9 +37,9 @@ impl Agenda {
         }
         let mut start = 0;
         for (index, &end) in chunks.zip(&self.ends) {
-            let chunk = &round.chunks[index];
+            let chunk = &scene.chunks[index];
             if chunk.is_dispatch {
-                self.entries.push(Entry { chunk: index, work: chunk.first_work, numbers: 0..0 });
+                self.entries.push(BinEntry { chunk: index, work: chunk.first_work, numbers: 0..0 });
             }
             let draw_of = |number: &u32| chunk.primitives[*number as usize].draw;
             while let list @ [first, ..] = &self.numbers[start..end] {
@@ -51,21 +51,21 @@ impl Agenda {
                     list.iter().take_while(|number| draw_of(number) == draw).count()
                 };
                 let work = chunk.first_work + usize::from(draw);
-                prefetch(&round.steps[work]);
-                self.entries.push(Entry { chunk: index, work, numbers: start..start + count });
+                prefetch(&scene.items[work]);
+                self.entries.push(BinEntry { chunk: index, work, numbers: start..start + count });
                 start += count;
             }
         }
     }
 
-    pub fn primitives(&self, entry: &Entry) -> &[u32] {
+    pub fn primitives(&self, entry: &BinEntry) -> &[u32] {
         &self.numbers[entry.numbers.clone()]
     }
 
-    /// Fetches what the entries after this one will need, a link of the way at a time.
-    pub fn look_ahead(&self, round: &Round, index: usize) {
-        let draw = |ahead: usize| match &round.steps[self.entries.get(index + ahead)?.work] {
-            (_, Step::Draw(prepared)) => Some(prepared.draw),
+    /// Prefetches the draw of the entry after next, and the next entry's pixel shader, whose draw is in cache by now.
+    pub fn prefetch_after(&self, scene: &Scene, index: usize) {
+        let draw = |ahead: usize| match &scene.items[self.entries.get(index + ahead)?.work] {
+            (_, PreparedWork::Draw(prepared)) => Some(prepared.draw),
             _ => None,
         };
         draw(2).into_iter().for_each(prefetch);

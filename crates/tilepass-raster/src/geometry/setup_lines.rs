@@ -1,14 +1,14 @@
 //! Points and lines (D3D11.3 functional spec, 3.4.3 to 3.4.6).
 
 use super::Primitive;
-use super::primitive::{HALF_PIXEL, PIXEL, SUBPIXEL_BITS};
-use super::project::Projected;
 use super::setup::{Corner, Setup};
 use crate::LineMode;
+use crate::prepare::ProjectedVertex;
+use crate::subpixel::{HALF_PIXEL, PIXEL, SUBPIXEL_BITS};
 
 impl Corner {
     fn moved(self, [x, y]: [i32; 2]) -> Self {
-        Self { at: Projected { x: self.at.x + x, y: self.at.y + y, ..self.at }, ..self }
+        Self { at: ProjectedVertex { x: self.at.x + x, y: self.at.y + y, ..self.at }, ..self }
     }
 
     fn position(self) -> [i32; 2] {

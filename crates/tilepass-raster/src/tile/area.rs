@@ -31,7 +31,7 @@ pub fn quads_of(block: usize) -> Quads {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Place {
+pub struct TileArea {
     /// The whole tile, even where it reaches past the attachments.
     pub rect: Rect,
     pub slice: u32,
@@ -39,7 +39,7 @@ pub struct Place {
     pub shift: u32,
 }
 
-impl Place {
+impl TileArea {
     pub fn new(rect: Rect, slice: u32) -> Self {
         Self { rect, slice, shift: (rect.width() / BLOCK).ilog2() }
     }
@@ -60,7 +60,7 @@ impl Place {
         16 * self.block_at(x, y) + lane_of(x as usize, y as usize)
     }
 
-    /// The reverse of [`Place::pixel_at`].
+    /// The reverse of [`TileArea::pixel_at`].
     #[inline(always)]
     pub fn position_of(&self, pixel: usize) -> [u32; 2] {
         let block = (pixel / 16) as u32;

@@ -23,7 +23,8 @@ impl Grid {
         Self { shift, area }
     }
 
-    /// Tiles as wide as any surface, whose rows reach memory in one sweep. Nothing can be drawn on them.
+    /// For a chain that only clears: tiles as wide as any surface, so that memory is written in whole rows.
+    /// They are too large to draw on.
     pub fn of_bands(area: Rect) -> Self {
         Self { shift: [14, 5], area }
     }

@@ -15,19 +15,19 @@ pub trait Observer: Sync {
 
 /// The draw or dispatch that is reading.
 #[derive(Clone, Copy)]
-pub(crate) struct Author<'a> {
+pub(crate) struct WorkHandle<'a> {
     pub observer: Option<&'a dyn Observer>,
     pub pass: usize,
     pub work: usize,
 }
 
-impl Author<'_> {
+impl WorkHandle<'_> {
     pub fn taint(self) -> u32 {
         self.observer.map_or(0, |observer| observer.taint(self.work))
     }
 }
 
-struct Read {
+struct LoggedRead {
     work: usize,
     kind: ReadKind,
     /// The index of the read that holds the locations of all such reads in the pass, if they are needed.
@@ -38,7 +38,7 @@ struct Read {
 /// One worker's notes.
 #[derive(Default)]
 pub(crate) struct ReadLog {
-    reads: Vec<Read>,
+    reads: Vec<LoggedRead>,
     by_work: FxHashMap<(usize, ReadKind), usize>,
     /// The read that was noted last.
     last: usize,
@@ -50,7 +50,7 @@ pub(crate) struct ReadLog {
 impl ReadLog {
     /// Notes a read, and returns the set for its locations if they are needed.
     #[inline]
-    pub fn note(&mut self, by: Author, kind: ReadKind) -> Option<&mut LocationSet> {
+    pub fn note(&mut self, by: WorkHandle, kind: ReadKind) -> Option<&mut LocationSet> {
         if self.reads.get(self.last).is_none_or(|last| (last.work, last.kind) != (by.work, kind)) {
             self.find_or_add(by, kind);
         }
@@ -60,14 +60,14 @@ impl ReadLog {
 
     /// Notes what some lanes of a shader read.
     #[inline]
-    pub fn note_suspect(&mut self, level: Level, by: Author, suspect: &SuspectRead, lanes: &LaneMask) {
-        if let Some(places) = self.note(by, suspect.kind()) {
-            places.add_suspect(level, suspect, lanes);
+    pub fn note_suspect(&mut self, level: Level, by: WorkHandle, suspect: &SuspectRead, lanes: &LaneMask) {
+        if let Some(locations) = self.note(by, suspect.kind()) {
+            locations.add_suspect(level, suspect, lanes);
         }
     }
 
     /// Whether [`ReadLog::note`] returns a set for such a read.
-    pub fn needs_locations(&mut self, by: Author, kind: ReadKind) -> bool {
+    pub fn needs_locations(&mut self, by: WorkHandle, kind: ReadKind) -> bool {
         match self.reads.get(self.last) {
             Some(last) if (last.work, last.kind) == (by.work, kind) => last.holder.is_some(),
             _ => {
@@ -77,12 +77,12 @@ impl ReadLog {
         }
     }
 
-    fn find_or_add(&mut self, by: Author, kind: ReadKind) {
+    fn find_or_add(&mut self, by: WorkHandle, kind: ReadKind) {
         let next = self.reads.len();
         let index = *self.by_work.entry((by.work, kind)).or_insert(next);
         if index == next {
             let holder = self.needs_locations(by, kind).then(|| *self.holders.entry((by.pass, kind)).or_insert(next));
-            self.reads.push(Read { work: by.work, kind, holder, locations: None });
+            self.reads.push(LoggedRead { work: by.work, kind, holder, locations: None });
         }
         self.last = index;
     }
@@ -98,7 +98,7 @@ impl ReadLog {
             log.holders.clear();
         }
         reads.sort_unstable_by_key(|read| read.work);
-        let gather = |reads: &mut [Read]| {
+        let gather = |reads: &mut [LoggedRead]| {
             let mut set = ReadSet::default();
             reads.iter_mut().for_each(|read| set.add(read.kind, read.locations.take()));
             (reads[0].work, set)

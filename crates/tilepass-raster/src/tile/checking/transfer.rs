@@ -3,15 +3,16 @@
 use tilepass_lanes::{Level, Simd, kernel};
 use tilepass_texture::Mark;
 
-use super::{Marks, Tracking, make_detailed};
-use crate::tile::place::BLOCK;
-use crate::tile::transfer::Mapping;
+use super::{PlaneMarks, PlaneTracker, make_detailed};
+use crate::tile::area::BLOCK;
+use crate::tile::transfer::SurfaceMapping;
 
-impl Tracking {
-    pub fn import(&mut self, level: Level, from: &Mapping) {
-        let Some(shadow) = from.surface.shadow() else { return self.marks = Marks::default() };
+impl PlaneTracker {
+    /// Takes the marks of the pixels that are loaded.
+    pub fn on_load(&mut self, level: Level, from: &SurfaceMapping) {
+        let Some(shadow) = from.surface.shadow() else { return self.marks = PlaneMarks::default() };
         let uniform = shadow.uniform(from.on_surface());
-        self.marks = Marks::Uniform(uniform.unwrap_or_default());
+        self.marks = PlaneMarks::Uniform(uniform.unwrap_or_default());
         if uniform.is_some() {
             return;
         }
@@ -25,11 +26,11 @@ impl Tracking {
     }
 
     /// Writes the marks of some pixels. A surface with one sample gets what is undefined in any sample.
-    pub fn export(&mut self, level: Level, to: &Mapping) {
+    pub fn on_store(&mut self, level: Level, to: &SurfaceMapping) {
         let Some(shadow) = to.surface.shadow() else { return };
         match self.marks {
-            Marks::Uniform(mark) => return shadow.fill(to.on_surface(), mark),
-            Marks::Common(_) if self.undefined.is_empty() => return shadow.fill(to.on_surface(), Mark::DEFINED),
+            PlaneMarks::Uniform(mark) => return shadow.fill(to.on_surface(), mark),
+            PlaneMarks::Common(_) if self.undefined.is_empty() => return shadow.fill(to.on_surface(), Mark::DEFINED),
             _ => make_detailed(level, self),
         }
         let (first, pitch) = self.rows_of(to);
@@ -41,8 +42,8 @@ impl Tracking {
     }
 
     /// Makes room for rows. Returns where the mapping's first pixel lies in them, and their pitch.
-    fn rows_of(&mut self, mapping: &Mapping) -> (usize, usize) {
-        let tile = self.place.rect;
+    fn rows_of(&mut self, mapping: &SurfaceMapping) -> (usize, usize) {
+        let tile = self.area.rect;
         self.rows.resize(tile.area() as usize, 0);
         let first = (mapping.rect.top - tile.top) * tile.width() + mapping.rect.left - tile.left;
         (first as usize, tile.width() as usize)
@@ -50,11 +51,11 @@ impl Tracking {
 }
 
 #[kernel]
-fn rows_to_blocks<S: Simd>(s: S, tracking: &mut Tracking, sample: usize) {
-    let across = 1 << tracking.place.shift;
-    let first = sample * tracking.stride();
-    let bands = tracking.rows.as_chunks::<4>().0.chunks_exact(BLOCK as usize * across);
-    for (band, blocks) in bands.zip(tracking.details[first..].chunks_exact_mut(across)) {
+fn rows_to_blocks<S: Simd>(s: S, tracker: &mut PlaneTracker, sample: usize) {
+    let across = 1 << tracker.area.shift;
+    let first = sample * tracker.stride();
+    let bands = tracker.rows.as_chunks::<4>().0.chunks_exact(BLOCK as usize * across);
+    for (band, blocks) in bands.zip(tracker.details[first..].chunks_exact_mut(across)) {
         for (x, block) in blocks.iter_mut().enumerate() {
             s.load_quads([&band[x], &band[x + across], &band[x + 2 * across], &band[x + 3 * across]])
                 .swap_rows_and_quads()
@@ -65,11 +66,11 @@ fn rows_to_blocks<S: Simd>(s: S, tracking: &mut Tracking, sample: usize) {
 
 /// Takes the [`Mark::or`] of `count` samples.
 #[kernel]
-fn blocks_to_rows<S: Simd>(s: S, tracking: &mut Tracking, first_sample: usize, count: usize) {
-    let across = 1 << tracking.place.shift;
-    let stride = tracking.stride();
-    let details = &tracking.details[first_sample * stride..];
-    let rows = tracking.rows.as_chunks_mut::<4>().0;
+fn blocks_to_rows<S: Simd>(s: S, tracker: &mut PlaneTracker, first_sample: usize, count: usize) {
+    let across = 1 << tracker.area.shift;
+    let stride = tracker.stride();
+    let details = &tracker.details[first_sample * stride..];
+    let rows = tracker.rows.as_chunks_mut::<4>().0;
     for (y, band) in rows.chunks_exact_mut(BLOCK as usize * across).enumerate() {
         for x in 0..across {
             let mut marks = s.load(&details[y * across + x]);

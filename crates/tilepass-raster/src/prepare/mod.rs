@@ -1,0 +1,17 @@
+//! What is worked out once for a chain, before its geometry jobs and its tiles run.
+
+mod chain;
+mod depth_test;
+mod derived_state;
+mod dispatch;
+mod grid;
+mod merge_method;
+mod screen;
+
+pub use chain::{PreparedChain, PreparedDraw, PreparedWork};
+pub use depth_test::{DepthEncoding, DepthRange, RangeComparison, SimpleDepthTest};
+pub use derived_state::{ShadingOrder, TestOrder, WrittenTarget};
+pub use dispatch::PreparedDispatch;
+pub use grid::Grid;
+pub use merge_method::{BlendWeight, BlendWeights, MergeMethod};
+pub use screen::{LARGEST_AREA, LEAST_W, ProjectedVertex, ScreenMapping, outside};
