@@ -37,6 +37,12 @@ pub enum Command {
         #[command(flatten)]
         outputs: OutputArguments,
     },
+    /// Print a compiled shader's intermediate form, before and after optimising
+    Shader {
+        /// A DXBC or DXIL shader
+        #[arg(value_hint = ValueHint::FilePath)]
+        file: PathBuf,
+    },
     /// Print the folder that holds libd3d12.so and libdxcore.so
     LibDir,
     /// Print the JSON Schema of a report

@@ -6,6 +6,7 @@ pub mod demo;
 mod libraries;
 mod outputs;
 mod run;
+mod shader;
 
 use std::fs;
 use std::io::{self, Write};
@@ -40,6 +41,7 @@ fn execute(command: Command, carried: Carried) -> Result<u8> {
         Command::Run(arguments) => return run::run(&arguments, &libraries::folder(carried)?),
         Command::Report { files, outputs } => return report(&files, &outputs),
         Command::Demo { folder } => run_demo(&folder)?,
+        Command::Shader { file } => shader::print_ir(&file)?,
         Command::LibDir => Stream::Output.print(&format!("{}\n", libraries::folder(carried)?.display()))?,
         Command::Schema => Stream::Output.print(Report::SCHEMA)?,
         Command::Completions { shell } => {

@@ -64,7 +64,7 @@ struct Worker {
     tile: Tile,
 }
 
-/// The geometry step's shared state.
+/// What the workers share while they run geometry jobs.
 struct Binning<'a> {
     jobs: Jobs<'a>,
     chunks: Vec<Chunk>,

@@ -24,7 +24,7 @@ pub use batch::Batch;
 pub use codec::{Codec, pack, pack_unorm8, read_elements, unpack};
 pub use format::{BlockKind, Field, Format, FormatInfo, FormatSupport1, FormatSupport2, Numeric, TexelLayout};
 pub use memory::{Memory, OutOfMemory, Region, Span};
-pub use operand::{Input, Outputs};
+pub use operand::{Input, OutputRows};
 pub use rect::{Rect, Volume};
 pub use resource::{ResourceId, Subresource, Surface, SurfaceLayout, Texture, TextureDesc};
 pub use sampling::{Lod, Sample};

@@ -36,14 +36,14 @@ impl Input<'_> {
 }
 
 /// Where four result channels go; `None` for those that are not wanted. Lanes that are not active get any value.
-pub type Outputs<'a> = [Option<&'a mut [Group]>; 4];
+pub type OutputRows<'a> = [Option<&'a mut [Group]>; 4];
 
 /// The channels that are wanted: bit 0 for the first.
-pub(crate) fn wanted(outputs: &Outputs) -> u8 {
+pub(crate) fn wanted(outputs: &OutputRows) -> u8 {
     outputs.iter().enumerate().fold(0, |mask, (channel, output)| mask | u8::from(output.is_some()) << channel)
 }
 
 /// Gives every lane of every wanted channel zero.
-pub(crate) fn zero(outputs: Outputs, groups: usize) {
+pub(crate) fn zero(outputs: OutputRows, groups: usize) {
     outputs.into_iter().flatten().for_each(|output| output[..groups].fill(Group::ZERO));
 }

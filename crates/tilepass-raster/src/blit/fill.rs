@@ -18,7 +18,8 @@ impl Fill {
         self.0[(y / Self::STRIPE_ROWS % 2) as usize]
     }
 
-    /// Writes the elements of `rect` in every image of a surface, as they are from row `top` on. Marks stay as they are.
+    /// Writes the elements of `rect` in every image of a surface, as they are from row `top` on. Marks stay as they
+    /// are.
     pub fn apply(&self, surface: &Surface, mut rect: Rect, mut top: u32) {
         while !rect.is_empty() {
             let rows = if self.0[0] == self.0[1] { rect.height() } else { Self::STRIPE_ROWS - top % Self::STRIPE_ROWS };

@@ -112,7 +112,7 @@ fn primitives_in(topology: Topology, vertices: u32) -> u32 {
     vertices.checked_sub(topology.vertices() as u32).map_or(0, |more| more / step(topology) + 1)
 }
 
-/// Appends the places in its strip of a primitive's vertices, the leading one first.
+/// Appends the positions in its strip of a primitive's vertices, the leading one first.
 fn push_positions(topology: Topology, n: u32, primitives: u32, positions: &mut Vec<u32>) {
     match topology {
         Topology::TriangleStrip => positions.extend([n, n + 1 + n % 2, n + 2 - n % 2]),
@@ -274,8 +274,8 @@ fn in_eights(ids: &mut [u32], mut visit: impl FnMut(&mut u32)) {
     rest.iter_mut().for_each(visit);
 }
 
-/// [`number_dense`] through a cache, which holds the last vertex to have each value of the low bits. A stale entry is detected
-/// when it is used; a vertex that has dropped out is shaded again.
+/// [`number_dense`] through a cache, which holds the last vertex to have each value of the low bits. A stale entry is
+/// detected when it is used; a vertex that has dropped out is shaded again.
 fn number_sparse(corners: &mut [u32], cache: &mut IndexTable, vertex_ids: &mut Vec<u32>) {
     let first_new = vertex_ids.len() as u32;
     for corner in corners {

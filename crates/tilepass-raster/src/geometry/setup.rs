@@ -3,12 +3,11 @@
 use tilepass_lanes::Level;
 use tilepass_texture::{Format, Rect};
 
-use super::SMALL;
 use super::assemble::Primitives;
 use super::clip::{ClipVertex, Clipper};
 use super::project::ProjectedVertices;
 use super::setup_triangles::set_up_triangles;
-use super::{Bounds, Chunk, Primitive};
+use super::{Bounds, Chunk, Primitive, SMALL};
 use crate::pipeline::{InterpolationClass, Varyings};
 use crate::prepare::{PreparedDraw, ProjectedVertex, ScreenMapping, outside};
 use crate::subpixel::{HALF_PIXEL, SUBPIXEL_BITS};

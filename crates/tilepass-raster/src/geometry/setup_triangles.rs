@@ -2,10 +2,9 @@
 
 use tilepass_lanes::{GROUP, I32, Simd, U32, kernel, set_lanes, transpose_quads};
 
-use super::SMALL;
 use super::project::ProjectedVertices;
 use super::setup::Setup;
-use super::{Bounds, Primitive};
+use super::{Bounds, Primitive, SMALL};
 use crate::CullMode;
 use crate::subpixel::SUBPIXEL_BITS;
 
@@ -49,8 +48,7 @@ pub fn set_up_triangles<S: Simd>(
     ids: &[u32],
 ) {
     let projected: &[[u32; 4]] = bytemuck::cast_slice(&vertices.projected);
-    let outcodes: _ = &vertices.outcodes[..];
-    let outcodes = &outcodes[..projected.len()];
+    let outcodes = &vertices.outcodes[..projected.len()];
     let stride = setup.varyings.stride() as u32;
     let scissor = setup.screen.scissor;
     let state = *setup.rasterizer;

@@ -62,7 +62,8 @@ pub struct DerivedState {
     pub needs_input_coverage: bool,
 }
 
-/// Draws of one pass share their derived state if this is equal. It holds addresses, so it lasts only as long as the draws.
+/// Draws of one pass share their derived state if this is equal. It holds addresses, so it lasts only as long as the
+/// draws.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct DerivedStateKey([usize; 5]);
 

@@ -55,7 +55,8 @@ fn quads_with(lanes: u16) -> usize {
     ((((pairs | pairs >> 1) & 0x1111) * 0x249) >> 9) as usize % 16
 }
 
-/// Turns a value for each quad into the first quads' values, one lane for each group, then the second quads', and so on.
+/// Turns a value for each quad into the first quads' values, one lane for each group, then the second quads', and so
+/// on.
 #[inline(always)]
 fn by_group<S: Simd>(s: S, values: &[u32; ROOM]) -> [U32<S>; 4] {
     let groups = values.as_chunks::<4>().0;

@@ -5,8 +5,7 @@ use tilepass_texture::Rect;
 
 use super::area::{BLOCK, TileArea, lanes_within};
 use super::edges::EdgeFunction;
-use crate::geometry::SMALL;
-use crate::geometry::{Chunk, Primitive};
+use crate::geometry::{Chunk, Primitive, SMALL};
 use crate::prepare::PreparedDraw;
 use crate::state::MAX_SAMPLES;
 use crate::subpixel::{HALF_PIXEL, PIXEL, SUBPIXEL_BITS};

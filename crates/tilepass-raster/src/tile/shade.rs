@@ -20,8 +20,7 @@ use super::interpolate::{
 use super::merge::Merge;
 use super::plane::Plane;
 use crate::geometry::{Chunk, as_input};
-use crate::prepare::PreparedDraw;
-use crate::prepare::{ShadingOrder, TestOrder, WrittenTarget};
+use crate::prepare::{PreparedDraw, ShadingOrder, TestOrder, WrittenTarget};
 use crate::read_log::ReadLog;
 use crate::{LineMode, Statistic};
 
@@ -163,7 +162,6 @@ impl PixelStage<'_> {
 
         let outputs = &prepared.draw.pipeline.outputs;
         let alpha_to_coverage = outputs.targets[0][ALPHA].filter(|_| prepared.alpha_to_coverage);
-
         let is_narrowed =
             kept != live || outputs.coverage.or(alpha_to_coverage).is_some() || prepared.tests != TestOrder::Early;
         if is_narrowed {

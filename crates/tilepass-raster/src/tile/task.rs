@@ -12,9 +12,7 @@ use super::shade::PixelStage;
 use super::visibility::{DeferredRun, Visibility};
 use super::{Scene, Tile};
 use crate::geometry::Chunk;
-use crate::prepare::PreparedDispatch;
-use crate::prepare::{PreparedDraw, PreparedWork};
-use crate::prepare::{ShadingOrder, TestOrder};
+use crate::prepare::{PreparedDispatch, PreparedDraw, PreparedWork, ShadingOrder, TestOrder};
 use crate::read_log::ReadLog;
 use crate::{Dispatch, Pass, Statistic};
 

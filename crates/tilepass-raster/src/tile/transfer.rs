@@ -5,8 +5,7 @@ use tilepass_texture::{Format, Rect, Surface};
 
 use super::area::{BLOCK, TileArea, block_corners, lane_of};
 use super::plane::{Plane, PlaneContents};
-use crate::blit::ResolveArithmetic;
-use crate::blit::{Texel, with_texel};
+use crate::blit::{ResolveArithmetic, Texel, with_texel};
 use crate::state::MAX_SAMPLES;
 use crate::{Attachment, Resolve, ResolveMode};
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tilepass_lanes::{Group, LaneMask, Simd, first_lanes, kernel, lanes_mut};
 use tilepass_texture::{
-    self as texture, Atomic, AtomicTarget, Batch, BufferAddress, Descriptor, Input, Mark, Outputs, Sample,
+    self as texture, Atomic, AtomicTarget, Batch, BufferAddress, Descriptor, Input, Mark, OutputRows, Sample,
 };
 
 use super::arithmetic::{blend, lanes_equal};
@@ -135,7 +135,7 @@ impl Machine<'_> {
         }
         let BatchFrame { rows, reads, stored_marks, mark_mode, .. } = self.frame;
         let mut rows = rows.iter_mut();
-        let mut outputs = Outputs::default();
+        let mut outputs = OutputRows::default();
         for &(gap, borrow) in &borrows.rows {
             match (borrow, rows.nth(gap as usize).expect("a frame has all the rows of its program")) {
                 (RowBorrow::Result(channel), row) => outputs[usize::from(channel % 4)] = Some(row),
@@ -184,7 +184,7 @@ fn find_stored_marks<S: Simd>(s: S, undefined_bits: Input, source: u32, groups: 
     }
 }
 
-fn each_lane(mask: &LaneMask, mut outputs: Outputs, compute: impl Fn(usize) -> [u32; 4]) {
+fn each_lane(mask: &LaneMask, mut outputs: OutputRows, compute: impl Fn(usize) -> [u32; 4]) {
     for lane in lanes(*mask) {
         for (output, value) in outputs.iter_mut().zip(compute(lane)) {
             if let Some(output) = output {
@@ -194,7 +194,7 @@ fn each_lane(mask: &LaneMask, mut outputs: Outputs, compute: impl Fn(usize) -> [
     }
 }
 
-fn fill(outputs: Outputs, groups: usize, values: [u32; 4]) {
+fn fill(outputs: OutputRows, groups: usize, values: [u32; 4]) {
     for (output, value) in outputs.into_iter().zip(values) {
         if let Some(output) = output {
             output[..groups].fill(Group::splat(value));
@@ -266,7 +266,7 @@ impl<'a> AccessArguments<'a> {
         mask: &LaneMask,
         [resource, sampler]: [&Descriptor; 2],
         marks: Option<&[Group]>,
-        outputs: Outputs,
+        outputs: OutputRows,
     ) {
         let sampler = sampler.sampler();
         let width = self.access.op.width();

@@ -1,7 +1,7 @@
 //! Takes a batch through a program's blocks.
 
 use tilepass_lanes::{FloatMode, LaneMask, Level, lanes_mut};
-use tilepass_texture::{Input, Outputs};
+use tilepass_texture::{Input, OutputRows};
 
 use super::Invocation;
 use super::arithmetic::{interpret, lanes_equal};
@@ -151,7 +151,8 @@ impl Machine<'_> {
         match call.kind {
             Kind::Access(access) => {
                 self.access(access, call, if access.op.writes() { live } else { mask });
-                // Only a probing run leaves suspect reads in the log. It stops here, and the batch runs again with marks.
+                // Only a probing run leaves suspect reads in the log. It stops here, and the batch runs again with
+                // marks.
                 if self.frame.reads.has_new_suspects() {
                     self.frame.waiting.clear();
                     *running = NO_LANES.into();
@@ -186,7 +187,7 @@ impl Machine<'_> {
     }
 
     #[inline]
-    pub fn split(&mut self, results: [Option<RowId>; 4]) -> (ReadableRows<'_>, Outputs<'_>) {
+    pub fn split(&mut self, results: [Option<RowId>; 4]) -> (ReadableRows<'_>, OutputRows<'_>) {
         ReadableRows::split(&mut self.frame.rows, &self.frame.scalars, self.uniforms, results)
     }
 

@@ -117,8 +117,8 @@ impl<'a> BatchMarks<'a> {
         self.frame.reads.reached()
     }
 
-    /// Reports the reads behind the bits of `mattered`: [`BatchMarks::reached`], joined with the marks of the outputs that
-    /// the caller went on to use.
+    /// Reports the reads behind the bits of `mattered`: [`BatchMarks::reached`], joined with the marks of the outputs
+    /// that the caller went on to use.
     pub fn reads(&self, mattered: &Row, report: SuspectCallback) {
         self.frame.reads.behind(self.level, mattered, any_foreign(self.level, mattered), report);
     }

@@ -1,7 +1,7 @@
 //! Borrows a frame's rows for one instruction: some to write, and all others to read.
 
 use tilepass_lanes::Row;
-use tilepass_texture::{Input, Outputs};
+use tilepass_texture::{Input, OutputRows};
 
 use crate::program::{Operand, RowId};
 
@@ -21,7 +21,7 @@ impl<'a> ReadableRows<'a> {
         scalars: &'a [u32],
         uniforms: &'a [u32],
         results: [Option<RowId>; 4],
-    ) -> (Self, Outputs<'a>) {
+    ) -> (Self, OutputRows<'a>) {
         // A key is a row with its channel in the low two bits. A network of five comparisons sorts the keys.
         let mut order =
             [0, 1, 2, 3].map(|channel| results[channel].map_or(usize::MAX, |row| (row as usize) << 2 | channel));
@@ -31,7 +31,7 @@ impl<'a> ReadableRows<'a> {
             order[low] = least;
         }
         let mut stretches = [(usize::MAX, &[][..]); 5];
-        let mut outputs = Outputs::default();
+        let mut outputs = OutputRows::default();
         let mut rest = rows;
         let mut first = 0;
         let mut count = 0;

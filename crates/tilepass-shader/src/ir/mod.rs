@@ -285,7 +285,8 @@ impl Function {
         }
     }
 
-    /// Whether `user` lies outside the loop around `definer`, so that its lanes may hold values of different iterations.
+    /// Whether `user` lies outside the loop around `definer`, so that its lanes may hold values of different
+    /// iterations.
     pub fn leaves_loop(&self, definer: BlockId, user: BlockId) -> bool {
         self.blocks[definer]
             .in_loop

@@ -1,4 +1,5 @@
-//! The form that the executor runs: every value has a row, a scalar or a uniform, and phis have become moves on the edges.
+//! The form that the executor runs: every value has a row, a scalar or a uniform, and phis have become moves on the
+//! edges.
 //!
 //! An operation writes all lanes of the groups that it runs on, idle ones too. Only a [`RowOp::Blend`] respects the
 //! lane mask, and values that idle lanes still need are written by nothing else.

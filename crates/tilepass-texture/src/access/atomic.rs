@@ -7,10 +7,9 @@ use tilepass_lanes::{GROUP, Group, Simd, kernel, lanes_mut, set_lanes};
 use super::BufferAddress;
 use super::raw::BufferAddressing;
 use crate::operand::zero;
-use crate::undefined::{ByteLogger, TexelLogger};
-use crate::undefined::{TexelMarker, stored_mark};
+use crate::undefined::{ByteLogger, TexelLogger, TexelMarker, stored_mark};
 use crate::view::LaneTexels;
-use crate::{Batch, BufferView, Descriptor, Input, Mark, Outputs, Span, TextureView};
+use crate::{Batch, BufferView, Descriptor, Input, Mark, OutputRows, Span, TextureView};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum AtomicOp {
@@ -71,7 +70,7 @@ impl Atomic<'_> {
     }
 
     /// Runs one lane and gives it the old contents.
-    fn run(&self, span: Span, offset: usize, lane: usize, outputs: &mut Outputs) {
+    fn run(&self, span: Span, offset: usize, lane: usize, outputs: &mut OutputRows) {
         let low = self.value.0.lane(lane);
         let compare_low = self.compare[0].lane(lane);
         let old = if let Some(high) = self.value.1 {
@@ -105,7 +104,7 @@ impl Descriptor {
     ///
     /// Undefined contents are logged as spoiling those, and become tainted unless the operation is an exchange.
     /// `marks` says for each lane whether its operands are undefined.
-    pub fn atomic(&self, batch: &mut Batch, atomic: &Atomic, mut outputs: Outputs, marks: Option<&[Group]>) {
+    pub fn atomic(&self, batch: &mut Batch, atomic: &Atomic, mut outputs: OutputRows, marks: Option<&[Group]>) {
         zero(outputs.each_mut().map(Option::as_deref_mut), batch.mask.len());
         match (self, atomic.target) {
             (Descriptor::Buffer(view), AtomicTarget::Raw(address)) => {
@@ -156,7 +155,7 @@ fn on_buffer(
     view: &BufferView,
     address: BufferAddress,
     atomic: &Atomic,
-    mut outputs: Outputs,
+    mut outputs: OutputRows,
     marks: Option<&[Group]>,
 ) {
     let placement = BufferAddressing::new(view, address, atomic.bytes());
@@ -178,7 +177,7 @@ fn on_texture(
     view: &TextureView,
     coordinates: &[Input; 3],
     atomic: &Atomic,
-    mut outputs: Outputs,
+    mut outputs: OutputRows,
     marks: Option<&[Group]>,
 ) {
     let addressing = view.addressing();

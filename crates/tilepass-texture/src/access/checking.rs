@@ -11,20 +11,20 @@ use crate::operand::wanted;
 use crate::undefined::{
     ByteLogger, ByteMarker, PackedSquare, RectMerger, Squares, TexelLogger, TexelMarker, stored_mark,
 };
-use crate::{Batch, BufferView, Format, Input, Mark, Outputs, Rect, TextureView, Width};
+use crate::{Batch, BufferView, Format, Input, Mark, OutputRows, Rect, TextureView, Width};
 
 pub fn logger_of_load<'a>(
     batch: &mut Batch,
     view: &'a TextureView,
     common: Option<Mark>,
-    outputs: &Outputs,
+    outputs: &OutputRows,
 ) -> Option<TexelLogger<'a>> {
     TexelLogger::new(&mut batch.listener, view, common, |stored| {
         view.addressing().mapping.readers(stored) & wanted(outputs)
     })
 }
 
-pub fn log_load(batch: &mut Batch, view: &TextureView, image: Image, coordinates: &[Input; 3], outputs: &Outputs) {
+pub fn log_load(batch: &mut Batch, view: &TextureView, image: Image, coordinates: &[Input; 3], outputs: &OutputRows) {
     if view.local_border().is_none()
         && view.shadow(image.mip, image.z).is_none_or(|(shadow, _)| !shadow.any_undefined())
     {

@@ -5,7 +5,7 @@ use tilepass_lanes::{GROUPS, Group, Mask, Row, Simd, U32, kernel, quad_pattern};
 use super::typed::scatter;
 use crate::codec::{gather_words, over_255, pack_unorm8};
 use crate::view::Addressing;
-use crate::{Input, Outputs, Rect, Span, TextureView, ViewDimension};
+use crate::{Input, OutputRows, Rect, Span, TextureView, ViewDimension};
 
 /// One mip level, slice and sample of a view.
 #[derive(Clone, Copy)]
@@ -170,7 +170,7 @@ pub(super) fn load<S: Simd>(
     addressing: &Addressing,
     image: Image,
     coordinates: &[Input; 3],
-    mut outputs: Outputs,
+    mut outputs: OutputRows,
 ) {
     let span = addressing.region.span();
     let codec = addressing.codec;

@@ -6,7 +6,7 @@ use super::checking::{log_components, mark_components};
 use super::typed::scatter;
 use crate::operand::{wanted, zero};
 use crate::undefined::ByteLogger;
-use crate::{Batch, BufferLayout, BufferView, Descriptor, Input, Outputs};
+use crate::{Batch, BufferLayout, BufferView, Descriptor, Input, OutputRows};
 
 /// An address in a raw or structured buffer.
 #[derive(Clone, Copy, Debug)]
@@ -81,7 +81,7 @@ impl<'a> BufferAddressing<'a> {
 
 impl Descriptor {
     /// Loads up to four consecutive components.
-    pub fn load_raw(&self, batch: &mut Batch, address: BufferAddress, width: Width, outputs: Outputs) {
+    pub fn load_raw(&self, batch: &mut Batch, address: BufferAddress, width: Width, outputs: OutputRows) {
         let Descriptor::Buffer(view) = self else { return zero(outputs, batch.mask.len()) };
         let placement = BufferAddressing::new(view, address, width as u32);
         // Raw bytes may be read as floats, so their garbage can be NaN.
@@ -108,7 +108,13 @@ impl Descriptor {
 }
 
 #[kernel]
-fn load_components<S: Simd>(s: S, mask: &[u16], view: &BufferView, placement: &BufferAddressing, mut outputs: Outputs) {
+fn load_components<S: Simd>(
+    s: S,
+    mask: &[u16],
+    view: &BufferView,
+    placement: &BufferAddressing,
+    mut outputs: OutputRows,
+) {
     let span = view.region().span();
     let wanted = wanted(&outputs);
     let bits = u32::MAX >> (32 - 8 * placement.size);

@@ -7,11 +7,10 @@ use super::image::{self, Image};
 
 use crate::codec::{BlockCache, Codec, gather_words};
 use crate::operand::{wanted, zero};
-use crate::undefined::ByteLogger;
-use crate::undefined::TexelMarker;
+use crate::undefined::{ByteLogger, TexelMarker};
 use crate::view::LaneTexels;
 use crate::{
-    Batch, BufferLayout, BufferView, ComponentMapping, Descriptor, Format, Input, Mark, Outputs, Span, TextureView,
+    Batch, BufferLayout, BufferView, ComponentMapping, Descriptor, Format, Input, Mark, OutputRows, Span, TextureView,
 };
 
 impl Descriptor {
@@ -19,7 +18,7 @@ impl Descriptor {
     ///
     /// `coordinates` are integers in the order of [`ViewDimension`](crate::ViewDimension), with any offset added;
     /// a buffer has one. `level` is the mip level, or the sample of a multisampled texture.
-    pub fn load(&self, batch: &mut Batch, coordinates: [Input; 3], level: Input, outputs: Outputs) {
+    pub fn load(&self, batch: &mut Batch, coordinates: [Input; 3], level: Input, outputs: OutputRows) {
         match (self, self.typed_buffer()) {
             (Descriptor::Texture(view), _) => match Image::named(view, &coordinates, level) {
                 Some(image) => {
@@ -72,7 +71,7 @@ fn load_texels<S: Simd>(
     view: &TextureView,
     coordinates: &[Input; 3],
     mip_or_sample: Input,
-    mut outputs: Outputs,
+    mut outputs: OutputRows,
 ) {
     let addressing = view.addressing();
     let mut cache = BlockCache::default();
@@ -97,7 +96,7 @@ fn load_elements<S: Simd>(
     format: Format,
     mapping: ComponentMapping,
     index: Input,
-    mut outputs: Outputs,
+    mut outputs: OutputRows,
 ) {
     let count = element_count(view, format);
     for group in 0..mask.len() {
@@ -176,7 +175,7 @@ fn write_results<S: Simd>(
     format: Format,
     mapping: ComponentMapping,
     (words, valid): &([U32<S>; 4], Mask<S>),
-    outputs: &mut Outputs,
+    outputs: &mut OutputRows,
     group: usize,
 ) {
     for (output, component) in outputs.iter_mut().zip(mapping.0) {

@@ -13,11 +13,11 @@ pub(crate) use blocks::{BlockCache, OPAQUE_HALVES, decoded_format};
 pub(crate) use channel::over_255;
 pub use channel::{Codec, pack_unorm8};
 
-use crate::{Format, Input, Numeric, Outputs, Span};
+use crate::{Format, Input, Numeric, OutputRows, Span};
 
 /// Converts `groups` groups of texels, given as `format.words()` rows, to the wanted channels.
 #[kernel]
-pub fn unpack<S: Simd>(s: S, format: Format, groups: usize, words: &[&[Group]], channels: Outputs) {
+pub fn unpack<S: Simd>(s: S, format: Format, groups: usize, words: &[&[Group]], channels: OutputRows) {
     let codec = Codec::of(format);
     for (channel, output) in channels.into_iter().enumerate() {
         let Some(output) = output else { continue };
@@ -40,7 +40,7 @@ pub fn read_elements<S: Simd>(
     groups: usize,
     span: Span,
     offsets: &[Group],
-    mut channels: Outputs,
+    mut channels: OutputRows,
 ) {
     let codec = Codec::of(format);
     let starts = span.len().saturating_add(1).saturating_sub(format.bytes() as usize).min(u32::MAX as usize) as u32;

@@ -19,7 +19,7 @@ use self::footprint::{CornerTaps, Probe};
 use crate::codec::BlockCache;
 use crate::operand::{wanted, zero};
 use crate::undefined::TexelLogger;
-use crate::{AddressMode, Batch, ComponentMapping, Descriptor, Input, Mark, Outputs, Sampler, TextureView};
+use crate::{AddressMode, Batch, ComponentMapping, Descriptor, Input, Mark, OutputRows, Sampler, TextureView};
 
 /// How a sample chooses its mip level.
 #[derive(Clone, Copy, Debug)]
@@ -87,7 +87,7 @@ impl<'a> SampleRequest<'a> {
 }
 
 impl Descriptor {
-    pub fn sample(&self, batch: &mut Batch, sampler: &Sampler, sample: &Sample, mut outputs: Outputs) {
+    pub fn sample(&self, batch: &mut Batch, sampler: &Sampler, sample: &Sample, mut outputs: OutputRows) {
         let Descriptor::Texture(view) = self else { return zero(outputs, batch.mask.len()) };
         let request = SampleRequest { view, sampler, sample };
         let mapping = request.mapping();
@@ -113,7 +113,14 @@ impl Descriptor {
     }
 
     /// Reads `channel` (0 to 3) of the four texels that a bilinear sample of the first mip level would weigh.
-    pub fn gather(&self, batch: &mut Batch, sampler: &Sampler, sample: &Sample, channel: usize, mut outputs: Outputs) {
+    pub fn gather(
+        &self,
+        batch: &mut Batch,
+        sampler: &Sampler,
+        sample: &Sample,
+        channel: usize,
+        mut outputs: OutputRows,
+    ) {
         /// Counter-clockwise from the lower left.
         const ORDER: [usize; 4] = [2, 3, 1, 0];
         let Descriptor::Texture(view) = self else { return zero(outputs, batch.mask.len()) };
@@ -144,7 +151,7 @@ impl Descriptor {
     }
 
     /// Gives the clamped level of detail in the first output, and the unclamped one in the second.
-    pub fn query_lod(&self, batch: &Batch, sampler: &Sampler, coordinates: [Input; 4], mut outputs: Outputs) {
+    pub fn query_lod(&self, batch: &Batch, sampler: &Sampler, coordinates: [Input; 4], mut outputs: OutputRows) {
         zero(outputs.each_mut().map(Option::as_deref_mut), batch.mask.len());
         let Descriptor::Texture(view) = self else { return };
         let request =

@@ -9,7 +9,7 @@ use super::{SampleRequest, active_groups};
 use crate::codec::{BlockCache, gather_words};
 use crate::operand::wanted;
 use crate::undefined::{Squares, TexelLogger};
-use crate::{AddressMode, Batch, Outputs, Reduction, ViewDimension};
+use crate::{AddressMode, Batch, OutputRows, Reduction, ViewDimension};
 
 pub(super) fn applies(SampleRequest { view, sampler, .. }: &SampleRequest) -> bool {
     let addressing = view.addressing();
@@ -20,7 +20,12 @@ pub(super) fn applies(SampleRequest { view, sampler, .. }: &SampleRequest) -> bo
         && matches!(sampler.filter.reduction, Reduction::Standard | Reduction::Comparison)
 }
 
-pub(super) fn sample(batch: &mut Batch, request: &SampleRequest, logger: Option<&TexelLogger>, mut outputs: Outputs) {
+pub(super) fn sample(
+    batch: &mut Batch,
+    request: &SampleRequest,
+    logger: Option<&TexelLogger>,
+    mut outputs: OutputRows,
+) {
     let level = batch.level;
     let mapping = request.mapping();
     let mut cache = BlockCache::default();

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use tilepass_lanes::{GROUP, Simd, U32};
 
-use super::SuspectRecorder;
-use super::{GroupLocations, LocationKind};
+use super::{GroupLocations, LocationKind, SuspectRecorder};
 use crate::{BufferView, Cause, Listener, Mark};
 
 /// Logs the undefined bytes that one instruction reads.

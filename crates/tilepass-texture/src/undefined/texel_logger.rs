@@ -3,8 +3,7 @@
 use tilepass_lanes::{GROUP, Group, Simd, U32, kernel};
 
 use super::mark_cache::EACH_BYTE;
-use super::{GroupLocations, LocationKind, PackedSquare};
-use super::{Squares, SuspectRecorder};
+use super::{GroupLocations, LocationKind, PackedSquare, Squares, SuspectRecorder};
 use crate::view::LaneTexels;
 use crate::{Cause, Input, Listener, Mark, SuspectRead, TextureView};
 
@@ -81,7 +80,8 @@ impl<'a> TexelLogger<'a> {
         log_texels(listener.level, self, listener, group, texels);
     }
 
-    /// Looks at the squares of some lanes of a group. `is_coarser` tells the second mip level of a sample from the first.
+    /// Looks at the squares of some lanes of a group. `is_coarser` tells the second mip level of a sample from the
+    /// first.
     #[inline(always)]
     pub fn log_squares<S: Simd>(
         &self,

@@ -2,7 +2,7 @@
 
 use tilepass_lanes::Group;
 
-use crate::{Format, Outputs};
+use crate::{Format, OutputRows};
 
 /// `D3D12_SHADER_COMPONENT_MAPPING`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -56,7 +56,7 @@ impl ComponentMapping {
 
     /// Hands one group of stored channels to the results that read them.
     #[inline(always)]
-    pub(crate) fn deliver(self, format: Format, stored: &[Group; 4], outputs: &mut Outputs, group: usize) {
+    pub(crate) fn deliver(self, format: Format, stored: &[Group; 4], outputs: &mut OutputRows, group: usize) {
         for (output, component) in outputs.iter_mut().zip(self.0) {
             if let Some(output) = output {
                 output[group] =

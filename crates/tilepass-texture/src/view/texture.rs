@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::ComponentMapping;
-use super::{Addressing, ViewKind};
+use super::{Addressing, ComponentMapping, ViewKind};
 use crate::{Format, Subresource, Surface, Texture};
 
 /// One more than the largest texture has.

@@ -226,3 +226,11 @@ fn a_window_stands_in_for_its_part_of_the_texture() {
     }
     assert_eq!(words_of(tile.region())[7..9], [7, 116]);
 }
+
+#[test]
+fn an_empty_rectangle_adds_nothing_to_a_union() {
+    use tilepass_texture::Rect;
+    let empty = [Rect::new(5, 5, 5, 9), Rect::new(20, 30, 10, 40)];
+    assert_eq!(empty[0].union(empty[1]), Rect::default());
+    assert_eq!(empty[1].union(Rect::sized(2, 3)), Rect::sized(2, 3));
+}

@@ -61,7 +61,7 @@ pub fn lanes(value: impl FnMut(usize) -> u32) -> [Group; 1] {
 }
 
 /// Runs a kernel over one group at every level, which must agree to the bit, and gives its results and its log.
-pub fn logged(mask: u16, kernel: impl Fn(&mut Batch, Outputs)) -> (Results, Vec<SuspectRead>) {
+pub fn logged(mask: u16, kernel: impl Fn(&mut Batch, OutputRows)) -> (Results, Vec<SuspectRead>) {
     let mut all = Level::available().map(|level| {
         let mut channels = [[Group::ZERO]; 4];
         let mut log = SuspectLog::default();
@@ -89,7 +89,7 @@ pub fn texels_in(locations: &LocationSet, subresource: u32) -> Vec<[u32; 2]> {
     locations.runs_in((subresource, 0)).flat_map(|(y, columns)| columns.map(move |x| [x, y])).collect()
 }
 
-pub fn run(kernel: impl Fn(&mut Batch, Outputs)) -> Results {
+pub fn run(kernel: impl Fn(&mut Batch, OutputRows)) -> Results {
     logged(u16::MAX, kernel).0
 }
 

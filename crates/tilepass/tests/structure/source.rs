@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::parse::{ParseStream, Parser};
 use syn::{Attribute, Ident, Item};
@@ -79,22 +79,28 @@ pub fn workspace() -> Vec<Crate> {
     folders.iter().map(parse).collect()
 }
 
-/// The names that follow one of `keywords` in a module, inside macros too. `impl` blocks are left out.
+/// The names that follow one of `keywords` in a module, inside macros too, but not inside an `impl` or a `trait`.
 pub fn names_after(keywords: &[&str], module: &Module) -> Vec<String> {
-    fn scan(keywords: &[&str], tokens: TokenStream, names: &mut Vec<String>) {
-        let mut after_keyword = false;
-        for token in tokens {
-            match &token {
-                TokenTree::Group(group) => scan(keywords, group.stream(), names),
-                TokenTree::Ident(name) if after_keyword => names.push(name.to_string()),
-                _ => {}
-            }
-            after_keyword = matches!(&token, TokenTree::Ident(word) if keywords.iter().any(|keyword| word == keyword));
-        }
-    }
     let mut names = Vec::new();
-    for item in module.items.iter().filter(|item| !matches!(item, Item::Impl(_))) {
-        scan(keywords, item.to_token_stream(), &mut names);
+    for item in &module.items {
+        scan_names(keywords, item.to_token_stream(), &mut names);
     }
     names
+}
+
+fn scan_names(keywords: &[&str], tokens: TokenStream, names: &mut Vec<String>) {
+    let mut after_keyword = false;
+    let mut skips_next_body = false;
+    for token in tokens {
+        match &token {
+            TokenTree::Group(body) if skips_next_body && body.delimiter() == Delimiter::Brace => {
+                skips_next_body = false
+            }
+            TokenTree::Group(group) => scan_names(keywords, group.stream(), names),
+            TokenTree::Ident(name) if after_keyword => names.push(name.to_string()),
+            TokenTree::Ident(word) => skips_next_body |= word == "impl" || word == "trait",
+            _ => {}
+        }
+        after_keyword = matches!(&token, TokenTree::Ident(word) if keywords.iter().any(|keyword| word == keyword));
+    }
 }

@@ -9,7 +9,11 @@ use crate::source::{Crate, names_after, workspace};
 const GENERATED: &[&str] = &["tilepass-d3d12::declarations"];
 
 /// Names that may be declared more than once: the name, how often, and why.
-const EXCEPTIONS: &[(&str, usize, &str)] = &[("Result", 2, "a crate's alias for results with its own error")];
+const EXCEPTIONS: &[(&str, usize, &str)] = &[
+    ("Bits", 3, "the register type of each SIMD back end"),
+    ("EntryPoint", 2, "the calling convention of each architecture of the native tier"),
+    ("Result", 2, "a crate's alias for results with its own error"),
+];
 
 /// The modules that declare each name, for the names that have several.
 fn repeated_names(crates: &[Crate]) -> BTreeMap<String, BTreeSet<String>> {
@@ -49,6 +53,7 @@ fn repeats_are_found_in_macros_but_not_in_tests_or_associated_types() {
     let root = "
         mod a { struct Twice; enum Flags {} struct Once; impl Add for Once { type Output = u8; } }
         mod b { type Twice = u8; bitflags! { struct Flags: u8 {} } impl Add for Twice { type Output = u8; } }
+        mod c { trait Op { type Output; } macro_rules! m { () => { impl Op for u8 { type Output = u8; } } } }
         #[cfg(test)] mod tests { struct Once; }";
     let repeated = repeated_names(&[Crate::parse("case", root, Path::new(""))]);
     assert_eq!(repeated.keys().collect::<Vec<_>>(), ["Flags", "Twice"]);

@@ -63,7 +63,7 @@ struct Declared {
     ranges: FxHashMap<(RegisterFile, u32), usize>,
     /// Indexable temporaries, the immediate constant buffer and group-shared memory, with the bytes in an element.
     arrays: FxHashMap<(RegisterFile, u32), (ArrayId, u32)>,
-    /// The registers that a run-time index can reach, as bits, for each [`SignatureKind`](crate::front::build::Signature).
+    /// The registers that a run-time index can reach, as bits, for each `SignatureKind`.
     indexable: [u32; 3],
     /// Where each subroutine's first instruction is.
     labels: FxHashMap<u32, usize>,

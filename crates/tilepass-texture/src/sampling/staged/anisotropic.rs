@@ -5,7 +5,7 @@ use tilepass_lanes::{Group, LaneMask, Row, Simd, ZERO_ROW, kernel};
 use super::ProbeReader;
 use crate::sampling::filter::lerp;
 use crate::sampling::{SampleRequest, active_groups, lod};
-use crate::{Batch, Input, Outputs, Sample};
+use crate::{Batch, Input, OutputRows, Sample};
 
 struct AnisotropyLines {
     /// In u and v.
@@ -13,7 +13,7 @@ struct AnisotropyLines {
     probes: Row,
 }
 
-pub(super) fn sample(batch: &mut Batch, request: &SampleRequest, mut reader: ProbeReader, mut means: Outputs) {
+pub(super) fn sample(batch: &mut Batch, request: &SampleRequest, mut reader: ProbeReader, mut means: OutputRows) {
     let level = batch.level;
     let active = batch.mask;
     let mut lines = AnisotropyLines { lengths: [ZERO_ROW; 2], probes: ZERO_ROW };
@@ -37,7 +37,7 @@ pub(super) fn sample(batch: &mut Batch, request: &SampleRequest, mut reader: Pro
             reader.read(batch, mask, &probe, means.each_mut().map(Option::as_deref_mut));
             continue;
         }
-        let mut outputs = Outputs::default();
+        let mut outputs = OutputRows::default();
         for ((output, values), mean) in outputs.iter_mut().zip(&mut values).zip(&means) {
             *output = mean.as_ref().map(|_| &mut values[..]);
         }

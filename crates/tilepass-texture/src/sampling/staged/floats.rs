@@ -9,7 +9,7 @@ use crate::memory::Offsets;
 use crate::operand::wanted;
 use crate::sampling::SampleRequest;
 use crate::sampling::filter::{conditioned, fraction, lerp};
-use crate::{FilterType, Outputs, Span};
+use crate::{FilterType, OutputRows, Span};
 
 /// The words of a texel.
 type TexelWords<S> = [U32<S>; 4];
@@ -63,7 +63,7 @@ fn mix<S: Simd, const IS_FLOAT: bool>(a: F32<S>, b: F32<S>, share: F32<S>) -> F3
 
 /// Where one mip level's results go.
 struct MipBlend<'a, 'b, S: Simd> {
-    outputs: &'a mut Outputs<'b>,
+    outputs: &'a mut OutputRows<'b>,
     group: usize,
     /// Of the coarser level, which is mixed into what the finer one gave.
     share: Option<F32<S>>,
@@ -90,7 +90,7 @@ pub(super) fn filter<S: Simd, const IS_FLOAT: bool>(
     request: &SampleRequest,
     plans: &[GroupPlan; GROUPS],
     cache: &mut BlockCache,
-    mut outputs: Outputs,
+    mut outputs: OutputRows,
 ) {
     let addressing = request.view.addressing();
     let is_linear = request.sampler.filter.min == FilterType::Linear;

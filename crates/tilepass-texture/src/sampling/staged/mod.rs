@@ -18,7 +18,7 @@ use super::{SampleRequest, planar};
 use crate::codec::BlockCache;
 use crate::operand::wanted;
 use crate::undefined::TexelLogger;
-use crate::{AddressMode, Batch, ComponentMapping, FilterType, Format, Input, Outputs};
+use crate::{AddressMode, Batch, ComponentMapping, FilterType, Format, Input, OutputRows};
 
 pub(super) fn applies(request: &SampleRequest) -> bool {
     let SampleRequest { view, sampler, sample } = request;
@@ -33,14 +33,19 @@ pub(super) fn applies(request: &SampleRequest) -> bool {
         && matches!(sample.offsets, [Input::Uniform(0), Input::Uniform(0), _])
 }
 
-pub(super) fn sample(batch: &mut Batch, request: &SampleRequest, logger: Option<&TexelLogger>, mut outputs: Outputs) {
+pub(super) fn sample(
+    batch: &mut Batch,
+    request: &SampleRequest,
+    logger: Option<&TexelLogger>,
+    mut outputs: OutputRows,
+) {
     let mapping = request.mapping();
     if mapping == ComponentMapping::IDENTITY {
         return sample_stored(batch, request, logger, outputs);
     }
     let mut stored = [ZERO_ROW; 4];
     let sources = mapping.sources(wanted(&outputs));
-    let mut rows = Outputs::default();
+    let mut rows = OutputRows::default();
     for (channel, row) in stored.iter_mut().enumerate().filter(|(channel, _)| sources >> channel & 1 != 0) {
         rows[channel] = Some(row);
     }
@@ -55,7 +60,7 @@ pub(super) fn sample(batch: &mut Batch, request: &SampleRequest, logger: Option<
 }
 
 /// Gives the channels as the texture has them, whatever the view's mapping.
-fn sample_stored(batch: &mut Batch, request: &SampleRequest, logger: Option<&TexelLogger>, outputs: Outputs) {
+fn sample_stored(batch: &mut Batch, request: &SampleRequest, logger: Option<&TexelLogger>, outputs: OutputRows) {
     thread_local! {
         /// Too large to clear for each call.
         static PLANS: RefCell<[GroupPlan; GROUPS]> = Default::default();
@@ -79,7 +84,7 @@ struct ProbeReader<'a> {
 
 impl ProbeReader<'_> {
     /// One probe for the lanes of `mask`, at the levels that the plans have.
-    fn read(&mut self, batch: &mut Batch, mask: &[u16], request: &SampleRequest, mut outputs: Outputs) {
+    fn read(&mut self, batch: &mut Batch, mask: &[u16], request: &SampleRequest, mut outputs: OutputRows) {
         let ProbeReader { logger, plans, cache } = self;
         let level = batch.level;
         let addressing = request.view.addressing();
