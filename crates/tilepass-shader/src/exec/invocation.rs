@@ -15,9 +15,9 @@ pub struct Invocation<'a> {
     /// The lanes whose results count.
     pub live: LaneMask,
     /// Lanes that run only to give their quads derivatives. They write no UAV and raise no finding.
-    /// Needed only if [`ShaderFlags::needs_helper_lanes`](crate::Flags::needs_helper_lanes).
+    /// Needed only if [`ShaderFlags::needs_helper_lanes`](crate::ShaderFlags::needs_helper_lanes).
     pub helpers: LaneMask,
-    /// Needed only if [`ShaderFlags::evaluates_attributes`](crate::Flags::evaluates_attributes).
+    /// Needed only if [`ShaderFlags::evaluates_attributes`](crate::ShaderFlags::evaluates_attributes).
     pub attributes: Option<&'a dyn AttributeEvaluator>,
     /// Each lane's pixel, x then y, as integers: reads of a view with a local border are measured from it.
     pub pixels: Option<[&'a Row; 2]>,

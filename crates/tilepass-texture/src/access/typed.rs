@@ -42,7 +42,7 @@ impl Descriptor {
         }
     }
 
-    /// Stores to a texture or a typed buffer. `marks` has a [`Mark`](crate::Mark) for each lane, whose bits are the
+    /// Stores to a texture or a typed buffer. `marks` has a [`Mark`] for each lane, whose bits are the
     /// undefined ones among `values`.
     pub fn store(&self, batch: &Batch, coordinates: [Input; 3], values: [Input; 4], marks: Option<&[Group]>) {
         match (self, self.typed_buffer()) {

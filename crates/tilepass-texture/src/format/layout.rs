@@ -3,6 +3,7 @@
 /// One channel's bits, counted from the lowest bit of the texel's first byte. No field crosses a 32-bit word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Field {
+    /// The field's lowest bit.
     pub shift: u32,
     /// 0 if the format lacks this channel.
     pub bits: u32,
@@ -28,15 +29,23 @@ impl Field {
 /// The ways in which several texels share one block of bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BlockKind {
+    /// Colour with one bit of alpha.
     Bc1,
+    /// Colour with four bits of alpha.
     Bc2,
+    /// Colour with interpolated alpha.
     Bc3,
+    /// One channel.
     Bc4,
+    /// Two channels.
     Bc5,
+    /// Colour as halves.
     Bc6h,
+    /// Colour and alpha, in one of eight modes.
     Bc7,
     /// Two texels that share red and blue.
     Rgbg,
+    /// The same as `Rgbg`, with green first.
     Grgb,
 }
 
@@ -47,7 +56,9 @@ pub struct TexelLayout {
     pub bytes: u32,
     /// Red, green, blue and alpha. All are empty in a block format.
     pub fields: [Field; 4],
+    /// `None` if each texel has bytes of its own.
     pub block: Option<BlockKind>,
+    /// Whether a stencil plane follows the depth plane.
     pub has_stencil: bool,
 }
 

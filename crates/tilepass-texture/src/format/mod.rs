@@ -18,15 +18,21 @@ pub use table::Format;
 /// What the bits of a channel mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Numeric {
+    /// A view has to give them a type.
     Typeless,
+    /// An unsigned integer that stands for 0 to 1.
     Unorm,
+    /// A signed integer that stands for -1 to 1.
     Snorm,
     /// UNORM with sRGB's transfer function on red, green and blue.
     Srgb,
+    /// An unsigned integer.
     Uint,
+    /// A signed integer.
     Sint,
     /// 32 or 16 bits, or 11 or 10 with no sign.
     Float,
+    /// Three mantissas of 9 bits that share an exponent of 5.
     SharedExponent,
 }
 
@@ -37,6 +43,7 @@ pub struct FormatInfo {
     pub name: &'static str,
     /// The typeless format of its family, or itself if it has none.
     pub family: Format,
+    /// Where the bits of a texel lie.
     pub layout: TexelLayout,
     /// Of the depth plane, in a depth-stencil format.
     pub numeric: Numeric,

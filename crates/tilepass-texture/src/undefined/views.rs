@@ -3,7 +3,7 @@
 use crate::{Descriptor, Mark, Rect, Shadow, Surface, TextureView};
 
 impl Descriptor {
-    /// Whether a read through it can add to a [`SuspectLog`](crate::TapLog): something in it is undefined, or it has a
+    /// Whether a read through it can add to a [`SuspectLog`](crate::SuspectLog): something in it is undefined, or it has a
     /// local border.
     pub fn needs_log(&self) -> bool {
         match self {
