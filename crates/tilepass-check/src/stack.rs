@@ -12,8 +12,9 @@ const REPORTED: usize = 12;
 
 /// The crates that stand between the program's call and the capture.
 const OUR_CRATES: [&str; 5] = ["tilepass", "tilepass_check", "tilepass_d3d12", "d3d12", "dxgi"];
-/// How the functions of language runtimes begin.
-const RUNTIME: [&str; 7] = ["std::", "void std::", "core::", "alloc::", "__", "_dl_", "_start"];
+/// How the functions of language runtimes begin, and those that start a thread on Windows.
+const RUNTIME: [&str; 9] =
+    ["std::", "void std::", "core::", "alloc::", "__", "_dl_", "_start", "BaseThreadInitThunk", "RtlUserThreadStart"];
 
 /// Return addresses, innermost first. It is empty if none were taken.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

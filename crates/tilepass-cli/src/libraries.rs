@@ -7,7 +7,7 @@ use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 
-/// The names and contents of the libraries in the command itself. They are empty in a debug build.
+/// The names and contents of the libraries in the command itself. They are empty in a debug or workspace build.
 pub type Carried = &'static [(&'static str, &'static [u8])];
 
 const LIBRARY: &str = if cfg!(windows) { "d3d12.dll" } else { "libd3d12.so" };

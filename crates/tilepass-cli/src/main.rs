@@ -1,6 +1,6 @@
 macro_rules! carried {
     ($name:literal) => {
-        ($name, include_bytes!(concat!(env!("TILEPASS_BUILT_LIBRARIES"), "/", $name)))
+        ($name, include_bytes!(concat!(env!("OUT_DIR"), "/", $name)))
     };
 }
 

@@ -14,7 +14,10 @@ const CLSID_SDK_CONFIGURATION: u128 = 0x7cda6aca_a03e_49c8_9458_0334d20e07ce;
 
 /// Runs a function that has no device to report to.
 pub fn exported(name: &str, body: impl FnOnce() -> ComResult) -> HRESULT {
-    status(guarded(body).inspect_err(|failure| failure.breach().iter().for_each(|breach| breach.print(name))))
+    status(
+        guarded(body)
+            .inspect_err(|failure| failure.breach().iter().for_each(|breach| report_without_device(name, breach))),
+    )
 }
 
 /// There is one adapter, so whichever is asked for is that one.
@@ -44,7 +47,10 @@ unsafe extern "system" fn D3D12GetInterface(class: *const GUID, iid: *const GUID
         match required(class, "the class ID")?.value() {
             CLSID_DEBUG => Com::create(DebugController).query(iid, out),
             CLSID_SDK_CONFIGURATION => Com::create(SdkConfiguration).query(iid, out),
-            _ => Err(ComFailure::Code(E_NOINTERFACE)),
+            _ => {
+                note_missing_interface(required(iid, "the interface ID")?.value());
+                Err(ComFailure::Code(E_NOINTERFACE))
+            }
         }
     })
 }
@@ -59,8 +65,13 @@ unsafe extern "system" fn D3D12EnableExperimentalFeatures(
 ) -> HRESULT {
     const SHADER_MODELS: u128 = 0x76f5573e_f13a_40f5_b297_81ce9e18933f;
     exported("D3D12EnableExperimentalFeatures", || {
-        let are_known = array(features, count, "features")?.iter().all(|feature| feature.value() == SHADER_MODELS);
-        if are_known { Ok(()) } else { Err(ComFailure::Code(E_NOINTERFACE)) }
+        match array(features, count, "features")?.iter().map(GUID::value).find(|&feature| feature != SHADER_MODELS) {
+            None => Ok(()),
+            Some(feature) => {
+                note_refusal(&format!("experimental feature {feature:032x}"));
+                Err(ComFailure::Code(E_NOINTERFACE))
+            }
+        }
     })
 }
 
@@ -138,7 +149,7 @@ unsafe extern "system" fn D3D12CreateVersionedRootSignatureDeserializer(
     })
 }
 
-/// `libdxcore.so` forwards `DXCoreCreateAdapterFactory` here.
+/// `libdxcore.so` and `dxcore.dll` forward `DXCoreCreateAdapterFactory` here.
 #[unsafe(no_mangle)]
 unsafe extern "system" fn tilepass_create_adapter_factory(iid: *const GUID, out: *mut Unknown) -> HRESULT {
     exported("DXCoreCreateAdapterFactory", || dxcore::factory().query(iid, out))
@@ -149,3 +160,51 @@ unsafe extern "system" fn tilepass_create_adapter_factory(iid: *const GUID, out:
 unsafe extern "system" fn tilepass_create_dxgi_factory(flags: u32, iid: *const GUID, out: *mut Unknown) -> HRESULT {
     exported("CreateDXGIFactory", || Com::create(dxgi::DxgiFactory::new(flags)).query(iid, out))
 }
+
+/// `dxgi.dll` forwards `DXGIGetDebugInterface1` here. The answer is that of Windows without DXGI's debug layer.
+#[cfg(windows)]
+#[unsafe(no_mangle)]
+unsafe extern "system" fn tilepass_get_dxgi_debug_interface(iid: *const GUID, out: *mut Unknown) -> HRESULT {
+    exported("DXGIGetDebugInterface1", || {
+        clear(out);
+        note_missing_interface(required(iid, "the interface ID")?.value());
+        Err(ComFailure::Code(E_NOINTERFACE))
+    })
+}
+
+/// Fails by name, for an export that we have only so that programs load.
+#[cfg(windows)]
+#[unsafe(no_mangle)]
+unsafe extern "system" fn tilepass_refuse(name: *const u8, length: usize) -> HRESULT {
+    let name = String::from_utf8_lossy(std::slice::from_raw_parts(name, length));
+    exported(&name, || Err(ComFailure::NotImplemented(None)))
+}
+
+/// Exports that Windows does not document. Each fails by name and returns the value given, whatever its arguments.
+macro_rules! refused_exports {
+    ($($name:ident -> $answer:expr;)*) => {$(
+        #[cfg(windows)]
+        #[unsafe(no_mangle)]
+        extern "system" fn $name() -> isize {
+            exported(stringify!($name), || Err(ComFailure::NotImplemented(None)));
+            $answer as isize
+        }
+    )*};
+}
+
+refused_exports! {
+    GetBehaviorValue -> E_NOTIMPL;
+    SetAppCompatStringPointer -> 0;
+    D3D12CoreCreateLayeredDevice -> E_NOTIMPL;
+    D3D12CoreGetLayeredDeviceSize -> 0;
+    D3D12CoreRegisterLayers -> E_NOTIMPL;
+    D3D12PIXEventsReplaceBlock -> 0;
+    D3D12PIXGetThreadInfo -> 0;
+    D3D12PIXNotifyWakeFromFenceSignal -> 0;
+    D3D12PIXReportCounter -> 0;
+}
+
+/// Where a debugger looks for the record of a removed device. We keep none, and zeros say so.
+#[cfg(windows)]
+#[unsafe(no_mangle)]
+static D3D12DeviceRemovedExtendedData: [u64; 16] = [0; 16];

@@ -4,7 +4,10 @@
 //! cargo run --manifest-path tools/generate-declarations/Cargo.toml
 //! ```
 //!
-//! It declares the interfaces of `interfaces.txt`, and every D3D and DXGI name that the crate's code mentions.
+//! It declares the interfaces of `interfaces.txt`, and every D3D and DXGI name that the crate's code mentions. It
+//! lists the other interfaces by ID, so that a refusal can name them.
+
+mod missing;
 
 use quote::ToTokens;
 use std::collections::BTreeSet;
@@ -20,13 +23,16 @@ fn main() {
     let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../crates/tilepass-d3d12/src");
     let output = source.join("declarations");
     let mut names: BTreeSet<String> = include_str!("../interfaces.txt").split_whitespace().map(Into::into).collect();
+    missing::write(&names, &output.join("missing.rs"));
     collect_mentioned_names(&source, &mut names);
 
     let types_path = output.join("types.rs");
     windows_bindgen::builder().output(&types_path).flat().sys().filters(&names).write();
     let file = syn::parse_file(&fs::read_to_string(&types_path).unwrap()).unwrap();
 
-    let (mut types, mut interfaces, mut layouts) = (HEADER.to_owned(), HEADER.to_owned(), HEADER.to_owned());
+    let mut types = HEADER.to_owned();
+    let mut interfaces = HEADER.to_owned();
+    let mut layouts = HEADER.to_owned();
     layouts += "layouts! {\n";
     for item in &file.items {
         match item {

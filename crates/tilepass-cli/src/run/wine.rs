@@ -13,12 +13,15 @@ use anyhow::{Context, Result, ensure};
 
 use crate::libraries;
 
-const DLLS: [&str; 2] = ["d3d12.dll", "dxgi.dll"];
+const REQUIRED_DLLS: [&str; 2] = ["d3d12.dll", "dxgi.dll"];
+/// Few programs load it, so a folder without it still serves.
+const OPTIONAL_DLL: &str = "dxcore.dll";
 /// From the command's own folder: in an installed package, and in a build tree.
 const PLACES: [&str; 3] =
     ["../lib/tilepass/windows", "../x86_64-win7-windows-gnu/release", "../x86_64-pc-windows-gnu/release"];
-/// Our DLLs before Wine's own, and no offer to install Mono or Gecko.
-const OVERRIDES: &str = "d3d12,dxgi=n;mscoree,mshtml=;winemenubuilder.exe=";
+/// Our DLLs come first, and our `dxgi.dll` may load Wine's for Direct3D 11. Nothing offers to install Mono or Gecko.
+/// With no debugger to wait in, a program that crashes ends.
+const OVERRIDES: &str = "d3d12,dxcore=n;dxgi=n,b;mscoree,mshtml=;winemenubuilder.exe,winedbg.exe=";
 
 pub fn is_windows_program(program: &OsStr) -> bool {
     let mut magic = [0; 2];
@@ -36,7 +39,8 @@ pub fn windows_path(path: &Path) -> PathBuf {
 
 /// A command that runs `program`, once the prefix is ready.
 pub fn command(program: &OsStr) -> Result<Command> {
-    let (dlls, prefix) = (dll_folder()?, libraries::cache()?.join("wine"));
+    let dlls = dll_folder()?;
+    let prefix = libraries::cache()?.join("wine");
     prepare(&prefix, &dlls).with_context(|| format!("cannot set up Wine in {}", prefix.display()))?;
     let mut command = wine(&prefix);
     command.arg(program);
@@ -58,7 +62,7 @@ fn dll_folder() -> Result<PathBuf> {
         Some(chosen) => vec![chosen.into()],
         None => PLACES.map(|place| command.with_file_name(place)).to_vec(),
     };
-    folders.into_iter().find(|folder| DLLS.iter().all(|dll| folder.join(dll).is_file())).context(
+    folders.into_iter().find(|folder| REQUIRED_DLLS.iter().all(|dll| folder.join(dll).is_file())).context(
         "a Windows program needs our d3d12.dll and dxgi.dll: install the .deb or the tarball, run tools/build-windows, \
          or set TILEPASS_DLL_DIR to their folder",
     )
@@ -76,8 +80,9 @@ fn prepare(prefix: &Path, dlls: &Path) -> Result<()> {
         ensure!(status.success(), "`wine winecfg -v win10` ended with {status}");
         fs::write(ready, "")?;
     }
-    for dll in DLLS {
-        let (ours, installed) = (fs::read(dlls.join(dll))?, prefix.join("drive_c/windows/system32").join(dll));
+    for dll in REQUIRED_DLLS.into_iter().chain(dlls.join(OPTIONAL_DLL).is_file().then_some(OPTIONAL_DLL)) {
+        let ours = fs::read(dlls.join(dll))?;
+        let installed = prefix.join("drive_c/windows/system32").join(dll);
         if fs::read(&installed).ok().as_ref() != Some(&ours) {
             // A program that is running keeps the old file.
             let draft = installed.with_extension("draft");

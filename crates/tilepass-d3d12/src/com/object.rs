@@ -1,6 +1,8 @@
 //! A COM object: a Rust value behind one or more vtable pointers, with one count and one identity.
 
-use super::{ComFailure, ComResult, E_NOINTERFACE, S_FALSE, invalid, required};
+use super::{
+    ComFailure, ComResult, E_NOINTERFACE, S_FALSE, invalid, note_missing_interface, report_without_device, required,
+};
 use crate::declarations::GUID;
 use std::ffi::c_void;
 use std::ops::Deref;
@@ -46,7 +48,7 @@ pub(crate) use chains;
 pub trait ComClass: InterfaceChains + Send + Sync + Sized + 'static {
     /// Says why a call on this object failed.
     fn report(&self, method: &'static str, breach: Breach) {
-        breach.print(method);
+        report_without_device(method, &breach);
     }
 
     /// Whether this object, and not just its class, answers to an interface of one of its chains.
@@ -160,7 +162,11 @@ impl<T: ComClass> Com<T> {
         let iid = required(iid, "the interface ID")?.value();
         let mut chains = T::chains().iter().enumerate();
         let found = chains.find(|(index, chain)| (chain.offers)(iid) && self.value.shows(*index, iid));
-        *out = self.interface_pointer(found.ok_or(ComFailure::Code(E_NOINTERFACE))?.0);
+        let Some((index, _)) = found else {
+            note_missing_interface(iid);
+            return Err(ComFailure::Code(E_NOINTERFACE));
+        };
+        *out = self.interface_pointer(index);
         self.add_ref();
         Ok(())
     }
@@ -198,41 +204,5 @@ impl<T: ComClass> Drop for ComPtr<T> {
     fn drop(&mut self) {
         // SAFETY: this reference owns one count, and its `Arc` keeps the header alive through the call.
         unsafe { Com::<T>::release(&self.0.headers[0]) };
-    }
-}
-
-/// A counted reference to anyone's object.
-pub struct ForeignPtr(Unknown);
-
-// SAFETY: D3D12 is free-threaded, so an object that is handed to it may be released on any thread.
-unsafe impl Send for ForeignPtr {}
-// SAFETY: as above.
-unsafe impl Sync for ForeignPtr {}
-
-impl ForeignPtr {
-    const ADD_REF: usize = 1;
-    const RELEASE: usize = 2;
-
-    pub unsafe fn new(object: Unknown) -> Self {
-        let foreign = ForeignPtr(object);
-        foreign.count(Self::ADD_REF);
-        foreign
-    }
-
-    /// A new reference, for the program to release.
-    pub fn hand_out(&self) -> Unknown {
-        self.count(Self::ADD_REF);
-        self.0
-    }
-
-    fn count(&self, slot: usize) {
-        // SAFETY: `new` was given a live object, which this reference keeps, and both slots have this signature.
-        unsafe { (*(*self.0.cast::<*const unsafe extern "system" fn(Unknown) -> u32>()).add(slot))(self.0) };
-    }
-}
-
-impl Drop for ForeignPtr {
-    fn drop(&mut self) {
-        self.count(Self::RELEASE);
     }
 }

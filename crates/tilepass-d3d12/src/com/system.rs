@@ -1,4 +1,4 @@
-//! What the ABI takes from the operating system: events, which on Linux are eventfds, and a clock.
+//! What the ABI takes from the operating system: events and semaphores, which on Linux are eventfds, and a clock.
 
 use super::{ComResult, invalid};
 use crate::declarations::HANDLE;
@@ -18,12 +18,30 @@ impl Event {
     }
 }
 
+/// A count that the program waits on. Each wait takes one from it.
+pub struct Semaphore(platform::Owned);
+
+impl Semaphore {
+    pub fn new(count: u32) -> Option<Semaphore> {
+        platform::new_semaphore(count).map(Semaphore)
+    }
+
+    pub fn release(&self, count: u32) {
+        platform::release(&self.0, count);
+    }
+
+    /// Another handle of it, which is the program's to close.
+    pub fn hand_out(&self) -> Option<HANDLE> {
+        self.0.try_clone().ok().map(platform::into_handle)
+    }
+}
+
 #[cfg(unix)]
 mod platform {
     use super::HANDLE;
     use std::fs::File;
     use std::io::Write;
-    use std::os::fd::FromRawFd;
+    use std::os::fd::{FromRawFd, IntoRawFd};
 
     pub type Owned = File;
 
@@ -49,16 +67,32 @@ mod platform {
         unsafe { libc::raise(libc::SIGTRAP) };
     }
 
-    pub fn set(mut event: &File) {
-        // A counter that is full is already set.
-        _ = event.write(&1u64.to_ne_bytes());
+    pub fn set(event: &File) {
+        release(event, 1);
+    }
+
+    pub fn new_semaphore(count: u32) -> Option<File> {
+        // SAFETY: the call takes no pointer, and nobody else owns the descriptor that it returns.
+        unsafe {
+            let descriptor = libc::eventfd(count, libc::EFD_CLOEXEC | libc::EFD_SEMAPHORE);
+            (descriptor >= 0).then(|| File::from_raw_fd(descriptor))
+        }
+    }
+
+    pub fn release(mut counter: &File, count: u32) {
+        // This fails only if the counter is full, and then no wait blocks.
+        _ = counter.write(&u64::from(count).to_ne_bytes());
+    }
+
+    pub fn into_handle(file: File) -> HANDLE {
+        file.into_raw_fd() as usize as HANDLE
     }
 }
 
 #[cfg(windows)]
 mod platform {
     use super::HANDLE;
-    use std::os::windows::io::{AsRawHandle, BorrowedHandle, OwnedHandle};
+    use std::os::windows::io::{AsRawHandle, BorrowedHandle, HandleOrNull, IntoRawHandle, OwnedHandle};
 
     pub type Owned = OwnedHandle;
 
@@ -66,6 +100,8 @@ mod platform {
     unsafe extern "system" {
         fn SetEvent(event: HANDLE) -> i32;
         fn CreateEventW(attributes: HANDLE, manual: i32, set: i32, name: *const u16) -> HANDLE;
+        fn CreateSemaphoreW(attributes: HANDLE, count: i32, most: i32, name: *const u16) -> HandleOrNull;
+        fn ReleaseSemaphore(semaphore: HANDLE, count: i32, before: *mut i32) -> i32;
         fn QueryPerformanceCounter(count: *mut u64) -> i32;
         safe fn DebugBreak();
     }
@@ -92,5 +128,19 @@ mod platform {
     pub fn set(event: &OwnedHandle) {
         // SAFETY: the handle is ours and open.
         unsafe { SetEvent(event.as_raw_handle()) };
+    }
+
+    pub fn new_semaphore(count: u32) -> Option<OwnedHandle> {
+        // SAFETY: both pointers may be null.
+        unsafe { CreateSemaphoreW(std::ptr::null_mut(), count as i32, i32::MAX, std::ptr::null()) }.try_into().ok()
+    }
+
+    pub fn release(semaphore: &OwnedHandle, count: u32) {
+        // SAFETY: the handle is ours and open, and the pointer may be null.
+        unsafe { ReleaseSemaphore(semaphore.as_raw_handle(), count as i32, std::ptr::null_mut()) };
+    }
+
+    pub fn into_handle(handle: OwnedHandle) -> HANDLE {
+        handle.into_raw_handle()
     }
 }

@@ -1,4 +1,4 @@
-//! Microsoft's structs and constants. `tools/generate-declarations` writes `types.rs`.
+//! Microsoft's structs and constants. `tools/generate-declarations` writes `types.rs` and `missing.rs`.
 
 #![allow(dead_code, non_camel_case_types, non_upper_case_globals)]
 #![allow(clippy::undocumented_unsafe_blocks, clippy::upper_case_acronyms)]
@@ -12,3 +12,4 @@ pub type PCWSTR = *const WCHAR;
 pub type PWSTR = *mut WCHAR;
 
 include!("types.rs");
+include!("missing.rs");

@@ -1,3 +1,6 @@
+//! The adapter.
+
+use super::foreign::DEVICE_IID;
 use super::{DxgiFactory, DxgiObject, never, none};
 use crate::adapter::{self, DRIVER_VERSION, MEMORY_BUDGET, NAME, VENDOR_ID};
 use crate::com::*;
@@ -50,8 +53,7 @@ impl IDXGIAdapter for Com<DxgiAdapter> {
 
     /// Asking about `IDXGIDevice` is how programs learn the driver's version.
     unsafe fn CheckInterfaceSupport(&self, iid: *const GUID, version: *mut i64) -> ComResult {
-        const IID_OF_DEVICE: u128 = 0x54ec77fa_1377_44e6_8c32_88fd5f44c84c;
-        if required(iid, "the interface ID")?.value() != IID_OF_DEVICE {
+        if required(iid, "the interface ID")?.value() != DEVICE_IID {
             return Err(ComFailure::Code(UNSUPPORTED));
         }
         give(version, DRIVER_VERSION as i64);
@@ -82,6 +84,11 @@ impl IDXGIAdapter3 for Com<DxgiAdapter> {
         let (Budget, CurrentUsage) =
             if group == DXGI_MEMORY_SEGMENT_GROUP_LOCAL { (MEMORY_BUDGET, adapter::memory_used()) } else { (0, 0) };
         *output(out, "the answer")? = DXGI_QUERY_VIDEO_MEMORY_INFO { Budget, CurrentUsage, ..Default::default() };
+        Ok(())
+    }
+
+    /// Nothing is ever evicted, so all memory is reserved already.
+    unsafe fn SetVideoMemoryReservation(&self, _: u32, _: DXGI_MEMORY_SEGMENT_GROUP, _: u64) -> ComResult {
         Ok(())
     }
 

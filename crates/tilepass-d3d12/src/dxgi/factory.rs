@@ -1,4 +1,7 @@
+//! The factory.
+
 use super::adapter::DxgiAdapter;
+use super::foreign::ForeignDevice;
 use super::swap_chain::SwapChainObject;
 use super::{DxgiObject, never, none};
 use crate::adapter;
@@ -77,6 +80,9 @@ impl IDXGIFactory for Com<DxgiFactory> {
         desc: *const DXGI_SWAP_CHAIN_DESC,
         out: *mut Unknown,
     ) -> ComResult {
+        if let Some(device) = ForeignDevice::new(queue) {
+            return device.create_swap_chain(desc, out);
+        }
         let DXGI_SWAP_CHAIN_DESC {
             BufferDesc,
             SampleDesc,
@@ -123,10 +129,13 @@ impl IDXGIFactory2 for Com<DxgiFactory> {
         queue: Unknown,
         window: HWND,
         desc: *const DXGI_SWAP_CHAIN_DESC1,
-        _: *const DXGI_SWAP_CHAIN_FULLSCREEN_DESC,
-        _: Unknown,
+        fullscreen: *const DXGI_SWAP_CHAIN_FULLSCREEN_DESC,
+        output: Unknown,
         out: *mut Unknown,
     ) -> ComResult {
+        if let Some(device) = ForeignDevice::new(queue) {
+            return device.create_swap_chain_for_window(window, desc, fullscreen, output, out);
+        }
         self.swap_chain(queue, window, *required(desc, "the description")?, out)
     }
 

@@ -2,6 +2,7 @@
 
 mod adapter;
 mod factory;
+mod foreign;
 mod presenter;
 mod swap_chain;
 mod window;

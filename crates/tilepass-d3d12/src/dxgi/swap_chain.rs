@@ -1,3 +1,5 @@
+//! Swap chains.
+
 use super::presenter::Presenter;
 use super::window::WindowHandle;
 use super::{DxgiFactory, DxgiObject, none};
@@ -8,10 +10,12 @@ use crate::declarations::*;
 use crate::interfaces::*;
 use crate::objects::{Child, PrivateData};
 use parking_lot::Mutex;
+use std::ffi::c_void;
 use std::sync::Arc;
 use tilepass::{Breach, Fence, Resource, ResourceDesc, ResourceFlags, Rule, SwapChain};
 
 const DEFAULT_LATENCY: u32 = 3;
+const MAX_LATENCY: u32 = 16;
 
 pub struct SwapChainObject {
     private_data: PrivateData,
@@ -19,6 +23,8 @@ pub struct SwapChainObject {
     presenter: Arc<Presenter>,
     /// The number of the last frame that has been shown.
     shown: Fence,
+    /// The frame-latency object. It starts at the latency, and gains one for each frame that is shown.
+    free_frames: Arc<Semaphore>,
     queue: ComPtr<Child<QueueObject>>,
     factory: ComPtr<DxgiFactory>,
 }
@@ -28,8 +34,8 @@ struct SwapChainState {
     presented: u32,
     latency: u32,
     is_fullscreen: bool,
-    /// Set whenever a frame has been shown.
-    ready_events: Vec<Arc<Event>>,
+    /// Kept for the program to read back. Frames are stretched over the window, so it never shows.
+    background: DXGI_RGBA,
 }
 
 struct BackBuffers {
@@ -56,7 +62,7 @@ impl DxgiObject for SwapChainObject {
     }
 }
 
-/// DXGI's code for a wrong argument is its own.
+/// Reports a wrong argument, for which DXGI returns `INVALID_CALL` where D3D12 returns `E_INVALIDARG`.
 fn invalid_call(queue: &Child<QueueObject>, what: String) -> ComFailure {
     queue.report("IDXGISwapChain", Breach::new(Rule::SwapChain, what));
     ComFailure::Code(INVALID_CALL)
@@ -110,10 +116,11 @@ impl SwapChainObject {
                 presented: 0,
                 latency,
                 is_fullscreen: false,
-                ready_events: Vec::new(),
+                background: DXGI_RGBA { r: 0.0, g: 0.0, b: 0.0, a: 1.0 },
             }),
             presenter: Arc::new(Presenter::new(window)?),
             shown: queue.device.device.create_fence(0)?,
+            free_frames: Arc::new(Semaphore::new(latency).ok_or(ComFailure::Code(E_OUTOFMEMORY))?),
             queue,
             factory,
         })
@@ -140,10 +147,10 @@ impl IDXGISwapChain for Com<SwapChainObject> {
         let number = state.presented;
         let latency = state.latency;
         let presenter = self.presenter.clone();
-        let events = state.ready_events.clone();
+        let free_frames = self.free_frames.clone();
         state.buffers.chain.present(&self.queue.queue, move |frame| {
             presenter.show(&frame, number);
-            events.iter().for_each(|event| event.set());
+            free_frames.release(1);
         })?;
         drop(state);
         self.queue.queue.signal(&self.shown, number.into())?;
@@ -217,6 +224,13 @@ impl IDXGISwapChain for Com<SwapChainObject> {
         Ok(())
     }
 
+    /// There are no display modes, so only the size counts.
+    unsafe fn ResizeTarget(&self, mode: *const DXGI_MODE_DESC) -> ComResult {
+        let mode = mode.as_ref().ok_or_else(|| invalid_call(&self.queue, "the mode is null".into()))?;
+        self.presenter.window.resize([mode.Width, mode.Height]);
+        Ok(())
+    }
+
     unsafe fn GetContainingOutput(&self, out: *mut Unknown) -> ComResult {
         none(out)
     }
@@ -263,12 +277,40 @@ impl IDXGISwapChain1 for Com<SwapChainObject> {
         Ok(0)
     }
 
+    unsafe fn SetBackgroundColor(&self, color: *const DXGI_RGBA) -> ComResult {
+        self.state.lock().background = *required(color, "the colour")?;
+        Ok(())
+    }
+
+    unsafe fn GetBackgroundColor(&self, out: *mut DXGI_RGBA) -> ComResult {
+        output(out, "the colour").map(|out| *out = self.state.lock().background)
+    }
+
+    /// Programs rotate their frames to suit a rotated display, and we have none.
+    unsafe fn SetRotation(&self, rotation: DXGI_MODE_ROTATION) -> ComResult {
+        match rotation {
+            DXGI_MODE_ROTATION_IDENTITY => Ok(()),
+            DXGI_MODE_ROTATION_ROTATE90..=DXGI_MODE_ROTATION_ROTATE270 => Err(not_implemented("rotated swap chains")),
+            other => Err(invalid_call(&self.queue, format!("{other} is no rotation"))),
+        }
+    }
+
+    unsafe fn GetRotation(&self, out: *mut DXGI_MODE_ROTATION) -> ComResult {
+        output(out, "the rotation").map(|out| *out = DXGI_MODE_ROTATION_IDENTITY)
+    }
+
     unsafe fn GetRestrictToOutput(&self, out: *mut Unknown) -> ComResult {
         output(out, "the output").map(|out| *out = std::ptr::null_mut())
     }
 }
 
 impl IDXGISwapChain2 for Com<SwapChainObject> {
+    unsafe fn SetSourceSize(&self, width: u32, height: u32) -> ComResult {
+        let desc = self.desc();
+        let is_whole = width == desc.Width && height == desc.Height;
+        if is_whole { Ok(()) } else { Err(not_implemented("presenting part of a buffer")) }
+    }
+
     unsafe fn GetSourceSize(&self, width: *mut u32, height: *mut u32) -> ComResult {
         let desc = self.desc();
         *output(width, "the width")? = desc.Width;
@@ -277,7 +319,15 @@ impl IDXGISwapChain2 for Com<SwapChainObject> {
     }
 
     unsafe fn SetMaximumFrameLatency(&self, latency: u32) -> ComResult {
-        self.state.lock().latency = if latency == 0 { DEFAULT_LATENCY } else { latency };
+        if latency > MAX_LATENCY {
+            return Err(invalid_call(&self.queue, format!("a latency of {latency} frames is over {MAX_LATENCY}")));
+        }
+        let latency = if latency == 0 { DEFAULT_LATENCY } else { latency };
+        let before = std::mem::replace(&mut self.state.lock().latency, latency);
+        // As on Windows, lowering the latency takes nothing back from the semaphore.
+        if latency > before {
+            self.free_frames.release(latency - before);
+        }
         Ok(())
     }
 
@@ -286,15 +336,7 @@ impl IDXGISwapChain2 for Com<SwapChainObject> {
     }
 
     unsafe fn GetFrameLatencyWaitableObject(&self) -> ComResult<HANDLE> {
-        /// A program asks once, and closes the handle unseen.
-        const EVENTS_KEPT: usize = 16;
-        let handle = new_handle().ok_or(ComFailure::Code(E_OUTOFMEMORY))?;
-        let event = Event::duplicate(handle)?;
-        let events = &mut self.state.lock().ready_events;
-        event.set();
-        events.insert(0, Arc::new(event));
-        events.truncate(EVENTS_KEPT);
-        Ok(handle)
+        self.free_frames.hand_out().ok_or(ComFailure::Code(E_OUTOFMEMORY))
     }
 }
 
@@ -330,4 +372,9 @@ impl IDXGISwapChain3 for Com<SwapChainObject> {
     }
 }
 
-impl IDXGISwapChain4 for Com<SwapChainObject> {}
+impl IDXGISwapChain4 for Com<SwapChainObject> {
+    /// It is a hint for a display, which may ignore it.
+    unsafe fn SetHDRMetaData(&self, _: DXGI_HDR_METADATA_TYPE, _: u32, _: *const c_void) -> ComResult {
+        Ok(())
+    }
+}

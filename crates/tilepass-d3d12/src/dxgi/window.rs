@@ -23,11 +23,13 @@ impl WindowHandle {
         None
     }
 
+    pub fn resize(self, _: [u32; 2]) {}
+
     pub fn draw(self, _: &Frame) {}
 }
 
 #[cfg(windows)]
-use windows_sys::Win32::{Foundation::RECT, Graphics::Gdi, UI::WindowsAndMessaging::GetClientRect};
+use windows_sys::Win32::{Foundation::RECT, Graphics::Gdi, UI::WindowsAndMessaging::*};
 
 #[cfg(windows)]
 impl WindowHandle {
@@ -36,6 +38,21 @@ impl WindowHandle {
         let mut area = RECT::default();
         // SAFETY: the call checks the handle, and writes only `area`.
         (unsafe { GetClientRect(self.handle(), &mut area) } != 0).then_some([area.right as u32, area.bottom as u32])
+    }
+
+    /// Sets the size of the client area. A side of 0 stays as it is.
+    pub fn resize(self, size: [u32; 2]) {
+        let Some(client) = self.size() else { return };
+        let growth = |side: usize| if size[side] == 0 { 0 } else { size[side].wrapping_sub(client[side]) as i32 };
+        let mut outer = RECT::default();
+        // SAFETY: the calls check the handle, and write only `outer`.
+        unsafe {
+            GetWindowRect(self.handle(), &mut outer);
+            let width = (outer.right - outer.left).saturating_add(growth(0));
+            let height = (outer.bottom - outer.top).saturating_add(growth(1));
+            let flags = SWP_NOMOVE | SWP_NOZORDER | SWP_NOACTIVATE;
+            SetWindowPos(self.handle(), std::ptr::null_mut(), 0, 0, width, height, flags);
+        }
     }
 
     /// Stretches the frame over the window.

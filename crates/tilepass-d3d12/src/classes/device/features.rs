@@ -12,10 +12,16 @@ const PROCESS_ADDRESS_BITS: u32 = 63;
 const TRUE: BOOL = 1;
 
 pub fn supports_level(level: D3D_FEATURE_LEVEL) -> ComResult {
+    // Programs try the levels from the highest down, so a refusal raises no message.
+    let refuse = |name| {
+        note_refusal(&format!("feature level {name}"));
+        Err(ComFailure::Code(UNSUPPORTED))
+    };
     match level {
         D3D_FEATURE_LEVEL_1_0_GENERIC | D3D_FEATURE_LEVEL_1_0_CORE | D3D_FEATURE_LEVEL_11_0 | HIGHEST_LEVEL => Ok(()),
-        // Programs try the levels from the highest down.
-        D3D_FEATURE_LEVEL_12_0 | D3D_FEATURE_LEVEL_12_1 | D3D_FEATURE_LEVEL_12_2 => Err(ComFailure::Code(UNSUPPORTED)),
+        D3D_FEATURE_LEVEL_12_0 => refuse("12_0"),
+        D3D_FEATURE_LEVEL_12_1 => refuse("12_1"),
+        D3D_FEATURE_LEVEL_12_2 => refuse("12_2"),
         other => Err(invalid(format!("{other:#x} is no feature level of D3D12"))),
     }
 }
