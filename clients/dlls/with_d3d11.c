@@ -46,5 +46,6 @@ int main(void) {
     ID3D12Device *checked = NULL;
     OK(D3D12CreateDevice((IUnknown *)adapter, D3D_FEATURE_LEVEL_11_0, &IID_ID3D12Device, (void **)&checked));
     EXPECT(ID3D12Device_Release(checked) == 0);
-    return 0;
+    /* Wine kills a process that takes over a second to exit, as its OpenGL driver may on a busy machine. */
+    return !TerminateProcess(GetCurrentProcess(), 0);
 }
