@@ -27,7 +27,7 @@ pub(crate) enum Occurrence {
     SameStep,
 }
 
-struct Entry {
+struct CountedFinding {
     finding: Finding,
     /// The serial of the step that last counted.
     counted: u64,
@@ -37,7 +37,7 @@ struct Entry {
 
 #[derive(Default)]
 pub(crate) struct Findings {
-    all: Vec<Entry>,
+    all: Vec<CountedFinding>,
     by_key: FxHashMap<u64, FindingId>,
     pub dropped: u64,
     pub notices: Vec<Notice>,
@@ -54,11 +54,12 @@ impl Findings {
         make: impl FnOnce() -> Finding,
     ) -> Option<(FindingId, Occurrence)> {
         if let Some(&id) = self.by_key.get(&key) {
-            let Entry { finding, counted, .. } = &mut self.all[id.0];
+            let CountedFinding { finding, counted, .. } = &mut self.all[id.0];
             if step == Some(*counted) {
                 return Some((id, Occurrence::SameStep));
             }
-            (finding.occurrences, *counted) = (finding.occurrences + 1, step.unwrap_or(0));
+            finding.occurrences = finding.occurrences + 1;
+            *counted = step.unwrap_or(0);
             if step.is_some() {
                 self.announce(id, false);
             }
@@ -68,9 +69,10 @@ impl Findings {
             self.dropped += 1;
             return None;
         }
-        let (id, mut finding) = (FindingId(self.all.len()), make());
+        let id = FindingId(self.all.len());
+        let mut finding = make();
         finding.fingerprint = fingerprint(key);
-        self.all.push(Entry { finding, counted: step.unwrap_or(0), lacks_stack: false });
+        self.all.push(CountedFinding { finding, counted: step.unwrap_or(0), lacks_stack: false });
         self.by_key.insert(key, id);
         self.revision += 1;
         if step.is_some() {

@@ -1,17 +1,16 @@
 //! All that one device has been seen to do.
 
 use std::hash::Hash;
-use std::sync::Arc;
 
 use tilepass_report::text::{add_line, counted, grouped, printable};
-use tilepass_report::{Finding, Instance, Kind, OriginKind, Report, Severity, StepKind};
+use tilepass_report::{Finding, Instance, Kind, OriginKind, Report, Severity};
 
-use crate::findings::{FindingId, Findings, MAX_FINDINGS, Occurrence};
-use crate::ledger::MAX_STEPS;
-use crate::site::{WithoutDigits, key_of};
-use crate::step::Steps;
-use crate::undefined::Sources;
-use crate::{Evidence, Label, Ledger, Notice, Read, ReadEffect, Reader, Site, Source, Step};
+use crate::findings::{FindingId, Findings, MAX_FINDINGS, Notice, Occurrence};
+use crate::label::{Label, Namesakes};
+use crate::ledger::{Ledger, MAX_STEPS};
+use crate::site::{CallSite, WithoutDigits, key_of};
+use crate::step::{StepCounter, StepRun, StepStart};
+use crate::undefined::{Evidence, MarkSource, ReadEffect, ReadingCommand, SourceTable, UndefinedRead};
 
 const DENIED: &str = "the program has this ID in its info queue's deny list";
 /// The further resources that a folded finding lists.
@@ -26,7 +25,7 @@ pub struct RuleBreach<'a> {
     pub rule: &'a str,
     pub fix: &'a str,
     pub resource: Option<Label>,
-    pub site: &'a Site,
+    pub site: &'a CallSite,
     /// All such breaches make one finding, whatever their resources and places.
     pub is_folded: bool,
     /// The program has put the ID in a deny list of its info queue.
@@ -35,69 +34,84 @@ pub struct RuleBreach<'a> {
 
 #[derive(Default)]
 pub struct Journal {
-    steps: Steps,
-    sources: Sources,
+    steps: StepCounter,
+    namesakes: Namesakes,
+    sources: SourceTable,
     findings: Findings,
     ledger: Ledger,
-    frames: u64,
+    /// The first frames, whose traffic does not count.
+    skipped_frames: u64,
     notes: Vec<String>,
 }
 
 impl Journal {
+    pub fn new(skipped_frames: u64) -> Journal {
+        Journal { skipped_frames, ..Journal::default() }
+    }
+
     pub fn ledger(&mut self) -> &mut Ledger {
         &mut self.ledger
     }
 
-    pub fn begin_submission(&mut self) {
-        self.steps.begin_submission();
-        self.ledger.begin_submission();
-    }
-
     pub fn end_frame(&mut self) {
-        self.frames += 1;
         self.steps.end_frame();
-        self.begin_submission();
+        self.namesakes.frame = self.steps.frames;
+        self.ledger.end_frame();
+        if self.steps.frames == self.skipped_frames {
+            self.ledger.forget_traffic_until(self.steps.serial);
+        }
     }
 
-    /// Starts a step. `surfaces` is whatever, besides its site, tells it from other steps in every frame.
-    pub fn step(&mut self, kind: StepKind, site: Arc<Site>, surfaces: impl Hash) -> Step {
-        self.steps.next(kind, site, surfaces)
+    /// Starts a step. `accesses` is whatever, besides its place, tells it from other steps in every frame.
+    pub fn step(&mut self, start: StepStart, accesses: impl Hash) -> StepRun {
+        self.steps.next(start, accesses)
+    }
+
+    /// No queue will use the resource again.
+    pub fn destroy(&mut self, resource: u64) {
+        self.namesakes.release(resource);
+        self.ledger.destroy(resource);
     }
 
     /// The source for contents of `resource` that `step` leaves undefined. For aliasing, `resource` is the writer.
-    pub fn origin(&mut self, kind: OriginKind, resource: Option<Label>, step: Option<&Step>) -> Source {
+    pub fn origin(&mut self, kind: OriginKind, resource: Option<Label>, step: Option<&StepRun>) -> MarkSource {
         self.sources.origin(kind, resource, step)
     }
 
     /// The source for what `reader` computes from undefined values.
-    pub fn taint(&mut self, reader: Reader) -> Source {
+    pub fn taint(&mut self, reader: ReadingCommand) -> MarkSource {
         self.sources.taint(reader)
     }
 
     /// `None` for a taint.
-    pub fn origin_kind(&self, source: Source) -> Option<OriginKind> {
+    pub fn origin_kind(&self, source: MarkSource) -> Option<OriginKind> {
         self.sources.origin_kind(source)
     }
 
     /// Notes a read that mattered.
-    pub fn read(&mut self, reader: Reader, read: &Read, evidence: Evidence) -> ReadEffect {
-        self.sources.read(&mut self.findings, reader, read, evidence)
+    pub fn read(&mut self, reader: ReadingCommand, read: &UndefinedRead, evidence: Evidence) -> ReadEffect {
+        self.sources.read(&mut self.findings, &mut self.namesakes, reader, read, evidence)
     }
 
     /// Whether [`Journal::read`] would ask for the evidence of such a read.
-    pub fn needs_evidence(&self, step: &Step, read: &Read) -> bool {
-        self.sources.needs_evidence(&self.findings, step, read)
+    pub fn needs_evidence(&self, step: &StepRun, read: &UndefinedRead) -> bool {
+        self.sources.needs_evidence(&self.findings, &self.namesakes, step, read)
     }
 
     /// Notes that a resource holds marks of `source`.
-    pub fn reach(&mut self, source: Source, resource: &Label) {
+    pub fn reach(&mut self, source: MarkSource, resource: &Label) {
         self.sources.reach(&mut self.findings, source, resource);
     }
 
     /// Returns whether it is the first of its kind.
     pub fn breach(&mut self, breach: &RuleBreach) -> bool {
         let RuleBreach { id, severity, what, rule, fix, resource, site, is_folded, is_denied } = breach;
-        let key = if *is_folded { key_of(rule) } else { key_of((rule, resource, site.key(), WithoutDigits(what))) };
+        let key = if *is_folded {
+            key_of(rule)
+        } else {
+            let namesake = resource.as_ref().map(|label| self.namesakes.number(label) as u64);
+            key_of((rule, resource, namesake, site.key(), WithoutDigits(what)))
+        };
         let make = || {
             let mut message = printable(what).into_owned();
             if !site.call.is_empty() {
@@ -107,7 +121,8 @@ impl Journal {
             add_line(&mut message, "fix", fix);
             let mut finding = Finding::new(Kind::Rule, *severity, message);
             finding.id = Some(*id);
-            finding.resource = resource.as_ref().map(|label| label.text().to_owned());
+            finding.resource = resource.as_ref().map(Label::text);
+            finding.former_resource = resource.as_ref().and_then(Label::former_text);
             finding.place = Some(site.place());
             finding.suppressed = *is_denied;
             finding.reason = is_denied.then(|| DENIED.to_owned());
@@ -128,7 +143,8 @@ impl Journal {
 
     fn fold_in(&mut self, id: FindingId, breach: &RuleBreach) {
         let mut instance = Instance::default();
-        instance.resource = breach.resource.as_ref().map(|label| label.text().to_owned());
+        instance.resource = breach.resource.as_ref().map(Label::text);
+        instance.former_resource = breach.resource.as_ref().and_then(Label::former_text);
         instance.markers = breach.site.markers.as_deref().map(str::to_owned);
         let finding = self.findings.get(id);
         let is_listed = finding.resource == instance.resource || finding.others.contains(&instance);
@@ -155,17 +171,28 @@ impl Journal {
 
     pub fn report(&self) -> Report {
         let mut report = Report::default();
-        report.findings = self.findings.iter().cloned().chain(self.ledger.advice()).collect();
+        report.findings = self.findings.iter().cloned().chain(self.ledger.advice(&self.steps.places)).collect();
         report.notes = self.notes.clone();
         report.traffic = self.ledger.traffic();
         report.timeline = self.ledger.timeline();
-        (report.devices, report.frames) = (1, self.frames);
+        report.devices = 1;
+        report.frames = self.steps.frames.checked_sub(self.skipped_frames).unwrap_or(self.steps.frames);
+        if self.skipped_frames > 0 && self.steps.frames <= self.skipped_frames && self.steps.serial > 0 {
+            let ended = counted(self.steps.frames, "frame");
+            let counts = if self.steps.frames < self.skipped_frames { "the whole run" } else { "what came after" };
+            let skipped = grouped(self.skipped_frames);
+            report
+                .notes
+                .push(format!("only {ended} ended, and {skipped} were to be skipped: the traffic is of {counts}"));
+        }
         if self.findings.dropped > 0 {
-            let (dropped, kept) = (counted(self.findings.dropped, "fault"), grouped(MAX_FINDINGS as u64));
+            let dropped = counted(self.findings.dropped, "fault");
+            let kept = grouped(MAX_FINDINGS as u64);
             report.notes.push(format!("{dropped} not listed: a device keeps {kept} distinct findings"));
         }
         if self.ledger.unlisted_runs > 0 {
-            let (dropped, kept) = (counted(self.ledger.unlisted_runs, "step"), grouped(MAX_STEPS as u64));
+            let dropped = counted(self.ledger.unlisted_runs, "step");
+            let kept = grouped(MAX_STEPS as u64);
             report.notes.push(format!("{dropped} neither listed nor advised on: a device keeps {kept} distinct ones"));
         }
         report.sort();

@@ -2,10 +2,14 @@
 //!
 //! This crate knows no texel. The device keeps the marks, and tells a [`Journal`] which steps ran and which marks
 //! they read. Everything is kept under a key that is the same from frame to frame, so memory does not grow with time.
+//!
+//! It is an inner crate of `tilepass`, not for direct use: any release may change it.
 
 mod findings;
 mod journal;
+mod label;
 mod ledger;
+mod place;
 mod site;
 mod stack;
 mod step;
@@ -13,8 +17,9 @@ mod undefined;
 
 pub use findings::Notice;
 pub use journal::{Journal, RuleBreach};
-pub use ledger::{Attachment, Begin, End, Ledger, PassEffects, Surfaces};
-pub use site::{Label, Markers, Site};
+pub use label::{Label, LabelForm};
+pub use ledger::{Begin, CountedAttachment, End, FollowedAdvice, Ledger, PassEffects, Surfaces};
+pub use site::{CallSite, Markers};
 pub use stack::Stack;
-pub use step::Step;
-pub use undefined::{Evidence, Extent, Read, ReadEffect, Reader, Source};
+pub use step::{StepRun, StepStart, SubmissionInfo};
+pub use undefined::{Evidence, MarkSource, ReadEffect, ReadExtent, ReadingCommand, UndefinedRead};

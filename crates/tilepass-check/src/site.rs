@@ -1,4 +1,4 @@
-//! Where a command was recorded, and what things are called.
+//! Where a command was recorded.
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -7,48 +7,7 @@ use std::sync::Arc;
 use tilepass_report::Place;
 use tilepass_report::text::quoted;
 
-use crate::Stack;
-
-/// What a resource is called: its name, or a description if it has none.
-#[derive(Clone, Debug)]
-pub enum Label {
-    Name(Arc<str>),
-    /// A swap chain's buffers take turns in one role, so all such labels are equal.
-    BackBuffer(Arc<str>),
-    Description(Arc<str>),
-}
-
-impl Label {
-    pub fn text(&self) -> &str {
-        let (Label::Name(text) | Label::BackBuffer(text) | Label::Description(text)) = self;
-        text
-    }
-
-    fn identity(&self) -> Option<&str> {
-        (!matches!(self, Label::BackBuffer(_))).then(|| self.text())
-    }
-}
-
-impl PartialEq for Label {
-    fn eq(&self, other: &Label) -> bool {
-        self.identity() == other.identity()
-    }
-}
-
-impl Hash for Label {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.identity().hash(state);
-    }
-}
-
-impl fmt::Display for Label {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Label::Name(name) | Label::BackBuffer(name) => f.write_str(&quoted(name)),
-            Label::Description(description) => f.write_str(description),
-        }
-    }
-}
+use crate::stack::Stack;
 
 /// The events that are open on a command list.
 #[derive(Clone, Debug, Default)]
@@ -84,7 +43,7 @@ impl Markers {
 
 /// Where a command was recorded.
 #[derive(Clone, Debug, Default)]
-pub struct Site {
+pub struct CallSite {
     /// The D3D12 method.
     pub call: &'static str,
     pub list: Option<Arc<str>>,
@@ -93,15 +52,19 @@ pub struct Site {
     pub stack: Stack,
 }
 
-impl Site {
+impl CallSite {
     /// What tells this site from others in every frame. Markers often count frames, so their digits do not count.
     pub(crate) fn key(&self) -> u64 {
         key_of((self.call, self.markers.as_deref().map(WithoutDigits), &self.pipeline))
     }
 
     /// ` "Frame/Particles" in list "main"`, or as much of it as there is.
-    pub(crate) fn whereabouts(&self) -> String {
-        let markers = self.markers.as_deref().map(|markers| format!(" {}", quoted(markers)));
+    pub(crate) fn markers_and_list(&self) -> String {
+        let markers = self
+            .markers
+            .as_deref()
+            .filter(|markers| !markers.is_empty())
+            .map(|markers| format!(" {}", quoted(markers)));
         let list = self.list.as_deref().map(|list| format!(" in list {}", quoted(list)));
         markers.unwrap_or_default() + &list.unwrap_or_default()
     }
@@ -117,9 +80,9 @@ impl Site {
     }
 }
 
-impl fmt::Display for Site {
+impl fmt::Display for CallSite {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", self.call, self.whereabouts())
+        write!(f, "{}{}", self.call, self.markers_and_list())
     }
 }
 

@@ -34,6 +34,11 @@ impl Stack {
         self.0.is_empty()
     }
 
+    /// How many of the innermost calls two stacks have in common.
+    pub(crate) fn shared_depth(&self, other: &Stack) -> usize {
+        self.0.iter().zip(&other.0).take_while(|(own, other)| own == other).count()
+    }
+
     /// The program's frames, from its call of the device up to `main`.
     pub(crate) fn frames(&self) -> Vec<Frame> {
         let mut frames = Vec::new();

@@ -1,30 +1,53 @@
 //! Steps: the passes and calls that a queue runs, and how one is known again in the next frame.
 //!
-//! A step's key comes from its markers, its surfaces and what it does to them. Steps of one submission that agree
-//! in all that, but were recorded from different call stacks, are numbered and so told apart. The stack itself is no
-//! part of the key, since one frame may be called from several places.
+//! A step is a [place](crate::place) in the program with one set of surfaces and accesses.
 
 use std::hash::Hash;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
 use tilepass_report::{Place, StepKind};
 
-use crate::Site;
-use crate::site::{fingerprint, key_of};
+use crate::label::Label;
+use crate::place::{PlaceId, ProgramPlaces, Sighting};
+use crate::site::{CallSite, fingerprint, key_of};
+
+/// One `ExecuteCommandLists` or `Present`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SubmissionInfo {
+    /// Counts the program's calls from 1, over all queues.
+    pub number: u64,
+    pub queue: u64,
+    /// The queue has waited for a fence since its last submission.
+    pub follows_queue_wait: bool,
+    /// So has the CPU.
+    pub follows_cpu_wait: bool,
+}
+
+/// What is known of a step as it starts.
+pub struct StepStart<'a> {
+    pub kind: StepKind,
+    pub submission: SubmissionInfo,
+    pub site: Arc<CallSite>,
+    /// The `OMSetRenderTargets` of an implicit pass. Its first draw, which is its site, may change from frame to frame.
+    pub targets_site: Option<&'a CallSite>,
+    /// With its subresources.
+    pub first_surface: Option<(&'a Label, &'a [u32])>,
+}
 
 /// One run of a pass or a call.
 #[derive(Clone, Debug)]
-pub struct Step {
+pub struct StepRun {
     pub(crate) kind: StepKind,
     pub(crate) key: u64,
+    pub(crate) place_id: PlaceId,
     /// Rises from one step to the next, from 1.
     pub(crate) serial: u64,
+    pub(crate) submission: SubmissionInfo,
     pass_number: Option<u64>,
-    pub(crate) site: Arc<Site>,
+    pub(crate) site: Arc<CallSite>,
 }
 
-impl Step {
+impl StepRun {
     pub(crate) fn is_implicit(&self) -> bool {
         self.kind == StepKind::ImplicitPass
     }
@@ -40,7 +63,7 @@ impl Step {
 
     /// `pass 2 "Frame/Particles"`.
     pub(crate) fn description(&self) -> String {
-        self.title() + &self.site.whereabouts()
+        self.title() + &self.site.markers_and_list()
     }
 
     pub(crate) fn place(&self) -> Place {
@@ -48,7 +71,7 @@ impl Step {
     }
 
     /// The place of a command within the step.
-    pub(crate) fn place_of(&self, site: &Site) -> Place {
+    pub(crate) fn place_of(&self, site: &CallSite) -> Place {
         let mut place = site.place();
         place.pass = self.pass_number;
         place.step = Some(fingerprint(self.key));
@@ -58,33 +81,41 @@ impl Step {
 
 /// Numbers steps.
 #[derive(Default)]
-pub(crate) struct Steps {
-    serial: u64,
+pub(crate) struct StepCounter {
+    pub places: ProgramPlaces,
+    /// Of the last step.
+    pub serial: u64,
+    /// The frames that have ended.
+    pub frames: u64,
     passes_in_frame: u64,
-    /// For each shape of step in this submission, the stacks that recorded one.
-    twins: FxHashMap<u64, Vec<u64>>,
 }
 
-impl Steps {
-    pub fn begin_submission(&mut self) {
-        self.twins.clear();
-    }
-
+impl StepCounter {
     pub fn end_frame(&mut self) {
+        self.frames += 1;
         self.passes_in_frame = 0;
     }
 
-    pub fn next(&mut self, kind: StepKind, site: Arc<Site>, surfaces: impl Hash) -> Step {
-        let (shape, stack) = (key_of((kind, site.key(), surfaces)), key_of(&site.stack));
-        let twins = self.twins.entry(shape).or_default();
-        let twin = twins.iter().position(|&twin| twin == stack).unwrap_or_else(|| {
-            twins.push(stack);
-            twins.len() - 1
+    pub fn next(&mut self, start: StepStart, accesses: impl Hash) -> StepRun {
+        let StepStart { kind, submission, site, targets_site, first_surface } = start;
+        let place_id = self.places.visit(&Sighting {
+            kind,
+            site: targets_site.unwrap_or(&site),
+            surface: first_surface,
+            submission: submission.number,
+            frame: self.frames,
         });
         let is_pass = kind != StepKind::Call;
         self.serial += 1;
         self.passes_in_frame += u64::from(is_pass);
-        let pass_number = is_pass.then_some(self.passes_in_frame);
-        Step { kind, key: key_of((shape, twin as u64)), serial: self.serial, pass_number, site }
+        StepRun {
+            kind,
+            key: key_of((place_id.key, site.key(), accesses)),
+            place_id,
+            serial: self.serial,
+            submission,
+            pass_number: is_pass.then_some(self.passes_in_frame),
+            site,
+        }
     }
 }

@@ -17,12 +17,14 @@ struct Case {
 }
 
 fn main() -> Result<(), tilepass::Error> {
-    let (best, mut cases) = (DeviceDesc::default().render.simd, Vec::new());
+    let best = DeviceDesc::default().render.simd;
+    let mut cases = Vec::new();
     let mut add = |threads, simd: SimdLevel, check, declarations, baseline: Option<usize>| {
         let mut desc = DeviceDesc::default().with_check(check);
         (desc.render.threads, desc.render.simd) = (threads, simd);
         let name = format!("{threads} thread(s), {}, check {check}, {declarations:?}", simd.name());
-        let (demo, baseline) = (Demo::new(&desc, [1920, 1080])?, baseline.unwrap_or(cases.len()));
+        let demo = Demo::new(&desc, [1920, 1080])?;
+        let baseline = baseline.unwrap_or(cases.len());
         cases.push(Case { name, demo, declarations, baseline, milliseconds: Vec::new() });
         Ok::<_, tilepass::Error>(cases.len() - 1)
     };
@@ -49,7 +51,8 @@ fn main() -> Result<(), tilepass::Error> {
     let median = |case: &Case| case.milliseconds[ROUNDS / 2];
     println!("{:<46}{:>10}{:>10}", "", "median ms", "least ms");
     for (index, case) in cases.iter().enumerate() {
-        let (time, baseline) = (median(case), &cases[case.baseline]);
+        let time = median(case);
+        let baseline = &cases[case.baseline];
         let ratio = match time / median(baseline) {
             _ if case.baseline == index => String::new(),
             ratio if ratio < 0.9 => format!("  {:.2} times the speed of: {}", ratio.recip(), baseline.name),

@@ -5,6 +5,7 @@ use std::num::NonZeroU64;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use tilepass::FrameEnd;
 
 const EXIT_CODES: &str = "Exits with the program's own code if that is not 0 (128 + N after signal N); else with 1 if \
                           an unsuppressed finding is an error, or as grave as --deny; else with 0. 2 is a usage error.";
@@ -14,11 +15,11 @@ const EXIT_CODES: &str = "Exits with the program's own code if that is not 0 (12
 #[command(name = "tilepass", version)]
 pub struct Arguments {
     #[command(subcommand)]
-    pub command: Command,
+    pub command: TilepassCommand,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum TilepassCommand {
     /// Run a program on tilepass and report what was found
     #[command(after_help = EXIT_CODES)]
     Run(RunArguments),
@@ -68,6 +69,15 @@ pub struct RunArguments {
     /// Save the last presented frame as a PNG; with %d in the name, every frame
     #[arg(long, value_name = "FILE")]
     pub screenshot: Option<PathBuf>,
+    /// What ends a frame: present, or a submission with marker=NAME, write=NAME or readback=NAME
+    #[arg(long, env = "TILEPASS_FRAME_END", value_name = "EVENT")]
+    pub frame_end: Option<FrameEnd>,
+    /// Leave the first N frames out of the traffic, the budget and the advice
+    #[arg(long, env = "TILEPASS_SKIP_FRAMES", value_name = "N")]
+    pub skip_frames: Option<u64>,
+    /// Run as if the advice in this JSON report, of an earlier run, had been followed
+    #[arg(long, env = "TILEPASS_FOLLOW_ADVICE", value_name = "FILE")]
+    pub follow_advice: Option<PathBuf>,
     #[command(flatten)]
     pub outputs: OutputArguments,
     /// The program and its arguments; a Windows program runs under Wine

@@ -17,7 +17,7 @@ use anyhow::{Context, Result, anyhow};
 use clap::{CommandFactory, Parser};
 use tilepass_report::Report;
 
-use crate::arguments::{Arguments, Command, OutputArguments};
+use crate::arguments::{Arguments, OutputArguments, TilepassCommand};
 use crate::libraries::Carried;
 use crate::outputs::{Outputs, Stream};
 
@@ -36,20 +36,20 @@ fn print_error(error: &anyhow::Error) {
     _ = Stream::Error.print(&format!("tilepass: {}\n", tilepass_report::text::printable(&format!("{error:#}"))));
 }
 
-fn execute(command: Command, carried: Carried) -> Result<u8> {
+fn execute(command: TilepassCommand, carried: Carried) -> Result<u8> {
     match command {
-        Command::Run(arguments) => return run::run(&arguments, &libraries::folder(carried)?),
-        Command::Report { files, outputs } => return report(&files, &outputs),
-        Command::Demo { folder } => run_demo(&folder)?,
-        Command::Shader { file } => shader::print_ir(&file)?,
-        Command::LibDir => Stream::Output.print(&format!("{}\n", libraries::folder(carried)?.display()))?,
-        Command::Schema => Stream::Output.print(Report::SCHEMA)?,
-        Command::Completions { shell } => {
+        TilepassCommand::Run(arguments) => return run::run(&arguments, &libraries::folder(carried)?),
+        TilepassCommand::Report { files, outputs } => return report(&files, &outputs),
+        TilepassCommand::Demo { folder } => run_demo(&folder)?,
+        TilepassCommand::Shader { file } => shader::print_ir(&file)?,
+        TilepassCommand::LibDir => Stream::Output.print(&format!("{}\n", libraries::folder(carried)?.display()))?,
+        TilepassCommand::Schema => Stream::Output.print(Report::SCHEMA)?,
+        TilepassCommand::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "tilepass", &mut script);
             io::stdout().write_all(&script)?;
         }
-        Command::ManPages { folder } => clap_mangen::generate_to(Arguments::command(), folder)?,
+        TilepassCommand::ManPages { folder } => clap_mangen::generate_to(Arguments::command(), folder)?,
     }
     Ok(0)
 }
@@ -68,7 +68,8 @@ fn read_report(file: &Path) -> Result<Report> {
 
 fn run_demo(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
-    let (json, html) = (Some(folder.join("report.json")), folder.join("report.html"));
+    let json = Some(folder.join("report.json"));
+    let html = folder.join("report.html");
     let arguments = OutputArguments { json, html: Some(html.clone()), ..OutputArguments::default() };
     let outputs = Outputs::prepare(&arguments)?;
     let mut report = demo::render(folder)?;

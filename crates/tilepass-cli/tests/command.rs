@@ -118,7 +118,8 @@ fn a_signal_is_passed_on_and_the_report_is_still_written() {
 fn the_devices_of_child_processes_go_into_one_report() {
     let folder = Folder::new();
     assert_eq!(folder.run("--json both.json", r#""$TILEPASS" demo first & "$TILEPASS" demo second; wait"#).0, 1);
-    let (one, both) = (folder.json("first/report.json"), folder.json("both.json"));
+    let one = folder.json("first/report.json");
+    let both = folder.json("both.json");
     let blending =
         |report: &Value| report["findings"].as_array().unwrap().iter().find(|f| f["how"] == "blend").unwrap().clone();
     assert_eq!(blending(&both)["occurrences"], 2 * blending(&one)["occurrences"].as_u64().unwrap());

@@ -29,7 +29,7 @@ mod tile;
 mod work;
 mod workers;
 
-pub use blit::{Fill, Resolve};
+pub use blit::{Fill, ResolveOperation};
 pub use pipeline::{LinkError, Pipeline, PipelineDesc};
 pub use read_log::Observer;
 pub use renderer::{Config, Renderer};

@@ -13,7 +13,7 @@ use crate::prepare::{Grid, LARGEST_AREA, PreparedChain, PreparedDispatch, Prepar
 use crate::read_log::{ReadLog, WorkHandle};
 use crate::tile::{ChainProgress, Scene, Tile};
 use crate::workers::Workers;
-use crate::{Attachment, Chain, ChainOutcome, Dispatch, Load, Observer, Resolve};
+use crate::{Attachment, Chain, ChainOutcome, Dispatch, Load, Observer, ResolveOperation};
 
 /// Below this many pixels or threads, waking another worker costs more than it saves.
 const WORTH_SHARING: u64 = 1 << 14;
@@ -179,7 +179,7 @@ impl Renderer {
     }
 
     /// Resolves from memory. Marks go along.
-    pub fn resolve(&mut self, source: &Surface, resolve: &Resolve) {
+    pub fn resolve(&mut self, source: &Surface, resolve: &ResolveOperation) {
         let level = self.config.level;
         self.in_bands(resolve.rect.intersection(source.rect()), |band| resolve.run(level, source, band));
     }

@@ -35,8 +35,8 @@ pub use exec::{
 pub use listing::Listing;
 pub use reflection::{
     BindingRange, ComponentType, Domain, GeometryDeclarations, InputPrimitive, NO_REGISTER, OutputTopology,
-    Partitioning, REGISTERS, RangeKind, Reflection, ResourceDimension, ShaderFlags, SignatureElement, Stage,
-    SystemValue, Tessellation, TessellatorOutput,
+    Partitioning, REGISTERS, RangeKind, Reflection, ResourceKind, ShaderFlags, SignatureElement, Stage, SystemValue,
+    Tessellation, TessellatorOutput,
 };
 pub use shader::Shader;
 pub use slot::{DepthBound, InputSlot, Interpolation, OutputSlot, PixelLocation, ThreadSlot};

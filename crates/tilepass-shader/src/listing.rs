@@ -5,7 +5,7 @@ use std::fmt;
 use crate::error::Result;
 use crate::ir::Function;
 use crate::shader::read;
-use crate::{BindingRange, RangeKind, ResourceDimension, Shader, Stage};
+use crate::{BindingRange, RangeKind, ResourceKind, Shader, Stage};
 
 /// Displays what a shader declares, and its IR before and after optimising. It holds no text from the shader.
 #[derive(Debug)]
@@ -60,7 +60,7 @@ fn describe_range(range: &BindingRange) -> String {
     };
     let registers = format!("{letter}{}{count}, space{}", range.first_register, range.space);
     match range.dimension {
-        ResourceDimension::None => registers,
+        ResourceKind::None => registers,
         dimension => format!("{registers}, {dimension:?}"),
     }
 }

@@ -126,7 +126,7 @@ pub struct BindingRange {
     pub first_register: u32,
     /// `None` if unbounded.
     pub count: Option<u32>,
-    pub dimension: ResourceDimension,
+    pub dimension: ResourceKind,
     /// Some instruction refers to it.
     pub used: bool,
     /// Some instruction reads its contents (atomics do; size queries do not).
@@ -148,7 +148,7 @@ pub enum RangeKind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ResourceDimension {
+pub enum ResourceKind {
     /// Constant buffers, samplers and heaps.
     None,
     TypedBuffer,

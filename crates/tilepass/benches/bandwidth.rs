@@ -29,14 +29,16 @@ fn compare(name: &str, bytes: usize, mut ours: impl FnMut(), mut theirs: impl Fn
 }
 
 fn main() {
-    let (mut gpu, threads) = (Gpu::with(&DeviceDesc::default()), RenderSettings::default().threads);
+    let mut gpu = Gpu::with(&DeviceDesc::default());
+    let threads = RenderSettings::default().threads;
     let desc = ResourceDesc::texture_2d(FORMAT, SIZE[0], SIZE[1]);
     let [source, destination, samples] =
         [1, 1, 4].map(|samples| gpu.texture(desc.with_samples(samples), TargetViewDesc::default()));
     gpu.pass(&[(&samples, clear(COLOUR), STORE)], &[]);
     gpu.transition(&samples, ResourceStates::RESOLVE_SOURCE);
 
-    let (from, mut to) = (vec![1u8; 5 * BYTES / 2], vec![2u8; 5 * BYTES / 2]);
+    let from = vec![1u8; 5 * BYTES / 2];
+    let mut to = vec![2u8; 5 * BYTES / 2];
     let mut in_parts = |bytes: usize, work: fn(&mut [u8], &[u8])| {
         let parts = to[..bytes].chunks_mut(bytes.div_ceil(threads)).zip(from[..bytes].chunks(bytes.div_ceil(threads)));
         std::thread::scope(|scope| parts.for_each(|(to, from)| drop(scope.spawn(move || work(black_box(to), from)))));

@@ -48,7 +48,8 @@ impl Scene {
     }
 
     fn milliseconds(&mut self) -> f64 {
-        let (Scene { gpu, load, targets: [colour, depth], mesh }, start) = (self, Instant::now());
+        let Scene { gpu, load, targets: [colour, depth], mesh } = self;
+        let start = Instant::now();
         for _ in 0..load.frames {
             let depth = (&*depth, BeginningAccess::clear_depth_stencil(1.0, 0), EndingAccess::Discard);
             gpu.begin(
@@ -92,7 +93,8 @@ fn main() {
     for (name, cells, loads) in cases {
         let mut added = Vec::new();
         let mut scenes = loads.map(|load| {
-            let (before, mut scene) = (resident_megabytes(), Scene::new(load, cells));
+            let before = resident_megabytes();
+            let mut scene = Scene::new(load, cells);
             scene.milliseconds();
             added.push(resident_megabytes() - before);
             scene
@@ -101,7 +103,9 @@ fn main() {
         let [small, large] = &mut scenes;
         let mut five_small = || (0..5).map(|_| small.milliseconds()).sum::<f64>();
         let mut rounds = [(); ROUNDS].map(|()| {
-            let (before, large, after) = (five_small(), large.milliseconds(), five_small());
+            let before = five_small();
+            let large = large.milliseconds();
+            let after = five_small();
             ((before + after) / 10.0, large)
         });
         rounds.sort_by(|a, b| (a.1 / a.0).total_cmp(&(b.1 / b.0)));

@@ -1,42 +1,66 @@
 //! A Direct3D 12 device that runs on the CPU as a tile-based GPU, behind a safe API with D3D12's names.
 //!
 //! Start with [`Device::new`]. A call that breaks one of D3D12's [`Rule`]s is reported to the device's
-//! [`InfoQueue`], with the debug layer's ID; no sequence of calls is unsound.
+//! [`InfoQueue`], with the debug layer's ID.
+//!
+//! No sequence of calls makes the device touch memory that is not its own. As on a GPU, the program must order the
+//! accesses to one resource with fences and barriers, those of [`Resource::read`] and [`Resource::write`] included.
+//! Accesses that it leaves unordered are data races, and give stale or torn bytes.
 
-mod checking;
-mod command;
-mod debug;
-mod descriptor;
-mod device;
-mod error;
-mod execute;
+// Each module uses only those before it, which is also the way that a frame takes.
 pub mod limits;
-mod list;
-mod object;
-mod pipeline;
-mod query;
-mod queue;
-mod resource;
-mod root_signature;
-mod rules;
 
-pub use checking::{Check, Undefined};
+mod identity;
+
+mod debug;
+
+mod desc;
+
+mod objects;
+
+mod command;
+
+mod access;
+
+mod checker;
+
+mod validate;
+
+mod device;
+
+mod record;
+
+mod execute;
+
+mod queue;
+
 #[doc(hidden)]
-pub use checking::{note_refusal, save_reports};
-pub use command::{CommandSignature, IndirectArgument, UavClearValue};
-pub use debug::*;
-pub use descriptor::*;
-pub use device::{Device, DeviceDesc};
-pub use error::{Error, ErrorKind, Result};
-pub use execute::{RenderSettings, SimdLevel};
-pub use list::*;
-pub use object::Named;
-pub use pipeline::{GraphicsPipelineDesc, PipelineState, TopologyType};
-pub use query::{QueryHeap, QueryHeapType, QueryType};
-pub use queue::{CommandQueue, Fence, Frame, SwapChain, TIMESTAMP_FREQUENCY};
-pub use resource::*;
-pub use root_signature::*;
-pub use rules::{Breach, Consequence, Rule, RuleFacts};
+pub use checker::{note_refusal, save_reports};
+pub use debug::{
+    Breach, BreakOn, CallbackId, Category, Consequence, Error, ErrorKind, FilterStack, InfoQueue, Message,
+    MessageCounts, MessageFilter, MessageSet, Result, Rule, RuleFacts, Severity,
+};
+pub use desc::{
+    AllocationInfo, BarrierAccess, BarrierLayout, BarrierSplit, BarrierSync, BeginningAccess, BindPoint, Check,
+    ClearValue, CommandListType, CopyableFootprint, CopyableFootprints, CpuDescriptorHandle, CpuPageProperty,
+    DESCRIPTOR_INCREMENT, DescriptorHeapDesc, DescriptorHeapType, DescriptorRange, DeviceDesc, DiscardRegion,
+    Footprint, FrameEnd, GpuAddress, GpuDescriptorHandle, HeapDesc, HeapFlags, HeapType, IndexBufferView,
+    IndirectArgument, InitialState, LocalUsage, PredicationOp, QueryHeapType, QueryType, RangeType, ReadOnly,
+    RenderPassFlags, RenderSettings, ResolveSubresource, ResourceDesc, ResourceDimension, ResourceFlags,
+    ResourceStates, RootParameter, RootParameterKind, RootSignatureDesc, RootSignatureFlags, RootSignatureVersion,
+    ShaderVisibility, SimdLevel, StaticBorderColor, StaticSampler, StreamOutputBufferView, Subresources,
+    TargetViewDesc, TextureDimension, TextureLayout, TextureRange, TopologyType, UavClearValue, Undefined,
+    VertexBufferView, ViewDesc, Volatility,
+};
+pub use device::{
+    CommandAllocator, CommandSignature, DescriptorHeap, Device, Fence, GraphicsPipelineDesc, Heap, Named,
+    PipelineState, QueryHeap, Resource, RootSignature,
+};
+pub use queue::{CommandQueue, Frame, SwapChain, TIMESTAMP_FREQUENCY};
+pub use record::{
+    BarrierScope, CommandList, CopyLocation, EndingAccess, EnhancedBarrier, PassDepthStencil, PassTarget, Resolve,
+    ResourceBarrier, SubresourceRange, TextureBarrier,
+};
 pub use tilepass_raster::{
     Blend, BlendComponent, BlendOp, BlendState, CullMode, DepthStencilState, FillMode, IndexFormat, InputElement,
     InputRate, LineMode, LogicOp, RasterizerState, ResolveMode, StencilFace, StencilOp, StreamOutputEntry,

@@ -23,10 +23,12 @@ fn growth(check: Check, ending: EndingAccess, preserve_source: bool) -> u64 {
     };
     let resolved = texture(&mut gpu, Format::R8G8B8A8Unorm, 1);
     gpu.transition(&resolved, ResourceStates::RESOLVE_DEST);
-    let (mut before, mut alive) = (0, Vec::new());
+    let mut before = 0;
+    let mut alive = Vec::new();
     for _ in 0..2 {
         before = resident_bytes();
-        let (samples, depth) = (texture(&mut gpu, Format::R8G8B8A8Unorm, 4), texture(&mut gpu, Format::D32Float, 4));
+        let samples = texture(&mut gpu, Format::R8G8B8A8Unorm, 4);
+        let depth = texture(&mut gpu, Format::D32Float, 4);
         let resolve = Resolve { preserve_source, ..Resolve::average(&samples.resource, &resolved.resource) };
         let accesses = (
             (&depth, BeginningAccess::clear_depth_stencil(1.0, 0), ending.clone()),

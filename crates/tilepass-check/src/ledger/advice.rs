@@ -1,11 +1,12 @@
-//! The advice on one surface of one pass, which stands only as long as it holds every time.
+//! The advice on one surface at one place in the program, which stands only as long as it holds every time.
 
-use tilepass_report::text::{add_line, size};
-use tilepass_report::{Finding, Kind, Severity};
+use smallvec::SmallVec;
+use tilepass_report::{Finding, Kind};
 
-use super::{Attachment, End, Surfaces};
-use crate::Step;
+use super::{CountedAttachment, Surfaces, wording};
+use crate::place::{PlaceId, ProgramPlaces};
 use crate::site::{fingerprint, key_of};
+use crate::step::StepRun;
 
 /// What replaced a surface that nothing had read.
 #[derive(Clone, Copy, Debug)]
@@ -16,152 +17,155 @@ pub(super) enum Fate {
     Destroyed,
 }
 
-/// What one run showed of one subresource, or of the whole pass.
-pub(super) enum Verdict {
-    Fails(Kind),
+/// Advice that held in one run, for one subresource or for the whole pass.
+pub(super) enum Verdict<'a> {
     WastedLoad,
-    WastedStore(Fate),
-    LateResolve,
-    ClearBeforePass,
-    Mergeable { before: Step, bytes: u64, surfaces: Vec<Surfaces> },
+    WastedStore { fate: Fate, has_resolve: bool },
+    LateResolve { call: &'a StepRun },
+    ClearBeforePass { call: &'a StepRun },
+    Mergeable { before: &'a StepRun, is_submitted_apart: bool, bytes: u64, surfaces: Vec<Surfaces> },
 }
 
-enum Standing {
-    Refuted,
-    /// `verdicts` counts subresources, of which a run has `per_run`.
-    Held {
-        finding: Box<Finding>,
-        verdicts: u64,
-        per_run: u64,
-    },
-}
-
-pub(super) struct Advice {
-    surfaces: Surfaces,
-    /// Of all its subresources.
-    bytes: u64,
-    end: End,
-    standings: Vec<(Kind, Standing)>,
-}
-
-impl Advice {
-    pub fn new(attachment: &Attachment) -> Advice {
-        let bytes = attachment.bytes * attachment.surfaces.subresources.len() as u64;
-        Advice { surfaces: attachment.surfaces.clone(), bytes, end: attachment.end, standings: Vec::new() }
+impl Verdict<'_> {
+    /// Equal for verdicts that one change to the program would serve.
+    fn change(&self, pass: &StepRun) -> u64 {
+        let joined = if let Verdict::Mergeable { surfaces, .. } = self { &surfaces[..] } else { &[] };
+        let names: Vec<_> = joined.iter().map(|surfaces| (&surfaces.label, &surfaces.subresources)).collect();
+        key_of((wording::fix(self, pass.is_implicit()), names))
     }
 
-    /// Returns `Some` if the report changes, with the advice if it is now given for the first time.
-    pub fn judge(&mut self, pass: &Step, verdict: Verdict) -> Option<Option<Finding>> {
-        let kind = verdict.kind();
-        let index = self.standings.iter().position(|&(known, _)| known == kind).unwrap_or_else(|| {
-            let per_run = if kind == Kind::MergeablePasses { 1 } else { self.surfaces.subresources.len() as u64 };
-            let held = |finding| Standing::Held { finding: Box::new(finding), verdicts: 0, per_run };
-            self.standings.push((kind, self.finding(pass, &verdict).map_or(Standing::Refuted, held)));
-            self.standings.len() - 1
-        });
-        let standing = &mut self.standings[index].1;
-        let Standing::Held { finding, verdicts, per_run } = standing else { return None };
-        if matches!(verdict, Verdict::Fails(_)) {
-            *standing = Standing::Refuted;
-            return Some(None);
-        }
-        if let Verdict::Mergeable { bytes, .. } = verdict {
-            finding.bytes = finding.bytes.min(Some(bytes));
-        }
-        *verdicts += 1;
-        (verdicts == per_run).then(|| Some(Finding::clone(finding)))
-    }
-
-    pub fn findings(&self) -> impl Iterator<Item = Finding> {
-        self.standings.iter().filter_map(|(_, standing)| match standing {
-            Standing::Held { finding, verdicts, per_run } if verdicts >= per_run => {
-                let mut finding = Finding::clone(finding);
-                finding.occurrences = verdicts / per_run;
-                Some(finding)
-            }
-            _ => None,
-        })
-    }
-
-    fn finding(&self, pass: &Step, verdict: &Verdict) -> Option<Finding> {
-        let (headline, why) = verdict.explanation()?;
-        let (surfaces, bytes) = match verdict {
-            Verdict::Mergeable { surfaces, bytes, .. } => (&surfaces[..], *bytes),
-            _ => (std::slice::from_ref(&self.surfaces), self.bytes),
-        };
-        let names: Vec<_> = surfaces.iter().map(Surfaces::description).collect();
-        let mut message = format!("{headline}\n  {}, {} each time", names.join(" and "), size(bytes));
-        add_line(&mut message, "in", &pass.description());
-        add_line(&mut message, "because", &why);
-        add_line(&mut message, "fix", self.fix(verdict.kind(), pass.is_implicit()));
-
-        let mut finding = Finding::new(verdict.kind(), Severity::Advice, message);
-        finding.resource = Some(surfaces[0].label.text().to_owned());
-        finding.subresource = surfaces[0].subresources.first().copied();
-        finding.bytes = Some(bytes);
-        finding.place = Some(pass.place());
-        let Surfaces { label, subresources, .. } = &self.surfaces;
-        finding.fingerprint = fingerprint(key_of((verdict.kind(), pass.key, label, subresources)));
-        Some(finding)
-    }
-
-    fn fix(&self, kind: Kind, is_implicit: bool) -> &'static str {
-        match (kind, is_implicit) {
-            (Kind::WastedLoad, false) => "begin with DISCARD",
-            (Kind::WastedLoad, true) => "call DiscardResource on it before the first draw",
-            (Kind::WastedStore, false) if self.end != End::Preserve => "set PreserveResolveSource to FALSE",
-            (Kind::WastedStore, false) => "end with DISCARD",
-            (Kind::WastedStore, true) => "call DiscardResource on it straight after the last draw",
-            (Kind::LateResolve, false) => {
-                "end with RESOLVE, without PreserveResolveSource, and remove the resolve call"
-            }
-            (Kind::LateResolve, true) => {
-                "draw in a BeginRenderPass that ends with RESOLVE, and remove the resolve call"
-            }
-            (Kind::ClearBeforePass, false) => "begin with CLEAR, and remove the clear call",
-            (Kind::ClearBeforePass, true) => "move the clear to straight before the first draw",
-            (_, false) => "draw both in one pass, or join them with PRESERVE_LOCAL_RENDER",
-            (_, true) => "draw both under one OMSetRenderTargets, in one list and with no barrier in between",
-        }
-    }
-}
-
-impl Verdict {
-    fn kind(&self) -> Kind {
+    pub fn kind(&self) -> Kind {
         match self {
-            Verdict::Fails(kind) => *kind,
             Verdict::WastedLoad => Kind::WastedLoad,
-            Verdict::WastedStore(_) => Kind::WastedStore,
-            Verdict::LateResolve => Kind::LateResolve,
-            Verdict::ClearBeforePass => Kind::ClearBeforePass,
+            Verdict::WastedStore { .. } => Kind::WastedStore,
+            Verdict::LateResolve { .. } => Kind::LateResolve,
+            Verdict::ClearBeforePass { .. } => Kind::ClearBeforePass,
             Verdict::Mergeable { .. } => Kind::MergeablePasses,
         }
     }
+}
 
-    /// A headline and a reason.
-    fn explanation(&self) -> Option<(&'static str, String)> {
-        Some(match self {
-            Verdict::Fails(_) => return None,
-            Verdict::WastedLoad => ("wasted load", "the pass overwrites every sample without reading it".to_owned()),
-            Verdict::WastedStore(fate) => {
-                let fate = format!("{fate:?}").to_lowercase();
-                ("wasted store", format!("it is {fate} before anything reads it"))
-            }
-            Verdict::LateResolve => {
-                ("samples stored only to be resolved", "nothing but a later resolve call reads them".to_owned())
-            }
-            Verdict::ClearBeforePass => {
-                ("cleared in memory, then loaded", "the pass loads nothing but what a clear call wrote".to_owned())
-            }
-            Verdict::Mergeable { before, .. } => {
-                ("two passes could be one", format!("it reloads what {} has just stored", before.description()))
-            }
-        })
+/// How one kind of advice has fared.
+#[derive(Default)]
+struct Standing {
+    /// As it was worded the first time that it held, with the key of the change that it suggests.
+    first: Option<(Box<Finding>, u64)>,
+    /// The place's call stacks for which it has held, and those for which it has not, a bit each.
+    held_for: u64,
+    withheld_for: u64,
+    /// One for each subresource of each run.
+    verdicts: u64,
+    saving: u64,
+    /// The other places that following it changes, and how many of their runs it accounts for.
+    partners: SmallVec<[(PlaceId, u64); 1]>,
+}
+
+impl Standing {
+    fn stands(&self) -> bool {
+        self.held_for != 0 && self.held_for & self.withheld_for == 0
     }
 }
 
-impl Surfaces {
-    fn description(&self) -> String {
-        if self.part.is_empty() { self.label.to_string() } else { format!("{} ({})", self.label, self.part) }
+pub(super) struct SurfaceAdvice {
+    key: u64,
+    surfaces: Surfaces,
+    /// Of all its subresources.
+    bytes: u64,
+    standings: Vec<(Kind, Standing)>,
+}
+
+/// What tells the advice on a pass's `index`th attachment from all other, in every run of the program.
+pub(super) fn advice_key(pass: &StepRun, attachments: &[CountedAttachment], index: usize) -> u64 {
+    fn name(attachment: &CountedAttachment) -> impl PartialEq + std::hash::Hash {
+        (&attachment.surfaces.label, &attachment.surfaces.subresources)
+    }
+    let namesakes = attachments[..index].iter().filter(|other| name(other) == name(&attachments[index])).count();
+    key_of((pass.place_id.key, name(&attachments[index]), namesakes as u64))
+}
+
+pub(super) fn advice_fingerprint(kind: Kind, key: u64) -> String {
+    fingerprint(key_of((kind, key)))
+}
+
+impl SurfaceAdvice {
+    pub fn new(key: u64, attachment: &CountedAttachment) -> SurfaceAdvice {
+        SurfaceAdvice {
+            key,
+            surfaces: attachment.surfaces.clone(),
+            bytes: attachment.total_bytes(),
+            standings: Vec::new(),
+        }
+    }
+
+    fn standing(standings: &mut Vec<(Kind, Standing)>, kind: Kind) -> &mut Standing {
+        let index = standings.iter().position(|&(known, _)| known == kind).unwrap_or_else(|| {
+            standings.push((kind, Standing::default()));
+            standings.len() - 1
+        });
+        &mut standings[index].1
+    }
+
+    fn verdicts_per_run(&self, kind: Kind) -> u64 {
+        if kind == Kind::MergeablePasses { 1 } else { self.surfaces.subresources.len() as u64 }
+    }
+
+    /// Returns the advice if it is now given for the first time.
+    pub fn uphold(&mut self, pass: &StepRun, stack: u8, verdict: &Verdict, saving: u64) -> Option<Finding> {
+        let per_run = self.verdicts_per_run(verdict.kind());
+        let standing = Self::standing(&mut self.standings, verdict.kind());
+        standing.held_for |= 1 << stack;
+        if !standing.stands() {
+            return None;
+        }
+        let change = verdict.change(pass);
+        let (finding, first_change) = standing.first.get_or_insert_with(|| {
+            let mut finding = wording::finding(pass, verdict, &self.surfaces, self.bytes);
+            finding.fingerprint = advice_fingerprint(verdict.kind(), self.key);
+            (Box::new(finding), change)
+        });
+        if *first_change != change {
+            // No one change serves all the runs.
+            standing.withheld_for = u64::MAX;
+            return None;
+        }
+        standing.verdicts += 1;
+        standing.saving += saving;
+        (standing.verdicts == per_run).then(|| Finding::clone(finding))
+    }
+
+    /// Returns whether that withdraws advice.
+    pub fn withhold(&mut self, kind: Kind, stacks: u64) -> bool {
+        let standing = Self::standing(&mut self.standings, kind);
+        let stood = standing.stands();
+        standing.withheld_for |= stacks;
+        stood && !standing.stands()
+    }
+
+    pub fn pair(&mut self, kind: Kind, partner: PlaceId) {
+        let standing = Self::standing(&mut self.standings, kind);
+        if standing.withheld_for == u64::MAX {
+            return;
+        }
+        match standing.partners.iter_mut().find(|(known, _)| *known == partner) {
+            Some((_, runs)) => *runs += 1,
+            None => standing.partners.push((partner, 1)),
+        }
+    }
+
+    pub fn forget_savings(&mut self) {
+        self.standings.iter_mut().for_each(|(_, standing)| standing.saving = 0);
+    }
+
+    pub fn findings(&self, places: &ProgramPlaces) -> impl Iterator<Item = Finding> {
+        self.standings.iter().filter_map(|(kind, standing)| {
+            let runs = standing.verdicts / self.verdicts_per_run(*kind);
+            // Removing a clear, say, is safe only if every run of that call was followed by the pass.
+            let partners_agree = standing.partners.iter().all(|&(partner, paired)| places.runs(partner) == paired);
+            let is_given = standing.stands() && partners_agree && runs > 0 && standing.saving > 0;
+            let mut finding = Finding::clone(&standing.first.as_ref().filter(|_| is_given)?.0);
+            finding.occurrences = runs;
+            finding.saving = Some(standing.saving);
+            Some(finding)
+        })
     }
 }

@@ -1,10 +1,10 @@
 //! The loads, stores and resolves of one pass.
 
-use tilepass_report::{Kind, SurfaceUse, Traffic};
+use tilepass_report::{Kind, SurfaceUse};
 
-use super::advice::{Advice, Fate, Verdict};
-use super::{Ledger, Pending, Slot, Surfaces};
-use crate::Step;
+use super::advice::{Fate, SurfaceAdvice, Verdict, advice_key};
+use super::{LastWrite, Ledger, PendingStore, SurfaceSlot, Surfaces};
+use crate::step::StepRun;
 
 /// How a surface comes onto the tile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,7 +30,7 @@ pub enum End {
 
 /// One plane of one view of a pass.
 #[derive(Clone, Debug)]
-pub struct Attachment {
+pub struct CountedAttachment {
     pub surfaces: Surfaces,
     /// Of one subresource.
     pub bytes: u64,
@@ -53,13 +53,11 @@ pub struct PassEffects {
     pub writes_uavs: bool,
 }
 
-/// A pass that left nothing for a barrier to wait for.
-pub(super) struct Joinable {
-    step: Step,
-    surfaces: Vec<(u64, Vec<u32>)>,
-}
+impl CountedAttachment {
+    pub(super) fn total_bytes(&self) -> u64 {
+        self.bytes * self.surfaces.subresources.len() as u64
+    }
 
-impl Attachment {
     fn stores(&self) -> bool {
         !self.is_read_only && matches!(self.end, End::Preserve | End::Resolve { keeps_source: true })
     }
@@ -85,66 +83,56 @@ impl Attachment {
 
 impl Ledger {
     /// A pass has run.
-    pub fn pass(&mut self, step: &Step, attachments: &[Attachment], effects: &PassEffects) {
+    pub fn pass(&mut self, step: &StepRun, attachments: &[CountedAttachment], effects: &PassEffects) {
         let summaries = || {
             let destinations = attachments.iter().flat_map(|attachment| &attachment.resolves);
             attachments
                 .iter()
-                .map(Attachment::summary)
+                .map(CountedAttachment::summary)
                 .chain(destinations.map(|(to, ..)| to.used(&["write"])))
                 .collect()
         };
-        let record = self.count_run(step, summaries, || attachments.iter().map(Advice::new).collect());
-        let slot = |surface| record.map(|step| Slot { step, surface });
-
-        let mut surfaces: Vec<_> =
-            attachments.iter().map(|a| (a.surfaces.resource, a.surfaces.subresources.clone())).collect();
-        surfaces.sort_unstable();
-        let samples_itself = effects.reads.iter().any(|(read, _)| surfaces.iter().any(|(own, _)| own == read));
-        let before = self.joinable.take().filter(|before| before.surfaces == surfaces && !samples_itself);
-        if !attachments.is_empty() {
-            self.judge(slot(0), self.merge_verdict(before, attachments));
-        }
+        let record = self.count_run(step, summaries);
+        let slots: Vec<SurfaceSlot> =
+            (0..attachments.len()).map(|surface| self.slot(step, record, attachments, surface)).collect();
+        let joinable = slots.first().and_then(|&first| self.judge_merge(step, first, attachments, effects));
         for &(resource, subresource) in &effects.reads {
             self.read(step, resource, [subresource]);
         }
-        for (index, attachment) in attachments.iter().enumerate() {
+        for (attachment, &slot) in attachments.iter().zip(&slots) {
             self.touch(step, attachment.surfaces.resource);
             for &subresource in &attachment.surfaces.subresources {
-                self.begin(step, slot(index), attachment, subresource);
-                self.end(step, slot(index), attachment, subresource);
+                self.begin(step, slot, attachment, subresource);
+                self.end(step, slot, attachment, subresource);
             }
             for (destination, bytes, is_whole) in &attachment.resolves {
-                self.add_traffic(slot(index), Traffic { resolved: *bytes, ..Traffic::default() });
+                self.book(slot, |traffic| traffic.resolved += bytes);
                 if *is_whole { self.overwrite(step, destination) } else { self.write_part(step, destination) }
             }
         }
-        let ends_plainly = attachments.iter().all(|attachment| matches!(attachment.end, End::Preserve | End::Discard));
-        self.joinable = (ends_plainly && !effects.writes_uavs).then(|| Joinable { step: step.clone(), surfaces });
+        self.separate_passes(step);
+        self.joinable.extend(joinable.map(|pass| (step.submission.queue, pass)));
         self.last_work = step.serial;
     }
 
-    fn merge_verdict(&self, before: Option<Joinable>, attachments: &[Attachment]) -> Verdict {
-        let Some(Joinable { step: before, .. }) = before else { return Verdict::Fails(Kind::MergeablePasses) };
-        let is_reloaded = |attachment: &&Attachment| {
-            let pending = self.textures.get(&attachment.surfaces.resource).map(|history| &history.pending);
-            let was_stored = |subresource| {
-                matches!(pending.and_then(|pending| pending.get(subresource)),
-                    Some(Pending::Stored { serial, .. }) if *serial == before.serial)
-            };
-            attachment.begin == Begin::Preserve
-                && !(attachment.is_load_unused || attachment.is_read_only)
-                && attachment.surfaces.subresources.iter().all(was_stored)
-        };
-        let reloaded: Vec<_> = attachments.iter().filter(is_reloaded).collect();
-        if reloaded.is_empty() {
-            return Verdict::Fails(Kind::MergeablePasses);
+    /// A step with no record gets no advice, but still refutes what its place has.
+    fn slot(
+        &mut self,
+        step: &StepRun,
+        record: Option<usize>,
+        attachments: &[CountedAttachment],
+        surface: usize,
+    ) -> SurfaceSlot {
+        let key = advice_key(step, attachments, surface);
+        if record.is_some() && !self.advice_by_key.contains_key(&key) {
+            self.advice_by_key.insert(key, self.advice.len());
+            self.advice.push(SurfaceAdvice::new(key, &attachments[surface]));
         }
-        let bytes = reloaded.iter().map(|a| 2 * a.bytes * a.surfaces.subresources.len() as u64).sum();
-        Verdict::Mergeable { before, bytes, surfaces: reloaded.iter().map(|a| a.surfaces.clone()).collect() }
+        let advice = self.advice_by_key.get(&key).copied();
+        SurfaceSlot { record, surface, advice, stack: step.place_id.stack, serial: step.serial }
     }
 
-    fn begin(&mut self, step: &Step, slot: Option<Slot>, attachment: &Attachment, subresource: u32) {
+    fn begin(&mut self, step: &StepRun, slot: SurfaceSlot, attachment: &CountedAttachment, subresource: u32) {
         let pending = self.replace(attachment.surfaces.resource, subresource, None);
         let fate = match attachment.begin {
             Begin::Clear => Some(Fate::Cleared),
@@ -152,40 +140,69 @@ impl Ledger {
             Begin::Preserve if attachment.is_load_unused => Some(Fate::Overwritten),
             Begin::Preserve | Begin::OnTile => None,
         };
-        self.settle(pending, fate);
+        self.settle(pending.as_ref(), fate);
         if attachment.begin != Begin::Preserve {
+            self.rule_out(slot, Kind::ClearBeforePass);
+            if attachment.begin != Begin::Discard {
+                self.rule_out(slot, Kind::WastedLoad);
+            }
             return;
         }
         // A clear straight before its draws, or a discard, is how an implicit pass begins without a load.
         let is_folded = step.is_implicit()
-            && match pending {
-                Some(Pending::Cleared { serial }) => serial > self.last_work,
-                Some(Pending::Discarded) => true,
+            && match &pending {
+                Some(LastWrite::Cleared { by, .. }) => by.serial > self.last_work,
+                Some(LastWrite::Discarded) => true,
                 _ => false,
             };
         if !is_folded {
-            self.add_traffic(slot, Traffic { loaded: attachment.bytes, ..Traffic::default() });
+            self.book(slot, |traffic| traffic.loaded += attachment.bytes);
         }
         let could_begin_otherwise = !is_folded && !attachment.is_read_only;
         let is_wasted = could_begin_otherwise && attachment.is_load_unused;
-        let could_clear = could_begin_otherwise && !is_wasted && matches!(pending, Some(Pending::Cleared { .. }));
-        self.judge(slot, if is_wasted { Verdict::WastedLoad } else { Verdict::Fails(Kind::WastedLoad) });
-        self.judge(slot, if could_clear { Verdict::ClearBeforePass } else { Verdict::Fails(Kind::ClearBeforePass) });
+        if is_wasted {
+            self.uphold(slot, Verdict::WastedLoad, attachment.bytes);
+        } else {
+            self.refute(slot, Kind::WastedLoad);
+        }
+        match &pending {
+            // A call that cleared more than the pass has cannot be removed.
+            Some(LastWrite::Cleared { by, subresources })
+                if could_begin_otherwise && !is_wasted && *subresources <= attachment.surfaces.subresources.len() =>
+            {
+                if *subresources == 1 || attachment.surfaces.subresources[0] == subresource {
+                    self.pair(slot, Kind::ClearBeforePass, by);
+                }
+                self.uphold(slot, Verdict::ClearBeforePass { call: by }, attachment.bytes);
+            }
+            _ => self.refute(slot, Kind::ClearBeforePass),
+        }
     }
 
-    fn end(&mut self, step: &Step, slot: Option<Slot>, attachment: &Attachment, subresource: u32) {
+    fn end(&mut self, step: &StepRun, slot: SurfaceSlot, attachment: &CountedAttachment, subresource: u32) {
         if !attachment.stores() {
+            self.rule_out(slot, Kind::LateResolve);
+            if attachment.end != End::Discard {
+                self.rule_out(slot, Kind::WastedStore);
+            }
             return;
         }
-        let (serial, bytes, is_implicit) = (step.serial, attachment.bytes, step.is_implicit());
-        self.add_traffic(slot, Traffic { stored: bytes, ..Traffic::default() });
-        let stored = Pending::Stored { slot, serial, bytes, is_implicit, is_resolved: false };
-        self.replace(attachment.surfaces.resource, subresource, Some(stored));
+        self.book(slot, |traffic| traffic.stored += attachment.bytes);
+        let has_resolve = attachment.end != End::Preserve;
+        let is_implicit = step.is_implicit();
+        let stored = LastWrite::Stored(PendingStore {
+            slot,
+            bytes: attachment.bytes,
+            is_implicit,
+            has_resolve,
+            resolved_by: None,
+        });
         if attachment.hides_reads {
-            self.settle(Some(stored), None);
-        } else if attachment.end != End::Preserve {
+            self.settle(Some(&stored), None);
+        } else if has_resolve {
             // A view has room for one resolve.
-            self.judge(slot, Verdict::Fails(Kind::LateResolve));
+            self.refute(slot, Kind::LateResolve);
         }
+        self.replace(attachment.surfaces.resource, subresource, Some(stored));
     }
 }

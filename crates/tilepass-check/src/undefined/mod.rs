@@ -12,8 +12,9 @@ use smallvec::SmallVec;
 use tilepass_report::{Finding, How, Kind, OriginKind, Severity};
 
 use crate::findings::{FindingId, Findings, Occurrence};
-use crate::site::key_of;
-use crate::{Label, Site, Step};
+use crate::label::{Label, Namesakes};
+use crate::site::{CallSite, key_of};
+use crate::step::StepRun;
 
 /// Beyond this many, sources of one kind share a number and lose their place.
 const MAX_SOURCES: usize = 1 << 16;
@@ -21,18 +22,18 @@ const MAX_SOURCES: usize = 1 << 16;
 const MAX_REACHED: usize = 16;
 
 /// The number that marks carry. It fits in 24 bits.
-pub type Source = u32;
+pub type MarkSource = u32;
 
-struct Origin {
+struct KnownOrigin {
     key: u64,
     kind: OriginKind,
     resource: Option<Label>,
     /// Its latest run.
-    step: Option<Step>,
+    step: Option<StepRun>,
 }
 
-enum Meaning {
-    Origin(Origin),
+enum SourceMeaning {
+    Origin(KnownOrigin),
     Taint { causes: Causes },
 }
 
@@ -40,30 +41,30 @@ type Causes = SmallVec<[FindingId; 4]>;
 
 /// The step that read, and the draw in it if it is a pass.
 #[derive(Clone, Copy)]
-pub struct Reader<'a> {
-    pub step: &'a Step,
+pub struct ReadingCommand<'a> {
+    pub step: &'a StepRun,
     /// With its index, from 0.
-    pub draw: Option<(&'a Arc<Site>, usize)>,
+    pub draw: Option<(&'a Arc<CallSite>, usize)>,
 }
 
 /// The distinct texels or bytes that mattered.
 #[derive(Clone, Debug)]
-pub enum Extent {
+pub enum ReadExtent {
     Texels { count: u64, rect: [u32; 4], subresource: u32, part: String },
     Bytes { count: u64, range: [u64; 2] },
 }
 
 /// What one draw or call read of one resource in one way.
-pub struct Read {
+pub struct UndefinedRead {
     pub how: How,
     pub resource: Label,
     /// `None` for reads beyond a local border.
-    pub source: Option<Source>,
+    pub source: Option<MarkSource>,
     pub has_float_format: bool,
 }
 
 /// Gives a read's extent, and a picture as a PNG in base 64. It is asked only for a new finding.
-pub type Evidence<'a> = &'a dyn Fn() -> (Extent, Option<String>);
+pub type Evidence<'a> = &'a dyn Fn() -> (ReadExtent, Option<String>);
 
 /// What the device has to do about a read.
 #[derive(Clone, Copy, Debug, Default)]
@@ -75,31 +76,32 @@ pub struct ReadEffect {
 }
 
 #[derive(Default)]
-pub(crate) struct Sources {
-    meanings: Vec<Meaning>,
-    by_key: FxHashMap<u64, Source>,
+pub(crate) struct SourceTable {
+    meanings: Vec<SourceMeaning>,
+    by_key: FxHashMap<u64, MarkSource>,
 }
 
-impl Sources {
-    pub fn origin(&mut self, kind: OriginKind, resource: Option<Label>, step: Option<&Step>) -> Source {
+impl SourceTable {
+    pub fn origin(&mut self, kind: OriginKind, resource: Option<Label>, step: Option<&StepRun>) -> MarkSource {
         let key = key_of((kind, &resource, step.map(|step| step.key)));
         if self.is_full_for(key) && (resource.is_some() || step.is_some()) {
             return self.origin(kind, None, None);
         }
         let source = self.intern(key);
-        self.meanings[source as usize] = Meaning::Origin(Origin { key, kind, resource, step: step.cloned() });
+        self.meanings[source as usize] =
+            SourceMeaning::Origin(KnownOrigin { key, kind, resource, step: step.cloned() });
         source
     }
 
-    pub fn taint(&mut self, reader: Reader) -> Source {
+    pub fn taint(&mut self, reader: ReadingCommand) -> MarkSource {
         let key = key_of((reader.step.key, reader.draw.map(|(_, index)| index as u64)));
         self.intern(if self.is_full_for(key) { 0 } else { key })
     }
 
-    pub fn origin_kind(&self, source: Source) -> Option<OriginKind> {
+    pub fn origin_kind(&self, source: MarkSource) -> Option<OriginKind> {
         match self.meanings.get(source as usize)? {
-            Meaning::Origin(origin) => Some(origin.kind),
-            Meaning::Taint { .. } => None,
+            SourceMeaning::Origin(origin) => Some(origin.kind),
+            SourceMeaning::Taint { .. } => None,
         }
     }
 
@@ -107,25 +109,41 @@ impl Sources {
         self.meanings.len() >= MAX_SOURCES && !self.by_key.contains_key(&key)
     }
 
-    fn intern(&mut self, key: u64) -> Source {
+    fn intern(&mut self, key: u64) -> MarkSource {
         *self.by_key.entry(key).or_insert_with(|| {
-            self.meanings.push(Meaning::Taint { causes: Causes::new() });
-            self.meanings.len() as Source - 1
+            self.meanings.push(SourceMeaning::Taint { causes: Causes::new() });
+            self.meanings.len() as MarkSource - 1
         })
     }
 
-    pub fn needs_evidence(&self, findings: &Findings, step: &Step, read: &Read) -> bool {
-        match read.source.map(|source| self.meanings.get(source as usize)) {
-            None => findings.would_add(finding_key(step, read, None)),
-            Some(Some(Meaning::Origin(origin))) => findings.would_add(finding_key(step, read, Some(origin))),
-            Some(_) => false,
-        }
+    pub fn needs_evidence(
+        &self,
+        findings: &Findings,
+        namesakes: &Namesakes,
+        step: &StepRun,
+        read: &UndefinedRead,
+    ) -> bool {
+        let origin = match read.source.map(|source| self.meanings.get(source as usize)) {
+            None => None,
+            Some(Some(SourceMeaning::Origin(origin))) => Some(origin),
+            Some(_) => return false,
+        };
+        let namesake = namesakes.known_number(&read.resource);
+        namesake.is_none_or(|namesake| findings.would_add(finding_key(step, read, namesake, origin)))
     }
 
-    pub fn read(&mut self, findings: &mut Findings, reader: Reader, read: &Read, evidence: Evidence) -> ReadEffect {
-        let (leaves_device, mut effect) = (matches!(read.how, How::Readback | How::Present), ReadEffect::default());
-        let mut record = |findings: &mut Findings, origin: Option<&Origin>| {
-            let key = finding_key(reader.step, read, origin);
+    pub fn read(
+        &mut self,
+        findings: &mut Findings,
+        namesakes: &mut Namesakes,
+        reader: ReadingCommand,
+        read: &UndefinedRead,
+        evidence: Evidence,
+    ) -> ReadEffect {
+        let leaves_device = matches!(read.how, How::Readback | How::Present);
+        let mut effect = ReadEffect::default();
+        let mut record = |findings: &mut Findings, origin: Option<&KnownOrigin>| {
+            let key = finding_key(reader.step, read, namesakes.number(&read.resource), origin);
             let (id, occurrence) =
                 findings.occur(key, Some(reader.step.serial), || new_finding(reader, read, evidence, origin))?;
             effect.wants_stack = follow_stack(findings, id, occurrence, reader);
@@ -133,8 +151,8 @@ impl Sources {
         };
         let causes = match read.source.map(|source| (source, self.meanings.get(source as usize))) {
             None => Causes::from_iter(record(findings, None)),
-            Some((_, Some(Meaning::Origin(origin)))) => Causes::from_iter(record(findings, Some(origin))),
-            Some((source, Some(Meaning::Taint { causes }))) => {
+            Some((_, Some(SourceMeaning::Origin(origin)))) => Causes::from_iter(record(findings, Some(origin))),
+            Some((source, Some(SourceMeaning::Taint { causes }))) => {
                 self.reach(findings, source, &read.resource);
                 if leaves_device {
                     causes.iter().for_each(|&cause| escalate(findings, cause, read));
@@ -144,7 +162,7 @@ impl Sources {
             Some((_, None)) => Causes::new(),
         };
         let taint = (!leaves_device).then(|| self.taint(reader) as usize);
-        if let Some(Meaning::Taint { causes: known }) = taint.map(|taint| &mut self.meanings[taint]) {
+        if let Some(SourceMeaning::Taint { causes: known }) = taint.map(|taint| &mut self.meanings[taint]) {
             for cause in causes {
                 if !known.contains(&cause) {
                     known.push(cause);
@@ -156,24 +174,30 @@ impl Sources {
     }
 
     /// Notes that a resource holds marks of `source`.
-    pub fn reach(&self, findings: &mut Findings, source: Source, resource: &Label) {
-        let Some(Meaning::Taint { causes }) = self.meanings.get(source as usize) else { return };
+    pub fn reach(&self, findings: &mut Findings, source: MarkSource, resource: &Label) {
+        let Some(SourceMeaning::Taint { causes }) = self.meanings.get(source as usize) else { return };
         for &cause in causes {
             let Finding { resource: own, reaches, .. } = findings.get(cause);
-            if reaches.len() < MAX_REACHED && own.iter().chain(reaches).all(|known| known != resource.text()) {
-                findings.revise(cause).reaches.push(resource.text().to_owned());
+            if reaches.len() < MAX_REACHED && own.iter().chain(reaches).all(|known| **known != *resource.text) {
+                findings.revise(cause).reaches.push(resource.text());
             }
         }
     }
 }
 
-fn finding_key(step: &Step, read: &Read, origin: Option<&Origin>) -> u64 {
-    key_of((read.how, &read.resource, origin.map(|origin| origin.key), step.key))
+fn finding_key(step: &StepRun, read: &UndefinedRead, namesake: usize, origin: Option<&KnownOrigin>) -> u64 {
+    key_of((read.how, &read.resource, namesake as u64, origin.map(|origin| origin.key), step.key))
 }
 
 /// Gives a finding the stack of its first reader as soon as that has one. Returns [`ReadEffect::wants_stack`].
-fn follow_stack(findings: &mut Findings, id: FindingId, occurrence: Occurrence, reader: Reader) -> Option<bool> {
-    let ((site, _), lacks_stack) = (reader.draw?, findings.lacks_stack(id));
+fn follow_stack(
+    findings: &mut Findings,
+    id: FindingId,
+    occurrence: Occurrence,
+    reader: ReadingCommand,
+) -> Option<bool> {
+    let (site, _) = reader.draw?;
+    let lacks_stack = findings.lacks_stack(id);
     match occurrence {
         Occurrence::First => {
             *lacks_stack = site.stack.is_empty();
@@ -184,7 +208,8 @@ fn follow_stack(findings: &mut Findings, id: FindingId, occurrence: Occurrence, 
             if !site.stack.is_empty()
                 && let Some(place) = &mut findings.revise(id).place
             {
-                (place.call, place.stack) = (site.call.to_owned(), site.stack.frames());
+                place.call = site.call.to_owned();
+                place.stack = site.stack.frames();
             }
             Some(site.stack.is_empty())
         }
@@ -192,7 +217,12 @@ fn follow_stack(findings: &mut Findings, id: FindingId, occurrence: Occurrence, 
     }
 }
 
-fn new_finding(reader: Reader, read: &Read, evidence: Evidence, origin: Option<&Origin>) -> Finding {
+fn new_finding(
+    reader: ReadingCommand,
+    read: &UndefinedRead,
+    evidence: Evidence,
+    origin: Option<&KnownOrigin>,
+) -> Finding {
     let (extent, picture) = evidence();
     let mut finding = match origin {
         None => Finding::new(Kind::LocalReadOutOfRange, Severity::Error, wording::beyond_border(reader, read, &extent)),
@@ -203,37 +233,41 @@ fn new_finding(reader: Reader, read: &Read, evidence: Evidence, origin: Option<&
         }
     };
     finding.how = Some(read.how);
-    finding.resource = Some(read.resource.text().to_owned());
+    finding.resource = Some(read.resource.text());
+    finding.former_resource = read.resource.former_text();
     finding.picture = picture;
     finding.place = Some(place_of(reader));
     finding.origin = origin.map(|origin| {
         let mut reported = tilepass_report::Origin::new(origin.kind);
-        reported.resource = origin.resource.as_ref().map(|label| label.text().to_owned());
-        reported.place = origin.step.as_ref().map(Step::place);
+        reported.resource = origin.resource.as_ref().map(Label::text);
+        reported.place = origin.step.as_ref().map(StepRun::place);
         reported
     });
     match extent {
-        Extent::Texels { count, rect, subresource, .. } => {
-            (finding.count, finding.rect, finding.subresource) = (Some(count), Some(rect), Some(subresource));
+        ReadExtent::Texels { count, rect, subresource, .. } => {
+            finding.count = Some(count);
+            finding.rect = Some(rect);
+            finding.subresource = Some(subresource);
         }
-        Extent::Bytes { count, range } => (finding.count, finding.byte_range) = (Some(count), Some(range)),
+        ReadExtent::Bytes { count, range } => (finding.count, finding.byte_range) = (Some(count), Some(range)),
     }
     finding
 }
 
 /// The draw's place; with the call and stack of its pass if its own stack was not taken.
-fn place_of(Reader { step, draw }: Reader) -> tilepass_report::Place {
+fn place_of(ReadingCommand { step, draw }: ReadingCommand) -> tilepass_report::Place {
     let Some((site, index)) = draw else { return step.place() };
     let mut place = step.place_of(site);
     place.draw = Some(index as u64 + 1);
     if site.stack.is_empty() {
-        (place.call, place.stack) = (step.site.call.to_owned(), step.site.stack.frames());
+        place.call = step.site.call.to_owned();
+        place.stack = step.site.stack.frames();
     }
     place
 }
 
 /// A shader's read is an error once what it computed has left the device.
-fn escalate(findings: &mut Findings, cause: FindingId, exit: &Read) {
+fn escalate(findings: &mut Findings, cause: FindingId, exit: &UndefinedRead) {
     if findings.get(cause).severity == Severity::Warning {
         let finding = findings.revise(cause);
         finding.severity = Severity::Error;

@@ -3,9 +3,14 @@
 use tilepass_report::text::{add_line, counted, grouped, quoted};
 use tilepass_report::{How, OriginKind};
 
-use super::{Extent, Origin, Read, Reader};
+use super::{KnownOrigin, ReadExtent, ReadingCommand, UndefinedRead};
 
-pub(super) fn undefined_read(reader: Reader, read: &Read, extent: &Extent, origin: &Origin) -> String {
+pub(super) fn undefined_read(
+    reader: ReadingCommand,
+    read: &UndefinedRead,
+    extent: &ReadExtent,
+    origin: &KnownOrigin,
+) -> String {
     let mut message = opening(&format!("undefined contents {}", verb(read.how)), reader, read, extent);
     add_line(&mut message, "undefined", &since(origin, reader, read));
     if read.how == How::Readback {
@@ -17,7 +22,7 @@ pub(super) fn undefined_read(reader: Reader, read: &Read, extent: &Extent, origi
     message
 }
 
-pub(super) fn beyond_border(reader: Reader, read: &Read, extent: &Extent) -> String {
+pub(super) fn beyond_border(reader: ReadingCommand, read: &UndefinedRead, extent: &ReadExtent) -> String {
     let mut message = opening("local surface read beyond its border", reader, read, extent);
     add_line(&mut message, "note", "a tiler holds only the declared border round each pixel; the rest is not there");
     add_line(&mut message, "fix", "raise AdditionalWidth and AdditionalHeight in both passes, or use PRESERVE");
@@ -25,21 +30,21 @@ pub(super) fn beyond_border(reader: Reader, read: &Read, extent: &Extent) -> Str
 }
 
 /// Says, before the fix, how the result left the device.
-pub(super) fn add_effect(message: &mut String, exit: &Read) {
+pub(super) fn add_effect(message: &mut String, exit: &UndefinedRead) {
     let fix = message.split_off(message.rfind('\n').unwrap_or(message.len()));
     let verb = if exit.how == How::Present { "presented" } else { "read back" };
     add_line(message, "effect", &format!("the result is {verb} from {}", exit.resource));
     message.push_str(&fix);
 }
 
-fn opening(headline: &str, reader: Reader, read: &Read, extent: &Extent) -> String {
+fn opening(headline: &str, reader: ReadingCommand, read: &UndefinedRead, extent: &ReadExtent) -> String {
     let subject = match extent {
-        Extent::Texels { count, rect: [left, top, right, bottom], part, .. } => {
+        ReadExtent::Texels { count, rect: [left, top, right, bottom], part, .. } => {
             let part = if part.is_empty() { String::new() } else { format!(" ({part})") };
             let pixels = counted(*count, if matches!(read.how, How::Srv | How::Uav) { "texel" } else { "pixel" });
             format!("{}{part}, {pixels} in ({left},{top})-({right},{bottom})", read.resource)
         }
-        Extent::Bytes { count, range: [start, end] } => {
+        ReadExtent::Bytes { count, range: [start, end] } => {
             format!(
                 "{}, {} from offset {} to {}",
                 read.resource,
@@ -51,7 +56,7 @@ fn opening(headline: &str, reader: Reader, read: &Read, extent: &Extent) -> Stri
     };
     let site = reader.draw.map_or(&reader.step.site, |(site, _)| site);
     let mut by = match reader.draw {
-        Some((_, index)) => format!("by draw {} of {}{}", index + 1, reader.step.title(), site.whereabouts()),
+        Some((_, index)) => format!("by draw {} of {}{}", index + 1, reader.step.title(), site.markers_and_list()),
         None => format!("by {}", reader.step.description()),
     };
     if let Some(pipeline) = &site.pipeline {
@@ -79,7 +84,7 @@ fn verb(how: How) -> &'static str {
     }
 }
 
-fn since(origin: &Origin, reader: Reader, read: &Read) -> String {
+fn since(origin: &KnownOrigin, reader: ReadingCommand, read: &UndefinedRead) -> String {
     let step = match &origin.step {
         Some(step) if step.serial == reader.step.serial => "that pass".to_owned(),
         Some(step) => step.description(),
@@ -105,7 +110,7 @@ fn since(origin: &Origin, reader: Reader, read: &Read) -> String {
     }
 }
 
-fn fix(origin: &Origin, reader: Reader, how: How) -> &'static str {
+fn fix(origin: &KnownOrigin, reader: ReadingCommand, how: How) -> &'static str {
     let is_on_tile = matches!(how, How::Blend | How::DepthTest | How::StencilTest);
     let is_own = origin.step.as_ref().is_some_and(|step| step.serial == reader.step.serial);
     match origin.kind {

@@ -2,7 +2,7 @@
 
 use tilepass::*;
 
-use super::models::{self, Object, Vertex};
+use super::models::{self, SceneObject, Vertex};
 
 pub const SHADOW_SIZE: u32 = 1024;
 const SAMPLES: u32 = 4;
@@ -21,7 +21,7 @@ pub struct Target {
 }
 
 pub struct Assets {
-    pub objects: Vec<Object>,
+    pub objects: Vec<SceneObject>,
     pub vertices: VertexBufferView,
     pub indices: IndexBufferView,
     pub shadow_map: Target,
@@ -48,17 +48,15 @@ impl Assets {
         };
         let target_heaps = [heap(DescriptorHeapType::Rtv, false)?, heap(DescriptorHeapType::Dsv, false)?];
         let target = |name, desc, slot, state| make_target(device, name, desc, &target_heaps, slot, state);
-        let (colour, depth) =
-            (ResourceDesc::texture_2d(COLOUR, width, height), ResourceDesc::texture_2d(DEPTH, width, height));
+        let colour = ResourceDesc::texture_2d(COLOUR, width, height);
+        let depth = ResourceDesc::texture_2d(DEPTH, width, height);
         let shadow_desc = ResourceDesc::texture_2d(Format::R32Typeless, SHADOW_SIZE, SHADOW_SIZE);
         let shadow_map = target("shadow map", shadow_desc, 0, ResourceStates::PIXEL_SHADER_RESOURCE)?;
         let scene = target("scene colour", colour, 0, ResourceStates::PIXEL_SHADER_RESOURCE)?;
 
         let (meshes, objects) = models::objects();
-        let (vertices, indices) = (
-            upload(device, bytemuck::cast_slice(&meshes.vertices))?,
-            upload(device, bytemuck::cast_slice(&meshes.indices))?,
-        );
+        let vertices = upload(device, bytemuck::cast_slice(&meshes.vertices))?;
+        let indices = upload(device, bytemuck::cast_slice(&meshes.indices))?;
         let [tiles, staging] = upload_tiles(device, list)?;
         let views = heap(DescriptorHeapType::CbvSrvUav, true)?;
         for (slot, (resource, format)) in

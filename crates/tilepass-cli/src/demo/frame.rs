@@ -28,10 +28,8 @@ impl Demo {
     pub fn new(desc: &DeviceDesc, size: [u32; 2]) -> Result<Demo> {
         let device = Device::new(desc)?;
         device.info_queue().set_muted(true);
-        let (queue, allocator) = (
-            device.create_command_queue(CommandListType::Direct)?,
-            device.create_command_allocator(CommandListType::Direct)?,
-        );
+        let queue = device.create_command_queue(CommandListType::Direct)?;
+        let allocator = device.create_command_allocator(CommandListType::Direct)?;
         let mut list = device.create_command_list(CommandListType::Direct, &allocator, None)?.named("frame");
         let assets = Assets::new(&device, &mut list, size)?;
         let layout = device.copyable_footprints(assets.screen.resource.desc(), 0..1, 0)?;
@@ -51,7 +49,7 @@ impl Demo {
     pub fn draw(&mut self, declarations: Declarations) -> Result<()> {
         self.allocator.reset()?;
         self.list.reset(&self.allocator, None)?;
-        let mut frame = Frame {
+        let mut frame = DemoFrame {
             list: &mut self.list,
             assets: &self.assets,
             size: self.size,
@@ -96,7 +94,7 @@ impl Demo {
     }
 }
 
-struct Frame<'a> {
+struct DemoFrame<'a> {
     list: &'a mut CommandList,
     assets: &'a Assets,
     size: [u32; 2],
@@ -117,7 +115,7 @@ fn cleared_depth(target: &Target, depth_ending: EndingAccess) -> PassDepthStenci
     }
 }
 
-impl Frame<'_> {
+impl DemoFrame<'_> {
     fn set_up(&mut self) {
         let aspect = self.size[0] as f32 / self.size[1] as f32;
         self.list.set_descriptor_heaps(&[&self.assets.views]);

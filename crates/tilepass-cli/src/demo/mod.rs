@@ -19,7 +19,8 @@ const SIZE: [u32; 2] = [1280, 720];
 pub fn render(folder: &Path) -> Result<Report> {
     let desc = DeviceDesc::default().with_check(Check::All).with_environment()?;
     let draw = |declarations, name: &str| -> Result<Report> {
-        let (mut demo, file) = (Demo::new(&desc, SIZE)?, folder.join(name));
+        let mut demo = Demo::new(&desc, SIZE)?;
+        let file = folder.join(name);
         demo.draw(declarations)?;
         write_png(&file, &demo.pixels()?).with_context(|| format!("cannot write {}", file.display()))?;
         Ok(demo.into_report())

@@ -9,7 +9,7 @@ use std::path::Path;
 use std::process::{Command, ExitStatus};
 use std::{env, fs};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use tilepass_report::Report;
 
 use crate::arguments::RunArguments;
@@ -43,6 +43,13 @@ pub fn run(arguments: &RunArguments, libraries: &Path) -> Result<u8> {
         try_writing(file).with_context(|| format!("cannot write {}", file.display()))?;
         command.env("TILEPASS_SCREENSHOT", as_seen(file)?);
     }
+    command.envs(arguments.frame_end.as_ref().map(|end| ("TILEPASS_FRAME_END", end.to_string())));
+    command.envs(arguments.skip_frames.map(|frames| ("TILEPASS_SKIP_FRAMES", frames.to_string())));
+    if let Some(file) = &arguments.follow_advice {
+        ensure!(arguments.check.eq_ignore_ascii_case("all"), "--follow-advice needs --check all");
+        crate::read_report(file)?;
+        command.env("TILEPASS_FOLLOW_ADVICE", as_seen(file)?);
+    }
     command.envs(arguments.undefined.as_ref().map(|undefined| ("TILEPASS_UNDEFINED", undefined)));
     let status = wait_for(&mut command).with_context(|| format!("cannot run {name}"))?;
 
@@ -51,7 +58,8 @@ pub fn run(arguments: &RunArguments, libraries: &Path) -> Result<u8> {
     if report.devices == 0 {
         report.notes.push(NO_DEVICE.to_owned());
     }
-    if arguments.screenshot.is_some() && report.frames == 0 {
+    let counts_presents = arguments.frame_end.is_none() && arguments.skip_frames.is_none();
+    if arguments.screenshot.is_some() && counts_presents && report.frames == 0 {
         report.notes.push("the program presented no frame, so there is no screenshot".to_owned());
     }
     if status.code().is_none() {

@@ -2,6 +2,7 @@
 
 use super::list::ListObject;
 use crate::com::*;
+use crate::convert::events;
 use crate::declarations::*;
 use crate::interfaces::*;
 use crate::objects::{Child, FenceObject, child, object};
@@ -15,7 +16,6 @@ pub struct QueueObject {
 
 child!(QueueObject: ID3D12CommandQueue_Vtbl, queue);
 
-/// Marker paths name a list's events, so a queue's are taken and dropped.
 impl ID3D12CommandQueue for Com<Child<QueueObject>> {
     unsafe fn ExecuteCommandLists(&self, count: u32, lists: *const Unknown) -> ComResult {
         let guards = each(array(lists, count, "lists")?, |&list| object::<ListObject>(list, "a list")?.closed())?;
@@ -23,15 +23,18 @@ impl ID3D12CommandQueue for Com<Child<QueueObject>> {
         Ok(())
     }
 
-    unsafe fn SetMarker(&self, _: u32, _: *const c_void, _: u32) -> ComResult {
+    unsafe fn SetMarker(&self, metadata: u32, data: *const c_void, size: u32) -> ComResult {
+        self.queue.set_marker(&events::name_at(metadata, data, size));
         Ok(())
     }
 
-    unsafe fn BeginEvent(&self, _: u32, _: *const c_void, _: u32) -> ComResult {
+    unsafe fn BeginEvent(&self, metadata: u32, data: *const c_void, size: u32) -> ComResult {
+        self.queue.begin_event(&events::name_at(metadata, data, size));
         Ok(())
     }
 
     unsafe fn EndEvent(&self) -> ComResult {
+        self.queue.end_event();
         Ok(())
     }
 

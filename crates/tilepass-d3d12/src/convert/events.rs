@@ -1,13 +1,19 @@
 //! The names that `BeginEvent` is given: plain strings, or what PIX's event runtime encodes.
 
-use crate::com::{decode_narrow_bytes, decode_wide_bytes};
+use crate::com::{bytes, decode_narrow_bytes, decode_wide_bytes};
 use crate::declarations::WCHAR;
+use std::ffi::c_void;
 
 const WIDE_STRING: u32 = 0;
 const NARROW_STRING: u32 = 1;
 const PIX_BLOB: u32 = 2;
 
-pub fn name(metadata: u32, data: &[u8]) -> String {
+/// The name of an event or marker as a call gives it. A null pointer is an empty name.
+pub unsafe fn name_at(metadata: u32, data: *const c_void, size: u32) -> String {
+    name(metadata, bytes(data, size as usize, "the event").unwrap_or_default())
+}
+
+fn name(metadata: u32, data: &[u8]) -> String {
     match metadata {
         WIDE_STRING => decode_wide_bytes(data),
         NARROW_STRING => decode_narrow_bytes(data),

@@ -5,6 +5,6 @@ mod resolve;
 mod texel;
 
 pub use fill::Fill;
-pub use resolve::Resolve;
 pub(crate) use resolve::ResolveArithmetic;
+pub use resolve::ResolveOperation;
 pub(crate) use texel::{Texel, with_texel};

@@ -8,7 +8,7 @@ use crate::ResolveMode;
 use crate::state::MAX_SAMPLES;
 
 #[derive(Clone)]
-pub struct Resolve {
+pub struct ResolveOperation {
     pub mode: ResolveMode,
     /// The plane's format, which chooses the arithmetic. Its texels are the size of both surfaces'.
     pub format: Format,
@@ -19,7 +19,7 @@ pub struct Resolve {
     pub to: [u32; 2],
 }
 
-impl Resolve {
+impl ResolveOperation {
     /// The source pixels within `bounds` that land in the destination, and where they land.
     pub(crate) fn part(&self, bounds: Rect) -> (Rect, Rect) {
         let [x, y] = self.to;
@@ -62,8 +62,8 @@ pub(crate) struct ResolveArithmetic {
 }
 
 impl ResolveArithmetic {
-    pub fn new(resolve: &Resolve, samples: usize) -> Self {
-        let Resolve { mode, format, .. } = *resolve;
+    pub fn new(resolve: &ResolveOperation, samples: usize) -> Self {
+        let ResolveOperation { mode, format, .. } = *resolve;
         let fields = format.info().layout.fields;
         let is_bytes = format.numeric() == Numeric::Unorm && fields.iter().all(|field| matches!(field.bits, 0 | 8));
         Self { mode, format, samples, words: format.words(), is_bytes: is_bytes && mode == ResolveMode::Average }
@@ -140,7 +140,7 @@ impl ResolveArithmetic {
 }
 
 #[kernel]
-fn resolve_rows<S: Simd>(s: S, resolve: &Resolve, source: &Surface, from: Rect, to: Rect) {
+fn resolve_rows<S: Simd>(s: S, resolve: &ResolveOperation, source: &Surface, from: Rect, to: Rect) {
     let arithmetic = ResolveArithmetic::new(resolve, source.samples as usize);
     let bytes = source.format.bytes() as usize;
     let mut texels = [[Group::ZERO; 4]; MAX_SAMPLES];

@@ -7,7 +7,7 @@ use super::area::{BLOCK, TileArea, block_corners, lane_of};
 use super::plane::{Plane, PlaneContents};
 use crate::blit::{ResolveArithmetic, Texel, with_texel};
 use crate::state::MAX_SAMPLES;
-use crate::{Attachment, Resolve, ResolveMode};
+use crate::{Attachment, ResolveMode, ResolveOperation};
 
 /// Pixels of the tile, and the corner of the surface's pixels that they stand for.
 #[derive(Clone, Copy)]
@@ -111,7 +111,7 @@ impl Plane {
         level: Level,
         area: &TileArea,
         attachment: &Attachment,
-        resolve: &Resolve,
+        resolve: &ResolveOperation,
         resolved: &mut Plane,
     ) {
         let own = SurfaceMapping::own(area, attachment);

@@ -2,7 +2,7 @@
 
 use tilepass_texture::{Format, ReadSet, Rect, ResourceId, Surface};
 
-use crate::{Dispatch, Draw, Fill, MAX_TARGETS, Resolve};
+use crate::{Dispatch, Draw, Fill, MAX_TARGETS, ResolveOperation};
 
 /// Passes that run on each tile without going through memory.
 ///
@@ -24,7 +24,7 @@ pub struct Attachment {
     pub slices: Vec<(u32, Surface)>,
     pub load: Load,
     /// Each with the slice that it reads.
-    pub resolves: Vec<(usize, Resolve)>,
+    pub resolves: Vec<(usize, ResolveOperation)>,
     pub store: bool,
     /// Whether to find out if anything that is loaded gets read or survives. See [`ChainOutcome::load_needed`].
     pub track_load: bool,

@@ -23,7 +23,8 @@ impl Suppressions {
         }
         let file = TomlText(&text);
         let table = DeTable::parse(&text).map_err(|error| file.syntax_error(&error))?;
-        let (mut entries, mut budget) = (Vec::new(), None);
+        let mut entries = Vec::new();
+        let mut budget = None;
         for (key, value) in table.get_ref() {
             match (plain(key.get_ref()).as_str(), value.get_ref()) {
                 ("suppress", DeValue::Array(array)) => {

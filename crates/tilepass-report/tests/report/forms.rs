@@ -24,7 +24,7 @@ error: blended
 warning: no flag
   id         1170
 
-advice: wasted store
+advice: wasted store, 16.4 kB a frame
   held       the one time that the pass ran
 
 tilepass: 1 error, 1 warning, 1 piece of advice
@@ -52,7 +52,9 @@ fn a_name_stays_text_in_every_form() {
     let mut step = Step::new(StepKind::Pass, HOSTILE.into(), HOSTILE.into());
     step.markers = Some(HOSTILE.into());
     step.surfaces.push(SurfaceUse::new(HOSTILE.into(), HOSTILE.into(), &[HOSTILE, HOSTILE]));
-    (report.timeline, report.notes, report.program) = (vec![step], vec![HOSTILE.into()], Some(HOSTILE.into()));
+    report.timeline = vec![step];
+    report.notes = vec![HOSTILE.into()];
+    report.program = Some(HOSTILE.into());
 
     for text in [report.to_string(), report.to_html()] {
         assert!(!text.contains(['\u{1b}', '\u{202e}', '\r']), "{text}");
@@ -82,4 +84,24 @@ fn the_schema_knows_every_word() {
     assert_eq!(listed("finding", "how"), json!(How::ALL));
     assert_eq!(listed("origin", "kind"), json!(OriginKind::ALL));
     assert_eq!(listed("step", "kind"), json!(StepKind::ALL));
+}
+
+#[test]
+fn refusals_stand_once_at_the_top() {
+    let mut refused = Report::default();
+    refused.refusals.push("feature level <12_0>".into());
+    let report = Report::merge([typical(), refused.clone(), refused]);
+    let text = report.to_string();
+    assert!(text.starts_with("refused: ") && text.matches("feature level <12_0>").count() == 1, "{text}");
+    let page = report.to_html();
+    assert!(page.find("feature level &lt;12_0&gt;").unwrap() < page.find("<h2>Findings").unwrap());
+}
+
+#[test]
+fn small_advice_is_folded_into_one_line() {
+    let advice = |name: &str, bytes: u64| serde_json::json!({"kind": "wasted-store", "severity": "advice", "bytes": bytes, "message": name});
+    let report = crate::report_of(serde_json::json!([advice("large", 2000), advice("tiny", 4), advice("slight", 96)]));
+    let text = report.to_string();
+    assert!(text.contains("large, 2.0 kB a frame") && !text.contains("tiny"), "{text}");
+    assert!(text.contains("2 small pieces would save 100 B a frame in all") && text.contains("3 pieces of advice"));
 }

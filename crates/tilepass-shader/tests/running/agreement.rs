@@ -57,7 +57,7 @@ fn output_name(reflection: &Reflection, stream: u8, slot: OutputSlot) -> Option<
 }
 
 fn resource(range: &BindingRange) -> Descriptor {
-    use ResourceDimension::*;
+    use ResourceKind::*;
     let plain = texture::TextureDesc {
         mip_levels: 3,
         ..texture::TextureDesc::new_2d(texture::Format::R32G32B32A32Float, 8, 8)

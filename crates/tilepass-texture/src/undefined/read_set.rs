@@ -47,7 +47,7 @@ impl ReadSet {
     }
 
     /// Adds a kind of read, and returns the set to which its locations are to be added.
-    pub fn places(&mut self, kind: ReadKind) -> &mut LocationSet {
+    pub fn locations(&mut self, kind: ReadKind) -> &mut LocationSet {
         self.of_kind(kind).get_or_insert_default()
     }
 

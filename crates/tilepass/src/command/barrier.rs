@@ -1,7 +1,9 @@
 //! Barriers of both generations.
 
-use crate::resource::{BarrierLayout, BarrierSplit, ResourceData, ResourceStates, Subresources};
 use std::sync::Arc;
+
+use crate::desc::{BarrierLayout, BarrierSplit, ResourceStates, Subresources};
+use crate::objects::ResourceData;
 
 #[derive(Clone)]
 pub(crate) enum Barrier {
@@ -32,4 +34,12 @@ pub(crate) enum Barrier {
         split: BarrierSplit,
         discard: bool,
     },
+}
+
+impl Barrier {
+    /// Whether it leaves its subresources undefined.
+    pub fn discards(&self) -> bool {
+        let Barrier::Texture { before, split, discard, .. } = *self else { return false };
+        (discard || before == BarrierLayout::Undefined) && split != BarrierSplit::EndOnly
+    }
 }

@@ -1,17 +1,17 @@
 //! Draws and dispatches, with the state that they run under.
 
-use crate::descriptor::TargetView;
-use crate::limits;
-use crate::pipeline::{GraphicsPipeline, PipelineData};
-use crate::resource::BufferRange;
-use crate::root_signature::RootArguments;
 use std::sync::Arc;
+
 use tilepass_raster::{IndexFormat, Topology, Viewport};
 use tilepass_texture::Rect;
 
+use super::position::RecordedSite;
+use crate::limits;
+use crate::objects::{BufferRange, GraphicsPipeline, PipelineData, RootArguments, TargetView};
+
 /// Draws share their state and arguments until one is changed, so equal pointers mean equal values.
 #[derive(Clone)]
-pub(crate) struct Draw {
+pub(crate) struct DrawCommand {
     pub pipeline: Arc<PipelineData>,
     pub state: Arc<DrawState>,
     pub arguments: Arc<RootArguments>,
@@ -19,7 +19,7 @@ pub(crate) struct Draw {
     pub call: DrawCall,
 }
 
-impl Draw {
+impl DrawCommand {
     pub fn graphics(&self) -> &GraphicsPipeline {
         self.pipeline.graphics.as_ref().expect("a draw is recorded only with a graphics pipeline")
     }
@@ -40,8 +40,8 @@ pub(crate) struct DrawCall {
 pub(crate) struct DrawState {
     pub targets: Arc<Targets>,
     /// By slot, up to the last that has been set.
-    pub vertex_buffers: Vec<Option<VertexBuffer>>,
-    pub index_buffer: Option<IndexBuffer>,
+    pub vertex_buffers: Vec<Option<BoundVertexBuffer>>,
+    pub index_buffer: Option<BoundIndexBuffer>,
     pub stream_output: [Option<StreamOutputBuffer>; limits::STREAM_OUTPUT_BUFFERS],
     pub viewports: Arc<[Viewport]>,
     pub scissors: Arc<[Rect]>,
@@ -71,7 +71,7 @@ impl Default for DrawState {
 }
 
 impl DrawState {
-    pub fn set_vertex_buffer(&mut self, slot: usize, buffer: Option<VertexBuffer>) {
+    pub fn set_vertex_buffer(&mut self, slot: usize, buffer: Option<BoundVertexBuffer>) {
         if self.vertex_buffers.len() <= slot {
             self.vertex_buffers.resize(slot + 1, None);
         }
@@ -88,6 +88,8 @@ pub(crate) struct Targets {
     pub depth: Option<Arc<TargetView>>,
     /// The same view, if it has a stencil plane and that is bound.
     pub stencil: Option<Arc<TargetView>>,
+    /// The `OMSetRenderTargets` that bound them, if one did.
+    pub site: RecordedSite,
 }
 
 impl Targets {
@@ -107,13 +109,13 @@ impl Targets {
 }
 
 #[derive(Clone)]
-pub(crate) struct VertexBuffer {
+pub(crate) struct BoundVertexBuffer {
     pub bytes: BufferRange,
     pub stride: u32,
 }
 
 #[derive(Clone)]
-pub(crate) struct IndexBuffer {
+pub(crate) struct BoundIndexBuffer {
     pub bytes: BufferRange,
     pub format: IndexFormat,
 }
@@ -126,7 +128,7 @@ pub(crate) struct StreamOutputBuffer {
 }
 
 #[derive(Clone)]
-pub(crate) struct Dispatch {
+pub(crate) struct DispatchCommand {
     /// Its one stage is the compute shader.
     pub pipeline: Arc<PipelineData>,
     pub arguments: Arc<RootArguments>,

@@ -1,57 +1,16 @@
 //! Command signatures, and the draws and dispatches that `ExecuteIndirect` reads out of a buffer.
 
-use super::{Command, DrawCall, DrawState, IndexBuffer, VertexBuffer};
-use crate::device::{Device, DeviceCore};
-use crate::error::Result;
-use crate::limits;
-use crate::object::{Object, handle};
-use crate::resource::{BufferRange, GpuAddress};
-use crate::root_signature::{RootArgument, RootArguments, RootSignature};
-use crate::rules;
 use std::sync::Arc;
+
 use tilepass_raster::IndexFormat;
 use tilepass_texture::{Format, Span};
 
-/// `D3D12_INDIRECT_ARGUMENT_DESC`
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum IndirectArgument {
-    Draw,
-    DrawIndexed,
-    Dispatch,
-    VertexBufferView { slot: u32 },
-    IndexBufferView,
-    Constants { parameter: u32, first: u32, count: u32 },
-    ConstantBufferView { parameter: u32 },
-    ShaderResourceView { parameter: u32 },
-    UnorderedAccessView { parameter: u32 },
-}
-
-impl IndirectArgument {
-    pub(crate) fn bytes(self) -> u64 {
-        match self {
-            Self::Draw | Self::VertexBufferView { .. } | Self::IndexBufferView => 16,
-            Self::DrawIndexed => 20,
-            Self::Dispatch => 12,
-            Self::Constants { count, .. } => 4 * u64::from(count),
-            Self::ConstantBufferView { .. } | Self::ShaderResourceView { .. } | Self::UnorderedAccessView { .. } => 8,
-        }
-    }
-
-    pub(crate) fn is_work(self) -> bool {
-        matches!(self, Self::Draw | Self::DrawIndexed | Self::Dispatch)
-    }
-
-    pub(crate) fn root_parameter(self) -> Option<u32> {
-        match self {
-            Self::Constants { parameter, .. }
-            | Self::ConstantBufferView { parameter }
-            | Self::ShaderResourceView { parameter }
-            | Self::UnorderedAccessView { parameter } => Some(parameter),
-            _ => None,
-        }
-    }
-}
+use super::draw::{BoundIndexBuffer, BoundVertexBuffer, DrawCall, DrawState};
+use super::list::Command;
+use crate::desc::{GpuAddress, IndirectArgument};
+use crate::identity::Object;
+use crate::limits;
+use crate::objects::{AddressSpace, BufferRange, RootArgument, RootArguments};
 
 pub(crate) struct CommandSignatureData {
     pub object: Object,
@@ -70,7 +29,7 @@ impl CommandSignatureData {
     /// Applies the settings of one command. With no command they are zeroed, as `ExecuteIndirect` leaves them.
     pub fn apply(
         &self,
-        device: &DeviceCore,
+        addresses: &AddressSpace,
         command: Option<Span>,
         mut state: Option<&mut Arc<DrawState>>,
         arguments: &mut Arc<RootArguments>,
@@ -78,16 +37,16 @@ impl CommandSignatureData {
         let mut start = 0;
         for &setting in &self.settings {
             let word = |index: usize| command.and_then(|bytes| bytes.try_load(start + 4 * index)).unwrap_or(0u32);
-            let buffer = |size| device.addresses.find(GpuAddress::from(word(1)) << 32 | u64::from(word(0)), size);
+            let buffer = |size| addresses.find(GpuAddress::from(word(1)) << 32 | u64::from(word(0)), size);
             match (setting, &mut state) {
                 (IndirectArgument::VertexBufferView { slot }, Some(state)) => {
-                    let buffer = buffer(word(2).into()).map(|bytes| VertexBuffer { bytes, stride: word(3) });
+                    let buffer = buffer(word(2).into()).map(|bytes| BoundVertexBuffer { bytes, stride: word(3) });
                     Arc::make_mut(state).set_vertex_buffer(slot as usize, buffer);
                 }
                 (IndirectArgument::IndexBufferView, Some(state)) => {
                     let format = if word(3) == Format::R16Uint as u32 { IndexFormat::U16 } else { IndexFormat::U32 };
                     Arc::make_mut(state).index_buffer =
-                        buffer(word(2).into()).map(|bytes| IndexBuffer { bytes, format });
+                        buffer(word(2).into()).map(|bytes| BoundIndexBuffer { bytes, format });
                 }
                 (IndirectArgument::Constants { parameter, first, count }, _) => {
                     let words: Vec<u32> = (0..count as usize).map(word).collect();
@@ -104,32 +63,10 @@ impl CommandSignatureData {
     }
 }
 
-handle! {
-    /// `ID3D12CommandSignature`
-    CommandSignature(CommandSignatureData)
-}
-
-impl Device {
-    pub fn create_command_signature(
-        &self,
-        stride: u32,
-        arguments: &[IndirectArgument],
-        root_signature: Option<&RootSignature>,
-    ) -> Result<CommandSignature> {
-        self.core.create("CreateCommandSignature", || {
-            let root_signature = root_signature.map(|signature| &**signature.data());
-            let (&work, settings) = rules::creation::command_signature(stride, arguments, root_signature)?;
-            let object = Object::new("command signature");
-            let data = CommandSignatureData { object, stride, settings: settings.to_vec(), work };
-            Ok(CommandSignature::adopt(&self.core, data))
-        })
-    }
-}
-
 #[derive(Clone)]
-pub(crate) struct Indirect {
+pub(crate) struct IndirectCommand {
     pub signature: Arc<CommandSignatureData>,
-    /// A `Draw` or `Dispatch` of nothing, with the state that each command starts from.
+    /// A `DrawCommand` or `DispatchCommand` of nothing, with the state that each command starts from.
     pub template: Command,
     /// Room for `max_count` commands.
     pub arguments: BufferRange,
@@ -137,16 +74,17 @@ pub(crate) struct Indirect {
     pub count: Option<BufferRange>,
 }
 
-impl Indirect {
+impl IndirectCommand {
     /// How many commands run. Earlier work that writes the buffers must have finished.
     pub fn count(&self) -> u32 {
         let count = self.count.as_ref().and_then(|count| count.region().span().try_load(0));
         count.map_or(self.max_count, |count: u32| count.min(self.max_count))
     }
 
-    /// The `Draw` or `Dispatch` commands that the buffers hold now.
-    pub fn expand<'a>(&'a self, device: &'a DeviceCore) -> impl Iterator<Item = Command> + 'a {
-        let (region, signature) = (self.arguments.region(), &*self.signature);
+    /// The `DrawCommand` or `DispatchCommand` commands that the buffers hold now.
+    pub fn expand<'a>(&'a self, addresses: &'a AddressSpace) -> impl Iterator<Item = Command> + 'a {
+        let region = self.arguments.region();
+        let signature = &*self.signature;
         let bytes = signature.bytes() as usize;
         (0..self.count() as usize).filter_map(move |index| {
             let command = region.span().try_slice(index * signature.stride as usize, bytes)?;
@@ -154,14 +92,16 @@ impl Indirect {
             let mut expanded = self.template.clone();
             match &mut expanded {
                 Command::Draw(draw) => {
-                    signature.apply(device, Some(command), Some(&mut draw.state), &mut draw.arguments);
+                    signature.apply(addresses, Some(command), Some(&mut draw.state), &mut draw.arguments);
                     let indexed = draw.call.indexed;
                     let (base_vertex, first_instance) = if indexed { (work(3) as i32, work(4)) } else { (0, work(3)) };
-                    let (count, instances, first) = (work(0), work(1), work(2));
+                    let count = work(0);
+                    let instances = work(1);
+                    let first = work(2);
                     draw.call = DrawCall { indexed, first, count, base_vertex, first_instance, instances };
                 }
                 Command::Dispatch(dispatch) => {
-                    signature.apply(device, Some(command), None, &mut dispatch.arguments);
+                    signature.apply(addresses, Some(command), None, &mut dispatch.arguments);
                     dispatch.groups = [0, 1, 2].map(work);
                     if dispatch.groups.iter().any(|&groups| groups > limits::DISPATCH_GROUPS) {
                         return None;

@@ -1,15 +1,17 @@
 //! A render pass, with its descriptors read.
 
-use super::{ResolveRegion, Targets};
-use crate::descriptor::TargetView;
-use crate::list::{BeginningAccess, EndingAccess, LocalUsage, RenderPassFlags};
 use std::fmt;
 use std::sync::Arc;
 
-pub(crate) struct Pass {
+use super::draw::Targets;
+use super::transfer::ResolveRegion;
+use crate::desc::{BeginningAccess, LocalUsage, RenderPassFlags};
+use crate::objects::TargetView;
+
+pub(crate) struct RenderPass {
     /// Every surface that has a view, bound or not: the colours in the program's order, then depth, then stencil.
     /// Null views, colours that are NO_ACCESS at both ends, and the stencil of a format that has none are left out.
-    pub attachments: Vec<Attachment>,
+    pub attachments: Vec<PassAttachment>,
     /// What the pass's draws have bound.
     pub targets: Arc<Targets>,
     pub flags: RenderPassFlags,
@@ -31,14 +33,29 @@ impl Aspect {
 }
 
 /// One plane of a view, and how the pass begins and ends on it.
-pub(crate) struct Attachment {
+pub(crate) struct PassAttachment {
     pub view: Arc<TargetView>,
     pub aspect: Aspect,
     /// The slot that it is bound to, if it is bound; 0 for depth and stencil.
     pub slot: Option<usize>,
     /// A clear's depth is from 0 to 1. NO_ACCESS before a resolve has become `Preserve`.
     pub beginning: BeginningAccess,
-    pub ending: EndingAccess<PassResolve>,
+    pub ending: PassEnding,
+}
+
+/// An ending access, with its resolve checked.
+pub(crate) enum PassEnding {
+    Discard,
+    Preserve,
+    Resolve(PassResolve),
+    NoAccess,
+    PreserveLocal { usage: LocalUsage, border: [u32; 2] },
+}
+
+impl PassEnding {
+    pub fn local(&self) -> Option<(LocalUsage, [u32; 2])> {
+        if let PassEnding::PreserveLocal { usage, border } = *self { Some((usage, border)) } else { None }
+    }
 }
 
 pub(crate) struct PassResolve {
@@ -47,7 +64,7 @@ pub(crate) struct PassResolve {
     pub preserve_source: bool,
 }
 
-impl fmt::Display for Attachment {
+impl fmt::Display for PassAttachment {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.aspect {
             Aspect::Color => self.view.resource.object.fmt(f),
@@ -56,19 +73,19 @@ impl fmt::Display for Attachment {
     }
 }
 
-impl Attachment {
+impl PassAttachment {
     /// Whether either end is not NO_ACCESS.
     pub fn is_accessed(&self) -> bool {
-        !matches!((self.beginning, &self.ending), (BeginningAccess::NoAccess, EndingAccess::NoAccess))
+        !matches!((self.beginning, &self.ending), (BeginningAccess::NoAccess, PassEnding::NoAccess))
     }
 
     /// Whether both are the same plane of the same subresources.
-    pub fn is_same_surface(&self, other: &Attachment) -> bool {
+    pub fn is_same_surface(&self, other: &PassAttachment) -> bool {
         self.aspect == other.aspect && self.view.covers_the_same(&other.view)
     }
 }
 
-impl Pass {
+impl RenderPass {
     pub fn suspends(&self) -> bool {
         self.flags.contains(RenderPassFlags::SUSPENDING_PASS)
     }
@@ -86,7 +103,14 @@ impl Pass {
     }
 
     pub fn allows_dispatch(&self) -> bool {
-        let renders = |attachment: &Attachment| matches!(attachment.beginning.local(), Some((LocalUsage::Render, _)));
+        let renders =
+            |attachment: &PassAttachment| matches!(attachment.beginning.local(), Some((LocalUsage::Render, _)));
         (self.begins_local() || self.ends_local()) && !self.attachments.iter().any(renders)
+    }
+}
+
+impl RenderPassFlags {
+    pub(crate) fn binds_read_only(self, aspect: Aspect) -> bool {
+        self.contains(if aspect == Aspect::Stencil { Self::BIND_READ_ONLY_STENCIL } else { Self::BIND_READ_ONLY_DEPTH })
     }
 }

@@ -1,35 +1,37 @@
 //! Clears, discards, copies and resolves.
 
-use crate::descriptor::{ShaderView, TargetView};
-use crate::resource::{ResourceData, SubresourceOf};
 use std::ops::Range;
 use std::sync::Arc;
+
 use tilepass_raster::ResolveMode;
-use tilepass_texture::{Format, Rect, Surface, Volume};
+use tilepass_texture::{BufferLayout, BufferView, Descriptor, Format, Rect, Surface, Volume};
+
+use crate::desc::UavClearValue;
+use crate::objects::{ResourceData, ShaderView, SubresourceOf, TargetView};
 
 /// The part of a surface that a call touches.
 #[derive(Clone, Debug)]
-pub(crate) enum Area {
+pub(crate) enum ClearArea {
     Whole,
     /// None is empty or the whole, and there may be none.
     Rects(Vec<Rect>),
 }
 
-impl Area {
+impl ClearArea {
     /// No rectangles mean the whole, as in D3D12's calls.
-    pub fn new(rects: &[Rect], whole: Rect) -> Area {
+    pub fn new(rects: &[Rect], whole: Rect) -> ClearArea {
         if rects.is_empty() || rects.iter().any(|rect| rect.contains(whole)) {
-            return Area::Whole;
+            return ClearArea::Whole;
         }
-        Area::Rects(rects.iter().map(|rect| rect.intersection(whole)).filter(|rect| !rect.is_empty()).collect())
+        ClearArea::Rects(rects.iter().map(|rect| rect.intersection(whole)).filter(|rect| !rect.is_empty()).collect())
     }
 
     pub fn is_whole(&self) -> bool {
-        matches!(self, Area::Whole)
+        matches!(self, ClearArea::Whole)
     }
 
     pub fn rects(&self, whole: Rect) -> impl Iterator<Item = Rect> {
-        let rects = if let Area::Rects(rects) = self { &rects[..] } else { &[] };
+        let rects = if let ClearArea::Rects(rects) = self { &rects[..] } else { &[] };
         self.is_whole().then_some(whole).into_iter().chain(rects.iter().copied())
     }
 }
@@ -38,7 +40,7 @@ impl Area {
 pub(crate) struct ClearTarget {
     pub view: Arc<TargetView>,
     pub color: [f32; 4],
-    pub area: Area,
+    pub area: ClearArea,
 }
 
 #[derive(Clone)]
@@ -48,15 +50,7 @@ pub(crate) struct ClearDepthStencil {
     pub depth: Option<f32>,
     /// `None` too if the view has no stencil plane.
     pub stencil: Option<u8>,
-    pub area: Area,
-}
-
-/// What `ClearUnorderedAccessViewUint` or `ClearUnorderedAccessViewFloat` writes.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum UavClearValue {
-    /// Each channel takes the low bits, unconverted. A raw or structured view takes the first in every word.
-    Uint([u32; 4]),
-    Float([f32; 4]),
+    pub area: ClearArea,
 }
 
 #[derive(Clone)]
@@ -65,14 +59,36 @@ pub(crate) struct ClearUav {
     pub view: Arc<ShaderView>,
     pub value: UavClearValue,
     /// For a buffer, a row of elements, which are words in a raw or structured view.
-    pub area: Area,
+    pub area: ClearArea,
+}
+
+impl ClearUav {
+    /// The format in which the value is written.
+    pub fn format(&self) -> Format {
+        match (&*self.view.descriptor, self.value) {
+            (Descriptor::Texture(view), _) => view.desc().format,
+            (Descriptor::Buffer(view), _) if let BufferLayout::Typed { format, .. } = view.layout() => format,
+            (_, UavClearValue::Uint(_)) => Format::R32Uint,
+            (_, UavClearValue::Float(_)) => Format::R32Float,
+        }
+    }
+
+    /// The bytes that it writes of a view of a buffer, counted from the start of the buffer.
+    pub fn byte_ranges(&self, view: &BufferView) -> impl Iterator<Item = Range<u64>> {
+        let element = u64::from(self.format().bytes());
+        let start = view.offset();
+        let whole = Rect::sized((view.region().len() / element) as u32, 1);
+        self.area
+            .rects(whole)
+            .map(move |rect| start + u64::from(rect.left) * element..start + u64::from(rect.right) * element)
+    }
 }
 
 #[derive(Clone)]
-pub(crate) struct Discard {
+pub(crate) struct DiscardCommand {
     pub resource: Arc<ResourceData>,
     pub subresources: Range<u32>,
-    pub area: Area,
+    pub area: ClearArea,
 }
 
 /// `destination.surface.copy_from(to, &source.surface, from)`. `CopyResource` is one for each subresource.
@@ -82,8 +98,18 @@ pub(crate) struct CopyTexture {
     pub to: [u32; 3],
     pub source: CopySide,
     pub from: Volume,
-    /// It overwrites all of the destination's surface.
-    pub is_whole: bool,
+}
+
+impl CopyTexture {
+    /// The texels of the destination that it writes.
+    pub fn landing(&self) -> Volume {
+        let [x, y, z] = self.to;
+        let to = &self.destination.surface;
+        let elements = self.source.surface.to_elements(self.from.rect);
+        let [block_width, block_height] = to.format.block_size();
+        let rect = Rect::at(x, y, elements.width() * block_width, elements.height() * block_height);
+        Volume { rect: rect.intersection(to.rect()), front: z, back: z + (self.from.back - self.from.front) }
+    }
 }
 
 #[derive(Clone)]
@@ -104,4 +130,27 @@ pub(crate) struct ResolveRegion {
     /// The plane's own format, as [`Format::plane_format`] gives it. Typed, but for `Decompress`.
     pub format: Format,
     pub mode: ResolveMode,
+}
+
+impl ResolveRegion {
+    /// The texels of the destination that it writes.
+    pub fn landing(&self) -> Rect {
+        Rect::at(self.to[0], self.to[1], self.from.width(), self.from.height())
+    }
+
+    /// Whether source and destination are one subresource.
+    pub fn is_in_place(&self) -> bool {
+        Arc::ptr_eq(&self.source.resource, &self.destination.resource) && self.source.index == self.destination.index
+    }
+
+    pub fn for_raster(&self) -> tilepass_raster::ResolveOperation {
+        let destination = self.destination.surface().clone();
+        tilepass_raster::ResolveOperation {
+            mode: self.mode,
+            format: self.format,
+            rect: self.from,
+            destination,
+            to: self.to,
+        }
+    }
 }

@@ -1,8 +1,13 @@
-use super::{Category, Message, MessageFilter, MessageSet, Severity};
-use crate::limits;
-use parking_lot::{Mutex, ReentrantMutex};
+//! The queue that filters, stores and passes on a device's messages.
+
 use std::collections::VecDeque;
 use std::sync::Arc;
+
+use parking_lot::{Mutex, ReentrantMutex};
+use tilepass_lanes::FloatMode;
+
+use super::message::{Category, Message, MessageFilter, MessageSet, Severity};
+use crate::limits;
 
 /// The filters of one side of an [`InfoQueue`]. Only the top one applies.
 #[derive(Clone, Debug, Default)]
@@ -67,14 +72,14 @@ pub enum BreakOn {
 pub struct CallbackId(pub u32);
 
 #[derive(Clone)]
-struct Callback {
+struct MessageCallback {
     id: CallbackId,
     ignores_filter: bool,
     call: Arc<dyn Fn(&Message) + Send + Sync>,
 }
 
 #[derive(Default)]
-struct State {
+struct InfoQueueState {
     stored: VecDeque<Message>,
     limit: u64,
     counts: MessageCounts,
@@ -82,13 +87,13 @@ struct State {
     retrieval: FilterStack,
     breaks: MessageSet,
     debug_break: Option<fn()>,
-    callbacks: Vec<Callback>,
+    callbacks: Vec<MessageCallback>,
     callbacks_made: u32,
     muted: bool,
     printed: usize,
 }
 
-impl State {
+impl InfoQueueState {
     fn trim(&mut self) {
         while self.stored.len() as u64 > self.limit.min(limits::STORED_MESSAGES) {
             self.stored.pop_front();
@@ -112,14 +117,14 @@ impl State {
 
 /// `ID3D12InfoQueue1`. Errors and warnings that it stores also go to standard error, unless it is muted.
 pub struct InfoQueue {
-    state: Mutex<State>,
+    state: Mutex<InfoQueueState>,
     /// Held while callbacks run, so that none is still running on another thread once it is unregistered.
     calling: ReentrantMutex<()>,
 }
 
 impl InfoQueue {
     pub(crate) fn new() -> InfoQueue {
-        let state = State { limit: limits::DEFAULT_STORED_MESSAGES, ..State::default() };
+        let state = InfoQueueState { limit: limits::DEFAULT_STORED_MESSAGES, ..InfoQueueState::default() };
         InfoQueue { state: Mutex::new(state), calling: ReentrantMutex::new(()) }
     }
 
@@ -133,7 +138,8 @@ impl InfoQueue {
         let mut state = self.state.lock();
         let allowed = state.storage.passes(&message);
         let stops = allowed && state.breaks.contains(&message);
-        let (callbacks, debug_break) = (state.callbacks.clone(), state.debug_break);
+        let callbacks = state.callbacks.clone();
+        let debug_break = state.debug_break;
         if allowed {
             if stops || (prints && !state.muted && message.severity <= Severity::Warning) {
                 state.print(&message);
@@ -145,6 +151,8 @@ impl InfoQueue {
             state.counts.denied += 1;
         }
         drop(state);
+        // A queue flushes denormals while it works, which the program's code must not feel.
+        let _mode = FloatMode::of_host();
         for callback in callbacks.iter().filter(|callback| allowed || callback.ignores_filter) {
             (callback.call)(&message);
         }
@@ -245,7 +253,7 @@ impl InfoQueue {
         let mut state = self.state.lock();
         state.callbacks_made += 1;
         let id = CallbackId(state.callbacks_made);
-        state.callbacks.push(Callback { id, ignores_filter, call: Arc::new(callback) });
+        state.callbacks.push(MessageCallback { id, ignores_filter, call: Arc::new(callback) });
         id
     }
 

@@ -1,6 +1,9 @@
-use crate::rules::Rule;
+//! Messages, and the filters that choose among them.
+
 use std::fmt;
 use std::io::Write;
+
+use super::rule_table::Rule;
 
 /// `D3D12_MESSAGE_CATEGORY`
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::FromRepr)]

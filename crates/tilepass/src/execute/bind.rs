@@ -2,45 +2,48 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-use tilepass_raster::{self as raster, DrawRange, DynamicState, SamplePattern, Shaders, StreamTarget};
-use tilepass_shader::{Binding, BoundShader, Checking, DescriptorArray, Stage};
-use tilepass_texture::{Descriptor, ResourceId, ViewKind};
+use smallvec::SmallVec;
+use tilepass_raster as raster;
+use tilepass_raster::{DrawRange, DynamicState, Shaders};
+use tilepass_shader::{Binding, Bindings, BoundShader, Checking, RangeKind, Stage};
+use tilepass_texture::{BufferLayout, BufferView, Descriptor, ViewKind};
 
-use super::accesses::Local;
-use crate::checking;
-use crate::command::{Draw, DrawState};
-use crate::descriptor::Entry;
-use crate::pipeline::{PipelineData, PipelineStage, Source};
-use crate::root_signature::RootArguments;
+use super::descriptor_arrays::{HeapArray, LocalSurfaces, local_access, with_border};
+use super::dynamic_state::{VertexBuffers, dynamic_state, vertex_buffers};
+use super::memory_use::MemoryUse;
+use crate::access;
+use crate::access::{BindingRecord, BoundArgument, Certainty, IndexLog, ShaderBinding, StageRecord};
+use crate::checker::CheckedPass;
+use crate::command::{DispatchCommand, DrawCommand, DrawState};
+use crate::desc::BarrierAccess;
+use crate::device::DeviceCore;
+use crate::limits;
+use crate::objects::{BindingSource, BufferRange, PipelineData, PipelineStage, RootArguments};
 
-/// What the shaders of a chain reach in memory.
-#[derive(Default)]
-pub(super) struct Reach {
-    pub textures: FxHashSet<ResourceId>,
-    /// Some resources are chosen by the shaders themselves.
-    pub is_open_ended: bool,
-    /// There are UAVs or stream-output buffers.
-    pub may_write: bool,
+/// Those who are told of each access that is bound, before it is made.
+pub(super) struct BindListeners<'l, 'a> {
+    pub memory_use: &'l mut MemoryUse,
+    pub checked: &'l mut CheckedPass<'a>,
 }
 
-type VertexBuffers = Arc<[Option<raster::VertexBuffer>]>;
-
 /// Binds the work of one pass.
-#[derive(Default)]
 pub(super) struct Binder {
     /// The pass's surfaces that shaders reach through views.
-    pub locals: Arc<[(ResourceId, Local)]>,
+    locals: LocalSurfaces,
     pub tracks_marks: bool,
+    /// Whether anything will ask what the shaders used.
+    records_use: bool,
     shaders: Option<(Arc<PipelineData>, Arc<RootArguments>, Shaders)>,
     state: Option<(Arc<DrawState>, Arc<DynamicState>, VertexBuffers)>,
-    /// The ranges of descriptor heaps that the checker has been told of.
-    arrays: FxHashSet<(u64, u32, u32)>,
+    /// Of the stages bound since the last record was made.
+    stage_records: SmallVec<[StageRecord; 2]>,
 }
 
 impl Binder {
-    pub fn new(locals: Arc<[(ResourceId, Local)]>, tracks_marks: bool) -> Binder {
-        Binder { locals, tracks_marks, ..Binder::default() }
+    pub fn new(device: &DeviceCore, locals: LocalSurfaces) -> Binder {
+        let tracks_marks = device.checker.tracks();
+        let records_use = tracks_marks || device.checks_rules();
+        Binder { locals, tracks_marks, records_use, shaders: None, state: None, stage_records: SmallVec::new() }
     }
 
     /// Memory may have changed, and with it the constants that bound shaders hold.
@@ -48,19 +51,22 @@ impl Binder {
         self.shaders = None;
     }
 
-    pub fn draw(&mut self, draw: &Draw, reach: &mut Reach, checked: &mut checking::Pass) -> raster::Draw {
-        let (pipeline, call) = (draw.graphics().raster.clone(), draw.call);
+    /// The record is `None` if none is kept, or the draw shares its predecessor's.
+    pub fn draw(
+        &mut self,
+        draw: &DrawCommand,
+        listeners: &mut BindListeners,
+    ) -> (raster::Draw, Option<Arc<BindingRecord>>) {
+        let pipeline = draw.graphics().raster.clone();
         let mut has_undefined_vertices = false;
-        for (slot, buffer) in draw.state.vertex_buffers.iter().enumerate().filter(|_| self.tracks_marks) {
-            let is_read = pipeline.vertex_buffers_read() >> slot & 1 != 0;
-            if let Some(buffer) =
-                buffer.as_ref().filter(|buffer| is_read && buffer.bytes.resource.region.any_undefined())
-            {
-                checked.uses_buffer(buffer.bytes.resource.id());
-                has_undefined_vertices = true;
-            }
+        if self.tracks_marks {
+            access::for_each_buffer(draw, &mut |access| {
+                listeners.checked.prepare(&access);
+                has_undefined_vertices |=
+                    access.usage == BarrierAccess::VERTEX_BUFFER && access.resource.region.any_undefined();
+            });
         }
-        reach.may_write |= !pipeline.desc().stream_output.entries.is_empty();
+        listeners.memory_use.may_write |= !pipeline.desc().stream_output.entries.is_empty();
         let shaders = match &self.shaders {
             Some((known, arguments, shaders))
                 if Arc::ptr_eq(known, &draw.pipeline)
@@ -69,14 +75,16 @@ impl Binder {
             {
                 shaders.clone()
             }
-            _ => self.graphics_shaders(draw, has_undefined_vertices, reach, checked),
+            _ => self.graphics_shaders(draw, has_undefined_vertices, listeners),
         };
+        let record = self.take_record(&draw.pipeline, &draw.arguments);
         let known = self.state.take().filter(|(known, ..)| Arc::ptr_eq(known, &draw.state));
         let (_, state, vertex_buffers) = self.state.insert(
             known.unwrap_or_else(|| (draw.state.clone(), dynamic_state(&draw.state), vertex_buffers(&draw.state))),
         );
+        let call = draw.call;
         let indices = draw.state.index_buffer.as_ref();
-        raster::Draw {
+        let bound = raster::Draw {
             pipeline,
             shaders,
             vertex_buffers: vertex_buffers.clone(),
@@ -95,19 +103,37 @@ impl Binder {
             state: state.clone(),
             counters: None,
             shades_hidden: false,
-        }
+        };
+        (bound, record)
     }
 
-    fn graphics_shaders(
+    pub fn dispatch(
         &mut self,
-        draw: &Draw,
-        marks_vertices: bool,
-        reach: &mut Reach,
-        checked: &mut checking::Pass,
-    ) -> Shaders {
+        dispatch: &DispatchCommand,
+        listeners: &mut BindListeners,
+    ) -> (raster::Dispatch, Option<Arc<BindingRecord>>) {
+        let shader = self.shader(&dispatch.pipeline.stages[0], &dispatch.arguments, false, listeners);
+        let bound = raster::Dispatch { shader, groups: dispatch.groups, counters: None };
+        (bound, self.take_record(&dispatch.pipeline, &dispatch.arguments))
+    }
+
+    fn take_record(
+        &mut self,
+        pipeline: &Arc<PipelineData>,
+        arguments: &Arc<RootArguments>,
+    ) -> Option<Arc<BindingRecord>> {
+        if self.stage_records.is_empty() {
+            return None;
+        }
+        let stages = std::mem::take(&mut self.stage_records);
+        Some(Arc::new(BindingRecord { pipeline: pipeline.clone(), arguments: arguments.clone(), stages }))
+    }
+
+    /// Binds the stages in the pipeline's order, which is that of a record.
+    fn graphics_shaders(&mut self, draw: &DrawCommand, marks_vertices: bool, listeners: &mut BindListeners) -> Shaders {
         let mut bind = |stage: Stage| {
             let marks_inputs = marks_vertices && stage == Stage::Vertex;
-            Some(self.shader(draw.pipeline.stage(stage)?, &draw.arguments, marks_inputs, reach, checked))
+            Some(self.shader(draw.pipeline.stage(stage)?, &draw.arguments, marks_inputs, listeners))
         };
         let shaders = Shaders {
             vertex: bind(Stage::Vertex).expect("a graphics pipeline has a vertex shader"),
@@ -119,118 +145,85 @@ impl Binder {
         shaders
     }
 
-    pub fn shader(
+    fn shader(
         &mut self,
         stage: &PipelineStage,
         arguments: &RootArguments,
         marks_inputs: bool,
-        reach: &mut Reach,
-        checked: &mut checking::Pass,
+        listeners: &mut BindListeners,
     ) -> Arc<BoundShader> {
-        let mut bindings = stage.bindings(arguments);
-        for (binding, range) in bindings.iter_mut().zip(&stage.shader.reflection().ranges) {
-            match binding {
-                Binding::One(descriptor) => {
-                    let local = local_of(&self.locals, descriptor);
-                    reach.may_write |= local.is_none() && descriptor.view_kind() == Some(ViewKind::UnorderedAccess);
-                    if let Descriptor::Texture(view) = &**descriptor {
-                        reach.textures.insert(view.texture().id());
-                    }
-                    checked.uses(descriptor);
-                    if self.tracks_marks {
-                        *descriptor = with_border(&self.locals, descriptor.clone());
-                    }
+        let mut arrays = Vec::new();
+        let mut bindings = Bindings::new();
+        for (number, (range, source)) in stage.sources(arguments).enumerate() {
+            let mut bind_one = |argument: BoundArgument<'_>| {
+                let stage = stage.shader.reflection().stage;
+                self.single(&ShaderBinding { range, stage, argument, certainty: Certainty::OnlyBound }, listeners)
+            };
+            bindings.push(match source {
+                BindingSource::Nothing => Binding::Unbound,
+                BindingSource::Constants(range) => Binding::Constants { words: arguments.words.clone(), range },
+                BindingSource::StaticSampler(sampler) => Binding::One(sampler.clone()),
+                BindingSource::Root(bytes) => bind_one(BoundArgument::Root(bytes)),
+                BindingSource::Descriptors { heap, indices, .. } if indices.len() == 1 => {
+                    bind_one(BoundArgument::Descriptor {
+                        heap,
+                        index: indices.start,
+                        entry: &heap.entry(indices.start),
+                    })
                 }
-                Binding::Array(array) => {
-                    reach.is_open_ended = true;
-                    reach.may_write |= range.written;
-                    if self.tracks_marks && !self.locals.is_empty() {
-                        *array = Arc::new(WithBorders { array: array.clone(), locals: self.locals.clone() });
-                    }
+                BindingSource::Descriptors { heap, indices, .. } => {
+                    listeners.memory_use.is_open_ended = true;
+                    listeners.memory_use.may_write |= range.written;
+                    let log = self.records_use.then(Arc::<IndexLog>::default);
+                    arrays.extend(log.clone().map(|log| (number, log)));
+                    Binding::Array(Arc::new(HeapArray {
+                        heap: heap.clone(),
+                        indices,
+                        shader: stage.shader.clone(),
+                        range: number,
+                        log,
+                        painter: listeners.checked.painter(),
+                        locals: if self.tracks_marks { self.locals.clone() } else { Arc::default() },
+                    }))
                 }
-                _ => {}
-            }
-        }
-        if self.tracks_marks && reach.is_open_ended {
-            self.announce_arrays(stage, arguments, checked);
+            });
         }
         let checking = match (self.tracks_marks, marks_inputs) {
             (false, _) => Checking::Off,
             (true, false) => Checking::Resources,
             (true, true) => Checking::ResourcesAndInputs,
         };
-        Arc::new(BoundShader::new(stage.shader.clone(), bindings, checking))
+        let shader = BoundShader::new(stage.shader.clone(), bindings, checking);
+        if !self.records_use {
+            return Arc::new(shader);
+        }
+        let shader = Arc::new(shader.recording_use());
+        self.stage_records.push(StageRecord { shader: shader.clone(), arrays });
+        shader
     }
 
-    fn announce_arrays(&mut self, stage: &PipelineStage, arguments: &RootArguments, checked: &mut checking::Pass) {
-        for (_, source) in stage.sources(arguments) {
-            if let Source::Descriptors(heap, indices) = source
-                && indices.len() > 1
-                && self.arrays.insert((heap.object.id(), indices.start, indices.end))
-            {
-                heap.with_entries(indices.start, |entries| {
-                    for entry in entries.iter().take(indices.len()) {
-                        if let Entry::Shader(view) = entry {
-                            checked.uses(&view.descriptor);
-                        }
-                    }
-                });
-            }
+    /// Binds a root descriptor, or a range of one descriptor.
+    fn single(&self, binding: &ShaderBinding, listeners: &mut BindListeners) -> Binding {
+        binding.for_each_access(&mut |access| {
+            listeners.memory_use.add(&access, local_access(&self.locals, access.resource.id()).is_some());
+            listeners.checked.prepare(&access);
+        });
+        match (&binding.argument, binding.view()) {
+            (BoundArgument::Root(bytes), _) => Binding::One(Arc::new(root_descriptor(bytes, binding.range.kind))),
+            (_, Some(view)) if self.tracks_marks => Binding::One(with_border(&self.locals, &view.descriptor)),
+            (_, Some(view)) => Binding::One(view.descriptor.clone()),
+            (_, None) => Binding::Unbound,
         }
     }
 }
 
-fn local_of(locals: &[(ResourceId, Local)], descriptor: &Descriptor) -> Option<Local> {
-    locals.iter().find(|(resource, _)| Some(*resource) == descriptor.resource()).map(|(_, local)| *local)
-}
-
-/// A view of a local surface reports the reads beyond its border.
-fn with_border(locals: &[(ResourceId, Local)], descriptor: Arc<Descriptor>) -> Arc<Descriptor> {
-    match (&*descriptor, local_of(locals, &descriptor)) {
-        (Descriptor::Texture(view), Some(local)) => {
-            Arc::new(Descriptor::Texture(view.clone().with_local_border(local.border)))
-        }
-        _ => descriptor,
-    }
-}
-
-struct WithBorders {
-    array: Arc<dyn DescriptorArray>,
-    locals: Arc<[(ResourceId, Local)]>,
-}
-
-impl DescriptorArray for WithBorders {
-    fn get(&self, index: u32) -> Option<Arc<Descriptor>> {
-        self.array.get(index).map(|descriptor| with_border(&self.locals, descriptor))
-    }
-
-    fn may_be_undefined(&self) -> bool {
-        true
-    }
-}
-
-fn dynamic_state(state: &DrawState) -> Arc<DynamicState> {
-    Arc::new(DynamicState {
-        viewports: state.viewports.clone(),
-        scissors: state.scissors.clone(),
-        blend_factor: state.blend_factor,
-        stencil_ref: state.stencil_ref,
-        depth_bounds: state.depth_bounds,
-        sample_pattern: state.sample_positions.as_deref().map(SamplePattern::new),
-        stream_targets: state.stream_output.each_ref().map(|target| {
-            target
-                .as_ref()
-                .map(|target| StreamTarget { buffer: target.bytes.region(), filled_size: target.filled_size.region() })
-        }),
-    })
-}
-
-fn vertex_buffers(state: &DrawState) -> VertexBuffers {
-    let convert = |buffer: &crate::command::VertexBuffer| raster::VertexBuffer {
-        resource: buffer.bytes.resource.id(),
-        offset: buffer.bytes.offset,
-        region: buffer.bytes.region(),
-        stride: buffer.stride,
+fn root_descriptor(bytes: &BufferRange, kind: RangeKind) -> Descriptor {
+    let (kind, size) = match kind {
+        RangeKind::Cbv => (ViewKind::ConstantBuffer, bytes.size.min(limits::CONSTANT_BUFFER_BYTES.into())),
+        RangeKind::Uav => (ViewKind::UnorderedAccess, bytes.size),
+        _ => (ViewKind::ShaderResource, bytes.size),
     };
-    state.vertex_buffers.iter().map(|buffer| buffer.as_ref().map(convert)).collect()
+    let resource = &bytes.resource;
+    let range = bytes.offset..bytes.offset + size;
+    Descriptor::Buffer(BufferView::new(kind, BufferLayout::Raw, resource.id(), &resource.region, range))
 }

@@ -4,31 +4,29 @@ use std::ops::Range;
 
 use tilepass_texture::{ReadKind, ReadSet, Reader};
 
-use crate::checking;
-use crate::command::{Draw, Indirect};
-use crate::resource::BufferRange;
+use crate::command::{DrawCommand, IndirectCommand};
+use crate::objects::BufferRange;
 
 fn note(reads: &mut ReadSet, reader: Reader, buffer: &BufferRange, within: Range<u64>) {
     buffer.region().for_each_undefined(within, |bytes, mark| {
         reads
-            .places(ReadKind::new(reader, buffer.resource.id(), mark))
+            .locations(ReadKind::new(reader, buffer.resource.id(), mark))
             .add_bytes(buffer.offset + bytes.start..buffer.offset + bytes.end);
     });
 }
 
-pub(super) fn of_indices(draw: &Draw, checked: &mut checking::Pass) -> ReadSet {
-    let (mut reads, call) = (ReadSet::default(), draw.call);
+pub(super) fn of_indices(draw: &DrawCommand) -> ReadSet {
+    let mut reads = ReadSet::default();
+    let call = draw.call;
     if let Some(indices) = draw.state.index_buffer.as_ref().filter(|_| call.indexed) {
-        let (size, first) = (indices.format.bytes() as u64, u64::from(call.first));
+        let size = indices.format.bytes() as u64;
+        let first = u64::from(call.first);
         note(&mut reads, Reader::IndexBuffer, &indices.bytes, first * size..(first + u64::from(call.count)) * size);
-        if !reads.is_empty() {
-            checked.uses_buffer(indices.bytes.resource.id());
-        }
     }
     reads
 }
 
-pub(super) fn of_arguments(indirect: &Indirect) -> ReadSet {
+pub(super) fn of_arguments(indirect: &IndirectCommand) -> ReadSet {
     let mut reads = ReadSet::default();
     indirect.count.iter().for_each(|count| note(&mut reads, Reader::IndirectArgument, count, 0..4));
     if reads.is_empty() && indirect.arguments.region().any_undefined() {

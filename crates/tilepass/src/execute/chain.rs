@@ -5,16 +5,21 @@
 
 use std::sync::Arc;
 
-use tilepass_raster::{self as raster, Counters, Fill, Load, Observer, Work};
+use tilepass_check::{Begin, End};
+use tilepass_raster as raster;
+use tilepass_raster::{Counters, Fill, Load, Observer, Work};
 use tilepass_shader::Hung;
 use tilepass_texture::{Mark, ReadKind, ReadSet, ResourceId};
 
-use super::accesses::{Access, Plane};
-use super::bind::{Binder, Reach};
-use crate::checking::{self, Begin, End, Site, SubmissionNumber, Undefined};
-use crate::command::{Dispatch, Draw, Place, Recorded, Targets};
+use super::bind::{BindListeners, Binder};
+use super::buffer_reads;
+use super::memory_use::MemoryUse;
+use crate::access::{BindingRecord, PlaneAccess, ViewPlane};
+use crate::checker::{CheckedPass, SubmissionChecker};
+use crate::command::{DispatchCommand, DrawCommand, ListPosition, RecordedCommand, RecordedSite, Targets};
+use crate::desc::Undefined;
 use crate::device::DeviceCore;
-use crate::resource::ResourceData;
+use crate::objects::ResourceData;
 
 /// With more, even the smallest tile would outgrow the cache.
 const MOST_ATTACHMENTS: usize = 24;
@@ -22,8 +27,8 @@ const MOST_ATTACHMENTS: usize = 24;
 const MOST_ITEMS: usize = 1 << 15;
 
 /// An attachment of the chain.
-struct Member {
-    plane: Plane,
+struct ChainMember {
+    plane: ViewPlane,
     /// No pass has ended it yet.
     is_live: bool,
     /// The pass that asked for its load, and its place among that pass's attachments.
@@ -31,53 +36,56 @@ struct Member {
 }
 
 /// A draw or dispatch of the chain.
-struct Item<'a> {
-    recorded: &'a Recorded,
+struct ChainItem<'a> {
+    recorded: &'a RecordedCommand,
     pass: usize,
     /// Its place in its pass.
     number: usize,
     /// What the fixed-function units read of undefined buffers.
     reads: ReadSet,
+    /// `None` if none is kept, or it shares that of the item before.
+    bindings: Option<Arc<BindingRecord>>,
 }
 
 /// The pass that draws go to.
-struct Open<'a> {
-    accesses: Vec<Access<'a>>,
+struct OpenPass<'a> {
+    accesses: Vec<PlaneAccess<'a>>,
     targets: Arc<Targets>,
     is_implicit: bool,
     binder: Binder,
     items: usize,
 }
 
-pub(super) struct Chain<'a> {
+pub(super) struct ChainBuilder<'a> {
     device: &'a DeviceCore,
-    submission: SubmissionNumber,
+    checker: &'a SubmissionChecker<'a>,
     raster: raster::Chain,
     /// One for each of the raster's attachments.
-    members: Vec<Member>,
+    members: Vec<ChainMember>,
     /// The last is the open one, if there is one.
-    passes: Vec<checking::Pass<'a>>,
-    items: Vec<Item<'a>>,
-    open: Option<Open<'a>>,
-    reach: Reach,
+    passes: Vec<CheckedPass<'a>>,
+    items: Vec<ChainItem<'a>>,
+    open: Option<OpenPass<'a>>,
+    memory_use: MemoryUse,
     resolved_into: Vec<ResourceId>,
     /// The last pass reached a local surface through memory.
     uses_memory: bool,
 }
 
-pub(super) type Ran = Result<(), (Hung, Place)>;
+/// Work fails only by hanging.
+pub(crate) type RunResult<T = ()> = std::result::Result<T, (Hung, ListPosition)>;
 
-impl<'a> Chain<'a> {
-    pub fn new(device: &'a DeviceCore) -> Chain<'a> {
-        Chain {
+impl<'a> ChainBuilder<'a> {
+    pub fn new(device: &'a DeviceCore, checker: &'a SubmissionChecker<'a>) -> ChainBuilder<'a> {
+        ChainBuilder {
             device,
-            submission: SubmissionNumber::next(),
+            checker,
             raster: raster::Chain::default(),
             members: Vec::new(),
             passes: Vec::new(),
             items: Vec::new(),
             open: None,
-            reach: Reach::default(),
+            memory_use: MemoryUse::default(),
             resolved_into: Vec::new(),
             uses_memory: false,
         }
@@ -100,14 +108,14 @@ impl<'a> Chain<'a> {
     /// `cleared` says what a clear that has not been carried out yet would have left in a plane.
     pub fn begin_pass(
         &mut self,
-        site: &Site,
-        accesses: Vec<Access<'a>>,
+        site: &RecordedSite,
+        mut accesses: Vec<PlaneAccess<'a>>,
         targets: &Arc<Targets>,
         is_implicit: bool,
         cleared: &[Option<[u32; 4]>],
-    ) -> Ran {
+    ) -> RunResult {
         let uses_memory = accesses.iter().any(|access| access.local.is_some() && !fits_a_window(access));
-        let clashes = |access: &Access| match self.member(&access.plane) {
+        let clashes = |access: &PlaneAccess| match self.member(&access.plane) {
             // One plane of tile memory has one format.
             Some(member) => self.raster.attachments[member].format != access.plane.format(),
             None => self.has_used(access.plane.view.resource.id()),
@@ -117,10 +125,7 @@ impl<'a> Chain<'a> {
             self.cut()?;
         }
         self.uses_memory = uses_memory;
-        let checker = &self.device.checker;
-        let attachments: Vec<_> =
-            accesses.iter().filter(|_| checker.tracks()).filter_map(Access::for_checker).collect();
-        self.passes.push(checker.begin_pass(site, is_implicit, &attachments));
+        self.passes.push(self.checker.begin_pass(site, is_implicit.then_some(&targets.site), &mut accesses));
         for (number, (access, &cleared)) in accesses.iter().zip(cleared).enumerate() {
             match self.member(&access.plane) {
                 Some(member) => self.raster.attachments[member].format = access.plane.format(),
@@ -129,19 +134,19 @@ impl<'a> Chain<'a> {
         }
         let locals =
             accesses.iter().filter_map(|access| Some((access.plane.view.resource.id(), access.local?))).collect();
-        let binder = Binder::new(locals, checker.tracks());
-        self.open = Some(Open { accesses, targets: targets.clone(), is_implicit, binder, items: 0 });
+        let binder = Binder::new(self.device, locals);
+        self.open = Some(OpenPass { accesses, targets: targets.clone(), is_implicit, binder, items: 0 });
         self.start_raster_pass();
         Ok(())
     }
 
-    fn member(&self, plane: &Plane) -> Option<usize> {
+    fn member(&self, plane: &ViewPlane) -> Option<usize> {
         self.members.iter().position(|member| member.is_live && member.plane.is_same(plane))
     }
 
     /// Whether the chain reads or writes a texture's memory.
     fn has_used(&self, id: ResourceId) -> bool {
-        self.reach.textures.contains(&id) || self.has_finished(id)
+        self.memory_use.textures.contains(&id) || self.has_finished(id)
     }
 
     fn has_finished(&self, id: ResourceId) -> bool {
@@ -149,8 +154,10 @@ impl<'a> Chain<'a> {
             || self.members.iter().any(|member| !member.is_live && member.plane.view.resource.id() == id)
     }
 
-    fn add_member(&mut self, access: &Access, number: usize, cleared: Option<[u32; 4]>) {
-        let (checker, plane, pass) = (&self.device.checker, &access.plane, self.passes.len() - 1);
+    fn add_member(&mut self, access: &PlaneAccess, number: usize, cleared: Option<[u32; 4]>) {
+        let checker = &self.device.checker;
+        let plane = &access.plane;
+        let pass = self.passes.len() - 1;
         let slices: Vec<_> = plane.view.surfaces(plane.index).collect();
         let (load, mark) = match (access.begin, checker.undefined()) {
             (Begin::Clear, _) => (Load::Fill(Fill::solid(access.clear)), Some(Mark::DEFINED)),
@@ -165,7 +172,7 @@ impl<'a> Chain<'a> {
             slices.iter().for_each(|(_, surface)| surface.set_mark(surface.rect(), mark));
         }
         let track_load = access.begin == Begin::Preserve && checker.tracks();
-        self.members.push(Member {
+        self.members.push(ChainMember {
             plane: plane.clone(),
             is_live: true,
             loaded_by: track_load.then_some((pass, number)),
@@ -182,9 +189,9 @@ impl<'a> Chain<'a> {
     }
 
     fn start_raster_pass(&mut self) {
-        let Some(Open { accesses, targets, .. }) = &self.open else { return };
-        let member = |view: Option<&Arc<_>>, index: u32| self.member(&Plane::new(view?, index));
-        let window = |access: &Access| {
+        let Some(OpenPass { accesses, targets, .. }) = &self.open else { return };
+        let member = |view: Option<&Arc<_>>, index: u32| self.member(&ViewPlane::new(view?, index));
+        let window = |access: &PlaneAccess| {
             Some((self.member(&access.plane)?, access.local.filter(|_| fits_a_window(access))?.is_written))
         };
         let pass = raster::Pass {
@@ -199,46 +206,70 @@ impl<'a> Chain<'a> {
         self.raster.passes.push(pass);
     }
 
-    pub fn draw(&mut self, recorded: &'a Recorded, draw: &Draw, counters: Option<Arc<Counters>>) -> Ran {
-        let (Some(open), Some(checked)) = (&mut self.open, self.passes.last_mut()) else { return Ok(()) };
-        let reads =
-            if open.binder.tracks_marks { super::buffer_reads::of_indices(draw, checked) } else { ReadSet::default() };
-        let bound = open.binder.draw(draw, &mut self.reach, checked);
+    /// Returns the record of its bindings, if it has one of its own.
+    pub fn draw(
+        &mut self,
+        recorded: &'a RecordedCommand,
+        draw: &DrawCommand,
+        counters: Option<Arc<Counters>>,
+    ) -> Option<Arc<BindingRecord>> {
+        let open = self.open.as_mut()?;
+        let mut listeners = BindListeners { memory_use: &mut self.memory_use, checked: self.passes.last_mut()? };
+        let reads = if open.binder.tracks_marks { buffer_reads::of_indices(draw) } else { ReadSet::default() };
+        let (bound, bindings) = open.binder.draw(draw, &mut listeners);
         let shades_hidden = bound.shaders.pixel.as_ref().is_some_and(|pixel| pixel.tracks_marks())
-            && draw.pipeline.history.watches_hidden(self.submission);
-        self.push(recorded, Work::Draw(raster::Draw { counters, shades_hidden, ..bound }), reads)
+            && draw.pipeline.history.shades_hidden_in(self.checker.info.number);
+        self.push(recorded, Work::Draw(raster::Draw { counters, shades_hidden, ..bound }), reads, bindings)
     }
 
-    /// A dispatch of a local pass.
-    pub fn dispatch(&mut self, recorded: &'a Recorded, dispatch: &Dispatch, counters: Option<Arc<Counters>>) -> Ran {
-        let (Some(open), Some(checked)) = (&mut self.open, self.passes.last_mut()) else { return Ok(()) };
-        let shader =
-            open.binder.shader(&dispatch.pipeline.stages[0], &dispatch.arguments, false, &mut self.reach, checked);
-        let work = Work::Dispatch {
-            dispatch: raster::Dispatch { shader, groups: dispatch.groups, counters },
-            origin: dispatch.origin,
-        };
-        self.push(recorded, work, ReadSet::default())
+    /// A dispatch of a local pass. Returns the record of its bindings.
+    pub fn dispatch(
+        &mut self,
+        recorded: &'a RecordedCommand,
+        dispatch: &DispatchCommand,
+        counters: Option<Arc<Counters>>,
+    ) -> Option<Arc<BindingRecord>> {
+        let mut listeners = BindListeners { memory_use: &mut self.memory_use, checked: self.passes.last_mut()? };
+        let (bound, bindings) = self.open.as_mut()?.binder.dispatch(dispatch, &mut listeners);
+        let work = Work::Dispatch { dispatch: raster::Dispatch { counters, ..bound }, origin: dispatch.origin };
+        self.push(recorded, work, ReadSet::default(), bindings)
     }
 
-    fn push(&mut self, recorded: &'a Recorded, work: Work, reads: ReadSet) -> Ran {
-        let (Some(open), Some(pass)) = (&mut self.open, self.raster.passes.last_mut()) else { return Ok(()) };
-        pass.work.push(work);
-        self.items.push(Item { recorded, pass: self.passes.len() - 1, number: open.items, reads });
+    fn push(
+        &mut self,
+        recorded: &'a RecordedCommand,
+        work: Work,
+        reads: ReadSet,
+        bindings: Option<Arc<BindingRecord>>,
+    ) -> Option<Arc<BindingRecord>> {
+        let open = self.open.as_mut()?;
+        self.raster.passes.last_mut()?.work.push(work);
+        self.items.push(ChainItem {
+            recorded,
+            pass: self.passes.len() - 1,
+            number: open.items,
+            reads,
+            bindings: bindings.clone(),
+        });
         open.items += 1;
+        bindings
+    }
+
+    /// Keeps the memory of planned work bounded.
+    pub fn cut_if_full(&mut self) -> RunResult {
         if self.items.len() < MOST_ITEMS { Ok(()) } else { self.cut() }
     }
 
     /// Reports reads by a command of the open pass that does not run.
-    pub fn skip(&mut self, recorded: &Recorded, reads: ReadSet) {
+    pub fn skip(&mut self, recorded: &RecordedCommand, reads: ReadSet) {
         if let (Some(open), Some(checked)) = (&mut self.open, self.passes.last_mut()) {
-            checked.read(&recorded.place.site, open.items, reads);
+            checked.read(&recorded.position.site, open.items, reads);
             open.items += 1;
         }
     }
 
     /// Runs the chain unless something stays on the tile.
-    pub fn end_pass(&mut self) -> Ran {
+    pub fn end_pass(&mut self) -> RunResult {
         let Some(open) = &self.open else { return Ok(()) };
         // A tile's resolve must not land where another tile still has to read.
         let mut destinations =
@@ -265,22 +296,23 @@ impl<'a> Chain<'a> {
 
     /// Whether work after a barrier on this resource could overtake, on another tile, the work that the chain holds.
     pub fn depends_on(&self, resource: Option<&ResourceData>) -> bool {
-        let Some(resource) = resource else { return self.reach.may_write };
-        let (id, reach) = (resource.id(), &self.reach);
+        let Some(resource) = resource else { return self.memory_use.may_write };
+        let id = resource.id();
+        let used = &self.memory_use;
         let is_member = self.members.iter().any(|member| member.plane.view.resource.id() == id);
-        let is_reached = reach.is_open_ended || reach.textures.contains(&id);
+        let is_reached = used.is_open_ended || used.textures.contains(&id);
         resource.texture.is_none() || self.has_finished(id) || is_reached && !is_member
     }
 
     /// Runs what has been gathered.
-    pub fn cut(&mut self) -> Ran {
+    pub fn cut(&mut self) -> RunResult {
         if self.passes.is_empty() && self.members.is_empty() {
             return Ok(());
         }
         let observer = self.device.checker.tracks().then_some(&*self as &dyn Observer);
         let outcome = self.device.renderer.lock().render(&self.raster, observer);
         // Only shaders hang, so there is an item.
-        let outcome = outcome.map_err(|hung| (hung, self.items[0].recorded.place.clone()))?;
+        let outcome = outcome.map_err(|hung| (hung, self.items[0].recorded.position.clone()))?;
         for (item, reads) in outcome.reads {
             self.items[item].reads.merge(reads);
         }
@@ -290,9 +322,12 @@ impl<'a> Chain<'a> {
             }
         }
         for item in self.items.drain(..) {
-            self.passes[item.pass].read(&item.recorded.place.site, item.number, item.reads);
+            if let Some(bindings) = &item.bindings {
+                self.passes[item.pass].used(bindings);
+            }
+            self.passes[item.pass].read(&item.recorded.position.site, item.number, item.reads);
         }
-        self.passes.drain(..self.passes.len() - usize::from(self.open.is_some())).for_each(checking::Pass::end);
+        self.passes.drain(..self.passes.len() - usize::from(self.open.is_some())).for_each(CheckedPass::end);
         self.carry_on();
         Ok(())
     }
@@ -303,25 +338,26 @@ impl<'a> Chain<'a> {
         self.raster.attachments.retain(|_| members.next().is_some_and(|member| member.is_live));
         self.members.retain(|member| member.is_live);
         for attachment in &mut self.raster.attachments {
-            (attachment.load, attachment.track_load) = (Load::Memory, false);
+            attachment.load = Load::Memory;
+            attachment.track_load = false;
         }
         self.raster.passes.clear();
         self.resolved_into.clear();
-        self.reach = Reach::default();
+        self.memory_use = MemoryUse::default();
         self.open.iter_mut().for_each(|open| open.binder.forget_shaders());
         self.start_raster_pass();
     }
 }
 
 /// A border needs the neighbouring tiles, and a shader may ask for any slice.
-fn fits_a_window(access: &Access) -> bool {
+fn fits_a_window(access: &PlaneAccess) -> bool {
     access.local.is_some_and(|local| local.border == [0, 0]) && access.plane.view.slices.len() == 1
 }
 
-impl Observer for Chain<'_> {
+impl Observer for ChainBuilder<'_> {
     fn taint(&self, work: usize) -> u32 {
         let item = &self.items[work];
-        self.passes[item.pass].taint(&item.recorded.place.site, item.number)
+        self.passes[item.pass].taint(&item.recorded.position.site, item.number)
     }
 
     fn needs_locations(&self, work: usize, kind: ReadKind) -> bool {

@@ -4,21 +4,22 @@ use std::sync::Arc;
 
 use tilepass_raster::{Counters, Statistic};
 
+use crate::desc::QueryType;
 use crate::device::DeviceCore;
-use crate::query::{Query, QueryType};
+use crate::objects::Query;
 
 /// A query, and the counters of each stretch of work that it has been open for.
-type Counted<'a> = (&'a Query, Vec<Arc<Counters>>);
+type CountedQuery<'a> = (&'a Query, Vec<Arc<Counters>>);
 
 #[derive(Default)]
-pub(super) struct Queries<'a> {
-    open: Vec<Counted<'a>>,
-    ended: Vec<Counted<'a>>,
+pub(super) struct OpenQueries<'a> {
+    open: Vec<CountedQuery<'a>>,
+    ended: Vec<CountedQuery<'a>>,
     /// Shared by the work since a query last began or ended.
     current: Option<Arc<Counters>>,
 }
 
-impl<'a> Queries<'a> {
+impl<'a> OpenQueries<'a> {
     pub fn begin(&mut self, query: &'a Query) {
         self.open.push((query, Vec::new()));
         self.current = None;

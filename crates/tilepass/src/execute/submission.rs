@@ -2,29 +2,66 @@
 
 use std::sync::Arc;
 
+use tilepass_check::SubmissionInfo;
 use tilepass_raster::Observer;
 use tilepass_texture::{ReadKind, ReadSet};
 
-use super::accesses::{Access, Plane};
-use super::bind::{Binder, Reach};
-use super::chain::{Chain, Ran};
-use super::clears::Clears;
-use super::queries::Queries;
+use super::bind::{BindListeners, Binder};
+use super::chain::{ChainBuilder, RunResult};
+use super::clears::PendingClears;
+use super::memory_use::MemoryUse;
+use super::queries::OpenQueries;
+use super::validation::PendingValidation;
 use super::{buffer_reads, transfers};
-use crate::checking::{self, Site};
-use crate::command::{Area, Barrier, Command, Dispatch, Draw, Indirect, Pass, Recorded, RecordedList, Targets};
-use crate::descriptor::TargetView;
+use crate::access::{BindingRecord, ExecutedCommand, PlaneAccess, TraceEntry, ViewPlane};
+use crate::checker::{CheckedPass, SubmissionChecker};
+use crate::command::{
+    Barrier, ClearArea, ClearDepthStencil, ClearTarget, Command, DispatchCommand, IndirectCommand, RecordedCommand,
+    RecordedList, RecordedSite, RenderPass, Targets,
+};
+use crate::desc::{ClearValue, CommandListType, ResourceFlags};
 use crate::device::DeviceCore;
-use crate::list::ClearValue;
-use crate::resource::{BarrierLayout, BarrierSplit};
+use crate::objects::TargetView;
 
-pub(super) struct Submission<'a> {
+/// What one `ExecuteCommandLists` hands to its queue.
+pub(crate) struct SubmittedLists {
+    pub lists: Vec<Arc<RecordedList>>,
+    pub kind: CommandListType,
+    pub info: SubmissionInfo,
+    /// The IDs in the program's deny lists at the call.
+    pub denied_ids: Vec<u32>,
+}
+
+/// Runs the lists to their end, or until a shader hangs.
+pub(crate) fn run(device: &DeviceCore, submitted: &SubmittedLists) -> RunResult {
+    let checker = device.checker.for_submission(submitted.info);
+    let mut submission = Submission {
+        device,
+        checker: &checker,
+        kind: submitted.kind,
+        chain: ChainBuilder::new(device, &checker),
+        clears: PendingClears::new(device),
+        queries: OpenQueries::default(),
+        validation: PendingValidation::new(device, submitted),
+        previous_pass: None,
+        skips: false,
+    };
+    let ran = submission.run(&submitted.lists);
+    submission.validation.finish();
+    checker.finish();
+    ran
+}
+
+struct Submission<'a> {
     device: &'a DeviceCore,
-    chain: Chain<'a>,
-    clears: Clears<'a>,
-    queries: Queries<'a>,
+    checker: &'a SubmissionChecker<'a>,
+    kind: CommandListType,
+    chain: ChainBuilder<'a>,
+    clears: PendingClears<'a>,
+    queries: OpenQueries<'a>,
+    validation: PendingValidation<'a>,
     /// The pass that ended last, if no work has come since.
-    previous_pass: Option<&'a Pass>,
+    previous_pass: Option<&'a RenderPass>,
     /// A predicate is set, and says to skip.
     skips: bool,
 }
@@ -35,104 +72,99 @@ fn leaves_tiles_alone(command: &Command) -> bool {
 }
 
 impl<'a> Submission<'a> {
-    pub fn new(device: &'a DeviceCore) -> Submission<'a> {
-        let (chain, clears) = (Chain::new(device), Clears::new(device));
-        Submission { device, chain, clears, queries: Queries::default(), previous_pass: None, skips: false }
-    }
-
-    pub fn run(mut self, lists: &'a [Arc<RecordedList>]) -> Ran {
+    fn run(&mut self, lists: &'a [Arc<RecordedList>]) -> RunResult {
         for (number, list) in lists.iter().enumerate() {
             for (index, recorded) in list.commands.iter().enumerate() {
-                let later =
-                    list.commands[index + 1..].iter().chain(lists[number + 1..].iter().flat_map(|list| &list.commands));
-                if let Command::BeginPass(pass) = &recorded.command {
-                    self.begin_pass(&recorded.place.site, pass, next_pass(later))?;
-                } else if !(self.skips && recorded.command.is_predicated()) {
-                    self.command(recorded)?;
-                }
+                let later_lists = lists[number + 1..].iter().flat_map(|list| &list.commands);
+                self.command(recorded, list.commands[index + 1..].iter().chain(later_lists))?;
                 if !leaves_tiles_alone(&recorded.command) {
                     self.previous_pass = if let Command::EndPass(pass) = &recorded.command { Some(pass) } else { None };
                 }
-                if self.chain.is_idle() {
-                    self.queries.finish(self.device);
-                }
+                self.collect_results();
             }
             self.skips = false;
             self.end_implicit_pass()?;
+            self.validation.push(|| TraceEntry::EndOfList);
+            if list.has_frame_marker {
+                self.checker.end_frame();
+            }
         }
         self.catch_up()
     }
 
-    fn command(&mut self, recorded: &'a Recorded) -> Ran {
-        let (device, site) = (self.device, &recorded.place.site);
-        match &recorded.command {
+    /// Stores the results of queries and validates, if all the work so far has run.
+    fn collect_results(&mut self) {
+        if self.chain.is_idle() {
+            self.queries.finish(self.device);
+            self.validation.catch_up();
+        }
+    }
+
+    fn command(
+        &mut self,
+        recorded: &'a RecordedCommand,
+        later: impl Iterator<Item = &'a RecordedCommand>,
+    ) -> RunResult {
+        let command = &recorded.command;
+        let is_skipped = self.skips && command.is_predicated();
+        if !is_skipped && matches!(command, Command::Draw(_) | Command::Dispatch(_)) {
+            return self.draw_or_dispatch(recorded, None);
+        }
+        self.validation.push(|| {
+            let declared = match command {
+                Command::Indirect(indirect) if indirect.signature.settings.is_empty() => &indirect.template,
+                other => other,
+            };
+            let bindings = BindingRecord::unused(declared).map(Arc::new);
+            TraceEntry::Command(ExecutedCommand { recorded, expansion: None, bindings })
+        });
+        match command {
+            _ if is_skipped => {}
+            Command::BeginPass(pass) => self.begin_pass(&recorded.position.site, pass, next_pass(later))?,
             Command::EndPass(_) => self.chain.end_pass()?,
-            Command::Draw(draw) => self.draw(recorded, draw)?,
-            Command::Dispatch(dispatch) => self.dispatch(recorded, dispatch)?,
             Command::Indirect(indirect) => self.indirect(recorded, indirect)?,
-            Command::Barrier(barrier) => self.barrier(site, barrier)?,
+            Command::Barrier(barrier) => self.barrier(recorded, barrier)?,
             Command::BeginQuery(query) => self.queries.begin(query),
             Command::EndQuery(query) => self.queries.end(query),
+            Command::SetPredication(None) => self.skips = false,
             // The barrier that made the buffer a predicate has already run the work that wrote it.
-            Command::SetPredication(predicate) => {
-                predicate.iter().for_each(|predicate| device.checker.predicate(site, predicate.value.part()));
-                self.skips = predicate.as_ref().is_some_and(|predicate| predicate.skips())
+            Command::SetPredication(Some(predicate)) => {
+                self.checker.call(recorded, self.kind, || self.skips = predicate.skips())
             }
-            Command::ClearTarget(clear) => {
-                self.clear(
-                    site,
-                    &clear.view,
-                    [true, false],
-                    ClearValue { color: clear.color, ..ClearValue::default() },
-                    &clear.area,
-                )?;
+            Command::ClearTarget(ClearTarget { view, color, area }) => {
+                self.clear(recorded, view, [true, false], ClearValue { color: *color, ..ClearValue::default() }, area)?;
             }
-            Command::ClearDepthStencil(clear) => {
-                let (depth, stencil) = (clear.depth.unwrap_or(0.0), clear.stencil.unwrap_or(0));
-                let planes = [clear.depth.is_some(), clear.stencil.is_some()];
-                self.clear(
-                    site,
-                    &clear.view,
-                    planes,
-                    ClearValue { depth, stencil, ..ClearValue::default() },
-                    &clear.area,
-                )?;
+            Command::ClearDepthStencil(ClearDepthStencil { view, depth, stencil, area }) => {
+                let value =
+                    ClearValue { depth: depth.unwrap_or(0.0), stencil: stencil.unwrap_or(0), ..ClearValue::default() };
+                self.clear(recorded, view, [depth.is_some(), stencil.is_some()], value, area)?;
             }
-            in_memory => {
+            Command::Resolve(region) if transfers::is_onto_itself(region) => self.catch_up()?,
+            _ => {
                 self.catch_up()?;
-                match in_memory {
-                    Command::ClearUav(clear) => self.clears.clear_uav(site, clear),
-                    Command::Discard(discard) => {
-                        transfers::discard(
-                            device,
-                            site,
-                            &discard.resource,
-                            discard.subresources.clone(),
-                            &discard.area,
-                        );
-                    }
-                    Command::CopyBuffer { destination, source } => {
-                        transfers::copy_buffer(device, site, destination, source)
-                    }
-                    Command::CopyTexture(copy) => transfers::copy_texture(device, site, copy),
-                    Command::Resolve(region) => transfers::resolve(device, site, region),
-                    Command::WriteImmediate { destination, value } => {
-                        device
-                            .checker
-                            .write(site, &[destination.part()], || destination.region().span().store(0, *value));
-                    }
-                    Command::ResolveQueries(resolve) => {
-                        device.checker.write(site, &[resolve.destination.part()], || resolve.write_results());
-                    }
-                    _ => unreachable!("passes and their work are dealt with above"),
-                }
+                self.checker.call(recorded, self.kind, || self.in_memory(command));
             }
         }
         Ok(())
     }
 
+    /// Carries out a command that needs no tile.
+    fn in_memory(&self, command: &Command) {
+        match command {
+            Command::ClearUav(clear) => self.clears.clear_uav(clear),
+            Command::CopyBuffer { destination, source } => destination.region().copy_from(&source.region()),
+            Command::CopyTexture(copy) => transfers::copy_texture(self.device, copy),
+            Command::Resolve(region) => transfers::resolve(self.device, region),
+            Command::WriteImmediate { destination, value } => destination.region().span().store(0, *value),
+            Command::ResolveQueries(resolve) => resolve.write_results(),
+            // It changes only marks.
+            Command::Discard(_) => {}
+            _ => unreachable!("passes and their work need tiles"),
+        }
+    }
+
     /// Makes memory hold the results of all commands so far.
-    fn catch_up(&mut self) -> Ran {
+    fn catch_up(&mut self) -> RunResult {
         self.end_implicit_pass()?;
         self.chain.cut()?;
         self.clears.carry_out();
@@ -140,80 +172,103 @@ impl<'a> Submission<'a> {
         Ok(())
     }
 
-    fn end_implicit_pass(&mut self) -> Ran {
+    fn end_implicit_pass(&mut self) -> RunResult {
         if self.chain.implicit_targets().is_some() { self.chain.end_pass() } else { Ok(()) }
     }
 
-    fn clear(&mut self, site: &Site, view: &Arc<TargetView>, planes: [bool; 2], value: ClearValue, area: &Area) -> Ran {
+    /// `planes` says which of the view's two planes are cleared.
+    fn clear(
+        &mut self,
+        recorded: &RecordedCommand,
+        view: &Arc<TargetView>,
+        planes: [bool; 2],
+        value: ClearValue,
+        area: &ClearArea,
+    ) -> RunResult {
         self.end_implicit_pass()?;
-        let planes = (0..2).filter(|&index| planes[index as usize]).map(|index| Plane::new(view, index));
-        self.clears.clear_planes(site, planes.map(|plane| (plane.clone(), plane.clear_texel(&value))).collect(), area);
+        let planes = (0..2).filter(|&index| planes[index as usize]).map(|index| ViewPlane::new(view, index));
+        let texels = planes.map(|plane| (plane.clone(), plane.clear_texel(&value))).collect();
+        self.checker.call(recorded, self.kind, || self.clears.clear_planes(texels, area));
         Ok(())
     }
 
-    fn begin_pass(&mut self, site: &Site, pass: &'a Pass, next: Option<&Pass>) -> Ran {
+    fn begin_pass(&mut self, site: &RecordedSite, pass: &'a RenderPass, next: Option<&RenderPass>) -> RunResult {
         self.end_implicit_pass()?;
-        let accesses = Access::of_pass(self.previous_pass, pass, next);
+        let accesses = PlaneAccess::of_pass(self.previous_pass, pass, next);
         let cleared = self.clears.hand_over(&accesses);
         self.chain.begin_pass(site, accesses, &pass.targets, false, &cleared)
     }
 
     /// Makes sure that some pass is open on these targets.
-    fn enter_pass(&mut self, site: &Site, targets: &Arc<Targets>) -> Ran {
+    fn enter_pass(&mut self, site: &RecordedSite, targets: &Arc<Targets>) -> RunResult {
         if self.chain.is_in_explicit_pass()
             || self.chain.implicit_targets().is_some_and(|open| are_the_same(open, targets))
         {
             return Ok(());
         }
         self.end_implicit_pass()?;
-        let accesses = Access::of_implicit_pass(targets);
+        let accesses = PlaneAccess::of_implicit_pass(targets);
         let cleared = self.clears.hand_over(&accesses);
         self.chain.begin_pass(site, accesses, targets, true, &cleared)
     }
 
-    fn draw(&mut self, recorded: &'a Recorded, draw: &Draw) -> Ran {
-        if draw.call.count != 0 && draw.call.instances != 0 {
-            self.enter_pass(&recorded.place.site, &draw.state.targets)?;
-            self.chain.draw(recorded, draw, self.queries.counters())?;
-        }
-        Ok(())
+    /// Runs the recorded command, or one of those that it expands to.
+    fn draw_or_dispatch(&mut self, recorded: &'a RecordedCommand, expansion: Option<Command>) -> RunResult {
+        let bindings = match expansion.as_ref().unwrap_or(&recorded.command) {
+            Command::Draw(draw) if draw.call.count != 0 && draw.call.instances != 0 => {
+                self.enter_pass(&recorded.position.site, &draw.state.targets)?;
+                self.chain.draw(recorded, draw, self.queries.counters())
+            }
+            Command::Dispatch(dispatch) => self.dispatch(recorded, dispatch)?,
+            _ => return Ok(()),
+        };
+        self.validation.push(|| TraceEntry::Command(ExecutedCommand { recorded, expansion, bindings }));
+        self.chain.cut_if_full()
     }
 
-    fn dispatch(&mut self, recorded: &'a Recorded, dispatch: &Dispatch) -> Ran {
-        let (stage, counters) = (&dispatch.pipeline.stages[0], self.queries.counters());
-        let flags = stage.shader.reflection().flags;
+    fn dispatch(
+        &mut self,
+        recorded: &'a RecordedCommand,
+        dispatch: &DispatchCommand,
+    ) -> RunResult<Option<Arc<BindingRecord>>> {
+        let counters = self.queries.counters();
+        let flags = dispatch.pipeline.stages[0].shader.reflection().flags;
         if self.chain.is_in_explicit_pass() && !flags.uses_barriers && !flags.uses_group_memory {
-            return self.chain.dispatch(recorded, dispatch, counters);
+            return Ok(self.chain.dispatch(recorded, dispatch, counters));
         }
         self.catch_up()?;
-        let (checker, site) = (&self.device.checker, &recorded.place.site);
-        let (mut checked, mut binder) = (checker.begin_dispatch(site), Binder::new(Arc::default(), checker.tracks()));
-        let shader = binder.shader(stage, &dispatch.arguments, false, &mut Reach::default(), &mut checked);
-        let dispatch = tilepass_raster::Dispatch { shader, groups: dispatch.groups, counters };
-        let reads = self.device.renderer.lock().dispatch(&dispatch, Some(&LoneDispatch(&checked, site)));
-        checked.read(site, 0, reads.map_err(|hung| (hung, recorded.place.clone()))?);
+        let site = &recorded.position.site;
+        let mut checked = self.checker.begin_dispatch(site);
+        let mut listeners = BindListeners { memory_use: &mut MemoryUse::default(), checked: &mut checked };
+        let (bound, bindings) = Binder::new(self.device, Arc::default()).dispatch(dispatch, &mut listeners);
+        let bound = tilepass_raster::Dispatch { counters, ..bound };
+        let reads = self.device.renderer.lock().dispatch(&bound, Some(&LoneDispatch(&checked, site)));
+        checked.read(site, 0, reads.map_err(|hung| (hung, recorded.position.clone()))?);
+        if let Some(bindings) = &bindings {
+            checked.used(bindings);
+        }
         checked.end();
-        Ok(())
+        Ok(bindings)
     }
 
-    fn indirect(&mut self, recorded: &'a Recorded, indirect: &Indirect) -> Ran {
+    fn indirect(&mut self, recorded: &'a RecordedCommand, indirect: &IndirectCommand) -> RunResult {
         let reads =
             if self.device.checker.tracks() { buffer_reads::of_arguments(indirect) } else { ReadSet::default() };
         if reads.is_empty() {
-            return indirect.expand(self.device).try_for_each(|command| match &command {
-                Command::Draw(draw) => self.draw(recorded, draw),
-                Command::Dispatch(dispatch) => self.dispatch(recorded, dispatch),
-                _ => Ok(()),
-            });
+            for command in indirect.expand(&self.device.addresses) {
+                self.draw_or_dispatch(recorded, Some(command))?;
+                self.collect_results();
+            }
+            return Ok(());
         }
         // Garbage counts could keep us busy for hours, so such a command is reported and does not run.
         match &indirect.template {
-            Command::Draw(draw) => self.enter_pass(&recorded.place.site, &draw.state.targets)?,
+            Command::Draw(draw) => self.enter_pass(&recorded.position.site, &draw.state.targets)?,
             _ if self.chain.is_in_explicit_pass() => {}
             _ => {
                 self.catch_up()?;
-                let mut checked = self.device.checker.begin_dispatch(&recorded.place.site);
-                checked.read(&recorded.place.site, 0, reads);
+                let mut checked = self.checker.begin_dispatch(&recorded.position.site);
+                checked.read(&recorded.position.site, 0, reads);
                 checked.end();
                 return Ok(());
             }
@@ -222,20 +277,13 @@ impl<'a> Submission<'a> {
         Ok(())
     }
 
-    fn barrier(&mut self, site: &Site, barrier: &Barrier) -> Ran {
+    fn barrier(&mut self, recorded: &RecordedCommand, barrier: &Barrier) -> RunResult {
+        if barrier.discards() {
+            self.catch_up()?;
+            self.checker.call(recorded, self.kind, || {});
+        }
         let resource = match barrier {
-            Barrier::Transition { resource, .. } | Barrier::Buffer { resource } => Some(&**resource),
-            Barrier::Texture { resource, subresources, before, split, discard, .. } => {
-                if (*discard || *before == BarrierLayout::Undefined) && *split != BarrierSplit::EndOnly {
-                    self.catch_up()?;
-                    transfers::discard(
-                        self.device,
-                        site,
-                        resource,
-                        subresources.indices(&resource.shape),
-                        &Area::Whole,
-                    );
-                }
+            Barrier::Transition { resource, .. } | Barrier::Buffer { resource } | Barrier::Texture { resource, .. } => {
                 Some(&**resource)
             }
             Barrier::Aliasing { .. } => return self.catch_up(),
@@ -244,7 +292,7 @@ impl<'a> Submission<'a> {
         // A global barrier may stand between a draw on a texture and a read of it that needs no change of layout.
         let concerns = |view: &Arc<TargetView>| match resource {
             Some(resource) => view.resource.id() == resource.id(),
-            None => view.resource.desc.flags.contains(crate::resource::ResourceFlags::ALLOW_SIMULTANEOUS_ACCESS),
+            None => view.resource.desc.flags.contains(ResourceFlags::ALLOW_SIMULTANEOUS_ACCESS),
         };
         if self.chain.implicit_targets().is_some_and(|targets| targets.views().any(concerns)) {
             self.chain.end_pass()
@@ -257,7 +305,7 @@ impl<'a> Submission<'a> {
 }
 
 /// Given the commands after a pass's beginning, the pass that follows it with no work between.
-fn next_pass<'a>(later: impl Iterator<Item = &'a Recorded>) -> Option<&'a Pass> {
+fn next_pass<'a>(later: impl Iterator<Item = &'a RecordedCommand>) -> Option<&'a RenderPass> {
     let mut after =
         later.map(|recorded| &recorded.command).skip_while(|command| !matches!(command, Command::EndPass(_))).skip(1);
     match after.find(|command| !leaves_tiles_alone(command))? {
@@ -279,7 +327,7 @@ fn are_the_same(a: &Arc<Targets>, b: &Arc<Targets>) -> bool {
             && same(&a.stencil, &b.stencil)
 }
 
-struct LoneDispatch<'a>(&'a checking::Pass<'a>, &'a Site);
+struct LoneDispatch<'a>(&'a CheckedPass<'a>, &'a RecordedSite);
 
 impl Observer for LoneDispatch<'_> {
     fn taint(&self, _: usize) -> u32 {

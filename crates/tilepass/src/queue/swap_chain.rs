@@ -1,14 +1,17 @@
 //! Swap chains. Where a presented frame goes is up to the caller.
 
-use super::CommandQueue;
-use super::worker::Work;
-use crate::device::Device;
-use crate::error::Result;
-use crate::resource::{HeapFlags, HeapType, Resource, ResourceData, ResourceDesc, ResourceStates};
-use crate::rules::require;
-use std::io::{self, BufWriter};
+use std::io;
+use std::io::BufWriter;
 use std::path::Path;
+
 use tilepass_texture::{Format, FormatSupport1};
+
+use super::command_queue::CommandQueue;
+use super::thread::QueueWork;
+use crate::debug::{Result, require};
+use crate::desc::{HeapFlags, HeapType, ResourceDesc, ResourceStates};
+use crate::device::{Device, Resource};
+use crate::objects::ResourceData;
 
 /// `IDXGISwapChain`, in the flip model.
 pub struct SwapChain {
@@ -21,7 +24,8 @@ impl Device {
     /// `count` buffers that start in COMMON. If it `discards`, a buffer is undefined once it has been presented.
     pub fn create_swap_chain(&self, buffer: &ResourceDesc, count: u32, discards: bool) -> Result<SwapChain> {
         self.core.create("CreateSwapChain", || {
-            let (format, samples) = (buffer.format, buffer.samples);
+            let format = buffer.format;
+            let samples = buffer.samples;
             let is_shown = format.support1().contains(FormatSupport1::DISPLAY) && samples == 1;
             require!(is_shown, SwapChain, "the buffers are {format} with {samples} samples");
             require!((2..=16).contains(&count), SwapChain, "there are {count} buffers");
@@ -52,12 +56,16 @@ impl SwapChain {
 
     /// Calls `show` on the queue's thread, once the work so far is done.
     pub fn present(&mut self, queue: &CommandQueue, show: impl FnOnce(Frame) + Send + 'static) -> Result<()> {
-        let (buffer, discards) = (self.buffers[self.current].data().clone(), self.discards);
+        let buffer = self.buffers[self.current].data().clone();
+        let discards = self.discards;
         let site = queue.device.checker.present_site();
         self.current = (self.current + 1) % self.buffers.len();
-        queue.worker.send(Work::Call(Box::new(move |device| {
+        let info = queue.next_submission();
+        queue.thread.send(QueueWork::Call(Box::new(move |device| {
             device.note(&"Present", || buffer.tracking.lock().present(&buffer));
-            device.checker.present(&site, buffer.id(), discards, || show(Frame(&buffer)));
+            let checker = device.checker.for_submission(info);
+            checker.present(&site, &buffer, discards, || show(Frame(&buffer)));
+            checker.finish();
         })));
         queue.device.alive()
     }
@@ -73,7 +81,8 @@ impl Frame<'_> {
 
     /// Red, green and blue in sRGB, row by row.
     pub fn pixels(&self) -> Vec<[u8; 3]> {
-        let (surface, format) = (&self.0.surfaces()[0], self.0.desc.format);
+        let surface = &self.0.surfaces()[0];
+        let format = self.0.desc.format;
         let mut pixels = Vec::with_capacity(surface.rect().area() as usize);
         for row in (0..surface.height).map(|y| surface.row(y, 0).to_vec()) {
             pixels.extend(row.chunks_exact(format.bytes() as usize).map(|texel| displayed(format, texel)));

@@ -40,7 +40,8 @@ fn upload(g: &mut Gpu, words: &[u32]) -> Resource {
 fn a_bundle_inherits_targets_and_root_arguments_but_not_the_pipeline() {
     for (sets_pipeline, expected) in [(true, RED), (false, [0; 4])] {
         let g = &mut Gpu::new(Check::Rules);
-        let (target, pipeline) = (set_up(g), g.try_pipeline(|desc| desc.pixel_shader = PS_CONSTANT).unwrap());
+        let target = set_up(g);
+        let pipeline = g.try_pipeline(|desc| desc.pixel_shader = PS_CONSTANT).unwrap();
         let bundle = bundle(g, |bundle| {
             bundle.set_pipeline_state(sets_pipeline.then_some(&pipeline));
             bundle.set_primitive_topology(Topology::TriangleList);
@@ -111,7 +112,8 @@ fn a_draw_with_no_target_may_lie_far_outside_any_surface() {
 fn descriptors_are_copied_as_far_as_both_sides_reach() {
     let g = &mut Gpu::new(Check::Off);
     let target = g.on_heap(HeapType::Custom(CpuPageProperty::WriteBack), target_desc(RGBA), S::RENDER_TARGET);
-    let (view, copy) = (g.view(&target), g.heaps[2].cpu_handle(20));
+    let view = g.view(&target);
+    let copy = g.heaps[2].cpu_handle(20);
     g.device.copy_descriptors(&[(copy, 1)], &[(view, 2)], Rtv);
     g.list.clear_render_target_view(copy, [1.0, 0.0, 0.0, 1.0], &[]);
     assert_eq!(corner(g, &target), RED);

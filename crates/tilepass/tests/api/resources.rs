@@ -48,7 +48,8 @@ fn placed_buffers_share_their_heaps_memory_and_outlive_it() {
     let place = |offset, size| {
         g.device.create_placed_resource(&heap, offset, &ResourceDesc::buffer(size), S::GENERIC_READ).unwrap()
     };
-    let (whole, upper) = (place(0, 2 << 16), place(1 << 16, 4));
+    let whole = place(0, 2 << 16);
+    let upper = place(1 << 16, 4);
     drop(heap);
     upper.write(0, &[1, 2, 3, 4]).unwrap();
     assert_eq!(whole.read(1 << 16, 4).unwrap(), [1, 2, 3, 4]);

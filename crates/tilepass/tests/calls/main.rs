@@ -20,7 +20,8 @@ fn no_sequence_of_calls_crashes_or_hangs() {
         let objects = Objects::new([Check::All, Check::Rules, Check::Off][round as usize % 3]);
         thread::scope(|scope| {
             for seed in round * THREADS..(round + 1) * THREADS {
-                let (objects, mut bytes) = (&objects, vec![0; 8000]);
+                let objects = &objects;
+                let mut bytes = vec![0; 8000];
                 fastrand::Rng::with_seed(seed).fill(&mut bytes);
                 thread::Builder::new()
                     .name(format!("seed {seed}"))
@@ -37,7 +38,8 @@ fn valid_sequences_give_their_pixels_and_raise_nothing() {
     let queues = [(); 2].map(|()| device.create_command_queue(CommandListType::Direct).unwrap());
     thread::scope(|scope| {
         for first in 0..THREADS {
-            let (device, queue) = (&device, &queues[first as usize % queues.len()]);
+            let device = &device;
+            let queue = &queues[first as usize % queues.len()];
             scope.spawn(move || (0..8).for_each(|program| valid::run(device, queue, first + THREADS * program)));
         }
     });

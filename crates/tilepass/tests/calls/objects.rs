@@ -47,7 +47,8 @@ pub struct Objects {
 impl Objects {
     pub fn new(check: Check) -> Objects {
         let mut desc = DeviceDesc::default().with_check(check);
-        (desc.memory_limit, desc.render.instruction_limit) = (16 << 20, 1 << 14);
+        desc.memory_limit = 16 << 20;
+        desc.render.instruction_limit = 1 << 14;
         let device = Device::new(&desc).unwrap();
         device.info_queue().set_muted(true);
         let committed = |heap, desc| {
@@ -185,10 +186,13 @@ impl Objects {
 
     fn write_descriptor(&self, c: &mut Choices) {
         use DescriptorHeapType::*;
-        let (device, resource) = (&self.device, self.resources.any(c));
+        let device = &self.device;
+        let resource = self.resources.any(c);
         let resource = Some(&resource).filter(|_| !c.one_in(16));
         let format = if c.one_in(4) { c.format() } else { Format::Unknown };
-        let (mip, first_slice, slices) = (c.start(), c.start(), c.number(7).wrapping_sub(1));
+        let mip = c.start();
+        let first_slice = c.start();
+        let slices = c.number(7).wrapping_sub(1);
         let dimension = c.one_in(8).then(|| {
             c.of(&[TextureDimension::TextureCube, TextureDimension::Texture2DMs, TextureDimension::Texture3D])
         });
@@ -254,7 +258,8 @@ impl Objects {
         desc.pixel_shader = c.of(&[PS_WHITE, PS_CONSTANT, PS_VIEWED, PS_IMAGE, PS_BYTES, PS_WRITE, &[]]);
         desc.input_layout =
             vec![InputElement { offset: Some(c.start()), ..InputElement::new("POSITION", Format::R32G32B32A32Float) }];
-        (desc.samples, desc.target_formats) = (c.of(&[1, 1, 4, 16]), c.several(3, Choices::format));
+        desc.samples = c.of(&[1, 1, 4, 16]);
+        desc.target_formats = c.several(3, Choices::format);
         desc.rasterizer.forced_sample_count = c.of(&[0, 0, 0, 1, 4]);
         if c.one_in(2) {
             let stencil = c.maybe(|_| [StencilFace::new(ComparisonFunc::Equal, StencilOp::Incr); 2]);
@@ -275,7 +280,9 @@ impl Objects {
             }
             4 => {
                 let semantic = Some("SV_Position".into());
-                let (stream, component_count, slot) = (c.start(), c.below(6) as u8, c.start() as u8);
+                let stream = c.start();
+                let component_count = c.below(6) as u8;
+                let slot = c.start() as u8;
                 desc.stream_output.entries = vec![StreamOutputEntry {
                     stream,
                     semantic,

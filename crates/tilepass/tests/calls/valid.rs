@@ -32,7 +32,8 @@ pub fn run(device: &Device, queue: &CommandQueue, seed: u64) {
     let heap = |kind, shader_visible| {
         device.create_descriptor_heap(&DescriptorHeapDesc { kind, count: TEXTURES as u32, shader_visible }).unwrap()
     };
-    let (targets, views) = (&heap(DescriptorHeapType::Rtv, false), &heap(DescriptorHeapType::CbvSrvUav, true));
+    let targets = &heap(DescriptorHeapType::Rtv, false);
+    let views = &heap(DescriptorHeapType::CbvSrvUav, true);
     let root_signature = device.create_root_signature(&shaders::root_signature()).unwrap();
     let pipelines = &[PS_CONSTANT, PS_IMAGE].map(|pixel_shader| {
         device
@@ -52,7 +53,8 @@ pub fn run(device: &Device, queue: &CommandQueue, seed: u64) {
         .create_committed_resource(HeapType::Readback, HeapFlags::empty(), &ResourceDesc::buffer(4096), S::COPY_DEST)
         .unwrap();
     let footprint = device.copyable_footprints(&desc, 0..1, 0).unwrap().subresources[0].footprint;
-    let (allocator, fence) = (device.create_command_allocator(queue.kind()).unwrap(), device.create_fence(0).unwrap());
+    let allocator = device.create_command_allocator(queue.kind()).unwrap();
+    let fence = device.create_fence(0).unwrap();
     let list = device.create_closed_command_list(queue.kind()).unwrap();
     let mut program =
         Program { rng: Rng::with_seed(seed), list, textures: textures.collect(), targets, views, pipelines };
@@ -98,9 +100,11 @@ impl Program<'_> {
     }
 
     fn step(&mut self) {
-        let (target, red) = (self.rng.usize(..TEXTURES), self.rng.u8(..));
+        let target = self.rng.usize(..TEXTURES);
+        let red = self.rng.u8(..);
         let source = (target + self.rng.usize(1..TEXTURES)) % TEXTURES;
-        let (view, color) = (self.targets.cpu_handle(target as u32), [f32::from(red) / 255.0; 4]);
+        let view = self.targets.cpu_handle(target as u32);
+        let color = [f32::from(red) / 255.0; 4];
         self.textures[target].red = match self.rng.u8(..4) {
             0 => {
                 self.move_to(target, S::RENDER_TARGET);

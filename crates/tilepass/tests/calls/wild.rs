@@ -52,7 +52,8 @@ struct Recording<'a> {
 impl Recording<'_> {
     /// So that most draws get as far as the rasteriser.
     fn set_usual_state(&mut self, c: &mut Choices) {
-        let (objects, list) = (self.objects, &mut self.list);
+        let objects = self.objects;
+        let list = &mut self.list;
         list.set_descriptor_heaps(&[&objects.descriptor_heaps[0]]);
         for point in [BindPoint::Graphics, BindPoint::Compute] {
             list.set_root_signature(point, &objects.root_signatures.any(c));
@@ -68,8 +69,8 @@ impl Recording<'_> {
     /// A call that would remove the list is made rarely, so that most lists run.
     fn call(&mut self, c: &mut Choices) {
         let kind = if c.one_in(64) { CommandListType::Direct } else { self.list.kind() };
-        let (draws, is_in_pass) =
-            (matches!(kind, CommandListType::Direct | CommandListType::Bundle), self.is_in_pass != c.one_in(64));
+        let draws = matches!(kind, CommandListType::Direct | CommandListType::Bundle);
+        let is_in_pass = self.is_in_pass != c.one_in(64);
         match c.below(10) {
             0 => self.objects.make_something(c),
             1 | 2 if draws => self.set_state(c),
@@ -88,8 +89,11 @@ impl Recording<'_> {
     }
 
     fn set_state(&mut self, c: &mut Choices) {
-        let (objects, list, point) = (self.objects, &mut self.list, c.of(&[BindPoint::Graphics, BindPoint::Compute]));
-        let (address, size) = (objects.address(c), c.number(250));
+        let objects = self.objects;
+        let list = &mut self.list;
+        let point = c.of(&[BindPoint::Graphics, BindPoint::Compute]);
+        let address = objects.address(c);
+        let size = c.number(250);
         match c.below(if list.kind() == CommandListType::Bundle { 9 } else { 14 }) {
             0 | 1 => list.set_pipeline_state(&objects.pipelines.any(c)),
             2 => list.set_primitive_topology(Topology::from_repr(c.of(&[4, 4, 5, 1, 2, 6, 12, 35, 0]))),
@@ -124,7 +128,8 @@ impl Recording<'_> {
     }
 
     fn work(&mut self, c: &mut Choices) {
-        let (objects, list) = (self.objects, &mut self.list);
+        let objects = self.objects;
+        let list = &mut self.list;
         let range = |c: &mut Choices, most| {
             let first = c.start();
             first..first.wrapping_add(1 + c.below(most))
@@ -151,15 +156,18 @@ impl Recording<'_> {
     fn begin_pass(&mut self, c: &mut Choices) {
         let objects = self.objects;
         let accesses = |c: &mut Choices| {
-            let (usage, border) =
-                (c.of(&[LocalUsage::Render, LocalUsage::Srv, LocalUsage::Uav]), [c.start(), c.start()]);
+            let usage = c.of(&[LocalUsage::Render, LocalUsage::Srv, LocalUsage::Uav]);
+            let border = [c.start(), c.start()];
             let clear =
                 BeginningAccess::Clear(ClearValue { color: [c.float(); 4], depth: c.float(), stencil: c.byte() });
             let local = BeginningAccess::PreserveLocal { usage, border };
             let beginning =
                 c.of(&[clear, BeginningAccess::Preserve, BeginningAccess::Discard, BeginningAccess::NoAccess, local]);
-            let (source, destination) = (objects.resources.any(c), objects.resources.any(c));
-            let (format, mode, subresources) = (source.desc().format, resolve_mode(c), vec![resolve_part(c)]);
+            let source = objects.resources.any(c);
+            let destination = objects.resources.any(c);
+            let format = source.desc().format;
+            let mode = resolve_mode(c);
+            let subresources = vec![resolve_part(c)];
             let resolve = EndingAccess::Resolve(Resolve {
                 source,
                 destination,
@@ -176,7 +184,8 @@ impl Recording<'_> {
             PassTarget { view: objects.handle(c, Rtv), beginning, ending }
         });
         let depth_stencil = c.maybe(|c| {
-            let ((depth_beginning, depth_ending), (stencil_beginning, stencil_ending)) = (accesses(c), accesses(c));
+            let (depth_beginning, depth_ending) = accesses(c);
+            let (stencil_beginning, stencil_ending) = accesses(c);
             PassDepthStencil {
                 view: objects.handle(c, Dsv),
                 depth_beginning,
@@ -194,7 +203,8 @@ impl Recording<'_> {
     fn barrier(&mut self, c: &mut Choices) {
         let resource = &self.objects.resources.any(c);
         let [before, after] = [(); 2].map(|()| ResourceStates::from_bits_truncate(1 << c.below(16)));
-        let (subresource, split) = (c.maybe(|c| c.number(4)), BarrierSplit::from_repr(c.below(3)).unwrap());
+        let subresource = c.maybe(|c| c.number(4));
+        let split = BarrierSplit::from_repr(c.below(3)).unwrap();
         let [layout_before, layout_after] =
             [(); 2].map(|()| BarrierLayout::from_repr(c.below(14)).unwrap_or(BarrierLayout::Undefined));
         let scope =
@@ -233,8 +243,11 @@ impl Recording<'_> {
     }
 
     fn clear_or_resolve(&mut self, c: &mut Choices) {
-        let (objects, list, rects) = (self.objects, &mut self.list, &c.several(3, Choices::rect));
-        let (resource, other) = (&objects.resources.any(c), &objects.resources.any(c));
+        let objects = self.objects;
+        let list = &mut self.list;
+        let rects = &c.several(3, Choices::rect);
+        let resource = &objects.resources.any(c);
+        let other = &objects.resources.any(c);
         match c.below(6) {
             0 => list.clear_render_target_view(objects.handle(c, Rtv), [c.float(); 4], rects),
             1 => list.clear_depth_stencil_view(
@@ -257,11 +270,14 @@ impl Recording<'_> {
     }
 
     fn copy(&mut self, c: &mut Choices) {
-        let (destination, source) = (&self.objects.resources.any(c), &self.objects.resources.any(c));
+        let destination = &self.objects.resources.any(c);
+        let source = &self.objects.resources.any(c);
         let format = if source.desc().is_buffer() { destination.desc().format } else { source.desc().format };
         let location = |resource, c: &mut Choices| {
-            let (width, height, depth, row_pitch) =
-                (c.number(20), c.number(20), c.number(2).max(1), c.of(&[256, 256, 1, u32::MAX]));
+            let width = c.number(20);
+            let height = c.number(20);
+            let depth = c.number(2).max(1);
+            let row_pitch = c.of(&[256, 256, 1, u32::MAX]);
             match Resource::desc(resource).is_buffer() {
                 true => CopyLocation::Footprint(
                     resource,
@@ -293,7 +309,9 @@ impl Recording<'_> {
     }
 
     fn query(&mut self, c: &mut Choices) {
-        let (heap, kind, index) = (self.objects.query_heaps.any(c), query_type(c), c.start());
+        let heap = self.objects.query_heaps.any(c);
+        let kind = query_type(c);
+        let index = c.start();
         if c.one_in(2) { self.list.end_query(&heap, kind, index) } else { self.list.begin_query(&heap, kind, index) }
     }
 }

@@ -32,7 +32,8 @@ impl Case {
 
     fn faults(&self, unused: BlendComponent) -> Vec<String> {
         let mut gpu = Gpu::new(Undefined::Poison, "dxbc");
-        let (image, target) = (gpu.make("image", COLOR), gpu.half_drawn(self.desc));
+        let image = gpu.make("image", COLOR);
+        let target = gpu.half_drawn(self.desc);
         gpu.pass(&[(&image, FRESH, STORE)], &[Draw { color: self.texel, ..masked(WHOLE, self.defined_channels) }]);
         let equations = if self.write_mask == 0b1000 { [unused, self.equation] } else { [self.equation, unused] };
         let blend = TargetBlend { blend: Some(equations), logic_op: None, write_mask: self.write_mask };
@@ -44,7 +45,8 @@ impl Case {
 
 #[test]
 fn an_equation_for_channels_that_are_not_written_changes_no_finding() {
-    let (mut random, mut outcomes) = (Rng::with_seed(3), std::collections::BTreeSet::new());
+    let mut random = Rng::with_seed(3);
+    let mut outcomes = std::collections::BTreeSet::new();
     for round in 0..150 {
         let case = Case::random(&mut random);
         let found = case.faults(BlendComponent::REPLACE);

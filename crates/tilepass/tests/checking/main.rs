@@ -3,11 +3,15 @@
 mod advice;
 mod blending;
 mod differential;
+mod frames;
 mod kit;
 mod messages;
 mod origins;
+mod places;
 mod presenting;
 mod quiet;
 mod readers;
 mod repeats;
+mod suppressing;
 mod traffic;
+mod unused_descriptors;

@@ -37,7 +37,8 @@ undefined contents read by blending
 #[test]
 fn a_finding_carries_the_stacks_of_the_reader_and_the_origin() {
     let finding = after_frames("scene", 1).finish().findings.remove(0);
-    let (reader, origin) = (finding.place.unwrap(), finding.origin.unwrap().place.unwrap());
+    let reader = finding.place.unwrap();
+    let origin = finding.origin.unwrap().place.unwrap();
     assert_eq!([reader.call.as_str(), &origin.call], ["DrawInstanced", "BeginRenderPass"]);
     for (place, file) in [(reader, "kit/draw.rs"), (origin, "kit/pass.rs")] {
         assert!(place.stack[0].file.as_ref().unwrap().ends_with(file), "{:?}", place.stack);
@@ -64,7 +65,7 @@ fn a_name_stays_on_its_line() {
 #[test]
 fn a_resource_with_no_name_is_described() {
     let report = after_frames("", 1).finish();
-    assert_eq!(report.findings[0].resource.as_deref(), Some("an unnamed 100x60 R8G8B8A8_UNORM texture"));
+    assert_eq!(report.findings[0].resource.as_deref(), Some("100×60 RGBA8 target"));
 }
 
 fn picture_of(mut report: Report) -> Vec<[u8; 3]> {

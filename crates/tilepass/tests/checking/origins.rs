@@ -23,7 +23,8 @@ fn a_pass_that_ends_with_discard_leaves_nothing() {
 fn a_resolve_drops_its_source_unless_told_to_keep_it() {
     for (keeps, wanted) in [(false, &["error srv msaa resolve-source 1000 [30, 10, 70, 35]"][..]), (true, &[])] {
         assert_faults(wanted, |gpu| {
-            let (msaa, resolved) = (gpu.make("msaa", MSAA), gpu.make("resolved", COLOR));
+            let msaa = gpu.make("msaa", MSAA);
+            let resolved = gpu.make("resolved", COLOR);
             let resolve = gpu.resolving(&msaa, &resolved, keeps);
             gpu.pass(&[(&msaa, CLEAR, resolve)], &[]);
             gpu.show(reading(PATCH, "ps_second_sample", &msaa));
@@ -34,7 +35,8 @@ fn a_resolve_drops_its_source_unless_told_to_keep_it() {
 #[test]
 fn discarded_rectangles_travel_through_a_copy_and_are_cut_by_a_clear() {
     assert_faults(&["warning readback copy discard-resource 725 [41, 10, 70, 35]"], |gpu| {
-        let (first, copy) = (gpu.make("first", COLOR), gpu.make("copy", COLOR));
+        let first = gpu.make("first", COLOR);
+        let copy = gpu.make("copy", COLOR);
         gpu.discard(&first, &[PATCH]);
         gpu.copy(&copy, &first);
         gpu.clear(&copy, RED, &[LEFT]);
@@ -75,7 +77,8 @@ fn a_texture_is_lost_when_one_that_overlaps_it_is_written() {
     for (is_written, wanted) in [(true, &["error srv first aliasing 1000 [30, 10, 70, 35]"][..]), (false, &[])] {
         assert_faults(wanted, |gpu| {
             let heap = gpu.heap(HeapFlags::empty());
-            let (first, second) = (gpu.place("first", STORAGE, &heap), gpu.place("second", STORAGE, &heap));
+            let first = gpu.place("first", STORAGE, &heap);
+            let second = gpu.place("second", STORAGE, &heap);
             gpu.activate(&first);
             gpu.dispatch("cs_fill", &first, None, [25, 15]);
             gpu.activate(&second);
@@ -116,7 +119,8 @@ fn overlapping_buffers_inherit_what_is_defined_and_what_is_not() {
 fn one_unwritten_sample_spoils_a_resolve_in_a_pass_or_by_a_call() {
     for in_pass in [true, false] {
         assert_faults(&["warning readback resolved begin-discard 3540 [41, 0, 100, 60]"], |gpu| {
-            let (msaa, resolved) = (gpu.make("msaa", MSAA), gpu.make("resolved", COLOR));
+            let msaa = gpu.make("msaa", MSAA);
+            let resolved = gpu.make("resolved", COLOR);
             let end = if in_pass { gpu.resolving(&msaa, &resolved, false) } else { STORE };
             gpu.pass(&[(&msaa, FRESH, end)], &[Draw { sample_mask: 0b1101, ..fill(WHOLE) }, fill(LEFT)]);
             if !in_pass {
@@ -139,7 +143,9 @@ fn other_subresources_are_untouched() {
 
 #[test]
 fn undefined_contents_look_as_the_user_chose() {
-    let (magenta, green, red) = ([255, 0, 255, 255], [0, 255, 0, 255], [255, 0, 0, 255]);
+    let magenta = [255, 0, 255, 255];
+    let green = [0, 255, 0, 255];
+    let red = [255, 0, 0, 255];
     for (undefined, rows) in
         [(Undefined::Poison, [magenta, green]), (Undefined::Keep, [red; 2]), (Undefined::Zero, [[0; 4]; 2])]
     {

@@ -31,7 +31,8 @@ fn tests_whose_outcome_is_fixed() {
         stencil(Less, StencilOp::Incr),
     ];
     assert_faults(&[], |gpu| {
-        let (scene, depth) = (gpu.make("scene", COLOR), gpu.make("depth", DEPTH_STENCIL));
+        let scene = gpu.make("scene", COLOR);
+        let depth = gpu.make("depth", DEPTH_STENCIL);
         gpu.pass(&[(&scene, FRESH, STORE), (&depth, FRESH, DROP), (&depth, FRESH, DROP)], &draws);
         gpu.read_back(&scene);
     });
@@ -90,7 +91,9 @@ fn a_product_or_an_and_with_a_defined_zero() {
 #[test]
 fn fragments_that_fail_the_depth_test() {
     assert_faults(&[], |gpu| {
-        let (half, scene, depth) = (gpu.half_drawn(COLOR), gpu.make("scene", COLOR), gpu.make("depth", DEPTH));
+        let half = gpu.half_drawn(COLOR);
+        let scene = gpu.make("scene", COLOR);
+        let depth = gpu.make("depth", DEPTH);
         let behind = Draw { tests: DepthStencilState::depth(Less), depth: 0.75, ..reading(WHOLE, "ps_load", &half) };
         gpu.pass(&[(&scene, FRESH, STORE), (&depth, CLEAR, DROP)], &[depth_tested(WHOLE, Less), behind]);
         gpu.read_back(&scene);
@@ -124,7 +127,8 @@ fn new_zeroed_memory_and_memory_that_the_cpu_can_write() {
 #[test]
 fn copying_undefined_contents_that_nothing_reads() {
     assert_faults(&[], |gpu| {
-        let (half, copy) = (gpu.half_drawn(COLOR), gpu.make("copy", COLOR));
+        let half = gpu.half_drawn(COLOR);
+        let copy = gpu.make("copy", COLOR);
         gpu.copy(&copy, &half);
         gpu.show(reading(LEFT, "ps_load", &copy));
     });

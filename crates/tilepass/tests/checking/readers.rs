@@ -23,7 +23,8 @@ fn on_a_float_target_even_a_weight_of_zero_reads() {
 #[test]
 fn the_depth_test_reads_depth() {
     assert_faults(&["error depth-test depth begin-discard 725 [41, 10, 70, 35]"], |gpu| {
-        let (scene, depth) = (gpu.make("scene", COLOR), gpu.make("depth", DEPTH));
+        let scene = gpu.make("scene", COLOR);
+        let depth = gpu.make("depth", DEPTH);
         gpu.pass(
             &[(&scene, CLEAR, STORE), (&depth, FRESH, DROP)],
             &[depth_tested(LEFT, Always), depth_tested(PATCH, Less)],
@@ -90,7 +91,8 @@ fn a_shaders_read_is_a_warning_until_its_result_leaves_the_device() {
     for (is_shown, severity, reaches) in [(false, "warning", &["blurred"][..]), (true, "error", &["blurred", "screen"])]
     {
         let report = report_of(|gpu| {
-            let (half, blurred) = (gpu.half_drawn(COLOR), gpu.make("blurred", COLOR));
+            let half = gpu.half_drawn(COLOR);
+            let blurred = gpu.make("blurred", COLOR);
             gpu.pass(&[(&blurred, FRESH, STORE)], &[reading(WHOLE, "ps_load", &half)]);
             gpu.show(reading(if is_shown { PATCH } else { LEFT }, "ps_load", &blurred));
         });
@@ -117,7 +119,8 @@ fn a_uav_is_read_by_a_load_or_an_atomic() {
 #[test]
 fn a_buffer_is_read_byte_by_byte() {
     assert_faults(&["error srv from never-written 24 [8, 32]"], |gpu| {
-        let (from, to) = (gpu.make_unzeroed("from", BUFFER), gpu.make("to", BUFFER));
+        let from = gpu.make_unzeroed("from", BUFFER);
+        let to = gpu.make("to", BUFFER);
         gpu.upload(&from, 0, &[1, 2]);
         gpu.dispatch("cs_copy", &to, Some(&from), [2, 1]);
         gpu.read_back(&to);
@@ -192,8 +195,9 @@ fn a_local_surface_may_be_read_only_within_its_border() {
     let beyond = &["error srv source local-read-out-of-range 1000 [32, 10, 72, 35]"][..];
     for (border, shift, wanted) in [(0, 0, &[][..]), (2, 2, &[]), (0, 2, beyond), (1, 2, beyond)] {
         assert_faults(wanted, |gpu| {
-            let (source, screen, (keep, take)) =
-                (gpu.make("source", COLOR), gpu.make("screen", COLOR), local(LocalUsage::Srv, border));
+            let source = gpu.make("source", COLOR);
+            let screen = gpu.make("screen", COLOR);
+            let (keep, take) = local(LocalUsage::Srv, border);
             gpu.pass(&[(&source, CLEAR, keep)], &[]);
             gpu.pass(
                 &[(&source, take, DROP), (&screen, CLEAR, STORE)],
@@ -206,8 +210,9 @@ fn a_local_surface_may_be_read_only_within_its_border() {
 #[test]
 fn marks_stay_on_the_tile_between_local_passes() {
     assert_faults(&["error srv source begin-discard 725 [41, 10, 70, 35]"], |gpu| {
-        let (source, screen, (keep, take)) =
-            (gpu.make("source", COLOR), gpu.make("screen", COLOR), local(LocalUsage::Srv, 0));
+        let source = gpu.make("source", COLOR);
+        let screen = gpu.make("screen", COLOR);
+        let (keep, take) = local(LocalUsage::Srv, 0);
         gpu.pass(&[(&source, FRESH, keep)], &[fill(LEFT)]);
         gpu.pass(&[(&source, take, DROP), (&screen, CLEAR, STORE)], &[reading(PATCH, "ps_load", &source)]);
         gpu.read_back(&screen);

@@ -14,7 +14,8 @@ fn a_repeated_read_counts_only_in_the_frames_in_which_it_matters() {
     // Each shader hides what it read when the number is 0.
     for shader in ["ps_select", "ps_branch", "ps_discard", "ps_weighted", "ps_masked"] {
         let report = report_of(|gpu| {
-            let (lost, screen) = (discarded(gpu, COLOR), gpu.make("screen", COLOR));
+            let lost = discarded(gpu, COLOR);
+            let screen = gpu.make("screen", COLOR);
             for number in [100.0, 0.0, 100.0, 0.0, 0.0, 100.0] {
                 gpu.pass(&[(&screen, CLEAR, STORE)], &[Draw { number, ..reading(PATCH, shader, &lost) }]);
                 gpu.read_back(&screen);
@@ -31,7 +32,8 @@ fn a_later_frame_can_turn_a_warning_into_an_error() {
         [("ps_load", PATCH, "error"), ("ps_filter", PATCH, "error"), ("ps_filter", Rect::sized(30, 60), "warning")]
     {
         assert_faults(&[&format!("{severity} srv lost discard-resource 1000 [30, 10, 70, 35]")], |gpu| {
-            let (lost, blurred) = (discarded(gpu, COLOR), gpu.make("blurred", COLOR));
+            let lost = discarded(gpu, COLOR);
+            let blurred = gpu.make("blurred", COLOR);
             for _ in 0..2 {
                 gpu.pass(&[(&blurred, CLEAR, STORE)], &[reading(PATCH, shader, &lost)]);
                 gpu.submit();
@@ -61,7 +63,8 @@ fn a_repeated_read_spoils_only_the_channels_that_it_fills() {
 fn a_hidden_read_counts_in_the_first_submission_of_its_pipeline_and_a_visible_one_always() {
     for (cover, occurrences) in [(WHOLE, 1), (Rect::sized(50, 60), 3)] {
         let report = report_of(|gpu| {
-            let (half, scene) = (gpu.half_drawn(COLOR), gpu.make("scene", COLOR));
+            let half = gpu.half_drawn(COLOR);
+            let scene = gpu.make("scene", COLOR);
             for _ in 0..3 {
                 gpu.pass(&[(&scene, CLEAR, STORE)], &[reading(PATCH, "ps_load", &half), fill(cover)]);
                 gpu.submit();
@@ -75,7 +78,8 @@ fn a_hidden_read_counts_in_the_first_submission_of_its_pipeline_and_a_visible_on
 #[test]
 fn a_read_that_begins_in_a_later_submission_is_found_and_followed_where_it_is_visible() {
     assert_faults(&["error srv half begin-discard 500 [50, 10, 70, 35]"], |gpu| {
-        let (half, scene) = (gpu.half_drawn(COLOR), gpu.make("scene", COLOR));
+        let half = gpu.half_drawn(COLOR);
+        let scene = gpu.make("scene", COLOR);
         for rect in [LEFT, PATCH] {
             gpu.pass(&[(&scene, CLEAR, STORE)], &[reading(rect, "ps_load", &half), fill(Rect::sized(50, 60))]);
             gpu.submit();
@@ -92,7 +96,8 @@ fn many(count: u32) -> impl Fn(&mut CommandList) {
 #[test]
 fn a_finding_after_many_draws_has_its_stack_if_its_pipeline_is_new_or_when_it_comes_again() {
     for (early, first_wanted) in [(fill(PATCH), "kit/draw.rs"), (glass(PATCH), "kit/pass.rs")] {
-        let (mut gpu, call) = (Gpu::new(Undefined::Poison, "dxbc"), many(1024));
+        let mut gpu = Gpu::new(Undefined::Poison, "dxbc");
+        let call = many(1024);
         let scene = gpu.make("scene", COLOR);
         gpu.pass(&[(&scene, CLEAR, STORE)], &[early, Draw { call: Some(&call), ..fill(Rect::sized(1, 1)) }]);
         for wanted in [first_wanted, "kit/draw.rs", "kit/draw.rs"] {
@@ -106,7 +111,8 @@ fn a_finding_after_many_draws_has_its_stack_if_its_pipeline_is_new_or_when_it_co
 
 #[test]
 fn a_pass_of_very_many_draws_keeps_its_pixels_and_its_marks() {
-    let (mut gpu, call) = (Gpu::new(Undefined::Zero, "dxbc"), many(40_000));
+    let mut gpu = Gpu::new(Undefined::Zero, "dxbc");
+    let call = many(40_000);
     let scene = gpu.make("scene", COLOR);
     let dots = Draw { call: Some(&call), ..fill(Rect::sized(1, 1)) };
     gpu.pass(&[(&scene, FRESH, STORE)], &[fill(LEFT), dots, glass(PATCH)]);
@@ -119,7 +125,8 @@ fn a_pass_of_very_many_draws_keeps_its_pixels_and_its_marks() {
 #[test]
 fn a_resolve_of_an_untouched_discarded_surface_moves_its_poison() {
     let mut gpu = Gpu::new(Undefined::Poison, "dxbc");
-    let (samples, screen) = (gpu.make("samples", MSAA), gpu.make("screen", COLOR));
+    let samples = gpu.make("samples", MSAA);
+    let screen = gpu.make("screen", COLOR);
     let EndingAccess::Resolve(resolve) = gpu.resolving(&samples, &screen, false) else { unreachable!() };
     let part = ResolveSubresource { rect: Some(PATCH), to: [2, 3], ..Default::default() };
     gpu.pass(&[(&samples, FRESH, EndingAccess::Resolve(Resolve { subresources: vec![part], ..resolve }))], &[]);

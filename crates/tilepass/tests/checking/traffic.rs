@@ -46,7 +46,8 @@ fn depth_and_stencil_are_counted_apart() {
 fn a_resolve_costs_its_destination() {
     for (keeps, stored) in [(false, 0), (true, 4 * BYTES)] {
         let found = traffic_of(|gpu| {
-            let (msaa, resolved) = (gpu.make("msaa", MSAA), gpu.make("resolved", COLOR));
+            let msaa = gpu.make("msaa", MSAA);
+            let resolved = gpu.make("resolved", COLOR);
             let resolve = gpu.resolving(&msaa, &resolved, keeps);
             gpu.pass(&[(&msaa, CLEAR, resolve)], &[fill(PATCH)]);
         });
@@ -58,8 +59,9 @@ fn a_resolve_costs_its_destination() {
 fn nothing_moves_between_local_passes_whatever_the_border() {
     for border in [0, 3] {
         let found = traffic_of(|gpu| {
-            let (albedo, lit, (keep, take)) =
-                (gpu.make("albedo", COLOR), gpu.make("lit", COLOR), local(LocalUsage::Srv, border));
+            let albedo = gpu.make("albedo", COLOR);
+            let lit = gpu.make("lit", COLOR);
+            let (keep, take) = local(LocalUsage::Srv, border);
             gpu.pass(&[(&albedo, CLEAR, keep)], &[fill(PATCH)]);
             gpu.pass(&[(&albedo, take, DROP), (&lit, FRESH, STORE)], &[reading(WHOLE, "ps_load", &albedo)]);
         });
@@ -82,7 +84,8 @@ fn nothing_moves_between_the_parts_of_a_suspended_pass() {
 fn an_implicit_pass_takes_a_clear_before_it_and_a_discard_after_it_as_its_accesses() {
     for (is_tidy, wanted) in [(false, [2 * BYTES, 2 * BYTES, 0]), (true, [0, BYTES, 0])] {
         let found = traffic_of(|gpu| {
-            let (scene, depth) = (gpu.make("scene", COLOR), gpu.make("depth", DEPTH));
+            let scene = gpu.make("scene", COLOR);
+            let depth = gpu.make("depth", DEPTH);
             if is_tidy {
                 gpu.clear(&scene, RED, &[]);
                 gpu.make_writable(&depth);

@@ -122,7 +122,8 @@ fn depth_and_stencil_begin_and_end_apart() {
             pairs(samples).into_iter().flat_map(|depth| stencil_pairs.iter().map(move |&stencil| (depth, stencil)))
         {
             let case = format!("{format} at {samples}x, depth {depth:?}, stencil {stencil:?}");
-            let (target, resolved) = (gpu.target(format, samples), gpu.target(format, 1));
+            let target = gpu.target(format, samples);
+            let resolved = gpu.target(format, 1);
             gpu.list.clear_depth_stencil_view(target.view, Some(0.25), format.has_stencil().then_some(1), &[]);
             gpu.submit();
             gpu.transition(&resolved, ResourceStates::RESOLVE_DEST);

@@ -87,10 +87,11 @@ fn every_factor_with_every_operation() {
                 &(0..19 * 19).map(|n| draw(n % 19, n / 19)).collect::<Vec<_>>(),
             );
             gpu.read(&target, 0).assert_near(&format!("{op:?} on {format}"), tolerance, |x, y| {
-                let (source_factor, destination_factor) = (FACTORS.get(x as usize)?.0, FACTORS.get(y as usize)?.0);
+                let source_factor = FACTORS.get(x as usize)?.0;
+                let destination_factor = FACTORS.get(y as usize)?.0;
                 Some(std::array::from_fn::<f32, 4, _>(|c| {
-                    let (source, destination) =
-                        (SOURCE[c] * weight(source_factor, c), DESTINATION[c] * weight(destination_factor, c));
+                    let source = SOURCE[c] * weight(source_factor, c);
+                    let destination = DESTINATION[c] * weight(destination_factor, c);
                     let result = match op {
                         BlendOp::Add => source + destination,
                         BlendOp::Subtract => source - destination,
@@ -136,7 +137,8 @@ fn overlapping_fragments_of_one_draw_blend_in_order() {
 #[test]
 fn every_logic_operation() {
     use LogicOp::*;
-    let (s, d) = (0b1100_1010u32, 0b1010_0110);
+    let s = 0b1100_1010u32;
+    let d = 0b1010_0110;
     let results = [
         (Clear, 0),
         (Set, !0),

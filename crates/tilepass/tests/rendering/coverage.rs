@@ -14,7 +14,8 @@ fn covers(triangle: &[[f32; 2]], point: [f64; 2]) -> bool {
     let side = |a: [f64; 2], b: [f64; 2], p: [f64; 2]| (b[0] - a[0]) * (p[1] - a[1]) - (b[1] - a[1]) * (p[0] - a[0]);
     let winding = side(corners[0], corners[1], corners[2]);
     (0..3).all(|edge| {
-        let (a, b) = (corners[edge], corners[(edge + 1) % 3]);
+        let a = corners[edge];
+        let b = corners[(edge + 1) % 3];
         let (a, b) = if winding > 0.0 { (a, b) } else { (b, a) };
         let is_top_or_left = b[1] < a[1] || b[1] == a[1] && b[0] > a[0];
         winding != 0.0 && (side(a, b, point) > 0.0 || side(a, b, point) == 0.0 && is_top_or_left)
@@ -23,7 +24,8 @@ fn covers(triangle: &[[f32; 2]], point: [f64; 2]) -> bool {
 
 #[test]
 fn triangles_follow_the_top_left_rule_at_every_sample_count() {
-    let (mut gpu, mut random) = (Gpu::new(), fastrand::Rng::with_seed(1));
+    let mut gpu = Gpu::new();
+    let mut random = fastrand::Rng::with_seed(1);
     for samples in [1, 2, 4, 8, 16] {
         // Corners on a coarse grid put many samples exactly on edges.
         let mut corner = |grid: i32| {
@@ -42,7 +44,8 @@ fn triangles_follow_the_top_left_rule_at_every_sample_count() {
 
 #[test]
 fn programmed_sample_positions_replace_the_standard_ones() {
-    let (mut gpu, positions) = (Gpu::new(), [[-8, -8], [7, 7], [0, 3], [-3, 0]]);
+    let mut gpu = Gpu::new();
+    let positions = [[-8, -8], [7, 7], [0, 3], [-3, 0]];
     let corners = [[3.5, 2.25], [130.0, 20.5], [40.75, 70.0]];
     gpu.list.set_sample_positions(&positions);
     let target = gpu.render(4, &[Draw::of(at(&corners), ONE)]);
@@ -58,7 +61,8 @@ fn meshes_are_watertight() {
     let mut gpu = Gpu::new();
     for seed in 0..20 {
         let mut random = fastrand::Rng::with_seed(seed);
-        let (cells, samples) = (random.u32(2..70), 1 << (seed % 5));
+        let cells = random.u32(2..70);
+        let samples = 1 << (seed % 5);
         let mut place = |index: u32, size: u32| match index {
             0 => -1.0e6,
             _ if index == cells + 2 => 3.0e6,

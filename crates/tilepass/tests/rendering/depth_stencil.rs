@@ -18,8 +18,9 @@ const FUNCTIONS: [(ComparisonFunc, [bool; 3]); 8] = [
 
 /// Draws over a depth of 0.5 and the given stencil value. Returns the colour and the depth-stencil buffer.
 fn render(gpu: &mut Gpu, format: Format, stencil: u8, draws: &[Draw]) -> (Image, Texture) {
-    let (target, depth, cleared) =
-        (gpu.target(FLOATS, 1), gpu.target(format, 1), BeginningAccess::clear_depth_stencil(0.5, stencil));
+    let target = gpu.target(FLOATS, 1);
+    let depth = gpu.target(format, 1);
+    let cleared = BeginningAccess::clear_depth_stencil(0.5, stencil);
     gpu.begin(
         &[(&target, clear(ZERO), STORE)],
         Some(((&depth, cleared, STORE), cleared, STORE)),
@@ -35,7 +36,8 @@ fn tested(vertices: Vec<Vertex>, colour: [f32; 4], func: ComparisonFunc) -> Draw
 
 #[test]
 fn every_depth_function_before_and_after_the_shader() {
-    let (mut gpu, depths) = (Gpu::new(), [0.25, 0.5, 0.75]);
+    let mut gpu = Gpu::new();
+    let depths = [0.25, 0.5, 0.75];
     for format in [Format::D16Unorm, Format::D24UnormS8Uint, Format::D32Float, Format::D32FloatS8X24Uint] {
         for shaders in [&["ps_value"], &["ps_discard_odd_columns"]] {
             let draw = |n: u32| Draw {
@@ -59,7 +61,8 @@ fn every_depth_function_before_and_after_the_shader() {
 
 #[test]
 fn the_nearest_of_many_surfaces_shows() {
-    let (mut gpu, mut random) = (Gpu::new(), fastrand::Rng::with_seed(3));
+    let mut gpu = Gpu::new();
+    let mut random = fastrand::Rng::with_seed(3);
     let boxes: Vec<(Rect, f32)> = (0..60)
         .map(|_| {
             (
@@ -79,10 +82,12 @@ fn the_nearest_of_many_surfaces_shows() {
     };
     let (colour, _) = render(&mut gpu, Format::D32Float, 0, &boxes.iter().enumerate().map(draw).collect::<Vec<_>>());
     colour.assert_is("nearest", |x, y| {
-        let (mut nearest, mut shown) = (0.5, 0);
+        let mut nearest = 0.5;
+        let mut shown = 0;
         for (n, &(rect, z)) in boxes.iter().enumerate() {
             if inside(rect, x, y) && z < nearest {
-                (nearest, shown) = (z, if shaders(n).is_empty() { shown } else { n as u32 + 1 });
+                nearest = z;
+                shown = if shaders(n).is_empty() { shown } else { n as u32 + 1 };
             }
         }
         [shown]
@@ -128,7 +133,8 @@ fn every_stencil_operation_for_every_outcome_and_face() {
         };
         // Rows 0 to 2 fail the stencil test, fail the depth test, and pass; rows 3 to 5 do the same as back faces.
         let draw = |x: u32, y: u32| {
-            let (op, keep) = (results(0)[x as usize].0, StencilFace { write_mask, ..StencilFace::new(Always, Keep) });
+            let op = results(0)[x as usize].0;
+            let keep = StencilFace { write_mask, ..StencilFace::new(Always, Keep) };
             let face = [
                 StencilFace { func: Never, fail_op: op, ..keep },
                 StencilFace { depth_fail_op: op, ..keep },

@@ -8,8 +8,8 @@ fn triangles(random: &mut fastrand::Rng, count: usize, size: f32) -> Vec<Vertex>
         let centre = [WIDTH, HEIGHT].map(|size| size as f32 * random.f32());
         for _ in 0..3 {
             let [x, y] = centre.map(|centre| centre + size * (random.f32() - 0.5));
-            let ([position, value], w) =
-                (vertex(x, y, 1.2 * random.f32() - 0.1, [(); 4].map(|()| random.f32())), 0.5 + random.f32());
+            let [position, value] = vertex(x, y, 1.2 * random.f32() - 0.1, [(); 4].map(|()| random.f32()));
+            let w = 0.5 + random.f32();
             vertices.push([position.map(|part| part * w), value]);
         }
     }
@@ -18,11 +18,14 @@ fn triangles(random: &mut fastrand::Rng, count: usize, size: f32) -> Vec<Vertex>
 
 /// Every picture of a frame with textures, blending, discards, stencil, lines, a local pass and resolves.
 fn frame(desc: &DeviceDesc, bytecode: &'static str, samples: u32) -> Vec<Image> {
-    let (mut gpu, mut random) = (Gpu::with(desc), fastrand::Rng::with_seed(9));
+    let mut gpu = Gpu::with(desc);
+    let mut random = fastrand::Rng::with_seed(9);
     gpu.bytecode = bytecode;
     let mut draw = |shaders, count, size| Draw { shaders, ..Draw::of(triangles(&mut random, count, size), ZERO) };
-    let (texture, local) = (gpu.target(Format::R8G8B8A8Unorm, 1), gpu.target(Format::R11G11B10Float, 1));
-    let (usage, border) = (LocalUsage::Srv, [0; 2]);
+    let texture = gpu.target(Format::R8G8B8A8Unorm, 1);
+    let local = gpu.target(Format::R11G11B10Float, 1);
+    let usage = LocalUsage::Srv;
+    let border = [0; 2];
     gpu.pass(
         &[(&local, clear(BLUE), EndingAccess::PreserveLocal { usage, border })],
         &[draw(&["ps_value"], 300, 40.0)],

@@ -179,8 +179,8 @@ impl Gpu {
     }
 
     pub fn texture(&mut self, mut desc: ResourceDesc, view: TargetViewDesc) -> Texture {
-        let (format, index) =
-            (if view.format == Format::Unknown { desc.format } else { view.format }, self.descriptor());
+        let format = if view.format == Format::Unknown { desc.format } else { view.format };
+        let index = self.descriptor();
         desc.flags |=
             if format.is_depth() { ResourceFlags::ALLOW_DEPTH_STENCIL } else { ResourceFlags::ALLOW_RENDER_TARGET };
         let state = writable_state(format);
@@ -224,7 +224,8 @@ impl Gpu {
         depth: Option<(Target, BeginningAccess, EndingAccess)>,
         flags: RenderPassFlags,
     ) {
-        let (mut colours, mut bound) = (Vec::new(), Vec::new());
+        let mut colours = Vec::new();
+        let mut bound = Vec::new();
         for (texture, beginning, ending) in targets {
             match beginning {
                 BeginningAccess::NoAccess => {}
@@ -298,8 +299,9 @@ impl Gpu {
         self.list.set_root_constants(point, 0, 0, constants.as_flattened());
         for (parameter, texture) in [(1, draw.image), (2, draw.canvas)] {
             let (Some(texture), index) = (texture, self.descriptor()) else { continue };
-            let (resource, view, handle) =
-                (Some(&texture.resource), ViewDesc::default(), self.heaps[0].cpu_handle(index));
+            let resource = Some(&texture.resource);
+            let view = ViewDesc::default();
+            let handle = self.heaps[0].cpu_handle(index);
             match parameter {
                 1 => self.device.create_shader_resource_view(resource, &view, handle),
                 _ => self.device.create_unordered_access_view(resource, None, &view, handle),
@@ -334,8 +336,8 @@ impl Gpu {
         self.list.set_pipeline_state(&pipeline);
         self.list.set_primitive_topology(draw.topology);
         self.set_arguments(BindPoint::Graphics, draw);
-        let (address, size) =
-            (self.upload(bytemuck::cast_slice(&draw.vertices)).gpu_address(), size_of_val(&*draw.vertices) as u32);
+        let address = self.upload(bytemuck::cast_slice(&draw.vertices)).gpu_address();
+        let size = size_of_val(&*draw.vertices) as u32;
         self.list.set_vertex_buffers(0, &[VertexBufferView { address, size, stride: size_of::<Vertex>() as u32 }]);
         if let Some(indices) = &draw.indices {
             let address = self.upload(bytemuck::cast_slice(indices)).gpu_address();
@@ -396,16 +398,17 @@ impl Gpu {
     pub fn read(&mut self, texture: &Texture, subresource: u32) -> Image {
         let desc = *texture.resource.desc();
         let layout = self.device.copyable_footprints(&desc, subresource..subresource + 1, 0).unwrap();
-        let (buffer, footprint) =
-            (self.buffer(HeapType::Readback, layout.total_bytes), layout.subresources[0].footprint);
+        let buffer = self.buffer(HeapType::Readback, layout.total_bytes);
+        let footprint = layout.subresources[0].footprint;
         self.transition(texture, ResourceStates::COPY_SOURCE);
-        let (to, from) =
-            (CopyLocation::Footprint(&buffer, footprint), CopyLocation::Subresource(&texture.resource, subresource));
+        let to = CopyLocation::Footprint(&buffer, footprint);
+        let from = CopyLocation::Subresource(&texture.resource, subresource);
         self.list.copy_texture_region(to, [0; 3], from, None);
         self.submit();
         let bytes = buffer.read(0, layout.total_bytes).unwrap();
         let format = texture.format.plane_format(subresource / (desc.mip_levels * desc.depth_or_array_size));
-        let (size, mut last) = (format.bytes() as usize, None);
+        let size = format.bytes() as usize;
+        let mut last = None;
         let rows = bytes.chunks(footprint.row_pitch as usize).map(|row| &row[..footprint.width as usize * size]);
         let texels = rows.flat_map(|row| row.chunks(size)).map(|texel| match last {
             Some((known, value)) if known == texel => value,
@@ -469,7 +472,8 @@ impl Image {
     ) {
         let mut compared = 0;
         for (index, got) in (0..).zip(&self.texels) {
-            let (x, y) = (index % self.width, index / self.width);
+            let x = index % self.width;
+            let y = index / self.width;
             let Some(expected) = expected(x, y).map(|channels| channels.map(Into::into)) else { continue };
             let agrees = expected.iter().zip(got).all(|(expected, got)| (expected - got).abs() <= tolerance);
             assert!(agrees, "{case}: ({x}, {y}) is {got:?}, not {expected:?}");

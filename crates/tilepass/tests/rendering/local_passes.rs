@@ -15,7 +15,8 @@ fn gpus() -> [Gpu; 2] {
 #[test]
 fn local_render_lets_targets_change_order() {
     for mut gpu in gpus() {
-        let ([a, b], (keep, take)) = ([(); 2].map(|()| gpu.target(FLOATS, 4)), local(LocalUsage::Render, 0));
+        let [a, b] = [(); 2].map(|()| gpu.target(FLOATS, 4));
+        let (keep, take) = local(LocalUsage::Render, 0);
         gpu.pass(&[(&a, clear(RED), keep.clone()), (&b, clear(BLUE), keep)], &[Draw::rect(PATCH, GREEN)]);
         gpu.pass(&[(&b, take, STORE), (&a, take, STORE)], &[Draw::rect(PATCH, RED).added()]);
         gpu.read_samples(&a)[3].assert_box("first", PATCH, GREEN, RED);
@@ -27,8 +28,8 @@ fn local_render_lets_targets_change_order() {
 fn local_srv_reads_its_own_pixel_or_its_border() {
     for mut gpu in gpus() {
         for border in [0, 3] {
-            let ([source, lit], (keep, take)) =
-                ([(); 2].map(|()| gpu.target(Format::R16G16B16A16Float, 1)), local(LocalUsage::Srv, border));
+            let [source, lit] = [(); 2].map(|()| gpu.target(Format::R16G16B16A16Float, 1));
+            let (keep, take) = local(LocalUsage::Srv, border);
             gpu.pass(&[(&source, clear(RED), keep)], &[Draw::rect(PATCH, GREEN)]);
             let light = Draw {
                 shaders: &["ps_load"],
@@ -52,8 +53,9 @@ fn local_srv_reads_its_own_pixel_or_its_border() {
 fn local_uav_takes_draws_and_dispatches_in_order() {
     for mut gpu in gpus() {
         let desc = ResourceDesc::texture_2d(FLOATS, WIDTH, HEIGHT).with_flags(ResourceFlags::ALLOW_UNORDERED_ACCESS);
-        let (canvas, (to_uav, as_uav), (to_target, as_target)) =
-            (gpu.texture(desc, TargetViewDesc::default()), local(LocalUsage::Uav, 0), local(LocalUsage::Render, 0));
+        let canvas = gpu.texture(desc, TargetViewDesc::default());
+        let (to_uav, as_uav) = local(LocalUsage::Uav, 0);
+        let (to_target, as_target) = local(LocalUsage::Render, 0);
         gpu.pass(&[(&canvas, clear([1.0; 4]), to_uav.clone())], &[]);
         gpu.pass(
             &[(&canvas, as_uav, to_uav)],
@@ -83,7 +85,8 @@ fn local_uav_takes_draws_and_dispatches_in_order() {
 #[test]
 fn a_resumed_pass_has_the_first_beginning_and_the_last_ending() {
     for mut gpu in gpus() {
-        let (target, resolved) = (gpu.target(FLOATS, 4), gpu.target(FLOATS, 1));
+        let target = gpu.target(FLOATS, 4);
+        let resolved = gpu.target(FLOATS, 1);
         gpu.transition(&resolved, ResourceStates::RESOLVE_DEST);
         let accesses =
             [(&target, clear(RED), EndingAccess::Resolve(Resolve::average(&target.resource, &resolved.resource)))];
@@ -104,7 +107,8 @@ fn a_resumed_pass_has_the_first_beginning_and_the_last_ending() {
 #[test]
 fn surfaces_of_a_chain_never_reach_memory() {
     let mut gpu = Gpu::new();
-    let ([source, lit], (keep, take)) = ([(); 2].map(|()| gpu.target(FLOATS, 1)), local(LocalUsage::Srv, 0));
+    let [source, lit] = [(); 2].map(|()| gpu.target(FLOATS, 1));
+    let (keep, take) = local(LocalUsage::Srv, 0);
     gpu.pass(&[(&source, clear(BLUE), STORE)], &[]);
     gpu.begin(&[(&source, clear(RED), STORE)], None, RenderPassFlags::SUSPENDING_PASS);
     gpu.finish_pass(&[]);

@@ -4,8 +4,10 @@ use crate::kit::*;
 
 /// Counts some draws on a 4x target with a depth of 0.5.
 fn count(gpu: &mut Gpu, heap_type: QueryHeapType, kind: QueryType, draws: &[Draw]) -> Vec<u64> {
-    let (heap, results) = (gpu.keep(gpu.device.create_query_heap(heap_type, 1)), gpu.buffer(HeapType::Readback, 88));
-    let (target, depth) = (gpu.target(FLOATS, 4), gpu.target(Format::D32Float, 4));
+    let heap = gpu.keep(gpu.device.create_query_heap(heap_type, 1));
+    let results = gpu.buffer(HeapType::Readback, 88);
+    let target = gpu.target(FLOATS, 4);
+    let depth = gpu.target(Format::D32Float, 4);
     gpu.list.clear_depth_stencil_view(depth.view, Some(0.5), None, &[]);
     gpu.set_targets(&[&target], Some(&depth));
     gpu.draw(&Draw::rect(WHOLE, RED));
@@ -50,7 +52,8 @@ fn statistics_count_each_stage() {
 #[test]
 fn a_predicate_skips_draws_and_clears() {
     let mut gpu = Gpu::new();
-    let (target, predicates) = (gpu.target(FLOATS, 1), gpu.upload(bytemuck::cast_slice(&[0u64, 1 << 40])));
+    let target = gpu.target(FLOATS, 1);
+    let predicates = gpu.upload(bytemuck::cast_slice(&[0u64, 1 << 40]));
     gpu.set_targets(&[&target], None);
     gpu.list.set_predication(Some((&predicates, 8)), PredicationOp::EqualZero);
     gpu.draw(&Draw::rect(PATCH, GREEN));

@@ -76,7 +76,8 @@ impl Values {
 
 /// Resolves a rectangle of slice 1 into mip 1 of slices 1 and 2, in the pass and then by the call.
 fn check(gpu: &mut Gpu, format: Format, samples: u32, mode: ResolveMode) {
-    let (values, plane) = (Values::of(format.plane_format(0)), ResourceDesc::texture_2d(format, SOURCE[0], SOURCE[1]));
+    let values = Values::of(format.plane_format(0));
+    let plane = ResourceDesc::texture_2d(format, SOURCE[0], SOURCE[1]);
     let view = TargetViewDesc { first_slice: 1, slices: 1, ..Default::default() };
     let source = gpu.texture(ResourceDesc { depth_or_array_size: 2, ..plane.with_samples(samples) }, view);
     let destination =
@@ -104,9 +105,10 @@ fn check(gpu: &mut Gpu, format: Format, samples: u32, mode: ResolveMode) {
     gpu.transition(&source, ResourceStates::RESOLVE_SOURCE);
     gpu.list.resolve_subresource_region(&destination.resource, &source.resource, &part(5), format, mode);
 
-    let (case, landing) =
-        (format!("{mode:?} of {format} at {samples}x"), Rect::at(TO[0], TO[1], FROM.width(), FROM.height()));
-    let (on_tile, from_memory) = (gpu.read(&destination, 3), gpu.read(&destination, 5));
+    let case = format!("{mode:?} of {format} at {samples}x");
+    let landing = Rect::at(TO[0], TO[1], FROM.width(), FROM.height());
+    let on_tile = gpu.read(&destination, 3);
+    let from_memory = gpu.read(&destination, 5);
     assert!(on_tile == from_memory, "{case}: the pass and the call differ");
     for channel in (0..4).filter(|channel| format.plane_format(0).channel_mask() >> channel & 1 != 0) {
         let one =
@@ -123,7 +125,8 @@ fn check(gpu: &mut Gpu, format: Format, samples: u32, mode: ResolveMode) {
 }
 
 fn check_all_formats(mode: ResolveMode) {
-    let (mut gpu, mut checked) = (Gpu::new(), 0);
+    let mut gpu = Gpu::new();
+    let mut checked = 0;
     for &format in Format::ALL {
         let is_target = format.support1().intersects(FormatSupport1::RENDER_TARGET | FormatSupport1::DEPTH_STENCIL);
         if is_target && !(mode == ResolveMode::Average && format.is_integer()) {
@@ -155,7 +158,8 @@ fn decompress_keeps_every_sample() {
     for (format, samples) in
         [(Format::R8G8B8A8Unorm, 2), (Format::R16G16B16A16Float, 4), (FLOATS, 8), (Format::R16G16B16A16Unorm, 16)]
     {
-        let ([source, in_pass, by_call], values) = ([(); 3].map(|()| gpu.target(format, samples)), Values::of(format));
+        let [source, in_pass, by_call] = [(); 3].map(|()| gpu.target(format, samples));
+        let values = Values::of(format);
         let part = ResolveSubresource { rect: Some(PATCH), to: [2, 3], ..Default::default() };
         let resolve = Resolve {
             subresources: vec![part],
@@ -187,7 +191,8 @@ fn decompress_keeps_every_sample() {
         );
         for (sample, image) in [in_pass, by_call].iter().flat_map(|copy| (0..).zip(gpu.read_samples(copy))) {
             image.assert_near(&format!("sample {sample} of {format}"), 1e-6, |x, y| {
-                let (from_x, from_y) = (x + PATCH.left - 2, y + PATCH.top - 3);
+                let from_x = x + PATCH.left - 2;
+                let from_y = y + PATCH.top - 3;
                 Some(std::array::from_fn::<f64, 4, _>(|channel| {
                     match (inside(PATCH, from_x, from_y), inside(plain, from_x, from_y)) {
                         (false, _) => 0.0,
@@ -212,7 +217,8 @@ fn stencil_resolves_to_its_least_or_greatest_sample() {
         .flat_map(|format| [2, 4, 8, 16].map(|samples| (format, samples)))
     {
         for (mode, expected) in [(ResolveMode::Min, 100), (ResolveMode::Max, 200)] {
-            let (source, destination) = (gpu.target(format, samples), gpu.target(format, 1));
+            let source = gpu.target(format, samples);
+            let destination = gpu.target(format, 1);
             let part = ResolveSubresource { source: 1, destination: 1, ..Default::default() };
             let resolve =
                 Resolve { subresources: vec![part], mode, ..Resolve::average(&source.resource, &destination.resource) };
@@ -240,11 +246,10 @@ fn the_resolves_format_chooses_the_arithmetic() {
     let mut gpu = Gpu::new();
     // Half of the light is 188 in sRGB.
     for (format, mean) in [(Format::R8G8B8A8Unorm, 128.0), (Format::R8G8B8A8UnormSrgb, 188.0)] {
-        let (desc, view) = (
-            ResourceDesc::texture_2d(Format::R8G8B8A8Typeless, WIDTH, HEIGHT),
-            TargetViewDesc { format: Format::R8G8B8A8Unorm, ..Default::default() },
-        );
-        let (source, destination) = (gpu.texture(desc.with_samples(2), view), gpu.texture(desc, view));
+        let desc = ResourceDesc::texture_2d(Format::R8G8B8A8Typeless, WIDTH, HEIGHT);
+        let view = TargetViewDesc { format: Format::R8G8B8A8Unorm, ..Default::default() };
+        let source = gpu.texture(desc.with_samples(2), view);
+        let destination = gpu.texture(desc, view);
         gpu.pass(&[(&source, clear(ZERO), STORE)], &[Draw::rect(PATCH, RED).with(|state| state.sample_mask = 1)]);
         gpu.transition(&source, ResourceStates::RESOLVE_SOURCE);
         gpu.transition(&destination, ResourceStates::RESOLVE_DEST);

@@ -48,7 +48,8 @@ fn a_tessellated_patch_covers_each_pixel_once_and_faces_front() {
 /// Streams the first `components` of each vertex's value into a buffer of `room` floats, and returns what is filled.
 fn stream(draw: Draw, components: u8, room: u64) -> Vec<f32> {
     let mut gpu = Gpu::new();
-    let (buffer, copy) = (gpu.buffer(HeapType::Default, 4 * room + 4), gpu.buffer(HeapType::Readback, 4 * room + 4));
+    let buffer = gpu.buffer(HeapType::Default, 4 * room + 4);
+    let copy = gpu.buffer(HeapType::Readback, 4 * room + 4);
     gpu.list.resource_barrier(&[ResourceBarrier::transition(
         &buffer,
         ResourceStates::empty(),

@@ -36,7 +36,8 @@ cases! {
     TargetFormats 655 |g, bad| g.try_pipeline(|desc| desc.target_formats = vec![pick(bad, Bc1Unorm, R16Float)]);
     PipelineSamples 685 |g, bad| g.try_pipeline(|desc| desc.samples = pick(bad, 32, 16));
     BlendState 676 |g, bad| g.try_pipeline(|desc| {
-        (desc.target_formats, desc.blend) = (vec![pick(bad, R32Uint, R32Float)], TargetBlend::add(Blend::One, Blend::One).into());
+        desc.target_formats = vec![pick(bad, R32Uint, R32Float)];
+        desc.blend = TargetBlend::add(Blend::One, Blend::One).into();
     });
     RootSignatureMissing 691 |g, bad| g.try_pipeline_with((!bad).then_some(&g.root_signature), |_| {});
     RootSignatureFlags 683 |g, bad| {
@@ -64,7 +65,8 @@ cases! {
     ResourceLayout 724 |g, bad| g.try_resource(ResourceDesc { layout: pick(bad, TextureLayout::RowMajor, TextureLayout::UndefinedSwizzle64Kb), ..FLAT });
     ResourceAlignment 721 |g, bad| g.try_resource(ResourceDesc { alignment: 4096, depth_or_array_size: 16, ..ResourceDesc::texture_2d(RGBA, 128, pick(bad, 129, 128)) });
     ResourceFlags 599 |g, bad| {
-        let (depth, writable) = (target_desc(D32Float), tilepass::ResourceFlags::ALLOW_UNORDERED_ACCESS);
+        let depth = target_desc(D32Float);
+        let writable = tilepass::ResourceFlags::ALLOW_UNORDERED_ACCESS;
         g.try_resource(depth.with_flags(pick(bad, depth.flags | writable, depth.flags)))
     };
     InitialState 602 |g, bad| g.device.create_committed_resource(HeapType::Upload, HeapFlags::empty(), &ResourceDesc::buffer(4), pick(bad, S::COPY_DEST, S::GENERIC_READ));

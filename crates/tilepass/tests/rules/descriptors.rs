@@ -76,7 +76,8 @@ cases! {
     };
     UavResource 340 |g, bad| uav(g, pick(bad, ResourceFlags::empty(), WRITABLE), RGBA);
     UavCounter 652 |g, bad| {
-        let (buffer, desc) = (g.buffer(), ViewDesc::Buffer { layout: BufferLayout::Structured { stride: 4 }, first_element: 0, elements: 4 });
+        let buffer = g.buffer();
+        let desc = ViewDesc::Buffer { layout: BufferLayout::Structured { stride: 4 }, first_element: 0, elements: 4 };
         g.device.create_unordered_access_view(Some(&buffer), Some((&buffer, pick(bad, 16, 4096))), &desc, g.heaps[0].cpu_handle(0));
     };
     RtvFormat 38 |g, bad| target_view(g, R8G8B8A8Typeless, TargetViewDesc { format: pick(bad, Unknown, RGBA), ..Default::default() });

@@ -31,7 +31,8 @@ fn draw_on(g: &mut Gpu, color: (Format, u32), depth: (Format, u32)) {
     g.set_up(|desc| {
         (desc.depth_stencil, desc.depth_stencil_format) = (DepthStencilState::depth(ComparisonFunc::Less), DEPTH)
     });
-    let (color, depth) = (g.new_view(color.0, color.1), g.new_view(depth.0, depth.1));
+    let color = g.new_view(color.0, color.1);
+    let depth = g.new_view(depth.0, depth.1);
     g.list.set_render_targets(&[color], Some(depth));
     g.draw();
 }
@@ -70,7 +71,8 @@ cases! {
         dispatch_with(g, Some(second));
     };
     TableNotSet 991 |g, bad| {
-        let (texture, second) = (g.texture(), second_signature(g, bad));
+        let texture = g.texture();
+        let second = second_signature(g, bad);
         g.srv(&texture, ViewDesc::default());
         draw_after(g, PS_IMAGE, |g| {
             g.set_table();
@@ -109,7 +111,8 @@ cases! {
         g.list.dispatch([0, pick(bad, 65_536, 65_535), 1]);
     };
     ExecuteIndirect 744 |g, bad| {
-        let (signature, arguments) = (g.keep(g.device.create_command_signature(32, &[IndirectArgument::Draw], None).unwrap()), g.buffer());
+        let signature = g.keep(g.device.create_command_signature(32, &[IndirectArgument::Draw], None).unwrap());
+        let arguments = g.buffer();
         g.set_up_with_target(PS_WHITE);
         g.list.execute_indirect(&signature, 2, (&arguments, 8192 - pick(bad, 44, 48)), None);
     };

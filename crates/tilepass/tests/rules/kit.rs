@@ -65,7 +65,8 @@ pub struct Gpu {
 impl Gpu {
     pub fn new(check: Check) -> Gpu {
         let mut desc = DeviceDesc::default().with_check(check);
-        (desc.memory_limit, desc.render.instruction_limit) = (64 << 20, 1 << 16);
+        desc.memory_limit = 64 << 20;
+        desc.render.instruction_limit = 1 << 16;
         let device = Device::new(&desc).unwrap();
         device.info_queue().set_muted(true);
         let heap = |kind, shader_visible| {

@@ -135,7 +135,8 @@ fn an_endless_loop_removes_the_device_and_releases_every_fence() {
 #[test]
 fn a_resource_released_early_stays_alive_for_the_queue() {
     let g = &mut Gpu::new(Check::Off);
-    let (source, readback) = (used_buffer(g), g.on_heap(HeapType::Readback, ResourceDesc::buffer(4), S::COPY_DEST));
+    let source = used_buffer(g);
+    let readback = g.on_heap(HeapType::Readback, ResourceDesc::buffer(4), S::COPY_DEST);
     g.list.copy_resource(&readback, &source);
     g.while_queued(|_| drop(source));
     assert_eq!(readback.read(0, 4).unwrap(), 1u32.to_le_bytes());
@@ -144,7 +145,8 @@ fn a_resource_released_early_stays_alive_for_the_queue() {
 #[test]
 fn a_queue_that_waits_for_ever_can_be_released() {
     let g = Gpu::new(Check::Off);
-    let (gate, after) = (g.device.create_fence(0).unwrap(), g.device.create_fence(0).unwrap());
+    let gate = g.device.create_fence(0).unwrap();
+    let after = g.device.create_fence(0).unwrap();
     g.queue.wait(&gate, 1).unwrap();
     g.queue.signal(&after, 1).unwrap();
     drop(g);

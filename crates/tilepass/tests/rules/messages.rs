@@ -14,7 +14,8 @@ fn ids(queue: &InfoQueue) -> Vec<u32> {
 #[test]
 fn a_message_says_where_what_and_what_to_change() {
     let messages = Gpu::run(|g| {
-        let (shadows, scene) = (g.target(RGBA, 1).named("shadow\x1b map"), g.new_view(RGBA, 1));
+        let shadows = g.target(RGBA, 1).named("shadow\x1b map");
+        let scene = g.new_view(RGBA, 1);
         g.srv(&shadows, ViewDesc::default());
         g.list.set_name("main");
         g.list.begin_event("Frame");
@@ -74,7 +75,8 @@ fn past_the_limit_the_oldest_messages_go() {
 #[test]
 fn callbacks_follow_the_filter_unless_they_ignore_it() {
     let g = Gpu::new(Check::Rules);
-    let (queue, heard) = (g.device.info_queue(), Arc::new(Mutex::new(Vec::new())));
+    let queue = g.device.info_queue();
+    let heard = Arc::new(Mutex::new(Vec::new()));
     let [filtered, _] = [false, true].map(|ignores| {
         let heard = heard.clone();
         queue.register(ignores, move |message| heard.lock().unwrap().push((ignores, message.id)))

@@ -18,7 +18,8 @@ fn begin_depth(
     depth_ending: EndingAccess,
     flags: RenderPassFlags,
 ) {
-    let (stencil_beginning, stencil_ending) = (BeginningAccess::NoAccess, EndingAccess::NoAccess);
+    let stencil_beginning = BeginningAccess::NoAccess;
+    let stencil_ending = EndingAccess::NoAccess;
     let depth = PassDepthStencil { view, depth_beginning, depth_ending, stencil_beginning, stencil_ending };
     g.list.begin_render_pass(&[], Some(&depth), flags);
 }
@@ -87,14 +88,16 @@ cases! {
         clear_another(g);
     };
     BarrierInsidePass 1202 |g, bad| {
-        let (bound, other) = (g.target(RGBA, 1), g.target(RGBA, 1));
+        let bound = g.target(RGBA, 1);
+        let other = g.target(RGBA, 1);
         let view = g.view(&bound);
         g.begin(view, CLEAR, STORE, PLAIN);
         g.transition(pick(bad, &bound, &other), S::RENDER_TARGET, S::PIXEL_SHADER_RESOURCE);
         g.list.end_render_pass();
     };
     ReadOfPassOutput 1170 |g, bad| {
-        let (written, other) = (g.buffer(), g.buffer());
+        let written = g.buffer();
+        let other = g.buffer();
         begin_plain(g, RenderPassFlags::ALLOW_UAV_WRITES);
         g.set_up(|desc| desc.pixel_shader = PS_WRITE);
         g.list.set_root_unordered_access_view(Graphics, UAV, written.gpu_address());
@@ -114,7 +117,8 @@ cases! {
         begin_depth(g, view, CLEAR, STORE, PLAIN);
         g.set_up(|desc| {
             let stencil = bad.then_some([StencilFace::new(ComparisonFunc::Equal, StencilOp::Keep); 2]);
-            (desc.depth_stencil, desc.depth_stencil_format) = (DepthStencilState { stencil, ..DepthStencilState::depth(ComparisonFunc::Less) }, DEPTH);
+            desc.depth_stencil = DepthStencilState { stencil, ..DepthStencilState::depth(ComparisonFunc::Less) };
+            desc.depth_stencil_format = DEPTH;
         });
         g.draw();
         g.list.end_render_pass();
@@ -161,7 +165,8 @@ cases! {
     LocalRenderWithBorder 1376 |g, bad| two_passes(g, (on_tile(Render, bad.into()), PLAIN), |_| {}, (from_tile(Render, bad.into()), PLAIN));
     LocalDepthStencil 1377 |g, bad| {
         let depth = g.target(DEPTH, 1);
-        let (writable, read_only) = (g.view(&depth), read_only(g, &depth));
+        let writable = g.view(&depth);
+        let read_only = read_only(g, &depth);
         begin_depth(g, writable, CLEAR, on_tile(Srv, 0), PLAIN);
         g.list.end_render_pass();
         begin_depth(g, pick(bad, writable, read_only), from_tile(Srv, 0), STORE, RenderPassFlags::BIND_READ_ONLY_DEPTH);
@@ -203,7 +208,8 @@ fn each_forbidden_call_removes_the_list_even_unchecked() {
     ];
     for (index, call) in calls.into_iter().enumerate() {
         let g = &mut Gpu::new(Check::Off);
-        let (a, b) = (g.buffer(), g.buffer());
+        let a = g.buffer();
+        let b = g.buffer();
         begin_plain(g, PLAIN);
         call(g, &a, &b);
         g.list.end_render_pass();

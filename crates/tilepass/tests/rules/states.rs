@@ -214,7 +214,8 @@ fn buffers_are_checked_only_where_a_draw_uses_them() {
 fn of_an_indexed_heap_only_what_the_shader_reaches_is_checked() {
     for (index, expected) in [(0, &[Rule::WrongState][..]), (1, &[])] {
         let broken = rules_broken(|g| {
-            let (readable, target) = (g.texture(), g.target(RGBA, 1));
+            let readable = g.texture();
+            let target = g.target(RGBA, 1);
             g.srv(&readable, ViewDesc::default());
             g.device.create_shader_resource_view(Some(&target), &ViewDesc::default(), g.heaps[0].cpu_handle(index));
             g.list.set_descriptor_heaps(&[&g.heaps[0]]);
@@ -228,11 +229,10 @@ fn of_an_indexed_heap_only_what_the_shader_reaches_is_checked() {
 #[test]
 fn a_stale_table_is_reported_and_still_read_as_drivers_do() {
     let g = &mut Gpu::new(Check::Rules);
-    let (white, target) = (
-        g.target(RGBA, 1),
-        g.on_heap(HeapType::Custom(CpuPageProperty::WriteBack), target_desc(RGBA), S::RENDER_TARGET),
-    );
-    let (white_view, view) = (g.view(&white), g.view(&target));
+    let white = g.target(RGBA, 1);
+    let target = g.on_heap(HeapType::Custom(CpuPageProperty::WriteBack), target_desc(RGBA), S::RENDER_TARGET);
+    let white_view = g.view(&white);
+    let view = g.view(&target);
     g.list.clear_render_target_view(white_view, [1.0; 4], &[]);
     g.transition(&white, S::RENDER_TARGET, READ);
     g.srv(&white, ViewDesc::default());

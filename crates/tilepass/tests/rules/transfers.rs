@@ -17,7 +17,8 @@ fn resolve(g: &mut Gpu, format: Format, mode: ResolveMode, part: ResolveSubresou
 }
 
 fn resolve_into(g: &mut Gpu, desc: ResourceDesc) {
-    let ((source, _), destination) = (resolve_pair(g, RGBA), g.resource(desc, S::RESOLVE_DEST));
+    let (source, _) = resolve_pair(g, RGBA);
+    let destination = g.resource(desc, S::RESOLVE_DEST);
     g.list.resolve_subresource(&destination, 0, &source, 0, RGBA);
 }
 
@@ -32,7 +33,8 @@ const CORNER: &[Rect] = &[Rect::sized(2, 1)];
 const FOOTPRINT: Footprint = Footprint { offset: 0, format: RGBA, width: SIZE, height: SIZE, depth: 1, row_pitch: 256 };
 
 fn upload(g: &mut Gpu, footprint: Footprint, to: [u32; 3], from: Option<Volume>) {
-    let (texture, buffer) = (g.texture(), g.buffer());
+    let texture = g.texture();
+    let buffer = g.buffer();
     g.list.copy_texture_region(
         CopyLocation::Subresource(&texture, 0),
         to,
@@ -42,7 +44,8 @@ fn upload(g: &mut Gpu, footprint: Footprint, to: [u32; 3], from: Option<Volume>)
 }
 
 fn download(g: &mut Gpu, footprint: Footprint, subresource: u32) {
-    let (texture, buffer) = (g.texture(), g.buffer());
+    let texture = g.texture();
+    let buffer = g.buffer();
     g.list.copy_texture_region(
         CopyLocation::Footprint(&buffer, footprint),
         [0; 3],
@@ -52,7 +55,8 @@ fn download(g: &mut Gpu, footprint: Footprint, subresource: u32) {
 }
 
 fn copy_bytes(g: &mut Gpu, to: u64, from: u64) {
-    let (destination, source) = (g.buffer(), g.buffer());
+    let destination = g.buffer();
+    let source = g.buffer();
     g.list.copy_buffer_region(&destination, to, &source, from, 8);
 }
 
@@ -67,12 +71,14 @@ cases! {
     ResolveSampleCount 880 |g, bad| resolve_into(g, target_desc(RGBA).with_samples(pick(bad, 4, 1)));
     ResolveDestination 948 |g, bad| resolve_into(g, pick(bad, ResourceDesc::buffer(4096), FLAT));
     ResolveSource 950 |g, bad| {
-        let ((source, destination), buffer) = (resolve_pair(g, RGBA), g.buffer());
+        let (source, destination) = resolve_pair(g, RGBA);
+        let buffer = g.buffer();
         g.list.resolve_subresource(&destination, 0, pick(bad, &buffer, &source), 0, RGBA);
     };
     ResolveRectangle 1050 |g, bad| resolve(g, RGBA, Average, ResolveSubresource { to: [pick(bad, 9, 8), 0], rect: Some(Rect::sized(8, 8)), ..Default::default() });
     PassCannotResolve 1214 |g, bad| {
-        let (target, (other, destination)) = (g.target(RGBA, 4), resolve_pair(g, RGBA));
+        let target = g.target(RGBA, 4);
+        let (other, destination) = resolve_pair(g, RGBA);
         let view = g.view(&target);
         g.pass(view, CLEAR, EndingAccess::Resolve(Resolve::average(pick(bad, &other, &target), &destination)), PLAIN);
     };
@@ -89,7 +95,8 @@ cases! {
     DiscardRectanglesOverMips 996 |g, bad| discard(g, TWO_MIPS, 0..pick(bad, 2, 1), CORNER);
     DiscardRectanglesNot2D 997 |g, bad| discard(g, ResourceDesc::buffer(16), 0..1, pick(bad, CORNER, &[]));
     CopyBufferDimension 840 |g, bad| {
-        let (destination, source) = (g.buffer(), if bad { g.texture() } else { g.buffer() });
+        let destination = g.buffer();
+        let source = if bad { g.texture() } else { g.buffer() };
         g.list.copy_buffer_region(&destination, 0, &source, 0, 4);
     };
     CopyBufferDestinationRange 841 |g, bad| copy_bytes(g, pick(bad, 8185, 8184), 0);
@@ -108,7 +115,8 @@ cases! {
         g.list.copy_buffer_region(&buffer, pick(bad, 7, 8), &buffer, 0, 8);
     };
     CopyResource 944 |g, bad| {
-        let (destination, source) = (g.texture(), g.resource(pick(bad, TWO_MIPS, FLAT), S::COMMON));
+        let destination = g.texture();
+        let source = g.resource(pick(bad, TWO_MIPS, FLAT), S::COMMON);
         g.list.copy_resource(&destination, &source);
     };
     WriteBufferImmediate 1090 |g, bad| {
@@ -121,7 +129,8 @@ cases! {
         g.list.clear_depth_stencil_view(view, Some(1.0), None, &[]);
     };
     ClearUav 1314 |g, bad| {
-        let (viewed, other) = (g.buffer(), g.buffer());
+        let viewed = g.buffer();
+        let other = g.buffer();
         g.uav(&viewed, ViewDesc::Buffer { layout: BufferLayout::Raw, first_element: 0, elements: 4 });
         g.list.clear_unordered_access_view(g.heaps[0].cpu_handle(0), pick(bad, &other, &viewed), UavClearValue::Uint([0; 4]), &[]);
     };
@@ -140,7 +149,8 @@ cases! {
         }
     };
     ResolveQueryData 733 |g, bad| {
-        let (heap, buffer) = (occlusion_heap(g), g.buffer());
+        let heap = occlusion_heap(g);
+        let buffer = g.buffer();
         g.list.resolve_query_data(&heap, QueryType::Occlusion, 0..pick(bad, 3, 2), &buffer, 8);
     };
 }

@@ -136,7 +136,6 @@ fn cycles(source: &Crate) -> BTreeSet<String> {
 }
 
 #[test]
-#[ignore = "some crates still have cycles"]
 fn top_level_modules_form_no_cycle() {
     let found: Vec<_> = workspace().iter().flat_map(cycles).collect();
     assert!(found.is_empty(), "cycles between modules:\n{}", found.join("\n"));

@@ -12,6 +12,7 @@ const GENERATED: &[&str] = &["tilepass-d3d12::declarations"];
 const EXCEPTIONS: &[(&str, usize, &str)] = &[
     ("Bits", 3, "the register type of each SIMD back end"),
     ("EntryPoint", 2, "the calling convention of each architecture of the native tier"),
+    ("Frame", 2, "version 0.1 exports both: a presented frame, and in `report` a frame of a call stack"),
     ("Result", 2, "a crate's alias for results with its own error"),
 ];
 
@@ -34,7 +35,6 @@ fn repeated_names(crates: &[Crate]) -> BTreeMap<String, BTreeSet<String>> {
 }
 
 #[test]
-#[ignore = "some crates still repeat names"]
 fn no_type_name_is_declared_twice() {
     let mut repeated = repeated_names(&workspace());
     let mut faults = Vec::new();

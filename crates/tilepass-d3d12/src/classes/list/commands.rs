@@ -430,12 +430,13 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
     }
 
     /// A marker opens no event, so it is in no path.
-    unsafe fn SetMarker(&self, _: u32, _: *const c_void, _: u32) -> ComResult {
-        Ok(())
+    unsafe fn SetMarker(&self, metadata: u32, data: *const c_void, size: u32) -> ComResult {
+        let name = events::name_at(metadata, data, size);
+        self.record(|list| list.set_marker(&name))
     }
 
     unsafe fn BeginEvent(&self, metadata: u32, data: *const c_void, size: u32) -> ComResult {
-        let name = events::name(metadata, bytes(data, size as usize, "the event").unwrap_or_default());
+        let name = events::name_at(metadata, data, size);
         self.record(|list| list.begin_event(&name))
     }
 

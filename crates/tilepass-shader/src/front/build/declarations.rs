@@ -3,7 +3,7 @@
 use crate::error::{Result, corrupt, unsupported, within_limit};
 use crate::{
     BindingRange, Domain, GeometryDeclarations, InputPrimitive, OutputTopology, Partitioning, RangeKind, Reflection,
-    ResourceDimension, Stage, Tessellation, TessellatorOutput, limits,
+    ResourceKind, Stage, Tessellation, TessellatorOutput, limits,
 };
 
 const MAX_CONTROL_POINTS: u32 = 32;
@@ -48,13 +48,13 @@ impl Reflection {
         space: u32,
         first_register: u32,
         count: Option<u32>,
-        dimension: ResourceDimension,
+        dimension: ResourceKind,
     ) -> Result<usize> {
         within_limit(self.ranges.len() + 1, limits::BINDING_RANGES, "binding ranges")?;
         if count.is_some_and(|count| count == 0 || first_register.checked_add(count - 1).is_none()) {
             return Err(corrupt!("a range of registers from {first_register} is empty or too long"));
         }
-        if matches!(dimension, ResourceDimension::StructuredBuffer { stride } if stride > u16::MAX.into()) {
+        if matches!(dimension, ResourceKind::StructuredBuffer { stride } if stride > u16::MAX.into()) {
             return Err(corrupt!("a structured buffer's stride is above 65,535"));
         }
 
@@ -139,10 +139,10 @@ impl TessellatorOutput {
     }
 }
 
-impl ResourceDimension {
+impl ResourceKind {
     /// Decodes the shape of a texture, by DXIL's numbers. DXBC's are one higher.
     pub(crate) fn of_texture(raw: u32) -> Result<Self> {
-        use ResourceDimension::*;
+        use ResourceKind::*;
         let single = [Texture1D, Texture2D, Texture2DMs, Texture3D, TextureCube];
         let arrays = [Texture1DArray, Texture2DArray, Texture2DMsArray, TextureCubeArray];
         numbered(raw, &[&single[..], &arrays].concat(), "texture dimension")

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Builder;
-use crate::ResourceDimension;
+use crate::ResourceKind;
 use crate::ir::{AccessOp, Args, DescriptorAccess, Kind, Op, Role, Value};
 
 /// A resource or sampler that an instruction names.
@@ -13,7 +13,7 @@ pub struct RangeHandle {
     pub range: usize,
     /// Its place within the range.
     pub index: Value,
-    pub dimension: ResourceDimension,
+    pub dimension: ResourceKind,
 }
 
 /// How many of each kind of operand a resource's dimension takes.
@@ -29,7 +29,7 @@ pub struct OperandCounts {
 
 impl RangeHandle {
     pub fn operand_counts(&self) -> OperandCounts {
-        use ResourceDimension::*;
+        use ResourceKind::*;
         let (coordinates, gradients, offsets, sizes) = match self.dimension {
             None | TypedBuffer | RawBuffer | StructuredBuffer { .. } => (1, 0, 0, 1),
             Texture1D => (1, 1, 1, 1),
@@ -44,18 +44,18 @@ impl RangeHandle {
     }
 
     pub fn is_multisampled(&self) -> bool {
-        matches!(self.dimension, ResourceDimension::Texture2DMs | ResourceDimension::Texture2DMsArray)
+        matches!(self.dimension, ResourceKind::Texture2DMs | ResourceKind::Texture2DMsArray)
     }
 
     pub fn is_typed(&self) -> bool {
-        !matches!(self.dimension, ResourceDimension::RawBuffer | ResourceDimension::StructuredBuffer { .. })
+        !matches!(self.dimension, ResourceKind::RawBuffer | ResourceKind::StructuredBuffer { .. })
     }
 
     /// The operands that address one element: coordinates, a byte offset, or an index and a byte offset.
     pub fn address(&self, values: [Value; 4]) -> AccessOperands {
         match self.dimension {
-            ResourceDimension::RawBuffer => AccessOperands::default().with(Role::ByteOffset, values[0]),
-            ResourceDimension::StructuredBuffer { .. } => {
+            ResourceKind::RawBuffer => AccessOperands::default().with(Role::ByteOffset, values[0]),
+            ResourceKind::StructuredBuffer { .. } => {
                 AccessOperands::default().with(Role::Element, values[0]).with(Role::ByteOffset, values[1])
             }
             _ => AccessOperands::default().with_each(Role::Coordinate, &values[..self.operand_counts().coordinates]),
@@ -93,11 +93,7 @@ impl Builder {
             op,
             range: resource.range as u16,
             sampler_range: sampler.map(|sampler| sampler.range as u16),
-            stride: if let ResourceDimension::StructuredBuffer { stride } = resource.dimension {
-                stride as u16
-            } else {
-                0
-            },
+            stride: if let ResourceKind::StructuredBuffer { stride } = resource.dimension { stride as u16 } else { 0 },
             roles: operands.iter().fold(0, |roles, (role, _)| roles | role.bit()),
             tracked: false,
         };

@@ -7,7 +7,7 @@ use crate::error::{Result, corrupt, unsupported};
 use crate::front::build::SignatureKind;
 use crate::ir::Array;
 use crate::{
-    Domain, InputPrimitive, Interpolation, OutputTopology, Partitioning, RangeKind, ResourceDimension, Stage,
+    Domain, InputPrimitive, Interpolation, OutputTopology, Partitioning, RangeKind, ResourceKind, Stage,
     TessellatorOutput,
 };
 
@@ -84,13 +84,13 @@ impl DxbcTranslator<'_> {
             DclResource | DclUavTyped => {
                 let _return_types = rest.word()?;
                 match instruction.control(5) {
-                    1 => ResourceDimension::TypedBuffer,
-                    raw => ResourceDimension::of_texture(raw.wrapping_sub(1))?,
+                    1 => ResourceKind::TypedBuffer,
+                    raw => ResourceKind::of_texture(raw.wrapping_sub(1))?,
                 }
             }
-            DclResourceRaw | DclUavRaw => ResourceDimension::RawBuffer,
-            DclResourceStructured | DclUavStructured => ResourceDimension::StructuredBuffer { stride: rest.word()? },
-            _ => ResourceDimension::None,
+            DclResourceRaw | DclUavRaw => ResourceKind::RawBuffer,
+            DclResourceStructured | DclUavStructured => ResourceKind::StructuredBuffer { stride: rest.word()? },
+            _ => ResourceKind::None,
         };
         let (space, first, count) = if has_spaces {
             if kind == RangeKind::Cbv {

@@ -7,7 +7,7 @@ use crate::error::{Result, corrupt, unsupported, within_limit};
 use crate::front::build::{SignatureKind, StageInterface};
 use crate::{
     DepthBound, Domain, InputPrimitive, Interpolation, OutputSlot, OutputTopology, Partitioning, REGISTERS, RangeKind,
-    Reflection, ResourceDimension, Stage, TessellatorOutput, limits,
+    Reflection, ResourceKind, Stage, TessellatorOutput, limits,
 };
 
 /// In the order of DXIL's resource classes.
@@ -172,7 +172,7 @@ fn read_element(node: MetadataNode, reflection: &mut Reflection) -> Result<Signa
 }
 
 fn read_range(kind: RangeKind, node: MetadataNode, reflection: &mut Reflection) -> Result<(usize, bool)> {
-    let mut dimension = ResourceDimension::None;
+    let mut dimension = ResourceKind::None;
     let mut signed = false;
     if matches!(kind, RangeKind::Srv | RangeKind::Uav) {
         let tags = node.at(if kind == RangeKind::Uav { 10 } else { 8 });
@@ -188,15 +188,15 @@ fn read_range(kind: RangeKind, node: MetadataNode, reflection: &mut Reflection) 
 }
 
 /// Decodes a resource kind.
-pub fn dimension_of(kind: u32, stride: u32) -> Result<ResourceDimension> {
+pub fn dimension_of(kind: u32, stride: u32) -> Result<ResourceKind> {
     Ok(match kind {
-        10 | 15 => ResourceDimension::TypedBuffer,
-        11 => ResourceDimension::RawBuffer,
-        12 => ResourceDimension::StructuredBuffer { stride },
-        13 | 14 => ResourceDimension::None,
+        10 | 15 => ResourceKind::TypedBuffer,
+        11 => ResourceKind::RawBuffer,
+        12 => ResourceKind::StructuredBuffer { stride },
+        13 | 14 => ResourceKind::None,
         16 => return Err(unsupported!("ray tracing")),
         17 | 18 => return Err(unsupported!("sampler feedback")),
-        _ => ResourceDimension::of_texture(kind)?,
+        _ => ResourceKind::of_texture(kind)?,
     })
 }
 

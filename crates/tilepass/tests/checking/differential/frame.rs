@@ -98,16 +98,29 @@ impl Frame {
     pub fn run_after_rehearsal(&self, filling: Undefined) -> (Vec<u8>, Report) {
         let mut gpu = Gpu::new(filling, "dxbc");
         self.draw(&mut gpu, "rehearsal ");
-        let (pixels, mut report) = (self.draw(&mut gpu, ""), gpu.finish());
+        let pixels = self.draw(&mut gpu, "");
+        let mut report = gpu.finish();
         report.findings.retain(|finding| !finding.resource.as_ref().unwrap().starts_with("rehearsal"));
         (pixels, report)
     }
 
     fn draw(&self, gpu: &mut Gpu, prefix: &str) -> Vec<u8> {
         let textures = TEXTURES.map(|(name, desc)| gpu.make(&format!("{prefix}{name}"), desc));
+        self.draw_on(gpu, &textures)
+    }
+
+    /// Runs frames one after another on the same textures, and gives the picture of each.
+    pub fn run_all(frames: &[Frame], mut gpu: Gpu) -> (Vec<Vec<u8>>, Report) {
+        let textures = TEXTURES.map(|(name, desc)| gpu.make(name, desc));
+        let pictures = frames.iter().map(|frame| frame.draw_on(&mut gpu, &textures)).collect();
+        drop(textures);
+        (pictures, gpu.finish())
+    }
+
+    fn draw_on(&self, gpu: &mut Gpu, textures: &[Thing]) -> Vec<u8> {
         for (command, marker) in self.commands.iter().zip('a'..) {
             gpu.list.begin_event(&marker.to_string());
-            record(gpu, &textures, command);
+            record(gpu, textures, command);
             gpu.list.end_event();
         }
         gpu.read_back(&textures[self.shown.texture()])

@@ -27,6 +27,42 @@ pub fn frame(seed: u64, is_careful: bool) -> Frame {
     Frame { commands, shown }
 }
 
+/// The frames of a program that now and then leaves a command out, begins a pass otherwise or shows another target.
+/// It never discards, so all that it reads is defined.
+pub fn varying_frames(seed: u64) -> Vec<Frame> {
+    let mut random = Rng::with_seed(seed);
+    let usual = frame(seed, true);
+    let vary = |_| {
+        let mut frame = usual.clone();
+        for command in &mut frame.commands {
+            match command {
+                _ if random.u32(..8) == 0 => *command = Command::Nothing,
+                Command::Discard(..) => *command = Command::Nothing,
+                Command::Pass { accesses, .. } => {
+                    for (_, begin, end) in accesses {
+                        *begin = match (*begin, random.u32(..4) == 0) {
+                            (Begin::Discard, _) | (Begin::Preserve, true) => Begin::Clear(GLASS),
+                            (_, true) => Begin::Preserve,
+                            (usual, false) => usual,
+                        };
+                        *end = if let End::Resolve { to, .. } = *end {
+                            End::Resolve { to, keeps: true }
+                        } else {
+                            End::Preserve
+                        };
+                    }
+                }
+                _ => {}
+            }
+        }
+        if random.u32(..4) == 0 {
+            frame.shown = PLAIN[random.usize(..3)];
+        }
+        frame
+    };
+    (0..3).map(vary).collect()
+}
+
 impl Generator {
     fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.random.usize(..choices.len())]
@@ -52,8 +88,10 @@ impl Generator {
     }
 
     fn command(&mut self) -> Command {
-        let (index, rect) = (self.random.usize(..3), self.rect());
-        let (to, part) = (PLAIN[index], Some(rect).filter(|&rect| rect != WHOLE));
+        let index = self.random.usize(..3);
+        let rect = self.rect();
+        let to = PLAIN[index];
+        let part = Some(rect).filter(|&rect| rect != WHOLE);
         let choice = if self.last_planes == [Plane::Msaa] && self.random.bool() { 4 } else { self.random.u32(..11) };
         let (command, source_is_defined) = match choice {
             0 | 1 => (Command::Clear(to, self.color(), part), true),
@@ -87,7 +125,8 @@ impl Generator {
         }
         let shapes: Vec<Shape> = (0..self.random.usize(..4)).map(|_| self.shape(&planes)).collect();
         for (plane, _, end) in &mut accesses {
-            let (to, keeps) = (self.pick(&PLAIN), self.random.bool());
+            let to = self.pick(&PLAIN);
+            let keeps = self.random.bool();
             *end = self.pick(&[End::Discard, End::Preserve, End::Preserve, End::Preserve]);
             let is_sampled = shapes.iter().any(|shape| shape.shader.is_some_and(|(_, image)| image == to));
             if *plane == Plane::Msaa && !is_sampled && self.random.bool() {
@@ -100,7 +139,9 @@ impl Generator {
     }
 
     fn shape(&mut self, planes: &[Plane]) -> Shape {
-        let (target, rect, color) = (planes[0], self.rect(), self.color());
+        let target = planes[0];
+        let rect = self.rect();
+        let color = self.color();
         let others: Vec<Plane> = Plane::ALL[..4].iter().copied().filter(|&plane| plane != target).collect();
         let shaders =
             ["ps_load", "ps_red", "ps_filter", "ps_weighted", "ps_select", "ps_branch", "ps_discard", "ps_alpha_test"];
@@ -116,7 +157,8 @@ impl Generator {
         if planes.len() > 1 {
             let funcs = |may_read: bool| &[Always, Always, Never, Less, Greater, Equal][..if may_read { 6 } else { 3 }];
             let ops = [StencilOp::Keep, StencilOp::Replace, StencilOp::Zero, StencilOp::Incr, StencilOp::Invert];
-            let (reads_depth, reads_stencil) = (self.may_read(Plane::Depth), self.may_read(Plane::Stencil));
+            let reads_depth = self.may_read(Plane::Depth);
+            let reads_stencil = self.may_read(Plane::Stencil);
             let face =
                 StencilFace::new(self.pick(funcs(reads_stencil)), self.pick(&ops[..if reads_stencil { 5 } else { 3 }]));
             tests = DepthStencilState {

@@ -2,6 +2,7 @@
 
 mod frame;
 mod generate;
+mod varying;
 
 use self::frame::{Begin, Command, End, Frame, Plane};
 use crate::kit::*;
@@ -10,7 +11,8 @@ const FILLINGS: [Undefined; 3] = [Undefined::Poison, Undefined::Keep, Undefined:
 
 #[test]
 fn if_undefined_contents_change_the_output_there_is_a_finding() {
-    let (mut changed, mut unchanged) = (0, 0);
+    let mut changed = 0;
+    let mut unchanged = 0;
     for seed in 0..120 {
         let frame = generate::frame(seed, false);
         let [(pixels, report), others @ ..] = FILLINGS.map(|filling| frame.run(filling));
@@ -93,7 +95,8 @@ fn follow(mut frame: Frame, advice: &report::Finding) -> Frame {
             let subject = advice.message.lines().nth(1).unwrap();
             for ((plane, _, end), (_, begin, _)) in first.iter_mut().zip(accesses) {
                 if subject.contains(&plane.description()) {
-                    (*end, *begin) = (End::OnTile, Begin::OnTile);
+                    *end = End::OnTile;
+                    *begin = Begin::OnTile;
                 }
             }
         }

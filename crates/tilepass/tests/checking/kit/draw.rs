@@ -11,8 +11,9 @@ const STORAGE_TABLE: u32 = 4;
 const SOURCE: u32 = 5;
 const DESTINATION: u32 = 6;
 
-pub(super) fn root_signature(device: &Device) -> RootSignature {
-    let table = |kind, space| RootParameter::table(&[DescriptorRange { space, ..DescriptorRange::new(kind, 0, 1) }]);
+pub(super) fn root_signature(device: &Device, flags: Volatility) -> RootSignature {
+    let table =
+        |kind, space| RootParameter::table(&[DescriptorRange { space, flags, ..DescriptorRange::new(kind, 0, 1) }]);
     let parameters = vec![
         RootParameter::constants(0, 12),
         RootParameter::descriptor(RangeType::Cbv, 1),
@@ -22,8 +23,8 @@ pub(super) fn root_signature(device: &Device) -> RootSignature {
         RootParameter::descriptor(RangeType::Srv, 1),
         RootParameter::descriptor(RangeType::Uav, 1),
     ];
-    let (static_samplers, flags) =
-        (vec![StaticSampler::new(0, Sampler::DEFAULT)], RootSignatureFlags::ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT);
+    let static_samplers = vec![StaticSampler::new(0, Sampler::DEFAULT)];
+    let flags = RootSignatureFlags::ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT;
     device.create_root_signature(&RootSignatureDesc { parameters, static_samplers, flags }).unwrap()
 }
 
@@ -83,13 +84,19 @@ pub fn reading<'a>(rect: Rect, pixel_shader: &'static str, image: &'a Thing) -> 
 }
 
 impl Gpu {
+    /// To be called before the first draw.
+    pub fn use_volatile_descriptors(&mut self) {
+        self.root = root_signature(&self.device, Volatility::DESCRIPTORS_VOLATILE);
+    }
+
     fn shader(&self, name: &str) -> Vec<u8> {
         std::fs::read(format!("{}/tests/checking/shaders/{name}.{}", env!("CARGO_MANIFEST_DIR"), self.shader_suffix))
             .unwrap()
     }
 
     fn set_arguments(&mut self, point: BindPoint, draw: &Draw) {
-        let (Rect { left, top, right, bottom }, Draw { color, depth, number, shift, .. }) = (draw.rect, *draw);
+        let Rect { left, top, right, bottom } = draw.rect;
+        let Draw { color, depth, number, shift, .. } = *draw;
         let x = |x: u32| 2.0 * x as f32 / WHOLE.right as f32 - 1.0;
         let y = |y: u32| 1.0 - 2.0 * y as f32 / WHOLE.bottom as f32;
         let floats = [x(left), y(top), x(right), y(bottom)].into_iter().chain(color).chain([depth, number]);
@@ -138,13 +145,25 @@ impl Gpu {
     }
 
     /// Runs groups of 4×4 threads on a texture, or of 4 on a buffer.
-    pub fn dispatch(&mut self, shader: &'static str, to: &Thing, from: Option<&Thing>, [x, y]: [u32; 2]) {
+    pub fn dispatch(&mut self, shader: &'static str, to: &Thing, from: Option<&Thing>, groups: [u32; 2]) {
+        self.dispatch_with(&fill(WHOLE), shader, to, from, groups);
+    }
+
+    /// The same, with the constants of a draw.
+    pub fn dispatch_with(
+        &mut self,
+        constants: &Draw,
+        shader: &'static str,
+        to: &Thing,
+        from: Option<&Thing>,
+        [x, y]: [u32; 2],
+    ) {
         if !self.pipelines.contains_key(shader) {
             let pipeline = self.device.create_compute_pipeline_state(Some(&self.root), &self.shader(shader)).unwrap();
             self.pipelines.insert(shader.to_owned(), pipeline);
         }
         self.list.set_pipeline_state(&self.pipelines[shader]);
-        self.set_arguments(BindPoint::Compute, &fill(WHOLE));
+        self.set_arguments(BindPoint::Compute, constants);
         self.transition(to, ResourceStates::UNORDERED_ACCESS);
         match to.uav {
             Some(uav) => self.list.set_root_descriptor_table(BindPoint::Compute, STORAGE_TABLE, uav),

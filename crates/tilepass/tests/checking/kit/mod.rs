@@ -41,7 +41,18 @@ impl Gpu {
     pub fn new(undefined: Undefined, shader_suffix: &'static str) -> Gpu {
         let mut desc = DeviceDesc::default().with_check(Check::All);
         desc.undefined = Some(undefined);
-        let device = Device::new(&desc).unwrap();
+        Gpu::on(&desc, shader_suffix)
+    }
+
+    /// A device that checks all, with `change` made to its description.
+    pub fn with(change: impl FnOnce(&mut DeviceDesc)) -> Gpu {
+        let mut desc = DeviceDesc::default().with_check(Check::All);
+        change(&mut desc);
+        Gpu::on(&desc, "dxbc")
+    }
+
+    fn on(desc: &DeviceDesc, shader_suffix: &'static str) -> Gpu {
+        let device = Device::new(desc).unwrap();
         device.info_queue().set_muted(true);
         let allocator = device.create_command_allocator(CommandListType::Direct).unwrap();
         let heap = |kind: DescriptorHeapType| {
@@ -51,7 +62,7 @@ impl Gpu {
         Gpu {
             list: device.create_command_list(CommandListType::Direct, &allocator, None).unwrap(),
             queue: device.create_command_queue(CommandListType::Direct).unwrap(),
-            root: root_signature(&device),
+            root: root_signature(&device, Volatility::empty()),
             heaps: [DescriptorHeapType::CbvSrvUav, DescriptorHeapType::Rtv, DescriptorHeapType::Dsv].map(heap).into(),
             pipelines: HashMap::new(),
             resources: Vec::new(),

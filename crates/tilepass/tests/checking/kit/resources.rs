@@ -55,12 +55,14 @@ impl Gpu {
         kind: DescriptorHeapType,
     ) -> (CpuDescriptorHandle, impl FnOnce() -> GpuDescriptorHandle + use<>) {
         let (heap, used) = self.heaps.get_mut(&(kind as u32)).unwrap();
-        let (heap, index) = (heap.clone(), std::mem::replace(used, *used + 1));
+        let heap = heap.clone();
+        let index = std::mem::replace(used, *used + 1);
         (heap.cpu_handle(index), move || heap.gpu_handle(index))
     }
 
     pub fn adopt(&mut self, resource: Resource) -> Thing {
-        let (desc, device) = (*resource.desc(), self.device.clone());
+        let desc = *resource.desc();
+        let device = self.device.clone();
         let mut thing = Thing {
             resource: resource.clone(),
             state: ResourceStates::COMMON.into(),

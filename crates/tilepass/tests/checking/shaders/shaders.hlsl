@@ -61,6 +61,17 @@ float4 ps_alpha_test(float4 at : SV_Position) : SV_Target {
     return color;
 }
 
+// These two touch their texture only if `number` is above 0.
+float4 ps_optional(float4 at : SV_Position) : SV_Target {
+    float4 result = color;
+    [branch] if (number > 0) result = under(at);
+    return result;
+}
+
+[numthreads(4, 4, 1)] void cs_optional(uint2 id : SV_DispatchThreadID) {
+    [branch] if (number > 0) storage[id] = color;
+}
+
 [numthreads(4, 4, 1)] void cs_fill(uint2 id : SV_DispatchThreadID) { storage[id] = color; }
 [numthreads(4, 4, 1)] void cs_add(uint2 id : SV_DispatchThreadID) { storage[id] += color; }
 [numthreads(4, 1, 1)] void cs_copy(uint id : SV_DispatchThreadID) { destination.Store(4 * id, source.Load(4 * id)); }

@@ -5,7 +5,7 @@ use tilepass_texture::AtomicOp;
 
 use super::opcode::DxOp::*;
 use super::{CallResults, DxOpCall, results};
-use crate::ResourceDimension;
+use crate::ResourceKind;
 use crate::error::Result;
 use crate::front::build::{AccessOperands, RangeHandle};
 use crate::front::dxil::FunctionTranslator;
@@ -65,7 +65,7 @@ impl FunctionTranslator<'_> {
     /// The operands for `bytes` past the address in a call's second and third argument.
     fn raw_address(&mut self, call: &DxOpCall, buffer: RangeHandle, bytes: u32) -> AccessOperands {
         let mut address = [call.word(1), call.word(2), Value::ZERO, Value::ZERO];
-        let offset = &mut address[usize::from(matches!(buffer.dimension, ResourceDimension::StructuredBuffer { .. }))];
+        let offset = &mut address[usize::from(matches!(buffer.dimension, ResourceKind::StructuredBuffer { .. }))];
         *offset = self.builder.alu_with(Op::Add, *offset, bytes);
         buffer.address(address)
     }

@@ -8,7 +8,7 @@ use crate::front::dxil::FunctionTranslator;
 use crate::front::dxil::declarations::{CLASSES, dimension_of, is_signed};
 use crate::front::dxil::values::{Data, ResourceHandle};
 use crate::ir::{Op, Value};
-use crate::{RangeKind, ResourceDimension};
+use crate::{RangeKind, ResourceKind};
 
 const RASTERIZER_ORDERED: u32 = 1 << 13;
 
@@ -76,7 +76,7 @@ impl FunctionTranslator<'_> {
         let reflection = &mut self.interface.reflection;
         match reflection.ranges.iter().position(|range| range.kind == kind) {
             Some(range) => Ok(range),
-            None => reflection.add_range(kind, 0, 0, None, ResourceDimension::None),
+            None => reflection.add_range(kind, 0, 0, None, ResourceKind::None),
         }
     }
 

@@ -1,0 +1,24 @@
+//! The device's side of the checker. It keeps the marks on resources, and tells a journal what the queues do.
+//!
+//! The raster and the shaders carry marks through a pass, and copies carry them between resources. Everything else
+//! that changes a mark happens here, at the points of [`SubmissionChecker`].
+
+mod aliasing;
+mod calls;
+mod following;
+mod pass;
+mod picture;
+mod piece;
+mod poison;
+mod reads;
+mod resources;
+mod saving;
+mod sites;
+mod state;
+mod submission;
+
+pub(crate) use self::pass::CheckedPass;
+pub(crate) use self::poison::Painter;
+pub use self::saving::{note_refusal, save_reports};
+pub(crate) use self::state::Checker;
+pub(crate) use self::submission::SubmissionChecker;

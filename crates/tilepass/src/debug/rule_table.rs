@@ -1,0 +1,564 @@
+//! Every rule, with its `D3D12_MESSAGE_ID`. docs/rules.md is generated from this table.
+//!
+//! A row reads: name, ID, category, consequence, the rule, and the change that a message suggests.
+
+use super::breach::Consequence::{self, *};
+use super::message::Category::{self, *};
+
+/// One row of the table.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct RuleFacts {
+    pub section: &'static str,
+    pub id: u32,
+    pub category: Category,
+    pub consequence: Consequence,
+    pub rule: &'static str,
+    pub fix: &'static str,
+}
+
+macro_rules! rules {
+    ($($section:literal { $($name:ident $id:literal $category:ident $consequence:ident $rule:literal $fix:literal)* })*) => {
+        /// Something that D3D12 demands of a program.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[non_exhaustive]
+        pub enum Rule {
+            $($(#[doc = $rule] $name,)*)*
+        }
+
+        impl Rule {
+            pub const ALL: &[Rule] = &[$($(Rule::$name,)*)*];
+
+            pub fn facts(self) -> &'static RuleFacts {
+                const FACTS: &[RuleFacts] = &[$($(RuleFacts {
+                    section: $section, id: $id, category: $category, consequence: $consequence, rule: $rule, fix: $fix,
+                },)*)*];
+                &FACTS[self as usize]
+            }
+        }
+    };
+}
+
+rules! {
+    "Inside a pass" {
+        PassOnWrongList 1170 Execution RemovesList
+            "Passes are recorded on DIRECT lists only." "Record the pass on a DIRECT list."
+        NestedPass 1204 Execution RemovesList
+            "Passes do not nest." "Call EndRenderPass first."
+        EndWithoutBegin 1205 Execution RemovesList
+            "EndRenderPass needs an open pass." "Remove the call, or add the BeginRenderPass that it belongs to."
+        CloseInsidePass 1206 Execution RemovesList
+            "A list is not closed inside a pass." "End the pass first; suspend it to go on in another list."
+        CallInsidePass 1203 Execution RemovesList
+            "Clears, copies, discards, resolves, ClearState, OMSetRenderTargets, ResolveQueryData, \
+             SetProtectedResourceSession and, but for local passes, Dispatch are not allowed inside a pass."
+            "Move the call out of the pass, or use a beginning or ending access."
+        BarrierInsidePass 1202 Execution Error
+            "Inside a pass no barrier makes a bound target readable, and there is no aliasing or UAV barrier."
+            "Move the barrier out of the pass."
+        ReadOfPassOutput 1170 Execution Error
+            "Nothing written in a pass is read by a later draw of it, but through blending and the depth and \
+             stencil tests."
+            "Read it in a later pass; PRESERVE_LOCAL_SRV keeps a target on the tile for that."
+        MismatchedNoAccess 1213 Execution Error
+            "NO_ACCESS at one end needs NO_ACCESS at the other, unless that end is local or suspends or resumes."
+            "Use NO_ACCESS at both ends or at neither."
+        DrawOnNoAccessPlane 1213 Execution Warning
+            "A draw does not test or write a NO_ACCESS plane."
+            "Give the plane real accesses, or turn its test off in the pipeline."
+        UavWritesWithoutFlag 1170 Execution Warning
+            "UAV writes in a pass that is not local need ALLOW_UAV_WRITES."
+            "Add D3D12_RENDER_PASS_FLAG_ALLOW_UAV_WRITES."
+        ReadOnlyViewWithoutFlag 1170 Execution Warning
+            "A read-only depth or stencil view needs BIND_READ_ONLY_DEPTH or BIND_READ_ONLY_STENCIL."
+            "Add the flag to BeginRenderPass."
+        DrawWithoutTargetsAfterPass 1170 Execution Warning
+            "EndRenderPass unbinds the targets."
+            "Draw inside the pass, or call OMSetRenderTargets after it."
+    }
+    "Suspend and resume" {
+        WorkWhileSuspended 1207 Execution Error
+            "No GPU work comes between a suspending pass and the pass that resumes it."
+            "Move the work before the first part or after the last."
+        MismatchedResume 1208 Execution RemovesList
+            "Within one list, a suspended pass is resumed with the same views, and before another suspends."
+            "Add RESUMING_PASS and repeat the views, or remove SUSPENDING_PASS."
+        ResumeWithoutSuspend 1209 Execution Error
+            "A resuming pass follows a suspending one in the same ExecuteCommandLists."
+            "Execute both parts in one call, in order, or remove RESUMING_PASS."
+        SuspendNeverResumed 1210 Execution Error
+            "A suspending pass is resumed in the same ExecuteCommandLists."
+            "Execute both parts in one call, in order, or remove SUSPENDING_PASS."
+    }
+    "Local passes" {
+        ListEndsOnTile 1372 Execution Error
+            "A list does not end with a surface in a local state, unless it suspends."
+            "End with PRESERVE, or suspend the pass."
+        ListStartsOnTile 1373 Execution Error
+            "A list's first pass does not begin in a local state, unless it resumes."
+            "Begin with PRESERVE, or resume a suspended pass."
+        LocalAccessNotMatched 1374 Execution Error
+            "A PRESERVE_LOCAL ending is matched by the same beginning in the next pass."
+            "Use the same PRESERVE_LOCAL type on both sides."
+        LocalBordersDiffer 1375 Execution Error
+            "Matching local accesses have the same AdditionalWidth and AdditionalHeight."
+            "Use the same border on both sides."
+        LocalRenderWithBorder 1376 Execution Error
+            "PRESERVE_LOCAL_RENDER has no border." "Set AdditionalWidth and AdditionalHeight to 0."
+        LocalDepthStencil 1377 Execution Error
+            "A depth or stencil plane that begins PRESERVE_LOCAL_SRV is bound only if its view is read-only and the \
+             pass has the BIND_READ_ONLY flag; it has both or neither."
+            "Use a read-only view with the flag to test against the plane, or an ordinary view without it."
+        WorkBetweenLocalPasses 1374 Execution Error
+            "Only state setting and transition barriers come between local passes."
+            "Move the work before the first pass or after the last."
+        LocalDispatchCooperates 1170 Execution Error
+            "A Dispatch in a local pass uses no group-shared memory and no barrier."
+            "Dispatch outside the pass, or make the threads independent."
+    }
+    "Resolves" {
+        ResolveSubresourceIndex 877 ResourceManipulation Ignored
+            "A resolve's subresources exist." "Pass indices below the resources' subresource counts."
+        ResolveFormat 878 ResourceManipulation Ignored
+            "A resolve's format is a typed one of the resources' family that the mode can work on: AVERAGE takes no \
+             integers or stencil."
+            "Pass a typed format of the family; use MIN or MAX for integers."
+        ResolveMismatch 879 ResourceManipulation Ignored
+            "Source and destination are of one format family and plane, and ResolveSubresource needs equal sizes."
+            "Make the resources alike, or use a rectangle."
+        ResolveSampleCount 880 ResourceManipulation Ignored
+            "DECOMPRESS keeps the sample count; the other modes go from several samples to one."
+            "Change the mode or the sample counts."
+        ResolveNullDestination 947 ResourceManipulation Ignored
+            "A resolve has a destination." "Pass the destination."
+        ResolveDestination 948 ResourceManipulation Ignored
+            "A resolve's destination is a 2D texture." "Resolve into a 2D texture."
+        ResolveNullSource 949 ResourceManipulation Ignored
+            "A resolve has a source." "Pass the source."
+        ResolveSource 950 ResourceManipulation Ignored
+            "A resolve's source is a 2D texture." "Resolve from a 2D texture."
+        ResolveRectangle 1050 ResourceManipulation Ignored
+            "A resolve's rectangle lies inside the source and, at its offset, inside the destination."
+            "Shrink or move the rectangle."
+        PassCannotResolve 1214 Execution Ignored
+            "A pass resolves only subresources of the view, and of the plane, that the ending access belongs to."
+            "Name the view's own resource and subresources as the source."
+    }
+    "Discards" {
+        DiscardOnWrongList 932 Execution RemovesList
+            "DiscardResource is not supported on COPY lists and bundles." "Discard on a DIRECT list."
+        DiscardWithoutUav 538 Execution Error
+            "A COMPUTE list discards only resources with ALLOW_UNORDERED_ACCESS." "Discard on a DIRECT list."
+        DiscardRange 995 ResourceManipulation Ignored
+            "The discarded subresources exist." "Correct FirstSubresource and NumSubresources."
+        DiscardRectanglesOverMips 996 ResourceManipulation Ignored
+            "Rectangles are not discarded over several mips." "Discard one mip a call."
+        DiscardRectanglesNot2D 997 ResourceManipulation Ignored
+            "Only 2D textures are discarded by rectangle." "Pass no rectangles."
+    }
+    "Initialisation and aliasing" {
+        TargetNotInitialised 1422 Execution Error
+            "Each subresource of a target that is placed, or made with CREATE_NOT_ZEROED, is initialised before any \
+             other use, and again after each aliasing barrier that activates it."
+            "First clear, discard or copy over the whole subresource, or begin a pass with CLEAR or DISCARD."
+        InactiveResource 607 Execution Warning
+            "A placed resource is not used after an aliasing barrier has activated one that overlaps it."
+            "Activate it again with an aliasing barrier."
+    }
+    "Resource states" {
+        WrongState 538 Execution Error
+            "Each subresource is in a state that allows its use, or can be promoted to one."
+            "Add a transition barrier before the use."
+        PresentState 538 Execution Error
+            "A back buffer is in PRESENT when it is presented." "Add a transition barrier at the end of the frame."
+        BeforeStateMismatch 527 ResourceManipulation Error
+            "A transition's StateBefore is the state that the subresource is in."
+            "Correct StateBefore, or add the barrier that is missing before this one."
+        BarrierSubresource 521 ResourceManipulation Ignored
+            "A transition's subresource exists." "Pass an index below the subresource count."
+        BarrierNeedsFlag 523 ResourceManipulation Error
+            "A resource enters only the states that its flags allow." "Create the resource with the flag."
+        BarrierChangesNothing 525 ResourceManipulation Error
+            "A transition's two states differ." "Leave the barrier out."
+        BarrierStateCombination 526 ResourceManipulation Error
+            "A write state is combined with no other state." "Use one write state, or only read states."
+        BarrierEndWithoutBegin 534 ResourceManipulation Error
+            "An END_ONLY barrier ends a BEGIN_ONLY one with the same states."
+            "Add the matching BEGIN_ONLY barrier, or remove the flag."
+        BarrierWhileSplit 535 ResourceManipulation Error
+            "A subresource is left alone between the halves of a split barrier." "Add the END_ONLY barrier first."
+        BarrierOnWrongList 537 ResourceManipulation Error
+            "A list transitions only between states that its type supports."
+            "Record the barrier on a DIRECT list."
+        BarrierOnFixedHeap 741 ResourceManipulation Ignored
+            "Resources on UPLOAD and READBACK heaps do not leave the heap's states." "Leave the barrier out."
+    }
+    "Enhanced barriers" {
+        BarrierValues 1331 ResourceManipulation Error
+            "SYNC_NONE goes with NO_ACCESS, NO_ACCESS with no other access, and the discard flag with a LayoutBefore \
+             of UNDEFINED."
+            "Correct the barrier's values."
+        BarrierAccess 1332 ResourceManipulation Error
+            "A barrier's accesses suit its layouts, its resource and its list." "Correct the accesses."
+        BarrierSync 1333 ResourceManipulation Error
+            "A barrier's sync scopes cover its accesses and suit its list." "Correct the sync scopes."
+        WrongLayout 1334 ResourceManipulation Error
+            "Each subresource is in the layout that a barrier starts from, or in one that allows its use; a list uses \
+             only layouts that its type supports."
+            "Correct the layout, or add the texture barrier that is missing."
+        BarrierRange 1336 ResourceManipulation Ignored
+            "A texture barrier's subresources exist." "Correct the subresource range."
+        BarrierDimension 1337 ResourceManipulation Ignored
+            "Texture barriers name textures, and buffer barriers buffers." "Use the other type of barrier."
+        LegacyBarrierOnLayout 1350 ResourceManipulation Error
+            "A texture goes from enhanced to legacy barriers through LAYOUT_COMMON."
+            "First move it to D3D12_BARRIER_LAYOUT_COMMON."
+        EnhancedBarrierOnState 1351 ResourceManipulation Error
+            "A resource goes from legacy to enhanced barriers through STATE_COMMON."
+            "First move it to D3D12_RESOURCE_STATE_COMMON."
+    }
+    "Draws and dispatches" {
+        PipelineNotSet 1045 Execution Ignored
+            "A draw or dispatch has a pipeline." "Call SetPipelineState first."
+        PipelineOfWrongKind 951 Execution Ignored
+            "A draw has a graphics pipeline, and a dispatch a compute one." "Set the right pipeline."
+        DrawWithoutRootSignature 200 Execution Error
+            "A draw has a root signature." "Call SetGraphicsRootSignature first."
+        DrawRootSignatureMismatch 201 Execution Error
+            "A draw's root signature is its pipeline's." "Set the root signature that the pipeline was made with."
+        DispatchWithoutRootSignature 952 Execution Error
+            "A dispatch has a root signature." "Call SetComputeRootSignature first."
+        DispatchRootSignatureMismatch 953 Execution Error
+            "A dispatch's root signature is its pipeline's." "Set the root signature that the pipeline was made with."
+        TableNotSet 991 Execution Error
+            "Each descriptor table that a shader uses is set." "Set the table after the root signature and the heaps."
+        RootConstantsNotSet 709 Execution Error
+            "Root constants that a shader uses are set." "Set the constants after the root signature."
+        RootCbvNotSet 992 Execution Error
+            "Each root CBV that a shader uses is set." "Set the view after the root signature."
+        RootSrvNotSet 993 Execution Error
+            "Each root SRV that a shader uses is set." "Set the view after the root signature."
+        RootUavNotSet 994 Execution Error
+            "Each root UAV that a shader uses is set." "Set the view after the root signature."
+        IndexedHeapNotSet 1419 Execution Error
+            "A heap that a shader indexes directly is set." "Call SetDescriptorHeaps first."
+        TopologyNotSet 219 Execution Ignored
+            "A draw has a topology." "Call IASetPrimitiveTopology first."
+        TopologyMismatch 611 Execution Ignored
+            "A draw's topology is of the type that its pipeline takes." "Change the topology or the pipeline."
+        ViewportNotSet 695 Execution Warning
+            "A draw that rasterises has a viewport and a scissor rectangle."
+            "Call RSSetViewports and RSSetScissorRects on this list."
+        TargetFormatMismatch 613 Execution Error
+            "Each bound target that the pipeline writes has the pipeline's format." "Match RTVFormats to the views."
+        TargetSamplesMismatch 614 Execution Ignored
+            "Bound targets have the pipeline's sample count." "Match SampleDesc to the targets."
+        DepthFormatMismatch 615 Execution Error
+            "A bound depth-stencil view that the pipeline uses has the pipeline's format."
+            "Match DSVFormat to the view."
+        DepthSamplesMismatch 616 Execution Ignored
+            "A bound depth-stencil view has the pipeline's sample count." "Match SampleDesc to the view."
+        IndexBufferNotSet 211 Execution Warning
+            "An indexed draw has an index buffer." "Call IASetIndexBuffer first."
+        IndexBufferTooSmall 213 Execution Warning
+            "An indexed draw stays inside its index buffer." "Draw fewer indices, or widen the view."
+        OversizedDispatch 1296 Execution Ignored
+            "A dispatch has at most 65,535 groups in each dimension." "Split the dispatch."
+        ExecuteIndirect 744 Execution Ignored
+            "ExecuteIndirect's arguments and count are aligned and lie inside buffers."
+            "Correct the offsets, or the greatest command count."
+    }
+    "Setting state" {
+        SetDescriptorHeaps 554 StateSetting Ignored
+            "At most one heap of each shader-visible type is set." "Set only shader-visible heaps, one of a type."
+        SetTable 708 StateSetting Error
+            "A table is set on a table parameter, and points into the heap that is set."
+            "Set the root signature and the heap first, and check the index."
+        SetRootConstants 709 StateSetting Ignored
+            "Root constants are set on a constants parameter, and fit it."
+            "Set the root signature first, and check the index and the count."
+        SetRootCbv 710 StateSetting Error
+            "A root CBV is set on a CBV parameter, at a multiple of 256 inside a buffer."
+            "Set the root signature first, and check the index and the address."
+        SetRootSrv 711 StateSetting Error
+            "A root SRV is set on an SRV parameter, at a multiple of 4 inside a buffer."
+            "Set the root signature first, and check the index and the address."
+        SetRootUav 712 StateSetting Error
+            "A root UAV is set on a UAV parameter, at a multiple of 4 inside a buffer."
+            "Set the root signature first, and check the index and the address."
+        SetIndexBuffer 725 StateSetting Error
+            "An index buffer view is R16_UINT or R32_UINT, aligned, and inside a buffer." "Correct the view."
+        SetVertexBuffers 726 StateSetting Error
+            "Vertex buffer views take slots below 32 and lie inside buffers." "Correct the views."
+        SetStreamOutput 727 StateSetting Error
+            "Stream output views take slots below 4 and lie inside buffers." "Correct the views."
+        SetTargets 728 StateSetting Error
+            "At most 8 targets are bound, all with one sample count." "Correct the targets."
+        SetViewports 1338 StateSetting Ignored
+            "At most 16 viewports and scissor rectangles are set." "Pass fewer."
+        SetSamplePositions 1049 StateSetting Ignored
+            "Sample positions are given for 1, 2, 4, 8 or 16 samples of one pixel, each from -8 to 7."
+            "Correct the counts or the positions."
+        SetPredication 734 StateSetting Ignored
+            "A predicate is 8 aligned bytes of a buffer." "Correct the offset."
+    }
+    "Descriptors" {
+        DescriptorHandle 646 Execution Ignored
+            "A descriptor handle points at a descriptor of a live heap of the right type."
+            "Compute the handle from the heap's start and GetDescriptorHandleIncrementSize."
+        DescriptorUninitialised 646 Execution Error
+            "A descriptor is written before it is used." "Create a view in it, or a null descriptor."
+        DescriptorOfWrongKind 1023 Execution Error
+            "A descriptor is of the kind and dimension that the shader declares."
+            "Create the view that the shader expects, or correct the table's offset."
+        DescriptorOfReleasedResource 1042 Execution Error
+            "A descriptor's resource is alive when the descriptor is used."
+            "Keep the resource until the queue has finished, or rewrite the descriptor."
+        ConstantBufferView 650 StateCreation Error
+            "A constant buffer view starts and ends on multiples of 256 inside a buffer, and holds at most 64 KiB."
+            "Correct the address or the size."
+        SrvFormat 28 StateCreation Error
+            "An SRV's format is a typed one that its resource can be read as." "Use a format of the resource's family."
+        SrvRange 31 StateCreation Error
+            "An SRV's dimension and range fit its resource." "Correct the view's description."
+        SrvResource 32 StateCreation Error
+            "An SRV's resource does not have DENY_SHADER_RESOURCE." "Create the resource without the flag."
+        UavFormat 342 StateCreation Error
+            "A UAV's format is a typed one that its resource can be written as." "Use a format of the resource's family."
+        UavRange 345 StateCreation Error
+            "A UAV's dimension and range fit its resource." "Correct the view's description."
+        UavResource 340 StateCreation Error
+            "A UAV's resource has ALLOW_UNORDERED_ACCESS." "Create the resource with the flag."
+        UavCounter 652 StateCreation Error
+            "A counter belongs to a structured buffer, and lies inside a buffer at a multiple of 4,096."
+            "Correct the counter's offset."
+        RtvFormat 38 StateCreation Error
+            "An RTV's format is one of its resource's family that can be rendered to." "Use such a format."
+        RtvRange 41 StateCreation Error
+            "An RTV's dimension and range fit its resource." "Correct the view's description."
+        RtvResource 42 StateCreation Error
+            "An RTV's resource has ALLOW_RENDER_TARGET." "Create the resource with the flag."
+        DsvFormat 47 StateCreation Error
+            "A DSV's format is the depth format of its resource's family." "Use that format."
+        DsvRange 48 StateCreation Error
+            "A DSV's dimension and range fit its resource." "Correct the view's description."
+        DsvResource 49 StateCreation Error
+            "A DSV's resource has ALLOW_DEPTH_STENCIL." "Create the resource with the flag."
+        Sampler 742 StateCreation Error
+            "A sampler's anisotropy is at most 16, and its levels of detail are numbers." "Correct the description."
+        CopyDescriptors 653 ResourceManipulation Ignored
+            "Descriptors are copied between ranges of equal total size that lie inside their heaps."
+            "Correct the ranges."
+        CopyFromShaderVisibleHeap 654 ResourceManipulation Error
+            "Descriptors are not copied out of a shader-visible heap."
+            "Keep the originals in a heap that is not shader-visible."
+    }
+    "Copies, clears and queries" {
+        CopyBufferDimension 840 ResourceManipulation Ignored
+            "CopyBufferRegion copies between buffers." "Use CopyTextureRegion for textures."
+        CopyBufferDestinationRange 841 ResourceManipulation Ignored
+            "A buffer copy stays inside its destination." "Correct the offset or the size."
+        CopyBufferSourceRange 844 ResourceManipulation Ignored
+            "A buffer copy stays inside its source." "Correct the offset or the size."
+        CopyDestination 850 ResourceManipulation Ignored
+            "A texture copy's destination is a subresource that exists, or a footprint inside a buffer."
+            "Correct the destination."
+        CopySource 863 ResourceManipulation Ignored
+            "A texture copy's source is a subresource that exists, or a footprint inside a buffer."
+            "Correct the source."
+        CopyDestinationOffset 851 ResourceManipulation Error
+            "A destination footprint starts at a multiple of 512." "Take it from GetCopyableFootprints."
+        CopySourceOffset 864 ResourceManipulation Error
+            "A source footprint starts at a multiple of 512." "Take it from GetCopyableFootprints."
+        CopyDestinationPitch 855 ResourceManipulation Error
+            "A destination footprint's row pitch is a multiple of 256." "Take it from GetCopyableFootprints."
+        CopySourcePitch 868 ResourceManipulation Error
+            "A source footprint's row pitch is a multiple of 256." "Take it from GetCopyableFootprints."
+        CopyDestinationRegion 858 ResourceManipulation Ignored
+            "A texture copy lands on whole blocks inside its destination." "Correct the position or the box."
+        CopySourceBox 873 ResourceManipulation Ignored
+            "A texture copy's box is whole blocks inside its source." "Correct the box."
+        CopyFormats 874 ResourceManipulation Ignored
+            "A texture copy's two sides have compatible formats and one sample count."
+            "Copy within a format family; resolve to change the sample count."
+        CopyOntoItself 998 ResourceManipulation Error
+            "A copy's source and destination do not overlap." "Copy through another resource."
+        CopyResource 944 ResourceManipulation Ignored
+            "CopyResource copies between two resources of one shape and of compatible formats."
+            "Make the resources alike, or copy regions."
+        WriteBufferImmediate 1090 ResourceManipulation Ignored
+            "WriteBufferImmediate writes at multiples of 4 inside buffers." "Correct the address."
+        ClearDepthStencil 135 ResourceManipulation Error
+            "A clear does not write a read-only plane." "Clear through a view that is not read-only."
+        ClearUav 1314 ResourceManipulation Ignored
+            "A UAV clear's descriptor is a UAV of the resource that is passed with it." "Pass matching arguments."
+        Query 731 Execution Ignored
+            "A query is inside its heap and of its type; it ends after it begins, and a timestamp only ends."
+            "Correct the query's index or type, or pair the calls."
+        QueryLeftOpen 732 Execution Error
+            "A query ends in the list where it began." "Call EndQuery before Close."
+        ResolveQueryData 733 Execution Ignored
+            "Resolved queries are inside their heap, and land at a multiple of 8 inside a buffer."
+            "Correct the range or the offset."
+    }
+    "Lists, allocators and queues" {
+        ListIsClosed 547 Execution Fails
+            "A closed list takes no calls but Reset." "Reset the list first."
+        ListIsOpen 544 Execution Fails
+            "A list is closed before it is reset." "Close the list first."
+        CallOnWrongList 932 Execution RemovesList
+            "A COMPUTE list takes no graphics calls, and a COPY list no graphics or compute calls."
+            "Record the call on a DIRECT list."
+        CallOnBundle 546 Execution RemovesList
+            "A bundle holds only draws, dispatches and the state that it may set."
+            "Record the call on the list that executes the bundle."
+        ExecuteBundle 692 Execution Ignored
+            "ExecuteBundle takes a bundle that has been closed without error." "Close the bundle first."
+        BundleHeapMismatch 693 Execution Error
+            "A bundle sets the descriptor heaps that its caller has set." "Set the same heaps on both."
+        AllocatorType 549 Execution Fails
+            "A list's allocator is of the list's type." "Use an allocator of that type."
+        AllocatorContention 540 Execution Fails
+            "One list at a time records into an allocator." "Close the other list, or use another allocator."
+        AllocatorResetWhileRecording 543 Execution Fails
+            "An allocator is not reset while a list records into it." "Close the list first."
+        AllocatorResetInFlight 552 Execution Error
+            "An allocator is not reset while a queue runs its lists." "Wait for a fence first."
+        ListOutlivesAllocator 541 Execution Error
+            "A list is not executed after its allocator was reset." "Record the list again."
+        ListAlreadyInFlight 553 Execution Error
+            "A list is not executed again until its last execution has finished."
+            "Wait for a fence first, or record a second list."
+        ExecuteWrongType 836 Execution RemovesDevice
+            "A queue executes lists of its own type, and no bundles." "Use a queue of the list's type."
+        ExecuteOpenList 837 Execution RemovesDevice
+            "A list is closed before it is executed." "Call Close first."
+        ExecuteFailedList 838 Execution Ignored
+            "A list whose Close failed is not executed." "Check Close's result, and fix the earlier error."
+    }
+    "Lifetimes" {
+        ReleasedInFlight 921 Execution Error
+            "An object is not released while a queue uses it." "Wait for a fence before the last Release."
+        ReleasedBeforeExecution 921 Execution Error
+            "What a list uses is alive when the list is executed." "Keep the object until the queue has finished."
+        LiveObjects 255 StateCreation Warning
+            "No object is alive when the program calls ReportLiveDeviceObjects." "Release them."
+    }
+    "Pipelines" {
+        ShaderBytecode 622 StateCreation Fails
+            "A shader is whole, well-formed, of its stage, and within the device's features and limits."
+            "Pass the compiler's output with its exact size."
+        PipelineStages 657 StateCreation Fails
+            "A graphics pipeline has a vertex shader, and hull and domain shaders come together." "Add the shader."
+        PipelineTopology 673 StateCreation Fails
+            "A pipeline's topology type is PATCH if and only if it tessellates, and suits its geometry shader."
+            "Correct PrimitiveTopologyType."
+        Linkage 660 StateCreation Fails
+            "Each input of a stage is an output of the stage before, in the same register and components."
+            "Declare the same semantics in the same order in both shaders."
+        InputLayout 54 StateCreation Fails
+            "An input layout has at most 32 aligned elements with distinct semantics, vertex formats and slots below 32."
+            "Correct the element."
+        InputElementMissing 65 StateCreation Fails
+            "Each input of a vertex shader is in the input layout." "Add the element."
+        StreamOutput 87 StateCreation Fails
+            "A stream output declaration names outputs of the last geometry stage, and fits its strides."
+            "Correct the declaration."
+        TargetFormats 655 StateCreation Fails
+            "A pipeline has at most 8 targets, of formats that can be rendered to, and the rest are UNKNOWN."
+            "Correct RTVFormats or NumRenderTargets."
+        PipelineSamples 685 StateCreation Fails
+            "A pipeline has 1, 2, 4, 8 or 16 samples, and forces a count only without depth or multisampled targets."
+            "Correct SampleDesc or ForcedSampleCount."
+        BlendState 676 StateCreation Fails
+            "Blending needs a format that blends, a logic operation an integer one, and dual-source blending one target."
+            "Correct the blend state or the format."
+        RootSignatureMissing 691 StateCreation Fails
+            "A pipeline has a root signature, given or embedded in a shader." "Pass a root signature."
+        RootSignatureFlags 683 StateCreation Fails
+            "A root signature has the flags for the input layout, stream output and heap indexing that a pipeline uses."
+            "Add the flag to the root signature."
+        VertexShaderNotCovered 688 StateCreation Fails
+            "A root signature shows the vertex shader each register that it uses." "Add the register, visible to the stage."
+        HullShaderNotCovered 686 StateCreation Fails
+            "A root signature shows the hull shader each register that it uses." "Add the register, visible to the stage."
+        DomainShaderNotCovered 687 StateCreation Fails
+            "A root signature shows the domain shader each register that it uses." "Add the register, visible to the stage."
+        GeometryShaderNotCovered 689 StateCreation Fails
+            "A root signature shows the geometry shader each register that it uses."
+            "Add the register, visible to the stage."
+        PixelShaderNotCovered 690 StateCreation Fails
+            "A root signature shows the pixel shader each register that it uses." "Add the register, visible to the stage."
+        ComputeShaderNotCovered 882 StateCreation Fails
+            "A root signature shows the compute shader each register that it uses." "Add the register."
+        RootSignatureBlob 697 StateCreation Fails
+            "A serialised root signature is whole and well-formed." "Pass the serialiser's output with its exact size."
+        RootSignature 698 StateCreation Fails
+            "A root signature costs at most 64 words, binds no register twice, and keeps samplers in tables of their own."
+            "Correct the description."
+    }
+    "Creation and mapping" {
+        HeapProperties 628 StateCreation Fails
+            "Only a CUSTOM heap names its CPU page property and memory pool, and the pool is L0."
+            "Correct the heap properties."
+        HeapDescription 624 StateCreation Fails
+            "A heap has a size, an alignment of 64 KiB or 4 MiB, and flags that suit it." "Correct the description."
+        ResourceDimensions 597 StateCreation Fails
+            "A resource's sizes and mip count suit its dimension and format, within D3D12's limits." "Correct the sizes."
+        ResourceFormat 738 StateCreation Fails
+            "A buffer has no format, and a texture has one that the device supports for its dimension and flags."
+            "Choose another format; CheckFeatureSupport lists what each can do."
+        ResourceSamples 723 StateCreation Fails
+            "Only 2D targets with one mip have several samples: 2, 4, 8 or 16." "Correct SampleDesc."
+        ResourceLayout 724 StateCreation Fails
+            "A buffer's layout is ROW_MAJOR, and a texture's is UNKNOWN or 64KB_UNDEFINED_SWIZZLE." "Correct Layout."
+        ResourceAlignment 721 StateCreation Fails
+            "A resource's alignment is one that its kind and size allow." "Pass 0."
+        ResourceFlags 599 StateCreation Fails
+            "A resource's flags suit each other, its dimension and its heap." "Correct the flags."
+        ResourceClearValue 815 StateCreation Fails
+            "Only a target has an optimised clear value, and of its own format family." "Pass no clear value."
+        InitialState 602 StateCreation Fails
+            "A resource's first state or layout suits its flags and its heap." "Start in COMMON."
+        Placement 641 StateCreation Fails
+            "A resource is of a kind that its heap takes, and lies aligned inside it."
+            "Take the size and alignment from GetResourceAllocationInfo, and check the heap's type and flags."
+        FootprintRange 739 StateGetting Fails
+            "GetCopyableFootprints is asked for subresources that exist." "Correct the range."
+        Map 822 ResourceManipulation Fails
+            "Only existing subresources on heaps that the CPU can see are mapped, and only buffers give an address."
+            "Use a buffer on an UPLOAD or READBACK heap."
+        SubresourceAccess 891 ResourceManipulation Fails
+            "WriteToSubresource and ReadFromSubresource take whole blocks inside a texture that the CPU can see."
+            "Use a texture on a CUSTOM heap, and correct the box."
+        DescriptorHeap 645 StateCreation Fails
+            "A descriptor heap is not empty or past its limit, and only CBV/SRV/UAV and sampler heaps are shader-visible."
+            "Correct the description."
+        QueryHeap 729 StateCreation Fails
+            "A query heap is not empty." "Correct the count."
+        CommandSignature 743 StateCreation Fails
+            "A command signature ends in its one draw or dispatch, fits its stride, and has a root signature if it sets \
+             root arguments."
+            "Correct the description."
+        SwapChain 3 StateCreation Fails
+            "A swap chain flips between 2 to 16 single-sampled buffers of a display format, and is resized only once \
+             the program has released them."
+            "Correct the call."
+        QueueType 909 StateCreation Fails
+            "A queue is DIRECT, COMPUTE or COPY." "Correct the type."
+    }
+    "The device" {
+        OutOfMemory 603 StateCreation Fails
+            "Heaps and resources stay within the device's memory." "Release some, or make smaller ones."
+        DeviceHung 232 Execution RemovesDevice
+            "A shader ends within the instruction limit." "Look for a loop that never ends."
+        InvalidArgument 3 Miscellaneous Fails
+            "Pointers that a call needs are not null, objects are of the right kind, and enums, flags and sizes are \
+             ones that the headers define."
+            "Correct the argument."
+        NotImplemented 1381 Miscellaneous Fails
+            "A program uses only what CheckFeatureSupport reports." "See docs/compatibility.md for what works."
+        InternalError 234 Miscellaneous Fails
+            "tilepass itself does not fail." "Please report this as a fault in tilepass."
+    }
+}

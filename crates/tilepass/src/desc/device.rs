@@ -1,0 +1,74 @@
+//! The description of a device.
+
+use std::fmt::Display;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use tilepass_report::Report;
+
+use super::checking::{Check, FrameEnd, Undefined};
+use super::render_settings::RenderSettings;
+use crate::debug::{Error, ErrorKind, Result};
+use crate::limits;
+
+/// How a device renders and checks. Start from [`DeviceDesc::default`], which checks nothing.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DeviceDesc {
+    pub check: Check,
+    /// `None` is poison when all is checked, and keeps the old contents otherwise.
+    pub undefined: Option<Undefined>,
+    /// What ends a frame.
+    pub frame_end: FrameEnd,
+    /// How many frames are start-up, whose traffic does not count. Their faults are still found.
+    pub skipped_frames: u64,
+    /// The report of an earlier run of the program. When all is checked, the device acts as if its advice were followed.
+    pub followed_advice: Option<Arc<Report>>,
+    pub render: RenderSettings,
+    /// The most bytes of heaps and committed resources.
+    pub memory_limit: u64,
+}
+
+impl Default for DeviceDesc {
+    fn default() -> DeviceDesc {
+        DeviceDesc {
+            check: Check::Off,
+            undefined: None,
+            frame_end: FrameEnd::Present,
+            skipped_frames: 0,
+            followed_advice: None,
+            render: RenderSettings::default(),
+            memory_limit: limits::DEVICE_MEMORY,
+        }
+    }
+}
+
+impl DeviceDesc {
+    pub fn with_check(self, check: Check) -> DeviceDesc {
+        DeviceDesc { check, ..self }
+    }
+
+    /// Lets the `TILEPASS_` environment variables override it.
+    pub fn with_environment(mut self) -> Result<DeviceDesc> {
+        let invalid = |why| Error::new(ErrorKind::InvalidArgument, why);
+        self.check = variable("TILEPASS_CHECK").map_err(invalid)?.unwrap_or(self.check);
+        self.undefined = variable("TILEPASS_UNDEFINED").map_err(invalid)?.or(self.undefined);
+        self.frame_end = variable("TILEPASS_FRAME_END").map_err(invalid)?.unwrap_or(self.frame_end);
+        self.skipped_frames = variable("TILEPASS_SKIP_FRAMES").map_err(invalid)?.unwrap_or(self.skipped_frames);
+        if let Some(file) = variable::<String>("TILEPASS_FOLLOW_ADVICE").map_err(invalid)? {
+            self.followed_advice = Some(read_report(&file).map_err(invalid)?);
+        }
+        self.render.read_environment().map_err(invalid)?;
+        Ok(self)
+    }
+}
+
+fn variable<T: FromStr<Err: Display>>(name: &str) -> Result<Option<T>, String> {
+    let value = std::env::var_os(name).filter(|value| !value.is_empty());
+    value.map(|value| value.to_string_lossy().parse().map_err(|why| format!("{name}: {why}"))).transpose()
+}
+
+fn read_report(file: &str) -> Result<Arc<Report>, String> {
+    let bytes = std::fs::read(file).map_err(|error| format!("cannot read {file}: {error}"))?;
+    Report::from_json(&bytes).map(Arc::new).map_err(|error| format!("{file}: {error}"))
+}

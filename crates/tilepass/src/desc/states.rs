@@ -1,0 +1,208 @@
+//! Resource states, and the layouts, accesses and sync scopes of enhanced barriers.
+
+use std::fmt;
+
+use bitflags::bitflags;
+use strum::FromRepr;
+
+use super::resource::ResourceFlags;
+
+bitflags! {
+    /// `D3D12_RESOURCE_STATES`
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct ResourceStates: u32 {
+        const VERTEX_AND_CONSTANT_BUFFER = 0x1;
+        const INDEX_BUFFER = 0x2;
+        const RENDER_TARGET = 0x4;
+        const UNORDERED_ACCESS = 0x8;
+        const DEPTH_WRITE = 0x10;
+        const DEPTH_READ = 0x20;
+        const NON_PIXEL_SHADER_RESOURCE = 0x40;
+        const PIXEL_SHADER_RESOURCE = 0x80;
+        const STREAM_OUT = 0x100;
+        /// The state of a predicate, too.
+        const INDIRECT_ARGUMENT = 0x200;
+        const COPY_DEST = 0x400;
+        const COPY_SOURCE = 0x800;
+        const RESOLVE_DEST = 0x1000;
+        const RESOLVE_SOURCE = 0x2000;
+        const SHADING_RATE_SOURCE = 0x100_0000;
+    }
+}
+
+impl ResourceStates {
+    /// The state to present in, too.
+    pub const COMMON: Self = Self::empty();
+    pub const ALL_SHADER_RESOURCE: Self = Self::PIXEL_SHADER_RESOURCE.union(Self::NON_PIXEL_SHADER_RESOURCE);
+    pub const GENERIC_READ: Self = Self::from_bits_retain(0xac3);
+    pub(crate) const WRITES: Self = Self::RENDER_TARGET
+        .union(Self::UNORDERED_ACCESS)
+        .union(Self::DEPTH_WRITE)
+        .union(Self::STREAM_OUT)
+        .union(Self::COPY_DEST)
+        .union(Self::RESOLVE_DEST);
+
+    /// A state that writes stands alone.
+    pub(crate) fn is_valid_combination(self) -> bool {
+        !self.intersects(Self::WRITES) || self.bits().is_power_of_two()
+    }
+
+    /// The flags without which a resource cannot be in this state.
+    pub(crate) fn flags_needed(self) -> ResourceFlags {
+        let mut flags = ResourceFlags::empty();
+        flags.set(ResourceFlags::ALLOW_RENDER_TARGET, self.contains(Self::RENDER_TARGET));
+        flags.set(ResourceFlags::ALLOW_UNORDERED_ACCESS, self.contains(Self::UNORDERED_ACCESS));
+        flags.set(ResourceFlags::ALLOW_DEPTH_STENCIL, self.contains(Self::DEPTH_WRITE));
+        flags
+    }
+}
+
+impl fmt::Display for ResourceStates {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Self::COMMON => f.write_str("COMMON"),
+            Self::GENERIC_READ => f.write_str("GENERIC_READ"),
+            _ => bitflags::parser::to_writer(self, f),
+        }
+    }
+}
+
+/// Which half of a split barrier this is, if any.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, FromRepr)]
+#[repr(u32)]
+pub enum BarrierSplit {
+    #[default]
+    Whole,
+    BeginOnly,
+    EndOnly,
+}
+
+/// `D3D12_BARRIER_LAYOUT`, without the video layouts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, FromRepr, strum::Display)]
+#[strum(serialize_all = "SCREAMING_SNAKE_CASE", prefix = "LAYOUT_")]
+#[repr(u32)]
+#[non_exhaustive]
+pub enum BarrierLayout {
+    Common,
+    GenericRead,
+    RenderTarget,
+    UnorderedAccess,
+    DepthStencilWrite,
+    DepthStencilRead,
+    ShaderResource,
+    CopySource,
+    CopyDest,
+    ResolveSource,
+    ResolveDest,
+    ShadingRateSource,
+    DirectQueueCommon = 18,
+    DirectQueueGenericRead,
+    DirectQueueUnorderedAccess,
+    DirectQueueShaderResource,
+    DirectQueueCopySource,
+    DirectQueueCopyDest,
+    ComputeQueueCommon,
+    ComputeQueueGenericRead,
+    ComputeQueueUnorderedAccess,
+    ComputeQueueShaderResource,
+    ComputeQueueCopySource,
+    ComputeQueueCopyDest,
+    DirectQueueGenericReadComputeQueueAccessible = 31,
+    Undefined = u32::MAX,
+}
+
+impl BarrierLayout {
+    /// The flags without which a texture cannot be in this layout.
+    pub(crate) fn flags_needed(self) -> ResourceFlags {
+        let is_common = matches!(self, BarrierLayout::DirectQueueCommon | BarrierLayout::ComputeQueueCommon);
+        if is_common { ResourceFlags::empty() } else { self.allows().flags_needed() }
+    }
+
+    /// The uses that a texture in this layout allows, as legacy states.
+    pub(crate) fn allows(self) -> ResourceStates {
+        use BarrierLayout::*;
+        use ResourceStates as S;
+        let reads = S::ALL_SHADER_RESOURCE | S::COPY_SOURCE;
+        match self {
+            Common => reads | S::COPY_DEST,
+            DirectQueueCommon | ComputeQueueCommon => reads | S::COPY_DEST | S::UNORDERED_ACCESS,
+            GenericRead | ComputeQueueGenericRead => reads,
+            DirectQueueGenericRead | DirectQueueGenericReadComputeQueueAccessible => {
+                reads | S::DEPTH_READ | S::RESOLVE_SOURCE | S::SHADING_RATE_SOURCE
+            }
+            RenderTarget => S::RENDER_TARGET,
+            UnorderedAccess | DirectQueueUnorderedAccess | ComputeQueueUnorderedAccess => S::UNORDERED_ACCESS,
+            DepthStencilWrite => S::DEPTH_WRITE | S::DEPTH_READ,
+            DepthStencilRead => S::DEPTH_READ | reads | S::RESOLVE_SOURCE,
+            ShaderResource | DirectQueueShaderResource | ComputeQueueShaderResource => S::ALL_SHADER_RESOURCE,
+            CopySource | DirectQueueCopySource | ComputeQueueCopySource => S::COPY_SOURCE,
+            CopyDest | DirectQueueCopyDest | ComputeQueueCopyDest => S::COPY_DEST,
+            ResolveSource => S::RESOLVE_SOURCE,
+            ResolveDest => S::RESOLVE_DEST,
+            ShadingRateSource => S::SHADING_RATE_SOURCE,
+            Undefined => S::empty(),
+        }
+    }
+}
+
+/// A resource is made for legacy barriers, with a state, or for enhanced ones, with a layout.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InitialState {
+    State(ResourceStates),
+    Layout(BarrierLayout),
+}
+
+impl From<ResourceStates> for InitialState {
+    fn from(state: ResourceStates) -> InitialState {
+        InitialState::State(state)
+    }
+}
+
+impl From<BarrierLayout> for InitialState {
+    fn from(layout: BarrierLayout) -> InitialState {
+        InitialState::Layout(layout)
+    }
+}
+
+bitflags! {
+    /// `D3D12_BARRIER_ACCESS`. No bits mean any access that the layout allows.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct BarrierAccess: u32 {
+        const VERTEX_BUFFER = 0x1;
+        const CONSTANT_BUFFER = 0x2;
+        const INDEX_BUFFER = 0x4;
+        const RENDER_TARGET = 0x8;
+        const UNORDERED_ACCESS = 0x10;
+        const DEPTH_STENCIL_WRITE = 0x20;
+        const DEPTH_STENCIL_READ = 0x40;
+        const SHADER_RESOURCE = 0x80;
+        const STREAM_OUTPUT = 0x100;
+        const INDIRECT_ARGUMENT = 0x200;
+        const COPY_DEST = 0x400;
+        const COPY_SOURCE = 0x800;
+        const RESOLVE_DEST = 0x1000;
+        const RESOLVE_SOURCE = 0x2000;
+        const NO_ACCESS = 0x8000_0000;
+    }
+
+    /// `D3D12_BARRIER_SYNC`
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct BarrierSync: u32 {
+        const ALL = 0x1;
+        const DRAW = 0x2;
+        const INDEX_INPUT = 0x4;
+        const VERTEX_SHADING = 0x8;
+        const PIXEL_SHADING = 0x10;
+        const DEPTH_STENCIL = 0x20;
+        const RENDER_TARGET = 0x40;
+        const COMPUTE_SHADING = 0x80;
+        const RAYTRACING = 0x100;
+        const COPY = 0x200;
+        const RESOLVE = 0x400;
+        const EXECUTE_INDIRECT = 0x800;
+        const ALL_SHADING = 0x1000;
+        const NON_PIXEL_SHADING = 0x2000;
+        const CLEAR_UNORDERED_ACCESS_VIEW = 0x8000;
+        const SPLIT = 0x8000_0000;
+    }
+}

@@ -1,0 +1,62 @@
+//! Making heaps.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use parking_lot::Mutex;
+use tilepass_texture::Region;
+
+use super::handle::{handle, named};
+use super::interface::Device;
+use super::rules;
+use crate::debug::{Result, RuleResult, breach, require};
+use crate::desc::{DEFAULT_ALIGNMENT, HeapDesc};
+use crate::identity::Object;
+use crate::objects::{HeapData, MemoryCharge};
+
+/// `ID3D12Heap`
+#[derive(Clone)]
+pub struct Heap {
+    pub(super) handle: HeapHandle,
+    pub(super) charge: Arc<MemoryCharge>,
+}
+
+handle! {
+    HeapHandle(HeapData)
+}
+
+named!(Heap, |this| this.handle.data().object);
+
+impl Heap {
+    pub fn desc(&self) -> HeapDesc {
+        self.handle.data().desc
+    }
+}
+
+impl Device {
+    pub fn create_heap(&self, desc: &HeapDesc) -> Result<Heap> {
+        self.core.create("CreateHeap", || {
+            rules::resources::heap(desc)?;
+            let alignment = if desc.alignment == 0 { DEFAULT_ALIGNMENT } else { desc.alignment };
+            let (data, charge) = self.allocate(HeapDesc { alignment, ..*desc })?;
+            Ok(Heap { handle: HeapHandle::adopt(&self.core, data), charge })
+        })
+    }
+
+    /// The bytes of the heaps and committed resources that the program holds.
+    pub fn memory_used(&self) -> u64 {
+        self.core.memory_used.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn allocate(&self, desc: HeapDesc) -> RuleResult<(Arc<HeapData>, Arc<MemoryCharge>)> {
+        let bytes = desc.size;
+        let limit = self.core.desc.memory_limit;
+        let used = &self.core.memory_used;
+        let within_limit = |used: u64| used.checked_add(bytes).filter(|&total| total <= limit);
+        let charged = used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, within_limit);
+        require!(charged.is_ok(), OutOfMemory, "{bytes} more bytes would pass the device's limit of {limit}");
+        let charge = Arc::new(MemoryCharge { used: used.clone(), bytes });
+        let region = Region::allocate(bytes).map_err(|refusal| breach!(OutOfMemory, "the system {refusal}"))?;
+        Ok((Arc::new(HeapData { object: Object::new("heap"), desc, region, placed: Mutex::default() }), charge))
+    }
+}

@@ -1,0 +1,105 @@
+//! The CPU's access to resources.
+
+use std::sync::Arc;
+
+use tilepass_texture::{Span, Volume};
+
+use super::resource::Resource;
+use crate::debug::{Result, RuleResult, breach, require};
+use crate::objects::{BufferRange, ResourceData, SubresourceOf, holds_whole_blocks};
+
+impl Resource {
+    /// The address of a buffer's bytes, valid while it lives. Rust programs use [`write`](Self::write) and
+    /// [`read`](Self::read).
+    pub fn map(&self) -> Result<*mut u8> {
+        self.device().attempt("Map", || mapped(self.data(), 0, 0).map(|_| self.data().region.as_ptr()))
+    }
+
+    /// `Map` with no address asked for, which a texture allows.
+    pub fn map_subresource(&self, subresource: u32) -> Result<()> {
+        self.device().attempt("Map", || {
+            let data = self.data();
+            require!(data.heap_type().is_cpu_visible(), Map(data), "the CPU cannot see {}", data.object);
+            let exists = subresource < data.shape.subresource_count();
+            require!(exists, Map(data), "{} has no subresource {subresource}", data.object);
+            Ok(())
+        })
+    }
+
+    /// Copies bytes into a buffer that the CPU can see.
+    pub fn write(&self, offset: u64, bytes: &[u8]) -> Result<()> {
+        self.device().attempt("Map", || {
+            mapped(self.data(), offset, bytes.len() as u64)?.region().span().write(0, bytes);
+            Ok(())
+        })
+    }
+
+    /// Copies bytes out of a buffer that the CPU can see.
+    pub fn read(&self, offset: u64, size: u64) -> Result<Vec<u8>> {
+        self.device().attempt("Map", || Ok(mapped(self.data(), offset, size)?.region().span().to_vec()))
+    }
+
+    /// Writes a box of a texture that the CPU can see. `fill` is given each row's depth slice and row within the box.
+    pub fn write_to_subresource(
+        &self,
+        subresource: u32,
+        volume: Option<Volume>,
+        mut fill: impl FnMut([u32; 2], &mut [u8]),
+    ) -> Result<()> {
+        let mut bytes = Vec::new();
+        self.device().attempt("WriteToSubresource", || {
+            for_each_row(self.data(), subresource, volume, |position, row| {
+                bytes.resize(row.len(), 0);
+                fill(position, &mut bytes);
+                row.write(0, &bytes);
+            })
+        })
+    }
+
+    /// The reverse of [`write_to_subresource`](Self::write_to_subresource).
+    pub fn read_from_subresource(
+        &self,
+        subresource: u32,
+        volume: Option<Volume>,
+        mut take: impl FnMut([u32; 2], &[u8]),
+    ) -> Result<()> {
+        self.device().attempt("ReadFromSubresource", || {
+            for_each_row(self.data(), subresource, volume, |position, row| take(position, &row.to_vec()))
+        })
+    }
+}
+
+fn mapped(data: &Arc<ResourceData>, offset: u64, size: u64) -> RuleResult<BufferRange> {
+    require!(data.heap_type().is_cpu_visible(), Map(data), "the CPU cannot see {}", data.object);
+    require!(data.desc.is_buffer(), Map(data), "{} has no layout that an address could show", data.object);
+    BufferRange::new(data, offset, size).ok_or_else(|| breach!(Map, "{} has no {size} bytes at {offset}", data.object))
+}
+
+fn for_each_row(
+    data: &Arc<ResourceData>,
+    index: u32,
+    volume: Option<Volume>,
+    mut visit: impl FnMut([u32; 2], Span),
+) -> RuleResult {
+    require!(data.heap_type().is_cpu_visible(), SubresourceAccess(data), "the CPU cannot see {}", data.object);
+    let subresource = SubresourceOf::new(data, index).filter(|_| data.desc.samples == 1);
+    let subresource = subresource.ok_or_else(|| {
+        breach!(SubresourceAccess, "{} has no single-sampled texture subresource {index}", data.object)
+    })?;
+    let surface = subresource.surface();
+    let volume = volume.unwrap_or(surface.volume());
+    let fits = holds_whole_blocks(surface, volume);
+    require!(fits, SubresourceAccess(data), "{volume:?} is not whole blocks of {subresource}");
+    if volume.is_empty() {
+        return Ok(());
+    }
+    let elements = surface.to_elements(volume.rect);
+    let bytes = surface.format.bytes() as usize;
+    for z in volume.front..volume.back {
+        for y in elements.rows() {
+            let row = surface.row(y, z).slice(elements.left as usize * bytes, elements.width() as usize * bytes);
+            visit([z - volume.front, y - elements.top], row);
+        }
+    }
+    Ok(())
+}

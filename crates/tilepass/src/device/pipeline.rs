@@ -1,0 +1,153 @@
+//! Making pipeline state objects.
+
+use std::sync::Arc;
+
+use tilepass_raster::{
+    BlendState, DepthStencilState, InputElement, Pipeline, PipelineDesc, RasterizerState, StreamOutputState,
+};
+use tilepass_shader::{Shader, Stage};
+use tilepass_texture::Format;
+
+use super::handle::handle;
+use super::interface::Device;
+use super::root_signature::RootSignature;
+use super::rules;
+use crate::debug::{Result, RuleResult, breach};
+use crate::desc::TopologyType;
+use crate::identity::Object;
+use crate::objects::{GraphicsPipeline, PipelineData, PipelineHistory, PipelineStage, RootSignatureData};
+
+/// `D3D12_GRAPHICS_PIPELINE_STATE_DESC`. Shaders are DXBC or DXIL containers; an empty one leaves its stage out.
+#[derive(Clone, Debug)]
+pub struct GraphicsPipelineDesc<'a> {
+    /// `None` takes the one embedded in a shader.
+    pub root_signature: Option<&'a RootSignature>,
+    pub vertex_shader: &'a [u8],
+    pub hull_shader: &'a [u8],
+    pub domain_shader: &'a [u8],
+    pub geometry_shader: &'a [u8],
+    pub pixel_shader: &'a [u8],
+    pub stream_output: StreamOutputState,
+    pub blend: BlendState,
+    pub sample_mask: u32,
+    pub rasterizer: RasterizerState,
+    pub depth_stencil: DepthStencilState,
+    pub input_layout: Vec<InputElement>,
+    /// The index that ends a strip.
+    pub strip_cut: Option<u32>,
+    pub topology_type: TopologyType,
+    pub target_formats: Vec<Format>,
+    pub depth_stencil_format: Format,
+    pub samples: u32,
+}
+
+/// Solid triangles with one sample, and no shaders, targets, culling, tests or blending.
+impl Default for GraphicsPipelineDesc<'_> {
+    fn default() -> Self {
+        GraphicsPipelineDesc {
+            root_signature: None,
+            vertex_shader: &[],
+            hull_shader: &[],
+            domain_shader: &[],
+            geometry_shader: &[],
+            pixel_shader: &[],
+            stream_output: StreamOutputState::default(),
+            blend: BlendState::default(),
+            sample_mask: u32::MAX,
+            rasterizer: RasterizerState::default(),
+            depth_stencil: DepthStencilState::default(),
+            input_layout: Vec::new(),
+            strip_cut: None,
+            topology_type: TopologyType::Triangle,
+            target_formats: Vec::new(),
+            depth_stencil_format: Format::Unknown,
+            samples: 1,
+        }
+    }
+}
+
+handle! {
+    /// `ID3D12PipelineState`
+    PipelineState(PipelineData)
+}
+
+impl Device {
+    pub fn create_graphics_pipeline_state(&self, desc: &GraphicsPipelineDesc) -> Result<PipelineState> {
+        self.core.create("CreateGraphicsPipelineState", || {
+            let vertex = compile(desc.vertex_shader, Stage::Vertex)?;
+            let hull = compile(desc.hull_shader, Stage::Hull)?;
+            let domain = compile(desc.domain_shader, Stage::Domain)?;
+            let geometry = compile(desc.geometry_shader, Stage::Geometry)?;
+            let pixel = compile(desc.pixel_shader, Stage::Pixel)?;
+            let shaders: Vec<_> = [&vertex, &hull, &domain, &geometry, &pixel].into_iter().flatten().cloned().collect();
+            let vertex = vertex.ok_or_else(|| breach!(PipelineStages, "there is no vertex shader"))?;
+            let root_signature = root_signature_for(desc.root_signature, &shaders)?;
+            rules::pipelines::graphics(desc, &shaders, &root_signature)?;
+            let raster = Pipeline::new(PipelineDesc {
+                vertex,
+                tessellation: hull.zip(domain).map(Into::into),
+                geometry,
+                pixel,
+                input_layout: desc.input_layout.clone(),
+                strip_cut: desc.strip_cut,
+                stream_output: desc.stream_output.clone(),
+                rasterizer: desc.rasterizer,
+                depth_stencil: desc.depth_stencil,
+                blend: desc.blend,
+                sample_mask: desc.sample_mask,
+                samples: desc.samples,
+            });
+            let graphics = GraphicsPipeline {
+                raster: Arc::new(raster.map_err(|error| breach!(StreamOutput, "{error}"))?),
+                topology_type: desc.topology_type,
+                target_formats: desc.target_formats.clone(),
+                depth_stencil_format: desc.depth_stencil_format,
+            };
+            self.make_pipeline(root_signature, shaders, Some(graphics))
+        })
+    }
+
+    /// With no root signature it takes the one embedded in the shader.
+    pub fn create_compute_pipeline_state(
+        &self,
+        root_signature: Option<&RootSignature>,
+        shader: &[u8],
+    ) -> Result<PipelineState> {
+        self.core.create("CreateComputePipelineState", || {
+            let shader = compile(shader, Stage::Compute)?;
+            let shaders = vec![shader.ok_or_else(|| breach!(ShaderBytecode, "there is no compute shader"))?];
+            self.make_pipeline(root_signature_for(root_signature, &shaders)?, shaders, None)
+        })
+    }
+
+    fn make_pipeline(
+        &self,
+        root_signature: Arc<RootSignatureData>,
+        shaders: Vec<Arc<Shader>>,
+        graphics: Option<GraphicsPipeline>,
+    ) -> RuleResult<PipelineState> {
+        let link =
+            |shader: Arc<Shader>| Ok(PipelineStage { routes: root_signature.routes(shader.reflection())?, shader });
+        let stages = shaders.into_iter().map(link).collect::<RuleResult<_>>()?;
+        let object = Object::new("pipeline");
+        let history = PipelineHistory::default();
+        Ok(PipelineState::adopt(&self.core, PipelineData { object, root_signature, stages, graphics, history }))
+    }
+}
+
+fn compile(bytes: &[u8], stage: Stage) -> RuleResult<Option<Arc<Shader>>> {
+    if bytes.is_empty() {
+        return Ok(None);
+    }
+    let shader = Shader::parse(bytes).map_err(|error| breach!(ShaderBytecode, "{stage:?} stage: {error}"))?;
+    rules::pipelines::stage(shader.reflection(), stage)?;
+    Ok(Some(Arc::new(shader)))
+}
+
+fn root_signature_for(given: Option<&RootSignature>, shaders: &[Arc<Shader>]) -> RuleResult<Arc<RootSignatureData>> {
+    if let Some(given) = given {
+        return Ok(given.data().clone());
+    }
+    let embedded = shaders.iter().find_map(|shader| shader.reflection().root_signature.as_deref());
+    RootSignatureData::from_part(embedded.ok_or_else(|| breach!(RootSignatureMissing, "none is given or embedded"))?)
+}

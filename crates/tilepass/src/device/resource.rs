@@ -1,0 +1,126 @@
+//! Making buffers and textures.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use tilepass_texture::{ResourceId, Texture};
+
+use super::core::DeviceCore;
+use super::handle::handle;
+use super::heap::Heap;
+use super::interface::Device;
+use super::rules;
+use crate::debug::{Error, Result, Rule, RuleResult, breach};
+use crate::desc::{
+    AllocationInfo, GpuAddress, HeapDesc, HeapFlags, HeapType, InitialState, ResourceDesc, SMALL_ALIGNMENT,
+};
+use crate::identity::Object;
+use crate::objects::{HeapData, MemoryCharge, ResourceData, ResourceTracking};
+
+handle! {
+    /// `ID3D12Resource`
+    Resource(ResourceData), released: forget
+}
+
+fn forget(resource: &ResourceData, device: &DeviceCore) {
+    device.addresses.remove(resource);
+    resource.heap.placed.lock().remove(&resource.object.id());
+    resource.charge.lock().take();
+    device.checker.destroyed(resource.id());
+}
+
+impl Device {
+    pub fn create_committed_resource(
+        &self,
+        heap_type: HeapType,
+        heap_flags: HeapFlags,
+        desc: &ResourceDesc,
+        initial: impl Into<InitialState>,
+    ) -> Result<Resource> {
+        let initial = initial.into();
+        self.core.create("CreateCommittedResource", || {
+            rules::resources::resource(desc, heap_type, initial)?;
+            rules::resources::committed(desc, heap_type, heap_flags)?;
+            let alignment = desc.default_alignment();
+            let heap = HeapDesc { size: desc.bytes(), kind: heap_type, alignment, flags: heap_flags };
+            let (heap, charge) = self.allocate(heap)?;
+            self.make_resource(heap, charge, None, desc, initial)
+        })
+    }
+
+    pub fn create_placed_resource(
+        &self,
+        heap: &Heap,
+        offset: u64,
+        desc: &ResourceDesc,
+        initial: impl Into<InitialState>,
+    ) -> Result<Resource> {
+        let initial = initial.into();
+        self.core.create("CreatePlacedResource", || {
+            rules::resources::resource(desc, heap.desc().kind, initial)?;
+            rules::resources::placement(desc, heap.handle.data(), offset)?;
+            self.make_resource(heap.handle.data().clone(), heap.charge.clone(), Some(offset), desc, initial)
+        })
+    }
+
+    /// The room that a placed resource takes in a heap.
+    ///
+    /// This is also how a program asks whether a texture may have the small alignment, so a refusal of that is an
+    /// answer, and leaves no message.
+    pub fn resource_allocation_info(&self, desc: &ResourceDesc) -> Result<AllocationInfo> {
+        let asks_for_small = desc.alignment == SMALL_ALIGNMENT && !desc.is_buffer();
+        match rules::resources::description(desc) {
+            Err(breach) if asks_for_small && breach.rule() == Rule::ResourceAlignment => Err(Error::from(&breach)),
+            checked => self.core.attempt("GetResourceAllocationInfo", || checked.map(|()| desc.allocation())),
+        }
+    }
+
+    fn make_resource(
+        &self,
+        heap: Arc<HeapData>,
+        charge: Arc<MemoryCharge>,
+        offset: Option<u64>,
+        desc: &ResourceDesc,
+        initial: InitialState,
+    ) -> RuleResult<Resource> {
+        let object =
+            Object::described(if desc.is_buffer() { "buffer" } else { "texture" }, Some(desc.description().into()));
+        let shape = desc.shape();
+        let is_placed = offset.is_some();
+        let desc = ResourceDesc { mip_levels: shape.mip_levels, alignment: desc.allocation().alignment, ..*desc };
+        let region = heap.region.clamped(offset.unwrap_or(0), desc.bytes());
+        let texture = if desc.is_buffer() {
+            None
+        } else {
+            let texture = Texture::new(ResourceId(object.id()), shape, &region, self.core.checker.tracks());
+            Some(Arc::new(texture.ok_or_else(|| breach!(Placement, "the texture does not fit its heap"))?))
+        };
+        let holds_garbage = is_placed || heap.desc.flags.contains(HeapFlags::CREATE_NOT_ZEROED);
+        let tracking = Mutex::new(ResourceTracking::new(&desc, heap.desc.kind, initial, holds_garbage));
+        let charge = Mutex::new(Some(charge));
+        let data = Arc::new(ResourceData { object, desc, shape, heap, is_placed, region, texture, tracking, charge });
+        if is_placed {
+            data.heap.placed.lock().insert(data.object.id(), Arc::downgrade(&data));
+        }
+        if desc.is_buffer() {
+            self.core.addresses.add(&data);
+        }
+        self.core.checker.created(&data);
+        Ok(Resource::adopt(&self.core, data))
+    }
+}
+
+impl Resource {
+    pub fn desc(&self) -> &ResourceDesc {
+        &self.data().desc
+    }
+
+    /// 0 for a texture.
+    pub fn gpu_address(&self) -> GpuAddress {
+        self.data().address()
+    }
+
+    pub fn heap_properties(&self) -> (HeapType, HeapFlags) {
+        (self.data().heap_type(), self.data().heap.desc.flags)
+    }
+}

@@ -1,0 +1,120 @@
+//! Making the descriptors that shaders use: CBVs, SRVs, UAVs and samplers.
+
+use std::sync::Arc;
+
+use tilepass_shader::RangeKind;
+use tilepass_texture::{BufferLayout, BufferView, Descriptor, Sampler, TextureView, TextureViewDesc, ViewKind};
+
+use super::interface::Device;
+use super::resource::Resource;
+use super::rules;
+use super::rules::views::ViewUse;
+use crate::debug::{RuleResult, breach};
+use crate::desc::{CpuDescriptorHandle, DescriptorHeapType, GpuAddress, Subresources, TextureDimension, ViewDesc};
+use crate::objects::{BufferRange, HeapEntry, ResourceData, ShaderView};
+
+impl Device {
+    /// An address of 0 writes a null view.
+    pub fn create_constant_buffer_view(&self, address: GpuAddress, size: u32, at: CpuDescriptorHandle) {
+        const CALL: &str = "CreateConstantBufferView";
+        let bytes = self.core.addresses.find(address, size.into());
+        self.core.note(&CALL, || rules::views::constant_buffer(address, size, bytes.as_ref()));
+        let view = bytes.map(|bytes| {
+            let resource = &bytes.resource;
+            let kind = ViewKind::ConstantBuffer;
+            let view = BufferView::new(kind, BufferLayout::Raw, resource.id(), &resource.region, bytes.range());
+            Ok(ShaderView::new(RangeKind::Cbv, Descriptor::Buffer(view), Some(resource)))
+        });
+        self.write_shader_view(CALL, RangeKind::Cbv, view, at);
+    }
+
+    /// With no resource it writes a null view, as it does if the description is wrong.
+    pub fn create_shader_resource_view(&self, resource: Option<&Resource>, desc: &ViewDesc, at: CpuDescriptorHandle) {
+        let view = resource.map(|resource| view_of(resource.data(), desc, ViewUse::ShaderResource, None));
+        self.write_shader_view("CreateShaderResourceView", RangeKind::Srv, view, at);
+    }
+
+    /// `counter` is a buffer and an offset in it. With no resource it writes a null view, as it does if the
+    /// description is wrong.
+    pub fn create_unordered_access_view(
+        &self,
+        resource: Option<&Resource>,
+        counter: Option<(&Resource, u64)>,
+        desc: &ViewDesc,
+        at: CpuDescriptorHandle,
+    ) {
+        const CALL: &str = "CreateUnorderedAccessView";
+        let counter = counter.map(|(buffer, offset)| (buffer.data(), offset));
+        if let Some((buffer, offset)) = counter {
+            self.core.note(&CALL, || rules::views::counter(desc, buffer, offset));
+        }
+        let counter = counter.filter(|(buffer, _)| buffer.desc.is_buffer());
+        let view = resource.map(|resource| view_of(resource.data(), desc, ViewUse::UnorderedAccess, counter));
+        self.write_shader_view(CALL, RangeKind::Uav, view, at);
+    }
+
+    pub fn create_sampler(&self, sampler: &Sampler, at: CpuDescriptorHandle) {
+        self.core.note(&"CreateSampler", || rules::views::sampler(sampler));
+        let view = ShaderView::new(RangeKind::Sampler, Descriptor::Sampler(*sampler), None);
+        self.write_descriptor("CreateSampler", DescriptorHeapType::Sampler, at, HeapEntry::Shader(Arc::new(view)));
+    }
+
+    fn write_shader_view(
+        &self,
+        call: &str,
+        kind: RangeKind,
+        view: Option<RuleResult<ShaderView>>,
+        at: CpuDescriptorHandle,
+    ) {
+        let view = view.and_then(|view| self.core.attempt(call, || view).ok());
+        let view = view.unwrap_or_else(|| ShaderView::new(kind, Descriptor::Null, None));
+        self.write_descriptor(call, DescriptorHeapType::CbvSrvUav, at, HeapEntry::Shader(Arc::new(view)));
+    }
+}
+
+fn view_of(
+    resource: &Arc<ResourceData>,
+    desc: &ViewDesc,
+    usage: ViewUse,
+    counter: Option<(&Arc<ResourceData>, u64)>,
+) -> RuleResult<ShaderView> {
+    rules::views::resource_allows(resource, usage)?;
+    let (range_kind, kind) = match usage {
+        ViewUse::UnorderedAccess => (RangeKind::Uav, ViewKind::UnorderedAccess),
+        _ => (RangeKind::Srv, ViewKind::ShaderResource),
+    };
+    match *desc {
+        ViewDesc::Buffer { layout, first_element, elements } => {
+            let bytes = rules::views::buffer_range(resource, layout, first_element, elements, usage)?;
+            let mut view = BufferView::new(kind, layout, resource.id(), &resource.region, bytes);
+            if let Some((buffer, offset)) = counter {
+                view = view.with_counter(buffer.id(), &buffer.region, offset);
+            }
+            let counter = counter.and_then(|(buffer, offset)| BufferRange::new(buffer, offset, 4));
+            Ok(ShaderView { counter, ..ShaderView::new(range_kind, Descriptor::Buffer(view), Some(resource)) })
+        }
+        ViewDesc::Texture(range) => {
+            let dimension = rules::views::dimension(resource, range.dimension, usage)?;
+            let format = rules::views::texture_format(resource, range.format, usage)?;
+            let mips = [range.first_mip, if usage == ViewUse::UnorderedAccess { 1 } else { range.mips }];
+            let mut part = rules::views::range(resource, dimension, mips, [range.first_slice, range.slices], usage)?;
+            let desc = TextureViewDesc {
+                first_mip: part.mips.start,
+                mip_levels: part.mips.len() as u32,
+                first_slice: part.slices.start,
+                slices: part.slices.len() as u32,
+                mapping: range.mapping,
+                min_lod: range.min_lod,
+                ..TextureViewDesc::whole(kind, dimension.coordinates(), format)
+            };
+            let view = resource.texture.clone().and_then(|texture| TextureView::new(texture, desc));
+            let view = view.ok_or_else(|| breach!(SrvRange, "the view shows nothing of {}", resource.object))?;
+            if dimension == TextureDimension::Texture3D {
+                part.slices = 0..1;
+            }
+            let subresources = Subresources { planes: format.view_plane()..format.view_plane() + 1, ..part };
+            let view = ShaderView::new(range_kind, Descriptor::Texture(view), Some(resource));
+            Ok(ShaderView { subresources, dimension: Some(dimension), ..view })
+        }
+    }
+}

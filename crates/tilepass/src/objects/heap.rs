@@ -1,0 +1,33 @@
+//! The memory of heaps, and what it counts against a device's limit.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Weak};
+
+use parking_lot::Mutex;
+use tilepass_texture::Region;
+
+use super::resource::ResourceData;
+use crate::desc::HeapDesc;
+use crate::identity::Object;
+
+/// A heap that the program made, or the one behind a committed resource.
+pub(crate) struct HeapData {
+    pub object: Object,
+    pub desc: HeapDesc,
+    pub region: Region,
+    /// The placed resources that the program still holds, by ID.
+    pub placed: Mutex<BTreeMap<u64, Weak<ResourceData>>>,
+}
+
+/// Counts bytes against a device's memory for as long as the program holds them.
+pub(crate) struct MemoryCharge {
+    pub used: Arc<AtomicU64>,
+    pub bytes: u64,
+}
+
+impl Drop for MemoryCharge {
+    fn drop(&mut self) {
+        self.used.fetch_sub(self.bytes, Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,71 @@
+//! Buffers and textures.
+
+use std::sync::{Arc, Weak};
+
+use parking_lot::Mutex;
+use tilepass_texture::{Region, ResourceId, Surface, Texture, TextureDesc};
+
+use super::heap::{HeapData, MemoryCharge};
+use super::resource_state::ResourceTracking;
+use crate::desc::{GpuAddress, HeapFlags, HeapType, ResourceDesc};
+use crate::identity::Object;
+
+pub(crate) struct ResourceData {
+    pub object: Object,
+    /// With its mip count and alignment filled in.
+    pub desc: ResourceDesc,
+    pub shape: TextureDesc,
+    pub heap: Arc<HeapData>,
+    pub is_placed: bool,
+    /// Its part of the heap. A buffer's is exactly as long as the buffer.
+    pub region: Region,
+    /// `None` for a buffer.
+    pub texture: Option<Arc<Texture>>,
+    pub tracking: Mutex<ResourceTracking>,
+    /// Given up at the program's last release, though a stale descriptor may keep the bytes for longer.
+    pub charge: Mutex<Option<Arc<MemoryCharge>>>,
+}
+
+impl ResourceData {
+    pub fn id(&self) -> ResourceId {
+        ResourceId(self.object.id())
+    }
+
+    pub fn heap_type(&self) -> HeapType {
+        self.heap.desc.kind
+    }
+
+    /// By subresource index; a buffer has none.
+    pub fn surfaces(&self) -> &[Surface] {
+        self.texture.as_deref().map_or(&[], Texture::surfaces)
+    }
+
+    pub fn address(&self) -> GpuAddress {
+        if self.desc.is_buffer() { (self.object.id() % u64::from(u32::MAX) + 1) << 32 } else { 0 }
+    }
+
+    /// The other live resources that share memory with it, oldest first.
+    pub fn overlapping(&self) -> Vec<Arc<ResourceData>> {
+        let placed = self.heap.placed.lock();
+        let others = placed.iter().filter(|(id, _)| **id != self.object.id());
+        let others = others.map(|(_, other)| other).filter_map(Weak::upgrade);
+        others.filter(|other| other.region.overlaps(&self.region)).collect()
+    }
+
+    /// Names a subresource in a message.
+    pub fn describe(&self, subresource: u32) -> String {
+        match self.shape.subresource_count() {
+            1 => self.object.to_string(),
+            _ => format!("subresource {subresource} of {}", self.object),
+        }
+    }
+
+    /// Whether its memory was not zeroed for it.
+    pub fn is_not_zeroed(&self) -> bool {
+        self.heap.desc.flags.contains(HeapFlags::CREATE_NOT_ZEROED)
+    }
+
+    pub fn is_back_buffer(&self) -> bool {
+        self.heap.desc.flags.contains(HeapFlags::ALLOW_DISPLAY)
+    }
+}

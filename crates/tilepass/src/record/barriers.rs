@@ -1,0 +1,148 @@
+//! Recording barriers, legacy and enhanced.
+
+use super::list::CommandList;
+use super::recorder::{ListCall, ListRecorder};
+use super::rules;
+use crate::command::{Barrier, Command};
+use crate::debug::RuleResult;
+use crate::desc::{BarrierAccess, BarrierLayout, BarrierSplit, BarrierSync, ResourceStates, Subresources};
+use crate::device::Resource;
+
+/// `D3D12_RESOURCE_BARRIER`
+#[derive(Clone, Copy, Debug)]
+pub enum ResourceBarrier<'a> {
+    Transition {
+        resource: &'a Resource,
+        /// `None` is all of them.
+        subresource: Option<u32>,
+        before: ResourceStates,
+        after: ResourceStates,
+        split: BarrierSplit,
+    },
+    Aliasing {
+        before: Option<&'a Resource>,
+        after: Option<&'a Resource>,
+    },
+    Uav(Option<&'a Resource>),
+}
+
+impl<'a> ResourceBarrier<'a> {
+    /// A transition of the whole resource.
+    pub fn transition(resource: &'a Resource, before: ResourceStates, after: ResourceStates) -> Self {
+        ResourceBarrier::Transition { resource, subresource: None, before, after, split: BarrierSplit::Whole }
+    }
+}
+
+/// The work and the accesses on one side of an enhanced barrier.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct BarrierScope {
+    pub sync: BarrierSync,
+    pub access: BarrierAccess,
+}
+
+/// The subresources of a texture barrier.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum SubresourceRange {
+    #[default]
+    All,
+    Index(u32),
+    Ranges(Subresources),
+}
+
+/// `D3D12_TEXTURE_BARRIER`
+#[derive(Clone, Debug)]
+pub struct TextureBarrier<'a> {
+    pub resource: &'a Resource,
+    pub subresources: SubresourceRange,
+    pub before: BarrierScope,
+    pub after: BarrierScope,
+    pub layout_before: BarrierLayout,
+    pub layout_after: BarrierLayout,
+    pub discard: bool,
+}
+
+/// One barrier of a `D3D12_BARRIER_GROUP`.
+#[derive(Clone, Debug)]
+pub enum EnhancedBarrier<'a> {
+    Global { before: BarrierScope, after: BarrierScope },
+    Buffer { resource: &'a Resource, before: BarrierScope, after: BarrierScope },
+    Texture(TextureBarrier<'a>),
+}
+
+impl EnhancedBarrier<'_> {
+    pub(crate) fn scopes(&self) -> [BarrierScope; 2] {
+        match *self {
+            Self::Global { before, after }
+            | Self::Buffer { before, after, .. }
+            | Self::Texture(TextureBarrier { before, after, .. }) => [before, after],
+        }
+    }
+}
+
+impl CommandList {
+    pub fn resource_barrier(&mut self, barriers: &[ResourceBarrier]) {
+        for barrier in barriers {
+            self.record(ListCall::new("ResourceBarrier").on_copy_lists(), |recorder| recorder.legacy_barrier(*barrier));
+        }
+    }
+
+    /// `Barrier`
+    pub fn enhanced_barrier(&mut self, barriers: &[EnhancedBarrier]) {
+        for barrier in barriers {
+            self.record(ListCall::new("Barrier").on_copy_lists(), |recorder| recorder.enhanced_barrier(barrier));
+        }
+    }
+}
+
+impl ListRecorder {
+    fn legacy_barrier(&mut self, barrier: ResourceBarrier) -> RuleResult {
+        let barrier = match barrier {
+            ResourceBarrier::Transition { resource, subresource, before, after, split } => {
+                let resource = resource.data().clone();
+                let subresources = rules::barriers::transition_subresources(&resource, subresource)?;
+                rules::barriers::heap_allows_transition(&resource, after)?;
+                self.note(|recorder| rules::barriers::transition(&resource, before, after, recorder.kind));
+                Barrier::Transition { resource, subresources, before, after, split }
+            }
+            ResourceBarrier::Aliasing { after, .. } => {
+                Barrier::Aliasing { after: after.map(|after| after.data().clone()) }
+            }
+            ResourceBarrier::Uav(_) => Barrier::Uav,
+        };
+        if let Some(pass) = &self.open_pass {
+            self.note(|_| rules::passes::barrier(pass, &barrier));
+        }
+        self.push(Command::Barrier(barrier));
+        Ok(())
+    }
+
+    fn enhanced_barrier(&mut self, barrier: &EnhancedBarrier) -> RuleResult {
+        let recorded = match barrier {
+            EnhancedBarrier::Global { .. } => Barrier::Global,
+            EnhancedBarrier::Buffer { resource, .. } => {
+                rules::enhanced::dimension(resource.data(), true)?;
+                Barrier::Buffer { resource: resource.data().clone() }
+            }
+            EnhancedBarrier::Texture(texture) => {
+                let resource = texture.resource.data().clone();
+                rules::enhanced::dimension(&resource, false)?;
+                let subresources = rules::enhanced::subresources(&resource, &texture.subresources)?;
+                let split = match [texture.before, texture.after].map(|scope| scope.sync.contains(BarrierSync::SPLIT)) {
+                    [true, _] => BarrierSplit::EndOnly,
+                    [_, true] => BarrierSplit::BeginOnly,
+                    _ => BarrierSplit::Whole,
+                };
+                let before = texture.layout_before;
+                let after = texture.layout_after;
+                let discard = texture.discard;
+                Barrier::Texture { resource, subresources, before, after, split, discard }
+            }
+        };
+        self.note(|recorder| rules::enhanced::barrier(barrier, recorder.kind));
+        if let Some(pass) = &self.open_pass {
+            self.note(|_| rules::passes::enhanced_barrier(pass, barrier, &recorded));
+        }
+        self.push(Command::Barrier(recorded));
+        Ok(())
+    }
+}

@@ -1,0 +1,117 @@
+//! The calls that a bundle can hold. A list takes each at once; a bundle keeps them for the lists that execute it.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+use tilepass_raster::Topology;
+
+use super::list::{CommandList, ListPhase};
+use super::recorder::{ListCall, ListRecorder};
+use crate::command::{CommandSignatureData, DrawCall};
+use crate::debug::{RuleResult, breach, require};
+use crate::desc::{
+    BindPoint, CommandListType, GpuAddress, GpuDescriptorHandle, IndexBufferView, RangeType, VertexBufferView,
+};
+use crate::objects::{DescriptorHeapData, PipelineData, ResourceData, RootSignatureData};
+
+#[derive(Clone)]
+pub(super) enum BundleCall {
+    BeginEvent(Arc<str>),
+    EndEvent,
+    Pipeline(Option<Arc<PipelineData>>),
+    Topology(Option<Topology>),
+    VertexBuffers { first: u32, views: Vec<VertexBufferView> },
+    IndexBuffer(Option<IndexBufferView>),
+    BlendFactor([f32; 4]),
+    StencilRef([u8; 2]),
+    DepthBounds([f32; 2]),
+    SamplePositions(Option<Arc<[[i8; 2]]>>),
+    Heaps(Vec<Arc<DescriptorHeapData>>),
+    RootSignature(BindPoint, Option<Arc<RootSignatureData>>),
+    Table { point: BindPoint, parameter: u32, start: GpuDescriptorHandle },
+    Constants { point: BindPoint, parameter: u32, first: u32, values: SmallVec<[u32; 24]> },
+    RootView { point: BindPoint, parameter: u32, kind: RangeType, address: GpuAddress },
+    Draw(DrawCall),
+    Dispatch([u32; 3]),
+    Indirect(IndirectCall),
+}
+
+#[derive(Clone)]
+pub(super) struct IndirectCall {
+    pub signature: Arc<CommandSignatureData>,
+    pub max_count: u32,
+    pub arguments: (Arc<ResourceData>, u64),
+    pub count: Option<(Arc<ResourceData>, u64)>,
+}
+
+impl ListRecorder {
+    pub fn take(&mut self, call: ListCall, arguments: BundleCall) -> RuleResult {
+        if self.kind == CommandListType::Bundle {
+            self.bundle_calls.push((call, arguments));
+            return Ok(());
+        }
+        match arguments {
+            BundleCall::BeginEvent(name) => {
+                self.note_marker(&name);
+                self.position.markers.push(&name);
+            }
+            BundleCall::EndEvent => self.position.markers.pop(),
+            BundleCall::Pipeline(pipeline) => self.bound.pipeline = pipeline,
+            BundleCall::Topology(topology) => self.bound.topology = topology,
+            BundleCall::VertexBuffers { first, views } => self.set_vertex_buffers(first, &views)?,
+            BundleCall::IndexBuffer(view) => self.set_index_buffer(view),
+            BundleCall::BlendFactor(factor) => self.draw_state().blend_factor = factor,
+            BundleCall::StencilRef(faces) => self.draw_state().stencil_ref = faces,
+            BundleCall::DepthBounds(bounds) => self.draw_state().depth_bounds = bounds,
+            BundleCall::SamplePositions(positions) => self.draw_state().sample_positions = positions,
+            BundleCall::Heaps(heaps) => self.set_heaps(&heaps)?,
+            BundleCall::RootSignature(point, signature) => self.arguments(point).set_signature(signature.as_ref()),
+            BundleCall::Table { point, parameter, start } => self.set_table(point, parameter, start)?,
+            BundleCall::Constants { point, parameter, first, values } => {
+                self.set_constants(point, parameter, first, &values)?
+            }
+            BundleCall::RootView { point, parameter, kind, address } => {
+                self.set_root_view(point, parameter, kind, address)?
+            }
+            BundleCall::Draw(call) => self.draw(call)?,
+            BundleCall::Dispatch(groups) => self.dispatch(groups)?,
+            BundleCall::Indirect(call) => self.execute_indirect(call)?,
+        }
+        Ok(())
+    }
+
+    fn has_set(&self, heaps: &[Arc<DescriptorHeapData>]) -> bool {
+        let set = &self.bound.arguments[0].heaps;
+        heaps.iter().all(|heap| set.iter().flatten().any(|other| Arc::ptr_eq(heap, other)))
+    }
+}
+
+impl CommandList {
+    /// A bundle inherits all state but the pipeline and the topology, and what it sets stays set.
+    pub fn execute_bundle(&mut self, bundle: &CommandList) {
+        self.record(ListCall::new("ExecuteBundle"), |recorder| {
+            let ListPhase::ClosedBundle(calls, allocation) = &bundle.phase else {
+                let is_empty = matches!(bundle.phase, ListPhase::Closed(_)) && bundle.kind == CommandListType::Bundle;
+                require!(is_empty, ExecuteBundle, "{} is no closed bundle", bundle.object);
+                return Ok(());
+            };
+            recorder.allocations.push(allocation.clone());
+            let inherited = (recorder.bound.pipeline.take(), recorder.bound.topology.take());
+            let markers = recorder.position.markers.clone();
+            for (call, arguments) in calls {
+                recorder.run(call.in_bundles(), |recorder| {
+                    if let BundleCall::Heaps(heaps) = arguments
+                        && !recorder.has_set(heaps)
+                    {
+                        recorder.report(&breach!(BundleHeapMismatch, "{} sets other heaps", bundle.object));
+                    }
+                    recorder.take(*call, arguments.clone())
+                });
+            }
+            recorder.position.markers = markers;
+            recorder.bound.pipeline = recorder.bound.pipeline.take().or(inherited.0);
+            recorder.bound.topology = recorder.bound.topology.or(inherited.1);
+            Ok(())
+        });
+    }
+}

@@ -1,0 +1,50 @@
+//! What can be known of a legacy transition while it is recorded.
+
+use crate::debug::{RuleResult, require};
+use crate::desc::{CommandListType, ResourceStates, Subresources};
+use crate::objects::ResourceData;
+
+pub fn transition_subresources(resource: &ResourceData, index: Option<u32>) -> RuleResult<Subresources> {
+    let Some(index) = index else { return Ok(Subresources::all(&resource.shape)) };
+    let count = resource.shape.subresource_count();
+    require!(
+        index < count,
+        BarrierSubresource(resource),
+        "{} has {count} subresources, and no {index}",
+        resource.object
+    );
+    Ok(Subresources::one(&resource.shape, index))
+}
+
+pub fn heap_allows_transition(resource: &ResourceData, after: ResourceStates) -> RuleResult {
+    let heap = resource.heap_type();
+    let is_allowed = heap.fixed_states().is_none_or(|fixed| fixed.contains(after));
+    require!(
+        is_allowed,
+        BarrierOnFixedHeap(resource),
+        "{} is on a heap of type {heap:?}, and goes to {after}",
+        resource.object
+    );
+    Ok(())
+}
+
+pub fn transition(
+    resource: &ResourceData,
+    before: ResourceStates,
+    after: ResourceStates,
+    list: CommandListType,
+) -> RuleResult {
+    let object = &resource.object;
+    for state in [before, after] {
+        require!(state.is_valid_combination(), BarrierStateCombination(resource), "{object} is given {state}");
+        let missing = state.flags_needed() - resource.desc.flags;
+        require!(missing.is_empty(), BarrierNeedsFlag(resource), "{object} is given {state} without {missing:?}");
+        require!(
+            list.states().contains(state),
+            BarrierOnWrongList(resource),
+            "{object} is given {state} on a {list} list"
+        );
+    }
+    require!(before != after, BarrierChangesNothing(resource), "{object} goes from {before} to {after}");
+    Ok(())
+}

@@ -1,0 +1,17 @@
+//! Whether a list, and all that it needs, can be executed now.
+
+use crate::command::RecordedList;
+use crate::debug::{Breach, breach};
+
+pub(crate) fn lifetime_breaches(list: &RecordedList) -> impl Iterator<Item = Breach> {
+    let name = &list.object;
+    let is_running = list.execution.is_in_flight().then(|| breach!(ListAlreadyInFlight, "a queue still runs {name}"));
+    let reset = list.allocations.iter().filter(|allocation| allocation.is_reset());
+    let reset =
+        reset.map(move |old| breach!(ListOutlivesAllocator, "{name} was recorded into {}", old.allocator.object));
+    let allocators = list.allocations.iter().map(|allocation| &allocation.allocator.object);
+    let released = list.needs.iter().chain(allocators).filter(|object| object.is_released());
+    let released = released
+        .map(move |object| breach!(ReleasedBeforeExecution, "{name} uses {object}, which is gone").about(object));
+    is_running.into_iter().chain(reset).chain(released)
+}

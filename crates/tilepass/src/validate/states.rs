@@ -1,0 +1,196 @@
+//! The rules of resource states and layouts.
+//!
+//! Legacy states and enhanced layouts meet in COMMON. A use there promotes the subresource, as D3D12 says; a program
+//! that uses layouts knows nothing of that, so each enhanced barrier takes the promotion back.
+
+use crate::access::{Effect, ResourceAccess};
+use crate::debug::{Breach, RuleResult, breach, require};
+use crate::desc::{BarrierLayout, BarrierSplit, CommandListType, ResourceStates as S};
+use crate::objects::{ResourceData, ResourceTracking, TrackedState};
+
+impl ResourceTracking {
+    fn promotable(&self) -> S {
+        if self.is_stateless {
+            !(S::DEPTH_WRITE | S::DEPTH_READ)
+        } else {
+            S::ALL_SHADER_RESOURCE | S::COPY_DEST | S::COPY_SOURCE
+        }
+    }
+
+    /// Checks a use, and notes what it changes.
+    pub fn use_for(&mut self, access: &ResourceAccess, report: &mut impl FnMut(Breach)) {
+        let resource = access.resource;
+        let mut report = |breach: Breach| report(breach.about(&resource.object));
+        if !self.is_active {
+            report(breach!(InactiveResource, "{} is inactive", resource.object));
+        }
+        let needed = access.state();
+        for index in access.range.subresources.indices(&resource.shape) {
+            if let Err(breach) = self.enter(resource, index, needed) {
+                report(breach);
+            }
+            let was_initialised = std::mem::replace(&mut self.subresources[index as usize].is_initialised, true);
+            if !was_initialised && !access.initialises() {
+                let mut breach = breach!(TargetNotInitialised, "{} has not been initialised", resource.describe(index));
+                // A resolve or a copy into it reads nothing.
+                breach.is_harmless = access.effect == Effect::Transfer;
+                report(breach);
+            }
+        }
+    }
+
+    fn enter(&mut self, resource: &ResourceData, index: u32, needed: S) -> RuleResult {
+        let promotable = self.promotable();
+        let name = || resource.describe(index);
+        if let Some(fixed) = self.fixed_states {
+            require!(
+                fixed.contains(needed),
+                WrongState,
+                "{} is on a heap of type {:?}, and is used as {needed}",
+                name(),
+                resource.heap_type()
+            );
+            return Ok(());
+        }
+        let subresource = &mut self.subresources[index as usize];
+        require!(subresource.splitting_to.is_none(), BarrierWhileSplit, "{} is used as {needed}", name());
+        let is_allowed = match subresource.mode {
+            TrackedState::Common(promoted) if promoted.contains(needed) => true,
+            TrackedState::Common(promoted) => {
+                let can_promote = promotable.contains(needed) && (promoted | needed).is_valid_combination();
+                subresource.mode = TrackedState::Common(if can_promote { promoted | needed } else { promoted });
+                can_promote
+            }
+            TrackedState::State(state) => state.contains(needed) || (state, needed) == (S::DEPTH_WRITE, S::DEPTH_READ),
+            TrackedState::Layout(layout) => {
+                require!(
+                    layout.allows().contains(needed),
+                    WrongLayout,
+                    "{} is in {layout}, and is used as {needed}",
+                    name()
+                );
+                true
+            }
+        };
+        require!(is_allowed, WrongState, "{} is in {}, and is used as {needed}", name(), subresource.mode);
+        Ok(())
+    }
+
+    pub fn transition(
+        &mut self,
+        resource: &ResourceData,
+        index: u32,
+        before: S,
+        after: S,
+        split: BarrierSplit,
+    ) -> RuleResult {
+        if self.fixed_states.is_some() {
+            return Ok(());
+        }
+        let mode = self.subresources[index as usize].mode;
+        let name = || resource.describe(index);
+        self.go(resource, index, after.into(), split)?;
+        let matches = match mode {
+            TrackedState::Common(promoted) if promoted.intersects(S::WRITES) => promoted == before,
+            // The barrier itself may promote it, and so may a read that a shader branched around.
+            TrackedState::Common(_) => self.promotable().contains(before),
+            TrackedState::State(state) => state == before,
+            TrackedState::Layout(layout) => return Err(breach!(LegacyBarrierOnLayout, "{} is in {layout}", name())),
+        };
+        require!(matches, BeforeStateMismatch, "{} is in {mode}, not {before}", name());
+        Ok(())
+    }
+
+    pub fn change_layout(
+        &mut self,
+        resource: &ResourceData,
+        index: u32,
+        layouts: [BarrierLayout; 2],
+        split: BarrierSplit,
+        discard: bool,
+    ) -> RuleResult {
+        let [before, after] = layouts;
+        let subresource = &mut self.subresources[index as usize];
+        let mode = subresource.mode;
+        let name = || resource.describe(index);
+        subresource.is_initialised |= discard;
+        self.is_active |= before == BarrierLayout::Undefined;
+        let after = match after {
+            // From UNDEFINED to UNDEFINED a barrier only orders accesses.
+            BarrierLayout::Undefined if before == after && !matches!(mode, TrackedState::Common(_)) => mode,
+            BarrierLayout::Undefined if before == after => TrackedState::Common(S::COMMON),
+            _ if self.is_stateless => TrackedState::Common(S::COMMON),
+            after => after.into(),
+        };
+        self.go(resource, index, after, split)?;
+        let matches = match mode {
+            _ if before == BarrierLayout::Undefined => true,
+            TrackedState::Common(_) => before == BarrierLayout::Common || self.is_stateless,
+            TrackedState::Layout(layout) => layout == before,
+            TrackedState::State(state) => return Err(breach!(EnhancedBarrierOnState, "{} is in {state}", name())),
+        };
+        require!(matches, WrongLayout, "{} is in {mode}, not {before}", name());
+        Ok(())
+    }
+
+    fn go(&mut self, resource: &ResourceData, index: u32, after: TrackedState, split: BarrierSplit) -> RuleResult {
+        let subresource = &mut self.subresources[index as usize];
+        let begun =
+            std::mem::replace(&mut subresource.splitting_to, (split == BarrierSplit::BeginOnly).then_some(after));
+        if split != BarrierSplit::BeginOnly {
+            subresource.mode = after;
+        }
+        if split == BarrierSplit::EndOnly {
+            require!(
+                begun == Some(after),
+                BarrierEndWithoutBegin,
+                "{} was not on its way to {after}",
+                resource.describe(index)
+            );
+        } else {
+            require!(begun.is_none(), BarrierWhileSplit, "{} gets another barrier", resource.describe(index));
+        }
+        Ok(())
+    }
+
+    pub fn buffer_barrier(&mut self, buffer: &ResourceData) -> RuleResult {
+        self.is_active = true;
+        let mode = std::mem::replace(&mut self.subresources[0].mode, TrackedState::Common(S::COMMON));
+        require!(matches!(mode, TrackedState::Common(_)), EnhancedBarrierOnState, "{} is in {mode}", buffer.object);
+        Ok(())
+    }
+
+    pub fn present(&self, buffer: &ResourceData) -> RuleResult {
+        let mode = self.subresources[0].mode;
+        require!(matches!(mode, TrackedState::Common(_)), PresentState(buffer), "{} is in {mode}", buffer.object);
+        Ok(())
+    }
+
+    pub fn forget_promotions(&mut self) {
+        let promoted =
+            self.subresources.iter_mut().filter(|subresource| matches!(subresource.mode, TrackedState::Common(_)));
+        promoted.for_each(|subresource| subresource.mode = TrackedState::Common(S::COMMON));
+    }
+
+    pub fn set_active(&mut self, is_active: bool) {
+        self.is_active = is_active;
+        if is_active && self.needs_initialising {
+            self.subresources.iter_mut().for_each(|subresource| subresource.is_initialised = false);
+        }
+    }
+
+    /// What the end of an `ExecuteCommandLists` does to a resource that it used.
+    pub fn decay(&mut self, on_copy_queue: bool) {
+        for subresource in self.subresources.iter_mut().filter(|subresource| subresource.splitting_to.is_none()) {
+            let decays = match subresource.mode {
+                TrackedState::Layout(_) => false,
+                _ if self.is_stateless => true,
+                TrackedState::Common(promoted) => on_copy_queue || !promoted.intersects(S::WRITES),
+                TrackedState::State(state) => on_copy_queue && CommandListType::Copy.states().contains(state),
+            };
+            if decays {
+                subresource.mode = TrackedState::Common(S::COMMON);
+            }
+        }
+    }
+}

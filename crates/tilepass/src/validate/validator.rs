@@ -1,0 +1,215 @@
+//! Walks the trace of one `ExecuteCommandLists`, and leaves its resources in the states that it does.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::descriptors;
+use super::sequence::PassSequence;
+use crate::access;
+use crate::access::{AccessRange, BindingRecord, BoundArgument, Effect, ExecutedCommand, ResourceAccess, TraceEntry};
+use crate::command::{Barrier, Command, DrawCommand, ListPosition};
+use crate::debug::{Breach, Rule, RuleResult, breach};
+use crate::desc::{CommandListType, Subresources};
+use crate::identity::Object;
+use crate::objects::{ResourceData, ResourceTracking};
+
+/// Past this, a pass's output is followed no further, so that checking stays linear.
+const OUTPUTS_FOLLOWED: usize = 64;
+
+/// A range that the open pass has written.
+#[derive(PartialEq)]
+struct PassOutput {
+    resource: u64,
+    subresources: Subresources,
+    bytes: Range<u64>,
+}
+
+impl PassOutput {
+    fn of(access: &ResourceAccess) -> PassOutput {
+        let AccessRange { subresources, bytes, has_known_end, .. } = access.range.clone();
+        // Of a root descriptor, only the first byte is sure to be in use.
+        let bytes = if has_known_end { bytes } else { bytes.start..bytes.start + 1 };
+        PassOutput { resource: access.resource.object.id(), subresources, bytes }
+    }
+
+    fn overlaps(&self, other: &PassOutput) -> bool {
+        self.resource == other.resource
+            && self.subresources.overlaps(&other.subresources)
+            && self.bytes.start < other.bytes.end
+            && other.bytes.start < self.bytes.end
+    }
+}
+
+pub(crate) struct Validator<'a> {
+    list_type: CommandListType,
+    sequence: PassSequence<'a>,
+    /// Of the command at hand.
+    breaches: Vec<Breach>,
+    /// A mistake in a draw tends to be in each of its neighbours, and once for each rule and resource is enough.
+    reported: FxHashSet<(Rule, Option<u64>)>,
+    touched: FxHashMap<u64, Arc<ResourceData>>,
+    /// What the open pass has written, if one is open.
+    pass_output: Option<Vec<PassOutput>>,
+}
+
+impl<'a> Validator<'a> {
+    pub fn new(list_type: CommandListType) -> Validator<'a> {
+        Validator {
+            list_type,
+            sequence: PassSequence::default(),
+            breaches: Vec::new(),
+            reported: FxHashSet::default(),
+            touched: FxHashMap::default(),
+            pass_output: None,
+        }
+    }
+
+    /// Checks the next entries, whose work has run.
+    pub fn check(&mut self, trace: &[TraceEntry<'a>], report: &mut impl FnMut(Breach, &ListPosition)) {
+        let mut last_draw = None;
+        for entry in trace {
+            let position = match entry {
+                TraceEntry::Command(executed) => {
+                    self.command(executed, last_draw.take());
+                    if let Command::Draw(draw) = executed.command() {
+                        last_draw = Some(draw);
+                    }
+                    &executed.recorded.position
+                }
+                TraceEntry::EndOfList => {
+                    let Some((breach, position)) = self.sequence.end_of_list() else { continue };
+                    self.breaches.push(breach);
+                    position
+                }
+            };
+            for breach in self.breaches.drain(..) {
+                if self.reported.insert((breach.rule(), breach.resource.as_ref().map(Object::id))) {
+                    report(breach, position);
+                }
+            }
+        }
+    }
+
+    /// The submission has ended.
+    pub fn finish(&mut self, report: &mut impl FnMut(Breach, &ListPosition)) {
+        if let Some((breach, position)) = self.sequence.end_of_submission() {
+            report(breach, position);
+        }
+        let on_copy_queue = self.list_type == CommandListType::Copy;
+        self.touched.values().for_each(|resource| resource.tracking.lock().decay(on_copy_queue));
+    }
+
+    /// What a draw shares with `last_draw`, the command just before it, is not checked again.
+    fn command(&mut self, executed: &ExecutedCommand<'a>, last_draw: Option<&DrawCommand>) {
+        if executed.expansion.is_none() {
+            self.sequence.next(executed.recorded, &mut |breach| self.breaches.push(breach));
+        }
+        let bindings = executed.bindings.as_deref();
+        match executed.command() {
+            Command::BeginPass(_) => self.pass_output = Some(Vec::new()),
+            Command::EndPass(_) => self.pass_output = None,
+            Command::Draw(draw) => self.draw(draw, bindings, last_draw),
+            Command::Indirect(indirect) => match &indirect.template {
+                Command::Draw(draw) if indirect.signature.settings.is_empty() => self.draw(draw, bindings, None),
+                // Its commands replace some of what is set, so only the targets are sure to be used.
+                Command::Draw(draw) => access::for_each_target(draw, &mut |access| self.access(&access)),
+                _ => self.shaders(bindings),
+            },
+            // It changes states, so what it discards needs none.
+            Command::Barrier(barrier) => return self.barrier(barrier),
+            _ => self.shaders(bindings),
+        }
+        access::for_each_access(executed.command(), self.list_type, &mut |access| self.access(&access));
+    }
+
+    fn draw(&mut self, draw: &DrawCommand, bindings: Option<&BindingRecord>, last: Option<&DrawCommand>) {
+        let last = last.filter(|last| Arc::ptr_eq(&last.pipeline, &draw.pipeline));
+        if !last.is_some_and(|last| Arc::ptr_eq(&last.state, &draw.state) && last.call.indexed == draw.call.indexed) {
+            access::for_each_buffer(draw, &mut |access| self.access_by_shader(&access));
+        }
+        self.shaders(bindings);
+        if !last.is_some_and(|last| Arc::ptr_eq(&last.state.targets, &draw.state.targets)) {
+            access::for_each_target(draw, &mut |access| self.access(&access));
+        }
+    }
+
+    fn shaders(&mut self, bindings: Option<&BindingRecord>) {
+        let Some(bindings) = bindings else { return };
+        bindings.for_each_binding(&mut |binding| {
+            if let BoundArgument::Descriptor { heap, index, entry } = binding.argument
+                && let Err(breach) = descriptors::suits_shader(entry, binding.range, heap, index)
+            {
+                return self.breaches.push(breach);
+            }
+            binding.for_each_access(&mut |access| self.access_by_shader(&access));
+        });
+    }
+
+    fn access_by_shader(&mut self, access: &ResourceAccess) {
+        if access.effect == Effect::Read
+            && let Some(outputs) = &self.pass_output
+        {
+            let read = PassOutput::of(access);
+            if outputs.iter().any(|output| output.overlaps(&read)) {
+                let object = &access.resource.object;
+                let breach = breach!(ReadOfPassOutput, "{object} is read, and this pass has written it");
+                self.breaches.push(breach.about(object));
+            }
+        }
+        self.access(access);
+    }
+
+    fn access(&mut self, access: &ResourceAccess) {
+        self.touch(access.resource);
+        access.resource.tracking.lock().use_for(access, &mut |breach| self.breaches.push(breach));
+        if let Some(outputs) = self.pass_output.as_mut().filter(|_| access.effect != Effect::Read) {
+            let output = PassOutput::of(access);
+            if !outputs.contains(&output) && outputs.len() < OUTPUTS_FOLLOWED {
+                outputs.push(output);
+            }
+        }
+    }
+
+    fn touch(&mut self, resource: &Arc<ResourceData>) {
+        self.touched.entry(resource.object.id()).or_insert_with(|| resource.clone());
+    }
+
+    fn barrier(&mut self, barrier: &Barrier) {
+        match barrier {
+            Barrier::Transition { resource, subresources, before, after, split } => {
+                self.for_each_subresource(resource, subresources, |tracking, index| {
+                    tracking.transition(resource, index, *before, *after, *split)
+                });
+            }
+            Barrier::Texture { resource, subresources, before, after, split, discard } => {
+                self.for_each_subresource(resource, subresources, |tracking, index| {
+                    tracking.change_layout(resource, index, [*before, *after], *split, *discard)
+                });
+            }
+            Barrier::Buffer { resource } => {
+                let whole = Subresources::all(&resource.shape);
+                self.for_each_subresource(resource, &whole, |tracking, _| tracking.buffer_barrier(resource));
+            }
+            Barrier::Aliasing { after: Some(resource) } if resource.is_placed => {
+                resource.overlapping().iter().for_each(|other| other.tracking.lock().set_active(false));
+                resource.tracking.lock().set_active(true);
+            }
+            Barrier::Global => self.touched.values().for_each(|resource| resource.tracking.lock().forget_promotions()),
+            Barrier::Aliasing { .. } | Barrier::Uav => {}
+        }
+    }
+
+    fn for_each_subresource(
+        &mut self,
+        resource: &Arc<ResourceData>,
+        subresources: &Subresources,
+        mut change: impl FnMut(&mut ResourceTracking, u32) -> RuleResult,
+    ) {
+        self.touch(resource);
+        let mut tracking = resource.tracking.lock();
+        let breaches = subresources.indices(&resource.shape).filter_map(|index| change(&mut tracking, index).err());
+        self.breaches.extend(breaches.map(|breach| breach.about(&resource.object)));
+    }
+}
