@@ -7,6 +7,8 @@
 //! accesses to one resource with fences and barriers, those of [`Resource::read`] and [`Resource::write`] included.
 //! Accesses that it leaves unordered are data races, and give stale or torn bytes.
 
+#![deny(missing_docs)]
+
 // Each module uses only those before it, which is also the way that a frame takes.
 pub mod limits;
 

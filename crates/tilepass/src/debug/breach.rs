@@ -21,10 +21,12 @@ pub enum Consequence {
     Fails,
     /// `Close` fails and the list never runs.
     RemovesList,
+    /// Queues stop, and every wait on a fence ends.
     RemovesDevice,
 }
 
 impl Consequence {
+    /// The severity of the message in the info queue.
     pub fn severity(self) -> Severity {
         if self == Consequence::Warning { Severity::Warning } else { Severity::Error }
     }
@@ -48,6 +50,7 @@ pub struct Breach {
 }
 
 impl Breach {
+    /// `what` says what is wrong, with the objects and numbers concerned.
     pub fn new(rule: Rule, what: impl Into<String>) -> Breach {
         Breach { rule, what: what.into(), resource: None, is_harmless: false, was_denied: false }
     }
@@ -57,6 +60,7 @@ impl Breach {
         Breach { resource: Some(resource.clone()), ..self }
     }
 
+    /// The rule that was broken.
     pub fn rule(&self) -> Rule {
         self.rule
     }

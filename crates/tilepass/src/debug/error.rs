@@ -5,6 +5,7 @@ use std::fmt;
 use super::breach::Breach;
 use super::rule_table::Rule;
 
+/// What a call that can fail returns.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// The HRESULT that D3D12 has for a failure.
@@ -47,6 +48,7 @@ impl Error {
         Error { kind, ..self }
     }
 
+    /// The HRESULT that it stands for.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }

@@ -14,18 +14,22 @@ use crate::limits;
 pub struct FilterStack(Vec<MessageFilter>);
 
 impl FilterStack {
+    /// The filter that applies; an empty one if there is none.
     pub fn top(&self) -> MessageFilter {
         self.0.last().cloned().unwrap_or_default()
     }
 
+    /// Makes `filter` the one that applies.
     pub fn push(&mut self, filter: MessageFilter) {
         self.0.push(filter);
     }
 
+    /// Goes back to the filter before, if there is one.
     pub fn pop(&mut self) {
         self.0.pop();
     }
 
+    /// How many filters have been pushed.
     pub fn depth(&self) -> usize {
         self.0.len()
     }
@@ -49,12 +53,15 @@ impl FilterStack {
     }
 }
 
+/// What has become of the messages of an [`InfoQueue`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct MessageCounts {
+    /// Held now.
     pub stored: u64,
     /// Let in by the storage filter.
     pub allowed: u64,
+    /// Kept out by the storage filter.
     pub denied: u64,
     /// Pushed out by the limit.
     pub discarded: u64,
@@ -63,11 +70,15 @@ pub struct MessageCounts {
 /// Messages on which to stop in the debugger.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BreakOn {
+    /// Every message of a category.
     Category(Category),
+    /// Every message of a severity.
     Severity(Severity),
+    /// Every message with a `D3D12_MESSAGE_ID`.
     Id(u32),
 }
 
+/// Names a registered callback, to unregister it by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CallbackId(pub u32);
 
@@ -128,6 +139,7 @@ impl InfoQueue {
         InfoQueue { state: Mutex::new(state), calling: ReentrantMutex::new(()) }
     }
 
+    /// `AddMessage`
     pub fn add(&self, message: Message) {
         self.post(message, true);
     }
@@ -179,19 +191,23 @@ impl InfoQueue {
         if state.retrieval.depth() == 0 { state.stored.get(index) } else { state.retrievable().nth(index) }.cloned()
     }
 
+    /// How many [`messages`](Self::messages) there are.
     pub fn retrievable_count(&self) -> usize {
         self.state.lock().retrievable().count()
     }
 
+    /// `ClearStoredMessages`
     pub fn clear(&self) {
         self.state.lock().stored.clear();
     }
 
+    /// How many messages are stored, and how many were let in, kept out and pushed out.
     pub fn counts(&self) -> MessageCounts {
         let state = self.state.lock();
         MessageCounts { stored: state.stored.len() as u64, ..state.counts }
     }
 
+    /// `GetMessageCountLimit`
     pub fn limit(&self) -> u64 {
         self.state.lock().limit
     }
@@ -213,6 +229,7 @@ impl InfoQueue {
         access(&mut self.state.lock().retrieval)
     }
 
+    /// Whether such messages stop the program in the debugger.
     pub fn breaks_on(&self, on: BreakOn) -> bool {
         let breaks = &self.state.lock().breaks;
         match on {
@@ -222,6 +239,7 @@ impl InfoQueue {
         }
     }
 
+    /// `SetBreakOnCategory`, `SetBreakOnSeverity` and `SetBreakOnID`
     pub fn set_break_on(&self, on: BreakOn, enabled: bool) {
         fn set<T: PartialEq>(list: &mut Vec<T>, entry: T, enabled: bool) {
             list.retain(|other| *other != entry);
@@ -240,10 +258,12 @@ impl InfoQueue {
         self.state.lock().debug_break = Some(debug_break);
     }
 
+    /// Whether messages are kept off standard error.
     pub fn is_muted(&self) -> bool {
         self.state.lock().muted
     }
 
+    /// `SetMuteDebugOutput`. Messages are still stored.
     pub fn set_muted(&self, muted: bool) {
         self.state.lock().muted = muted;
     }

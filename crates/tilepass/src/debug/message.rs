@@ -9,16 +9,27 @@ use super::rule_table::Rule;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::FromRepr)]
 #[repr(u32)]
 pub enum Category {
+    /// `D3D12_MESSAGE_CATEGORY_APPLICATION_DEFINED`
     ApplicationDefined,
+    /// `D3D12_MESSAGE_CATEGORY_MISCELLANEOUS`
     Miscellaneous,
+    /// `D3D12_MESSAGE_CATEGORY_INITIALIZATION`
     Initialization,
+    /// `D3D12_MESSAGE_CATEGORY_CLEANUP`
     Cleanup,
+    /// `D3D12_MESSAGE_CATEGORY_COMPILATION`
     Compilation,
+    /// `D3D12_MESSAGE_CATEGORY_STATE_CREATION`
     StateCreation,
+    /// `D3D12_MESSAGE_CATEGORY_STATE_SETTING`
     StateSetting,
+    /// `D3D12_MESSAGE_CATEGORY_STATE_GETTING`
     StateGetting,
+    /// `D3D12_MESSAGE_CATEGORY_RESOURCE_MANIPULATION`
     ResourceManipulation,
+    /// `D3D12_MESSAGE_CATEGORY_EXECUTION`
     Execution,
+    /// `D3D12_MESSAGE_CATEGORY_SHADER`
     Shader,
 }
 
@@ -26,10 +37,15 @@ pub enum Category {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, strum::FromRepr)]
 #[repr(u32)]
 pub enum Severity {
+    /// `D3D12_MESSAGE_SEVERITY_CORRUPTION`
     Corruption,
+    /// `D3D12_MESSAGE_SEVERITY_ERROR`
     Error,
+    /// `D3D12_MESSAGE_SEVERITY_WARNING`
     Warning,
+    /// `D3D12_MESSAGE_SEVERITY_INFO`
     Info,
+    /// `D3D12_MESSAGE_SEVERITY_MESSAGE`
     Message,
 }
 
@@ -37,16 +53,20 @@ pub enum Severity {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Message {
+    /// What sort of call it concerns.
     pub category: Category,
+    /// How grave it is.
     pub severity: Severity,
     /// A `D3D12_MESSAGE_ID`.
     pub id: u32,
     /// The rule that was broken, if the message is about one.
     pub rule: Option<Rule>,
+    /// Where it happened, what is wrong and what to change.
     pub description: String,
 }
 
 impl Message {
+    /// A message that is about no rule.
     pub fn new(category: Category, severity: Severity, id: u32, description: impl Into<String>) -> Message {
         Message { category, severity, id, rule: None, description: description.into() }
     }
@@ -66,8 +86,11 @@ impl fmt::Display for Message {
 /// `D3D12_INFO_QUEUE_FILTER_DESC`
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct MessageSet {
+    /// `pCategoryList`
     pub categories: Vec<Category>,
+    /// `pSeverityList`
     pub severities: Vec<Severity>,
+    /// `pIDList`
     pub ids: Vec<u32>,
 }
 
@@ -94,15 +117,19 @@ impl MessageSet {
 /// `D3D12_INFO_QUEUE_FILTER`. A message passes if it is on each list of `allow` that is not empty, and on none of `deny`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct MessageFilter {
+    /// `AllowList`
     pub allow: MessageSet,
+    /// `DenyList`
     pub deny: MessageSet,
 }
 
 impl MessageFilter {
+    /// Whether it lets the message through.
     pub fn passes(&self, message: &Message) -> bool {
         self.allow.admits(message) && !self.deny.contains(message)
     }
 
+    /// Adds the entries of another filter to its lists.
     pub fn extend(&mut self, more: &MessageFilter) {
         self.allow.extend(&more.allow);
         self.deny.extend(&more.deny);

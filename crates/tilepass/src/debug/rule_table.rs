@@ -9,11 +9,17 @@ use super::message::Category::{self, *};
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct RuleFacts {
+    /// The heading that it stands under in the list of rules.
     pub section: &'static str,
+    /// Its `D3D12_MESSAGE_ID`. Several rules may share one.
     pub id: u32,
+    /// The category of its messages.
     pub category: Category,
+    /// What follows when it is broken.
     pub consequence: Consequence,
+    /// The rule, as a sentence.
     pub rule: &'static str,
+    /// The change that its messages suggest.
     pub fix: &'static str,
 }
 
@@ -27,8 +33,10 @@ macro_rules! rules {
         }
 
         impl Rule {
+            /// Every rule, in the order of the table.
             pub const ALL: &[Rule] = &[$($(Rule::$name,)*)*];
 
+            /// Its row of the table.
             pub fn facts(self) -> &'static RuleFacts {
                 const FACTS: &[RuleFacts] = &[$($(RuleFacts {
                     section: $section, id: $id, category: $category, consequence: $consequence, rule: $rule, fix: $fix,

@@ -24,6 +24,7 @@ pub enum Undefined {
     Poison,
     /// What was there before, as on a desktop GPU.
     Keep,
+    /// All bits clear.
     Zero,
 }
 

@@ -18,16 +18,23 @@ pub struct GpuDescriptorHandle(pub u64);
 #[strum(serialize_all = "SCREAMING_SNAKE_CASE")]
 #[repr(u32)]
 pub enum DescriptorHeapType {
+    /// `D3D12_DESCRIPTOR_HEAP_TYPE_CBV_SRV_UAV`
     CbvSrvUav,
+    /// `D3D12_DESCRIPTOR_HEAP_TYPE_SAMPLER`
     Sampler,
+    /// `D3D12_DESCRIPTOR_HEAP_TYPE_RTV`
     Rtv,
+    /// `D3D12_DESCRIPTOR_HEAP_TYPE_DSV`
     Dsv,
 }
 
 /// `D3D12_DESCRIPTOR_HEAP_DESC`
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DescriptorHeapDesc {
+    /// What sort of descriptor it holds.
     pub kind: DescriptorHeapType,
+    /// How many descriptors it holds.
     pub count: u32,
+    /// Whether tables may point into it.
     pub shader_visible: bool,
 }

@@ -15,6 +15,7 @@ use crate::limits;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct DeviceDesc {
+    /// How much is checked.
     pub check: Check,
     /// `None` is poison when all is checked, and keeps the old contents otherwise.
     pub undefined: Option<Undefined>,
@@ -24,6 +25,7 @@ pub struct DeviceDesc {
     pub skipped_frames: u64,
     /// The report of an earlier run of the program. When all is checked, the device acts as if its advice were followed.
     pub followed_advice: Option<Arc<Report>>,
+    /// How it uses the CPU.
     pub render: RenderSettings,
     /// The most bytes of heaps and committed resources.
     pub memory_limit: u64,
@@ -44,6 +46,7 @@ impl Default for DeviceDesc {
 }
 
 impl DeviceDesc {
+    /// The same, checking this much.
     pub fn with_check(self, check: Check) -> DeviceDesc {
         DeviceDesc { check, ..self }
     }

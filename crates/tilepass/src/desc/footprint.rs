@@ -10,11 +10,17 @@ pub(crate) const PLACEMENT_ALIGNMENT: u64 = 512;
 /// `D3D12_PLACED_SUBRESOURCE_FOOTPRINT`
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Footprint {
+    /// In bytes, from the start of the buffer.
     pub offset: u64,
+    /// That of the plane that is copied.
     pub format: Format,
+    /// In texels, rounded up to whole blocks.
     pub width: u32,
+    /// In texels, rounded up to whole blocks.
     pub height: u32,
+    /// In slices of a 3D texture; 1 for any other.
     pub depth: u32,
+    /// The bytes from one row to the next.
     pub row_pitch: u32,
 }
 
@@ -25,8 +31,10 @@ impl Footprint {
     }
 }
 
+/// What `GetCopyableFootprints` says of one subresource.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CopyableFootprint {
+    /// Where it lies in the buffer.
     pub footprint: Footprint,
     /// Rows of texels or of blocks, in one depth slice.
     pub rows: u32,
@@ -34,8 +42,10 @@ pub struct CopyableFootprint {
     pub row_bytes: u64,
 }
 
+/// What `GetCopyableFootprints` says of a range of subresources.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CopyableFootprints {
+    /// In the order of their indices.
     pub subresources: Vec<CopyableFootprint>,
     /// From the base offset to the end of the last row.
     pub total_bytes: u64,

@@ -4,15 +4,43 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum IndirectArgument {
+    /// `D3D12_INDIRECT_ARGUMENT_TYPE_DRAW`
     Draw,
+    /// `D3D12_INDIRECT_ARGUMENT_TYPE_DRAW_INDEXED`
     DrawIndexed,
+    /// `D3D12_INDIRECT_ARGUMENT_TYPE_DISPATCH`
     Dispatch,
-    VertexBufferView { slot: u32 },
+    /// `D3D12_INDIRECT_ARGUMENT_TYPE_VERTEX_BUFFER_VIEW`
+    VertexBufferView {
+        /// The input slot that it binds.
+        slot: u32,
+    },
+    /// `D3D12_INDIRECT_ARGUMENT_TYPE_INDEX_BUFFER_VIEW`
     IndexBufferView,
-    Constants { parameter: u32, first: u32, count: u32 },
-    ConstantBufferView { parameter: u32 },
-    ShaderResourceView { parameter: u32 },
-    UnorderedAccessView { parameter: u32 },
+    /// `D3D12_INDIRECT_ARGUMENT_TYPE_CONSTANT`
+    Constants {
+        /// The index of the root parameter that it sets.
+        parameter: u32,
+        /// The first of the parameter's words that it sets.
+        first: u32,
+        /// How many words it sets.
+        count: u32,
+    },
+    /// `D3D12_INDIRECT_ARGUMENT_TYPE_CONSTANT_BUFFER_VIEW`
+    ConstantBufferView {
+        /// The index of the root parameter that it sets.
+        parameter: u32,
+    },
+    /// `D3D12_INDIRECT_ARGUMENT_TYPE_SHADER_RESOURCE_VIEW`
+    ShaderResourceView {
+        /// The index of the root parameter that it sets.
+        parameter: u32,
+    },
+    /// `D3D12_INDIRECT_ARGUMENT_TYPE_UNORDERED_ACCESS_VIEW`
+    UnorderedAccessView {
+        /// The index of the root parameter that it sets.
+        parameter: u32,
+    },
 }
 
 impl IndirectArgument {

@@ -15,9 +15,13 @@ use super::states::ResourceStates;
 #[repr(u32)]
 #[non_exhaustive]
 pub enum CommandListType {
+    /// `D3D12_COMMAND_LIST_TYPE_DIRECT`
     Direct,
+    /// `D3D12_COMMAND_LIST_TYPE_BUNDLE`
     Bundle,
+    /// `D3D12_COMMAND_LIST_TYPE_COMPUTE`
     Compute,
+    /// `D3D12_COMMAND_LIST_TYPE_COPY`
     Copy,
 }
 
@@ -43,31 +47,42 @@ impl CommandListType {
 /// Which of a list's two root signatures a call is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BindPoint {
+    /// That of draws.
     Graphics,
+    /// That of dispatches.
     Compute,
 }
 
 /// `D3D12_VERTEX_BUFFER_VIEW`. An address of 0 unbinds the slot.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct VertexBufferView {
+    /// Of the first vertex.
     pub address: GpuAddress,
+    /// In bytes.
     pub size: u32,
+    /// The bytes from one vertex to the next.
     pub stride: u32,
 }
 
 /// `D3D12_INDEX_BUFFER_VIEW`
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct IndexBufferView {
+    /// Of the first index.
     pub address: GpuAddress,
+    /// In bytes.
     pub size: u32,
+    /// The width of an index.
     pub format: IndexFormat,
 }
 
 /// `D3D12_STREAM_OUTPUT_BUFFER_VIEW`. A size of 0 unbinds the slot.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct StreamOutputBufferView {
+    /// Of the first byte.
     pub address: GpuAddress,
+    /// In bytes.
     pub size: u64,
+    /// Of the 32-bit count of the bytes written so far.
     pub filled_size_address: GpuAddress,
 }
 
@@ -76,12 +91,14 @@ pub struct StreamOutputBufferView {
 pub enum UavClearValue {
     /// Each channel takes the low bits, unconverted. A raw or structured view takes the first in every word.
     Uint([u32; 4]),
+    /// Each channel is converted to the view's format.
     Float([f32; 4]),
 }
 
 /// `D3D12_DISCARD_REGION`
 #[derive(Clone, Debug)]
 pub struct DiscardRegion<'a> {
+    /// By index.
     pub subresources: Range<u32>,
     /// None discards the whole of each.
     pub rects: &'a [Rect],
@@ -91,6 +108,8 @@ pub struct DiscardRegion<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::FromRepr)]
 #[repr(u32)]
 pub enum PredicationOp {
+    /// `D3D12_PREDICATION_OP_EQUAL_ZERO`
     EqualZero,
+    /// `D3D12_PREDICATION_OP_NOT_EQUAL_ZERO`
     NotEqualZero,
 }

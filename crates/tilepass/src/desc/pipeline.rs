@@ -6,8 +6,12 @@ use strum::FromRepr;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, FromRepr)]
 #[repr(u32)]
 pub enum TopologyType {
+    /// `D3D12_PRIMITIVE_TOPOLOGY_TYPE_POINT`
     Point = 1,
+    /// `D3D12_PRIMITIVE_TOPOLOGY_TYPE_LINE`
     Line,
+    /// `D3D12_PRIMITIVE_TOPOLOGY_TYPE_TRIANGLE`
     Triangle,
+    /// `D3D12_PRIMITIVE_TOPOLOGY_TYPE_PATCH`
     Patch,
 }

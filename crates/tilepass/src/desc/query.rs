@@ -4,9 +4,13 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum QueryHeapType {
+    /// `D3D12_QUERY_HEAP_TYPE_OCCLUSION`
     Occlusion,
+    /// `D3D12_QUERY_HEAP_TYPE_TIMESTAMP`
     Timestamp,
+    /// `D3D12_QUERY_HEAP_TYPE_PIPELINE_STATISTICS`
     PipelineStatistics,
+    /// `D3D12_QUERY_HEAP_TYPE_SO_STATISTICS`
     StreamOutputStatistics,
 }
 
@@ -25,11 +29,19 @@ impl QueryHeapType {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum QueryType {
+    /// `D3D12_QUERY_TYPE_OCCLUSION`
     Occlusion,
+    /// `D3D12_QUERY_TYPE_BINARY_OCCLUSION`
     BinaryOcclusion,
+    /// `D3D12_QUERY_TYPE_TIMESTAMP`
     Timestamp,
+    /// `D3D12_QUERY_TYPE_PIPELINE_STATISTICS`
     PipelineStatistics,
-    StreamOutputStatistics { stream: u8 },
+    /// `D3D12_QUERY_TYPE_SO_STATISTICS_STREAM0` and the three after it
+    StreamOutputStatistics {
+        /// From 0 to 3.
+        stream: u8,
+    },
 }
 
 impl QueryType {

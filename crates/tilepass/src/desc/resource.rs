@@ -15,9 +15,13 @@ pub(crate) const MULTISAMPLE_ALIGNMENT: u64 = 4 << 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, FromRepr)]
 #[repr(u32)]
 pub enum ResourceDimension {
+    /// `D3D12_RESOURCE_DIMENSION_BUFFER`
     Buffer = 1,
+    /// `D3D12_RESOURCE_DIMENSION_TEXTURE1D`
     Texture1D,
+    /// `D3D12_RESOURCE_DIMENSION_TEXTURE2D`
     Texture2D,
+    /// `D3D12_RESOURCE_DIMENSION_TEXTURE3D`
     Texture3D,
 }
 
@@ -25,9 +29,13 @@ pub enum ResourceDimension {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, FromRepr)]
 #[repr(u32)]
 pub enum TextureLayout {
+    /// `D3D12_TEXTURE_LAYOUT_UNKNOWN`
     Unknown,
+    /// `D3D12_TEXTURE_LAYOUT_ROW_MAJOR`
     RowMajor,
+    /// `D3D12_TEXTURE_LAYOUT_64KB_UNDEFINED_SWIZZLE`
     UndefinedSwizzle64Kb,
+    /// `D3D12_TEXTURE_LAYOUT_64KB_STANDARD_SWIZZLE`, which is not supported
     StandardSwizzle64Kb,
 }
 
@@ -35,11 +43,17 @@ bitflags! {
     /// `D3D12_RESOURCE_FLAGS`
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub struct ResourceFlags: u32 {
+        /// `D3D12_RESOURCE_FLAG_ALLOW_RENDER_TARGET`
         const ALLOW_RENDER_TARGET = 0x1;
+        /// `D3D12_RESOURCE_FLAG_ALLOW_DEPTH_STENCIL`
         const ALLOW_DEPTH_STENCIL = 0x2;
+        /// `D3D12_RESOURCE_FLAG_ALLOW_UNORDERED_ACCESS`
         const ALLOW_UNORDERED_ACCESS = 0x4;
+        /// `D3D12_RESOURCE_FLAG_DENY_SHADER_RESOURCE`
         const DENY_SHADER_RESOURCE = 0x8;
+        /// `D3D12_RESOURCE_FLAG_ALLOW_CROSS_ADAPTER`
         const ALLOW_CROSS_ADAPTER = 0x10;
+        /// `D3D12_RESOURCE_FLAG_ALLOW_SIMULTANEOUS_ACCESS`
         const ALLOW_SIMULTANEOUS_ACCESS = 0x20;
     }
 }
@@ -47,28 +61,39 @@ bitflags! {
 /// `D3D12_RESOURCE_DESC`
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ResourceDesc {
+    /// A buffer, or which sort of texture.
     pub dimension: ResourceDimension,
     /// 0 for the default.
     pub alignment: u64,
+    /// In texels; a buffer's in bytes.
     pub width: u64,
+    /// In texels; 1 for a buffer or a 1D texture.
     pub height: u32,
+    /// The depth of a 3D texture, and the array slices of any other.
     pub depth_or_array_size: u32,
     /// 0 for a whole chain.
     pub mip_levels: u32,
+    /// `Unknown` for a buffer.
     pub format: Format,
+    /// In each pixel.
     pub samples: u32,
+    /// `RowMajor` for a buffer.
     pub layout: TextureLayout,
+    /// What it may be used as.
     pub flags: ResourceFlags,
 }
 
 /// `D3D12_RESOURCE_ALLOCATION_INFO`
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct AllocationInfo {
+    /// The bytes that it takes in a heap.
     pub size: u64,
+    /// What its offset in the heap must be a multiple of.
     pub alignment: u64,
 }
 
 impl ResourceDesc {
+    /// A buffer with no flags.
     pub const fn buffer(bytes: u64) -> ResourceDesc {
         let dimension = ResourceDimension::Buffer;
         let layout = TextureLayout::RowMajor;
@@ -91,14 +116,17 @@ impl ResourceDesc {
         }
     }
 
+    /// The same, with these flags in place of its own.
     pub const fn with_flags(self, flags: ResourceFlags) -> ResourceDesc {
         ResourceDesc { flags, ..self }
     }
 
+    /// The same, with this many samples.
     pub const fn with_samples(self, samples: u32) -> ResourceDesc {
         ResourceDesc { samples, ..self }
     }
 
+    /// Whether it is a buffer and no texture.
     pub fn is_buffer(&self) -> bool {
         self.dimension == ResourceDimension::Buffer
     }

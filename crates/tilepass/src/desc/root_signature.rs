@@ -10,7 +10,9 @@ use tilepass_texture::Sampler;
 #[repr(u32)]
 #[non_exhaustive]
 pub enum RootSignatureVersion {
+    /// Every descriptor and all data are volatile.
     V1_0 = 1,
+    /// Ranges and root descriptors have flags.
     V1_1,
 }
 
@@ -18,14 +20,22 @@ pub enum RootSignatureVersion {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, FromRepr)]
 #[repr(u32)]
 pub enum ShaderVisibility {
+    /// `D3D12_SHADER_VISIBILITY_ALL`
     #[default]
     All,
+    /// `D3D12_SHADER_VISIBILITY_VERTEX`
     Vertex,
+    /// `D3D12_SHADER_VISIBILITY_HULL`
     Hull,
+    /// `D3D12_SHADER_VISIBILITY_DOMAIN`
     Domain,
+    /// `D3D12_SHADER_VISIBILITY_GEOMETRY`
     Geometry,
+    /// `D3D12_SHADER_VISIBILITY_PIXEL`
     Pixel,
+    /// `D3D12_SHADER_VISIBILITY_AMPLIFICATION`
     Amplification,
+    /// `D3D12_SHADER_VISIBILITY_MESH`
     Mesh,
 }
 
@@ -48,9 +58,13 @@ impl ShaderVisibility {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, FromRepr)]
 #[repr(u32)]
 pub enum RangeType {
+    /// `D3D12_DESCRIPTOR_RANGE_TYPE_SRV`
     Srv,
+    /// `D3D12_DESCRIPTOR_RANGE_TYPE_UAV`
     Uav,
+    /// `D3D12_DESCRIPTOR_RANGE_TYPE_CBV`
     Cbv,
+    /// `D3D12_DESCRIPTOR_RANGE_TYPE_SAMPLER`
     Sampler,
 }
 
@@ -76,27 +90,44 @@ bitflags! {
     /// `D3D12_DESCRIPTOR_RANGE_FLAGS`, whose data flags are also `D3D12_ROOT_DESCRIPTOR_FLAGS`.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub struct Volatility: u32 {
+        /// `D3D12_DESCRIPTOR_RANGE_FLAG_DESCRIPTORS_VOLATILE`
         const DESCRIPTORS_VOLATILE = 0x1;
+        /// `D3D12_DESCRIPTOR_RANGE_FLAG_DATA_VOLATILE`
         const DATA_VOLATILE = 0x2;
+        /// `D3D12_DESCRIPTOR_RANGE_FLAG_DATA_STATIC_WHILE_SET_AT_EXECUTE`
         const DATA_STATIC_WHILE_SET_AT_EXECUTE = 0x4;
+        /// `D3D12_DESCRIPTOR_RANGE_FLAG_DATA_STATIC`
         const DATA_STATIC = 0x8;
+        /// `D3D12_DESCRIPTOR_RANGE_FLAG_DESCRIPTORS_STATIC_KEEPING_BUFFER_BOUNDS_CHECKS`
         const DESCRIPTORS_STATIC_KEEPING_BUFFER_BOUNDS_CHECKS = 0x1_0000;
     }
 
     /// `D3D12_ROOT_SIGNATURE_FLAGS`
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub struct RootSignatureFlags: u32 {
+        /// `D3D12_ROOT_SIGNATURE_FLAG_ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT`
         const ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT = 0x1;
+        /// `D3D12_ROOT_SIGNATURE_FLAG_DENY_VERTEX_SHADER_ROOT_ACCESS`
         const DENY_VERTEX_SHADER_ROOT_ACCESS = 0x2;
+        /// `D3D12_ROOT_SIGNATURE_FLAG_DENY_HULL_SHADER_ROOT_ACCESS`
         const DENY_HULL_SHADER_ROOT_ACCESS = 0x4;
+        /// `D3D12_ROOT_SIGNATURE_FLAG_DENY_DOMAIN_SHADER_ROOT_ACCESS`
         const DENY_DOMAIN_SHADER_ROOT_ACCESS = 0x8;
+        /// `D3D12_ROOT_SIGNATURE_FLAG_DENY_GEOMETRY_SHADER_ROOT_ACCESS`
         const DENY_GEOMETRY_SHADER_ROOT_ACCESS = 0x10;
+        /// `D3D12_ROOT_SIGNATURE_FLAG_DENY_PIXEL_SHADER_ROOT_ACCESS`
         const DENY_PIXEL_SHADER_ROOT_ACCESS = 0x20;
+        /// `D3D12_ROOT_SIGNATURE_FLAG_ALLOW_STREAM_OUTPUT`
         const ALLOW_STREAM_OUTPUT = 0x40;
+        /// `D3D12_ROOT_SIGNATURE_FLAG_LOCAL_ROOT_SIGNATURE`
         const LOCAL_ROOT_SIGNATURE = 0x80;
+        /// `D3D12_ROOT_SIGNATURE_FLAG_DENY_AMPLIFICATION_SHADER_ROOT_ACCESS`
         const DENY_AMPLIFICATION_SHADER_ROOT_ACCESS = 0x100;
+        /// `D3D12_ROOT_SIGNATURE_FLAG_DENY_MESH_SHADER_ROOT_ACCESS`
         const DENY_MESH_SHADER_ROOT_ACCESS = 0x200;
+        /// `D3D12_ROOT_SIGNATURE_FLAG_CBV_SRV_UAV_HEAP_DIRECTLY_INDEXED`
         const CBV_SRV_UAV_HEAP_DIRECTLY_INDEXED = 0x400;
+        /// `D3D12_ROOT_SIGNATURE_FLAG_SAMPLER_HEAP_DIRECTLY_INDEXED`
         const SAMPLER_HEAP_DIRECTLY_INDEXED = 0x800;
     }
 }
@@ -124,17 +155,22 @@ impl RootSignatureFlags {
 /// `D3D12_DESCRIPTOR_RANGE1`
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DescriptorRange {
+    /// What sort of descriptor it holds.
     pub kind: RangeType,
     /// `u32::MAX` is unbounded.
     pub count: u32,
+    /// The shader register of its first descriptor.
     pub first_register: u32,
+    /// The register space.
     pub space: u32,
+    /// What the program promises not to change.
     pub flags: Volatility,
     /// From the table's start; `None` follows the range before.
     pub offset: Option<u32>,
 }
 
 impl DescriptorRange {
+    /// A range in space 0 that follows the one before, with no flags.
     pub const fn new(kind: RangeType, first_register: u32, count: u32) -> DescriptorRange {
         DescriptorRange { kind, count, first_register, space: 0, flags: Volatility::empty(), offset: None }
     }
@@ -143,17 +179,26 @@ impl DescriptorRange {
 /// The union in `D3D12_ROOT_PARAMETER1`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum RootParameterKind {
+    /// A descriptor table of these ranges.
     Table(Vec<DescriptorRange>),
+    /// Words that shaders read as a constant buffer.
     Constants {
+        /// The shader register.
         register: u32,
+        /// The register space.
         space: u32,
+        /// How many 32-bit words.
         count: u32,
     },
     /// A CBV, an SRV or a UAV.
     Descriptor {
+        /// Which of the three.
         kind: RangeType,
+        /// The shader register.
         register: u32,
+        /// The register space.
         space: u32,
+        /// What the program promises of the data.
         flags: Volatility,
     },
 }
@@ -161,20 +206,25 @@ pub enum RootParameterKind {
 /// `D3D12_ROOT_PARAMETER1`. The constructors make parameters in space 0 that every stage sees.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RootParameter {
+    /// What it binds.
     pub kind: RootParameterKind,
+    /// The stages that see it.
     pub visibility: ShaderVisibility,
 }
 
 impl RootParameter {
+    /// A descriptor table.
     pub fn table(ranges: &[DescriptorRange]) -> RootParameter {
         RootParameter { kind: RootParameterKind::Table(ranges.to_vec()), visibility: ShaderVisibility::All }
     }
 
+    /// `count` words of root constants.
     pub fn constants(register: u32, count: u32) -> RootParameter {
         let kind = RootParameterKind::Constants { register, space: 0, count };
         RootParameter { kind, visibility: ShaderVisibility::All }
     }
 
+    /// A root CBV, SRV or UAV, with no flags.
     pub fn descriptor(kind: RangeType, register: u32) -> RootParameter {
         let kind = RootParameterKind::Descriptor { kind, register, space: 0, flags: Volatility::empty() };
         RootParameter { kind, visibility: ShaderVisibility::All }
@@ -194,11 +244,16 @@ impl RootParameter {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, FromRepr)]
 #[repr(u32)]
 pub enum StaticBorderColor {
+    /// `D3D12_STATIC_BORDER_COLOR_TRANSPARENT_BLACK`
     #[default]
     TransparentBlack,
+    /// `D3D12_STATIC_BORDER_COLOR_OPAQUE_BLACK`
     OpaqueBlack,
+    /// `D3D12_STATIC_BORDER_COLOR_OPAQUE_WHITE`
     OpaqueWhite,
+    /// `D3D12_STATIC_BORDER_COLOR_OPAQUE_BLACK_UINT`
     OpaqueBlackUint,
+    /// `D3D12_STATIC_BORDER_COLOR_OPAQUE_WHITE_UINT`
     OpaqueWhiteUint,
 }
 
@@ -207,13 +262,18 @@ pub enum StaticBorderColor {
 pub struct StaticSampler {
     /// Its own border colour does not count.
     pub sampler: Sampler,
+    /// What is read outside a texture with border addressing.
     pub border_color: StaticBorderColor,
+    /// The shader register.
     pub register: u32,
+    /// The register space.
     pub space: u32,
+    /// The stages that see it.
     pub visibility: ShaderVisibility,
 }
 
 impl StaticSampler {
+    /// In space 0, for every stage, with a transparent black border.
     pub fn new(register: u32, sampler: Sampler) -> StaticSampler {
         let (border_color, visibility) = Default::default();
         StaticSampler { sampler, border_color, register, space: 0, visibility }
@@ -235,7 +295,10 @@ impl StaticSampler {
 /// `D3D12_ROOT_SIGNATURE_DESC1`
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct RootSignatureDesc {
+    /// In the order of their indices.
     pub parameters: Vec<RootParameter>,
+    /// The samplers that need no descriptor.
     pub static_samplers: Vec<StaticSampler>,
+    /// What pipelines with it may and may not do.
     pub flags: RootSignatureFlags,
 }

@@ -7,8 +7,11 @@ use tilepass_texture::{Subresource, TextureDesc};
 /// `D3D12_BARRIER_SUBRESOURCE_RANGE`: each combination of a mip, an array slice and a plane.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Subresources {
+    /// Mip levels.
     pub mips: Range<u32>,
+    /// Array slices.
     pub slices: Range<u32>,
+    /// Depth is plane 0, and stencil plane 1.
     pub planes: Range<u32>,
 }
 

@@ -6,14 +6,23 @@ use tilepass_texture::{BufferLayout, ComponentMapping, Format, ViewDimension};
 /// What a shader declares a texture as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TextureDimension {
+    /// `D3D12_SRV_DIMENSION_TEXTURE1D`
     Texture1D,
+    /// `D3D12_SRV_DIMENSION_TEXTURE1DARRAY`
     Texture1DArray,
+    /// `D3D12_SRV_DIMENSION_TEXTURE2D`
     Texture2D,
+    /// `D3D12_SRV_DIMENSION_TEXTURE2DARRAY`
     Texture2DArray,
+    /// `D3D12_SRV_DIMENSION_TEXTURE2DMS`
     Texture2DMs,
+    /// `D3D12_SRV_DIMENSION_TEXTURE2DMSARRAY`
     Texture2DMsArray,
+    /// `D3D12_SRV_DIMENSION_TEXTURE3D`
     Texture3D,
+    /// `D3D12_SRV_DIMENSION_TEXTURECUBE`
     TextureCube,
+    /// `D3D12_SRV_DIMENSION_TEXTURECUBEARRAY`
     TextureCubeArray,
 }
 
@@ -32,7 +41,16 @@ impl TextureDimension {
 /// `D3D12_SHADER_RESOURCE_VIEW_DESC` and `D3D12_UNORDERED_ACCESS_VIEW_DESC`
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ViewDesc {
-    Buffer { layout: BufferLayout, first_element: u64, elements: u32 },
+    /// Elements of a buffer.
+    Buffer {
+        /// Raw, structured or typed, which gives the size of an element.
+        layout: BufferLayout,
+        /// Counted from the start of the buffer.
+        first_element: u64,
+        /// How many.
+        elements: u32,
+    },
+    /// Subresources of a texture.
     Texture(TextureRange),
 }
 
@@ -50,12 +68,17 @@ pub struct TextureRange {
     pub format: Format,
     /// `None` takes the resource's.
     pub dimension: Option<TextureDimension>,
+    /// The most detailed mip.
     pub first_mip: u32,
+    /// How many mips.
     pub mips: u32,
     /// Array slices, six to a cube, or the depth slices of a 3D UAV.
     pub first_slice: u32,
+    /// How many slices.
     pub slices: u32,
+    /// What each channel of an SRV reads.
     pub mapping: ComponentMapping,
+    /// `ResourceMinLODClamp`
     pub min_lod: f32,
 }
 
@@ -78,7 +101,9 @@ bitflags! {
     /// `D3D12_DSV_FLAGS`
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub struct ReadOnly: u32 {
+        /// `D3D12_DSV_FLAG_READ_ONLY_DEPTH`
         const DEPTH = 0x1;
+        /// `D3D12_DSV_FLAG_READ_ONLY_STENCIL`
         const STENCIL = 0x2;
     }
 }
@@ -90,6 +115,7 @@ pub struct TargetViewDesc {
     pub format: Format,
     /// `None` takes the resource's.
     pub dimension: Option<TextureDimension>,
+    /// The one mip that it shows.
     pub mip: u32,
     /// Array slices, or the depth slices of a 3D texture.
     pub first_slice: u32,

@@ -12,6 +12,7 @@ handle! {
 }
 
 impl Device {
+    /// An allocator for lists of this type.
     pub fn create_command_allocator(&self, kind: CommandListType) -> Result<CommandAllocator> {
         self.core.alive()?;
         Ok(CommandAllocator::adopt(&self.core, AllocatorData::new(kind)))
@@ -19,6 +20,7 @@ impl Device {
 }
 
 impl CommandAllocator {
+    /// Ends the life of all that was recorded into it. It fails while a list is recording.
     pub fn reset(&self) -> Result<()> {
         let data = self.data();
         self.device().note(&"Reset", || {

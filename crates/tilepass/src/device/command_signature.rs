@@ -15,6 +15,7 @@ handle! {
 }
 
 impl Device {
+    /// `stride` is the bytes from one command to the next. The root signature is needed if root arguments are set.
     pub fn create_command_signature(
         &self,
         stride: u32,

@@ -20,10 +20,12 @@ fn forget(heap: &DescriptorHeapData, device: &DeviceCore) {
 }
 
 impl DescriptorHeap {
+    /// As it was made.
     pub fn desc(&self) -> DescriptorHeapDesc {
         self.data().desc
     }
 
+    /// The handle through which descriptor `index` is written.
     pub fn cpu_handle(&self, index: u32) -> CpuDescriptorHandle {
         self.data().cpu_handle(index)
     }
@@ -35,6 +37,7 @@ impl DescriptorHeap {
 }
 
 impl Device {
+    /// Its descriptors start uninitialised.
     pub fn create_descriptor_heap(&self, desc: &DescriptorHeapDesc) -> Result<DescriptorHeap> {
         self.core.create("CreateDescriptorHeap", || {
             rules::creation::descriptor_heap(desc)?;

@@ -13,6 +13,7 @@ handle! {
 }
 
 impl Device {
+    /// A fence that queues and the CPU can signal and wait for.
     pub fn create_fence(&self, initial_value: u64) -> Result<Fence> {
         self.core.alive()?;
         let data = Arc::new(FenceData::new(initial_value));

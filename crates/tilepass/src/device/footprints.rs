@@ -8,6 +8,7 @@ use crate::debug::{Result, require};
 use crate::desc::{CopyableFootprint, CopyableFootprints, PLACEMENT_ALIGNMENT, ResourceDesc};
 
 impl Device {
+    /// `GetCopyableFootprints`: how these subresources lie in a buffer from `base_offset` on.
     pub fn copyable_footprints(
         &self,
         desc: &ResourceDesc,

@@ -41,6 +41,7 @@ pub trait Named {
     /// An empty name removes it.
     fn set_name(&self, name: &str);
 
+    /// `None` until it is given one.
     fn name(&self) -> Option<String>;
 
     /// Names a new object in passing.

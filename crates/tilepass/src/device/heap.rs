@@ -28,12 +28,14 @@ handle! {
 named!(Heap, |this| this.handle.data().object);
 
 impl Heap {
+    /// With its alignment filled in.
     pub fn desc(&self) -> HeapDesc {
         self.handle.data().desc
     }
 }
 
 impl Device {
+    /// Memory in which to place resources. Pages are committed as they are touched.
     pub fn create_heap(&self, desc: &HeapDesc) -> Result<Heap> {
         self.core.create("CreateHeap", || {
             rules::resources::heap(desc)?;

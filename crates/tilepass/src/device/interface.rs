@@ -20,14 +20,17 @@ pub struct Device {
 named!(Device, |this| this.core.object);
 
 impl Device {
+    /// `D3D12CreateDevice`. Each call makes a device of its own.
     pub fn new(desc: &DeviceDesc) -> Result<Device> {
         Ok(Device { core: Arc::new(DeviceCore::new(desc)?) })
     }
 
+    /// As it was made.
     pub fn desc(&self) -> &DeviceDesc {
         &self.core.desc
     }
 
+    /// Where its messages go.
     pub fn info_queue(&self) -> &InfoQueue {
         &self.core.info_queue
     }

@@ -22,22 +22,37 @@ use crate::objects::{GraphicsPipeline, PipelineData, PipelineHistory, PipelineSt
 pub struct GraphicsPipelineDesc<'a> {
     /// `None` takes the one embedded in a shader.
     pub root_signature: Option<&'a RootSignature>,
+    /// `VS`, which every pipeline has.
     pub vertex_shader: &'a [u8],
+    /// `HS`, given together with the domain shader.
     pub hull_shader: &'a [u8],
+    /// `DS`, given together with the hull shader.
     pub domain_shader: &'a [u8],
+    /// `GS`
     pub geometry_shader: &'a [u8],
+    /// `PS`
     pub pixel_shader: &'a [u8],
+    /// What the last geometry stage writes to buffers.
     pub stream_output: StreamOutputState,
+    /// How results are merged into the targets.
     pub blend: BlendState,
+    /// The samples that may be written, a bit each.
     pub sample_mask: u32,
+    /// Filling, culling, clipping and depth bias.
     pub rasterizer: RasterizerState,
+    /// The depth, depth bounds and stencil tests.
     pub depth_stencil: DepthStencilState,
+    /// Where the vertex shader's inputs lie in the vertex buffers.
     pub input_layout: Vec<InputElement>,
     /// The index that ends a strip.
     pub strip_cut: Option<u32>,
+    /// The sort of primitive that its draws have.
     pub topology_type: TopologyType,
+    /// `RTVFormats`, by slot.
     pub target_formats: Vec<Format>,
+    /// `DSVFormat`; `Unknown` for none.
     pub depth_stencil_format: Format,
+    /// Of its targets.
     pub samples: u32,
 }
 
@@ -72,6 +87,7 @@ handle! {
 }
 
 impl Device {
+    /// Compiles the shaders, and checks them against each other and the root signature.
     pub fn create_graphics_pipeline_state(&self, desc: &GraphicsPipelineDesc) -> Result<PipelineState> {
         self.core.create("CreateGraphicsPipelineState", || {
             let vertex = compile(desc.vertex_shader, Stage::Vertex)?;

@@ -13,6 +13,7 @@ handle! {
 }
 
 impl Device {
+    /// Room for `count` queries of one type.
     pub fn create_query_heap(&self, kind: QueryHeapType, count: u32) -> Result<QueryHeap> {
         self.core.create("CreateQueryHeap", || {
             rules::creation::query_heap(count)?;

@@ -30,6 +30,7 @@ fn forget(resource: &ResourceData, device: &DeviceCore) {
 }
 
 impl Device {
+    /// A resource with a heap of its own. It starts as zeros, unless the flags say otherwise.
     pub fn create_committed_resource(
         &self,
         heap_type: HeapType,
@@ -48,6 +49,7 @@ impl Device {
         })
     }
 
+    /// A resource at `offset` bytes in a heap, where others may overlap it.
     pub fn create_placed_resource(
         &self,
         heap: &Heap,
@@ -111,6 +113,7 @@ impl Device {
 }
 
 impl Resource {
+    /// With its mip count and alignment filled in.
     pub fn desc(&self) -> &ResourceDesc {
         &self.data().desc
     }
@@ -120,6 +123,7 @@ impl Resource {
         self.data().address()
     }
 
+    /// The type and flags of the heap that it lies in.
     pub fn heap_properties(&self) -> (HeapType, HeapFlags) {
         (self.data().heap_type(), self.data().heap.desc.flags)
     }

@@ -12,6 +12,7 @@ handle! {
 }
 
 impl RootSignature {
+    /// In the form of version 1.1, whichever it was made from.
     pub fn desc(&self) -> &RootSignatureDesc {
         &self.data().desc
     }
@@ -23,6 +24,7 @@ impl RootSignature {
 }
 
 impl Device {
+    /// From a description, with no need to serialise it.
     pub fn create_root_signature(&self, desc: &RootSignatureDesc) -> Result<RootSignature> {
         self.core.create("CreateRootSignature", || {
             Ok(RootSignature::adopt(&self.core, RootSignatureData::new(desc.clone())?))

@@ -53,6 +53,7 @@ impl Device {
         self.write_shader_view(CALL, RangeKind::Uav, view, at);
     }
 
+    /// Writes a sampler into a sampler heap.
     pub fn create_sampler(&self, sampler: &Sampler, at: CpuDescriptorHandle) {
         self.core.note(&"CreateSampler", || rules::views::sampler(sampler));
         let view = ShaderView::new(RangeKind::Sampler, Descriptor::Sampler(*sampler), None);

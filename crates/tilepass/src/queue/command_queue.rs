@@ -35,6 +35,7 @@ pub struct CommandQueue {
 named!(CommandQueue, |this| this.object);
 
 impl Device {
+    /// A queue with a thread of its own, for lists of this type.
     pub fn create_command_queue(&self, kind: CommandListType) -> Result<CommandQueue> {
         self.core.create("CreateCommandQueue", || {
             require!(kind != CommandListType::Bundle, QueueType, "there are no queues of bundles");
@@ -56,6 +57,7 @@ impl Device {
 }
 
 impl CommandQueue {
+    /// The type of list that it executes.
     pub fn kind(&self) -> CommandListType {
         self.kind
     }

@@ -45,6 +45,7 @@ impl Device {
 }
 
 impl SwapChain {
+    /// By index. They are named `back buffer 0` and so on.
     pub fn buffers(&self) -> &[Resource] {
         &self.buffers
     }
@@ -75,6 +76,7 @@ impl SwapChain {
 pub struct Frame<'a>(&'a ResourceData);
 
 impl Frame<'_> {
+    /// Width and height, in pixels.
     pub fn size(&self) -> [u32; 2] {
         [self.0.shape.width, self.0.shape.height]
     }
@@ -90,6 +92,7 @@ impl Frame<'_> {
         pixels
     }
 
+    /// Writes [`pixels`](Self::pixels) to a file.
     pub fn save_png(&self, path: &Path) -> io::Result<()> {
         let [width, height] = self.size();
         let mut encoder = png::Encoder::new(BufWriter::new(std::fs::File::create(path)?), width, height);

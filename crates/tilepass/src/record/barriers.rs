@@ -11,18 +11,27 @@ use crate::device::Resource;
 /// `D3D12_RESOURCE_BARRIER`
 #[derive(Clone, Copy, Debug)]
 pub enum ResourceBarrier<'a> {
+    /// Changes the state of subresources.
     Transition {
+        /// The resource whose state changes.
         resource: &'a Resource,
         /// `None` is all of them.
         subresource: Option<u32>,
+        /// The state that it is in.
         before: ResourceStates,
+        /// The state that it goes to.
         after: ResourceStates,
+        /// Whether it is one half of a barrier.
         split: BarrierSplit,
     },
+    /// Hands a heap's memory from one placed resource to another.
     Aliasing {
+        /// The resource that had the memory; `None` is any.
         before: Option<&'a Resource>,
+        /// The resource that takes it; `None` is any.
         after: Option<&'a Resource>,
     },
+    /// Orders the UAV accesses to a resource; `None` is all resources.
     Uav(Option<&'a Resource>),
 }
 
@@ -36,36 +45,63 @@ impl<'a> ResourceBarrier<'a> {
 /// The work and the accesses on one side of an enhanced barrier.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct BarrierScope {
+    /// The stages.
     pub sync: BarrierSync,
+    /// What they do to the resource.
     pub access: BarrierAccess,
 }
 
 /// The subresources of a texture barrier.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum SubresourceRange {
+    /// Every subresource.
     #[default]
     All,
+    /// One, by its index.
     Index(u32),
+    /// Ranges of mips, slices and planes.
     Ranges(Subresources),
 }
 
 /// `D3D12_TEXTURE_BARRIER`
 #[derive(Clone, Debug)]
 pub struct TextureBarrier<'a> {
+    /// The texture.
     pub resource: &'a Resource,
+    /// The part of it that the barrier covers.
     pub subresources: SubresourceRange,
+    /// What must finish first.
     pub before: BarrierScope,
+    /// What must wait.
     pub after: BarrierScope,
+    /// The layout that it is in.
     pub layout_before: BarrierLayout,
+    /// The layout that it goes to.
     pub layout_after: BarrierLayout,
+    /// `D3D12_TEXTURE_BARRIER_FLAG_DISCARD`, which initialises a placed target.
     pub discard: bool,
 }
 
 /// One barrier of a `D3D12_BARRIER_GROUP`.
 #[derive(Clone, Debug)]
 pub enum EnhancedBarrier<'a> {
-    Global { before: BarrierScope, after: BarrierScope },
-    Buffer { resource: &'a Resource, before: BarrierScope, after: BarrierScope },
+    /// `D3D12_GLOBAL_BARRIER`
+    Global {
+        /// What must finish first.
+        before: BarrierScope,
+        /// What must wait.
+        after: BarrierScope,
+    },
+    /// `D3D12_BUFFER_BARRIER`
+    Buffer {
+        /// The buffer, all of which it covers.
+        resource: &'a Resource,
+        /// What must finish first.
+        before: BarrierScope,
+        /// What must wait.
+        after: BarrierScope,
+    },
+    /// `D3D12_TEXTURE_BARRIER`
     Texture(TextureBarrier<'a>),
 }
 
@@ -80,6 +116,7 @@ impl EnhancedBarrier<'_> {
 }
 
 impl CommandList {
+    /// Records legacy barriers, in order.
     pub fn resource_barrier(&mut self, barriers: &[ResourceBarrier]) {
         for barrier in barriers {
             self.record(ListCall::new("ResourceBarrier").on_copy_lists(), |recorder| recorder.legacy_barrier(*barrier));

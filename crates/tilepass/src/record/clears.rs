@@ -17,6 +17,7 @@ use crate::objects::HeapEntry;
 
 /// With no rectangles, each clear takes the whole view.
 impl CommandList {
+    /// Fills the rectangles, or with none the whole view, with a colour.
     pub fn clear_render_target_view(&mut self, view: CpuDescriptorHandle, color: [f32; 4], rects: &[Rect]) {
         self.record(ListCall::new("ClearRenderTargetView").outside_passes(), |recorder| {
             if let Some(view) = recorder.view(view, DescriptorHeapType::Rtv)? {
@@ -30,6 +31,7 @@ impl CommandList {
         });
     }
 
+    /// Fills the rectangles, or with none the whole view. A plane whose value is `None` is left alone.
     pub fn clear_depth_stencil_view(
         &mut self,
         view: CpuDescriptorHandle,

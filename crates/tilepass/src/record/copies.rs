@@ -16,7 +16,9 @@ use crate::objects::BufferRange;
 /// `D3D12_TEXTURE_COPY_LOCATION`
 #[derive(Clone, Copy, Debug)]
 pub enum CopyLocation<'a> {
+    /// A texture's subresource, by its index.
     Subresource(&'a Resource, u32),
+    /// Texels that lie in a buffer.
     Footprint(&'a Resource, Footprint),
 }
 
@@ -25,6 +27,7 @@ const fn copy_call(name: &'static str) -> ListCall {
 }
 
 impl CommandList {
+    /// Copies `size` bytes from offset `from` to offset `to`.
     pub fn copy_buffer_region(&mut self, destination: &Resource, to: u64, source: &Resource, from: u64, size: u64) {
         self.record(copy_call("CopyBufferRegion"), |recorder| {
             recorder.copy_bytes((destination, to), (source, from), size)
@@ -57,6 +60,7 @@ impl CommandList {
         });
     }
 
+    /// Copies all of a resource to another of its shape.
     pub fn copy_resource(&mut self, destination: &Resource, source: &Resource) {
         self.record(copy_call("CopyResource"), |recorder| {
             rules::copies::whole_resources(destination.data(), source.data())?;
@@ -91,6 +95,7 @@ impl CommandList {
         });
     }
 
+    /// Resolves a rectangle of a subresource, in any mode.
     pub fn resolve_subresource_region(
         &mut self,
         destination: &Resource,

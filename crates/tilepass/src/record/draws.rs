@@ -26,6 +26,7 @@ impl CommandList {
         self.record_or_keep(ListCall::new("DrawIndexedInstanced"), BundleCall::Draw(call));
     }
 
+    /// Runs this many thread groups of the compute pipeline.
     pub fn dispatch(&mut self, groups: [u32; 3]) {
         self.record_or_keep(ListCall::new("Dispatch").on_compute_lists(), BundleCall::Dispatch(groups));
     }

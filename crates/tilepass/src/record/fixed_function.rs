@@ -15,6 +15,7 @@ use crate::limits;
 use crate::objects::BufferRange;
 
 impl CommandList {
+    /// Sets the pipeline of later draws or dispatches.
     pub fn set_pipeline_state<'a>(&mut self, pipeline: impl Into<Option<&'a PipelineState>>) {
         let pipeline = pipeline.into().map(|pipeline| pipeline.data().clone());
         self.record_or_keep(ListCall::new("SetPipelineState").on_compute_lists(), BundleCall::Pipeline(pipeline));
@@ -30,10 +31,12 @@ impl CommandList {
         });
     }
 
+    /// `IASetPrimitiveTopology`
     pub fn set_primitive_topology(&mut self, topology: impl Into<Option<Topology>>) {
         self.record_or_keep(ListCall::new("IASetPrimitiveTopology"), BundleCall::Topology(topology.into()));
     }
 
+    /// `IASetVertexBuffers`
     pub fn set_vertex_buffers(&mut self, first_slot: u32, views: &[VertexBufferView]) {
         self.record_or_keep(
             ListCall::new("IASetVertexBuffers"),
@@ -41,10 +44,12 @@ impl CommandList {
         );
     }
 
+    /// `IASetIndexBuffer`
     pub fn set_index_buffer(&mut self, view: impl Into<Option<IndexBufferView>>) {
         self.record_or_keep(ListCall::new("IASetIndexBuffer"), BundleCall::IndexBuffer(view.into()));
     }
 
+    /// `SOSetTargets`
     pub fn set_stream_output_targets(&mut self, first_slot: u32, views: &[StreamOutputBufferView]) {
         self.record(ListCall::new("SOSetTargets"), |recorder| {
             let slots = first_slot as usize..first_slot as usize + views.len();
@@ -61,6 +66,7 @@ impl CommandList {
         });
     }
 
+    /// `RSSetViewports`
     pub fn set_viewports(&mut self, viewports: &[Viewport]) {
         self.record(ListCall::new("RSSetViewports"), |recorder| {
             require!(viewports.len() <= limits::VIEWPORTS, SetViewports, "{} viewports are set", viewports.len());
@@ -69,6 +75,7 @@ impl CommandList {
         });
     }
 
+    /// `RSSetScissorRects`
     pub fn set_scissor_rects(&mut self, rects: &[Rect]) {
         self.record(ListCall::new("RSSetScissorRects"), |recorder| {
             require!(rects.len() <= limits::VIEWPORTS, SetViewports, "{} rectangles are set", rects.len());
@@ -77,18 +84,22 @@ impl CommandList {
         });
     }
 
+    /// `OMSetBlendFactor`
     pub fn set_blend_factor(&mut self, factor: [f32; 4]) {
         self.record_or_keep(ListCall::new("OMSetBlendFactor"), BundleCall::BlendFactor(factor));
     }
 
+    /// `OMSetStencilRef`, for both faces.
     pub fn set_stencil_ref(&mut self, reference: u8) {
         self.record_or_keep(ListCall::new("OMSetStencilRef"), BundleCall::StencilRef([reference; 2]));
     }
 
+    /// `OMSetFrontAndBackStencilRef`
     pub fn set_front_and_back_stencil_ref(&mut self, front: u8, back: u8) {
         self.record_or_keep(ListCall::new("OMSetFrontAndBackStencilRef"), BundleCall::StencilRef([front, back]));
     }
 
+    /// `OMSetDepthBounds`. NaN counts as 0.
     pub fn set_depth_bounds(&mut self, min: f32, max: f32) {
         let bounds = [min, max].map(|bound| if bound.is_nan() { 0.0 } else { bound });
         self.record_or_keep(ListCall::new("OMSetDepthBounds"), BundleCall::DepthBounds(bounds));

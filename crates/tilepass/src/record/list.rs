@@ -55,6 +55,7 @@ impl Device {
 }
 
 impl CommandList {
+    /// The type that it was made with.
     pub fn kind(&self) -> CommandListType {
         self.kind
     }
@@ -75,6 +76,7 @@ impl CommandList {
         Ok(())
     }
 
+    /// Ends the recording. It fails with the first breach that removed the list.
     pub fn close(&mut self) -> Result<()> {
         match std::mem::replace(&mut self.phase, ListPhase::Unusable) {
             ListPhase::Recording(recorder) => recorder.finish().map(|phase| self.phase = phase),
@@ -90,6 +92,7 @@ impl CommandList {
         self.record_or_keep(ListCall::new("BeginEvent").anywhere(), BundleCall::BeginEvent(name.into()));
     }
 
+    /// Closes the innermost open event.
     pub fn end_event(&mut self) {
         self.record_or_keep(ListCall::new("EndEvent").anywhere(), BundleCall::EndEvent);
     }

@@ -9,13 +9,19 @@ use crate::device::Resource;
 /// `D3D12_RENDER_PASS_ENDING_ACCESS`
 #[derive(Clone, Debug)]
 pub enum EndingAccess<R = Resolve> {
+    /// The surface is undefined afterwards.
     Discard,
+    /// Memory holds the result.
     Preserve,
+    /// The samples are resolved from the tile.
     Resolve(R),
+    /// The surface is untouched.
     NoAccess,
     /// Stays on the tile for the next pass, which may read `border` pixels around its own.
     PreserveLocal {
+        /// How the next pass uses it.
         usage: LocalUsage,
+        /// `AdditionalWidth` and `AdditionalHeight`
         border: [u32; 2],
     },
 }
@@ -29,11 +35,17 @@ impl<R> EndingAccess<R> {
 /// `D3D12_RENDER_PASS_ENDING_ACCESS_RESOLVE_PARAMETERS`
 #[derive(Clone, Debug)]
 pub struct Resolve {
+    /// The resource of the pass's view.
     pub source: Resource,
+    /// It must be in RESOLVE_DEST when the pass ends.
     pub destination: Resource,
+    /// What is resolved, and where it lands.
     pub subresources: Vec<ResolveSubresource>,
+    /// Chooses the arithmetic.
     pub format: Format,
+    /// How samples are combined.
     pub mode: ResolveMode,
+    /// Whether the samples are stored too. Otherwise they are undefined afterwards.
     pub preserve_source: bool,
 }
 
@@ -54,17 +66,25 @@ impl Resolve {
 /// `D3D12_RENDER_PASS_RENDER_TARGET_DESC`
 #[derive(Clone, Debug)]
 pub struct PassTarget {
+    /// A render target view, which is read at `BeginRenderPass`.
     pub view: CpuDescriptorHandle,
+    /// What the tile starts with.
     pub beginning: BeginningAccess,
+    /// What becomes of the result.
     pub ending: EndingAccess,
 }
 
 /// `D3D12_RENDER_PASS_DEPTH_STENCIL_DESC`
 #[derive(Clone, Debug)]
 pub struct PassDepthStencil {
+    /// A depth-stencil view, which is read at `BeginRenderPass`.
     pub view: CpuDescriptorHandle,
+    /// What the depth plane starts with.
     pub depth_beginning: BeginningAccess,
+    /// What becomes of the depth plane.
     pub depth_ending: EndingAccess,
+    /// What the stencil plane starts with; ignored if the format has none.
     pub stencil_beginning: BeginningAccess,
+    /// What becomes of the stencil plane; ignored if the format has none.
     pub stencil_ending: EndingAccess,
 }

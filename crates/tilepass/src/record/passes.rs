@@ -15,6 +15,7 @@ use crate::limits;
 use crate::objects::{HeapEntry, TargetView};
 
 impl CommandList {
+    /// Binds the surfaces, and declares how the pass begins and ends on each.
     pub fn begin_render_pass(
         &mut self,
         targets: &[PassTarget],
@@ -41,6 +42,7 @@ impl CommandList {
         });
     }
 
+    /// Carries out the ending accesses, and unbinds the surfaces.
     pub fn end_render_pass(&mut self) {
         self.record(ListCall::new("EndRenderPass").anywhere(), |recorder| {
             require!(

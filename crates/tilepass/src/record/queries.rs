@@ -11,6 +11,7 @@ use crate::device::{QueryHeap, Resource};
 use crate::objects::{BufferRange, Query, ResolveQueries};
 
 impl CommandList {
+    /// Starts counting in query `index`. A timestamp has no beginning.
     pub fn begin_query(&mut self, heap: &QueryHeap, kind: QueryType, index: u32) {
         self.record(ListCall::new("BeginQuery").on_compute_lists(), |recorder| {
             let query = recorder.query(heap, kind, index)?;
@@ -23,6 +24,7 @@ impl CommandList {
         });
     }
 
+    /// Stops counting in query `index`, or takes a timestamp.
     pub fn end_query(&mut self, heap: &QueryHeap, kind: QueryType, index: u32) {
         self.record(ListCall::new("EndQuery").on_copy_lists(), |recorder| {
             let query = recorder.query(heap, kind, index)?;
@@ -38,6 +40,7 @@ impl CommandList {
         });
     }
 
+    /// Writes the queries' results to a buffer, from `offset` on.
     pub fn resolve_query_data(
         &mut self,
         heap: &QueryHeap,

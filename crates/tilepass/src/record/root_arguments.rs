@@ -23,16 +23,19 @@ macro_rules! call {
 }
 
 impl CommandList {
+    /// Sets the shader-visible heaps, at most one of each type.
     pub fn set_descriptor_heaps(&mut self, heaps: &[&DescriptorHeap]) {
         let heaps = heaps.iter().map(|heap| heap.data().clone()).collect();
         self.record_or_keep(ListCall::new("SetDescriptorHeaps").on_compute_lists(), BundleCall::Heaps(heaps));
     }
 
+    /// Another signature makes all root arguments stale; the same one again changes nothing.
     pub fn set_root_signature<'a>(&mut self, point: BindPoint, signature: impl Into<Option<&'a RootSignature>>) {
         let signature = signature.into().map(|signature| signature.data().clone());
         self.record_or_keep(call!(point, "Signature"), BundleCall::RootSignature(point, signature));
     }
 
+    /// Points a table parameter at its first descriptor.
     pub fn set_root_descriptor_table(&mut self, point: BindPoint, parameter: u32, start: GpuDescriptorHandle) {
         self.record_or_keep(call!(point, "DescriptorTable"), BundleCall::Table { point, parameter, start });
     }
@@ -45,6 +48,7 @@ impl CommandList {
         );
     }
 
+    /// Points a root CBV at an address, which is a multiple of 256.
     pub fn set_root_constant_buffer_view(&mut self, point: BindPoint, parameter: u32, address: GpuAddress) {
         self.record_or_keep(
             call!(point, "ConstantBufferView"),
@@ -52,6 +56,7 @@ impl CommandList {
         );
     }
 
+    /// Points a root SRV at an address in a buffer.
     pub fn set_root_shader_resource_view(&mut self, point: BindPoint, parameter: u32, address: GpuAddress) {
         self.record_or_keep(
             call!(point, "ShaderResourceView"),
@@ -59,6 +64,7 @@ impl CommandList {
         );
     }
 
+    /// Points a root UAV at an address in a buffer.
     pub fn set_root_unordered_access_view(&mut self, point: BindPoint, parameter: u32, address: GpuAddress) {
         self.record_or_keep(
             call!(point, "UnorderedAccessView"),
