@@ -5,7 +5,7 @@ use std::path::Path;
 use tilepass::{Consequence, Rule};
 
 const INTRODUCTION: &str = "\
-<!-- Generated from crates/tilepass/src/rules/table.rs by `UPDATE_DOCS=1 cargo test -p tilepass --test rules`. -->
+<!-- Generated from crates/tilepass/src/debug/rule_table.rs by `UPDATE_DOCS=1 cargo test -p tilepass --test rules`. -->
 
 # Rules
 
