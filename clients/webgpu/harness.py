@@ -50,8 +50,15 @@ class Drawing:
     def report(self) -> Path:
         return WORK / f"{self.name}.json"
 
+    def field(self, name: str) -> Any:
+        return json.loads(self.report.read_text())[name]
+
     def findings(self, *severities: str) -> list[dict[str, Any]]:
-        return [one for one in json.loads(self.report.read_text())["findings"] if one["severity"] in severities]
+        return [one for one in self.field("findings") if one["severity"] in severities]
+
+    def traffic(self) -> int:
+        """The bytes loaded, stored and resolved."""
+        return int(sum(self.field("traffic").values()))
 
     def frame_time(self) -> float:
         """The median of the later half, by when the engine has made its pipelines."""
