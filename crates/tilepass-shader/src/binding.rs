@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use smallvec::SmallVec;
-use tilepass_lanes::FloatMode;
+
 use tilepass_texture::Descriptor;
 
 use crate::Shader;
@@ -111,7 +111,7 @@ impl BoundShader {
         for program in [None].into_iter().chain(tracking.map(Some)).map(|tracking| shader.program(tracking)) {
             let first = uniforms.len();
             uniforms.extend_from_slice(&program.uniforms);
-            run_preamble(program, &bindings, &mut uniforms[first..]);
+            run_preamble(&shader, program, &bindings, &mut uniforms[first..]);
         }
         Self { shader, bindings, tracking, uniforms, used_ranges: SmallVec::new() }
     }
@@ -183,7 +183,7 @@ fn tracking(shader: &Shader, bindings: &[Binding], checking: Checking) -> Option
     any.then_some(MarkSources { inputs, constants })
 }
 
-fn run_preamble(program: &Program, bindings: &[Binding], uniforms: &mut [u32]) {
+fn run_preamble(shader: &Shader, program: &Program, bindings: &[Binding], uniforms: &mut [u32]) {
     for loads in program.constant_loads.chunk_by(|a, b| a.range == b.range) {
         match &bindings[loads[0].range as usize] {
             Binding::Constants { words, range } => {
@@ -198,7 +198,7 @@ fn run_preamble(program: &Program, bindings: &[Binding], uniforms: &mut [u32]) {
     let mut mode = None;
     for operation in &program.preamble {
         if matches!(operation.kind, Kind::Alu(_)) {
-            mode.get_or_insert_with(FloatMode::flush_denormals);
+            mode.get_or_insert_with(|| shader.reflection().flags.float_mode());
         }
         let args =
             operation.args.map(|arg| if let Operand::Uniform(index) = arg { uniforms[index as usize] } else { 0 });

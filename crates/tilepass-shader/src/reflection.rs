@@ -1,5 +1,7 @@
 //! What a shader declares, in the same terms for DXBC and DXIL.
 
+use tilepass_lanes::FloatMode;
+
 use crate::slot::{InputSlot, OutputSlot};
 
 /// Registers in a signature.
@@ -66,6 +68,15 @@ pub struct ShaderFlags {
     pub uses_barriers: bool,
     pub uses_group_memory: bool,
     pub uses_wave_operations: bool,
+    /// Compiled with `-denorm preserve`.
+    pub keeps_denormals: bool,
+}
+
+impl ShaderFlags {
+    /// Puts the thread in the mode of the shader's arithmetic.
+    pub(crate) fn float_mode(self) -> FloatMode {
+        if self.keeps_denormals { FloatMode::keep_denormals() } else { FloatMode::flush_denormals() }
+    }
 }
 
 /// One semantic of a signature.

@@ -61,7 +61,7 @@ impl Shader {
     }
 
     pub(crate) fn compile(translation: Translation, after: PassObserver) -> Result<Self> {
-        let _mode = FloatMode::flush_denormals();
+        let _mode = translation.reflection.flags.float_mode();
         let Translation { mut function, mut reflection } = translation;
         optimise(&mut function, after);
         let usage = describe(&function, &mut reflection);
@@ -112,7 +112,7 @@ impl Shader {
     #[inline]
     fn tracked_program(&self, tracking: MarkSources, after: PassObserver) -> &Executable {
         self.tracked[usize::from(tracking.inputs) + 2 * usize::from(tracking.constants)].get_or_init(|| {
-            let _mode = FloatMode::flush_denormals();
+            let _mode = self.reflection.flags.float_mode();
             let mut function = self.function.clone();
             add_marks(&mut function, tracking);
             after("adding marks", &function);

@@ -114,6 +114,7 @@ impl Executor {
         if bound.shader().reflection().geometry.is_some() {
             self.emission.start(bound.shader().reflection());
         }
+        let _mode = bound.shader().reflection().flags.keeps_denormals.then(tilepass_lanes::FloatMode::keep_denormals);
         let mut paused = true;
         while std::mem::take(&mut paused) {
             for (frame, batch) in batches.iter().enumerate() {

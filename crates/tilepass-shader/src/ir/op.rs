@@ -160,7 +160,7 @@ impl Op {
         self.dispatch(Once(args))
     }
 
-    /// The result for lanes that all hold `args`. The thread must be flushing denormals.
+    /// The result for lanes that all hold `args`. The thread must be in the shader's float mode.
     pub fn evaluate(self, args: [u32; 3]) -> u32 {
         self.dispatch(OneLane(args))
     }

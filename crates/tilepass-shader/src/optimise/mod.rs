@@ -18,7 +18,7 @@ use crate::ir::Function;
 /// Is shown the function after each pass, with the name of that pass.
 pub type PassObserver<'a> = &'a mut dyn FnMut(&'static str, &Function);
 
-/// Folds, shares and drops what it can. The thread must be flushing denormals.
+/// Folds, shares and drops what it can. The thread must be in the shader's float mode.
 pub fn optimise(function: &mut Function, after: PassObserver) {
     clean_up(function, after);
     hoist::hoist(function);

@@ -130,3 +130,30 @@ fn the_descriptor_heap_is_indexed_directly() {
 fn compute_derivatives_use_squares_of_threads() {
     job(&[[0; 4]; 64]).expect("cs_derivatives", |thread, _| [[2 * (thread as u32 & 6) + 1, 10, 0, 0]]);
 }
+
+#[test]
+fn functions_that_were_not_inlined_are_called() {
+    let scrambled = |x: u32| x.wrapping_mul(3).wrapping_add(1);
+    job(&random_inputs(64)).expect("cs_calls", |_, [x, y, ..]| {
+        let sequence = std::iter::successors(Some(x), |&x| Some(scrambled(x) >> 1));
+        let (steps, found) = (0..5).zip(sequence).find(|(_, x)| x % 4 == 0).unwrap_or((5, 1));
+        [[found, steps, scrambled(y), steps + 1]]
+    });
+}
+
+#[test]
+fn denormals_are_kept_on_request() {
+    job(&random_inputs(64)).expect("cs_denormals", |_, input| {
+        // The bits of denormals are in proportion to their values.
+        let [x, y, ..] = input.map(|word| word & 0x7f_ffff);
+        [[x + y, (x < y).into(), 0, 0]]
+    });
+}
+
+#[test]
+fn root_constants_can_be_indexed() {
+    let constants = Binding::Constants { words: (100..120).collect(), range: 2..18 };
+    let inputs = random_inputs(64);
+    let job = Job { bindings: vec![(RangeKind::Cbv, 0, constants)], ..job(&inputs) };
+    job.expect("cs_indexed_constants", |_, [x, ..]| [[0, 1, 2, 3].map(|word| 102 + 4 * (x % 4) + word)]);
+}

@@ -89,3 +89,34 @@ groupshared half halves[64];
     float value = at.x * at.x + 10 * at.y;
     PUT(0, uint4(ddx_fine(value), ddy_fine(value), 0, 0));
 }
+
+static uint calls;
+
+[noinline] uint scrambled(uint x) { calls++; return x * 3 + 1; }
+
+[noinline] uint first_multiple(uint x, out uint steps) {
+    for (steps = 0; steps < 5; steps++) {
+        if (x % 4 == 0) return x;
+        x = scrambled(x) >> 1;
+    }
+    return 1;
+}
+
+// models: 6.6
+[numthreads(32, 1, 1)] void cs_calls(THREAD) {
+    uint steps, found = first_multiple(inputs[id].x, steps);
+    uint other = scrambled(inputs[id].y);
+    PUT(0, uint4(found, steps, other, calls));
+}
+
+// models: 6.6
+// dxc: -denorm preserve
+[numthreads(32, 1, 1)] void cs_denormals(THREAD) {
+    float2 small = asfloat(inputs[id].xy & 0x7fffff);
+    PUT(0, uint4(asuint(small.x + small.y), small.x < small.y, 0, 0));
+}
+
+cbuffer Table : register(b0) { uint4 rows[4]; };
+
+// models: 6.6
+[numthreads(32, 1, 1)] void cs_indexed_constants(THREAD) { PUT(0, rows[inputs[id].x % 4]); }

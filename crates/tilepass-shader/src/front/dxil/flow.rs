@@ -6,16 +6,22 @@ use super::FunctionTranslator;
 use super::llvm::{LlvmInstruction, Terminator, ValueId};
 use super::numbers::EQUAL;
 use super::values::{Data, Number};
-use crate::error::{Result, corrupt};
+use crate::error::{Result, corrupt, within_limit};
 use crate::front::build::Variable;
 use crate::ir::{BlockId, Exit, Value};
+use crate::limits;
+
+/// It also ends recursion, which DXIL forbids.
+const MAX_CALL_DEPTH: usize = 64;
 
 impl FunctionTranslator<'_> {
-    pub(super) fn function(&mut self) -> Result<()> {
-        self.initialise_globals()?;
+    /// Gives what the function returns.
+    pub(super) fn function(&mut self) -> Result<Data> {
         let blocks = &self.body.blocks;
-        if let [_] = blocks[..] {
-            return self.instructions(0);
+        if let [block] = &blocks[..] {
+            self.instructions(0)?;
+            let Terminator::ReturnValue(value) = block.terminator else { return Ok(Data::Nothing) };
+            return self.data(value);
         }
         let starts: Vec<BlockId> = blocks.iter().map(|_| self.builder.block()).collect();
         let end = self.builder.block();
@@ -26,6 +32,8 @@ impl FunctionTranslator<'_> {
         // A block is visited after one of its predecessors, and so after all that dominate it.
         let mut seen = vec![false; blocks.len()];
         let mut stack = vec![0];
+        let result = [(); 2].map(|()| self.builder.variable());
+        let mut result_type = None;
         while let Some(block) = stack.pop() {
             for phi in &blocks[block].phis {
                 let mut number = Number::narrow(self.module.types.scalar(phi.of_type)?, Value::ZERO);
@@ -37,10 +45,50 @@ impl FunctionTranslator<'_> {
                 self.assign_phis(block, target, &variables)?;
                 stack.extend((!std::mem::replace(&mut seen[target], true)).then_some(target));
             }
+            if let Terminator::ReturnValue(value) = blocks[block].terminator {
+                let number = self.number(value)?;
+                result.into_iter().zip(number.words).for_each(|(variable, word)| self.builder.assign(variable, word));
+                result_type = Some(number.scalar);
+            }
             let exit = self.exit(&blocks[block].terminator, &starts, end)?;
             self.builder.end_block(exit, stack.last().map_or(end, |&next| starts[next]));
         }
-        Ok(())
+        let Some(scalar) = result_type else { return Ok(Data::Nothing) };
+        let mut number = Number::narrow(scalar, Value::ZERO);
+        (0..scalar.words()).for_each(|word| number.words[word] = self.builder.read(result[word]));
+        Ok(Data::Number(number))
+    }
+
+    /// Translates a function that the compiler did not inline, in the place of a call to it.
+    pub(super) fn inline_call(&mut self, function: ValueId, args: &[ValueId]) -> Result<Data> {
+        within_limit(self.depth + 1, MAX_CALL_DEPTH, "nested calls")?;
+        let body = &self.module.body_of(function)?;
+        *self.inlined += body.values + body.blocks.iter().map(|block| 1 + block.instructions.len()).sum::<usize>();
+        within_limit(*self.inlined, 16 * limits::OPERATIONS, "values in called functions")?;
+        let globals = self.module.values.len();
+        let mut values = vec![None; body.values];
+        for (parameter, &arg) in values[globals..].iter_mut().zip(args) {
+            *parameter = Some(self.data(arg)?);
+        }
+        // Every function numbers its own values alike, so only the globals' arrays carry over.
+        let arrays = &mut self.arrays.clone();
+        arrays.retain(|&value, _| value < globals);
+        let Self { builder, interface, module, declarations, inlined, .. } = self;
+        let control_point = self.control_point;
+        let depth = self.depth + 1;
+        FunctionTranslator {
+            builder,
+            interface,
+            module,
+            declarations,
+            arrays,
+            body,
+            values,
+            control_point,
+            depth,
+            inlined,
+        }
+        .function()
     }
 
     fn assign_phis(&mut self, from: usize, to: usize, variables: &FxHashMap<ValueId, [Variable; 2]>) -> Result<()> {
@@ -56,7 +104,7 @@ impl FunctionTranslator<'_> {
 
     fn exit(&mut self, terminator: &Terminator, starts: &[BlockId], end: BlockId) -> Result<Exit> {
         Ok(match *terminator {
-            Terminator::Return => Exit::Jump(end),
+            Terminator::Return | Terminator::ReturnValue(_) => Exit::Jump(end),
             Terminator::Jump(target) => Exit::Jump(starts[target]),
             Terminator::Branch(condition, targets) => {
                 Exit::Branch(self.number(condition)?.word(), targets.map(|target| starts[target]))

@@ -36,6 +36,8 @@ pub fn translate(code: &[u8], mut reflection: Reflection) -> Result<Translation>
         (major, minor) => return Err(corrupt!("DXIL has no shader model {major}.{minor}")),
     }
     let declarations = EntryMetadata::read(&module, &mut reflection)?;
+    reflection.flags.keeps_denormals = module.has_attribute(b"fp32-denorm-mode\0preserve\0");
+    let _mode = reflection.flags.float_mode();
     let main = declarations.main.map(|function| module.body_of(function)).transpose()?;
     let patch = declarations.patch_function.map(|function| module.body_of(function)).transpose()?;
 
@@ -80,7 +82,21 @@ impl ModuleTranslator<'_> {
     fn inline(&mut self, body: &Body, control_point: u32) -> Result<()> {
         let Self { builder, interface, module, declarations, arrays } = self;
         let values = vec![None; body.values];
-        FunctionTranslator { builder, interface, module, declarations, arrays, body, values, control_point }.function()
+        let inlined = &mut 0;
+        let mut entry = FunctionTranslator {
+            builder,
+            interface,
+            module,
+            declarations,
+            arrays,
+            body,
+            values,
+            control_point,
+            depth: 0,
+            inlined,
+        };
+        entry.initialise_globals()?;
+        entry.function().map(drop)
     }
 }
 
@@ -94,4 +110,8 @@ struct FunctionTranslator<'a> {
     body: &'a Body,
     values: Vec<Option<Data>>,
     control_point: u32,
+    /// How many calls lead to it.
+    depth: usize,
+    /// The size of all the calls so far, which bounds the time that they take.
+    inlined: &'a mut usize,
 }

@@ -65,7 +65,7 @@ impl FunctionTranslator<'_> {
         let (Definition::Function { body: None }, LlvmType::Function { returns, parameters }) =
             (&entry.definition, types.get(entry.of_type))
         else {
-            return Err(unsupported!("a function that is not inlined"));
+            return self.inline_call(function, args);
         };
         let is_operation =
             parameters.first().is_some_and(|&first| matches!(types.get(first), LlvmType::Scalar(Scalar::INT)));

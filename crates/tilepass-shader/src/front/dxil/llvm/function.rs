@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::bitstream::{BitcodeBlock, BitcodeRecord};
 use super::values::{add_constants, unzigzag};
-use super::{CONSTANTS_BLOCK, LlvmType, Module, TypeId, ValueEntry, ValueId};
+use super::{CONSTANTS_BLOCK, Definition, LlvmType, Module, TypeId, ValueEntry, ValueId};
 use crate::error::{Result, corrupt, unsupported, within_limit};
 use crate::limits;
 
@@ -67,6 +67,7 @@ pub struct Phi {
 pub enum Terminator {
     #[default]
     Return,
+    ReturnValue(ValueId),
     Jump(usize),
     Branch(ValueId, [usize; 2]),
     Switch {
@@ -80,7 +81,7 @@ impl Terminator {
     /// Each once.
     pub fn targets(&self) -> SmallVec<[usize; 2]> {
         let mut targets: SmallVec<_> = match self {
-            Self::Return => SmallVec::new(),
+            Self::Return | Self::ReturnValue(_) => SmallVec::new(),
             Self::Jump(target) => SmallVec::from_slice(&[*target]),
             Self::Branch(_, targets) => SmallVec::from_slice(targets),
             Self::Switch { default, cases, .. } => cases.iter().map(|case| case.1).chain([*default]).collect(),
@@ -100,16 +101,16 @@ pub struct BasicBlock {
 }
 
 pub struct Body {
-    /// Numbered after the module's values, and before the results of instructions.
+    /// The parameters and then the constants, numbered after the module's values and before the results of instructions.
     pub constants: Vec<ValueEntry>,
     pub blocks: Vec<BasicBlock>,
     /// One more than the highest value's id.
     pub values: usize,
 }
 
-/// The function must have no parameters.
-pub fn parse(module: &Module, block: &BitcodeBlock) -> Result<Body> {
-    let mut constants = Vec::new();
+pub fn parse(module: &Module, block: &BitcodeBlock, parameters: &[TypeId]) -> Result<Body> {
+    let mut constants: Vec<_> =
+        parameters.iter().map(|&of_type| ValueEntry { of_type, definition: Definition::Other }).collect();
     block.blocks_of(CONSTANTS_BLOCK).try_for_each(|block| add_constants(block, &mut constants))?;
     let mut body = Body { values: module.values.len() + constants.len(), constants, blocks: Vec::new() };
     let mut current = BasicBlock::default();
@@ -236,6 +237,7 @@ impl Fields<'_> {
                 let cases = cases.map(|&[value, block]| (value as ValueId, block as usize)).collect();
                 Terminator::Switch { selector, default, cases }
             }
+            (10, 1..) => Terminator::ReturnValue(self.typed()?),
             _ => Terminator::Return,
         })
     }

@@ -16,6 +16,7 @@ use self::metadata::Metadata;
 use crate::error::{Result, corrupt};
 
 const MODULE_BLOCK: u64 = 8;
+const ATTRIBUTES_BLOCK: u64 = 10;
 const CONSTANTS_BLOCK: u64 = 11;
 const FUNCTION_BLOCK: u64 = 12;
 const METADATA_BLOCK: u64 = 15;
@@ -31,8 +32,8 @@ pub struct Module {
 
 impl Module {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        let block =
-            bitstream::read(bytes, &[MODULE_BLOCK, CONSTANTS_BLOCK, FUNCTION_BLOCK, METADATA_BLOCK, TYPE_BLOCK])?;
+        let wanted = [MODULE_BLOCK, ATTRIBUTES_BLOCK, CONSTANTS_BLOCK, FUNCTION_BLOCK, METADATA_BLOCK, TYPE_BLOCK];
+        let block = bitstream::read(bytes, &wanted)?;
         let types = Types::parse(block.blocks_of(TYPE_BLOCK).flat_map(BitcodeBlock::records))?;
         let mut values = values::globals(&block, &types)?;
         for constants in block.blocks_of(CONSTANTS_BLOCK) {
@@ -42,12 +43,23 @@ impl Module {
         Ok(Self { types, values, metadata, block })
     }
 
+    /// Whether some function has an attribute, which is given as its key and its value, each ended by a zero.
+    pub fn has_attribute(&self, text: &[u8]) -> bool {
+        let text: Vec<u64> = text.iter().map(|&byte| byte.into()).collect();
+        let mut groups = self.block.blocks_of(ATTRIBUTES_BLOCK).flat_map(BitcodeBlock::records);
+        groups.any(|group| group.operands.windows(text.len()).any(|window| window == text))
+    }
+
     pub fn body_of(&self, function: ValueId) -> Result<Body> {
-        let Some(&ValueEntry { definition: Definition::Function { body: Some(body) }, .. }) = self.values.get(function)
+        let Some(&ValueEntry { definition: Definition::Function { body: Some(body) }, of_type }) =
+            self.values.get(function)
         else {
             return Err(corrupt!("an entry point is not a function with a body"));
         };
+        let LlvmType::Function { parameters, .. } = self.types.get(of_type) else {
+            return Err(corrupt!("a function does not have a function's type"));
+        };
         let block = self.block.blocks_of(FUNCTION_BLOCK).nth(body);
-        function::parse(self, block.ok_or_else(|| corrupt!("a function's body is missing"))?)
+        function::parse(self, block.ok_or_else(|| corrupt!("a function's body is missing"))?, parameters)
     }
 }
