@@ -20,6 +20,7 @@ const MAX_OTHERS: usize = 256;
 pub struct RuleBreach<'a> {
     /// The `D3D12_MESSAGE_ID`.
     pub id: u32,
+    pub former_ids: &'a [u32],
     pub severity: Severity,
     pub what: &'a str,
     pub rule: &'a str,
@@ -105,7 +106,7 @@ impl Journal {
 
     /// Returns whether it is the first of its kind.
     pub fn breach(&mut self, breach: &RuleBreach) -> bool {
-        let RuleBreach { id, severity, what, rule, fix, resource, site, is_folded, is_denied } = breach;
+        let RuleBreach { id, former_ids, severity, what, rule, fix, resource, site, is_folded, is_denied } = breach;
         let key = if *is_folded {
             key_of(rule)
         } else {
@@ -121,6 +122,7 @@ impl Journal {
             add_line(&mut message, "fix", fix);
             let mut finding = Finding::new(Kind::Rule, *severity, message);
             finding.id = Some(*id);
+            finding.former_ids = former_ids.to_vec();
             finding.resource = resource.as_ref().map(Label::text);
             finding.former_resource = resource.as_ref().and_then(Label::former_text);
             finding.place = Some(site.place());

@@ -1,16 +1,14 @@
 //! The library's exported functions.
 
-use crate::classes::{Blob, Deserializer, supports_level};
+use crate::classes::configuration::{enable_experiments, get_debug_interface, get_interface, serialize};
+use crate::classes::{Deserializer, supports_level};
 use crate::com::*;
 use crate::convert::root_signatures;
 use crate::declarations::*;
-use crate::objects::{DebugController, SdkConfiguration, open_device};
+use crate::objects::{GLOBAL_SETTINGS, open_device};
 use crate::{dxcore, dxgi};
 use std::ffi::c_void;
-use tilepass::{RootSignatureDesc, RootSignatureVersion};
-
-const CLSID_DEBUG: u128 = 0xf2352aeb_dd84_49fe_b97b_a9dcfdcc1b4f;
-const CLSID_SDK_CONFIGURATION: u128 = 0x7cda6aca_a03e_49c8_9458_0334d20e07ce;
+use tilepass::RootSignatureVersion;
 
 /// Runs a function that has no device to report to.
 pub fn exported(name: &str, body: impl FnOnce() -> ComResult) -> HRESULT {
@@ -37,25 +35,14 @@ unsafe extern "system" fn D3D12CreateDevice(
 
 #[unsafe(no_mangle)]
 unsafe extern "system" fn D3D12GetDebugInterface(iid: *const GUID, out: *mut Unknown) -> HRESULT {
-    exported("D3D12GetDebugInterface", || Com::create(DebugController).query(iid, out))
+    exported("D3D12GetDebugInterface", || get_debug_interface(iid, out))
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "system" fn D3D12GetInterface(class: *const GUID, iid: *const GUID, out: *mut Unknown) -> HRESULT {
-    exported("D3D12GetInterface", || {
-        clear(out);
-        match required(class, "the class ID")?.value() {
-            CLSID_DEBUG => Com::create(DebugController).query(iid, out),
-            CLSID_SDK_CONFIGURATION => Com::create(SdkConfiguration).query(iid, out),
-            _ => {
-                note_missing_interface(required(iid, "the interface ID")?.value());
-                Err(ComFailure::Code(E_NOINTERFACE))
-            }
-        }
-    })
+    exported("D3D12GetInterface", || get_interface(&GLOBAL_SETTINGS, class, iid, out))
 }
 
-/// Unsigned shaders are always accepted, and there is no other experiment.
 #[unsafe(no_mangle)]
 unsafe extern "system" fn D3D12EnableExperimentalFeatures(
     count: u32,
@@ -63,16 +50,7 @@ unsafe extern "system" fn D3D12EnableExperimentalFeatures(
     _: Unknown,
     _: *mut u32,
 ) -> HRESULT {
-    const SHADER_MODELS: u128 = 0x76f5573e_f13a_40f5_b297_81ce9e18933f;
-    exported("D3D12EnableExperimentalFeatures", || {
-        match array(features, count, "features")?.iter().map(GUID::value).find(|&feature| feature != SHADER_MODELS) {
-            None => Ok(()),
-            Some(feature) => {
-                note_refusal(&format!("experimental feature {feature:032x}"));
-                Err(ComFailure::Code(E_NOINTERFACE))
-            }
-        }
-    })
+    exported("D3D12EnableExperimentalFeatures", || enable_experiments(&GLOBAL_SETTINGS, count, features))
 }
 
 #[unsafe(no_mangle)]
@@ -82,12 +60,13 @@ unsafe extern "system" fn D3D12SerializeRootSignature(
     blob: *mut Unknown,
     error: *mut Unknown,
 ) -> HRESULT {
-    serialize("D3D12SerializeRootSignature", blob, error, || {
+    let read = || {
         if version != D3D_ROOT_SIGNATURE_VERSION_1_0 {
             return Err(invalid(format!("this description is of version 1.0, not {version}")));
         }
         Ok((root_signatures::version_1_0(required(desc, "the description")?)?, RootSignatureVersion::V1_0))
-    })
+    };
+    exported("D3D12SerializeRootSignature", || serialize(blob, error, read))
 }
 
 #[unsafe(no_mangle)]
@@ -96,31 +75,8 @@ unsafe extern "system" fn D3D12SerializeVersionedRootSignature(
     blob: *mut Unknown,
     error: *mut Unknown,
 ) -> HRESULT {
-    serialize("D3D12SerializeVersionedRootSignature", blob, error, || {
-        root_signatures::versioned(required(desc, "the description")?)
-    })
-}
-
-/// The reason for a failure goes into the `error` blob, or to standard error if the program takes none.
-unsafe fn serialize(
-    name: &str,
-    blob: *mut Unknown,
-    error: *mut Unknown,
-    read: impl FnOnce() -> ComResult<(RootSignatureDesc, RootSignatureVersion)>,
-) -> HRESULT {
-    exported(name, || {
-        clear(error);
-        output(blob, "the blob")?;
-        let serialized =
-            read().and_then(|(desc, version)| desc.serialize(version).map_err(|why| invalid(why.to_string())));
-        match serialized {
-            Ok(bytes) => Blob::give(bytes, blob),
-            Err(ComFailure::Invalid(_, why)) if !error.is_null() => {
-                Blob::give(format!("{why}\n\0").into_bytes(), error).and(Err(ComFailure::Code(E_INVALIDARG)))
-            }
-            Err(failure) => Err(failure),
-        }
-    })
+    let read = || root_signatures::versioned(required(desc, "the description")?);
+    exported("D3D12SerializeVersionedRootSignature", || serialize(blob, error, read))
 }
 
 #[unsafe(no_mangle)]

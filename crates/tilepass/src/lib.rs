@@ -43,8 +43,8 @@ pub use debug::{
     MessageCounts, MessageFilter, MessageSet, Result, Rule, RuleFacts, Severity,
 };
 pub use desc::{
-    AllocationInfo, BarrierAccess, BarrierLayout, BarrierSplit, BarrierSync, BeginningAccess, BindPoint, Check,
-    ClearValue, CommandListType, CopyableFootprint, CopyableFootprints, CpuDescriptorHandle, CpuPageProperty,
+    AllocationInfo, BarrierAccess, BarrierLayout, BarrierScope, BarrierSplit, BarrierSync, BeginningAccess, BindPoint,
+    Check, ClearValue, CommandListType, CopyableFootprint, CopyableFootprints, CpuDescriptorHandle, CpuPageProperty,
     DESCRIPTOR_INCREMENT, DescriptorHeapDesc, DescriptorHeapType, DescriptorRange, DeviceDesc, DiscardRegion,
     Footprint, FrameEnd, GpuAddress, GpuDescriptorHandle, HeapDesc, HeapFlags, HeapType, IndexBufferView,
     IndirectArgument, InitialState, LocalUsage, PredicationOp, QueryHeapType, QueryType, RangeType, ReadOnly,
@@ -60,8 +60,8 @@ pub use device::{
 };
 pub use queue::{CommandQueue, Frame, SwapChain, TIMESTAMP_FREQUENCY};
 pub use record::{
-    BarrierScope, CommandList, CopyLocation, EndingAccess, EnhancedBarrier, PassDepthStencil, PassTarget, Resolve,
-    ResourceBarrier, SubresourceRange, TextureBarrier,
+    CommandList, CopyLocation, EndingAccess, EnhancedBarrier, PassDepthStencil, PassTarget, Resolve, ResourceBarrier,
+    SubresourceRange, TextureBarrier,
 };
 pub use tilepass_raster::{
     Blend, BlendComponent, BlendOp, BlendState, CullMode, DepthStencilState, FillMode, IndexFormat, InputElement,

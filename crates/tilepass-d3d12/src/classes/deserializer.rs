@@ -7,8 +7,8 @@ use std::any::Any;
 use tilepass::{RangeType, RootParameterKind, RootSignatureDesc, RootSignatureVersion, StaticSampler};
 
 pub struct Deserializer {
-    /// As version 1.0 and as 1.1.
-    descs: [D3D12_VERSIONED_ROOT_SIGNATURE_DESC; 2],
+    /// As each version, from 1.0 on.
+    descs: [D3D12_VERSIONED_ROOT_SIGNATURE_DESC; 3],
     version: RootSignatureVersion,
     is_versioned: bool,
     _arrays: Arrays,
@@ -72,6 +72,47 @@ macro_rules! writer {
 writer!(version_1_0 -> D3D12_ROOT_SIGNATURE_DESC, D3D12_ROOT_PARAMETER, D3D12_DESCRIPTOR_RANGE, D3D12_ROOT_DESCRIPTOR_TABLE, D3D12_ROOT_DESCRIPTOR);
 writer!(version_1_1 -> D3D12_ROOT_SIGNATURE_DESC1, D3D12_ROOT_PARAMETER1, D3D12_DESCRIPTOR_RANGE1, D3D12_ROOT_DESCRIPTOR_TABLE1, D3D12_ROOT_DESCRIPTOR1, Flags);
 
+fn version_1_2(desc: &RootSignatureDesc, arrays: &mut Arrays) -> D3D12_ROOT_SIGNATURE_DESC2 {
+    let D3D12_ROOT_SIGNATURE_DESC1 { NumParameters, pParameters, Flags, .. } = version_1_1(desc, arrays);
+    let (NumStaticSamplers, pStaticSamplers) = arrays.keep(desc.static_samplers.iter().map(static_sampler_1).collect());
+    D3D12_ROOT_SIGNATURE_DESC2 { NumParameters, pParameters, NumStaticSamplers, pStaticSamplers, Flags }
+}
+
+fn static_sampler_1(sampler: &StaticSampler) -> D3D12_STATIC_SAMPLER_DESC1 {
+    let D3D12_STATIC_SAMPLER_DESC {
+        Filter,
+        AddressU,
+        AddressV,
+        AddressW,
+        MipLODBias,
+        MaxAnisotropy,
+        ComparisonFunc,
+        BorderColor,
+        MinLOD,
+        MaxLOD,
+        ShaderRegister,
+        RegisterSpace,
+        ShaderVisibility,
+    } = static_sampler(sampler);
+    let Flags = if sampler.border_color.is_integer() { D3D12_SAMPLER_FLAG_UINT_BORDER_COLOR } else { 0 };
+    D3D12_STATIC_SAMPLER_DESC1 {
+        Filter,
+        AddressU,
+        AddressV,
+        AddressW,
+        MipLODBias,
+        MaxAnisotropy,
+        ComparisonFunc,
+        BorderColor,
+        MinLOD,
+        MaxLOD,
+        ShaderRegister,
+        RegisterSpace,
+        ShaderVisibility,
+        Flags,
+    }
+}
+
 fn descriptor_type(kind: RangeType) -> D3D12_ROOT_PARAMETER_TYPE {
     match kind {
         RangeType::Srv => D3D12_ROOT_PARAMETER_TYPE_SRV,
@@ -105,10 +146,11 @@ impl Deserializer {
     pub fn new(blob: &[u8], is_versioned: bool) -> ComResult<Deserializer> {
         let (desc, version) = RootSignatureDesc::deserialize(blob).map_err(|why| invalid(why.to_string()))?;
         let mut arrays = Arrays::default();
-        let versions = [D3D_ROOT_SIGNATURE_VERSION_1_0, D3D_ROOT_SIGNATURE_VERSION_1_1];
+        let versions = [D3D_ROOT_SIGNATURE_VERSION_1_0, D3D_ROOT_SIGNATURE_VERSION_1_1, D3D_ROOT_SIGNATURE_VERSION_1_2];
         let mut descs = versions.map(|Version| D3D12_VERSIONED_ROOT_SIGNATURE_DESC { Version, ..Default::default() });
         descs[0].Anonymous.Desc_1_0 = version_1_0(&desc, &mut arrays);
         descs[1].Anonymous.Desc_1_1 = version_1_1(&desc, &mut arrays);
+        descs[2].Anonymous.Desc_1_2 = version_1_2(&desc, &mut arrays);
         Ok(Deserializer { descs, version, is_versioned, _arrays: arrays })
     }
 }

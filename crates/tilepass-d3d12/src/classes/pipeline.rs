@@ -2,11 +2,16 @@
 
 use super::Blob;
 use crate::com::*;
-use crate::convert::pipelines::PipelineStateDesc;
+use crate::convert::pipelines::{PipelineRequest, PipelineStateDesc};
 use crate::interfaces::*;
 use crate::objects::{Child, child};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use tilepass::{Device, GraphicsPipelineDesc, PipelineState, RootSignature};
+use tilepass::{Device, GraphicsPipelineDesc, PipelineState, RootSignature, Rule};
+
+/// What a cached pipeline or a library of any version starts with.
+pub const CACHE_MARK: &[u8] = b"tilepass ";
+/// Fingerprints hold only within one version. One follows this.
+const HEADER: &str = concat!("tilepass ", env!("CARGO_PKG_VERSION"), " pipeline\0");
 
 pub struct PipelineObject {
     pub state: PipelineState,
@@ -17,14 +22,29 @@ pub struct PipelineObject {
 child!(PipelineObject: ID3D12PipelineState_Vtbl, state);
 
 impl PipelineObject {
-    pub fn new(device: &Device, desc: &PipelineStateDesc) -> ComResult<PipelineObject> {
+    pub fn new(device: &Device, PipelineRequest { desc, cached }: &PipelineRequest) -> ComResult<PipelineObject> {
+        let fingerprint = fingerprint(desc);
+        check_cached(cached, fingerprint)?;
         let state = match desc {
             PipelineStateDesc::Graphics(desc) => device.create_graphics_pipeline_state(desc)?,
             PipelineStateDesc::Compute(root_signature, shader) => {
                 device.create_compute_pipeline_state(*root_signature, shader)?
             }
         };
-        Ok(PipelineObject { state, fingerprint: fingerprint(desc) })
+        Ok(PipelineObject { state, fingerprint })
+    }
+}
+
+/// A cache that is out of date, or from a real GPU, is no mistake. These answers have the program make it anew.
+fn check_cached(blob: &[u8], fingerprint: u64) -> ComResult {
+    match blob.strip_prefix(HEADER.as_bytes()) {
+        _ if blob.is_empty() => Ok(()),
+        Some(stored) if stored == fingerprint.to_le_bytes() => Ok(()),
+        Some(_) => Err(ComFailure::Invalid(Rule::CachedPipelineMismatch, "the blob is of another pipeline".into())),
+        // Version 0.1 gave a bare fingerprint.
+        None if blob.len() == size_of::<u64>() => Ok(()),
+        None if blob.starts_with(CACHE_MARK) => Err(ComFailure::Code(DRIVER_VERSION_MISMATCH)),
+        None => Err(ComFailure::Code(ADAPTER_NOT_FOUND)),
     }
 }
 
@@ -66,9 +86,9 @@ pub fn fingerprint(desc: &PipelineStateDesc) -> u64 {
     hasher.finish()
 }
 
-/// A pipeline is made in microseconds, so there is nothing worth caching, and a blob that comes back is not read.
+/// A pipeline is made in microseconds, so there is nothing worth caching.
 impl ID3D12PipelineState for Com<Child<PipelineObject>> {
     unsafe fn GetCachedBlob(&self, out: *mut Unknown) -> ComResult {
-        Blob::give(self.fingerprint.to_le_bytes().to_vec(), out)
+        Blob::give([HEADER.as_bytes(), &self.fingerprint.to_le_bytes()].concat(), out)
     }
 }

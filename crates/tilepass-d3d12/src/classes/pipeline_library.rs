@@ -1,13 +1,14 @@
 //! Pipeline libraries. One keeps only each pipeline's name and fingerprint, and loading makes the pipeline anew.
 
-use super::pipeline::{PipelineObject, fingerprint};
+use super::pipeline::{CACHE_MARK, PipelineObject, fingerprint};
 use crate::com::*;
-use crate::convert::pipelines::{self, PipelineStateDesc};
+use crate::convert::pipelines::{self, PipelineRequest};
 use crate::declarations::*;
 use crate::interfaces::*;
 use crate::objects::{Child, ChildValue, object};
 use parking_lot::Mutex;
 use std::collections::BTreeMap;
+use tilepass::Rule;
 
 /// Fingerprints hold only within one version. After this come the entries: a fingerprint, a name and a zero byte each.
 const HEADER: &str = concat!("tilepass ", env!("CARGO_PKG_VERSION"), " pipelines\0");
@@ -24,15 +25,20 @@ impl ChildValue for PipelineLibrary {
 impl PipelineLibrary {
     pub fn read(blob: &[u8]) -> ComResult<PipelineLibrary> {
         let entries = if blob.is_empty() { Some(blob) } else { blob.strip_prefix(HEADER.as_bytes()) };
-        // This is the answer on which programs throw their cache away and start again.
-        let mut entries = entries.ok_or(ComFailure::Code(DRIVER_VERSION_MISMATCH))?;
+        // On either answer programs throw their cache away and start again.
+        let refusal = if blob.starts_with(CACHE_MARK) { DRIVER_VERSION_MISMATCH } else { E_INVALIDARG };
+        let mut entries = entries.ok_or(ComFailure::Code(refusal))?;
         let mut pipelines = BTreeMap::new();
         while let Some((fingerprint, rest)) = entries.split_first_chunk() {
             let length = rest.iter().position(|&byte| byte == 0).ok_or_else(|| invalid("the library is cut short"))?;
             pipelines.insert(decode_narrow_bytes(rest), u64::from_le_bytes(*fingerprint));
             entries = &rest[length + 1..];
         }
-        Ok(PipelineLibrary(Mutex::new(pipelines)))
+        if entries.is_empty() {
+            Ok(PipelineLibrary(Mutex::new(pipelines)))
+        } else {
+            Err(invalid("the library is cut short"))
+        }
     }
 
     fn serialized(&self) -> Vec<u8> {
@@ -48,19 +54,19 @@ impl Com<Child<PipelineLibrary>> {
     unsafe fn load(
         &self,
         name: PCWSTR,
-        desc: ComResult<PipelineStateDesc>,
+        request: ComResult<PipelineRequest>,
         iid: *const GUID,
         out: *mut Unknown,
     ) -> ComResult {
         self.device.make(iid, out, || {
             let name = wide_string(name, "the name")?;
-            let desc = desc?;
+            let request = request?;
             // Asking for a pipeline that is not there is how a program finds out.
             let stored = self.0.lock().get(&name).copied().ok_or(ComFailure::Code(E_INVALIDARG))?;
-            if stored != fingerprint(&desc) {
-                return Err(invalid(format!("{name:?} was stored with another description")));
+            if stored != fingerprint(&request.desc) {
+                return Err(ComFailure::Invalid(Rule::LibraryMismatch, format!("{name:?} was stored with another")));
             }
-            PipelineObject::new(&self.device.device, &desc)
+            PipelineObject::new(&self.device.device, &request)
         })
     }
 }
@@ -104,7 +110,10 @@ impl ID3D12PipelineLibrary for Com<Child<PipelineLibrary>> {
     unsafe fn Serialize(&self, out: Unknown, room: usize) -> ComResult {
         let blob = self.serialized();
         if out.is_null() || room < blob.len() {
-            return Err(invalid(format!("there is no room for {} bytes", blob.len())));
+            return Err(ComFailure::Invalid(
+                Rule::LibraryTooLarge,
+                format!("there is no room for {} bytes", blob.len()),
+            ));
         }
         out.cast::<u8>().copy_from(blob.as_ptr(), blob.len());
         Ok(())

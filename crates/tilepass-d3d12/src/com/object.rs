@@ -14,7 +14,7 @@ use tilepass::Breach;
 pub type Unknown = *mut c_void;
 
 /// The most vtables that one class has.
-const MAX_VTABLES: usize = 5;
+const MAX_VTABLES: usize = 7;
 
 /// A line of interfaces that each extend the one before, and so share a vtable.
 pub struct InterfaceChain {

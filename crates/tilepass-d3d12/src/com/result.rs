@@ -18,8 +18,10 @@ pub const UNSUPPORTED: HRESULT = 0x887a_0004_u32 as _;
 pub const DEVICE_REMOVED: HRESULT = 0x887a_0005_u32 as _;
 pub const DEVICE_HUNG: HRESULT = 0x887a_0006_u32 as _;
 pub const DRIVER_INTERNAL_ERROR: HRESULT = 0x887a_0020_u32 as _;
+pub const NOT_CURRENTLY_AVAILABLE: HRESULT = 0x887a_0022_u32 as _;
 pub const NAME_ALREADY_EXISTS: HRESULT = 0x887a_002c_u32 as _;
 pub const ALREADY_EXISTS: HRESULT = 0x887a_0036_u32 as _;
+pub const ADAPTER_NOT_FOUND: HRESULT = 0x887e_0001_u32 as _;
 pub const DRIVER_VERSION_MISMATCH: HRESULT = 0x887e_0002_u32 as _;
 
 pub type ComResult<T = ()> = Result<T, ComFailure>;

@@ -47,6 +47,20 @@ fn subresources(raw: &D3D12_BARRIER_SUBRESOURCE_RANGE) -> SubresourceRange {
     }
 }
 
+/// The safe API's buffer barriers have no range, since only the whole is allowed.
+pub unsafe fn partial_buffer_barrier(raw: &D3D12_BARRIER_GROUP) -> Option<Breach> {
+    if raw.Type != D3D12_BARRIER_TYPE_BUFFER {
+        return None;
+    }
+    array(raw.Anonymous.pBufferBarriers, raw.NumBarriers, "barriers").ok()?.iter().find_map(|barrier| {
+        let D3D12_BUFFER_BARRIER { Offset, Size, .. } = *barrier;
+        let buffer = resource(barrier.pResource, "a barrier's buffer").ok()?;
+        let is_whole = Offset == 0 && (Size == u64::MAX || Size == buffer.desc().width);
+        (!is_whole)
+            .then(|| Breach::new(Rule::BufferBarrierRange, format!("it covers {Size} bytes at {Offset} of {buffer:?}")))
+    })
+}
+
 pub unsafe fn group<'a>(raw: &D3D12_BARRIER_GROUP) -> ComResult<Vec<EnhancedBarrier<'a>>> {
     let of = &raw.Anonymous;
     let count = raw.NumBarriers;

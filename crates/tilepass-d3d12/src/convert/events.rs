@@ -1,12 +1,13 @@
 //! The names that `BeginEvent` is given: plain strings, or what PIX's event runtime encodes.
 
 use crate::com::{bytes, decode_narrow_bytes, decode_wide_bytes};
-use crate::declarations::WCHAR;
+
 use std::ffi::c_void;
 
 const WIDE_STRING: u32 = 0;
 const NARROW_STRING: u32 = 1;
 const PIX_BLOB: u32 = 2;
+const PIX_BLOB_V2: u32 = 6_345_127;
 
 /// The name of an event or marker as a call gives it. A null pointer is an empty name.
 pub unsafe fn name_at(metadata: u32, data: *const c_void, size: u32) -> String {
@@ -17,12 +18,12 @@ fn name(metadata: u32, data: &[u8]) -> String {
     match metadata {
         WIDE_STRING => decode_wide_bytes(data),
         NARROW_STRING => decode_narrow_bytes(data),
-        PIX_BLOB => PixEvent(data).event().unwrap_or_else(|| "PIX event".into()),
+        PIX_BLOB | PIX_BLOB_V2 => PixEvent(data).event().unwrap_or_else(|| "PIX event".into()),
         _ => format!("event of type {metadata}"),
     }
 }
 
-/// A PIX event is 64-bit words: a header, perhaps a colour, a format string and its arguments.
+/// A PIX event is 64-bit words: a header, perhaps a colour and a context, a format string and its arguments.
 struct PixEvent<'a>(&'a [u8]);
 
 impl PixEvent<'_> {
@@ -32,10 +33,12 @@ impl PixEvent<'_> {
         Some(u64::from_le_bytes(*word))
     }
 
+    /// PIX packs wide characters in 16 bits on every platform.
     fn string(&mut self, is_narrow: bool) -> String {
-        let unit = if is_narrow { 1 } else { size_of::<WCHAR>() };
+        let unit = if is_narrow { 1 } else { 2 };
         let length = self.0.chunks(unit).take_while(|character| character.iter().any(|&byte| byte != 0)).count();
-        let text = if is_narrow { decode_narrow_bytes(self.0) } else { decode_wide_bytes(self.0) };
+        let wide = || Vec::from_iter(self.0.as_chunks().0.iter().take(length).copied().map(u16::from_le_bytes));
+        let text = if is_narrow { decode_narrow_bytes(self.0) } else { String::from_utf16_lossy(&wide()) };
         self.0 = self.0.get(((length + 1) * unit).next_multiple_of(8)..).unwrap_or_default();
         text
     }
@@ -50,11 +53,15 @@ impl PixEvent<'_> {
     fn event(&mut self) -> Option<String> {
         // The second encoding keeps the event's size and traits in the header's low bits, where the first has zeros.
         const SIZE: u64 = 0x7f;
+        const ON_CONTEXT: u64 = 0x1 << 12;
         const IS_NARROW: u64 = 0x2 << 12;
         const HAS_COLOUR: u64 = 0xf0 << 12;
         let header = self.word()?;
         let is_first_encoding = header & SIZE == 0;
         if is_first_encoding || header & HAS_COLOUR == HAS_COLOUR {
+            self.word()?;
+        }
+        if !is_first_encoding && header & ON_CONTEXT != 0 {
             self.word()?;
         }
         let format = if is_first_encoding { self.described_string()? } else { self.string(header & IS_NARROW != 0) };
@@ -86,6 +93,7 @@ impl PixEvent<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::declarations::WCHAR;
 
     fn words(words: &[u64]) -> Vec<u8> {
         words.iter().flat_map(|word| word.to_le_bytes()).collect()
@@ -103,6 +111,8 @@ mod tests {
             (PIX_BLOB, words(&[1 << 10, 0, narrow, text(b"%s %2d\0\0"), narrow, text(b"Mip\0\0\0\0\0"), 7]), "Mip 7"),
             (PIX_BLOB, words(&[3 | 1 << 7 | 0xf2 << 12, 0xff00ff, text(b"Bloom\0\0\0")]), "Bloom"),
             (PIX_BLOB, words(&[2 | 1 << 7 | 0x2 << 12, text(b"100%\0\0\0\0")]), "100%"),
+            (PIX_BLOB_V2, words(&[4 | 1 << 7 | 0xf3 << 12, 0xff00ff, 0x1234, text(b"Fog\0\0\0\0\0")]), "Fog"),
+            (PIX_BLOB_V2, words(&[3 | 1 << 7 | 0x31 << 12, 0x1234, text(b"S\0u\0n\0\0\0")]), "Sun"),
             (PIX_BLOB, vec![1, 2, 3], "PIX event"),
         ];
         for (metadata, data, expected) in cases {

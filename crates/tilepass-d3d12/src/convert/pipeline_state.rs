@@ -6,15 +6,20 @@ use crate::declarations::*;
 use tilepass::*;
 
 pub unsafe fn input_layout(raw: &D3D12_INPUT_LAYOUT_DESC) -> ComResult<Vec<InputElement>> {
-    each(at_most(limits::INPUT_ELEMENTS as u32, raw.pInputElementDescs, raw.NumElements, "input elements")?, |raw| {
+    let elements = at_most(limits::INPUT_ELEMENTS as u32, raw.pInputElementDescs, raw.NumElements, "input elements");
+    each(elements.under(Rule::InputElementCount)?, |raw| {
+        if raw.InputSlotClass == D3D12_INPUT_CLASSIFICATION_PER_VERTEX_DATA && raw.InstanceDataStepRate != 0 {
+            return Err(ComFailure::Invalid(Rule::InputStepRate, format!("the rate is {}", raw.InstanceDataStepRate)));
+        }
         let rates = [InputRate::PerVertex, InputRate::PerInstance { step: raw.InstanceDataStepRate }];
         Ok(InputElement {
-            semantic: narrow_string(raw.SemanticName, "a semantic")?,
+            semantic: narrow_string(raw.SemanticName, "a semantic").under(Rule::InputSemanticNull)?,
             semantic_index: raw.SemanticIndex,
-            format: format(raw.Format)?,
+            format: format(raw.Format).under(Rule::InputLayout)?,
             slot: raw.InputSlot,
             offset: Some(raw.AlignedByteOffset).filter(|&offset| offset != u32::MAX),
-            rate: value(raw.InputSlotClass, "input class", |class| rates.get(class as usize).copied())?,
+            rate: value(raw.InputSlotClass, "input class", |class| rates.get(class as usize).copied())
+                .under(Rule::InputSlotClass)?,
         })
     })
 }
@@ -51,33 +56,43 @@ pub fn blend(raw: &D3D12_BLEND_DESC) -> ComResult<BlendState> {
         }
         let others_blend = state.targets[1..].iter().any(|target| target.blend.is_some());
         if others_blend && state.targets.iter().any(TargetBlend::is_dual_source) {
-            return Err(invalid("a second target blends beside dual-source blending"));
+            return Err(ComFailure::Invalid(Rule::DualSourceTargets, "a second target blends".into()));
         }
         if state.targets.iter().any(|target| target.logic_op.is_some()) {
-            return Err(invalid("a logic operation goes with independent blending"));
+            return Err(ComFailure::Invalid(Rule::LogicOperation, "blending is independent".into()));
         }
     }
     Ok(BlendState { alpha_to_coverage: truth(raw.AlphaToCoverageEnable), ..state })
 }
 
 fn target_blend(raw: &D3D12_RENDER_TARGET_BLEND_DESC) -> ComResult<TargetBlend> {
-    let component = |source, destination, op| -> ComResult<BlendComponent> {
+    let component = |[source, destination, op]: [i32; 3], rules: [Rule; 3]| -> ComResult<BlendComponent> {
         let factor = |raw| value(raw, "blend factor", Blend::from_repr);
         Ok(BlendComponent {
-            source: factor(source)?,
-            destination: factor(destination)?,
-            op: value(op, "blend operation", BlendOp::from_repr)?,
+            source: factor(source).under(rules[0])?,
+            destination: factor(destination).under(rules[1])?,
+            op: value(op, "blend operation", BlendOp::from_repr).under(rules[2])?,
         })
     };
     let both = || -> ComResult<_> {
         Ok([
-            component(raw.SrcBlend, raw.DestBlend, raw.BlendOp)?,
-            component(raw.SrcBlendAlpha, raw.DestBlendAlpha, raw.BlendOpAlpha)?,
+            component(
+                [raw.SrcBlend, raw.DestBlend, raw.BlendOp],
+                [Rule::SourceBlend, Rule::DestinationBlend, Rule::BlendOperation],
+            )?,
+            component(
+                [raw.SrcBlendAlpha, raw.DestBlendAlpha, raw.BlendOpAlpha],
+                [Rule::SourceBlendAlpha, Rule::DestinationBlendAlpha, Rule::BlendOperationAlpha],
+            )?,
         ])
     };
     let logic_op = truth(raw.LogicOpEnable).then(|| value(raw.LogicOp, "logic operation", LogicOp::from_repr));
     let blend = truth(raw.BlendEnable).then(both).transpose()?;
-    Ok(TargetBlend { blend, logic_op: logic_op.transpose()?, write_mask: raw.RenderTargetWriteMask & 0xf })
+    Ok(TargetBlend {
+        blend,
+        logic_op: logic_op.transpose().under(Rule::LogicOperation)?,
+        write_mask: raw.RenderTargetWriteMask & 0xf,
+    })
 }
 
 macro_rules! rasterizer {
@@ -87,8 +102,8 @@ macro_rules! rasterizer {
                 return Err(not_implemented("conservative rasterisation"));
             }
             Ok(RasterizerState {
-                fill_mode: value($raw.FillMode, "fill mode", FillMode::from_repr)?,
-                cull_mode: value($raw.CullMode, "cull mode", CullMode::from_repr)?,
+                fill_mode: value($raw.FillMode, "fill mode", FillMode::from_repr).under(Rule::FillMode)?,
+                cull_mode: value($raw.CullMode, "cull mode", CullMode::from_repr).under(Rule::CullMode)?,
                 front_counter_clockwise: truth($raw.FrontCounterClockwise),
                 depth_bias: f64::from($raw.DepthBias) as f32,
                 depth_bias_clamp: $raw.DepthBiasClamp,
@@ -111,7 +126,13 @@ rasterizer!(rasterizer_2(D3D12_RASTERIZER_DESC2), |raw| value(
     raw.LineRasterizationMode,
     "line mode",
     LineMode::from_repr
-)?);
+)
+.under(Rule::LineMode)?);
+
+const FRONT_FACE_RULES: [Rule; 4] =
+    [Rule::FrontStencilFailOp, Rule::FrontStencilDepthFailOp, Rule::FrontStencilPassOp, Rule::FrontStencilFunc];
+const BACK_FACE_RULES: [Rule; 4] =
+    [Rule::BackStencilFailOp, Rule::BackStencilDepthFailOp, Rule::BackStencilPassOp, Rule::BackStencilFunc];
 
 /// `$masks` is whichever of the description and the face holds the stencil masks.
 macro_rules! depth_stencil {
@@ -120,21 +141,26 @@ macro_rules! depth_stencil {
             let func = |raw| value(raw, "comparison", ComparisonFunc::from_raw);
             let op = |raw| value(raw, "stencil operation", StencilOp::from_repr);
             let faces = || -> ComResult<_> {
-                let [front, back] = [&$raw.FrontFace, &$raw.BackFace].map(|$face| -> ComResult<_> {
+                let faces = [(&$raw.FrontFace, FRONT_FACE_RULES), (&$raw.BackFace, BACK_FACE_RULES)];
+                let [front, back] = faces.map(|($face, rules)| -> ComResult<_> {
                     Ok(StencilFace {
-                        func: func($face.StencilFunc)?,
-                        fail_op: op($face.StencilFailOp)?,
-                        depth_fail_op: op($face.StencilDepthFailOp)?,
-                        pass_op: op($face.StencilPassOp)?,
+                        func: func($face.StencilFunc).under(rules[3])?,
+                        fail_op: op($face.StencilFailOp).under(rules[0])?,
+                        depth_fail_op: op($face.StencilDepthFailOp).under(rules[1])?,
+                        pass_op: op($face.StencilPassOp).under(rules[2])?,
                         read_mask: $masks.StencilReadMask,
                         write_mask: $masks.StencilWriteMask,
                     })
                 });
                 Ok([front?, back?])
             };
+            let mask = $raw.DepthWriteMask;
+            if truth($raw.DepthEnable) && !matches!(mask, D3D12_DEPTH_WRITE_MASK_ZERO | D3D12_DEPTH_WRITE_MASK_ALL) {
+                return Err(ComFailure::Invalid(Rule::DepthWriteMask, format!("it is {mask}")));
+            }
             Ok(DepthStencilState {
-                depth_func: truth($raw.DepthEnable).then(|| func($raw.DepthFunc)).transpose()?,
-                depth_write: $raw.DepthWriteMask == D3D12_DEPTH_WRITE_MASK_ALL,
+                depth_func: truth($raw.DepthEnable).then(|| func($raw.DepthFunc)).transpose().under(Rule::DepthFunc)?,
+                depth_write: mask == D3D12_DEPTH_WRITE_MASK_ALL,
                 stencil: truth($raw.StencilEnable).then(faces).transpose()?,
                 depth_bounds: $bounds,
             })

@@ -12,6 +12,20 @@ pub enum PipelineStateDesc<'a> {
     Compute(Option<&'a RootSignature>, &'a [u8]),
 }
 
+pub struct PipelineRequest<'a> {
+    pub desc: PipelineStateDesc<'a>,
+    /// What `GetCachedBlob` gave for it, or nothing.
+    pub cached: &'a [u8],
+}
+
+unsafe fn cached_blob<'a>(raw: D3D12_CACHED_PIPELINE_STATE) -> ComResult<&'a [u8]> {
+    if raw.pCachedBlob.is_null() {
+        Ok(&[])
+    } else {
+        bytes(raw.pCachedBlob, raw.CachedBlobSizeInBytes, "the cached blob")
+    }
+}
+
 unsafe fn shader<'a>(raw: D3D12_SHADER_BYTECODE) -> ComResult<&'a [u8]> {
     bytes(raw.pShaderBytecode, raw.BytecodeLength, "a shader").under(Rule::ShaderBytecode)
 }
@@ -26,11 +40,15 @@ fn topology_type(raw: D3D12_PRIMITIVE_TOPOLOGY_TYPE) -> ComResult<TopologyType> 
 
 fn strip_cut(raw: D3D12_INDEX_BUFFER_STRIP_CUT_VALUE) -> ComResult<Option<u32>> {
     value(raw, "strip cut value", |raw| [None, Some(0xffff), Some(u32::MAX)].get(raw as usize).copied())
+        .under(Rule::StripCut)
 }
 
 fn target_formats(formats: &[DXGI_FORMAT; 8], count: u32) -> ComResult<Vec<Format>> {
-    let split = formats.split_at_checked(count as usize).filter(|(_, unused)| unused.iter().all(|&format| format == 0));
-    let (used, _) = split.ok_or_else(|| invalid(format!("{count} targets have the formats {formats:?}")))?;
+    let split = formats.split_at_checked(count as usize);
+    let (used, unused) = split.ok_or_else(|| ComFailure::Invalid(Rule::TargetCount, format!("there are {count}")))?;
+    if unused.iter().any(|&format| format != 0) {
+        return Err(invalid(format!("{count} targets have the formats {formats:?}")));
+    }
     each(used, |&raw| format(raw))
 }
 
@@ -39,17 +57,18 @@ fn pipeline_flags(raw: D3D12_PIPELINE_STATE_FLAGS) -> ComResult {
     if is_plain { Ok(()) } else { Err(not_implemented("dynamic depth bias and strip cuts")) }
 }
 
-pub unsafe fn compute<'a>(raw: *const D3D12_COMPUTE_PIPELINE_STATE_DESC) -> ComResult<PipelineStateDesc<'a>> {
+pub unsafe fn compute<'a>(raw: *const D3D12_COMPUTE_PIPELINE_STATE_DESC) -> ComResult<PipelineRequest<'a>> {
     let raw = required(raw, "the description")?;
     one_node(raw.NodeMask)?;
-    Ok(PipelineStateDesc::Compute(root_signature(raw.pRootSignature)?, shader(raw.CS)?))
+    let desc = PipelineStateDesc::Compute(root_signature(raw.pRootSignature)?, shader(raw.CS)?);
+    Ok(PipelineRequest { desc, cached: cached_blob(raw.CachedPSO)? })
 }
 
-pub unsafe fn graphics<'a>(raw: *const D3D12_GRAPHICS_PIPELINE_STATE_DESC) -> ComResult<PipelineStateDesc<'a>> {
+pub unsafe fn graphics<'a>(raw: *const D3D12_GRAPHICS_PIPELINE_STATE_DESC) -> ComResult<PipelineRequest<'a>> {
     let raw = required(raw, "the description")?;
     one_node(raw.NodeMask)?;
     pipeline_flags(raw.Flags)?;
-    Ok(PipelineStateDesc::Graphics(Box::new(GraphicsPipelineDesc {
+    let desc = PipelineStateDesc::Graphics(Box::new(GraphicsPipelineDesc {
         root_signature: root_signature(raw.pRootSignature)?,
         vertex_shader: shader(raw.VS)?,
         hull_shader: shader(raw.HS)?,
@@ -57,17 +76,18 @@ pub unsafe fn graphics<'a>(raw: *const D3D12_GRAPHICS_PIPELINE_STATE_DESC) -> Co
         geometry_shader: shader(raw.GS)?,
         pixel_shader: shader(raw.PS)?,
         stream_output: stream_output(&raw.StreamOutput).under(Rule::StreamOutput)?,
-        blend: blend(&raw.BlendState).under(Rule::BlendState)?,
+        blend: blend(&raw.BlendState)?,
         sample_mask: raw.SampleMask,
         rasterizer: rasterizer(&raw.RasterizerState)?,
         depth_stencil: depth_stencil(&raw.DepthStencilState)?,
-        input_layout: input_layout(&raw.InputLayout).under(Rule::InputLayout)?,
+        input_layout: input_layout(&raw.InputLayout)?,
         strip_cut: strip_cut(raw.IBStripCutValue)?,
         topology_type: topology_type(raw.PrimitiveTopologyType)?,
         target_formats: target_formats(&raw.RTVFormats, raw.NumRenderTargets).under(Rule::TargetFormats)?,
         depth_stencil_format: format(raw.DSVFormat)?,
         samples: raw.SampleDesc.Count,
-    })))
+    }));
+    Ok(PipelineRequest { desc, cached: cached_blob(raw.CachedPSO)? })
 }
 
 /// Each subobject is its type and then its value, and starts on a multiple of a pointer's size.
@@ -80,12 +100,15 @@ impl SubobjectStream<'_> {
     unsafe fn read<T: Copy>(&mut self) -> ComResult<T> {
         let start = self.at.next_multiple_of(align_of::<T>());
         self.at = start + size_of::<T>();
-        let bytes = self.bytes.get(start..self.at).ok_or_else(|| invalid("the stream ends inside a subobject"))?;
+        let bytes = self
+            .bytes
+            .get(start..self.at)
+            .ok_or_else(|| ComFailure::Invalid(Rule::StreamCutShort, "the stream ends inside a subobject".into()))?;
         Ok(bytes.as_ptr().cast::<T>().read_unaligned())
     }
 }
 
-pub unsafe fn stream<'a>(raw: *const D3D12_PIPELINE_STATE_STREAM_DESC) -> ComResult<PipelineStateDesc<'a>> {
+pub unsafe fn stream<'a>(raw: *const D3D12_PIPELINE_STATE_STREAM_DESC) -> ComResult<PipelineRequest<'a>> {
     let raw = required(raw, "the description")?;
     let mut stream =
         SubobjectStream { bytes: bytes(raw.pPipelineStateSubobjectStream, raw.SizeInBytes, "the stream")?, at: 0 };
@@ -94,19 +117,21 @@ pub unsafe fn stream<'a>(raw: *const D3D12_PIPELINE_STATE_STREAM_DESC) -> ComRes
     let mut compute_shader: &[u8] = &[];
     let mut tests = None;
     let mut seen: Vec<i32> = Vec::new();
+    let mut cached: &[u8] = &[];
+    let repeated = |what: String| ComFailure::Invalid(Rule::SubobjectRepeated, format!("the stream has two {what}"));
     while stream.at < stream.bytes.len() {
         let kind = stream.read()?;
         if seen.contains(&kind) {
-            return Err(invalid(format!("the stream has two subobjects of type {kind}")));
+            return Err(repeated(format!("subobjects of type {kind}")));
         }
         seen.push(kind);
-        let mut set_tests =
-            |new| tests.replace(new).map_or(Ok(()), |_| Err(invalid("the stream has two depth-stencil states")));
+        let mut set_tests = |new| tests.replace(new).map_or(Ok(()), |_| Err(repeated("depth-stencil states".into())));
         match kind {
             D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_CS => compute_shader = shader(stream.read()?)?,
             D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_DEPTH_STENCIL => set_tests(depth_stencil(&stream.read()?)?)?,
             D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_DEPTH_STENCIL1 => set_tests(depth_stencil_1(&stream.read()?)?)?,
             D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_DEPTH_STENCIL2 => set_tests(depth_stencil_2(&stream.read()?)?)?,
+            D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_CACHED_PSO => cached = cached_blob(stream.read()?)?,
             _ => subobject(kind, &mut stream, &mut desc)?,
         }
         stream.at = stream.at.next_multiple_of(size_of::<usize>());
@@ -118,11 +143,11 @@ pub unsafe fn stream<'a>(raw: *const D3D12_PIPELINE_STATE_STREAM_DESC) -> ComRes
                 "the stream has a vertex and a compute shader".into(),
             ));
         }
-        return Ok(PipelineStateDesc::Compute(desc.root_signature, compute_shader));
+        return Ok(PipelineRequest { desc: PipelineStateDesc::Compute(desc.root_signature, compute_shader), cached });
     }
     let default_tests = desc.depth_stencil_format.is_depth().then_some(DepthStencilState::depth(ComparisonFunc::Less));
     desc.depth_stencil = tests.or(default_tests).unwrap_or_default();
-    Ok(PipelineStateDesc::Graphics(Box::new(desc)))
+    Ok(PipelineRequest { desc: PipelineStateDesc::Graphics(Box::new(desc)), cached })
 }
 
 unsafe fn subobject(kind: i32, stream: &mut SubobjectStream, desc: &mut GraphicsPipelineDesc) -> ComResult {
@@ -134,7 +159,7 @@ unsafe fn subobject(kind: i32, stream: &mut SubobjectStream, desc: &mut Graphics
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_GS => desc.geometry_shader = shader(stream.read()?)?,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_PS => desc.pixel_shader = shader(stream.read()?)?,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_STREAM_OUTPUT => desc.stream_output = stream_output(&stream.read()?)?,
-        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_BLEND => desc.blend = blend(&stream.read()?).under(Rule::BlendState)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_BLEND => desc.blend = blend(&stream.read()?)?,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_SAMPLE_MASK => desc.sample_mask = stream.read()?,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_RASTERIZER => desc.rasterizer = rasterizer(&stream.read()?)?,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_RASTERIZER1 => desc.rasterizer = rasterizer_1(&stream.read()?)?,
@@ -154,7 +179,7 @@ unsafe fn subobject(kind: i32, stream: &mut SubobjectStream, desc: &mut Graphics
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_DEPTH_STENCIL_FORMAT => desc.depth_stencil_format = format(stream.read()?)?,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_SAMPLE_DESC => desc.samples = stream.read::<DXGI_SAMPLE_DESC>()?.Count,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_NODE_MASK => one_node(stream.read()?)?,
-        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_CACHED_PSO => _ = stream.read::<D3D12_CACHED_PIPELINE_STATE>()?,
+
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_FLAGS => pipeline_flags(stream.read()?)?,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_VIEW_INSTANCING => {
             if stream.read::<D3D12_VIEW_INSTANCING_DESC>()?.ViewInstanceCount > 0 {
@@ -166,7 +191,7 @@ unsafe fn subobject(kind: i32, stream: &mut SubobjectStream, desc: &mut Graphics
                 return Err(not_implemented("mesh shaders"));
             }
         }
-        other => return Err(invalid(format!("{other} is no subobject type"))),
+        other => return Err(ComFailure::Invalid(Rule::SubobjectUnknown, format!("one is of type {other}"))),
     }
     Ok(())
 }

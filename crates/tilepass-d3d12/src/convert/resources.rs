@@ -38,7 +38,7 @@ pub fn heap_properties(kind: HeapType) -> D3D12_HEAP_PROPERTIES {
 
 pub fn heap_desc(raw: &D3D12_HEAP_DESC) -> ComResult<HeapDesc> {
     let kind = heap_type(&raw.Properties)?;
-    let flags = flags(raw.Flags, "heap flags").under(Rule::HeapDescription)?;
+    let flags = flags(raw.Flags, "heap flags").under(Rule::HeapFlags)?;
     Ok(HeapDesc { size: raw.SizeInBytes, kind, alignment: raw.Alignment, flags })
 }
 
@@ -86,11 +86,12 @@ pub fn raw_resource_desc(desc: &ResourceDesc) -> D3D12_RESOURCE_DESC {
 pub fn optimized_clear_value(desc: &ResourceDesc, clear: Option<&D3D12_CLEAR_VALUE>) -> ComResult {
     let Some(clear) = clear else { return Ok(()) };
     let format = format(clear.Format).under(Rule::ResourceClearValue)?;
-    if desc.is_target() && !desc.is_buffer() && format.family() == desc.format.family() {
+    let can_have_one = desc.is_target() && !desc.is_buffer();
+    if can_have_one && format.family() == desc.format.family() {
         return Ok(());
     }
     let what = format!("a {:?} of {} with {:?} has a clear value of {format}", desc.dimension, desc.format, desc.flags);
-    Err(ComFailure::Invalid(Rule::ResourceClearValue, what))
+    Err(ComFailure::Invalid(if can_have_one { Rule::ClearValueFormat } else { Rule::ResourceClearValue }, what))
 }
 
 pub fn initial_state(raw: D3D12_RESOURCE_STATES) -> ComResult<InitialState> {

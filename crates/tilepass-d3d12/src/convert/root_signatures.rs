@@ -1,4 +1,4 @@
-//! Root signature descriptions of both versions.
+//! Root signature descriptions of every version.
 
 use super::{flags, value, views};
 use crate::com::*;
@@ -14,7 +14,8 @@ pub unsafe fn versioned(
     let version = value(raw.Version, "root signature version", RootSignatureVersion::from_repr)?;
     let desc = match version {
         RootSignatureVersion::V1_0 => version_1_0(&raw.Anonymous.Desc_1_0)?,
-        _ => version_1_1(&raw.Anonymous.Desc_1_1)?,
+        RootSignatureVersion::V1_1 => version_1_1(&raw.Anonymous.Desc_1_1)?,
+        _ => version_1_2(&raw.Anonymous.Desc_1_2)?,
     };
     Ok((desc, version))
 }
@@ -80,6 +81,21 @@ reader!(version_1_1(D3D12_ROOT_SIGNATURE_DESC1), |range, _| flags(range.Flags, "
     root.Flags,
     "descriptor flags"
 )?);
+
+/// It is version 1.1 with flags at the end of each static sampler.
+unsafe fn version_1_2(raw: &D3D12_ROOT_SIGNATURE_DESC2) -> ComResult<RootSignatureDesc> {
+    let D3D12_ROOT_SIGNATURE_DESC2 { NumParameters, pParameters, Flags, .. } = *raw;
+    let desc = version_1_1(&D3D12_ROOT_SIGNATURE_DESC1 { NumParameters, pParameters, Flags, ..Default::default() })?;
+    let samplers =
+        at_most(limits::STATIC_SAMPLERS as u32, raw.pStaticSamplers, raw.NumStaticSamplers, "static samplers")?;
+    let static_samplers = each(samplers, |sampler| {
+        if sampler.Flags & !D3D12_SAMPLER_FLAG_UINT_BORDER_COLOR != 0 {
+            return Err(not_implemented("samplers with unnormalised coordinates"));
+        }
+        static_sampler(&*std::ptr::from_ref(sampler).cast())
+    })?;
+    Ok(RootSignatureDesc { static_samplers, ..desc })
+}
 
 fn visibility(raw: D3D12_SHADER_VISIBILITY) -> ComResult<ShaderVisibility> {
     value(raw, "visibility", ShaderVisibility::from_repr)

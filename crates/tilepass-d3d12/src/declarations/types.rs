@@ -10,6 +10,37 @@ pub type D3D12MessageFunc = Option<
         pcontext: *mut core::ffi::c_void,
     ),
 >;
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_AUTO_BREADCRUMB_NODE {
+    pub pCommandListDebugNameA: *const i8,
+    pub pCommandListDebugNameW: *const u16,
+    pub pCommandQueueDebugNameA: *const i8,
+    pub pCommandQueueDebugNameW: *const u16,
+    pub pCommandList: *mut core::ffi::c_void,
+    pub pCommandQueue: *mut core::ffi::c_void,
+    pub BreadcrumbCount: u32,
+    pub pLastBreadcrumbValue: *const u32,
+    pub pCommandHistory: *const D3D12_AUTO_BREADCRUMB_OP,
+    pub pNext: *const Self,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_AUTO_BREADCRUMB_NODE1 {
+    pub pCommandListDebugNameA: *const i8,
+    pub pCommandListDebugNameW: *const u16,
+    pub pCommandQueueDebugNameA: *const i8,
+    pub pCommandQueueDebugNameW: *const u16,
+    pub pCommandList: *mut core::ffi::c_void,
+    pub pCommandQueue: *mut core::ffi::c_void,
+    pub BreadcrumbCount: u32,
+    pub pLastBreadcrumbValue: *const u32,
+    pub pCommandHistory: *const D3D12_AUTO_BREADCRUMB_OP,
+    pub pNext: *const Self,
+    pub BreadcrumbContextsCount: u32,
+    pub pBreadcrumbContexts: *mut D3D12_DRED_BREADCRUMB_CONTEXT,
+}
+pub type D3D12_AUTO_BREADCRUMB_OP = i32;
 pub type D3D12_BACKGROUND_PROCESSING_MODE = i32;
 pub const D3D12_BACKGROUND_PROCESSING_MODE_ALLOWED: D3D12_BACKGROUND_PROCESSING_MODE = 0;
 pub const D3D12_BACKGROUND_PROCESSING_MODE_ALLOW_INTRUSIVE_MEASUREMENTS: D3D12_BACKGROUND_PROCESSING_MODE = 1;
@@ -434,6 +465,7 @@ impl Default for D3D12_DEPTH_STENCIL_VIEW_DESC_0 {
 }
 pub type D3D12_DEPTH_WRITE_MASK = i32;
 pub const D3D12_DEPTH_WRITE_MASK_ALL: D3D12_DEPTH_WRITE_MASK = 1;
+pub const D3D12_DEPTH_WRITE_MASK_ZERO: D3D12_DEPTH_WRITE_MASK = 0;
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct D3D12_DESCRIPTOR_HEAP_DESC {
@@ -472,12 +504,53 @@ pub type D3D12_DESCRIPTOR_RANGE_FLAGS = u32;
 pub type D3D12_DESCRIPTOR_RANGE_TYPE = i32;
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
+pub struct D3D12_DEVICE_CONFIGURATION_DESC {
+    pub Flags: D3D12_DEVICE_FLAGS,
+    pub GpuBasedValidationFlags: u32,
+    pub SDKVersion: u32,
+    pub NumEnabledExperimentalFeatures: u32,
+}
+pub type D3D12_DEVICE_FACTORY_FLAGS = u32;
+pub const D3D12_DEVICE_FACTORY_FLAG_ALLOW_RETURNING_EXISTING_DEVICE: D3D12_DEVICE_FACTORY_FLAGS = 1;
+pub const D3D12_DEVICE_FACTORY_FLAG_ALLOW_RETURNING_INCOMPATIBLE_EXISTING_DEVICE: D3D12_DEVICE_FACTORY_FLAGS = 2;
+pub const D3D12_DEVICE_FACTORY_FLAG_DISALLOW_STORING_NEW_DEVICE_AS_SINGLETON: D3D12_DEVICE_FACTORY_FLAGS = 4;
+pub const D3D12_DEVICE_FACTORY_FLAG_NONE: D3D12_DEVICE_FACTORY_FLAGS = 0;
+pub type D3D12_DEVICE_FLAGS = u32;
+pub const D3D12_DEVICE_FLAG_DEBUG_LAYER_ENABLED: D3D12_DEVICE_FLAGS = 1;
+pub const D3D12_DEVICE_FLAG_DRED_PAGE_FAULT_REPORTING_ENABLED: D3D12_DEVICE_FLAGS = 16;
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
 pub struct D3D12_DISCARD_REGION {
     pub NumRects: u32,
     pub pRects: *const D3D12_RECT,
     pub FirstSubresource: u32,
     pub NumSubresources: u32,
 }
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct D3D12_DISPATCH_GRAPH_DESC {
+    pub Mode: D3D12_DISPATCH_MODE,
+    pub Anonymous: D3D12_DISPATCH_GRAPH_DESC_0,
+}
+impl Default for D3D12_DISPATCH_GRAPH_DESC {
+    fn default() -> Self {
+        unsafe { core::mem::zeroed() }
+    }
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub union D3D12_DISPATCH_GRAPH_DESC_0 {
+    pub NodeCPUInput: D3D12_NODE_CPU_INPUT,
+    pub NodeGPUInput: D3D12_GPU_VIRTUAL_ADDRESS,
+    pub MultiNodeCPUInput: D3D12_MULTI_NODE_CPU_INPUT,
+    pub MultiNodeGPUInput: D3D12_GPU_VIRTUAL_ADDRESS,
+}
+impl Default for D3D12_DISPATCH_GRAPH_DESC_0 {
+    fn default() -> Self {
+        unsafe { core::mem::zeroed() }
+    }
+}
+pub type D3D12_DISPATCH_MODE = i32;
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct D3D12_DISPATCH_RAYS_DESC {
@@ -488,6 +561,72 @@ pub struct D3D12_DISPATCH_RAYS_DESC {
     pub Width: u32,
     pub Height: u32,
     pub Depth: u32,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_DRED_ALLOCATION_NODE {
+    pub ObjectNameA: *const i8,
+    pub ObjectNameW: *const u16,
+    pub AllocationType: D3D12_DRED_ALLOCATION_TYPE,
+    pub pNext: *const Self,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_DRED_ALLOCATION_NODE1 {
+    pub ObjectNameA: *const i8,
+    pub ObjectNameW: *const u16,
+    pub AllocationType: D3D12_DRED_ALLOCATION_TYPE,
+    pub pNext: *const Self,
+    pub pObject: *mut core::ffi::c_void,
+}
+pub type D3D12_DRED_ALLOCATION_TYPE = i32;
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_DRED_AUTO_BREADCRUMBS_OUTPUT {
+    pub pHeadAutoBreadcrumbNode: *const D3D12_AUTO_BREADCRUMB_NODE,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_DRED_AUTO_BREADCRUMBS_OUTPUT1 {
+    pub pHeadAutoBreadcrumbNode: *const D3D12_AUTO_BREADCRUMB_NODE1,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_DRED_BREADCRUMB_CONTEXT {
+    pub BreadcrumbIndex: u32,
+    pub pContextString: *const u16,
+}
+pub type D3D12_DRED_DEVICE_STATE = i32;
+pub const D3D12_DRED_DEVICE_STATE_FAULT: D3D12_DRED_DEVICE_STATE = 6;
+pub const D3D12_DRED_DEVICE_STATE_HUNG: D3D12_DRED_DEVICE_STATE = 3;
+pub const D3D12_DRED_DEVICE_STATE_PAGEFAULT: D3D12_DRED_DEVICE_STATE = 7;
+pub const D3D12_DRED_DEVICE_STATE_UNKNOWN: D3D12_DRED_DEVICE_STATE = 0;
+pub type D3D12_DRED_ENABLEMENT = i32;
+pub const D3D12_DRED_ENABLEMENT_FORCED_OFF: D3D12_DRED_ENABLEMENT = 1;
+pub const D3D12_DRED_ENABLEMENT_FORCED_ON: D3D12_DRED_ENABLEMENT = 2;
+pub const D3D12_DRED_ENABLEMENT_SYSTEM_CONTROLLED: D3D12_DRED_ENABLEMENT = 0;
+pub type D3D12_DRED_PAGE_FAULT_FLAGS = u32;
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_DRED_PAGE_FAULT_OUTPUT {
+    pub PageFaultVA: D3D12_GPU_VIRTUAL_ADDRESS,
+    pub pHeadExistingAllocationNode: *const D3D12_DRED_ALLOCATION_NODE,
+    pub pHeadRecentFreedAllocationNode: *const D3D12_DRED_ALLOCATION_NODE,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_DRED_PAGE_FAULT_OUTPUT1 {
+    pub PageFaultVA: D3D12_GPU_VIRTUAL_ADDRESS,
+    pub pHeadExistingAllocationNode: *const D3D12_DRED_ALLOCATION_NODE1,
+    pub pHeadRecentFreedAllocationNode: *const D3D12_DRED_ALLOCATION_NODE1,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_DRED_PAGE_FAULT_OUTPUT2 {
+    pub PageFaultVA: D3D12_GPU_VIRTUAL_ADDRESS,
+    pub pHeadExistingAllocationNode: *const D3D12_DRED_ALLOCATION_NODE1,
+    pub pHeadRecentFreedAllocationNode: *const D3D12_DRED_ALLOCATION_NODE1,
+    pub PageFaultFlags: D3D12_DRED_PAGE_FAULT_FLAGS,
 }
 pub const D3D12_DRIVER_MATCHING_IDENTIFIER_COMPATIBLE_WITH_DEVICE: D3D12_DRIVER_MATCHING_IDENTIFIER_STATUS = 0;
 pub const D3D12_DRIVER_MATCHING_IDENTIFIER_INCOMPATIBLE_TYPE: D3D12_DRIVER_MATCHING_IDENTIFIER_STATUS = 4;
@@ -538,6 +677,11 @@ pub const D3D12_FEATURE_D3D12_OPTIONS9: D3D12_FEATURE = 37;
 pub const D3D12_FEATURE_D3D12_TIGHT_ALIGNMENT: D3D12_FEATURE = 54;
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
+pub struct D3D12_FEATURE_DATA_APPLICATION_SPECIFIC_DRIVER_STATE {
+    pub Supported: BOOL,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
 pub struct D3D12_FEATURE_DATA_ARCHITECTURE {
     pub NodeIndex: u32,
     pub TileBasedRenderer: BOOL,
@@ -552,6 +696,11 @@ pub struct D3D12_FEATURE_DATA_ARCHITECTURE1 {
     pub UMA: BOOL,
     pub CacheCoherentUMA: BOOL,
     pub IsolatedMMU: BOOL,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_FEATURE_DATA_BYTECODE_BYPASS_HASH_SUPPORTED {
+    pub Supported: BOOL,
 }
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
@@ -779,11 +928,29 @@ pub struct D3D12_FEATURE_DATA_GPU_VIRTUAL_ADDRESS_SUPPORT {
 }
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
+pub struct D3D12_FEATURE_DATA_HARDWARE_COPY {
+    pub Supported: BOOL,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
 pub struct D3D12_FEATURE_DATA_MULTISAMPLE_QUALITY_LEVELS {
     pub Format: DXGI_FORMAT,
     pub SampleCount: u32,
     pub Flags: D3D12_MULTISAMPLE_QUALITY_LEVEL_FLAGS,
     pub NumQualityLevels: u32,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_FEATURE_DATA_PLACED_RESOURCE_SUPPORT_INFO {
+    pub Format: DXGI_FORMAT,
+    pub Dimension: D3D12_RESOURCE_DIMENSION,
+    pub DestHeapProperties: D3D12_HEAP_PROPERTIES,
+    pub Supported: BOOL,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_FEATURE_DATA_PREDICATION {
+    pub Supported: BOOL,
 }
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
@@ -817,6 +984,11 @@ pub struct D3D12_FEATURE_DATA_SHADER_CACHE {
 #[derive(Clone, Copy, Default)]
 pub struct D3D12_FEATURE_DATA_SHADER_MODEL {
     pub HighestShaderModel: D3D_SHADER_MODEL,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_FEATURE_DATA_TIGHT_ALIGNMENT {
+    pub SupportTier: D3D12_TIGHT_ALIGNMENT_TIER,
 }
 pub const D3D12_FEATURE_DISPLAYABLE: D3D12_FEATURE = 28;
 pub const D3D12_FEATURE_EXISTING_HEAPS: D3D12_FEATURE = 22;
@@ -1054,6 +1226,7 @@ pub struct D3D12_INFO_QUEUE_FILTER_DESC {
     pub pIDList: *mut D3D12_MESSAGE_ID,
 }
 pub type D3D12_INPUT_CLASSIFICATION = i32;
+pub const D3D12_INPUT_CLASSIFICATION_PER_VERTEX_DATA: D3D12_INPUT_CLASSIFICATION = 0;
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct D3D12_INPUT_ELEMENT_DESC {
@@ -2151,6 +2324,21 @@ pub const D3D12_MULTIPLE_FENCE_WAIT_FLAG_NONE: D3D12_MULTIPLE_FENCE_WAIT_FLAGS =
 pub type D3D12_MULTISAMPLE_QUALITY_LEVEL_FLAGS = u32;
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
+pub struct D3D12_MULTI_NODE_CPU_INPUT {
+    pub NumNodeInputs: u32,
+    pub pNodeInputs: *const D3D12_NODE_CPU_INPUT,
+    pub NodeInputStrideInBytes: u64,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_NODE_CPU_INPUT {
+    pub EntrypointIndex: u32,
+    pub NumRecords: u32,
+    pub pRecords: *const core::ffi::c_void,
+    pub RecordStrideInBytes: u64,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
 pub struct D3D12_PACKED_MIP_INFO {
     pub NumStandardMips: u8,
     pub NumPackedMips: u8,
@@ -2215,6 +2403,17 @@ pub const D3D12_PRIMITIVE_TOPOLOGY_TYPE_TRIANGLE: D3D12_PRIMITIVE_TOPOLOGY_TYPE 
 pub const D3D12_PRIMITIVE_TOPOLOGY_TYPE_UNDEFINED: D3D12_PRIMITIVE_TOPOLOGY_TYPE = 0;
 pub type D3D12_PROGRAMMABLE_SAMPLE_POSITIONS_TIER = i32;
 pub const D3D12_PROGRAMMABLE_SAMPLE_POSITIONS_TIER_1: D3D12_PROGRAMMABLE_SAMPLE_POSITIONS_TIER = 1;
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct D3D12_PROGRAM_IDENTIFIER {
+    pub OpaqueData: [u64; 4],
+}
+impl Default for D3D12_PROGRAM_IDENTIFIER {
+    fn default() -> Self {
+        unsafe { core::mem::zeroed() }
+    }
+}
+pub type D3D12_PROGRAM_TYPE = i32;
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct D3D12_PROTECTED_RESOURCE_SESSION_DESC {
@@ -2681,6 +2880,9 @@ pub struct D3D12_RESOURCE_DESC1 {
     pub SamplerFeedbackMipRegion: D3D12_MIP_REGION,
 }
 pub type D3D12_RESOURCE_DIMENSION = i32;
+pub const D3D12_RESOURCE_DIMENSION_TEXTURE1D: D3D12_RESOURCE_DIMENSION = 2;
+pub const D3D12_RESOURCE_DIMENSION_TEXTURE2D: D3D12_RESOURCE_DIMENSION = 3;
+pub const D3D12_RESOURCE_DIMENSION_TEXTURE3D: D3D12_RESOURCE_DIMENSION = 4;
 pub type D3D12_RESOURCE_FLAGS = u32;
 pub type D3D12_RESOURCE_HEAP_TIER = i32;
 pub const D3D12_RESOURCE_HEAP_TIER_2: D3D12_RESOURCE_HEAP_TIER = 2;
@@ -2929,6 +3131,7 @@ pub struct D3D12_SAMPLE_POSITION {
     pub X: i8,
     pub Y: i8,
 }
+pub const D3D12_SDK_VERSION: i32 = 617;
 pub const D3D12_SERIALIZED_DATA_APPLICATION_SPECIFIC_DRIVER_STATE: D3D12_SERIALIZED_DATA_TYPE = 1;
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -2943,6 +3146,48 @@ impl Default for D3D12_SERIALIZED_DATA_DRIVER_MATCHING_IDENTIFIER {
 }
 pub const D3D12_SERIALIZED_DATA_RAYTRACING_ACCELERATION_STRUCTURE: D3D12_SERIALIZED_DATA_TYPE = 0;
 pub type D3D12_SERIALIZED_DATA_TYPE = i32;
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_SET_GENERIC_PIPELINE_DESC {
+    pub ProgramIdentifier: D3D12_PROGRAM_IDENTIFIER,
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct D3D12_SET_PROGRAM_DESC {
+    pub Type: D3D12_PROGRAM_TYPE,
+    pub Anonymous: D3D12_SET_PROGRAM_DESC_0,
+}
+impl Default for D3D12_SET_PROGRAM_DESC {
+    fn default() -> Self {
+        unsafe { core::mem::zeroed() }
+    }
+}
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub union D3D12_SET_PROGRAM_DESC_0 {
+    pub GenericPipeline: D3D12_SET_GENERIC_PIPELINE_DESC,
+    pub RaytracingPipeline: D3D12_SET_RAYTRACING_PIPELINE_DESC,
+    pub WorkGraph: D3D12_SET_WORK_GRAPH_DESC,
+}
+impl Default for D3D12_SET_PROGRAM_DESC_0 {
+    fn default() -> Self {
+        unsafe { core::mem::zeroed() }
+    }
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_SET_RAYTRACING_PIPELINE_DESC {
+    pub ProgramIdentifier: D3D12_PROGRAM_IDENTIFIER,
+}
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct D3D12_SET_WORK_GRAPH_DESC {
+    pub ProgramIdentifier: D3D12_PROGRAM_IDENTIFIER,
+    pub Flags: D3D12_SET_WORK_GRAPH_FLAGS,
+    pub BackingMemory: D3D12_GPU_VIRTUAL_ADDRESS_RANGE,
+    pub NodeLocalRootArgumentsTable: D3D12_GPU_VIRTUAL_ADDRESS_RANGE_AND_STRIDE,
+}
+pub type D3D12_SET_WORK_GRAPH_FLAGS = u32;
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct D3D12_SHADER_BYTECODE {
@@ -3376,6 +3621,7 @@ pub type D3D12_TEXTURE_COPY_TYPE = i32;
 pub const D3D12_TEXTURE_COPY_TYPE_PLACED_FOOTPRINT: D3D12_TEXTURE_COPY_TYPE = 1;
 pub const D3D12_TEXTURE_COPY_TYPE_SUBRESOURCE_INDEX: D3D12_TEXTURE_COPY_TYPE = 0;
 pub type D3D12_TEXTURE_LAYOUT = i32;
+pub type D3D12_TIGHT_ALIGNMENT_TIER = i32;
 pub type D3D12_TILED_RESOURCES_TIER = i32;
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
@@ -4027,6 +4273,10 @@ pub const IID_ID3D12Device11: GUID =
     GUID { data1: 0x5405c344, data2: 0xd457, data3: 0x444e, data4: [180, 221, 35, 102, 228, 90, 238, 57] };
 pub const IID_ID3D12Device12: GUID =
     GUID { data1: 0x5af5c532, data2: 0x4c91, data3: 0x4cd0, data4: [181, 65, 21, 164, 5, 57, 95, 197] };
+pub const IID_ID3D12Device13: GUID =
+    GUID { data1: 0x14eecffc, data2: 0x4df8, data3: 0x40f7, data4: [161, 24, 92, 129, 111, 69, 105, 94] };
+pub const IID_ID3D12Device14: GUID =
+    GUID { data1: 0x5f6e592d, data2: 0xd895, data3: 0x44c2, data4: [142, 74, 136, 173, 73, 38, 211, 35] };
 pub const IID_ID3D12Device2: GUID =
     GUID { data1: 0x30baa41e, data2: 0xb15b, data3: 0x475c, data4: [160, 187, 26, 245, 197, 182, 67, 40] };
 pub const IID_ID3D12Device3: GUID =
@@ -4045,6 +4295,24 @@ pub const IID_ID3D12Device9: GUID =
     GUID { data1: 0x4c80e962, data2: 0xf032, data3: 0x4f60, data4: [188, 158, 235, 194, 207, 161, 216, 60] };
 pub const IID_ID3D12DeviceChild: GUID =
     GUID { data1: 0x905db94b, data2: 0xa00c, data3: 0x4140, data4: [157, 245, 43, 100, 202, 158, 163, 87] };
+pub const IID_ID3D12DeviceConfiguration: GUID =
+    GUID { data1: 0x78dbf87b, data2: 0xf766, data3: 0x422b, data4: [166, 28, 200, 196, 70, 189, 185, 173] };
+pub const IID_ID3D12DeviceConfiguration1: GUID =
+    GUID { data1: 0xed342442, data2: 0x6343, data3: 0x4e16, data4: [187, 130, 163, 165, 119, 135, 78, 86] };
+pub const IID_ID3D12DeviceFactory: GUID =
+    GUID { data1: 0x61f307d3, data2: 0xd34e, data3: 0x4e7c, data4: [131, 116, 59, 164, 222, 35, 204, 203] };
+pub const IID_ID3D12DeviceRemovedExtendedData: GUID =
+    GUID { data1: 0x98931d33, data2: 0x5ae8, data3: 0x4791, data4: [170, 60, 26, 115, 162, 147, 78, 113] };
+pub const IID_ID3D12DeviceRemovedExtendedData1: GUID =
+    GUID { data1: 0x9727a022, data2: 0xcf1d, data3: 0x4dda, data4: [158, 186, 239, 250, 101, 63, 197, 6] };
+pub const IID_ID3D12DeviceRemovedExtendedData2: GUID =
+    GUID { data1: 0x67fc5816, data2: 0xe4ca, data3: 0x4915, data4: [191, 24, 66, 84, 18, 114, 218, 84] };
+pub const IID_ID3D12DeviceRemovedExtendedDataSettings: GUID =
+    GUID { data1: 0x82bc481c, data2: 0x6b9b, data3: 0x4030, data4: [174, 219, 126, 227, 209, 223, 30, 99] };
+pub const IID_ID3D12DeviceRemovedExtendedDataSettings1: GUID =
+    GUID { data1: 0xdbd5ae51, data2: 0x3317, data3: 0x4f0a, data4: [173, 249, 29, 124, 237, 202, 174, 11] };
+pub const IID_ID3D12DeviceRemovedExtendedDataSettings2: GUID =
+    GUID { data1: 0x61552388, data2: 0x01ab, data3: 0x4008, data4: [164, 54, 131, 219, 24, 149, 102, 234] };
 pub const IID_ID3D12Fence: GUID =
     GUID { data1: 0x0a753dcf, data2: 0xc4d8, data3: 0x4b91, data4: [173, 246, 190, 90, 96, 217, 90, 118] };
 pub const IID_ID3D12Fence1: GUID =
@@ -4053,6 +4321,8 @@ pub const IID_ID3D12GraphicsCommandList: GUID =
     GUID { data1: 0x5b160d0f, data2: 0xac1b, data3: 0x4185, data4: [139, 168, 179, 174, 66, 165, 164, 85] };
 pub const IID_ID3D12GraphicsCommandList1: GUID =
     GUID { data1: 0x553103fb, data2: 0x1fe7, data3: 0x4557, data4: [187, 56, 148, 109, 125, 14, 124, 167] };
+pub const IID_ID3D12GraphicsCommandList10: GUID =
+    GUID { data1: 0x7013c015, data2: 0xd161, data3: 0x4b63, data4: [160, 140, 35, 133, 82, 221, 138, 204] };
 pub const IID_ID3D12GraphicsCommandList2: GUID =
     GUID { data1: 0x38c3e585, data2: 0xff17, data3: 0x412c, data4: [145, 80, 79, 198, 249, 215, 42, 40] };
 pub const IID_ID3D12GraphicsCommandList3: GUID =
@@ -4109,6 +4379,8 @@ pub const IID_ID3D12RootSignatureDeserializer: GUID =
     GUID { data1: 0x34ab647b, data2: 0x3cc8, data3: 0x46ac, data4: [132, 27, 192, 150, 86, 69, 192, 70] };
 pub const IID_ID3D12SDKConfiguration: GUID =
     GUID { data1: 0xe9eb5314, data2: 0x33aa, data3: 0x42b2, data4: [167, 24, 215, 127, 88, 177, 241, 199] };
+pub const IID_ID3D12SDKConfiguration1: GUID =
+    GUID { data1: 0x8aaf9303, data2: 0xad25, data3: 0x48b9, data4: [154, 87, 217, 195, 126, 0, 157, 159] };
 pub const IID_ID3D12ShaderCacheSession: GUID =
     GUID { data1: 0x28e2495d, data2: 0x0f64, data3: 0x4ae4, data4: [166, 236, 18, 146, 85, 220, 73, 168] };
 pub const IID_ID3D12StateObject: GUID =

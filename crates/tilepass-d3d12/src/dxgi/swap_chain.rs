@@ -12,7 +12,7 @@ use crate::objects::{Child, PrivateData};
 use parking_lot::Mutex;
 use std::ffi::c_void;
 use std::sync::Arc;
-use tilepass::{Breach, Fence, Resource, ResourceDesc, ResourceFlags, Rule, SwapChain};
+use tilepass::{Breach, Fence, Format, Resource, ResourceDesc, ResourceFlags, Rule, SwapChain};
 
 const DEFAULT_LATENCY: u32 = 3;
 const MAX_LATENCY: u32 = 16;
@@ -77,6 +77,12 @@ impl BackBuffers {
     ) -> ComResult<BackBuffers> {
         if !matches!(desc.SwapEffect, DXGI_SWAP_EFFECT_FLIP_SEQUENTIAL | DXGI_SWAP_EFFECT_FLIP_DISCARD) {
             return Err(invalid_call(queue, format!("the swap effect is {}", desc.SwapEffect)));
+        }
+        if queue.desc.Type != D3D12_COMMAND_LIST_TYPE_DIRECT {
+            return Err(invalid_call(queue, format!("the queue is of type {}", queue.queue.kind())));
+        }
+        if let format @ (Format::R8G8B8A8UnormSrgb | Format::B8G8R8A8UnormSrgb) = format(desc.Format)? {
+            return Err(invalid_call(queue, format!("the buffers are {format}")));
         }
         for (side, of_window) in [&mut desc.Width, &mut desc.Height].into_iter().zip(window.size().unwrap_or_default())
         {

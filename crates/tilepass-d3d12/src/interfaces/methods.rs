@@ -146,6 +146,14 @@ interface! {
     record GetResourceAllocationInfo3(a: u32, b: u32, c: *const D3D12_RESOURCE_DESC1, d: *const u32, e: *const *const DXGI_FORMAT, f: *mut D3D12_RESOURCE_ALLOCATION_INFO1) -> D3D12_RESOURCE_ALLOCATION_INFO;
 }
 interface! {
+    ID3D12Device13(ID3D12Device13_Vtbl, IID_ID3D12Device13): ID3D12Device12(ID3D12Device12_Vtbl);
+    status OpenExistingHeapFromAddress1(a: *const c_void, b: usize, c: *const GUID, d: *mut *mut c_void) -> ();
+}
+interface! {
+    ID3D12Device14(ID3D12Device14_Vtbl, IID_ID3D12Device14): ID3D12Device13(ID3D12Device13_Vtbl);
+    status CreateRootSignatureFromSubobjectInLibrary(a: u32, b: *const c_void, c: usize, d: PCWSTR, e: *const GUID, f: *mut *mut c_void) -> ();
+}
+interface! {
     ID3D12Device2(ID3D12Device2_Vtbl, IID_ID3D12Device2): ID3D12Device1(ID3D12Device1_Vtbl);
     status CreatePipelineState(a: *const D3D12_PIPELINE_STATE_STREAM_DESC, b: *const GUID, c: *mut *mut c_void) -> ();
 }
@@ -201,6 +209,56 @@ interface! {
 interface! {
     ID3D12DeviceChild(ID3D12DeviceChild_Vtbl, IID_ID3D12DeviceChild): ID3D12Object(ID3D12Object_Vtbl);
     status GetDevice(a: *const GUID, b: *mut *mut c_void) -> ();
+}
+interface! {
+    ID3D12DeviceConfiguration(ID3D12DeviceConfiguration_Vtbl, IID_ID3D12DeviceConfiguration): IUnknown(IUnknown_Vtbl);
+    record GetDesc() -> D3D12_DEVICE_CONFIGURATION_DESC;
+    status GetEnabledExperimentalFeatures(a: *mut GUID, b: u32) -> ();
+    status SerializeVersionedRootSignature(a: *const D3D12_VERSIONED_ROOT_SIGNATURE_DESC, b: *mut *mut c_void, c: *mut *mut c_void) -> ();
+    status CreateVersionedRootSignatureDeserializer(a: *const c_void, b: usize, c: *const GUID, d: *mut *mut c_void) -> ();
+}
+interface! {
+    ID3D12DeviceConfiguration1(ID3D12DeviceConfiguration1_Vtbl, IID_ID3D12DeviceConfiguration1): ID3D12DeviceConfiguration(ID3D12DeviceConfiguration_Vtbl);
+    status CreateVersionedRootSignatureDeserializerFromSubobjectInLibrary(a: *const c_void, b: usize, c: PCWSTR, d: *const GUID, e: *mut *mut c_void) -> ();
+}
+interface! {
+    ID3D12DeviceFactory(ID3D12DeviceFactory_Vtbl, IID_ID3D12DeviceFactory): IUnknown(IUnknown_Vtbl);
+    status InitializeFromGlobalState() -> ();
+    status ApplyToGlobalState() -> ();
+    status SetFlags(a: D3D12_DEVICE_FACTORY_FLAGS) -> ();
+    value GetFlags() -> D3D12_DEVICE_FACTORY_FLAGS;
+    status GetConfigurationInterface(a: *const GUID, b: *const GUID, c: *mut *mut c_void) -> ();
+    status EnableExperimentalFeatures(a: u32, b: *const GUID, c: *const c_void, d: *const u32) -> ();
+    status CreateDevice(a: *mut c_void, b: D3D_FEATURE_LEVEL, c: *const GUID, d: *mut *mut c_void) -> ();
+}
+interface! {
+    ID3D12DeviceRemovedExtendedData(ID3D12DeviceRemovedExtendedData_Vtbl, IID_ID3D12DeviceRemovedExtendedData): IUnknown(IUnknown_Vtbl);
+    status GetAutoBreadcrumbsOutput(a: *mut D3D12_DRED_AUTO_BREADCRUMBS_OUTPUT) -> ();
+    status GetPageFaultAllocationOutput(a: *mut D3D12_DRED_PAGE_FAULT_OUTPUT) -> ();
+}
+interface! {
+    ID3D12DeviceRemovedExtendedData1(ID3D12DeviceRemovedExtendedData1_Vtbl, IID_ID3D12DeviceRemovedExtendedData1): ID3D12DeviceRemovedExtendedData(ID3D12DeviceRemovedExtendedData_Vtbl);
+    status GetAutoBreadcrumbsOutput1(a: *mut D3D12_DRED_AUTO_BREADCRUMBS_OUTPUT1) -> ();
+    status GetPageFaultAllocationOutput1(a: *mut D3D12_DRED_PAGE_FAULT_OUTPUT1) -> ();
+}
+interface! {
+    ID3D12DeviceRemovedExtendedData2(ID3D12DeviceRemovedExtendedData2_Vtbl, IID_ID3D12DeviceRemovedExtendedData2): ID3D12DeviceRemovedExtendedData1(ID3D12DeviceRemovedExtendedData1_Vtbl);
+    status GetPageFaultAllocationOutput2(a: *mut D3D12_DRED_PAGE_FAULT_OUTPUT2) -> ();
+    value GetDeviceState() -> D3D12_DRED_DEVICE_STATE;
+}
+interface! {
+    ID3D12DeviceRemovedExtendedDataSettings(ID3D12DeviceRemovedExtendedDataSettings_Vtbl, IID_ID3D12DeviceRemovedExtendedDataSettings): IUnknown(IUnknown_Vtbl);
+    value SetAutoBreadcrumbsEnablement(a: D3D12_DRED_ENABLEMENT) -> ();
+    value SetPageFaultEnablement(a: D3D12_DRED_ENABLEMENT) -> ();
+    value SetWatsonDumpEnablement(a: D3D12_DRED_ENABLEMENT) -> ();
+}
+interface! {
+    ID3D12DeviceRemovedExtendedDataSettings1(ID3D12DeviceRemovedExtendedDataSettings1_Vtbl, IID_ID3D12DeviceRemovedExtendedDataSettings1): ID3D12DeviceRemovedExtendedDataSettings(ID3D12DeviceRemovedExtendedDataSettings_Vtbl);
+    value SetBreadcrumbContextEnablement(a: D3D12_DRED_ENABLEMENT) -> ();
+}
+interface! {
+    ID3D12DeviceRemovedExtendedDataSettings2(ID3D12DeviceRemovedExtendedDataSettings2_Vtbl, IID_ID3D12DeviceRemovedExtendedDataSettings2): ID3D12DeviceRemovedExtendedDataSettings1(ID3D12DeviceRemovedExtendedDataSettings1_Vtbl);
+    value UseMarkersOnlyAutoBreadcrumbs(a: BOOL) -> ();
 }
 interface! {
     ID3D12Fence(ID3D12Fence_Vtbl, IID_ID3D12Fence): ID3D12Pageable(ID3D12Pageable_Vtbl);
@@ -274,6 +332,11 @@ interface! {
     value SetSamplePositions(a: u32, b: u32, c: *const D3D12_SAMPLE_POSITION) -> ();
     value ResolveSubresourceRegion(a: *mut c_void, b: u32, c: u32, d: u32, e: *mut c_void, f: u32, g: *const D3D12_RECT, h: DXGI_FORMAT, i: D3D12_RESOLVE_MODE) -> ();
     value SetViewInstanceMask(a: u32) -> ();
+}
+interface! {
+    ID3D12GraphicsCommandList10(ID3D12GraphicsCommandList10_Vtbl, IID_ID3D12GraphicsCommandList10): ID3D12GraphicsCommandList9(ID3D12GraphicsCommandList9_Vtbl);
+    value SetProgram(a: *const D3D12_SET_PROGRAM_DESC) -> ();
+    value DispatchGraph(a: *const D3D12_DISPATCH_GRAPH_DESC) -> ();
 }
 interface! {
     ID3D12GraphicsCommandList2(ID3D12GraphicsCommandList2_Vtbl, IID_ID3D12GraphicsCommandList2): ID3D12GraphicsCommandList1(ID3D12GraphicsCommandList1_Vtbl);
@@ -425,6 +488,11 @@ interface! {
 interface! {
     ID3D12SDKConfiguration(ID3D12SDKConfiguration_Vtbl, IID_ID3D12SDKConfiguration): IUnknown(IUnknown_Vtbl);
     status SetSDKVersion(a: u32, b: PCSTR) -> ();
+}
+interface! {
+    ID3D12SDKConfiguration1(ID3D12SDKConfiguration1_Vtbl, IID_ID3D12SDKConfiguration1): ID3D12SDKConfiguration(ID3D12SDKConfiguration_Vtbl);
+    status CreateDeviceFactory(a: u32, b: PCSTR, c: *const GUID, d: *mut *mut c_void) -> ();
+    value FreeUnusedSDKs() -> ();
 }
 interface! {
     ID3D12ShaderCacheSession(ID3D12ShaderCacheSession_Vtbl, IID_ID3D12ShaderCacheSession): ID3D12DeviceChild(ID3D12DeviceChild_Vtbl);

@@ -3,16 +3,23 @@
 use crate::com::*;
 use crate::declarations::*;
 use crate::interfaces::*;
-use std::sync::atomic::{AtomicBool, Ordering};
+use parking_lot::Mutex;
+use std::sync::{Arc, LazyLock};
 
-static DEBUG_LAYER: AtomicBool = AtomicBool::new(false);
-
-pub fn debug_layer_is_enabled() -> bool {
-    DEBUG_LAYER.load(Ordering::Relaxed)
+#[derive(Clone, Copy, Default)]
+pub struct DeviceSettings {
+    pub has_debug_layer: bool,
+    pub reports_page_faults: bool,
+    pub has_experimental_shader_models: bool,
 }
 
+/// Those of the process, or of one device factory.
+pub type SharedSettings = Arc<Mutex<DeviceSettings>>;
+
+pub static GLOBAL_SETTINGS: LazyLock<SharedSettings> = LazyLock::new(SharedSettings::default);
+
 /// The debug layer checks all that it can, on the queue's own timeline, so the finer switches change nothing.
-pub struct DebugController;
+pub struct DebugController(pub SharedSettings);
 
 chains!(DebugController: ID3D12Debug6_Vtbl, ID3D12Debug1_Vtbl, ID3D12Debug2_Vtbl);
 
@@ -20,7 +27,7 @@ impl ComClass for DebugController {}
 
 impl ID3D12Debug for Com<DebugController> {
     unsafe fn EnableDebugLayer(&self) -> ComResult {
-        DEBUG_LAYER.store(true, Ordering::Relaxed);
+        self.0.lock().has_debug_layer = true;
         Ok(())
     }
 }
@@ -61,7 +68,7 @@ impl ID3D12Debug3 for Com<DebugController> {
 
 impl ID3D12Debug4 for Com<DebugController> {
     unsafe fn DisableDebugLayer(&self) -> ComResult {
-        DEBUG_LAYER.store(false, Ordering::Relaxed);
+        self.0.lock().has_debug_layer = false;
         Ok(())
     }
 }
@@ -76,19 +83,6 @@ impl ID3D12Debug5 for Com<DebugController> {
 impl ID3D12Debug6 for Com<DebugController> {
     /// Legacy barriers are always checked by their own rules.
     unsafe fn SetForceLegacyBarrierValidation(&self, _: BOOL) -> ComResult {
-        Ok(())
-    }
-}
-
-/// This library stands in for every version of the Agility SDK.
-pub struct SdkConfiguration;
-
-chains!(SdkConfiguration: ID3D12SDKConfiguration_Vtbl);
-
-impl ComClass for SdkConfiguration {}
-
-impl ID3D12SDKConfiguration for Com<SdkConfiguration> {
-    unsafe fn SetSDKVersion(&self, _: u32, _: PCSTR) -> ComResult {
         Ok(())
     }
 }

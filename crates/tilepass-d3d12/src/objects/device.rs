@@ -1,7 +1,7 @@
 //! The device's class, and the one device that a process has at a time.
 
 use super::sharing::SharedObjects;
-use super::{Child, ChildValue, HasPrivateData, PrivateData, debug_layer_is_enabled};
+use super::{Child, ChildValue, DeviceSettings, GLOBAL_SETTINGS, HasPrivateData, PrivateData};
 use crate::com::*;
 use crate::declarations::*;
 use crate::interfaces::*;
@@ -18,10 +18,12 @@ pub struct DeviceObject {
     /// By identity. To D3D12, root signatures with one description are one object.
     root_signatures: Mutex<HashMap<Vec<u8>, WeakChild<RootSignature>>>,
     pub debug_features: Mutex<D3D12_DEBUG_FEATURE>,
+    pub settings: DeviceSettings,
     pub device: Device,
 }
 
-chains!(DeviceObject: ID3D12Device12_Vtbl, ID3DDestructionNotifier_Vtbl, ID3D12InfoQueue1_Vtbl, ID3D12DebugDevice2_Vtbl, ID3D12DebugDevice1_Vtbl);
+chains!(DeviceObject: ID3D12Device14_Vtbl, ID3DDestructionNotifier_Vtbl, ID3D12DeviceConfiguration1_Vtbl,
+    ID3D12DeviceRemovedExtendedData2_Vtbl, ID3D12InfoQueue1_Vtbl, ID3D12DebugDevice2_Vtbl, ID3D12DebugDevice1_Vtbl);
 
 impl ComClass for DeviceObject {
     fn report(&self, method: &'static str, breach: Breach) {
@@ -31,8 +33,8 @@ impl ComClass for DeviceObject {
     /// Programs find out whether the debug layer is on by asking for its interfaces, and then act on its messages.
     /// So checking that is turned on from outside does not show them.
     fn shows(&self, chain: usize, _: u128) -> bool {
-        const FIRST_DEBUG_CHAIN: usize = 2;
-        chain < FIRST_DEBUG_CHAIN || debug_layer_is_enabled()
+        const FIRST_DEBUG_CHAIN: usize = 4;
+        chain < FIRST_DEBUG_CHAIN || self.settings.has_debug_layer || GLOBAL_SETTINGS.lock().has_debug_layer
     }
 }
 
@@ -54,28 +56,39 @@ pub fn current_device() -> Option<ComPtr<DeviceObject>> {
 
 /// As in D3D12, a program that asks twice gets one device, unless that was removed or is checked otherwise.
 pub fn open_device() -> ComResult<ComPtr<DeviceObject>> {
-    let check = if debug_layer_is_enabled() { Check::All } else { Check::Off };
-    let desc = DeviceDesc::default().with_check(check).with_environment().map_err(|why| invalid(why.to_string()))?;
+    let settings = *GLOBAL_SETTINGS.lock();
+    let check = device_desc(settings)?.check;
     let mut current = CURRENT.lock();
     let existing = Com::reference_if_alive(&current);
     if let Some(existing) = &existing
         && existing.device.removed_reason().is_none()
-        && existing.device.desc().check == desc.check
+        && existing.device.desc().check == check
     {
         return Ok(existing.reference());
     }
-    let device = Device::new(&desc).map_err(|why| invalid(why.to_string()))?;
+    let object = independent_device(settings)?;
+    *current = object.downgrade();
+    drop(current);
+    Ok(object)
+}
+
+fn device_desc(settings: DeviceSettings) -> ComResult<DeviceDesc> {
+    let check = if settings.has_debug_layer { Check::All } else { Check::Off };
+    DeviceDesc::default().with_check(check).with_environment().map_err(|why| invalid(why.to_string()))
+}
+
+/// A new device, which `D3D12CreateDevice` does not hand out again.
+pub fn independent_device(settings: DeviceSettings) -> ComResult<ComPtr<DeviceObject>> {
+    let device = Device::new(&device_desc(settings)?).map_err(|why| invalid(why.to_string()))?;
     device.info_queue().set_debug_break(debug_break);
-    let object = Com::create(DeviceObject {
+    Ok(Com::create(DeviceObject {
         private_data: PrivateData::default(),
         shared: SharedObjects::default(),
         root_signatures: Mutex::default(),
         debug_features: Mutex::default(),
+        settings,
         device,
-    });
-    *current = object.downgrade();
-    drop(current);
-    Ok(object)
+    }))
 }
 
 /// The program is ending, so its callbacks may be gone, and stopping in the debugger would help nobody.

@@ -99,9 +99,9 @@ TEST(a_library_knows_a_pipeline_again_as_a_stream_or_a_struct) {
     OK(library->LoadGraphicsPipeline(L"lines", &desc, IID_PPV_ARGS(&pipeline)));
     EXPECT(library->LoadGraphicsPipeline(L"other", &desc, IID_PPV_ARGS(&pipeline)) == E_INVALIDARG && raised().empty());
     desc.SampleDesc.Count = 2;
-    EXPECT(library->LoadGraphicsPipeline(L"lines", &desc, IID_PPV_ARGS(&pipeline)) == E_INVALIDARG && raised() == Ids{3});
+    EXPECT(library->LoadGraphicsPipeline(L"lines", &desc, IID_PPV_ARGS(&pipeline)) == E_INVALIDARG && raised() == Ids{972});
     stream_desc.SizeInBytes -= 12;
-    EXPECT(device->CreatePipelineState(&stream_desc, IID_PPV_ARGS(&pipeline)) == E_INVALIDARG && raised() == Ids{3});
+    EXPECT(device->CreatePipelineState(&stream_desc, IID_PPV_ARGS(&pipeline)) == E_INVALIDARG && raised() == Ids{1021});
 }
 
 TEST(a_deserialiser_gives_both_versions) {
@@ -120,4 +120,33 @@ TEST(a_deserialiser_gives_both_versions) {
     const auto& read = newer->Desc_1_1.pParameters[0].DescriptorTable.pDescriptorRanges[0];
     EXPECT(read.NumDescriptors == 3 && read.BaseShaderRegister == 5 && read.RegisterSpace == 2);
     EXPECT(read.Flags == (D3D12_DESCRIPTOR_RANGE_FLAG_DESCRIPTORS_VOLATILE | D3D12_DESCRIPTOR_RANGE_FLAG_DATA_VOLATILE));
+}
+
+TEST(a_factory_makes_devices_with_settings_of_their_own) {
+    const GUID sdk_class{0x7cda6aca, 0xa03e, 0x49c8, {0x94, 0x58, 0x03, 0x34, 0xd2, 0x0e, 0x07, 0xce}};
+    const GUID removal_class{0x4a75bbc4, 0x9ff4, 0x4ad8, {0x9f, 0x18, 0xab, 0xae, 0x84, 0xdc, 0x5f, 0xf2}};
+    ComPtr<ID3D12SDKConfiguration1> sdk;
+    ComPtr<ID3D12DeviceFactory> factory;
+    ComPtr<ID3D12DeviceRemovedExtendedDataSettings> settings;
+    ComPtr<ID3D12Device5> own;
+    ComPtr<ID3D12DeviceConfiguration> configuration;
+    ComPtr<ID3D12DeviceRemovedExtendedData2> record;
+    OK(D3D12GetInterface(sdk_class, IID_PPV_ARGS(&sdk)));
+    OK(sdk->CreateDeviceFactory(606, "", IID_PPV_ARGS(&factory)));
+    OK(factory->GetConfigurationInterface(removal_class, IID_PPV_ARGS(&settings)));
+    settings->SetPageFaultEnablement(D3D12_DRED_ENABLEMENT_FORCED_ON);
+    OK(factory->CreateDevice(nullptr, D3D_FEATURE_LEVEL_11_0, IID_PPV_ARGS(&own)));
+    OK(own.As(&configuration));
+    EXPECT(configuration->GetDesc().Flags == D3D12_DEVICE_FLAG_DRED_PAGE_FAULT_REPORTING_ENABLED);
+    OK(device->QueryInterface(IID_PPV_ARGS(&configuration)));
+    EXPECT(configuration->GetDesc().Flags == D3D12_DEVICE_FLAG_DEBUG_LAYER_ENABLED);
+
+    D3D12_DRED_PAGE_FAULT_OUTPUT fault{1};
+    D3D12_DRED_AUTO_BREADCRUMBS_OUTPUT breadcrumbs{};
+    OK(own.As(&record));
+    EXPECT(record->GetPageFaultAllocationOutput(&fault) == static_cast<HRESULT>(0x887a0022));
+    own->RemoveDevice();
+    OK(record->GetPageFaultAllocationOutput(&fault));
+    EXPECT(fault.PageFaultVA == 0 && record->GetAutoBreadcrumbsOutput(&breadcrumbs) == DXGI_ERROR_UNSUPPORTED);
+    OK(device->GetDeviceRemovedReason());
 }

@@ -18,6 +18,9 @@ pub struct Finding {
     /// The `D3D12_MESSAGE_ID` of a broken rule.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<u32>,
+    /// The IDs under which version 0.1 reported the same fault. Suppressions match those too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub former_ids: Vec<u32>,
     /// The resource's name, or a description if it has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub resource: Option<String>,
@@ -88,6 +91,7 @@ impl Finding {
             severity,
             how: None,
             id: None,
+            former_ids: Vec::new(),
             resource: None,
             former_resource: None,
             others: Vec::new(),

@@ -91,7 +91,7 @@ impl Suppression {
         agrees(self.kind, Some(finding.kind))
             && agrees(self.how, finding.how)
             && agrees(self.origin, finding.origin.as_ref().map(|origin| origin.kind))
-            && agrees(self.id, finding.id)
+            && self.id.is_none_or(|id| finding.id == Some(id) || finding.former_ids.contains(&id))
             && self.resource.as_ref().is_none_or(names)
             && self.markers.as_ref().is_none_or(is_under)
             && self.rect.is_none_or(holds)

@@ -47,7 +47,9 @@ pub(crate) fn for_each_access<'a>(
             visit(ResourceAccess::of_buffer(destination, Effect::Transfer, BarrierAccess::COPY_DEST));
         }
         Command::CopyTexture(copy) => {
-            visit(copied(&copy.source, copy.from, Effect::Read, BarrierAccess::COPY_SOURCE));
+            let mut usage = BarrierAccess::COPY_SOURCE;
+            usage.set(BarrierAccess::COPY_DEST, copy.is_within_one_subresource());
+            visit(ResourceAccess { stage: BarrierSync::COPY, ..copied(&copy.source, copy.from, Effect::Read, usage) });
             visit(copied(&copy.destination, copy.landing(), Effect::Transfer, BarrierAccess::COPY_DEST));
         }
         Command::Resolve(region) => {
@@ -212,7 +214,7 @@ pub(crate) fn for_each_named_object(command: &Command, mut visit: impl FnMut(&Ob
         Command::Barrier(
             Barrier::Transition { resource, .. }
             | Barrier::Aliasing { after: Some(resource) }
-            | Barrier::Buffer { resource }
+            | Barrier::Buffer { resource, .. }
             | Barrier::Texture { resource, .. },
         ) => visit(&resource.object),
         _ => {}

@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use tilepass_texture::{Rect, Volume};
+use tilepass_texture::{Descriptor, Rect, Volume};
 
 use crate::command::ResolveRegion;
 use crate::desc::{BarrierAccess, BarrierSync, ResourceStates, Subresources};
-use crate::objects::{BufferRange, ResourceData, SubresourceOf, TargetView};
+use crate::objects::{BufferRange, ResourceData, ShaderView, SubresourceOf, TargetView};
 
 /// What an access does to its range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,7 @@ pub(crate) enum Certainty {
     OnlyBound,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct AccessRange {
     /// A buffer has one.
     pub subresources: Subresources,
@@ -56,8 +56,37 @@ impl AccessRange {
         AccessRange { volume: (!is_whole).then_some(volume), ..AccessRange::whole(subresources) }
     }
 
+    pub fn of_view(view: &ShaderView) -> AccessRange {
+        match &*view.descriptor {
+            Descriptor::Buffer(buffer) => AccessRange::bytes(buffer.offset()..buffer.offset() + buffer.region().len()),
+            _ => AccessRange::whole(view.subresources.clone()),
+        }
+    }
+
+    pub fn of_root_descriptor(bytes: &BufferRange) -> AccessRange {
+        AccessRange { has_known_end: false, ..AccessRange::bytes(bytes.range()) }
+    }
+
     pub fn bytes(bytes: Range<u64>) -> AccessRange {
         AccessRange { bytes, ..AccessRange::whole(Subresources { mips: 0..1, slices: 0..1, planes: 0..1 }) }
+    }
+
+    /// Whether it holds all of `other` within a subresource that both have.
+    pub fn contains(&self, other: &AccessRange) -> bool {
+        let holds = |outer: Volume, inner: Volume| {
+            outer.rect.contains(inner.rect) && outer.front <= inner.front && inner.back <= outer.back
+        };
+        self.bytes.start <= other.bytes.start
+            && other.bytes.end <= self.bytes.end
+            && self.volume.is_none_or(|outer| other.volume.is_some_and(|inner| holds(outer, inner)))
+    }
+
+    /// Whether they share a subresource, and in a buffer a byte that is sure to be in use.
+    pub fn overlaps(&self, other: &AccessRange) -> bool {
+        let end = |range: &AccessRange| if range.has_known_end { range.bytes.end } else { range.bytes.start + 1 };
+        self.subresources.overlaps(&other.subresources)
+            && self.bytes.start < end(other)
+            && other.bytes.start < end(self)
     }
 
     pub fn is_empty(&self) -> bool {

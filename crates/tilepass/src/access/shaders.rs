@@ -8,7 +8,6 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use smallvec::SmallVec;
 use tilepass_shader::{BindingRange, BoundShader, RangeKind, Stage};
-use tilepass_texture::Descriptor;
 
 use super::resource_access::{AccessRange, Certainty, Effect, ResourceAccess};
 use crate::command::{Command, DispatchCommand, DrawCommand};
@@ -44,18 +43,12 @@ impl<'a> ShaderBinding<'a> {
     /// Visits the access to the resource, and that to its counter.
     pub fn for_each_access(&self, visit: &mut impl FnMut(ResourceAccess<'a>)) {
         if let BoundArgument::Root(bytes) = self.argument {
-            let range = AccessRange { has_known_end: false, ..AccessRange::bytes(bytes.range()) };
+            let range = AccessRange::of_root_descriptor(bytes);
             return visit(self.access(&bytes.resource, range, self.range.kind));
         }
         let Some(view) = self.view() else { return };
         if let Some(resource) = view.resource.as_ref().filter(|_| self.range.read || self.range.written) {
-            let range = match &*view.descriptor {
-                Descriptor::Buffer(buffer) => {
-                    AccessRange::bytes(buffer.offset()..buffer.offset() + buffer.region().len())
-                }
-                _ => AccessRange::whole(view.subresources.clone()),
-            };
-            visit(self.access(resource, range, view.kind));
+            visit(self.access(resource, AccessRange::of_view(view), view.kind));
         }
         if let Some(counter) = view.counter.as_ref().filter(|_| self.range.uses_counter) {
             visit(self.access(&counter.resource, AccessRange::bytes(counter.range()), view.kind));

@@ -98,6 +98,7 @@ impl Checker {
         self.update(|state| {
             let is_new = state.journal.breach(&RuleBreach {
                 id: facts.id,
+                former_ids: facts.former_ids,
                 severity: if is_warning { Severity::Warning } else { Severity::Error },
                 what: breach.what(),
                 rule: facts.rule,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::desc::{BarrierLayout, BarrierSplit, ResourceStates, Subresources};
+use crate::desc::{BarrierAccess, BarrierLayout, BarrierScope, BarrierSplit, ResourceStates, Subresources};
 use crate::objects::ResourceData;
 
 #[derive(Clone)]
@@ -20,12 +20,17 @@ pub(crate) enum Barrier {
     },
     Uav,
     /// An enhanced global barrier.
-    Global,
+    Global {
+        /// Its `AccessBefore`.
+        flushes: BarrierAccess,
+    },
     /// An enhanced buffer barrier.
     Buffer {
         resource: Arc<ResourceData>,
+        /// Before and after.
+        scopes: [BarrierScope; 2],
     },
-    /// An enhanced texture barrier. The contents are lost if `discard` is set or `before` is `Undefined`.
+    /// An enhanced texture barrier.
     Texture {
         resource: Arc<ResourceData>,
         subresources: Subresources,
@@ -33,13 +38,15 @@ pub(crate) enum Barrier {
         after: BarrierLayout,
         split: BarrierSplit,
         discard: bool,
+        /// Before and after.
+        scopes: [BarrierScope; 2],
     },
 }
 
 impl Barrier {
-    /// Whether it leaves its subresources undefined.
+    /// Whether it leaves its subresources undefined. With UNDEFINED on both sides it only flushes.
     pub fn discards(&self) -> bool {
-        let Barrier::Texture { before, split, discard, .. } = *self else { return false };
-        (discard || before == BarrierLayout::Undefined) && split != BarrierSplit::EndOnly
+        let Barrier::Texture { before, after, split, discard, .. } = *self else { return false };
+        (discard || before == BarrierLayout::Undefined && after != before) && split != BarrierSplit::EndOnly
     }
 }

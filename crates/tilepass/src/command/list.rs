@@ -9,7 +9,7 @@ use super::pass::RenderPass;
 use super::position::ListPosition;
 use super::transfer::{ClearDepthStencil, ClearTarget, ClearUav, CopyTexture, DiscardCommand, ResolveRegion};
 use crate::identity::Object;
-use crate::objects::{AllocatorUse, BufferRange, PipelineData, Query, ResolveQueries};
+use crate::objects::{AllocatorUse, BufferRange, DescriptorSlot, HeapEntry, PipelineData, Query, ResolveQueries};
 
 #[derive(Clone)]
 pub(crate) enum Command {
@@ -89,6 +89,8 @@ pub(crate) struct RecordedList {
     pub commands: Vec<RecordedCommand>,
     /// Each object that the program must keep until the list has run.
     pub needs: Vec<Object>,
+    /// The descriptors that its shaders use and that must not change, each with what it held when its table was set.
+    pub static_descriptors: Vec<(DescriptorSlot, HeapEntry)>,
     /// Its own, and those of its bundles.
     pub allocations: Vec<AllocatorUse>,
     /// It holds the marker that the user says ends a frame.
@@ -103,6 +105,7 @@ impl RecordedList {
             execution,
             commands: Vec::new(),
             needs: Vec::new(),
+            static_descriptors: Vec::new(),
             allocations: Vec::new(),
             has_frame_marker: false,
         }

@@ -101,6 +101,12 @@ pub(crate) struct CopyTexture {
 }
 
 impl CopyTexture {
+    pub fn is_within_one_subresource(&self) -> bool {
+        Arc::ptr_eq(&self.destination.resource, &self.source.resource)
+            && self.source.resource.texture.is_some()
+            && self.destination.subresource == self.source.subresource
+    }
+
     /// The texels of the destination that it writes.
     pub fn landing(&self) -> Volume {
         let [x, y, z] = self.to;

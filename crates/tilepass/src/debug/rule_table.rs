@@ -1,6 +1,7 @@
 //! Every rule, with its `D3D12_MESSAGE_ID`. docs/rules.md is generated from this table.
 //!
-//! A row reads: name, ID, category, consequence, the rule, and the change that a message suggests.
+//! A row reads: name, ID, any former IDs in brackets, category, consequence, the rule, and the change that a message
+//! suggests.
 
 use super::breach::Consequence::{self, *};
 use super::message::Category::{self, *};
@@ -13,6 +14,8 @@ pub struct RuleFacts {
     pub section: &'static str,
     /// Its `D3D12_MESSAGE_ID`. Several rules may share one.
     pub id: u32,
+    /// The IDs under which version 0.1 reported the same fault. Suppressions match those too.
+    pub former_ids: &'static [u32],
     /// The category of its messages.
     pub category: Category,
     /// What follows when it is broken.
@@ -24,7 +27,9 @@ pub struct RuleFacts {
 }
 
 macro_rules! rules {
-    ($($section:literal { $($name:ident $id:literal $category:ident $consequence:ident $rule:literal $fix:literal)* })*) => {
+    ($($section:literal { $(
+        $name:ident $id:literal $([$($former:literal)*])? $category:ident $consequence:ident $rule:literal $fix:literal
+    )* })*) => {
         /// Something that D3D12 demands of a program.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         #[non_exhaustive]
@@ -39,7 +44,8 @@ macro_rules! rules {
             /// Its row of the table.
             pub fn facts(self) -> &'static RuleFacts {
                 const FACTS: &[RuleFacts] = &[$($(RuleFacts {
-                    section: $section, id: $id, category: $category, consequence: $consequence, rule: $rule, fix: $fix,
+                    section: $section, id: $id, former_ids: &[$($($former),*)?],
+                    category: $category, consequence: $consequence, rule: $rule, fix: $fix,
                 },)*)*];
                 &FACTS[self as usize]
             }
@@ -131,6 +137,9 @@ rules! {
             "A resolve's format is a typed one of the resources' family that the mode can work on: AVERAGE takes no \
              integers or stencil."
             "Pass a typed format of the family; use MIN or MAX for integers."
+        ResolveDepthFormat 878 ResourceManipulation Error
+            "ResolveSubresource takes no depth-stencil format."
+            "Pass the format of the depth plane, such as R32_FLOAT, or call ResolveSubresourceRegion."
         ResolveMismatch 879 ResourceManipulation Ignored
             "Source and destination are of one format family and plane, and ResolveSubresource needs equal sizes."
             "Make the resources alike, or use a rectangle."
@@ -170,15 +179,22 @@ rules! {
              other use, and again after each aliasing barrier that activates it."
             "First clear, discard or copy over the whole subresource, or begin a pass with CLEAR or DISCARD."
         InactiveResource 607 Execution Warning
-            "A placed resource is not used after an aliasing barrier has activated one that overlaps it."
+            "A placed resource is not used after an aliasing barrier has activated one that overlaps it, until \
+            another activates it or names no resource, or the submission ends."
             "Activate it again with an aliasing barrier."
     }
     "Resource states" {
         WrongState 538 Execution Error
             "Each subresource is in a state that allows its use, or can be promoted to one."
             "Add a transition barrier before the use."
+        StateOnWrongQueue 538 Execution Error
+            "A queue uses only textures whose state its type supports."
+            "Make the transition on a DIRECT list first; a COPY queue takes COMMON."
         PresentState 538 Execution Error
             "A back buffer is in PRESENT when it is presented." "Add a transition barrier at the end of the frame."
+        WrongBackBuffer 907 Execution Error
+            "A list writes only the current back buffer of a swap chain."
+            "Take the index from GetCurrentBackBufferIndex after each Present."
         BeforeStateMismatch 527 ResourceManipulation Error
             "A transition's StateBefore is the state that the subresource is in."
             "Correct StateBefore, or add the barrier that is missing before this one."
@@ -203,19 +219,41 @@ rules! {
     }
     "Enhanced barriers" {
         BarrierValues 1331 ResourceManipulation Error
-            "SYNC_NONE goes with NO_ACCESS, NO_ACCESS with no other access, and the discard flag with a LayoutBefore \
-             of UNDEFINED."
+            "SYNC_NONE goes with NO_ACCESS, NO_ACCESS with no other access, LAYOUT_UNDEFINED on one side with \
+            NO_ACCESS on that side, and the discard flag with a LayoutBefore of UNDEFINED. A global barrier is not \
+            split."
             "Correct the barrier's values."
         BarrierAccess 1332 ResourceManipulation Error
             "A barrier's accesses suit its layouts, its resource and its list." "Correct the accesses."
         BarrierSync 1333 ResourceManipulation Error
             "A barrier's sync scopes cover its accesses and suit its list." "Correct the sync scopes."
+        AccessBeforeOmitsWrite 1332 ResourceManipulation Error
+            "A barrier's AccessBefore holds the write that came before it in the submission."
+            "Add the access to AccessBefore, and its stage to SyncBefore."
+        UseAfterNoAccess 1332 ResourceManipulation Error
+            "After a barrier to NO_ACCESS, a subresource is not used until another barrier or the end of the \
+            submission."
+            "Name the use in AccessAfter, or add a barrier from NO_ACCESS."
+        ReadWithoutBarrier 1332 [538] ResourceManipulation Error
+            "A barrier comes between a copy, resolve or clear and a draw or dispatch that reads what it wrote."
+            "Add a barrier from the write's access to the read's."
+        UseBeforeSyncNone 1333 ResourceManipulation Error
+            "A SyncBefore of NONE is on a subresource that the submission has not used or given a barrier."
+            "Name the earlier work in SyncBefore."
+        UseAfterSyncNone 1333 ResourceManipulation Error
+            "After a SyncAfter of NONE, the submission does not use the subresource or give it a barrier."
+            "Name the later work in SyncAfter."
         WrongLayout 1334 ResourceManipulation Error
             "Each subresource is in the layout that a barrier starts from, or in one that allows its use; a list uses \
              only layouts that its type supports."
             "Correct the layout, or add the texture barrier that is missing."
+        LayoutOnWrongQueue 1334 ResourceManipulation Error
+            "A queue uses only textures whose layout its type supports."
+            "First move the texture to a layout that both queues have; a COPY queue takes LAYOUT_COMMON."
         BarrierRange 1336 ResourceManipulation Ignored
             "A texture barrier's subresources exist." "Correct the subresource range."
+        BufferBarrierRange 1340 ResourceManipulation Error
+            "A buffer barrier covers the whole buffer." "Pass an Offset of 0 and a Size of UINT64_MAX."
         BarrierDimension 1337 ResourceManipulation Ignored
             "Texture barriers name textures, and buffer barriers buffers." "Use the other type of barrier."
         LegacyBarrierOnLayout 1350 ResourceManipulation Error
@@ -250,6 +288,12 @@ rules! {
             "Each root UAV that a shader uses is set." "Set the view after the root signature."
         IndexedHeapNotSet 1419 Execution Error
             "A heap that a shader indexes directly is set." "Call SetDescriptorHeaps first."
+        HeapSetAfterSignature 1419 Execution Error
+            "A heap that a shader indexes directly is set before the root signature."
+            "Call SetDescriptorHeaps first."
+        HeapChangedAfterSignature 1420 Execution Error
+            "A heap that a shader indexes directly is the one that was set when the root signature was."
+            "Set the root signature again after SetDescriptorHeaps."
         TopologyNotSet 219 Execution Ignored
             "A draw has a topology." "Call IASetPrimitiveTopology first."
         TopologyMismatch 611 Execution Ignored
@@ -259,12 +303,17 @@ rules! {
             "Call RSSetViewports and RSSetScissorRects on this list."
         TargetFormatMismatch 613 Execution Error
             "Each bound target that the pipeline writes has the pipeline's format." "Match RTVFormats to the views."
-        TargetSamplesMismatch 614 Execution Ignored
+        TargetSamplesMismatch 614 Execution Error
             "Bound targets have the pipeline's sample count." "Match SampleDesc to the targets."
+        DrawOnMixedSamples 614 [616] Execution Ignored
+            "The targets of a draw have one sample count." "Bind targets that are alike."
         DepthFormatMismatch 615 Execution Error
             "A bound depth-stencil view that the pipeline uses has the pipeline's format."
             "Match DSVFormat to the view."
-        DepthSamplesMismatch 616 Execution Ignored
+        DepthViewNotSet 615 Execution Error
+            "A pipeline with a DSVFormat and a depth or stencil test has a depth-stencil view bound."
+            "Bind a view, or use a pipeline whose DSVFormat is UNKNOWN."
+        DepthSamplesMismatch 616 Execution Error
             "A bound depth-stencil view has the pipeline's sample count." "Match SampleDesc to the view."
         IndexBufferNotSet 211 Execution Warning
             "An indexed draw has an index buffer." "Call IASetIndexBuffer first."
@@ -301,7 +350,9 @@ rules! {
         SetStreamOutput 727 StateSetting Error
             "Stream output views take slots below 4 and lie inside buffers." "Correct the views."
         SetTargets 728 StateSetting Error
-            "At most 8 targets are bound, all with one sample count." "Correct the targets."
+            "The targets that are bound together have one sample count." "Correct the targets."
+        SetTooManyTargets 908 [728] StateSetting Error
+            "At most 8 targets are bound." "Pass fewer."
         SetViewports 1338 StateSetting Ignored
             "At most 16 viewports and scissor rectangles are set." "Pass fewer."
         SetSamplePositions 1049 StateSetting Ignored
@@ -316,23 +367,46 @@ rules! {
             "Compute the handle from the heap's start and GetDescriptorHandleIncrementSize."
         DescriptorUninitialised 646 Execution Error
             "A descriptor is written before it is used." "Create a view in it, or a null descriptor."
+        DescriptorPastHeap 646 Execution Error
+            "The descriptors that a shader uses lie inside the heap."
+            "Correct the table's start or the index, or make the heap larger."
         DescriptorOfWrongKind 1023 Execution Error
             "A descriptor is of the kind and dimension that the shader declares."
             "Create the view that the shader expects, or correct the table's offset."
         DescriptorOfReleasedResource 1042 Execution Error
             "A descriptor's resource is alive when the descriptor is used."
             "Keep the resource until the queue has finished, or rewrite the descriptor."
+        StaticDescriptorChanged 1001 Execution Error
+            "A descriptor without DESCRIPTORS_VOLATILE stays as it is from when its table is set until the list has \
+            run for the last time."
+            "Write it before the table is set, use another slot, or add the flag to its range."
+        StaticDataChanged 1002 Execution Error
+            "What a DATA_STATIC descriptor views is not written once it has been set."
+            "Write it in an earlier submission, or use DATA_VOLATILE."
+        DataChangedWhileSet 1003 Execution Error
+            "After a write to what a DATA_STATIC_WHILE_SET_AT_EXECUTE descriptor views, it is set again before it is \
+            used. That flag is version 1.1's default for SRVs and CBVs."
+            "Set the table or root descriptor after the write, or use DATA_VOLATILE."
         ConstantBufferView 650 StateCreation Error
             "A constant buffer view starts and ends on multiples of 256 inside a buffer, and holds at most 64 KiB."
             "Correct the address or the size."
         SrvFormat 28 StateCreation Error
             "An SRV's format is a typed one that its resource can be read as." "Use a format of the resource's family."
+        SrvDepthFormat 28 StateCreation Error
+            "An SRV does not have a depth-stencil format."
+            "Use the format of a plane, such as R32_FLOAT or R24_UNORM_X8_TYPELESS."
+        SrvCast 28 StateCreation Error
+            "An SRV of a typed texture does not cast between FLOAT and other formats, or between SNORM and UNORM."
+            "Create the texture typeless."
         SrvRange 31 StateCreation Error
             "An SRV's dimension and range fit its resource." "Correct the view's description."
         SrvResource 32 StateCreation Error
             "An SRV's resource does not have DENY_SHADER_RESOURCE." "Create the resource without the flag."
         UavFormat 342 StateCreation Error
             "A UAV's format is a typed one that its resource can be written as." "Use a format of the resource's family."
+        UavCast 342 StateCreation Error
+            "A UAV of a typed texture does not cast between FLOAT and other formats, or between SNORM and UNORM."
+            "Create the texture typeless."
         UavRange 345 StateCreation Error
             "A UAV's dimension and range fit its resource." "Correct the view's description."
         UavResource 340 StateCreation Error
@@ -342,12 +416,18 @@ rules! {
             "Correct the counter's offset."
         RtvFormat 38 StateCreation Error
             "An RTV's format is one of its resource's family that can be rendered to." "Use such a format."
+        RtvCast 38 StateCreation Error
+            "An RTV of a typed texture does not cast between FLOAT and other formats, or between SNORM and UNORM."
+            "Create the texture typeless."
         RtvRange 41 StateCreation Error
             "An RTV's dimension and range fit its resource." "Correct the view's description."
         RtvResource 42 StateCreation Error
             "An RTV's resource has ALLOW_RENDER_TARGET." "Create the resource with the flag."
         DsvFormat 47 StateCreation Error
             "A DSV's format is the depth format of its resource's family." "Use that format."
+        DsvCast 47 StateCreation Error
+            "A DSV of a typed texture does not cast between FLOAT and other formats, or between SNORM and UNORM."
+            "Create the texture typeless."
         DsvRange 48 StateCreation Error
             "A DSV's dimension and range fit its resource." "Correct the view's description."
         DsvResource 49 StateCreation Error
@@ -363,7 +443,13 @@ rules! {
     }
     "Copies, clears and queries" {
         CopyBufferDimension 840 ResourceManipulation Ignored
-            "CopyBufferRegion copies between buffers." "Use CopyTextureRegion for textures."
+            "CopyBufferRegion copies to a buffer." "Use CopyTextureRegion for textures."
+        CopyBufferSourceDimension 843 [840] ResourceManipulation Ignored
+            "CopyBufferRegion copies from a buffer." "Use CopyTextureRegion for textures."
+        CopyBufferNullDestination 839 [3] ResourceManipulation Fails
+            "CopyBufferRegion has a destination." "Pass the destination."
+        CopyBufferNullSource 842 [3] ResourceManipulation Fails
+            "CopyBufferRegion has a source." "Pass the source."
         CopyBufferDestinationRange 841 ResourceManipulation Ignored
             "A buffer copy stays inside its destination." "Correct the offset or the size."
         CopyBufferSourceRange 844 ResourceManipulation Ignored
@@ -394,12 +480,24 @@ rules! {
         CopyResource 944 ResourceManipulation Ignored
             "CopyResource copies between two resources of one shape and of compatible formats."
             "Make the resources alike, or copy regions."
+        CopyNullDestination 943 [3] ResourceManipulation Fails
+            "CopyResource has a destination." "Pass the destination."
+        CopyNullSource 945 [3] ResourceManipulation Fails
+            "CopyResource has a source." "Pass the source."
         WriteBufferImmediate 1090 ResourceManipulation Ignored
-            "WriteBufferImmediate writes at multiples of 4 inside buffers." "Correct the address."
+            "WriteBufferImmediate writes inside buffers." "Correct the address."
+        WriteBufferImmediateAlignment 1092 [1090] ResourceManipulation Ignored
+            "WriteBufferImmediate writes at multiples of 4." "Correct the address."
         ClearDepthStencil 135 ResourceManipulation Error
             "A clear does not write a read-only plane." "Clear through a view that is not read-only."
         ClearUav 1314 ResourceManipulation Ignored
-            "A UAV clear's descriptor is a UAV of the resource that is passed with it." "Pass matching arguments."
+            "A UAV clear's descriptor is a UAV." "Create the view first."
+        ClearUavResource 1215 [1314] ResourceManipulation Ignored
+            "A UAV clear's descriptor views the resource that is passed with it." "Pass matching arguments."
+        ClearUavHandles 1314 ResourceManipulation Error
+            "A UAV clear's CPU handle is in a heap that is not shader-visible, and its GPU handle in the heap that is \
+            set."
+            "Create the view in one heap of each sort, and call SetDescriptorHeaps first."
         Query 731 Execution Ignored
             "A query is inside its heap and of its type; it ends after it begins, and a timestamp only ends."
             "Correct the query's index or type, or pair the calls."
@@ -408,6 +506,8 @@ rules! {
         ResolveQueryData 733 Execution Ignored
             "Resolved queries are inside their heap, and land at a multiple of 8 inside a buffer."
             "Correct the range or the offset."
+        QueryNeverEnded 1319 Execution Error
+            "A query has ended at least once before it is resolved." "Resolve only the queries that have run."
     }
     "Lists, allocators and queues" {
         ListIsClosed 547 Execution Fails
@@ -415,13 +515,16 @@ rules! {
         ListIsOpen 544 Execution Fails
             "A list is closed before it is reset." "Close the list first."
         CallOnWrongList 932 Execution RemovesList
-            "A COMPUTE list takes no graphics calls, and a COPY list no graphics or compute calls."
-            "Record the call on a DIRECT list."
+            "COMPUTE and COPY lists take no graphics calls." "Record the call on a DIRECT list."
+        ComputeCallOnCopyList 933 [932] Execution RemovesList
+            "A COPY list takes no compute calls." "Record the call on a DIRECT or COMPUTE list."
         CallOnBundle 546 Execution RemovesList
             "A bundle holds only draws, dispatches and the state that it may set."
             "Record the call on the list that executes the bundle."
         ExecuteBundle 692 Execution Ignored
-            "ExecuteBundle takes a bundle that has been closed without error." "Close the bundle first."
+            "A bundle has been closed without error before it is executed." "Close the bundle first."
+        ExecuteBundleType 694 [692] Execution Ignored
+            "ExecuteBundle takes a bundle." "Pass a list of type BUNDLE."
         BundleHeapMismatch 693 Execution Error
             "A bundle sets the descriptor heaps that its caller has set." "Set the same heaps on both."
         AllocatorType 549 Execution Fails
@@ -457,32 +560,144 @@ rules! {
             "A shader is whole, well-formed, of its stage, and within the device's features and limits."
             "Pass the compiler's output with its exact size."
         PipelineStages 657 StateCreation Fails
-            "A graphics pipeline has a vertex shader, and hull and domain shaders come together." "Add the shader."
+            "A pipeline has a vertex shader or a compute shader." "Give it exactly one of them."
+        TessellationStages 667 [657] StateCreation Fails
+            "Hull and domain shaders come together." "Add the shader."
         PipelineTopology 673 StateCreation Fails
-            "A pipeline's topology type is PATCH if and only if it tessellates, and suits its geometry shader."
+            "A pipeline has a topology type, which is PATCH only if a shader takes patches."
             "Correct PrimitiveTopologyType."
+        TessellationTopology 668 [673] StateCreation Error
+            "A pipeline that tessellates has the topology type PATCH." "Correct PrimitiveTopologyType."
+        GeometryInput 681 [673] StateCreation Fails
+            "A geometry shader takes primitives of the topology type, or those that the tessellator makes."
+            "Correct the shader's input or PrimitiveTopologyType."
+        ControlPointCount 669 StateCreation Error
+            "A domain shader takes as many control points as the hull shader gives."
+            "Match the OutputPatch to outputcontrolpoints."
+        TessellatorDomain 670 StateCreation Error
+            "Hull and domain shaders declare one domain." "Give both the same domain attribute."
         Linkage 660 StateCreation Fails
-            "Each input of a stage is an output of the stage before, in the same register and components."
+            "Each input of a stage is in the register where the stage before has that output."
             "Declare the same semantics in the same order in both shaders."
+        LinkageSemantic 666 [660] StateCreation Fails
+            "Each input of a stage is an output of the stage before." "Add the output, or remove the input."
+        LinkageMask 662 [660] StateCreation Fails
+            "The components that a stage reads of an input are among those of the output." "Give both the same size."
+        LinkageType 661 StateCreation Error
+            "An input has the component type of the output that feeds it." "Give both the same type."
         InputLayout 54 StateCreation Fails
-            "An input layout has at most 32 aligned elements with distinct semantics, vertex formats and slots below 32."
-            "Correct the element."
+            "An input element has a format that vertex buffers can have." "Correct the element."
+        InputElementCount 53 [54 3] StateCreation Fails
+            "An input layout has at most 32 elements." "Pass fewer."
+        InputSlot 56 [54] StateCreation Fails
+            "An input element's slot is below 32." "Correct InputSlot."
+        InputAlignment 61 [54] StateCreation Fails
+            "An input element's offset is a multiple of 4, or of its size if that is less."
+            "Correct AlignedByteOffset."
+        InputSemanticRepeated 62 [54] StateCreation Fails
+            "No two input elements have the same semantic and index." "Correct SemanticIndex."
+        InputSlotClass 57 [54 3] StateCreation Fails
+            "An input element is per vertex or per instance." "Correct InputSlotClass."
+        InputStepRate 58 StateCreation Fails
+            "An input element that is per vertex has a step rate of 0." "Correct InstanceDataStepRate."
+        InputSemanticNull 64 [54 3] StateCreation Fails
+            "An input element has a semantic." "Give SemanticName."
         InputElementMissing 65 StateCreation Fails
             "Each input of a vertex shader is in the input layout." "Add the element."
         StreamOutput 87 StateCreation Fails
             "A stream output declaration names outputs of the last geometry stage, and fits its strides."
             "Correct the declaration."
+        FillMode 95 [3] StateCreation Fails
+            "FillMode is WIREFRAME or SOLID." "Correct the value."
+        CullMode 96 [3] StateCreation Fails
+            "CullMode is NONE, FRONT or BACK." "Correct the value."
+        LineMode 1379 [3] StateCreation Fails
+            "LineRasterizationMode is one that the headers define." "Correct the value."
+        DepthWriteMask 100 StateCreation Fails
+            "With the depth test on, DepthWriteMask is ZERO or ALL." "Correct the value."
+        DepthFunc 101 [3] StateCreation Fails
+            "With the depth test on, DepthFunc is a comparison." "Correct the value."
+        FrontStencilFailOp 102 [3] StateCreation Fails
+            "With the stencil test on, FrontFace.StencilFailOp is a D3D12_STENCIL_OP." "Correct the value."
+        FrontStencilDepthFailOp 103 [3] StateCreation Fails
+            "With the stencil test on, FrontFace.StencilDepthFailOp is a D3D12_STENCIL_OP." "Correct the value."
+        FrontStencilPassOp 104 [3] StateCreation Fails
+            "With the stencil test on, FrontFace.StencilPassOp is a D3D12_STENCIL_OP." "Correct the value."
+        FrontStencilFunc 105 [3] StateCreation Fails
+            "With the stencil test on, FrontFace.StencilFunc is a comparison." "Correct the value."
+        BackStencilFailOp 106 [3] StateCreation Fails
+            "With the stencil test on, BackFace.StencilFailOp is a D3D12_STENCIL_OP." "Correct the value."
+        BackStencilDepthFailOp 107 [3] StateCreation Fails
+            "With the stencil test on, BackFace.StencilDepthFailOp is a D3D12_STENCIL_OP." "Correct the value."
+        BackStencilPassOp 108 [3] StateCreation Fails
+            "With the stencil test on, BackFace.StencilPassOp is a D3D12_STENCIL_OP." "Correct the value."
+        BackStencilFunc 109 [3] StateCreation Fails
+            "With the stencil test on, BackFace.StencilFunc is a comparison." "Correct the value."
+        StripCut 684 [3] StateCreation Fails
+            "IBStripCutValue is one that the headers define." "Correct the value."
         TargetFormats 655 StateCreation Fails
-            "A pipeline has at most 8 targets, of formats that can be rendered to, and the rest are UNKNOWN."
+            "A pipeline's target formats past NumRenderTargets are UNKNOWN."
             "Correct RTVFormats or NumRenderTargets."
+        TargetCount 656 [655] StateCreation Fails
+            "A pipeline has at most 8 targets." "Correct NumRenderTargets."
+        TargetNotRenderable 655 StateCreation Error
+            "A pipeline's target formats can be rendered to." "Correct RTVFormats."
+        OutputType 677 StateCreation Warning
+            "A pixel shader writes integers to integer targets, and floats to the others."
+            "Correct the output's type or RTVFormats."
         PipelineSamples 685 StateCreation Fails
-            "A pipeline has 1, 2, 4, 8 or 16 samples, and forces a count only without depth or multisampled targets."
-            "Correct SampleDesc or ForcedSampleCount."
+            "A pipeline has 1, 2, 4, 8 or 16 samples." "Correct SampleDesc."
+        ForcedSampleCount 401 [685] StateCreation Fails
+            "A forced sample count is 0, 1, 2, 4, 8 or 16." "Correct ForcedSampleCount."
+        ForcedSamplesInUse 672 [685] StateCreation Fails
+            "A pipeline that forces a sample count has no depth or stencil test, no depth output and no shading by \
+            sample, and forces more than one only on targets of one."
+            "Set ForcedSampleCount to 0."
         BlendState 676 StateCreation Fails
-            "Blending needs a format that blends, a logic operation an integer one, and dual-source blending one target."
-            "Correct the blend state or the format."
+            "A target that blends has a format that is not an integer one." "Correct the blend state or the format."
+        SourceBlend 111 [676] StateCreation Fails
+            "With blending on, SrcBlend is a D3D12_BLEND." "Correct the value."
+        DestinationBlend 112 [676] StateCreation Fails
+            "With blending on, DestBlend is a D3D12_BLEND." "Correct the value."
+        BlendOperation 113 [676] StateCreation Fails
+            "With blending on, BlendOp is a D3D12_BLEND_OP." "Correct the value."
+        SourceBlendAlpha 114 [676] StateCreation Fails
+            "With blending on, SrcBlendAlpha is a D3D12_BLEND." "Correct the value."
+        DestinationBlendAlpha 115 [676] StateCreation Fails
+            "With blending on, DestBlendAlpha is a D3D12_BLEND." "Correct the value."
+        BlendOperationAlpha 116 [676] StateCreation Fails
+            "With blending on, BlendOpAlpha is a D3D12_BLEND_OP." "Correct the value."
+        DualSourceTargets 675 [676] StateCreation Fails
+            "Dual-source blending has one target." "Remove the other targets."
+        LogicOperation 403 [676] StateCreation Fails
+            "A logic operation is one that the headers define, and goes with neither blending nor independent \
+            blending."
+            "Correct the blend state."
+        LogicOperationFormat 678 StateCreation Error
+            "A logic operation works on UINT targets." "Use a UINT format and view, or turn the operation off."
+        SourceAlphaIsColor 114 StateCreation Error
+            "SrcBlendAlpha is not a factor that ends in _COLOR." "Use the factor that ends in _ALPHA."
+        DestinationAlphaIsColor 115 StateCreation Error
+            "DestBlendAlpha is not a factor that ends in _COLOR." "Use the factor that ends in _ALPHA."
         RootSignatureMissing 691 StateCreation Fails
-            "A pipeline has a root signature, given or embedded in a shader." "Pass a root signature."
+            "A graphics pipeline has a root signature, given or embedded in a shader." "Pass a root signature."
+        ComputeRootSignatureMissing 883 [691] StateCreation Fails
+            "A compute pipeline has a root signature, given or embedded in its shader." "Pass a root signature."
+        SubobjectRepeated 1018 [3] StateCreation Fails
+            "A pipeline stream has at most one subobject of each sort." "Remove the second."
+        SubobjectUnknown 1019 [3] StateCreation Fails
+            "Each subobject of a pipeline stream is of a type that the headers define."
+            "Correct the type, or the alignment of the one before."
+        StreamCutShort 1021 [3] StateCreation Fails
+            "A pipeline stream holds whole subobjects." "Correct SizeInBytes."
+        CachedPipelineMismatch 887 StateCreation Fails
+            "A cached pipeline comes with the description that it was made from."
+            "Pass the same description, or no cached blob."
+        LibraryMismatch 972 [3] StateCreation Fails
+            "A pipeline is loaded from a library with the description that it was stored with."
+            "Pass the same description, or store it under another name."
+        LibraryTooLarge 973 [3] StateCreation Fails
+            "A pipeline library is serialised into enough memory." "Take the size from GetSerializedSize."
         RootSignatureFlags 683 StateCreation Fails
             "A root signature has the flags for the input layout, stream output and heap indexing that a pipeline uses."
             "Add the flag to the root signature."
@@ -510,9 +725,17 @@ rules! {
             "Only a CUSTOM heap names its CPU page property and memory pool, and the pool is L0."
             "Correct the heap properties."
         HeapDescription 624 StateCreation Fails
-            "A heap has a size, an alignment of 64 KiB or 4 MiB, and flags that suit it." "Correct the description."
+            "A heap has a size." "Correct SizeInBytes."
+        HeapAlignment 629 [624] StateCreation Fails
+            "A heap's alignment is 0, 64 KiB or 4 MiB." "Correct Alignment."
+        HeapFlags 631 [624] StateCreation Fails
+            "A heap's flags allow some kind of resource, and suit its type." "Correct the flags."
+        CommittedHeapFlags 640 [624] StateCreation Fails
+            "A committed resource's heap flags suit it and its heap type." "Correct the flags."
         ResourceDimensions 597 StateCreation Fails
-            "A resource's sizes and mip count suit its dimension and format, within D3D12's limits." "Correct the sizes."
+            "A resource's sizes suit its dimension and format, within D3D12's limits." "Correct the sizes."
+        ResourceMipLevels 722 [597] StateCreation Fails
+            "A buffer has one mip, and a texture at most 15." "Correct MipLevels."
         ResourceFormat 738 StateCreation Fails
             "A buffer has no format, and a texture has one that the device supports for its dimension and flags."
             "Choose another format; CheckFeatureSupport lists what each can do."
@@ -525,7 +748,10 @@ rules! {
         ResourceFlags 599 StateCreation Fails
             "A resource's flags suit each other, its dimension and its heap." "Correct the flags."
         ResourceClearValue 815 StateCreation Fails
-            "Only a target has an optimised clear value, and of its own format family." "Pass no clear value."
+            "Only a target has an optimised clear value." "Pass no clear value."
+        ClearValueFormat 817 [815] StateCreation Fails
+            "An optimised clear value has a format of its resource's family."
+            "Pass the format of the view that clears it."
         InitialState 602 StateCreation Fails
             "A resource's first state or layout suits its flags and its heap." "Start in COMMON."
         Placement 641 StateCreation Fails
@@ -534,11 +760,24 @@ rules! {
         FootprintRange 739 StateGetting Fails
             "GetCopyableFootprints is asked for subresources that exist." "Correct the range."
         Map 822 ResourceManipulation Fails
-            "Only existing subresources on heaps that the CPU can see are mapped, and only buffers give an address."
-            "Use a buffer on an UPLOAD or READBACK heap."
+            "Only resources on heaps that the CPU can see are mapped." "Use an UPLOAD, READBACK or CUSTOM heap."
+        MapSubresource 826 [822] ResourceManipulation Fails
+            "What is mapped exists." "Pass an index below the subresource count."
+        MapAddress 832 [822] ResourceManipulation Fails
+            "Mapping a texture gives no address."
+            "Pass no pointer, and use WriteToSubresource or ReadFromSubresource."
         SubresourceAccess 891 ResourceManipulation Fails
-            "WriteToSubresource and ReadFromSubresource take whole blocks inside a texture that the CPU can see."
-            "Use a texture on a CUSTOM heap, and correct the box."
+            "WriteToSubresource takes whole blocks inside the subresource." "Correct the box."
+        WriteHeap 889 [891] ResourceManipulation Fails
+            "WriteToSubresource writes a texture that the CPU can see." "Use a CUSTOM heap."
+        WriteSubresource 892 [891] ResourceManipulation Fails
+            "WriteToSubresource writes an existing subresource of a texture with one sample." "Correct the index."
+        ReadBox 896 [891] ResourceManipulation Fails
+            "ReadFromSubresource takes whole blocks inside the subresource." "Correct the box."
+        ReadHeap 894 [891] ResourceManipulation Fails
+            "ReadFromSubresource reads a texture that the CPU can see." "Use a CUSTOM heap."
+        ReadSubresource 897 [891] ResourceManipulation Fails
+            "ReadFromSubresource reads an existing subresource of a texture with one sample." "Correct the index."
         DescriptorHeap 645 StateCreation Fails
             "A descriptor heap is not empty or past its limit, and only CBV/SRV/UAV and sampler heaps are shader-visible."
             "Correct the description."
@@ -549,9 +788,9 @@ rules! {
              root arguments."
             "Correct the description."
         SwapChain 3 StateCreation Fails
-            "A swap chain flips between 2 to 16 single-sampled buffers of a display format, and is resized only once \
-             the program has released them."
-            "Correct the call."
+            "A swap chain is made on a DIRECT queue, flips between 2 to 16 single-sampled buffers of a display format \
+            that is not sRGB, and is resized only once the program has released them."
+            "Correct the call; an sRGB view can show a UNORM buffer."
         QueueType 909 StateCreation Fails
             "A queue is DIRECT, COMPUTE or COPY." "Correct the type."
     }
@@ -564,6 +803,8 @@ rules! {
             "Pointers that a call needs are not null, objects are of the right kind, and enums, flags and sizes are \
              ones that the headers define."
             "Correct the argument."
+        FeatureDataSize 318 [3] Miscellaneous Fails
+            "CheckFeatureSupport is given the size of the feature's struct." "Pass that struct, and its size."
         NotImplemented 1381 Miscellaneous Fails
             "A program uses only what CheckFeatureSupport reports." "See docs/compatibility.md for what works."
         InternalError 234 Miscellaneous Fails

@@ -7,7 +7,7 @@ use tilepass_raster::IndexFormat;
 use tilepass_texture::Rect;
 
 use super::resource::GpuAddress;
-use super::states::ResourceStates;
+use super::states::{BarrierLayout, ResourceStates};
 
 /// `D3D12_COMMAND_LIST_TYPE`
 #[derive(Clone, Copy, Debug, PartialEq, Eq, FromRepr, strum::Display)]
@@ -26,6 +26,28 @@ pub enum CommandListType {
 }
 
 impl CommandListType {
+    /// Whether a queue of this type can use a texture in this layout, or move one into or out of it.
+    pub(crate) fn supports(self, layout: BarrierLayout) -> bool {
+        use BarrierLayout::*;
+        match layout {
+            Common | Undefined => true,
+            _ if self == CommandListType::Copy => false,
+            GenericRead
+            | UnorderedAccess
+            | ShaderResource
+            | CopySource
+            | CopyDest
+            | DirectQueueGenericReadComputeQueueAccessible => true,
+            ComputeQueueCommon
+            | ComputeQueueGenericRead
+            | ComputeQueueUnorderedAccess
+            | ComputeQueueShaderResource
+            | ComputeQueueCopySource
+            | ComputeQueueCopyDest => self == CommandListType::Compute,
+            _ => self != CommandListType::Compute,
+        }
+    }
+
     /// The states that a list of this type can use.
     pub(crate) fn states(self) -> ResourceStates {
         use ResourceStates as S;

@@ -42,6 +42,8 @@ pub use self::root_signature::{
     DescriptorRange, RangeType, RootParameter, RootParameterKind, RootSignatureDesc, RootSignatureFlags,
     RootSignatureVersion, ShaderVisibility, StaticBorderColor, StaticSampler, Volatility,
 };
-pub use self::states::{BarrierAccess, BarrierLayout, BarrierSplit, BarrierSync, InitialState, ResourceStates};
+pub use self::states::{
+    BarrierAccess, BarrierLayout, BarrierScope, BarrierSplit, BarrierSync, InitialState, ResourceStates,
+};
 pub use self::subresources::Subresources;
 pub use self::view::{ReadOnly, TargetViewDesc, TextureDimension, TextureRange, ViewDesc};

@@ -14,6 +14,8 @@ pub enum RootSignatureVersion {
     V1_0 = 1,
     /// Ranges and root descriptors have flags.
     V1_1,
+    /// Static samplers have flags too. The one for an integer border is set where the border colour is an integer.
+    V1_2,
 }
 
 /// `D3D12_SHADER_VISIBILITY`
@@ -255,6 +257,13 @@ pub enum StaticBorderColor {
     OpaqueBlackUint,
     /// `D3D12_STATIC_BORDER_COLOR_OPAQUE_WHITE_UINT`
     OpaqueWhiteUint,
+}
+
+impl StaticBorderColor {
+    /// Whether it is one of the two that go with `D3D12_SAMPLER_FLAG_UINT_BORDER_COLOR`.
+    pub fn is_integer(self) -> bool {
+        matches!(self, Self::OpaqueBlackUint | Self::OpaqueWhiteUint)
+    }
 }
 
 /// `D3D12_STATIC_SAMPLER_DESC`

@@ -284,3 +284,12 @@ bitflags! {
         const SPLIT = 0x8000_0000;
     }
 }
+
+/// The work and the accesses on one side of an enhanced barrier.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct BarrierScope {
+    /// The stages.
+    pub sync: BarrierSync,
+    /// What they do to the resource.
+    pub access: BarrierAccess,
+}

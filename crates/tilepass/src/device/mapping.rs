@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tilepass_texture::{Span, Volume};
 
 use super::resource::Resource;
-use crate::debug::{Result, RuleResult, breach, require};
+use crate::debug::{Breach, Result, Rule, RuleResult, breach, require};
 use crate::objects::{BufferRange, ResourceData, SubresourceOf, holds_whole_blocks};
 
 impl Resource {
@@ -21,7 +21,7 @@ impl Resource {
             let data = self.data();
             require!(data.heap_type().is_cpu_visible(), Map(data), "the CPU cannot see {}", data.object);
             let exists = subresource < data.shape.subresource_count();
-            require!(exists, Map(data), "{} has no subresource {subresource}", data.object);
+            require!(exists, MapSubresource(data), "{} has no subresource {subresource}", data.object);
             Ok(())
         })
     }
@@ -48,7 +48,8 @@ impl Resource {
     ) -> Result<()> {
         let mut bytes = Vec::new();
         self.device().attempt("WriteToSubresource", || {
-            for_each_row(self.data(), subresource, volume, |position, row| {
+            let rules = [Rule::WriteHeap, Rule::WriteSubresource, Rule::SubresourceAccess];
+            for_each_row(self.data(), subresource, volume, rules, |position, row| {
                 bytes.resize(row.len(), 0);
                 fill(position, &mut bytes);
                 row.write(0, &bytes);
@@ -64,32 +65,40 @@ impl Resource {
         mut take: impl FnMut([u32; 2], &[u8]),
     ) -> Result<()> {
         self.device().attempt("ReadFromSubresource", || {
-            for_each_row(self.data(), subresource, volume, |position, row| take(position, &row.to_vec()))
+            let rules = [Rule::ReadHeap, Rule::ReadSubresource, Rule::ReadBox];
+            for_each_row(self.data(), subresource, volume, rules, |position, row| take(position, &row.to_vec()))
         })
     }
 }
 
 fn mapped(data: &Arc<ResourceData>, offset: u64, size: u64) -> RuleResult<BufferRange> {
     require!(data.heap_type().is_cpu_visible(), Map(data), "the CPU cannot see {}", data.object);
-    require!(data.desc.is_buffer(), Map(data), "{} has no layout that an address could show", data.object);
-    BufferRange::new(data, offset, size).ok_or_else(|| breach!(Map, "{} has no {size} bytes at {offset}", data.object))
+    require!(data.desc.is_buffer(), MapAddress(data), "{} has no layout that an address could show", data.object);
+    BufferRange::new(data, offset, size)
+        .ok_or_else(|| breach!(MapSubresource, "{} has no {size} bytes at {offset}", data.object))
 }
 
 fn for_each_row(
     data: &Arc<ResourceData>,
     index: u32,
     volume: Option<Volume>,
+    [heap_rule, index_rule, box_rule]: [Rule; 3],
     mut visit: impl FnMut([u32; 2], Span),
 ) -> RuleResult {
-    require!(data.heap_type().is_cpu_visible(), SubresourceAccess(data), "the CPU cannot see {}", data.object);
+    if !data.heap_type().is_cpu_visible() {
+        return Err(Breach::new(heap_rule, format!("the CPU cannot see {}", data.object)).about(&data.object));
+    }
     let subresource = SubresourceOf::new(data, index).filter(|_| data.desc.samples == 1);
     let subresource = subresource.ok_or_else(|| {
-        breach!(SubresourceAccess, "{} has no single-sampled texture subresource {index}", data.object)
+        Breach::new(index_rule, format!("{} has no single-sampled texture subresource {index}", data.object))
     })?;
     let surface = subresource.surface();
     let volume = volume.unwrap_or(surface.volume());
-    let fits = holds_whole_blocks(surface, volume);
-    require!(fits, SubresourceAccess(data), "{volume:?} is not whole blocks of {subresource}");
+    if !holds_whole_blocks(surface, volume) {
+        return Err(
+            Breach::new(box_rule, format!("{volume:?} is not whole blocks of {subresource}")).about(&data.object)
+        );
+    }
     if volume.is_empty() {
         return Ok(());
     }

@@ -12,7 +12,7 @@ use super::handle::handle;
 use super::interface::Device;
 use super::root_signature::RootSignature;
 use super::rules;
-use crate::debug::{Result, RuleResult, breach};
+use crate::debug::{Breach, Result, Rule, RuleResult, breach};
 use crate::desc::TopologyType;
 use crate::identity::Object;
 use crate::objects::{GraphicsPipeline, PipelineData, PipelineHistory, PipelineStage, RootSignatureData};
@@ -89,7 +89,8 @@ handle! {
 impl Device {
     /// Compiles the shaders, and checks them against each other and the root signature.
     pub fn create_graphics_pipeline_state(&self, desc: &GraphicsPipelineDesc) -> Result<PipelineState> {
-        self.core.create("CreateGraphicsPipelineState", || {
+        const CALL: &str = "CreateGraphicsPipelineState";
+        self.core.create(CALL, || {
             let vertex = compile(desc.vertex_shader, Stage::Vertex)?;
             let hull = compile(desc.hull_shader, Stage::Hull)?;
             let domain = compile(desc.domain_shader, Stage::Domain)?;
@@ -99,6 +100,10 @@ impl Device {
             let vertex = vertex.ok_or_else(|| breach!(PipelineStages, "there is no vertex shader"))?;
             let root_signature = root_signature_for(desc.root_signature, &shaders)?;
             rules::pipelines::graphics(desc, &shaders, &root_signature)?;
+            if self.core.checks_rules() {
+                rules::pipelines::lesser_breaches(desc, &shaders).for_each(|breach| self.core.report(&breach, &CALL));
+            }
+            let topology_type = if hull.is_some() { TopologyType::Patch } else { desc.topology_type };
             let raster = Pipeline::new(PipelineDesc {
                 vertex,
                 tessellation: hull.zip(domain).map(Into::into),
@@ -115,7 +120,7 @@ impl Device {
             });
             let graphics = GraphicsPipeline {
                 raster: Arc::new(raster.map_err(|error| breach!(StreamOutput, "{error}"))?),
-                topology_type: desc.topology_type,
+                topology_type,
                 target_formats: desc.target_formats.clone(),
                 depth_stencil_format: desc.depth_stencil_format,
             };
@@ -164,6 +169,8 @@ fn root_signature_for(given: Option<&RootSignature>, shaders: &[Arc<Shader>]) ->
     if let Some(given) = given {
         return Ok(given.data().clone());
     }
+    let is_compute = shaders.iter().any(|shader| shader.reflection().stage == Stage::Compute);
+    let missing = if is_compute { Rule::ComputeRootSignatureMissing } else { Rule::RootSignatureMissing };
     let embedded = shaders.iter().find_map(|shader| shader.reflection().root_signature.as_deref());
-    RootSignatureData::from_part(embedded.ok_or_else(|| breach!(RootSignatureMissing, "none is given or embedded"))?)
+    RootSignatureData::from_part(embedded.ok_or_else(|| Breach::new(missing, "none is given or embedded"))?)
 }

@@ -30,8 +30,10 @@ impl Device {
 
     /// With no resource it writes a null view, as it does if the description is wrong.
     pub fn create_shader_resource_view(&self, resource: Option<&Resource>, desc: &ViewDesc, at: CpuDescriptorHandle) {
-        let view = resource.map(|resource| view_of(resource.data(), desc, ViewUse::ShaderResource, None));
-        self.write_shader_view("CreateShaderResourceView", RangeKind::Srv, view, at);
+        const CALL: &str = "CreateShaderResourceView";
+        let view =
+            resource.map(|resource| self.checked_view(CALL, resource.data(), desc, ViewUse::ShaderResource, None));
+        self.write_shader_view(CALL, RangeKind::Srv, view, at);
     }
 
     /// `counter` is a buffer and an offset in it. With no resource it writes a null view, as it does if the
@@ -49,7 +51,8 @@ impl Device {
             self.core.note(&CALL, || rules::views::counter(desc, buffer, offset));
         }
         let counter = counter.filter(|(buffer, _)| buffer.desc.is_buffer());
-        let view = resource.map(|resource| view_of(resource.data(), desc, ViewUse::UnorderedAccess, counter));
+        let view =
+            resource.map(|resource| self.checked_view(CALL, resource.data(), desc, ViewUse::UnorderedAccess, counter));
         self.write_shader_view(CALL, RangeKind::Uav, view, at);
     }
 
@@ -58,6 +61,21 @@ impl Device {
         self.core.note(&"CreateSampler", || rules::views::sampler(sampler));
         let view = ShaderView::new(RangeKind::Sampler, Descriptor::Sampler(*sampler), None);
         self.write_descriptor("CreateSampler", DescriptorHeapType::Sampler, at, HeapEntry::Shader(Arc::new(view)));
+    }
+
+    fn checked_view(
+        &self,
+        call: &str,
+        resource: &Arc<ResourceData>,
+        desc: &ViewDesc,
+        usage: ViewUse,
+        counter: Option<(&Arc<ResourceData>, u64)>,
+    ) -> RuleResult<ShaderView> {
+        let view = view_of(resource, desc, usage, counter)?;
+        if let ViewDesc::Texture(range) = desc {
+            self.core.note(&call, || rules::views::cast(resource, range.format, usage));
+        }
+        Ok(view)
     }
 
     fn write_shader_view(

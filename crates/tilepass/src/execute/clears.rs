@@ -5,7 +5,7 @@ use tilepass_texture::{Descriptor, Surface};
 
 use crate::access::{PlaneAccess, ViewPlane};
 use crate::command::{ClearArea, ClearUav};
-use crate::desc::UavClearValue;
+use crate::desc::{ResourceFlags, UavClearValue};
 use crate::device::DeviceCore;
 
 pub(super) struct PendingClears<'a> {
@@ -37,8 +37,10 @@ impl<'a> PendingClears<'a> {
             let resource = access.plane.view.resource.id();
             let overlaps = |other: &ViewPlane| other.view.resource.id() == resource && other.index == plane.index;
             let last = self.waiting.iter().rposition(|(other, _)| overlaps(other))?;
-            // Shaders may sample a read-only or local surface in memory.
-            let is_hidden = !plane.is_read_only() && access.local.is_none() && access.begin == Begin::Preserve;
+            // Shaders may sample a read-only, local or simultaneous-access surface in memory.
+            let is_shared = plane.view.resource.desc.flags.contains(ResourceFlags::ALLOW_SIMULTANEOUS_ACCESS);
+            let is_hidden =
+                !is_shared && !plane.is_read_only() && access.local.is_none() && access.begin == Begin::Preserve;
             (is_hidden && self.waiting[last].0.is_same(plane)).then(|| self.waiting.remove(last).1)
         };
         let texels = accesses.iter().map(&mut take).collect();

@@ -283,11 +283,11 @@ impl<'a> Submission<'a> {
             self.checker.call(recorded, self.kind, || {});
         }
         let resource = match barrier {
-            Barrier::Transition { resource, .. } | Barrier::Buffer { resource } | Barrier::Texture { resource, .. } => {
-                Some(&**resource)
-            }
+            Barrier::Transition { resource, .. }
+            | Barrier::Buffer { resource, .. }
+            | Barrier::Texture { resource, .. } => Some(&**resource),
             Barrier::Aliasing { .. } => return self.catch_up(),
-            Barrier::Global | Barrier::Uav => None,
+            Barrier::Global { .. } | Barrier::Uav => None,
         };
         // A global barrier may stand between a draw on a texture and a read of it that needs no change of layout.
         let concerns = |view: &Arc<TargetView>| match resource {

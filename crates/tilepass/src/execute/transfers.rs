@@ -1,11 +1,30 @@
 //! Copies and resolves that need no tile. They carry marks along with the texels.
 
-use tilepass_texture::{Surface, Volume};
+use tilepass_texture::{Format, Rect, Surface, Volume};
 
-use crate::command::{CopyTexture, ResolveRegion};
+use crate::command::{CopySide, CopyTexture, ResolveRegion};
 use crate::device::DeviceCore;
 
 pub(super) fn copy_texture(device: &DeviceCore, copy: &CopyTexture) {
+    copy_texels(device, copy);
+    let is_depth_24 =
+        |side: &CopySide| side.resource.texture.is_some() && side.surface.format == Format::R24UnormX8Typeless;
+    if is_depth_24(&copy.destination) && !is_depth_24(&copy.source) {
+        zero_top_bytes(&copy.destination.surface, copy.landing().rect);
+    }
+}
+
+/// A 24-bit depth plane has no room for them, and they read back as zeros.
+fn zero_top_bytes(plane: &Surface, rect: Rect) {
+    for image in 0..plane.images() {
+        for y in rect.rows() {
+            let row = plane.row(y, image);
+            (rect.left..rect.right).for_each(|x| row.store(4 * x as usize + 3, 0u8));
+        }
+    }
+}
+
+fn copy_texels(device: &DeviceCore, copy: &CopyTexture) {
     let CopyTexture { destination, to: [x, y, z], source, from } = copy;
     let destination = &destination.surface;
     let source = &source.surface;

@@ -14,12 +14,15 @@ pub(crate) struct QueryHeapData {
     pub kind: QueryHeapType,
     pub count: u32,
     results: Mutex<Vec<u64>>,
+    /// Kept only while rules are checked.
+    has_ended: Mutex<Vec<bool>>,
 }
 
 impl QueryHeapData {
     pub fn new(kind: QueryHeapType, count: u32) -> QueryHeapData {
         let results = Mutex::new(vec![0; count as usize * kind.words()]);
-        QueryHeapData { object: Object::new("query heap"), kind, count, results }
+        let has_ended = Mutex::new(vec![false; count as usize]);
+        QueryHeapData { object: Object::new("query heap"), kind, count, results, has_ended }
     }
 }
 
@@ -33,6 +36,10 @@ pub(crate) struct Query {
 impl Query {
     pub fn is_same_slot(&self, other: &Query) -> bool {
         Arc::ptr_eq(&self.heap, &other.heap) && self.index == other.index
+    }
+
+    pub fn note_end(&self) {
+        self.heap.has_ended.lock()[self.index as usize] = true;
     }
 
     /// Stores the result, in the order of D3D12's struct for it. A binary occlusion query takes the plain count.
@@ -53,6 +60,11 @@ pub(crate) struct ResolveQueries {
 }
 
 impl ResolveQueries {
+    pub fn first_never_ended(&self) -> Option<u32> {
+        let has_ended = self.heap.has_ended.lock();
+        self.queries.clone().find(|&index| !has_ended[index as usize])
+    }
+
     pub fn write_results(&self) {
         let words = self.heap.kind.words();
         let results = self.heap.results.lock();

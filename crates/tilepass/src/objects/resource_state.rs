@@ -47,11 +47,16 @@ pub(crate) struct SubresourceState {
 
 pub(crate) struct ResourceTracking {
     pub subresources: Vec<SubresourceState>,
+    /// False from when an aliasing barrier activates a resource that overlaps it, until it is activated or used.
     pub is_active: bool,
     pub needs_initialising: bool,
     /// Buffers and simultaneous-access textures are promoted to anything, and always decay.
     pub is_stateless: bool,
     pub fixed_states: Option<S>,
+    /// It was made with a layout, or its last barrier was an enhanced one, so uses do not promote it.
+    pub is_enhanced: bool,
+    /// It is a back buffer, and not the current one.
+    pub awaits_its_turn: bool,
 }
 
 impl ResourceTracking {
@@ -71,6 +76,8 @@ impl ResourceTracking {
             needs_initialising,
             is_stateless,
             fixed_states: heap.fixed_states(),
+            is_enhanced: matches!(initial, InitialState::Layout(_)),
+            awaits_its_turn: false,
         }
     }
 }

@@ -35,11 +35,14 @@ pub(crate) struct RootArguments {
     pub words: Arc<[u32]>,
     /// The CBV/SRV/UAV heap and the sampler heap that are set.
     pub heaps: [Option<Arc<DescriptorHeapData>>; 2],
+    /// The IDs of those that were set when the signature was.
+    pub heaps_at_signature: [Option<u64>; 2],
 }
 
 impl RootArguments {
     /// Another signature makes every argument stale; the same one again changes nothing.
     pub fn set_signature(&mut self, signature: Option<&Arc<RootSignatureData>>) {
+        self.heaps_at_signature = self.heaps.each_ref().map(|heap| heap.as_ref().map(|heap| heap.object.id()));
         if !signature.zip(self.signature.as_ref()).is_some_and(|(new, old)| new.is_same(old)) {
             let parameters = signature.map_or(0, |signature| signature.desc.parameters.len());
             self.values.resize_with(parameters, ParameterValue::default);

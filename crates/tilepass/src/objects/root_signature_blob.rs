@@ -19,6 +19,7 @@ const PART: FourCc = *b"RTS0";
 const HEADER_WORDS: usize = 6;
 const PARAMETER_WORDS: usize = 3;
 const APPEND: u32 = u32::MAX;
+const NON_NORMALIZED_COORDINATES: u32 = 2;
 /// `D3D12_ROOT_PARAMETER_TYPE` from 2 on.
 const ROOT_DESCRIPTOR_TYPES: [RangeType; 3] = [RangeType::Cbv, RangeType::Srv, RangeType::Uav];
 
@@ -73,6 +74,7 @@ pub(super) fn write_part(desc: &RootSignatureDesc, version: RootSignatureVersion
         words.extend([sampler.mip_lod_bias.to_bits(), sampler.max_anisotropy, sampler.comparison as u32]);
         words.extend([*border_color as u32, sampler.min_lod.to_bits(), sampler.max_lod.to_bits()]);
         words.extend([*register, *space, *visibility as u32]);
+        words.extend((version == RootSignatureVersion::V1_2).then_some(u32::from(border_color.is_integer())));
     }
     words.into_iter().flat_map(u32::to_le_bytes).collect()
 }
@@ -127,7 +129,7 @@ impl BlobReader<'_> {
     fn volatility(&mut self, in_version_1_0: Volatility) -> RuleResult<Volatility> {
         match self.version {
             RootSignatureVersion::V1_0 => Ok(in_version_1_0),
-            RootSignatureVersion::V1_1 => self.value("set of volatility flags", Volatility::from_bits),
+            _ => self.value("set of volatility flags", Volatility::from_bits),
         }
     }
 
@@ -182,6 +184,10 @@ impl BlobReader<'_> {
         let register = self.word()?;
         let space = self.word()?;
         let visibility = self.value("visibility", ShaderVisibility::from_repr)?;
+        if self.version == RootSignatureVersion::V1_2 {
+            let flags = self.value("set of sampler flags", |flags| (flags < 4).then_some(flags))?;
+            require!(flags & NON_NORMALIZED_COORDINATES == 0, NotImplemented, "a sampler has unnormalised coordinates");
+        }
         Ok(StaticSampler { sampler, border_color, register, space, visibility })
     }
 }

@@ -27,6 +27,21 @@ impl ShaderView {
         self.kind == kind || matches!(kind, RangeKind::ResourceHeap | RangeKind::SamplerHeap)
     }
 
+    /// Whether writing one over the other changes nothing.
+    pub fn shows_the_same(&self, other: &ShaderView) -> bool {
+        let resource = |view: &ShaderView| view.resource.as_ref().map(|resource| resource.id());
+        let is_alike = match (&*self.descriptor, &*other.descriptor) {
+            (Descriptor::Texture(a), Descriptor::Texture(b)) => a.desc() == b.desc(),
+            (Descriptor::Buffer(a), Descriptor::Buffer(b)) => {
+                a.layout() == b.layout() && a.offset() == b.offset() && a.region().len() == b.region().len()
+            }
+            (Descriptor::Sampler(a), Descriptor::Sampler(b)) => a == b,
+            (Descriptor::Null, Descriptor::Null) => true,
+            _ => false,
+        };
+        std::ptr::eq(self, other) || is_alike && self.kind == other.kind && resource(self) == resource(other)
+    }
+
     /// The slices in view, of a 3D UAV; `0..1` of any other.
     pub fn depth_slices(&self) -> Range<u32> {
         match &*self.descriptor {

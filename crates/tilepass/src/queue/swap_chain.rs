@@ -38,7 +38,10 @@ impl Device {
                 buffer,
                 ResourceStates::COMMON,
             );
-            made.inspect(|made| made.data().object.set_name(&format!("back buffer {index}")))
+            made.inspect(|made| {
+                made.data().object.set_name(&format!("back buffer {index}"));
+                made.data().tracking.lock().awaits_its_turn = index != 0;
+            })
         };
         Ok(SwapChain { buffers: (0..count).map(create).collect::<Result<_>>()?, current: 0, discards })
     }
@@ -61,9 +64,12 @@ impl SwapChain {
         let discards = self.discards;
         let site = queue.device.checker.present_site();
         self.current = (self.current + 1) % self.buffers.len();
+        let next = self.buffers[self.current].data().clone();
         let info = queue.next_submission();
         queue.thread.send(QueueWork::Call(Box::new(move |device| {
             device.note(&"Present", || buffer.tracking.lock().present(&buffer));
+            buffer.tracking.lock().awaits_its_turn = true;
+            next.tracking.lock().awaits_its_turn = false;
             let checker = device.checker.for_submission(info);
             checker.present(&site, &buffer, discards, || show(Frame(&buffer)));
             checker.finish();

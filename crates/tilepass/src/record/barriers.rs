@@ -5,7 +5,7 @@ use super::recorder::{ListCall, ListRecorder};
 use super::rules;
 use crate::command::{Barrier, Command};
 use crate::debug::RuleResult;
-use crate::desc::{BarrierAccess, BarrierLayout, BarrierSplit, BarrierSync, ResourceStates, Subresources};
+use crate::desc::{BarrierLayout, BarrierScope, BarrierSplit, BarrierSync, ResourceStates, Subresources};
 use crate::device::Resource;
 
 /// `D3D12_RESOURCE_BARRIER`
@@ -40,15 +40,6 @@ impl<'a> ResourceBarrier<'a> {
     pub fn transition(resource: &'a Resource, before: ResourceStates, after: ResourceStates) -> Self {
         ResourceBarrier::Transition { resource, subresource: None, before, after, split: BarrierSplit::Whole }
     }
-}
-
-/// The work and the accesses on one side of an enhanced barrier.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct BarrierScope {
-    /// The stages.
-    pub sync: BarrierSync,
-    /// What they do to the resource.
-    pub access: BarrierAccess,
 }
 
 /// The subresources of a texture barrier.
@@ -155,10 +146,10 @@ impl ListRecorder {
 
     fn enhanced_barrier(&mut self, barrier: &EnhancedBarrier) -> RuleResult {
         let recorded = match barrier {
-            EnhancedBarrier::Global { .. } => Barrier::Global,
+            EnhancedBarrier::Global { before, .. } => Barrier::Global { flushes: before.access },
             EnhancedBarrier::Buffer { resource, .. } => {
                 rules::enhanced::dimension(resource.data(), true)?;
-                Barrier::Buffer { resource: resource.data().clone() }
+                Barrier::Buffer { resource: resource.data().clone(), scopes: barrier.scopes() }
             }
             EnhancedBarrier::Texture(texture) => {
                 let resource = texture.resource.data().clone();
@@ -172,7 +163,7 @@ impl ListRecorder {
                 let before = texture.layout_before;
                 let after = texture.layout_after;
                 let discard = texture.discard;
-                Barrier::Texture { resource, subresources, before, after, split, discard }
+                Barrier::Texture { resource, subresources, before, after, split, discard, scopes: barrier.scopes() }
             }
         };
         self.note(|recorder| rules::enhanced::barrier(barrier, recorder.kind));

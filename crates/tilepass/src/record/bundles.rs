@@ -90,8 +90,15 @@ impl CommandList {
     /// A bundle inherits all state but the pipeline and the topology, and what it sets stays set.
     pub fn execute_bundle(&mut self, bundle: &CommandList) {
         self.record(ListCall::new("ExecuteBundle"), |recorder| {
+            require!(
+                bundle.kind == CommandListType::Bundle,
+                ExecuteBundleType,
+                "{} is of type {}",
+                bundle.object,
+                bundle.kind
+            );
             let ListPhase::ClosedBundle(calls, allocation) = &bundle.phase else {
-                let is_empty = matches!(bundle.phase, ListPhase::Closed(_)) && bundle.kind == CommandListType::Bundle;
+                let is_empty = matches!(bundle.phase, ListPhase::Closed(_));
                 require!(is_empty, ExecuteBundle, "{} is no closed bundle", bundle.object);
                 return Ok(());
             };

@@ -11,7 +11,9 @@ use super::recorder::ListCall;
 use super::rules;
 use crate::command::{ClearArea, ClearDepthStencil, ClearTarget, ClearUav, Command, DiscardCommand};
 use crate::debug::{breach, require};
-use crate::desc::{CommandListType, CpuDescriptorHandle, DescriptorHeapType, DiscardRegion, UavClearValue};
+use crate::desc::{
+    CommandListType, CpuDescriptorHandle, DescriptorHeapType, DiscardRegion, GpuDescriptorHandle, UavClearValue,
+};
 use crate::device::Resource;
 use crate::objects::HeapEntry;
 
@@ -58,12 +60,42 @@ impl CommandList {
         value: UavClearValue,
         rects: &[Rect],
     ) {
+        self.clear_uav(None, view, resource, value, rects);
+    }
+
+    /// The same with D3D12's two handles, which are checked too: `visible` is the view in the heap that is set, and
+    /// `view` the same in a heap that is not shader-visible.
+    pub fn clear_unordered_access_view_in_heap(
+        &mut self,
+        visible: GpuDescriptorHandle,
+        view: CpuDescriptorHandle,
+        resource: &Resource,
+        value: UavClearValue,
+        rects: &[Rect],
+    ) {
+        self.clear_uav(Some(visible), view, resource, value, rects);
+    }
+
+    fn clear_uav(
+        &mut self,
+        visible: Option<GpuDescriptorHandle>,
+        view: CpuDescriptorHandle,
+        resource: &Resource,
+        value: UavClearValue,
+        rects: &[Rect],
+    ) {
         let name = match value {
             UavClearValue::Uint(_) => "ClearUnorderedAccessViewUint",
             UavClearValue::Float(_) => "ClearUnorderedAccessViewFloat",
         };
         self.record(ListCall::new(name).on_compute_lists().outside_passes(), |recorder| {
             let slot = recorder.device.descriptor_heaps.cpu(view, DescriptorHeapType::CbvSrvUav)?;
+            if let Some(handle) = visible {
+                recorder.note(|recorder| {
+                    let visible = recorder.device.descriptor_heaps.gpu(handle);
+                    rules::clears::uav_handles(visible.as_ref(), &slot, &recorder.bound.arguments[0])
+                });
+            }
             let resource = resource.data();
             let view = match slot.heap.entry(slot.index) {
                 HeapEntry::Shader(view) if view.kind == RangeKind::Uav => view,
@@ -72,7 +104,7 @@ impl CommandList {
             let Some(viewed) = &view.resource else { return Ok(()) };
             require!(
                 Arc::ptr_eq(viewed, resource),
-                ClearUav(resource),
+                ClearUavResource(resource),
                 "the UAV is of {}, not {}",
                 viewed.object,
                 resource.object

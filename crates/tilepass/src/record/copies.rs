@@ -8,7 +8,7 @@ use super::recorder::{ListCall, ListRecorder};
 use super::rules;
 use super::rules::copies::CopyRole;
 use crate::command::{Command, CopySide, CopyTexture, ResolveRegion};
-use crate::debug::{RuleResult, breach};
+use crate::debug::{RuleResult, breach, require};
 use crate::desc::{Footprint, GpuAddress, ResolveSubresource};
 use crate::device::Resource;
 use crate::objects::BufferRange;
@@ -53,7 +53,7 @@ impl CommandList {
             recorder.note(|_| rules::copies::footprint_alignment(destination, CopyRole::Destination));
             recorder.note(|_| rules::copies::footprint_alignment(source, CopyRole::Source));
             if let Some(copy) = rules::copies::texture_region(destination, to, source, from)? {
-                recorder.note(|_| rules::copies::other_subresource(&copy));
+                recorder.note(|_| rules::copies::disjoint_texels(&copy));
                 recorder.push(Command::CopyTexture(Box::new(copy)));
             }
             Ok(())
@@ -90,6 +90,7 @@ impl CommandList {
     ) {
         self.record(ListCall::new("ResolveSubresource").outside_passes(), |recorder| {
             let region = rules::resolves::whole(destination.data(), to, source.data(), from, format)?;
+            recorder.note(|_| rules::resolves::format_is_no_depth(source.data(), format));
             region.into_iter().for_each(|region| recorder.resolve(region));
             Ok(())
         });
@@ -114,8 +115,9 @@ impl CommandList {
     /// Commands do not overlap here, so the three modes of `WriteBufferImmediate` are one.
     pub fn write_buffer_immediate(&mut self, address: GpuAddress, value: u32) {
         self.record(ListCall::new("WriteBufferImmediate").on_copy_lists(), |recorder| {
+            require!(address.is_multiple_of(4), WriteBufferImmediateAlignment, "the address is {address:#x}");
             let destination = recorder.device.addresses.find(address, 4);
-            let destination = destination.filter(|bytes| bytes.size == 4 && address.is_multiple_of(4));
+            let destination = destination.filter(|bytes| bytes.size == 4);
             let destination =
                 destination.ok_or_else(|| breach!(WriteBufferImmediate, "{address:#x} is no word of a buffer"))?;
             recorder.push(Command::WriteImmediate { destination, value });

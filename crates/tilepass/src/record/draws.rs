@@ -7,7 +7,7 @@ use super::bundles::{BundleCall, IndirectCall};
 use super::list::CommandList;
 use super::recorder::{ListCall, ListRecorder};
 use super::rules;
-use crate::command::{Command, DispatchCommand, DrawCall, DrawCommand, IndirectCommand};
+use crate::command::{Aspect, Command, DispatchCommand, DrawCall, DrawCommand, IndirectCommand};
 use crate::debug::{RuleResult, breach, require};
 use crate::desc::{BindPoint, CommandListType, IndirectArgument};
 use crate::device::{CommandSignature, Resource};
@@ -117,17 +117,22 @@ impl ListRecorder {
         let arguments = self.bound.arguments[BindPoint::Graphics as usize].clone();
         let draw = DrawCommand { pipeline, state, arguments, topology, call };
         rules::draws::topology(&draw)?;
-        rules::draws::sample_counts(&draw)?;
+        self.note(|_| rules::draws::sample_counts(&draw));
+        rules::draws::one_sample_count(&draw)?;
         self.note(|_| rules::draws::target_formats(&draw));
         self.note(|_| rules::draws::viewport(&draw));
         self.note(|_| rules::draws::root_arguments(&draw.pipeline, &draw.arguments, indirect));
+        self.use_static_bindings(BindPoint::Graphics, &draw.pipeline, indirect);
         match &self.open_pass {
             Some(pass) => {
                 self.note(|_| rules::passes::draw_on_no_access_plane(pass, &draw));
                 self.note(|_| rules::passes::uav_writes(pass, &draw));
+                if pass.attachments.iter().all(|attachment| attachment.aspect == Aspect::Color) {
+                    self.note(|_| rules::draws::depth_view(&draw));
+                }
             }
             None if self.bound.is_after_pass => self.note(|_| rules::passes::draw_after_pass(&draw)),
-            None => {}
+            None => self.note(|_| rules::draws::depth_view(&draw)),
         }
         Ok(draw)
     }
@@ -138,6 +143,7 @@ impl ListRecorder {
         let pipeline = self.pipeline(BindPoint::Compute)?;
         let arguments = self.bound.arguments[BindPoint::Compute as usize].clone();
         self.note(|_| rules::draws::root_arguments(&pipeline, &arguments, indirect));
+        self.use_static_bindings(BindPoint::Compute, &pipeline, indirect);
         if self.open_pass.is_some() {
             self.note(|_| rules::passes::local_dispatch(&pipeline));
         }

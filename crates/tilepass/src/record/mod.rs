@@ -13,8 +13,9 @@ mod queries;
 mod recorder;
 mod root_arguments;
 mod rules;
+mod static_bindings;
 
-pub use self::barriers::{BarrierScope, EnhancedBarrier, ResourceBarrier, SubresourceRange, TextureBarrier};
+pub use self::barriers::{EnhancedBarrier, ResourceBarrier, SubresourceRange, TextureBarrier};
 pub use self::copies::CopyLocation;
 pub use self::list::CommandList;
 pub use self::pass_desc::{EndingAccess, PassDepthStencil, PassTarget, Resolve};

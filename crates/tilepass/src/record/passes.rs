@@ -86,7 +86,7 @@ impl ListRecorder {
 
     fn at_most_eight<'a, T>(&mut self, targets: &'a [T]) -> &'a [T] {
         if targets.len() > limits::RENDER_TARGETS {
-            self.report(&breach!(SetTargets, "{} targets are given", targets.len()));
+            self.report(&breach!(SetTooManyTargets, "{} targets are given", targets.len()));
         }
         &targets[..targets.len().min(limits::RENDER_TARGETS)]
     }
@@ -194,7 +194,8 @@ impl ListRecorder {
             EndingAccess::Resolve(ref resolve) => {
                 let regions =
                     resolve.subresources.iter().map(|part| rules::resolves::in_pass(&view, aspect, resolve, part));
-                let regions = regions.filter_map(|region| self.or_report(region).flatten()).collect();
+                let regions: Vec<_> = regions.filter_map(|region| self.or_report(region).flatten()).collect();
+                self.note(|_| regions.iter().try_for_each(rules::resolves::source_has_samples));
                 PassEnding::Resolve(PassResolve { regions, preserve_source: resolve.preserve_source })
             }
         };

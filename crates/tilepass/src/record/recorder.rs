@@ -7,6 +7,7 @@ use tilepass_raster::Topology;
 
 use super::bundles::BundleCall;
 use super::list::ListPhase;
+use super::static_bindings::StaticBindings;
 use crate::access;
 use crate::command::{Command, DrawState, ListPosition, RecordedCommand, RecordedList, RenderPass};
 use crate::debug::{Breach, Consequence, Error, Result, Rule, RuleResult, breach, require};
@@ -79,6 +80,7 @@ pub(super) struct ListRecorder {
     /// The last pass of this list, if it suspended.
     pub suspended: Option<Arc<RenderPass>>,
     pub open_queries: Vec<Query>,
+    pub static_bindings: StaticBindings,
     pub allocations: Vec<AllocatorUse>,
     pub passes: u32,
     pub draws: u32,
@@ -107,6 +109,7 @@ impl ListRecorder {
             open_pass: None,
             suspended: None,
             open_queries: Vec::new(),
+            static_bindings: StaticBindings::default(),
             allocations: vec![lease.0.clone()],
             passes: 0,
             draws: 0,
@@ -138,6 +141,12 @@ impl ListRecorder {
                 true
             }
         };
+        require!(
+            is_supported || call.needs == ListAbility::Graphics,
+            ComputeCallOnCopyList,
+            "the list is of type {}",
+            self.kind
+        );
         require!(is_supported, CallOnWrongList, "the list is of type {}", self.kind);
         require!(call.in_passes || self.open_pass.is_none(), CallInsidePass, "the pass has not ended");
         Ok(())
@@ -174,6 +183,9 @@ impl ListRecorder {
     pub fn push(&mut self, command: Command) {
         if self.device.checks_rules() {
             access::for_each_named_object(&command, |object| self.need(object));
+            if let Err(breach) = self.static_bindings.note_writes(&command, self.kind) {
+                self.report(&breach);
+            }
         }
         let position = self.here(command.pipeline());
         self.commands.push(RecordedCommand { command, position });
@@ -223,6 +235,7 @@ impl ListRecorder {
             commands,
             needs,
             allocations,
+            static_descriptors: self.static_bindings.into_descriptors(),
             has_frame_marker: self.has_frame_marker,
             ..empty
         })))

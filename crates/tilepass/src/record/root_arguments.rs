@@ -9,9 +9,9 @@ use super::list::CommandList;
 use super::recorder::{ListCall, ListRecorder};
 use super::rules;
 use crate::debug::{RuleResult, breach, require};
-use crate::desc::{BindPoint, GpuAddress, GpuDescriptorHandle, RangeType};
+use crate::desc::{BindPoint, GpuAddress, GpuDescriptorHandle, IndirectArgument, RangeType};
 use crate::device::{DescriptorHeap, RootSignature};
-use crate::objects::{DescriptorHeapData, RootArgument, RootArguments};
+use crate::objects::{DescriptorHeapData, PipelineData, RootArgument, RootArguments};
 
 macro_rules! call {
     ($point:expr, $name:literal) => {
@@ -95,6 +95,7 @@ impl ListRecorder {
         let heap_type = rules::settings::table_parameter(&self.bound.arguments[point as usize], parameter)?;
         let slot = self.device.descriptor_heaps.gpu(start);
         self.arguments(point).set(parameter, slot.clone().map_or(RootArgument::Unset, RootArgument::Table));
+        self.note_static_binding(point, parameter);
         let slot =
             slot.ok_or_else(|| breach!(SetTable, "GPU handle {:#x} is in no live, shader-visible heap", start.0))?;
         self.note(|recorder| rules::settings::table_heap(&recorder.bound.arguments[point as usize], &slot, heap_type));
@@ -122,6 +123,23 @@ impl ListRecorder {
         }
         let bytes = bytes.inspect(|bytes| self.need(&bytes.resource.object));
         self.arguments(point).set(parameter, RootArgument::View(bytes));
+        self.note_static_binding(point, parameter);
         Ok(())
+    }
+
+    fn note_static_binding(&mut self, point: BindPoint, parameter: u32) {
+        if self.device.checks_rules() {
+            self.static_bindings.set(point, parameter, &self.bound.arguments[point as usize]);
+        }
+    }
+
+    /// An `ExecuteIndirect` that has `settings` may replace what is set, so nothing is known of it.
+    pub fn use_static_bindings(&mut self, point: BindPoint, pipeline: &PipelineData, settings: &[IndirectArgument]) {
+        if self.device.checks_rules()
+            && settings.is_empty()
+            && let Err(breach) = self.static_bindings.use_for(point, pipeline)
+        {
+            self.report(&breach);
+        }
     }
 }

@@ -25,6 +25,7 @@ pub fn suits_shader(entry: &HeapEntry, range: &BindingRange, heap: &DescriptorHe
         let register = RangeType::of(range.kind).map(|kind| kind.register(range.first_register, range.space));
         format!("descriptor {index} of {}, for {},", heap.object, register.as_deref().unwrap_or("the heap"))
     };
+    require!(index < heap.desc.count, DescriptorPastHeap, "{} is past the {} that it has", place(), heap.desc.count);
     let HeapEntry::Shader(view) = entry else { return Err(breach!(DescriptorUninitialised, "{} is empty", place())) };
     let is_any_kind = RangeType::of(range.kind).is_none();
     require!(view.suits(range.kind), DescriptorOfWrongKind, "{} is a {:?}", place(), view.kind);

@@ -2,6 +2,7 @@
 
 use crate::command::RecordedList;
 use crate::debug::{Breach, breach};
+use crate::objects::HeapEntry;
 
 pub(crate) fn lifetime_breaches(list: &RecordedList) -> impl Iterator<Item = Breach> {
     let name = &list.object;
@@ -13,5 +14,22 @@ pub(crate) fn lifetime_breaches(list: &RecordedList) -> impl Iterator<Item = Bre
     let released = list.needs.iter().chain(allocators).filter(|object| object.is_released());
     let released = released
         .map(move |object| breach!(ReleasedBeforeExecution, "{name} uses {object}, which is gone").about(object));
-    is_running.into_iter().chain(reset).chain(released)
+    is_running.into_iter().chain(reset).chain(released).chain(changed_descriptor(list))
+}
+
+fn changed_descriptor(list: &RecordedList) -> Option<Breach> {
+    let (slot, _) = list.static_descriptors.iter().find(|(slot, then)| match (then, slot.heap.entry(slot.index)) {
+        (HeapEntry::Shader(then), HeapEntry::Shader(now)) => !then.shows_the_same(&now),
+        (then, now) => std::mem::discriminant(then) != std::mem::discriminant(&now),
+    })?;
+    let heap = &slot.heap.object;
+    Some(
+        breach!(
+            StaticDescriptorChanged,
+            "descriptor {} of {heap} has changed since {} set its table",
+            slot.index,
+            list.object
+        )
+        .about(heap),
+    )
 }

@@ -2,6 +2,7 @@
 
 mod descriptors;
 mod lifetimes;
+mod scopes;
 mod sequence;
 mod states;
 mod validator;

@@ -1,7 +1,7 @@
 //! The rules of resource states and layouts.
 //!
-//! Legacy states and enhanced layouts meet in COMMON. A use there promotes the subresource, as D3D12 says; a program
-//! that uses layouts knows nothing of that, so each enhanced barrier takes the promotion back.
+//! Legacy states and enhanced layouts meet in COMMON. A use there promotes the subresource, as D3D12 says. With
+//! enhanced barriers there is no promotion: any reads may go with one kind of write, until the next barrier.
 
 use crate::access::{Effect, ResourceAccess};
 use crate::debug::{Breach, RuleResult, breach, require};
@@ -18,15 +18,17 @@ impl ResourceTracking {
     }
 
     /// Checks a use, and notes what it changes.
-    pub fn use_for(&mut self, access: &ResourceAccess, report: &mut impl FnMut(Breach)) {
+    pub fn use_for(&mut self, access: &ResourceAccess, queue: CommandListType, report: &mut impl FnMut(Breach)) {
         let resource = access.resource;
         let mut report = |breach: Breach| report(breach.about(&resource.object));
-        if !self.is_active {
-            report(breach!(InactiveResource, "{} is inactive", resource.object));
+        if self.awaits_its_turn && access.effect != Effect::Read && queue == CommandListType::Direct {
+            report(breach!(WrongBackBuffer, "{} is written, and is not the current one", resource.object));
         }
         let needed = access.state();
         for index in access.range.subresources.indices(&resource.shape) {
-            if let Err(breach) = self.enter(resource, index, needed) {
+            if let Err(breach) =
+                self.enter(resource, index, needed).and_then(|()| self.suits_queue(resource, index, queue))
+            {
                 report(breach);
             }
             let was_initialised = std::mem::replace(&mut self.subresources[index as usize].is_initialised, true);
@@ -37,6 +39,22 @@ impl ResourceTracking {
                 report(breach);
             }
         }
+    }
+
+    fn suits_queue(&self, resource: &ResourceData, index: u32, queue: CommandListType) -> RuleResult {
+        let mode = self.subresources[index as usize].mode;
+        let what = || format!("{} is in {mode}, and is used on a {queue} queue", resource.describe(index));
+        match mode {
+            // Only a barrier on this queue can have given a buffer its state, and that has been checked.
+            TrackedState::State(state) if !self.is_stateless => {
+                require!(queue.states().contains(state), StateOnWrongQueue, "{}", what());
+            }
+            TrackedState::Layout(layout) => {
+                require!(queue.supports(layout), LayoutOnWrongQueue, "{}", what());
+            }
+            _ => {}
+        }
+        Ok(())
     }
 
     fn enter(&mut self, resource: &ResourceData, index: u32, needed: S) -> RuleResult {
@@ -57,8 +75,11 @@ impl ResourceTracking {
         let is_allowed = match subresource.mode {
             TrackedState::Common(promoted) if promoted.contains(needed) => true,
             TrackedState::Common(promoted) => {
-                let can_promote = promotable.contains(needed) && (promoted | needed).is_valid_combination();
-                subresource.mode = TrackedState::Common(if can_promote { promoted | needed } else { promoted });
+                // A copy within one subresource needs both copy states, which only a common layout gives.
+                let counts_only_writes = self.is_enhanced || needed == S::COPY_SOURCE | S::COPY_DEST;
+                let next = if counts_only_writes { (promoted | needed) & S::WRITES } else { promoted | needed };
+                let can_promote = promotable.contains(needed) && next.is_valid_combination();
+                subresource.mode = TrackedState::Common(if can_promote { next } else { promoted });
                 can_promote
             }
             TrackedState::State(state) => state.contains(needed) || (state, needed) == (S::DEPTH_WRITE, S::DEPTH_READ),
@@ -87,6 +108,7 @@ impl ResourceTracking {
         if self.fixed_states.is_some() {
             return Ok(());
         }
+        self.is_enhanced = false;
         let mode = self.subresources[index as usize].mode;
         let name = || resource.describe(index);
         self.go(resource, index, after.into(), split)?;
@@ -110,6 +132,7 @@ impl ResourceTracking {
         discard: bool,
     ) -> RuleResult {
         let [before, after] = layouts;
+        self.is_enhanced = true;
         let subresource = &mut self.subresources[index as usize];
         let mode = subresource.mode;
         let name = || resource.describe(index);
@@ -155,6 +178,7 @@ impl ResourceTracking {
 
     pub fn buffer_barrier(&mut self, buffer: &ResourceData) -> RuleResult {
         self.is_active = true;
+        self.is_enhanced = true;
         let mode = std::mem::replace(&mut self.subresources[0].mode, TrackedState::Common(S::COMMON));
         require!(matches!(mode, TrackedState::Common(_)), EnhancedBarrierOnState, "{} is in {mode}", buffer.object);
         Ok(())
@@ -185,7 +209,7 @@ impl ResourceTracking {
             let decays = match subresource.mode {
                 TrackedState::Layout(_) => false,
                 _ if self.is_stateless => true,
-                TrackedState::Common(promoted) => on_copy_queue || !promoted.intersects(S::WRITES),
+                TrackedState::Common(promoted) => self.is_enhanced || on_copy_queue || !promoted.intersects(S::WRITES),
                 TrackedState::State(state) => on_copy_queue && CommandListType::Copy.states().contains(state),
             };
             if decays {

@@ -1,11 +1,11 @@
 //! Walks the trace of one `ExecuteCommandLists`, and leaves its resources in the states that it does.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::descriptors;
+use super::scopes::BarrierScopes;
 use super::sequence::PassSequence;
 use crate::access;
 use crate::access::{AccessRange, BindingRecord, BoundArgument, Effect, ExecutedCommand, ResourceAccess, TraceEntry};
@@ -22,29 +22,25 @@ const OUTPUTS_FOLLOWED: usize = 64;
 #[derive(PartialEq)]
 struct PassOutput {
     resource: u64,
-    subresources: Subresources,
-    bytes: Range<u64>,
+    range: AccessRange,
 }
 
 impl PassOutput {
     fn of(access: &ResourceAccess) -> PassOutput {
-        let AccessRange { subresources, bytes, has_known_end, .. } = access.range.clone();
-        // Of a root descriptor, only the first byte is sure to be in use.
-        let bytes = if has_known_end { bytes } else { bytes.start..bytes.start + 1 };
-        PassOutput { resource: access.resource.object.id(), subresources, bytes }
+        PassOutput { resource: access.resource.object.id(), range: access.range.clone() }
     }
 
     fn overlaps(&self, other: &PassOutput) -> bool {
-        self.resource == other.resource
-            && self.subresources.overlaps(&other.subresources)
-            && self.bytes.start < other.bytes.end
-            && other.bytes.start < self.bytes.end
+        self.resource == other.resource && self.range.overlaps(&other.range)
     }
 }
 
 pub(crate) struct Validator<'a> {
     list_type: CommandListType,
     sequence: PassSequence<'a>,
+    scopes: BarrierScopes,
+    /// The resources that aliasing barriers have made inactive. One with no resource after it frees them all.
+    inactive: FxHashSet<u64>,
     /// Of the command at hand.
     breaches: Vec<Breach>,
     /// A mistake in a draw tends to be in each of its neighbours, and once for each rule and resource is enough.
@@ -59,6 +55,8 @@ impl<'a> Validator<'a> {
         Validator {
             list_type,
             sequence: PassSequence::default(),
+            scopes: BarrierScopes::default(),
+            inactive: FxHashSet::default(),
             breaches: Vec::new(),
             reported: FxHashSet::default(),
             touched: FxHashMap::default(),
@@ -119,6 +117,13 @@ impl<'a> Validator<'a> {
             },
             // It changes states, so what it discards needs none.
             Command::Barrier(barrier) => return self.barrier(barrier),
+            Command::EndQuery(query) => query.note_end(),
+            Command::ResolveQueries(resolve) => {
+                if let Some(index) = resolve.first_never_ended() {
+                    let heap = &resolve.heap.object;
+                    self.breaches.push(breach!(QueryNeverEnded, "query {index} of {heap} is resolved").about(heap));
+                }
+            }
             _ => self.shaders(bindings),
         }
         access::for_each_access(executed.command(), self.list_type, &mut |access| self.access(&access));
@@ -163,7 +168,20 @@ impl<'a> Validator<'a> {
 
     fn access(&mut self, access: &ResourceAccess) {
         self.touch(access.resource);
-        access.resource.tracking.lock().use_for(access, &mut |breach| self.breaches.push(breach));
+        let object = &access.resource.object;
+        let mut tracking = access.resource.tracking.lock();
+        if !tracking.is_active {
+            if self.inactive.contains(&object.id()) {
+                self.breaches.push(breach!(InactiveResource, "{object} is inactive").about(object));
+            } else {
+                tracking.set_active(true);
+            }
+        }
+        let known = self.breaches.len();
+        tracking.use_for(access, self.list_type, &mut |breach| self.breaches.push(breach));
+        if tracking.is_enhanced {
+            self.add_if_first(known, |scopes| scopes.access(access));
+        }
         if let Some(outputs) = self.pass_output.as_mut().filter(|_| access.effect != Effect::Read) {
             let output = PassOutput::of(access);
             if !outputs.contains(&output) && outputs.len() < OUTPUTS_FOLLOWED {
@@ -172,31 +190,51 @@ impl<'a> Validator<'a> {
         }
     }
 
+    /// One fault is one finding, so a breach of a scope is dropped if there have been others since the `known` ones.
+    fn add_if_first(&mut self, known: usize, check: impl FnOnce(&mut BarrierScopes) -> RuleResult) {
+        let breach = check(&mut self.scopes).err();
+        if self.breaches.len() == known {
+            self.breaches.extend(breach);
+        }
+    }
+
     fn touch(&mut self, resource: &Arc<ResourceData>) {
         self.touched.entry(resource.object.id()).or_insert_with(|| resource.clone());
     }
 
     fn barrier(&mut self, barrier: &Barrier) {
+        let known = self.breaches.len();
         match barrier {
             Barrier::Transition { resource, subresources, before, after, split } => {
                 self.for_each_subresource(resource, subresources, |tracking, index| {
                     tracking.transition(resource, index, *before, *after, *split)
                 });
+                self.scopes.transition(resource, subresources);
             }
-            Barrier::Texture { resource, subresources, before, after, split, discard } => {
+            Barrier::Texture { resource, subresources, before, after, split, discard, scopes } => {
                 self.for_each_subresource(resource, subresources, |tracking, index| {
                     tracking.change_layout(resource, index, [*before, *after], *split, *discard)
                 });
+                self.add_if_first(known, |history| history.barrier(resource, subresources, *scopes));
             }
-            Barrier::Buffer { resource } => {
+            Barrier::Buffer { resource, scopes } => {
                 let whole = Subresources::all(&resource.shape);
                 self.for_each_subresource(resource, &whole, |tracking, _| tracking.buffer_barrier(resource));
+                self.add_if_first(known, |history| history.barrier(resource, &whole, *scopes));
             }
             Barrier::Aliasing { after: Some(resource) } if resource.is_placed => {
-                resource.overlapping().iter().for_each(|other| other.tracking.lock().set_active(false));
+                for other in resource.overlapping() {
+                    other.tracking.lock().set_active(false);
+                    self.inactive.insert(other.object.id());
+                }
                 resource.tracking.lock().set_active(true);
             }
-            Barrier::Global => self.touched.values().for_each(|resource| resource.tracking.lock().forget_promotions()),
+            Barrier::Aliasing { after: None } => self.inactive.clear(),
+            Barrier::Global { flushes } => {
+                self.inactive.clear();
+                self.scopes.global_barrier(*flushes);
+                self.touched.values().for_each(|resource| resource.tracking.lock().forget_promotions());
+            }
             Barrier::Aliasing { .. } | Barrier::Uav => {}
         }
     }

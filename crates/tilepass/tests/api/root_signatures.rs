@@ -69,3 +69,12 @@ fn every_truncation_and_every_changed_byte_is_refused() {
         }
     }
 }
+
+#[test]
+fn version_1_2_adds_a_word_of_flags_to_each_static_sampler() {
+    let mut desc = described();
+    desc.static_samplers[0].border_color = StaticBorderColor::OpaqueWhiteUint;
+    let blob = desc.serialize(RootSignatureVersion::V1_2).unwrap();
+    assert_eq!(blob[desc.serialize(V1_1).unwrap().len()..], 1u32.to_le_bytes());
+    assert_eq!(RootSignatureDesc::deserialize(&blob).unwrap(), (desc, RootSignatureVersion::V1_2));
+}

@@ -126,3 +126,15 @@ fn a_report_of_version_0_1_opens_whole() {
     assert_eq!(report.to_json(), stored);
     assert!(!applied(include_str!("stored/suppressions.toml"), report).fails(Severity::Advice));
 }
+
+#[test]
+fn a_former_id_still_matches() {
+    let report = report_of(|gpu| {
+        let desc = ResourceDesc { mip_levels: 2, ..ResourceDesc::buffer(4) };
+        _ = gpu.device.create_committed_resource(HeapType::Default, HeapFlags::empty(), &desc, ResourceStates::COMMON);
+    });
+    let report = Report::from_json(report.to_json().as_bytes()).unwrap();
+    for (id, left) in [(722, 0), (597, 0), (599, 1)] {
+        assert_eq!(applied(&format!("[[suppress]]\nid = {id}"), report.clone()).unsuppressed().count(), left, "{id}");
+    }
+}

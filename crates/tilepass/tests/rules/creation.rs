@@ -18,23 +18,94 @@ fn covered(g: &mut Gpu, hides: bool, parameter: u32, change: Change) {
     _ = g.try_pipeline_with(Some(&g.device.create_root_signature(&desc).unwrap()), change);
 }
 
+fn feeds(g: &mut Gpu, bad: bool, vertex_shader: &'static [u8]) {
+    _ = g.try_pipeline(|desc| {
+        desc.vertex_shader = pick(bad, vertex_shader, VS_VARYING);
+        desc.pixel_shader = PS_VARYING;
+    });
+}
+
+fn tessellates(g: &mut Gpu, change: impl FnOnce(&mut GraphicsPipelineDesc<'static>)) {
+    g.try_pipeline(|desc| {
+        TESSELLATES(desc);
+        change(desc);
+    })
+    .ok();
+}
+
+fn with_element(g: &mut Gpu, change: impl FnOnce(&mut InputElement)) {
+    let mut element = InputElement::new("A", R32Float);
+    change(&mut element);
+    _ = g.try_pipeline(|desc| desc.input_layout = vec![element]);
+}
+
+fn blends_alpha(g: &mut Gpu, source: Blend, destination: Blend) {
+    let plain = BlendComponent { source: Blend::SrcColor, destination: Blend::DestColor, op: BlendOp::Add };
+    let blend = Some([plain, BlendComponent { source, destination, ..plain }]);
+    g.try_pipeline(|desc| desc.blend = TargetBlend { blend, ..TargetBlend::OPAQUE }.into()).unwrap();
+}
+
+fn with_logic(g: &mut Gpu, format: Format, target: TargetBlend) {
+    _ = g.try_pipeline(|desc| {
+        desc.pixel_shader = PS_INTEGER;
+        desc.target_formats = vec![format];
+        desc.blend = TargetBlend { logic_op: Some(LogicOp::Xor), ..target }.into();
+    });
+}
+
+fn with_heap_flags(flags: tilepass::HeapFlags) -> HeapDesc {
+    HeapDesc { flags, ..HeapDesc::new(HeapType::Default, 1 << 16) }
+}
+
 fn cpu_texture(g: &mut Gpu) -> Resource {
     g.on_heap(HeapType::Custom(CpuPageProperty::WriteBack), FLAT, S::COMMON)
 }
 
 cases! {
     ShaderBytecode 622 |g, bad| g.try_pipeline(|desc| desc.pixel_shader = pick(bad, VS_TRIANGLE, PS_WHITE));
-    PipelineStages 657 |g, bad| g.try_pipeline(|desc| (TESSELLATES(desc), desc.domain_shader = pick(bad, &[], DS_VIEWED)).0);
     PipelineTopology 673 |g, bad| g.try_pipeline(|desc| desc.topology_type = pick(bad, TopologyType::Patch, TopologyType::Line));
-    Linkage 660 |g, bad| g.try_pipeline(|desc| desc.pixel_shader = pick(bad, PS_VARYING, PS_IMAGE));
-    InputLayout 54 |g, bad| g.try_pipeline(|desc| desc.input_layout = vec![InputElement::new("A", R8Uint), InputElement::new(pick(bad, "a", "b"), R8Uint)]);
+    PipelineStages 657 |g, bad| g.try_pipeline(|desc| desc.vertex_shader = pick(bad, &[], VS_TRIANGLE));
+    TessellationStages 667 |g, bad| tessellates(g, |desc| desc.domain_shader = pick(bad, &[], DS_VIEWED));
+    TessellationTopology 668 |g, bad| tessellates(g, |desc| desc.topology_type = pick(bad, TopologyType::Triangle, TopologyType::Patch));
+    GeometryInput 681 |g, bad| tessellates(g, |desc| desc.geometry_shader = pick(bad, GS_LINES, GS_CONSTANT));
+    ControlPointCount 669 |g, bad| tessellates(g, |desc| desc.domain_shader = pick(bad, DS_FOUR, DS_VIEWED));
+    TessellatorDomain 670 |g, bad| tessellates(g, |desc| desc.domain_shader = pick(bad, DS_ISOLINE, DS_VIEWED));
+    Linkage 660 |g, bad| feeds(g, bad, VS_REORDERED);
+    LinkageSemantic 666 |g, bad| feeds(g, bad, VS_TRIANGLE);
+    LinkageMask 662 |g, bad| feeds(g, bad, VS_NARROW);
+    LinkageType 661 |g, bad| feeds(g, bad, VS_INTEGER);
+    InputLayout 54 |g, bad| with_element(g, |element| element.format = pick(bad, Bc1Unorm, R8Uint));
+    InputElementCount 53 |g, bad| g.try_pipeline(|desc| {
+        let element = |semantic_index| InputElement { semantic_index, ..InputElement::new("A", R8Uint) };
+        desc.input_layout = (0..pick(bad, 33, 32)).map(element).collect();
+    });
+    InputSlot 56 |g, bad| with_element(g, |element| element.slot = pick(bad, 32, 31));
+    InputAlignment 61 |g, bad| with_element(g, |element| element.offset = Some(pick(bad, 2, 4)));
+    InputSemanticRepeated 62 |g, bad| g.try_pipeline(|desc| desc.input_layout = vec![InputElement::new("A", R8Uint), InputElement::new(pick(bad, "a", "b"), R8Uint)]);
     InputElementMissing 65 |g, bad| g.try_pipeline(|desc| (FETCHES(desc), desc.input_layout[0].semantic_index = bad.into()).0);
     StreamOutput 87 |g, bad| g.try_pipeline(|desc| {
         let semantic = Some(pick(bad, "NORMAL", "SV_Position").into());
         desc.stream_output.entries = vec![StreamOutputEntry { stream: 0, semantic, semantic_index: 0, start_component: 0, component_count: 4, slot: 0 }];
     });
-    TargetFormats 655 |g, bad| g.try_pipeline(|desc| desc.target_formats = vec![pick(bad, Bc1Unorm, R16Float)]);
     PipelineSamples 685 |g, bad| g.try_pipeline(|desc| desc.samples = pick(bad, 32, 16));
+    TargetCount 656 |g, bad| g.try_pipeline(|desc| desc.target_formats = vec![RGBA; pick(bad, 9, 8)]);
+    TargetNotRenderable 655 |g, bad| g.try_pipeline(|desc| desc.target_formats = vec![pick(bad, Bc1Unorm, R16Float)]).unwrap();
+    OutputType 677 |g, bad| g.try_pipeline(|desc| desc.target_formats = vec![pick(bad, R32Uint, R32Float)]).unwrap();
+    ForcedSampleCount 401 |g, bad| g.try_pipeline(|desc| desc.rasterizer.forced_sample_count = pick(bad, 3, 4));
+    ForcedSamplesInUse 672 |g, bad| g.try_pipeline(|desc| {
+        desc.rasterizer.forced_sample_count = pick(bad, 4, 0);
+        desc.depth_stencil = DepthStencilState::depth(ComparisonFunc::Less);
+    });
+    DualSourceTargets 675 |g, bad| g.try_pipeline(|desc| {
+        desc.pixel_shader = PS_TWO;
+        desc.target_formats = vec![RGBA; pick(bad, 2, 1)];
+        desc.blend = TargetBlend::add(Blend::One, Blend::Src1Alpha).into();
+    });
+    LogicOperation 403 |g, bad| with_logic(g, R32Uint, pick(bad, TargetBlend::add(Blend::One, Blend::One), TargetBlend::OPAQUE));
+    LogicOperationFormat 678 |g, bad| with_logic(g, pick(bad, R32Sint, R32Uint), TargetBlend::OPAQUE);
+    SourceAlphaIsColor 114 |g, bad| blends_alpha(g, pick(bad, Blend::SrcColor, Blend::SrcAlpha), Blend::One);
+    DestinationAlphaIsColor 115 |g, bad| blends_alpha(g, Blend::One, pick(bad, Blend::InvDestColor, Blend::InvDestAlpha));
+    ComputeRootSignatureMissing 883 |g, bad| g.device.create_compute_pipeline_state((!bad).then_some(&g.root_signature), CS_WRITE);
     BlendState 676 |g, bad| g.try_pipeline(|desc| {
         desc.target_formats = vec![pick(bad, R32Uint, R32Float)];
         desc.blend = TargetBlend::add(Blend::One, Blend::One).into();
@@ -59,6 +130,10 @@ cases! {
     };
     RootSignature 698 |g, bad| g.device.create_root_signature(&RootSignatureDesc { parameters: vec![RootParameter::constants(0, pick(bad, 65, 64))], ..Default::default() });
     HeapDescription 624 |g, bad| g.device.create_heap(&HeapDesc::new(HeapType::Default, (!bad).into()));
+    HeapAlignment 629 |g, bad| g.device.create_heap(&HeapDesc { alignment: pick(bad, 4096, 1 << 16), ..with_heap_flags(tilepass::HeapFlags::empty()) });
+    HeapFlags 631 |g, bad| g.device.create_heap(&with_heap_flags(pick(bad, tilepass::HeapFlags::ALLOW_DISPLAY, tilepass::HeapFlags::DENY_BUFFERS)));
+    CommittedHeapFlags 640 |g, bad| g.device.create_committed_resource(HeapType::Default, tilepass::HeapFlags::ALLOW_DISPLAY, &pick(bad, ResourceDesc::buffer(4), FLAT), S::COMMON);
+    ResourceMipLevels 722 |g, bad| g.try_resource(ResourceDesc { mip_levels: pick(bad, 2, 1), ..ResourceDesc::buffer(4) });
     ResourceDimensions 597 |g, bad| g.try_resource(ResourceDesc::texture_2d(RGBA, pick(bad, 16_385, 16_384), 1));
     ResourceFormat 738 |g, bad| g.try_resource(target_desc(pick(bad, Bc1Unorm, RGBA)));
     ResourceSamples 723 |g, bad| g.try_resource(ResourceDesc { mip_levels: pick(bad, 2, 1), ..target_desc(RGBA).with_samples(4) });
@@ -69,14 +144,21 @@ cases! {
         let writable = tilepass::ResourceFlags::ALLOW_UNORDERED_ACCESS;
         g.try_resource(depth.with_flags(pick(bad, depth.flags | writable, depth.flags)))
     };
-    InitialState 602 |g, bad| g.device.create_committed_resource(HeapType::Upload, HeapFlags::empty(), &ResourceDesc::buffer(4), pick(bad, S::COPY_DEST, S::GENERIC_READ));
+    InitialState 602 |g, bad| g.device.create_committed_resource(HeapType::Upload, tilepass::HeapFlags::empty(), &ResourceDesc::buffer(4), pick(bad, S::COPY_DEST, S::GENERIC_READ));
     Placement 641 |g, bad| {
         let heap = g.device.create_heap(&HeapDesc::new(HeapType::Default, 2 << 16)).unwrap();
         g.device.create_placed_resource(&heap, pick(bad, 2, 1) << 16, &FLAT, S::COMMON)
     };
     FootprintRange 739 |g, bad| g.device.copyable_footprints(&target_desc(DEPTH), 0..pick(bad, 3, 2), 0);
     Map 822 |g, bad| g.on_heap(pick(bad, HeapType::Default, HeapType::Upload), ResourceDesc::buffer(4), S::COMMON).map();
-    SubresourceAccess 891 |g, bad| cpu_texture(g).read_from_subresource(0, Some(Volume::sized(SIZE + u32::from(bad), 1, 1)), |_, _| {});
+    MapSubresource 826 |g, bad| cpu_texture(g).map_subresource(bad.into());
+    MapAddress 832 |g, bad| g.on_heap(HeapType::Custom(CpuPageProperty::WriteBack), pick(bad, FLAT, ResourceDesc::buffer(4)), S::COMMON).map();
+    SubresourceAccess 891 |g, bad| cpu_texture(g).write_to_subresource(0, Some(Volume::sized(SIZE + u32::from(bad), 1, 1)), |_, _| {});
+    WriteHeap 889 |g, bad| pick(bad, g.texture(), cpu_texture(g)).write_to_subresource(0, None, |_, _| {});
+    WriteSubresource 892 |g, bad| cpu_texture(g).write_to_subresource(bad.into(), None, |_, _| {});
+    ReadHeap 894 |g, bad| pick(bad, g.texture(), cpu_texture(g)).read_from_subresource(0, None, |_, _| {});
+    ReadSubresource 897 |g, bad| cpu_texture(g).read_from_subresource(bad.into(), None, |_, _| {});
+    ReadBox 896 |g, bad| cpu_texture(g).read_from_subresource(0, Some(Volume::sized(SIZE + u32::from(bad), 1, 1)), |_, _| {});
     DescriptorHeap 645 |g, bad| g.device.create_descriptor_heap(&DescriptorHeapDesc { kind: Rtv, count: 1, shader_visible: bad });
     QueryHeap 729 |g, bad| g.device.create_query_heap(QueryHeapType::Timestamp, (!bad).into());
     CommandSignature 743 |g, bad| g.device.create_command_signature(pick(bad, 16, 20), &[IndirectArgument::DrawIndexed], None);

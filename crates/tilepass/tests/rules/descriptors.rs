@@ -29,6 +29,33 @@ fn target_view(g: &mut Gpu, format: Format, desc: TargetViewDesc) {
     g.view_as(&target, desc);
 }
 
+/// Samples `texture` through a range with these flags, with `between` after the table is set and `after` the draw.
+fn sample_with(g: &mut Gpu, flags: Volatility, between: fn(&mut Gpu, &Resource), after: fn(&mut Gpu, &Resource)) {
+    let mut desc = root_signature();
+    desc.parameters[TABLE as usize] =
+        RootParameter::table(&[DescriptorRange { flags, ..DescriptorRange::new(RangeType::Srv, 0, 1) }]);
+    g.root_signature = g.device.create_root_signature(&desc).unwrap();
+    let texture = g.resource(ResourceDesc::texture_2d(RGBA, SIZE, SIZE), S::PIXEL_SHADER_RESOURCE);
+    g.srv(&texture, ViewDesc::default());
+    g.set_up_with_target(PS_IMAGE);
+    g.set_table();
+    between(g, &texture);
+    g.draw();
+    after(g, &texture);
+}
+
+fn overwrite(g: &mut Gpu, texture: &Resource) {
+    let source = g.texture();
+    g.transition(texture, S::PIXEL_SHADER_RESOURCE, S::COPY_DEST);
+    g.list.copy_resource(texture, &source);
+    g.transition(texture, S::COPY_DEST, S::PIXEL_SHADER_RESOURCE);
+}
+
+fn cast(g: &mut Gpu, own: Format, format: Format, write: fn(&mut Gpu, &Resource, ViewDesc)) {
+    let texture = g.resource(ResourceDesc::texture_2d(own, SIZE, SIZE).with_flags(WRITABLE), S::COMMON);
+    write(g, &texture, ViewDesc::Texture(TextureRange { format, ..Default::default() }));
+}
+
 fn copy(g: &mut Gpu, from_visible: bool, count: u32) {
     let source = g
         .device
@@ -40,10 +67,37 @@ fn copy(g: &mut Gpu, from_visible: bool, count: u32) {
 cases! {
     DescriptorHandle 646 |g, bad| g.device.create_render_target_view(None, &Default::default(), g.heaps[2].cpu_handle(pick(bad, 32, 31)));
     DescriptorUninitialised 646 |g, bad| {
-        sample(g);
         if !bad {
             g.device.create_shader_resource_view(None, &ViewDesc::default(), g.heaps[0].cpu_handle(0));
         }
+        sample(g);
+    };
+    DescriptorPastHeap 646 |g, bad| {
+        let mut desc = root_signature();
+        let range = DescriptorRange { offset: Some(pick(bad, 32, 31)), ..DescriptorRange::new(RangeType::Srv, 0, 1) };
+        desc.parameters[TABLE as usize] = RootParameter::table(&[range]);
+        g.root_signature = g.device.create_root_signature(&desc).unwrap();
+        g.device.create_shader_resource_view(None, &ViewDesc::default(), g.heaps[0].cpu_handle(31));
+        sample(g);
+    };
+    StaticDescriptorChanged 1001 |g, bad| {
+        let flags = pick(bad, Volatility::empty(), Volatility::DESCRIPTORS_VOLATILE);
+        sample_with(g, flags, |_, _| {}, |g, _| srv(g, TextureRange::default()));
+    };
+    StaticDataChanged 1002 |g, bad| sample_with(g, pick(bad, Volatility::DATA_STATIC, Volatility::empty()), |_, _| {}, overwrite);
+    DataChangedWhileSet 1003 |g, bad| sample_with(g, pick(bad, Volatility::empty(), Volatility::DATA_VOLATILE), overwrite, |_, _| {});
+    SrvDepthFormat 28 |g, bad| {
+        let depth = g.target(D32Float, 1);
+        g.srv(&depth, ViewDesc::Texture(TextureRange { format: pick(bad, Unknown, R32Float), ..Default::default() }));
+    };
+    SrvCast 28 |g, bad| cast(g, pick(bad, R32Float, R32Typeless), R32Uint, Gpu::srv);
+    UavCast 342 |g, bad| cast(g, RGBA, pick(bad, R8G8B8A8Snorm, R8G8B8A8Sint), Gpu::uav);
+    RtvCast 38 |g, bad| target_view(g, R16Uint, TargetViewDesc { format: pick(bad, R16Float, R16Unorm), ..Default::default() });
+    DsvCast 47 |g, bad| {
+        let desc = ResourceDesc { format: pick(bad, R32Uint, R32Float), ..target_desc(D32Float) };
+        let depth = g.resource(desc, S::DEPTH_WRITE);
+        let view = TargetViewDesc { format: D32Float, ..Default::default() };
+        g.device.create_depth_stencil_view(Some(&depth), &view, g.heaps[3].cpu_handle(0));
     };
     DescriptorOfWrongKind 1023 |g, bad| {
         let texture = texture(g, WRITABLE);
@@ -98,4 +152,16 @@ cases! {
     };
     CopyDescriptors 653 |g, bad| copy(g, false, pick(bad, 4, 3));
     CopyFromShaderVisibleHeap 654 |g, bad| copy(g, bad, 1);
+}
+
+#[test]
+fn static_promises_allow_the_same_view_again_and_a_write_before_the_table_is_set_anew() {
+    let messages = Gpu::run(|g| {
+        let write_and_set = |g: &mut Gpu, texture: &Resource| {
+            overwrite(g, texture);
+            g.set_table();
+        };
+        sample_with(g, Volatility::empty(), write_and_set, |g, texture| g.srv(texture, ViewDesc::default()));
+    });
+    assert_eq!(messages, []);
 }

@@ -37,6 +37,16 @@ fn draw_on(g: &mut Gpu, color: (Format, u32), depth: (Format, u32)) {
     g.draw();
 }
 
+/// Dispatches a shader that indexes the heap, which is set before the root signature only if `first` is given.
+fn index_heap(g: &mut Gpu, first: Option<&DescriptorHeap>) {
+    let texture = g.texture();
+    g.srv(&texture, ViewDesc::default());
+    g.list.set_descriptor_heaps(first.as_slice());
+    g.set_up_compute(CS_HEAP);
+    g.list.set_descriptor_heaps(&[&g.heaps[0]]);
+    g.list.dispatch([1; 3]);
+}
+
 fn indices(g: &mut Gpu, offset: u64, size: u32) -> IndexBufferView {
     IndexBufferView { address: g.buffer().gpu_address() + offset, size, format: IndexFormat::U32 }
 }
@@ -91,6 +101,15 @@ cases! {
         g.set_up_compute(CS_HEAP);
         g.list.dispatch([1; 3]);
     };
+    HeapSetAfterSignature 1419 |g, bad| {
+        let heap = g.heaps[0].clone();
+        index_heap(g, (!bad).then_some(&heap));
+    };
+    HeapChangedAfterSignature 1420 |g, bad| {
+        let other = g.keep(g.device.create_descriptor_heap(&DescriptorHeapDesc { kind: CbvSrvUav, count: 1, shader_visible: true }).unwrap());
+        let heap = pick(bad, other, g.heaps[0].clone());
+        index_heap(g, Some(&heap));
+    };
     TopologyNotSet 219 |g, bad| draw_after(g, PS_WHITE, |g| g.list.set_primitive_topology((!bad).then_some(Topology::TriangleFan)));
     TopologyMismatch 611 |g, bad| draw_after(g, PS_WHITE, |g| g.list.set_primitive_topology(pick(bad, Topology::LineStrip, Topology::TriangleStrip)));
     ViewportNotSet 695 |g, bad| draw_after(g, PS_WHITE, |g| _ = bad.then(|| g.list.set_scissor_rects(&[])));
@@ -98,6 +117,11 @@ cases! {
     TargetSamplesMismatch 614 |g, bad| draw_on(g, (RGBA, pick(bad, 4, 1)), (DEPTH, pick(bad, 4, 1)));
     DepthFormatMismatch 615 |g, bad| draw_on(g, (RGBA, 1), (pick(bad, D32Float, DEPTH), 1));
     DepthSamplesMismatch 616 |g, bad| draw_on(g, (RGBA, 1), (DEPTH, pick(bad, 4, 1)));
+    DrawOnMixedSamples 614 |g, bad| draw_on(g, (RGBA, 1), (DEPTH, pick(bad, 4, 1)));
+    DepthViewNotSet 615 |g, bad| draw_after(g, PS_WHITE, |g| g.set_up(|desc| {
+        desc.depth_stencil = DepthStencilState::depth(ComparisonFunc::Less);
+        desc.depth_stencil_format = pick(bad, DEPTH, Unknown);
+    }));
     IndexBufferNotSet 211 |g, bad| {
         let view = indices(g, 0, 12);
         draw_indexed(g, (!bad).then_some(view));
@@ -136,10 +160,28 @@ cases! {
         let views = [g.new_view(RGBA, 4), g.new_view(RGBA, pick(bad, 2, 4))];
         g.list.set_render_targets(&views, None);
     };
+    SetTooManyTargets 908 |g, bad| {
+        let view = g.new_view(RGBA, 1);
+        g.list.set_render_targets(&vec![view; pick(bad, 9, 8)], None);
+    };
     SetViewports 1338 |g, bad| g.list.set_viewports(&vec![Viewport::new(1, 1); pick(bad, 17, 16)]);
     SetSamplePositions 1049 |g, bad| g.list.set_sample_positions(&[[-8, pick(bad, 8, 7)]]);
     SetPredication 734 |g, bad| {
         let buffer = g.buffer();
         g.list.set_predication(Some((&buffer, pick(bad, 4, 8))), PredicationOp::EqualZero);
     };
+}
+
+#[test]
+fn a_pipeline_of_other_samples_is_reported_and_still_draws() {
+    let messages = Gpu::run(|g| {
+        let target = g.on_heap(HeapType::Custom(CpuPageProperty::WriteBack), target_desc(RGBA), S::RENDER_TARGET);
+        let view = g.view(&target);
+        g.set_up(|desc| desc.samples = 4);
+        g.list.set_render_targets(&[view], None);
+        g.draw();
+        g.submit();
+        target.read_from_subresource(0, None, |_, row| assert_eq!(row, [255; 4 * SIZE as usize])).unwrap();
+    });
+    assert_eq!(Vec::from_iter(messages.iter().map(|message| message.id)), [614]);
 }

@@ -43,8 +43,13 @@ cases! {
         g.list.reset(&g.allocator, None)
     };
     CallOnWrongList 932 |g, bad| closed(g, pick(bad, Copy, Direct), |_, list| list.set_stencil_ref(1));
+    ComputeCallOnCopyList 933 |g, bad| closed(g, pick(bad, Copy, CommandListType::Compute), |_, list| list.set_pipeline_state(None));
     CallOnBundle 546 |g, bad| closed(g, Bundle, |_, list| if bad { list.set_viewports(&[]) } else { list.set_stencil_ref(1) });
     ExecuteBundle 692 |g, bad| {
+        let bundle = if bad { g.new_list(Bundle) } else { closed(g, Bundle, |_, _| {}) };
+        g.list.execute_bundle(&bundle);
+    };
+    ExecuteBundleType 694 |g, bad| {
         let bundle = closed(g, pick(bad, Direct, Bundle), |_, _| {});
         g.list.execute_bundle(&bundle);
     };

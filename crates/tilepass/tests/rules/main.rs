@@ -8,6 +8,7 @@ mod descriptors;
 mod draws;
 mod lists;
 mod manual;
+mod message_ids;
 mod messages;
 mod passes;
 mod shaders;
@@ -18,15 +19,14 @@ use tilepass::Rule;
 
 #[test]
 fn every_rule_has_a_case() {
-    // The safe API has no way to break these. tilepass-d3d12's C++ tests do, but for the last, which is our own fault.
-    let elsewhere = [
-        Rule::ResolveNullDestination,
-        Rule::ResolveNullSource,
-        Rule::HeapProperties,
-        Rule::ResourceClearValue,
-        Rule::InvalidArgument,
-        Rule::InternalError,
-    ];
+    // The safe API has no way to break some. tilepass-d3d12's C++ tests do, and name them. The last is our own fault.
+    let programs = [
+        include_str!("../../../tilepass-d3d12/tests/programs/messages.cpp"),
+        include_str!("../../../tilepass-d3d12/tests/programs/values.cpp"),
+    ]
+    .concat();
+    let is_named = |rule: &Rule| programs.contains(&format!("/* {rule:?} */ {}", rule.facts().id));
+    let elsewhere: Vec<Rule> = Rule::ALL.iter().copied().filter(is_named).chain([Rule::InternalError]).collect();
     let here = [
         creation::COVERED,
         descriptors::COVERED,

@@ -11,6 +11,7 @@ const INTRODUCTION: &str = "\
 
 A broken rule gives a message in `ID3D12InfoQueue`, on standard error, and in the report of `tilepass run`. The ID is a
 `D3D12_MESSAGE_ID`. No document maps conditions to IDs, so each is matched by its name, and several rules may share one.
+An ID in brackets is a former one, which a suppression may still name.
 
 | effect | meaning | reported with checking off |
 | --- | --- | --- |
@@ -23,6 +24,16 @@ A broken rule gives a message in `ID3D12InfoQueue`, on standard error, and in th
 
 States, layouts, initialisation, descriptors and the order of passes are checked when a queue runs the list, so wait for
 a fence before you read those messages. One submission reports each rule once for each resource.
+
+Where Microsoft's documents leave doubt, or engines ship what they forbid, these stay quiet:
+
+- With enhanced barriers, a `SyncBefore` that lacks the last `SyncAfter`, a use that the last `AccessAfter` does not name,
+  and a read with no barrier after a shader's or a draw's write, which may have touched other bytes.
+- A shader resource, a copy source or a resolve source in `LAYOUT_DEPTH_STENCIL_READ`, and a COPY queue's use of a
+  texture that is in a legacy copy state and not COMMON.
+- Root signature 1.1's promises, in a range of more than 256 descriptors, for data behind a volatile descriptor, and
+  against writes by shaders, draws, the CPU or another list.
+- Root constants that a shader indexes.
 ";
 
 fn page() -> String {
@@ -40,11 +51,17 @@ fn page() -> String {
                 Consequence::RemovesDevice => "removes the device".into(),
                 one_word => format!("{one_word:?}").to_lowercase(),
             };
-            writeln!(page, "| {} | {:?} | {effect} | {} | {} |", facts.id, facts.category, facts.rule, facts.fix)
-                .unwrap();
+            let former: Vec<String> = facts.former_ids.iter().map(u32::to_string).collect();
+            let former = if former.is_empty() { String::new() } else { format!(" ({})", former.join(", ")) };
+            writeln!(
+                page,
+                "| {}{former} | {:?} | {effect} | {} | {} |",
+                facts.id, facts.category, facts.rule, facts.fix
+            )
+            .unwrap();
         }
     }
-    page
+    page + &crate::message_ids::section()
 }
 
 #[test]

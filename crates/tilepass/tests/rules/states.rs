@@ -52,6 +52,22 @@ fn copy_into(g: &mut Gpu, texture: &Resource) {
     g.list.copy_resource(texture, &source);
 }
 
+/// A barrier that changes no layout.
+fn flush(g: &mut Gpu, texture: &Resource, before: BarrierScope, after: BarrierScope) {
+    enhanced(g, TextureBarrier { before, after, ..layouts(texture, L::Undefined, L::Undefined) });
+}
+
+fn only(access: A) -> BarrierScope {
+    BarrierScope { access, ..ANY }
+}
+
+/// A texture in LAYOUT_COMMON that has just been copied into.
+fn written(g: &mut Gpu) -> Resource {
+    let texture = g.resource(ResourceDesc::texture_2d(RGBA, SIZE, SIZE), L::Common);
+    copy_into(g, &texture);
+    texture
+}
+
 fn draw_on(g: &mut Gpu, target: &Resource) {
     let view = g.view(target);
     g.set_up(|_| {});
@@ -85,6 +101,18 @@ cases! {
         g.transition(&chain.buffers()[usize::from(!bad)], S::COMMON, S::RENDER_TARGET);
         g.submit();
         chain.present(&g.queue, |_| {})
+    };
+    StateOnWrongQueue 538 |g, bad| {
+        let source = g.resource(target_desc(RGBA), pick(bad, S::COPY_SOURCE | READ, S::COMMON));
+        let destination = g.texture();
+        g.switch_to(CommandListType::Copy);
+        g.list.copy_resource(&destination, &source);
+    };
+    WrongBackBuffer 907 |g, bad| {
+        let mut chain = g.device.create_swap_chain(&target_desc(RGBA), 2, false).unwrap();
+        chain.present(&g.queue, |_| {}).unwrap();
+        copy_into(g, &chain.buffers()[usize::from(!bad)]);
+        g.submit();
     };
     BeforeStateMismatch 527 |g, bad| {
         let target = g.target(RGBA, 1);
@@ -127,6 +155,37 @@ cases! {
     WrongLayout 1334 |g, bad| {
         let texture = g.texture();
         enhanced(g, layouts(&texture, L::Common, pick(bad, L::CopySource, L::ShaderResource)));
+        sample(g, &texture);
+    };
+    LayoutOnWrongQueue 1334 |g, bad| {
+        let texture = g.resource(target_desc(RGBA), pick(bad, L::CopyDest, L::Common));
+        g.switch_to(CommandListType::Copy);
+        copy_into(g, &texture);
+    };
+    AccessBeforeOmitsWrite 1332 |g, bad| {
+        let texture = written(g);
+        flush(g, &texture, only(pick(bad, A::COPY_SOURCE, A::COPY_DEST)), ANY);
+    };
+    UseAfterNoAccess 1332 |g, bad| {
+        let texture = written(g);
+        flush(g, &texture, ANY, only(pick(bad, A::NO_ACCESS, A::SHADER_RESOURCE)));
+        sample(g, &texture);
+    };
+    ReadWithoutBarrier 1332 |g, bad| {
+        let texture = written(g);
+        let before = only(pick(bad, A::UNORDERED_ACCESS, A::COPY_DEST));
+        g.list.enhanced_barrier(&[EnhancedBarrier::Global { before, after: ANY }]);
+        sample(g, &texture);
+    };
+    UseBeforeSyncNone 1333 |g, bad| {
+        let texture = written(g);
+        if bad { g.next_list() } else { g.submit() }
+        flush(g, &texture, NONE, ANY);
+    };
+    UseAfterSyncNone 1333 |g, bad| {
+        let texture = written(g);
+        flush(g, &texture, ANY, NONE);
+        if bad { g.next_list() } else { g.submit() }
         sample(g, &texture);
     };
     BarrierRange 1336 |g, bad| changed(g, |barrier| barrier.subresources = SubresourceRange::Index(bad.into()));
@@ -300,4 +359,67 @@ fn only_some_writes_initialise_a_target() {
     for (beginning, initialises) in [(CLEAR, true), (BeginningAccess::Discard, true), (LOAD, false)] {
         check(&|g, t| in_pass(g, t, beginning), initialises);
     }
+}
+
+#[test]
+fn layouts_know_no_promotion() {
+    let broken = rules_broken(|g| {
+        let texture = written(g);
+        g.submit();
+        sample(g, &texture);
+        let [buffer, other] = [(); 2].map(|()| g.resource(ResourceDesc::buffer(64), L::Undefined));
+        g.list.copy_buffer_region(&buffer, 0, &other, 0, 16);
+        g.list.copy_buffer_region(&other, 32, &buffer, 32, 16);
+    });
+    assert_eq!(broken, []);
+}
+
+#[test]
+fn a_barrier_with_no_layouts_keeps_the_contents() {
+    let g = &mut Gpu::new(Check::All);
+    let texture = written(g);
+    flush(g, &texture, only(A::COPY_DEST), only(A::SHADER_RESOURCE));
+    sample(g, &texture);
+    g.submit();
+    let report = g.device.report();
+    assert!(!report.fails(report::Severity::Warning), "{report}");
+}
+
+#[test]
+fn a_null_aliasing_barrier_or_a_new_submission_activates_what_is_used_next() {
+    let frees: [fn(&mut Gpu); 2] =
+        [Gpu::submit, |g| g.list.resource_barrier(&[ResourceBarrier::Aliasing { before: None, after: None }])];
+    for (free, initialises) in frees.into_iter().flat_map(|free| [(free, true), (free, false)]) {
+        let broken = rules_broken(|g| {
+            let [first, second] = g.overlapping_targets();
+            g.list.discard_resource(&first, None);
+            activate(g, &second);
+            free(g);
+            if initialises {
+                g.list.discard_resource(&first, None);
+            }
+            draw_on(g, &first);
+        });
+        assert_eq!(broken, pick(initialises, &[][..], &[Rule::TargetNotInitialised]));
+    }
+}
+
+#[test]
+fn a_simultaneous_access_target_is_sampled_with_its_clear() {
+    let broken = rules_broken(|g| {
+        let desc = target_desc(RGBA);
+        let desc = desc.with_flags(desc.flags | ResourceFlags::ALLOW_SIMULTANEOUS_ACCESS);
+        let target = g.on_heap(HeapType::Custom(CpuPageProperty::WriteBack), desc, L::Common);
+        let view = g.view(&target);
+        g.list.clear_render_target_view(view, [1.0; 4], &[]);
+        flush(g, &target, only(A::RENDER_TARGET), only(A::RENDER_TARGET | A::SHADER_RESOURCE));
+        g.srv(&target, ViewDesc::default());
+        g.set_up(|desc| desc.pixel_shader = PS_IMAGE);
+        g.set_table();
+        g.list.set_render_targets(&[view], None);
+        g.draw();
+        g.submit();
+        target.read_from_subresource(0, None, |_, row| assert_eq!(row, [255; 4 * SIZE as usize])).unwrap();
+    });
+    assert_eq!(broken, []);
 }

@@ -28,6 +28,7 @@ fn discard(g: &mut Gpu, desc: ResourceDesc, subresources: std::ops::Range<u32>, 
 }
 
 const FLAT: ResourceDesc = ResourceDesc::texture_2d(RGBA, SIZE, SIZE);
+const WORDS: ViewDesc = ViewDesc::Buffer { layout: BufferLayout::Raw, first_element: 0, elements: 4 };
 const TWO_MIPS: ResourceDesc = ResourceDesc { mip_levels: 2, ..FLAT };
 const CORNER: &[Rect] = &[Rect::sized(2, 1)];
 const FOOTPRINT: Footprint = Footprint { offset: 0, format: RGBA, width: SIZE, height: SIZE, depth: 1, row_pitch: 256 };
@@ -60,6 +61,11 @@ fn copy_bytes(g: &mut Gpu, to: u64, from: u64) {
     g.list.copy_buffer_region(&destination, to, &source, from, 8);
 }
 
+fn run_query(g: &mut Gpu, heap: &QueryHeap, index: u32) {
+    g.list.begin_query(heap, QueryType::Occlusion, index);
+    g.list.end_query(heap, QueryType::Occlusion, index);
+}
+
 fn occlusion_heap(g: &mut Gpu) -> QueryHeap {
     g.keep(g.device.create_query_heap(QueryHeapType::Occlusion, 2).unwrap())
 }
@@ -67,6 +73,10 @@ fn occlusion_heap(g: &mut Gpu) -> QueryHeap {
 cases! {
     ResolveSubresourceIndex 877 |g, bad| resolve(g, RGBA, Average, ResolveSubresource { destination: bad.into(), ..Default::default() });
     ResolveFormat 878 |g, bad| resolve(g, R32Uint, pick(bad, Average, Max), Default::default());
+    ResolveDepthFormat 878 |g, bad| {
+        let (source, destination) = resolve_pair(g, D32Float);
+        g.list.resolve_subresource(&destination, 0, &source, 0, pick(bad, D32Float, R32Float));
+    };
     ResolveMismatch 879 |g, bad| resolve_into(g, target_desc(pick(bad, R32Float, R8G8B8A8UnormSrgb)));
     ResolveSampleCount 880 |g, bad| resolve_into(g, target_desc(RGBA).with_samples(pick(bad, 4, 1)));
     ResolveDestination 948 |g, bad| resolve_into(g, pick(bad, ResourceDesc::buffer(4096), FLAT));
@@ -95,6 +105,11 @@ cases! {
     DiscardRectanglesOverMips 996 |g, bad| discard(g, TWO_MIPS, 0..pick(bad, 2, 1), CORNER);
     DiscardRectanglesNot2D 997 |g, bad| discard(g, ResourceDesc::buffer(16), 0..1, pick(bad, CORNER, &[]));
     CopyBufferDimension 840 |g, bad| {
+        let destination = if bad { g.texture() } else { g.buffer() };
+        let source = g.buffer();
+        g.list.copy_buffer_region(&destination, 0, &source, 0, 4);
+    };
+    CopyBufferSourceDimension 843 |g, bad| {
         let destination = g.buffer();
         let source = if bad { g.texture() } else { g.buffer() };
         g.list.copy_buffer_region(&destination, 0, &source, 0, 4);
@@ -123,15 +138,32 @@ cases! {
         let buffer = g.buffer();
         g.list.write_buffer_immediate(buffer.gpu_address() + pick(bad, 8192, 8188), 1);
     };
+    WriteBufferImmediateAlignment 1092 |g, bad| {
+        let buffer = g.buffer();
+        g.list.write_buffer_immediate(buffer.gpu_address() + pick(bad, 2, 4), 1);
+    };
     ClearDepthStencil 135 |g, bad| {
         let depth = g.target(DEPTH, 1);
         let view = g.view_as(&depth, TargetViewDesc { read_only: pick(bad, ReadOnly::DEPTH, ReadOnly::STENCIL), ..Default::default() });
         g.list.clear_depth_stencil_view(view, Some(1.0), None, &[]);
     };
     ClearUav 1314 |g, bad| {
+        let buffer = g.buffer();
+        if bad { g.srv(&buffer, WORDS) } else { g.uav(&buffer, WORDS) }
+        g.list.clear_unordered_access_view(g.heaps[0].cpu_handle(0), &buffer, UavClearValue::Uint([0; 4]), &[]);
+    };
+    ClearUavHandles 1314 |g, bad| {
+        let buffer = g.buffer();
+        let hidden = g.device.create_descriptor_heap(&DescriptorHeapDesc { kind: CbvSrvUav, count: 1, shader_visible: false }).unwrap();
+        g.uav(&buffer, WORDS);
+        g.device.create_unordered_access_view(Some(&buffer), None, &WORDS, hidden.cpu_handle(0));
+        g.list.set_descriptor_heaps(&[&g.heaps[usize::from(bad)]]);
+        g.list.clear_unordered_access_view_in_heap(g.heaps[0].gpu_handle(0), hidden.cpu_handle(0), &buffer, UavClearValue::Uint([0; 4]), &[]);
+    };
+    ClearUavResource 1215 |g, bad| {
         let viewed = g.buffer();
         let other = g.buffer();
-        g.uav(&viewed, ViewDesc::Buffer { layout: BufferLayout::Raw, first_element: 0, elements: 4 });
+        g.uav(&viewed, WORDS);
         g.list.clear_unordered_access_view(g.heaps[0].cpu_handle(0), pick(bad, &other, &viewed), UavClearValue::Uint([0; 4]), &[]);
     };
     Query 731 |g, bad| {
@@ -151,6 +183,55 @@ cases! {
     ResolveQueryData 733 |g, bad| {
         let heap = occlusion_heap(g);
         let buffer = g.buffer();
-        g.list.resolve_query_data(&heap, QueryType::Occlusion, 0..pick(bad, 3, 2), &buffer, 8);
+        run_query(g, &heap, 1);
+        g.list.resolve_query_data(&heap, QueryType::Occlusion, 1..pick(bad, 3, 2), &buffer, 8);
     };
+    QueryNeverEnded 1319 |g, bad| {
+        let heap = occlusion_heap(g);
+        let buffer = g.buffer();
+        run_query(g, &heap, 0);
+        g.submit();
+        g.list.resolve_query_data(&heap, QueryType::Occlusion, 0..pick(bad, 2, 1), &buffer, 0);
+    };
+}
+
+#[test]
+fn a_pass_does_not_resolve_one_sample() {
+    let messages = Gpu::run(|g| {
+        let source = g.target(RGBA, 1);
+        let (_, destination) = resolve_pair(g, RGBA);
+        let view = g.view(&source);
+        g.pass(view, CLEAR, EndingAccess::Resolve(Resolve::average(&source, &destination)), PLAIN);
+    });
+    assert_eq!(Vec::from_iter(messages.iter().map(|message| message.id)), [880]);
+}
+
+#[test]
+fn a_copy_within_a_subresource_needs_disjoint_boxes_and_a_common_layout() {
+    for (x, state, expected) in [(4, S::COMMON, &[][..]), (3, S::COMMON, &[998]), (4, S::COPY_DEST, &[538])] {
+        let messages = Gpu::run(|g| {
+            let texture = g.resource(FLAT, state);
+            let both = CopyLocation::Subresource(&texture, 0);
+            g.list.copy_texture_region(both, [x, 0, 0], both, Some(Volume::sized(4, 4, 1)));
+        });
+        assert_eq!(Vec::from_iter(messages.iter().map(|message| message.id)), expected);
+    }
+}
+
+#[test]
+fn a_24_bit_depth_plane_keeps_no_top_byte() {
+    let messages = Gpu::run(|g| {
+        let upload = g.on_heap(HeapType::Upload, ResourceDesc::buffer(8192), S::GENERIC_READ);
+        let readback = g.on_heap(HeapType::Readback, ResourceDesc::buffer(8192), S::COPY_DEST);
+        let depth = g.resource(target_desc(DEPTH), S::COPY_DEST);
+        let footprint = Footprint { format: R32Typeless, ..FOOTPRINT };
+        let plane = CopyLocation::Subresource(&depth, 0);
+        upload.write(4, &[1, 2, 3, 4]).unwrap();
+        g.list.copy_texture_region(plane, [0; 3], CopyLocation::Footprint(&upload, footprint), None);
+        g.transition(&depth, S::COPY_DEST, S::COPY_SOURCE);
+        g.list.copy_texture_region(CopyLocation::Footprint(&readback, footprint), [0; 3], plane, None);
+        g.submit();
+        assert_eq!(readback.read(4, 4).unwrap(), [1, 2, 3, 0]);
+    });
+    assert_eq!(messages, []);
 }

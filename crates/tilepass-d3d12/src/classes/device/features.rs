@@ -1,9 +1,9 @@
 //! `CheckFeatureSupport`. What is not named here is 0: unsupported.
 
 use crate::com::*;
-use crate::convert::format;
+use crate::convert::{format, resources};
 use crate::declarations::*;
-use tilepass::{Format, limits};
+use tilepass::{Format, FormatSupport1, HeapType, Rule, limits};
 
 const HIGHEST_LEVEL: D3D_FEATURE_LEVEL = D3D_FEATURE_LEVEL_11_1;
 const HIGHEST_MODEL: D3D_SHADER_MODEL = D3D_SHADER_MODEL_6_6;
@@ -34,7 +34,10 @@ struct FeatureQuery {
 impl FeatureQuery {
     unsafe fn data<'a, T>(&self) -> ComResult<&'a mut T> {
         if self.size as usize != size_of::<T>() {
-            return Err(invalid(format!("the feature's struct has {} bytes, not {}", size_of::<T>(), self.size)));
+            return Err(ComFailure::Invalid(
+                Rule::FeatureDataSize,
+                format!("the struct has {} bytes, not {}", size_of::<T>(), self.size),
+            ));
         }
         output(self.data.cast(), "the answer")
     }
@@ -119,6 +122,7 @@ constant_features! {
     D3D12_FEATURE_D3D12_OPTIONS19 D3D12_FEATURE_DATA_D3D12_OPTIONS19 {
         MismatchingOutputDimensionsSupported: TRUE,
         SupportedSampleCountsWithNoOutputs: 1 | 2 | 4 | 8 | 16,
+        PointSamplingAddressesNeverRoundUp: TRUE,
         RasterizerDesc2Supported: TRUE,
         NarrowQuadrilateralLinesSupported: TRUE,
         MaxSamplerDescriptorHeapSize: limits::SHADER_VISIBLE_SAMPLERS,
@@ -136,6 +140,11 @@ constant_features! {
     D3D12_FEATURE_SHADER_CACHE D3D12_FEATURE_DATA_SHADER_CACHE {
         SupportFlags: D3D12_SHADER_CACHE_SUPPORT_SINGLE_PSO | D3D12_SHADER_CACHE_SUPPORT_LIBRARY
     }
+    D3D12_FEATURE_BYTECODE_BYPASS_HASH_SUPPORTED D3D12_FEATURE_DATA_BYTECODE_BYPASS_HASH_SUPPORTED { Supported: TRUE }
+    D3D12_FEATURE_PREDICATION D3D12_FEATURE_DATA_PREDICATION { Supported: TRUE }
+    D3D12_FEATURE_HARDWARE_COPY D3D12_FEATURE_DATA_HARDWARE_COPY {}
+    D3D12_FEATURE_D3D12_TIGHT_ALIGNMENT D3D12_FEATURE_DATA_TIGHT_ALIGNMENT {}
+    D3D12_FEATURE_APPLICATION_SPECIFIC_DRIVER_STATE D3D12_FEATURE_DATA_APPLICATION_SPECIFIC_DRIVER_STATE {}
     D3D12_FEATURE_EXISTING_HEAPS D3D12_FEATURE_DATA_EXISTING_HEAPS {}
     D3D12_FEATURE_CROSS_NODE D3D12_FEATURE_DATA_CROSS_NODE {}
     D3D12_FEATURE_DISPLAYABLE D3D12_FEATURE_DATA_DISPLAYABLE {}
@@ -184,17 +193,28 @@ pub unsafe fn answer(feature: D3D12_FEATURE, data: Unknown, size: u32) -> ComRes
             Ok(())
         }
         D3D12_FEATURE_ROOT_SIGNATURE => {
-            let version = &mut question.data::<D3D12_FEATURE_DATA_ROOT_SIGNATURE>()?.HighestVersion;
-            answer_is(
-                (D3D_ROOT_SIGNATURE_VERSION_1_0..=D3D_ROOT_SIGNATURE_VERSION_1_2).contains(version),
-                E_INVALIDARG,
-            )?;
-            *version = D3D_ROOT_SIGNATURE_VERSION_1_1.min(*version);
-            Ok(())
+            let version = &question.data::<D3D12_FEATURE_DATA_ROOT_SIGNATURE>()?.HighestVersion;
+            answer_is((D3D_ROOT_SIGNATURE_VERSION_1_0..=D3D_ROOT_SIGNATURE_VERSION_1_2).contains(version), E_INVALIDARG)
         }
         D3D12_FEATURE_COMMAND_QUEUE_PRIORITY => {
             let data: &mut D3D12_FEATURE_DATA_COMMAND_QUEUE_PRIORITY = question.data()?;
             data.PriorityForTypeIsSupported = (data.Priority <= D3D12_COMMAND_QUEUE_PRIORITY_HIGH as u32).into();
+            Ok(())
+        }
+        D3D12_FEATURE_PLACED_RESOURCE_SUPPORT_INFO => {
+            let data: &mut D3D12_FEATURE_DATA_PLACED_RESOURCE_SUPPORT_INFO = question.data()?;
+            let kind = resources::heap_type(&data.DestHeapProperties);
+            let needed = match data.Dimension {
+                D3D12_RESOURCE_DIMENSION_TEXTURE1D => FormatSupport1::TEXTURE1D,
+                D3D12_RESOURCE_DIMENSION_TEXTURE2D => FormatSupport1::TEXTURE2D,
+                D3D12_RESOURCE_DIMENSION_TEXTURE3D => FormatSupport1::TEXTURE3D,
+                _ => FormatSupport1::BUFFER,
+            };
+            let suits_heap = kind.is_ok_and(|kind| {
+                needed == FormatSupport1::BUFFER || !matches!(kind, HeapType::Upload | HeapType::Readback)
+            });
+            data.Supported =
+                (suits_heap && format(data.Format).is_ok_and(|format| format.support1().contains(needed))).into();
             Ok(())
         }
         D3D12_FEATURE_FORMAT_SUPPORT => format_support(question.data()?),

@@ -42,3 +42,5 @@ impl ID3D12Device9 for Com<DeviceObject> {
         self.CreateCommandQueue(desc, iid, out)
     }
 }
+
+impl ID3D12Device14 for Com<DeviceObject> {}

@@ -166,3 +166,5 @@ impl ID3D12Device12 for Com<DeviceObject> {
         self.allocation_info(count, descs, each)
     }
 }
+
+impl ID3D12Device13 for Com<DeviceObject> {}

@@ -43,7 +43,7 @@ impl DeviceObject {
         clear: *const D3D12_CLEAR_VALUE,
     ) -> ComResult<Resource> {
         let kind = heap_type(required(heap, "the heap's properties")?)?;
-        let heap_flags = flags(heap_flags, "heap flags").under(Rule::HeapDescription)?;
+        let heap_flags = flags(heap_flags, "heap flags").under(Rule::CommittedHeapFlags)?;
         Ok(self.device.create_committed_resource(kind, heap_flags, &with_clear_value(desc, clear)?, initial)?)
     }
 

@@ -9,7 +9,12 @@ use crate::objects::Child;
 
 impl ID3D12GraphicsCommandList7 for Com<Child<ListObject>> {
     unsafe fn Barrier(&self, count: u32, groups: *const D3D12_BARRIER_GROUP) -> ComResult {
-        let groups = each(array(groups, count, "barrier groups")?, |group| barriers::group(group))?;
+        let groups = array(groups, count, "barrier groups")?;
+        let partial = groups.iter().find_map(|group| barriers::partial_buffer_barrier(group));
+        let groups = each(groups, |group| barriers::group(group))?;
+        if let Some(breach) = partial {
+            self.report("Barrier", breach);
+        }
         self.record(|list| groups.iter().for_each(|group| list.enhanced_barrier(group)))
     }
 }

@@ -33,13 +33,16 @@ impl ListObject {
 
     unsafe fn clear_uav(
         &self,
+        visible: D3D12_GPU_DESCRIPTOR_HANDLE,
         view: D3D12_CPU_DESCRIPTOR_HANDLE,
         of: Unknown,
         value: UavClearValue,
         rects: Vec<Rect>,
     ) -> ComResult {
         let of = resource(of, "the resource")?;
-        self.record(|list| list.clear_unordered_access_view(handle(view), of, value, &rects))
+        self.record(|list| {
+            list.clear_unordered_access_view_in_heap(GpuDescriptorHandle(visible.ptr), handle(view), of, value, &rects)
+        })
     }
 }
 
@@ -114,8 +117,8 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
         from: u64,
         size: u64,
     ) -> ComResult {
-        let destination = resource(destination, "the destination")?;
-        let source = resource(source, "the source")?;
+        let destination = resource(destination, "the destination").under(Rule::CopyBufferNullDestination)?;
+        let source = resource(source, "the source").under(Rule::CopyBufferNullSource)?;
         self.record(|list| list.copy_buffer_region(destination, to, source, from, size))
     }
 
@@ -134,8 +137,8 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
     }
 
     unsafe fn CopyResource(&self, destination: Unknown, source: Unknown) -> ComResult {
-        let destination = resource(destination, "the destination")?;
-        let source = resource(source, "the source")?;
+        let destination = resource(destination, "the destination").under(Rule::CopyNullDestination)?;
+        let source = resource(source, "the source").under(Rule::CopyNullSource)?;
         self.record(|list| list.copy_resource(destination, source))
     }
 
@@ -289,7 +292,12 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
     }
 
     unsafe fn IASetVertexBuffers(&self, first: u32, count: u32, views: *const D3D12_VERTEX_BUFFER_VIEW) -> ComResult {
-        let views = each(&views_or_null(views, count, limits::VERTEX_BUFFERS, Rule::SetVertexBuffers)?, |raw| {
+        // The spec has a null array unbind the slots, but drivers leave them as they are.
+        if views.is_null() {
+            return Ok(());
+        }
+        let views = at_most(limits::VERTEX_BUFFERS as u32, views, count, "views").under(Rule::SetVertexBuffers)?;
+        let views = each(views, |raw| {
             Ok(VertexBufferView { address: raw.BufferLocation, size: raw.SizeInBytes, stride: raw.StrideInBytes })
         })?;
         self.record(|list| list.set_vertex_buffers(first, &views))
@@ -353,7 +361,7 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
 
     unsafe fn ClearUnorderedAccessViewUint(
         &self,
-        _: D3D12_GPU_DESCRIPTOR_HANDLE,
+        visible: D3D12_GPU_DESCRIPTOR_HANDLE,
         view: D3D12_CPU_DESCRIPTOR_HANDLE,
         of: Unknown,
         values: *const u32,
@@ -361,6 +369,7 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
         rects: *const D3D12_RECT,
     ) -> ComResult {
         self.clear_uav(
+            visible,
             view,
             of,
             UavClearValue::Uint(*required(values.cast(), "the values")?),
@@ -370,7 +379,7 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
 
     unsafe fn ClearUnorderedAccessViewFloat(
         &self,
-        _: D3D12_GPU_DESCRIPTOR_HANDLE,
+        visible: D3D12_GPU_DESCRIPTOR_HANDLE,
         view: D3D12_CPU_DESCRIPTOR_HANDLE,
         of: Unknown,
         values: *const f32,
@@ -378,6 +387,7 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
         rects: *const D3D12_RECT,
     ) -> ComResult {
         self.clear_uav(
+            visible,
             view,
             of,
             UavClearValue::Float(*required(values.cast(), "the values")?),

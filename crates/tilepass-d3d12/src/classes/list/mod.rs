@@ -17,7 +17,7 @@ use tilepass::{Breach, CommandList, Device, Named, PipelineState};
 /// A list is not free-threaded, but using it from two threads at once must not corrupt it.
 pub struct ListObject(RwLock<CommandList>);
 
-chains!(Child<ListObject>: ID3D12GraphicsCommandList9_Vtbl, ID3DDestructionNotifier_Vtbl);
+chains!(Child<ListObject>: ID3D12GraphicsCommandList10_Vtbl, ID3DDestructionNotifier_Vtbl);
 
 impl ChildValue for ListObject {
     fn rename(&self, name: &str) {

@@ -36,3 +36,5 @@ impl ID3D12GraphicsCommandList8 for Com<Child<ListObject>> {
 }
 
 impl ID3D12GraphicsCommandList9 for Com<Child<ListObject>> {}
+
+impl ID3D12GraphicsCommandList10 for Com<Child<ListObject>> {}

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use tilepass_raster::InputElement;
-use tilepass_shader::{InputPrimitive, Reflection, Shader, SignatureElement, Stage, SystemValue};
-use tilepass_texture::Format;
+use tilepass_shader::{InputPrimitive, Reflection, Shader, SignatureElement, Stage, SystemValue, TessellatorOutput};
 
-use crate::debug::{RuleResult, breach, require};
+use super::output_merger;
+use crate::debug::{Breach, Rule, RuleResult, require};
 use crate::desc::{RootSignatureFlags, TopologyType};
 use crate::device::pipeline::GraphicsPipelineDesc;
 use crate::limits;
@@ -25,14 +25,18 @@ pub fn graphics(
 ) -> RuleResult {
     let shaders: Vec<&Reflection> = shaders.iter().map(|shader| shader.reflection()).collect();
     let find = |stage| shaders.iter().copied().find(|shader| shader.stage == stage);
-    require!(find(Stage::Hull).is_some() == find(Stage::Domain).is_some(), PipelineStages, "only one of them is given");
-    topology(desc.topology_type, find(Stage::Hull).is_some(), find(Stage::Geometry))?;
+    require!(
+        find(Stage::Hull).is_some() == find(Stage::Domain).is_some(),
+        TessellationStages,
+        "only one of them is given"
+    );
+    topology(desc.topology_type, find(Stage::Hull), find(Stage::Geometry))?;
     input_layout(&desc.input_layout)?;
     vertex_inputs(&desc.input_layout, shaders[0])?;
     let stream = desc.stream_output.rasterized_stream;
     shaders.windows(2).try_for_each(|pair| linkage(pair[0], pair[1], stream))?;
-    targets(desc)?;
-    blending(desc, find(Stage::Pixel))?;
+    output_merger::targets(desc, find(Stage::Pixel))?;
+    output_merger::blending(desc, find(Stage::Pixel))?;
     let mut needed = RootSignatureFlags::empty();
     needed.set(RootSignatureFlags::ALLOW_STREAM_OUTPUT, !desc.stream_output.entries.is_empty());
     let fetches = shaders[0].inputs.iter().any(|input| !is_generated(input, Stage::Vertex));
@@ -42,33 +46,66 @@ pub fn graphics(
     Ok(())
 }
 
-fn topology(kind: TopologyType, tessellates: bool, geometry: Option<&Reflection>) -> RuleResult {
-    let input = geometry.and_then(|shader| shader.geometry).map(|geometry| geometry.input);
-    let wanted = match input {
-        _ if tessellates => Some(TopologyType::Patch),
-        Some(InputPrimitive::Point) => Some(TopologyType::Point),
-        Some(InputPrimitive::Line | InputPrimitive::LineAdjacent) => Some(TopologyType::Line),
-        Some(InputPrimitive::Triangle | InputPrimitive::TriangleAdjacent) => Some(TopologyType::Triangle),
-        Some(InputPrimitive::Patch(_)) => Some(TopologyType::Patch),
-        None => None,
+/// The rules that a pipeline can break and still be made.
+pub fn lesser_breaches(desc: &GraphicsPipelineDesc, shaders: &[Arc<Shader>]) -> impl Iterator<Item = Breach> + use<> {
+    let shaders: Vec<&Reflection> = shaders.iter().map(|shader| shader.reflection()).collect();
+    let find = |stage| shaders.iter().copied().find(|shader| shader.stage == stage);
+    let stream = desc.stream_output.rasterized_stream;
+    let results = [
+        find(Stage::Hull)
+            .zip(find(Stage::Domain))
+            .map_or(Ok(()), |(hull, domain)| tessellation(desc.topology_type, hull, domain)),
+        shaders.windows(2).try_for_each(|pair| component_types(pair[0], pair[1], stream)),
+        output_merger::formats(desc, find(Stage::Pixel)),
+        output_merger::alpha_factors(desc),
+    ];
+    results.into_iter().filter_map(Result::err)
+}
+
+fn tessellation(kind: TopologyType, hull: &Reflection, domain: &Reflection) -> RuleResult {
+    require!(kind == TopologyType::Patch, TessellationTopology, "the type is {kind:?}");
+    let Some((hull, domain)) = hull.tessellation.zip(domain.tessellation) else { return Ok(()) };
+    require!(hull.domain == domain.domain, TessellatorDomain, "they declare {:?} and {:?}", hull.domain, domain.domain);
+    let given = hull.output_control_points;
+    let taken = domain.input_control_points;
+    require!(taken == 0 || given == taken, ControlPointCount, "{given} are given and {taken} taken");
+    Ok(())
+}
+
+fn topology(kind: TopologyType, hull: Option<&Reflection>, geometry: Option<&Reflection>) -> RuleResult {
+    let Some(input) = geometry.and_then(|shader| shader.geometry).map(|geometry| geometry.input) else {
+        require!(hull.is_some() || kind != TopologyType::Patch, PipelineTopology, "the type is {kind:?}");
+        return Ok(());
     };
-    require!(
-        wanted.map_or(kind != TopologyType::Patch, |wanted| kind == wanted),
-        PipelineTopology,
-        "the type is {kind:?}"
-    );
+    if let Some(tessellation) = hull.and_then(|hull| hull.tessellation) {
+        let made = match tessellation.output {
+            TessellatorOutput::Point => InputPrimitive::Point,
+            TessellatorOutput::Line => InputPrimitive::Line,
+            TessellatorOutput::TriangleCw | TessellatorOutput::TriangleCcw => InputPrimitive::Triangle,
+        };
+        require!(input == made, GeometryInput, "it takes {input:?}, and the tessellator makes {made:?}");
+        return Ok(());
+    }
+    let wanted = match input {
+        InputPrimitive::Point => TopologyType::Point,
+        InputPrimitive::Line | InputPrimitive::LineAdjacent => TopologyType::Line,
+        InputPrimitive::Triangle | InputPrimitive::TriangleAdjacent => TopologyType::Triangle,
+        InputPrimitive::Patch(_) => TopologyType::Patch,
+    };
+    require!(kind == wanted, GeometryInput, "it takes {input:?}, and the type is {kind:?}");
     Ok(())
 }
 
 fn input_layout(elements: &[InputElement]) -> RuleResult {
-    require!(elements.len() <= limits::INPUT_ELEMENTS, InputLayout, "there are {} elements", elements.len());
+    require!(elements.len() <= limits::INPUT_ELEMENTS, InputElementCount, "there are {} elements", elements.len());
     for (index, element) in elements.iter().enumerate() {
         let is_repeated =
             elements[..index].iter().any(|earlier| names(earlier, &element.semantic, element.semantic_index));
-        let is_valid = element.format.is_buffer_element()
-            && (element.slot as usize) < limits::VERTEX_BUFFERS
-            && element.offset.is_none_or(|offset| offset.is_multiple_of(element.format.bytes().min(4)));
-        require!(is_valid && !is_repeated, InputLayout, "element {index} is {element:?}");
+        require!(element.format.is_buffer_element(), InputLayout, "element {index} is {element:?}");
+        require!((element.slot as usize) < limits::VERTEX_BUFFERS, InputSlot, "element {index} is {element:?}");
+        let is_aligned = element.offset.is_none_or(|offset| offset.is_multiple_of(element.format.bytes().min(4)));
+        require!(is_aligned, InputAlignment, "element {index} is {element:?}");
+        require!(!is_repeated, InputSemanticRepeated, "element {index} is {element:?}");
     }
     Ok(())
 }
@@ -102,66 +139,57 @@ fn vertex_inputs(elements: &[InputElement], shader: &Reflection) -> RuleResult {
     Ok(())
 }
 
-fn linkage(producer: &Reflection, consumer: &Reflection, rasterized_stream: Option<u32>) -> RuleResult {
-    let Some(stream) = (if consumer.stage == Stage::Pixel { rasterized_stream } else { Some(0) }) else {
-        return Ok(());
-    };
+/// Each input of `consumer` that `producer` has to feed, with the output of the same name.
+fn links<'a>(
+    producer: &'a Reflection,
+    consumer: &'a Reflection,
+    rasterized_stream: Option<u32>,
+) -> impl Iterator<Item = (&'a SignatureElement, Option<&'a SignatureElement>)> {
+    let stream = if consumer.stage == Stage::Pixel { rasterized_stream } else { Some(0) };
     let constants = if consumer.stage == Stage::Domain { &consumer.patch_constants[..] } else { &[] };
-    for (inputs, outputs) in [(&consumer.inputs[..], &producer.outputs), (constants, &producer.patch_constants)] {
-        for input in inputs.iter().filter(|input| !is_generated(input, consumer.stage)) {
+    let inputs = consumer.inputs.iter().map(|input| (input, &producer.outputs));
+    let inputs = inputs.chain(constants.iter().map(|input| (input, &producer.patch_constants)));
+    inputs.filter(move |(input, _)| stream.is_some() && !is_generated(input, consumer.stage)).map(
+        move |(input, outputs)| {
             let is_named = |output: &&SignatureElement| {
                 output.semantic.eq_ignore_ascii_case(&input.semantic)
-                    && (output.semantic_index, output.stream) == (input.semantic_index, stream)
+                    && output.semantic_index == input.semantic_index
+                    && Some(output.stream) == stream
             };
-            let mismatch = |how: &str| {
-                let name = &input.semantic;
-                let index = input.semantic_index;
-                breach!(
-                    Linkage,
-                    "the {:?} shader takes {name:?} {index}, which the {:?} shader {how}",
-                    consumer.stage,
-                    producer.stage
-                )
-            };
-            let output = outputs.iter().find(is_named).ok_or_else(|| mismatch("does not give"))?;
-            if output.register != input.register || input.mask & input.used_mask & !output.mask != 0 {
-                return Err(mismatch("gives in another register, or with fewer components"));
+            (input, outputs.iter().find(is_named))
+        },
+    )
+}
+
+fn mismatch(rule: Rule, [producer, consumer]: [&Reflection; 2], input: &SignatureElement, how: &str) -> Breach {
+    let SignatureElement { semantic, semantic_index, .. } = input;
+    let what = format!(
+        "the {:?} shader takes {semantic:?} {semantic_index}, which the {:?} shader {how}",
+        consumer.stage, producer.stage
+    );
+    Breach::new(rule, what)
+}
+
+fn linkage(producer: &Reflection, consumer: &Reflection, rasterized_stream: Option<u32>) -> RuleResult {
+    for (input, output) in links(producer, consumer, rasterized_stream) {
+        let (rule, how) = match output {
+            None => (Rule::LinkageSemantic, "does not give"),
+            Some(output) if output.register != input.register => (Rule::Linkage, "gives in another register"),
+            Some(output) if input.mask & input.used_mask & !output.mask != 0 => {
+                (Rule::LinkageMask, "gives with other components")
             }
-        }
+            Some(_) => continue,
+        };
+        return Err(mismatch(rule, [producer, consumer], input, how));
     }
     Ok(())
 }
 
-fn targets(desc: &GraphicsPipelineDesc) -> RuleResult {
-    let formats = &desc.target_formats;
-    let samples = desc.samples;
-    let can_render = formats.iter().all(|&format| format == Format::Unknown || format.is_render_target());
-    require!(formats.len() <= limits::RENDER_TARGETS && can_render, TargetFormats, "the formats are {formats:?}");
-    require!(matches!(samples, 1 | 2 | 4 | 8 | 16), PipelineSamples, "there are {samples} samples");
-    let forced = desc.rasterizer.forced_sample_count;
-    let may_force =
-        matches!(forced, 1 | 2 | 4 | 8 | 16) && !desc.depth_stencil.uses_depth() && (samples == 1 || forced == 1);
-    require!(forced == 0 || may_force, PipelineSamples, "{forced} samples are forced");
-    Ok(())
-}
-
-fn blending(desc: &GraphicsPipelineDesc, pixel: Option<&Reflection>) -> RuleResult {
-    let outputs = pixel.map_or(&[][..], |pixel| &pixel.outputs);
-    let is_shaded = |slot: usize| {
-        outputs
-            .iter()
-            .any(|output| output.system_value == SystemValue::Target && output.semantic_index as usize == slot)
-    };
-    for (slot, (&format, target)) in desc.target_formats.iter().zip(&desc.blend.targets).enumerate() {
-        require!(
-            target.blend.is_none() || target.logic_op.is_none(),
-            BlendState,
-            "target {slot} blends and has a logic operation"
-        );
-        if format != Format::Unknown && is_shaded(slot) {
-            require!(target.blend.is_none() || !format.is_integer(), BlendState, "target {slot} blends {format}");
-            let is_second = slot > 0 && (target.is_dual_source() || desc.blend.targets[0].is_dual_source());
-            require!(!is_second, BlendState, "target {slot} is used with dual-source blending");
+fn component_types(producer: &Reflection, consumer: &Reflection, rasterized_stream: Option<u32>) -> RuleResult {
+    for (input, output) in links(producer, consumer, rasterized_stream) {
+        if let Some(output) = output.filter(|output| output.component_type != input.component_type) {
+            let how = format!("gives as {:?}, not {:?}", output.component_type, input.component_type);
+            return Err(mismatch(Rule::LinkageType, [producer, consumer], input, &how));
         }
     }
     Ok(())

@@ -2,7 +2,7 @@
 
 use tilepass_texture::{Format, FormatSupport1, TextureDesc};
 
-use crate::debug::{RuleResult, require};
+use crate::debug::{Breach, Rule, RuleResult, require};
 use crate::desc::ResourceDimension::*;
 use crate::desc::{
     BarrierLayout, DEFAULT_ALIGNMENT, HeapDesc, HeapFlags, HeapType, InitialState, MULTISAMPLE_ALIGNMENT, ResourceDesc,
@@ -14,30 +14,24 @@ use crate::objects::HeapData;
 pub fn heap(desc: &HeapDesc) -> RuleResult {
     require!(desc.size > 0, HeapDescription, "the size is 0");
     let is_aligned = matches!(desc.alignment, 0 | DEFAULT_ALIGNMENT | MULTISAMPLE_ALIGNMENT);
-    require!(is_aligned, HeapDescription, "the alignment is {}", desc.alignment);
+    require!(is_aligned, HeapAlignment, "the alignment is {}", desc.alignment);
     let denies_all = HeapFlags::DENY_BUFFERS | HeapFlags::DENY_RT_DS_TEXTURES | HeapFlags::DENY_NON_RT_DS_TEXTURES;
-    require!(!desc.flags.contains(denies_all), HeapDescription, "the flags deny every kind of resource");
-    require!(
-        !desc.flags.contains(HeapFlags::ALLOW_DISPLAY),
-        HeapDescription,
-        "only a committed texture can be displayed"
-    );
-    shared_heap(desc.kind, desc.flags)
+    require!(!desc.flags.contains(denies_all), HeapFlags, "the flags deny every kind of resource");
+    require!(!desc.flags.contains(HeapFlags::ALLOW_DISPLAY), HeapFlags, "only a committed texture can be displayed");
+    shared_heap(desc.kind, desc.flags, Rule::HeapFlags)
 }
 
-fn shared_heap(kind: HeapType, flags: HeapFlags) -> RuleResult {
-    require!(
-        !(flags.contains(HeapFlags::SHARED) && kind.is_cpu_visible()),
-        HeapDescription,
-        "a heap that the CPU sees is shared"
-    );
+fn shared_heap(kind: HeapType, flags: HeapFlags, rule: Rule) -> RuleResult {
+    if flags.contains(HeapFlags::SHARED) && kind.is_cpu_visible() {
+        return Err(Breach::new(rule, "a heap that the CPU sees is shared"));
+    }
     Ok(())
 }
 
 pub fn committed(desc: &ResourceDesc, kind: HeapType, flags: HeapFlags) -> RuleResult {
     let is_displayed = flags.contains(HeapFlags::ALLOW_DISPLAY);
-    require!(!is_displayed || desc.dimension == Texture2D, HeapDescription, "only a 2D texture can be displayed");
-    shared_heap(kind, flags)
+    require!(!is_displayed || desc.dimension == Texture2D, CommittedHeapFlags, "only a 2D texture can be displayed");
+    shared_heap(kind, flags, Rule::CommittedHeapFlags)
 }
 
 pub fn placement(desc: &ResourceDesc, heap: &HeapData, offset: u64) -> RuleResult {
@@ -121,7 +115,7 @@ pub fn shape(desc: &ResourceDesc) -> RuleResult {
     require!(fits, ResourceDimensions, "a {dimension:?} is {width} by {height} by {depth}");
     // Windows lets a chain go on past one texel.
     let mips_fit = if desc.is_buffer() { mip_levels == 1 } else { mip_levels <= limits::MIP_LEVELS };
-    require!(mips_fit, ResourceDimensions, "a {dimension:?} of {width} by {height} has {mip_levels} mips");
+    require!(mips_fit, ResourceMipLevels, "a {dimension:?} of {width} by {height} has {mip_levels} mips");
     let format_fits = format.support1().contains(support) && desc.is_buffer() == (format == Format::Unknown);
     require!(format_fits, ResourceFormat, "a {dimension:?} has the format {format}");
     let [block_width, block_height] = format.block_size();

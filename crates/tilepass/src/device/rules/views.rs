@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tilepass_texture::{BufferLayout, Format, Sampler, ViewDimension};
+use tilepass_texture::{BufferLayout, Format, Numeric, Sampler, ViewDimension};
 
 use crate::debug::{Breach, Rule, RuleResult, require};
 use crate::desc::{GpuAddress, ResourceDimension, ResourceFlags, Subresources, TextureDimension, ViewDesc};
@@ -71,6 +71,32 @@ pub fn texture_format(resource: &ResourceData, format: Format, usage: ViewUse) -
         return Ok(format);
     }
     Err(fault(resource, usage, ViewFault::Format, format!("is {own}, and the view is {format}")))
+}
+
+/// What hardware may get wrong in a view whose format is of the right family. Here it shows the same bits.
+pub fn cast(resource: &ResourceData, format: Format, usage: ViewUse) -> RuleResult {
+    let own = resource.desc.format;
+    let format = if format == Format::Unknown { own } else { format };
+    let object = &resource.object;
+    require!(
+        usage != ViewUse::ShaderResource || !format.is_depth(),
+        SrvDepthFormat(resource),
+        "{object} is viewed as {format}"
+    );
+    let changes_sign = matches!(
+        (own.numeric(), format.numeric()),
+        (Numeric::Unorm, Numeric::Snorm) | (Numeric::Snorm, Numeric::Unorm)
+    );
+    if own.is_typeless() || own.has_stencil() || own.is_float() == format.is_float() && !changes_sign {
+        return Ok(());
+    }
+    let rule = match usage {
+        ViewUse::ShaderResource => Rule::SrvCast,
+        ViewUse::UnorderedAccess => Rule::UavCast,
+        ViewUse::RenderTarget => Rule::RtvCast,
+        ViewUse::DepthStencil => Rule::DsvCast,
+    };
+    Err(Breach::new(rule, format!("{object} is {own}, and the view is {format}")).about(object))
 }
 
 /// Gives the view's dimension.

@@ -1,9 +1,11 @@
 //! Clears and discards.
 
+use std::sync::Arc;
+
 use crate::command::ClearDepthStencil;
 use crate::debug::{RuleResult, require};
-use crate::desc::{CommandListType, DiscardRegion, ResourceDimension, ResourceFlags};
-use crate::objects::ResourceData;
+use crate::desc::{CommandListType, DescriptorHeapType, DiscardRegion, ResourceDimension, ResourceFlags};
+use crate::objects::{DescriptorSlot, ResourceData, RootArguments};
 
 pub fn planes_are_writable(clear: &ClearDepthStencil) -> RuleResult {
     let view = &clear.view;
@@ -11,6 +13,20 @@ pub fn planes_are_writable(clear: &ClearDepthStencil) -> RuleResult {
     let writes_read_only =
         (clear.depth.is_some() && view.is_read_only(0)) || (clear.stencil.is_some() && view.is_read_only(1));
     require!(!writes_read_only, ClearDepthStencil(target), "the view of {} has {:?}", target.object, view.read_only);
+    Ok(())
+}
+
+/// `visible` is what the GPU handle points at.
+pub fn uav_handles(visible: Option<&DescriptorSlot>, hidden: &DescriptorSlot, arguments: &RootArguments) -> RuleResult {
+    require!(
+        !hidden.heap.desc.shader_visible,
+        ClearUavHandles,
+        "the CPU handle is in {}, which is shader-visible",
+        hidden.heap.object
+    );
+    let set = arguments.heaps[DescriptorHeapType::CbvSrvUav as usize].as_ref();
+    let is_set = visible.zip(set).is_some_and(|(slot, set)| Arc::ptr_eq(&slot.heap, set));
+    require!(is_set, ClearUavHandles, "the GPU handle is not in the heap that is set");
     Ok(())
 }
 

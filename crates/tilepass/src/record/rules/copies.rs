@@ -25,7 +25,13 @@ impl CopyRole {
 }
 
 pub fn buffer_range(buffer: &Arc<ResourceData>, offset: u64, size: u64, side: CopyRole) -> RuleResult<BufferRange> {
-    require!(buffer.desc.is_buffer(), CopyBufferDimension(buffer), "{} is no buffer", buffer.object);
+    if !buffer.desc.is_buffer() {
+        return Err(side.breach(
+            [Rule::CopyBufferDimension, Rule::CopyBufferSourceDimension],
+            buffer,
+            "is no buffer".into(),
+        ));
+    }
     BufferRange::new(buffer, offset, size).ok_or_else(|| {
         let what = format!("has {} bytes, and {size} are copied at {offset}", buffer.desc.width);
         side.breach([Rule::CopyBufferDestinationRange, Rule::CopyBufferSourceRange], buffer, what)
@@ -41,10 +47,19 @@ pub fn disjoint_bytes(destination: &BufferRange, source: &BufferRange) -> RuleRe
     Ok(())
 }
 
-pub fn other_subresource(CopyTexture { destination, source, .. }: &CopyTexture) -> RuleResult {
-    let resource = &source.resource;
-    let is_same = Arc::ptr_eq(&destination.resource, resource) && destination.subresource == source.subresource;
-    require!(!is_same, CopyOntoItself(resource), "{} is on both sides", resource.describe(source.subresource));
+pub fn disjoint_texels(copy: &CopyTexture) -> RuleResult {
+    let resource = &copy.source.resource;
+    let from = copy.from;
+    let to = copy.landing();
+    let boxes_meet = !from.rect.intersection(to.rect).is_empty() && from.front < to.back && to.front < from.back;
+    let overlap = copy.is_within_one_subresource() && boxes_meet;
+    require!(
+        !overlap,
+        CopyOntoItself(resource),
+        "{from:?} of {} goes to {:?}",
+        resource.describe(copy.source.subresource),
+        copy.to
+    );
     Ok(())
 }
 

@@ -6,6 +6,7 @@ use tilepass_raster::Topology;
 use tilepass_shader::{BindingRange, RangeKind, Stage};
 use tilepass_texture::Format;
 
+use super::settings;
 use crate::command::DrawCommand;
 use crate::debug::{Breach, Rule, RuleResult, breach, require};
 use crate::desc::{IndirectArgument, TopologyType};
@@ -36,6 +37,25 @@ pub fn topology(draw: &DrawCommand) -> RuleResult {
         TopologyMismatch,
         "the geometry shader of {} takes other primitives than {topology:?}",
         pipeline.object
+    );
+    Ok(())
+}
+
+pub fn one_sample_count(draw: &DrawCommand) -> RuleResult {
+    settings::one_sample_count(draw.state.targets.views())
+        .map_err(|mixed| Breach::new(Rule::DrawOnMixedSamples, mixed.what()))
+}
+
+pub fn depth_view(draw: &DrawCommand) -> RuleResult {
+    let graphics = draw.graphics();
+    let format = graphics.depth_stencil_format;
+    let tests = &graphics.raster.desc().depth_stencil;
+    let is_needed = format.is_depth() && tests.uses_depth() || format.has_stencil() && tests.stencil.is_some();
+    require!(
+        !is_needed || draw.state.targets.depth_stencil().is_some(),
+        DepthViewNotSet,
+        "{} tests {format}, and no view is bound",
+        draw.pipeline.object
     );
     Ok(())
 }
@@ -133,7 +153,12 @@ pub fn root_arguments(pipeline: &PipelineData, arguments: &RootArguments, indire
 
 fn is_set(range: &BindingRange, route: &Route, arguments: &RootArguments) -> RuleResult {
     if let Route::Heap(kind) = route {
-        require!(arguments.heaps[*kind as usize].is_some(), IndexedHeapNotSet, "no {kind} heap is set");
+        let heap = arguments.heaps[*kind as usize]
+            .as_ref()
+            .ok_or_else(|| breach!(IndexedHeapNotSet, "no {kind} heap is set"))?;
+        let earlier = arguments.heaps_at_signature[*kind as usize];
+        require!(earlier.is_some(), HeapSetAfterSignature, "{} was set after it", heap.object);
+        require!(earlier == Some(heap.object.id()), HeapChangedAfterSignature, "{} was set since", heap.object);
     }
     let Some(parameter) = route.parameter() else { return Ok(()) };
     let rule = match (arguments.since_signature(parameter), route) {

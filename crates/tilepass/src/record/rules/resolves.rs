@@ -82,6 +82,11 @@ pub fn region(
     Ok((!from.is_empty()).then_some(ResolveRegion { destination, to: part.to, source, from, format, mode }))
 }
 
+pub fn format_is_no_depth(source: &ResourceData, format: Format) -> RuleResult {
+    require!(!format.is_depth(), ResolveDepthFormat(source), "{} is resolved as {format}", source.object);
+    Ok(())
+}
+
 /// A source of one sample is a mistake, though what it means is plain.
 pub fn source_has_samples(region: &ResolveRegion) -> RuleResult {
     let is_fine = region.mode == ResolveMode::Decompress || region.source.resource.desc.samples > 1;

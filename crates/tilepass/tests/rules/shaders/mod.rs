@@ -14,6 +14,9 @@ shaders! {
     PS_BYTES "ps_bytes.dxbc" PS_WRITE "ps_write.dxbc" PS_VARYING "ps_varying.dxbc"
     HS_CONSTANT "hs_constant.dxbc" DS_VIEWED "ds_viewed.dxbc" GS_CONSTANT "gs_constant.dxbc"
     CS_WRITE "cs_write.dxbc" CS_TOGETHER "cs_together.dxbc" CS_COUNT "cs_count.dxbc" CS_HEAP "cs_heap.dxil"
+    VS_VARYING "vs_varying.dxbc" VS_REORDERED "vs_reordered.dxbc" VS_NARROW "vs_narrow.dxbc"
+    VS_INTEGER "vs_integer.dxbc" DS_FOUR "ds_four.dxbc" DS_ISOLINE "ds_isoline.dxbc" GS_LINES "gs_lines.dxbc"
+    PS_INTEGER "ps_integer.dxbc" PS_TWO "ps_two.dxbc"
 }
 
 pub const CONSTANTS: u32 = 0;

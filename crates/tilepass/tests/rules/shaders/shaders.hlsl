@@ -14,6 +14,8 @@ float4 vs_input(float4 position : POSITION) : SV_Position { return position; } /
 float4 vs_constant() : SV_Position { return constant; } // models: 5.1
 
 float4 ps_white() : SV_Target { return 1; } // models: 5.1
+uint4 ps_integer() : SV_Target { return 1; }  // models: 5.1
+void ps_two(out float4 first : SV_Target0, out float4 second : SV_Target1) { first = second = 1; }  // models: 5.1
 float4 ps_constant() : SV_Target { return constant; } // models: 5.1
 float4 ps_viewed() : SV_Target { return viewed; } // models: 5.1
 float4 ps_image(Vertex input) : SV_Target { return image[input.position.xy]; } // models: 5.1
@@ -43,3 +45,15 @@ void cs_together(uint id : SV_GroupIndex) { pair[id] = id; GroupMemoryBarrierWit
 // It never ends if the step is 0.
 [numthreads(1, 1, 1)]
 void cs_count() { float sum = 0; [loop] while (sum < 8) sum += constant.x; written.Store(0, sum); } // models: 5.1
+
+// Stages that do not fit ps_varying, hs_constant or each other.
+void vs_varying(out float4 position : SV_Position, out float4 colour : COLOUR) { position = colour = 1; }  // models: 5.1
+void vs_reordered(out float4 colour : COLOUR, out float4 position : SV_Position) { position = colour = 1; }  // models: 5.1
+void vs_narrow(out float4 position : SV_Position, out float2 colour : COLOUR) { position = 1; colour = 1; }  // models: 5.1
+void vs_integer(out float4 position : SV_Position, out uint4 colour : COLOUR) { position = colour = 1; }  // models: 5.1
+[domain("tri")]
+Vertex ds_four(Factors f, float3 at : SV_DomainLocation, const OutputPatch<Vertex, 4> patch) { return patch[0]; }  // models: 5.1
+[domain("isoline")]
+Vertex ds_isoline(float f[2] : SV_TessFactor, const OutputPatch<Vertex, 3> patch) { return patch[0]; }  // models: 5.1
+[maxvertexcount(1)]
+void gs_lines(line Vertex input[2], inout PointStream<Vertex> points) { points.Append(input[0]); }  // models: 5.1
