@@ -189,6 +189,40 @@ pub unsafe fn depth_stencil(raw: Option<&D3D12_DEPTH_STENCIL_VIEW_DESC>) -> ComR
     Ok(TargetViewDesc { format, dimension: Some(dimension), mip, first_slice, slices, read_only })
 }
 
+/// The safe API takes a view's plane from its format, so a `PlaneSlice` can only agree or be a mistake.
+macro_rules! wrong_plane {
+    ($name:ident($desc:ty), $single:ident, $array:ident, $rule:ident) => {
+        pub unsafe fn $name(raw: &$desc) -> Option<Breach> {
+            let plane = match raw.ViewDimension {
+                $single => raw.Anonymous.Texture2D.PlaneSlice,
+                $array => raw.Anonymous.Texture2DArray.PlaneSlice,
+                _ => return None,
+            };
+            let format = format(raw.Format).ok().filter(|format| format.view_plane() != plane)?;
+            Some(Breach::new(Rule::$rule, format!("plane {plane} is viewed as {format}")))
+        }
+    };
+}
+
+wrong_plane!(
+    wrong_srv_plane(D3D12_SHADER_RESOURCE_VIEW_DESC),
+    D3D12_SRV_DIMENSION_TEXTURE2D,
+    D3D12_SRV_DIMENSION_TEXTURE2DARRAY,
+    SrvPlane
+);
+wrong_plane!(
+    wrong_uav_plane(D3D12_UNORDERED_ACCESS_VIEW_DESC),
+    D3D12_UAV_DIMENSION_TEXTURE2D,
+    D3D12_UAV_DIMENSION_TEXTURE2DARRAY,
+    UavPlane
+);
+wrong_plane!(
+    wrong_rtv_plane(D3D12_RENDER_TARGET_VIEW_DESC),
+    D3D12_RTV_DIMENSION_TEXTURE2D,
+    D3D12_RTV_DIMENSION_TEXTURE2DARRAY,
+    RtvPlane
+);
+
 pub fn sampler(raw: &D3D12_SAMPLER_DESC) -> ComResult<Sampler> {
     let filter = value(raw.Filter, "filter", Filter::from_raw)?;
     let address = |mode| value(mode, "address mode", AddressMode::from_raw);

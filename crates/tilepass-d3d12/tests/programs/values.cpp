@@ -150,3 +150,27 @@ TEST(sizes_and_clear_values_suit_what_they_go_with) {
     desc.Flags = D3D12_RESOURCE_FLAG_NONE;
     EXPECT(refused(create(), /* ResourceClearValue */ 815));
 }
+
+TEST(a_view_of_one_plane_names_plane_0) {
+    auto desc = target_desc();
+    desc.Flags |= D3D12_RESOURCE_FLAG_ALLOW_UNORDERED_ACCESS;
+    const auto texture = committed(desc);
+    ComPtr<ID3D12DescriptorHeap> views, targets;
+    const D3D12_DESCRIPTOR_HEAP_DESC heaps[]{{D3D12_DESCRIPTOR_HEAP_TYPE_CBV_SRV_UAV, 1}, {D3D12_DESCRIPTOR_HEAP_TYPE_RTV, 1}};
+    OK(device->CreateDescriptorHeap(&heaps[0], IID_PPV_ARGS(&views)));
+    OK(device->CreateDescriptorHeap(&heaps[1], IID_PPV_ARGS(&targets)));
+    const auto view = [&](UINT plane) {
+        D3D12_SHADER_RESOURCE_VIEW_DESC srv{desc.Format, D3D12_SRV_DIMENSION_TEXTURE2D, D3D12_DEFAULT_SHADER_4_COMPONENT_MAPPING};
+        D3D12_UNORDERED_ACCESS_VIEW_DESC uav{desc.Format, D3D12_UAV_DIMENSION_TEXTURE2D};
+        D3D12_RENDER_TARGET_VIEW_DESC rtv{desc.Format, D3D12_RTV_DIMENSION_TEXTURE2D};
+        srv.Texture2D = {0, 1, plane};
+        uav.Texture2D = {0, plane};
+        rtv.Texture2D = {0, plane};
+        device->CreateShaderResourceView(texture.Get(), &srv, views->GetCPUDescriptorHandleForHeapStart());
+        device->CreateUnorderedAccessView(texture.Get(), nullptr, &uav, views->GetCPUDescriptorHandleForHeapStart());
+        device->CreateRenderTargetView(texture.Get(), &rtv, targets->GetCPUDescriptorHandleForHeapStart());
+        return raised();
+    };
+    EXPECT(view(0).empty());
+    EXPECT((view(1) == Ids{/* SrvPlane */ 30, /* UavPlane */ 344, /* RtvPlane */ 40}));
+}

@@ -319,6 +319,12 @@ rules! {
             "An indexed draw has an index buffer." "Call IASetIndexBuffer first."
         IndexBufferTooSmall 213 Execution Warning
             "An indexed draw stays inside its index buffer." "Draw fewer indices, or widen the view."
+        VertexStrideUnaligned 221 Execution Error
+            "A vertex buffer's stride keeps its elements at multiples of 4, or of their size if that is less."
+            "Pad the vertex."
+        VertexBufferUnaligned 1348 Execution Error
+            "A vertex buffer's address keeps its elements at multiples of 4, or of their size if that is less."
+            "Move the vertices."
         OversizedDispatch 1296 Execution Ignored
             "A dispatch has at most 65,535 groups in each dimension." "Split the dispatch."
         ExecuteIndirect 744 Execution Ignored
@@ -387,6 +393,9 @@ rules! {
             "After a write to what a DATA_STATIC_WHILE_SET_AT_EXECUTE descriptor views, it is set again before it is \
             used. That flag is version 1.1's default for SRVs and CBVs."
             "Set the table or root descriptor after the write, or use DATA_VOLATILE."
+        BundleInheritsStaticTable 1004 Execution Error
+            "A bundle itself sets each table of static descriptors that it uses."
+            "Set the table in the bundle, or use DESCRIPTORS_VOLATILE."
         ConstantBufferView 650 StateCreation Error
             "A constant buffer view starts and ends on multiples of 256 inside a buffer, and holds at most 64 KiB."
             "Correct the address or the size."
@@ -400,6 +409,8 @@ rules! {
             "Create the texture typeless."
         SrvRange 31 StateCreation Error
             "An SRV's dimension and range fit its resource." "Correct the view's description."
+        SrvPlane 30 StateCreation Error
+            "An SRV's PlaneSlice is 1 for a stencil format, and otherwise 0." "Correct PlaneSlice."
         SrvResource 32 StateCreation Error
             "An SRV's resource does not have DENY_SHADER_RESOURCE." "Create the resource without the flag."
         UavFormat 342 StateCreation Error
@@ -409,6 +420,8 @@ rules! {
             "Create the texture typeless."
         UavRange 345 StateCreation Error
             "A UAV's dimension and range fit its resource." "Correct the view's description."
+        UavPlane 344 StateCreation Error
+            "A UAV's PlaneSlice is 0." "Correct PlaneSlice."
         UavResource 340 StateCreation Error
             "A UAV's resource has ALLOW_UNORDERED_ACCESS." "Create the resource with the flag."
         UavCounter 652 StateCreation Error
@@ -421,6 +434,8 @@ rules! {
             "Create the texture typeless."
         RtvRange 41 StateCreation Error
             "An RTV's dimension and range fit its resource." "Correct the view's description."
+        RtvPlane 40 StateCreation Error
+            "An RTV's PlaneSlice is 0." "Correct PlaneSlice."
         RtvResource 42 StateCreation Error
             "An RTV's resource has ALLOW_RENDER_TARGET." "Create the resource with the flag."
         DsvFormat 47 StateCreation Error
@@ -454,6 +469,8 @@ rules! {
             "A buffer copy stays inside its destination." "Correct the offset or the size."
         CopyBufferSourceRange 844 ResourceManipulation Ignored
             "A buffer copy stays inside its source." "Correct the offset or the size."
+        AtomicCopyAlignment 1033 ResourceManipulation Error
+            "An atomic copy's offsets are multiples of its size." "Correct the offsets."
         CopyDestination 850 ResourceManipulation Ignored
             "A texture copy's destination is a subresource that exists, or a footprint inside a buffer."
             "Correct the destination."
@@ -585,6 +602,9 @@ rules! {
             "The components that a stage reads of an input are among those of the output." "Give both the same size."
         LinkageType 661 StateCreation Error
             "An input has the component type of the output that feeds it." "Give both the same type."
+        PositionMissing 682 StateCreation Error
+            "What goes to the rasteriser has an SV_Position."
+            "Add the output, or turn off the pixel shader and the depth and stencil tests."
         InputLayout 54 StateCreation Fails
             "An input element has a format that vertex buffers can have." "Correct the element."
         InputElementCount 53 [54 3] StateCreation Fails
@@ -598,6 +618,10 @@ rules! {
             "No two input elements have the same semantic and index." "Correct SemanticIndex."
         InputSlotClass 57 [54 3] StateCreation Fails
             "An input element is per vertex or per instance." "Correct InputSlotClass."
+        InputSlotClassesDiffer 59 StateCreation Error
+            "The elements of one slot are all per vertex or all per instance." "Give each class a slot of its own."
+        InputStepRatesDiffer 60 StateCreation Error
+            "The elements of one slot have one step rate." "Give each rate a slot of its own."
         InputStepRate 58 StateCreation Fails
             "An input element that is per vertex has a step rate of 0." "Correct InstanceDataStepRate."
         InputSemanticNull 64 [54 3] StateCreation Fails
@@ -716,6 +740,9 @@ rules! {
             "A root signature shows the compute shader each register that it uses." "Add the register."
         RootSignatureBlob 697 StateCreation Fails
             "A serialised root signature is whole and well-formed." "Pass the serialiser's output with its exact size."
+        RootSignatureNotInBlob 696 [697] StateCreation Fails
+            "A blob that a root signature is made from holds one."
+            "Give the shader a RootSignature attribute, or pass the serialiser's output."
         RootSignature 698 StateCreation Fails
             "A root signature costs at most 64 words, binds no register twice, and keeps samplers in tables of their own."
             "Correct the description."

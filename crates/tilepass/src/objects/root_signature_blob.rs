@@ -82,7 +82,7 @@ pub(super) fn write_part(desc: &RootSignatureDesc, version: RootSignatureVersion
 pub(super) fn part_of(blob: &[u8]) -> RuleResult<&[u8]> {
     let container = Container::parse(blob).and_then(|container| container.verify_checksum().map(|()| container));
     let container = container.map_err(|error| breach!(RootSignatureBlob, "{error}"))?;
-    container.part(PART).ok_or_else(|| breach!(RootSignatureBlob, "the container holds no root signature"))
+    container.part(PART).ok_or_else(|| breach!(RootSignatureNotInBlob, "the container holds no root signature"))
 }
 
 struct BlobReader<'a> {

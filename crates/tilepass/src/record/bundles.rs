@@ -105,6 +105,7 @@ impl CommandList {
             recorder.allocations.push(allocation.clone());
             let inherited = (recorder.bound.pipeline.take(), recorder.bound.topology.take());
             let markers = recorder.position.markers.clone();
+            recorder.static_bindings.set_by_bundle = Some(Vec::new());
             for (call, arguments) in calls {
                 recorder.run(call.in_bundles(), |recorder| {
                     if let BundleCall::Heaps(heaps) = arguments
@@ -115,6 +116,7 @@ impl CommandList {
                     recorder.take(*call, arguments.clone())
                 });
             }
+            recorder.static_bindings.set_by_bundle = None;
             recorder.position.markers = markers;
             recorder.bound.pipeline = recorder.bound.pipeline.take().or(inherited.0);
             recorder.bound.topology = recorder.bound.topology.or(inherited.1);

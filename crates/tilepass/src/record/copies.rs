@@ -37,6 +37,7 @@ impl CommandList {
     /// `AtomicCopyBufferUINT` and `AtomicCopyBufferUINT64`. Commands do not overlap here, so any copy is atomic.
     pub fn atomic_copy_buffer(&mut self, destination: &Resource, to: u64, source: &Resource, from: u64, size: u64) {
         self.record(copy_call("AtomicCopyBuffer"), |recorder| {
+            recorder.note(|_| rules::copies::atomic_alignment([to, from], size));
             recorder.copy_bytes((destination, to), (source, from), size)
         });
     }

@@ -60,6 +60,7 @@ impl ListRecorder {
         let draw = self.checked_draw(call, &[])?;
         if call.count > 0 && call.instances > 0 {
             self.note(|_| rules::draws::index_buffer(&draw));
+            self.note(|_| rules::draws::vertex_alignment(&draw));
             self.push(Command::Draw(draw));
         }
         Ok(())

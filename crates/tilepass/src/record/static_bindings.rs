@@ -53,12 +53,17 @@ pub(super) struct StaticBindings {
     /// By resource, the `DATA_STATIC` ranges that have been used.
     lasting: FxHashMap<u64, Vec<AccessRange>>,
     descriptors: Vec<(DescriptorSlot, HeapEntry)>,
+    /// While a bundle is executed, the parameters that it has set.
+    pub set_by_bundle: Option<Vec<(BindPoint, u32)>>,
 }
 
 impl StaticBindings {
     /// A table or a root descriptor has just been set.
     pub fn set(&mut self, point: BindPoint, parameter: u32, arguments: &RootArguments) {
         let Some(signature) = &arguments.signature else { return };
+        if let Some(set) = self.set_by_bundle.as_mut().filter(|set| !set.contains(&(point, parameter))) {
+            set.push((point, parameter));
+        }
         let set = &mut self.set[point as usize];
         set.resize_with(signature.desc.parameters.len(), Vec::new);
         let promises = &mut set[parameter as usize];
@@ -91,6 +96,12 @@ impl StaticBindings {
     pub fn use_for(&mut self, point: BindPoint, pipeline: &PipelineData) -> RuleResult {
         let mut result = Ok(());
         for route in pipeline.stages.iter().flat_map(|stage| &stage.routes) {
+            if let Route::Table { parameter, flags, .. } = *route
+                && !flags.contains(Volatility::DESCRIPTORS_VOLATILE)
+                && self.set_by_bundle.as_ref().is_some_and(|set| !set.contains(&(point, parameter)))
+            {
+                result = Err(breach!(BundleInheritsStaticTable, "parameter {parameter} is inherited"));
+            }
             let (parameter, offsets) = match *route {
                 Route::Root { parameter } => (parameter, 0..1),
                 Route::Table { parameter, offset, count, .. } => (parameter, offset..offset.saturating_add(count)),

@@ -4,6 +4,8 @@ use crate::kit::*;
 
 const FLAT: ResourceDesc = ResourceDesc::texture_2d(RGBA, SIZE, SIZE);
 
+const EACH_INSTANCE: InputRate = InputRate::PerInstance { step: 1 };
+
 type Change = fn(&mut GraphicsPipelineDesc<'static>);
 
 const TESSELLATES: Change =
@@ -37,6 +39,11 @@ fn with_element(g: &mut Gpu, change: impl FnOnce(&mut InputElement)) {
     let mut element = InputElement::new("A", R32Float);
     change(&mut element);
     _ = g.try_pipeline(|desc| desc.input_layout = vec![element]);
+}
+
+fn with_rates(g: &mut Gpu, first: InputRate, second: InputRate) {
+    let element = |semantic, rate| InputElement { rate, ..InputElement::new(semantic, R32Float) };
+    g.try_pipeline(|desc| desc.input_layout = vec![element("A", first), element("B", second)]).unwrap();
 }
 
 fn blends_alpha(g: &mut Gpu, source: Blend, destination: Blend) {
@@ -82,6 +89,12 @@ cases! {
     InputSlot 56 |g, bad| with_element(g, |element| element.slot = pick(bad, 32, 31));
     InputAlignment 61 |g, bad| with_element(g, |element| element.offset = Some(pick(bad, 2, 4)));
     InputSemanticRepeated 62 |g, bad| g.try_pipeline(|desc| desc.input_layout = vec![InputElement::new("A", R8Uint), InputElement::new(pick(bad, "a", "b"), R8Uint)]);
+    InputSlotClassesDiffer 59 |g, bad| with_rates(g, EACH_INSTANCE, pick(bad, InputRate::PerVertex, EACH_INSTANCE));
+    InputStepRatesDiffer 60 |g, bad| with_rates(g, EACH_INSTANCE, InputRate::PerInstance { step: pick(bad, 2, 1) });
+    PositionMissing 682 |g, bad| g.try_pipeline(|desc| {
+        desc.vertex_shader = VS_NO_POSITION;
+        desc.pixel_shader = pick(bad, PS_WHITE, &[]);
+    });
     InputElementMissing 65 |g, bad| g.try_pipeline(|desc| (FETCHES(desc), desc.input_layout[0].semantic_index = bad.into()).0);
     StreamOutput 87 |g, bad| g.try_pipeline(|desc| {
         let semantic = Some(pick(bad, "NORMAL", "SV_Position").into());
@@ -128,6 +141,7 @@ cases! {
         let blob = root_signature().serialize(RootSignatureVersion::V1_1).unwrap();
         g.device.create_root_signature_from_blob(&blob[..blob.len() - usize::from(bad)])
     };
+    RootSignatureNotInBlob 696 |g, bad| g.device.create_root_signature_from_blob(pick(bad, PS_WHITE, &root_signature().serialize(RootSignatureVersion::V1_0).unwrap()));
     RootSignature 698 |g, bad| g.device.create_root_signature(&RootSignatureDesc { parameters: vec![RootParameter::constants(0, pick(bad, 65, 64))], ..Default::default() });
     HeapDescription 624 |g, bad| g.device.create_heap(&HeapDesc::new(HeapType::Default, (!bad).into()));
     HeapAlignment 629 |g, bad| g.device.create_heap(&HeapDesc { alignment: pick(bad, 4096, 1 << 16), ..with_heap_flags(tilepass::HeapFlags::empty()) });

@@ -86,6 +86,16 @@ cases! {
     };
     StaticDataChanged 1002 |g, bad| sample_with(g, pick(bad, Volatility::DATA_STATIC, Volatility::empty()), |_, _| {}, overwrite);
     DataChangedWhileSet 1003 |g, bad| sample_with(g, pick(bad, Volatility::empty(), Volatility::DATA_VOLATILE), overwrite, |_, _| {});
+    BundleInheritsStaticTable 1004 |g, bad| sample_with(g, pick(bad, Volatility::empty(), Volatility::DESCRIPTORS_VOLATILE), |_, _| {}, |g, _| {
+        let pipeline = g.keep(g.try_pipeline(|desc| desc.pixel_shader = PS_IMAGE).unwrap());
+        let mut bundle = g.new_list(CommandListType::Bundle);
+        bundle.set_pipeline_state(&pipeline);
+        bundle.set_primitive_topology(Topology::TriangleList);
+        bundle.draw(0..3, 0..1);
+        bundle.close().unwrap();
+        g.list.execute_bundle(&bundle);
+        g.submit();
+    });
     SrvDepthFormat 28 |g, bad| {
         let depth = g.target(D32Float, 1);
         g.srv(&depth, ViewDesc::Texture(TextureRange { format: pick(bad, Unknown, R32Float), ..Default::default() }));

@@ -47,6 +47,16 @@ fn index_heap(g: &mut Gpu, first: Option<&DescriptorHeap>) {
     g.list.dispatch([1; 3]);
 }
 
+fn fetch(g: &mut Gpu, offset: u64, stride: u32) {
+    let address = g.buffer().gpu_address() + offset;
+    g.set_up(|desc| {
+        desc.vertex_shader = VS_INPUT;
+        desc.input_layout = vec![InputElement::new("POSITION", R16Float)];
+    });
+    g.list.set_vertex_buffers(0, &[VertexBufferView { address, size: 64, stride }]);
+    g.draw();
+}
+
 fn indices(g: &mut Gpu, offset: u64, size: u32) -> IndexBufferView {
     IndexBufferView { address: g.buffer().gpu_address() + offset, size, format: IndexFormat::U32 }
 }
@@ -130,6 +140,8 @@ cases! {
         let view = indices(g, 0, pick(bad, 8, 12));
         draw_indexed(g, Some(view));
     };
+    VertexStrideUnaligned 221 |g, bad| fetch(g, 0, pick(bad, 3, 2));
+    VertexBufferUnaligned 1348 |g, bad| fetch(g, pick(bad, 1, 2), 2);
     OversizedDispatch 1296 |g, bad| {
         g.set_up_compute(CS_WRITE);
         g.list.dispatch([0, pick(bad, 65_536, 65_535), 1]);

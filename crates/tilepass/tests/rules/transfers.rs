@@ -116,6 +116,10 @@ cases! {
     };
     CopyBufferDestinationRange 841 |g, bad| copy_bytes(g, pick(bad, 8185, 8184), 0);
     CopyBufferSourceRange 844 |g, bad| copy_bytes(g, 0, pick(bad, u64::MAX, 8184));
+    AtomicCopyAlignment 1033 |g, bad| {
+        let [destination, source] = [g.buffer(), g.buffer()];
+        g.list.atomic_copy_buffer(&destination, pick(bad, 4, 8), &source, 0, 8);
+    };
     CopyDestination 850 |g, bad| download(g, Footprint { offset: pick(bad, 4608, 4096), ..FOOTPRINT }, 0);
     CopySource 863 |g, bad| download(g, FOOTPRINT, bad.into());
     CopyDestinationOffset 851 |g, bad| download(g, Footprint { offset: pick(bad, 256, 512), ..FOOTPRINT }, 0);

@@ -178,6 +178,9 @@ impl ID3D12Device for Com<DeviceObject> {
         at: D3D12_CPU_DESCRIPTOR_HANDLE,
     ) -> ComResult {
         let of = optional_resource(of, "the resource")?;
+        if let Some(breach) = of.and(desc.as_ref()).and_then(|desc| views::wrong_srv_plane(desc)) {
+            self.report("CreateShaderResourceView", breach);
+        }
         let desc = views::shader_resource(desc.as_ref())?;
         self.device.create_shader_resource_view(of, &desc, handle(at));
         Ok(())
@@ -191,6 +194,9 @@ impl ID3D12Device for Com<DeviceObject> {
         at: D3D12_CPU_DESCRIPTOR_HANDLE,
     ) -> ComResult {
         let of = optional_resource(of, "the resource")?;
+        if let Some(breach) = of.and(desc.as_ref()).and_then(|desc| views::wrong_uav_plane(desc)) {
+            self.report("CreateUnorderedAccessView", breach);
+        }
         let (desc, offset) = views::unordered_access(desc.as_ref())?;
         let counter = optional_resource(counter, "the counter")?.map(|counter| (counter, offset));
         self.device.create_unordered_access_view(of, counter, &desc, handle(at));
@@ -204,6 +210,9 @@ impl ID3D12Device for Com<DeviceObject> {
         at: D3D12_CPU_DESCRIPTOR_HANDLE,
     ) -> ComResult {
         let of = optional_resource(of, "the resource")?;
+        if let Some(breach) = of.and(desc.as_ref()).and_then(|desc| views::wrong_rtv_plane(desc)) {
+            self.report("CreateRenderTargetView", breach);
+        }
         let desc = views::render_target(desc.as_ref())?;
         self.device.create_render_target_view(of, &desc, handle(at));
         Ok(())

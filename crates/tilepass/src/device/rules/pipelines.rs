@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tilepass_raster::InputElement;
+use tilepass_raster::{InputElement, InputRate};
 use tilepass_shader::{InputPrimitive, Reflection, Shader, SignatureElement, Stage, SystemValue, TessellatorOutput};
 
 use super::output_merger;
@@ -56,6 +56,8 @@ pub fn lesser_breaches(desc: &GraphicsPipelineDesc, shaders: &[Arc<Shader>]) -> 
             .zip(find(Stage::Domain))
             .map_or(Ok(()), |(hull, domain)| tessellation(desc.topology_type, hull, domain)),
         shaders.windows(2).try_for_each(|pair| component_types(pair[0], pair[1], stream)),
+        slot_rates(&desc.input_layout),
+        position(desc, &shaders),
         output_merger::formats(desc, find(Stage::Pixel)),
         output_merger::alpha_factors(desc),
     ];
@@ -106,6 +108,27 @@ fn input_layout(elements: &[InputElement]) -> RuleResult {
         let is_aligned = element.offset.is_none_or(|offset| offset.is_multiple_of(element.format.bytes().min(4)));
         require!(is_aligned, InputAlignment, "element {index} is {element:?}");
         require!(!is_repeated, InputSemanticRepeated, "element {index} is {element:?}");
+    }
+    Ok(())
+}
+
+fn slot_rates(elements: &[InputElement]) -> RuleResult {
+    for element @ InputElement { slot, rate, .. } in elements {
+        let first = elements.iter().find(|other| other.slot == *slot).unwrap_or(element).rate;
+        let is_one_class = (first == InputRate::PerVertex) == (*rate == InputRate::PerVertex);
+        require!(is_one_class, InputSlotClassesDiffer, "slot {slot} has {first:?} and {rate:?}");
+        require!(first == *rate, InputStepRatesDiffer, "slot {slot} has {first:?} and {rate:?}");
+    }
+    Ok(())
+}
+
+fn position(desc: &GraphicsPipelineDesc, shaders: &[&Reflection]) -> RuleResult {
+    let tests = &desc.depth_stencil;
+    let has_effect = !desc.pixel_shader.is_empty() || tests.uses_depth() || tests.stencil.is_some();
+    let last = shaders.iter().rfind(|shader| shader.stage != Stage::Pixel);
+    if let Some(last) = last.filter(|_| has_effect && desc.stream_output.rasterized_stream.is_some()) {
+        let has_position = last.outputs.iter().any(|output| output.system_value == SystemValue::Position);
+        require!(has_position, PositionMissing, "the {:?} shader gives none", last.stage);
     }
     Ok(())
 }

@@ -38,6 +38,15 @@ pub fn buffer_range(buffer: &Arc<ResourceData>, offset: u64, size: u64, side: Co
     })
 }
 
+pub fn atomic_alignment(offsets: [u64; 2], size: u64) -> RuleResult {
+    require!(
+        offsets.iter().all(|offset| offset.is_multiple_of(size)),
+        AtomicCopyAlignment,
+        "{size} bytes are copied at {offsets:?}"
+    );
+    Ok(())
+}
+
 pub fn disjoint_bytes(destination: &BufferRange, source: &BufferRange) -> RuleResult {
     let to = destination.range();
     let from = source.range();

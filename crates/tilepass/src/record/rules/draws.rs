@@ -7,7 +7,7 @@ use tilepass_shader::{BindingRange, RangeKind, Stage};
 use tilepass_texture::Format;
 
 use super::settings;
-use crate::command::DrawCommand;
+use crate::command::{BoundVertexBuffer, DrawCommand};
 use crate::debug::{Breach, Rule, RuleResult, breach, require};
 use crate::desc::{IndirectArgument, TopologyType};
 use crate::objects::{PipelineData, RootArgument, RootArguments, Route};
@@ -111,6 +111,34 @@ pub fn viewport(draw: &DrawCommand) -> RuleResult {
     if has_effect && desc.stream_output.rasterized_stream.is_some() {
         require!(!draw.state.viewports.is_empty(), ViewportNotSet, "no viewport is set");
         require!(!draw.state.scissors.is_empty(), ViewportNotSet, "no scissor rectangle is set");
+    }
+    Ok(())
+}
+
+pub fn vertex_alignment(draw: &DrawCommand) -> RuleResult {
+    let raster = &draw.graphics().raster;
+    let slots_read = raster.vertex_buffers_read();
+    for element in raster.desc().input_layout.iter().filter(|element| slots_read >> element.slot & 1 != 0) {
+        let slot = element.slot;
+        let Some(Some(BoundVertexBuffer { bytes, stride })) = draw.state.vertex_buffers.get(slot as usize) else {
+            continue;
+        };
+        let alignment = element.format.bytes().min(4);
+        let buffer = &bytes.resource;
+        require!(
+            stride.is_multiple_of(alignment),
+            VertexStrideUnaligned(buffer),
+            "slot {slot} has a stride of {stride}, and holds {}",
+            element.format
+        );
+        require!(
+            bytes.offset.is_multiple_of(alignment.into()),
+            VertexBufferUnaligned(buffer),
+            "slot {slot} starts at {} of {}, and holds {}",
+            bytes.offset,
+            buffer.object,
+            element.format
+        );
     }
     Ok(())
 }

@@ -16,7 +16,7 @@ shaders! {
     CS_WRITE "cs_write.dxbc" CS_TOGETHER "cs_together.dxbc" CS_COUNT "cs_count.dxbc" CS_HEAP "cs_heap.dxil"
     VS_VARYING "vs_varying.dxbc" VS_REORDERED "vs_reordered.dxbc" VS_NARROW "vs_narrow.dxbc"
     VS_INTEGER "vs_integer.dxbc" DS_FOUR "ds_four.dxbc" DS_ISOLINE "ds_isoline.dxbc" GS_LINES "gs_lines.dxbc"
-    PS_INTEGER "ps_integer.dxbc" PS_TWO "ps_two.dxbc"
+    PS_INTEGER "ps_integer.dxbc" PS_TWO "ps_two.dxbc" VS_NO_POSITION "vs_no_position.dxbc"
 }
 
 pub const CONSTANTS: u32 = 0;

@@ -51,6 +51,7 @@ void vs_varying(out float4 position : SV_Position, out float4 colour : COLOUR) {
 void vs_reordered(out float4 colour : COLOUR, out float4 position : SV_Position) { position = colour = 1; }  // models: 5.1
 void vs_narrow(out float4 position : SV_Position, out float2 colour : COLOUR) { position = 1; colour = 1; }  // models: 5.1
 void vs_integer(out float4 position : SV_Position, out uint4 colour : COLOUR) { position = colour = 1; }  // models: 5.1
+float4 vs_no_position() : COLOUR { return 1; }  // models: 5.1
 [domain("tri")]
 Vertex ds_four(Factors f, float3 at : SV_DomainLocation, const OutputPatch<Vertex, 4> patch) { return patch[0]; }  // models: 5.1
 [domain("isoline")]
