@@ -134,6 +134,27 @@ unsafe impl Backend for Avx512 {
         select(mask: u16, a: Bits, b: Bits) -> Bits = _mm512_mask_blend_epi32(mask, b, a);
     }
 
+    /// Eight permutations of 32 entries each take a fraction of a gather's time.
+    #[inline(always)]
+    fn look_up_by_byte(self, table: &[u32; 256], indices: Bits) -> Bits {
+        let parts = table.as_chunks::<16>().0;
+        let mut found = [indices; 8];
+        // SAFETY: `self` proves AVX-512.
+        unsafe {
+            for (part, found) in found.iter_mut().enumerate() {
+                *found =
+                    _mm512_permutex2var_epi32(self.read(&parts[2 * part]), indices, self.read(&parts[2 * part + 1]));
+            }
+            for (bit, count) in [(32, 4), (64, 2), (128, 1)] {
+                let is_later = _mm512_test_epi32_mask(indices, self.splat(bit));
+                for part in 0..count {
+                    found[part] = self.select(is_later, found[2 * part + 1], found[2 * part]);
+                }
+            }
+        }
+        found[0]
+    }
+
     #[inline(always)]
     unsafe fn gather(self, base: *const u8, offsets: Bits) -> Bits {
         // SAFETY: `self` proves AVX-512, and the caller vouches for every offset.

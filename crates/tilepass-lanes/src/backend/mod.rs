@@ -137,6 +137,13 @@ pub unsafe trait Backend: Copy + Send + Sync + 'static {
     fn mask_not(self, a: Self::Truth) -> Self::Truth;
     fn select(self, mask: Self::Truth, a: Self::Bits, b: Self::Bits) -> Self::Bits;
 
+    /// The entries that the low bytes of `indices` name.
+    #[inline(always)]
+    fn look_up_by_byte(self, table: &[u32; 256], indices: Self::Bits) -> Self::Bits {
+        // SAFETY: every offset is that of an entry.
+        unsafe { self.gather(table.as_ptr().cast(), self.shl(self.and(indices, self.splat(0xff)), 2)) }
+    }
+
     /// Each quad is the eight bytes at one offset and the eight at another.
     ///
     /// # Safety

@@ -69,6 +69,12 @@ impl<S: Simd> U32<S> {
         unsafe { offsets.gather(table.as_ptr().cast()) }
     }
 
+    /// `table[self % 256]`.
+    #[inline(always)]
+    pub fn look_up_by_byte(self, table: &[u32; 256]) -> Self {
+        Self(self.0, self.0.look_up_by_byte(table, self.1))
+    }
+
     /// The words at these byte offsets of a table, with an offset past the last word taken as that word's. A table
     /// with no word gives zero.
     #[inline(always)]

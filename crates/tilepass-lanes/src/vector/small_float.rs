@@ -14,7 +14,7 @@ const SMALLEST_NORMAL: u32 = REBIAS + (1 << 23);
 impl<S: Simd> U32<S> {
     /// The value of an unsigned float in the low `5 + mantissa_bits` bits.
     #[inline(always)]
-    pub fn small_float_to_f32(self, mantissa_bits: u32) -> F32<S> {
+    fn small_float_to_f32(self, mantissa_bits: u32) -> F32<S> {
         let shifted = (self << (23 - mantissa_bits)) & 0x0fff_ffff;
         let exponent = shifted >> 23;
         let denormal = (shifted + SMALLEST_NORMAL).as_f32() - f32::from_bits(SMALLEST_NORMAL);

@@ -4,6 +4,7 @@ use tilepass_lanes::{Group, Mask, Simd, U32, kernel};
 
 use super::checking::{log_components, mark_components};
 use super::typed::scatter;
+use crate::codec::gather_words;
 use crate::operand::{wanted, zero};
 use crate::undefined::ByteLogger;
 use crate::{Batch, BufferLayout, BufferView, Descriptor, Input, OutputRows};
@@ -117,23 +118,19 @@ fn load_components<S: Simd>(
 ) {
     let span = view.region().span();
     let wanted = wanted(&outputs);
-    let bits = u32::MAX >> (32 - 8 * placement.size);
+    let components = (u8::BITS - wanted.leading_zeros()) as usize;
     for group in (0..mask.len()).filter(|&group| mask[group] != 0) {
         let (start, room) = placement.group(s, group);
-        let mut following = None;
-        for (component, output) in outputs.iter_mut().enumerate() {
-            let Some(output) = output else { continue };
-            let offsets = start + component as u32 * placement.size;
-            let word = if let Some(word) = following.take() {
-                word
-            } else if placement.size == 4 && wanted >> component & 2 != 0 {
-                let [word, next] = span.gather_pairs(offsets);
-                following = Some(next);
-                word
-            } else {
-                span.gather(offsets)
-            };
-            placement.holds(room, component).keep(word & bits).store(&mut output[group]);
+        let mut values =
+            gather_words(span, start, if placement.size == 4 { components } else { components.div_ceil(2) });
+        if placement.size == 2 {
+            let [low, high, ..] = values;
+            values = [low & 0xffff, low >> 16, high & 0xffff, high >> 16];
+        }
+        for component in 0..4 {
+            if let Some(output) = &mut outputs[component] {
+                placement.holds(room, component).keep(values[component]).store(&mut output[group]);
+            }
         }
     }
 }

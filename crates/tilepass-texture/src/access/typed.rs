@@ -221,6 +221,8 @@ fn store_texel(span: Span, bytes: u32, offset: usize, words: &[Group], lane: usi
         1 => span.store(offset, words[0].0[lane] as u8),
         2 => span.store(offset, words[0].0[lane] as u16),
         4 => span.store(offset, words[0].0[lane]),
+        8 => span.store(offset, [words[0].0[lane], words[1].0[lane]]),
+        16 => span.store(offset, [words[0].0[lane], words[1].0[lane], words[2].0[lane], words[3].0[lane]]),
         _ => (0..bytes as usize / 4).for_each(|word| span.store(offset + 4 * word, words[word].0[lane])),
     }
 }

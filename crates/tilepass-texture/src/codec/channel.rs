@@ -75,7 +75,8 @@ macro_rules! specialised {
 }
 
 impl Codec {
-    const fn new(format: Format) -> Codec {
+    /// For a kernel that is compiled for one format. Others use [`Codec::of`].
+    pub const fn new(format: Format) -> Codec {
         let numeric = format.numeric();
         let [r, g, b, a] = format.info().layout.fields;
         let channels = [
@@ -89,9 +90,8 @@ impl Codec {
 
     #[inline]
     pub fn of(format: Format) -> &'static Codec {
-        const COUNT: usize = Format::ALL[Format::ALL.len() - 1] as usize + 1;
-        static CODECS: [Codec; COUNT] = {
-            let mut codecs = [Codec::new(Format::Unknown); COUNT];
+        static CODECS: [Codec; Format::VALUES] = {
+            let mut codecs = [Codec::new(Format::Unknown); Format::VALUES];
             let mut index = 0;
             while index < Format::ALL.len() {
                 codecs[Format::ALL[index] as usize] = Codec::new(Format::ALL[index]);
@@ -113,7 +113,7 @@ impl Codec {
     }
 
     /// The word of a texel that holds a channel.
-    #[inline]
+    #[inline(always)]
     pub fn word_of(&self, channel: usize) -> usize {
         self.channels[channel].word
     }
@@ -135,6 +135,9 @@ impl Codec {
     #[inline(always)]
     pub(crate) fn unpack_row<S: Simd>(&self, s: S, channel: usize, words: Option<&[Group]>, values: &mut [Group]) {
         let channel = self.channels[channel];
+        if channel.conversion == Conversion::Whole && words.is_none() {
+            return;
+        }
         specialised!(channel, Unorm8, Unorm, Half, Whole => channel.unpack_row(s, words, values));
     }
 
@@ -149,7 +152,7 @@ impl Codec {
     }
 
     /// What a channel reads as if the format lacks it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn default_of(&self, channel: usize) -> u32 {
         if let Conversion::Absent(value) = self.channels[channel].conversion { value } else { 0 }
     }
@@ -162,11 +165,19 @@ impl Codec {
         }
         let mut packed = values[0].simd().u32(0);
         for (channel, &value) in self.channels.iter().zip(values) {
-            if channel.word == word {
-                packed |= channel.pack(value);
-            }
+            packed |= channel.pack_in(word, value);
         }
         packed
+    }
+
+    /// [`Codec::pack`] for a codec that is a constant, and has no shared exponent.
+    #[inline(always)]
+    pub fn pack_unrolled<S: Simd>(&self, word: usize, values: &[U32<S>; 4]) -> U32<S> {
+        let [r, g, b, a] = self.channels;
+        r.pack_in(word, values[0])
+            | g.pack_in(word, values[1])
+            | b.pack_in(word, values[2])
+            | a.pack_in(word, values[3])
     }
 
     /// Fills a row for each word of a texel, a channel at a time.
@@ -193,6 +204,12 @@ impl Codec {
 }
 
 impl Channel {
+    /// Its part of one word of a texel.
+    #[inline(always)]
+    fn pack_in<S: Simd>(self, word: usize, value: U32<S>) -> U32<S> {
+        if self.word == word { self.pack(value) } else { value.simd().u32(0) }
+    }
+
     #[inline(always)]
     fn pack_into<S: Simd>(self, s: S, values: Input, words: &mut [Group]) {
         for (group, word) in words.iter_mut().enumerate() {
@@ -266,7 +283,8 @@ impl Channel {
             }
             Conversion::Srgb => srgb::decode(raw).as_u32(),
             Conversion::Half => raw.half_to_f32().as_u32(),
-            Conversion::SmallFloat => raw.small_float_to_f32(bits - 5).as_u32(),
+            // It is a half with no sign and a shorter mantissa.
+            Conversion::SmallFloat => (raw << (15 - bits)).half_to_f32().as_u32(),
             Conversion::SharedExponent => {
                 let unit = ((word >> SHARED_EXPONENT_SHIFT) + SHARED_EXPONENT_TO_F32) << 23;
                 (raw.as_i32().to_f32() * unit.as_f32()).as_u32()

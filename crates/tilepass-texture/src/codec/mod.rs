@@ -72,15 +72,21 @@ pub fn read_elements<S: Simd>(
 /// The first `count` words at each lane's offset.
 #[inline(always)]
 pub(crate) fn gather_words<S: Simd>(span: Span, offsets: U32<S>, count: usize) -> [U32<S>; 4] {
-    let mut words = [offsets; 4];
-    if count == 1 {
-        words[0] = span.gather(offsets);
-    } else {
-        for pair in 0..count.div_ceil(2) {
-            [words[2 * pair], words[2 * pair + 1]] = span.gather_pairs(offsets + 8 * pair as u32);
-        }
+    let s = offsets.simd();
+    let lanes = Group(offsets.to_array());
+    // Neighbours often read the same entry of a table, such as a list of lights.
+    if offsets.eq(lanes.0[0]).all() {
+        let [a, b, c, d] = span.run(lanes.0[0]);
+        return [s.u32(a), s.u32(b), s.u32(c), s.u32(d)];
     }
-    words
+    match count {
+        1 => [span.gather(offsets); 4],
+        2 => {
+            let [first, second] = span.gather_pairs(offsets);
+            [first, second, first, second]
+        }
+        _ => span.gather_quads(s, &lanes),
+    }
 }
 
 impl Format {

@@ -30,7 +30,7 @@ const fn linear(encoded: f64) -> f64 {
 
 #[inline(always)]
 pub(super) fn decode<S: Simd>(code: U32<S>) -> F32<S> {
-    code.look_up(&LINEAR).as_f32()
+    code.look_up_by_byte(&LINEAR).as_f32()
 }
 
 /// The code plus a half, as a polynomial in the fourth root of the linear value, highest power first.

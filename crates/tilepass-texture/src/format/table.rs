@@ -29,8 +29,20 @@ macro_rules! formats {
             }
 
             /// This format's row of the table.
-            #[inline]
+            #[inline(always)]
             pub const fn info(self) -> &'static FormatInfo {
+                const BY_VALUE: &[&FormatInfo; Format::VALUES] = &{
+                    let mut rows = [Format::Unknown.row(); Format::VALUES];
+                    $(rows[$raw] = Format::$format.row();)*
+                    rows
+                };
+                BY_VALUE[self as usize]
+            }
+
+            /// One more than the greatest value.
+            pub(crate) const VALUES: usize = Format::ALL[Format::ALL.len() - 1] as usize + 1;
+
+            const fn row(self) -> &'static FormatInfo {
                 match self {
                     $(Format::$format => &const {
                         FormatInfo {

@@ -9,7 +9,7 @@ const GATHER_LIMIT: usize = i32::MAX as usize;
 
 /// Byte offsets, none above `limit`. They are kept in memory, because loading one is quicker than extracting it from
 /// a vector register.
-#[derive(Default)]
+#[derive(Default, bytemuck::Zeroable)]
 pub(crate) struct Offsets {
     lanes: Group,
     limit: u32,
@@ -21,11 +21,6 @@ impl Offsets {
     pub(crate) fn set<S: Simd>(&mut self, span: Span, offsets: U32<S>) {
         self.limit = span.len().min(u32::MAX as usize) as u32;
         offsets.min(self.limit).store(&mut self.lanes);
-    }
-
-    #[inline(always)]
-    pub(crate) fn lanes(&self) -> &Group {
-        &self.lanes
     }
 
     #[inline(always)]
@@ -78,24 +73,46 @@ impl Span<'_> {
     pub(crate) fn gather_quads<S: Simd>(self, s: S, offsets: &Group) -> [U32<S>; 4] {
         let mut bounded = Offsets::default();
         bounded.set(self, s.load(offsets));
-        let offsets = &std::hint::black_box(&bounded).lanes.0;
+        self.gather_quads_at(s, std::hint::black_box(&bounded), 0)
+    }
+
+    /// [`Span::gather_quads`] for offsets that were set for this span, plus `skip` bytes, which are at most 16.
+    #[inline(always)]
+    pub(crate) fn gather_quads_at<S: Simd>(self, s: S, offsets: &Offsets, skip: u32) -> [U32<S>; 4] {
+        assert!(offsets.limit as usize <= self.len() && skip <= 16, "the offsets are for another span");
+        let start = self.start().wrapping_add(skip as usize);
+        let offsets = &offsets.lanes.0;
         let mut rows = [s.u32(0); 4];
         // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
-        let quad =
-            |lane: usize| unsafe { self.start().add(offsets[lane] as usize).cast::<[u32; 4]>().read_unaligned() };
+        let quad = |lane: usize| unsafe { start.add(offsets[lane] as usize).cast::<[u32; 4]>().read_unaligned() };
         for (lane, row) in rows.iter_mut().enumerate() {
             *row = s.load_quads([&quad(lane), &quad(lane + 4), &quad(lane + 8), &quad(lane + 12)]);
         }
         transpose_quads(rows)
     }
 
+    /// For each quad, the four words at the offset of one of its lanes. The offsets were set for this span.
+    #[inline(always)]
+    pub(crate) fn runs_at<S: Simd>(self, s: S, offsets: &Offsets, lane: usize) -> U32<S> {
+        assert!(offsets.limit as usize <= self.len(), "the offsets are for another span");
+        // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
+        let run = |quad: usize| unsafe {
+            self.start().add(offsets.lanes.0[4 * quad + lane] as usize).cast::<[u32; 4]>().read_unaligned()
+        };
+        s.load_quads([&run(0), &run(1), &run(2), &run(3)])
+    }
+
+    /// The four words at one byte offset, under the terms of [`Span::gather`].
+    #[inline(always)]
+    pub(crate) fn run(self, offset: u32) -> [u32; 4] {
+        // SAFETY: the offset does not exceed the span's length, and `SLACK` readable bytes follow every memory.
+        unsafe { self.start().add(self.len().min(offset as usize)).cast::<[u32; 4]>().read_unaligned() }
+    }
+
     /// Four runs of four words, under the terms of [`Span::gather`].
     #[inline(always)]
     pub(crate) fn four_runs<S: Simd>(self, s: S, [a, b, c, d]: [u32; 4]) -> U32<S> {
-        // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
-        let run =
-            |at: u32| unsafe { self.start().add(self.len().min(at as usize)).cast::<[u32; 4]>().read_unaligned() };
-        s.load_quads([&run(a), &run(b), &run(c), &run(d)])
+        s.load_quads([&self.run(a), &self.run(b), &self.run(c), &self.run(d)])
     }
 
     /// Starts to bring in the bytes at one lane's offset.

@@ -1,207 +1,202 @@
-//! From a plan to weighted texels: mip levels, probes along the line of anisotropy, and the corners of each.
+//! The texels that a sample weighs, and how their words are loaded.
 
-use tilepass_lanes::{F32, Group, I32, Level, Mask, Simd, kernel};
+use bytemuck::Zeroable;
+use tilepass_lanes::{F32, GROUPS, Group, I32, LaneMask, Simd, U32, quad_pattern};
 
-use super::filter::fraction;
-use super::lod::{self, SamplePlan};
-use super::{SampleRequest, cube};
-use crate::view::LaneTexels;
-use crate::{AddressMode, ViewDimension};
+use crate::Span;
+use crate::memory::Offsets;
 
-/// One weighted texel for each lane. A lane that has a weight but no valid texel reads zero bits, or the border.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Tap {
-    pub(super) texels: LaneTexels,
-    pub(super) weight: Group,
-    pub(super) border: u16,
+/// Four texels of one image for each lane of a group: upper left, upper right, lower left and lower right.
+#[derive(Zeroable)]
+#[repr(C)]
+pub(super) struct Footprint {
+    /// Whether some active lane gives weight to its right texels, and to its lower ones.
+    pub has_right: bool,
+    pub has_lower: bool,
+    /// Whether every lane's texels are a square inside the image. If not, `edges` has them.
+    pub is_square: bool,
+    /// Whether each right texel that has weight follows the left one in memory.
+    pub are_pairs: bool,
+    /// Whether they are pairs, and each odd lane's lie at most two texels after those of the lane before it.
+    pub are_close: bool,
+    /// The lanes whose depth slice is the border. Set unless the texels are squares.
+    pub border_in_z: u16,
+    /// The weights of the right texels and of the lower ones, of 256.
+    pub across: Group,
+    pub down: Group,
+    /// Of the upper left texels and the lower left ones.
+    pub left: [Offsets; 2],
+    pub first: CornerTexels,
+    /// Set unless the texels are pairs.
+    pub right: [Offsets; 2],
+    /// In x and y. Set unless the texels are squares, as are the edges.
+    pub positions: [Group; 2],
+    pub edges: [EdgeCorner; 4],
 }
 
-/// Bit 0 of the index steps in x, bit 1 in y and bit 2 in z.
-pub(super) type CornerTaps = [Tap; 8];
-
-/// Which bilinear footprint of a sample is meant.
-#[derive(Clone, Copy)]
-pub(super) struct Probe {
-    group: usize,
-    active: u16,
-    is_coarser_mip: bool,
-    index: u32,
-    /// Whether corners count even with no weight.
-    is_gather: bool,
+/// One texel for each lane.
+#[derive(Clone, Copy, Zeroable)]
+pub(super) struct CornerTexels {
+    /// x, and y in the high half.
+    pub texel: Group,
+    /// The mip level in the low four bits, and z above them.
+    pub image: Group,
 }
 
-impl Probe {
-    pub(super) fn gather(group: usize, active: u16) -> Probe {
-        Probe { group, active, is_coarser_mip: false, index: 0, is_gather: true }
+/// One corner of a footprint that reaches an edge. A corner of no weight repeats one that has some.
+#[derive(Zeroable)]
+pub(super) struct EdgeCorner {
+    pub texels: CornerTexels,
+    /// The lanes in which the border takes the texel's place.
+    pub border: u16,
+    /// The lanes in which it lies beyond a corner of a cube, where there is no texel.
+    pub missing: u16,
+}
+
+/// The words of a texel.
+pub(super) type TexelWords<S> = [U32<S>; 4];
+
+impl Footprint {
+    /// The texel and the image of one corner, as in [`CornerTexels`].
+    #[inline(always)]
+    pub fn corner<S: Simd>(&self, s: S, corner: usize) -> [U32<S>; 2] {
+        if !self.is_square {
+            let texels = &self.edges[corner % 4].texels;
+            return [s.load(&texels.texel), s.load(&texels.image)];
+        }
+        let right = s.load(&self.across).min(corner as u32 & 1);
+        let lower = s.load(&self.down).min(corner as u32 >> 1);
+        [s.load(&self.first.texel) + right + (lower << 16), s.load(&self.first.image)]
+    }
+
+    /// The left and the right texel of the upper or the lower row.
+    #[inline(always)]
+    pub fn read_row<S: Simd>(&self, s: S, span: Span, bytes: u32, row: usize) -> [TexelWords<S>; 2] {
+        if bytes <= 4 && self.are_close {
+            return read_close_pairs(s, span, bytes, &self.left[row % 2]);
+        }
+        let [left, right] = read_pair(s, span, bytes, &self.left[row % 2]);
+        [left, if self.are_pairs { right } else { read_pair(s, span, bytes, &self.right[row % 2])[0] }]
     }
 }
 
-/// Visits the taps of one group that have some weight.
-pub(super) fn for_each_tap(
-    level: Level,
-    request: &SampleRequest,
-    group: usize,
-    active: u16,
-    mut visit: impl FnMut(&Tap),
-) {
-    let plan = lod::plan(level, request, group);
-    let (probes, blends_mips) = extent(level, &plan, active);
-    let mut taps = CornerTaps::default();
-    for is_coarser_mip in [false, true].into_iter().take(1 + usize::from(blends_mips)) {
-        for index in 0..probes {
-            let probe = Probe { group, active, is_coarser_mip, index, is_gather: false };
-            let weighted = corners(level, request, &plan, probe, &mut taps);
-            tilepass_lanes::set_lanes(weighted).for_each(|corner| visit(&taps[corner]));
+/// A texel and the one after it. Bits above a small texel are arbitrary.
+#[inline(always)]
+fn read_pair<S: Simd>(s: S, span: Span, bytes: u32, offsets: &Offsets) -> [TexelWords<S>; 2] {
+    match bytes {
+        1 | 2 => {
+            let [both, _] = span.gather_pairs_at(s, offsets);
+            [[both; 4], [both >> (8 * bytes); 4]]
         }
+        4 => {
+            let [left, right] = span.gather_pairs_at(s, offsets);
+            [[left; 4], [right; 4]]
+        }
+        8 => {
+            let [a, b, c, d] = span.gather_quads_at(s, offsets, 0);
+            [[a, b, a, b], [c, d, c, d]]
+        }
+        _ => [span.gather_quads_at(s, offsets, 0), span.gather_quads_at(s, offsets, bytes)],
     }
 }
 
-/// Takes the whole repeats out of a coordinate, and limits it so that it fits fixed point. NaN gives 0.
+/// How many bytes each lane's texel lies after that of the even lane in its row of the quad.
 #[inline(always)]
-pub(super) fn reduce_range<S: Simd>(mode: AddressMode, coordinate: F32<S>) -> F32<S> {
-    /// Beyond the reach of any texel offset.
-    const LIMIT: f32 = 40.0;
-    let reduced = match mode {
-        AddressMode::Wrap => coordinate - coordinate.floor(),
-        AddressMode::Mirror => coordinate - (coordinate * 0.5).floor() * 2.0,
-        _ => coordinate.eq(coordinate).keep(coordinate).clamp(-LIMIT, LIMIT),
-    };
-    reduced.eq(reduced).keep(reduced)
+pub(super) fn steps_in_row<S: Simd>(offsets: U32<S>) -> U32<S> {
+    offsets - offsets.shuffle::<{ quad_pattern([0, 0, 2, 2]) }>()
 }
 
-/// The first of the two texels of a linear filter, and in the low eight bits the weight of the second.
+/// [`read_pair`] with one load for two lanes, as serves a pass that reads an image at about its own size.
 #[inline(always)]
-pub(super) fn linear_position<S: Simd>(scaled: F32<S>) -> I32<S> {
-    (scaled * 256.0).round_to_i32() - 128
+fn read_close_pairs<S: Simd>(s: S, span: Span, bytes: u32, offsets: &Offsets) -> [TexelWords<S>; 2] {
+    let steps = steps_in_row(offsets.load(s));
+    let upper = span.runs_at(s, offsets, 0);
+    let lower = span.runs_at(s, offsets, 2);
+    let first = upper.shuffle_with::<{ quad_pattern([0; 4]) }>(lower);
+    let second = upper.shuffle_with::<{ quad_pattern([1; 4]) }>(lower);
+    if bytes < 4 {
+        let both = first.shr_each(steps << 3) | second.shl_each(s.u32(32) - (steps << 3));
+        return [[both; 4], [both >> (8 * bytes); 4]];
+    }
+    let third = upper.shuffle_with::<{ quad_pattern([2; 4]) }>(lower);
+    let fourth = upper.shuffle_with::<{ quad_pattern([3; 4]) }>(lower);
+    let left = steps.eq(0).select(first, steps.eq(4).select(second, third));
+    let right = steps.eq(0).select(second, steps.eq(4).select(third, fourth));
+    [[left; 4], [right; 4]]
 }
 
-/// Only six bits of a texel offset count.
-#[inline(always)]
-pub(super) fn offset<S: Simd>(s: S, request: &SampleRequest, axis: usize, group: usize) -> I32<S> {
-    (request.sample.offsets[axis].group(s, group) << 26).as_i32() >> 26
+/// The footprints of one group.
+#[derive(Zeroable)]
+#[repr(C)]
+pub(super) struct GroupPlan {
+    /// Whether some active lane gives weight to a coarser mip level, and in each level to a second depth slice.
+    pub has_coarser: bool,
+    pub has_deeper: [bool; 2],
+    /// The mip level, with eight bits of fraction.
+    pub level: Group,
+    /// By depth slice and mip level. Where the second has no weight, a lane's texels are those of the first.
+    pub footprints: [[Footprint; 2]; 2],
+    /// In each mip level, the weight of the second depth slice, of 256.
+    pub deeper: [Group; 2],
 }
 
-/// Brings a texel index into `0..size`, and says where the border takes its place.
+impl GroupPlan {
+    #[inline(always)]
+    pub fn mips(&self) -> usize {
+        1 + usize::from(self.has_coarser)
+    }
+
+    #[inline(always)]
+    pub fn slices(&self, mip: usize) -> usize {
+        1 + usize::from(self.has_deeper[mip % 2])
+    }
+
+    #[inline(always)]
+    pub fn footprint(&self, mip: usize, slice: usize) -> &Footprint {
+        &self.footprints[slice % 2][mip % 2]
+    }
+}
+
+#[derive(Zeroable)]
+pub(super) struct BatchPlan {
+    /// Whether all active lanes lie on the same mip level.
+    pub is_one_level: bool,
+    /// The lanes that filter linearly within a level.
+    pub linear: LaneMask,
+    /// The lanes that only the general filter can serve.
+    pub unusual: LaneMask,
+    pub groups: [GroupPlan; GROUPS],
+}
+
+impl BatchPlan {
+    /// Gives all groups the same levels and filters.
+    #[inline(always)]
+    pub fn set_level(&mut self, groups: usize, level: u32, linear: u16) {
+        self.is_one_level = level.is_multiple_of(256);
+        self.linear = [linear; GROUPS];
+        self.groups.iter_mut().take(groups).for_each(|plan| plan.level = Group::splat(level));
+    }
+}
+
+/// The groups that have active lanes, with those lanes.
 #[inline(always)]
-pub(super) fn address<S: Simd>(mode: AddressMode, texel: I32<S>, size: I32<S>) -> (I32<S>, Mask<S>) {
-    let reflected = texel ^ (texel >> 31);
-    let inside = match mode {
-        AddressMode::Wrap => modulo(texel, size),
-        AddressMode::Mirror => {
-            let texel = modulo(texel, size << 1);
-            texel.min((size << 1) - 1 - texel)
-        }
-        AddressMode::MirrorOnce => reflected,
-        AddressMode::Clamp | AddressMode::Border => texel,
-    };
-    let clamped = inside.clamp(0, size - 1);
-    (clamped, if mode == AddressMode::Border { clamped.ne(texel) } else { texel.simd().mask(0) })
+pub(super) fn active_groups(mask: &[u16]) -> impl Iterator<Item = (usize, u16)> {
+    mask[..mask.len().min(GROUPS)].iter().copied().enumerate().filter(|&(_, active)| active != 0)
+}
+
+/// The low eight bits as a fraction.
+#[inline(always)]
+pub(super) fn fraction<S: Simd>(s: S, fixed: &Group) -> F32<S> {
+    (s.load_i32(fixed) & 255).to_f32() * (1.0 / 256.0)
+}
+
+/// The nearest of `count` slices.
+#[inline(always)]
+pub(super) fn array_slice<S: Simd>(coordinate: U32<S>, count: u32) -> U32<S> {
+    coordinate.as_f32().clamp(0.0, (count - 1) as f32).round_to_i32().as_u32()
 }
 
 #[inline(always)]
-fn modulo<S: Simd>(value: I32<S>, size: I32<S>) -> I32<S> {
+pub(super) fn modulo<S: Simd>(value: I32<S>, size: I32<S>) -> I32<S> {
     value - ((value.to_f32() + 0.5) / size.to_f32()).floor().trunc_to_i32() * size
-}
-
-/// The two texels that one axis contributes.
-#[derive(Clone, Copy)]
-struct AxisTaps<S: Simd> {
-    texels: [I32<S>; 2],
-    weights: [F32<S>; 2],
-    borders: [Mask<S>; 2],
-}
-
-/// The most probes that an active lane has, and whether one lies between two mip levels.
-#[kernel]
-pub(super) fn extent<S: Simd>(s: S, plan: &SamplePlan, active: u16) -> (u32, bool) {
-    let mut probes = 1;
-    while s.load(&plan.probes).gt(probes).bits() & active != 0 {
-        probes += 1;
-    }
-    (probes, (s.load(&plan.level) & 255).ne(0).bits() & active != 0)
-}
-
-/// Fills in the corners of one probe, and returns the set of those in which some lane has weight.
-#[kernel]
-pub(super) fn corners<S: Simd>(
-    s: S,
-    request: &SampleRequest,
-    plan: &SamplePlan,
-    probe: Probe,
-    taps: &mut CornerTaps,
-) -> u16 {
-    let addressing = request.view.addressing();
-    let dimension = request.view.desc().dimension;
-    let is_cube = dimension == ViewDimension::TextureCube;
-    let axes = match dimension {
-        ViewDimension::Texture1D => 1,
-        ViewDimension::Texture3D => 3,
-        _ => 2,
-    };
-    let level = s.load(&plan.level);
-    let probes = s.load_i32(&plan.probes).to_f32();
-    let linear = s.mask(plan.linear);
-    let mip = ((level >> 8) + u32::from(probe.is_coarser_mip)).min(addressing.mip_levels - 1);
-    let between = fraction(level.as_i32());
-    let mip_weight = if probe.is_coarser_mip { between } else { s.f32(1.0) - between };
-    let weight = (s.mask(probe.active) & probes.gt(probe.index as f32)).keep(mip_weight / probes);
-    let along = lod::along_line(s, probe.index, &plan.probes);
-
-    let fixed = AxisTaps { texels: [s.i32(0); 2], weights: [s.f32(1.0); 2], borders: [s.mask(0); 2] };
-    let mut by_axis = [fixed, fixed, AxisTaps { texels: [s.load_i32(&plan.slice); 2], ..fixed }];
-    let mut off_face = s.mask(0);
-    for axis in 0..axes {
-        let size = s.load(&addressing.size[axis]).permute(mip).as_i32();
-        let mode = if is_cube { AddressMode::Clamp } else { request.sampler.address[axis] };
-        let mut coordinate = s.load_f32(&plan.position[axis]);
-        if axis < 2 && !probe.is_gather {
-            coordinate += s.load_f32(&plan.line[axis]) * along;
-        }
-        let scaled = reduce_range(mode, coordinate) * size.to_f32();
-        let position = linear.select(linear_position(scaled), scaled.floor().trunc_to_i32() << 8);
-        let second_weight = (position & 255).to_f32() * (1.0 / 256.0);
-        by_axis[axis].weights = [s.f32(1.0) - second_weight, second_weight];
-        for side in 0..2 {
-            let texel = (position >> 8) + side as i32;
-            if is_cube {
-                by_axis[axis].texels[side] = linear.select(texel.clamp(-1, size), texel.clamp(0, size - 1));
-                off_face |= by_axis[axis].texels[side].as_u32().ge(size.as_u32());
-            } else {
-                let offset = offset(s, request, axis, probe.group);
-                (by_axis[axis].texels[side], by_axis[axis].borders[side]) = address(mode, texel + offset, size);
-            }
-        }
-    }
-
-    let count = if probe.is_gather {
-        4
-    } else if plan.linear == 0 {
-        1
-    } else {
-        1 << axes
-    };
-    for (corner, tap) in taps[..count].iter_mut().enumerate() {
-        let mut weight = weight;
-        let mut border = s.mask(0);
-        for (axis, pair) in by_axis.iter().enumerate() {
-            let side = corner >> axis & 1;
-            pair.texels[side].store(&mut tap.texels.position[axis]);
-            weight *= pair.weights[side];
-            border |= pair.borders[side];
-        }
-        mip.store(&mut tap.texels.mip);
-        weight.store(&mut tap.weight);
-        tap.border = if plan.is_resident { border.bits() } else { 0 };
-    }
-    if off_face.any() {
-        let sizes = s.load(&addressing.size[0]).permute(mip).to_array();
-        cube::cross_edges(&mut taps[..count], off_face.bits() & probe.active, &sizes);
-    }
-    let mut weighted = 0;
-    for (corner, tap) in taps[..count].iter_mut().enumerate() {
-        let counted = if probe.is_gather { probe.active } else { s.load(&tap.weight).ne(0).bits() };
-        tap.texels.valid = if plan.is_resident { counted & !tap.border } else { 0 };
-        weighted |= u16::from(counted != 0) << corner;
-    }
-    weighted
 }

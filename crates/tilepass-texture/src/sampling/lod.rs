@@ -1,42 +1,33 @@
-//! Where each lane samples, and at what level of detail.
+//! At what level of detail each lane samples.
 
-use tilepass_lanes::{F32, Group, Simd, U32, kernel, quad_pattern};
+use bytemuck::Zeroable;
+use tilepass_lanes::{F32, GROUPS, Row, Simd, U32, kernel, quad_pattern, transpose_quads};
 
-use super::{Lod, SampleRequest, cube};
-use crate::{FilterType, TextureView, ViewDimension};
+use super::cube;
+use super::footprint::{BatchPlan, active_groups};
+use super::request::{Lod, SampleRequest};
+use crate::{FilterType, Input, OutputRows, TextureView, ViewDimension};
 
 /// The most probes of an anisotropic sample.
 const MAX_ANISOTROPY: u32 = 16;
 
-/// One group's sample, before texels are chosen.
-#[derive(Clone, Copy, Default)]
-pub(super) struct SamplePlan {
-    /// Normalised u, v and w; on a cube, within the face.
-    pub(super) position: [Group; 3],
-    /// The array slice; six times the cube plus the face.
-    pub(super) slice: Group,
-    /// The mip level, with eight bits of fraction.
-    pub(super) level: Group,
-    /// The line of anisotropy in u and v, and how many probes lie along it.
-    pub(super) line: [Group; 2],
-    pub(super) probes: Group,
-    pub(super) clamped_lod: Group,
-    pub(super) unclamped_lod: Group,
-    /// The lanes that filter linearly within a level.
-    pub(super) linear: u16,
-    /// Whether the resource's LOD clamp leaves something to read.
-    pub(super) is_resident: bool,
+/// Each lane's line of anisotropy.
+#[derive(Zeroable)]
+pub(super) struct AnisotropyLines {
+    /// In u and v.
+    pub lengths: [Row; 2],
+    pub probes: Row,
 }
 
-impl SamplePlan {
-    pub(super) fn for_gather(self, view: &TextureView) -> SamplePlan {
-        SamplePlan {
-            level: Group::ZERO,
-            linear: u16::MAX,
-            is_resident: view.addressing().first_resident_mip == 0,
-            ..self
-        }
-    }
+/// How each coordinate changes across and down the screen.
+type Steps<S> = [[F32<S>; 2]; 3];
+
+/// What follows from the steps of sixteen lanes.
+#[derive(Clone, Copy)]
+struct Detail<S: Simd> {
+    lod: F32<S>,
+    line: [F32<S>; 2],
+    probes: U32<S>,
 }
 
 /// Within 0.001 of the binary logarithm, and exact at powers of two. Zero gives -127.
@@ -49,9 +40,31 @@ fn log2<S: Simd>(value: F32<S>) -> F32<S> {
     exponent + (((mantissa * RATIO[0] + RATIO[1]) * mantissa + RATIO[2]) * mantissa + RATIO[3]) * mantissa
 }
 
-/// How one coordinate changes across and down the screen.
 #[inline(always)]
-pub(super) fn derivatives<S: Simd>(lod: &Lod, axis: usize, coordinate: F32<S>, group: usize) -> [F32<S>; 2] {
+fn axes(request: &SampleRequest) -> usize {
+    match request.dimension {
+        ViewDimension::Texture1D => 1,
+        ViewDimension::Texture2D => 2,
+        ViewDimension::Texture3D | ViewDimension::TextureCube => 3,
+    }
+}
+
+/// The steps of one group's lanes; on a cube, within their faces.
+#[inline(always)]
+fn lane_steps<S: Simd>(s: S, request: &SampleRequest, group: usize) -> Steps<S> {
+    let mut position = [s.f32(0.0); 3];
+    let mut steps = [[s.f32(0.0); 2]; 3];
+    for axis in 0..3 {
+        if axis < axes(request) {
+            position[axis] = request.sample.coordinates[axis].group(s, group).as_f32();
+            steps[axis] = derivatives(&request.sample.lod, axis, position[axis], group);
+        }
+    }
+    if request.dimension == ViewDimension::TextureCube { cube::steps_on_face(position, steps) } else { steps }
+}
+
+#[inline(always)]
+fn derivatives<S: Simd>(lod: &Lod, axis: usize, coordinate: F32<S>, group: usize) -> [F32<S>; 2] {
     let s = coordinate.simd();
     if let Lod::Gradients { ddx, ddy } = lod {
         return [ddx[axis].group(s, group).as_f32(), ddy[axis].group(s, group).as_f32()];
@@ -61,6 +74,25 @@ pub(super) fn derivatives<S: Simd>(lod: &Lod, axis: usize, coordinate: F32<S>, g
         coordinate.shuffle::<{ quad_pattern([1; 4]) }>() - origin,
         coordinate.shuffle::<{ quad_pattern([2; 4]) }>() - origin,
     ]
+}
+
+/// The steps of the quads of four groups. Lane `4 × quad + group` stands for a quad.
+#[inline(always)]
+fn quad_steps<S: Simd>(s: S, request: &SampleRequest, first: usize, last: usize) -> Steps<S> {
+    let mut steps = [[s.f32(0.0); 2]; 3];
+    for axis in 0..3 {
+        if axis < axes(request) {
+            let input = request.sample.coordinates[axis];
+            let [origin, right, below, _] = transpose_quads([
+                input.group(s, first),
+                input.group(s, last.min(first + 1)),
+                input.group(s, last.min(first + 2)),
+                input.group(s, last.min(first + 3)),
+            ]);
+            steps[axis] = [right.as_f32() - origin.as_f32(), below.as_f32() - origin.as_f32()];
+        }
+    }
+    steps
 }
 
 /// The squared lengths, in texels, of the steps across and down the screen.
@@ -77,39 +109,32 @@ fn squared_steps<S: Simd>(s: S, view: &TextureView, derivatives: &[[F32<S>; 2]])
 }
 
 #[inline(always)]
-pub(super) fn isotropic_lod<S: Simd>(s: S, view: &TextureView, derivatives: &[[F32<S>; 2]]) -> F32<S> {
-    let [across, down] = squared_steps(s, view, derivatives);
-    log2(across.max_or(down)) * 0.5
-}
-
-/// Sets the plan's line and probes, and gives the level of detail of each probe.
-#[inline(always)]
-fn anisotropic_lod<S: Simd>(s: S, request: &SampleRequest, [u, v]: [[F32<S>; 2]; 2], plan: &mut SamplePlan) -> F32<S> {
+fn detail<S: Simd>(s: S, request: &SampleRequest, steps: &Steps<S>) -> Detail<S> {
+    let [across, down] = squared_steps(s, request.view, steps);
+    let major_squared = across.max_or(down);
+    if !request.filter.anisotropic {
+        return Detail { lod: log2(major_squared) * 0.5, line: [s.f32(0.0); 2], probes: s.u32(1) };
+    }
+    let [u, v, _] = *steps;
     let size = &request.view.addressing().size;
-    let [across, down] = squared_steps(s, request.view, &[u, v]);
     let area = ((u[0] * v[1] - v[0] * u[1]) * (size[0].0[0] as f32 * size[1].0[0] as f32)).abs();
     let is_across = across.gt(down);
-    let major_squared = across.max_or(down);
-    let limit = request.sampler.max_anisotropy.clamp(1, MAX_ANISOTROPY) as f32;
+    let limit = request.sampler.max_anisotropy.min(MAX_ANISOTROPY) as f32;
     let ratio = (major_squared / area).clamp(1.0, limit);
     let minor = major_squared.sqrt() / ratio;
     // A ratio that is whole but for rounding must not cost another probe.
     let probes = (ratio * minor.min_or(1.0) - 1.0 / 256.0).clamp(1.0, limit).ceil();
-    probes.trunc_to_i32().store(&mut plan.probes);
-    probes.gt(1.0).keep(is_across.select(u[0], u[1])).store(&mut plan.line[0]);
-    probes.gt(1.0).keep(is_across.select(v[0], v[1])).store(&mut plan.line[1]);
-    log2(minor)
-}
-
-/// Where a probe lies on the line of anisotropy, from -0.5 to 0.5.
-#[inline(always)]
-pub(super) fn along_line<S: Simd>(s: S, probe: u32, probes: &Group) -> F32<S> {
-    s.f32(probe as f32 + 0.5) / s.load_i32(probes).to_f32() - 0.5
+    let is_line = probes.gt(1.0);
+    Detail {
+        lod: log2(minor),
+        line: [is_line.keep(is_across.select(u[0], u[1])), is_line.keep(is_across.select(v[0], v[1]))],
+        probes: probes.trunc_to_i32().as_u32(),
+    }
 }
 
 /// `computed` or the instruction's own level, with both biases.
 #[inline(always)]
-pub(super) fn biased<S: Simd>(request: &SampleRequest, computed: F32<S>, group: usize) -> F32<S> {
+fn biased<S: Simd>(request: &SampleRequest, computed: F32<S>, group: usize) -> F32<S> {
     let s = computed.simd();
     let lod = match request.sample.lod {
         Lod::Implicit { bias } => computed + bias.group(s, group).as_f32(),
@@ -121,8 +146,8 @@ pub(super) fn biased<S: Simd>(request: &SampleRequest, computed: F32<S>, group: 
 
 /// Applies the sampler's, the instruction's and the resource's clamps. The lower bounds win.
 #[inline(always)]
-pub(super) fn clamped<S: Simd>(request: &SampleRequest, lod: F32<S>, group: usize) -> F32<S> {
-    let SampleRequest { view, sampler, sample } = request;
+fn clamped<S: Simd>(request: &SampleRequest, lod: F32<S>, group: usize) -> F32<S> {
+    let SampleRequest { view, sampler, sample, .. } = request;
     let lod = lod
         .max_or(0.0)
         .min_or(sampler.max_lod.min(f32::MAX))
@@ -133,73 +158,112 @@ pub(super) fn clamped<S: Simd>(request: &SampleRequest, lod: F32<S>, group: usiz
     }
 }
 
-/// A clamped level of detail as a level of the view, with eight bits of fraction.
+/// The level of the view, with eight bits of fraction, and all ones in the lanes that filter linearly within it.
 #[inline(always)]
-pub(super) fn fixed_level<S: Simd>(request: &SampleRequest, lod: F32<S>) -> U32<S> {
+fn level_and_filter<S: Simd>(request: &SampleRequest, computed: F32<S>, group: usize) -> [U32<S>; 2] {
+    let s = computed.simd();
+    let filter = request.filter;
+    let lod = clamped(request, biased(request, computed, group), group);
     let last = (request.view.addressing().mip_levels - 1) as f32;
     let level = (lod.min_or(last) * 256.0).round_to_i32().as_u32();
-    if request.sampler.filter.mip == FilterType::Linear { level } else { (level + 128) & !255 }
+    [
+        if filter.mip == FilterType::Linear { level } else { (level + 128) & !255 },
+        lod.le(0.0).select(s.u32(linear_lanes(filter.mag).into()), s.u32(linear_lanes(filter.min).into())),
+    ]
 }
 
-/// The nearest of `count` slices.
 #[inline(always)]
-pub(super) fn array_slice<S: Simd>(coordinate: U32<S>, count: u32) -> U32<S> {
-    coordinate.as_f32().clamp(0.0, (count - 1) as f32).round_to_i32().as_u32()
+fn linear_lanes(filter: FilterType) -> u16 {
+    if filter == FilterType::Linear { u16::MAX } else { 0 }
 }
 
-#[kernel]
-pub(super) fn plan<S: Simd>(s: S, request: &SampleRequest, group: usize) -> SamplePlan {
-    let SampleRequest { view, sampler, sample } = *request;
-    let addressing = view.addressing();
-    let dimension = view.desc().dimension;
-    let zero = s.f32(0.0);
-    let mut position = [zero; 3];
-    let mut steps = [[zero; 2]; 3];
-    let axes = match dimension {
-        ViewDimension::Texture1D => 1,
-        ViewDimension::Texture2D => 2,
-        ViewDimension::Texture3D | ViewDimension::TextureCube => 3,
-    };
-    for axis in 0..axes {
-        position[axis] = sample.coordinates[axis].group(s, group).as_f32();
-        steps[axis] = derivatives(&sample.lod, axis, position[axis], group);
+/// Gives each lane of a group what its quad has in the result of [`quad_steps`].
+#[inline(always)]
+fn spread<S: Simd>(quads: U32<S>, group: usize) -> U32<S> {
+    match group % 4 {
+        0 => quads.shuffle::<{ quad_pattern([0; 4]) }>(),
+        1 => quads.shuffle::<{ quad_pattern([1; 4]) }>(),
+        2 => quads.shuffle::<{ quad_pattern([2; 4]) }>(),
+        _ => quads.shuffle::<{ quad_pattern([3; 4]) }>(),
     }
-    let next = sample.coordinates[axes].group(s, group);
-    let slices = addressing.size[2].0[0];
-    let slice = match dimension {
-        ViewDimension::Texture3D => s.u32(0),
-        ViewDimension::TextureCube => array_slice(next, slices / 6) * 6 + cube::project(&mut position, &mut steps),
-        _ => array_slice(next, slices),
-    };
+}
 
-    let mut plan = SamplePlan { probes: Group::splat(1), ..SamplePlan::default() };
-    let lod = match sample.lod {
-        Lod::Level(_) => zero,
-        _ if sampler.filter.anisotropic && dimension == ViewDimension::Texture2D => {
-            anisotropic_lod(s, request, [steps[0], steps[1]], &mut plan)
+/// Sets the plan's levels and filters. Returns whether some lane has several probes, and if so has set `lines`.
+#[kernel]
+pub(super) fn choose_levels<S: Simd>(
+    s: S,
+    mask: &[u16],
+    request: &SampleRequest,
+    plan: &mut BatchPlan,
+    lines: &mut AnisotropyLines,
+) -> bool {
+    let SampleRequest { view, sample, filter, .. } = *request;
+    let groups = mask.len().min(GROUPS);
+    let is_explicit = matches!(sample.lod, Lod::Level(_));
+    let is_anisotropic = filter.anisotropic && !is_explicit;
+    let has_one_clamp = !matches!(sample.min_lod, Some(Input::Lanes(_)));
+    if view.addressing().mip_levels == 1 && filter.min == filter.mag && !is_anisotropic {
+        plan.set_level(groups, 0, linear_lanes(filter.min));
+        return false;
+    }
+    if matches!(sample.lod, Lod::Level(Input::Uniform(_))) && has_one_clamp {
+        let [level, linear] = level_and_filter(request, s.f32(0.0), 0);
+        plan.set_level(groups, level.to_array()[0], linear.ne(0).bits());
+        return false;
+    }
+    plan.is_one_level = view.addressing().mip_levels == 1;
+    let mut has_lines = false;
+    let is_by_quad = matches!(sample.lod, Lod::Implicit { bias: Input::Uniform(_) })
+        && has_one_clamp
+        && request.dimension != ViewDimension::TextureCube;
+    if is_by_quad {
+        for first in (0..groups).step_by(4) {
+            let detail = detail(s, request, &quad_steps(s, request, first, groups - 1));
+            let [level, linear] = level_and_filter(request, detail.lod, 0);
+            has_lines |= detail.probes.gt(1).any();
+            for index in 0..4 {
+                let group = (first + index) % GROUPS;
+                spread(level, index).store(&mut plan.groups[group].level);
+                plan.linear[group] = spread(linear, index).ne(0).bits();
+                if is_anisotropic {
+                    spread(detail.probes, index).store(&mut lines.probes[group]);
+                    spread(detail.line[0].as_u32(), index).store(&mut lines.lengths[0][group]);
+                    spread(detail.line[1].as_u32(), index).store(&mut lines.lengths[1][group]);
+                }
+            }
         }
-        _ => isotropic_lod(s, view, &steps),
-    };
-    let unclamped = biased(request, lod, group);
-    let lod = clamped(request, unclamped, group);
-    plan.is_resident = addressing.first_resident_mip < addressing.mip_levels;
-    let is_linear = |filter| if filter == FilterType::Linear { u16::MAX } else { 0 };
-    let magnifies = lod.le(0.0).bits();
-    plan.linear = magnifies & is_linear(sampler.filter.mag) | !magnifies & is_linear(sampler.filter.min);
-    let mut level = fixed_level(request, lod);
-    if addressing.format.is_integer() {
-        plan.linear = 0;
-        plan.probes = Group::splat(1);
-        level = (level + 128) & !255;
+        return has_lines;
     }
-    level.store(&mut plan.level);
-    unclamped.store(&mut plan.unclamped_lod);
-    if plan.is_resident {
-        lod.min_or((addressing.mip_levels - 1) as f32).store(&mut plan.clamped_lod);
+    for (group, active) in active_groups(mask) {
+        let mut computed = s.f32(0.0);
+        if !is_explicit {
+            let detail = detail(s, request, &lane_steps(s, request, group));
+            computed = detail.lod;
+            if is_anisotropic {
+                has_lines |= detail.probes.gt(1).bits() & active != 0;
+                detail.probes.store(&mut lines.probes[group]);
+                detail.line[0].store(&mut lines.lengths[0][group]);
+                detail.line[1].store(&mut lines.lengths[1][group]);
+            }
+        }
+        let [level, linear] = level_and_filter(request, computed, group);
+        level.store(&mut plan.groups[group].level);
+        plan.linear[group] = linear.ne(0).bits();
     }
-    slice.store(&mut plan.slice);
-    for axis in 0..3 {
-        position[axis].store(&mut plan.position[axis]);
+    has_lines
+}
+
+/// The clamped level of detail, and the unclamped one.
+#[kernel]
+pub(super) fn query<S: Simd>(s: S, mask: &[u16], request: &SampleRequest, outputs: &mut OutputRows) {
+    let last = (request.view.addressing().mip_levels - 1) as f32;
+    for (group, _) in active_groups(mask) {
+        let unclamped = biased(request, detail(s, request, &lane_steps(s, request, group)).lod, group);
+        if let Some(output) = outputs[0].as_mut().filter(|_| request.is_resident) {
+            clamped(request, unclamped, group).min_or(last).store(&mut output[group]);
+        }
+        if let Some(output) = &mut outputs[1] {
+            unclamped.store(&mut output[group]);
+        }
     }
-    plan
 }

@@ -1,114 +1,76 @@
 //! Filtered reads, by section 7.18 of the D3D11.3 functional spec. Weights have eight bits of fraction.
 //!
-//! The general path works a group at a time: [`lod`] plans where and at what level each lane samples,
-//! [`footprint`] turns the plan into weighted taps, and [`filter`] combines them. [`planar`] is a shorter way
-//! for 2D textures, and [`staged`] a yet shorter one for the commonest samplers. The choice depends on the view, the
-//! sampler and the instruction alone, so checking never changes a picture.
+//! Every sample takes the same steps, each over the whole batch. Short loops let the CPU overlap one group's long
+//! chain of dependent operations with the next one's.
+//!
+//! 1. [`lod`] chooses each lane's mip levels, after [`cube`] has turned a direction into a place on a face.
+//! 2. [`locate`] finds a [`footprint`] of four texels in each level and depth slice that has weight.
+//! 3. A filter reads and weighs them. [`rgba8`] and [`floats`] are compiled for the commonest formats. [`general`]
+//!    takes the other formats, and the lanes that meet a border, a cube's corner or a value that is not finite.
+//!
+//! [`anisotropic`] repeats the last two steps along a line. A lane's result never depends on the other lanes of its
+//! group, nor on whether a checker listens.
 
+mod anisotropic;
 mod cube;
-mod filter;
+mod floats;
 mod footprint;
+mod general;
+mod locate;
 mod lod;
-mod planar;
-mod staged;
+mod log;
+mod request;
+mod rgba8;
 
-use tilepass_lanes::Group;
+use std::cell::RefCell;
 
-use self::filter::{Accumulator, Conditioning};
-use self::footprint::{CornerTaps, Probe};
+use bytemuck::Zeroable;
+use tilepass_lanes::{Group, Row};
+
+use self::anisotropic::ProbeRows;
+use self::footprint::{BatchPlan, active_groups};
+use self::lod::AnisotropyLines;
+use self::request::SampleRequest;
+pub use self::request::{Lod, Sample};
 use crate::codec::BlockCache;
 use crate::operand::{wanted, zero};
 use crate::undefined::TexelLogger;
-use crate::{AddressMode, Batch, ComponentMapping, Descriptor, Input, Mark, OutputRows, Sampler, TextureView};
+use crate::{Batch, Descriptor, Input, Mark, OutputRows, Sampler, ViewDimension};
 
-/// How a sample chooses its mip level.
-#[derive(Clone, Copy, Debug)]
-pub enum Lod<'a> {
-    /// From the differences within each quad of lanes, plus a bias.
-    Implicit {
-        bias: Input<'a>,
-    },
-    Level(Input<'a>),
-    Gradients {
-        ddx: [Input<'a>; 3],
-        ddy: [Input<'a>; 3],
-    },
+/// Too large to clear for each call.
+#[derive(Zeroable)]
+struct SamplingScratch {
+    plan: BatchPlan,
+    /// u, v and the array slice.
+    on_faces: [Row; 3],
+    lines: AnisotropyLines,
+    probe: ProbeRows,
 }
 
-/// The operands of a sample or a gather.
-#[derive(Clone, Copy, Debug)]
-pub struct Sample<'a> {
-    /// Floats, in the order of [`ViewDimension`](crate::ViewDimension). Those that the instruction lacks must be
-    /// [`Input::ZERO`].
-    pub coordinates: [Input<'a>; 4],
-    /// Signed texels.
-    pub offsets: [Input<'a>; 3],
-    /// A gather ignores this.
-    pub lod: Lod<'a>,
-    pub min_lod: Option<Input<'a>>,
-    /// The value to compare with; the result of a comparing sample is in every channel.
-    pub reference: Option<Input<'a>>,
-}
-
-impl<'a> Sample<'a> {
-    /// A sample with no offsets, clamp or comparison.
-    pub fn new(coordinates: [Input<'a>; 4], lod: Lod<'a>) -> Sample<'a> {
-        Sample { coordinates, offsets: [Input::ZERO; 3], lod, min_lod: None, reference: None }
-    }
-}
-
-/// What stays the same for all lanes of one instruction.
-#[derive(Clone, Copy)]
-struct SampleRequest<'a> {
-    view: &'a TextureView,
-    sampler: &'a Sampler,
-    sample: &'a Sample<'a>,
-}
-
-impl<'a> SampleRequest<'a> {
-    /// The result of a comparison is in every channel.
-    fn mapping(&self) -> ComponentMapping {
-        let mapping = self.view.addressing().mapping;
-        if self.sample.reference.is_some() { ComponentMapping([mapping.0[0]; 4]) } else { mapping }
-    }
-
-    /// `None` if the batch has no log, or if the view's marks alone settle what goes into it.
-    #[inline]
-    fn logger(&self, batch: &mut Batch, wanted: u8) -> Option<TexelLogger<'a>> {
-        batch.listener.log.as_ref()?;
-        let SampleRequest { view, sampler, .. } = *self;
-        let addressing = view.addressing();
-        let may_read_nothing =
-            sampler.address.contains(&AddressMode::Border) || addressing.first_resident_mip == addressing.mip_levels;
-        let common =
-            view.common_mark().filter(|mark| view.local_border().is_none() && (mark.is_defined() || !may_read_nothing));
-        TexelLogger::new(&mut batch.listener, view, common, |stored| self.mapping().readers(stored) & wanted)
-    }
+thread_local! {
+    static SCRATCH: RefCell<Box<SamplingScratch>> = RefCell::new(bytemuck::zeroed_box());
 }
 
 impl Descriptor {
     pub fn sample(&self, batch: &mut Batch, sampler: &Sampler, sample: &Sample, mut outputs: OutputRows) {
         let Descriptor::Texture(view) = self else { return zero(outputs, batch.mask.len()) };
-        let request = SampleRequest { view, sampler, sample };
+        let request = SampleRequest::filtering(view, sampler, sample);
         let mapping = request.mapping();
         let logger = request.logger(batch, wanted(&outputs));
-        if staged::applies(&request) {
-            return staged::sample(batch, &request, logger.as_ref(), outputs);
+        // Each stored channel goes straight to the first result that reads it.
+        let mut stored = OutputRows::default();
+        for (output, component) in outputs.iter_mut().zip(mapping.0) {
+            if let Some(channel) = component.channel().filter(|&channel| stored[channel].is_none()) {
+                stored[channel] = output.take();
+            }
         }
-        if planar::applies(&request) {
-            return planar::sample(batch, &request, logger.as_ref(), outputs);
-        }
-        let conditioning = Conditioning::new(&request, mapping.sources(wanted(&outputs)));
-        let mut cache = BlockCache::default();
-        for (group, active) in active_groups(batch.mask) {
-            let mut accumulator = Accumulator::default();
-            footprint::for_each_tap(batch.level, &request, group, active, |tap| {
-                let values = conditioning.read(batch.level, tap, group, &mut cache);
-                filter::accumulate(batch.level, &mut accumulator, conditioning.channels, &tap.weight, &values);
-                logger.iter().for_each(|logger| logger.log(&mut batch.listener, group, &tap.texels));
-            });
-            let values = filter::reduce(batch.level, &accumulator, conditioning.channels, sampler.filter.reduction);
-            mapping.deliver(view.addressing().format, &values, &mut outputs, group);
+        SCRATCH.with_borrow_mut(|scratch| sample_stored(batch, &request, logger.as_ref(), scratch, &mut stored));
+        for (output, component) in outputs.iter_mut().zip(mapping.0) {
+            let Some(output) = output.as_mut().map(|output| &mut output[..batch.mask.len()]) else { continue };
+            match component.channel().and_then(|channel| stored[channel].as_deref()) {
+                Some(source) => output.copy_from_slice(&source[..output.len()]),
+                None => output.fill(Group::splat(component.constant(view.addressing().format))),
+            }
         }
     }
 
@@ -121,52 +83,84 @@ impl Descriptor {
         channel: usize,
         mut outputs: OutputRows,
     ) {
-        /// Counter-clockwise from the lower left.
-        const ORDER: [usize; 4] = [2, 3, 1, 0];
         let Descriptor::Texture(view) = self else { return zero(outputs, batch.mask.len()) };
         let component = view.addressing().mapping.0[channel % 4];
         let Some(channel) = component.channel() else {
             let constant = Group::splat(component.constant(view.addressing().format));
             return outputs.into_iter().flatten().for_each(|output| output[..batch.mask.len()].fill(constant));
         };
-        let request = SampleRequest { view, sampler, sample: &Sample { lod: Lod::Level(Input::ZERO), ..*sample } };
-        let conditioning = Conditioning::new(&request, 1 << channel);
-        let mut cache = BlockCache::default();
-        let is_defined = !batch.listener.is_listening() || !view.needs_log();
+        let request = SampleRequest::gathering(view, sampler, sample);
+        let is_defined = !batch.listener.is_listening() || !view.needs_log() || !request.is_resident;
         let logger = TexelLogger::new(&mut batch.listener, view, is_defined.then_some(Mark::DEFINED), |stored| {
             (stored >> channel & 1) * 0xf
         });
-        let loggers = [0, 1, 2, 3].map(|result| logger.map(|logger| logger.for_result(result)));
-        for (group, active) in active_groups(batch.mask) {
-            let plan = lod::plan(batch.level, &request, group).for_gather(view);
-            let mut corners = CornerTaps::default();
-            footprint::corners(batch.level, &request, &plan, Probe::gather(group, active), &mut corners);
-            for (result, output) in outputs.iter_mut().enumerate() {
-                let Some(output) = output else { continue };
-                let tap = &corners[ORDER[result]];
-                output[group] = conditioning.read(batch.level, tap, group, &mut cache)[channel];
-                loggers[result].iter().for_each(|logger| logger.log(&mut batch.listener, group, &tap.texels));
+        SCRATCH.with_borrow_mut(|scratch| {
+            let SamplingScratch { plan, on_faces, .. } = &mut **scratch;
+            let coordinates = image_coordinates(batch, &request, on_faces);
+            plan.set_level(batch.mask.len(), 0, u16::MAX);
+            locate::locate(batch.level, batch.mask, &request, &coordinates, plan);
+            general::gather(batch.level, batch.mask, &request, plan, channel, &mut outputs);
+            if let Some(logger) = &logger {
+                log::log_gather(batch.level, batch, logger, plan, wanted(&outputs));
             }
-        }
+        });
     }
 
     /// Gives the clamped level of detail in the first output, and the unclamped one in the second.
     pub fn query_lod(&self, batch: &Batch, sampler: &Sampler, coordinates: [Input; 4], mut outputs: OutputRows) {
         zero(outputs.each_mut().map(Option::as_deref_mut), batch.mask.len());
         let Descriptor::Texture(view) = self else { return };
-        let request =
-            SampleRequest { view, sampler, sample: &Sample::new(coordinates, Lod::Implicit { bias: Input::ZERO }) };
-        for (group, _) in active_groups(batch.mask) {
-            let plan = lod::plan(batch.level, &request, group);
-            for (output, lod) in outputs.iter_mut().zip([plan.clamped_lod, plan.unclamped_lod]) {
-                if let Some(output) = output {
-                    output[group] = lod;
-                }
-            }
+        let sample = Sample::new(coordinates, Lod::Implicit { bias: Input::ZERO });
+        lod::query(batch.level, batch.mask, &SampleRequest::filtering(view, sampler, &sample), &mut outputs);
+    }
+}
+
+/// u, v, and w or the array slice, whatever the view's dimension.
+#[inline]
+fn image_coordinates<'a>(batch: &Batch, request: &SampleRequest<'a>, on_faces: &'a mut [Row; 3]) -> [Input<'a>; 3] {
+    let [first, second, third, _] = request.sample.coordinates;
+    match request.dimension {
+        ViewDimension::Texture1D => [first, Input::ZERO, second],
+        ViewDimension::Texture2D | ViewDimension::Texture3D => [first, second, third],
+        ViewDimension::TextureCube => {
+            cube::place_on_faces(batch.level, batch.mask, request, on_faces);
+            on_faces.each_ref().map(|row| Input::Lanes(row))
         }
     }
 }
 
-fn active_groups(mask: &[u16]) -> impl Iterator<Item = (usize, u16)> {
-    mask.iter().copied().enumerate().filter(|&(_, active)| active != 0)
+/// Gives the channels as the texture has them, whatever the view's mapping.
+fn sample_stored(
+    batch: &mut Batch,
+    request: &SampleRequest,
+    logger: Option<&TexelLogger>,
+    scratch: &mut SamplingScratch,
+    outputs: &mut OutputRows,
+) {
+    let SamplingScratch { plan, on_faces, lines, probe } = scratch;
+    let level = batch.level;
+    let active = batch.mask;
+    let coordinates = image_coordinates(batch, request, on_faces);
+    let has_lines = lod::choose_levels(level, active, request, plan, lines);
+    let mut cache = BlockCache::default();
+    let mut take_probe = |mask: &[u16], coordinates: &[Input; 3], outputs: &mut OutputRows| {
+        locate::locate(level, mask, request, coordinates, plan);
+        let is_filtered = request.is_plain_mean()
+            && (rgba8::filter(level, mask, request, plan, outputs)
+                || floats::filter(level, mask, request, plan, outputs));
+        for (group, active) in active_groups(mask) {
+            let lanes = if is_filtered { active & plan.unusual[group] } else { active };
+            if lanes != 0 {
+                general::filter(level, request, &plan.groups[group], group, lanes, &mut cache, outputs);
+            }
+        }
+        if let Some(logger) = logger.filter(|_| request.is_resident) {
+            log::log_sample(level, batch, mask, logger, plan);
+        }
+    };
+    if has_lines {
+        anisotropic::sample(level, active, request, &coordinates, lines, probe, outputs, &mut take_probe);
+    } else {
+        take_probe(active, &coordinates, outputs);
+    }
 }

@@ -1,8 +1,6 @@
 //! Which stored channel each result of a read comes from.
 
-use tilepass_lanes::Group;
-
-use crate::{Format, OutputRows};
+use crate::Format;
 
 /// `D3D12_SHADER_COMPONENT_MAPPING`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,23 +50,6 @@ impl ComponentMapping {
         let component =
             |index: u32| [Red, Green, Blue, Alpha, Zero, One].get((raw >> (3 * index) & 7) as usize).copied();
         Some(ComponentMapping([component(0)?, component(1)?, component(2)?, component(3)?]))
-    }
-
-    /// Hands one group of stored channels to the results that read them.
-    #[inline(always)]
-    pub(crate) fn deliver(self, format: Format, stored: &[Group; 4], outputs: &mut OutputRows, group: usize) {
-        for (output, component) in outputs.iter_mut().zip(self.0) {
-            if let Some(output) = output {
-                output[group] =
-                    component.channel().map_or(Group::splat(component.constant(format)), |channel| stored[channel]);
-            }
-        }
-    }
-
-    /// The stored channels that these result channels read.
-    pub(crate) fn sources(self, results: u8) -> u8 {
-        let source = |result: usize| self.0[result].channel().filter(|_| results >> result & 1 != 0);
-        (0..4).filter_map(source).fold(0, |sources, channel| sources | 1 << channel)
     }
 
     /// The result channels that read these stored channels.

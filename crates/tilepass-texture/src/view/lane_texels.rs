@@ -1,6 +1,6 @@
 //! Naming and reading one texel for each lane of a group.
 
-use tilepass_lanes::{Group, Mask, Simd, U32, kernel, set_lanes};
+use tilepass_lanes::{Group, Mask, Simd, U32, set_lanes};
 
 use crate::codec::{BlockCache, OPAQUE_HALVES, gather_words};
 use crate::view::Addressing;
@@ -101,7 +101,7 @@ impl LaneTexels {
     }
 
     #[inline(never)]
-    fn words_one_by_one(&self, addressing: &Addressing, cache: &mut BlockCache) -> [Group; 4] {
+    pub(crate) fn words_one_by_one(&self, addressing: &Addressing, cache: &mut BlockCache) -> [Group; 4] {
         let format = addressing.format;
         let span = addressing.region.span();
         let block = format.info().layout.block;
@@ -123,22 +123,5 @@ impl LaneTexels {
             }
         }
         words
-    }
-}
-
-/// Reads the `wanted` stored channels. Lanes that are not valid get those of a texel of zero bits.
-#[kernel]
-pub(crate) fn fetch<S: Simd>(
-    s: S,
-    addressing: &Addressing,
-    texels: &LaneTexels,
-    wanted: u8,
-    cache: &mut BlockCache,
-    channels: &mut [Group; 4],
-) {
-    let (words, valid) = texels.words(s, addressing, cache);
-    let codec = addressing.codec;
-    for channel in set_lanes(wanted.into()) {
-        codec.unpack(channel, valid.keep(words[codec.word_of(channel)])).store(&mut channels[channel]);
     }
 }

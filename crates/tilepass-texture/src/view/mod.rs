@@ -10,7 +10,7 @@ mod texture;
 pub(crate) use addressing::Addressing;
 pub use buffer::{BufferLayout, BufferView};
 pub use component::{Component, ComponentMapping};
-pub(crate) use lane_texels::{LaneTexels, fetch};
+pub(crate) use lane_texels::LaneTexels;
 pub use sampler::{AddressMode, ComparisonFunc, Filter, FilterType, Reduction, Sampler};
 pub use texture::{TextureView, TextureViewDesc, ViewDimension};
 

@@ -10,8 +10,15 @@ const MODES: [AddressMode; 5] =
 const POINT: Sampler = Sampler::new(Filter::MIN_MAG_MIP_POINT, AddressMode::Clamp);
 
 /// Of each size and each kind of channel.
-const FORMATS: [Format; 11] = [
+const FORMATS: [Format; 18] = [
     Format::R8Unorm,
+    Format::R8G8Unorm,
+    Format::R16Unorm,
+    Format::R16Float,
+    Format::R16G16Float,
+    Format::R32Float,
+    Format::R10G10B10A2Unorm,
+    Format::R8G8B8A8UnormSrgb,
     Format::R8G8Snorm,
     Format::B5G6R5Unorm,
     Format::R8G8B8A8Unorm,
@@ -31,20 +38,27 @@ fn noise(subresource: Subresource, [x, y, z]: [u32; 3]) -> [f32; 4] {
     fastrand::Rng::with_seed(seed).u32(..).to_le_bytes().map(|byte| f32::from(byte) / 255.0)
 }
 
-/// The spec's filter over `noise`, in the first `axes` coordinates.
-fn filtered(
+/// A texel that has weight. With no position it is the border.
+struct Tap {
+    subresource: Subresource,
+    position: Option<[u32; 3]>,
+    weight: f32,
+}
+
+/// The spec's filter, in the first `axes` coordinates.
+fn taps(
     desc: &TextureDesc,
     axes: usize,
     sampler: &Sampler,
     coordinates: [f32; 4],
     lod: f32,
     offsets: [i32; 3],
-) -> [f32; 4] {
+) -> Vec<Tap> {
     let array_slice = (coordinates[axes].round().max(0.0) as u32).min(desc.array_size - 1);
     let filter = if lod <= 0.0 { sampler.filter.mag } else { sampler.filter.min };
     let lod = lod.clamp(0.0, (desc.mip_levels - 1) as f32);
     let lod = if sampler.filter.mip == FilterType::Point { lod.round() } else { lod };
-    let mut sum = [0.0; 4];
+    let mut taps = Vec::new();
     for (mip, corner) in
         [lod.floor(), lod.floor() + 1.0].into_iter().flat_map(|mip| (0..1 << axes).map(move |c| (mip, c)))
     {
@@ -62,14 +76,29 @@ fn filtered(
                 position
             });
         }
-        let texel = noise(Subresource { mip: mip as u32, array_slice, plane: 0 }, position.unwrap_or_default());
-        let mut color = floats(desc.format.unpack_texel(desc.format.pack_texel(bits(texel))));
-        for channel in (0..4).filter(|channel| position.is_none() && desc.format.channel_mask() >> channel & 1 != 0) {
-            color[channel] = sampler.border_color[channel];
+        if weight > 0.0 {
+            taps.push(Tap { subresource: Subresource { mip: mip as u32, array_slice, plane: 0 }, position, weight });
         }
-        (0..4).for_each(|channel| sum[channel] += weight * color[channel]);
     }
-    sum
+    taps
+}
+
+impl Tap {
+    /// In a texture of `noise`.
+    fn color(&self, format: Format, sampler: &Sampler) -> [f32; 4] {
+        let texel = noise(self.subresource, self.position.unwrap_or_default());
+        let stored = floats(format.unpack_texel(format.pack_texel(bits(texel))));
+        let is_border = |channel: usize| self.position.is_none() && format.channel_mask() >> channel & 1 != 0;
+        std::array::from_fn(|channel| if is_border(channel) { sampler.border_color[channel] } else { stored[channel] })
+    }
+}
+
+/// The colours of some taps, weighed; or with a reference, the weight of those whose red is greater.
+fn filtered(taps: &[Tap], format: Format, sampler: &Sampler, reference: Option<f32>) -> [f32; 4] {
+    std::array::from_fn(|channel| {
+        let value = |color: [f32; 4]| reference.map_or(color[channel], |reference| f32::from(reference < color[0]));
+        taps.iter().map(|tap| tap.weight * value(tap.color(format, sampler))).sum()
+    })
 }
 
 #[test]
@@ -89,14 +118,24 @@ fn random_samples_follow_the_spec() {
             for round in 0..60 {
                 let [min, mag, mip] =
                     [0; 3].map(|_| if random.bool() { FilterType::Point } else { FilterType::Linear });
-                // Every other round keeps to what the fast path serves.
+                // Every other round keeps to the commonest samplers.
                 let is_common = round % 2 == 0;
                 let filter = Filter { min, mag: if is_common { min } else { mag }, mip, ..Filter::MIN_MAG_MIP_POINT };
                 let address = [0; 3].map(|_| MODES[if is_common { 2 * random.usize(..2) } else { random.usize(..5) }]);
-                let sampler = Sampler { filter, address, border_color: [0.2, 0.4, 0.6, 0.8], ..Sampler::DEFAULT };
+                let sampler = Sampler {
+                    filter,
+                    address,
+                    border_color: [0.2, 0.4, 0.6, 0.8],
+                    comparison: ComparisonFunc::Less,
+                    ..Sampler::DEFAULT
+                };
+                let reference = (round % 5 == 0).then(|| random.f32());
+                // In some rounds all lanes lie inside the image.
+                let range = if round % 3 == 0 { 40..88 } else { -320..448 };
                 let offsets = [0; 3].map(|_| if is_common { 0 } else { random.i32(-8..8) });
                 // Odd multiples of 1/256 and 1/16 are exact in fixed point, and never halfway.
-                let coordinates = [0; 4].map(|_| lanes(|_| ((2 * random.i32(-320..448) + 1) as f32 / 256.0).to_bits()));
+                let coordinates =
+                    [0; 4].map(|_| lanes(|_| ((2 * random.i32(range.clone()) + 1) as f32 / 256.0).to_bits()));
                 let lods = lanes(|_| ((2 * random.i32(-8..24) + 1) as f32 / 16.0).to_bits());
                 let inputs =
                     std::array::from_fn(
@@ -104,6 +143,7 @@ fn random_samples_follow_the_spec() {
                     );
                 let sample = Sample {
                     offsets: offsets.map(|n| Input::Uniform(n as u32)),
+                    reference: reference.map(Input::float),
                     ..Sample::new(inputs, Lod::Level(Input::Lanes(&lods)))
                 };
                 for (lane, found) in
@@ -111,8 +151,33 @@ fn random_samples_follow_the_spec() {
                 {
                     let at = floats(coordinates.map(|[group]| group.0[lane]));
                     let lod = f32::from_bits(lods[0].0[lane]);
-                    assert_near(floats(found), filtered(&desc, axes, &sampler, at, lod, offsets), 1e-4);
+                    let taps = taps(&desc, axes, &sampler, at, lod, offsets);
+                    assert_near(floats(found), filtered(&taps, format, &sampler, reference), 1e-4);
                 }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_block_of_pixels_reads_an_image_at_any_scale() {
+    for format in FORMATS {
+        let desc = TextureDesc::new_2d(format, 16, 16);
+        let view = view(&texture(desc, |subresource, position| bits(noise(subresource, position))));
+        for (step, start) in
+            [0.25, 1.0, 1.5, 2.0, 3.0, -1.0].into_iter().flat_map(|s| [0.5, 4.75, 12.5].map(|at| (s, at)))
+        {
+            let [u, v] = [0, 1].map(|axis| {
+                let pixel = |lane: usize| (lane >> axis & 1) + (lane >> (1 + axis) & 2);
+                lanes(|lane| ((start + step * pixel(lane) as f32) / 16.0).to_bits())
+            });
+            let coordinates = [Input::Lanes(&u), Input::Lanes(&v), Input::ZERO, Input::ZERO];
+            let sample = Sample::new(coordinates, Lod::Level(Input::ZERO));
+            let found = run(|batch, outputs| view.sample(batch, &Sampler::DEFAULT, &sample, outputs));
+            for (lane, found) in found.into_iter().enumerate() {
+                let [u, v] = [u, v].map(|[group]| f32::from_bits(group.0[lane]));
+                let taps = taps(&desc, 2, &Sampler::DEFAULT, [u, v, 0.0, 0.0], 0.0, [0; 3]);
+                assert_near(floats(found), filtered(&taps, format, &Sampler::DEFAULT, None), 1e-4);
             }
         }
     }
@@ -214,38 +279,106 @@ fn anisotropic_probes_average_along_the_longer_step() {
     assert_eq!([red([4.0, 0.0], [0.0, 1.0]), red([1.0, 0.0], [0.0, 4.0])], [0.25, 0.0]);
 }
 
-/// Offsets that are given lane by lane send a sample the long way, even if they are all zero.
 #[test]
-fn the_short_way_agrees_with_the_long_one_on_probes_comparisons_and_marks() {
-    let mut random = fastrand::Rng::with_seed(3);
-    let zero = lanes(|_| 0);
-    for (round, format) in FORMATS.into_iter().cycle().take(220).enumerate() {
-        let desc = TextureDesc { mip_levels: 4, array_size: 2, ..TextureDesc::new_2d(format, 16, 8) };
+fn a_sample_logs_just_the_undefined_texels_that_have_weight() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let desc = TextureDesc { mip_levels: 3, ..TextureDesc::new_2d(Format::R16G16Float, 16, 8) };
+    let mut logged_texels = 0;
+    for round in 0..300 {
         let texture = texture(desc, |subresource, position| bits(noise(subresource, position)));
-        texture.surfaces()[random.usize(..3)].set_mark(Rect::sized(3, 2), Mark::new(1, 0xf));
-        let reduction = if round % 3 == 0 { Reduction::Comparison } else { Reduction::Standard };
+        let undefined = Rect::at(random.u32(..2), 0, 3, 2);
+        texture.surfaces().iter().for_each(|surface| surface.set_mark(undefined, Mark::new(1, 0xf)));
+        let sampler = Sampler { address: [0; 3].map(|_| MODES[random.usize(..5)]), ..Sampler::DEFAULT };
+        let range = if round % 2 == 0 { 8..24 } else { -16..48 };
+        let [u, v] = [0; 2].map(|_| lanes(|_| (random.i32(range.clone()) as f32 / 32.0).to_bits()));
+        let lods = lanes(|_| (random.i32(0..5) as f32 / 2.0).to_bits());
+        let coordinates = [Input::Lanes(&u), Input::Lanes(&v), Input::ZERO, Input::ZERO];
+        let sample = Sample::new(coordinates, Lod::Level(Input::Lanes(&lods)));
+        let mask = random.u16(..) & random.u16(..);
+        let (_, log) = logged(mask, |batch, outputs| view(&texture).sample(batch, &sampler, &sample, outputs));
+        let taps = Vec::from_iter(tilepass_lanes::set_lanes(mask).flat_map(|lane| {
+            let [u, v, lod] = [u, v, lods].map(|[group]| f32::from_bits(group.0[lane]));
+            taps(&desc, 2, &sampler, [u, v, 0.0, 0.0], lod, [0; 3])
+        }));
+        for mip in 0..3 {
+            let weighted = taps.iter().filter(|tap| tap.subresource.mip == mip).filter_map(|tap| tap.position);
+            let is_undefined = |[x, y]: &[u32; 2]| undefined.columns().contains(x) && undefined.rows().contains(y);
+            let expected = BTreeSet::from_iter(weighted.map(|[x, y, _]| [x, y]).filter(is_undefined));
+            assert_eq!(BTreeSet::from_iter(texels_in(&locations_of(&log, mask), mip)), expected, "round {round}");
+            logged_texels += expected.len();
+        }
+    }
+    assert!(logged_texels > 500);
+}
+
+/// Which lanes share a group depends on the size of a tile, so it must change no bit.
+#[test]
+fn a_lane_alone_gets_the_bits_that_it_gets_in_a_group() {
+    use ViewDimension::*;
+    let mut random = fastrand::Rng::with_seed(3);
+    for (round, format) in FORMATS.into_iter().cycle().take(FORMATS.len() * 25).enumerate() {
+        let dimension = [Texture2D, Texture2D, TextureCube, Texture3D][random.usize(..4)];
+        let (depth, array_size) = if dimension == Texture3D { (4, 1) } else { (1, 6) };
+        let desc = TextureDesc { format, width: 4, height: 4, depth, array_size, mip_levels: 2, samples: 1 };
+        let texture = texture(desc, |subresource, position| {
+            let odd = [-0.0, -1.0, f32::INFINITY, f32::NAN].get(random.usize(..40)).copied();
+            bits(noise(subresource, position).map(|value| odd.unwrap_or(value)))
+        });
+        let view = view_as(&texture, whole(&texture, dimension));
         let sampler = Sampler {
-            filter: Filter { reduction, ..Filter::ANISOTROPIC },
-            address: [0; 3].map(|_| MODES[2 * random.usize(..2)]),
-            max_anisotropy: 2 << random.u32(..4),
+            filter: Filter::ANISOTROPIC,
+            address: [0; 3].map(|_| MODES[random.usize(..5)]),
+            max_anisotropy: 1 << random.u32(..3),
             comparison: ComparisonFunc::Less,
             ..Sampler::DEFAULT
         };
-        let [u, v, slice, reference, across, down] = [0; 6].map(|_| lanes(|_| (random.f32() * 1.5 - 0.25).to_bits()));
+        let [u, v, w, across, down] = [0; 5].map(|_| lanes(|_| (random.i32(-4..17) as f32 / 16.0).to_bits()));
         let ddx = [Input::Lanes(&across), Input::ZERO, Input::ZERO];
         let ddy = [Input::ZERO, Input::Lanes(&down), Input::ZERO];
-        let short = Sample {
-            reference: (round % 3 == 0).then_some(Input::Lanes(&reference)),
-            ..Sample::new([&u, &v, &slice, &zero].map(|row| Input::Lanes(row)), Lod::Gradients { ddx, ddy })
+        let coordinates = [Input::Lanes(&u), Input::Lanes(&v), Input::Lanes(&w), Input::ZERO];
+        let sample = Sample {
+            reference: (round % 5 == 0).then_some(Input::float(0.5)),
+            ..Sample::new(coordinates, Lod::Gradients { ddx, ddy })
         };
-        let mask = random.u16(..) | random.u16(..);
-        let [(short, short_log), (long, long_log)] = [short, Sample { offsets: [Input::Lanes(&zero); 3], ..short }]
-            .map(|sample| logged(mask, |batch, outputs| view(&texture).sample(batch, &sampler, &sample, outputs)));
-        short.into_iter().zip(long).for_each(|(short, long)| assert_near(floats(short), floats(long), 1e-4));
-        let read = |log: &[SuspectRead]| {
-            Vec::from_iter((0..3).map(|mip| BTreeSet::from_iter(texels_in(&locations_of(log, mask), mip))))
+        let results = |level, mask: u16| {
+            let mut channels = [[tilepass_lanes::Group::ZERO]; 4];
+            let outputs = channels.each_mut().map(|channel| Some(&mut channel[..]));
+            view.sample(&mut Batch::new(level, &[mask]), &sampler, &sample, outputs);
+            // Which of two NaNs an operation passes on is left open.
+            channels.map(|[group]| group.0.map(|bits| Some(bits).filter(|&bits| !f32::from_bits(bits).is_nan())))
         };
-        assert_eq!(read(&short_log), read(&long_log), "round {round}");
+        let together = results(tilepass_lanes::Level::PORTABLE, u16::MAX);
+        for level in tilepass_lanes::Level::available() {
+            for lane in 0..16 {
+                let alone = results(level, 1 << lane).map(|channel| channel[lane]);
+                assert_eq!(alone, together.map(|channel| channel[lane]), "round {round}, {format}, lane {lane}");
+            }
+        }
+    }
+}
+
+#[test]
+fn random_gathers_take_the_four_nearest_texels() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for format in FORMATS.into_iter().cycle().take(FORMATS.len() * 10) {
+        let desc = TextureDesc::new_2d(format, 12, 7);
+        let view = view(&texture(desc, |subresource, position| bits(noise(subresource, position))));
+        let address = [0; 3].map(|_| MODES[random.usize(..5)]);
+        let sampler = Sampler { address, border_color: [0.2, 0.4, 0.6, 0.8], ..Sampler::DEFAULT };
+        let range = if random.bool() { 40..88 } else { -320..448 };
+        let [u, v] = [0; 2].map(|_| lanes(|_| ((2 * random.i32(range.clone()) + 1) as f32 / 256.0).to_bits()));
+        let offsets = [random.i32(-2..2), random.i32(-2..2), 0];
+        let sample = Sample {
+            offsets: offsets.map(|n| Input::Uniform(n as u32)),
+            ..Sample::new([Input::Lanes(&u), Input::Lanes(&v), Input::ZERO, Input::ZERO], Lod::Level(Input::ZERO))
+        };
+        let channel = random.usize(..4);
+        let found = run(|batch, outputs| view.gather(batch, &sampler, &sample, channel, outputs));
+        for (lane, found) in found.into_iter().enumerate() {
+            let [u, v] = [u, v].map(|[group]| f32::from_bits(group.0[lane]));
+            let taps = taps(&desc, 2, &sampler, [u, v, 0.0, 0.0], 0.0, offsets);
+            assert_eq!(floats(found), [2, 3, 1, 0].map(|corner| taps[corner].color(format, &sampler)[channel]));
+        }
     }
 }
 
