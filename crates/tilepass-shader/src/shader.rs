@@ -85,7 +85,10 @@ impl Shader {
     /// has run for long enough to repay it. Results are the same either way.
     pub fn compile_to_native(&self) {
         let trackings = [false, true].map(|inputs| Some(MarkSources { inputs, constants: false }));
-        [None].into_iter().chain(trackings).for_each(|tracking| self.program(tracking).compile());
+        [None]
+            .into_iter()
+            .chain(trackings)
+            .for_each(|tracking| self.program(tracking).compile(tilepass_lanes::Level::best()));
     }
 
     pub(crate) fn usage(&self) -> &[RangeUsage] {

@@ -1,7 +1,7 @@
 //! Executable memory, and the one call into it.
 
 use memmap2::{Mmap, MmapMut};
-use tilepass_lanes::Group;
+use tilepass_lanes::{Group, Level};
 
 use super::RunMemory;
 use super::architecture::{EntryPoint, assemble};
@@ -30,9 +30,9 @@ pub struct NativeCode {
 }
 
 impl NativeCode {
-    /// Fails on a CPU that has no back end, or where the system gives no executable memory.
-    pub(super) fn compile(program: &Program) -> Option<Self> {
-        let MachineCode { bytes, entries, spill_bytes } = assemble(&program.runs)?;
+    /// Fails at a level that has no back end, or where the system gives no executable memory.
+    pub(super) fn compile(program: &Program, level: Level) -> Option<Self> {
+        let MachineCode { bytes, entries, spill_bytes } = assemble(&program.runs, level)?;
         let mut memory = MmapMut::map_anon(bytes.len()).ok()?;
         memory.copy_from_slice(&bytes);
         Some(Self {

@@ -84,14 +84,15 @@ impl Executable {
             let threshold = (self.operations + FIXED_COST) * BATCHES_BEFORE_COMPILING;
             // Only the thread that crosses the line compiles; the others go on interpreting meanwhile.
             if before < threshold && before + instructions >= threshold {
-                self.compile();
+                self.compile(level);
             }
         }
     }
 
-    pub fn compile(&self) {
+    /// The first level that is asked for serves all, as a device has only one.
+    pub fn compile(&self, level: Level) {
         self.code.get_or_init(|| {
-            (1..=MAX_OPERATIONS).contains(&self.operations).then(|| NativeCode::compile(self)).flatten()
+            (1..=MAX_OPERATIONS).contains(&self.operations).then(|| NativeCode::compile(self, level)).flatten()
         });
     }
 }

@@ -34,15 +34,15 @@ fn operations(random: &mut Rng, ops: &[Op], count: usize, rows: u32) -> Vec<RowO
     (0..count).map(operation).collect()
 }
 
-/// Every lane after the interpreter, and after native code.
+/// Every lane after the interpreter, and after the native code of each level.
 fn both_ways(random: &mut Rng, operations: Vec<RowOp>) -> Vec<(u32, u32)> {
     let uniforms = vec![0, word(random), word(random), word(random)];
     let scalars: [u32; 4] = [(); 4].map(|()| word(random));
     let mask: LaneMask = [(); 16].map(|()| if random.u8(..4) == 0 { 0 } else { random.u16(..) });
     let mut interpreted: Vec<Row> = vec![ZERO_ROW; ROWS + 4];
     lanes_mut(interpreted.as_flattened_mut()).fill_with(|| word(random));
-    let mut native = interpreted.clone();
-    let mut scalars = [scalars; 2];
+    let first_rows = interpreted.clone();
+    let mut interpreted_scalars = scalars;
 
     let [before, after] = [(); 2].map(|()| scalar_operations(random));
     let program = Program {
@@ -55,12 +55,18 @@ fn both_ways(random: &mut Rng, operations: Vec<RowOp>) -> Vec<(u32, u32)> {
     let uniforms = &program.uniforms;
     let spills = &mut Vec::new();
     let _mode = FloatMode::flush_denormals();
-    let registers = RunMemory { rows: &mut interpreted, uniforms, scalars: &mut scalars[0], spills };
+    let registers = RunMemory { rows: &mut interpreted, uniforms, scalars: &mut interpreted_scalars, spills };
     interpret(Level::PORTABLE, &program.runs[0], registers, &mask.into());
-    let registers = RunMemory { rows: &mut native, uniforms, scalars: &mut scalars[1], spills };
-    NativeCode::compile(&program).unwrap().run(0, registers, &mask.into());
     let lanes = |rows: &[Row], scalars: &[u32]| [lanes_of(rows[..ROWS].as_flattened()), scalars].concat();
-    lanes(&interpreted, &scalars[0]).into_iter().zip(lanes(&native, &scalars[1])).collect()
+    let mut pairs = Vec::new();
+    for level in Level::available().filter(|&level| level != Level::PORTABLE) {
+        let mut rows = first_rows.clone();
+        let mut scalars = scalars;
+        let registers = RunMemory { rows: &mut rows, uniforms, scalars: &mut scalars, spills };
+        NativeCode::compile(&program, level).unwrap().run(0, registers, &mask.into());
+        pairs.extend(lanes(&interpreted, &interpreted_scalars).into_iter().zip(lanes(&rows, &scalars)));
+    }
+    pairs
 }
 
 fn scalar_operations(random: &mut Rng) -> Vec<ScalarOp<Op>> {

@@ -1,6 +1,6 @@
 //! The back end for architectures that have none. A new one starts as a copy of this.
 
-use tilepass_lanes::{Group, LaneMask, Row};
+use tilepass_lanes::{Group, LaneMask, Level, Row};
 
 use super::code::MachineCode;
 use crate::program::AluRun;
@@ -9,7 +9,7 @@ use crate::program::AluRun;
 /// groups as bits, of which there is at least one. It may touch no other memory.
 pub type EntryPoint = unsafe extern "C" fn(*mut Row, *const u32, *mut u32, *const LaneMask, *mut Group, u32);
 
-/// A function for each run, unless this CPU cannot run them.
-pub fn assemble(_: &[AluRun]) -> Option<MachineCode> {
+/// A function for each run, unless the level has no native code.
+pub fn assemble(_: &[AluRun], _: Level) -> Option<MachineCode> {
     None
 }

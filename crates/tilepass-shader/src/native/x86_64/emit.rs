@@ -1,18 +1,43 @@
-//! x86-64 instructions. Nearly all are 256-bit VEX ones, which differ only in a row of a table.
+//! x86-64 instructions. Nearly all are vector ones, which differ only in a row of a table, and have the same opcode in
+//! AVX2's VEX encoding as in AVX-512's EVEX.
 //!
 //! A run is a System V function of the rows (rdi), the uniforms (rsi), the scalars (rdx), the lane mask (rcx), the
 //! spill slots (r8) and the busy groups as bits (r9d). rax points to the groups in hand, r10 to their lane masks
 //! and r11 to the constants.
 
 use rustc_hash::FxHashMap;
-use tilepass_lanes::Row;
+use tilepass_lanes::{GROUP, Group, Row};
 
 use crate::native::graph::{Binary, FloatPredicate, Leaf, Rounding, Unary};
 
 pub type Register = u8;
-pub const REGISTERS: usize = 16;
-/// Bytes in a register, which holds half a group.
-pub const VECTOR: usize = 32;
+
+/// The instruction set that code is made for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InstructionSet {
+    Avx2,
+    Avx512,
+}
+
+impl InstructionSet {
+    pub fn registers(self) -> usize {
+        if self == Self::Avx512 { 32 } else { 16 }
+    }
+
+    pub fn vector_bytes(self) -> usize {
+        if self == Self::Avx512 { 64 } else { 32 }
+    }
+
+    /// The registers that a group takes up.
+    pub fn ways_in_group(self) -> usize {
+        size_of::<Group>() / self.vector_bytes()
+    }
+}
+
+/// Of functions and of the table of constants.
+const ALIGNMENT: usize = 64;
+/// The mask register through which AVX-512's comparisons pass.
+const COMPARED: Register = 1;
 
 const GROUPS: u8 = 0;
 const MASKS: u8 = 10;
@@ -40,7 +65,7 @@ const RETURN: &[u8] = b"\xc5\xf8\x77\xc3";
 const TRAP: u8 = 0xcc;
 
 /// A VEX instruction's implied prefix (none, 66 or F3), its map (0F, 0F38 or 0F3A) and its opcode.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct VexOpcode(u8, u8, u8);
 
 const LOAD: VexOpcode = VexOpcode(0, 1, 0x10);
@@ -49,6 +74,8 @@ const STORE_WORD: VexOpcode = VexOpcode(2, 1, 0x11);
 const BROADCAST: VexOpcode = VexOpcode(1, 2, 0x18);
 const BROADCAST_HALF: VexOpcode = VexOpcode(1, 2, 0x79);
 const BLEND: VexOpcode = VexOpcode(1, 3, 0x4a);
+const MASK_TO_LANES: VexOpcode = VexOpcode(2, 2, 0x38);
+const TERNARY_LOGIC: VexOpcode = VexOpcode(1, 3, 0x25);
 /// The kind of shift goes where a register would.
 const SHIFT_BY_IMMEDIATE: VexOpcode = VexOpcode(1, 1, 0x72);
 
@@ -103,20 +130,17 @@ fn rounding_immediate(rounding: Rounding) -> u8 {
 pub struct MemoryOperand {
     base: u8,
     offset: i32,
+    /// Whether a whole vector lies here. If not, it is one number, which a load broadcasts.
+    is_vector: bool,
 }
 
 impl MemoryOperand {
-    fn new(base: u8, offset: usize) -> Self {
-        Self { base, offset: offset as i32 }
+    fn vector(base: u8, offset: usize) -> Self {
+        Self { base, offset: offset as i32, is_vector: true }
     }
 
-    pub fn of_spill(slot: usize) -> Self {
-        Self::new(SPILLS, slot * VECTOR)
-    }
-
-    /// Whether a whole vector lies here. If not, it is one number, which a load broadcasts.
-    pub fn is_vector(self) -> bool {
-        !matches!(self.base, UNIFORMS | SCALARS | MASKS)
+    fn number(base: u8, offset: usize) -> Self {
+        Self { base, offset: offset as i32, is_vector: false }
     }
 }
 
@@ -129,15 +153,26 @@ pub enum RegisterOrMemory {
     Memory(MemoryOperand),
 }
 
-#[derive(Default)]
 pub struct Assembler {
+    pub set: InstructionSet,
     bytes: Vec<u8>,
-    /// Each vector, with its position in the table after the code.
-    constants: FxHashMap<[u32; 8], usize>,
+    /// The table after the code, which starts with each lane's bit, and where each number lies in it.
+    constants: Vec<u32>,
+    constant_positions: FxHashMap<u32, usize>,
     constant_references: Vec<Fixup>,
 }
 
 impl Assembler {
+    pub fn new(set: InstructionSet) -> Self {
+        Self {
+            set,
+            bytes: Vec::new(),
+            constants: (0..GROUP).map(|lane| 1 << lane).collect(),
+            constant_positions: FxHashMap::default(),
+            constant_references: Vec::new(),
+        }
+    }
+
     /// Returns where the function starts.
     pub fn begin_function(&mut self) -> usize {
         let start = self.align();
@@ -186,16 +221,12 @@ impl Assembler {
     pub fn finish(mut self) -> Vec<u8> {
         let table = self.align();
         std::mem::take(&mut self.constant_references).into_iter().for_each(|end| self.point(end, table));
-        self.bytes.resize(table + VECTOR * self.constants.len(), 0);
-        for (lanes, position) in self.constants {
-            let bytes = lanes.map(u32::to_le_bytes);
-            self.bytes[table + VECTOR * position..][..VECTOR].copy_from_slice(bytes.as_flattened());
-        }
+        self.bytes.extend(self.constants.iter().flat_map(|word| word.to_le_bytes()));
         self.bytes
     }
 
     fn align(&mut self) -> usize {
-        self.bytes.resize(self.bytes.len().next_multiple_of(VECTOR), TRAP);
+        self.bytes.resize(self.bytes.len().next_multiple_of(ALIGNMENT), TRAP);
         self.bytes.len()
     }
 
@@ -209,31 +240,49 @@ impl Assembler {
         self.bytes[end - 4..end].copy_from_slice(&(target as i32 - end as i32).to_le_bytes());
     }
 
-    /// `way` counts halves of the groups in hand.
+    /// `way` counts the registers' worth of lanes in the groups in hand.
     pub fn address_of(&mut self, leaf: Leaf, way: usize) -> MemoryOperand {
-        let lanes = match leaf {
-            Leaf::Row(row) => return MemoryOperand::new(GROUPS, row as usize * size_of::<Row>() + way * VECTOR),
-            Leaf::Uniform(index) => return MemoryOperand::new(UNIFORMS, 4 * index as usize),
-            Leaf::Scalar(index) => return MemoryOperand::new(SCALARS, 4 * index as usize),
-            Leaf::Running => return MemoryOperand::new(MASKS, way / 2 * size_of::<u16>()),
-            Leaf::Constant(bits) => [bits; 8],
-            Leaf::LaneBit => std::array::from_fn(|lane| 1 << (way % 2 * 8 + lane)),
-        };
-        let next = self.constants.len();
-        MemoryOperand::new(CONSTANTS, *self.constants.entry(lanes).or_insert(next) * VECTOR)
+        let vector = self.set.vector_bytes();
+        let ways_in_group = self.set.ways_in_group();
+        match leaf {
+            Leaf::Row(row) => MemoryOperand::vector(GROUPS, row as usize * size_of::<Row>() + way * vector),
+            Leaf::Uniform(index) => MemoryOperand::number(UNIFORMS, 4 * index as usize),
+            Leaf::Scalar(index) => MemoryOperand::number(SCALARS, 4 * index as usize),
+            Leaf::Running => MemoryOperand::number(MASKS, way / ways_in_group * size_of::<u16>()),
+            Leaf::LaneBit => MemoryOperand::vector(CONSTANTS, way % ways_in_group * vector),
+            Leaf::Constant(bits) => {
+                // Only AVX-512 can broadcast an operand as it reads it.
+                let is_vector = self.set == InstructionSet::Avx2;
+                let position = *self.constant_positions.entry(bits).or_insert_with(|| {
+                    let position = self.constants.len();
+                    self.constants.resize(position + if is_vector { vector / 4 } else { 1 }, bits);
+                    position
+                });
+                MemoryOperand { is_vector, ..MemoryOperand::vector(CONSTANTS, 4 * position) }
+            }
+        }
+    }
+
+    pub fn address_of_spill(&self, slot: usize) -> MemoryOperand {
+        MemoryOperand::vector(SPILLS, slot * self.set.vector_bytes())
+    }
+
+    /// Whether arithmetic can take an operand from here, with no load before it.
+    pub fn reads_in_place(&self, address: MemoryOperand) -> bool {
+        address.is_vector || self.set == InstructionSet::Avx512 && address.base != MASKS
     }
 
     pub fn load(&mut self, to: Register, from: MemoryOperand) {
         let opcode = match from.base {
             MASKS => BROADCAST_HALF,
-            UNIFORMS | SCALARS => BROADCAST,
-            _ => LOAD,
+            _ if from.is_vector => LOAD,
+            _ => BROADCAST,
         };
-        self.vex(opcode, to, 0, RegisterOrMemory::Memory(from));
+        self.encode(opcode, to, 0, RegisterOrMemory::Memory(from));
     }
 
     pub fn store(&mut self, to: MemoryOperand, from: Register) {
-        self.vex(if to.is_vector() { STORE } else { STORE_WORD }, from, 0, RegisterOrMemory::Memory(to));
+        self.encode(if to.is_vector { STORE } else { STORE_WORD }, from, 0, RegisterOrMemory::Memory(to));
     }
 
     pub fn unary(&mut self, op: Unary, to: Register, from: Register) {
@@ -247,40 +296,84 @@ impl Assembler {
             Unary::ShrS(count) => (SHIFT_BY_IMMEDIATE, 4, to, Some(count)),
             Unary::Shl(count) => (SHIFT_BY_IMMEDIATE, 6, to, Some(count)),
         };
-        self.vex(opcode, register, extra, RegisterOrMemory::Register(from));
+        self.encode(opcode, register, extra, RegisterOrMemory::Register(from));
         self.bytes.extend(immediate);
     }
 
     pub fn binary(&mut self, op: Binary, to: Register, first: Register, second: RegisterOrMemory) {
-        self.vex(opcode_of(op), to, first, second);
+        let gives_mask =
+            self.set == InstructionSet::Avx512 && matches!(op, Binary::CompareF(_) | Binary::Eq | Binary::GtS);
+        self.encode(opcode_of(op), if gives_mask { COMPARED } else { to }, first, second);
         match op {
             Binary::CompareF(predicate) => self.bytes.push(predicate_immediate(predicate)),
             Binary::Shuffle(pattern) => self.bytes.push(pattern),
             _ => {}
         }
+        if gives_mask {
+            self.encode(MASK_TO_LANES, to, 0, RegisterOrMemory::Register(COMPARED));
+        }
     }
 
     pub fn select(&mut self, to: Register, mask: Register, if_true: RegisterOrMemory, if_false: Register) {
-        self.vex(BLEND, to, if_false, if_true);
-        self.bytes.push(mask << 4);
+        if self.set == InstructionSet::Avx2 {
+            self.encode(BLEND, to, if_false, if_true);
+            return self.bytes.push(mask << 4);
+        }
+        // `vpternlogd` overwrites its first operand. These are the truth tables of its three.
+        const FIRST: u8 = 0xf0;
+        const SECOND: u8 = 0xcc;
+        const THIRD: u8 = 0xaa;
+        let (second, third, [chooses, yes, no]) = match if_true {
+            _ if to == if_false => (mask, if_true, [SECOND, THIRD, FIRST]),
+            RegisterOrMemory::Register(if_true) if to == if_true => {
+                (mask, RegisterOrMemory::Register(if_false), [SECOND, FIRST, THIRD])
+            }
+            _ => {
+                if to != mask {
+                    self.encode(LOAD, to, 0, RegisterOrMemory::Register(mask));
+                }
+                (if_false, if_true, [FIRST, THIRD, SECOND])
+            }
+        };
+        self.encode(TERNARY_LOGIC, to, second, third);
+        self.bytes.push(chooses & yes | !chooses & no);
     }
 
     /// `register` goes in the ModRM byte with `source`, and `extra` in the prefix. No base of ours needs a SIB byte.
-    fn vex(&mut self, VexOpcode(prefix, map, opcode): VexOpcode, register: u8, extra: u8, source: RegisterOrMemory) {
-        let (mode, base, offset, offset_bytes) = match source {
-            RegisterOrMemory::Register(source) => (3, source, 0, 0),
-            RegisterOrMemory::Memory(MemoryOperand { base, offset: offset @ 0..128 }) => (1, base, offset, 1),
-            RegisterOrMemory::Memory(MemoryOperand { base, offset }) => (2, base, offset, 4),
+    fn encode(&mut self, instruction: VexOpcode, register: u8, extra: u8, source: RegisterOrMemory) {
+        let VexOpcode(prefix, map, opcode) = instruction;
+        let (base, memory) = match source {
+            RegisterOrMemory::Register(source) => (source, None),
+            RegisterOrMemory::Memory(memory) => (memory.base, Some(memory)),
         };
-        let length = u8::from(opcode != STORE_WORD.2 || prefix != STORE_WORD.0);
+        let length = u8::from(instruction != STORE_WORD);
         let high_register = (!register & 8) << 4;
-        let tail = (!extra & 15) << 3 | length << 2 | prefix;
-        if map == 1 && base < 8 {
-            self.bytes.extend([0xc5, high_register | tail]);
+        let high_base = (!base & 8) << 2;
+        let tail = (!extra & 15) << 3 | prefix;
+        // What a one-byte displacement counts.
+        let mut unit = 1;
+        if self.set == InstructionSet::Avx512 {
+            let is_number = memory.is_some_and(|memory| !memory.is_vector);
+            let broadcasts = is_number && ![BROADCAST, BROADCAST_HALF, STORE_WORD].contains(&instruction);
+            unit = match instruction {
+                BROADCAST_HALF => 2,
+                _ if is_number => 4,
+                _ => 64,
+            };
+            let registers = high_register | (!base & 16) << 2 | high_base | !register & 16;
+            let shape = length << 6 | u8::from(broadcasts) << 4 | (!extra & 16) >> 1;
+            self.bytes.extend([0x62, registers | map, tail | 4, shape]);
+        } else if map == 1 && base < 8 {
+            self.bytes.extend([0xc5, high_register | tail | length << 2]);
         } else {
-            self.bytes.extend([0xc4, high_register | 0x40 | (!base & 8) << 2 | map, tail]);
+            self.bytes.extend([0xc4, high_register | 0x40 | high_base | map, tail | length << 2]);
         }
+        let (mode, displacement, displacement_bytes) = match memory {
+            None => (3, 0, 0),
+            Some(MemoryOperand { offset, .. }) if offset % unit == 0 && offset / unit < 128 => (1, offset / unit, 1),
+            Some(MemoryOperand { offset, .. }) => (2, offset, 4),
+        };
         self.bytes.extend([opcode, mode << 6 | (register & 7) << 3 | base & 7]);
-        self.bytes.extend(&offset.to_le_bytes()[..offset_bytes]);
+        self.bytes.extend(&displacement.to_le_bytes()[..displacement_bytes]);
     }
 }

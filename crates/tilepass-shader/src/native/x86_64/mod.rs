@@ -1,13 +1,13 @@
-//! The back end for x86-64 with AVX2.
+//! The back end for x86-64 with AVX2 or AVX-512.
 
 mod emit;
 mod function;
 mod registers;
 mod schedule;
 
-use tilepass_lanes::{Group, LaneMask, Level, Row};
+use tilepass_lanes::{Group, LaneMask, Level, Row, Token};
 
-use self::emit::{Assembler, VECTOR};
+use self::emit::{Assembler, InstructionSet};
 use self::function::emit_function;
 use super::code::MachineCode;
 use crate::program::AluRun;
@@ -15,15 +15,19 @@ use crate::program::AluRun;
 /// One run's function. The convention is System V's on Windows too, because it leaves every vector register free.
 pub type EntryPoint = unsafe extern "sysv64" fn(*mut Row, *const u32, *mut u32, *const LaneMask, *mut Group, u32);
 
-/// A function for each run, unless this CPU lacks AVX2.
-pub fn assemble(runs: &[AluRun]) -> Option<MachineCode> {
-    Level::named("avx2")?;
-    let mut assembler = Assembler::default();
+/// A function for each run, unless the level is the portable one.
+pub fn assemble(runs: &[AluRun], level: Level) -> Option<MachineCode> {
+    let set = match level.token() {
+        Token::Portable(_) => return None,
+        Token::Avx2(_) => InstructionSet::Avx2,
+        Token::Avx512(_) => InstructionSet::Avx512,
+    };
+    let mut assembler = Assembler::new(set);
     let mut entries = Vec::new();
     let mut spill_slots = 0;
     for run in runs {
         entries.push(assembler.begin_function());
         spill_slots = emit_function(run, &mut assembler).max(spill_slots);
     }
-    Some(MachineCode { bytes: assembler.finish(), entries, spill_bytes: spill_slots * VECTOR })
+    Some(MachineCode { bytes: assembler.finish(), entries, spill_bytes: spill_slots * set.vector_bytes() })
 }

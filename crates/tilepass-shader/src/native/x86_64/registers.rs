@@ -1,11 +1,11 @@
 //! Emits a graph, keeping in registers the values that are needed soonest.
 //!
-//! Each node is emitted for several half groups, or ways, in turn. They are independent, so the processor overlaps
+//! Each node is emitted for several registers' worth of lanes, or ways, in turn. They are independent, so the processor overlaps
 //! them, where one long chain of operations would leave it waiting.
 
 use smallvec::SmallVec;
 
-use super::emit::{Assembler, MemoryOperand, REGISTERS, Register, RegisterOrMemory};
+use super::emit::{Assembler, MemoryOperand, Register, RegisterOrMemory};
 use super::schedule::schedule;
 use crate::native::graph::{Graph, Leaf, Node, NodeId};
 
@@ -25,10 +25,10 @@ pub fn emit(graph: &Graph, ways: usize, assembler: &mut Assembler) -> usize {
         schedule(graph, ways).into_iter().flat_map(|node| (0..ways).map(move |way| NodeWay { node, way })).collect();
     let mut emitter = Emitter {
         graph,
-        assembler,
         ways,
         states: vec![ValueState::default(); graph.nodes.len() * ways],
-        holders: [None; REGISTERS],
+        holders: vec![None; assembler.set.registers()],
+        assembler,
         pinned: 0,
         free_slots: Vec::new(),
         slots: 0,
@@ -57,9 +57,9 @@ struct Emitter<'a> {
     assembler: &'a mut Assembler,
     ways: usize,
     states: Vec<ValueState>,
-    holders: [Option<NodeWay>; REGISTERS],
+    holders: Vec<Option<NodeWay>>,
     /// The registers that the current operation reads, as bits.
-    pinned: u16,
+    pinned: u32,
     free_slots: Vec<usize>,
     slots: usize,
 }
@@ -130,7 +130,7 @@ impl Emitter<'_> {
     fn address(&mut self, value: NodeWay) -> Option<MemoryOperand> {
         let node = self.graph.nodes[value.node as usize];
         match (&*self.state(value), node) {
-            (&ValueState { slot: Some(slot), .. }, _) => Some(MemoryOperand::of_spill(slot)),
+            (&ValueState { slot: Some(slot), .. }, _) => Some(self.assembler.address_of_spill(slot)),
             (ValueState { is_overwritten: false, .. }, Node::Leaf(leaf)) => {
                 Some(self.assembler.address_of(leaf, value.way))
             }
@@ -142,7 +142,9 @@ impl Emitter<'_> {
     fn source(&mut self, value: NodeWay) -> RegisterOrMemory {
         let is_wanted_again = matches!(self.state(value).uses[..], [.., next, now] if next - now < SOON);
         match (self.state(value).register, self.address(value)) {
-            (None, Some(address)) if address.is_vector() && !is_wanted_again => RegisterOrMemory::Memory(address),
+            (None, Some(address)) if self.assembler.reads_in_place(address) && !is_wanted_again => {
+                RegisterOrMemory::Memory(address)
+            }
             _ => RegisterOrMemory::Register(self.in_register(value)),
         }
     }
@@ -188,7 +190,8 @@ impl Emitter<'_> {
             Some(held) => self.states[self.index(held)].uses.last().copied(),
             None => None,
         };
-        let register = self.holders.iter().position(Option::is_none).or_else(|| (0..REGISTERS).max_by_key(next_use));
+        let register =
+            self.holders.iter().position(Option::is_none).or_else(|| (0..self.holders.len()).max_by_key(next_use));
         let register = register.unwrap_or(0) as Register;
         if let Some(evicted) = self.holders[usize::from(register)].replace(value) {
             self.spill(evicted, register);
@@ -205,7 +208,7 @@ impl Emitter<'_> {
                 self.slots - 1
             });
             self.state(value).slot = Some(slot);
-            self.assembler.store(MemoryOperand::of_spill(slot), register);
+            self.assembler.store(self.assembler.address_of_spill(slot), register);
         }
     }
 }
