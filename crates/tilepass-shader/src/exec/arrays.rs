@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use tilepass_lanes::{GROUP, Group, LaneMask, Row, Simd, ZERO_ROW, kernel, lanes_mut, lanes_of, set_lanes};
+use tilepass_lanes::{GROUP, Group, LaneMask, Row, Simd, U32, ZERO_ROW, kernel, lanes_of, set_lanes};
 use tilepass_texture::{AtomicOp, Input};
 
 use super::arithmetic::blend;
 use super::machine::{Machine, pair};
 use super::rows::ReadableRows;
 use crate::ir::ArrayId;
-use crate::lane_sets::{busy_groups, lanes};
+use crate::lane_sets::busy_groups;
 use crate::program::{RowId, RuntimeCall, Storage};
 
 /// The memory of the thread groups that are running, one after another.
@@ -42,12 +42,7 @@ impl Machine<'_> {
                 let row = element(rows, index).map_or(Input::ZERO, |row| Input::Lanes(sources.row(row)));
                 blend(self.level, row, &mask, result);
             }
-            (Storage::Private(rows), index) => {
-                for lane in lanes(mask) {
-                    let row = element(rows, index.lane(lane));
-                    lanes_mut(result)[lane] = row.map_or(0, |row| lanes_of(sources.row(row))[lane]);
-                }
-            }
+            (Storage::Private(rows), index) => read_private(self.level, &sources, rows, index, &mask, result),
         }
     }
 
@@ -68,11 +63,10 @@ impl Machine<'_> {
                 }
             }
             (Storage::Private(rows), _) => {
-                for lane in lanes(mask) {
-                    if let Some(row) = element(rows, self.input(index).lane(lane)) {
-                        lanes_mut(&mut self.frame.rows[row])[lane] = self.input(value).lane(lane);
-                    }
-                }
+                // A program's arrays come after all its values.
+                let (values, arrays) = self.frame.rows.split_at_mut(rows.start);
+                let (sources, _) = ReadableRows::split(values, &self.frame.scalars, self.uniforms, [None; 4]);
+                write_private(level, &mut arrays[..rows.len()], sources.get(index), sources.get(value), &mask);
             }
         }
     }
@@ -95,6 +89,7 @@ impl Machine<'_> {
     }
 }
 
+#[inline]
 fn element(range: &Range<usize>, index: u32) -> Option<usize> {
     range.clone().nth(index as usize)
 }
@@ -116,6 +111,54 @@ fn combine(op: AtomicOp, old: u64, value: u64, compare: u64, bits: u32) -> u64 {
     }
 }
 
+/// Threads that lie in rows of eight, or that step over a few words, read from one or two short stretches.
+#[inline(always)]
+fn read_scattered<S: Simd>(address: U32<S>, addresses: &Group, words: &[u32]) -> U32<S> {
+    let s = address.simd();
+    let starts = [addresses.0[0], addresses.0[GROUP / 2]];
+    let stretch = |start: u32| words.get(start as usize..).and_then(<[u32]>::first_chunk);
+    if let (Some(first), Some(second)) = (stretch(starts[0]), stretch(starts[1])) {
+        let is_first = s.mask(0x00ff);
+        let within = address - is_first.select(s.u32(starts[0]), s.u32(starts[1]));
+        if within.lt(GROUP as u32).all() {
+            return is_first.select(s.load_array(first).permute(within), s.load_array(second).permute(within));
+        }
+    }
+    address.look_up(words)
+}
+
+/// Each element is a row, so the lanes that agree on their index are served together.
+#[kernel]
+fn read_private<S: Simd>(
+    s: S,
+    sources: &ReadableRows,
+    rows: &Range<usize>,
+    index: Input,
+    mask: &LaneMask,
+    result: &mut [Group],
+) {
+    for group in set_lanes(busy_groups(mask)) {
+        let mut values = s.u32(0);
+        for (index, lanes) in index.group(s, group).distinct(mask[group]) {
+            if let Some(row) = element(rows, index) {
+                values = s.mask(lanes).select(s.load(&sources.row(row)[group]), values);
+            }
+        }
+        values.store(&mut result[group]);
+    }
+}
+
+#[kernel]
+fn write_private<S: Simd>(s: S, elements: &mut [Row], index: Input, value: Input, mask: &LaneMask) {
+    for group in set_lanes(busy_groups(mask)) {
+        for (index, lanes) in index.group(s, group).distinct(mask[group]) {
+            if let Some(row) = elements.get_mut(index as usize) {
+                value.group(s, group).store_where(s.mask(lanes), &mut row[group]);
+            }
+        }
+    }
+}
+
 #[kernel]
 fn read<S: Simd>(
     s: S,
@@ -130,11 +173,14 @@ fn read<S: Simd>(
         let index = index.group(s, group);
         let address = s.load(&starts[group]) + range.start as u32 + index;
         let inside = index.lt(range.len() as u32);
-        let first = address.to_array()[0];
-        let consecutive = address.eq(s.lane_index() + first).all();
-        let values = match words.get(first as usize..).and_then(<[u32]>::first_chunk) {
-            Some(run) if consecutive => s.load_array(run),
-            _ => address.look_up(words),
+        let addresses = Group(address.to_array());
+        let first = addresses.0[0];
+        let values = match words.get(first as usize..) {
+            Some([word, ..]) if address.eq(first).all() => s.u32(*word),
+            Some(rest) if rest.len() >= GROUP && address.eq(s.lane_index() + first).all() => {
+                s.load_array(rest.first_chunk().unwrap_or(&[0; GROUP]))
+            }
+            _ => read_scattered(address, &addresses, words),
         };
         inside.keep(values).store(&mut result[group]);
     }
