@@ -7,4 +7,4 @@ mod texel;
 pub use fill::Fill;
 pub(crate) use resolve::ResolveArithmetic;
 pub use resolve::ResolveOperation;
-pub(crate) use texel::{Texel, with_texel};
+pub(crate) use texel::{Texel, interleave_words, separate_words, with_texel};

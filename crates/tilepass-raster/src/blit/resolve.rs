@@ -1,9 +1,9 @@
 //! Resolves. Tiles and the stand-alone calls share the arithmetic, which does not care where its lanes came from.
 
 use tilepass_lanes::{GROUP, Group, Level, Simd, U32, kernel};
-use tilepass_texture::{Codec, Format, Mark, Numeric, Rect, Surface, Volume};
+use tilepass_texture::{Codec, Format, Mark, Numeric, Rect, Span, Surface, Volume};
 
-use super::{Texel, with_texel};
+use super::{Texel, interleave_words, separate_words, with_texel};
 use crate::ResolveMode;
 use crate::state::MAX_SAMPLES;
 
@@ -103,20 +103,8 @@ impl ResolveArithmetic {
                 differs |= s.load(&sample[word]).ne(s.load(&texels[0][word]));
             }
         }
-        if !differs.any() {
-            return;
-        }
-        let codec = Codec::of(self.format);
-        let mut channels = [s.u32(0); 4];
-        for channel in 0..4 {
-            let word = codec.word_of(channel);
-            for (index, sample) in texels[..self.samples].iter().enumerate() {
-                let value = codec.unpack(channel, s.load(&sample[word]));
-                channels[channel] = self.combine((index > 0).then_some(channels[channel]), value);
-            }
-        }
-        for word in 0..self.words {
-            codec.pack(word, &channels).store_where(differs, &mut texels[0][word]);
+        if differs.any() {
+            resolve_lanes(s.level(), self, differs.bits(), texels);
         }
     }
 
@@ -140,6 +128,22 @@ impl ResolveArithmetic {
 }
 
 #[kernel]
+fn resolve_lanes<S: Simd>(s: S, arithmetic: &ResolveArithmetic, lanes: u16, texels: &mut SampleWords) {
+    let codec = Codec::of(arithmetic.format);
+    let mut channels = [s.u32(0); 4];
+    for (channel, result) in channels.iter_mut().enumerate() {
+        let word = codec.word_of(channel);
+        for (index, sample) in texels[..arithmetic.samples].iter().enumerate() {
+            let value = codec.unpack(channel, s.load(&sample[word]));
+            *result = arithmetic.combine((index > 0).then_some(*result), value);
+        }
+    }
+    for word in 0..arithmetic.words {
+        codec.pack(word, &channels).store_where(s.mask(lanes), &mut texels[0][word]);
+    }
+}
+
+#[kernel]
 fn resolve_rows<S: Simd>(s: S, resolve: &ResolveOperation, source: &Surface, from: Rect, to: Rect) {
     let arithmetic = ResolveArithmetic::new(resolve, source.samples as usize);
     let bytes = source.format.bytes() as usize;
@@ -159,6 +163,18 @@ fn resolve_rows<S: Simd>(s: S, resolve: &ResolveOperation, source: &Surface, fro
             output.store(done, mean.to_array());
             done += size_of::<Group>();
         }
+        if bytes.is_power_of_two() && bytes >= 4 {
+            while done + GROUP * bytes <= output.len() {
+                let samples = SampleRuns { input, start: start + done, pitch };
+                let output = output.slice(done, GROUP * bytes);
+                match bytes {
+                    4 => samples.resolve::<S, 1>(s, &arithmetic, &mut texels, output),
+                    8 => samples.resolve::<S, 2>(s, &arithmetic, &mut texels, output),
+                    _ => samples.resolve::<S, 4>(s, &arithmetic, &mut texels, output),
+                }
+                done += GROUP * bytes;
+            }
+        }
         for offset in (done..output.len()).step_by(GROUP * bytes) {
             let count = GROUP.min((output.len() - offset) / bytes);
             for sample in 0..arithmetic.samples {
@@ -171,8 +187,60 @@ fn resolve_rows<S: Simd>(s: S, resolve: &ResolveOperation, source: &Surface, fro
     }
 }
 
+/// Sixteen neighbouring texels of each sample, in memory.
+struct SampleRuns<'a> {
+    input: Span<'a>,
+    start: usize,
+    pitch: usize,
+}
+
+impl SampleRuns<'_> {
+    #[inline(always)]
+    fn load<S: Simd, const WORDS: usize>(&self, s: S, sample: usize) -> [U32<S>; 4] {
+        let run = self.input.slice(self.start + sample * self.pitch, WORDS * size_of::<Group>());
+        let mut vectors = [s.u32(0); 4];
+        for index in 0..WORDS {
+            vectors[index] = s.load_array(&run.load(index * size_of::<Group>()));
+        }
+        vectors
+    }
+
+    /// `texels` is scratch space.
+    #[inline(always)]
+    fn resolve<S: Simd, const WORDS: usize>(
+        &self,
+        s: S,
+        arithmetic: &ResolveArithmetic,
+        texels: &mut SampleWords,
+        output: Span,
+    ) {
+        let mut result = self.load::<S, WORDS>(s, 0);
+        let mut differences = s.u32(0);
+        for sample in 1..arithmetic.samples {
+            let other = self.load::<S, WORDS>(s, sample);
+            for index in 0..WORDS {
+                differences |= other[index] ^ result[index];
+            }
+        }
+        if !differences.eq(0).all() {
+            for (sample, words) in texels[..arithmetic.samples].iter_mut().enumerate() {
+                let separate = separate_words::<S, WORDS>(self.load::<S, WORDS>(s, sample));
+                for word in 0..WORDS {
+                    separate[word].store(&mut words[word]);
+                }
+            }
+            arithmetic.resolve(s, texels);
+            let [a, b, c, d] = &texels[0];
+            result = interleave_words::<S, WORDS>([s.load(a), s.load(b), s.load(c), s.load(d)]);
+        }
+        for index in 0..WORDS {
+            output.store(index * size_of::<Group>(), result[index].to_array());
+        }
+    }
+}
+
 #[inline(always)]
-fn read_texels<T: Texel>(from: tilepass_texture::Span, words: &mut [Group; 4]) {
+fn read_texels<T: Texel>(from: Span, words: &mut [Group; 4]) {
     let mut texels = from.try_load::<[T; GROUP]>(0).unwrap_or([T::zeroed(); GROUP]);
     if from.len() < size_of_val(&texels) {
         from.read(0, &mut texels[..from.len() / size_of::<T>()]);
@@ -183,7 +251,7 @@ fn read_texels<T: Texel>(from: tilepass_texture::Span, words: &mut [Group; 4]) {
 }
 
 #[inline(always)]
-fn write_texels<T: Texel>(words: &[Group; 4], to: tilepass_texture::Span) {
+fn write_texels<T: Texel>(words: &[Group; 4], to: Span) {
     let texels: [T; GROUP] = std::array::from_fn(|lane| T::from_words(|word| words[word].0[lane]));
     if to.len() == size_of_val(&texels) {
         to.store(0, texels)

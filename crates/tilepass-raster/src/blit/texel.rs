@@ -1,6 +1,7 @@
 //! Texels as memory holds them, by their size alone.
 
 use bytemuck::Pod;
+use tilepass_lanes::{Simd, U32, quad_pattern, transpose_quads};
 
 pub trait Texel: Pod {
     /// The 32-bit words that it takes up on a tile.
@@ -49,6 +50,40 @@ macro_rules! several_words {
 
 one_word!(u8, u16, u32);
 several_words!(2, 3, 4);
+
+/// From `WORDS` values that hold whole texels to a value for each word. Each quad keeps its own texels: first those
+/// of the first value, then those of the next. `WORDS` is 1, 2 or 4.
+#[inline(always)]
+pub fn separate_words<S: Simd, const WORDS: usize>(texels: [U32<S>; 4]) -> [U32<S>; 4] {
+    let [a, b, c, d] = texels;
+    match WORDS {
+        1 => texels,
+        2 => [
+            a.shuffle_with::<{ quad_pattern([0, 2, 0, 2]) }>(b),
+            a.shuffle_with::<{ quad_pattern([1, 3, 1, 3]) }>(b),
+            c,
+            d,
+        ],
+        _ => transpose_quads(texels),
+    }
+}
+
+/// The reverse of [`separate_words`].
+#[inline(always)]
+pub fn interleave_words<S: Simd, const WORDS: usize>(words: [U32<S>; 4]) -> [U32<S>; 4] {
+    const ALTERNATE: i32 = quad_pattern([0, 2, 1, 3]);
+    let [a, b, c, d] = words;
+    match WORDS {
+        1 => words,
+        2 => [
+            a.shuffle_with::<{ quad_pattern([0, 1, 0, 1]) }>(b).shuffle::<ALTERNATE>(),
+            a.shuffle_with::<{ quad_pattern([2, 3, 2, 3]) }>(b).shuffle::<ALTERNATE>(),
+            c,
+            d,
+        ],
+        _ => transpose_quads(words),
+    }
+}
 
 /// Evaluates an expression with a name bound to the [`Texel`] type of a format.
 macro_rules! with_texel {

@@ -8,10 +8,23 @@ use crate::{Blend, BlendComponent, BlendOp, TargetBlend};
 #[derive(Clone, Copy)]
 pub enum MergeMethod {
     Replace,
-    ReplaceBytes { is_swapped: bool },
+    ReplaceBytes {
+        is_swapped: bool,
+    },
     Combine,
-    BlendBytes { is_swapped: bool, weights: BlendWeights },
+    BlendBytes {
+        is_swapped: bool,
+        weights: BlendWeights,
+    },
+    /// `format` is a position in [`BLENDED_FORMATS`].
+    BlendByAlpha {
+        format: usize,
+    },
 }
+
+/// The float and sRGB targets for which blending is compiled.
+pub const BLENDED_FORMATS: [Format; 4] =
+    [Format::R16G16B16A16Float, Format::R11G11B10Float, Format::R8G8B8A8UnormSrgb, Format::B8G8R8A8UnormSrgb];
 
 impl MergeMethod {
     pub fn of(format: Format, state: &TargetBlend) -> Self {
@@ -19,9 +32,17 @@ impl MergeMethod {
             (true, None, _) => Self::Replace,
             (true, Some(is_swapped), _) => Self::ReplaceBytes { is_swapped },
             (false, Some(is_swapped), Some(weights)) => Self::BlendBytes { is_swapped, weights },
+            (false, None, Some(_)) if adds(state) => BLENDED_FORMATS
+                .iter()
+                .position(|&blended| blended == format)
+                .map_or(Self::Combine, |format| Self::BlendByAlpha { format }),
             (false, ..) => Self::Combine,
         }
     }
+}
+
+fn adds(state: &TargetBlend) -> bool {
+    state.logic_op.is_none() && state.blend.iter().flatten().all(|equation| equation.op == BlendOp::Add)
 }
 
 /// Whether red is the third byte, for a format of four 8-bit UNORMs.

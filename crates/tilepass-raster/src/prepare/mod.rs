@@ -13,5 +13,5 @@ pub use depth_test::{DepthEncoding, DepthRange, RangeComparison, SimpleDepthTest
 pub use derived_state::{ShadingOrder, TestOrder, WrittenTarget};
 pub use dispatch::PreparedDispatch;
 pub use grid::Grid;
-pub use merge_method::{BlendWeight, BlendWeights, MergeMethod};
+pub use merge_method::{BLENDED_FORMATS, BlendWeight, BlendWeights, MergeMethod};
 pub use screen::{LARGEST_AREA, LEAST_W, ProjectedVertex, ScreenMapping, outside};

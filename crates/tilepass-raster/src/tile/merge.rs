@@ -7,6 +7,7 @@ use super::area::Quads;
 use super::batch::QuadBatch;
 use super::blend::{ALPHA, BlendInputs};
 use super::coverage::Coverage;
+use super::merge_alpha::blend_by_alpha;
 use super::merge_bytes::{blend_bytes, pack_bytes};
 use super::plane::{Plane, scatter_quads};
 use crate::TargetBlend;
@@ -33,6 +34,7 @@ impl Merge<'_> {
             }
             &MergeMethod::ReplaceBytes { is_swapped } => pack_bytes(level, self, is_swapped, &mut packed[0]),
             MergeMethod::Combine => return combine(level, self, plane),
+            &MergeMethod::BlendByAlpha { format } => return blend_by_alpha(level, self, format, plane),
             MergeMethod::BlendBytes { is_swapped, weights } => {
                 let blend = if plane.samples == 1 { blend_bytes::<false> } else { blend_bytes::<true> };
                 return blend(level, self, *is_swapped, weights, plane);
@@ -42,6 +44,7 @@ impl Merge<'_> {
             (1, 1) => replace_only_sample::<1>(level, self, packed, plane),
             (1, 2) => replace_only_sample::<2>(level, self, packed, plane),
             (4, 1) => replace::<4, 1>(level, self, packed, plane),
+            (4, 2) => replace::<4, 2>(level, self, packed, plane),
             _ => replace::<0, 0>(level, self, packed, plane),
         }
     }

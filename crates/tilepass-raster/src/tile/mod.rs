@@ -16,6 +16,7 @@ mod edges;
 mod fragments;
 mod interpolate;
 mod merge;
+mod merge_alpha;
 mod merge_bytes;
 mod plane;
 mod progress;

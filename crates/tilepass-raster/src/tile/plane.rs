@@ -189,14 +189,4 @@ impl Plane {
                 .for_each(|sample| write_quad(&mut all[(sample * words + word) * stride + quad], first, lanes));
         }
     }
-
-    /// Gives every pixel all its samples.
-    pub fn expand(&mut self) {
-        for block in 0..if self.samples > 1 { self.expanded.len() } else { 0 } {
-            let collapsed = !std::mem::replace(&mut self.expanded[block], u16::MAX);
-            for quad in (0..4).filter(|_| collapsed != 0) {
-                self.expand_quad(4 * block + quad, collapsed >> (4 * quad));
-            }
-        }
-    }
 }

@@ -5,7 +5,7 @@ use tilepass_texture::{Format, Rect, Surface};
 
 use super::area::{BLOCK, TileArea, block_corners, lane_of};
 use super::plane::{Plane, PlaneContents};
-use crate::blit::{ResolveArithmetic, Texel, with_texel};
+use crate::blit::{ResolveArithmetic, Texel, interleave_words, separate_words, with_texel};
 use crate::state::MAX_SAMPLES;
 use crate::{Attachment, ResolveMode, ResolveOperation};
 
@@ -99,7 +99,6 @@ impl Plane {
         if let PlaneContents::Filled(fill) = self.contents {
             fill.apply(to.surface, to.on_surface(), to.rect.top);
         } else {
-            self.expand();
             (0..self.samples).for_each(|sample| store_sample(level, self, sample, to));
         }
         self.tracker.on_store(level, to);
@@ -138,8 +137,8 @@ impl Plane {
 }
 
 #[kernel]
-fn load_sample<S: Simd>(_s: S, plane: &mut Plane, sample: usize, from: &SurfaceMapping) {
-    with_texel!(from.surface.format, T => load_texels::<T>(plane, sample, from));
+fn load_sample<S: Simd>(s: S, plane: &mut Plane, sample: usize, from: &SurfaceMapping) {
+    with_texel!(from.surface.format, T => load_texels::<S, T>(s, plane, sample, from));
 }
 
 #[kernel]
@@ -192,7 +191,7 @@ fn resolve_blocks<S: Simd>(
 }
 
 #[inline(always)]
-fn load_texels<T: Texel>(plane: &mut Plane, sample: usize, from: &SurfaceMapping) {
+fn load_texels<S: Simd, T: Texel>(s: S, plane: &mut Plane, sample: usize, from: &SurfaceMapping) {
     let (whole, rim) = from.split();
     let memory = from.surface.span();
     let (texels, stride) = plane.texels_mut();
@@ -204,6 +203,20 @@ fn load_texels<T: Texel>(plane: &mut Plane, sample: usize, from: &SurfaceMapping
             let row =
                 |row: usize| memory.load::<[T; 4]>(start + row * from.surface.row_pitch + block * size_of::<[T; 4]>());
             let rows = [row(0), row(1), row(2), row(3)];
+            if size_of::<T>() == 4 || size_of::<T>() == 8 {
+                let quads: &[[u32; 4]] = bytemuck::cast_slice(&rows);
+                if T::WORDS == 1 {
+                    let by_row = s.load_quads([&quads[0], &quads[1], &quads[2], &quads[3]]);
+                    by_row.swap_rows_and_quads().store(&mut texels[first + block]);
+                } else {
+                    let upper = s.load_quads([&quads[0], &quads[1], &quads[4], &quads[5]]);
+                    let lower = s.load_quads([&quads[2], &quads[3], &quads[6], &quads[7]]);
+                    let [low, high, ..] = separate_words::<S, 2>([upper, lower, upper, lower]);
+                    low.store(&mut texels[first + block]);
+                    high.store(&mut texels[stride + first + block]);
+                }
+                continue;
+            }
             for word in 0..T::WORDS {
                 let group = &mut texels[word * stride + first + block];
                 (0..16)
@@ -218,31 +231,54 @@ fn load_texels<T: Texel>(plane: &mut Plane, sample: usize, from: &SurfaceMapping
     }
 }
 
+/// A collapsed pixel gives its first sample.
 #[inline(always)]
 fn store_texels<S: Simd, T: Texel>(s: S, plane: &Plane, sample: usize, to: &SurfaceMapping) {
     let (whole, rim) = to.split();
     let memory = to.surface.span();
-    let words: [&[Group]; 4] = std::array::from_fn(|word| plane.blocks(sample, word % T::WORDS));
+    let blocks = (whole.width() / BLOCK) as usize;
     for y in whole.rows().step_by(BLOCK as usize) {
         let first = to.area.block_at(whole.left, y);
         let start = to.offset(whole.left, y, sample);
-        let blocks = (whole.width() / BLOCK) as usize;
-        let rows =
-            [0, 1, 2, 3].map(|row| memory.slice(start + row * to.surface.row_pitch, blocks * size_of::<[T; 4]>()));
-        let words = words.map(|word| &word[first..][..blocks]);
-        for block in 0..blocks {
+        let mut rows = [memory; 4];
+        let mut firsts: [&[Group]; 4] = [&[]; 4];
+        let mut own = firsts;
+        for index in 0..4 {
+            rows[index] = memory.slice(start + index * to.surface.row_pitch, blocks * size_of::<[T; 4]>());
+            firsts[index] = &plane.blocks(0, index % T::WORDS)[first..][..blocks];
+            own[index] = &plane.blocks(sample, index % T::WORDS)[first..][..blocks];
+        }
+        for (block, &expanded) in plane.expanded[first..][..blocks].iter().enumerate() {
+            let mut words = [s.u32(0); 4];
+            for word in 0..T::WORDS {
+                words[word] = s.load(&firsts[word][block]);
+                if sample != 0 && expanded != 0 {
+                    words[word] = s.mask(expanded).select(s.load(&own[word][block]), words[word]);
+                }
+            }
+            let offset = block * size_of::<[T; 4]>();
+            if T::WORDS == 2 {
+                let [upper, lower, ..] = interleave_words::<S, 2>(words);
+                for (row, texels) in [upper, lower].into_iter().enumerate() {
+                    let [above, below]: [[u32; 8]; 2] = bytemuck::cast(texels.to_array());
+                    rows[row].store(offset, above);
+                    rows[row + 2].store(offset, below);
+                }
+                continue;
+            }
             let mut by_row = [[0; GROUP]; 4];
             for word in 0..T::WORDS {
-                by_row[word] = s.load(&words[word][block]).swap_rows_and_quads().to_array();
+                by_row[word] = words[word].swap_rows_and_quads().to_array();
             }
             for row in 0..4 {
                 let texels: [T; 4] = std::array::from_fn(|x| T::from_words(|word| by_row[word][4 * row + x]));
-                rows[row].store(block * size_of::<[T; 4]>(), texels);
+                rows[row].store(offset, texels);
             }
         }
     }
     for (x, y) in rim {
         let pixel = to.area.pixel_at(x, y);
-        memory.store(to.offset(x, y, sample), T::from_words(|word| words[word][pixel / 16].0[pixel % 16]));
+        let held = if plane.expanded[pixel / 16] >> (pixel % 16) & 1 == 0 { 0 } else { sample };
+        memory.store(to.offset(x, y, sample), T::from_words(|word| plane.blocks(held, word)[pixel / 16].0[pixel % 16]));
     }
 }

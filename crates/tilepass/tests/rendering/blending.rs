@@ -121,6 +121,27 @@ fn a_normalised_target_clamps_the_source_first_and_srgb_blends_in_linear_light()
 }
 
 #[test]
+fn float_and_srgb_targets_blend_by_the_sources_alpha() {
+    let factors = [(Blend::Zero, 0.0), (Blend::One, 1.0), (Blend::SrcAlpha, 0.25), (Blend::InvSrcAlpha, 0.75)];
+    let source = [0.5, 0.0, 0.25, 0.25];
+    let mut gpu = Gpu::new();
+    for (format, tolerance) in
+        [(Format::R16G16B16A16Float, 0.0), (Format::R11G11B10Float, 0.0), (Format::B8G8R8A8UnormSrgb, 0.005)]
+    {
+        let target = gpu.target(format, 1);
+        let draws = (0..16).map(|x| {
+            let blend = TargetBlend::add(factors[x % 4].0, factors[x / 4].0);
+            Draw::rect(Rect::at(x as u32, 0, 1, HEIGHT), source).with(|state| state.blend = blend.into())
+        });
+        gpu.pass(&[(&target, clear(GREEN), STORE)], &draws.collect::<Vec<_>>());
+        gpu.read(&target, 0).assert_near(&format.to_string(), tolerance, |x, _| {
+            let [own, old] = [factors[x as usize % 4].1, factors.get(x as usize / 4)?.1];
+            Some([0, 1, 2].map(|channel| own * source[channel] + old * GREEN[channel]))
+        });
+    }
+}
+
+#[test]
 fn overlapping_fragments_of_one_draw_blend_in_order() {
     // Each layer halves what is there, so the result spells the order in binary.
     let layers = [1.0, 0.0, 1.0, 1.0, 0.0, 0.0, 1.0];
