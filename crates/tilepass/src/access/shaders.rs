@@ -125,10 +125,10 @@ impl BindingRecord {
                     visit(&ShaderBinding { range, stage, argument, certainty });
                 };
                 match source {
-                    BindingSource::Descriptors { heap, indices, is_volatile } if indices.len() == 1 => {
-                        if is_used || !is_volatile {
-                            visit_descriptor(heap, indices.start);
-                        }
+                    BindingSource::Descriptors { heap, indices, is_volatile }
+                        if indices.len() == 1 && (is_used || !is_volatile) =>
+                    {
+                        visit_descriptor(heap, indices.start);
                     }
                     BindingSource::Descriptors { heap, .. } if is_used => {
                         let mut arrays = record.iter().flat_map(|record| &record.arrays);

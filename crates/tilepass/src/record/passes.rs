@@ -79,7 +79,7 @@ impl CommandList {
 
 impl ListRecorder {
     fn next_pass(&mut self) {
-        self.passes = self.passes + 1;
+        self.passes += 1;
         self.draws = 0;
         self.position.pass = Some(self.passes);
     }

@@ -47,7 +47,10 @@ impl ResourceTracking {
         match mode {
             // Only a barrier on this queue can have given a buffer its state, and that has been checked.
             TrackedState::State(state) if !self.is_stateless => {
-                require!(queue.states().contains(state), StateOnWrongQueue, "{}", what());
+                // Windows keeps other reads beside NON_PIXEL_SHADER_RESOURCE in a layout that a compute queue can use.
+                let is_shared =
+                    queue == CommandListType::Compute && state & S::ALL_SHADER_RESOURCE == S::NON_PIXEL_SHADER_RESOURCE;
+                require!(queue.states().contains(state) || is_shared, StateOnWrongQueue, "{}", what());
             }
             TrackedState::Layout(layout) => {
                 require!(queue.supports(layout), LayoutOnWrongQueue, "{}", what());

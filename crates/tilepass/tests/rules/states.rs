@@ -362,6 +362,21 @@ fn only_some_writes_initialise_a_target() {
 }
 
 #[test]
+fn a_compute_queue_reads_depth_that_is_not_also_a_pixel_shaders() {
+    for (also, expected) in [(S::DEPTH_READ, &[][..]), (READ, &[Rule::StateOnWrongQueue])] {
+        let broken = rules_broken(|g| {
+            let depth = g.resource(target_desc(D32Float), S::NON_PIXEL_SHADER_RESOURCE | also);
+            g.srv(&depth, ViewDesc::Texture(TextureRange { format: R32Float, ..Default::default() }));
+            g.switch_to(CommandListType::Compute);
+            g.list.set_descriptor_heaps(&[&g.heaps[0]]);
+            g.set_up_compute(CS_HEAP);
+            g.list.dispatch([1; 3]);
+        });
+        assert_eq!(broken, expected);
+    }
+}
+
+#[test]
 fn layouts_know_no_promotion() {
     let broken = rules_broken(|g| {
         let texture = written(g);
