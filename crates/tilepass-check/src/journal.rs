@@ -5,14 +5,13 @@ use std::hash::Hash;
 use tilepass_report::text::{add_line, counted, grouped, printable};
 use tilepass_report::{Finding, Instance, Kind, OriginKind, Report, Severity};
 
-use crate::findings::{FindingId, Findings, MAX_FINDINGS, Notice, Occurrence};
+use crate::findings::{FindingClass, FindingId, Findings, Notice, Occurrence};
 use crate::label::{Label, Namesakes};
 use crate::ledger::{Ledger, MAX_STEPS};
 use crate::site::{CallSite, WithoutDigits, key_of};
 use crate::step::{StepCounter, StepRun, StepStart};
 use crate::undefined::{Evidence, MarkSource, ReadEffect, ReadingCommand, SourceTable, UndefinedRead};
 
-const DENIED: &str = "the program has this ID in its info queue's deny list";
 /// The further resources that a folded finding lists.
 const MAX_OTHERS: usize = 256;
 
@@ -126,14 +125,20 @@ impl Journal {
             finding.resource = resource.as_ref().map(Label::text);
             finding.former_resource = resource.as_ref().and_then(Label::former_text);
             finding.place = Some(site.place());
-            finding.suppressed = *is_denied;
-            finding.reason = is_denied.then(|| DENIED.to_owned());
             finding
         };
-        let Some((id, occurrence)) = self.findings.occur(key, None, make) else { return false };
+        let class = FindingClass {
+            kind: Kind::Rule,
+            severity: *severity,
+            id: Some(*id),
+            how: None,
+            origin: None,
+            is_denied: *is_denied,
+        };
+        let (id, occurrence) = self.findings.occur(key, class, None, make);
         let was_denied = self.findings.get(id).suppressed;
         if was_denied && !is_denied {
-            let finding = self.findings.revise(id);
+            let finding = self.findings.aggravate(id);
             finding.suppressed = false;
             finding.reason = None;
         }
@@ -150,8 +155,10 @@ impl Journal {
         instance.markers = breach.site.markers.as_deref().map(str::to_owned);
         let finding = self.findings.get(id);
         let is_listed = finding.resource == instance.resource || finding.others.contains(&instance);
-        if !is_listed && finding.others.len() < MAX_OTHERS {
-            self.findings.revise(id).others.push(instance);
+        if !is_listed && finding.others.len() <= MAX_OTHERS {
+            // The rest count as one with no name, which no suppression of certain resources matches.
+            let instance = if finding.others.len() < MAX_OTHERS { instance } else { Instance::default() };
+            self.findings.aggravate(id).others.push(instance);
         }
     }
 
@@ -164,6 +171,11 @@ impl Journal {
     /// The undefined reads and the advice that have come up since the last call.
     pub fn take_notices(&mut self) -> Vec<Notice> {
         self.findings.notices.drain(..).chain(self.ledger.notices.drain(..)).collect()
+    }
+
+    /// The errors and warnings that are new or graver since the last call.
+    pub fn take_verdicts(&mut self) -> Vec<Finding> {
+        self.findings.take_verdicts()
     }
 
     /// Changes whenever the report does, in more than its counts.
@@ -186,11 +198,6 @@ impl Journal {
             report
                 .notes
                 .push(format!("only {ended} ended, and {skipped} were to be skipped: the traffic is of {counts}"));
-        }
-        if self.findings.dropped > 0 {
-            let dropped = counted(self.findings.dropped, "fault");
-            let kept = grouped(MAX_FINDINGS as u64);
-            report.notes.push(format!("{dropped} not listed: a device keeps {kept} distinct findings"));
         }
         if self.ledger.unlisted_runs > 0 {
             let dropped = counted(self.ledger.unlisted_runs, "step");

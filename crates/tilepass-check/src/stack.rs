@@ -40,7 +40,7 @@ impl Stack {
     }
 
     /// The program's frames, from its call of the device up to `main`.
-    pub(crate) fn frames(&self) -> Vec<Frame> {
+    pub fn frames(&self) -> Vec<Frame> {
         let mut frames = Vec::new();
         for frame in self.0.iter().flat_map(|&address| resolve(address)).filter(|frame| !is_runtime(frame)) {
             let is_main = frame.function.as_deref().is_some_and(|name| name == "main" || name.ends_with("::main"));

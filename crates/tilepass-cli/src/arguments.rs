@@ -3,12 +3,14 @@
 use std::ffi::OsString;
 use std::num::NonZeroU64;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use tilepass::FrameEnd;
 
 const EXIT_CODES: &str = "Exits with the program's own code if that is not 0 (128 + N after signal N); else with 1 if \
-                          an unsuppressed finding is an error, or as grave as --deny; else with 0. 2 is a usage error.";
+                          an unsuppressed finding is an error, or as grave as --deny; else with 0. 2 is a usage error \
+                          or a lost report.";
 
 /// Runs Direct3D 12 programs on the CPU as a tile-based GPU would, and says what their render passes get wrong.
 #[derive(Parser)]
@@ -66,6 +68,9 @@ pub struct RunArguments {
     /// End the program after it has presented this many frames
     #[arg(long, value_name = "N")]
     pub frames: Option<NonZeroU64>,
+    /// Kill the program after this many seconds, say what its queues were doing, and exit with 124
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
     /// Save the last presented frame as a PNG; with %d in the name, every frame
     #[arg(long, value_name = "FILE")]
     pub screenshot: Option<PathBuf>,
@@ -111,4 +116,9 @@ pub struct OutputArguments {
 pub enum Deny {
     Warning,
     Advice,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above 0, such as 90 or 0.5")
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::Mutex;
 use tilepass_lanes::Level;
-use tilepass_shader::{Executor, Hung, Threads};
+use tilepass_shader::{Executor, Hung, Overrun, Threads};
 use tilepass_texture::{ReadSet, Rect, Surface};
 
 use crate::geometry::{Chunk, GeometryStages, GeometryWorker, Job, Jobs};
@@ -17,8 +17,10 @@ use crate::{Attachment, Chain, ChainOutcome, Dispatch, Load, Observer, ResolveOp
 
 /// Below this many pixels or threads, waking another worker costs more than it saves.
 const WORTH_SHARING: u64 = 1 << 14;
-/// The vertices of one draw, or the threads of one dispatch.
-const MOST_INVOCATIONS: u64 = 1 << 32;
+/// Of one draw, over all its instances.
+const MOST_VERTICES: u64 = 1 << 28;
+/// Of one dispatch.
+const MOST_THREADS: u64 = 1 << 30;
 /// Rows that a worker takes at a time from a clear, a copy or a resolve: whole blocks of marks.
 const BAND_ROWS: u32 = 32;
 
@@ -80,11 +82,13 @@ impl Renderer {
     pub fn render(&mut self, chain: &Chain, observer: Option<&dyn Observer>) -> Result<ChainOutcome, Hung> {
         let prepared_chain = &PreparedChain::new(chain, observer, self.config.instruction_limit);
         let items = prepared_chain.items();
-        items.iter().try_for_each(|(_, item)| match item {
+        items.iter().enumerate().try_for_each(|(work, (_, item))| match item {
             PreparedWork::Draw(PreparedDraw { draw, .. }) => {
-                admit(u64::from(draw.range.count) * u64::from(draw.range.instances))
+                admit(work, u64::from(draw.range.count) * u64::from(draw.range.instances), "vertices", MOST_VERTICES)
             }
-            PreparedWork::Dispatch(dispatch, _) => admit(dispatch.thread_count()).map(|()| dispatch.count_threads()),
+            PreparedWork::Dispatch(dispatch, _) => {
+                admit(work, dispatch.thread_count(), "threads", MOST_THREADS).map(|()| dispatch.count_threads())
+            }
         })?;
         let is_filled = |attachment: &Attachment| matches!(attachment.load, Load::Fill(_));
         let grid = match area_of(chain, &items) {
@@ -164,12 +168,13 @@ impl Renderer {
             dispatch,
             handle: WorkHandle { observer, pass: 0, work: 0 },
             instruction_limit: self.config.instruction_limit,
+            long_batches: &AtomicU64::new(0),
         };
         let groups = dispatch.group_count();
         let size = u64::from(dispatch.group_size().iter().product::<u32>().max(1));
         // A thread's cost is unknown, so even a small dispatch is cut into a few parts for each worker.
         let part = (4096 / size).min(groups.div_ceil(4 * self.threads.count() as u64)).max(256u64.div_ceil(size));
-        admit(dispatch.thread_count())?;
+        admit(0, dispatch.thread_count(), "threads", MOST_THREADS)?;
         dispatch.count_threads();
         self.share(groups.div_ceil(part), groups.saturating_mul(size * 16), |worker, task| {
             let threads = Threads::Groups(task * part..groups.min((task + 1) * part));
@@ -256,8 +261,8 @@ impl Worker {
 }
 
 /// Work that would keep a GPU busy until it is reset counts as hung before it starts.
-fn admit(invocations: u64) -> Result<(), Hung> {
-    if invocations > MOST_INVOCATIONS { Err(Hung { limit: MOST_INVOCATIONS }) } else { Ok(()) }
+fn admit(work: usize, count: u64, what: &'static str, limit: u64) -> Result<(), Hung> {
+    if count > limit { Err(Hung { overrun: Overrun::Invocations { count, what, limit }, work }) } else { Ok(()) }
 }
 
 /// The pixels of all attachments, and those that work with no attachment reaches.

@@ -11,13 +11,15 @@ const STACK_BYTES: usize = 8 << 20;
 
 pub struct Workers {
     count: usize,
+    /// A child that this process forks has none of its threads.
+    process: u32,
     /// Started by the first job that can use them. `None` if the system refused.
     others: OnceLock<Option<(ThreadPool, Vec<JoinHandle<()>>)>>,
 }
 
 impl Workers {
     pub fn new(count: usize) -> Self {
-        Self { count: count.max(1), others: OnceLock::new() }
+        Self { count: count.max(1), process: std::process::id(), others: OnceLock::new() }
     }
 
     pub fn count(&self) -> usize {
@@ -30,7 +32,8 @@ impl Workers {
             let _mode = FloatMode::flush_denormals();
             work(state);
         };
-        let others = if states.len() > 1 { self.others.get_or_init(|| start(self.count - 1)).as_ref() } else { None };
+        let can_share = states.len() > 1 && self.process == std::process::id();
+        let others = if can_share { self.others.get_or_init(|| start(self.count - 1)).as_ref() } else { None };
         match (others, states) {
             (Some((pool, _)), [first, rest @ ..]) => pool.in_place_scope(|scope| {
                 rest.iter_mut().for_each(|state| scope.spawn(move |_| work(state)));
@@ -55,7 +58,9 @@ fn start(count: usize) -> Option<(ThreadPool, Vec<JoinHandle<()>>)> {
 /// No thread outlives its device, so that the library can be unloaded.
 impl Drop for Workers {
     fn drop(&mut self) {
-        if let Some((pool, threads)) = self.others.take().flatten() {
+        if self.process != std::process::id() {
+            std::mem::forget(self.others.take());
+        } else if let Some((pool, threads)) = self.others.take().flatten() {
             drop(pool);
             threads.into_iter().for_each(|thread| drop(thread.join()));
         }

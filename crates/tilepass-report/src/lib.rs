@@ -2,6 +2,8 @@
 
 #![deny(missing_docs)]
 
+#[doc(hidden)]
+pub mod folder;
 mod html;
 mod json;
 mod merge;

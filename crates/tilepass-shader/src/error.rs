@@ -16,11 +16,24 @@ pub enum ShaderError {
     TooLarge { what: &'static str, limit: usize },
 }
 
-/// A shader ran past its instruction limit (`DXGI_ERROR_DEVICE_HUNG`).
+/// Work would keep a GPU busy until it is reset (`DXGI_ERROR_DEVICE_HUNG`).
 #[derive(Clone, Copy, Debug, Error, PartialEq, Eq)]
-#[error("a shader was still running after {limit} instructions")]
+#[error("{overrun}")]
 pub struct Hung {
-    pub limit: u64,
+    pub overrun: Overrun,
+    /// The number of the draw or dispatch, from its [`Environment`](crate::Environment).
+    pub work: usize,
+}
+
+/// The limit that work has passed.
+#[derive(Clone, Copy, Debug, Error, PartialEq, Eq)]
+pub enum Overrun {
+    #[error("a shader was still running after {0} instructions")]
+    Batch(u64),
+    #[error("the long loops of the shaders were still running after {0} instructions in all")]
+    LongBatches(u64),
+    #[error("it has {count} {what}, and the limit is {limit}")]
+    Invocations { count: u64, what: &'static str, limit: u64 },
 }
 
 pub(crate) type Result<T, E = ShaderError> = std::result::Result<T, E>;

@@ -27,7 +27,7 @@ mod slot;
 mod usage;
 
 pub use binding::{Binding, Bindings, BoundShader, Checking, DescriptorArray};
-pub use error::{Hung, ShaderError};
+pub use error::{Hung, Overrun, ShaderError};
 pub use exec::{
     AttributeEvaluator, BatchMarks, EmittedVertex, Environment, Evaluation, Executor, Invocation, Output,
     SuspectCallback, Threads, Windows,

@@ -20,5 +20,9 @@ pub const GROUP_THREADS: usize = 1024;
 pub const BINDING_RANGES: usize = 1 << 12;
 /// Operations that one batch may run before it counts as hung, unless the caller says otherwise.
 pub const DEFAULT_INSTRUCTION_LIMIT: u64 = 1 << 28;
+/// The operations from which a batch is long.
+pub const LONG_BATCH: u64 = 1 << 14;
+/// The long batches of a pass or a dispatch may together run this many times the limit of one.
+pub const LONG_BATCHES_PER_LIMIT: u64 = 16;
 /// Lanes in a wave (`WaveGetLaneCount`), whatever the SIMD level.
 pub const WAVE_SIZE: u32 = 16;

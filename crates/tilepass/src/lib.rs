@@ -37,7 +37,7 @@ mod execute;
 mod queue;
 
 #[doc(hidden)]
-pub use checker::{note_refusal, save_reports};
+pub use checker::{has_untold_loss, note_refusal};
 pub use debug::{
     Breach, BreakOn, CallbackId, Category, Consequence, Error, ErrorKind, FilterStack, InfoQueue, Message,
     MessageCounts, MessageFilter, MessageSet, Result, Rule, RuleFacts, Severity,
@@ -59,6 +59,8 @@ pub use device::{
     PipelineState, QueryHeap, Resource, RootSignature,
 };
 pub use queue::{CommandQueue, Frame, SwapChain, TIMESTAMP_FREQUENCY};
+#[doc(hidden)]
+pub use queue::{finish_process, save_reports};
 pub use record::{
     CommandList, CopyLocation, EndingAccess, EnhancedBarrier, PassDepthStencil, PassTarget, Resolve, ResourceBarrier,
     SubresourceRange, TextureBarrier,

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use tilepass_report::{Finding, How, Kind, OriginKind, Severity};
 
-use crate::findings::{FindingId, Findings, Occurrence};
+use crate::findings::{FindingClass, FindingId, Findings, Occurrence};
 use crate::label::{Label, Namesakes};
 use crate::site::{CallSite, key_of};
 use crate::step::StepRun;
@@ -61,6 +61,8 @@ pub struct UndefinedRead {
     /// `None` for reads beyond a local border.
     pub source: Option<MarkSource>,
     pub has_float_format: bool,
+    /// It says where an append goes. What that misplaces bears no mark, so the read is an error at once.
+    pub is_counter: bool,
 }
 
 /// Gives a read's extent, and a picture as a PNG in base 64. It is asked only for a new finding.
@@ -129,7 +131,9 @@ impl SourceTable {
             Some(_) => return false,
         };
         let namesake = namesakes.known_number(&read.resource);
-        namesake.is_none_or(|namesake| findings.would_add(finding_key(step, read, namesake, origin)))
+        namesake.is_none_or(|namesake| {
+            findings.would_add(finding_key(step, read, namesake, origin), class_of(read, origin))
+        })
     }
 
     pub fn read(
@@ -144,10 +148,10 @@ impl SourceTable {
         let mut effect = ReadEffect::default();
         let mut record = |findings: &mut Findings, origin: Option<&KnownOrigin>| {
             let key = finding_key(reader.step, read, namesakes.number(&read.resource), origin);
-            let (id, occurrence) =
-                findings.occur(key, Some(reader.step.serial), || new_finding(reader, read, evidence, origin))?;
+            let make = || new_finding(reader, read, evidence, origin);
+            let (id, occurrence) = findings.occur(key, class_of(read, origin), Some(reader.step.serial), make);
             effect.wants_stack = follow_stack(findings, id, occurrence, reader);
-            Some(id)
+            [id]
         };
         let causes = match read.source.map(|source| (source, self.meanings.get(source as usize))) {
             None => Causes::from_iter(record(findings, None)),
@@ -189,6 +193,20 @@ fn finding_key(step: &StepRun, read: &UndefinedRead, namesake: usize, origin: Op
     key_of((read.how, &read.resource, namesake as u64, origin.map(|origin| origin.key), step.key))
 }
 
+/// With no origin it is a read beyond a local border.
+fn class_of(read: &UndefinedRead, origin: Option<&KnownOrigin>) -> FindingClass {
+    let may_be_harmless =
+        origin.is_some() && !read.is_counter && matches!(read.how, How::Readback | How::Srv | How::Uav);
+    FindingClass {
+        kind: if origin.is_some() { Kind::UndefinedRead } else { Kind::LocalReadOutOfRange },
+        severity: if may_be_harmless { Severity::Warning } else { Severity::Error },
+        id: None,
+        how: Some(read.how),
+        origin: origin.map(|origin| origin.kind),
+        is_denied: false,
+    }
+}
+
 /// Gives a finding the stack of its first reader as soon as that has one. Returns [`ReadEffect::wants_stack`].
 fn follow_stack(
     findings: &mut Findings,
@@ -224,14 +242,12 @@ fn new_finding(
     origin: Option<&KnownOrigin>,
 ) -> Finding {
     let (extent, picture) = evidence();
-    let mut finding = match origin {
-        None => Finding::new(Kind::LocalReadOutOfRange, Severity::Error, wording::beyond_border(reader, read, &extent)),
-        Some(origin) => {
-            let may_be_harmless = matches!(read.how, How::Readback | How::Srv | How::Uav);
-            let severity = if may_be_harmless { Severity::Warning } else { Severity::Error };
-            Finding::new(Kind::UndefinedRead, severity, wording::undefined_read(reader, read, &extent, origin))
-        }
+    let message = match origin {
+        None => wording::beyond_border(reader, read, &extent),
+        Some(origin) => wording::undefined_read(reader, read, &extent, origin),
     };
+    let class = class_of(read, origin);
+    let mut finding = Finding::new(class.kind, class.severity, message);
     finding.how = Some(read.how);
     finding.resource = Some(read.resource.text());
     finding.former_resource = read.resource.former_text();
@@ -269,7 +285,7 @@ fn place_of(ReadingCommand { step, draw }: ReadingCommand) -> tilepass_report::P
 /// A shader's read is an error once what it computed has left the device.
 fn escalate(findings: &mut Findings, cause: FindingId, exit: &UndefinedRead) {
     if findings.get(cause).severity == Severity::Warning {
-        let finding = findings.revise(cause);
+        let finding = findings.aggravate(cause);
         finding.severity = Severity::Error;
         wording::add_effect(&mut finding.message, exit);
         findings.announce(cause, true);

@@ -1,28 +1,32 @@
 //! `tilepass run`: starts a program on our libraries, and gathers the reports that its devices save.
 
+mod folder;
 #[cfg(unix)]
 mod signals;
 mod wine;
 
+use std::env;
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::{Command, ExitStatus};
-use std::{env, fs};
+use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
-use tilepass_report::Report;
+use anyhow::{Context, Result, anyhow, ensure};
 
+use self::folder::{Gathered, ReportFolder};
 use crate::arguments::RunArguments;
 use crate::outputs::{Outputs, Stream, try_writing};
 
 const SEARCH_PATH: &str = if cfg!(windows) { "PATH" } else { "LD_LIBRARY_PATH" };
+/// As `timeout` has it.
+const TIMED_OUT: u8 = 124;
 const NO_DEVICE: &str = "the program never made a Direct3D 12 device on tilepass, so nothing was checked. It may have \
                          stopped before that, or chosen another graphics API; or it loads libd3d12.so by a full path \
                          or an RPATH, or starts the real program with a cleared environment";
 
 pub fn run(arguments: &RunArguments, libraries: &Path) -> Result<u8> {
     let outputs = Outputs::prepare(&arguments.outputs)?;
-    let reports = tempfile::Builder::new().prefix("tilepass-").tempdir().context("cannot make a temporary folder")?;
+    let reports = ReportFolder::create()?;
     let (program, program_arguments) = arguments.command.split_first().context("no program was named")?;
     let name = program.to_string_lossy();
 
@@ -36,7 +40,7 @@ pub fn run(arguments: &RunArguments, libraries: &Path) -> Result<u8> {
     }
     command
         .args(program_arguments)
-        .env("TILEPASS_REPORT_DIR", as_seen(reports.path())?)
+        .env(tilepass_report::folder::VARIABLE, as_seen(reports.path())?)
         .env("TILEPASS_CHECK", &arguments.check);
     command.envs(arguments.frames.map(|frames| ("TILEPASS_FRAMES", frames.to_string())));
     if let Some(file) = &arguments.screenshot {
@@ -51,21 +55,33 @@ pub fn run(arguments: &RunArguments, libraries: &Path) -> Result<u8> {
         command.env("TILEPASS_FOLLOW_ADVICE", as_seen(file)?);
     }
     command.envs(arguments.undefined.as_ref().map(|undefined| ("TILEPASS_UNDEFINED", undefined)));
-    let status = wait_for(&mut command).with_context(|| format!("cannot run {name}"))?;
+    let ending = wait_for(&mut command, arguments.timeout).with_context(|| format!("cannot run {name}"))?;
 
-    let mut report = gather(reports.path())?;
+    let have_all_ended = reports.wait_for_devices();
+    let Gathered { mut report, activities, has_unchecked_work, losses } = reports.gather();
     report.program = Some(name.into_owned());
-    if report.devices == 0 {
+    if report.devices == 0 && losses.is_empty() {
         report.notes.push(NO_DEVICE.to_owned());
     }
     let counts_presents = arguments.frame_end.is_none() && arguments.skip_frames.is_none();
     if arguments.screenshot.is_some() && counts_presents && report.frames == 0 {
         report.notes.push("the program presented no frame, so there is no screenshot".to_owned());
     }
-    if status.code().is_none() {
-        report.notes.push(format!("the program was ended by {status}; this is what was found until then"));
+    if let Some(cause) = ending.cause() {
+        report.notes.push(format!("the program was ended {cause}; this is what was found until then"));
     }
-    match (exit_code(status), outputs.deliver(report, Stream::Error)) {
+    if !have_all_ended {
+        report.notes.push("a process with a device outlives the program; what it finds from now on is lost".to_owned());
+    }
+    if ending.exit_code() != 0 || has_unchecked_work {
+        report.notes.extend(activities.iter().map(|activity| format!("when last seen, {activity}")));
+    }
+    if has_unchecked_work && ending.exit_code() == 0 {
+        report.findings.insert(0, folder::unchecked_work());
+    }
+    report.notes.extend(losses.iter().cloned());
+    let delivered = outputs.deliver(report, Stream::Error);
+    match (ending.exit_code(), losses.into_iter().next().map_or(delivered, |loss| Err(anyhow!(loss)))) {
         (0, fails) => fails.map(u8::from),
         (code, delivered) => {
             delivered.err().inspect(crate::print_error);
@@ -81,32 +97,52 @@ fn search_path(ours: &Path) -> Result<OsString> {
     env::join_paths(folders).with_context(|| format!("{} cannot stand in {SEARCH_PATH}", ours.display()))
 }
 
-fn wait_for(command: &mut Command) -> std::io::Result<ExitStatus> {
-    #[cfg(unix)]
-    return signals::run_passing_on(command);
-    #[cfg(not(unix))]
-    command.status()
+/// How the program ended.
+#[derive(Clone, Copy)]
+enum Ending {
+    Exited(ExitStatus),
+    TimedOut(Duration),
 }
 
-fn exit_code(status: ExitStatus) -> u8 {
-    #[cfg(unix)]
-    if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
-        return 128u8.saturating_add(signal as u8);
+impl Ending {
+    fn exit_code(self) -> u8 {
+        let Ending::Exited(status) = self else { return TIMED_OUT };
+        #[cfg(unix)]
+        if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
+            return 128u8.saturating_add(signal as u8);
+        }
+        status.code().and_then(|code| code.try_into().ok()).unwrap_or(u8::MAX)
     }
-    status.code().and_then(|code| code.try_into().ok()).unwrap_or(u8::MAX)
+
+    /// `None` if it ended by itself.
+    fn cause(self) -> Option<String> {
+        match self {
+            Ending::Exited(status) => status.code().is_none().then(|| format!("by {status}")),
+            Ending::TimedOut(limit) => Some(format!("by --timeout after {} s", limit.as_secs_f64())),
+        }
+    }
 }
 
-/// Merges the report of each device, oldest first.
-fn gather(folder: &Path) -> Result<Report> {
-    let entries = fs::read_dir(folder).with_context(|| format!("cannot read the reports in {}", folder.display()))?;
-    let mut files: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
-    files.retain(|file| file.extension().is_some_and(|extension| extension == "json"));
-    files.sort();
-    Ok(Report::merge(files.iter().map(|file| {
-        crate::read_report(file).unwrap_or_else(|error| {
-            let mut lost = Report::default();
-            lost.notes.push(format!("the report of one device is lost: {error:#}"));
-            lost
-        })
-    })))
+fn wait_for(command: &mut Command, timeout: Option<Duration>) -> std::io::Result<Ending> {
+    #[cfg(unix)]
+    let status = signals::run_passing_on(command, timeout)?;
+    #[cfg(not(unix))]
+    let status = run_until(command, timeout)?;
+    Ok(status.map_or(Ending::TimedOut(timeout.unwrap_or_default()), Ending::Exited))
+}
+
+/// `None` if the time ran out.
+#[cfg(not(unix))]
+fn run_until(command: &mut Command, timeout: Option<Duration>) -> std::io::Result<Option<ExitStatus>> {
+    let Some(timeout) = timeout else { return command.status().map(Some) };
+    let started = std::time::Instant::now();
+    let mut child = command.spawn()?;
+    while started.elapsed() < timeout {
+        if let Some(status) = child.try_wait()? {
+            return Ok(Some(status));
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    child.kill()?;
+    child.wait().map(|_| None)
 }

@@ -1,6 +1,8 @@
 //! Turns a generated list of methods into a trait, and a vtable for any type that implements it.
 
-use super::{Com, ComClass, ComFailure, ComResult, E_POINTER, InterfaceHeader, Unknown, status};
+use super::{
+    Com, ComClass, ComFailure, ComResult, E_INVALIDARG, E_POINTER, InterfaceHeader, Unknown, graveyard, status,
+};
 use crate::declarations::{GUID, HRESULT};
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -51,12 +53,19 @@ impl IUnknown_Vtbl {
             iid: *const GUID,
             out: *mut Unknown,
         ) -> HRESULT {
-            if out.is_null() { E_POINTER } else { status(this.owner::<T>().query(iid, out)) }
+            if out.is_null() {
+                E_POINTER
+            } else {
+                status(callee::<T>(this, "QueryInterface").and_then(|object| object.query(iid, out)))
+            }
         }
         unsafe extern "system" fn add_ref<T: ComClass>(this: &InterfaceHeader) -> u32 {
-            this.owner::<T>().add_ref()
+            callee::<T>(this, "AddRef").map_or(0, Com::add_ref)
         }
         unsafe extern "system" fn release<T: ComClass>(this: *const InterfaceHeader) -> u32 {
+            if callee::<T>(&*this, "Release").is_err() {
+                return 0;
+            }
             catch_unwind(AssertUnwindSafe(|| Com::<T>::release(this))).unwrap_or(0)
         }
         Self([
@@ -76,13 +85,21 @@ pub fn guarded<R>(body: impl FnOnce() -> ComResult<R>) -> ComResult<R> {
     catch_unwind(AssertUnwindSafe(body)).unwrap_or(Err(ComFailure::Panic))
 }
 
+/// The object whose method is called. If it has been released, that is reported.
+unsafe fn callee<'a, T>(this: &'a InterfaceHeader, method: &'static str) -> ComResult<&'a Com<T>> {
+    this.owner().map_err(|address| {
+        _ = catch_unwind(|| graveyard::report_call(address, method));
+        ComFailure::Code(E_INVALIDARG)
+    })
+}
+
 /// Calls a method of the object behind `this`, and has the object say why it failed.
 pub unsafe fn call<T: IUnknown, R>(
     this: *mut c_void,
     method: &'static str,
     body: impl FnOnce(&T) -> ComResult<R>,
 ) -> ComResult<R> {
-    let object = (*this.cast::<InterfaceHeader>()).owner::<T::Class>();
+    let object = callee::<T::Class>(&*this.cast(), method)?;
     guarded(|| body(T::from_object(object))).inspect_err(|failure| explain(&**object, method, failure))
 }
 

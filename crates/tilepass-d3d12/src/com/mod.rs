@@ -2,6 +2,7 @@
 
 mod arguments;
 mod foreign;
+mod graveyard;
 mod interface;
 mod object;
 mod refusals;
@@ -10,6 +11,7 @@ mod system;
 
 pub use arguments::*;
 pub use foreign::*;
+pub use graveyard::Epitaph;
 pub use interface::*;
 pub use object::*;
 pub use refusals::*;

@@ -1,12 +1,13 @@
 //! A COM object: a Rust value behind one or more vtable pointers, with one count and one identity.
 
 use super::{
-    ComFailure, ComResult, E_NOINTERFACE, S_FALSE, invalid, note_missing_interface, report_without_device, required,
+    ComFailure, ComResult, E_NOINTERFACE, Epitaph, S_FALSE, graveyard, invalid, note_missing_interface,
+    report_without_device, required,
 };
 use crate::declarations::GUID;
 use std::ffi::c_void;
 use std::ops::Deref;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Weak};
 use tilepass::Breach;
 
@@ -58,6 +59,11 @@ pub trait ComClass: InterfaceChains + Send + Sync + Sized + 'static {
 
     /// The program has given up its last reference.
     fn released(&self) {}
+
+    /// `None` if a stale pointer to the object need not be recognised.
+    fn epitaph(&self) -> Option<Epitaph> {
+        None
+    }
 }
 
 /// What an interface pointer points to.
@@ -74,8 +80,10 @@ unsafe impl Send for InterfaceHeader {}
 unsafe impl Sync for InterfaceHeader {}
 
 impl InterfaceHeader {
-    pub(super) unsafe fn owner<T>(&self) -> &Com<T> {
-        &*self.owner.cast()
+    /// The object, or its address if it has been released.
+    pub(super) unsafe fn owner<T>(&self) -> Result<&Com<T>, usize> {
+        let object = self.owner.cast::<Com<T>>();
+        if (*object).is_dropped.load(Ordering::Acquire) { Err(object.addr()) } else { Ok(&*object) }
     }
 }
 
@@ -83,8 +91,18 @@ impl InterfaceHeader {
 pub struct Com<T> {
     headers: [InterfaceHeader; MAX_VTABLES],
     references: AtomicU32,
+    /// This and the headers are all that is read while the graveyard holds the memory.
+    is_dropped: AtomicBool,
+    bury: fn(&Self),
     this: Weak<Self>,
     value: T,
+}
+
+impl<T> Drop for Com<T> {
+    fn drop(&mut self) {
+        (self.bury)(self);
+        self.is_dropped.store(true, Ordering::Release);
+    }
 }
 
 impl<T> Deref for Com<T> {
@@ -100,9 +118,15 @@ impl<T: ComClass> Com<T> {
             let vtable = |index| T::chains().get(index).map_or(std::ptr::null(), |chain: &InterfaceChain| chain.vtable);
             let headers =
                 std::array::from_fn(|index| InterfaceHeader { vtable: vtable(index), owner: this.as_ptr().cast() });
-            Com { headers, references: AtomicU32::new(0), this: this.clone(), value }
+            Com { headers, references: 0.into(), is_dropped: false.into(), bury: Self::bury, this: this.clone(), value }
         });
         object.reference()
+    }
+
+    fn bury(&self) {
+        if let Some(epitaph) = self.value.epitaph() {
+            graveyard::bury(self.this.as_ptr().addr(), self.this.clone(), epitaph);
+        }
     }
 
     /// One more reference that shows in the count.
@@ -171,18 +195,19 @@ impl<T: ComClass> Com<T> {
         Ok(())
     }
 
-    /// The object behind an interface pointer, if it is of this class.
-    pub unsafe fn cast<'a>(pointer: Unknown) -> Option<&'a Self> {
+    /// What an interface pointer points to, if its object is of this class.
+    unsafe fn header<'a>(pointer: Unknown) -> Option<&'a InterfaceHeader> {
         // Only the first word is known to exist: the object may be anyone's.
         let vtable = *pointer.cast::<*const ()>().as_ref()?;
-        T::chains().iter().any(|chain| chain.vtable == vtable).then(|| (*pointer.cast::<InterfaceHeader>()).owner())
+        T::chains().iter().any(|chain| chain.vtable == vtable).then(|| &*pointer.cast::<InterfaceHeader>())
     }
 
     pub unsafe fn optional<'a>(pointer: Unknown, what: &str) -> ComResult<Option<&'a Self>> {
         if pointer.is_null() {
             return Ok(None);
         }
-        Self::cast(pointer).map(Some).ok_or_else(|| invalid(format!("{what} is an object of another kind")))
+        let header = Self::header(pointer).ok_or_else(|| invalid(format!("{what} is an object of another kind")))?;
+        header.owner().map(Some).map_err(|address| ComFailure::Released(graveyard::describe(address, what)))
     }
 
     pub unsafe fn required<'a>(pointer: Unknown, what: &str) -> ComResult<&'a Self> {

@@ -31,6 +31,8 @@ pub enum ComFailure {
     Code(HRESULT),
     /// An argument cannot be converted for the safe API.
     Invalid(Rule, String),
+    /// An argument is an object that has been released.
+    Released(String),
     /// The method as a whole, or the feature named.
     NotImplemented(Option<&'static str>),
     Panic,
@@ -48,7 +50,7 @@ impl ComFailure {
     pub fn code(&self) -> HRESULT {
         match self {
             ComFailure::Code(code) => *code,
-            ComFailure::Invalid(..) => E_INVALIDARG,
+            ComFailure::Invalid(..) | ComFailure::Released(_) => E_INVALIDARG,
             ComFailure::NotImplemented(_) => E_NOTIMPL,
             ComFailure::Panic => E_FAIL,
         }
@@ -59,6 +61,7 @@ impl ComFailure {
         let (rule, what) = match self {
             ComFailure::Code(_) => return None,
             ComFailure::Invalid(rule, what) => (*rule, what.clone()),
+            ComFailure::Released(what) => (Rule::InvalidArgument, what.clone()),
             ComFailure::NotImplemented(None) => (Rule::NotImplemented, "this method is not implemented".into()),
             ComFailure::NotImplemented(Some(what)) => (Rule::NotImplemented, format!("there is no support for {what}")),
             ComFailure::Panic => (Rule::InternalError, "the call panicked".into()),

@@ -3,7 +3,7 @@
 use super::{ComResult, invalid};
 use crate::declarations::HANDLE;
 
-pub use platform::{debug_break, new_handle, performance_counter};
+pub use platform::{debug_break, exit_at_once, new_handle, performance_counter};
 
 /// Our own duplicate of the program's event, so that closing theirs early cannot make us write to another file.
 pub struct Event(platform::Owned);
@@ -67,6 +67,15 @@ mod platform {
         unsafe { libc::raise(libc::SIGTRAP) };
     }
 
+    /// Changes the code of a process that is exiting already.
+    pub fn exit_at_once(code: i32) {
+        // SAFETY: a null stream means all of them, and neither call touches memory of ours.
+        unsafe {
+            libc::fflush(std::ptr::null_mut());
+            libc::_exit(code)
+        }
+    }
+
     pub fn set(event: &File) {
         release(event, 1);
     }
@@ -104,6 +113,8 @@ mod platform {
         fn ReleaseSemaphore(semaphore: HANDLE, count: i32, before: *mut i32) -> i32;
         fn QueryPerformanceCounter(count: *mut u64) -> i32;
         safe fn DebugBreak();
+        safe fn GetCurrentProcess() -> HANDLE;
+        fn TerminateProcess(process: HANDLE, code: u32) -> i32;
     }
 
     /// A handle that is the program's to close.
@@ -119,6 +130,12 @@ mod platform {
 
     pub fn debug_break() {
         DebugBreak();
+    }
+
+    /// Changes the code of a process that is exiting already.
+    pub fn exit_at_once(code: i32) {
+        // SAFETY: the handle is this process's own.
+        unsafe { TerminateProcess(GetCurrentProcess(), code as u32) };
     }
 
     pub unsafe fn duplicate(handle: HANDLE) -> Option<OwnedHandle> {

@@ -10,6 +10,11 @@ use tilepass::{Breach, Device, Resource};
 pub trait ChildValue: Send + Sync + 'static {
     fn rename(&self, name: &str);
 
+    /// As messages call it.
+    fn describe(&self) -> String {
+        "an object".to_owned()
+    }
+
     fn report(&self, device: &Device, method: &'static str, breach: Breach) {
         device.report_breach(method, &breach);
     }
@@ -44,6 +49,10 @@ where
 {
     fn report(&self, method: &'static str, breach: Breach) {
         self.value.report(&self.device.device, method, breach);
+    }
+
+    fn epitaph(&self) -> Option<Epitaph> {
+        self.device.epitaph_for(|| self.value.describe())
     }
 }
 
@@ -102,6 +111,10 @@ macro_rules! child {
         impl $crate::objects::ChildValue for $payload {
             fn rename(&self, name: &str) {
                 tilepass::Named::set_name(&(*self)$(.$field)?, name);
+            }
+
+            fn describe(&self) -> String {
+                format!("{:?}", (*self)$(.$field)?)
             }
         }
     };

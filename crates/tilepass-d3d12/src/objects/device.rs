@@ -20,6 +20,8 @@ pub struct DeviceObject {
     pub debug_features: Mutex<D3D12_DEBUG_FEATURE>,
     pub settings: DeviceSettings,
     pub device: Device,
+    /// The process that made it.
+    process: u32,
 }
 
 chains!(DeviceObject: ID3D12Device14_Vtbl, ID3DDestructionNotifier_Vtbl, ID3D12DeviceConfiguration1_Vtbl,
@@ -30,11 +32,26 @@ impl ComClass for DeviceObject {
         self.device.report_breach(method, &breach);
     }
 
+    fn epitaph(&self) -> Option<Epitaph> {
+        self.epitaph_for(|| "the device".to_owned())
+    }
+
     /// Programs find out whether the debug layer is on by asking for its interfaces, and then act on its messages.
     /// So checking that is turned on from outside does not show them.
     fn shows(&self, chain: usize, _: u128) -> bool {
         const FIRST_DEBUG_CHAIN: usize = 4;
         chain < FIRST_DEBUG_CHAIN || self.settings.has_debug_layer || GLOBAL_SETTINGS.lock().has_debug_layer
+    }
+}
+
+impl DeviceObject {
+    /// For the device or one of its objects. Released objects are remembered only if rules are checked.
+    pub fn epitaph_for(&self, name: impl FnOnce() -> String) -> Option<Epitaph> {
+        let report = |method, breach| match current_device() {
+            Some(device) => device.report(method, breach),
+            None => report_without_device(method, &breach),
+        };
+        (self.device.desc().check != Check::Off).then(|| Epitaph { name: name(), report })
     }
 }
 
@@ -54,13 +71,15 @@ pub fn current_device() -> Option<ComPtr<DeviceObject>> {
     Com::reference_if_alive(&CURRENT.lock())
 }
 
-/// As in D3D12, a program that asks twice gets one device, unless that was removed or is checked otherwise.
+/// As in D3D12, a program that asks twice gets one device, unless that was removed, is checked otherwise, or was
+/// made before a fork.
 pub fn open_device() -> ComResult<ComPtr<DeviceObject>> {
     let settings = *GLOBAL_SETTINGS.lock();
     let check = device_desc(settings)?.check;
     let mut current = CURRENT.lock();
     let existing = Com::reference_if_alive(&current);
     if let Some(existing) = &existing
+        && existing.process == std::process::id()
         && existing.device.removed_reason().is_none()
         && existing.device.desc().check == check
     {
@@ -88,13 +107,19 @@ pub fn independent_device(settings: DeviceSettings) -> ComResult<ComPtr<DeviceOb
         debug_features: Mutex::default(),
         settings,
         device,
+        process: std::process::id(),
     }))
 }
 
 /// The program is ending, so its callbacks may be gone, and stopping in the debugger would help nobody.
-pub fn report_leaks() {
+pub fn disconnect_program() {
     if let Some(leaked) = current_device() {
         leaked.device.info_queue().disconnect();
+    }
+}
+
+pub fn report_leaks() {
+    if let Some(leaked) = current_device() {
         leaked.device.note_live_objects();
     }
 }

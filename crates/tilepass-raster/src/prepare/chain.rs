@@ -3,6 +3,7 @@
 use std::ops::Deref;
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
+use std::sync::atomic::AtomicU64;
 
 use rustc_hash::FxHashMap;
 use tilepass_shader::{BoundShader, Environment, ShaderFlags};
@@ -16,6 +17,8 @@ pub struct PreparedChain<'a> {
     pub chain: &'a Chain,
     pub observer: Option<&'a dyn Observer>,
     pub instruction_limit: u64,
+    /// See [`Environment::long_batches`].
+    pub long_batches: AtomicU64,
     states: Vec<DerivedState>,
     /// For each draw, the index of its state in `states`.
     states_of_draws: Vec<u32>,
@@ -42,7 +45,7 @@ impl<'a> PreparedChain<'a> {
                 }));
             }
         }
-        Self { chain, observer, instruction_limit, states, states_of_draws }
+        Self { chain, observer, instruction_limit, long_batches: AtomicU64::new(0), states, states_of_draws }
     }
 
     /// All the work, each piece with the number of its pass.
@@ -115,6 +118,8 @@ impl PreparedDraw<'_> {
             sample_positions: self.pattern.positions(),
             taint: if can_taint { self.taint() } else { 0 },
             instruction_limit: self.prepared_chain.instruction_limit,
+            long_batches: Some(&self.prepared_chain.long_batches),
+            work: self.handle.work,
             ..Environment::default()
         }
     }

@@ -82,7 +82,12 @@ impl TileTask<'_> {
         let threads =
             Threads::Rectangle { x: threads(rect.columns(), origin[0]), y: threads(rect.rows(), origin[1]), origin };
         let handle = prepared_chain.handle(self.scene.items[work].0, work);
-        let launch = PreparedDispatch { dispatch, handle, instruction_limit: prepared_chain.instruction_limit };
+        let launch = PreparedDispatch {
+            dispatch,
+            handle,
+            instruction_limit: prepared_chain.instruction_limit,
+            long_batches: &prepared_chain.long_batches,
+        };
         launch.run(self.executor, threads, self.tile.windows.as_windows(), self.log)
     }
 

@@ -51,6 +51,10 @@ pub struct Environment<'a> {
     pub needs_locations: &'a dyn Fn(ReadKind) -> bool,
     /// Operations that one batch may run.
     pub instruction_limit: u64,
+    /// Adds up the operations of the long batches of a pass or dispatch, which have a limit together.
+    pub long_batches: Option<&'a std::sync::atomic::AtomicU64>,
+    /// The number of the draw or dispatch, for [`Hung`](crate::Hung) to give back.
+    pub work: usize,
 }
 
 impl Default for Environment<'_> {
@@ -61,6 +65,8 @@ impl Default for Environment<'_> {
             taint: 0,
             needs_locations: &|_| true,
             instruction_limit: limits::DEFAULT_INSTRUCTION_LIMIT,
+            long_batches: None,
+            work: 0,
         }
     }
 }

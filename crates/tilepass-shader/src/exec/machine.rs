@@ -1,5 +1,7 @@
 //! Takes a batch through a program's blocks.
 
+use std::sync::atomic::Ordering;
+
 use tilepass_lanes::{FloatMode, LaneMask, Level, lanes_mut};
 use tilepass_texture::{Input, OutputRows};
 
@@ -12,9 +14,10 @@ use super::rows::ReadableRows;
 use crate::binding::evaluate_scalar;
 use crate::ir::{BlockId, Kind, WideOp};
 use crate::lane_sets::{NO_LANES, RunningLanes, and, lanes, without};
+use crate::limits::{LONG_BATCH, LONG_BATCHES_PER_LIMIT};
 use crate::native::{Executable, NativeCode, RunMemory};
 use crate::program::{BranchEdge, LoweredExit, Operand, RowId, RuntimeCall, Task};
-use crate::{BoundShader, Hung};
+use crate::{BoundShader, Hung, Overrun};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
@@ -43,7 +46,20 @@ impl Machine<'_> {
             }
         }
         self.program.warm(self.level, self.frame.instructions_run);
+        if self.frame.instructions_run >= LONG_BATCH {
+            self.count_long_batch()?;
+        }
         Ok(Stop::Finished)
+    }
+
+    /// A loop whose count is garbage may end within one batch's limit, and still take hours over all the pixels.
+    #[cold]
+    fn count_long_batch(&self) -> Result<(), Hung> {
+        let environment = &self.invocation.environment;
+        let Some(total) = environment.long_batches else { return Ok(()) };
+        let limit = environment.instruction_limit.saturating_mul(LONG_BATCHES_PER_LIMIT);
+        let is_over = total.fetch_add(self.frame.instructions_run, Ordering::Relaxed) > limit;
+        if is_over { Err(Hung { overrun: Overrun::LongBatches(limit), work: environment.work }) } else { Ok(()) }
     }
 
     /// Takes lanes from block to block, until they part or others' turn comes.
@@ -55,7 +71,7 @@ impl Machine<'_> {
             let block = &self.program.blocks[next];
             self.frame.instructions_run += block.cost;
             if self.frame.instructions_run > limit {
-                return Err(Hung { limit });
+                return Err(Hung { overrun: Overrun::Batch(limit), work: self.invocation.environment.work });
             }
             self.bound.note_use(&block.ranges);
             self.run_tasks(&block.tasks, &mut running);

@@ -83,6 +83,9 @@ fn an_endless_loop_ends_as_hung() {
     let inputs = random_inputs(64);
     let environment = Environment { instruction_limit: 10_000, ..Environment::default() };
     each_form("cs_endless", |shader, executor| {
-        assert_eq!(Job { environment, ..job(&inputs) }.run(shader, executor).err(), Some(Hung { limit: 10_000 }));
+        assert_eq!(
+            Job { environment, ..job(&inputs) }.run(shader, executor).err(),
+            Some(Hung { overrun: tilepass_shader::Overrun::Batch(10_000), work: 0 })
+        );
     });
 }

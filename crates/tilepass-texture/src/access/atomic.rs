@@ -138,7 +138,7 @@ impl Descriptor {
         };
         let count = batch.lanes().count() as u32;
         let before = counter.fetch_add(if increment { count } else { count.wrapping_neg() }, SeqCst);
-        let logger = ByteLogger::new(&batch.listener, view, false);
+        let logger = ByteLogger::new(&batch.listener, view, false).map(ByteLogger::for_counter);
         for (lane, steps) in batch.lanes().zip(0..) {
             lanes_mut(output)[lane] =
                 if increment { before.wrapping_add(steps) } else { before.wrapping_sub(steps + 1) };

@@ -190,6 +190,21 @@ impl Shadow {
         self.parts(rect).all(agrees).then_some(first)
     }
 
+    /// The bounds of the blocks that are mixed, or whose mark is not `wanted`.
+    pub fn bounds_of_others(&self, wanted: impl Fn(Mark) -> bool) -> Rect {
+        if let Some(mark) = self.common_mark() {
+            return if wanted(mark) { Rect::default() } else { self.bounds };
+        }
+        let mut last_wanted = None;
+        let mut is_other = |state: u32| {
+            let is_wanted = last_wanted == Some(state) || (state != MIXED && wanted(Mark(state)));
+            last_wanted = if is_wanted { Some(state) } else { last_wanted };
+            !is_wanted
+        };
+        let others = (0..self.states.len()).filter(|&block| is_other(self.states[block].load(Acquire)));
+        others.fold(Rect::default(), |bounds, block| bounds.union(self.block_rect(block)))
+    }
+
     /// Gives every sample of `rect` this mark.
     pub fn fill(&self, rect: Rect, mark: Mark) {
         let Mark(mark) = mark.only(self.bits);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use tilepass_lanes::{GROUP, Simd, U32};
 
-use super::{GroupLocations, LocationKind, SuspectRecorder};
+use super::{GroupLocations, LocationKind, Reader, SuspectRecorder};
 use crate::{BufferView, Cause, Listener, Mark};
 
 /// Logs the undefined bytes that one instruction reads.
@@ -20,6 +20,11 @@ impl<'a> ByteLogger<'a> {
     pub fn new(listener: &Listener, view: &'a BufferView, can_be_nan: bool) -> Option<Self> {
         let recorder = SuspectRecorder::new(listener, view.kind(), view.resource(), can_be_nan)?;
         Some(ByteLogger { view, recorder, stretch: (0..0, Mark::DEFINED) })
+    }
+
+    pub fn for_counter(mut self) -> Self {
+        self.recorder.reader = Reader::Counter;
+        self
     }
 
     /// Looks at `len` bytes from each offset of some lanes of a group. No mark may change between two calls.

@@ -3,7 +3,7 @@
 use tilepass_lanes::{GROUPS, Group, LaneMask, Level};
 
 use super::mark_caches::MarkCaches;
-use super::{Cause, GroupLocations, ReadKind, SuspectRead};
+use super::{Cause, GroupLocations, ReadKind, Reader, SuspectRead};
 use crate::{ResourceId, ViewKind};
 
 /// What a checker wants to hear of one batch's accesses.
@@ -59,14 +59,14 @@ impl SuspectLog {
 pub(super) struct SuspectRecorder {
     first_suspect: usize,
     can_be_nan: bool,
-    view: ViewKind,
+    pub reader: Reader,
     resource: ResourceId,
 }
 
 impl SuspectRecorder {
     /// `None` if the batch has no log.
     pub fn new(listener: &Listener, view: ViewKind, resource: ResourceId, can_be_nan: bool) -> Option<Self> {
-        Some(Self { first_suspect: listener.log.as_ref()?.suspects.len(), can_be_nan, view, resource })
+        Some(Self { first_suspect: listener.log.as_ref()?.suspects.len(), can_be_nan, reader: view.into(), resource })
     }
 
     /// The instruction's suspect read for such reads. It may be new, with no lanes.
@@ -83,9 +83,9 @@ impl SuspectRecorder {
 
     #[inline(never)]
     fn start_suspect(&self, listener: &mut Listener, cause: Cause, spoils: u8) {
-        let Self { can_be_nan, view, resource, .. } = *self;
+        let Self { can_be_nan, reader, resource, .. } = *self;
         let mut suspect =
-            SuspectRead { lanes: LaneMask::default(), spoils, can_be_nan, view, resource, cause, locations: None };
+            SuspectRead { lanes: LaneMask::default(), spoils, can_be_nan, reader, resource, cause, locations: None };
         let Some(log) = &mut listener.log else { return };
         // A trilinear sample adds two entries for each group.
         let room = || log.spare_locations.pop().unwrap_or_else(|| Vec::with_capacity(2 * listener.mask.len()));

@@ -11,6 +11,8 @@ pub enum Reader {
     StencilTest,
     ShaderResource,
     UnorderedAccess,
+    /// A UAV's counter, which says where an append goes.
+    Counter,
     ConstantBuffer,
     VertexBuffer,
     IndexBuffer,

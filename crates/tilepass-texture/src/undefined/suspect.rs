@@ -23,26 +23,31 @@ pub struct SuspectRead {
     pub spoils: u8,
     /// Whether garbage there can be NaN, which a product with zero does not hide.
     pub can_be_nan: bool,
-    pub view: ViewKind,
+    pub reader: Reader,
     pub resource: ResourceId,
     pub cause: Cause,
     /// Where the lanes read, unless nobody asked.
     pub locations: Option<Vec<GroupLocations>>,
 }
 
-impl SuspectRead {
-    #[inline]
-    pub fn kind(&self) -> ReadKind {
-        let reader = match self.view {
+impl From<ViewKind> for Reader {
+    fn from(view: ViewKind) -> Reader {
+        match view {
             ViewKind::ConstantBuffer => Reader::ConstantBuffer,
             ViewKind::ShaderResource => Reader::ShaderResource,
             ViewKind::UnorderedAccess => Reader::UnorderedAccess,
-        };
+        }
+    }
+}
+
+impl SuspectRead {
+    #[inline]
+    pub fn kind(&self) -> ReadKind {
         let source = match self.cause {
             Cause::Undefined(mark) => Some(mark.source()),
             Cause::BeyondBorder => None,
         };
-        ReadKind { reader, resource: self.resource, source }
+        ReadKind { reader: self.reader, resource: self.resource, source }
     }
 
     /// Whether a lane of the batch is among its lanes.

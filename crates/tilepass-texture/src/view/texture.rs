@@ -39,6 +39,25 @@ pub struct TextureViewDesc {
 }
 
 impl TextureViewDesc {
+    /// With its counts cut to the texture. `None` if no subresource is left, or if the format is typeless.
+    pub fn within(self, texture: &Texture) -> Option<TextureViewDesc> {
+        let shape = texture.desc();
+        let all_slices = if self.dimension == ViewDimension::Texture3D {
+            shape.mip_size(self.first_mip)[2]
+        } else {
+            shape.array_size
+        };
+        let mip_levels = self.mip_levels.min(shape.mip_levels.checked_sub(self.first_mip)?).min(MAX_MIP_LEVELS);
+        let mut slices = self.slices.min(all_slices.checked_sub(self.first_slice)?);
+        if self.dimension == ViewDimension::TextureCube {
+            slices -= slices % 6;
+        }
+        if mip_levels == 0 || slices == 0 || self.format.is_typeless() || !self.format.is_supported() {
+            return None;
+        }
+        Some(TextureViewDesc { mip_levels, slices, ..self })
+    }
+
     /// A view of every mip level and slice.
     pub fn whole(kind: ViewKind, dimension: ViewDimension, format: Format) -> TextureViewDesc {
         TextureViewDesc {
@@ -68,21 +87,7 @@ pub struct TextureView {
 impl TextureView {
     /// Fails if the view holds no subresource, or if its format is typeless or has texels of another size.
     pub fn new(texture: Arc<Texture>, desc: TextureViewDesc) -> Option<TextureView> {
-        let shape = texture.desc();
-        let all_slices = if desc.dimension == ViewDimension::Texture3D {
-            shape.mip_size(desc.first_mip)[2]
-        } else {
-            shape.array_size
-        };
-        let mip_levels = desc.mip_levels.min(shape.mip_levels.checked_sub(desc.first_mip)?).min(MAX_MIP_LEVELS);
-        let mut slices = desc.slices.min(all_slices.checked_sub(desc.first_slice)?);
-        if desc.dimension == ViewDimension::TextureCube {
-            slices -= slices % 6;
-        }
-        if mip_levels == 0 || slices == 0 || desc.format.is_typeless() || !desc.format.is_supported() {
-            return None;
-        }
-        let desc = TextureViewDesc { mip_levels, slices, ..desc };
+        let desc = desc.within(&texture)?;
         let addressing = Arc::new(Addressing::new(&texture, &desc)?);
         Some(TextureView { texture, desc, addressing, window: None, local_border: None })
     }

@@ -3,10 +3,11 @@
 //! A texture's layout is opaque, so it loses all its contents when anything that overlaps it is written. Buffers keep
 //! their marks with the heap's bytes: they inherit them from each other, and lose only what a texture overwrites.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
+use rangemap::RangeSet;
+use rustc_hash::FxHashMap;
 use tilepass_check::StepRun;
 use tilepass_report::OriginKind;
 use tilepass_texture::{Memory, Region, ResourceId};
@@ -14,65 +15,48 @@ use tilepass_texture::{Memory, Region, ResourceId};
 use super::piece::ResourcePiece;
 use super::resources::TrackedResource;
 use super::state::CheckerState;
+use crate::objects::Occupants;
 
 /// A placed resource's hold on its memory.
 pub(super) struct Tenancy {
     allocation: Region,
-    hold: MemoryHold,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum MemoryHold {
-    Unwritten,
-    /// It was the last to write, so a further write changes nothing for the others.
-    Owns,
-    Lost,
+    /// It is a texture and was the last to write, so a further write changes nothing for the others.
+    owns_memory: bool,
 }
 
 struct SharedHeap {
     memory: Weak<Memory>,
-    textures: Vec<ResourceId>,
-    /// From the start of each range that anything has written to its end. The ranges do not touch.
-    written: BTreeMap<u64, u64>,
+    /// Those that have contents to lose.
+    textures: Occupants<()>,
+    /// The bytes that anything has written.
+    written: RangeSet<u64>,
     has_marked_garbage: bool,
 }
 
-/// By the address of their memory.
 #[derive(Default)]
-pub(super) struct SharedHeaps(BTreeMap<usize, SharedHeap>);
+pub(super) struct SharedHeaps {
+    /// By the address of their memory.
+    heaps: FxHashMap<usize, SharedHeap>,
+    /// The count at which to forget those that are gone.
+    next_sweep: usize,
+}
 
 impl SharedHeaps {
     fn of(&mut self, region: &Region) -> &mut SharedHeap {
-        let address = Arc::as_ptr(region.memory()) as usize;
-        if !self.0.contains_key(&address) {
-            self.0.retain(|_, heap| heap.memory.strong_count() > 0);
+        if self.heaps.len() > self.next_sweep {
+            self.heaps.retain(|_, heap| heap.memory.strong_count() > 0);
+            self.next_sweep = 2 * self.heaps.len();
         }
-        self.0.entry(address).or_insert_with(|| SharedHeap {
+        self.heaps.entry(Arc::as_ptr(region.memory()) as usize).or_insert_with(|| SharedHeap {
             memory: Arc::downgrade(region.memory()),
-            textures: Vec::new(),
-            written: BTreeMap::new(),
+            textures: Occupants::default(),
+            written: RangeSet::new(),
             has_marked_garbage: false,
         })
     }
 
     pub fn remove(&mut self, id: ResourceId, tenancy: &Tenancy) {
-        self.of(&tenancy.allocation).textures.retain(|&texture| texture != id);
-    }
-}
-
-impl SharedHeap {
-    fn is_written(&self, range: Range<u64>) -> bool {
-        self.written.range(..range.end).next_back().is_some_and(|(_, &end)| end > range.start)
-    }
-
-    fn add_written(&mut self, mut range: Range<u64>) {
-        while let Some((&start, &end)) = self.written.range(..=range.end).next_back()
-            && end >= range.start
-        {
-            self.written.remove(&start);
-            range = range.start.min(start)..range.end.max(end);
-        }
-        self.written.insert(range.start, range.end);
+        self.of(&tenancy.allocation).textures.remove(range_in_heap(&tenancy.allocation), id.0);
     }
 }
 
@@ -93,8 +77,8 @@ impl CheckerState {
         let leftovers = self.origin(OriginKind::Aliasing, None, None);
         let heap = self.heaps.of(&allocation);
         if tracked.texture().is_some() {
-            heap.textures.push(id);
-            if heap.is_written(range_in_heap(&allocation)) {
+            heap.textures.insert(range_in_heap(&allocation), id.0, ());
+            if heap.written.overlaps(&range_in_heap(&allocation)) {
                 tracked.set_whole_mark(leftovers);
             } else if never_written {
                 tracked.set_whole_mark(garbage);
@@ -103,14 +87,11 @@ impl CheckerState {
         } else {
             if never_written && !std::mem::replace(&mut heap.has_marked_garbage, true) {
                 let whole = Region::from(allocation.memory().clone());
-                let mut start = 0;
-                for (&written, &end) in heap.written.iter().chain([(&whole.len(), &0)]) {
-                    whole.set_mark(std::mem::replace(&mut start, end)..written, garbage);
-                }
+                heap.written.gaps(&(0..whole.len())).for_each(|gap| whole.set_mark(gap, garbage));
             }
             tracked.needs_paint_all_over();
         }
-        tracked.tenancy = Some(Tenancy { allocation, hold: MemoryHold::Unwritten });
+        tracked.tenancy = Some(Tenancy { allocation, owns_memory: false });
     }
 
     /// `step` is about to initialise or write a piece of a resource.
@@ -118,22 +99,22 @@ impl CheckerState {
         let id = piece.resource;
         let Some(tracked) = self.resources.get_mut(&id) else { return };
         let is_texture = tracked.texture().is_some();
-        let Some(tenancy) = tracked.tenancy.as_mut().filter(|tenancy| tenancy.hold != MemoryHold::Owns) else { return };
+        let Some(tenancy) = tracked.tenancy.as_mut().filter(|tenancy| !tenancy.owns_memory) else { return };
         let written = match &piece.bytes {
             _ if is_texture => tenancy.allocation.clone(),
             bytes => tenancy.allocation.clamped(bytes.start, bytes.end - bytes.start),
         };
-        if is_texture {
-            tenancy.hold = MemoryHold::Owns;
+        if written.is_empty() {
+            return;
         }
+        tenancy.owns_memory = is_texture;
         let heap = self.heaps.of(&written);
-        heap.add_written(range_in_heap(&written));
-        let is_victim = |other: &ResourceId| {
-            let tenancy = self.resources.get(other).and_then(|other| other.tenancy.as_ref());
-            *other != id
-                && tenancy.is_some_and(|other| other.hold != MemoryHold::Lost && other.allocation.overlaps(&written))
-        };
-        let victims: Vec<ResourceId> = heap.textures.iter().copied().filter(is_victim).collect();
+        heap.written.insert(range_in_heap(&written));
+        let evicted = heap.textures.evict(range_in_heap(&written));
+        let victims: Vec<ResourceId> = evicted.into_keys().map(ResourceId).filter(|&other| other != id).collect();
+        if is_texture {
+            heap.textures.insert(range_in_heap(&written), id.0, ());
+        }
         if !is_texture && victims.is_empty() {
             return;
         }
@@ -146,7 +127,8 @@ impl CheckerState {
             if let Some(victim) = self.resources.get_mut(&victim) {
                 victim.set_whole_mark(mark);
                 victim.unpainted.clear();
-                victim.tenancy.iter_mut().for_each(|tenancy| tenancy.hold = MemoryHold::Lost);
+                victim.overdrawn.clear();
+                victim.tenancy.iter_mut().for_each(|tenancy| tenancy.owns_memory = false);
             }
         }
     }

@@ -120,7 +120,7 @@ impl CheckerState {
 
     fn read_by_call(&mut self, step: &StepRun, piece: &ResourcePiece, resolved_into: Option<ResourceId>) {
         let subresources = || piece.subresources.iter().copied();
-        self.paint(piece.resource, subresources());
+        self.paint(piece);
         if self.texture(piece.resource).is_none() {
             return;
         }

@@ -5,6 +5,7 @@
 
 mod aliasing;
 mod calls;
+mod folder;
 mod following;
 mod pass;
 mod picture;
@@ -17,8 +18,10 @@ mod sites;
 mod state;
 mod submission;
 
+pub(crate) use self::folder::{StatusFile, UncheckedWork, has_report_folder};
+pub use self::folder::{has_untold_loss, note_refusal};
 pub(crate) use self::pass::CheckedPass;
 pub(crate) use self::poison::Painter;
-pub use self::saving::{note_refusal, save_reports};
+pub(crate) use self::saving::save_open_reports;
 pub(crate) use self::state::Checker;
 pub(crate) use self::submission::SubmissionChecker;

@@ -125,7 +125,7 @@ impl CheckerState {
     /// Returns the mark with which the plane starts, if it is not loaded.
     fn begin_plane(&mut self, step: &StepRun, begin: Begin, piece: &ResourcePiece) -> Mark {
         match begin {
-            Begin::Preserve => self.paint(piece.resource, piece.subresources.iter().copied()),
+            Begin::Preserve => self.paint(piece),
             Begin::Clear | Begin::Discard if piece.volume.is_none() => self.forget_paint(piece),
             _ => {}
         }
@@ -170,7 +170,7 @@ impl CheckedPass<'_> {
         let Some(pass) = &mut self.state else { return };
         let may_need_paint = access.resource.texture.is_some() || access.resource.region.any_undefined();
         if may_need_paint && pass.painted.insert(range_key(access)) {
-            self.submission.checker.state.lock().paint(access.resource.id(), access.subresource_indices());
+            self.submission.checker.state.lock().paint_for(access);
         }
     }
 

@@ -30,6 +30,13 @@ impl ResourcePiece {
         }
     }
 
+    /// The ranges in which poison is kept track of: a texture's subresources, or a buffer's bytes.
+    pub fn paint_units(&self, is_texture: bool) -> impl Iterator<Item = Range<u64>> {
+        let runs = self.subresources.chunk_by(|a, b| a + 1 == *b).filter(move |_| is_texture);
+        let subresources = runs.map(|run| u64::from(run[0])..u64::from(run[0]) + run.len() as u64);
+        subresources.chain(Some(self.bytes.clone()).filter(|bytes| !is_texture && !bytes.is_empty()))
+    }
+
     /// Visits each subresource's index and surface, with each depth slice and its rectangle of elements.
     pub fn for_each_image(&self, texture: &Texture, mut visit: impl FnMut(u32, &Surface, u32, Rect)) {
         for &subresource in &self.subresources {
@@ -45,9 +52,10 @@ impl CheckerState {
     pub(super) fn undefine(&mut self, kind: OriginKind, step: &StepRun, piece: &ResourcePiece) {
         if !self.is_cpu_visible(piece.resource) {
             let mark = self.origin(kind, Some(piece.resource), Some(step));
+            self.note_overdrawn(piece);
             self.set_mark(piece, mark);
             if let Some(tracked) = self.resources.get_mut(&piece.resource) {
-                tracked.unpainted.extend(&piece.subresources);
+                tracked.unpainted.extend(piece.paint_units(tracked.texture().is_some()));
             }
         }
     }

@@ -3,20 +3,25 @@
 //! A discard only marks. The poison is painted before something next reads the memory, so a surface that is
 //! discarded and then cleared, as most are, is never touched.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use tilepass_check::Journal;
 use tilepass_raster::Fill;
 use tilepass_report::OriginKind;
-use tilepass_texture::{Format, Mark, Numeric, Rect, ResourceId, Surface};
+use tilepass_texture::{Format, Mark, Numeric, Rect, Region, Surface};
 
 use super::piece::ResourcePiece;
+use super::resources::TrackedResource;
 use super::state::{Checker, CheckerState};
 use crate::access::ResourceAccess;
 use crate::desc::Undefined;
 
 /// As a float it is about -4.3e8, and as an index it is out of range.
 const BUFFER_POISON: u8 = 0xcd;
+/// Of a longer stretch that was never written the rest stays zero, so that a pool costs only the pages that are used.
+const PAINTED_OF_UNTOUCHED: u64 = 4 << 20;
 
 /// Paints from any thread.
 #[derive(Clone)]
@@ -25,7 +30,7 @@ pub(crate) struct Painter(Arc<Mutex<CheckerState>>);
 impl Painter {
     /// A shader is about to make this access.
     pub fn prepare(&self, access: &ResourceAccess) {
-        self.0.lock().paint(access.resource.id(), access.subresource_indices());
+        self.0.lock().paint_for(access);
     }
 }
 
@@ -59,46 +64,81 @@ impl CheckerState {
     /// A pass is about to replace all of the piece, with poison of its own if it discards.
     pub(super) fn forget_paint(&mut self, piece: &ResourcePiece) {
         if let Some(tracked) = self.resources.get_mut(&piece.resource) {
-            piece.subresources.iter().for_each(|subresource| _ = tracked.unpainted.remove(subresource));
+            piece.paint_units(true).for_each(|subresources| tracked.unpainted.remove(subresources));
+            piece.subresources.iter().for_each(|subresource| _ = tracked.overdrawn.remove(subresource));
         }
     }
 
-    /// Makes the undefined parts of these subresources look as they should. A buffer is subresource 0.
-    pub(super) fn paint(&mut self, id: ResourceId, subresources: impl IntoIterator<Item = u32>) {
-        let Some(tracked) = self.resources.get_mut(&id).filter(|tracked| !tracked.unpainted.is_empty()) else { return };
-        let Some(undefined) = self.undefined.filter(|&undefined| undefined != Undefined::Keep) else { return };
-        // A taint is the program's own result, and aliased memory holds another resource's contents.
-        let takes_paint =
-            |mark: Mark| self.journal.origin_kind(mark.source()).is_some_and(|kind| kind != OriginKind::Aliasing);
-        for subresource in subresources.into_iter().filter(|subresource| tracked.unpainted.remove(subresource)) {
-            let region = &tracked.data.region;
-            match &tracked.data.texture {
-                None => region.for_each_undefined(0..region.len(), |bytes, mark| {
-                    if takes_paint(mark) {
-                        let byte = if undefined == Undefined::Zero { 0 } else { BUFFER_POISON };
-                        region.clamped(bytes.start, bytes.end - bytes.start).span().fill(&[byte]);
-                    }
-                }),
-                Some(texture) => {
-                    let Some(surface) = texture.surface(subresource) else { continue };
-                    let Some(stripes) = stripes(undefined, surface.format) else { continue };
-                    (0..surface.depth).for_each(|z| paint_slice(&surface.slice(z), stripes, takes_paint));
-                }
+    /// The piece is about to be discarded, after which its marks no longer show where the poison is intact.
+    pub(super) fn note_overdrawn(&mut self, piece: &ResourcePiece) {
+        let Some(TrackedResource { data, overdrawn, .. }) = self.resources.get_mut(&piece.resource) else { return };
+        for subresource in &piece.subresources {
+            let Some(bounds) = overdrawn.get_mut(subresource) else { continue };
+            for shadow in data.surfaces()[*subresource as usize].shadows() {
+                let has_poison =
+                    |mark: Mark| mark.bits() == shadow.bits() && painted_origin(&self.journal, mark).is_some();
+                *bounds = bounds.union(shadow.bounds_of_others(has_poison));
             }
+        }
+    }
+
+    pub(super) fn paint_for(&mut self, access: &ResourceAccess) {
+        if self.resources.get(&access.resource.id()).is_some_and(|tracked| !tracked.unpainted.is_empty()) {
+            self.paint(&ResourcePiece::of(access));
+        }
+    }
+
+    /// Makes the undefined parts of the piece's subresources, or of its bytes, look as they should.
+    pub(super) fn paint(&mut self, piece: &ResourcePiece) {
+        let Some(tracked) = self.resources.get_mut(&piece.resource) else { return };
+        let Some(undefined) = self.undefined.filter(|&undefined| undefined != Undefined::Keep) else { return };
+        let mut due = Vec::new();
+        for wanted in piece.paint_units(tracked.texture().is_some()) {
+            let overlap = |range: &Range<u64>| range.start.max(wanted.start)..range.end.min(wanted.end);
+            due.extend(tracked.unpainted.overlapping(&wanted).map(overlap));
+            tracked.unpainted.remove(wanted);
+        }
+        let region = &tracked.data.region;
+        let Some(texture) = &tracked.data.texture else {
+            for bytes in due {
+                region.for_each_undefined(bytes, |stretch, mark| {
+                    painted_origin(&self.journal, mark)
+                        .inspect(|&origin| paint_bytes(region, stretch, origin, undefined));
+                });
+            }
+            return;
+        };
+        for subresource in due.into_iter().flatten().map(|subresource| subresource as u32) {
+            let Some(surface) = texture.surface(subresource) else { continue };
+            let Some(stripes) = stripes(undefined, surface.format) else { continue };
+            let bounds = tracked.overdrawn.insert(subresource, Rect::default()).unwrap_or(surface.elements());
+            let takes_paint = |mark| painted_origin(&self.journal, mark).is_some();
+            (0..surface.depth).for_each(|z| paint_slice(&surface.slice(z), bounds, stripes, takes_paint));
         }
     }
 }
 
+/// `None` for a taint, which is the program's own result, and for aliased memory, which holds another resource.
+fn painted_origin(journal: &Journal, mark: Mark) -> Option<OriginKind> {
+    journal.origin_kind(mark.source()).filter(|&kind| kind != OriginKind::Aliasing)
+}
+
+fn paint_bytes(buffer: &Region, stretch: Range<u64>, origin: OriginKind, undefined: Undefined) {
+    let most = if origin == OriginKind::NeverWritten { PAINTED_OF_UNTOUCHED } else { u64::MAX };
+    let byte = if undefined == Undefined::Zero { 0 } else { BUFFER_POISON };
+    buffer.clamped(stretch.start, (stretch.end - stretch.start).min(most)).span().fill(&[byte]);
+}
+
 /// Pixels that are undefined only in part have been through a tile, which began with the poison.
-fn paint_slice(slice: &Surface, stripes: [[u32; 4]; 2], takes_paint: impl Fn(Mark) -> bool) {
-    let Some(shadow) = slice.shadow() else { return };
+fn paint_slice(slice: &Surface, bounds: Rect, stripes: [[u32; 4]; 2], takes_paint: impl Fn(Mark) -> bool) {
+    let Some(shadow) = slice.shadow().filter(|_| !bounds.is_empty()) else { return };
     let paint = |rect: Rect, mark: Mark| {
         if mark.bits() == shadow.bits() && takes_paint(mark) && (slice.samples == 1 || shadow.uniform(rect).is_some()) {
             Fill(stripes).apply(slice, rect, rect.top);
         }
     };
-    match shadow.uniform(slice.elements()) {
-        Some(mark) => paint(slice.elements(), mark),
-        None => shadow.for_each_undefined(slice.elements(), paint),
+    match shadow.uniform(bounds) {
+        Some(mark) => paint(bounds, mark),
+        None => shadow.for_each_undefined(bounds, paint),
     }
 }

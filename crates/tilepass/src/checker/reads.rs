@@ -23,8 +23,7 @@ enum UndefinedStretch {
 
 impl CheckerState {
     pub(super) fn needs_locations(&self, step: &StepRun, kind: ReadKind) -> bool {
-        self.reports_reads
-            && self.journal.needs_evidence(step, &self.read_of(how(kind.reader), kind.resource, kind.source))
+        self.reports_reads && self.journal.needs_evidence(step, &self.read_by_shader(kind))
     }
 
     pub(super) fn note_read(
@@ -33,12 +32,7 @@ impl CheckerState {
         kind: ReadKind,
         locations: Option<&LocationSet>,
     ) -> ReadEffect {
-        self.hand_to_journal(
-            reader,
-            self.read_of(how(kind.reader), kind.resource, kind.source),
-            kind.resource,
-            locations,
-        )
+        self.hand_to_journal(reader, self.read_by_shader(kind), kind.resource, locations)
     }
 
     /// All that is undefined in `piece` matters.
@@ -95,7 +89,12 @@ impl CheckerState {
     fn read_of(&self, how: How, id: ResourceId, source: Option<MarkSource>) -> UndefinedRead {
         let has_float_format =
             self.texture(id).is_some_and(|texture| super::picture::typed(texture.desc().format).is_float());
-        UndefinedRead { how, resource: self.label(id), source, has_float_format }
+        UndefinedRead { how, resource: self.label(id), source, has_float_format, is_counter: false }
+    }
+
+    fn read_by_shader(&self, kind: ReadKind) -> UndefinedRead {
+        let read = self.read_of(how(kind.reader), kind.resource, kind.source);
+        UndefinedRead { is_counter: kind.reader == Reader::Counter, ..read }
     }
 
     fn hand_to_journal(
@@ -137,7 +136,7 @@ fn how(reader: Reader) -> How {
         Reader::DepthTest => How::DepthTest,
         Reader::StencilTest => How::StencilTest,
         Reader::ShaderResource => How::Srv,
-        Reader::UnorderedAccess => How::Uav,
+        Reader::UnorderedAccess | Reader::Counter => How::Uav,
         Reader::ConstantBuffer => How::Cbv,
         Reader::VertexBuffer => How::Vbv,
         Reader::IndexBuffer => How::Ibv,

@@ -4,9 +4,11 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use rangemap::RangeSet;
+use rustc_hash::FxHashMap;
 use tilepass_check::{Label, LabelForm, StepRun, Surfaces};
 use tilepass_report::OriginKind;
-use tilepass_texture::{Mark, ResourceId, Subresource, Texture, TextureDesc};
+use tilepass_texture::{Mark, Rect, ResourceId, Subresource, Texture, TextureDesc};
 
 use super::aliasing::Tenancy;
 use super::state::{Checker, CheckerState};
@@ -21,8 +23,11 @@ pub(super) struct TrackedResource {
     first_submission: u64,
     /// `None` unless it is placed in a heap that only the GPU uses.
     pub tenancy: Option<Tenancy>,
-    /// The subresources whose undefined parts have yet to get their poison. A buffer is subresource 0.
-    pub unpainted: BTreeSet<u32>,
+    /// What has yet to get its poison where it is undefined: a texture's subresources, or a buffer's bytes.
+    pub unpainted: RangeSet<u64>,
+    /// For each subresource that has been painted, the bounds of what may have lost its poison since. A texture that
+    /// is discarded again and again, and drawn on only in part, is painted again only there.
+    pub overdrawn: FxHashMap<u32, Rect>,
     /// The subresources whose clear the followed advice has moved into a later pass.
     pub postponed_clears: BTreeSet<u32>,
 }
@@ -51,7 +56,9 @@ impl TrackedResource {
     }
 
     pub fn needs_paint_all_over(&mut self) {
-        self.unpainted.extend(0..self.data.shape.subresource_count());
+        let is_texture = self.texture().is_some();
+        let end = if is_texture { self.data.shape.subresource_count().into() } else { self.data.region.len() };
+        self.unpainted.insert(0..end.max(1));
     }
 }
 
@@ -63,7 +70,8 @@ impl Checker {
                 former_description: former_description(data).into(),
                 first_submission: self.submissions.load(Relaxed) + 1,
                 tenancy: None,
-                unpainted: BTreeSet::new(),
+                unpainted: RangeSet::new(),
+                overdrawn: FxHashMap::default(),
                 postponed_clears: BTreeSet::new(),
             };
             let is_placed_target = data.is_placed && data.desc.is_target() && !data.desc.is_buffer();

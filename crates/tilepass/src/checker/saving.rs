@@ -1,69 +1,59 @@
-//! Keeping a device's report in a file, for `tilepass run` to collect.
+//! Keeping a device's report in files, for `tilepass run` to collect.
 //!
-//! The file is replaced whenever a finding comes or goes, so a crash loses none. Counts and traffic are saved as often
-//! as a small share of the time allows, and again at the end.
+//! An error or a warning is on the disk before the call that found it returns, so a crash loses none. A small report
+//! is replaced for that, and for any change of advice. A large one gets a supplement, which is a report of the news
+//! alone. Beyond that, a report is replaced as often as a small share of the time allows, and at the end.
 
-use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicU32;
-use std::sync::atomic::Ordering::Relaxed;
+use std::path::PathBuf;
 use std::sync::{Arc, Weak};
-use std::time::{Duration, Instant, SystemTime};
-use std::{env, fs, io, process};
+use std::time::{Duration, Instant};
+use std::{fs, process};
 
 use parking_lot::Mutex;
-use tilepass_report::Report;
+use tilepass_report::{Finding, Report};
 
+use super::folder;
 use super::state::CheckerState;
 
-const FOLDER_VARIABLE: &str = "TILEPASS_REPORT_DIR";
 /// Saving mere counts takes at most this share of the time, after a first allowance that covers short programs.
 const TIME_SHARE: u32 = 50;
 const ALLOWANCE: Duration = Duration::from_millis(20);
+/// The findings and steps of a small report.
+const SMALL: u64 = 200;
 
 static OPEN: Mutex<Vec<Weak<Mutex<CheckerState>>>> = Mutex::new(Vec::new());
 
 pub(super) struct ReportFile {
     path: PathBuf,
     process: u32,
+    /// The journal's revision, and the count of findings and steps, when the file was last replaced.
     revision: u64,
+    entries: u64,
+    supplements: Vec<PathBuf>,
     opened: Instant,
     spent: Duration,
-    has_failed: bool,
 }
 
-/// A new file in the folder of reports, if there is such a folder.
-fn new_report_path() -> Option<PathBuf> {
-    static FILES: AtomicU32 = AtomicU32::new(0);
-    let folder = env::var_os(FOLDER_VARIABLE).filter(|folder| !folder.is_empty())?;
-    // The names sort by time, and differ even if a process's number is used again.
-    let time = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
-    Some(PathBuf::from(folder).join(format!("{time:020}-{}-{}.json", process::id(), FILES.fetch_add(1, Relaxed))))
-}
+impl ReportFile {
+    fn is_due(&self, revision: u64) -> bool {
+        (revision != self.revision && self.entries <= SMALL)
+            || self.spent < ALLOWANCE + self.opened.elapsed() / TIME_SHARE
+    }
 
-/// The file appears whole or not at all.
-fn write_report(path: &Path, report: &Report) -> io::Result<()> {
-    let draft = path.with_extension("draft");
-    fs::write(&draft, report.to_json())?;
-    fs::rename(&draft, path)
-}
-
-/// Has the report say that the program asked for `what`, which we do not have. There need be no device.
-pub fn note_refusal(what: &str) {
-    static NOTED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    if NOTED.lock().insert(what.to_owned())
-        && let Some(path) = new_report_path()
-    {
+    fn supplement(&mut self, findings: Vec<Finding>) {
+        let Some(path) = folder::new_path("json") else { return };
         let mut report = Report::default();
-        report.refusals.push(what.to_owned());
-        if let Err(error) = write_report(&path, &report) {
-            eprintln!("tilepass: there is no support for {what}; cannot save that to {}: {error}", path.display());
+        report.findings = findings;
+        match folder::write(&path, &report) {
+            Ok(()) => self.supplements.push(path),
+            Err(error) => folder::note_loss(&path, &error),
         }
     }
 }
 
 pub(super) fn start(state: &Arc<Mutex<CheckerState>>) {
-    let Some(path) = new_report_path() else { return };
+    let Some(path) = folder::new_path("json") else { return };
+    folder::hold_open();
     let mut open = OPEN.lock();
     open.retain(|state| state.strong_count() > 0);
     open.push(Arc::downgrade(state));
@@ -72,20 +62,22 @@ pub(super) fn start(state: &Arc<Mutex<CheckerState>>) {
         path,
         process: process::id(),
         revision: 0,
+        entries: 0,
+        supplements: Vec::new(),
         opened: Instant::now(),
         spent: Duration::ZERO,
-        has_failed: false,
     });
     state.save();
 }
 
-/// Saves the reports of the devices that are still alive. The library calls it when the process exits.
-pub fn save_reports() {
+/// Saves the reports of the devices that are still alive, each with this remark if there is one.
+pub(crate) fn save_open_reports(note: Option<&str>) {
     // A thread that holds a lock may have been stopped already.
     const PATIENCE: Duration = Duration::from_secs(1);
     let Some(open) = OPEN.try_lock_for(PATIENCE) else { return };
     for state in open.iter().filter_map(Weak::upgrade) {
         if let Some(mut state) = state.try_lock_for(PATIENCE) {
+            note.inspect(|&note| state.journal.note(note.to_owned()));
             state.save();
         }
     }
@@ -93,23 +85,36 @@ pub fn save_reports() {
 
 impl CheckerState {
     pub(super) fn save_if_due(&mut self) {
+        let verdicts = self.journal.take_verdicts();
         let Some(file) = &self.file else { return };
-        if file.revision != self.journal.revision() || file.spent < ALLOWANCE + file.opened.elapsed() / TIME_SHARE {
-            self.save();
+        let is_saved = file.is_due(self.journal.revision()) && self.replace_file().is_some_and(|saved| saved.is_ok());
+        if let Some(file) = self.file.as_mut().filter(|_| !is_saved && !verdicts.is_empty()) {
+            file.supplement(verdicts);
         }
     }
 
+    /// There may be no later chance.
     pub(super) fn save(&mut self) {
-        // A forked child has its parent's devices, but must leave their files alone.
-        let Some(mut file) = self.file.take_if(|file| file.process == process::id()) else { return };
-        let started = Instant::now();
-        if let Err(error) = write_report(&file.path, &self.report())
-            && !std::mem::replace(&mut file.has_failed, true)
+        if let Some(Err(error)) = self.replace_file()
+            && let Some(file) = &self.file
         {
-            eprintln!("tilepass: cannot save the report to {}: {error}", file.path.display());
+            folder::note_loss(&file.path, &error);
+        }
+    }
+
+    /// `None` if the file is not this process's: a forked child has its parent's devices, and writes only supplements.
+    fn replace_file(&mut self) -> Option<std::io::Result<()>> {
+        let mut file = self.file.take_if(|file| file.process == process::id())?;
+        let started = Instant::now();
+        let report = self.report();
+        let written = folder::write(&file.path, &report);
+        if written.is_ok() {
+            file.supplements.drain(..).for_each(|supplement| _ = fs::remove_file(supplement));
         }
         file.revision = self.journal.revision();
+        file.entries = (report.findings.len() + report.timeline.len()) as u64;
         file.spent += started.elapsed();
         self.file = Some(file);
+        Some(written)
     }
 }

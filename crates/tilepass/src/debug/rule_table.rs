@@ -825,7 +825,7 @@ rules! {
         OutOfMemory 603 StateCreation Fails
             "Heaps and resources stay within the device's memory." "Release some, or make smaller ones."
         DeviceHung 232 Execution RemovesDevice
-            "A shader ends within the instruction limit." "Look for a loop that never ends."
+            "A draw or a dispatch ends within the limits of work." "Look for an endless loop, or a count that is garbage."
         InvalidArgument 3 Miscellaneous Fails
             "Pointers that a call needs are not null, objects are of the right kind, and enums, flags and sizes are \
              ones that the headers define."

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, OnceLock, Weak};
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use parking_lot::Mutex;
@@ -15,7 +15,7 @@ use crate::command::{ListPosition, RecordedSite};
 use crate::debug::{Breach, Consequence, Error, ErrorKind, InfoQueue, Result, Rule, RuleResult, breach};
 use crate::desc::{Check, DeviceDesc};
 use crate::identity::Object;
-use crate::objects::{AddressSpace, DescriptorHeaps, FenceData};
+use crate::objects::{AddressSpace, DescriptorHeaps, FenceData, FenceList};
 
 pub(crate) struct DeviceCore {
     pub object: Object,
@@ -32,7 +32,7 @@ pub(crate) struct DeviceCore {
     started: Instant,
     removed: OnceLock<Error>,
     live: Mutex<BTreeMap<u64, Object>>,
-    fences: Mutex<Vec<Weak<FenceData>>>,
+    pub fences: Arc<FenceList>,
 }
 
 impl DeviceCore {
@@ -52,7 +52,7 @@ impl DeviceCore {
             started: Instant::now(),
             removed: OnceLock::new(),
             live: Mutex::default(),
-            fences: Mutex::default(),
+            fences: Arc::default(),
         })
     }
 
@@ -137,18 +137,13 @@ impl DeviceCore {
 
     pub fn remove(&self, reason: Error) {
         if self.removed.set(reason).is_ok() {
-            let fences = std::mem::take(&mut *self.fences.lock());
-            fences.iter().filter_map(Weak::upgrade).for_each(|fence| fence.abandon());
+            self.fences.all().iter().for_each(|fence| fence.abandon());
         }
     }
 
     /// Has the fence released if the device is removed.
     pub fn watch_fence(&self, fence: &Arc<FenceData>) {
-        let mut fences = self.fences.lock();
-        if fences.len() == fences.capacity() {
-            fences.retain(|fence| fence.strong_count() > 0);
-        }
-        fences.push(Arc::downgrade(fence));
+        self.fences.add(fence);
         if self.removed.get().is_some() {
             fence.abandon();
         }

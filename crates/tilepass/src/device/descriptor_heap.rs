@@ -8,7 +8,7 @@ use super::interface::Device;
 use super::rules;
 use crate::debug::{Result, RuleResult, require};
 use crate::desc::{CpuDescriptorHandle, DescriptorHeapDesc, DescriptorHeapType, GpuDescriptorHandle};
-use crate::objects::{DescriptorHeapData, DescriptorSlot, HeapEntry};
+use crate::objects::{DescriptorHeapData, DescriptorSlot, StoredDescriptor};
 
 handle! {
     /// `ID3D12DescriptorHeap`
@@ -41,7 +41,7 @@ impl Device {
     pub fn create_descriptor_heap(&self, desc: &DescriptorHeapDesc) -> Result<DescriptorHeap> {
         self.core.create("CreateDescriptorHeap", || {
             rules::creation::descriptor_heap(desc)?;
-            let data = Arc::new(DescriptorHeapData::new(*desc));
+            let data = Arc::new(DescriptorHeapData::new(*desc)?);
             self.core.descriptor_heaps.add(&data);
             Ok(DescriptorHeap::adopt(&self.core, data))
         })
@@ -60,10 +60,10 @@ impl Device {
             let sources = self.ranges(sources, kind)?;
             self.core.note(&CALL, || rules::views::equal_totals(&destinations, &sources));
             self.core.note(&CALL, || sources.iter().try_for_each(|(slot, _)| rules::views::copy_source(&slot.heap)));
-            let entries = sources.iter().flat_map(|(slot, count)| (0..*count).map(|n| slot.heap.entry(slot.index + n)));
+            let entries = sources.iter().flat_map(|(slot, count)| (0..*count).map(|n| slot.heap.copy(slot.index + n)));
             let mut entries = entries.fuse();
             for (slot, count) in destinations {
-                let copied: Vec<HeapEntry> = entries.by_ref().take(count as usize).collect();
+                let copied: Vec<StoredDescriptor> = entries.by_ref().take(count as usize).collect();
                 slot.heap.write(slot.index, copied.into_iter());
             }
             Ok(())
@@ -89,7 +89,7 @@ impl Device {
         call: &str,
         kind: DescriptorHeapType,
         at: CpuDescriptorHandle,
-        entry: HeapEntry,
+        entry: StoredDescriptor,
     ) {
         if let Ok(slot) = self.core.attempt(call, || self.core.descriptor_heaps.cpu(at, kind)) {
             slot.heap.write(slot.index, std::iter::once(entry));

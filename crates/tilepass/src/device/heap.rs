@@ -58,7 +58,10 @@ impl Device {
         let charged = used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, within_limit);
         require!(charged.is_ok(), OutOfMemory, "{bytes} more bytes would pass the device's limit of {limit}");
         let charge = Arc::new(MemoryCharge { used: used.clone(), bytes });
-        let region = Region::allocate(bytes).map_err(|refusal| breach!(OutOfMemory, "the system {refusal}"))?;
-        Ok((Arc::new(HeapData { object: Object::new("heap"), desc, region, placed: Mutex::default() }), charge))
+        // On Windows mapped memory comes in whole pages of 64 KiB, and programs that write a little too far rely on it.
+        let padded = if desc.kind.is_cpu_visible() { bytes.next_multiple_of(DEFAULT_ALIGNMENT) } else { bytes };
+        let region = Region::allocate(padded).map_err(|refusal| breach!(OutOfMemory, "the system {refusal}"))?;
+        let region = region.clamped(0, bytes);
+        Ok((Arc::new(HeapData { object: Object::new("heap"), desc, region, active: Mutex::default() }), charge))
     }
 }

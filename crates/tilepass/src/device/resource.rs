@@ -15,7 +15,7 @@ use crate::desc::{
     AllocationInfo, GpuAddress, HeapDesc, HeapFlags, HeapType, InitialState, ResourceDesc, SMALL_ALIGNMENT,
 };
 use crate::identity::Object;
-use crate::objects::{HeapData, MemoryCharge, ResourceData, ResourceTracking};
+use crate::objects::{HeapData, MemoryCharge, ResourceData, ResourceTracking, SharedViews};
 
 handle! {
     /// `ID3D12Resource`
@@ -24,7 +24,7 @@ handle! {
 
 fn forget(resource: &ResourceData, device: &DeviceCore) {
     device.addresses.remove(resource);
-    resource.heap.placed.lock().remove(&resource.object.id());
+    resource.heap.active.lock().remove(resource.bytes_in_heap(), resource.object.id());
     resource.charge.lock().take();
     device.checker.destroyed(resource.id());
 }
@@ -100,10 +100,10 @@ impl Device {
         let holds_garbage = is_placed || heap.desc.flags.contains(HeapFlags::CREATE_NOT_ZEROED);
         let tracking = Mutex::new(ResourceTracking::new(&desc, heap.desc.kind, initial, holds_garbage));
         let charge = Mutex::new(Some(charge));
-        let data = Arc::new(ResourceData { object, desc, shape, heap, is_placed, region, texture, tracking, charge });
-        if is_placed {
-            data.heap.placed.lock().insert(data.object.id(), Arc::downgrade(&data));
-        }
+        let views = SharedViews::default();
+        let data =
+            Arc::new(ResourceData { object, desc, shape, heap, is_placed, region, texture, tracking, charge, views });
+        data.note_active();
         if desc.is_buffer() {
             self.core.addresses.add(&data);
         }

@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use tilepass_shader::RangeKind;
-use tilepass_texture::{BufferLayout, BufferView, Descriptor, Sampler, TextureView, TextureViewDesc, ViewKind};
+use tilepass_texture::{BufferLayout, Sampler, TextureViewDesc, ViewKind};
 
 use super::interface::Device;
 use super::resource::Resource;
 use super::rules;
 use super::rules::views::ViewUse;
-use crate::debug::{RuleResult, breach};
-use crate::desc::{CpuDescriptorHandle, DescriptorHeapType, GpuAddress, Subresources, TextureDimension, ViewDesc};
-use crate::objects::{BufferRange, HeapEntry, ResourceData, ShaderView};
+use crate::debug::{RuleResult, require};
+use crate::desc::{CpuDescriptorHandle, DescriptorHeapType, GpuAddress, ViewDesc};
+use crate::objects::{HeapEntry, ResourceData, StoredDescriptor, ViewShape};
 
 impl Device {
     /// An address of 0 writes a null view.
@@ -20,10 +20,9 @@ impl Device {
         let bytes = self.core.addresses.find(address, size.into());
         self.core.note(&CALL, || rules::views::constant_buffer(address, size, bytes.as_ref()));
         let view = bytes.map(|bytes| {
-            let resource = &bytes.resource;
-            let kind = ViewKind::ConstantBuffer;
-            let view = BufferView::new(kind, BufferLayout::Raw, resource.id(), &resource.region, bytes.range());
-            Ok(ShaderView::new(RangeKind::Cbv, Descriptor::Buffer(view), Some(resource)))
+            let shape =
+                ViewShape::Buffer { kind: ViewKind::ConstantBuffer, layout: BufferLayout::Raw, bytes: bytes.range() };
+            Ok(StoredDescriptor::View(bytes.resource, shape))
         });
         self.write_shader_view(CALL, RangeKind::Cbv, view, at);
     }
@@ -59,8 +58,7 @@ impl Device {
     /// Writes a sampler into a sampler heap.
     pub fn create_sampler(&self, sampler: &Sampler, at: CpuDescriptorHandle) {
         self.core.note(&"CreateSampler", || rules::views::sampler(sampler));
-        let view = ShaderView::new(RangeKind::Sampler, Descriptor::Sampler(*sampler), None);
-        self.write_descriptor("CreateSampler", DescriptorHeapType::Sampler, at, HeapEntry::Shader(Arc::new(view)));
+        self.write_descriptor("CreateSampler", DescriptorHeapType::Sampler, at, StoredDescriptor::Sampler(*sampler));
     }
 
     fn checked_view(
@@ -70,7 +68,7 @@ impl Device {
         desc: &ViewDesc,
         usage: ViewUse,
         counter: Option<(&Arc<ResourceData>, u64)>,
-    ) -> RuleResult<ShaderView> {
+    ) -> RuleResult<StoredDescriptor> {
         let view = view_of(resource, desc, usage, counter)?;
         if let ViewDesc::Texture(range) = desc {
             self.core.note(&call, || rules::views::cast(resource, range.format, usage));
@@ -82,12 +80,16 @@ impl Device {
         &self,
         call: &str,
         kind: RangeKind,
-        view: Option<RuleResult<ShaderView>>,
+        view: Option<RuleResult<StoredDescriptor>>,
         at: CpuDescriptorHandle,
     ) {
         let view = view.and_then(|view| self.core.attempt(call, || view).ok());
-        let view = view.unwrap_or_else(|| ShaderView::new(kind, Descriptor::Null, None));
-        self.write_descriptor(call, DescriptorHeapType::CbvSrvUav, at, HeapEntry::Shader(Arc::new(view)));
+        self.write_descriptor(
+            call,
+            DescriptorHeapType::CbvSrvUav,
+            at,
+            view.unwrap_or(StoredDescriptor::NullView(kind)),
+        );
     }
 }
 
@@ -96,27 +98,27 @@ fn view_of(
     desc: &ViewDesc,
     usage: ViewUse,
     counter: Option<(&Arc<ResourceData>, u64)>,
-) -> RuleResult<ShaderView> {
+) -> RuleResult<StoredDescriptor> {
+    let shape = shape_of(resource, desc, usage)?;
+    Ok(match counter {
+        Some(_) => StoredDescriptor::Built(HeapEntry::Shader(Arc::new(shape.view(resource, counter)))),
+        None => StoredDescriptor::View(resource.clone(), shape),
+    })
+}
+
+fn shape_of(resource: &Arc<ResourceData>, desc: &ViewDesc, usage: ViewUse) -> RuleResult<ViewShape> {
     rules::views::resource_allows(resource, usage)?;
-    let (range_kind, kind) = match usage {
-        ViewUse::UnorderedAccess => (RangeKind::Uav, ViewKind::UnorderedAccess),
-        _ => (RangeKind::Srv, ViewKind::ShaderResource),
-    };
+    let kind = if usage == ViewUse::UnorderedAccess { ViewKind::UnorderedAccess } else { ViewKind::ShaderResource };
     match *desc {
         ViewDesc::Buffer { layout, first_element, elements } => {
             let bytes = rules::views::buffer_range(resource, layout, first_element, elements, usage)?;
-            let mut view = BufferView::new(kind, layout, resource.id(), &resource.region, bytes);
-            if let Some((buffer, offset)) = counter {
-                view = view.with_counter(buffer.id(), &buffer.region, offset);
-            }
-            let counter = counter.and_then(|(buffer, offset)| BufferRange::new(buffer, offset, 4));
-            Ok(ShaderView { counter, ..ShaderView::new(range_kind, Descriptor::Buffer(view), Some(resource)) })
+            Ok(ViewShape::Buffer { kind, layout, bytes })
         }
         ViewDesc::Texture(range) => {
             let dimension = rules::views::dimension(resource, range.dimension, usage)?;
             let format = rules::views::texture_format(resource, range.format, usage)?;
             let mips = [range.first_mip, if usage == ViewUse::UnorderedAccess { 1 } else { range.mips }];
-            let mut part = rules::views::range(resource, dimension, mips, [range.first_slice, range.slices], usage)?;
+            let part = rules::views::range(resource, dimension, mips, [range.first_slice, range.slices], usage)?;
             let desc = TextureViewDesc {
                 first_mip: part.mips.start,
                 mip_levels: part.mips.len() as u32,
@@ -126,14 +128,9 @@ fn view_of(
                 min_lod: range.min_lod,
                 ..TextureViewDesc::whole(kind, dimension.coordinates(), format)
             };
-            let view = resource.texture.clone().and_then(|texture| TextureView::new(texture, desc));
-            let view = view.ok_or_else(|| breach!(SrvRange, "the view shows nothing of {}", resource.object))?;
-            if dimension == TextureDimension::Texture3D {
-                part.slices = 0..1;
-            }
-            let subresources = Subresources { planes: format.view_plane()..format.view_plane() + 1, ..part };
-            let view = ShaderView::new(range_kind, Descriptor::Texture(view), Some(resource));
-            Ok(ShaderView { subresources, dimension: Some(dimension), ..view })
+            let shows_something = resource.texture.as_ref().is_some_and(|texture| desc.within(texture).is_some());
+            require!(shows_something, SrvRange, "the view shows nothing of {}", resource.object);
+            Ok(ViewShape::Texture { desc, dimension })
         }
     }
 }

@@ -8,7 +8,7 @@ use super::rules;
 use super::rules::views::ViewUse;
 use crate::debug::RuleResult;
 use crate::desc::{CpuDescriptorHandle, DescriptorHeapType, ReadOnly, TargetViewDesc};
-use crate::objects::{HeapEntry, ResourceData, TargetView};
+use crate::objects::{HeapEntry, ResourceData, StoredDescriptor, TargetView};
 
 impl Device {
     /// With no resource it writes a null view, as it does if the description is wrong.
@@ -49,7 +49,7 @@ impl Device {
             call,
             kind,
             at,
-            view.map_or(HeapEntry::NullTarget, |view| HeapEntry::Target(Arc::new(view))),
+            view.map_or(StoredDescriptor::Built(HeapEntry::NullTarget), StoredDescriptor::Target),
         );
     }
 }

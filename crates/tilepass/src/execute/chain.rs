@@ -311,8 +311,7 @@ impl<'a> ChainBuilder<'a> {
         }
         let observer = self.device.checker.tracks().then_some(&*self as &dyn Observer);
         let outcome = self.device.renderer.lock().render(&self.raster, observer);
-        // Only shaders hang, so there is an item.
-        let outcome = outcome.map_err(|hung| (hung, self.items[0].recorded.position.clone()))?;
+        let outcome = outcome.map_err(|hung| (hung, self.items[hung.work].recorded.position.clone()))?;
         for (item, reads) in outcome.reads {
             self.items[item].reads.merge(reads);
         }

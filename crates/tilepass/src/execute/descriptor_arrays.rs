@@ -58,12 +58,9 @@ impl DescriptorArray for HeapArray {
 
     fn may_be_undefined(&self) -> bool {
         let needs_log =
-            |entry: &HeapEntry| self.binding(0, entry).view().is_some_and(|view| view.descriptor.needs_log());
-        !self.locals.is_empty()
-            || self.heap.with_entries(self.indices.start, |entries| {
-                let count = entries.len().min(self.indices.len());
-                count > SCANNED_DESCRIPTORS || entries[..count].iter().any(needs_log)
-            })
+            |index| self.binding(index, &self.heap.entry(index)).view().is_some_and(|view| view.descriptor.needs_log());
+        let mut written = self.heap.written_part(self.indices.clone());
+        !self.locals.is_empty() || written.len() > SCANNED_DESCRIPTORS || written.any(needs_log)
     }
 }
 

@@ -2,12 +2,17 @@
 //!
 //! A handle is a heap's number and an offset, never an address, so following a stale or made-up one is safe.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use parking_lot::RwLock;
 use rustc_hash::FxHashMap;
+use tilepass_shader::RangeKind;
+use tilepass_texture::{Descriptor, Sampler};
 
+use super::resource::ResourceData;
 use super::view::{ShaderView, TargetView};
+use super::view_shape::ViewShape;
 use crate::debug::{RuleResult, breach, require};
 use crate::desc::{
     CpuDescriptorHandle, DESCRIPTOR_INCREMENT, DescriptorHeapDesc, DescriptorHeapType, GpuDescriptorHandle,
@@ -17,41 +22,87 @@ use crate::identity::Object;
 /// Tells the two kinds of handle apart, so that passing the wrong one is noticed.
 const GPU_HANDLE_BIT: u64 = 1 << 31;
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) enum HeapEntry {
-    #[default]
     Uninitialised,
     Shader(Arc<ShaderView>),
     Target(Arc<TargetView>),
     NullTarget,
 }
 
+/// A descriptor as its heap keeps it. Most of a large heap is never used, so a view is built only at its first use.
+#[derive(Clone)]
+pub(crate) enum StoredDescriptor {
+    Built(HeapEntry),
+    View(Arc<ResourceData>, ViewShape),
+    NullView(RangeKind),
+    Sampler(Sampler),
+    Target(TargetView),
+}
+
+const _: () = assert!(size_of::<StoredDescriptor>() <= 56);
+
+impl StoredDescriptor {
+    const UNINITIALISED: StoredDescriptor = StoredDescriptor::Built(HeapEntry::Uninitialised);
+
+    fn build(&self) -> HeapEntry {
+        let without_resource = |kind, descriptor| HeapEntry::Shader(Arc::new(ShaderView::new(kind, descriptor, None)));
+        match self {
+            StoredDescriptor::Built(entry) => entry.clone(),
+            StoredDescriptor::View(resource, shape) => HeapEntry::Shader(shape.shared_view(resource)),
+            StoredDescriptor::NullView(kind) => without_resource(*kind, Descriptor::Null),
+            StoredDescriptor::Sampler(sampler) => without_resource(RangeKind::Sampler, Descriptor::Sampler(*sampler)),
+            StoredDescriptor::Target(view) => HeapEntry::Target(Arc::new(view.clone())),
+        }
+    }
+}
+
 pub(crate) struct DescriptorHeapData {
     pub object: Object,
     pub desc: DescriptorHeapDesc,
-    /// As long as the last descriptor written, so that a heap of a million costs nothing until it is used.
-    entries: RwLock<Vec<HeapEntry>>,
+    /// As long as the last descriptor written. The rest has its addresses, and costs no memory until it is used.
+    entries: RwLock<Vec<StoredDescriptor>>,
 }
 
 impl DescriptorHeapData {
-    pub fn new(desc: DescriptorHeapDesc) -> DescriptorHeapData {
-        DescriptorHeapData { object: Object::new("descriptor heap"), desc, entries: RwLock::default() }
+    pub fn new(desc: DescriptorHeapDesc) -> RuleResult<DescriptorHeapData> {
+        let mut entries = Vec::new();
+        let has_room = entries.try_reserve_exact(desc.count as usize).is_ok();
+        require!(has_room, OutOfMemory, "the system has no room for {} descriptors", desc.count);
+        Ok(DescriptorHeapData { object: Object::new("descriptor heap"), desc, entries: RwLock::new(entries) })
     }
 
     pub fn entry(&self, index: u32) -> HeapEntry {
-        self.entries.read().get(index as usize).cloned().unwrap_or_default()
+        match self.entries.read().get(index as usize) {
+            None => return HeapEntry::Uninitialised,
+            Some(StoredDescriptor::Built(entry)) => return entry.clone(),
+            Some(_) => {}
+        }
+        let stored = &mut self.entries.write()[index as usize];
+        let entry = stored.build();
+        *stored = StoredDescriptor::Built(entry.clone());
+        entry
     }
 
-    /// Lends the descriptors from `first` on; those past the slice are uninitialised. `read` must leave the heap alone.
-    pub fn with_entries<R>(&self, first: u32, read: impl FnOnce(&[HeapEntry]) -> R) -> R {
-        read(self.entries.read().get(first as usize..).unwrap_or_default())
+    /// A copy to write elsewhere. Engines copy the same views in every frame, so those of textures are built here.
+    pub fn copy(&self, index: u32) -> StoredDescriptor {
+        let stored = self.entries.read().get(index as usize).cloned();
+        match stored.unwrap_or(StoredDescriptor::UNINITIALISED) {
+            StoredDescriptor::View(_, shape) if shape.is_texture() => StoredDescriptor::Built(self.entry(index)),
+            stored => stored,
+        }
     }
 
-    pub fn write(&self, first: u32, new: impl ExactSizeIterator<Item = HeapEntry>) {
+    /// The part of `indices` up to the last descriptor written.
+    pub fn written_part(&self, indices: Range<u32>) -> Range<u32> {
+        indices.start..indices.end.min(self.entries.read().len() as u32)
+    }
+
+    pub fn write(&self, first: u32, new: impl ExactSizeIterator<Item = StoredDescriptor>) {
         let mut entries = self.entries.write();
         let end = first as usize + new.len();
         if entries.len() < end {
-            entries.resize(end, HeapEntry::Uninitialised);
+            entries.resize(end, StoredDescriptor::UNINITIALISED);
         }
         entries[first as usize..].iter_mut().zip(new).for_each(|(entry, new)| *entry = new);
     }

@@ -1,8 +1,9 @@
 //! Fences, and the waits of threads and queues on them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeToInclusive;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::mpsc;
+use std::sync::{Arc, Weak, mpsc};
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
@@ -10,30 +11,27 @@ use crate::identity::Object;
 
 type Waiter = Box<dyn FnOnce() + Send>;
 
-/// Numbers the queues' signals and waits on one fence, in the order of the program's calls.
+/// Numbers the signals and waits on one fence, in the order of the program's calls.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Ticket(u64);
+struct Ticket(u64);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Progress {
-    Unmet,
-    /// The fence had the value at the call. A rewind that was queued before the call undoes that.
-    MetAtCall,
-    /// The value has been reached since the call, which no rewind undoes.
-    Met,
-}
-
-struct QueueWait {
-    value: u64,
-    progress: Progress,
+/// A queue's call of `Signal` or `Wait`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct FenceCall {
+    pub value: u64,
+    ticket: Ticket,
 }
 
 #[derive(Default)]
 struct FenceState {
-    cpu_waits: Vec<(u64, Waiter)>,
-    queue_waits: BTreeMap<Ticket, QueueWait>,
-    /// The signals that queues have yet to reach, with their values.
-    queued_signals: BTreeMap<Ticket, u64>,
+    cpu_waits: BTreeMap<FenceCall, Waiter>,
+    /// The queues' waits whose value has yet to be reached.
+    unmet: BTreeSet<FenceCall>,
+    /// Those whose value the fence had at the call. A rewind that was queued before the call undoes that, until the
+    /// value is reached again.
+    met_at_call: BTreeSet<FenceCall>,
+    /// The signals that queues have yet to reach.
+    queued_signals: BTreeSet<FenceCall>,
     last_ticket: Ticket,
     /// The device is gone, so the value stays at its greatest.
     is_abandoned: bool,
@@ -41,17 +39,21 @@ struct FenceState {
 }
 
 impl FenceState {
-    fn next_ticket(&mut self) -> Ticket {
+    fn next_call(&mut self, value: u64) -> FenceCall {
         self.last_ticket.0 += 1;
-        self.last_ticket
+        FenceCall { value, ticket: self.last_ticket }
     }
 
-    fn holds_back(&self, ticket: Ticket) -> bool {
-        let Some(wait) = self.queue_waits.get(&ticket) else { return false };
+    fn holds_back(&self, wait: FenceCall) -> bool {
         // Nobody can signal a released fence any more, but a signal that is on its way still orders the two queues.
-        let can_be_met = !self.is_released || self.queued_signals.values().any(|&value| value >= wait.value);
-        wait.progress == Progress::Unmet && can_be_met
+        let can_be_met = !self.is_released || self.queued_signals.last().is_some_and(|last| last.value >= wait.value);
+        self.unmet.contains(&wait) && can_be_met
     }
+}
+
+/// The calls with values up to this one.
+fn up_to(value: u64) -> RangeToInclusive<FenceCall> {
+    ..=FenceCall { value, ticket: Ticket(u64::MAX) }
 }
 
 pub(crate) struct FenceData {
@@ -79,68 +81,72 @@ impl FenceData {
     /// A signal from the CPU.
     pub fn signal(&self, value: u64) {
         let mut state = self.state.lock();
-        let ticket = state.next_ticket();
-        self.set(state, ticket, value);
+        let signal = state.next_call(value);
+        self.set(state, signal);
     }
 
     /// The program has called a queue's `Signal`.
-    pub fn enqueue_signal(&self, value: u64) -> Ticket {
+    pub fn enqueue_signal(&self, value: u64) -> FenceCall {
         let mut state = self.state.lock();
-        let ticket = state.next_ticket();
-        state.queued_signals.insert(ticket, value);
-        ticket
+        let signal = state.next_call(value);
+        state.queued_signals.insert(signal);
+        signal
     }
 
     /// The queue has reached that signal.
-    pub fn finish_signal(&self, ticket: Ticket) {
+    pub fn finish_signal(&self, signal: FenceCall) {
         let mut state = self.state.lock();
-        if let Some(value) = state.queued_signals.remove(&ticket) {
-            self.set(state, ticket, value);
-        }
+        state.queued_signals.remove(&signal);
+        self.set(state, signal);
     }
 
     /// The program has called a queue's `Wait`. From now on reaching the value counts, wherever the queue is.
-    pub fn enqueue_wait(&self, value: u64) -> Ticket {
+    pub fn enqueue_wait(&self, value: u64) -> FenceCall {
         let mut state = self.state.lock();
-        let ticket = state.next_ticket();
-        let progress = if self.value() >= value { Progress::MetAtCall } else { Progress::Unmet };
-        state.queue_waits.insert(ticket, QueueWait { value, progress });
-        ticket
+        let wait = state.next_call(value);
+        let waits = if self.value() >= value { &mut state.met_at_call } else { &mut state.unmet };
+        waits.insert(wait);
+        wait
+    }
+
+    /// Whether a queue at that wait stands still.
+    pub fn holds_back(&self, wait: FenceCall) -> bool {
+        self.state.lock().holds_back(wait)
     }
 
     /// Whether the queue might stop at that wait.
-    pub fn may_hold_back(&self, ticket: Ticket) -> bool {
+    pub fn may_hold_back(&self, wait: FenceCall) -> bool {
         let state = self.state.lock();
-        let may_be_undone = |wait: &QueueWait| {
-            wait.progress == Progress::MetAtCall
-                && state.queued_signals.range(..ticket).any(|(_, &value)| value < wait.value)
-        };
-        state.holds_back(ticket) || state.queue_waits.get(&ticket).is_some_and(may_be_undone)
+        let mut lower = state.queued_signals.iter().take_while(|signal| signal.value < wait.value);
+        state.holds_back(wait) || (state.met_at_call.contains(&wait) && lower.any(|signal| signal.ticket < wait.ticket))
     }
 
     /// The queue has reached that wait, and blocks until it is met.
-    pub fn finish_wait(&self, ticket: Ticket) {
+    pub fn finish_wait(&self, wait: FenceCall) {
         let mut state = self.state.lock();
-        self.changed.wait_while(&mut state, |state| state.holds_back(ticket));
-        state.queue_waits.remove(&ticket);
+        self.changed.wait_while(&mut state, |state| state.holds_back(wait));
+        state.unmet.remove(&wait);
+        state.met_at_call.remove(&wait);
     }
 
-    fn set(&self, mut state: MutexGuard<FenceState>, ticket: Ticket, value: u64) {
-        let value = if state.is_abandoned { u64::MAX } else { value };
+    /// The least value that the CPU waits for.
+    pub fn awaited(&self) -> Option<u64> {
+        self.state.lock().cpu_waits.first_key_value().map(|(wait, _)| wait.value)
+    }
+
+    fn set(&self, mut state: MutexGuard<FenceState>, signal: FenceCall) {
+        let value = if state.is_abandoned { u64::MAX } else { signal.value };
         self.value.store(value, Ordering::Release);
-        for (&called, wait) in &mut state.queue_waits {
-            if value >= wait.value {
-                wait.progress = Progress::Met;
-            } else if wait.progress == Progress::MetAtCall && ticket < called {
-                wait.progress = Progress::Unmet;
-            }
-        }
+        let FenceState { unmet, met_at_call, .. } = &mut *state;
+        unmet.extract_if(up_to(value), |_| true).for_each(drop);
+        met_at_call.extract_if(up_to(value), |_| true).for_each(drop);
+        unmet.extend(met_at_call.extract_if(.., |wait| signal.ticket < wait.ticket));
         self.wake(state, value);
     }
 
     /// Runs the CPU's waiters for values up to `value`, with no lock held.
     fn wake(&self, mut state: MutexGuard<FenceState>, value: u64) {
-        let due: Vec<_> = state.cpu_waits.extract_if(.., |(wanted, _)| *wanted <= value).collect();
+        let due: Vec<_> = state.cpu_waits.extract_if(up_to(value), |_, _| true).collect();
         drop(state);
         self.changed.notify_all();
         due.into_iter().for_each(|(_, waiter)| waiter());
@@ -162,7 +168,8 @@ impl FenceData {
     pub fn on_completion(&self, value: u64, waiter: Waiter) {
         let mut state = self.state.lock();
         if self.value() < value {
-            state.cpu_waits.push((value, waiter));
+            let wait = state.next_call(value);
+            state.cpu_waits.insert(wait, waiter);
         } else {
             drop(state);
             waiter();
@@ -173,5 +180,26 @@ impl FenceData {
         let (reached, wait) = mpsc::channel::<()>();
         self.on_completion(value, Box::new(move || drop(reached)));
         _ = wait.recv();
+    }
+}
+
+/// A device's fences, for as long as anything holds them.
+#[derive(Default)]
+pub(crate) struct FenceList(Mutex<Vec<Weak<FenceData>>>);
+
+impl FenceList {
+    pub fn add(&self, fence: &Arc<FenceData>) {
+        let mut fences = self.0.lock();
+        if fences.len() == fences.capacity() {
+            fences.retain(|fence| fence.strong_count() > 0);
+            // Room for as many again keeps the sweeps rare.
+            let alive = fences.len();
+            fences.reserve(alive);
+        }
+        fences.push(Arc::downgrade(fence));
+    }
+
+    pub fn all(&self) -> Vec<Arc<FenceData>> {
+        self.0.lock().iter().filter_map(Weak::upgrade).collect()
     }
 }

@@ -1,12 +1,12 @@
 //! The memory of heaps, and what it counts against a device's limit.
 
-use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 use tilepass_texture::Region;
 
+use super::occupants::Occupants;
 use super::resource::ResourceData;
 use crate::desc::HeapDesc;
 use crate::identity::Object;
@@ -16,8 +16,8 @@ pub(crate) struct HeapData {
     pub object: Object,
     pub desc: HeapDesc,
     pub region: Region,
-    /// The placed resources that the program still holds, by ID.
-    pub placed: Mutex<BTreeMap<u64, Weak<ResourceData>>>,
+    /// The placed resources that the program still holds, and that no aliasing barrier has made inactive.
+    pub active: Mutex<Occupants<Weak<ResourceData>>>,
 }
 
 /// Counts bytes against a device's memory for as long as the program holds them.

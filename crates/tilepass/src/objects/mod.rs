@@ -7,6 +7,7 @@ mod allocator;
 mod descriptor_heap;
 mod fence;
 mod heap;
+mod occupants;
 mod parts;
 mod pipeline;
 mod pipeline_stage;
@@ -19,12 +20,16 @@ mod root_signature_blob;
 mod root_signature_rules;
 mod routes;
 mod view;
+mod view_shape;
 
 pub(crate) use self::addresses::AddressSpace;
 pub(crate) use self::allocator::{AllocatorData, AllocatorLease, AllocatorUse};
-pub(crate) use self::descriptor_heap::{DescriptorHeapData, DescriptorHeaps, DescriptorSlot, HeapEntry};
-pub(crate) use self::fence::{FenceData, Ticket};
+pub(crate) use self::descriptor_heap::{
+    DescriptorHeapData, DescriptorHeaps, DescriptorSlot, HeapEntry, StoredDescriptor,
+};
+pub(crate) use self::fence::{FenceCall, FenceData, FenceList};
 pub(crate) use self::heap::{HeapData, MemoryCharge};
+pub(crate) use self::occupants::Occupants;
 pub(crate) use self::parts::{BufferRange, SubresourceOf, holds_whole_blocks};
 pub(crate) use self::pipeline::{GraphicsPipeline, PipelineData, PipelineHistory};
 pub(crate) use self::pipeline_stage::{BindingSource, PipelineStage};
@@ -35,3 +40,4 @@ pub(crate) use self::root_arguments::{RootArgument, RootArguments};
 pub(crate) use self::root_signature::RootSignatureData;
 pub(crate) use self::routes::Route;
 pub(crate) use self::view::{ShaderView, TargetView};
+pub(crate) use self::view_shape::{SharedViews, ViewShape};

@@ -1,5 +1,6 @@
 //! Buffers and textures.
 
+use std::ops::Range;
 use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
@@ -7,6 +8,7 @@ use tilepass_texture::{Region, ResourceId, Surface, Texture, TextureDesc};
 
 use super::heap::{HeapData, MemoryCharge};
 use super::resource_state::ResourceTracking;
+use super::view_shape::SharedViews;
 use crate::desc::{GpuAddress, HeapFlags, HeapType, ResourceDesc};
 use crate::identity::Object;
 
@@ -24,6 +26,7 @@ pub(crate) struct ResourceData {
     pub tracking: Mutex<ResourceTracking>,
     /// Given up at the program's last release, though a stale descriptor may keep the bytes for longer.
     pub charge: Mutex<Option<Arc<MemoryCharge>>>,
+    pub views: SharedViews,
 }
 
 impl ResourceData {
@@ -44,12 +47,23 @@ impl ResourceData {
         if self.desc.is_buffer() { (self.object.id() % u64::from(u32::MAX) + 1) << 32 } else { 0 }
     }
 
-    /// The other live resources that share memory with it, oldest first.
-    pub fn overlapping(&self) -> Vec<Arc<ResourceData>> {
-        let placed = self.heap.placed.lock();
-        let others = placed.iter().filter(|(id, _)| **id != self.object.id());
-        let others = others.map(|(_, other)| other).filter_map(Weak::upgrade);
-        others.filter(|other| other.region.overlaps(&self.region)).collect()
+    pub fn bytes_in_heap(&self) -> Range<u64> {
+        self.region.memory_offset()..self.region.memory_offset() + self.region.len()
+    }
+
+    /// Lists a placed resource among the active ones of its heap.
+    pub fn note_active(self: &Arc<Self>) {
+        if self.is_placed && !self.object.is_released() {
+            self.heap.active.lock().insert(self.bytes_in_heap(), self.object.id(), Arc::downgrade(self));
+        }
+    }
+
+    /// Makes a placed resource active, and the others that share its memory inactive.
+    pub fn activate(self: &Arc<Self>) {
+        let evicted = self.heap.active.lock().evict(self.bytes_in_heap());
+        evicted.values().filter_map(Weak::upgrade).for_each(|other| other.tracking.lock().set_active(false));
+        self.tracking.lock().set_active(true);
+        self.note_active();
     }
 
     /// Names a subresource in a message.

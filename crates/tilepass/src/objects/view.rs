@@ -60,6 +60,7 @@ impl ShaderView {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct TargetView {
     pub resource: Arc<ResourceData>,
     /// Typed. A depth-stencil view has the format of both planes.

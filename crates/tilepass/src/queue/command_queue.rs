@@ -8,6 +8,7 @@ use parking_lot::Mutex;
 use tilepass_check::SubmissionInfo;
 
 use super::thread::{QueueThread, QueueWork};
+use crate::checker::UncheckedWork;
 use crate::debug::{Result, breach, require};
 use crate::desc::{CommandListType, FrameEnd};
 use crate::device::{Device, DeviceCore, Fence, named};
@@ -39,9 +40,9 @@ impl Device {
     pub fn create_command_queue(&self, kind: CommandListType) -> Result<CommandQueue> {
         self.core.create("CreateCommandQueue", || {
             require!(kind != CommandListType::Bundle, QueueType, "there are no queues of bundles");
-            let thread =
-                QueueThread::start(self.core.clone()).map_err(|error| breach!(OutOfMemory, "no thread: {error}"))?;
             let object = Object::new("queue");
+            let thread =
+                QueueThread::start(&self.core, &object).map_err(|error| breach!(OutOfMemory, "no thread: {error}"))?;
             self.core.adopt(&object);
             Ok(CommandQueue {
                 device: self.core.clone(),
@@ -91,7 +92,7 @@ impl CommandQueue {
         }
         let denied_ids = self.device.info_queue.denied_ids();
         let submitted = SubmittedLists { lists: accepted, kind: self.kind, info: self.next_submission(), denied_ids };
-        self.thread.send(QueueWork::Run(submitted, in_flight));
+        self.thread.send(QueueWork::Run(submitted, in_flight, self.device.checks_rules().then(UncheckedWork::begin)));
     }
 
     pub(super) fn next_submission(&self) -> SubmissionInfo {

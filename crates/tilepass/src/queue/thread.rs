@@ -1,93 +1,140 @@
 //! A queue's thread.
 
-use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::thread;
 use std::thread::JoinHandle;
+use std::{io, thread};
 
 use parking_lot::Mutex;
 use tilepass_lanes::FloatMode;
 
+use super::progress::{PendingWork, QueueProgress};
+use super::watchdog::Watchdog;
+use crate::checker::{UncheckedWork, has_report_folder};
 use crate::debug::{Error, breach};
 use crate::device::DeviceCore;
 use crate::execute;
 use crate::execute::SubmittedLists;
-use crate::identity::InFlight;
-use crate::objects::{FenceData, Ticket};
+use crate::identity::{InFlight, Object};
+use crate::objects::{FenceCall, FenceData};
 
+const NAME: &str = "tilepass queue";
 /// The kernels keep whole batches on the stack.
 const STACK_BYTES: usize = 8 << 20;
 
 pub(super) enum QueueWork {
-    Run(SubmittedLists, Vec<InFlight>),
-    Signal(Arc<FenceData>, Ticket),
-    Wait(Arc<FenceData>, Ticket),
+    Run(SubmittedLists, Vec<InFlight>, Option<UncheckedWork>),
+    Signal(Arc<FenceData>, FenceCall),
+    Wait(Arc<FenceData>, FenceCall),
     Call(Box<dyn FnOnce(&DeviceCore) + Send>),
 }
 
-/// The waits that the thread has yet to get past.
-type Waits = Arc<Mutex<VecDeque<(Arc<FenceData>, Ticket)>>>;
+impl QueueWork {
+    fn as_pending(&self) -> PendingWork {
+        match self {
+            QueueWork::Run(submitted, ..) => {
+                PendingWork::Run(submitted.lists.iter().map(|list| list.object.clone()).collect())
+            }
+            QueueWork::Signal(fence, signal) => PendingWork::Signal(fence.clone(), *signal),
+            QueueWork::Wait(fence, wait) => PendingWork::Wait(fence.clone(), *wait),
+            QueueWork::Call(_) => PendingWork::Other,
+        }
+    }
+}
+
+pub(super) fn is_queue_thread() -> bool {
+    thread::current().name() == Some(NAME)
+}
+
+struct RunningThread {
+    sender: Sender<QueueWork>,
+    thread: JoinHandle<()>,
+    progress: Arc<QueueProgress>,
+    watchdog: Option<Arc<Watchdog>>,
+}
+
+impl RunningThread {
+    fn start(device: &Arc<DeviceCore>, queue: Object) -> io::Result<RunningThread> {
+        let (sender, receiver) = channel();
+        let progress = QueueProgress::new(queue, device.fences.clone());
+        let watchdog = (device.checks_rules() || has_report_folder()).then(Watchdog::share).transpose()?;
+        let thread = thread::Builder::new().name(NAME.into()).stack_size(STACK_BYTES).spawn({
+            let device = device.clone();
+            let progress = progress.clone();
+            move || serve(&device, &receiver, &progress)
+        })?;
+        Ok(RunningThread { sender, thread, progress, watchdog })
+    }
+}
 
 pub(super) struct QueueThread {
-    running: Option<(Sender<QueueWork>, JoinHandle<()>)>,
-    waits: Waits,
+    device: Arc<DeviceCore>,
+    /// `None` once it is being dropped.
+    running: Mutex<Option<RunningThread>>,
 }
 
 impl QueueThread {
-    pub fn start(device: Arc<DeviceCore>) -> std::io::Result<QueueThread> {
-        let (sender, receiver) = channel();
-        let waits = Waits::default();
-        let builder = thread::Builder::new().name("tilepass queue".into()).stack_size(STACK_BYTES);
-        let thread = builder.spawn({
-            let waits = waits.clone();
-            move || serve(&device, &receiver, &waits)
-        })?;
-        Ok(QueueThread { running: Some((sender, thread)), waits })
+    pub fn start(device: &Arc<DeviceCore>, queue: &Object) -> io::Result<QueueThread> {
+        let running = RunningThread::start(device, queue.clone())?;
+        Ok(QueueThread { device: device.clone(), running: Mutex::new(Some(running)) })
     }
 
     pub fn send(&self, work: QueueWork) {
-        let mut waits = self.waits.lock();
-        if let QueueWork::Wait(fence, ticket) = &work {
-            waits.push_back((fence.clone(), *ticket));
+        let mut guard = self.running.lock();
+        let Some(running) = guard.as_mut() else { return };
+        if running.progress.is_inherited() {
+            match RunningThread::start(&self.device, running.progress.object.clone()) {
+                Ok(own) => std::mem::forget(std::mem::replace(running, own)),
+                Err(error) => {
+                    drop(guard);
+                    return fail(&self.device, &format!("a forked child got no thread for its queue ({error})"));
+                }
+            }
         }
-        if let Some((sender, _)) = &self.running {
-            _ = sender.send(work);
-        }
+        running.progress.pending().push_back(work.as_pending());
+        _ = running.sender.send(work);
     }
 }
 
 impl Drop for QueueThread {
     fn drop(&mut self) {
-        let Some((sender, thread)) = self.running.take() else { return };
-        drop(sender);
+        let Some(running) = self.running.get_mut().take() else { return };
+        if running.progress.is_inherited() {
+            return std::mem::forget(running);
+        }
+        let RunningThread { sender, thread, progress, watchdog } = running;
         // A wait may never end, and a message callback may release the queue on its own thread.
-        let may_block = self.waits.lock().iter().any(|(fence, ticket)| fence.may_hold_back(*ticket));
-        if !may_block && thread.thread().id() != thread::current().id() {
+        if progress.may_block() || thread.thread().id() == thread::current().id() {
+            progress.pending().push_back(PendingWork::Other);
+            _ = sender.send(QueueWork::Call(Box::new(move |_| drop(watchdog))));
+        } else {
+            drop(sender);
             _ = thread.join();
         }
     }
 }
 
-fn serve(device: &DeviceCore, work: &Receiver<QueueWork>, waits: &Waits) {
+fn serve(device: &DeviceCore, work: &Receiver<QueueWork>, progress: &QueueProgress) {
     for work in work {
         let done = catch_unwind(AssertUnwindSafe(|| match work {
-            QueueWork::Run(lists, _in_flight) if device.alive().is_ok() => run(device, &lists),
+            QueueWork::Run(lists, _in_flight, _unchecked) if device.alive().is_ok() => run(device, &lists),
             QueueWork::Run(..) => {}
-            QueueWork::Signal(fence, ticket) => fence.finish_signal(ticket),
-            QueueWork::Wait(fence, ticket) => {
-                fence.finish_wait(ticket);
-                waits.lock().pop_front();
-            }
+            QueueWork::Signal(fence, signal) => fence.finish_signal(signal),
+            QueueWork::Wait(fence, wait) => fence.finish_wait(wait),
             QueueWork::Call(call) => call(device),
         }));
         if done.is_err() {
-            let breach = breach!(InternalError, "a queue's thread panicked, which removes the device");
-            device.report(&breach, &"ExecuteCommandLists");
-            device.remove(Error::from(&breach));
+            fail(device, "a queue's thread panicked");
         }
+        progress.finish_one();
     }
+}
+
+fn fail(device: &DeviceCore, why: &str) {
+    let breach = breach!(InternalError, "{why}, which removes the device");
+    device.report(&breach, &"ExecuteCommandLists");
+    device.remove(Error::from(&breach));
 }
 
 fn run(device: &DeviceCore, submitted: &SubmittedLists) {

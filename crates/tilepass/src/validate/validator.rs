@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rangemap::RangeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::descriptors;
@@ -39,13 +40,15 @@ pub(crate) struct Validator<'a> {
     list_type: CommandListType,
     sequence: PassSequence<'a>,
     scopes: BarrierScopes,
-    /// The resources that aliasing barriers have made inactive. One with no resource after it frees them all.
-    inactive: FxHashSet<u64>,
+    /// By heap, the bytes that aliasing barriers have given to a resource. One with no resource after it frees them all.
+    handed_over: FxHashMap<u64, RangeSet<u64>>,
     /// Of the command at hand.
     breaches: Vec<Breach>,
     /// A mistake in a draw tends to be in each of its neighbours, and once for each rule and resource is enough.
     reported: FxHashSet<(Rule, Option<u64>)>,
     touched: FxHashMap<u64, Arc<ResourceData>>,
+    /// The IDs of those that were touched since the last global barrier.
+    touched_since_global: FxHashSet<u64>,
     /// What the open pass has written, if one is open.
     pass_output: Option<Vec<PassOutput>>,
 }
@@ -56,10 +59,11 @@ impl<'a> Validator<'a> {
             list_type,
             sequence: PassSequence::default(),
             scopes: BarrierScopes::default(),
-            inactive: FxHashSet::default(),
+            handed_over: FxHashMap::default(),
             breaches: Vec::new(),
             reported: FxHashSet::default(),
             touched: FxHashMap::default(),
+            touched_since_global: FxHashSet::default(),
             pass_output: None,
         }
     }
@@ -171,10 +175,12 @@ impl<'a> Validator<'a> {
         let object = &access.resource.object;
         let mut tracking = access.resource.tracking.lock();
         if !tracking.is_active {
-            if self.inactive.contains(&object.id()) {
+            let handed_over = self.handed_over.get(&access.resource.heap.object.id());
+            if handed_over.is_some_and(|bytes| bytes.overlaps(&access.resource.bytes_in_heap())) {
                 self.breaches.push(breach!(InactiveResource, "{object} is inactive").about(object));
             } else {
                 tracking.set_active(true);
+                access.resource.note_active();
             }
         }
         let known = self.breaches.len();
@@ -199,7 +205,9 @@ impl<'a> Validator<'a> {
     }
 
     fn touch(&mut self, resource: &Arc<ResourceData>) {
-        self.touched.entry(resource.object.id()).or_insert_with(|| resource.clone());
+        if self.touched_since_global.insert(resource.object.id()) {
+            self.touched.entry(resource.object.id()).or_insert_with(|| resource.clone());
+        }
     }
 
     fn barrier(&mut self, barrier: &Barrier) {
@@ -223,17 +231,15 @@ impl<'a> Validator<'a> {
                 self.add_if_first(known, |history| history.barrier(resource, &whole, *scopes));
             }
             Barrier::Aliasing { after: Some(resource) } if resource.is_placed => {
-                for other in resource.overlapping() {
-                    other.tracking.lock().set_active(false);
-                    self.inactive.insert(other.object.id());
-                }
-                resource.tracking.lock().set_active(true);
+                resource.activate();
+                self.handed_over.entry(resource.heap.object.id()).or_default().insert(resource.bytes_in_heap());
             }
-            Barrier::Aliasing { after: None } => self.inactive.clear(),
+            Barrier::Aliasing { after: None } => self.handed_over.clear(),
             Barrier::Global { flushes } => {
-                self.inactive.clear();
+                self.handed_over.clear();
                 self.scopes.global_barrier(*flushes);
-                self.touched.values().for_each(|resource| resource.tracking.lock().forget_promotions());
+                let touched = std::mem::take(&mut self.touched_since_global);
+                touched.iter().for_each(|id| self.touched[id].tracking.lock().forget_promotions());
             }
             Barrier::Aliasing { .. } | Barrier::Uav => {}
         }
@@ -247,7 +253,11 @@ impl<'a> Validator<'a> {
     ) {
         self.touch(resource);
         let mut tracking = resource.tracking.lock();
+        let was_active = tracking.is_active;
         let breaches = subresources.indices(&resource.shape).filter_map(|index| change(&mut tracking, index).err());
         self.breaches.extend(breaches.map(|breach| breach.about(&resource.object)));
+        if tracking.is_active && !was_active {
+            resource.note_active();
+        }
     }
 }

@@ -5,6 +5,7 @@ mod blending;
 mod differential;
 mod frames;
 mod kit;
+mod limits;
 mod messages;
 mod origins;
 mod places;

@@ -137,6 +137,38 @@ fn an_endless_loop_removes_the_device_and_releases_every_fence() {
     assert_eq!(g.device.create_fence(0).unwrap_err().kind(), ErrorKind::DeviceRemoved);
 }
 
+fn hang_message(g: &mut Gpu) -> String {
+    g.submit();
+    assert_eq!(g.device.removed_reason().map(Error::kind), Some(ErrorKind::DeviceHung));
+    g.device.info_queue().messages().pop().unwrap().description
+}
+
+#[test]
+fn a_draw_whose_count_is_garbage_is_named() {
+    let g = &mut Gpu::new(Check::Off);
+    let view = g.new_view(Format::R8G8B8A8Unorm, 1);
+    g.list.set_render_targets(&[view], None);
+    g.set_up(|_| ());
+    g.draw();
+    g.list.draw(0..0xcdcd_cdcd, 0..1);
+    let message = hang_message(g);
+    assert!(message.starts_with("DrawInstanced, draw 2 ") && message.contains("3452816845 vertices"), "{message}");
+}
+
+#[test]
+fn loops_that_each_end_within_the_limit_have_a_limit_together() {
+    // The limit is 2^16 for one batch, and so 2^20 for all. A loop of 2^11 steps takes from 2^14 to 2^16 instructions.
+    let count = |g: &mut Gpu, groups| {
+        g.set_up_compute(CS_COUNT);
+        g.list.set_root_constants(Compute, CONSTANTS, 0, &[(1.0_f32 / 256.0).to_bits()]);
+        g.list.dispatch([groups, 1, 1]);
+    };
+    assert!(Gpu::run(|g| count(g, 1)).is_empty());
+    let g = &mut Gpu::new(Check::Off);
+    count(g, 65_535);
+    assert!(hang_message(g).contains("1048576 instructions in all"));
+}
+
 #[test]
 fn a_resource_released_early_stays_alive_for_the_queue() {
     let g = &mut Gpu::new(Check::Off);

@@ -24,6 +24,10 @@ impl ChildValue for ListObject {
         self.0.read().set_name(name);
     }
 
+    fn describe(&self) -> String {
+        format!("{:?}", *self.0.read())
+    }
+
     fn report(&self, _: &Device, method: &'static str, breach: Breach) {
         self.0.write().report_breach(method, breach);
     }

@@ -18,7 +18,7 @@ pub struct Thing {
     state: Cell<ResourceStates>,
     pub target: Option<CpuDescriptorHandle>,
     pub(super) srv: Option<GpuDescriptorHandle>,
-    pub(super) uav: Option<GpuDescriptorHandle>,
+    pub uav: Option<GpuDescriptorHandle>,
 }
 
 impl Gpu {

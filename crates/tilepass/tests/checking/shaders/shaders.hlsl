@@ -76,3 +76,6 @@ float4 ps_optional(float4 at : SV_Position) : SV_Target {
 [numthreads(4, 4, 1)] void cs_add(uint2 id : SV_DispatchThreadID) { storage[id] += color; }
 [numthreads(4, 1, 1)] void cs_copy(uint id : SV_DispatchThreadID) { destination.Store(4 * id, source.Load(4 * id)); }
 [numthreads(4, 1, 1)] void cs_count() { destination.InterlockedAdd(8, 1); }
+
+AppendStructuredBuffer<uint> appended : register(u0);
+[numthreads(4, 1, 1)] void cs_append(uint id : SV_DispatchThreadID) { appended.Append(id); }
