@@ -1,12 +1,14 @@
-//! Times ten times the triangles, draws, pixels and frames, and shows how the process's memory follows.
+//! Ten times the triangles, draws, pixels and frames, with no checks.
 
 #[allow(dead_code)]
-#[path = "../tests/rendering/kit.rs"]
+#[path = "../../tests/rendering/kit.rs"]
 mod kit;
 
 use std::time::Instant;
 
 use kit::*;
+
+use crate::measure::{median_times, resident_megabytes};
 
 #[derive(Clone, Copy)]
 struct Load {
@@ -72,14 +74,7 @@ impl Scene {
     }
 }
 
-fn resident_megabytes() -> f64 {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes =
-        status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok());
-    kilobytes.unwrap_or(f64::NAN) / 1e3
-}
-
-fn main() {
+pub fn run() {
     let cases = [
         (
             "triangles",
@@ -99,17 +94,8 @@ fn main() {
             added.push(resident_megabytes() - before);
             scene
         });
-        // Ten small runs around each large one take as long as it does, so a busy machine disturbs both alike.
         let [small, large] = &mut scenes;
-        let mut five_small = || (0..5).map(|_| small.milliseconds()).sum::<f64>();
-        let mut rounds = [(); ROUNDS].map(|()| {
-            let before = five_small();
-            let large = large.milliseconds();
-            let after = five_small();
-            ((before + after) / 10.0, large)
-        });
-        rounds.sort_by(|a, b| (a.1 / a.0).total_cmp(&(b.1 / b.0)));
-        let (small, large) = rounds[ROUNDS / 2];
+        let (small, large) = median_times(ROUNDS, || small.milliseconds(), || large.milliseconds());
         println!(
             "{name:<10}{small:>8.1} ms to{large:>8.1}: {:>4.1} times; adds {:.0} MB, then {:.0}",
             large / small,
