@@ -31,7 +31,17 @@ pub fn frame(seed: u64, is_careful: bool) -> Frame {
 /// It never discards, so all that it reads is defined.
 pub fn varying_frames(seed: u64) -> Vec<Frame> {
     let mut random = Rng::with_seed(seed);
-    let usual = frame(seed, true);
+    let mut usual = frame(seed, true);
+    // Chance alone seldom puts a clear just before the pass that loads it.
+    for index in (0..usual.commands.len()).rev() {
+        if let Command::Pass { accesses, .. } = &usual.commands[index]
+            && let (plane, Begin::Preserve, _) = accesses[0]
+            && PLAIN.contains(&plane)
+            && random.u32(..3) == 0
+        {
+            usual.commands.insert(index, Command::Clear(plane, RED, None));
+        }
+    }
     let vary = |_| {
         let mut frame = usual.clone();
         for command in &mut frame.commands {
