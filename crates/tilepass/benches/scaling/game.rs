@@ -53,6 +53,7 @@ impl Game {
         let textures = placed(&stage, TEXTURES, &small_texture(), SMALL_BYTES);
         let buffers = placed(&stage, BUFFERS, &ResourceDesc::buffer(256), BUFFER_BYTES);
         textures.iter().for_each(|texture| fill(&mut stage.direct.list, texture, &stage.upload));
+        buffers.iter().for_each(|buffer| stage.direct.list.copy_buffer_region(buffer, 0, &stage.upload, 0, 256));
         for texture in &textures {
             stage.direct.list.resource_barrier(&[ResourceBarrier::transition(texture, S::COPY_DEST, S::COMMON)]);
         }

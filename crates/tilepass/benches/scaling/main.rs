@@ -8,6 +8,11 @@ mod stage;
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    if let [first, case, count] = &wanted[..]
+        && first == objects::ONE_RUN
+    {
+        return objects::run_one(case, count.parse().unwrap());
+    }
     let parts: [(&str, fn()); 4] = [
         ("descriptors", objects::weigh_descriptors),
         ("rendering", rendering::run),

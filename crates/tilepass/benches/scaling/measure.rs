@@ -2,10 +2,20 @@
 
 use std::time::Instant;
 
+use rustix::time::{ClockId, clock_gettime};
+
 pub fn milliseconds(work: impl FnOnce()) -> f64 {
     let start = Instant::now();
     work();
     start.elapsed().as_secs_f64() * 1e3
+}
+
+/// Of all threads, so that neither other programs nor waking a thread count.
+pub fn cpu_milliseconds(work: impl FnOnce()) -> f64 {
+    let start = clock_gettime(ClockId::ProcessCPUTime);
+    work();
+    let spent = clock_gettime(ClockId::ProcessCPUTime) - start;
+    spent.tv_sec as f64 * 1e3 + spent.tv_nsec as f64 / 1e6
 }
 
 /// The times of the round with the median ratio. Ten small runs around each large one take as long as it does, so a

@@ -1,12 +1,17 @@
 //! Ten times the objects, barriers, descriptors and findings, with all checks on.
 
+use std::env;
+use std::process::{Command, Stdio};
+
 use tilepass::ResourceStates as S;
 use tilepass::*;
 
-use crate::measure::{median_times, milliseconds, resident_megabytes};
+use crate::measure::{cpu_milliseconds, median_times, resident_megabytes};
 use crate::stage::*;
 
-const ROUNDS: usize = 5;
+/// The argument that asks for [`run_one`].
+pub const ONE_RUN: &str = "one-run";
+const ROUNDS: usize = 3;
 const EVERYTHING: BarrierScope = BarrierScope { sync: BarrierSync::ALL, access: BarrierAccess::empty() };
 
 /// It makes, uses and releases so many things.
@@ -14,20 +19,20 @@ type Case = fn(&mut Stage, u32);
 
 #[rustfmt::skip]
 const CASES: &[(&str, u32, Case)] = &[
-    ("committed buffers", 1000, |stage, count| drop(buffers(stage, count))),
-    ("committed textures", 1000, |stage, count| drop(textures(stage, count))),
-    ("heaps", 1000, heaps),
+    ("committed buffers", 10_000, |stage, count| drop(buffers(stage, count))),
+    ("committed textures", 5000, |stage, count| drop(textures(stage, count))),
+    ("heaps", 2000, heaps),
     ("placed buffers in one heap", 1000, placed_buffers),
     ("placed textures in one heap", 1000, |stage, count| placed_textures(stage, count, SMALL_BYTES, false)),
-    ("descriptor heaps", 2000, |stage, count| hold(count, |_| stage.descriptor_heap(DescriptorHeapType::Rtv, 4))),
-    ("query heaps", 2000, |stage, count| hold(count, |_| stage.device.create_query_heap(QueryHeapType::Timestamp, 4))),
-    ("root signatures", 1000, |stage, count| hold(count, |index| root_signature(&stage.device, 1 + index % 60))),
-    ("pipelines", 50, |stage, count| hold(count, |_| stage.pipeline(None))),
-    ("command signatures", 2000, command_signatures),
-    ("lists and allocators", 500, lists),
-    ("queues", 10, |stage, count| hold(count, |_| Recorder::new(&stage.device, CommandListType::Copy))),
-    ("fences", 2000, |stage, count| hold(count, |_| stage.device.create_fence(0))),
-    ("waits on one fence", 2000, waits),
+    ("descriptor heaps", 20_000, |stage, count| hold(count, |_| stage.descriptor_heap(DescriptorHeapType::Rtv, 4))),
+    ("query heaps", 20_000, |stage, count| hold(count, |_| stage.device.create_query_heap(QueryHeapType::Timestamp, 4))),
+    ("root signatures", 10_000, |stage, count| hold(count, |index| root_signature(&stage.device, 1 + index % 60))),
+    ("pipelines", 500, |stage, count| hold(count, |_| stage.pipeline(None))),
+    ("command signatures", 20_000, command_signatures),
+    ("lists and allocators", 10_000, lists),
+    ("queues", 20, |stage, count| hold(count, |_| Recorder::new(&stage.device, CommandListType::Copy))),
+    ("fences", 20_000, |stage, count| hold(count, |_| stage.device.create_fence(0))),
+    ("waits on one fence", 20_000, waits),
     ("transition barriers", 1000, transitions),
     ("UAV barriers", 1000, |stage, count| after_each_copy(stage, count, uav_barrier)),
     ("aliasing barriers, side by side", 1000, |stage, count| placed_textures(stage, count, SMALL_BYTES, true)),
@@ -43,21 +48,30 @@ const CASES: &[(&str, u32, Case)] = &[
     ("DSVs", 20_000, |stage, count| drop(describe(stage, View::Depth, count))),
     ("copied descriptors", 20_000, copied_descriptors),
     ("discards of a 4096x4096 target", 100, discards),
-    ("broken rules", 500, broken_rules),
-    ("undefined reads", 500, undefined_reads),
+    ("broken rules", 900, broken_rules),
+    ("undefined reads", 900, undefined_reads),
     ("pieces of advice", 150, advice),
 ];
 
+/// Each run has a process of its own. Else a small one would reuse the pages of the last, and a large one could not.
 pub fn run() {
-    for &(name, count, case) in CASES {
-        let time = |count| {
-            let mut stage = Stage::new(Check::All);
-            milliseconds(|| case(&mut stage, count))
+    for &(name, count, _) in CASES {
+        let time = |count: u32| {
+            let arguments = [ONE_RUN, name, &count.to_string()];
+            let output = Command::new(env::current_exe().unwrap()).args(arguments).stderr(Stdio::inherit()).output();
+            String::from_utf8_lossy(&output.unwrap().stdout).parse().unwrap()
         };
-        time(count);
         let (small, large) = median_times(ROUNDS, || time(count), || time(10 * count));
         println!("{name:<34}{count:>6}{small:>8.1} ms to{large:>8.1}: {:>4.1} times", large / small);
     }
+}
+
+/// Prints the milliseconds of one case. A run of one thing comes first, and pays for all that happens only once.
+pub fn run_one(wanted: &str, count: u32) {
+    let (_, _, case) = CASES.iter().find(|(name, ..)| *name == wanted).unwrap();
+    case(&mut Stage::new(Check::All), 1);
+    let mut stage = Stage::new(Check::All);
+    print!("{}", cpu_milliseconds(|| case(&mut stage, count)));
 }
 
 pub fn weigh_descriptors() {

@@ -73,7 +73,7 @@ pub(super) struct ChainBuilder<'a> {
 }
 
 /// Work fails only by hanging.
-pub(crate) type RunResult<T = ()> = std::result::Result<T, (Hung, ListPosition)>;
+pub(crate) type RunResult<T = ()> = std::result::Result<T, Box<(Hung, ListPosition)>>;
 
 impl<'a> ChainBuilder<'a> {
     pub fn new(device: &'a DeviceCore, checker: &'a SubmissionChecker<'a>) -> ChainBuilder<'a> {
@@ -311,7 +311,7 @@ impl<'a> ChainBuilder<'a> {
         }
         let observer = self.device.checker.tracks().then_some(&*self as &dyn Observer);
         let outcome = self.device.renderer.lock().render(&self.raster, observer);
-        let outcome = outcome.map_err(|hung| (hung, self.items[hung.work].recorded.position.clone()))?;
+        let outcome = outcome.map_err(|hung| Box::new((hung, self.items[hung.work].recorded.position.clone())))?;
         for (item, reads) in outcome.reads {
             self.items[item].reads.merge(reads);
         }

@@ -243,7 +243,7 @@ impl<'a> Submission<'a> {
         let (bound, bindings) = Binder::new(self.device, Arc::default()).dispatch(dispatch, &mut listeners);
         let bound = tilepass_raster::Dispatch { counters, ..bound };
         let reads = self.device.renderer.lock().dispatch(&bound, Some(&LoneDispatch(&checked, site)));
-        checked.read(site, 0, reads.map_err(|hung| (hung, recorded.position.clone()))?);
+        checked.read(site, 0, reads.map_err(|hung| Box::new((hung, recorded.position.clone())))?);
         if let Some(bindings) = &bindings {
             checked.used(bindings);
         }

@@ -142,7 +142,7 @@ fn run(device: &DeviceCore, submitted: &SubmittedLists) {
         let _mode = FloatMode::flush_denormals();
         execute::run(device, submitted)
     };
-    if let Err((hung, position)) = ran {
+    if let Err((hung, position)) = ran.map_err(|hung| *hung) {
         device.report_at(&breach!(DeviceHung, "{hung}"), &position);
     }
 }
