@@ -2,7 +2,7 @@
 
 use tilepass_lanes::{F32, Level, Simd, kernel};
 
-use super::footprint::{BatchPlan, Footprint, TexelWords, active_groups, fraction};
+use super::footprint::{BatchPlan, BilinearFootprint, TexelWords, active_groups, fraction};
 use super::request::SampleRequest;
 use crate::codec::Codec;
 use crate::operand::wanted;
@@ -101,7 +101,7 @@ impl<S: Simd> ChannelReader<'_, S> {
     }
 
     #[inline(always)]
-    fn row(&self, s: S, footprint: &Footprint, row: usize, across: Option<F32<S>>) -> [F32<S>; 4] {
+    fn row(&self, s: S, footprint: &BilinearFootprint, row: usize, across: Option<F32<S>>) -> [F32<S>; 4] {
         let texels = footprint.read_row(s, self.span, self.bytes, row);
         [
             self.channel(0, &texels, across),
@@ -113,7 +113,7 @@ impl<S: Simd> ChannelReader<'_, S> {
 
     /// A row or a column in which no lane has weight, as in one pass of a separable blur, is left out.
     #[inline(always)]
-    fn bilinear(&self, s: S, footprint: &Footprint) -> [F32<S>; 4] {
+    fn bilinear(&self, s: S, footprint: &BilinearFootprint) -> [F32<S>; 4] {
         let across = if footprint.has_right { Some(fraction(s, &footprint.across)) } else { None };
         let upper = self.row(s, footprint, 0, across);
         if !footprint.has_lower {

@@ -9,7 +9,7 @@ use crate::memory::Offsets;
 /// Four texels of one image for each lane of a group: upper left, upper right, lower left and lower right.
 #[derive(Zeroable)]
 #[repr(C)]
-pub(super) struct Footprint {
+pub(super) struct BilinearFootprint {
     /// Whether some active lane gives weight to its right texels, and to its lower ones.
     pub has_right: bool,
     pub has_lower: bool,
@@ -56,7 +56,7 @@ pub(super) struct EdgeCorner {
 /// The words of a texel.
 pub(super) type TexelWords<S> = [U32<S>; 4];
 
-impl Footprint {
+impl BilinearFootprint {
     /// The texel and the image of one corner, as in [`CornerTexels`].
     #[inline(always)]
     pub fn corner<S: Simd>(&self, s: S, corner: usize) -> [U32<S>; 2] {
@@ -135,7 +135,7 @@ pub(super) struct GroupPlan {
     /// The mip level, with eight bits of fraction.
     pub level: Group,
     /// By depth slice and mip level. Where the second has no weight, a lane's texels are those of the first.
-    pub footprints: [[Footprint; 2]; 2],
+    pub footprints: [[BilinearFootprint; 2]; 2],
     /// In each mip level, the weight of the second depth slice, of 256.
     pub deeper: [Group; 2],
 }
@@ -152,7 +152,7 @@ impl GroupPlan {
     }
 
     #[inline(always)]
-    pub fn footprint(&self, mip: usize, slice: usize) -> &Footprint {
+    pub fn footprint(&self, mip: usize, slice: usize) -> &BilinearFootprint {
         &self.footprints[slice % 2][mip % 2]
     }
 }

@@ -3,7 +3,7 @@
 use tilepass_lanes::{F32, Group, Simd, kernel, set_lanes};
 
 use super::floats::lerp_finite;
-use super::footprint::{BatchPlan, Footprint, GroupPlan, active_groups, fraction};
+use super::footprint::{BatchPlan, BilinearFootprint, GroupPlan, active_groups, fraction};
 use super::request::SampleRequest;
 use crate::codec::BlockCache;
 use crate::operand::wanted;
@@ -32,7 +32,7 @@ pub(super) fn reduce<S: Simd>(reduction: Reduction, a: F32<S>, b: F32<S>, share:
 }
 
 #[inline(always)]
-fn read_rows<S: Simd>(s: S, span: Span, bytes: u32, footprint: &Footprint, corners: &mut CornerWords) {
+fn read_rows<S: Simd>(s: S, span: Span, bytes: u32, footprint: &BilinearFootprint, corners: &mut CornerWords) {
     for row in 0..2 {
         let [left, right] = footprint.read_row(s, span, bytes, row);
         for word in 0..bytes.div_ceil(4).min(4) as usize {
@@ -46,7 +46,7 @@ fn read_rows<S: Simd>(s: S, span: Span, bytes: u32, footprint: &Footprint, corne
 fn read_corners<S: Simd>(
     s: S,
     request: &SampleRequest,
-    footprint: &Footprint,
+    footprint: &BilinearFootprint,
     active: u16,
     cache: &mut BlockCache,
     corners: &mut CornerWords,
@@ -98,7 +98,7 @@ fn read_corners<S: Simd>(
 fn corner_values<S: Simd>(
     s: S,
     request: &SampleRequest,
-    footprint: &Footprint,
+    footprint: &BilinearFootprint,
     corners: &CornerWords,
     group: usize,
     channel: usize,
@@ -122,7 +122,7 @@ fn corner_values<S: Simd>(
 
 /// Beyond a cube's corner there is no texel, so the mean of the three that meet there takes its place.
 #[inline(always)]
-fn fill_cube_corners<S: Simd>(s: S, footprint: &Footprint, values: &mut [F32<S>; 4]) {
+fn fill_cube_corners<S: Simd>(s: S, footprint: &BilinearFootprint, values: &mut [F32<S>; 4]) {
     for (index, corner) in footprint.edges.iter().enumerate() {
         if corner.missing != 0 {
             let pair = reduce(Reduction::Standard, values[index ^ 1], values[index ^ 2], s.f32(0.5));

@@ -6,7 +6,7 @@
 use tilepass_lanes::{F32, Group, I32, Level, Mask, Simd, U32, kernel, set_lanes};
 
 use super::cube;
-use super::footprint::{BatchPlan, Footprint, active_groups, array_slice, modulo, steps_in_row};
+use super::footprint::{BatchPlan, BilinearFootprint, active_groups, array_slice, modulo, steps_in_row};
 use super::request::SampleRequest;
 use crate::view::Addressing;
 use crate::{AddressMode, Input, ViewDimension};
@@ -272,7 +272,7 @@ fn locate_squares<S: Simd, const IS_3D: bool, const IS_ONE_LEVEL: bool>(
 
 /// Finishes a footprint whose positions, weights and first image are set. Returns the lanes that meet a border or a cube's corner.
 #[kernel]
-fn locate_at_edges<S: Simd>(s: S, request: &SampleRequest, active: u16, footprint: &mut Footprint) -> u16 {
+fn locate_at_edges<S: Simd>(s: S, request: &SampleRequest, active: u16, footprint: &mut BilinearFootprint) -> u16 {
     let addressing = request.view.addressing();
     let span = addressing.region.span();
     let bytes = addressing.format.bytes();

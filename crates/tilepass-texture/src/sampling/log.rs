@@ -2,7 +2,7 @@
 
 use tilepass_lanes::{Simd, kernel, set_lanes};
 
-use super::footprint::{BatchPlan, Footprint, active_groups};
+use super::footprint::{BatchPlan, BilinearFootprint, active_groups};
 use super::general::GATHER_ORDER;
 use crate::Batch;
 use crate::undefined::{Squares, TexelLogger};
@@ -13,7 +13,7 @@ fn log_corner<S: Simd>(
     s: S,
     batch: &mut Batch,
     logger: &TexelLogger,
-    footprint: &Footprint,
+    footprint: &BilinearFootprint,
     corner: usize,
     (group, mut lanes): (usize, u16),
     is_coarser: bool,

@@ -5,7 +5,7 @@
 
 use tilepass_lanes::{Group, Level, Simd, U32, kernel};
 
-use super::footprint::{BatchPlan, Footprint, active_groups};
+use super::footprint::{BatchPlan, BilinearFootprint, active_groups};
 use super::request::SampleRequest;
 use crate::codec::over_255;
 use crate::{Format, OutputRows, Span};
@@ -58,7 +58,7 @@ impl<S: Simd> Halves<S> {
 }
 
 #[inline(always)]
-fn row<S: Simd>(s: S, span: Span, footprint: &Footprint, row: usize) -> Halves<S> {
+fn row<S: Simd>(s: S, span: Span, footprint: &BilinearFootprint, row: usize) -> Halves<S> {
     let [[left, ..], [right, ..]] = footprint.read_row(s, span, 4, row);
     if !footprint.has_right {
         return Halves::of(left);
@@ -68,7 +68,7 @@ fn row<S: Simd>(s: S, span: Span, footprint: &Footprint, row: usize) -> Halves<S
 }
 
 #[inline(always)]
-fn bilinear<S: Simd>(s: S, span: Span, footprint: &Footprint) -> Halves<S> {
+fn bilinear<S: Simd>(s: S, span: Span, footprint: &BilinearFootprint) -> Halves<S> {
     let upper = row(s, span, footprint, 0);
     if footprint.has_lower { upper.lerp(row(s, span, footprint, 1), &footprint.down) } else { upper }
 }
