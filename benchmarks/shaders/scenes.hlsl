@@ -6,6 +6,8 @@
 #define RGBA8 [[spv::format_rgba8]]
 #define G_BUFFER(name, index, n, slot) [[vk::input_attachment_index(index)]] BINDING(n) SubpassInput<float4> name
 #define UNDER(name, at) name.SubpassLoad()
+// glslang lacks it, and the comparison of pictures shows that the peers do without.
+#define NonUniformResourceIndex(index) (index)
 #else
 #define BINDING(n)
 #define PUSHED
@@ -120,4 +122,184 @@ float4 ps_arithmetic(Fragment f) : SV_Target {
         sum += image[clamp(int2(id.xy) + (tap - 4) * int2(tint.xy), 0, int2(tint.zw))] * (weights[tap] / 256);
     }
     result[id.xy] = sum;
+}
+
+// What follows is the kind of work that an engine's frame is made of.
+
+BINDING(6) SamplerState clamped : register(s1);
+BINDING(7) SamplerComparisonState nearer : register(s2);
+BINDING(8) Texture3D<float4> volume : register(t4);
+BINDING(9) TextureCube<float4> sky : register(t5);
+BINDING(10) Texture2D<float> depths : register(t6);
+BINDING(11) Texture2D<float4> history : register(t7);
+BINDING(12) Texture2D<float4> materials[16] : register(t8);
+
+static const float2 PIXEL = 1 / float2(1920, 1080);
+
+// Marches sixteen steps through a volume of light and density.
+// models: 5.0
+float4 ps_fog(Fragment f) : SV_Target {
+    float3 light = 0;
+    float clarity = 1;
+    [loop] for (int i = 0; i < 16; i++) {
+        float depth = (i + 0.5) / 16;
+        float4 fog = volume.SampleLevel(trilinear, float3((f.uv - 0.5) * (0.5 + depth), depth), 0);
+        light += clarity * 0.1 * fog.rgb;
+        clarity *= 1 - 0.1 * fog.a;
+    }
+    return float4(light, 1);
+}
+
+// Compares each depth with 32 around it, four at a time.
+// models: 5.0
+float4 ps_occlusion(Fragment f) : SV_Target {
+    float own = depths.SampleLevel(clamped, f.uv, 0);
+    float hidden = 0;
+    [unroll] for (int i = 0; i < 8; i++) {
+        float2 away = floor((3 + 2 * i) * float2(cos(2.4 * i), sin(2.4 * i))) + 0.5;
+        hidden += dot(saturate(4 * (own - depths.Gather(clamped, f.uv + away * PIXEL))), 1.0 / 32);
+    }
+    return float4((1 - hidden).xxx, 1);
+}
+
+// models: 5.0
+float4 ps_grading(Fragment f) : SV_Target {
+    float3 color = 4 * image.Sample(clamped, f.uv).rgb;
+    return float4(volume.Sample(clamped, sqrt(color / (1 + color)) * (31.0 / 32) + 0.5 / 32).rgb, 1);
+}
+
+// GGX with one shadowed sun, and light from a cube map.
+// models: 5.0
+float4 ps_pbr(Fragment f) : SV_Target {
+    float3 albedo = image.Sample(trilinear, f.uv).rgb * tint.rgb;
+    float roughness = 0.2 + 0.6 * tint.r;
+    float3 normal = normalize(f.normal);
+    float3 view = -normalize(f.position);
+    float3 sun = normalize(float3(-0.5, 0.7, -0.5));
+    float3 halfway = normalize(sun + view);
+    float facing = saturate(dot(normal, view));
+    float lit = saturate(dot(normal, sun));
+    float alpha2 = pow(roughness, 4);
+    float peak = pow(saturate(dot(normal, halfway)), 2) * (alpha2 - 1) + 1;
+    float fresnel = 0.04 + 0.96 * pow(1 - facing, 5);
+    float specular = alpha2 / (3.1416 * peak * peak) * fresnel / (2 * (facing + lit) + 0.01);
+    float2 on_map = f.position.xy / 60 + 0.5;
+    float reference = f.position.z / 40;
+    float unshadowed = depths.SampleCmpLevelZero(nearer, on_map, reference, int2(-1, -1))
+        + depths.SampleCmpLevelZero(nearer, on_map, reference, int2(1, -1))
+        + depths.SampleCmpLevelZero(nearer, on_map, reference, int2(-1, 1))
+        + depths.SampleCmpLevelZero(nearer, on_map, reference, int2(1, 1));
+    float3 ambient = 0.4 * albedo * sky.SampleLevel(trilinear, normal, 5).rgb;
+    float3 mirrored = fresnel * sky.SampleLevel(trilinear, reflect(-view, normal), 5 * roughness).rgb;
+    return float4(ambient + mirrored + (albedo + specular) * lit * unshadowed / 4, 1);
+}
+
+// Thirteen bilinear taps: a square of nine, and four between them.
+// models: 5.0
+float4 ps_bloom(Fragment f) : SV_Target {
+    float3 sum = 0;
+    [unroll] for (int tap = 0; tap < 9; tap++) {
+        float2 step = float2(tap % 3 - 1, tap / 3 - 1);
+        sum += image.Sample(clamped, f.uv + (2 * step + 0.25) * PIXEL).rgb * (0.125 / (1 << int(dot(step, step))));
+    }
+    [unroll] for (int corner = 0; corner < 4; corner++) {
+        sum += image.Sample(clamped, f.uv + (2 * float2(corner % 2, corner / 2) - 0.75) * PIXEL).rgb * 0.125;
+    }
+    return float4(sum, 1);
+}
+
+// models: 5.0
+float4 ps_foliage(Fragment f) : SV_Target {
+    float4 leaf = image.Sample(trilinear, f.uv);
+    clip(leaf.a - 0.3);
+    return float4(leaf.rgb * f.normal * (0.5 + 0.5 * leaf.a), 1);
+}
+
+// Blends with the last frame, which is held to the colours around the pixel.
+// models: 5.0
+float4 ps_temporal(Fragment f) : SV_Target {
+    int2 at = clamp(int2(f.at.xy), 1, int2(1918, 1078));
+    float3 own = image[at].rgb;
+    float3 least = own;
+    float3 greatest = own;
+    [unroll] for (int tap = 0; tap < 9; tap++) {
+        float3 near = image[at + int2(tap % 3 - 1, tap / 3 - 1)].rgb;
+        least = min(least, near);
+        greatest = max(greatest, near);
+    }
+    float3 before = history.SampleLevel(clamped, f.uv * 0.995 + 0.002, 0).rgb;
+    return float4(lerp(clamp(before, least, greatest), own, 0.1), 1);
+}
+
+// The vertex's red chooses the material.
+// models: 5.1
+float4 ps_bindless(Fragment f) : SV_Target {
+    return float4(materials[NonUniformResourceIndex(uint(f.normal.r))].Sample(trilinear, f.uv).rgb, 1);
+}
+
+// Four of 64 bones move each vertex. A bone is three texels of a row, each a row of its matrix less a half.
+// models: 5.0
+Fragment vs_skinned(Vertex vertex) {
+    float along = vertex.uv.y * 60;
+    float t = frac(along);
+    float4 weights = float4(1 - t, 2 - t, 1 + t, t) / 4;
+    float4 p = float4(vertex.position, 1);
+    float4 n = float4(vertex.normal, 0);
+    [unroll] for (int bone = 0; bone < 4; bone++) {
+        int row = int(along) + bone;
+        float3x4 move = float3x4(history[int2(0, row)], history[int2(1, row)], history[int2(2, row)]) - 0.5;
+        vertex.position += 0.05 * weights[bone] * mul(move, p);
+        vertex.normal += 0.05 * weights[bone] * mul(move, n);
+    }
+    return vs_mesh(vertex);
+}
+
+groupshared uint bins[256];
+
+// Counts the brightnesses in each square of 16×16 pixels.
+// models: 5.0
+[numthreads(16, 16, 1)] void cs_histogram(uint3 id : SV_DispatchThreadID, uint index : SV_GroupIndex) {
+    bins[index] = 0;
+    GroupMemoryBarrierWithGroupSync();
+    uint3 bytes = uint3(image[min(id.xy, uint2(1919, 1079))].rgb * 255 + 0.5);
+    uint brightness = (bytes.r + 2 * bytes.g + bytes.b) / 4;
+    InterlockedAdd(bins[brightness], 1);
+    GroupMemoryBarrierWithGroupSync();
+    result[id.xy] = float4(float(bins[brightness]) / 32, float(bins[index]) / 32, 0, 1);
+}
+
+groupshared float left_tile[256];
+groupshared float right_tile[256];
+
+// The product of a matrix of 128 columns and one of 128 rows, sixteen of each at a time.
+// models: 5.0
+[numthreads(16, 16, 1)] void cs_matrix(uint3 id : SV_DispatchThreadID, uint3 own : SV_GroupThreadID) {
+    float sum = 0;
+    [loop] for (uint first = 0; first < 128; first += 16) {
+        left_tile[16 * own.y + own.x] = image[uint2(first + own.x, min(id.y, 1079))].r;
+        right_tile[16 * own.y + own.x] = image[uint2(id.x, first + own.y)].g;
+        GroupMemoryBarrierWithGroupSync();
+        [unroll] for (uint k = 0; k < 16; k++) {
+            sum += left_tile[16 * own.y + k] * right_tile[16 * k + own.x];
+        }
+        GroupMemoryBarrierWithGroupSync();
+    }
+    result[id.xy] = float4((sum / 64).xxx, 1);
+}
+
+groupshared float sums[256];
+
+// The running sum of each square of 16×16 pixels, row after row.
+// models: 5.0
+[numthreads(16, 16, 1)] void cs_prefix_sum(uint3 id : SV_DispatchThreadID, uint index : SV_GroupIndex) {
+    float sum = image[min(id.xy, uint2(1919, 1079))].r;
+    [unroll] for (uint step = 1; step < 256; step *= 2) {
+        sums[index] = sum;
+        GroupMemoryBarrierWithGroupSync();
+        if (index >= step) {
+            sum += sums[index - step];
+        }
+        GroupMemoryBarrierWithGroupSync();
+    }
+    result[id.xy] = float4((sum / 256).xxx, 1);
 }

@@ -20,7 +20,7 @@ use crate::table::Table;
 const WORK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/target/work");
 
 /// Checks that all sides draw the same pictures, and prints their median times, beside the faster peer's or, with
-/// no peer, beside the first side's. The mean is over the scenes from lit to blur.
+/// no peer, beside the first side's. One mean is over the scenes from lit to blur, and one from fog on.
 #[derive(Parser)]
 #[command(bin_name = "benchmarks/run")]
 struct Options {

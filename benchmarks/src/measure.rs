@@ -110,7 +110,7 @@ pub fn run_child(name: SceneName, side: Side, options: &Options) -> Result<()> {
         }
     }
     println!("{} {}", median(times), peak_megabytes()?);
-    crate::pictures::save(&side.picture_file(name), scene.size, &renderer.picture()?)
+    crate::pictures::save(&side.picture_file(name), scene.size, &scene.target.to_rgba8(renderer.picture()?))
 }
 
 pub fn median(mut values: Vec<f64>) -> f64 {

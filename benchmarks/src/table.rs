@@ -2,12 +2,12 @@
 
 use crate::measure::{Side, Summary};
 use crate::name_of;
-use crate::scenes::SceneName;
+use crate::scenes::{Family, SceneName};
 
 pub struct Table<'a> {
     sides: &'a [Side],
-    /// For each side, its ratio in each scene that counts in the mean.
-    ratios: Vec<Vec<f64>>,
+    /// For each side, its ratio in each scene that counts in a mean.
+    ratios: Vec<Vec<(Family, f64)>>,
 }
 
 impl Table<'_> {
@@ -28,7 +28,7 @@ impl Table<'_> {
         let cells = self.sides.iter().zip(results).zip(&mut self.ratios).map(|((side, summary), ratios)| {
             let result = summary.measurement;
             let speed = best.filter(|_| !side.is_peer()).map(|best| best / result.milliseconds);
-            ratios.extend(speed.filter(|_| scene.counts_in_mean()));
+            ratios.extend(scene.family().zip(speed));
             let ratio = match speed {
                 Some(speed) => format!(" (**{speed:.1}×**)"),
                 None if best.is_none() && *side != self.sides[0] => format!(" ({:.2}×)", summary.beside_first),
@@ -41,12 +41,17 @@ impl Table<'_> {
     }
 
     pub fn finish(self) {
-        let mean = |ratios: &Vec<f64>| match ratios.len() {
-            0 => String::new(),
-            count => format!("**{:.1}×**", ratios.iter().product::<f64>().powf(1.0 / count as f64)),
-        };
-        if self.ratios.iter().any(|ratios| ratios.len() > 1) {
-            print_row("geometric mean", self.ratios.iter().map(mean));
+        for (family, title) in [(Family::Basics, "mean of basics"), (Family::Effects, "mean of effects")] {
+            let of_family = |ratios: &Vec<(Family, f64)>| {
+                Vec::from_iter(ratios.iter().filter(|(own, _)| *own == family).map(|&(_, ratio)| ratio))
+            };
+            let mean = |ratios: Vec<f64>| match ratios.len() {
+                0 => String::new(),
+                count => format!("**{:.1}×**", ratios.iter().product::<f64>().powf(1.0 / count as f64)),
+            };
+            if self.ratios.iter().map(of_family).any(|ratios| ratios.len() > 1) {
+                print_row(title, self.ratios.iter().map(of_family).map(mean));
+            }
         }
     }
 }

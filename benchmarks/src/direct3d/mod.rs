@@ -7,13 +7,14 @@ use tilepass::*;
 
 use self::setup::{Image, Setup};
 use crate::measure::Side;
-use crate::scenes::{Constants, Draw, Plan, Renderer, Scene, Texture};
+use crate::scenes::{Constants, Draw, Encoding, Plan, Renderer, Scene, Texture};
 
 /// The root parameters.
 const CONSTANTS: u32 = 0;
 const TEXTURE: u32 = 1;
 const G_BUFFER: u32 = 2;
 const RESULT: u32 = 3;
+const INPUTS: u32 = 4;
 
 pub struct Direct3d<'a> {
     scene: &'a Scene,
@@ -21,6 +22,7 @@ pub struct Direct3d<'a> {
     side: Side,
     pipelines: Vec<PipelineState>,
     textures: Vec<Image>,
+    inputs: Vec<Image>,
     buffers: [Resource; 2],
     picture: Image,
     /// The multisampled target, the G-buffer, or the half-blurred image.
@@ -46,17 +48,18 @@ impl<'a> Direct3d<'a> {
             ResourceDesc::texture_2d(format, scene.size[0], scene.size[1])
                 .with_flags(ResourceFlags::ALLOW_RENDER_TARGET)
         };
-        let mut picture = target(Format::R8G8B8A8Unorm);
+        let mut picture = target(setup::format_of(scene.target));
         let intermediates = match scene.plan {
             Plan::Forward => Vec::from_iter(scene.is_multisampled.then_some(picture.with_samples(4))),
             Plan::Deferred => setup::G_BUFFER_FORMATS.map(target).to_vec(),
-            Plan::Blur => {
+            Plan::Blur | Plan::Compute(_) => {
                 picture.flags = ResourceFlags::ALLOW_UNORDERED_ACCESS;
-                vec![picture]
+                Vec::from_iter((scene.plan == Plan::Blur).then_some(picture))
             }
         };
         let depth = ResourceDesc { flags: ResourceFlags::ALLOW_DEPTH_STENCIL, ..target(Format::D32Float) }
             .with_samples(scene.samples());
+        let is_depth_only = scene.target == Encoding::Depth;
         let textures: Vec<Image> =
             scene.textures.iter().map(|texture| setup.texture(texture)).collect::<Result<_>>()?;
         for (Image { resource, .. }, Texture { size: [width, height], unused, .. }) in
@@ -71,13 +74,14 @@ impl<'a> Direct3d<'a> {
         Ok(Direct3d {
             pipelines: setup.pipelines(scene)?,
             textures,
+            inputs: scene.inputs.iter().map(|(input, texture)| setup.input(*input, texture)).collect::<Result<_>>()?,
             buffers: [
                 setup.buffer(bytemuck::cast_slice(&scene.mesh.vertices))?,
                 setup.buffer(bytemuck::cast_slice(&scene.mesh.indices))?,
             ],
-            picture: setup.image(&picture)?,
+            picture: setup.image(if is_depth_only { &depth } else { &picture })?,
             intermediates: intermediates.iter().map(|desc| setup.image(desc)).collect::<Result<_>>()?,
-            depth: scene.has_depth.then(|| setup.image(&depth)).transpose()?,
+            depth: (scene.has_depth && !is_depth_only).then(|| setup.image(&depth)).transpose()?,
             scene,
             setup,
             side,
@@ -91,19 +95,22 @@ impl<'a> Direct3d<'a> {
         let clear_to = |color| clear(ClearValue { color, ..ClearValue::default() });
         let background = scene.background.map_or(BeginningAccess::Discard, clear_to);
         let (usage, border) = (LocalUsage::Srv, [0; 2]);
-        let depth = self.depth.as_ref().map(|depth| PassDepthStencil {
-            view: depth.target,
-            depth_beginning: clear(ClearValue { depth: 1.0, ..ClearValue::default() }),
-            depth_ending: EndingAccess::Discard,
-            stencil_beginning: BeginningAccess::NoAccess,
-            stencil_ending: EndingAccess::NoAccess,
-        });
+        let is_depth_only = scene.target == Encoding::Depth;
+        let depth =
+            if is_depth_only { Some(&self.picture) } else { self.depth.as_ref() }.map(|depth| PassDepthStencil {
+                view: depth.target,
+                depth_beginning: clear(ClearValue { depth: 1.0, ..ClearValue::default() }),
+                depth_ending: if is_depth_only { EndingAccess::Preserve } else { EndingAccess::Discard },
+                stencil_beginning: BeginningAccess::NoAccess,
+                stencil_ending: EndingAccess::NoAccess,
+            });
         self.intermediates
             .iter()
-            .chain([&self.picture])
+            .chain((!is_depth_only).then_some(&self.picture))
             .for_each(|image| image.transition(list, ResourceStates::RENDER_TARGET));
         let picture = self.picture.used(background, EndingAccess::Preserve);
         let targets = match &self.intermediates[..] {
+            [] if is_depth_only => Vec::new(),
             [] => vec![picture.clone()],
             [samples] => {
                 self.picture.transition(list, ResourceStates::RESOLVE_DEST);
@@ -120,6 +127,13 @@ impl<'a> Direct3d<'a> {
         let [vertices, indices] =
             self.buffers.each_ref().map(|buffer| (buffer.gpu_address(), buffer.desc().width as u32));
         list.set_root_signature(BindPoint::Graphics, &self.setup.root);
+        if !self.inputs.is_empty() {
+            list.set_root_descriptor_table(
+                BindPoint::Graphics,
+                INPUTS,
+                self.setup.views.gpu_handle(setup::FIRST_INPUT),
+            );
+        }
         list.set_vertex_buffers(0, &[VertexBufferView { address: vertices.0, size: vertices.1, stride: 32 }]);
         list.set_index_buffer(IndexBufferView { address: indices.0, size: indices.1, format: IndexFormat::U32 });
         list.set_primitive_topology(Topology::TriangleList);
@@ -154,12 +168,13 @@ impl<'a> Direct3d<'a> {
         list.end_render_pass();
     }
 
-    fn blur(&mut self) {
-        let (list, halfway) = (&mut self.setup.list, &self.intermediates[0]);
+    fn compute(&mut self) {
+        let list = &mut self.setup.list;
+        let sources = self.textures.iter().take(1).chain(&self.intermediates);
         list.set_root_signature(BindPoint::Compute, &self.setup.root);
         list.set_pipeline_state(&self.pipelines[0]);
-        for (half, (from, to)) in [(&self.textures[0], halfway), (halfway, &self.picture)].into_iter().enumerate() {
-            let (constants, [across, down]) = self.scene.blur(half);
+        for (index, (from, to)) in sources.zip(self.intermediates.iter().chain([&self.picture])).enumerate() {
+            let (constants, [across, down]) = self.scene.dispatch(index);
             from.transition(list, ResourceStates::ALL_SHADER_RESOURCE);
             to.transition(list, ResourceStates::UNORDERED_ACCESS);
             list.set_root_constants(BindPoint::Compute, CONSTANTS, 0, words(&constants));
@@ -177,8 +192,8 @@ fn words(constants: &Constants) -> &[u32] {
 impl Renderer for Direct3d<'_> {
     fn frame(&mut self) -> Result<()> {
         self.setup.list.set_descriptor_heaps(&[&self.setup.views]);
-        if self.scene.plan == Plan::Blur {
-            self.blur()
+        if self.scene.compute_shader().is_some() {
+            self.compute()
         } else {
             self.render()
         }

@@ -6,16 +6,18 @@ use std::fs;
 use anyhow::Result;
 use tilepass::*;
 
-use crate::scenes::{self, Encoding, Factor, Plan, Scene};
+use crate::scenes::{self, Depth, Encoding, Factor, Input, Scene, Shape};
 
 pub const G_BUFFER_FORMATS: [Format; 3] = [Format::R8G8B8A8Unorm, Format::R10G10B10A2Unorm, Format::R16G16B16A16Float];
-const MOST_IMAGES: u32 = 16;
+const MOST_IMAGES: u32 = 32;
+/// Where the SRVs of the scene's inputs start.
+pub const FIRST_INPUT: u32 = 2 * MOST_IMAGES;
 
 pub struct Setup {
     pub device: Device,
     pub list: CommandList,
     pub root: RootSignature,
-    /// Each image's SRV, then each image's UAV.
+    /// Each image's SRV, then each image's UAV, then the inputs.
     pub views: DescriptorHeap,
     targets: DescriptorHeap,
     depths: DescriptorHeap,
@@ -60,20 +62,29 @@ impl Setup {
         let table = |kind, register, count| RootParameter::table(&[DescriptorRange::new(kind, register, count)]);
         let trilinear = Sampler::new(Filter::MIN_MAG_MIP_LINEAR, AddressMode::Wrap);
         let anisotropic = |max_anisotropy| Sampler { filter: Filter::ANISOTROPIC, max_anisotropy, ..trilinear };
+        let comparing = Filter { reduction: Reduction::Comparison, ..Filter::MIN_MAG_MIP_LINEAR };
         let root = device.create_root_signature(&RootSignatureDesc {
             parameters: vec![
                 RootParameter::constants(0, 20),
                 table(RangeType::Srv, 0, 1),
                 table(RangeType::Srv, 1, 3),
                 table(RangeType::Uav, 0, 1),
+                table(RangeType::Srv, 4, Input::COUNT),
             ],
-            static_samplers: vec![StaticSampler::new(0, scene.anisotropy.map_or(trilinear, anisotropic))],
+            static_samplers: vec![
+                StaticSampler::new(0, scene.anisotropy.map_or(trilinear, anisotropic)),
+                StaticSampler::new(1, Sampler::DEFAULT),
+                StaticSampler::new(
+                    2,
+                    Sampler { filter: comparing, comparison: ComparisonFunc::Less, ..Sampler::DEFAULT },
+                ),
+            ],
             flags: RootSignatureFlags::ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT,
         })?;
         let allocator = device.create_command_allocator(CommandListType::Direct)?;
         Ok(Setup {
             list: device.create_command_list(CommandListType::Direct, &allocator, None)?,
-            views: heap(DescriptorHeapType::CbvSrvUav, 2 * MOST_IMAGES)?,
+            views: heap(DescriptorHeapType::CbvSrvUav, FIRST_INPUT + Input::COUNT)?,
             targets: heap(DescriptorHeapType::Rtv, MOST_IMAGES)?,
             depths: heap(DescriptorHeapType::Dsv, MOST_IMAGES)?,
             images: 0,
@@ -134,23 +145,27 @@ impl Setup {
 
     pub fn texture(&mut self, texture: &scenes::Texture) -> Result<Image> {
         let mip_levels = texture.mips.len() as u32;
-        let format = match texture.encoding {
-            Encoding::Rgba8 => Format::R8G8B8A8Unorm,
-            Encoding::Srgb => Format::R8G8B8A8UnormSrgb,
-            Encoding::Bc1 => Format::Bc1Unorm,
-        };
-        let desc = ResourceDesc { mip_levels, ..ResourceDesc::texture_2d(format, texture.size[0], texture.size[1]) };
-        let (image, layout) = (self.image(&desc)?, self.device.copyable_footprints(&desc, 0..mip_levels, 0)?);
+        let [width, height] = texture.size;
+        let mut desc = ResourceDesc::texture_2d(format_of(texture.encoding), width, height);
+        desc.mip_levels = mip_levels;
+        desc.depth_or_array_size = texture.layers();
+        if texture.shape == Shape::Volume {
+            desc.dimension = ResourceDimension::Texture3D;
+        }
+        let image = self.image(&desc)?;
+        let layout = self.device.copyable_footprints(&desc, 0..desc.subresource_count(), 0)?;
         let staging =
             self.resource(HeapType::Upload, &ResourceDesc::buffer(layout.total_bytes), ResourceStates::GENERIC_READ)?;
         image.transition(&mut self.list, ResourceStates::COPY_DEST);
-        for (mip, CopyableFootprint { footprint, .. }) in (0..).zip(layout.subresources) {
-            let (bytes, row_bytes) = texture.encoded(mip as usize);
-            for (y, row) in (0..).zip(bytes.chunks(row_bytes)) {
+        for (index, CopyableFootprint { footprint, .. }) in (0..).zip(layout.subresources) {
+            let (bytes, row_bytes) = texture.encoded((index % mip_levels) as usize);
+            let slice_bytes = bytes.len() / (desc.subresource_count() / mip_levels) as usize;
+            let own = &bytes[(index / mip_levels) as usize * slice_bytes..][..slice_bytes];
+            for (y, row) in (0..).zip(own.chunks(row_bytes)) {
                 staging.write(footprint.offset + y * u64::from(footprint.row_pitch), row)?;
             }
             self.list.copy_texture_region(
-                CopyLocation::Subresource(&image.resource, mip),
+                CopyLocation::Subresource(&image.resource, index),
                 [0; 3],
                 CopyLocation::Footprint(&staging, footprint),
                 None,
@@ -158,6 +173,18 @@ impl Setup {
         }
         image.transition(&mut self.list, ResourceStates::ALL_SHADER_RESOURCE);
         self.submit()?;
+        Ok(image)
+    }
+
+    pub fn input(&mut self, input: Input, texture: &scenes::Texture) -> Result<Image> {
+        let image = self.texture(texture)?;
+        let dimension = (texture.shape == Shape::Cube).then_some(TextureDimension::TextureCube);
+        let desc = ViewDesc::Texture(TextureRange { dimension, ..TextureRange::default() });
+        self.device.create_shader_resource_view(
+            Some(&image.resource),
+            &desc,
+            self.views.cpu_handle(FIRST_INPUT + input.0),
+        );
         Ok(image)
     }
 
@@ -174,8 +201,8 @@ impl Setup {
     }
 
     pub fn pipelines(&self, scene: &Scene) -> Result<Vec<PipelineState>> {
-        if scene.plan == Plan::Blur {
-            return Ok(vec![self.device.create_compute_pipeline_state(Some(&self.root), &shader("cs_blur")?)?]);
+        if let Some(name) = scene.compute_shader() {
+            return Ok(vec![self.device.create_compute_pipeline_state(Some(&self.root), &shader(name)?)?]);
         }
         let elements = [
             ("POSITION", Format::R32G32B32Float),
@@ -183,28 +210,33 @@ impl Setup {
             ("TEXCOORD", Format::R32G32Float),
         ];
         let create = |(index, pipeline): (usize, &scenes::Pipeline)| {
-            let fills_g_buffer = scene.plan == Plan::Deferred && !scene.is_lighting(index);
+            let mut blend = pipeline.blend.map_or(TargetBlend::OPAQUE, |[source, destination]| {
+                TargetBlend::add(factor(source), factor(destination))
+            });
+            if pipeline.pixel_shader.is_none() {
+                blend.write_mask = 0;
+            }
             Ok(self.device.create_graphics_pipeline_state(&GraphicsPipelineDesc {
                 root_signature: Some(&self.root),
-                vertex_shader: &shader("vs_mesh")?,
-                pixel_shader: &shader(pipeline.pixel_shader)?,
-                blend: pipeline
-                    .blend
-                    .map_or(TargetBlend::OPAQUE, |[source, destination]| {
-                        TargetBlend::add(factor(source), factor(destination))
-                    })
-                    .into(),
+                vertex_shader: &shader(pipeline.vertex_shader)?,
+                pixel_shader: &pipeline.pixel_shader.map_or(Ok(Vec::new()), shader)?,
+                blend: blend.into(),
                 rasterizer: RasterizerState {
                     cull_mode: if pipeline.culls_back { CullMode::Back } else { CullMode::None },
                     ..RasterizerState::default()
                 },
-                depth_stencil: if pipeline.tests_depth {
-                    DepthStencilState::depth(ComparisonFunc::Less)
-                } else {
-                    DepthStencilState::default()
+                depth_stencil: match pipeline.depth {
+                    Depth::Off => DepthStencilState::default(),
+                    Depth::Less => DepthStencilState::depth(ComparisonFunc::Less),
+                    Depth::Equal => {
+                        DepthStencilState { depth_write: false, ..DepthStencilState::depth(ComparisonFunc::Equal) }
+                    }
                 },
                 input_layout: elements.map(|(semantic, format)| InputElement::new(semantic, format)).to_vec(),
-                target_formats: G_BUFFER_FORMATS[..if fills_g_buffer { 3 } else { 1 }].to_vec(),
+                target_formats: match scene.targets_of(index) {
+                    1 => vec![format_of(scene.target)],
+                    count => G_BUFFER_FORMATS[..count].to_vec(),
+                },
                 depth_stencil_format: if scene.has_depth && !scene.is_lighting(index) {
                     Format::D32Float
                 } else {
@@ -215,6 +247,17 @@ impl Setup {
             })?)
         };
         scene.pipelines.iter().enumerate().map(create).collect()
+    }
+}
+
+pub fn format_of(encoding: Encoding) -> Format {
+    match encoding {
+        Encoding::Rgba8 => Format::R8G8B8A8Unorm,
+        Encoding::Srgb => Format::R8G8B8A8UnormSrgb,
+        Encoding::Bc1 => Format::Bc1Unorm,
+        Encoding::Half => Format::R16G16B16A16Float,
+        Encoding::SmallFloat => Format::R11G11B10Float,
+        Encoding::Depth => Format::R32Float,
     }
 }
 

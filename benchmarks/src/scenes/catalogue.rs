@@ -2,9 +2,9 @@ use clap::ValueEnum;
 use fastrand::Rng;
 
 use super::Factor::{InvSrcAlpha, One, SrcAlpha};
-use super::{Constants, Draw, Encoding, Pipeline, Plan, Scene, Texture};
+use super::{Constants, Depth, Draw, Encoding, Pipeline, Plan, Scene, Texture};
 
-const SIZE: [u32; 2] = [1920, 1080];
+pub(super) const SIZE: [u32; 2] = [1920, 1080];
 const ASPECT: f32 = SIZE[0] as f32 / SIZE[1] as f32;
 const SKY: [f32; 4] = [0.2, 0.4, 0.6, 1.0];
 const FLAT: [[f32; 4]; 4] = [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
@@ -44,12 +44,53 @@ pub enum SceneName {
     Compressed,
     /// The lit triangles, with textures whose unused last rows are undefined
     Spare,
+    /// Sixteen steps through a 3D texture of RGBA16F
+    Fog,
+    /// Ambient occlusion from eight gathers of depth
+    Occlusion,
+    /// Colour grading through a 3D table, to sRGB
+    Grading,
+    /// A depth pass, then PBR with a cube map and four shadow comparisons, to RGBA16F
+    Pbr,
+    /// Thirteen taps of R11G11B10
+    Bloom,
+    /// 2,000 large particles, blended in RGBA16F
+    Smoke,
+    /// 4,000 alpha-tested cards
+    Foliage,
+    /// Histograms with atomics in group memory
+    Histogram,
+    /// Temporal anti-aliasing in RGBA16F
+    Temporal,
+    /// 4,000 quads, blended in sRGB
+    Interface,
+    /// Matrix multiplication in group memory
+    Matrix,
+    /// 4,000 cards in one draw, each with one of sixteen textures
+    Bindless,
+    /// The lit triangles, with four bones for each vertex
+    Skinning,
+    /// Prefix sums in group memory
+    PrefixSum,
+    /// The depth of the lit triangles, at 2048×2048
+    ShadowMap,
+}
+
+/// Scenes that have a geometric mean together.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Family {
+    Basics,
+    Effects,
 }
 
 impl SceneName {
-    pub fn counts_in_mean(self) -> bool {
+    pub fn family(self) -> Option<Family> {
         use SceneName::*;
-        matches!(self, Lit | Lit4x | Deferred | Particles | Tiny | Draws | Arithmetic | Blur)
+        match self {
+            Lit | Lit4x | Deferred | Particles | Tiny | Draws | Arithmetic | Blur => Some(Family::Basics),
+            Resolve | Suite | Atlas | Upscale | Anisotropic | Compressed | Spare => None,
+            _ => Some(Family::Effects),
+        }
     }
 
     pub fn scene(self) -> Scene {
@@ -82,6 +123,21 @@ impl SceneName {
                 scene.add_spheres("ps_lit", random);
                 scene.textures.iter_mut().for_each(|texture| texture.encoding = Encoding::Bc1);
             }
+            SceneName::Fog => scene.add_fog(),
+            SceneName::Occlusion => scene.add_occlusion(),
+            SceneName::Grading => scene.add_grading(random),
+            SceneName::Pbr => scene.add_pbr(random),
+            SceneName::Bloom => scene.add_bloom(random),
+            SceneName::Smoke => scene.add_layers(Encoding::Half, 2000, [40.0, 100.0], random),
+            SceneName::Foliage => scene.add_foliage(random),
+            SceneName::Histogram => scene.add_dispatch("cs_histogram", random),
+            SceneName::Temporal => scene.add_temporal(random),
+            SceneName::Interface => scene.add_layers(Encoding::Srgb, 4000, [16.0, 64.0], random),
+            SceneName::Matrix => scene.add_dispatch("cs_matrix", random),
+            SceneName::Bindless => scene.add_bindless(random),
+            SceneName::Skinning => scene.add_skinning(random),
+            SceneName::PrefixSum => scene.add_dispatch("cs_prefix_sum", random),
+            SceneName::ShadowMap => scene.add_shadow_map(random),
             SceneName::Spare => {
                 scene.add_spheres("ps_lit", random);
                 scene.mesh.vertices.iter_mut().for_each(|vertex| vertex.uv[1] = 0.05 + 0.75 * vertex.uv[1]);
@@ -95,15 +151,21 @@ impl SceneName {
     }
 }
 
-fn opaque(pixel_shader: &'static str) -> Pipeline {
-    Pipeline { pixel_shader, blend: None, tests_depth: true, culls_back: true }
+pub(super) fn opaque(pixel_shader: &'static str) -> Pipeline {
+    Pipeline {
+        vertex_shader: "vs_mesh",
+        pixel_shader: Some(pixel_shader),
+        blend: None,
+        depth: Depth::Less,
+        culls_back: true,
+    }
 }
 
-fn between(random: &mut Rng, low: f32, high: f32) -> f32 {
+pub(super) fn between(random: &mut Rng, low: f32, high: f32) -> f32 {
     low + (high - low) * random.f32()
 }
 
-fn color(random: &mut Rng) -> [f32; 3] {
+pub(super) fn color(random: &mut Rng) -> [f32; 3] {
     [0; 3].map(|_| between(random, 0.3, 1.0))
 }
 
@@ -116,7 +178,7 @@ fn scattered(random: &mut Rng, alpha: f32) -> Constants {
 }
 
 impl Scene {
-    fn add_whole_mesh(&mut self, pipeline: Pipeline, alpha: f32) {
+    pub(super) fn add_whole_mesh(&mut self, pipeline: Pipeline, alpha: f32) {
         let (constants, indices) =
             (Constants { to_clip: FLAT, tint: [1.0, 1.0, 1.0, alpha] }, 0..self.mesh.indices.len() as u32);
         self.draws.push(Draw { pipeline: 0, texture: 0, constants, indices });
@@ -124,7 +186,7 @@ impl Scene {
     }
 
     /// A hundred draws, whose front faces cover the screen about three times.
-    fn add_spheres(&mut self, pixel_shader: &'static str, random: &mut Rng) {
+    pub(super) fn add_spheres(&mut self, pixel_shader: &'static str, random: &mut Rng) {
         self.has_depth = true;
         self.textures = (0..4).map(|_| Texture::checks([512; 2], random).with_mips()).collect();
         self.pipelines.push(opaque(pixel_shader));
@@ -137,10 +199,10 @@ impl Scene {
         }
     }
 
-    fn add_screen(&mut self, pixel_shader: &'static str) {
+    pub(super) fn add_screen(&mut self, pixel_shader: &'static str) {
         let (constants, indices) = (Constants { to_clip: FLAT, tint: [1.0, 0.5, 0.1, 1.0] }, self.mesh.screen());
         self.draws.push(Draw { pipeline: self.pipelines.len(), texture: 0, constants, indices });
-        self.pipelines.push(Pipeline { tests_depth: false, ..opaque(pixel_shader) });
+        self.pipelines.push(Pipeline { depth: Depth::Off, ..opaque(pixel_shader) });
         self.background = None;
     }
 
@@ -153,7 +215,7 @@ impl Scene {
             self.mesh.card([1, 1], centre, SIZE.map(|size| pixels / size as f32), || color);
         }
         let blend = Some([SrcAlpha, InvSrcAlpha]);
-        self.add_whole_mesh(Pipeline { blend, tests_depth: false, ..opaque("ps_particle") }, 0.8);
+        self.add_whole_mesh(Pipeline { blend, depth: Depth::Off, ..opaque("ps_particle") }, 0.8);
     }
 
     /// Each keeps a sixteenth of its cell's side from the edges, which the filter then never crosses.
@@ -211,10 +273,10 @@ impl Scene {
         for pipeline in 0..100 {
             let (pixel_shader, blend) = (shaders[pipeline % 5], blends[pipeline / 5 % 5]);
             self.pipelines.push(Pipeline {
-                pixel_shader,
                 blend,
-                tests_depth: pipeline / 25 % 2 == 0,
+                depth: if pipeline / 25 % 2 == 0 { Depth::Less } else { Depth::Off },
                 culls_back: pipeline < 50,
+                ..opaque(pixel_shader)
             });
             self.draws.push(Draw { pipeline, texture: 0, constants: scattered(random, 0.6), indices: indices.clone() });
         }

@@ -1,8 +1,10 @@
 use std::borrow::Cow;
+use std::f32::consts::TAU;
 
 use fastrand::Rng;
+use half::f16;
 
-use super::{Encoding, Texture};
+use super::{Encoding, Shape, Texture};
 
 const PUFF: u32 = 64;
 
@@ -25,12 +27,66 @@ fn bc1_block(texels: [[u8; 4]; 16]) -> [u8; 8] {
         .to_le_bytes()
 }
 
+impl Encoding {
+    /// Unless it is compressed.
+    pub fn texel_bytes(self) -> usize {
+        if self == Encoding::Half { 8 } else { 4 }
+    }
+
+    /// A target's texels as 8-bit RGBA.
+    pub fn to_rgba8(self, bytes: Vec<u8>) -> Vec<u8> {
+        let byte = |value: f32| (value * 255.0 + 0.5) as u8;
+        let of_half = |bits: u32| byte(f16::from_bits(bits as u16).to_f32());
+        let words = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word));
+        match self {
+            Encoding::Half => words.flat_map(|word| [word, word >> 16].map(of_half)).collect(),
+            Encoding::SmallFloat => words
+                .flat_map(|word| [word << 4 & 0x7ff0, word >> 7 & 0x7ff0, word >> 17 & 0x7fe0, 0x3c00].map(of_half))
+                .collect(),
+            // Perspective crowds the depths into the last tenth.
+            Encoding::Depth => words.flat_map(|word| [byte(10.0 * f32::from_bits(word) - 9.0); 4]).collect(),
+            Encoding::Rgba8 | Encoding::Srgb | Encoding::Bc1 => bytes,
+        }
+    }
+}
+
 impl Texture {
+    pub fn encoded_as(self, encoding: Encoding) -> Texture {
+        Texture { encoding, ..self }
+    }
+
+    /// Smooth colours that repeat at the edges.
+    pub fn waves([width, height]: [u32; 2], shape: Shape, encoding: Encoding) -> Texture {
+        let mut texture = Texture { size: [width, height], shape, mips: Vec::new(), encoding, unused: Vec::new() };
+        let layers = texture.layers();
+        let texel = |index: u32| {
+            let [x, y, z] = [(index, width), (index / width, height), (index / width / height, layers)]
+                .map(|(at, size)| (at % size) as f32 / size as f32);
+            [3.0 * x + 2.0 * y, 2.0 * y + z, x - z, x + y + z].map(|turns| (128.0 + 100.0 * (turns * TAU).sin()) as u8)
+        };
+        texture.mips.push((0..width * height * layers).map(texel).collect());
+        texture
+    }
+
     /// The bytes of a level in its encoding, and the length of a row of them.
     pub fn encoded(&self, mip: usize) -> (Cow<'_, [u8]>, usize) {
         let ([width, height], texels) = (self.mip_size(mip).map(|size| size as usize), &self.mips[mip]);
-        if self.encoding != Encoding::Bc1 {
-            return (texels.as_flattened().into(), 4 * width);
+        let halves = |texel: &[u8; 4]| texel.map(|byte| f16::from_f32(f32::from(byte) / 255.0).to_bits());
+        let bytes: Option<Cow<[u8]>> = match self.encoding {
+            Encoding::Rgba8 | Encoding::Srgb => Some(texels.as_flattened().into()),
+            Encoding::Half => Some(texels.iter().flat_map(halves).flat_map(u16::to_le_bytes).collect()),
+            Encoding::SmallFloat => {
+                let pack =
+                    |[r, g, b, _]: [u16; 4]| u32::from(r >> 4) | u32::from(g >> 4) << 11 | u32::from(b >> 5) << 22;
+                Some(texels.iter().map(halves).map(pack).flat_map(u32::to_le_bytes).collect())
+            }
+            Encoding::Depth => {
+                Some(texels.iter().flat_map(|texel| (f32::from(texel[0]) / 255.0).to_le_bytes()).collect())
+            }
+            Encoding::Bc1 => None,
+        };
+        if let Some(bytes) = bytes {
+            return (bytes, self.encoding.texel_bytes() * width);
         }
         let block = |index: usize| {
             let (left, top) = (index % width.div_ceil(4) * 4, index / width.div_ceil(4) * 4);
@@ -64,6 +120,7 @@ impl Texture {
     fn of(size: [u32; 2], mut texel: impl FnMut(u32, u32) -> [u8; 4]) -> Texture {
         Texture {
             size,
+            shape: Shape::Flat,
             mips: vec![(0..size[0] * size[1]).map(|index| texel(index % size[0], index / size[0])).collect()],
             encoding: Encoding::Rgba8,
             unused: Vec::new(),
@@ -81,7 +138,7 @@ impl Texture {
                     (texels.iter().map(|texel| u32::from(texel[channel])).sum::<u32>() / 4) as u8
                 })
             };
-            self.mips.push((0..side * side).map(mean).collect());
+            self.mips.push((0..above.len() / 4).map(mean).collect());
         }
         self
     }

@@ -3,7 +3,7 @@
 use anyhow::{Context as _, Result};
 use ash::vk;
 
-use crate::scenes::{Encoding, Texture};
+use crate::scenes::{Encoding, Shape, Texture};
 
 pub const RGBA8: vk::Format = vk::Format::R8G8B8A8_UNORM;
 
@@ -22,6 +22,7 @@ pub struct Image {
     pub view: vk::ImageView,
     /// The layout in which it is read.
     pub layout: vk::ImageLayout,
+    pub aspect: vk::ImageAspectFlags,
 }
 
 pub struct Buffer {
@@ -33,19 +34,32 @@ fn all_of(aspect_mask: vk::ImageAspectFlags) -> vk::ImageSubresourceRange {
     vk::ImageSubresourceRange {
         aspect_mask,
         level_count: vk::REMAINING_MIP_LEVELS,
-        layer_count: 1,
+        layer_count: vk::REMAINING_ARRAY_LAYERS,
         ..Default::default()
     }
 }
 
-fn whole_mip(mip_level: u32, [width, height]: [u32; 2]) -> vk::BufferImageCopy {
-    let layers = vk::ImageSubresourceLayers {
-        aspect_mask: vk::ImageAspectFlags::COLOR,
-        mip_level,
-        base_array_layer: 0,
-        layer_count: 1,
-    };
-    vk::BufferImageCopy::default().image_subresource(layers).image_extent(vk::Extent3D { width, height, depth: 1 })
+pub fn format_of(encoding: Encoding) -> vk::Format {
+    match encoding {
+        Encoding::Rgba8 => RGBA8,
+        Encoding::Srgb => vk::Format::R8G8B8A8_SRGB,
+        Encoding::Bc1 => vk::Format::BC1_RGBA_UNORM_BLOCK,
+        Encoding::Half => vk::Format::R16G16B16A16_SFLOAT,
+        Encoding::SmallFloat => vk::Format::B10G11R11_UFLOAT_PACK32,
+        Encoding::Depth => vk::Format::D32_SFLOAT,
+    }
+}
+
+/// The extent and the array layers of an image.
+fn extent_of(shape: Shape, [width, height]: [u32; 2]) -> (vk::Extent3D, u32) {
+    let depth = if shape == Shape::Volume { width } else { 1 };
+    (vk::Extent3D { width, height, depth }, if shape == Shape::Cube { 6 } else { 1 })
+}
+
+fn whole_mip(image: &Image, mip_level: u32, shape: Shape, size: [u32; 2]) -> vk::BufferImageCopy {
+    let (extent, layer_count) = extent_of(shape, size);
+    let layers = vk::ImageSubresourceLayers { aspect_mask: image.aspect, mip_level, base_array_layer: 0, layer_count };
+    vk::BufferImageCopy::default().image_subresource(layers).image_extent(extent)
 }
 
 impl Context {
@@ -54,13 +68,19 @@ impl Context {
         // SAFETY: see the head of `vulkan`.
         unsafe {
             let (entry, application) =
-                (ash::Entry::load()?, vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_1));
+                (ash::Entry::load()?, vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_2));
             let instance =
                 entry.create_instance(&vk::InstanceCreateInfo::default().application_info(&application), None)?;
             let adapter = *instance.enumerate_physical_devices()?.first().context("the driver has no device")?;
             let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
             let features = vk::PhysicalDeviceFeatures::default().sampler_anisotropy(true).texture_compression_bc(true);
-            let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&features);
+            let features = features.shader_sampled_image_array_dynamic_indexing(true);
+            let mut bindless =
+                vk::PhysicalDeviceVulkan12Features::default().shader_sampled_image_array_non_uniform_indexing(true);
+            let info = vk::DeviceCreateInfo::default()
+                .queue_create_infos(&queues)
+                .enabled_features(&features)
+                .push_next(&mut bindless);
             let device = instance.create_device(adapter, &info, None)?;
             let pool = vk::CommandPoolCreateInfo::default().flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER);
             let one = vk::CommandBufferAllocateInfo::default()
@@ -136,13 +156,19 @@ impl Context {
     pub fn image(
         &self,
         format: vk::Format,
-        [width, height]: [u32; 2],
+        (shape, size): (Shape, [u32; 2]),
         mips: u32,
         samples: u32,
         usage: vk::ImageUsageFlags,
     ) -> Result<Image> {
+        let (extent, layers) = extent_of(shape, size);
         let info = vk::ImageCreateInfo::default().image_type(vk::ImageType::TYPE_2D).format(format).usage(usage);
-        let info = info.extent(vk::Extent3D { width, height, depth: 1 }).mip_levels(mips).array_layers(1);
+        let info = info.extent(extent).mip_levels(mips).array_layers(layers);
+        let (info, view_type) = match shape {
+            Shape::Flat => (info, vk::ImageViewType::TYPE_2D),
+            Shape::Cube => (info.flags(vk::ImageCreateFlags::CUBE_COMPATIBLE), vk::ImageViewType::CUBE),
+            Shape::Volume => (info.image_type(vk::ImageType::TYPE_3D), vk::ImageViewType::TYPE_3D),
+        };
         let aspect =
             if format == vk::Format::D32_SFLOAT { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR };
         // SAFETY: see the head of `vulkan`.
@@ -153,25 +179,26 @@ impl Context {
                 self.allocate(self.device.get_image_memory_requirements(handle))?,
                 0,
             )?;
-            let view =
-                vk::ImageViewCreateInfo::default().image(handle).view_type(vk::ImageViewType::TYPE_2D).format(format);
+            let view = vk::ImageViewCreateInfo::default().image(handle).view_type(view_type).format(format);
             let view = self.device.create_image_view(&view.subresource_range(all_of(aspect)), None)?;
-            Ok(Image { handle, view, layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL })
+            Ok(Image { handle, view, layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL, aspect })
         }
     }
 
     pub fn texture(&self, texture: &Texture) -> Result<Image> {
         let (usage, copying) =
             (vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST, vk::ImageLayout::TRANSFER_DST_OPTIMAL);
-        let format = match texture.encoding {
-            Encoding::Rgba8 => RGBA8,
-            Encoding::Srgb => vk::Format::R8G8B8A8_SRGB,
-            Encoding::Bc1 => vk::Format::BC1_RGBA_UNORM_BLOCK,
-        };
-        let image = self.image(format, texture.size, texture.mips.len() as u32, 1, usage)?;
+        let image = self.image(
+            format_of(texture.encoding),
+            (texture.shape, texture.size),
+            texture.mips.len() as u32,
+            1,
+            usage,
+        )?;
         self.run(|commands| self.transition(commands, &image, vk::ImageLayout::UNDEFINED, copying))?;
         for mip in 0..texture.mips.len() {
-            let ((bytes, _), region) = (texture.encoded(mip), whole_mip(mip as u32, texture.mip_size(mip)));
+            let ((bytes, _), region) =
+                (texture.encoded(mip), whole_mip(&image, mip as u32, texture.shape, texture.mip_size(mip)));
             let (staging, memory) = self.empty_buffer(bytes.len())?;
             // SAFETY: the mapping is long enough, and the copy has finished when the buffer goes.
             unsafe {
@@ -188,8 +215,8 @@ impl Context {
     }
 
     /// The image must be in the general layout.
-    pub fn read_back(&self, image: &Image, size: [u32; 2]) -> Result<Vec<u8>> {
-        let bytes = 4 * size[0] as usize * size[1] as usize;
+    pub fn read_back(&self, image: &Image, size: [u32; 2], encoding: Encoding) -> Result<Vec<u8>> {
+        let bytes = encoding.texel_bytes() * size[0] as usize * size[1] as usize;
         let (buffer, _) = self.empty_buffer(bytes)?;
         // SAFETY: the mapping is `bytes` long, and the copy has finished when it is read.
         unsafe {
@@ -200,7 +227,7 @@ impl Context {
                     image.handle,
                     vk::ImageLayout::GENERAL,
                     buffer.handle,
-                    &[whole_mip(0, size)],
+                    &[whole_mip(image, 0, Shape::Flat, size)],
                 );
             })?;
             Ok(std::slice::from_raw_parts(buffer.mapped, bytes).to_vec())
@@ -209,7 +236,7 @@ impl Context {
 
     pub fn transition(&self, commands: vk::CommandBuffer, image: &Image, old: vk::ImageLayout, new: vk::ImageLayout) {
         let barrier = vk::ImageMemoryBarrier::default().image(image.handle).old_layout(old).new_layout(new);
-        self.barrier(commands, &[barrier.subresource_range(all_of(vk::ImageAspectFlags::COLOR))]);
+        self.barrier(commands, &[barrier.subresource_range(all_of(image.aspect))]);
     }
 
     /// All that follows sees all that came before.

@@ -10,17 +10,17 @@ mod render_pass;
 use anyhow::Result;
 use ash::vk;
 
-use self::context::{Context, Image, RGBA8};
+use self::context::{Context, Image, RGBA8, format_of};
 use self::pipelines::Layout;
 use self::render_pass::RenderPass;
-use crate::scenes::{Constants, Draw, Plan, Renderer, Scene};
+use crate::scenes::{Constants, Draw, Encoding, Plan, Renderer, Scene, Shape};
 
 pub struct Vulkan<'a> {
     scene: &'a Scene,
     context: Context,
     layout: Layout,
     pipelines: Vec<vk::Pipeline>,
-    /// One for each texture, or for each half of the blur.
+    /// One for each texture, or for each dispatch.
     sets: Vec<vk::DescriptorSet>,
     buffers: [vk::Buffer; 2],
     picture: Image,
@@ -33,20 +33,24 @@ impl<'a> Vulkan<'a> {
         let context = Context::new()?;
         let layout = Layout::new(&context, scene)?;
         let textures = scene.textures.iter().map(|texture| context.texture(texture)).collect::<Result<Vec<_>>>()?;
-        let usage = if scene.plan == Plan::Blur { Usage::STORAGE | Usage::SAMPLED } else { Usage::COLOR_ATTACHMENT };
-        let picture = context.image(RGBA8, scene.size, 1, 1, usage | Usage::TRANSFER_SRC)?;
-        let (pass, pipelines, sets) = if scene.plan == Plan::Blur {
-            let halfway = context.image(RGBA8, scene.size, 1, 1, usage)?;
-            context.run(|commands| {
-                [&halfway, &picture].into_iter().for_each(|image| {
-                    context.transition(commands, image, vk::ImageLayout::UNDEFINED, vk::ImageLayout::GENERAL)
-                })
-            })?;
-            let sets = vec![
-                layout.set(&context, &textures[0], &[&halfway])?,
-                layout.set(&context, &Image { layout: vk::ImageLayout::GENERAL, ..halfway }, &[&picture])?,
-            ];
-            (None, vec![layout.blur_pipeline(&context)?], sets)
+        let usage = match scene.compute_shader() {
+            Some(_) => Usage::STORAGE | Usage::SAMPLED,
+            None if scene.target == Encoding::Depth => Usage::DEPTH_STENCIL_ATTACHMENT,
+            None => Usage::COLOR_ATTACHMENT,
+        };
+        let shape = (Shape::Flat, scene.size);
+        let picture = context.image(format_of(scene.target), shape, 1, 1, usage | Usage::TRANSFER_SRC)?;
+        let (pass, pipelines, sets) = if let Some(shader) = scene.compute_shader() {
+            let halfway = (scene.plan == Plan::Blur).then(|| context.image(RGBA8, shape, 1, 1, usage)).transpose()?;
+            let general = vk::ImageLayout::GENERAL;
+            let mut source = textures[0];
+            let mut sets = Vec::new();
+            for result in halfway.into_iter().chain([picture]) {
+                context.run(|commands| context.transition(commands, &result, vk::ImageLayout::UNDEFINED, general))?;
+                sets.push(layout.set(&context, &source, &[&result])?);
+                source = Image { layout: general, ..result };
+            }
+            (None, vec![layout.compute_pipeline(&context, shader)?], sets)
         } else {
             let pass = RenderPass::new(&context, scene, &picture)?;
             let pipelines =
@@ -105,10 +109,10 @@ impl<'a> Vulkan<'a> {
         }
     }
 
-    fn blur(&self, commands: vk::CommandBuffer) {
+    fn compute(&self, commands: vk::CommandBuffer) {
         let (device, point) = (&self.context.device, vk::PipelineBindPoint::COMPUTE);
-        for (half, &set) in self.sets.iter().enumerate() {
-            let (constants, [across, down]) = self.scene.blur(half);
+        for (index, &set) in self.sets.iter().enumerate() {
+            let (constants, [across, down]) = self.scene.dispatch(index);
             self.context.barrier(commands, &[]);
             self.push(commands, &constants);
             // SAFETY: see the module's head.
@@ -131,11 +135,11 @@ impl Renderer for Vulkan<'_> {
     fn frame(&mut self) -> Result<()> {
         self.context.run(|commands| match &self.pass {
             Some(pass) => self.render(commands, pass),
-            None => self.blur(commands),
+            None => self.compute(commands),
         })
     }
 
     fn picture(&mut self) -> Result<Vec<u8>> {
-        self.context.read_back(&self.picture, self.scene.size)
+        self.context.read_back(&self.picture, self.scene.size, self.scene.target)
     }
 }

@@ -7,46 +7,65 @@ use anyhow::{Context as _, Result};
 use ash::vk::{self, DescriptorType as Type, ShaderStageFlags as Stages};
 
 use super::context::{Context, Image};
-use crate::scenes::{Constants, Factor, Plan, Scene, Vertex};
+use crate::scenes::{Constants, Depth, Factor, Input, Plan, Scene, Vertex};
 
 const MOST_SETS: u32 = 16;
+const SAMPLER_BINDINGS: [u32; 3] = [1, 6, 7];
+
+/// An input's binding, and its place in that.
+fn binding_of(Input(slot): Input) -> [u32; 2] {
+    let binding = slot.min(Input::material(0).0);
+    [8 + binding, slot - binding]
+}
 
 pub struct Layout {
     pub handle: vk::PipelineLayout,
     pub stages: Stages,
     set_layout: vk::DescriptorSetLayout,
     pool: vk::DescriptorPool,
-    sampler: vk::Sampler,
-    /// Those that follow the texture and the sampler.
+    /// Each with its binding.
+    samplers: [(u32, vk::Sampler); 3],
+    inputs: Vec<(Input, Image)>,
+    /// Those that follow the texture and its sampler.
     extra_bindings: Vec<(u32, Type)>,
 }
 
 impl Layout {
-    pub fn new(context: &Context, &Scene { plan, anisotropy, .. }: &Scene) -> Result<Layout> {
+    pub fn new(context: &Context, scene: &Scene) -> Result<Layout> {
+        let &Scene { plan, anisotropy, .. } = scene;
+        let inputs = scene.inputs.iter().map(|(input, texture)| Ok((*input, context.texture(texture)?)));
+        let inputs: Vec<_> = inputs.collect::<Result<_>>()?;
         let extra_bindings = match plan {
             Plan::Forward => Vec::new(),
             Plan::Deferred => (3..6).map(|binding| (binding, Type::INPUT_ATTACHMENT)).collect(),
-            Plan::Blur => vec![(2, Type::STORAGE_IMAGE)],
+            Plan::Blur | Plan::Compute(_) => vec![(2, Type::STORAGE_IMAGE)],
         };
-        let (readers, stages) = match plan {
-            Plan::Blur => (Stages::COMPUTE, Stages::COMPUTE),
-            _ => (Stages::FRAGMENT, Stages::VERTEX | Stages::FRAGMENT),
-        };
-        let all = [&[(0, Type::SAMPLED_IMAGE), (1, Type::SAMPLER)][..], &extra_bindings].concat();
-        let binding = |&(binding, ty): &(u32, Type)| {
+        let stages = if scene.compute_shader().is_some() { Stages::COMPUTE } else { Stages::VERTEX | Stages::FRAGMENT };
+        let binding = |(binding, ty): (u32, Type), count: u32| {
             vk::DescriptorSetLayoutBinding::default()
                 .binding(binding)
                 .descriptor_type(ty)
-                .descriptor_count(1)
-                .stage_flags(readers)
+                .descriptor_count(count)
+                .stage_flags(if ty == Type::INPUT_ATTACHMENT { Stages::FRAGMENT } else { stages })
         };
-        let bindings: Vec<_> = all.iter().map(binding).collect();
-        let sizes: Vec<_> =
-            all.iter().map(|&(_, ty)| vk::DescriptorPoolSize { ty, descriptor_count: MOST_SETS }).collect();
+        let mut bindings = vec![binding((0, Type::SAMPLED_IMAGE), 1)];
+        bindings.extend(SAMPLER_BINDINGS.map(|sampler| binding((sampler, Type::SAMPLER), 1)));
+        bindings.extend(extra_bindings.iter().map(|&extra| binding(extra, 1)));
+        for array in inputs.chunk_by(|(a, _), (b, _)| binding_of(*a)[0] == binding_of(*b)[0]) {
+            bindings.push(binding((binding_of(array[0].0)[0], Type::SAMPLED_IMAGE), array.len() as u32));
+        }
+        let size = |binding: &vk::DescriptorSetLayoutBinding| vk::DescriptorPoolSize {
+            ty: binding.descriptor_type,
+            descriptor_count: MOST_SETS * binding.descriptor_count,
+        };
+        let sizes: Vec<_> = bindings.iter().map(size).collect();
         let pushed = [vk::PushConstantRange { stage_flags: stages, offset: 0, size: size_of::<Constants>() as u32 }];
         let sampler = vk::SamplerCreateInfo::default().min_filter(vk::Filter::LINEAR).mag_filter(vk::Filter::LINEAR);
         let sampler = sampler.mipmap_mode(vk::SamplerMipmapMode::LINEAR).max_lod(vk::LOD_CLAMP_NONE);
         let sampler = anisotropy.map_or(sampler, |most| sampler.anisotropy_enable(true).max_anisotropy(most as f32));
+        let edge = vk::SamplerAddressMode::CLAMP_TO_EDGE;
+        let clamped = sampler.anisotropy_enable(false).address_mode_u(edge).address_mode_v(edge).address_mode_w(edge);
+        let comparing = clamped.compare_enable(true).compare_op(vk::CompareOp::LESS);
         let device = &context.device;
         // SAFETY: see the head of `vulkan`.
         unsafe {
@@ -61,7 +80,12 @@ impl Layout {
                     &vk::DescriptorPoolCreateInfo::default().max_sets(MOST_SETS).pool_sizes(&sizes),
                     None,
                 )?,
-                sampler: device.create_sampler(&sampler, None)?,
+                samplers: [
+                    (SAMPLER_BINDINGS[0], device.create_sampler(&sampler, None)?),
+                    (SAMPLER_BINDINGS[1], device.create_sampler(&clamped, None)?),
+                    (SAMPLER_BINDINGS[2], device.create_sampler(&comparing, None)?),
+                ],
+                inputs,
                 set_layout: sets[0],
                 stages,
                 extra_bindings,
@@ -74,25 +98,28 @@ impl Layout {
         let one = vk::DescriptorSetAllocateInfo::default().descriptor_pool(self.pool).set_layouts(&layouts);
         // SAFETY: see the head of `vulkan`.
         let set = unsafe { context.device.allocate_descriptor_sets(&one)?[0] };
-        let common = [(0, Type::SAMPLED_IMAGE), (1, Type::SAMPLER)].map(|binding| (binding, texture));
-        for ((binding, ty), image) in
-            common.into_iter().chain(self.extra_bindings.iter().copied().zip(extras.iter().copied()))
-        {
+        let write = |[binding, element]: [u32; 2], ty: Type, image: &Image, sampler: vk::Sampler| {
             let image_layout = if ty == Type::STORAGE_IMAGE { vk::ImageLayout::GENERAL } else { image.layout };
-            let info = [vk::DescriptorImageInfo { sampler: self.sampler, image_view: image.view, image_layout }];
+            let info = [vk::DescriptorImageInfo { sampler, image_view: image.view, image_layout }];
             let write = vk::WriteDescriptorSet::default()
                 .dst_set(set)
                 .dst_binding(binding)
+                .dst_array_element(element)
                 .descriptor_type(ty)
                 .image_info(&info);
             // SAFETY: see the head of `vulkan`.
             unsafe { context.device.update_descriptor_sets(&[write], &[]) };
-        }
+        };
+        let none = vk::Sampler::null();
+        write([0, 0], Type::SAMPLED_IMAGE, texture, none);
+        self.samplers.iter().for_each(|&(binding, sampler)| write([binding, 0], Type::SAMPLER, texture, sampler));
+        self.extra_bindings.iter().zip(extras).for_each(|(&(binding, ty), image)| write([binding, 0], ty, image, none));
+        self.inputs.iter().for_each(|(input, image)| write(binding_of(*input), Type::SAMPLED_IMAGE, image, none));
         Ok(set)
     }
 
-    pub fn blur_pipeline(&self, context: &Context) -> Result<vk::Pipeline> {
-        let shader = Shader::load(context, "cs_blur")?;
+    pub fn compute_pipeline(&self, context: &Context, name: &str) -> Result<vk::Pipeline> {
+        let shader = Shader::load(context, name)?;
         let info = vk::ComputePipelineCreateInfo::default().stage(shader.stage(Stages::COMPUTE)).layout(self.handle);
         // SAFETY: see the head of `vulkan`.
         Ok(unsafe { context.device.create_compute_pipelines(vk::PipelineCache::null(), &[info], None) }
@@ -107,8 +134,10 @@ impl Layout {
         pass: vk::RenderPass,
     ) -> Result<vk::Pipeline> {
         let (pipeline, [width, height]) = (scene.pipelines[index], scene.size);
-        let shaders = [Shader::load(context, "vs_mesh")?, Shader::load(context, pipeline.pixel_shader)?];
-        let stages = [shaders[0].stage(Stages::VERTEX), shaders[1].stage(Stages::FRAGMENT)];
+        let vertex_shader = Shader::load(context, pipeline.vertex_shader)?;
+        let pixel_shader = pipeline.pixel_shader.map(|name| Shader::load(context, name)).transpose()?;
+        let mut stages = vec![vertex_shader.stage(Stages::VERTEX)];
+        stages.extend(pixel_shader.as_ref().map(|shader| shader.stage(Stages::FRAGMENT)));
         let buffers = [vk::VertexInputBindingDescription::default().stride(size_of::<Vertex>() as u32)];
         let attributes =
             [(0, vk::Format::R32G32B32_SFLOAT), (1, vk::Format::R32G32B32_SFLOAT), (2, vk::Format::R32G32_SFLOAT)].map(
@@ -141,12 +170,12 @@ impl Layout {
             .line_width(1.0);
         let samples = vk::PipelineMultisampleStateCreateInfo::default()
             .rasterization_samples(vk::SampleCountFlags::from_raw(scene.samples()));
-        let depth = vk::PipelineDepthStencilStateCreateInfo::default().depth_compare_op(vk::CompareOp::LESS);
-        let depth = depth.depth_test_enable(pipeline.tests_depth).depth_write_enable(pipeline.tests_depth);
-        let targets = vec![
-            target_blend(pipeline.blend);
-            if scene.plan == Plan::Deferred && !scene.is_lighting(index) { 3 } else { 1 }
-        ];
+        let depth = vk::PipelineDepthStencilStateCreateInfo::default()
+            .depth_compare_op(if pipeline.depth == Depth::Equal { vk::CompareOp::EQUAL } else { vk::CompareOp::LESS })
+            .depth_test_enable(pipeline.depth != Depth::Off)
+            .depth_write_enable(pipeline.depth == Depth::Less);
+        let target = if pixel_shader.is_some() { target_blend(pipeline.blend) } else { Default::default() };
+        let targets = vec![target; scene.targets_of(index)];
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&targets);
         let info = vk::GraphicsPipelineCreateInfo::default()
             .stages(&stages)

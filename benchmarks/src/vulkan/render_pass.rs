@@ -3,8 +3,8 @@
 use anyhow::Result;
 use ash::vk::{self, AttachmentLoadOp as Load, ImageLayout as Layout, ImageUsageFlags as Usage};
 
-use super::context::{Context, Image, RGBA8};
-use crate::scenes::{Plan, Scene};
+use super::context::{Context, Image, RGBA8, format_of};
+use crate::scenes::{Encoding, Plan, Scene, Shape};
 
 const G_BUFFER_FORMATS: [vk::Format; 3] =
     [RGBA8, vk::Format::A2B10G10R10_UNORM_PACK32, vk::Format::R16G16B16A16_SFLOAT];
@@ -54,11 +54,15 @@ impl Attachments {
 impl RenderPass {
     pub fn new(context: &Context, scene: &Scene, picture: &Image) -> Result<RenderPass> {
         let (mut all, samples) = (Attachments::default(), scene.samples());
-        let output = [all.add(*picture, RGBA8, 1, scene.background.filter(|_| samples == 1))];
+        let is_depth_only = scene.target == Encoding::Depth;
+        let far = Some([1.0, 0.0, 0.0, 0.0]);
+        let clear = if is_depth_only { far } else { scene.background.filter(|_| samples == 1) };
+        let output = [all.add(*picture, format_of(scene.target), 1, clear)];
         (all.descriptions[0].store_op, all.descriptions[0].final_layout) =
             (vk::AttachmentStoreOp::STORE, Layout::GENERAL);
         let mut transient = |format, usage, clear| -> Result<_> {
-            let image = context.image(format, scene.size, 1, samples, usage | Usage::TRANSIENT_ATTACHMENT)?;
+            let image =
+                context.image(format, (Shape::Flat, scene.size), 1, samples, usage | Usage::TRANSIENT_ATTACHMENT)?;
             Ok(all.add(image, format, samples, clear))
         };
         let colors = match scene.plan {
@@ -69,14 +73,15 @@ impl RenderPass {
                     .map(|&format| transient(format, usage, Some([0.0; 4])))
                     .collect::<Result<_>>()?
             }
+            _ if is_depth_only => Vec::new(),
             _ if samples > 1 => vec![transient(RGBA8, Usage::COLOR_ATTACHMENT, scene.background)?],
             _ => output.to_vec(),
         };
-        let far = Some([1.0, 0.0, 0.0, 0.0]);
-        let depth = scene
-            .has_depth
-            .then(|| transient(vk::Format::D32_SFLOAT, Usage::DEPTH_STENCIL_ATTACHMENT, far))
-            .transpose()?;
+        let depth = match scene.has_depth {
+            true if is_depth_only => Some(output[0]),
+            true => Some(transient(vk::Format::D32_SFLOAT, Usage::DEPTH_STENCIL_ATTACHMENT, far)?),
+            false => None,
+        };
 
         let mut subpasses = vec![vk::SubpassDescription::default().color_attachments(&colors)];
         if samples > 1 {
