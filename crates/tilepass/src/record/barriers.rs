@@ -5,7 +5,9 @@ use super::recorder::{ListCall, ListRecorder};
 use super::rules;
 use crate::command::{Barrier, Command};
 use crate::debug::RuleResult;
-use crate::desc::{BarrierLayout, BarrierScope, BarrierSplit, BarrierSync, ResourceStates, Subresources};
+use crate::desc::{
+    BarrierLayout, BarrierScope, BarrierSplit, BarrierSync, ResourceFlags, ResourceStates, Subresources,
+};
 use crate::device::Resource;
 
 /// `D3D12_RESOURCE_BARRIER`
@@ -156,6 +158,8 @@ impl ListRecorder {
                 rules::enhanced::dimension(&resource, false)?;
                 let subresources = rules::enhanced::subresources(&resource, &texture.subresources)?;
                 let split = match [texture.before, texture.after].map(|scope| scope.sync.contains(BarrierSync::SPLIT)) {
+                    // It has no layout to be on its way to, so a half that is left alone does nothing.
+                    _ if resource.desc.flags.contains(ResourceFlags::ALLOW_SIMULTANEOUS_ACCESS) => BarrierSplit::Whole,
                     [true, _] => BarrierSplit::EndOnly,
                     [_, true] => BarrierSplit::BeginOnly,
                     _ => BarrierSplit::Whole,

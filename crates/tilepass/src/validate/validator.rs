@@ -9,7 +9,9 @@ use super::descriptors;
 use super::scopes::BarrierScopes;
 use super::sequence::PassSequence;
 use crate::access;
-use crate::access::{AccessRange, BindingRecord, BoundArgument, Effect, ExecutedCommand, ResourceAccess, TraceEntry};
+use crate::access::{
+    AccessRange, BindingRecord, BoundArgument, Certainty, Effect, ExecutedCommand, ResourceAccess, TraceEntry,
+};
 use crate::command::{Barrier, Command, DrawCommand, ListPosition};
 use crate::debug::{Breach, Rule, RuleResult, breach};
 use crate::desc::{CommandListType, Subresources};
@@ -158,6 +160,7 @@ impl<'a> Validator<'a> {
 
     fn access_by_shader(&mut self, access: &ResourceAccess) {
         if access.effect == Effect::Read
+            && access.certainty == Certainty::Certain
             && let Some(outputs) = &self.pass_output
         {
             let read = PassOutput::of(access);
@@ -188,7 +191,8 @@ impl<'a> Validator<'a> {
         if tracking.is_enhanced {
             self.add_if_first(known, |scopes| scopes.access(access));
         }
-        if let Some(outputs) = self.pass_output.as_mut().filter(|_| access.effect != Effect::Read) {
+        let has_written = access.effect != Effect::Read && access.certainty == Certainty::Certain;
+        if let Some(outputs) = self.pass_output.as_mut().filter(|_| has_written) {
             let output = PassOutput::of(access);
             if !outputs.contains(&output) && outputs.len() < OUTPUTS_FOLLOWED {
                 outputs.push(output);

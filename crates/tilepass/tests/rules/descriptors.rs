@@ -175,3 +175,12 @@ fn static_promises_allow_the_same_view_again_and_a_write_before_the_table_is_set
     });
     assert_eq!(messages, []);
 }
+
+#[test]
+fn srgb_is_unsigned_and_so_cannot_be_viewed_as_snorm() {
+    let messages = Gpu::run(|g| {
+        let texture = g.resource(ResourceDesc::texture_2d(R8G8B8A8UnormSrgb, SIZE, SIZE), S::COMMON);
+        g.srv(&texture, ViewDesc::Texture(TextureRange { format: R8G8B8A8Snorm, ..Default::default() }));
+    });
+    assert_eq!(Vec::from_iter(messages.iter().map(|message| message.rule)), [Some(Rule::SrvCast)]);
+}

@@ -34,6 +34,9 @@ Where Microsoft's documents leave doubt, or engines ship what they forbid, these
 - Root signature 1.1's promises, in a range of more than 256 descriptors, for data behind a volatile descriptor, and
   against writes by shaders, draws, the CPU or another list.
 - Root constants that a shader indexes.
+- `ACCESS_COMMON` beside `LAYOUT_UNDEFINED`, and the halves of a split barrier on a buffer or a simultaneous-access texture.
+- A view's count of mips or slices that runs past the resource; it is cut.
+- A list that ends with a surface in NO_ACCESS.
 ";
 
 fn page() -> String {

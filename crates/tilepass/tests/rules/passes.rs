@@ -216,3 +216,21 @@ fn each_forbidden_call_removes_the_list_even_unchecked() {
         assert_eq!(g.list.close().unwrap_err().rule(), Some(Rule::CallInsidePass), "call {index}");
     }
 }
+
+#[test]
+fn a_write_that_no_thread_made_is_no_output_of_the_pass() {
+    let messages = Gpu::run(|g| {
+        let written = g.buffer();
+        begin_plain(g, RenderPassFlags::ALLOW_UAV_WRITES);
+        g.set_up(|desc| desc.pixel_shader = PS_WRITE);
+        g.list.set_root_unordered_access_view(Graphics, UAV, written.gpu_address());
+        // Two vertices make no triangle.
+        g.list.draw(0..2, 0..1);
+        g.transition(&written, S::UNORDERED_ACCESS, S::PIXEL_SHADER_RESOURCE);
+        g.set_up(|desc| desc.pixel_shader = PS_BYTES);
+        g.list.set_root_shader_resource_view(Graphics, SRV, written.gpu_address());
+        g.draw();
+        g.list.end_render_pass();
+    });
+    assert!(messages.is_empty(), "{messages:?}");
+}

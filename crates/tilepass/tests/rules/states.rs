@@ -438,3 +438,22 @@ fn a_simultaneous_access_target_is_sampled_with_its_clear() {
     });
     assert_eq!(broken, []);
 }
+
+#[test]
+fn half_a_split_barrier_on_a_simultaneous_access_texture_is_no_error() {
+    let messages = Gpu::run(|g| {
+        let desc = ResourceDesc::texture_2d(RGBA, SIZE, SIZE).with_flags(ResourceFlags::ALLOW_SIMULTANEOUS_ACCESS);
+        let texture = g.resource(desc, BarrierLayout::Common);
+        let access = A::SHADER_RESOURCE;
+        g.list.enhanced_barrier(&[EnhancedBarrier::Texture(TextureBarrier {
+            resource: &texture,
+            subresources: SubresourceRange::All,
+            before: BarrierScope { sync: Y::SPLIT, access },
+            after: BarrierScope { sync: Y::ALL, access },
+            layout_before: BarrierLayout::Common,
+            layout_after: BarrierLayout::Common,
+            discard: false,
+        })]);
+    });
+    assert!(messages.is_empty(), "{messages:?}");
+}

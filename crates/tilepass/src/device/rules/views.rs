@@ -85,7 +85,7 @@ pub fn cast(resource: &ResourceData, format: Format, usage: ViewUse) -> RuleResu
     );
     let changes_sign = matches!(
         (own.numeric(), format.numeric()),
-        (Numeric::Unorm, Numeric::Snorm) | (Numeric::Snorm, Numeric::Unorm)
+        (Numeric::Unorm | Numeric::Srgb, Numeric::Snorm) | (Numeric::Snorm, Numeric::Unorm | Numeric::Srgb)
     );
     if own.is_typeless() || own.has_stencil() || own.is_float() == format.is_float() && !changes_sign {
         return Ok(());
