@@ -80,6 +80,12 @@ static void begin(const std::string& trouble, ID3D12CommandQueue* queue) {
         fence->SetName(L"forgotten");
         OK(fence->SetEventOnCompletion(2, nullptr));
     }
+    if (trouble == "release-too-often") {
+        queue->Release();
+        device->Release();
+        device->Release();
+        std::exit(0);
+    }
     if (trouble == "many-descriptors") {
         limit(RLIMIT_DATA, 256 << 20);
         const D3D12_DESCRIPTOR_HEAP_DESC desc{D3D12_DESCRIPTOR_HEAP_TYPE_CBV_SRV_UAV, 8'000'000};

@@ -37,7 +37,7 @@ mod execute;
 mod queue;
 
 #[doc(hidden)]
-pub use checker::{has_untold_loss, note_refusal};
+pub use checker::{has_untold_loss, note_error, note_refusal};
 pub use debug::{
     Breach, BreakOn, CallbackId, Category, Consequence, Error, ErrorKind, FilterStack, InfoQueue, Message,
     MessageCounts, MessageFilter, MessageSet, Result, Rule, RuleFacts, Severity,

@@ -47,9 +47,12 @@ impl ComClass for DeviceObject {
 impl DeviceObject {
     /// For the device or one of its objects. Released objects are remembered only if rules are checked.
     pub fn epitaph_for(&self, name: impl FnOnce() -> String) -> Option<Epitaph> {
-        let report = |method, breach| match current_device() {
+        let report = |method, breach: Breach| match current_device() {
             Some(device) => device.report(method, breach),
-            None => report_without_device(method, &breach),
+            None => {
+                breach.print(method);
+                tilepass::note_error(method, &breach);
+            }
         };
         (self.device.desc().check != Check::Off).then(|| Epitaph { name: name(), report })
     }

@@ -10,8 +10,11 @@ use std::time::{Duration, SystemTime};
 use std::{env, fs, io, process};
 
 use parking_lot::Mutex;
-use tilepass_report::Report;
 use tilepass_report::folder::{SEAL, STATUS, UNCHECKED, VARIABLE};
+use tilepass_report::text::printable;
+use tilepass_report::{Finding, Kind, Report, Severity};
+
+use crate::debug::Breach;
 
 /// A report is lost, and removing the seal did not work either.
 static HAS_UNTOLD_LOSS: AtomicBool = AtomicBool::new(false);
@@ -71,6 +74,16 @@ pub fn note_refusal(what: &str) {
         report.refusals.push(what.to_owned());
         _ = write(&path, &report).inspect_err(|error| note_loss(&path, error));
     }
+}
+
+/// Has the report hold an error that no device is left to take.
+pub fn note_error(call: &str, breach: &Breach) {
+    let Some(path) = new_path("json") else { return };
+    let mut finding = Finding::new(Kind::Rule, Severity::Error, format!("{call}: {}", printable(breach.what())));
+    finding.id = Some(breach.rule().facts().id);
+    let mut report = Report::default();
+    report.findings.push(finding);
+    _ = write(&path, &report).inspect_err(|error| note_loss(&path, error));
 }
 
 /// The file that says what the queues are doing.

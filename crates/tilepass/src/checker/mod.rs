@@ -19,7 +19,7 @@ mod state;
 mod submission;
 
 pub(crate) use self::folder::{StatusFile, UncheckedWork, has_report_folder};
-pub use self::folder::{has_untold_loss, note_refusal};
+pub use self::folder::{has_untold_loss, note_error, note_refusal};
 pub(crate) use self::pass::CheckedPass;
 pub(crate) use self::poison::Painter;
 pub(crate) use self::saving::save_open_reports;

@@ -7,10 +7,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use rangemap::RangeSet;
 use tilepass_check::Journal;
 use tilepass_raster::Fill;
 use tilepass_report::OriginKind;
-use tilepass_texture::{Format, Mark, Numeric, Rect, Region, Surface};
+use tilepass_texture::{Format, Mark, Numeric, Rect, Surface};
 
 use super::piece::ResourcePiece;
 use super::resources::TrackedResource;
@@ -92,21 +93,25 @@ impl CheckerState {
     pub(super) fn paint(&mut self, piece: &ResourcePiece) {
         let Some(tracked) = self.resources.get_mut(&piece.resource) else { return };
         let Some(undefined) = self.undefined.filter(|&undefined| undefined != Undefined::Keep) else { return };
-        let mut due = Vec::new();
+        let mut due = RangeSet::new();
         for wanted in piece.paint_units(tracked.texture().is_some()) {
-            let overlap = |range: &Range<u64>| range.start.max(wanted.start)..range.end.min(wanted.end);
-            due.extend(tracked.unpainted.overlapping(&wanted).map(overlap));
+            due.extend(within(&tracked.unpainted, wanted.clone()));
             tracked.unpainted.remove(wanted);
+        }
+        if due.is_empty() {
+            return;
         }
         let region = &tracked.data.region;
         let Some(texture) = &tracked.data.texture else {
-            for bytes in due {
-                region.for_each_undefined(bytes, |stretch, mark| {
-                    painted_origin(&self.journal, mark)
-                        .inspect(|&origin| paint_bytes(region, stretch, origin, undefined));
-                });
-            }
-            return;
+            let byte = if undefined == Undefined::Zero { 0 } else { BUFFER_POISON };
+            return region.for_each_undefined(piece.bytes.clone(), |Range { start, end }, mark| {
+                let Some(origin) = painted_origin(&self.journal, mark) else { return };
+                let last = if origin == OriginKind::NeverWritten { end.min(start + PAINTED_OF_UNTOUCHED) } else { end };
+                for bytes in within(&due, start..last) {
+                    region.clamped(bytes.start, bytes.end - bytes.start).span().fill(&[byte]);
+                }
+                tracked.unpainted.extend(within(&due, last..end));
+            });
         };
         for subresource in due.into_iter().flatten().map(|subresource| subresource as u32) {
             let Some(surface) = texture.surface(subresource) else { continue };
@@ -123,10 +128,10 @@ fn painted_origin(journal: &Journal, mark: Mark) -> Option<OriginKind> {
     journal.origin_kind(mark.source()).filter(|&kind| kind != OriginKind::Aliasing)
 }
 
-fn paint_bytes(buffer: &Region, stretch: Range<u64>, origin: OriginKind, undefined: Undefined) {
-    let most = if origin == OriginKind::NeverWritten { PAINTED_OF_UNTOUCHED } else { u64::MAX };
-    let byte = if undefined == Undefined::Zero { 0 } else { BUFFER_POISON };
-    buffer.clamped(stretch.start, (stretch.end - stretch.start).min(most)).span().fill(&[byte]);
+/// The parts of `set` that lie in `bounds`.
+fn within(set: &RangeSet<u64>, bounds: Range<u64>) -> impl Iterator<Item = Range<u64>> {
+    let clip = |range: &Range<u64>, bounds: &Range<u64>| range.start.max(bounds.start)..range.end.min(bounds.end);
+    set.overlapping(bounds.clone()).map(move |range| clip(range, &bounds)).filter(|range| !range.is_empty())
 }
 
 /// Pixels that are undefined only in part have been through a tile, which began with the poison.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
+use std::time::Duration;
 
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
@@ -112,9 +113,11 @@ impl Checker {
         })
     }
 
-    /// Adds a remark on the run to the report.
-    pub fn note(&self, note: String) {
-        self.update(|state| state.journal.note(note));
+    /// Adds a remark to the report of a process that is ending. A thread that holds the lock may be gone already.
+    pub fn note_at_exit(&self, note: String) {
+        if let Some(mut state) = self.state.try_lock_for(Duration::from_secs(1)) {
+            state.journal.note(note);
+        }
     }
 
     pub fn end_frame(&self) {

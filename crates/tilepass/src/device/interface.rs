@@ -73,7 +73,7 @@ impl Device {
     pub fn note_live_objects(&self) {
         let live = self.core.live_objects();
         if self.core.checks_rules() && !live.is_empty() {
-            self.core.checker.note(format!("still alive when the program ended were {}", first_few(&live)));
+            self.core.checker.note_at_exit(format!("still alive when the program ended were {}", first_few(&live)));
         }
     }
 }

@@ -17,17 +17,18 @@ pub fn save_reports() {
     save_open_reports(None);
 }
 
-/// The library calls it when the process exits. Windows has ended all other threads by then.
-pub fn finish_process(are_threads_alive: bool) {
+/// The library calls it when the process exits. Windows has ended all other threads by then. A program
+/// `is_cut_short` if we end it, and then is not to blame for the work that it leaves.
+pub fn finish_process(are_threads_alive: bool, is_cut_short: bool) {
     let Some(watchdog) = Watchdog::current() else { return save_reports() };
     let can_wait = are_threads_alive && !is_queue_thread();
     if can_wait && !wait_for_queues() {
         return save_reports();
     }
     if can_wait {
-        watchdog.take_last_look();
+        watchdog.take_last_look(is_cut_short);
     }
-    let has_unchecked_work = UncheckedWork::excuse_the_rest() && !can_wait;
+    let has_unchecked_work = UncheckedWork::excuse_the_rest() && !is_cut_short;
     save_open_reports(has_unchecked_work.then_some(UNCHECKED));
 }
 

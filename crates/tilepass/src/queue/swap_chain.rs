@@ -8,6 +8,7 @@ use tilepass_texture::{Format, FormatSupport1};
 
 use super::command_queue::CommandQueue;
 use super::thread::QueueWork;
+use crate::checker::UncheckedWork;
 use crate::debug::{Result, require};
 use crate::desc::{HeapFlags, HeapType, ResourceDesc, ResourceStates};
 use crate::device::{Device, Resource};
@@ -66,6 +67,7 @@ impl SwapChain {
         self.current = (self.current + 1) % self.buffers.len();
         let next = self.buffers[self.current].data().clone();
         let info = queue.next_submission();
+        let unchecked = queue.device.checks_rules().then(UncheckedWork::begin);
         queue.thread.send(QueueWork::Call(Box::new(move |device| {
             device.note(&"Present", || buffer.tracking.lock().present(&buffer));
             buffer.tracking.lock().awaits_its_turn = true;
@@ -73,6 +75,7 @@ impl SwapChain {
             let checker = device.checker.for_submission(info);
             checker.present(&site, &buffer, discards, || show(Frame(&buffer)));
             checker.finish();
+            drop(unchecked);
         })));
         queue.device.alive()
     }

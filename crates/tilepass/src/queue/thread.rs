@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 use tilepass_lanes::FloatMode;
 
 use super::progress::{PendingWork, QueueProgress};
-use super::watchdog::Watchdog;
+use super::watchdog::{Watchdog, has_joined};
 use crate::checker::{UncheckedWork, has_report_folder};
 use crate::debug::{Error, breach};
 use crate::device::DeviceCore;
@@ -110,7 +110,7 @@ impl Drop for QueueThread {
             _ = sender.send(QueueWork::Call(Box::new(move |_| drop(watchdog))));
         } else {
             drop(sender);
-            _ = thread.join();
+            has_joined(thread);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A thread that looks at the process's queues now and then, so that a hang is explained however the program ends.
 
 use std::io::{self, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process;
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Weak};
@@ -33,8 +34,9 @@ impl Watchdog {
     }
 
     pub fn share() -> io::Result<Arc<Watchdog>> {
-        if let Some(current) = Watchdog::current() {
-            return Ok(current);
+        let mut current = CURRENT.lock();
+        if let Some(running) = current.upgrade().filter(|watchdog| watchdog.process == process::id()) {
+            return Ok(running);
         }
         let file = Arc::new(Mutex::new(StatusFile::new()));
         let (stop, stopped) = channel();
@@ -49,16 +51,16 @@ impl Watchdog {
             }
         })?;
         let watchdog = Arc::new(Watchdog { running: Some((stop, thread)), file, process: process::id() });
-        *CURRENT.lock() = Arc::downgrade(&watchdog);
+        *current = Arc::downgrade(&watchdog);
         Ok(watchdog)
     }
 
-    /// No call of the program's will end a deadlock any more.
-    pub fn take_last_look(&self) {
+    /// No call of the program's will end a deadlock any more. If we cut the program short, one might have.
+    pub fn take_last_look(&self, is_cut_short: bool) {
         let Some(mut file) = self.file.try_lock_for(INTERVAL) else { return };
         let queues = QueueProgress::all();
         let mut report = Report::default();
-        report.findings.extend(status::deadlock(&queues));
+        report.findings.extend(status::deadlock(&queues).filter(|_| !is_cut_short));
         report.notes = status::activities(&queues);
         file.set(report);
         file.close();
@@ -72,9 +74,15 @@ impl Drop for Watchdog {
             return std::mem::forget((stop, thread));
         }
         drop(stop);
-        _ = thread.join();
-        self.take_last_look();
+        if has_joined(thread) {
+            self.take_last_look(false);
+        }
     }
+}
+
+/// Waits for a thread to end. `false` if Windows has killed it as the process exits, which makes `join` panic.
+pub(super) fn has_joined(thread: JoinHandle<()>) -> bool {
+    catch_unwind(AssertUnwindSafe(|| thread.join())).is_ok()
 }
 
 #[derive(Default)]

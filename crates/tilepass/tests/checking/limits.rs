@@ -80,12 +80,13 @@ fn a_large_pool_is_poisoned_wherever_it_is_read() {
     const POOL: u64 = 1 << 30;
     let mut gpu = Gpu::with(|_| ());
     let pool = gpu.make_unzeroed("pool", ResourceDesc::buffer(POOL));
-    let window = gpu.make("window", ResourceDesc::buffer(8));
+    let window = gpu.make("window", BUFFER);
+    gpu.dispatch("cs_copy", &window, Some(&pool), [1, 1]);
     for offset in [0, POOL - 8] {
         gpu.upload(&pool, offset, &[7]);
         gpu.transition(&pool, ResourceStates::COPY_SOURCE);
         gpu.transition(&window, ResourceStates::COPY_DEST);
         gpu.list.copy_buffer_region(&window.resource, 0, &pool.resource, offset, 8);
-        assert_eq!(gpu.read_back(&window), [7, 0, 0, 0, 0xcd, 0xcd, 0xcd, 0xcd]);
+        assert_eq!(gpu.read_back(&window)[..8], [7, 0, 0, 0, 0xcd, 0xcd, 0xcd, 0xcd]);
     }
 }
