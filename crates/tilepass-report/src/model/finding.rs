@@ -12,7 +12,7 @@ pub struct Finding {
     pub kind: Kind,
     /// How grave it is.
     pub severity: Severity,
-    /// What read the undefined value.
+    /// What read the undefined value, or what sort of race or shader fault it is.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub how: Option<How>,
     /// The `D3D12_MESSAGE_ID` of a broken rule.
@@ -59,7 +59,7 @@ pub struct Finding {
     /// The reader, the call that broke the rule, or the pass that the advice is for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub place: Option<Place>,
-    /// The clear call, resolve call or earlier pass that the advice would change too.
+    /// The earlier side of a race, or the clear call, resolve call or earlier pass that the advice would change too.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub partner: Option<Place>,
     /// The other resources that values computed from the read were written to.

@@ -59,9 +59,12 @@ words! {
         LateResolve "late-resolve" "A pass stored samples only for a later resolve call to read them.",
         ClearBeforePass "clear-before-pass" "A pass loaded what a clear call had just written.",
         MergeablePasses "mergeable-passes" "Two passes in a row stored and reloaded the same surfaces.",
+        Race "race" "Two accesses to the same memory, one of them a write, are not ordered.",
+        ShaderFault "shader-fault" "A shader did something whose result differs between GPUs.",
+        WastedBarrier "wasted-barrier" "A barrier ordered nothing, or held back far more work than it had to.",
     }
 
-    /// What read the undefined value.
+    /// What read the undefined value, or what sort of race or shader fault it is.
     #[non_exhaustive]
     How {
         Blend "blend" "Blending, or a logic operation.",
@@ -75,6 +78,20 @@ words! {
         IndirectArg "indirect-arg" "ExecuteIndirect, or predication.",
         Readback "readback" "A copy or resolve into memory that the CPU reads.",
         Present "present" "A swap chain.",
+        Shader "shader" "A shader, from a value of its own.",
+        Barrier "barrier" "Two commands of one submission have no barrier between them that is wide enough.",
+        Queue "queue" "Two queues have no fence between them.",
+        CpuWrite "cpu-write" "The CPU changed mapped bytes that work in flight reads.",
+        DescriptorWrite "descriptor-write" "The CPU changed a descriptor that work in flight uses.",
+        CpuRead "cpu-read" "The CPU mapped and unmapped bytes that work in flight writes.",
+        GroupMemoryRace "group-memory-race" "Two threads touched one group-shared word with no barrier between.",
+        UavRace "uav-race" "One group of a dispatch read what another group writes.",
+        DivergentBarrier "divergent-barrier" "Only some threads of a group reached a group barrier.",
+        NonUniformIndex "non-uniform-index" "A descriptor index differs among threads and is not marked NonUniformResourceIndex.",
+        OutOfBounds "out-of-bounds" "An access went past an end where Direct3D 12 defines no result.",
+        WrongView "wrong-view" "A descriptor is not the sort that the shader declared.",
+        DivergentDerivative "divergent-derivative" "A derivative needs a pixel of its quad that went another way.",
+        Nan "nan" "Arithmetic made a NaN, and it was written.",
     }
 
     /// What made contents undefined.
@@ -87,6 +104,8 @@ words! {
         Aliasing "aliasing" "An overlapping resource was initialised or written.",
         NeverWritten "never-written" "Its memory was not zeroed, or it is a placed target that was not initialised.",
         Present "present" "A flip-discard swap chain presented it.",
+        GroupMemory "group-memory" "No thread of the group wrote the group-shared word.",
+        UnsetValue "unset-value" "A local was never set, or the stage before did not write the output.",
     }
 
     /// What a step of the timeline is.
