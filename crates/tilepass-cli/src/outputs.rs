@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{self, Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
-use tilepass_report::{Report, Severity, Suppressions};
+use tilepass_report::{Kind, Report, Severity, Suppressions};
 
 use crate::arguments::{Deny, OutputArguments};
 
@@ -59,6 +59,10 @@ impl<'a> Outputs<'a> {
             try_writing(file).with_context(|| format!("cannot write {}", file.display()))?;
         }
         Ok(outputs)
+    }
+
+    pub fn hide_all_of(&self, kind: Kind) -> bool {
+        self.suppressions.as_ref().is_some_and(|suppressions| suppressions.hide_all_of(kind))
     }
 
     pub fn uses_standard_output(&self) -> bool {

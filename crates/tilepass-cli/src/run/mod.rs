@@ -12,6 +12,7 @@ use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, ensure};
+use tilepass::DeviceDesc;
 
 use self::folder::{Gathered, ReportFolder};
 use crate::arguments::RunArguments;
@@ -55,6 +56,11 @@ pub fn run(arguments: &RunArguments, libraries: &Path) -> Result<u8> {
         command.env("TILEPASS_FOLLOW_ADVICE", as_seen(file)?);
     }
     command.envs(arguments.undefined.as_ref().map(|undefined| ("TILEPASS_UNDEFINED", undefined)));
+    let hidden_kinds = DeviceDesc::SKIPPABLE_KINDS.iter().filter(|&&kind| outputs.hide_all_of(kind));
+    let hidden_kinds: Vec<_> = hidden_kinds.map(|kind| kind.word()).collect();
+    if !hidden_kinds.is_empty() {
+        command.env("TILEPASS_SKIP_KINDS", hidden_kinds.join(","));
+    }
     let ending = wait_for(&mut command, arguments.timeout).with_context(|| format!("cannot run {name}"))?;
 
     let have_all_ended = reports.wait_for_devices();

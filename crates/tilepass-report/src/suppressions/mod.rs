@@ -47,13 +47,20 @@ impl Suppressions {
         let is_used = |entry: &Suppression| {
             report.findings.iter().any(|finding| finding.instances().any(|instance| entry.matches(finding, &instance)))
         };
-        for entry in self.entries.iter().filter(|entry| !is_used(entry)) {
+        // A device does not look for these kinds when they are wholly suppressed.
+        let is_skipped = |entry: &Suppression| entry.is_all_of(Kind::Race) || entry.is_all_of(Kind::ShaderFault);
+        for entry in self.entries.iter().filter(|entry| !is_used(entry) && !is_skipped(entry)) {
             let note = format!("unused suppression: the entry on line {} matches no finding", entry.line);
             if !report.notes.contains(&note) {
                 report.notes.push(note);
             }
         }
         report.sort();
+    }
+
+    /// Whether one entry matches every finding of this kind.
+    pub fn hide_all_of(&self, kind: Kind) -> bool {
+        self.entries.iter().any(|entry| entry.is_all_of(kind))
     }
 
     /// A folded finding is suppressed only if each of its resources is.
@@ -75,6 +82,10 @@ fn over_budget(name: &str, amount: u64, limit: u64) -> Finding {
 }
 
 impl Suppression {
+    fn is_all_of(&self, kind: Kind) -> bool {
+        *self == Suppression { line: self.line, kind: Some(kind), ..Suppression::default() }
+    }
+
     fn matches(&self, finding: &Finding, instance: &Instance) -> bool {
         fn agrees<T: PartialEq>(wanted: Option<T>, found: Option<T>) -> bool {
             wanted.is_none() || wanted == found

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use tilepass_report::Report;
+use tilepass_report::{Kind, Report};
 
 use super::checking::{Check, FrameEnd, Undefined};
 use super::render_settings::RenderSettings;
@@ -19,6 +19,8 @@ pub struct DeviceDesc {
     pub check: Check,
     /// `None` is poison when all is checked, and keeps the old contents otherwise.
     pub undefined: Option<Undefined>,
+    /// Which of [`DeviceDesc::SKIPPABLE_KINDS`] are not looked for, though all is checked.
+    pub skipped_kinds: Vec<Kind>,
     /// What ends a frame.
     pub frame_end: FrameEnd,
     /// How many frames are start-up, whose traffic does not count. Their faults are still found.
@@ -36,6 +38,7 @@ impl Default for DeviceDesc {
         DeviceDesc {
             check: Check::Off,
             undefined: None,
+            skipped_kinds: Vec::new(),
             frame_end: FrameEnd::Present,
             skipped_frames: 0,
             followed_advice: None,
@@ -46,6 +49,13 @@ impl Default for DeviceDesc {
 }
 
 impl DeviceDesc {
+    /// The kinds of finding that take time to look for, and that no other finding depends on.
+    pub const SKIPPABLE_KINDS: &[Kind] = &[Kind::Race, Kind::ShaderFault];
+
+    pub(crate) fn looks_for(&self, kind: Kind) -> bool {
+        self.check == Check::All && !self.skipped_kinds.contains(&kind)
+    }
+
     /// The same, checking this much.
     pub fn with_check(self, check: Check) -> DeviceDesc {
         DeviceDesc { check, ..self }
@@ -56,6 +66,9 @@ impl DeviceDesc {
         let invalid = |why| Error::new(ErrorKind::InvalidArgument, why);
         self.check = variable("TILEPASS_CHECK").map_err(invalid)?.unwrap_or(self.check);
         self.undefined = variable("TILEPASS_UNDEFINED").map_err(invalid)?.or(self.undefined);
+        if let Some(words) = variable::<String>("TILEPASS_SKIP_KINDS").map_err(invalid)? {
+            self.skipped_kinds = words.split(',').map(skippable_kind).collect::<Result<_, _>>().map_err(invalid)?;
+        }
         self.frame_end = variable("TILEPASS_FRAME_END").map_err(invalid)?.unwrap_or(self.frame_end);
         self.skipped_frames = variable("TILEPASS_SKIP_FRAMES").map_err(invalid)?.unwrap_or(self.skipped_frames);
         if let Some(file) = variable::<String>("TILEPASS_FOLLOW_ADVICE").map_err(invalid)? {
@@ -69,6 +82,11 @@ impl DeviceDesc {
 fn variable<T: FromStr<Err: Display>>(name: &str) -> Result<Option<T>, String> {
     let value = std::env::var_os(name).filter(|value| !value.is_empty());
     value.map(|value| value.to_string_lossy().parse().map_err(|why| format!("{name}: {why}"))).transpose()
+}
+
+fn skippable_kind(word: &str) -> Result<Kind, String> {
+    let kind = DeviceDesc::SKIPPABLE_KINDS.iter().find(|kind| kind.word().eq_ignore_ascii_case(word.trim()));
+    kind.copied().ok_or_else(|| format!("TILEPASS_SKIP_KINDS: {word:?} is not one of race, shader-fault"))
 }
 
 fn read_report(file: &str) -> Result<Arc<Report>, String> {
