@@ -10,7 +10,7 @@ int main(void) {
         void *out = NULL;
         DWORD cookie = 0;
         EXPECT(D3D12CreateDevice(NULL, D3D_FEATURE_LEVEL_12_0, &IID_ID3D12Device, &out) == DXGI_ERROR_UNSUPPORTED);
-        EXPECT(D3D12GetDebugInterface(&IID_ID3D12DeviceRemovedExtendedDataSettings, &out) == E_NOINTERFACE);
+        EXPECT(D3D12GetDebugInterface(&IID_ID3D12Tools, &out) == E_NOINTERFACE);
         EXPECT(IDXGIFactory2_RegisterStereoStatusEvent(factory, NULL, &cookie) == E_NOTIMPL);
         EXPECT((HRESULT)GetProcAddress(GetModuleHandleA("dxgi.dll"), "PIXBeginCapture")() == E_NOTIMPL);
         /* Windows refuses this too, so it is not to be listed. */
