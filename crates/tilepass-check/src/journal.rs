@@ -5,9 +5,11 @@ use std::hash::Hash;
 use tilepass_report::text::{add_line, counted, grouped, printable};
 use tilepass_report::{Finding, Instance, Kind, OriginKind, Report, Severity};
 
+use crate::barriers::{BarrierAdvice, BarrierRun};
 use crate::findings::{FindingClass, FindingId, Findings, Notice, Occurrence};
 use crate::label::{Label, Namesakes};
 use crate::ledger::{Ledger, MAX_STEPS};
+use crate::race::Race;
 use crate::site::{CallSite, WithoutDigits, key_of};
 use crate::step::{StepCounter, StepRun, StepStart};
 use crate::undefined::{Evidence, MarkSource, ReadEffect, ReadingCommand, SourceTable, UndefinedRead};
@@ -39,6 +41,7 @@ pub struct Journal {
     sources: SourceTable,
     findings: Findings,
     ledger: Ledger,
+    barriers: BarrierAdvice,
     /// The first frames, whose traffic does not count.
     skipped_frames: u64,
     notes: Vec<String>,
@@ -162,6 +165,14 @@ impl Journal {
         }
     }
 
+    pub fn race(&mut self, race: &Race, resource: &Label) {
+        race.note(&mut self.findings, resource, self.namesakes.number(resource));
+    }
+
+    pub fn barrier(&mut self, run: BarrierRun) {
+        self.barriers.note(run);
+    }
+
     /// Adds a remark on the run itself.
     pub fn note(&mut self, note: String) {
         self.notes.push(note);
@@ -180,12 +191,13 @@ impl Journal {
 
     /// Changes whenever the report does, in more than its counts.
     pub fn revision(&self) -> u64 {
-        self.findings.revision + self.ledger.revision
+        self.findings.revision + self.ledger.revision + self.barriers.revision
     }
 
     pub fn report(&self) -> Report {
         let mut report = Report::default();
         report.findings = self.findings.iter().cloned().chain(self.ledger.advice(&self.steps.places)).collect();
+        report.findings.extend(self.barriers.findings());
         report.notes = self.notes.clone();
         report.traffic = self.ledger.traffic();
         report.timeline = self.ledger.timeline();

@@ -5,20 +5,24 @@
 //!
 //! It is an inner crate of `tilepass`, not for direct use: any release may change it.
 
+mod barriers;
 mod findings;
 mod journal;
 mod label;
 mod ledger;
 mod place;
+mod race;
 mod site;
 mod stack;
 mod step;
 mod undefined;
 
+pub use barriers::{BarrierRun, stage_names};
 pub use findings::Notice;
 pub use journal::{Journal, RuleBreach};
 pub use label::{Label, LabelForm};
 pub use ledger::{Begin, CountedAttachment, End, FollowedAdvice, Ledger, PassEffects, Surfaces};
+pub use race::{Race, RaceExtent, RaceSide};
 pub use site::{CallSite, Markers};
 pub use stack::Stack;
 pub use step::{StepRun, StepStart, SubmissionInfo};

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use crate::text::{add_line, counted, grouped, printable, quoted, size};
-use crate::{Finding, Frame, Place, Report, Severity};
+use crate::{Finding, Frame, Kind, Place, Report, Severity};
 
 /// Enough to get out of an engine's wrappers.
 const SHOWN_FRAMES: usize = 3;
@@ -46,9 +46,10 @@ impl Report {
 
     /// Advice says what it saves in a frame, by which it is ranked.
     pub(crate) fn headline_of(&self, finding: &Finding) -> String {
-        match finding.severity {
-            Severity::Advice => format!("{}, {} a frame", finding.headline(), size(self.saving_per_frame(finding))),
-            _ => finding.headline().to_owned(),
+        if finding.saves_traffic() {
+            format!("{}, {} a frame", finding.headline(), size(self.saving_per_frame(finding)))
+        } else {
+            finding.headline().to_owned()
         }
     }
 
@@ -59,7 +60,7 @@ impl Report {
 
     pub(crate) fn is_small_advice(&self, finding: &Finding) -> bool {
         let least = SMALL_SAVING.max(self.traffic_per_frame().total() / 100);
-        finding.severity == Severity::Advice && self.saving_per_frame(finding) < least
+        finding.saves_traffic() && self.saving_per_frame(finding) < least
     }
 
     /// The one line that stands for all the small advice, if there are several pieces.
@@ -98,6 +99,10 @@ impl fmt::Display for Report {
 }
 
 impl Finding {
+    fn saves_traffic(&self) -> bool {
+        self.severity == Severity::Advice && self.kind != Kind::WastedBarrier
+    }
+
     /// All that follows the headline, each line after a line break.
     pub(crate) fn body(&self, frames: usize) -> String {
         let mut body: String = self.message.lines().skip(1).map(|line| format!("\n{}", printable(line))).collect();
@@ -122,10 +127,13 @@ impl Finding {
                 &self.reaches.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(", "),
             );
         }
+        let subject = if self.saves_traffic() { "pass" } else { "barrier" };
         match self.occurrences {
-            1 if self.severity == Severity::Advice => add_line(&mut body, "held", "the one time that the pass ran"),
+            1 if self.severity == Severity::Advice => {
+                add_line(&mut body, "held", &format!("the one time that the {subject} ran"))
+            }
             times if self.severity == Severity::Advice => {
-                add_line(&mut body, "held", &format!("all {} that the pass ran", counted(times, "time")));
+                add_line(&mut body, "held", &format!("all {} that the {subject} ran", counted(times, "time")));
             }
             0 | 1 => {}
             times => add_line(&mut body, "seen", &counted(times, "time")),

@@ -8,11 +8,11 @@ use smallvec::SmallVec;
 
 use tilepass_texture::Descriptor;
 
-use crate::Shader;
 use crate::ir::Kind;
 use crate::marks::MarkSources;
 use crate::native::Executable;
 use crate::program::{Operand, Program, Storage};
+use crate::{Shader, ShaderTouches};
 
 /// What one [`BindingRange`](crate::BindingRange) refers to.
 #[derive(Clone, Default)]
@@ -79,6 +79,8 @@ pub enum Checking {
 pub struct BoundShader {
     shader: Arc<Shader>,
     pub(crate) bindings: Bindings,
+    /// Present if runs log the bytes that they touch.
+    pub touches: Option<ShaderTouches>,
     pub(crate) tracking: Option<MarkSources>,
     /// Of the plain program, and then of the tracked one.
     uniforms: SmallVec<[u32; 24]>,
@@ -113,7 +115,7 @@ impl BoundShader {
             uniforms.extend_from_slice(&program.uniforms);
             run_preamble(&shader, program, &bindings, &mut uniforms[first..]);
         }
-        Self { shader, bindings, tracking, uniforms, used_ranges: SmallVec::new() }
+        Self { shader, bindings, touches: None, tracking, uniforms, used_ranges: SmallVec::new() }
     }
 
     /// Has runs record which ranges they use, for [`BoundShader::has_used`].
@@ -138,6 +140,17 @@ impl BoundShader {
                 self.used_ranges[range as usize].store(true, Relaxed);
             }
         }
+    }
+
+    /// The offsets of the words of a range's first constant buffer that were read ahead of the draw.
+    pub fn constants_read(&self, range: u32) -> impl Iterator<Item = u32> {
+        let ProgramVariant { program, uniforms } = self.variant(false);
+        let value = |operand| if let Operand::Uniform(index) = operand { uniforms[index as usize] } else { 0 };
+        let fixed = program.constant_loads.iter().filter(move |load| load.range == range).map(|load| load.offset);
+        let computed = program.preamble.iter().filter(move |operation| {
+            matches!(operation.kind, Kind::ConstantLoad(own) if own == range) && value(operation.args[0]) == 0
+        });
+        fixed.chain(computed.map(move |operation| value(operation.args[1])))
     }
 
     pub fn shader(&self) -> &Arc<Shader> {

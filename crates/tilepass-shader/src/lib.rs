@@ -24,6 +24,7 @@ mod program;
 mod reflection;
 mod shader;
 mod slot;
+mod touches;
 mod usage;
 
 pub use binding::{Binding, Bindings, BoundShader, Checking, DescriptorArray};
@@ -40,3 +41,4 @@ pub use reflection::{
 };
 pub use shader::Shader;
 pub use slot::{DepthBound, InputSlot, Interpolation, OutputSlot, PixelLocation, ThreadSlot};
+pub use touches::ShaderTouches;

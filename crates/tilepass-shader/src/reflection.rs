@@ -144,6 +144,8 @@ pub struct BindingRange {
     pub read: bool,
     pub written: bool,
     pub uses_counter: bool,
+    /// It is `globallycoherent`; of a heap, some resource taken from it is.
+    pub is_coherent: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -4,7 +4,7 @@
 //! `tilepass` exports.
 //!
 //! Each module uses only those before it: `rect`, `format` and `operand`; `shadow`, `memory` and `codec`; `resource`;
-//! `view`; `undefined`; `batch`; and last `access` and `sampling`, which are the instructions of shaders.
+//! `view`; `undefined` and `touch`; `batch`; and last `access` and `sampling`, which are the instructions of shaders.
 
 mod access;
 mod batch;
@@ -16,19 +16,23 @@ mod rect;
 mod resource;
 mod sampling;
 mod shadow;
+mod touch;
 mod undefined;
 mod view;
 
-pub use access::{Atomic, AtomicOp, AtomicTarget, BufferAddress, Width};
-pub use batch::Batch;
+pub use access::{Atomic, AtomicOp, AtomicTarget, BufferAddress, NamedElements, Width};
+pub use batch::{Batch, SampleTouches};
 pub use codec::{Codec, pack, pack_unorm8, read_elements, unpack};
 pub use format::{BlockKind, Field, Format, FormatInfo, FormatSupport1, FormatSupport2, Numeric, TexelLayout};
 pub use memory::{Memory, OutOfMemory, Region, Span};
 pub use operand::{Input, OutputRows};
 pub use rect::{Rect, Volume};
-pub use resource::{ResourceId, Subresource, Surface, SurfaceLayout, Texture, TextureDesc};
+pub use resource::{ReadLogging, ResourceId, Subresource, Surface, SurfaceLayout, Texture, TextureDesc};
 pub use sampling::{Lod, Sample};
 pub use shadow::{Mark, Shadow};
+pub use touch::{
+    ByteSet, ElementUse, GroupOwners, GroupRace, LaneGroups, Snapshot, TouchLog, TouchRecorder, TouchedBytes, ViewKey,
+};
 pub use undefined::{Cause, GroupLocations, Listener, LocationSet, ReadKind, ReadSet, Reader, SuspectLog, SuspectRead};
 pub use view::{
     AddressMode, BufferLayout, BufferView, ComparisonFunc, Component, ComponentMapping, Descriptor, Filter, FilterType,

@@ -28,6 +28,8 @@ mod checker;
 
 mod validate;
 
+mod race;
+
 mod device;
 
 mod record;

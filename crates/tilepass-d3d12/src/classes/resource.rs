@@ -31,16 +31,18 @@ impl ID3D12Heap1 for Com<Child<Heap>> {
 }
 
 impl ID3D12Resource for Com<Child<Resource>> {
-    unsafe fn Map(&self, subresource: u32, _: *const D3D12_RANGE, out: *mut Unknown) -> ComResult {
+    unsafe fn Map(&self, subresource: u32, read: *const D3D12_RANGE, out: *mut Unknown) -> ComResult {
         self.map_subresource(subresource)?;
         if !out.is_null() {
             give(out, self.map()?.cast());
         }
+        self.begin_reading(read.as_ref().map_or(0..u64::MAX, |read| read.Begin as u64..read.End as u64));
         Ok(())
     }
 
     /// Memory is always mapped and coherent.
     unsafe fn Unmap(&self, _: u32, _: *const D3D12_RANGE) -> ComResult {
+        self.end_reading();
         Ok(())
     }
 

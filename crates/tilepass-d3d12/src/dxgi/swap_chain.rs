@@ -165,6 +165,10 @@ impl IDXGISwapChain for Com<SwapChainObject> {
             crate::exit::end_program();
         }
         self.shown.wait(number.saturating_sub(latency).into());
+        if self.desc().Flags as i32 & DXGI_SWAP_CHAIN_FLAG_FRAME_LATENCY_WAITABLE_OBJECT != 0 {
+            // We cannot see the program wait for the semaphore, so the frame that frees it counts as observed.
+            self.shown.on_completion((number + 1).saturating_sub(latency).into(), || {});
+        }
         Ok(())
     }
 

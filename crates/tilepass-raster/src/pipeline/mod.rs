@@ -96,6 +96,14 @@ impl Pipeline {
         self.fetches.iter().fold(0, |slots, fetch| slots | 1u32.unbounded_shl(fetch.buffer as u32))
     }
 
+    /// For each element that the vertex shader really reads: its slot, its bytes within a vertex, and its rate.
+    pub fn elements_read(&self) -> impl Iterator<Item = (usize, std::ops::Range<u64>, crate::InputRate)> {
+        self.fetches.iter().map(|fetch| {
+            let start = u64::from(fetch.offset);
+            (fetch.buffer, start..start + u64::from(fetch.format.bytes()), fetch.rate)
+        })
+    }
+
     /// Whether the pixel shader's inputs depend on which samples its primitive covers.
     pub(crate) fn needs_input_coverage(&self, samples: usize) -> bool {
         let Some(pixel) = self.desc.pixel.as_deref().map(Shader::reflection) else { return false };

@@ -44,7 +44,7 @@ words! {
     Severity {
         Error "error" "The program is wrong.",
         Warning "warning" "The program may be wrong.",
-        Advice "advice" "The program could move fewer bytes.",
+        Advice "advice" "The program could move fewer bytes, or wait less.",
     }
 
     /// What sort of fault or advice a finding is.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use tilepass_lanes::{Group, LaneMask, Simd, first_lanes, kernel, lanes_mut};
 use tilepass_texture::{
     self as texture, Atomic, AtomicTarget, Batch, BufferAddress, Descriptor, Input, Mark, OutputRows, Sample,
+    SampleTouches,
 };
 
 use super::arithmetic::{blend, lanes_equal};
@@ -16,7 +17,7 @@ use crate::ir::{AccessOp, DescriptorAccess, LodMode, Role};
 use crate::lane_sets::{NO_LANES, and, lanes, without};
 use crate::program::{Operand, RowBorrow, RowBorrows, RowId, RuntimeCall};
 
-enum FoundDescriptor<'a> {
+pub(super) enum FoundDescriptor<'a> {
     Bound(&'a Descriptor),
     LookedUp(Arc<Descriptor>),
 }
@@ -32,7 +33,7 @@ impl Deref for FoundDescriptor<'_> {
     }
 }
 
-fn find(binding: Option<&Binding>, index: u32) -> FoundDescriptor<'_> {
+pub(super) fn find(binding: Option<&Binding>, index: u32) -> FoundDescriptor<'_> {
     static NULL: Descriptor = Descriptor::Null;
     match binding {
         Some(Binding::One(descriptor)) if index == 0 => FoundDescriptor::Bound(descriptor),
@@ -71,7 +72,9 @@ impl Machine<'_> {
     #[inline]
     fn is_same_for_all(&self, access: DescriptorAccess, call: &RuntimeCall) -> bool {
         let is_uniform = call.args.iter().rev().all(|arg| !matches!(arg, Operand::Row(_)));
-        is_uniform && !access.op.writes() && self.frame.mark_mode == MarkMode::Plain
+        // Each thread group of the batch makes the read, which the log of a dispatch has to show.
+        let logs_groups = self.bound.touches.as_ref().is_some_and(|touches| touches.is_contested(access.range.into()));
+        is_uniform && !logs_groups && !access.op.writes() && self.frame.mark_mode == MarkMode::Plain
     }
 
     #[inline(never)]
@@ -133,7 +136,7 @@ impl Machine<'_> {
         for &(role, operand) in &borrows.uniforms {
             args.by_role[usize::from(role)] = Input::Uniform(self.input(operand).lane(0));
         }
-        let BatchFrame { rows, reads, stored_marks, mark_mode, .. } = self.frame;
+        let BatchFrame { rows, reads, stored_marks, mark_mode, live, thread_groups, .. } = self.frame;
         let mut rows = rows.iter_mut();
         let mut outputs = OutputRows::default();
         for &(gap, borrow) in &borrows.rows {
@@ -154,11 +157,15 @@ impl Machine<'_> {
             return each_lane(mask, outputs, |lane| [binding.constant(indices[0], offset.lane(lane)), 0, 0, 0]);
         }
         let mut resource = find(Some(binding), indices[0]);
+        let mut touches = self.bound.touches.as_ref();
         if let Some(window) = invocation.environment.windows.and_then(|windows| windows.window(&resource)) {
             resource = FoundDescriptor::LookedUp(window);
+            touches = None;
         }
         let sampler = find(access.sampler_range.map(|range| &bindings[usize::from(range)]), indices[1]);
         let groups = mask[..invocation.groups].iter().rposition(|&lanes| lanes != 0).map_or(0, |last| last + 1);
+        let logged = touches.and_then(|touches| Some((touches, touches.key(access.range.into(), &resource)?)));
+        let mut log;
         let mut batch = Batch::new(self.level, &mask[..groups]);
         if access.tracked || (*mark_mode == MarkMode::Probing && access.op.reads()) {
             batch.listener.log = Some(&mut reads.current);
@@ -171,7 +178,24 @@ impl Machine<'_> {
             find_stored_marks(self.level, bits, invocation.environment.taint, groups, stored_marks);
             &stored_marks[..]
         });
-        args.perform(&mut batch, mask, [&resource, &sampler], marks, outputs);
+        let Some((touches, mut key)) = logged else {
+            return args.perform(&mut batch, mask, [&resource, &sampler], marks, outputs);
+        };
+        // A read that is the same for all is made by a few lanes, live or not.
+        let has_rows = borrows.rows.iter().any(|(_, borrow)| matches!(borrow, RowBorrow::Roles(_)));
+        let lanes = if has_rows { and(*mask, *live) } else { *mask };
+        if let (AccessOp::Counter { .. }, Descriptor::Buffer(view)) = (access.op, &*resource) {
+            key.resource = view.counter().map_or(key.resource, |counter| counter.resource());
+        }
+        log = touches.log();
+        let recorder = log.recorder(key, touches.logs_groups(key, &resource).then_some(*thread_groups));
+        if matches!(access.op, AccessOp::Sample(_) | AccessOp::Gather { .. }) {
+            batch.touches = Some(SampleTouches { recorder, lanes });
+            return args.perform_out_of_line(&mut batch, mask, [&resource, &sampler], marks, outputs);
+        }
+        args.perform_logged(self.level, &lanes, &resource, recorder, outputs, |outputs| {
+            args.perform_out_of_line(&mut batch, mask, [&resource, &sampler], marks, outputs);
+        });
     }
 }
 
@@ -202,24 +226,24 @@ fn fill(outputs: OutputRows, groups: usize, values: [u32; 4]) {
     }
 }
 
-struct AccessArguments<'a> {
-    access: DescriptorAccess,
+pub(super) struct AccessArguments<'a> {
+    pub access: DescriptorAccess,
     by_role: [Input<'a>; Role::COUNT],
 }
 
 impl<'a> AccessArguments<'a> {
     #[inline(always)]
-    fn optional(&self, role: Role) -> Option<Input<'a>> {
+    pub fn optional(&self, role: Role) -> Option<Input<'a>> {
         (self.access.roles & role.bit() != 0).then(|| self.get(role))
     }
 
     #[inline(always)]
-    fn get(&self, role: Role) -> Input<'a> {
+    pub fn get(&self, role: Role) -> Input<'a> {
         self.by_role[role.number()]
     }
 
     #[inline(always)]
-    fn each<const N: usize>(&self, role: impl Fn(usize) -> Role) -> [Input<'a>; N] {
+    pub fn each<const N: usize>(&self, role: impl Fn(usize) -> Role) -> [Input<'a>; N] {
         let mut inputs = [Input::ZERO; N];
         for index in 0..N {
             inputs[index] = self.get(role(index));
@@ -227,7 +251,7 @@ impl<'a> AccessArguments<'a> {
         inputs
     }
 
-    fn address(&self) -> BufferAddress<'a> {
+    pub fn address(&self) -> BufferAddress<'a> {
         let offset = self.get(Role::ByteOffset);
         match self.optional(Role::Element) {
             Some(index) => BufferAddress::Structured { index, offset, stride: self.access.stride.into() },
@@ -257,6 +281,18 @@ impl<'a> AccessArguments<'a> {
         };
         let value = (self.get(Role::Value(0)), self.optional(Role::Value(1)));
         Atomic { op, target, value, compare: self.each(Role::Compare) }
+    }
+
+    #[inline(never)]
+    fn perform_out_of_line(
+        &self,
+        batch: &mut Batch,
+        mask: &LaneMask,
+        descriptors: [&Descriptor; 2],
+        marks: Option<&[Group]>,
+        outputs: OutputRows,
+    ) {
+        self.perform(batch, mask, descriptors, marks, outputs);
     }
 
     #[inline(always)]

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 use tilepass_lanes::{BATCH, GROUP, LaneMask, ZERO_ROW, first_lanes, lanes_mut};
+use tilepass_texture::LaneGroups;
 
 use super::frame::BatchFrame;
 use super::reads::any_foreign;
@@ -135,6 +136,9 @@ impl<'a> DispatchRunner<'a> {
         for first in groups.clone().step_by(at_once as usize) {
             let count = at_once.min(groups.end - first) as usize;
             self.fill_group_ids(&slots, first, count);
+            for frame in &mut self.executor.frames[..self.packing.frames()] {
+                frame.thread_groups = LaneGroups { first: first as u32, stride: self.packing.stride as u32 };
+            }
             if std::mem::replace(&mut planned, count) != count {
                 batches = (0..self.packing.frames()).map(|frame| self.batch(frame, count)).collect();
             }
@@ -203,6 +207,7 @@ impl<'a> DispatchRunner<'a> {
         let slots = self.slots();
         let mut pixels = [ZERO_ROW; 2];
         *self.executor.group_memory.starts = ZERO_ROW;
+        self.executor.frames[0].thread_groups = LaneGroups::default();
         self.size_group_memory(1);
         while ids.peek().is_some() {
             let mut count = 0;

@@ -1,6 +1,7 @@
 //! The state of one batch: its rows, and the lanes that wait at each block.
 
 use tilepass_lanes::{Group, LaneMask, Row, ZERO_ROW};
+use tilepass_texture::LaneGroups;
 
 use super::reads::BatchReads;
 use super::waiting::WaitingLanes;
@@ -25,6 +26,8 @@ pub struct BatchFrame {
     /// The marks that the current store leaves in memory.
     pub stored_marks: Vec<Group>,
     pub mark_mode: MarkMode,
+    /// Set for the batches of a dispatch.
+    pub thread_groups: LaneGroups,
 }
 
 /// How a batch treats undefined data.

@@ -136,6 +136,9 @@ impl Machine<'_> {
                 &Task::Run(run) => self.run(run, running),
                 Task::ScalarLoad(operation) => {
                     let args = operation.args.map(|arg| self.input(arg).lane(0));
+                    if let (Kind::ConstantLoad(range), Some(_)) = (operation.kind, &self.bound.touches) {
+                        self.touch_constant(range, args);
+                    }
                     self.frame.scalars[operation.result as usize] =
                         evaluate_scalar(operation.kind, args, self.program, &self.bound.bindings);
                 }

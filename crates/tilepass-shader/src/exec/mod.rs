@@ -11,6 +11,7 @@ mod machine;
 mod pixel;
 mod reads;
 mod rows;
+mod touches;
 mod waiting;
 mod wave;
 

@@ -6,11 +6,12 @@ mod atomic;
 mod checking;
 mod image;
 mod raw;
-
+mod touches;
 mod typed;
 
 pub use atomic::{Atomic, AtomicOp, AtomicTarget};
 pub use raw::{BufferAddress, Width};
+pub use touches::NamedElements;
 
 use crate::{Descriptor, ViewDimension};
 

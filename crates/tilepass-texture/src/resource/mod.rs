@@ -8,7 +8,7 @@ mod texture;
 
 pub use surface::Surface;
 pub use surface_layout::SurfaceLayout;
-pub use texture::{Subresource, Texture, TextureDesc};
+pub use texture::{ReadLogging, Subresource, Texture, TextureDesc};
 
 /// Names a resource for as long as its device lives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -1,7 +1,7 @@
 //! A texture: its subresources, laid one after another in a region.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use crate::{Format, Mark, Region, ResourceId, Surface, SurfaceLayout};
 
@@ -79,6 +79,16 @@ fn aligned_bytes(layout: &SurfaceLayout) -> u64 {
     layout.padded_bytes().checked_next_multiple_of(SUBRESOURCE_ALIGNMENT).unwrap_or(u64::MAX)
 }
 
+/// How closely reads through a texture's SRVs are logged while races are looked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ReadLogging {
+    /// Not at all. It is in no common state, so a write needs a transition, which races with any read.
+    Views,
+    /// Loads by their texels, and samples by their subresources.
+    Subresources,
+    Texels,
+}
+
 /// The storage of a texture resource.
 #[derive(Debug)]
 pub struct Texture {
@@ -87,6 +97,8 @@ pub struct Texture {
     region: Region,
     surfaces: Box<[Surface]>,
     mark_changes: Arc<AtomicU64>,
+    has_explicit_states: AtomicBool,
+    is_written_in_parts: AtomicBool,
 }
 
 impl Texture {
@@ -103,7 +115,15 @@ impl Texture {
             offset += aligned_bytes(&layout);
             Some(if checked { surface.with_counted_shadow(plane == 1, &mark_changes) } else { surface })
         });
-        Some(Texture { id, desc, surfaces: surfaces.collect::<Option<_>>()?, region, mark_changes })
+        Some(Texture {
+            id,
+            desc,
+            surfaces: surfaces.collect::<Option<_>>()?,
+            region,
+            mark_changes,
+            has_explicit_states: false.into(),
+            is_written_in_parts: false.into(),
+        })
     }
 
     pub fn id(&self) -> ResourceId {
@@ -130,6 +150,27 @@ impl Texture {
     /// Grows whenever a copy of some of its marks is outdated.
     pub(crate) fn mark_changes(&self) -> u64 {
         self.mark_changes.load(Ordering::SeqCst)
+    }
+
+    #[inline]
+    pub fn read_logging(&self) -> ReadLogging {
+        if self.has_explicit_states.load(Ordering::Relaxed) {
+            ReadLogging::Views
+        } else if self.is_written_in_parts.load(Ordering::Relaxed) {
+            ReadLogging::Texels
+        } else {
+            ReadLogging::Subresources
+        }
+    }
+
+    /// Says whether no subresource is in a common state or layout.
+    pub fn set_explicit_states(&self, has_explicit_states: bool) {
+        self.has_explicit_states.store(has_explicit_states, Ordering::Relaxed);
+    }
+
+    /// From now on it may matter which texels of a subresource are sampled.
+    pub fn expect_partial_writes(&self) {
+        self.is_written_in_parts.store(true, Ordering::Relaxed);
     }
 
     /// Gives every sample this mark.

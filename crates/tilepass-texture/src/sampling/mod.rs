@@ -21,6 +21,7 @@ mod lod;
 mod log;
 mod request;
 mod rgba8;
+mod touches;
 
 use std::cell::RefCell;
 
@@ -103,6 +104,9 @@ impl Descriptor {
             if let Some(logger) = &logger {
                 log::log_gather(batch.level, batch, logger, plan, wanted(&outputs));
             }
+            if let Some(touches) = batch.touches.as_mut().filter(|_| request.is_resident) {
+                touches::touch_gather(batch.level, touches, batch.mask, view, plan);
+            }
         });
     }
 
@@ -156,6 +160,9 @@ fn sample_stored(
         }
         if let Some(logger) = logger.filter(|_| request.is_resident) {
             log::log_sample(level, batch, mask, logger, plan);
+        }
+        if let Some(touches) = batch.touches.as_mut().filter(|_| request.is_resident) {
+            touches::touch_sample(level, touches, mask, request.view, plan);
         }
     };
     if has_lines {

@@ -19,7 +19,7 @@ use crate::objects::{
 /// What a shader finds behind one register.
 pub(crate) enum BoundArgument<'a> {
     Root(&'a BufferRange),
-    Descriptor { heap: &'a DescriptorHeapData, index: u32, entry: &'a HeapEntry },
+    Descriptor { heap: &'a Arc<DescriptorHeapData>, index: u32, entry: &'a HeapEntry },
 }
 
 pub(crate) struct ShaderBinding<'a> {
@@ -120,7 +120,7 @@ impl BindingRecord {
             for (number, (range, source)) in shader.sources(&self.arguments).enumerate() {
                 let is_used = record.is_some_and(|record| record.shader.has_used(number));
                 let certainty = if is_used { Certainty::Certain } else { Certainty::Declared };
-                let mut visit_descriptor = |heap: &DescriptorHeapData, index| {
+                let mut visit_descriptor = |heap: &Arc<DescriptorHeapData>, index| {
                     let argument = BoundArgument::Descriptor { heap, index, entry: &heap.entry(index) };
                     visit(&ShaderBinding { range, stage, argument, certainty });
                 };

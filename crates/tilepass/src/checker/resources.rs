@@ -161,7 +161,7 @@ fn former_description(resource: &ResourceData) -> String {
 }
 
 /// `stencil, mip 1, slices 2-3`, leaving out what the texture has only one of. The subresources are in rising order.
-pub(super) fn part_name(shape: &TextureDesc, subresources: &[u32]) -> String {
+pub(crate) fn part_name(shape: &TextureDesc, subresources: &[u32]) -> String {
     let Some((&first, &last)) = subresources.first().zip(subresources.last()) else { return String::new() };
     if subresources.len() == shape.subresource_count() as usize {
         return String::new();

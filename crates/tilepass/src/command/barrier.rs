@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::desc::{BarrierAccess, BarrierLayout, BarrierScope, BarrierSplit, ResourceStates, Subresources};
+use crate::desc::{BarrierLayout, BarrierScope, BarrierSplit, ResourceStates, Subresources};
 use crate::objects::ResourceData;
 
 #[derive(Clone)]
@@ -15,14 +15,15 @@ pub(crate) enum Barrier {
         split: BarrierSplit,
     },
     /// Activates `after`, if there is one.
-    Aliasing {
-        after: Option<Arc<ResourceData>>,
+    Aliasing { after: Option<Arc<ResourceData>> },
+    Uav {
+        /// `None` is all.
+        resource: Option<Arc<ResourceData>>,
     },
-    Uav,
     /// An enhanced global barrier.
     Global {
-        /// Its `AccessBefore`.
-        flushes: BarrierAccess,
+        /// Before and after.
+        scopes: [BarrierScope; 2],
     },
     /// An enhanced buffer barrier.
     Buffer {

@@ -139,6 +139,11 @@ impl InfoQueue {
         InfoQueue { state: Mutex::new(state), calling: ReentrantMutex::new(()) }
     }
 
+    /// Whether some thread may be in one of the program's callbacks.
+    pub(crate) fn is_calling_back(&self) -> bool {
+        self.calling.is_locked()
+    }
+
     /// `AddMessage`
     pub fn add(&self, message: Message) {
         self.post(message, true);

@@ -29,6 +29,27 @@ const ACCESSES: [(A, S, Y); 14] = [
     (A::RESOLVE_SOURCE, S::RESOLVE_SOURCE, Y::RESOLVE),
 ];
 
+impl Y {
+    /// The single stages that these scopes stand for. `SPLIT` counts as one.
+    pub(crate) fn stages(self) -> Y {
+        const DRAW: Y = Y::INDEX_INPUT
+            .union(Y::VERTEX_SHADING)
+            .union(Y::PIXEL_SHADING)
+            .union(Y::DEPTH_STENCIL)
+            .union(Y::RENDER_TARGET);
+        const NON_PIXEL: Y = Y::VERTEX_SHADING.union(Y::COMPUTE_SHADING).union(Y::RAYTRACING);
+        const UMBRELLAS: Y = Y::ALL.union(Y::DRAW).union(Y::ALL_SHADING).union(Y::NON_PIXEL_SHADING);
+        let wide = [
+            (Y::ALL, Y::all().difference(UMBRELLAS.union(Y::SPLIT))),
+            (Y::DRAW, DRAW),
+            (Y::ALL_SHADING, NON_PIXEL.union(Y::PIXEL_SHADING)),
+            (Y::NON_PIXEL_SHADING, NON_PIXEL),
+        ];
+        let named = wide.into_iter().filter(|(umbrella, _)| self.contains(*umbrella));
+        named.fold(self.difference(UMBRELLAS), |stages, (_, more)| stages | more)
+    }
+}
+
 impl A {
     /// The legacy states that allow these accesses. A shader resource counts as one of a stage other than the pixel's.
     pub(crate) fn states(self) -> S {

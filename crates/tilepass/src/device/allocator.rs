@@ -27,7 +27,7 @@ impl CommandAllocator {
             require!(
                 !data.object.is_in_flight(),
                 AllocatorResetInFlight,
-                "a queue still runs a list of {}",
+                "the program has not seen a queue finish a list of {}",
                 data.object
             );
             Ok(())

@@ -9,19 +9,23 @@ use std::time::Instant;
 
 use parking_lot::Mutex;
 use tilepass_raster::Renderer;
+use tilepass_report::Kind;
 
 use crate::checker::Checker;
 use crate::command::{ListPosition, RecordedSite};
 use crate::debug::{Breach, Consequence, Error, ErrorKind, InfoQueue, Result, Rule, RuleResult, breach};
 use crate::desc::{Check, DeviceDesc};
 use crate::identity::Object;
-use crate::objects::{AddressSpace, DescriptorHeaps, FenceData, FenceList};
+use crate::objects::{AddressSpace, DescriptorHeaps, FenceData, FenceList, QueueClock};
+use crate::race::RaceDetector;
 
 pub(crate) struct DeviceCore {
     pub object: Object,
     pub desc: DeviceDesc,
     pub info_queue: Arc<InfoQueue>,
     pub checker: Checker,
+    /// Present if races are looked for.
+    pub races: Option<RaceDetector>,
     /// The device's workers. Its queues take turns on them.
     pub renderer: Mutex<Renderer>,
     pub addresses: AddressSpace,
@@ -43,6 +47,7 @@ impl DeviceCore {
             object: Object::new("device"),
             desc: desc.clone(),
             checker: Checker::new(desc, info_queue.clone()),
+            races: desc.looks_for(Kind::Race).then(RaceDetector::default),
             info_queue,
             renderer: Mutex::new(Renderer::new(config)),
             addresses: AddressSpace::default(),
@@ -114,6 +119,19 @@ impl DeviceCore {
         self.attempt(call, body)
     }
 
+    /// If races are looked for, runs all the work that no wait holds back, so that what follows is alike in every run.
+    pub fn let_queues_finish(&self) {
+        if let Some(races) = &self.races {
+            // A message callback may be waiting for a lock that the caller holds.
+            races.schedule.let_queues_finish(|| self.info_queue.is_calling_back());
+        }
+    }
+
+    /// The CPU has learnt that all this has ended.
+    pub fn observe(&self, clock: &QueueClock) {
+        self.races.iter().for_each(|races| races.observe(&self.checker, clock));
+    }
+
     pub fn note_cpu_wait(&self) {
         self.cpu_waits.fetch_add(1, Relaxed);
     }
@@ -137,6 +155,7 @@ impl DeviceCore {
 
     pub fn remove(&self, reason: Error) {
         if self.removed.set(reason).is_ok() {
+            self.races.iter().for_each(RaceDetector::forget_all);
             self.fences.all().iter().for_each(|fence| fence.abandon());
         }
     }
@@ -157,7 +176,10 @@ impl DeviceCore {
         self.live.lock().remove(&object.id());
         object.mark_released();
         if object.is_in_flight() && self.removed.get().is_none() {
-            self.report(&breach!(ReleasedInFlight, "a queue still uses {object}").about(object), &"Release");
+            self.report(
+                &breach!(ReleasedInFlight, "the program has not seen a queue finish with {object}").about(object),
+                &"Release",
+            );
         }
     }
 }

@@ -1,11 +1,13 @@
 //! The CPU's access to resources.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use tilepass_texture::{Span, Volume};
 
 use super::resource::Resource;
 use crate::debug::{Breach, Result, Rule, RuleResult, breach, require};
+use crate::desc::HeapType;
 use crate::objects::{BufferRange, ResourceData, SubresourceOf, holds_whole_blocks};
 
 impl Resource {
@@ -26,6 +28,26 @@ impl Resource {
         })
     }
 
+    /// Says that the program may read these bytes through its mapping from now on, as the read range of `Map` does.
+    /// With [`end_reading`](Self::end_reading), it lets the checker find a read of results that may not be there yet.
+    pub fn begin_reading(&self, bytes: Range<u64>) {
+        if let Some(races) = self.device().races.as_ref().filter(|_| self.can_hold_results()) {
+            races.map(self.data(), bytes);
+        }
+    }
+
+    /// `Unmap`. The address stays valid.
+    pub fn end_reading(&self) {
+        if let Some(races) = self.device().races.as_ref().filter(|_| self.can_hold_results()) {
+            races.unmap(&self.device().checker, self.data());
+        }
+    }
+
+    fn can_hold_results(&self) -> bool {
+        let heap = self.data().heap_type();
+        heap.is_cpu_visible() && heap != HeapType::Upload && self.data().desc.is_buffer()
+    }
+
     /// Copies bytes into a buffer that the CPU can see.
     pub fn write(&self, offset: u64, bytes: &[u8]) -> Result<()> {
         self.device().attempt("Map", || {
@@ -36,7 +58,11 @@ impl Resource {
 
     /// Copies bytes out of a buffer that the CPU can see.
     pub fn read(&self, offset: u64, size: u64) -> Result<Vec<u8>> {
-        self.device().attempt("Map", || Ok(mapped(self.data(), offset, size)?.region().span().to_vec()))
+        let bytes = self.device().attempt("Map", || mapped(self.data(), offset, size))?;
+        self.begin_reading(bytes.range());
+        let copy = bytes.region().span().to_vec();
+        self.end_reading();
+        Ok(copy)
     }
 
     /// Writes a box of a texture that the CPU can see. `fill` is given each row's depth slice and row within the box.

@@ -26,6 +26,7 @@ fn forget(resource: &ResourceData, device: &DeviceCore) {
     device.addresses.remove(resource);
     resource.heap.active.lock().remove(resource.bytes_in_heap(), resource.object.id());
     resource.charge.lock().take();
+    device.races.iter().for_each(|races| races.forget_resource(resource.id()));
     device.checker.destroyed(resource.id());
 }
 
@@ -104,6 +105,9 @@ impl Device {
         let data =
             Arc::new(ResourceData { object, desc, shape, heap, is_placed, region, texture, tracking, charge, views });
         data.note_active();
+        if desc.flags.contains(crate::desc::ResourceFlags::ALLOW_SIMULTANEOUS_ACCESS) {
+            data.texture.iter().for_each(|texture| texture.expect_partial_writes());
+        }
         if desc.is_buffer() {
             self.core.addresses.add(&data);
         }

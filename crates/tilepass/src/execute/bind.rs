@@ -5,7 +5,8 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 use tilepass_raster as raster;
 use tilepass_raster::{DrawRange, DynamicState, Shaders};
-use tilepass_shader::{Binding, Bindings, BoundShader, Checking, RangeKind, Stage};
+use tilepass_report::Kind;
+use tilepass_shader::{Binding, Bindings, BoundShader, Checking, RangeKind, ShaderTouches, Stage};
 use tilepass_texture::{BufferLayout, BufferView, Descriptor, ViewKind};
 
 use super::descriptor_arrays::{HeapArray, LocalSurfaces, local_access, with_border};
@@ -17,8 +18,8 @@ use crate::checker::CheckedPass;
 use crate::command::{DispatchCommand, DrawCommand, DrawState};
 use crate::desc::BarrierAccess;
 use crate::device::DeviceCore;
-use crate::limits;
 use crate::objects::{BindingSource, BufferRange, PipelineData, PipelineStage, RootArguments};
+use crate::{limits, race};
 
 /// Those who are told of each access that is bound, before it is made.
 pub(super) struct BindListeners<'l, 'a> {
@@ -33,6 +34,8 @@ pub(super) struct Binder {
     pub tracks_marks: bool,
     /// Whether anything will ask what the shaders used.
     records_use: bool,
+    finds_races: bool,
+    finds_group_races: bool,
     shaders: Option<(Arc<PipelineData>, Arc<RootArguments>, Shaders)>,
     state: Option<(Arc<DrawState>, Arc<DynamicState>, VertexBuffers)>,
     /// Of the stages bound since the last record was made.
@@ -43,7 +46,16 @@ impl Binder {
     pub fn new(device: &DeviceCore, locals: LocalSurfaces) -> Binder {
         let tracks_marks = device.checker.tracks();
         let records_use = tracks_marks || device.checks_rules();
-        Binder { locals, tracks_marks, records_use, shaders: None, state: None, stage_records: SmallVec::new() }
+        Binder {
+            locals,
+            tracks_marks,
+            records_use,
+            finds_races: device.races.is_some(),
+            finds_group_races: device.desc.looks_for(Kind::ShaderFault),
+            shaders: None,
+            state: None,
+            stage_records: SmallVec::new(),
+        }
     }
 
     /// Memory may have changed, and with it the constants that bound shaders hold.
@@ -141,7 +153,9 @@ impl Binder {
             geometry: bind(Stage::Geometry),
             pixel: bind(Stage::Pixel),
         };
-        self.shaders = (!marks_vertices).then(|| (draw.pipeline.clone(), draw.arguments.clone(), shaders.clone()));
+        // Two draws that write may race with each other, so each needs its own log.
+        let is_shared = !(marks_vertices || self.finds_races && draw.pipeline.writes_uavs());
+        self.shaders = is_shared.then(|| (draw.pipeline.clone(), draw.arguments.clone(), shaders.clone()));
         shaders
     }
 
@@ -193,7 +207,12 @@ impl Binder {
             (true, false) => Checking::Resources,
             (true, true) => Checking::ResourcesAndInputs,
         };
-        let shader = BoundShader::new(stage.shader.clone(), bindings, checking);
+        let reflection = stage.shader.reflection();
+        let has_groups = self.finds_group_races && reflection.stage == Stage::Compute;
+        let contested = if has_groups { race::contested_ranges(&reflection.ranges, &bindings) } else { Vec::new() };
+        let mut shader = BoundShader::new(stage.shader.clone(), bindings, checking);
+        shader.touches =
+            (self.finds_races || !contested.is_empty()).then(|| ShaderTouches::new(self.finds_races, contested));
         if !self.records_use {
             return Arc::new(shader);
         }

@@ -343,8 +343,13 @@ impl<'a> ChainBuilder<'a> {
         self.raster.passes.clear();
         self.resolved_into.clear();
         self.memory_use = MemoryUse::default();
-        self.open.iter_mut().for_each(|open| open.binder.forget_shaders());
+        self.bind_anew();
         self.start_raster_pass();
+    }
+
+    /// The next draw shares no bound shaders with the last, so it reads its constants again and has its own logs.
+    pub fn bind_anew(&mut self) {
+        self.open.iter_mut().for_each(|open| open.binder.forget_shaders());
     }
 }
 

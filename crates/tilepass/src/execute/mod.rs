@@ -8,6 +8,7 @@ mod descriptor_arrays;
 mod dynamic_state;
 mod memory_use;
 mod queries;
+mod races;
 mod submission;
 mod transfers;
 mod validation;

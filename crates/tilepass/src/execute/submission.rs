@@ -11,6 +11,7 @@ use super::chain::{ChainBuilder, RunResult};
 use super::clears::PendingClears;
 use super::memory_use::MemoryUse;
 use super::queries::OpenQueries;
+use super::races::PendingRaces;
 use super::validation::PendingValidation;
 use super::{buffer_reads, transfers};
 use crate::access::{BindingRecord, ExecutedCommand, PlaneAccess, TraceEntry, ViewPlane};
@@ -21,19 +22,26 @@ use crate::command::{
 };
 use crate::desc::{ClearValue, CommandListType, ResourceFlags};
 use crate::device::DeviceCore;
+use crate::identity::{InFlight, Object};
 use crate::objects::TargetView;
+use crate::race;
 
 /// What one `ExecuteCommandLists` hands to its queue.
 pub(crate) struct SubmittedLists {
     pub lists: Vec<Arc<RecordedList>>,
+    pub queue: Object,
     pub kind: CommandListType,
     pub info: SubmissionInfo,
     /// The IDs in the program's deny lists at the call.
     pub denied_ids: Vec<u32>,
+    /// The objects that the program must not release or reset yet.
+    pub in_flight: Vec<InFlight>,
 }
 
 /// Runs the lists to their end, or until a shader hangs.
-pub(crate) fn run(device: &DeviceCore, submitted: &SubmittedLists) -> RunResult {
+pub(crate) fn run(device: &DeviceCore, mut submitted: SubmittedLists) -> RunResult {
+    let in_flight = std::mem::take(&mut submitted.in_flight);
+    let submitted = &submitted;
     let checker = device.checker.for_submission(submitted.info);
     let mut submission = Submission {
         device,
@@ -43,11 +51,12 @@ pub(crate) fn run(device: &DeviceCore, submitted: &SubmittedLists) -> RunResult 
         clears: PendingClears::new(device),
         queries: OpenQueries::default(),
         validation: PendingValidation::new(device, submitted),
+        races: PendingRaces::new(device, submitted),
         previous_pass: None,
         skips: false,
     };
     let ran = submission.run(&submitted.lists);
-    submission.validation.finish();
+    submission.validation.finish(|faulty| submission.races.finish(faulty, in_flight));
     checker.finish();
     ran
 }
@@ -60,6 +69,7 @@ struct Submission<'a> {
     clears: PendingClears<'a>,
     queries: OpenQueries<'a>,
     validation: PendingValidation<'a>,
+    races: PendingRaces<'a>,
     /// The pass that ended last, if no work has come since.
     previous_pass: Option<&'a RenderPass>,
     /// A predicate is set, and says to skip.
@@ -69,6 +79,12 @@ struct Submission<'a> {
 /// Whether two passes with only such commands between them are neighbours.
 fn leaves_tiles_alone(command: &Command) -> bool {
     matches!(command, Command::Barrier(_) | Command::BeginQuery(_) | Command::EndQuery(_) | Command::SetPredication(_))
+}
+
+/// Whether it needs no tile.
+fn is_in_memory(command: &Command) -> bool {
+    matches!(command, Command::ClearUav(_) | Command::CopyBuffer { .. } | Command::CopyTexture(_) | Command::Resolve(_))
+        || matches!(command, Command::WriteImmediate { .. } | Command::ResolveQueries(_) | Command::Discard(_))
 }
 
 impl<'a> Submission<'a> {
@@ -97,6 +113,7 @@ impl<'a> Submission<'a> {
         if self.chain.is_idle() {
             self.queries.finish(self.device);
             self.validation.catch_up();
+            self.races.catch_up();
         }
     }
 
@@ -118,8 +135,11 @@ impl<'a> Submission<'a> {
             let bindings = BindingRecord::unused(declared).map(Arc::new);
             TraceEntry::Command(ExecutedCommand { recorded, expansion: None, bindings })
         });
+        if !is_skipped && !is_in_memory(command) {
+            self.races.command(recorded);
+        }
         match command {
-            _ if is_skipped => {}
+            _ if is_skipped => self.races.note_skipped_work(),
             Command::BeginPass(pass) => self.begin_pass(&recorded.position.site, pass, next_pass(later))?,
             Command::EndPass(_) => self.chain.end_pass()?,
             Command::Indirect(indirect) => self.indirect(recorded, indirect)?,
@@ -142,7 +162,10 @@ impl<'a> Submission<'a> {
             Command::Resolve(region) if transfers::is_onto_itself(region) => self.catch_up()?,
             _ => {
                 self.catch_up()?;
-                self.checker.call(recorded, self.kind, || self.in_memory(command));
+                let mut touches = self.races.touches_of(recorded);
+                self.checker
+                    .call(recorded, self.kind, || race::measure_changes(&mut touches, || self.in_memory(command)));
+                self.races.push(recorded, touches);
             }
         }
         Ok(())
@@ -195,6 +218,7 @@ impl<'a> Submission<'a> {
     fn begin_pass(&mut self, site: &RecordedSite, pass: &'a RenderPass, next: Option<&RenderPass>) -> RunResult {
         self.end_implicit_pass()?;
         let accesses = PlaneAccess::of_pass(self.previous_pass, pass, next);
+        self.races.begin_pass(&accesses);
         let cleared = self.clears.hand_over(&accesses);
         self.chain.begin_pass(site, accesses, &pass.targets, false, &cleared)
     }
@@ -214,14 +238,29 @@ impl<'a> Submission<'a> {
 
     /// Runs the recorded command, or one of those that it expands to.
     fn draw_or_dispatch(&mut self, recorded: &'a RecordedCommand, expansion: Option<Command>) -> RunResult {
-        let bindings = match expansion.as_ref().unwrap_or(&recorded.command) {
+        let command = expansion.as_ref().unwrap_or(&recorded.command);
+        let mut measured = Vec::new();
+        let bindings = match command {
             Command::Draw(draw) if draw.call.count != 0 && draw.call.instances != 0 => {
                 self.enter_pass(&recorded.position.site, &draw.state.targets)?;
-                self.chain.draw(recorded, draw, self.queries.counters())
+                measured = self.races.targets_to_measure(draw);
+                if measured.is_empty() {
+                    self.chain.draw(recorded, draw, self.queries.counters())
+                } else {
+                    self.chain.cut()?;
+                    race::measure_changes(&mut measured, || {
+                        let bindings = self.chain.draw(recorded, draw, self.queries.counters());
+                        self.chain.cut().map(|()| bindings)
+                    })?
+                }
             }
             Command::Dispatch(dispatch) => self.dispatch(recorded, dispatch)?,
-            _ => return Ok(()),
+            _ => {
+                self.races.note_skipped_work();
+                return Ok(());
+            }
         };
+        self.races.work(recorded, command, measured, bindings.as_ref());
         self.validation.push(|| TraceEntry::Command(ExecutedCommand { recorded, expansion, bindings }));
         self.chain.cut_if_full()
     }
@@ -254,6 +293,9 @@ impl<'a> Submission<'a> {
     fn indirect(&mut self, recorded: &'a RecordedCommand, indirect: &IndirectCommand) -> RunResult {
         let reads =
             if self.device.checker.tracks() { buffer_reads::of_arguments(indirect) } else { ReadSet::default() };
+        if indirect.count() == 0 {
+            self.races.note_skipped_work();
+        }
         if reads.is_empty() {
             for command in indirect.expand(&self.device.addresses) {
                 self.draw_or_dispatch(recorded, Some(command))?;
@@ -278,6 +320,7 @@ impl<'a> Submission<'a> {
     }
 
     fn barrier(&mut self, recorded: &RecordedCommand, barrier: &Barrier) -> RunResult {
+        self.chain.bind_anew();
         if barrier.discards() {
             self.catch_up()?;
             self.checker.call(recorded, self.kind, || {});
@@ -287,7 +330,7 @@ impl<'a> Submission<'a> {
             | Barrier::Buffer { resource, .. }
             | Barrier::Texture { resource, .. } => Some(&**resource),
             Barrier::Aliasing { .. } => return self.catch_up(),
-            Barrier::Global { .. } | Barrier::Uav => None,
+            Barrier::Global { .. } | Barrier::Uav { .. } => None,
         };
         // A global barrier may stand between a draw on a texture and a read of it that needs no change of layout.
         let concerns = |view: &Arc<TargetView>| match resource {

@@ -3,13 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeToInclusive;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Weak, mpsc};
+use std::sync::{Arc, Weak};
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
+use super::clock::{QueueClock, SignalHistory};
 use crate::identity::Object;
 
-type Waiter = Box<dyn FnOnce() + Send>;
+/// It is told what has ended.
+type Waiter = Box<dyn FnOnce(QueueClock) + Send>;
 
 /// Numbers the signals and waits on one fence, in the order of the program's calls.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,6 +34,9 @@ struct FenceState {
     met_at_call: BTreeSet<FenceCall>,
     /// The signals that queues have yet to reach.
     queued_signals: BTreeSet<FenceCall>,
+    history: SignalHistory,
+    /// For the queues' waits that have been met, what had ended by then.
+    learnt: BTreeMap<FenceCall, QueueClock>,
     last_ticket: Ticket,
     /// The device is gone, so the value stays at its greatest.
     is_abandoned: bool,
@@ -66,23 +71,26 @@ pub(crate) struct FenceData {
 
 impl FenceData {
     pub fn new(value: u64) -> FenceData {
-        FenceData {
-            object: Object::new("fence"),
-            value: value.into(),
-            state: Mutex::default(),
-            changed: Condvar::new(),
-        }
+        let mut state = FenceState::default();
+        state.history.signal(value, QueueClock::default());
+        FenceData { object: Object::new("fence"), value: value.into(), state: state.into(), changed: Condvar::new() }
     }
 
     pub fn value(&self) -> u64 {
         self.value.load(Ordering::Acquire)
     }
 
+    /// The value, and what a reader of it knows to have ended.
+    pub fn value_and_clock(&self) -> (u64, QueueClock) {
+        let state = self.state.lock();
+        (self.value(), state.history.clock_at(self.value()))
+    }
+
     /// A signal from the CPU.
     pub fn signal(&self, value: u64) {
         let mut state = self.state.lock();
         let signal = state.next_call(value);
-        self.set(state, signal);
+        self.set(state, signal, QueueClock::default());
     }
 
     /// The program has called a queue's `Signal`.
@@ -93,11 +101,11 @@ impl FenceData {
         signal
     }
 
-    /// The queue has reached that signal.
-    pub fn finish_signal(&self, signal: FenceCall) {
+    /// The queue has reached that signal, after all that its clock has.
+    pub fn finish_signal(&self, signal: FenceCall, clock: QueueClock) {
         let mut state = self.state.lock();
         state.queued_signals.remove(&signal);
-        self.set(state, signal);
+        self.set(state, signal, clock);
     }
 
     /// The program has called a queue's `Wait`. From now on reaching the value counts, wherever the queue is.
@@ -106,6 +114,8 @@ impl FenceData {
         let wait = state.next_call(value);
         let waits = if self.value() >= value { &mut state.met_at_call } else { &mut state.unmet };
         waits.insert(wait);
+        let clock = state.history.clock_at(value);
+        state.learnt.insert(wait, clock);
         wait
     }
 
@@ -121,12 +131,13 @@ impl FenceData {
         state.holds_back(wait) || (state.met_at_call.contains(&wait) && lower.any(|signal| signal.ticket < wait.ticket))
     }
 
-    /// The queue has reached that wait, and blocks until it is met.
-    pub fn finish_wait(&self, wait: FenceCall) {
+    /// The queue has reached that wait, and blocks until it is met. Returns what it has waited for.
+    pub fn finish_wait(&self, wait: FenceCall) -> QueueClock {
         let mut state = self.state.lock();
         self.changed.wait_while(&mut state, |state| state.holds_back(wait));
         state.unmet.remove(&wait);
         state.met_at_call.remove(&wait);
+        state.learnt.remove(&wait).unwrap_or_default()
     }
 
     /// The least value that the CPU waits for.
@@ -134,22 +145,25 @@ impl FenceData {
         self.state.lock().cpu_waits.first_key_value().map(|(wait, _)| wait.value)
     }
 
-    fn set(&self, mut state: MutexGuard<FenceState>, signal: FenceCall) {
+    fn set(&self, mut state: MutexGuard<FenceState>, signal: FenceCall, clock: QueueClock) {
         let value = if state.is_abandoned { u64::MAX } else { signal.value };
         self.value.store(value, Ordering::Release);
-        let FenceState { unmet, met_at_call, .. } = &mut *state;
-        unmet.extract_if(up_to(value), |_| true).for_each(drop);
-        met_at_call.extract_if(up_to(value), |_| true).for_each(drop);
+        let FenceState { unmet, met_at_call, history, learnt, .. } = &mut *state;
+        history.signal(value, clock);
+        let met = unmet.extract_if(up_to(value), |_| true).chain(met_at_call.extract_if(up_to(value), |_| true));
+        learnt.extend(met.map(|wait| (wait, history.clock_at(wait.value))));
         unmet.extend(met_at_call.extract_if(.., |wait| signal.ticket < wait.ticket));
         self.wake(state, value);
     }
 
     /// Runs the CPU's waiters for values up to `value`, with no lock held.
     fn wake(&self, mut state: MutexGuard<FenceState>, value: u64) {
-        let due: Vec<_> = state.cpu_waits.extract_if(up_to(value), |_, _| true).collect();
+        let FenceState { cpu_waits, history, .. } = &mut *state;
+        let due = cpu_waits.extract_if(up_to(value), |_, _| true);
+        let due: Vec<_> = due.map(|(wait, waiter)| (waiter, history.clock_at(wait.value))).collect();
         drop(state);
         self.changed.notify_all();
-        due.into_iter().for_each(|(_, waiter)| waiter());
+        due.into_iter().for_each(|(waiter, clock)| waiter(clock));
     }
 
     /// Ends every wait, now and later, as the removal of a device does.
@@ -171,15 +185,10 @@ impl FenceData {
             let wait = state.next_call(value);
             state.cpu_waits.insert(wait, waiter);
         } else {
+            let clock = state.history.clock_at(value);
             drop(state);
-            waiter();
+            waiter(clock);
         }
-    }
-
-    pub fn wait(&self, value: u64) {
-        let (reached, wait) = mpsc::channel::<()>();
-        self.on_completion(value, Box::new(move || drop(reached)));
-        _ = wait.recv();
     }
 }
 

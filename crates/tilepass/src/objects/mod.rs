@@ -4,6 +4,7 @@
 
 mod addresses;
 mod allocator;
+mod clock;
 mod descriptor_heap;
 mod fence;
 mod heap;
@@ -24,6 +25,7 @@ mod view_shape;
 
 pub(crate) use self::addresses::AddressSpace;
 pub(crate) use self::allocator::{AllocatorData, AllocatorLease, AllocatorUse};
+pub(crate) use self::clock::QueueClock;
 pub(crate) use self::descriptor_heap::{
     DescriptorHeapData, DescriptorHeaps, DescriptorSlot, HeapEntry, StoredDescriptor,
 };

@@ -33,6 +33,13 @@ pub(crate) enum BindingSource<'a> {
     },
 }
 
+impl BindingSource<'_> {
+    /// The index in its heap of the range's first descriptor.
+    pub fn first_index(&self) -> Option<u32> {
+        if let BindingSource::Descriptors { indices, .. } = self { Some(indices.start) } else { None }
+    }
+}
+
 impl PipelineStage {
     pub fn sources<'a>(
         &'a self,

@@ -22,7 +22,7 @@ pub const TIMESTAMP_FREQUENCY: u64 = 1_000_000_000;
 /// `ID3D12CommandQueue`. Dropping it waits for the work that it can finish.
 pub struct CommandQueue {
     pub(super) device: Arc<DeviceCore>,
-    object: Object,
+    pub(super) object: Object,
     kind: CommandListType,
     pub(super) thread: QueueThread,
     /// The program has called `Wait` since the last submission.
@@ -63,11 +63,12 @@ impl CommandQueue {
         self.kind
     }
 
-    /// Returns at once; a fence says when the lists have run.
+    /// A fence says when the lists have run. It returns at once, unless races are looked for.
     pub fn execute_command_lists(&self, lists: &[&CommandList]) {
         const CALL: &str = "ExecuteCommandLists";
         let mut accepted = Vec::new();
         let mut in_flight = Vec::new();
+        let mut recordings = Vec::new();
         for list in lists {
             let recorded = self.device.attempt(CALL, || {
                 require!(
@@ -84,15 +85,22 @@ impl CommandQueue {
             if self.device.checks_rules() {
                 crate::validate::lifetime_breaches(recorded).for_each(|breach| self.device.report(&breach, &CALL));
                 let allocators = recorded.allocations.iter().map(|allocation| &allocation.allocator.object);
-                in_flight.extend(
-                    recorded.needs.iter().chain(allocators).chain([&recorded.execution]).map(Object::mark_in_flight),
-                );
+                in_flight.extend(recorded.needs.iter().chain(allocators).map(Object::mark_in_flight));
+                recordings.push(recorded.execution.mark_in_flight());
             }
             accepted.push(recorded.clone());
         }
         let denied_ids = self.device.info_queue.denied_ids();
-        let submitted = SubmittedLists { lists: accepted, kind: self.kind, info: self.next_submission(), denied_ids };
-        self.thread.send(QueueWork::Run(submitted, in_flight, self.device.checks_rules().then(UncheckedWork::begin)));
+        let submitted = SubmittedLists {
+            lists: accepted,
+            queue: self.object.clone(),
+            kind: self.kind,
+            info: self.next_submission(),
+            denied_ids,
+            in_flight,
+        };
+        self.thread.send(QueueWork::Run(submitted, recordings, self.device.checks_rules().then(UncheckedWork::begin)));
+        self.device.let_queues_finish();
     }
 
     pub(super) fn next_submission(&self) -> SubmissionInfo {
@@ -133,6 +141,7 @@ impl CommandQueue {
     /// Sets the fence once the work so far is done.
     pub fn signal(&self, fence: &Fence, value: u64) -> Result<()> {
         self.thread.send(QueueWork::Signal(fence.data().clone(), fence.data().enqueue_signal(value)));
+        self.device.let_queues_finish();
         self.device.alive()
     }
 
@@ -147,7 +156,11 @@ impl CommandQueue {
     pub fn wait_until_idle(&self) -> Result<()> {
         self.device.note_cpu_wait();
         let (done, wait) = std::sync::mpsc::channel::<()>();
-        self.thread.send(QueueWork::Call(Box::new(move |_| drop(done))));
+        let queue = self.object.id();
+        self.thread.send(QueueWork::Call(Box::new(move |device| {
+            device.races.iter().for_each(|races| device.observe(&races.clock_of(queue)));
+            drop(done);
+        })));
         _ = wait.recv();
         self.device.alive()
     }

@@ -20,6 +20,9 @@ pub fn save_reports() {
 /// The library calls it when the process exits. Windows has ended all other threads by then. A program
 /// `is_cut_short` if we end it, and then is not to blame for the work that it leaves.
 pub fn finish_process(are_threads_alive: bool, is_cut_short: bool) {
+    if !are_threads_alive {
+        crate::race::stop_waiting_for_queues();
+    }
     let Some(watchdog) = Watchdog::current() else { return save_reports() };
     let can_wait = are_threads_alive && !is_queue_thread();
     if can_wait && !wait_for_queues() {

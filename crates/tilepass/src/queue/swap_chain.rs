@@ -68,8 +68,10 @@ impl SwapChain {
         let next = self.buffers[self.current].data().clone();
         let info = queue.next_submission();
         let unchecked = queue.device.checks_rules().then(UncheckedWork::begin);
+        let presenter = queue.object.clone();
         queue.thread.send(QueueWork::Call(Box::new(move |device| {
             device.note(&"Present", || buffer.tracking.lock().present(&buffer));
+            device.races.iter().for_each(|races| races.present(&device.checker, &presenter, info, &site, &buffer));
             buffer.tracking.lock().awaits_its_turn = true;
             next.tracking.lock().awaits_its_turn = false;
             let checker = device.checker.for_submission(info);

@@ -24,6 +24,7 @@ const NAME: &str = "tilepass queue";
 const STACK_BYTES: usize = 8 << 20;
 
 pub(super) enum QueueWork {
+    /// With the recordings, which are in flight until it has run.
     Run(SubmittedLists, Vec<InFlight>, Option<UncheckedWork>),
     Signal(Arc<FenceData>, FenceCall),
     Wait(Arc<FenceData>, FenceCall),
@@ -66,6 +67,15 @@ impl RunningThread {
         })?;
         Ok(RunningThread { sender, thread, progress, watchdog })
     }
+
+    fn send(&self, device: &DeviceCore, work: QueueWork) {
+        if let Some(races) = &device.races {
+            let wait = if let QueueWork::Wait(fence, wait) = &work { Some((fence.clone(), *wait)) } else { None };
+            races.schedule.enqueue(self.progress.object.id(), wait);
+        }
+        self.progress.pending().push_back(work.as_pending());
+        _ = self.sender.send(work);
+    }
 }
 
 pub(super) struct QueueThread {
@@ -92,43 +102,51 @@ impl QueueThread {
                 }
             }
         }
-        running.progress.pending().push_back(work.as_pending());
-        _ = running.sender.send(work);
+        running.send(&self.device, work);
     }
 }
 
 impl Drop for QueueThread {
     fn drop(&mut self) {
-        let Some(running) = self.running.get_mut().take() else { return };
+        let Some(mut running) = self.running.get_mut().take() else { return };
         if running.progress.is_inherited() {
             return std::mem::forget(running);
         }
-        let RunningThread { sender, thread, progress, watchdog } = running;
         // A wait may never end, and a message callback may release the queue on its own thread.
-        if progress.may_block() || thread.thread().id() == thread::current().id() {
-            progress.pending().push_back(PendingWork::Other);
-            _ = sender.send(QueueWork::Call(Box::new(move |_| drop(watchdog))));
+        if running.progress.may_block() || running.thread.thread().id() == thread::current().id() {
+            let watchdog = running.watchdog.take();
+            running.send(&self.device, QueueWork::Call(Box::new(move |_| drop(watchdog))));
         } else {
-            drop(sender);
-            has_joined(thread);
+            drop(running.sender);
+            has_joined(running.thread);
         }
     }
 }
 
 fn serve(device: &DeviceCore, work: &Receiver<QueueWork>, progress: &QueueProgress) {
+    let queue = progress.object.id();
+    let races = device.races.as_ref();
     for work in work {
+        races.inspect(|races| races.schedule.await_turn(queue));
         let done = catch_unwind(AssertUnwindSafe(|| match work {
-            QueueWork::Run(lists, _in_flight, _unchecked) if device.alive().is_ok() => run(device, &lists),
+            QueueWork::Run(lists, _recordings, _unchecked) if device.alive().is_ok() => run(device, lists),
             QueueWork::Run(..) => {}
-            QueueWork::Signal(fence, signal) => fence.finish_signal(signal),
-            QueueWork::Wait(fence, wait) => fence.finish_wait(wait),
+            QueueWork::Signal(fence, signal) => {
+                fence.finish_signal(signal, races.map(|races| races.clock_of(queue)).unwrap_or_default());
+            }
+            QueueWork::Wait(fence, wait) => {
+                let clock = fence.finish_wait(wait);
+                races.inspect(|races| races.note_wait(queue, &clock));
+            }
             QueueWork::Call(call) => call(device),
         }));
         if done.is_err() {
             fail(device, "a queue's thread panicked");
         }
         progress.finish_one();
+        races.inspect(|races| races.schedule.finish_turn(queue));
     }
+    races.inspect(|races| races.remove_queue(&device.checker, queue));
 }
 
 fn fail(device: &DeviceCore, why: &str) {
@@ -137,7 +155,7 @@ fn fail(device: &DeviceCore, why: &str) {
     device.remove(Error::from(&breach));
 }
 
-fn run(device: &DeviceCore, submitted: &SubmittedLists) {
+fn run(device: &DeviceCore, submitted: SubmittedLists) {
     let ran = {
         let _mode = FloatMode::flush_denormals();
         execute::run(device, submitted)

@@ -137,7 +137,7 @@ impl ListRecorder {
             ResourceBarrier::Aliasing { after, .. } => {
                 Barrier::Aliasing { after: after.map(|after| after.data().clone()) }
             }
-            ResourceBarrier::Uav(_) => Barrier::Uav,
+            ResourceBarrier::Uav(resource) => Barrier::Uav { resource: resource.map(|named| named.data().clone()) },
         };
         if let Some(pass) = &self.open_pass {
             self.note(|_| rules::passes::barrier(pass, &barrier));
@@ -148,7 +148,7 @@ impl ListRecorder {
 
     fn enhanced_barrier(&mut self, barrier: &EnhancedBarrier) -> RuleResult {
         let recorded = match barrier {
-            EnhancedBarrier::Global { before, .. } => Barrier::Global { flushes: before.access },
+            EnhancedBarrier::Global { .. } => Barrier::Global { scopes: barrier.scopes() },
             EnhancedBarrier::Buffer { resource, .. } => {
                 rules::enhanced::dimension(resource.data(), true)?;
                 Barrier::Buffer { resource: resource.data().clone(), scopes: barrier.scopes() }

@@ -32,7 +32,7 @@ impl<'a> PassSequence<'a> {
             _ if self.is_inside_pass => {}
             Command::SetPredication(_) => {}
             Command::Barrier(barrier)
-                if self.on_tile.is_none() || !matches!(barrier, Barrier::Aliasing { .. } | Barrier::Uav) => {}
+                if self.on_tile.is_none() || !matches!(barrier, Barrier::Aliasing { .. } | Barrier::Uav { .. }) => {}
             _ => match (self.suspended, self.on_tile) {
                 (Some(suspended), _) => report(breach!(WorkWhileSuspended, "a pass is suspended since {suspended}")),
                 (_, Some((_, ended))) => {

@@ -239,13 +239,13 @@ impl<'a> Validator<'a> {
                 self.handed_over.entry(resource.heap.object.id()).or_default().insert(resource.bytes_in_heap());
             }
             Barrier::Aliasing { after: None } => self.handed_over.clear(),
-            Barrier::Global { flushes } => {
+            Barrier::Global { scopes: [before, _] } => {
                 self.handed_over.clear();
-                self.scopes.global_barrier(*flushes);
+                self.scopes.global_barrier(before.access);
                 let touched = std::mem::take(&mut self.touched_since_global);
                 touched.iter().for_each(|id| self.touched[id].tracking.lock().forget_promotions());
             }
-            Barrier::Aliasing { .. } | Barrier::Uav => {}
+            Barrier::Aliasing { .. } | Barrier::Uav { .. } => {}
         }
     }
 

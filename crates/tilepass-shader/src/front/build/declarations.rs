@@ -68,6 +68,7 @@ impl Reflection {
             read: false,
             written: false,
             uses_counter: false,
+            is_coherent: false,
         });
         Ok(self.ranges.len() - 1)
     }

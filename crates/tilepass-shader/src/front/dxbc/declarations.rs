@@ -103,6 +103,8 @@ impl DxbcTranslator<'_> {
             (0, operand.number(0)?, Some(1))
         };
         let range = self.interface.reflection.add_range(kind, space, first, count, dimension)?;
+        self.interface.reflection.ranges[range].is_coherent =
+            kind == RangeKind::Uav && field(instruction.token, 16, 1) != 0;
         self.declared.ranges.insert((file, operand.number(0)?), range);
         Ok(())
     }

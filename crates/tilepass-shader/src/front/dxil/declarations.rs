@@ -184,7 +184,9 @@ fn read_range(kind: RangeKind, node: MetadataNode, reflection: &mut Reflection) 
         return Err(unsupported!("rasterizer-ordered views"));
     }
     let count = Some(node.number_at(5)?).filter(|&count| count != u32::MAX);
-    Ok((reflection.add_range(kind, node.number_at(3)?, node.number_at(4)?, count, dimension)?, signed))
+    let range = reflection.add_range(kind, node.number_at(3)?, node.number_at(4)?, count, dimension)?;
+    reflection.ranges[range].is_coherent = kind == RangeKind::Uav && node.number_at(7)? != 0;
+    Ok((range, signed))
 }
 
 /// Decodes a resource kind.

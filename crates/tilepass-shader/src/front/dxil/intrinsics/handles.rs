@@ -11,6 +11,7 @@ use crate::ir::{Op, Value};
 use crate::{RangeKind, ResourceKind};
 
 const RASTERIZER_ORDERED: u32 = 1 << 13;
+const GLOBALLY_COHERENT: u32 = 1 << 14;
 
 impl FunctionTranslator<'_> {
     pub(super) fn handle_operation(&mut self, call: &DxOpCall) -> Result<Option<ResourceHandle>> {
@@ -86,6 +87,7 @@ impl FunctionTranslator<'_> {
         if kind & RASTERIZER_ORDERED != 0 {
             return Err(unsupported!("rasterizer-ordered views"));
         }
+        self.interface.reflection.ranges[handle.range].is_coherent |= kind & GLOBALLY_COHERENT != 0;
         let handle = RangeHandle { dimension: dimension_of(kind & 0xff, detail)?, ..handle };
         Ok(ResourceHandle { handle, is_signed: is_signed(detail & 0xff) })
     }

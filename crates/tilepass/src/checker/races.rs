@@ -1,0 +1,31 @@
+//! Hands what the race detector finds to the journal.
+
+use tilepass_check::{BarrierRun, Race};
+
+use super::state::Checker;
+use crate::identity::Object;
+
+impl Checker {
+    /// Each race comes with the resource that its later access named.
+    pub fn report_races(&self, races: impl IntoIterator<Item = (Object, Race)>) {
+        for (resource, race) in races {
+            self.update(|state| {
+                let label = state.label_of(&resource);
+                state.journal.race(&race, &label);
+            });
+        }
+    }
+
+    /// Each run comes with its resource, and gets the label of that.
+    pub fn review_barriers(&self, runs: Vec<(Option<Object>, BarrierRun)>) {
+        if runs.is_empty() {
+            return;
+        }
+        self.update(|state| {
+            for (resource, run) in runs {
+                let resource = resource.map(|resource| state.label_of(&resource));
+                state.journal.barrier(BarrierRun { resource, ..run });
+            }
+        });
+    }
+}
