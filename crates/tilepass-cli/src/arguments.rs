@@ -30,6 +30,9 @@ pub enum TilepassCommand {
         /// Where to save them
         #[arg(default_value = "tilepass-demo", value_hint = ValueHint::DirPath)]
         folder: PathBuf,
+        /// Plant a race instead: the CPU moves vertices while a frame that reads them is in flight
+        #[arg(long)]
+        race: bool,
     },
     /// Merge saved JSON reports, or write them in another form
     #[command(after_help = "Exits with 1 if an unsuppressed finding is an error, or as grave as --deny.")]

@@ -40,7 +40,7 @@ fn execute(command: TilepassCommand, carried: Carried) -> Result<u8> {
     match command {
         TilepassCommand::Run(arguments) => return run::run(&arguments, &libraries::folder(carried)?),
         TilepassCommand::Report { files, outputs } => return report(&files, &outputs),
-        TilepassCommand::Demo { folder } => run_demo(&folder)?,
+        TilepassCommand::Demo { folder, race } => run_demo(&folder, race)?,
         TilepassCommand::Shader { file } => shader::print_ir(&file)?,
         TilepassCommand::LibDir => Stream::Output.print(&format!("{}\n", libraries::folder(carried)?.display()))?,
         TilepassCommand::Schema => Stream::Output.print(Report::SCHEMA)?,
@@ -66,15 +66,20 @@ fn read_report(file: &Path) -> Result<Report> {
     Report::from_json(&bytes).map_err(|error| anyhow!("{}: {error}", file.display()))
 }
 
-fn run_demo(folder: &Path) -> Result<()> {
+fn run_demo(folder: &Path, has_race: bool) -> Result<()> {
     fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
     let json = Some(folder.join("report.json"));
     let html = folder.join("report.html");
     let arguments = OutputArguments { json, html: Some(html.clone()), ..OutputArguments::default() };
     let outputs = Outputs::prepare(&arguments)?;
-    let mut report = demo::render(folder)?;
+    let mut report = if has_race { demo::render_race(folder)? } else { demo::render(folder)? };
     report.program = Some("demo".to_owned());
     Stream::Output.print(&demo::traffic_table(&report))?;
     outputs.deliver(report, Stream::Output)?;
-    Stream::Output.print(&format!("\nThese mistakes are planted. The pictures are beside {}\n", html.display()))
+    let planted = if has_race {
+        "This race is planted; raced.png is what a GPU draws when the CPU wins it"
+    } else {
+        "These mistakes are planted"
+    };
+    Stream::Output.print(&format!("\n{planted}. The pictures are beside {}\n", html.display()))
 }

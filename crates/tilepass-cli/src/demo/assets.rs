@@ -22,6 +22,7 @@ pub struct Target {
 
 pub struct Assets {
     pub objects: Vec<SceneObject>,
+    pub vertex_buffer: Resource,
     pub vertices: VertexBufferView,
     pub indices: IndexBufferView,
     pub shadow_map: Target,
@@ -55,7 +56,7 @@ impl Assets {
         let scene = target("scene colour", colour, 0, ResourceStates::PIXEL_SHADER_RESOURCE)?;
 
         let (meshes, objects) = models::objects();
-        let vertices = upload(device, bytemuck::cast_slice(&meshes.vertices))?;
+        let vertices = upload(device, bytemuck::cast_slice(&meshes.vertices))?.named("vertices");
         let indices = upload(device, bytemuck::cast_slice(&meshes.indices))?;
         let [tiles, staging] = upload_tiles(device, list)?;
         let views = heap(DescriptorHeapType::CbvSrvUav, true)?;
@@ -93,7 +94,8 @@ impl Assets {
             glow: glow?,
             vignette: vignette?,
             _target_heaps: target_heaps,
-            _resources: vec![vertices, indices, tiles, staging],
+            vertex_buffer: vertices,
+            _resources: vec![indices, tiles, staging],
         })
     }
 }

@@ -42,11 +42,18 @@ impl Demo {
         )?;
         let mut demo =
             Demo { device, size, queue, allocator, list, assets, readback: (buffer, layout.subresources[0].footprint) };
-        demo.submit().map(|()| demo)
+        demo.submit()?;
+        demo.wait().map(|()| demo)
     }
 
     /// Records one frame, runs it and reads it back.
     pub fn draw(&mut self, declarations: Declarations) -> Result<()> {
+        self.start(declarations)?;
+        self.wait()
+    }
+
+    /// Records one frame and submits it.
+    pub(super) fn start(&mut self, declarations: Declarations) -> Result<()> {
         self.allocator.reset()?;
         self.list.reset(&self.allocator, None)?;
         let mut frame = DemoFrame {
@@ -73,7 +80,24 @@ impl Demo {
     fn submit(&mut self) -> Result<()> {
         self.list.close()?;
         self.queue.execute_command_lists(&[&self.list]);
+        Ok(())
+    }
+
+    pub(super) fn wait(&self) -> Result<()> {
         self.queue.wait_until_idle()
+    }
+
+    /// Gets half way through stretching the meshes upwards for the next frame.
+    pub(super) fn move_vertices(&self) -> Result<()> {
+        let buffer = &self.assets.vertex_buffer;
+        let stride = self.assets.vertices.stride as usize;
+        let mut bytes = buffer.read(0, buffer.desc().width / 2)?;
+        for vertex in bytes.chunks_exact_mut(stride) {
+            let height = &mut vertex[4..8];
+            let stretched = 1.5 * bytemuck::pod_read_unaligned::<f32>(height);
+            height.copy_from_slice(&stretched.to_le_bytes());
+        }
+        buffer.write(0, &bytes)
     }
 
     /// The last frame, as RGBA rows.

@@ -29,6 +29,27 @@ pub fn render(folder: &Path) -> Result<Report> {
     draw(Declarations::Mistaken, "mistaken.png")
 }
 
+/// Writes the frame into `folder` as it is meant and as it is if the CPU wins a race, and returns what the checker found.
+pub fn render_race(folder: &Path) -> Result<Report> {
+    let desc = DeviceDesc::default().with_check(Check::All).with_environment()?;
+    let save = |demo: &Demo, name: &str| -> Result<()> {
+        let file = folder.join(name);
+        write_png(&file, &demo.pixels()?).with_context(|| format!("cannot write {}", file.display()))
+    };
+    let mut demo = Demo::new(&desc, SIZE)?;
+    demo.start(Declarations::Right)?;
+    // The mistake: this belongs after the wait.
+    demo.move_vertices()?;
+    demo.wait()?;
+    save(&demo, "right.png")?;
+
+    let mut overtaken = Demo::new(&desc, SIZE)?;
+    overtaken.move_vertices()?;
+    overtaken.draw(Declarations::Right)?;
+    save(&overtaken, "raced.png")?;
+    Ok(demo.into_report())
+}
+
 /// The bytes that each pass moves between tile memory and main memory.
 pub fn traffic_table(report: &Report) -> String {
     let row =

@@ -2,6 +2,7 @@
 
 mod access;
 mod blocks;
+mod byte_sets;
 mod codec;
 mod kit;
 mod logging;

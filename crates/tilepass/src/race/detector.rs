@@ -86,7 +86,7 @@ impl RaceDetector {
         let mut concurrent: Vec<_> =
             unobserved.filter(|past| !clock.has_ended(past.queue.id(), past.number)).cloned().collect();
         concurrent.sort_unstable_by_key(|past| std::cmp::Reverse(past.number));
-        SubmissionHistory::new(queue.clone(), info, list_type, concurrent)
+        SubmissionHistory::new(queue.clone(), info, list_type, clock, concurrent)
     }
 
     /// The submission has run, and broken rules on the `faulty` objects. Returns those that want a barrier.
@@ -97,8 +97,17 @@ impl RaceDetector {
         faulty: &FxHashSet<u64>,
         mut in_flight: Vec<InFlight>,
     ) -> FxHashSet<u64> {
-        let SubmissionHistory { queue, info, mut touches, barriers, mut races, mut exposure, has_blind_spot, .. } =
-            history;
+        let SubmissionHistory {
+            queue,
+            info,
+            mut touches,
+            barriers,
+            mut races,
+            mut exposure,
+            mut clock,
+            has_blind_spot,
+            ..
+        } = history;
         in_flight.extend(touches.resources.values().map(|known| known.resource.object.mark_in_flight()));
         faulty.iter().for_each(|&id| _ = touches.resources.remove(&ResourceId(id)));
         exposure.seal(&touches);
@@ -111,16 +120,16 @@ impl RaceDetector {
         checker.review_barriers(barriers.into_reviews(is_doubtful));
 
         let has_marker = exposure.has_marker;
-        let past = Arc::new(PastSubmission { queue, number: info.number, touches });
-        let clock = self.keep(UnobservedSubmission { past, exposure, in_flight });
+        clock.advance(queue.id(), info.number);
+        let past = Arc::new(PastSubmission { queue, number: info.number, clock: clock.clone(), touches });
+        self.keep(UnobservedSubmission { past, exposure, in_flight });
         if has_marker {
             self.observe(checker, &clock);
         }
         unbarred
     }
 
-    /// Returns the clock of its queue.
-    fn keep(&self, submission: UnobservedSubmission) -> QueueClock {
+    fn keep(&self, submission: UnobservedSubmission) {
         let mut state = self.state.lock();
         for (write, _) in &submission.exposure.results {
             let earlier = state.queues.values_mut().flat_map(|timeline| &mut timeline.unobserved);
@@ -133,15 +142,13 @@ impl RaceDetector {
         }
         let queue = submission.past.queue.id();
         let timeline = state.queues.entry(queue).or_default();
-        timeline.clock.advance(queue, submission.past.number);
+        timeline.clock.join(&submission.past.clock);
         timeline.unobserved.push_back(submission);
-        let clock = timeline.clock.clone();
         if timeline.unobserved.len() > MOST_UNOBSERVED
             && let Some(oldest) = timeline.unobserved.pop_front()
         {
             state.retire(&oldest);
         }
-        clock
     }
 
     /// A swap chain reads its buffer on this queue.

@@ -19,7 +19,7 @@ use crate::desc::{
     BarrierAccess, BarrierLayout, BarrierSplit, BarrierSync, CommandListType, ResourceStates, Subresources,
 };
 use crate::identity::Object;
-use crate::objects::{ResourceData, TrackedState};
+use crate::objects::{QueueClock, ResourceData, TrackedState};
 
 /// A touch is compared with this many of a resource's last reads, and as many writes, of its own submission.
 const COMPARED_TOUCHES: usize = 256;
@@ -86,6 +86,8 @@ impl TouchIndex {
 pub(super) struct PastSubmission {
     pub queue: Object,
     pub number: u64,
+    /// What has ended once it has.
+    pub clock: QueueClock,
     pub touches: TouchIndex,
 }
 
@@ -105,8 +107,10 @@ pub(crate) struct SubmissionHistory {
     /// The submissions of other queues that nothing orders before this one, latest first.
     concurrent: Vec<Arc<PastSubmission>>,
     pub(super) races: Vec<PendingRace>,
-    /// Those that have raced with another queue. One wait mends all their races.
-    raced_across_queues: FxHashSet<ResourceId>,
+    /// What ended before it began, with the waits that its findings ask for, so that later work is not blamed again.
+    pub(super) clock: QueueClock,
+    /// The resources that have raced with another queue, each with that queue.
+    raced_across_queues: FxHashSet<(ResourceId, u64)>,
     pub(super) exposure: HostExposure,
     /// Some accesses were not compared, so no barrier can be called wasted.
     pub(super) has_blind_spot: bool,
@@ -117,6 +121,7 @@ impl SubmissionHistory {
         queue: Object,
         info: SubmissionInfo,
         list_type: CommandListType,
+        clock: QueueClock,
         concurrent: Vec<Arc<PastSubmission>>,
     ) -> SubmissionHistory {
         SubmissionHistory {
@@ -126,6 +131,7 @@ impl SubmissionHistory {
             touches: TouchIndex::default(),
             barriers: BarrierLog::default(),
             concurrent,
+            clock,
             races: Vec::new(),
             raced_across_queues: FxHashSet::default(),
             exposure: HostExposure::default(),
@@ -198,9 +204,11 @@ impl SubmissionHistory {
     }
 
     fn check(&mut self, touch: &Touch, place: &TouchPlace) {
-        let found = self.check_barriers(touch, place).into_iter().chain(self.check_queues(touch, place));
-        let found: smallvec::SmallVec<[PendingRace; 0]> = found.collect();
-        self.races.extend(found.into_iter().take(MOST_RACES.saturating_sub(self.races.len())));
+        if self.races.len() < MOST_RACES {
+            let race = self.check_barriers(touch, place);
+            self.races.extend(race);
+            self.check_queues(touch, place);
+        }
     }
 
     /// Finds the gravest race with an earlier command of this submission, and of those the latest.
@@ -228,25 +236,24 @@ impl SubmissionHistory {
         Some(PendingRace { resources, race })
     }
 
-    fn check_queues(&mut self, touch: &Touch, place: &TouchPlace) -> Option<PendingRace> {
-        if self.concurrent.is_empty() || self.raced_across_queues.contains(&touch.resource.id()) {
-            return None;
+    /// Finds the latest race with each other queue.
+    fn check_queues(&mut self, touch: &Touch, place: &TouchPlace) {
+        for submission in &self.concurrent {
+            let pair = (touch.resource.id(), submission.queue.id());
+            let sharing = submission.touches.sharing(&touch.resource);
+            let lists = sharing.filter(|_| !self.raced_across_queues.contains(&pair));
+            let lists = lists.flat_map(|known| kinds_to_compare(touch).map(|kind| &known.touches[kind]));
+            let conflict =
+                lists.flat_map(|touches| touches.iter().rev().take(COMPARED_ACROSS_QUEUES)).find_map(|past| {
+                    Some((past, past.touch.may_conflict_with(touch).then(|| past.touch.conflict_with(touch))??))
+                });
+            let Some((past, bytes)) = conflict else { continue };
+            let race = wording::across_queues(past, touch, place, &bytes, [&submission.queue, &self.queue]);
+            let resources = [past.touch.resource.object.clone(), touch.resource.object.clone()];
+            self.races.push(PendingRace { resources, race: Race { submission: self.info.number, ..race } });
+            self.raced_across_queues.insert(pair);
+            self.clock.join(&submission.clock);
         }
-        let (submission, past, bytes) = self.concurrent.iter().find_map(|submission| {
-            let lists = submission
-                .touches
-                .sharing(&touch.resource)
-                .flat_map(|known| kinds_to_compare(touch).map(|kind| &known.touches[kind]));
-            let mut all = lists.flat_map(|touches| touches.iter().rev().take(COMPARED_ACROSS_QUEUES));
-            all.find_map(|past| {
-                let bytes = past.touch.may_conflict_with(touch).then(|| past.touch.conflict_with(touch))??;
-                Some((submission, past, bytes))
-            })
-        })?;
-        let race = wording::across_queues(past, touch, place, &bytes, [&submission.queue, &self.queue]);
-        let resources = [past.touch.resource.object.clone(), touch.resource.object.clone()];
-        self.raced_across_queues.insert(touch.resource.id());
-        Some(PendingRace { resources, race: Race { submission: self.info.number, ..race } })
     }
 }
 

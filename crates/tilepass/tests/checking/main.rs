@@ -11,6 +11,7 @@ mod origins;
 mod places;
 mod presenting;
 mod quiet;
+mod races;
 mod readers;
 mod repeats;
 mod suppressing;

@@ -5,11 +5,11 @@ pub const OVER: TargetBlend = TargetBlend::add(Blend::SrcAlpha, Blend::InvSrcAlp
 /// The root parameters.
 const CONSTANTS: u32 = 0;
 pub const EXTRA: u32 = 1;
-const IMAGE: u32 = 2;
+pub const IMAGE: u32 = 2;
 const MULTISAMPLED: u32 = 3;
 const STORAGE_TABLE: u32 = 4;
 const SOURCE: u32 = 5;
-const DESTINATION: u32 = 6;
+pub const DESTINATION: u32 = 6;
 
 pub(super) fn root_signature(device: &Device, flags: Volatility) -> RootSignature {
     let table =
@@ -144,6 +144,15 @@ impl Gpu {
         }
     }
 
+    pub fn set_compute_shader(&mut self, constants: &Draw, shader: &'static str) {
+        if !self.pipelines.contains_key(shader) {
+            let pipeline = self.device.create_compute_pipeline_state(Some(&self.root), &self.shader(shader)).unwrap();
+            self.pipelines.insert(shader.to_owned(), pipeline);
+        }
+        self.list.set_pipeline_state(&self.pipelines[shader]);
+        self.set_arguments(BindPoint::Compute, constants);
+    }
+
     /// Runs groups of 4×4 threads on a texture, or of 4 on a buffer.
     pub fn dispatch(&mut self, shader: &'static str, to: &Thing, from: Option<&Thing>, groups: [u32; 2]) {
         self.dispatch_with(&fill(WHOLE), shader, to, from, groups);
@@ -158,12 +167,7 @@ impl Gpu {
         from: Option<&Thing>,
         [x, y]: [u32; 2],
     ) {
-        if !self.pipelines.contains_key(shader) {
-            let pipeline = self.device.create_compute_pipeline_state(Some(&self.root), &self.shader(shader)).unwrap();
-            self.pipelines.insert(shader.to_owned(), pipeline);
-        }
-        self.list.set_pipeline_state(&self.pipelines[shader]);
-        self.set_arguments(BindPoint::Compute, constants);
+        self.set_compute_shader(constants, shader);
         self.transition(to, ResourceStates::UNORDERED_ACCESS);
         match to.uav {
             Some(uav) => self.list.set_root_descriptor_table(BindPoint::Compute, STORAGE_TABLE, uav),

@@ -27,6 +27,7 @@ pub struct Gpu {
     pub list: CommandList,
     pub queue: CommandQueue,
     allocator: CommandAllocator,
+    pub busy_allocators: Vec<CommandAllocator>,
     pub root: RootSignature,
     /// By heap type, each with the number of descriptors in use.
     heaps: HashMap<u32, (DescriptorHeap, u32)>,
@@ -68,6 +69,7 @@ impl Gpu {
             resources: Vec::new(),
             bound: Bound::default(),
             allocator,
+            busy_allocators: Vec::new(),
             shader_suffix,
             device,
         }
@@ -80,6 +82,15 @@ impl Gpu {
         self.queue.wait_until_idle().unwrap();
         self.allocator.reset().unwrap();
         self.list.reset(&self.allocator, None).unwrap();
+    }
+
+    /// Submits what has been recorded to a queue, waits for nothing, and opens another list.
+    pub fn start_on(&mut self, queue: &CommandQueue) {
+        self.list.close().unwrap_or_else(|error| panic!("{error}"));
+        queue.execute_command_lists(&[&self.list]);
+        let allocator = self.device.create_command_allocator(CommandListType::Direct).unwrap();
+        self.list = self.device.create_command_list(CommandListType::Direct, &allocator, None).unwrap();
+        self.busy_allocators.push(std::mem::replace(&mut self.allocator, allocator));
     }
 
     /// The report after all has run and every resource is released.
@@ -114,9 +125,10 @@ pub fn faults(report: &Report) -> Vec<String> {
     report.findings.iter().filter(|finding| finding.severity != Severity::Advice).map(summary).collect()
 }
 
-/// Each piece of advice, as `wasted-store depth 24000 x1`, in the order of the alphabet.
+/// Each piece of advice on traffic, as `wasted-store depth 24000 x1`, in the order of the alphabet.
 pub fn advice(report: &Report) -> Vec<String> {
-    let advice = report.findings.iter().filter(|finding| finding.severity == Severity::Advice);
+    let advice =
+        report.findings.iter().filter(|finding| finding.severity == Severity::Advice && finding.bytes.is_some());
     let summary = |f: &report::Finding| {
         format!("{} {} {} x{}", f.kind, f.resource.as_ref().unwrap(), f.bytes.unwrap(), f.occurrences)
     };

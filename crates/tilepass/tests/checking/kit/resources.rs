@@ -17,8 +17,15 @@ pub struct Thing {
     pub resource: Resource,
     state: Cell<ResourceStates>,
     pub target: Option<CpuDescriptorHandle>,
-    pub(super) srv: Option<GpuDescriptorHandle>,
+    pub srv: Option<GpuDescriptorHandle>,
     pub uav: Option<GpuDescriptorHandle>,
+}
+
+impl Thing {
+    /// A submission has left it in COMMON.
+    pub fn decay(&self) {
+        self.state.set(ResourceStates::COMMON);
+    }
 }
 
 impl Gpu {
