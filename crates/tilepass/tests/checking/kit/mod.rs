@@ -58,7 +58,7 @@ impl Gpu {
         let allocator = device.create_command_allocator(CommandListType::Direct).unwrap();
         let heap = |kind: DescriptorHeapType| {
             let desc = DescriptorHeapDesc { kind, count: 256, shader_visible: kind == DescriptorHeapType::CbvSrvUav };
-            (kind as u32, (device.create_descriptor_heap(&desc).unwrap(), 0))
+            (kind as u32, (device.create_descriptor_heap(&desc).unwrap().named("views"), 0))
         };
         Gpu {
             list: device.create_command_list(CommandListType::Direct, &allocator, None).unwrap(),
@@ -89,6 +89,7 @@ impl Gpu {
         self.list.close().unwrap_or_else(|error| panic!("{error}"));
         queue.execute_command_lists(&[&self.list]);
         let allocator = self.device.create_command_allocator(CommandListType::Direct).unwrap();
+        self.allocator.set_name("submitted");
         self.list = self.device.create_command_list(CommandListType::Direct, &allocator, None).unwrap();
         self.busy_allocators.push(std::mem::replace(&mut self.allocator, allocator));
     }

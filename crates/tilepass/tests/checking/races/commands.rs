@@ -92,8 +92,10 @@ fn enhanced_barriers_order_only_their_stages_and_chain() {
 #[test]
 fn a_narrow_barrier_is_a_rule_if_no_race_results() {
     let faults = found(|gpu, words| {
-        gpu.store(words, 0, 7);
-        gpu.barrier(Some(words), COPIED_TO, COMPUTED);
+        let source = gpu.make("source", BUFFER);
+        gpu.barrier(Some(words), COMPUTED, COPIED_TO);
+        gpu.list.copy_buffer_region(&words.resource, 0, &source.resource, 0, 16);
+        gpu.barrier(Some(words), COMPUTED, COMPUTED);
     });
     assert_eq!(faults, [Rule::AccessBeforeOmitsWrite.facts().id.to_string()]);
 }
