@@ -10,6 +10,7 @@ use crate::findings::{FindingClass, FindingId, Findings, Notice, Occurrence};
 use crate::label::{Label, Namesakes};
 use crate::ledger::{Ledger, MAX_STEPS};
 use crate::race::Race;
+use crate::shader_fault::{self, FaultInShader};
 use crate::site::{CallSite, WithoutDigits, key_of};
 use crate::step::{StepCounter, StepRun, StepStart};
 use crate::undefined::{Evidence, MarkSource, ReadEffect, ReadingCommand, SourceTable, UndefinedRead};
@@ -99,6 +100,11 @@ impl Journal {
     /// Whether [`Journal::read`] would ask for the evidence of such a read.
     pub fn needs_evidence(&self, step: &StepRun, read: &UndefinedRead) -> bool {
         self.sources.needs_evidence(&self.findings, &self.namesakes, step, read)
+    }
+
+    /// Returns [`ReadEffect::wants_stack`].
+    pub fn shader_fault(&mut self, command: ReadingCommand, fault: &FaultInShader) -> Option<bool> {
+        shader_fault::note(&mut self.findings, command, fault)
     }
 
     /// Notes that a resource holds marks of `source`.

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use tilepass_report::text::{add_line, counted, grouped, printable, quoted};
-use tilepass_report::{Finding, How, Kind, Place, Severity};
+use tilepass_report::{Finding, How, Kind, Place, Severity, ShaderPlace};
 
 use crate::findings::{FindingClass, Findings};
 use crate::label::Label;
@@ -48,6 +48,8 @@ pub struct Race {
     pub extent: RaceExtent,
     pub earlier: RaceSide,
     pub later: RaceSide,
+    /// Of a race between groups, the instruction that wrote.
+    pub shader: Option<ShaderPlace>,
     pub fix: String,
     /// The number of the submission in which it counts once.
     pub submission: u64,
@@ -105,9 +107,11 @@ impl Race {
         let mut message = format!("{}\n  {subject}", self.headline());
         add_line(&mut message, "first", &self.earlier.text());
         add_line(&mut message, "then", &self.later.text());
+        self.shader.iter().for_each(|shader| add_line(&mut message, "shader", &shader.to_string()));
         add_line(&mut message, "fix", &printable(&self.fix));
         let mut finding = Finding::new(self.kind(), self.severity, message);
         finding.how = Some(self.how);
+        finding.shader = self.shader.clone();
         finding.resource = Some(resource.text());
         match &self.extent {
             RaceExtent::Bytes { count, range } => {

@@ -16,8 +16,8 @@ mod terminal;
 pub mod text;
 
 pub use model::{
-    Finding, Frame, How, Instance, Kind, Origin, OriginKind, Place, Report, Severity, Step, StepKind, SurfaceUse,
-    Traffic,
+    Finding, Frame, How, Instance, Kind, Origin, OriginKind, Place, Report, Severity, ShaderPlace, Step, StepKind,
+    SurfaceUse, Traffic,
 };
 pub use reading::ReadError;
 pub use suppressions::Suppressions;

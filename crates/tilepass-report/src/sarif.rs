@@ -41,7 +41,12 @@ fn result(finding: &Finding, program: &str, root: &Path) -> Value {
         Severity::Advice => "note",
     };
     // Code hosts refuse a result with no location, so without debug information the program itself stands in.
-    let line = finding.place.as_ref().and_then(|place| line_of(place, root));
+    let in_shader = finding
+        .shader
+        .as_ref()
+        .filter(|shader| shader.file.is_some())
+        .map(|shader| location(&Frame::new(shader.entry_point.clone(), shader.file.clone(), shader.line), root));
+    let line = in_shader.or_else(|| line_of(finding.place.as_ref()?, root));
     let fallback = || json!({"physicalLocation": {"artifactLocation": artifact(program, root)}});
     let mut result = json!({
         "ruleId": finding.kind.word(),

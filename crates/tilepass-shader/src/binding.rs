@@ -1,13 +1,15 @@
 //! A shader joined to its resources.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use tilepass_texture::Descriptor;
 
+use crate::fault::{FaultSet, IndexSpan, ShaderFault};
 use crate::ir::Kind;
 use crate::marks::MarkSources;
 use crate::native::Executable;
@@ -62,6 +64,11 @@ pub trait DescriptorArray: Send + Sync {
     /// Whether some descriptor that [`DescriptorArray::get`] could return views undefined contents.
     /// Asked only when checking; a needless `true` costs time and nothing else.
     fn may_be_undefined(&self) -> bool;
+
+    /// The descriptors from the range's first register to the end of its heap. Asked only by inspected shaders.
+    fn room_in_heap(&self) -> u32 {
+        u32::MAX
+    }
 }
 
 /// How much of a draw's data may be undefined, and so what the executor tracks.
@@ -86,6 +93,24 @@ pub struct BoundShader {
     uniforms: SmallVec<[u32; 24]>,
     /// Whether some thread has reached an instruction on each range. Empty unless that is recorded.
     used_ranges: SmallVec<[AtomicBool; 16]>,
+    /// Made when an inspected shader first has something to keep.
+    notes: OnceLock<Box<InspectionNotes>>,
+}
+
+/// What the workers that run an inspected shader share.
+#[derive(Default)]
+pub(crate) struct InspectionNotes {
+    found: Mutex<SharedFaults>,
+    replay: OnceLock<Option<BoundShader>>,
+    /// By range.
+    may_change: OnceLock<Vec<bool>>,
+}
+
+#[derive(Default)]
+pub(crate) struct SharedFaults {
+    pub faults: FaultSet,
+    /// By draw and monitor, the lowest and the highest index that was not marked as non-uniform.
+    pub indices: FxHashMap<(usize, u32), IndexSpan>,
 }
 
 /// One of a bound shader's programs.
@@ -104,7 +129,10 @@ impl BoundShader {
             bindings.resize(shader.usage().len(), Binding::Unbound);
         }
         for (binding, usage) in bindings.iter_mut().zip(shader.usage()) {
-            if let (Binding::Array(array), false) = (&binding, usage.indexed) {
+            // A shader with monitors must find out if even the first lies past the heap.
+            if let (Binding::Array(array), false) = (&binding, usage.indexed)
+                && (shader.range_sources().is_empty() || array.room_in_heap() > 0)
+            {
                 *binding = array.get(0).map_or(Binding::Unbound, Binding::One);
             }
         }
@@ -115,7 +143,15 @@ impl BoundShader {
             uniforms.extend_from_slice(&program.uniforms);
             run_preamble(&shader, program, &bindings, &mut uniforms[first..]);
         }
-        Self { shader, bindings, touches: None, tracking, uniforms, used_ranges: SmallVec::new() }
+        Self {
+            shader,
+            bindings,
+            touches: None,
+            tracking,
+            uniforms,
+            used_ranges: SmallVec::new(),
+            notes: OnceLock::new(),
+        }
     }
 
     /// Has runs record which ranges they use, for [`BoundShader::has_used`].
@@ -155,6 +191,45 @@ impl BoundShader {
 
     pub fn shader(&self) -> &Arc<Shader> {
         &self.shader
+    }
+
+    fn notes(&self) -> &InspectionNotes {
+        self.notes.get_or_init(Box::default)
+    }
+
+    pub(crate) fn shared_faults(&self) -> MutexGuard<'_, SharedFaults> {
+        self.notes().found.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether [`BoundShader::faults`] may have any.
+    pub(crate) fn has_notes(&self) -> bool {
+        self.notes.get().is_some()
+    }
+
+    pub(crate) fn faults(&self) -> Vec<ShaderFault> {
+        let SharedFaults { faults, indices } = &mut *self.shared_faults();
+        for (&(work, _), span) in indices.iter().filter(|(_, span)| span.lowest.index != span.highest.index) {
+            faults.add(span.fault(work));
+        }
+        faults.iter().collect()
+    }
+
+    /// The shader that replays this one's batches, with the same resources.
+    pub(crate) fn replaying(&self) -> Option<&BoundShader> {
+        let bind = || Some(Self::new(self.shader.replaying()?.clone(), self.bindings.clone(), Checking::Off));
+        self.notes().replay.get_or_init(bind).as_ref()
+    }
+
+    /// Whether the shader's own writes may change what it reads through a range.
+    pub(crate) fn may_change(&self, range: usize) -> bool {
+        let ranges = self.shader.reflection().ranges.iter().zip(&self.bindings);
+        let written = ranges.clone().filter(|(range, _)| range.written || range.uses_counter);
+        let may_overlap = |a: &Binding, b: &Binding| match (a, b) {
+            (Binding::One(a), Binding::One(b)) => a.resource() == b.resource(),
+            _ => true,
+        };
+        let find = || ranges.map(|(_, read)| written.clone().any(|(_, binding)| may_overlap(read, binding))).collect();
+        self.notes().may_change.get_or_init(find)[range]
     }
 
     /// Whether runs carry marks, so that [`Executor::marks`](crate::Executor::marks) may have something to say.

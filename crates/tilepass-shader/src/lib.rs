@@ -5,14 +5,16 @@
 //! [`Shader::parse`] compiles a container once. [`BoundShader::new`] joins it to its resources once a draw,
 //! and each worker runs batches of it on an [`Executor`] of its own.
 //!
-//! A shader goes from `container` through `front` to `ir`, then through `optimise` and, if it is checked, `marks`, to
-//! a `program`. `exec` runs that, with the help of `native` once it is hot.
+//! A shader goes from `container` through `front` to `ir`, then through `optimise` and, if it is checked, `inspect`
+//! and `marks`, to a `program`. `exec` runs that, with the help of `native` once it is hot.
 
 mod binding;
 pub mod container;
 mod error;
 mod exec;
+mod fault;
 mod front;
+mod inspect;
 mod ir;
 mod lane_sets;
 pub mod limits;
@@ -24,15 +26,19 @@ mod program;
 mod reflection;
 mod shader;
 mod slot;
+mod source;
+mod stages;
 mod touches;
 mod usage;
 
 pub use binding::{Binding, Bindings, BoundShader, Checking, DescriptorArray};
 pub use error::{Hung, Overrun, ShaderError};
 pub use exec::{
-    AttributeEvaluator, BatchMarks, EmittedVertex, Environment, Evaluation, Executor, Invocation, Output,
+    AttributeEvaluator, BatchMarks, EmittedVertex, Environment, Evaluation, Executor, Invocation, Landing, Output,
     SuspectCallback, Threads, Windows,
 };
+pub use fault::{Boundary, FaultKind, OtherThread, ShaderFault, ThreadName, ViewSort, WordUse};
+pub use inspect::RangeSource;
 pub use listing::Listing;
 pub use reflection::{
     BindingRange, ComponentType, Domain, GeometryDeclarations, InputPrimitive, NO_REGISTER, OutputTopology,
@@ -40,5 +46,7 @@ pub use reflection::{
     Tessellation, TessellatorOutput,
 };
 pub use shader::Shader;
-pub use slot::{DepthBound, InputSlot, Interpolation, OutputSlot, PixelLocation, ThreadSlot};
+pub use slot::{DepthBound, InputSlot, Interpolation, OutputSlot, PixelLocation, ThreadSlot, Wire};
+pub use source::{InstructionPlace, SourceInstruction, SourceLine};
+pub use stages::{InspectionSettings, StageToInspect, faults_of, inspect_stages};
 pub use touches::ShaderTouches;

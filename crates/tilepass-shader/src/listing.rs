@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::error::Result;
+use crate::front::Purpose;
 use crate::ir::Function;
 use crate::shader::read;
 use crate::{BindingRange, RangeKind, ResourceKind, Shader, Stage};
@@ -17,7 +18,7 @@ pub struct Listing {
 impl Listing {
     /// Compiles a DXBC or DXIL container. It fails as [`Shader::parse`] does.
     pub fn new(bytes: &[u8]) -> Result<Self> {
-        let translation = read(bytes)?;
+        let translation = read(bytes, Purpose::Running)?;
         Ok(Self { translated: translation.function.clone(), shader: Shader::compile(translation, &mut |_, _| {})? })
     }
 }

@@ -105,6 +105,7 @@ impl MarkInserter<'_> {
     /// instruction, so whatever can goes before.
     fn instruction(&mut self, value: Value) -> Value {
         let Instruction { kind, args } = self.function[value].clone();
+        self.function.current_source = self.function.source(value);
         let mark = match kind {
             Kind::Alu(op) => self.alu_mark(op, &args),
             Kind::Result(index) => match self.function[args[0]].kind {

@@ -2,7 +2,7 @@
 
 use tilepass_lanes::FloatMode;
 
-use crate::slot::{InputSlot, OutputSlot};
+use crate::slot::{InputSlot, OutputSlot, Wire};
 
 /// Registers in a signature.
 pub const REGISTERS: u32 = 32;
@@ -28,6 +28,8 @@ pub struct Reflection {
     pub model: (u8, u8),
     /// The container's checksum, which names the shader in messages.
     pub checksum: [u8; 16],
+    /// DXBC does not hold it.
+    pub entry_point: Option<String>,
     pub inputs: Vec<SignatureElement>,
     pub outputs: Vec<SignatureElement>,
     /// Written by a hull shader, read by a domain shader.
@@ -46,6 +48,21 @@ pub struct Reflection {
     pub input_slots: Vec<InputSlot>,
     /// The scalars that it writes, in the order of [`Executor::output`](crate::Executor::output).
     pub output_slots: Vec<OutputSlot>,
+}
+
+impl Reflection {
+    pub fn input_element(&self, wire: Wire) -> Option<&SignatureElement> {
+        self.element(&self.inputs, wire)
+    }
+
+    pub(crate) fn output_element(&self, wire: Wire) -> Option<&SignatureElement> {
+        self.element(&self.outputs, wire)
+    }
+
+    fn element<'a>(&'a self, of_vertices: &'a [SignatureElement], wire: Wire) -> Option<&'a SignatureElement> {
+        let signature = if wire.is_patch_constant { &self.patch_constants } else { of_vertices };
+        signature.iter().find(|each| each.register == u32::from(wire.register) && each.mask >> wire.component & 1 != 0)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -68,6 +85,8 @@ pub struct ShaderFlags {
     pub uses_barriers: bool,
     pub uses_group_memory: bool,
     pub uses_wave_operations: bool,
+    /// Has a `[WaveSize]` or any wave intrinsic, even one that was folded away.
+    pub knows_of_waves: bool,
     /// Compiled with `-denorm preserve`.
     pub keeps_denormals: bool,
 }
@@ -160,7 +179,7 @@ pub enum RangeKind {
     SamplerHeap,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ResourceKind {
     /// Constant buffers, samplers and heaps.
     None,

@@ -114,6 +114,34 @@ pub enum DepthBound {
     LessEqual,
 }
 
+/// A component that one stage hands to the next, of whichever vertex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Wire {
+    pub is_patch_constant: bool,
+    pub register: u8,
+    pub component: u8,
+}
+
+impl InputSlot {
+    pub(crate) fn wire(self) -> Option<Wire> {
+        match self {
+            Self::Attribute { register, component, .. } => Some(Wire { is_patch_constant: false, register, component }),
+            Self::PatchConstant { register, component } => Some(Wire { is_patch_constant: true, register, component }),
+            _ => None,
+        }
+    }
+}
+
+impl OutputSlot {
+    pub(crate) fn wire(self) -> Option<Wire> {
+        match self {
+            Self::Attribute { register, component, .. } => Some(Wire { is_patch_constant: false, register, component }),
+            Self::PatchConstant { register, component } => Some(Wire { is_patch_constant: true, register, component }),
+            _ => None,
+        }
+    }
+}
+
 fn component_letter(component: u8) -> char {
     ['x', 'y', 'z', 'w'][usize::from(component % 4)]
 }

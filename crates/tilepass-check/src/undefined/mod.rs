@@ -208,7 +208,7 @@ fn class_of(read: &UndefinedRead, origin: Option<&KnownOrigin>) -> FindingClass 
 }
 
 /// Gives a finding the stack of its first reader as soon as that has one. Returns [`ReadEffect::wants_stack`].
-fn follow_stack(
+pub(crate) fn follow_stack(
     findings: &mut Findings,
     id: FindingId,
     occurrence: Occurrence,
@@ -271,7 +271,7 @@ fn new_finding(
 }
 
 /// The draw's place; with the call and stack of its pass if its own stack was not taken.
-fn place_of(ReadingCommand { step, draw }: ReadingCommand) -> tilepass_report::Place {
+pub(crate) fn place_of(ReadingCommand { step, draw }: ReadingCommand) -> tilepass_report::Place {
     let Some((site, index)) = draw else { return step.place() };
     let mut place = step.place_of(site);
     place.draw = Some(index as u64 + 1);

@@ -7,8 +7,9 @@ use std::sync::atomic::AtomicU64;
 
 use rustc_hash::FxHashMap;
 use tilepass_shader::{BoundShader, Environment, ShaderFlags};
+use tilepass_texture::ResourceId;
 
-use super::derived_state::{DerivedState, DerivedStateKey};
+use super::derived_state::{DerivedState, DerivedStateKey, WrittenTarget};
 use crate::read_log::WorkHandle;
 use crate::{Chain, Dispatch, Draw, Observer, Pass, Work};
 
@@ -104,6 +105,10 @@ impl Deref for PreparedDraw<'_> {
 impl PreparedDraw<'_> {
     pub fn pixel_flags(&self) -> ShaderFlags {
         self.draw.pipeline.pixel_flags
+    }
+
+    pub fn resource_of(&self, target: &WrittenTarget) -> ResourceId {
+        self.prepared_chain.chain.attachments[target.attachment].resource
     }
 
     /// The source of the marks on what this draw makes of undefined data.

@@ -10,7 +10,7 @@ use tilepass_texture::Input;
 use super::area::TileArea;
 use super::batch::{ONE_SAMPLE, QuadBatch};
 use super::blend::ALPHA;
-use super::checking::ShadingChecker;
+use super::checking::{ShadingChecker, land_outputs};
 use super::coverage::Coverage;
 use super::depth_stencil::{DepthStencilTester, ShadedDepthStencil, test_quads};
 use super::fragments::Fragments;
@@ -173,6 +173,9 @@ impl PixelStage<'_> {
         if prepared.tests != TestOrder::Early {
             let mut tester = DepthStencilTester::new(prepared, self.area, self.planes, self.log);
             merger.test_late(pixels, &results, &mut tester);
+        }
+        if self.executor.has_blamed_outputs(shader) {
+            land_outputs(self.executor, shader, pixels, &kept, if is_narrowed { &merger.coverage } else { coverage });
         }
 
         for target in &prepared.targets {

@@ -3,6 +3,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::{How, Kind, OriginKind, Severity};
+use crate::text::{printable, quoted};
 
 /// One fault or piece of advice, however often it occurred. Its figures are those of the first time.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -62,6 +63,9 @@ pub struct Finding {
     /// The earlier side of a race, or the clear call, resolve call or earlier pass that the advice would change too.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub partner: Option<Place>,
+    /// The instruction of a shader that is at fault.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shader: Option<ShaderPlace>,
     /// The other resources that values computed from the read were written to.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reaches: Vec<String>,
@@ -106,6 +110,7 @@ impl Finding {
             message,
             place: None,
             partner: None,
+            shader: None,
             reaches: Vec::new(),
             suppressed: false,
             reason: None,
@@ -195,6 +200,46 @@ pub struct Place {
     /// The program's frames, innermost first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub stack: Vec<Frame>,
+}
+
+/// An instruction of a shader, and a thread that ran it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct ShaderPlace {
+    /// `vertex`, `hull`, `domain`, `geometry`, `pixel` or `compute`.
+    pub stage: String,
+    /// DXBC holds it only in its debug information.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub entry_point: Option<String>,
+    /// The first eight hexadecimal digits of the container's checksum.
+    pub hash: String,
+    /// Counted from 0 in the compiled code.
+    pub instruction: u32,
+    /// The thread, vertex or pixel, in words.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub thread: String,
+    /// The HLSL file, if there is debug information.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    /// The line in that file, from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub line: Option<u32>,
+}
+
+/// `instruction 7 of pixel shader "main" 1a2b3c4d, at light.hlsl:20`.
+impl fmt::Display for ShaderPlace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "instruction {} of {} shader", self.instruction, printable(&self.stage))?;
+        if let Some(name) = &self.entry_point {
+            write!(f, " {}", quoted(name))?;
+        }
+        write!(f, " {}", printable(&self.hash))?;
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => write!(f, ", at {}:{line}", printable(file)),
+            _ => Ok(()),
+        }
+    }
 }
 
 /// One call on a stack, with as much as the program's debug information tells.

@@ -6,7 +6,7 @@ mod words;
 
 use serde::{Deserialize, Serialize};
 
-pub use finding::{Finding, Frame, Instance, Origin, Place};
+pub use finding::{Finding, Frame, Instance, Origin, Place, ShaderPlace};
 pub use timeline::{Step, SurfaceUse, Traffic};
 pub use words::{How, Kind, OriginKind, Severity, StepKind};
 

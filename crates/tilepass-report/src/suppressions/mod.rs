@@ -99,7 +99,9 @@ impl Suppression {
         let holds = |[left, top, right, bottom]: [u32; 4]| {
             finding.rect.is_some_and(|rect| rect[0] >= left && rect[1] >= top && rect[2] <= right && rect[3] <= bottom)
         };
-        agrees(self.kind, Some(finding.kind))
+        // A shader fault with a former ID was a broken rule in version 0.1.
+        let was_rule = self.kind == Some(Kind::Rule) && !finding.former_ids.is_empty();
+        (was_rule || agrees(self.kind, Some(finding.kind)))
             && agrees(self.how, finding.how)
             && agrees(self.origin, finding.origin.as_ref().map(|origin| origin.kind))
             && self.id.is_none_or(|id| finding.id == Some(id) || finding.former_ids.contains(&id))

@@ -47,6 +47,7 @@ pub(super) fn find(binding: Option<&Binding>, index: u32) -> FoundDescriptor<'_>
 impl Machine<'_> {
     #[inline]
     pub fn access(&mut self, access: DescriptorAccess, call: &RuntimeCall, mask: LaneMask) {
+        self.frame.thread_groups.instruction = call.source.0;
         // An access always has a descriptor, and the sampler's role comes next.
         let index_operands = [call.args[0], if access.sampler_range.is_some() { call.args[1] } else { Operand::ZERO }];
         match [self.input(index_operands[0]), self.input(index_operands[1])] {
@@ -167,7 +168,9 @@ impl Machine<'_> {
         let logged = touches.and_then(|touches| Some((touches, touches.key(access.range.into(), &resource)?)));
         let mut log;
         let mut batch = Batch::new(self.level, &mask[..groups]);
-        if access.tracked || (*mark_mode == MarkMode::Probing && access.op.reads()) {
+        // What is read through the wrong view is that fault's garbage, defined or not.
+        let is_faulty = || self.bound.shader().is_inspected() && self.inspector.is_wrong_view(access.range, indices[0]);
+        if (access.tracked || (*mark_mode == MarkMode::Probing && access.op.reads())) && !is_faulty() {
             batch.listener.log = Some(&mut reads.current);
             batch.listener.taint = invocation.environment.taint;
             batch.listener.needs_locations =

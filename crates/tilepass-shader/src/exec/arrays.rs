@@ -95,7 +95,7 @@ fn element(range: &Range<usize>, index: u32) -> Option<usize> {
 }
 
 /// What an atomic operation on `bits` bits leaves in memory.
-fn combine(op: AtomicOp, old: u64, value: u64, compare: u64, bits: u32) -> u64 {
+pub fn combine(op: AtomicOp, old: u64, value: u64, compare: u64, bits: u32) -> u64 {
     let signed = |number: &u64| (number << (64 - bits)).cast_signed();
     match op {
         AtomicOp::Add => old.wrapping_add(value),

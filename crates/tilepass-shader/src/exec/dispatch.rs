@@ -77,6 +77,12 @@ impl Packing {
     }
 }
 
+/// The threads of a group, and the lanes from the start of one group to the next.
+pub fn threads_and_stride(reflection: &Reflection) -> [usize; 2] {
+    let packing = Packing::of(reflection);
+    [packing.threads, packing.stride]
+}
+
 impl Executor {
     /// Runs part of a dispatch of `counts` groups, and hands `report` each undefined read that mattered.
     pub fn dispatch(
@@ -137,7 +143,8 @@ impl<'a> DispatchRunner<'a> {
             let count = at_once.min(groups.end - first) as usize;
             self.fill_group_ids(&slots, first, count);
             for frame in &mut self.executor.frames[..self.packing.frames()] {
-                frame.thread_groups = LaneGroups { first: first as u32, stride: self.packing.stride as u32 };
+                frame.thread_groups =
+                    LaneGroups { first: first as u32, stride: self.packing.stride as u32, instruction: 0 };
             }
             if std::mem::replace(&mut planned, count) != count {
                 batches = (0..self.packing.frames()).map(|frame| self.batch(frame, count)).collect();

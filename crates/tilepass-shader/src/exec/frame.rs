@@ -1,7 +1,7 @@
 //! The state of one batch: its rows, and the lanes that wait at each block.
 
 use tilepass_lanes::{Group, LaneMask, Row, ZERO_ROW};
-use tilepass_texture::LaneGroups;
+use tilepass_texture::{Input, LaneGroups};
 
 use super::reads::BatchReads;
 use super::waiting::WaitingLanes;
@@ -71,6 +71,15 @@ impl BatchFrame {
     #[inline]
     pub fn variant<'a>(&self, bound: &'a BoundShader) -> ProgramVariant<'a> {
         bound.variant(self.mark_mode == MarkMode::Tracked)
+    }
+
+    #[inline]
+    pub fn input(&self, uniforms: &[u32], operand: Operand) -> Input<'_> {
+        match operand {
+            Operand::Row(row) => Input::Lanes(&self.rows[row as usize]),
+            Operand::Uniform(index) => Input::Uniform(uniforms[index as usize]),
+            Operand::Scalar(index) => Input::Uniform(self.scalars[index as usize]),
+        }
     }
 
     #[inline]

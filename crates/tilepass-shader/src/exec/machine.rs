@@ -10,6 +10,7 @@ use super::arithmetic::{interpret, lanes_equal};
 use super::arrays::GroupMemory;
 use super::emission::Emission;
 use super::frame::{BatchFrame, SCRATCH_ROWS};
+use super::inspection::Inspector;
 use super::rows::ReadableRows;
 use crate::binding::evaluate_scalar;
 use crate::ir::{BlockId, Kind, WideOp};
@@ -35,6 +36,7 @@ pub struct Machine<'a> {
     pub frame: &'a mut BatchFrame,
     pub group_memory: &'a mut GroupMemory,
     pub emission: &'a mut Emission,
+    pub inspector: &'a mut Inspector,
 }
 
 impl Machine<'_> {
@@ -192,17 +194,14 @@ impl Machine<'_> {
             Kind::Emit { stream } => self.emit(stream, call, live),
             Kind::Cut { stream } => self.emission.cut(stream, live),
             Kind::Reach | Kind::Export => self.note_marks(call, mask),
+            Kind::Monitor(monitor) => self.monitor(monitor, call, mask),
             kind => unreachable!("{kind:?} is never lowered to a call"),
         }
     }
 
     #[inline]
     pub fn input(&self, operand: Operand) -> Input<'_> {
-        match operand {
-            Operand::Row(row) => Input::Lanes(&self.frame.rows[row as usize]),
-            Operand::Uniform(index) => Input::Uniform(self.uniforms[index as usize]),
-            Operand::Scalar(index) => Input::Uniform(self.frame.scalars[index as usize]),
-        }
+        self.frame.input(self.uniforms, operand)
     }
 
     #[inline]

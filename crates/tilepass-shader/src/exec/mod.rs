@@ -6,6 +6,7 @@ mod arrays;
 mod dispatch;
 mod emission;
 mod frame;
+mod inspection;
 mod invocation;
 mod machine;
 mod pixel;
@@ -19,6 +20,7 @@ mod wave;
 pub(crate) use arithmetic::interpret;
 pub use dispatch::Threads;
 pub use emission::EmittedVertex;
+pub use inspection::Landing;
 pub use invocation::{AttributeEvaluator, Environment, Evaluation, Invocation, Windows};
 pub use reads::{BatchMarks, SuspectCallback};
 use tilepass_lanes::{LaneMask, Level, Row};
@@ -26,6 +28,7 @@ use tilepass_lanes::{LaneMask, Level, Row};
 use self::arrays::GroupMemory;
 use self::emission::Emission;
 use self::frame::{BatchFrame, MarkMode};
+use self::inspection::Inspector;
 use self::machine::{Machine, Stop};
 use crate::binding::ProgramVariant;
 use crate::{BoundShader, Hung};
@@ -37,6 +40,9 @@ pub struct Executor {
     frames: Vec<BatchFrame>,
     group_memory: GroupMemory,
     emission: Emission,
+    inspector: Box<Inspector>,
+    /// Runs batches again, and leaves this one's outputs as they are.
+    replayer: Option<Box<Executor>>,
 }
 
 /// One output slot after a run.
@@ -63,6 +69,8 @@ impl Executor {
             frames: vec![BatchFrame::default()],
             group_memory: GroupMemory::default(),
             emission: Emission::default(),
+            inspector: Box::default(),
+            replayer: None,
         }
     }
 
@@ -89,9 +97,19 @@ impl Executor {
         Ok(self.frames[0].live)
     }
 
-    /// Runs batches that share barriers, without marks for as long as that is safe.
+    /// Runs batches that share barriers.
     #[inline]
     fn run_batches(&mut self, bound: &BoundShader, batches: &[Invocation]) -> Result<(), Hung> {
+        self.run_with_marks_if_needed(bound, batches)?;
+        if bound.shader().is_inspected() {
+            self.finish_inspection(bound, batches);
+        }
+        Ok(())
+    }
+
+    /// Runs without marks for as long as that is safe.
+    #[inline]
+    fn run_with_marks_if_needed(&mut self, bound: &BoundShader, batches: &[Invocation]) -> Result<(), Hung> {
         if !bound.tracks_marks() {
             return self.run_in_mode(bound, batches, MarkMode::Plain);
         }
@@ -115,11 +133,17 @@ impl Executor {
         if bound.shader().reflection().geometry.is_some() {
             self.emission.start(bound.shader().reflection());
         }
+        if bound.shader().is_inspected() {
+            self.inspector.start(bound.shader().reflection(), batches, self.group_memory.words.len());
+        }
         let _mode = bound.shader().reflection().flags.keeps_denormals.then(tilepass_lanes::FloatMode::keep_denormals);
         let mut paused = true;
         while std::mem::take(&mut paused) {
             for (frame, batch) in batches.iter().enumerate() {
                 paused |= self.resume(frame, bound, batch)? == Stop::Barrier;
+            }
+            if paused {
+                self.inspector.pass_barriers(&self.frames, bound, batches);
             }
         }
         Ok(())
@@ -127,11 +151,24 @@ impl Executor {
 
     #[inline]
     fn resume(&mut self, frame: usize, bound: &BoundShader, invocation: &Invocation) -> Result<Stop, Hung> {
-        let Self { level, frames, group_memory, emission } = self;
+        let Self { level, frames, group_memory, emission, inspector, .. } = self;
+        inspector.frame = frame;
         let ProgramVariant { program, uniforms } = frames[frame].variant(bound);
         let frame = &mut frames[frame];
         let native = program.native_code(*level);
-        Machine { level: *level, bound, program, uniforms, native, invocation, frame, group_memory, emission }.resume()
+        Machine {
+            level: *level,
+            bound,
+            program,
+            uniforms,
+            native,
+            invocation,
+            frame,
+            group_memory,
+            emission,
+            inspector,
+        }
+        .resume()
     }
 
     /// An output slot of the last run, which must have been of `bound`.

@@ -5,6 +5,7 @@
 
 mod access;
 mod dominators;
+mod monitor;
 mod op;
 mod print;
 mod verify;
@@ -14,6 +15,7 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 pub use access::{AccessOp, DescriptorAccess, LodMode, Role};
+pub use monitor::{Addressed, GroupTouch, Monitor};
 pub use op::{Op, Visitor};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -21,7 +23,7 @@ use tilepass_texture::AtomicOp;
 pub use verify::{IrFault, verify};
 pub use wide::WideOp;
 
-use crate::{InputSlot, Interpolation};
+use crate::{InputSlot, Interpolation, ResourceKind, SourceInstruction};
 
 /// An instruction, and the value that it defines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,6 +54,8 @@ pub struct Instruction {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
     Constant(u32),
+    /// What a local holds before it is set. Only a translation for inspection has it, and that turns it into zero.
+    Unset,
     Input(InputSlot),
     /// The marks that the caller put on an input.
     InputMark(InputSlot),
@@ -101,6 +105,8 @@ pub enum Kind {
     Reach,
     /// \[mark\]: notes that these reads went to another lane.
     Export,
+    /// Looks for a fault. It has four results, which most sorts leave out.
+    Monitor(Monitor),
     /// One argument for each output slot, then when tracked their marks. Ends the last block.
     Outputs,
 }
@@ -128,7 +134,7 @@ pub enum Combine {
 impl Kind {
     /// Whether it is a constant or an input, which belongs to no block.
     pub fn is_leaf(self) -> bool {
-        matches!(self, Self::Constant(_) | Self::Input(_) | Self::InputMark(_))
+        matches!(self, Self::Constant(_) | Self::Unset | Self::Input(_) | Self::InputMark(_))
     }
 
     /// Whether it must run even if nothing uses its value.
@@ -136,7 +142,7 @@ impl Kind {
         match self {
             Self::Access(access) => access.op.writes(),
             Self::Store(_) | Self::Atomic(..) | Self::Discard | Self::Emit { .. } | Self::Cut { .. } => true,
-            Self::Reach | Self::Export | Self::Outputs => true,
+            Self::Reach | Self::Export | Self::Monitor(_) | Self::Outputs => true,
             _ => false,
         }
     }
@@ -148,7 +154,10 @@ impl Kind {
 
     /// Whether its values are picked out by [`Kind::Result`].
     pub fn has_results(self) -> bool {
-        matches!(self, Self::Wide(_) | Self::Access(_) | Self::Atomic(..) | Self::Wave(WaveOp::Reduce(_)))
+        matches!(
+            self,
+            Self::Wide(_) | Self::Access(_) | Self::Atomic(..) | Self::Wave(WaveOp::Reduce(_)) | Self::Monitor(_)
+        )
     }
 }
 
@@ -171,6 +180,7 @@ pub struct Block {
     pub phis: Vec<Value>,
     pub body: Vec<Value>,
     pub exit: Exit,
+    pub exit_source: SourceInstruction,
     /// The innermost loop around it, an index into [`Function::loops`].
     pub in_loop: Option<usize>,
 }
@@ -224,6 +234,15 @@ impl Loop {
     }
 }
 
+/// What an instruction of the container says of a resource or sampler that it names.
+#[derive(Clone, Copy, Debug)]
+pub struct HandleFacts {
+    pub dimension: ResourceKind,
+    /// Its index is marked `NonUniformResourceIndex`.
+    pub is_non_uniform: bool,
+    pub is_uav: bool,
+}
+
 /// A whole shader. Its blocks are in running order; constants and inputs belong to none of them.
 #[derive(Clone, Debug)]
 pub struct Function {
@@ -233,6 +252,12 @@ pub struct Function {
     /// Some loop has more than one way in.
     pub irreducible: bool,
     pub arrays: Vec<Array>,
+    /// What the next instructions are made from.
+    pub current_source: SourceInstruction,
+    /// By instruction and binding range. Only a translation for inspection has them.
+    pub handles: FxHashMap<(SourceInstruction, usize), HandleFacts>,
+    /// One for each instruction.
+    sources: Vec<SourceInstruction>,
     leaves: FxHashMap<Kind, Value>,
 }
 
@@ -244,6 +269,9 @@ impl Default for Function {
             loops: Vec::new(),
             irreducible: false,
             arrays: Vec::new(),
+            current_source: SourceInstruction::default(),
+            handles: FxHashMap::default(),
+            sources: Vec::with_capacity(256),
             leaves: FxHashMap::default(),
         };
         function.constant(0);
@@ -255,7 +283,13 @@ impl Function {
     /// Makes an instruction, which the caller must place in a block.
     pub fn create(&mut self, kind: Kind, args: &[Value]) -> Value {
         self.instructions.push(Instruction { kind, args: Args::from_slice(args) });
+        self.sources.push(self.current_source);
         Value(self.instructions.len() as u32 - 1)
+    }
+
+    /// The instruction of the container that a value was made from.
+    pub fn source(&self, value: Value) -> SourceInstruction {
+        self.sources[value.index()]
     }
 
     /// The one value of a constant or an input.

@@ -148,7 +148,7 @@ impl Verifier<'_> {
 
 fn takes_arguments(kind: Kind, count: usize) -> bool {
     match kind {
-        Kind::Constant(_) | Kind::Input(_) | Kind::InputMark(_) => count == 0,
+        Kind::Constant(_) | Kind::Unset | Kind::Input(_) | Kind::InputMark(_) => count == 0,
         Kind::SampleCount | Kind::IsHelperLane | Kind::Cut { .. } | Kind::Wave(WaveOp::LaneIndex) => count == 0,
         Kind::Hold | Kind::Result(_) | Kind::Load(_) | Kind::Discard | Kind::Reach | Kind::Export => count == 1,
         Kind::Wave(WaveOp::Ballot | WaveOp::Match) => count == 1,
@@ -160,6 +160,7 @@ fn takes_arguments(kind: Kind, count: usize) -> bool {
         Kind::Atomic(..) => matches!(count, 3 | 5),
         Kind::Evaluate { .. } => matches!(count, 0 | 2),
         Kind::SamplePosition { .. } => matches!(count, 1 | 2),
+        Kind::Monitor(monitor) => count == monitor.arity(),
         Kind::Phi | Kind::Emit { .. } | Kind::Outputs => true,
     }
 }
@@ -167,7 +168,7 @@ fn takes_arguments(kind: Kind, count: usize) -> bool {
 fn result_count(kind: Kind) -> u8 {
     match kind {
         Kind::Access(access) if access.tracked => 8,
-        Kind::Access(_) => 4,
+        Kind::Access(_) | Kind::Monitor(_) => 4,
         _ if kind.has_results() => 2,
         _ => 0,
     }

@@ -29,7 +29,8 @@ pub fn optimise(function: &mut Function, after: PassObserver) {
     }
 }
 
-fn clean_up(function: &mut Function, after: PassObserver) {
+/// The part of [`optimise`] that moves nothing.
+pub fn clean_up(function: &mut Function, after: PassObserver) {
     simplify::simplify(function);
     after("simplifying", function);
     remove_dead_code(function);

@@ -20,7 +20,7 @@ pub fn uniformity(function: &Function, defining_blocks: &[BlockId]) -> Vec<Unifo
         defining_blocks,
         classes: (function.instructions.iter())
             .map(|instruction| match instruction.kind {
-                Kind::Constant(_) => Uniformity::Draw,
+                Kind::Constant(_) | Kind::Unset => Uniformity::Draw,
                 Kind::Phi => Uniformity::Batch,
                 kind if function.is_pure(kind) => Uniformity::Draw,
                 _ => Uniformity::Varying,

@@ -112,6 +112,7 @@ impl Copier<'_> {
                 Folded::Alu(op, folded) => (kind, args) = (Kind::Alu(op), Args::from_slice(&folded[..op.arity()])),
             }
         }
+        self.function.current_source = self.function.source(value);
         let copy = self.function.create(kind, &args);
         self.body.push(copy);
         self.copies.insert(value, copy);

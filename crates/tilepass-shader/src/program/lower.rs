@@ -191,8 +191,13 @@ impl Lowering<'_> {
             }
             kind => {
                 self.program.exports_marks |= kind == Kind::Export;
-                let mut call =
-                    RuntimeCall { kind, args: args.collect(), results: [None; 8], borrows: RowBorrows::default() };
+                let mut call = RuntimeCall {
+                    kind,
+                    source: self.function.source(value),
+                    args: args.collect(),
+                    results: [None; 8],
+                    borrows: RowBorrows::default(),
+                };
                 call.results[0] = kind.has_value().then_some(result);
                 if let Kind::ConstantLoad(range) = kind {
                     call.kind = Kind::Access(DescriptorAccess::of_constant(range));

@@ -16,6 +16,7 @@ pub use borrows::{RowBorrow, RowBorrows};
 pub use lower::lower;
 use smallvec::SmallVec;
 
+use crate::SourceInstruction;
 use crate::ir::{BlockId, Kind, Op};
 
 /// An index into a frame's rows.
@@ -77,6 +78,8 @@ impl AluRun {
 #[derive(Clone, Debug)]
 pub struct RuntimeCall {
     pub kind: Kind,
+    /// What it was made from, for [`Shader::locate`](crate::Shader::locate).
+    pub source: SourceInstruction,
     pub args: SmallVec<[Operand; 8]>,
     pub results: [Option<RowId>; 8],
     /// For an access, the rows of `args` and `results` in the order in which they are borrowed.

@@ -42,9 +42,33 @@ struct OwnerPage {
     number: u64,
 }
 
-/// For each element, its readers and its writers.
+/// The groups that read an element, and those that changed it.
+#[derive(Clone, Copy, Default)]
+struct Owners {
+    readers: Groups,
+    writers: Groups,
+    /// The lowest with which the lowest of the writers changed it.
+    instruction: u32,
+}
+
+impl Owners {
+    #[inline]
+    fn first_write(self) -> Option<(u32, u32)> {
+        Some((self.writers.lowest()?, self.instruction))
+    }
+
+    #[inline]
+    fn join(&mut self, other: Owners) {
+        if other.first_write().is_some_and(|write| self.first_write().is_none_or(|own| write < own)) {
+            self.instruction = other.instruction;
+        }
+        self.readers.join(other.readers);
+        self.writers.join(other.writers);
+    }
+}
+
 #[derive(Default)]
-pub struct GroupOwners(FxHashMap<OwnerPage, Box<[[Groups; 2]; PAGE_ELEMENTS]>>);
+pub struct GroupOwners(FxHashMap<OwnerPage, Box<[Owners; PAGE_ELEMENTS]>>);
 
 /// Bytes that one group changed and another read.
 pub struct GroupRace {
@@ -52,17 +76,25 @@ pub struct GroupRace {
     pub bytes: ByteSet,
     /// The lowest group that changed some, numbered with x fastest.
     pub writer: u32,
+    /// The instruction with which it did.
+    pub instruction: u32,
 }
 
 impl GroupOwners {
-    pub(super) fn note(&mut self, resource: ResourceId, shift: u32, bytes: Range<u64>, group: u32, is_write: bool) {
+    /// `write` is the instruction that changed the bytes, or `None` for a read.
+    #[inline]
+    pub(super) fn note(&mut self, resource: ResourceId, shift: u32, bytes: Range<u64>, group: u32, write: Option<u32>) {
+        let new = match write {
+            Some(instruction) => Owners { writers: Groups(group + 1), instruction, ..Owners::default() },
+            None => Owners { readers: Groups(group + 1), ..Owners::default() },
+        };
         let mut element = bytes.start >> shift;
         let end = bytes.end.div_ceil(1 << shift);
         while element < end {
             let page = OwnerPage { resource, shift, number: element / PAGE_ELEMENTS as u64 };
             let owners = self.0.entry(page).or_insert_with(|| Box::new([Default::default(); _]));
             for owner in owners[element as usize % PAGE_ELEMENTS..].iter_mut().take((end - element) as usize) {
-                owner[usize::from(is_write)].join(Groups(group + 1));
+                owner.join(new);
                 element += 1;
             }
         }
@@ -73,8 +105,7 @@ impl GroupOwners {
             match self.0.entry(page) {
                 Entry::Vacant(entry) => _ = entry.insert(owners),
                 Entry::Occupied(mut entry) => {
-                    let own = entry.get_mut().as_flattened_mut();
-                    own.iter_mut().zip(owners.as_flattened()).for_each(|(own, other)| own.join(*other));
+                    entry.get_mut().iter_mut().zip(*owners).for_each(|(own, other)| own.join(other));
                 }
             }
         }
@@ -82,18 +113,24 @@ impl GroupOwners {
 
     /// One for each resource that has any.
     pub fn races(&self) -> Vec<GroupRace> {
-        let mut found: BTreeMap<ResourceId, (ByteBitmap, u32)> = BTreeMap::new();
+        let mut found: BTreeMap<ResourceId, (ByteBitmap, (u32, u32))> = BTreeMap::new();
         for (page, owners) in &self.0 {
-            for (element, &[readers, writers]) in (page.number * PAGE_ELEMENTS as u64..).zip(owners.iter()) {
+            for (element, &owner) in (page.number * PAGE_ELEMENTS as u64..).zip(owners.iter()) {
+                let Owners { readers, writers, .. } = owner;
                 let is_one_group = readers == writers && readers.0 & Groups::SEVERAL == 0;
-                if let Some(writer) = writers.lowest().filter(|_| readers.lowest().is_some() && !is_one_group) {
-                    let (bytes, lowest) = found.entry(page.resource).or_insert((ByteBitmap::default(), writer));
+                if let Some(write) = owner.first_write().filter(|_| readers.lowest().is_some() && !is_one_group) {
+                    let (bytes, lowest) = found.entry(page.resource).or_insert((ByteBitmap::default(), write));
                     bytes.add(element << page.shift..(element + 1) << page.shift);
-                    *lowest = writer.min(*lowest);
+                    *lowest = write.min(*lowest);
                 }
             }
         }
-        let race = |(resource, (bytes, writer))| GroupRace { resource, bytes: ByteBitmap::into_set(bytes), writer };
+        let race = |(resource, (bytes, (writer, instruction)))| GroupRace {
+            resource,
+            bytes: ByteBitmap::into_set(bytes),
+            writer,
+            instruction,
+        };
         found.into_iter().map(race).collect()
     }
 }

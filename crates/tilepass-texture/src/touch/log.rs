@@ -54,6 +54,8 @@ pub struct LaneGroups {
     pub first: u32,
     /// The lanes from one group to the next, or 0 if the batch has no whole groups.
     pub stride: u32,
+    /// The number of the instruction that they are at.
+    pub instruction: u32,
 }
 
 #[derive(Default)]
@@ -150,7 +152,7 @@ impl TouchRecorder<'_> {
         runs.iter().for_each(|run| view.touched[used as usize].add(run.bytes.clone()));
         if used == ElementUse::Read {
             for run in runs.iter().filter(|_| groups.is_some()) {
-                owners.note(resource, element_shift, run.bytes.clone(), run.group, false);
+                owners.note(resource, element_shift, run.bytes.clone(), run.group, None);
             }
             return instruction();
         }
@@ -165,7 +167,7 @@ impl TouchRecorder<'_> {
                     let first = bits.trailing_zeros();
                     let end = first + (bits >> first).trailing_ones();
                     let bytes = 64 * word + u64::from(first)..64 * word + u64::from(end);
-                    owners.note(resource, element_shift, bytes, run.group, true);
+                    owners.note(resource, element_shift, bytes, run.group, groups.map(|groups| groups.instruction));
                     bits &= u64::MAX.checked_shl(end).unwrap_or(0);
                 }
             });

@@ -222,6 +222,15 @@ impl CheckedPass<'_> {
         }
     }
 
+    pub(super) fn checker(&self) -> &Checker {
+        self.submission.checker
+    }
+
+    /// One of its draws, or the dispatch that it is.
+    pub(super) fn command<'s>(&'s self, site: &'s Arc<CallSite>, draw: usize) -> Option<ReadingCommand<'s>> {
+        self.state.as_ref().map(|pass| pass.reader(site, draw))
+    }
+
     /// Every sample of the attachment was overwritten before anything read it.
     pub fn load_unused(&mut self, attachment: usize) {
         if let Some(pass) = &mut self.state {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use tilepass_check::{CallSite, FollowedAdvice, Journal, Notice, RuleBreach, Stack};
-use tilepass_report::{Report, Severity};
+use tilepass_report::{Kind, Report, Severity};
 use tilepass_texture::ResourceId;
 
 use super::aliasing::SharedHeaps;
@@ -25,6 +25,7 @@ const FINDING_ID: u32 = 0;
 
 pub(crate) struct Checker {
     pub(super) check: Check,
+    pub(super) finds_shader_faults: bool,
     pub(super) undefined: Option<Undefined>,
     pub(super) frame_end: FrameEnd,
     pub(super) state: Arc<Mutex<CheckerState>>,
@@ -64,6 +65,7 @@ impl Checker {
         saving::start(&state);
         Checker {
             check: desc.check,
+            finds_shader_faults: desc.looks_for(Kind::ShaderFault),
             undefined,
             frame_end: desc.frame_end.clone(),
             state,

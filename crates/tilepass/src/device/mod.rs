@@ -8,6 +8,7 @@ mod fence;
 mod footprints;
 mod handle;
 mod heap;
+mod inspection;
 mod interface;
 mod mapping;
 mod pipeline;

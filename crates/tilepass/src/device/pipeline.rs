@@ -9,6 +9,7 @@ use tilepass_shader::{Shader, Stage};
 use tilepass_texture::Format;
 
 use super::handle::handle;
+use super::inspection::shaders_to_run;
 use super::interface::Device;
 use super::root_signature::RootSignature;
 use super::rules;
@@ -104,11 +105,15 @@ impl Device {
                 rules::pipelines::lesser_breaches(desc, &shaders).for_each(|breach| self.core.report(&breach, &CALL));
             }
             let topology_type = if hull.is_some() { TopologyType::Patch } else { desc.topology_type };
+            let containers =
+                [desc.vertex_shader, desc.hull_shader, desc.domain_shader, desc.geometry_shader, desc.pixel_shader];
+            let shaders = shaders_to_run(&self.core.desc, shaders, &containers, &root_signature, &desc.stream_output);
+            let stage = |stage| shaders.iter().find(|shader| shader.reflection().stage == stage).cloned();
             let raster = Pipeline::new(PipelineDesc {
-                vertex,
-                tessellation: hull.zip(domain).map(Into::into),
-                geometry,
-                pixel,
+                vertex: stage(Stage::Vertex).unwrap_or(vertex),
+                tessellation: stage(Stage::Hull).zip(stage(Stage::Domain)).map(Into::into),
+                geometry: stage(Stage::Geometry),
+                pixel: stage(Stage::Pixel),
                 input_layout: desc.input_layout.clone(),
                 strip_cut: desc.strip_cut,
                 stream_output: desc.stream_output.clone(),
@@ -135,9 +140,11 @@ impl Device {
         shader: &[u8],
     ) -> Result<PipelineState> {
         self.core.create("CreateComputePipelineState", || {
-            let shader = compile(shader, Stage::Compute)?;
-            let shaders = vec![shader.ok_or_else(|| breach!(ShaderBytecode, "there is no compute shader"))?];
-            self.make_pipeline(root_signature_for(root_signature, &shaders)?, shaders, None)
+            let compiled = compile(shader, Stage::Compute)?;
+            let shaders = vec![compiled.ok_or_else(|| breach!(ShaderBytecode, "there is no compute shader"))?];
+            let root_signature = root_signature_for(root_signature, &shaders)?;
+            let shaders = shaders_to_run(&self.core.desc, shaders, &[shader], &root_signature, &Default::default());
+            self.make_pipeline(root_signature, shaders, None)
         })
     }
 

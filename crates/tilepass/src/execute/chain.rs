@@ -15,7 +15,7 @@ use super::bind::{BindListeners, Binder};
 use super::buffer_reads;
 use super::memory_use::MemoryUse;
 use crate::access::{BindingRecord, PlaneAccess, ViewPlane};
-use crate::checker::{CheckedPass, SubmissionChecker};
+use crate::checker::{CheckedPass, SubmissionChecker, shader_faults};
 use crate::command::{DispatchCommand, DrawCommand, ListPosition, RecordedCommand, RecordedSite, Targets};
 use crate::desc::Undefined;
 use crate::device::DeviceCore;
@@ -320,6 +320,7 @@ impl<'a> ChainBuilder<'a> {
                 self.passes[pass].load_unused(attachment);
             }
         }
+        self.report_shader_faults();
         for item in self.items.drain(..) {
             if let Some(bindings) = &item.bindings {
                 self.passes[item.pass].used(bindings);
@@ -329,6 +330,14 @@ impl<'a> ChainBuilder<'a> {
         self.passes.drain(..self.passes.len() - usize::from(self.open.is_some())).for_each(CheckedPass::end);
         self.carry_on();
         Ok(())
+    }
+
+    fn report_shader_faults(&self) {
+        for (shader, fault) in self.items.iter().filter_map(|item| item.bindings.as_deref()).flat_map(shader_faults) {
+            let item = &self.items[fault.work];
+            let site = &item.recorded.position.site;
+            self.passes[item.pass].shader_fault(site, item.number, shader, fault, !item.reads.is_empty());
+        }
     }
 
     /// Starts a new chain with what is live of the old one, which is now in memory.

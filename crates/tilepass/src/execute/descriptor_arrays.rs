@@ -62,6 +62,10 @@ impl DescriptorArray for HeapArray {
         let mut written = self.heap.written_part(self.indices.clone());
         !self.locals.is_empty() || written.len() > SCANNED_DESCRIPTORS || written.any(needs_log)
     }
+
+    fn room_in_heap(&self) -> u32 {
+        self.heap.desc.count.saturating_sub(self.indices.start)
+    }
 }
 
 pub(super) fn local_access(locals: &[(ResourceId, LocalAccess)], resource: ResourceId) -> Option<LocalAccess> {

@@ -15,7 +15,7 @@ use super::races::PendingRaces;
 use super::validation::PendingValidation;
 use super::{buffer_reads, transfers};
 use crate::access::{BindingRecord, ExecutedCommand, PlaneAccess, TraceEntry, ViewPlane};
-use crate::checker::{CheckedPass, SubmissionChecker};
+use crate::checker::{CheckedPass, SubmissionChecker, shader_faults};
 use crate::command::{
     Barrier, ClearArea, ClearDepthStencil, ClearTarget, Command, DispatchCommand, IndirectCommand, RecordedCommand,
     RecordedList, RecordedSite, RenderPass, Targets,
@@ -282,7 +282,11 @@ impl<'a> Submission<'a> {
         let (bound, bindings) = Binder::new(self.device, Arc::default()).dispatch(dispatch, &mut listeners);
         let bound = tilepass_raster::Dispatch { counters, ..bound };
         let reads = self.device.renderer.lock().dispatch(&bound, Some(&LoneDispatch(&checked, site)));
-        checked.read(site, 0, reads.map_err(|hung| Box::new((hung, recorded.position.clone())))?);
+        let reads = reads.map_err(|hung| Box::new((hung, recorded.position.clone())))?;
+        for (shader, fault) in bindings.as_deref().into_iter().flat_map(shader_faults) {
+            checked.shader_fault(site, 0, shader, fault, !reads.is_empty());
+        }
+        checked.read(site, 0, reads);
         if let Some(bindings) = &bindings {
             checked.used(bindings);
         }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use tilepass_shader::{BindingRange, RangeKind, Reflection, ResourceKind, Stage};
+use tilepass_shader::{BindingRange, RangeKind, RangeSource, Reflection, ResourceKind, Stage};
 use tilepass_texture::Descriptor;
 
 use super::root_signature::RootSignatureData;
@@ -24,6 +24,19 @@ pub(crate) enum Route {
 }
 
 impl Route {
+    pub fn source(&self) -> RangeSource {
+        match self {
+            Route::Unused | Route::Constants { .. } | Route::StaticSampler(_) => RangeSource::Fixed,
+            Route::Root { .. } => RangeSource::RootDescriptor,
+            Route::Table { flags, .. } if !flags.contains(Volatility::DESCRIPTORS_VOLATILE) => {
+                RangeSource::StaticDescriptors {
+                    keeps_bounds_checks: flags.contains(Volatility::DESCRIPTORS_STATIC_KEEPING_BUFFER_BOUNDS_CHECKS),
+                }
+            }
+            Route::Table { .. } | Route::Heap(_) => RangeSource::VolatileDescriptors,
+        }
+    }
+
     pub fn parameter(&self) -> Option<u32> {
         match *self {
             Route::Constants { parameter, .. } | Route::Root { parameter } | Route::Table { parameter, .. } => {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tilepass_shader::{Binding, BindingRange, RangeKind, Stage};
+use tilepass_shader::{Binding, BindingRange, RangeKind, Shader, Stage};
 use tilepass_texture::{
     ByteSet, ElementUse, GroupRace, ReadLogging, ResourceId, TouchLog, TouchedBytes, ViewKey, ViewKind,
 };
@@ -43,7 +43,7 @@ pub(crate) struct ShaderEffects {
     pub(super) touches: Vec<Touch>,
     /// The descriptors that threads used.
     pub(super) descriptors: Vec<(Arc<DescriptorHeapData>, u32, Arc<ShaderView>)>,
-    group_races: Vec<(Arc<ResourceData>, GroupRace)>,
+    group_races: Vec<(Arc<ResourceData>, GroupRace, Arc<Shader>)>,
     /// Some accesses went to surfaces that stay on the tile, and are not among the touches.
     pub(super) has_local_accesses: bool,
 }
@@ -74,7 +74,7 @@ impl ShaderEffects {
                     return effects.has_local_accesses = true;
                 }
                 let races = group_races.extract_if(.., |race| race.resource == access.resource.id());
-                effects.group_races.extend(races.map(|race| (access.resource.clone(), race)));
+                effects.group_races.extend(races.map(|race| (access.resource.clone(), race, shader.shader().clone())));
                 if access.usage == BarrierAccess::CONSTANT_BUFFER && is_first_of_range(binding, record) {
                     effects.add_constants(&access, binding.stage, shader.constants_read(range as u32));
                 }
@@ -91,8 +91,8 @@ impl ShaderEffects {
         counts: [u32; 3],
         submission: u64,
     ) -> impl Iterator<Item = (Object, Race)> {
-        self.group_races.iter().map(move |(resource, race)| {
-            let race = wording::between_groups(resource, race, &TouchPlace::of(position), counts);
+        self.group_races.iter().map(move |(resource, race, shader)| {
+            let race = wording::between_groups(resource, race, shader, &TouchPlace::of(position), counts);
             (resource.object.clone(), Race { submission, ..race })
         })
     }

@@ -2,12 +2,13 @@
 
 use tilepass_check::{Race, RaceExtent, RaceSide, stage_names};
 use tilepass_report::{How, Severity};
+use tilepass_shader::{Shader, SourceInstruction};
 use tilepass_texture::{ByteSet, ElementUse, GroupRace, Rect};
 
 use super::history::PastTouch;
 use super::host::UsedDescriptor;
 use super::touch::{Agent, Touch, TouchPlace, all_bytes, subresources_with};
-use crate::checker::part_name;
+use crate::checker::{part_name, shader_place};
 use crate::desc::BarrierAccess;
 use crate::identity::Object;
 use crate::objects::{ResourceData, ShaderView};
@@ -15,7 +16,7 @@ use crate::objects::{ResourceData, ShaderView};
 const OBSERVE_FIRST: &str = "signal a fence after that submission and wait for it first";
 
 fn error(how: How, extent: RaceExtent, [earlier, later]: [RaceSide; 2], fix: String) -> Race {
-    Race { how, severity: Severity::Error, extent, earlier, later, fix, submission: 0 }
+    Race { how, severity: Severity::Error, extent, earlier, later, shader: None, fix, submission: 0 }
 }
 
 fn side_at(action: String, place: &TouchPlace) -> RaceSide {
@@ -183,14 +184,26 @@ pub(super) fn cpu_read(write: &Touch, place: &TouchPlace, bytes: &ByteSet, map: 
 }
 
 /// `counts` are the dispatch's groups.
-pub(super) fn between_groups(resource: &ResourceData, race: &GroupRace, place: &TouchPlace, counts: [u32; 3]) -> Race {
+pub(super) fn between_groups(
+    resource: &ResourceData,
+    race: &GroupRace,
+    shader: &Shader,
+    place: &TouchPlace,
+    counts: [u32; 3],
+) -> Race {
     let [width, height, _] = counts.map(|count| count.max(1));
     let [x, y, z] = [race.writer % width, race.writer / width % height, race.writer / width / height];
+    let mut writer = shader_place(shader, SourceInstruction(race.instruction));
+    writer.thread = format!("group ({x},{y},{z})");
     let sides = [
-        side_at(format!("written through a UAV in group ({x},{y},{z})"), place),
+        side_at(format!("written through a UAV in {}", writer.thread), place),
         side_with_no_place("read through a UAV in another group, which may run before or after that one".to_owned()),
     ];
     let fix =
         "write to another resource than is read, or use two dispatches with a UAV barrier between them".to_owned();
-    Race { severity: Severity::Warning, ..error(How::UavRace, extent(resource, &race.bytes), sides, fix) }
+    Race {
+        severity: Severity::Warning,
+        shader: Some(writer),
+        ..error(How::UavRace, extent(resource, &race.bytes), sides, fix)
+    }
 }

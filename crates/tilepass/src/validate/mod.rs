@@ -1,6 +1,7 @@
 //! The rules that only a queue can check, since they depend on what ran before and on what descriptors hold now.
 
 mod descriptors;
+mod inspected;
 mod lifetimes;
 mod scopes;
 mod sequence;

@@ -6,6 +6,7 @@ use rangemap::RangeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::descriptors;
+use super::inspected::is_shader_fault;
 use super::scopes::BarrierScopes;
 use super::sequence::PassSequence;
 use crate::access;
@@ -152,7 +153,7 @@ impl<'a> Validator<'a> {
             if let BoundArgument::Descriptor { heap, index, entry } = binding.argument
                 && let Err(breach) = descriptors::suits_shader(entry, binding.range, heap, index)
             {
-                return self.breaches.push(breach);
+                return self.breaches.extend(Some(breach).filter(|breach| !is_shader_fault(breach, binding, bindings)));
             }
             binding.for_each_access(&mut |access| self.access_by_shader(&access));
         });

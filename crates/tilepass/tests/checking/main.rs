@@ -14,6 +14,7 @@ mod quiet;
 mod races;
 mod readers;
 mod repeats;
+mod shader_faults;
 mod suppressing;
 mod traffic;
 mod unused_descriptors;

@@ -10,12 +10,14 @@
 mod alpha_blend;
 mod bitmap;
 mod depth_stencil;
+mod landing;
 mod merge;
 mod shading;
 mod tracker;
 mod transfer;
 
 pub use depth_stencil::SimpleTestChecker;
+pub use landing::land_outputs;
 pub use shading::ShadingChecker;
 pub use tracker::{LoadUse, PlaneTracker};
 use tracker::{PlaneAccessor, PlaneMarks, SampleAccess, make_detailed};

@@ -16,8 +16,8 @@ use rustc_hash::FxHashMap;
 
 use crate::error::{Result, within_limit};
 use crate::ir::{Array, ArrayId, Block, BlockId, Exit, Function, Kind, Op, Value};
-use crate::limits;
 use crate::optimise::{Folded, fold};
+use crate::{SourceInstruction, limits};
 
 /// What a front end makes of a shader.
 pub struct Translation {
@@ -25,12 +25,22 @@ pub struct Translation {
     pub reflection: crate::Reflection,
 }
 
-/// A scalar that can be assigned. It starts as zero.
+/// What a translation is for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Purpose {
+    #[default]
+    Running,
+    /// It also tells unset locals from zero, and keeps the facts of handles.
+    Inspecting,
+}
+
+/// A scalar that can be assigned. It starts as [`Builder::unset`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Variable(u32);
 
 #[derive(Default)]
 pub struct Builder {
+    purpose: Purpose,
     function: Function,
     current: BlockId,
     variables: u32,
@@ -43,6 +53,20 @@ pub struct Builder {
 }
 
 impl Builder {
+    pub fn new(purpose: Purpose) -> Self {
+        Self { purpose, ..Self::default() }
+    }
+
+    /// Says which instruction of the container is being translated.
+    pub fn translating(&mut self, source: SourceInstruction) {
+        self.function.current_source = source;
+    }
+
+    /// What a local holds before it is set.
+    pub fn unset(&mut self) -> Value {
+        if self.purpose == Purpose::Inspecting { self.function.leaf(Kind::Unset) } else { Value::ZERO }
+    }
+
     pub fn constant(&mut self, bits: u32) -> Value {
         self.function.constant(bits)
     }
@@ -115,10 +139,10 @@ impl Builder {
     }
 
     fn read_at_end(&mut self, block: BlockId, variable: Variable) -> Value {
+        if block == 0 {
+            return self.assignments.get(&(0, variable)).copied().unwrap_or_else(|| self.unset());
+        }
         *self.assignments.entry((block as u32, variable)).or_insert_with(|| {
-            if block == 0 {
-                return Value::ZERO;
-            }
             let phi = self.function.create(Kind::Phi, &[]);
             self.function.blocks[block].phis.push(phi);
             self.open_phis.push((block, variable, phi));
@@ -137,6 +161,7 @@ impl Builder {
             Exit::Branch(_, [target, other]) if target == other => Exit::Jump(target),
             exit => exit,
         };
+        self.function.blocks[self.current].exit_source = self.function.current_source;
         self.current = next;
     }
 

@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::Builder;
+use super::{Builder, Purpose};
 use crate::ResourceKind;
-use crate::ir::{AccessOp, Args, DescriptorAccess, Kind, Op, Role, Value};
+use crate::ir::{AccessOp, Args, DescriptorAccess, HandleFacts, Kind, Op, Role, Value};
 
 /// A resource or sampler that an instruction names.
 #[derive(Clone, Copy, Debug)]
@@ -14,6 +14,9 @@ pub struct RangeHandle {
     /// Its place within the range.
     pub index: Value,
     pub dimension: ResourceKind,
+    /// The index is marked `NonUniformResourceIndex`.
+    pub is_non_uniform: bool,
+    pub is_uav: bool,
 }
 
 /// How many of each kind of operand a resource's dimension takes.
@@ -79,6 +82,13 @@ impl AccessOperands {
 }
 
 impl Builder {
+    fn note_handle(&mut self, RangeHandle { range, dimension, is_non_uniform, is_uav, .. }: RangeHandle) {
+        if self.purpose == Purpose::Inspecting {
+            let entry = self.function.handles.entry((self.function.current_source, range));
+            entry.or_insert(HandleFacts { dimension, is_non_uniform, is_uav }).is_non_uniform |= is_non_uniform;
+        }
+    }
+
     pub fn access(
         &mut self,
         op: AccessOp,
@@ -86,6 +96,7 @@ impl Builder {
         sampler: Option<RangeHandle>,
         operands: AccessOperands,
     ) -> [Value; 4] {
+        sampler.into_iter().chain([resource]).for_each(|handle| self.note_handle(handle));
         let AccessOperands(mut operands) =
             operands.with(Role::Descriptor, resource.index).with(Role::Sampler, sampler.map(|sampler| sampler.index));
         operands.sort_unstable_by_key(|(role, _)| role.bit());
@@ -143,6 +154,12 @@ impl Builder {
         let register = self.alu_with(Op::MinU, register, u32::MAX >> 4);
         let start = self.alu_with(Op::Shl, register, 4);
         let offset = self.alu_with(Op::Add, start, 4 * component);
+        self.load_constant_at(buffer, offset)
+    }
+
+    /// The word at a byte offset of a constant buffer.
+    pub fn load_constant_at(&mut self, buffer: RangeHandle, offset: Value) -> Value {
+        self.note_handle(buffer);
         self.emit(Kind::ConstantLoad(buffer.range as u32), &[buffer.index, offset])
     }
 }

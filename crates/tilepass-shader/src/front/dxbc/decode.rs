@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::opcode::{Opcode, RegisterFile};
 use crate::error::{Result, corrupt, within_limit};
-use crate::limits;
+use crate::{SourceInstruction, limits};
 
 /// An index may hold an operand, whose index may hold another. Compilers stop at one level.
 const MAX_INDEX_DEPTH: usize = 4;
@@ -20,6 +20,9 @@ pub struct DxbcInstruction<'a> {
     pub opcode: Opcode,
     /// The first token, whose bits 11 to 23 each opcode uses in its own way.
     pub token: u32,
+    pub source: SourceInstruction,
+    /// In bytes, from the start of the code.
+    pub offset: u32,
     pub texel_offsets: [i32; 3],
     pub rest: Tokens<'a>,
 }
@@ -47,6 +50,7 @@ pub struct DxbcOperand {
     pub swizzle: [u8; 4],
     pub negate: bool,
     pub absolute: bool,
+    pub is_non_uniform: bool,
     pub indices: SmallVec<[OperandIndex; 3]>,
     pub immediate: [u32; 4],
 }
@@ -102,6 +106,7 @@ impl Tokens<'_> {
             swizzle,
             negate: false,
             absolute: false,
+            is_non_uniform: false,
             indices: SmallVec::new(),
             immediate: [0; 4],
         };
@@ -112,6 +117,7 @@ impl Tokens<'_> {
             if field(extension, 0, 6) == 1 {
                 operand.negate = field(extension, 6, 1) != 0;
                 operand.absolute = field(extension, 7, 1) != 0;
+                operand.is_non_uniform = field(extension, 17, 1) != 0;
             }
         }
         if matches!(file, RegisterFile::Immediate32 | RegisterFile::Immediate64) {
@@ -143,13 +149,16 @@ pub fn instructions(words: &[u32]) -> Result<Vec<DxbcInstruction<'_>>> {
     let length = words.get(1).and_then(|&length| words.get(2..length as usize));
     let mut rest = length.ok_or_else(|| corrupt!("the code's stated length does not fit its part"))?;
     let mut instructions = Vec::new();
+    let mut source = SourceInstruction(0);
+    let mut offset = 8;
     while let Some(&token) = rest.first() {
         let opcode = Opcode::from_repr(field(token, 0, 11));
         let opcode = opcode.ok_or_else(|| corrupt!("there is no opcode {}", field(token, 0, 11)))?;
         let is_long = opcode == Opcode::CustomData;
         let length = if is_long { rest.get(1).map_or(0, |&length| length) } else { field(token, 24, 7) } as usize;
         let own = rest.get(1..length).ok_or_else(|| corrupt!("{opcode:?} cannot be {length} words long here"))?;
-        let mut instruction = DxbcInstruction { opcode, token, texel_offsets: [0; 3], rest: Tokens(own) };
+        let mut instruction =
+            DxbcInstruction { opcode, token, source, offset, texel_offsets: [0; 3], rest: Tokens(own) };
         let mut extension = if is_long { 0 } else { token };
         while extension & EXTENDED != 0 {
             extension = instruction.rest.word()?;
@@ -160,6 +169,8 @@ pub fn instructions(words: &[u32]) -> Result<Vec<DxbcInstruction<'_>>> {
         instructions.push(instruction);
         within_limit(instructions.len(), limits::OPERATIONS, "instructions")?;
         rest = &rest[length..];
+        source.0 += u32::from(!opcode.is_declaration());
+        offset += 4 * length as u32;
     }
     Ok(instructions)
 }

@@ -8,6 +8,7 @@ mod declarations;
 mod decode;
 mod doubles;
 mod flow;
+pub(super) mod lines;
 mod memory;
 mod opcode;
 mod registers;
@@ -21,17 +22,17 @@ use self::decode::{DxbcInstruction, DxbcOperand};
 use self::flow::FlowScope;
 use self::opcode::{Opcode, RegisterFile};
 use crate::error::{Result, corrupt, unsupported, within_limit};
-use crate::front::build::{Builder, StageInterface, Translation, Variable};
+use crate::front::build::{Builder, Purpose, StageInterface, Translation, Variable};
 use crate::ir::{ArrayId, Value};
 use crate::{Reflection, limits};
 
-pub fn translate(code: &[u8], reflection: Reflection) -> Result<Translation> {
+pub fn translate(code: &[u8], reflection: Reflection, purpose: Purpose) -> Result<Translation> {
     if !((4, 0)..=(5, 1)).contains(&reflection.model) {
         return Err(corrupt!("DXBC has no shader model {}.{}", reflection.model.0, reflection.model.1));
     }
     let words: Vec<u32> = code.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
     let instructions = decode::instructions(&words)?;
-    let mut builder = Builder::default();
+    let mut builder = Builder::new(purpose);
     let mut translator = DxbcTranslator {
         interface: StageInterface::new(reflection, &mut builder),
         builder,
@@ -118,6 +119,7 @@ impl DxbcTranslator<'_> {
             opcode if opcode.is_declaration() => return Ok(()),
             _ => {}
         }
+        self.builder.translating(instruction.source);
         let mut operands = SmallVec::new();
         // FXC pads a few instructions with a word of zeros.
         while !matches!(instruction.rest.0, [] | [0]) {

@@ -6,7 +6,7 @@ use super::{DxbcTranslator, HullPhase, Statement, Vector};
 use crate::error::{Result, corrupt, unsupported, within_limit};
 use crate::front::build::{RangeHandle, SignatureKind, SignatureRef, Variable, components};
 use crate::ir::{ArrayId, Kind, Op, Value};
-use crate::{DepthBound, InputSlot, OutputSlot, Stage};
+use crate::{DepthBound, InputSlot, OutputSlot, RangeKind, Stage};
 
 /// `D3D12_COMMONSHADER_TEMP_REGISTER_COUNT`.
 const TEMPS: usize = 4096;
@@ -203,7 +203,10 @@ impl DxbcTranslator<'_> {
         let declared = &self.interface.reflection.ranges[range];
         let register = indices[usize::from(self.has_spaces())];
         let index = self.builder.alu_with(Op::Sub, register, declared.first_register);
-        Ok(RangeHandle { range, index, dimension: declared.dimension })
+        // FXC drops the mark in these phases.
+        let is_non_uniform = operand.is_non_uniform || self.phase == HullPhase::PatchConstant;
+        let is_uav = declared.kind == RangeKind::Uav;
+        Ok(RangeHandle { range, index, dimension: declared.dimension, is_non_uniform, is_uav })
     }
 
     pub(super) fn signature_of(&self, file: RegisterFile) -> Option<SignatureKind> {

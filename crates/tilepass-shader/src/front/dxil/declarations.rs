@@ -55,6 +55,7 @@ pub struct EntryMetadata {
 impl EntryMetadata {
     pub fn read(module: &Module, reflection: &mut Reflection) -> Result<Self> {
         let entry = module.named("dx.entryPoints");
+        reflection.entry_point = entry.at(1).text();
         let signatures = entry.at(2);
         let properties = entry.at(4);
         let flags = properties.tagged(tag::FLAGS).map_or(Ok(0), MetadataNode::number)?;
@@ -106,6 +107,7 @@ fn read_stage(properties: MetadataNode, reflection: &mut Reflection) -> Result<O
     {
         return Err(unsupported!("waves of {size} lanes"));
     }
+    reflection.flags.knows_of_waves = properties.tagged(tag::WAVE_SIZE).is_some();
     match reflection.stage {
         Stage::Vertex | Stage::Pixel => {}
         Stage::Compute => {

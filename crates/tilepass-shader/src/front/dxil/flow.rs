@@ -122,13 +122,15 @@ impl FunctionTranslator<'_> {
     }
 
     fn instructions(&mut self, block: usize) -> Result<()> {
-        for (result, instruction) in &self.body.blocks[block].instructions {
+        for &(result, ref instruction, source) in &self.body.blocks[block].instructions {
+            self.builder.translating(source);
             let data = self.instruction(instruction, result.unwrap_or(0))?;
-            if let Some(result) = *result {
+            if let Some(result) = result {
                 self.values[result] = Some(data);
             }
             self.builder.check_size()?;
         }
+        self.builder.translating(self.body.blocks[block].terminator_source);
         Ok(())
     }
 

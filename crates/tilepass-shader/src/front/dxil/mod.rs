@@ -6,6 +6,7 @@
 mod declarations;
 mod flow;
 mod intrinsics;
+pub(super) mod lines;
 mod llvm;
 mod memory;
 mod numbers;
@@ -19,17 +20,22 @@ use self::values::Data;
 use crate::Reflection;
 use crate::container::word_at;
 use crate::error::{Result, corrupt, unsupported};
-use crate::front::build::{Builder, StageInterface, Translation};
+use crate::front::build::{Builder, Purpose, StageInterface, Translation};
 use crate::ir::ArrayId;
 
 /// Where the header that locates the bitcode starts.
 const BITCODE_HEADER: usize = 8;
 
-pub fn translate(code: &[u8], mut reflection: Reflection) -> Result<Translation> {
+/// Reads the contents of a `DXIL` or an `ILDB` part.
+fn module_of(code: &[u8]) -> Result<Module> {
     let offset = word_at(code, BITCODE_HEADER + 8)? as usize;
     let size = word_at(code, BITCODE_HEADER + 12)? as usize;
     let bitcode = code.get(BITCODE_HEADER + offset..).and_then(|rest| rest.get(..size));
-    let module = Module::parse(bitcode.ok_or_else(|| corrupt!("the bitcode runs past the end of its part"))?)?;
+    Module::parse(bitcode.ok_or_else(|| corrupt!("the bitcode runs past the end of its part"))?)
+}
+
+pub fn translate(code: &[u8], mut reflection: Reflection, purpose: Purpose) -> Result<Translation> {
+    let module = module_of(code)?;
     match reflection.model {
         (6, 0..=6) => {}
         (major @ 6.., minor) => return Err(unsupported!("shader model {major}.{minor}")),
@@ -41,7 +47,7 @@ pub fn translate(code: &[u8], mut reflection: Reflection) -> Result<Translation>
     let main = declarations.main.map(|function| module.body_of(function)).transpose()?;
     let patch = declarations.patch_function.map(|function| module.body_of(function)).transpose()?;
 
-    let mut builder = Builder::default();
+    let mut builder = Builder::new(purpose);
     let mut interface = StageInterface::new(reflection, &mut builder);
     declarations.set_interpolation(&mut interface);
     let mut shader =

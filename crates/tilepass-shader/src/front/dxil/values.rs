@@ -112,6 +112,11 @@ impl<'a> FunctionTranslator<'a> {
             (Definition::Aggregate(fields), _) if fields.len() <= MAX_FIELDS => {
                 Data::Struct(fields.iter().map(|&field| self.literal(field)).collect::<Result<_>>()?)
             }
+            (Definition::Undefined, &LlvmType::Scalar(scalar)) => {
+                let mut number = Number::narrow(scalar, Value::ZERO);
+                number.words[..scalar.words()].fill(self.builder.unset());
+                Data::Number(number)
+            }
             _ => Data::Number(self.literal(id)?),
         };
         self.values[id] = Some(data.clone());

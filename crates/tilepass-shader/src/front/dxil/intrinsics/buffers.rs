@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::front::build::{AccessOperands, RangeHandle};
 use crate::front::dxil::FunctionTranslator;
 use crate::front::dxil::llvm::Scalar;
-use crate::ir::{AccessOp, Kind, Op, Role, Value};
+use crate::ir::{AccessOp, Op, Role, Value};
 
 const ATOMICS: [AtomicOp; 9] = {
     use AtomicOp::*;
@@ -25,7 +25,7 @@ impl FunctionTranslator<'_> {
                 let buffer = self.handle(call, 0)?;
                 smallvec![[0, 4].map(|step| {
                     let offset = self.builder.alu_with(Op::Add, call.word(1), step);
-                    self.builder.emit(Kind::ConstantLoad(buffer.range as u32), &[buffer.index, offset])
+                    self.builder.load_constant_at(buffer, offset)
                 })]
             }
             BufferLoad | RawBufferLoad => self.load_buffer(call)?,

@@ -10,6 +10,7 @@ use crate::front::dxil::values::{Data, ResourceHandle};
 use crate::ir::{Op, Value};
 use crate::{RangeKind, ResourceKind};
 
+const UAV: u32 = 1 << 12;
 const RASTERIZER_ORDERED: u32 = 1 << 13;
 const GLOBALLY_COHERENT: u32 = 1 << 14;
 
@@ -32,7 +33,10 @@ impl FunctionTranslator<'_> {
         };
         let declared = &self.interface.reflection.ranges[range];
         let index = self.builder.alu_with(Op::Sub, register, declared.first_register);
-        Ok(Some(ResourceHandle { handle: RangeHandle { range, index, dimension: declared.dimension }, is_signed }))
+        let is_non_uniform = call.word(if call.opcode == DxOp::CreateHandle { 3 } else { 2 }) != Value::ZERO;
+        let is_uav = declared.kind == RangeKind::Uav;
+        let handle = RangeHandle { range, index, dimension: declared.dimension, is_non_uniform, is_uav };
+        Ok(Some(ResourceHandle { handle, is_signed }))
     }
 
     pub(super) fn resource(&mut self, call: &DxOpCall, position: usize) -> Result<ResourceHandle> {
@@ -88,7 +92,7 @@ impl FunctionTranslator<'_> {
             return Err(unsupported!("rasterizer-ordered views"));
         }
         self.interface.reflection.ranges[handle.range].is_coherent |= kind & GLOBALLY_COHERENT != 0;
-        let handle = RangeHandle { dimension: dimension_of(kind & 0xff, detail)?, ..handle };
+        let handle = RangeHandle { dimension: dimension_of(kind & 0xff, detail)?, is_uav: kind & UAV != 0, ..handle };
         Ok(ResourceHandle { handle, is_signed: is_signed(detail & 0xff) })
     }
 

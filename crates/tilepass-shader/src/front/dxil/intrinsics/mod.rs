@@ -70,21 +70,23 @@ impl FunctionTranslator<'_> {
         let is_operation =
             parameters.first().is_some_and(|&first| matches!(types.get(first), LlvmType::Scalar(Scalar::INT)));
         let (true, [opcode, ids @ ..]) = (is_operation, args) else {
-            // Debug information and lifetime markers.
+            // Lifetime markers.
             return Ok(Data::Nothing);
         };
         let number = self.number(*opcode)?.word();
         let number = self.builder.as_constant(number).ok_or_else(|| corrupt!("an opcode is not a constant"))?;
         let opcode = DxOp::from_repr(number).ok_or_else(|| unsupported!("{}", feature_of(number)))?;
+        self.interface.reflection.flags.knows_of_waves |= opcode.is_wave_intrinsic();
         let mut call = DxOpCall {
             opcode,
             ids,
             args: [Number::narrow(Scalar::INT, Value::ZERO); MAX_ARGS],
             returns: self.fields(*returns),
         };
-        for (arg, &id) in call.args.iter_mut().zip(ids) {
+        for (position, (arg, &id)) in call.args.iter_mut().zip(ids).enumerate() {
             if let Data::Number(number) = self.data(id)? {
-                *arg = number;
+                let is_left_out = self.is_undefined(id) && !opcode.computes_with(position);
+                *arg = if is_left_out { Number::narrow(number.scalar, Value::ZERO) } else { number };
             }
         }
         if let Some(resource) = self.handle_operation(&call)? {

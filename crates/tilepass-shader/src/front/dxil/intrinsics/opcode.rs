@@ -26,6 +26,26 @@ pub enum DxOp {
     AnnotateHandle = 216, CreateHandleFromBinding, CreateHandleFromHeap, Unpack4x8, Pack4x8, IsHelperLane,
 }
 
+impl DxOp {
+    pub fn is_wave_intrinsic(self) -> bool {
+        use DxOp::*;
+        let spans =
+            [[WaveIsFirstLane, QuadOp], [WaveAllBitCount, WavePrefixBitCount], [WaveMatch, WaveMultiPrefixBitCount]];
+        spans.into_iter().any(|[first, last]| (first as u32..=last as u32).contains(&(self as u32)))
+    }
+
+    /// Whether `undef` in this argument is an unset value. In the others it may only say that the argument is not needed.
+    pub fn computes_with(self, position: usize) -> bool {
+        use DxOp::*;
+        match self {
+            StoreOutput | StorePatchConstant => position == 3,
+            BufferStore | RawBufferStore => (3..7).contains(&position),
+            TextureStore => (4..8).contains(&position),
+            _ => self == Discard || (FAbs as u32..=Dot4 as u32).contains(&(self as u32)),
+        }
+    }
+}
+
 /// Names what an operation that we lack belongs to.
 pub fn feature_of(number: u32) -> String {
     match number {

@@ -6,7 +6,7 @@ use super::bitstream::{BitcodeBlock, BitcodeRecord};
 use super::values::{add_constants, unzigzag};
 use super::{CONSTANTS_BLOCK, Definition, LlvmType, Module, TypeId, ValueEntry, ValueId};
 use crate::error::{Result, corrupt, unsupported, within_limit};
-use crate::limits;
+use crate::{SourceInstruction, limits};
 
 pub type Values = SmallVec<[ValueId; 6]>;
 
@@ -95,9 +95,18 @@ impl Terminator {
 #[derive(Default)]
 pub struct BasicBlock {
     pub phis: Vec<Phi>,
-    /// Each with the value that it defines, if any.
-    pub instructions: Vec<(Option<ValueId>, LlvmInstruction)>,
+    /// Each with the value that it defines, if any, and its number.
+    pub instructions: Vec<(Option<ValueId>, LlvmInstruction, SourceInstruction)>,
     pub terminator: Terminator,
+    pub terminator_source: SourceInstruction,
+}
+
+/// A line, and the metadata of its scope.
+#[derive(Clone, Copy)]
+pub struct DebugLocation {
+    pub line: u32,
+    /// An id plus one.
+    pub scope: u64,
 }
 
 pub struct Body {
@@ -106,21 +115,43 @@ pub struct Body {
     pub blocks: Vec<BasicBlock>,
     /// One more than the highest value's id.
     pub values: usize,
+    /// Its instructions, without the calls that only carry debug information.
+    pub length: u32,
+    pub locations: Vec<(SourceInstruction, DebugLocation)>,
 }
 
-pub fn parse(module: &Module, block: &BitcodeBlock, parameters: &[TypeId]) -> Result<Body> {
+/// `number` counts the module's functions.
+pub fn parse(module: &Module, block: &BitcodeBlock, number: usize, parameters: &[TypeId]) -> Result<Body> {
     let mut constants: Vec<_> =
         parameters.iter().map(|&of_type| ValueEntry { of_type, definition: Definition::Other }).collect();
     block.blocks_of(CONSTANTS_BLOCK).try_for_each(|block| add_constants(block, &mut constants))?;
-    let mut body = Body { values: module.values.len() + constants.len(), constants, blocks: Vec::new() };
+    let mut body = Body {
+        values: module.values.len() + constants.len(),
+        constants,
+        blocks: Vec::new(),
+        length: 0,
+        locations: Vec::new(),
+    };
+    let mut last_source = None;
+    let mut last_location = None;
     let mut current = BasicBlock::default();
     for (count, record) in block.records().enumerate() {
         within_limit(count, limits::OPERATIONS, "instructions")?;
         let mut fields = Fields { record, next: body.values };
+        let source = SourceInstruction::in_function(number, body.length);
         match record.code {
-            // The number of blocks, debug locations and fences.
-            1 | 33 | 35 | 36 => {}
+            // The number of blocks, and fences.
+            1 | 36 => continue,
+            // The location of the instruction before: the last one again, or a new one.
+            33 | 35 => {
+                if let &[line, _column, scope, ..] = record.operands {
+                    last_location = Some(DebugLocation { line: line as u32, scope });
+                }
+                body.locations.extend(last_source.take().zip(last_location));
+                continue;
+            }
             10 | 11 | 12 | 15 => {
+                current.terminator_source = source;
                 current.terminator = fields.terminator()?;
                 body.blocks.push(std::mem::take(&mut current));
                 within_limit(body.blocks.len(), limits::BLOCKS, "basic blocks")?;
@@ -133,15 +164,33 @@ pub fn parse(module: &Module, block: &BitcodeBlock, parameters: &[TypeId]) -> Re
                 let instruction = fields.instruction()?;
                 let result = has_result(module, &instruction)?.then_some(body.values);
                 body.values += usize::from(result.is_some());
-                current.instructions.push((result, instruction));
+                if result.is_none() && is_debug_call(module, &instruction) {
+                    last_source = None;
+                    continue;
+                }
+                current.instructions.push((result, instruction, source));
             }
         }
+        last_source = Some(source);
+        body.length += 1;
     }
     let mut targets = body.blocks.iter().flat_map(|block| block.terminator.targets());
     if body.blocks.is_empty() || targets.any(|target| target == 0 || target >= body.blocks.len()) {
         return Err(corrupt!("a function has no blocks, or a branch to none"));
     }
     Ok(body)
+}
+
+/// Only `llvm.dbg` functions take metadata. They are left out, so that a module numbers its instructions alike with
+/// and without debug information.
+fn is_debug_call(module: &Module, instruction: &LlvmInstruction) -> bool {
+    let LlvmInstruction::Call { function, .. } = instruction else { return false };
+    let Some(ValueEntry { of_type, definition: Definition::Function { body: None } }) = module.values.get(*function)
+    else {
+        return false;
+    };
+    let LlvmType::Function { parameters, .. } = module.types.get(*of_type) else { return false };
+    parameters.first().is_some_and(|&first| matches!(module.types.get(first), LlvmType::Other))
 }
 
 fn has_result(module: &Module, instruction: &LlvmInstruction) -> Result<bool> {

@@ -11,6 +11,9 @@ enum MetadataItem {
     Value(ValueId),
     /// The ids of its elements plus one; zero is null.
     List(Vec<u64>),
+    Text(Vec<u8>),
+    /// A file with the id of its name, or a scope of debug information with the id of its file; each plus one.
+    InFile(u64),
     Other,
 }
 
@@ -27,6 +30,11 @@ impl Metadata {
         let mut name = Vec::new();
         for BitcodeRecord { code, operands } in records {
             match (code, operands) {
+                (1, _) => metadata.items.push(MetadataItem::Text(operands.iter().map(|&byte| byte as u8).collect())),
+                // A file, a function, and two sorts of block.
+                (16, &[_, file, ..]) | (21, &[_, _, _, _, file, ..]) | (22 | 23, &[_, _, file, ..]) => {
+                    metadata.items.push(MetadataItem::InFile(file))
+                }
                 (2, &[_type, value]) => metadata.items.push(MetadataItem::Value(value as ValueId)),
                 (3 | 5, _) => metadata.items.push(MetadataItem::List(operands.to_vec())),
                 (4, _) => name = operands.iter().map(|&character| character as u8).collect(),
@@ -53,6 +61,14 @@ impl Module {
         let id = self.metadata.named.iter().find(|(known, _)| known == name.as_bytes());
         MetadataNode { module: self, item: id.and_then(|&(_, id)| self.metadata.items.get(id as usize)) }
     }
+
+    /// The name of the file that a scope of debug information lies in. `scope` is an id plus one.
+    pub fn file_of(&self, scope: u64) -> Option<String> {
+        let item = |id: u64| self.metadata.items.get(id.wrapping_sub(1) as usize);
+        let &MetadataItem::InFile(file) = item(scope)? else { return None };
+        let &MetadataItem::InFile(name) = item(file)? else { return None };
+        MetadataNode { module: self, item: item(name) }.text()
+    }
 }
 
 impl<'a> MetadataNode<'a> {
@@ -69,6 +85,10 @@ impl<'a> MetadataNode<'a> {
     pub fn tagged(self, tag: u32) -> Option<Self> {
         let position = self.elements().step_by(2).take(MAX_TAGS).position(|node| node.number() == Ok(tag))?;
         Some(self.at(2 * position + 1))
+    }
+
+    pub fn text(self) -> Option<String> {
+        if let MetadataItem::Text(bytes) = self.item? { Some(String::from_utf8_lossy(bytes).into()) } else { None }
     }
 
     pub fn value(self) -> Result<ValueId> {

@@ -60,6 +60,6 @@ impl Module {
             return Err(corrupt!("a function does not have a function's type"));
         };
         let block = self.block.blocks_of(FUNCTION_BLOCK).nth(body);
-        function::parse(self, block.ok_or_else(|| corrupt!("a function's body is missing"))?, parameters)
+        function::parse(self, block.ok_or_else(|| corrupt!("a function's body is missing"))?, body, parameters)
     }
 }
