@@ -40,6 +40,9 @@ fn check_cached(blob: &[u8], fingerprint: u64) -> ComResult {
     match blob.strip_prefix(HEADER.as_bytes()) {
         _ if blob.is_empty() => Ok(()),
         Some(stored) if stored == fingerprint.to_le_bytes() => Ok(()),
+        Some(stored) if stored.len() != size_of::<u64>() => {
+            Err(ComFailure::Invalid(Rule::CachedPipelineDamaged, format!("it has {} bytes", blob.len())))
+        }
         Some(_) => Err(ComFailure::Invalid(Rule::CachedPipelineMismatch, "the blob is of another pipeline".into())),
         // Version 0.1 gave a bare fingerprint.
         None if blob.len() == size_of::<u64>() => Ok(()),

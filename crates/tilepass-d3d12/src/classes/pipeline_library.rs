@@ -28,17 +28,14 @@ impl PipelineLibrary {
         // On either answer programs throw their cache away and start again.
         let refusal = if blob.starts_with(CACHE_MARK) { DRIVER_VERSION_MISMATCH } else { E_INVALIDARG };
         let mut entries = entries.ok_or(ComFailure::Code(refusal))?;
+        let cut_short = || ComFailure::Invalid(Rule::LibraryDamaged, "it is cut short".into());
         let mut pipelines = BTreeMap::new();
         while let Some((fingerprint, rest)) = entries.split_first_chunk() {
-            let length = rest.iter().position(|&byte| byte == 0).ok_or_else(|| invalid("the library is cut short"))?;
+            let length = rest.iter().position(|&byte| byte == 0).ok_or_else(cut_short)?;
             pipelines.insert(decode_narrow_bytes(rest), u64::from_le_bytes(*fingerprint));
             entries = &rest[length + 1..];
         }
-        if entries.is_empty() {
-            Ok(PipelineLibrary(Mutex::new(pipelines)))
-        } else {
-            Err(invalid("the library is cut short"))
-        }
+        if entries.is_empty() { Ok(PipelineLibrary(Mutex::new(pipelines))) } else { Err(cut_short()) }
     }
 
     fn serialized(&self) -> Vec<u8> {
@@ -73,7 +70,7 @@ impl Com<Child<PipelineLibrary>> {
 
 impl ID3D12PipelineLibrary for Com<Child<PipelineLibrary>> {
     unsafe fn StorePipeline(&self, name: PCWSTR, pipeline: Unknown) -> ComResult {
-        let name = wide_string(name, "the name")?;
+        let name = wide_string(name, "the name").under(Rule::LibraryName)?;
         let pipeline = object::<PipelineObject>(pipeline, "the pipeline")?;
         let mut pipelines = self.0.lock();
         if pipelines.contains_key(&name) {

@@ -16,6 +16,10 @@ unsafe fn no_session(out: *mut Unknown) -> ComResult {
     Err(ComFailure::Code(NOT_FOUND))
 }
 
+unsafe fn range(raw: *const D3D12_RANGE) -> Option<std::ops::Range<u64>> {
+    raw.as_ref().map(|raw| raw.Begin as u64..raw.End as u64)
+}
+
 impl ID3D12Heap for Com<Child<Heap>> {
     unsafe fn GetDesc(&self) -> ComResult<D3D12_HEAP_DESC> {
         let desc = self.desc();
@@ -32,16 +36,16 @@ impl ID3D12Heap1 for Com<Child<Heap>> {
 
 impl ID3D12Resource for Com<Child<Resource>> {
     unsafe fn Map(&self, subresource: u32, read: *const D3D12_RANGE, out: *mut Unknown) -> ComResult {
-        self.map_subresource(subresource)?;
+        self.map_range(subresource, range(read))?;
         if !out.is_null() {
             give(out, self.map()?.cast());
         }
-        self.begin_reading(read.as_ref().map_or(0..u64::MAX, |read| read.Begin as u64..read.End as u64));
+        self.begin_reading(range(read).unwrap_or(0..u64::MAX));
         Ok(())
     }
 
-    /// Memory is always mapped and coherent.
-    unsafe fn Unmap(&self, _: u32, _: *const D3D12_RANGE) -> ComResult {
+    unsafe fn Unmap(&self, subresource: u32, written: *const D3D12_RANGE) -> ComResult {
+        self.unmap(subresource, range(written));
         self.end_reading();
         Ok(())
     }

@@ -8,6 +8,7 @@ use parking_lot::Mutex;
 use std::collections::{HashMap, VecDeque};
 use std::ffi::c_void;
 use std::sync::{Arc, Weak};
+use tilepass::Rule;
 
 struct ShaderCache {
     desc: D3D12_SHADER_CACHE_SESSION_DESC,
@@ -40,9 +41,9 @@ pub fn cache_desc(raw: &D3D12_SHADER_CACHE_SESSION_DESC) -> ComResult<D3D12_SHAD
         && matches!(raw.Mode, D3D12_SHADER_CACHE_MODE_MEMORY | D3D12_SHADER_CACHE_MODE_DISK)
         && raw.Flags & !known_flags == 0
         && raw.MaximumValueFileSizeBytes <= 1 << 30;
-    if !is_valid {
-        return Err(invalid("the cache has no identifier, an unknown mode or flag, or a file of over 1 GiB"));
-    }
+    ensure(is_valid, Rule::ShaderCacheDescription, || {
+        format!("its mode is {}, and its flags {:#x}", raw.Mode, raw.Flags)
+    })?;
     let or = |given, default| if given == 0 { default } else { given };
     Ok(D3D12_SHADER_CACHE_SESSION_DESC {
         MaximumInMemoryCacheSizeBytes: or(raw.MaximumInMemoryCacheSizeBytes, 1 << 20),

@@ -55,5 +55,5 @@ pub(super) fn describe(address: usize, what: &str) -> String {
 /// A method of the released object at this address was called.
 pub(super) fn report_call(address: usize, method: &'static str) {
     let report = GRAVEYARD.lock().by_address.get(&address).map(|grave| grave.epitaph.report);
-    report.inspect(|report| report(method, Breach::new(Rule::InvalidArgument, describe(address, "the object"))));
+    report.inspect(|report| report(method, Breach::new(Rule::CallOnReleased, describe(address, "the object"))));
 }

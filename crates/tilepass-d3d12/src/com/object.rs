@@ -52,6 +52,13 @@ pub trait ComClass: InterfaceChains + Send + Sync + Sized + 'static {
         report_without_device(method, &breach);
     }
 
+    /// Reports the failure of a check that does not stop the method.
+    fn note(&self, method: &'static str, checked: ComResult) {
+        if let Some(breach) = checked.err().and_then(|failure| failure.breach()) {
+            self.report(method, breach);
+        }
+    }
+
     /// Whether this object, and not just its class, answers to an interface of one of its chains.
     fn shows(&self, _chain: usize, _iid: u128) -> bool {
         true

@@ -42,6 +42,11 @@ pub fn invalid(what: impl Into<String>) -> ComFailure {
     ComFailure::Invalid(Rule::InvalidArgument, what.into())
 }
 
+/// Fails under `rule` unless the condition holds.
+pub fn ensure(holds: bool, rule: Rule, what: impl FnOnce() -> String) -> ComResult {
+    if holds { Ok(()) } else { Err(ComFailure::Invalid(rule, what())) }
+}
+
 pub fn not_implemented(feature: &'static str) -> ComFailure {
     ComFailure::NotImplemented(Some(feature))
 }
@@ -61,7 +66,7 @@ impl ComFailure {
         let (rule, what) = match self {
             ComFailure::Code(_) => return None,
             ComFailure::Invalid(rule, what) => (*rule, what.clone()),
-            ComFailure::Released(what) => (Rule::InvalidArgument, what.clone()),
+            ComFailure::Released(what) => (Rule::ReleasedArgument, what.clone()),
             ComFailure::NotImplemented(None) => (Rule::NotImplemented, "this method is not implemented".into()),
             ComFailure::NotImplemented(Some(what)) => (Rule::NotImplemented, format!("there is no support for {what}")),
             ComFailure::Panic => (Rule::InternalError, "the call panicked".into()),

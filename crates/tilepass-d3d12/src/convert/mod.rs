@@ -7,11 +7,12 @@ mod pipeline_state;
 pub mod pipelines;
 pub mod resources;
 pub mod root_signatures;
+pub mod view_checks;
 pub mod views;
 
-use crate::com::{ComResult, array, invalid};
+use crate::com::{ComResult, array, ensure, invalid};
 use crate::declarations::*;
-use tilepass::{CommandListType, CpuDescriptorHandle, Format, Rect, Volume};
+use tilepass::{CommandListType, CpuDescriptorHandle, Format, Rect, Rule, Volume};
 
 pub fn value<T>(raw: i32, what: &str, decode: impl FnOnce(u32) -> Option<T>) -> ComResult<T> {
     decode(raw as u32).ok_or_else(|| invalid(format!("{raw} is no {what} that the device takes")))
@@ -30,7 +31,9 @@ pub fn list_type(raw: D3D12_COMMAND_LIST_TYPE) -> ComResult<CommandListType> {
 }
 
 pub fn one_node(mask: u32) -> ComResult {
-    if mask <= 1 { Ok(()) } else { Err(invalid(format!("node mask {mask:#x} names a node that does not exist"))) }
+    let what = || format!("the mask is {mask:#x}, and there is one node");
+    ensure(mask.count_ones() <= 1, Rule::SeveralNodes, what)?;
+    ensure(mask <= 1, Rule::NodeMissing, what)
 }
 
 pub fn handle(raw: D3D12_CPU_DESCRIPTOR_HANDLE) -> CpuDescriptorHandle {

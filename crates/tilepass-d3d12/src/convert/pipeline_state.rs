@@ -30,7 +30,8 @@ pub unsafe fn stream_output(raw: &D3D12_STREAM_OUTPUT_DESC) -> ComResult<StreamO
     if raw.NumEntries == 0 {
         return Ok(StreamOutputState::default());
     }
-    let entries = each(at_most(MOST_ENTRIES, raw.pSODeclaration, raw.NumEntries, "stream output entries")?, |raw| {
+    let entries = at_most(MOST_ENTRIES, raw.pSODeclaration, raw.NumEntries, "stream output entries");
+    let entries = each(entries.under(Rule::StreamOutputEntryCount)?, |raw| {
         Ok(StreamOutputEntry {
             stream: raw.Stream,
             semantic: narrow_string(raw.SemanticName, "a semantic").ok(),
@@ -40,11 +41,12 @@ pub unsafe fn stream_output(raw: &D3D12_STREAM_OUTPUT_DESC) -> ComResult<StreamO
             slot: raw.OutputSlot,
         })
     })?;
-    let strides =
-        at_most(limits::STREAM_OUTPUT_BUFFERS as u32, raw.pBufferStrides, raw.NumStrides, "strides")?.to_vec();
+    let strides = at_most(limits::STREAM_OUTPUT_BUFFERS as u32, raw.pBufferStrides, raw.NumStrides, "strides");
+    let strides = strides.under(Rule::StreamOutputStrideCount)?.to_vec();
     let is_stream = |stream| Some(stream).filter(|&stream| stream < 4 || stream == NO_STREAM);
     let rasterized_stream =
-        Some(value(raw.RasterizedStream as i32, "stream", is_stream)?).filter(|&stream| stream != NO_STREAM);
+        value(raw.RasterizedStream as i32, "stream", is_stream).under(Rule::StreamOutputRasterized)?;
+    let rasterized_stream = Some(rasterized_stream).filter(|&stream| stream != NO_STREAM);
     Ok(StreamOutputState { entries, strides, rasterized_stream })
 }
 
@@ -91,16 +93,22 @@ fn target_blend(raw: &D3D12_RENDER_TARGET_BLEND_DESC) -> ComResult<TargetBlend> 
     Ok(TargetBlend {
         blend,
         logic_op: logic_op.transpose().under(Rule::LogicOperation)?,
-        write_mask: raw.RenderTargetWriteMask & 0xf,
+        write_mask: raw.RenderTargetWriteMask,
     })
+}
+
+fn not_conservative(mode: D3D12_CONSERVATIVE_RASTERIZATION_MODE) -> ComResult {
+    match mode {
+        D3D12_CONSERVATIVE_RASTERIZATION_MODE_OFF => Ok(()),
+        D3D12_CONSERVATIVE_RASTERIZATION_MODE_ON => Err(not_implemented("conservative rasterisation")),
+        other => Err(ComFailure::Invalid(Rule::ConservativeMode, format!("it is {other}"))),
+    }
 }
 
 macro_rules! rasterizer {
     ($name:ident($desc:ty), |$raw:ident| $line_mode:expr) => {
         pub fn $name($raw: &$desc) -> ComResult<RasterizerState> {
-            if $raw.ConservativeRaster != D3D12_CONSERVATIVE_RASTERIZATION_MODE_OFF {
-                return Err(not_implemented("conservative rasterisation"));
-            }
+            not_conservative($raw.ConservativeRaster)?;
             Ok(RasterizerState {
                 fill_mode: value($raw.FillMode, "fill mode", FillMode::from_repr).under(Rule::FillMode)?,
                 cull_mode: value($raw.CullMode, "cull mode", CullMode::from_repr).under(Rule::CullMode)?,

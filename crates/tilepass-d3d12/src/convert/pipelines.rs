@@ -53,7 +53,11 @@ fn target_formats(formats: &[DXGI_FORMAT; 8], count: u32) -> ComResult<Vec<Forma
 }
 
 fn pipeline_flags(raw: D3D12_PIPELINE_STATE_FLAGS) -> ComResult {
-    let is_plain = raw & !D3D12_PIPELINE_STATE_FLAG_TOOL_DEBUG == 0;
+    let dynamic =
+        D3D12_PIPELINE_STATE_FLAG_DYNAMIC_DEPTH_BIAS | D3D12_PIPELINE_STATE_FLAG_DYNAMIC_INDEX_BUFFER_STRIP_CUT;
+    let unknown = raw & !(D3D12_PIPELINE_STATE_FLAG_TOOL_DEBUG | dynamic);
+    ensure(unknown == 0, Rule::PipelineFlags, || format!("it has {unknown:#x}"))?;
+    let is_plain = raw & dynamic == 0;
     if is_plain { Ok(()) } else { Err(not_implemented("dynamic depth bias and strip cuts")) }
 }
 
@@ -75,7 +79,7 @@ pub unsafe fn graphics<'a>(raw: *const D3D12_GRAPHICS_PIPELINE_STATE_DESC) -> Co
         domain_shader: shader(raw.DS)?,
         geometry_shader: shader(raw.GS)?,
         pixel_shader: shader(raw.PS)?,
-        stream_output: stream_output(&raw.StreamOutput).under(Rule::StreamOutput)?,
+        stream_output: stream_output(&raw.StreamOutput)?,
         blend: blend(&raw.BlendState)?,
         sample_mask: raw.SampleMask,
         rasterizer: rasterizer(&raw.RasterizerState)?,
@@ -110,6 +114,7 @@ impl SubobjectStream<'_> {
 
 pub unsafe fn stream<'a>(raw: *const D3D12_PIPELINE_STATE_STREAM_DESC) -> ComResult<PipelineRequest<'a>> {
     let raw = required(raw, "the description")?;
+    ensure(raw.SizeInBytes > 0, Rule::StreamEmpty, || "its size is 0".into())?;
     let mut stream =
         SubobjectStream { bytes: bytes(raw.pPipelineStateSubobjectStream, raw.SizeInBytes, "the stream")?, at: 0 };
     let rasterizer_default = RasterizerState { cull_mode: CullMode::Back, ..RasterizerState::default() };
@@ -136,13 +141,10 @@ pub unsafe fn stream<'a>(raw: *const D3D12_PIPELINE_STATE_STREAM_DESC) -> ComRes
         }
         stream.at = stream.at.next_multiple_of(size_of::<usize>());
     }
-    if !compute_shader.is_empty() {
-        if !desc.vertex_shader.is_empty() {
-            return Err(ComFailure::Invalid(
-                Rule::PipelineStages,
-                "the stream has a vertex and a compute shader".into(),
-            ));
-        }
+    let is_compute = !compute_shader.is_empty();
+    let has_one = is_compute == desc.vertex_shader.is_empty();
+    ensure(has_one, Rule::StreamStages, || format!("it has {}", if is_compute { "both" } else { "neither" }))?;
+    if is_compute {
         return Ok(PipelineRequest { desc: PipelineStateDesc::Compute(desc.root_signature, compute_shader), cached });
     }
     let default_tests = desc.depth_stencil_format.is_depth().then_some(DepthStencilState::depth(ComparisonFunc::Less));

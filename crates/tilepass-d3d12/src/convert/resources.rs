@@ -6,8 +6,41 @@ use crate::declarations::*;
 use crate::objects::resource;
 use tilepass::*;
 
-pub fn heap_type(raw: &D3D12_HEAP_PROPERTIES) -> ComResult<HeapType> {
-    one_node(raw.CreationNodeMask | raw.VisibleNodeMask)?;
+/// The rules for heap properties, which differ with the call that takes them.
+pub struct HeapRules {
+    kind: Rule,
+    page: Rule,
+    pool: Rule,
+    unsupported: Rule,
+    combination: Rule,
+}
+
+pub const OF_HEAP: HeapRules = HeapRules {
+    kind: Rule::HeapType,
+    page: Rule::HeapPage,
+    pool: Rule::HeapPool,
+    unsupported: Rule::HeapUnsupported,
+    combination: Rule::HeapProperties,
+};
+
+pub const OF_COMMITTED: HeapRules = HeapRules {
+    kind: Rule::CommittedHeapType,
+    page: Rule::CommittedHeapPage,
+    pool: Rule::CommittedHeapPool,
+    unsupported: Rule::CommittedHeapUnsupported,
+    combination: Rule::CommittedHeapProperties,
+};
+
+pub const OF_QUERY: HeapRules = HeapRules {
+    kind: Rule::CustomHeapTypeUnknown,
+    unsupported: Rule::CustomHeapType,
+    combination: Rule::CustomHeapType,
+    ..OF_HEAP
+};
+
+pub fn heap_type(raw: &D3D12_HEAP_PROPERTIES, rules: &HeapRules) -> ComResult<HeapType> {
+    one_node(raw.CreationNodeMask)?;
+    ensure(raw.VisibleNodeMask <= 1, Rule::NodeMissing, || format!("it is visible to {:#x}", raw.VisibleNodeMask))?;
     let kind = match (raw.Type, raw.CPUPageProperty, raw.MemoryPoolPreference) {
         (D3D12_HEAP_TYPE_DEFAULT, 0, 0) => Some(HeapType::Default),
         (D3D12_HEAP_TYPE_UPLOAD, 0, 0) => Some(HeapType::Upload),
@@ -23,7 +56,11 @@ pub fn heap_type(raw: &D3D12_HEAP_PROPERTIES) -> ComResult<HeapType> {
             raw.Type, raw.CPUPageProperty, raw.MemoryPoolPreference
         )
     };
-    kind.ok_or_else(|| ComFailure::Invalid(Rule::HeapProperties, describe()))
+    ensure((D3D12_HEAP_TYPE_DEFAULT..=D3D12_HEAP_TYPE_GPU_UPLOAD).contains(&raw.Type), rules.kind, describe)?;
+    ensure((0..=D3D12_CPU_PAGE_PROPERTY_WRITE_BACK).contains(&raw.CPUPageProperty), rules.page, describe)?;
+    ensure((0..=D3D12_MEMORY_POOL_L1).contains(&raw.MemoryPoolPreference), rules.pool, describe)?;
+    ensure(raw.Type != D3D12_HEAP_TYPE_GPU_UPLOAD, rules.unsupported, describe)?;
+    kind.ok_or_else(|| ComFailure::Invalid(rules.combination, describe()))
 }
 
 pub fn heap_properties(kind: HeapType) -> D3D12_HEAP_PROPERTIES {
@@ -37,8 +74,8 @@ pub fn heap_properties(kind: HeapType) -> D3D12_HEAP_PROPERTIES {
 }
 
 pub fn heap_desc(raw: &D3D12_HEAP_DESC) -> ComResult<HeapDesc> {
-    let kind = heap_type(&raw.Properties)?;
-    let flags = flags(raw.Flags, "heap flags").under(Rule::HeapFlags)?;
+    let kind = heap_type(&raw.Properties, &OF_HEAP)?;
+    let flags = flags(raw.Flags, "heap flags").under(Rule::HeapFlagsUnknown)?;
     Ok(HeapDesc { size: raw.SizeInBytes, kind, alignment: raw.Alignment, flags })
 }
 
@@ -53,16 +90,20 @@ pub unsafe fn resource_desc(raw: *const D3D12_RESOURCE_DESC) -> ComResult<Resour
     if !matches!(raw.SampleDesc.Quality, 0 | STANDARD_PATTERN) {
         return Err(ComFailure::Invalid(Rule::ResourceSamples, format!("the quality is {}", raw.SampleDesc.Quality)));
     }
+    ensure(raw.Dimension != D3D12_RESOURCE_DIMENSION_UNKNOWN, Rule::ResourceDimensionMissing, || {
+        "it is UNKNOWN".into()
+    })?;
     Ok(ResourceDesc {
-        dimension: value(raw.Dimension, "dimension", ResourceDimension::from_repr).under(Rule::ResourceDimensions)?,
+        dimension: value(raw.Dimension, "dimension", ResourceDimension::from_repr)
+            .under(Rule::ResourceDimensionUnknown)?,
         alignment: raw.Alignment,
         width: raw.Width,
         height: raw.Height,
         depth_or_array_size: raw.DepthOrArraySize.into(),
         mip_levels: raw.MipLevels.into(),
-        format: format(raw.Format).under(Rule::ResourceFormat)?,
+        format: format(raw.Format).under(Rule::ResourceFormatUnknown)?,
         samples: raw.SampleDesc.Count,
-        layout: value(raw.Layout, "layout", TextureLayout::from_repr).under(Rule::ResourceLayout)?,
+        layout: value(raw.Layout, "layout", TextureLayout::from_repr).under(Rule::ResourceLayoutUnknown)?,
         flags: flags(raw.Flags, "resource flags").under(Rule::ResourceFlags)?,
     })
 }
@@ -83,15 +124,20 @@ pub fn raw_resource_desc(desc: &ResourceDesc) -> D3D12_RESOURCE_DESC {
 }
 
 /// Every clear value is as fast as any other here, so the optimised one is only checked.
-pub fn optimized_clear_value(desc: &ResourceDesc, clear: Option<&D3D12_CLEAR_VALUE>) -> ComResult {
+pub fn optimized_clear_value(desc: &ResourceDesc, castable: &[Format], clear: Option<&D3D12_CLEAR_VALUE>) -> ComResult {
     let Some(clear) = clear else { return Ok(()) };
-    let format = format(clear.Format).under(Rule::ResourceClearValue)?;
+    let format = format(clear.Format).under(Rule::ClearValueFormatUnknown)?;
     let can_have_one = desc.is_target() && !desc.is_buffer();
-    if can_have_one && format.family() == desc.format.family() {
+    if can_have_one && castable.iter().chain([&desc.format]).any(|other| other.family() == format.family()) {
         return Ok(());
     }
     let what = format!("a {:?} of {} with {:?} has a clear value of {format}", desc.dimension, desc.format, desc.flags);
     Err(ComFailure::Invalid(if can_have_one { Rule::ClearValueFormat } else { Rule::ResourceClearValue }, what))
+}
+
+pub unsafe fn castable_formats(formats: *const DXGI_FORMAT, count: u32) -> ComResult<Vec<Format>> {
+    let formats = array(formats, count, "castable formats").under(Rule::CastableFormatsNull)?;
+    each(formats, |&raw| format(raw)).under(Rule::CastableFormat)
 }
 
 pub fn initial_state(raw: D3D12_RESOURCE_STATES) -> ComResult<InitialState> {
@@ -114,9 +160,37 @@ pub fn raw_footprint(footprint: &Footprint) -> D3D12_PLACED_SUBRESOURCE_FOOTPRIN
     D3D12_PLACED_SUBRESOURCE_FOOTPRINT { Offset: offset, Footprint: inner }
 }
 
-pub unsafe fn copy_location<'a>(raw: *const D3D12_TEXTURE_COPY_LOCATION, what: &str) -> ComResult<CopyLocation<'a>> {
-    let raw = required(raw, what)?;
-    let resource = resource(raw.pResource, what)?;
+/// The rules for one side of a texture copy.
+pub struct CopyLocationRules {
+    side: &'static str,
+    null: Rule,
+    resource: Rule,
+    kind: Rule,
+    format: Rule,
+}
+
+pub const DESTINATION: CopyLocationRules = CopyLocationRules {
+    side: "the destination",
+    null: Rule::CopyDestinationNull,
+    resource: Rule::CopyDestinationResource,
+    kind: Rule::CopyDestinationType,
+    format: Rule::CopyDestinationUnknownFormat,
+};
+
+pub const SOURCE: CopyLocationRules = CopyLocationRules {
+    side: "the source",
+    null: Rule::CopySourceNull,
+    resource: Rule::CopySourceResource,
+    kind: Rule::CopySourceType,
+    format: Rule::CopySourceUnknownFormat,
+};
+
+pub unsafe fn copy_location<'a>(
+    raw: *const D3D12_TEXTURE_COPY_LOCATION,
+    rules: &CopyLocationRules,
+) -> ComResult<CopyLocation<'a>> {
+    let raw = required(raw, rules.side).under(rules.null)?;
+    let resource = resource(raw.pResource, "its resource").under(rules.resource)?;
     match raw.Type {
         D3D12_TEXTURE_COPY_TYPE_SUBRESOURCE_INDEX => {
             Ok(CopyLocation::Subresource(resource, raw.Anonymous.SubresourceIndex))
@@ -129,9 +203,16 @@ pub unsafe fn copy_location<'a>(raw: *const D3D12_TEXTURE_COPY_LOCATION, what: &
             let row_pitch = inner.RowPitch;
             Ok(CopyLocation::Footprint(
                 resource,
-                Footprint { offset, format: format(inner.Format)?, width, height, depth, row_pitch },
+                Footprint {
+                    offset,
+                    format: format(inner.Format).under(rules.format)?,
+                    width,
+                    height,
+                    depth,
+                    row_pitch,
+                },
             ))
         }
-        other => Err(invalid(format!("{what} is of type {other}"))),
+        other => Err(ComFailure::Invalid(rules.kind, format!("{} is of type {other}", rules.side))),
     }
 }

@@ -29,9 +29,10 @@ fn buffer(
 
 pub unsafe fn shader_resource(raw: Option<&D3D12_SHADER_RESOURCE_VIEW_DESC>) -> ComResult<ViewDesc> {
     let Some(raw) = raw else { return Ok(ViewDesc::default()) };
-    let format = format(raw.Format).under(Rule::SrvFormat)?;
+    let format = format(raw.Format).under(Rule::SrvUnknownFormat)?;
     let of = &raw.Anonymous;
-    let mapping = value(raw.Shader4ComponentMapping as i32, "component mapping", ComponentMapping::from_raw)?;
+    let mapping = value(raw.Shader4ComponentMapping as i32, "component mapping", ComponentMapping::from_raw)
+        .under(Rule::SrvDescription)?;
     macro_rules! mipped {
         ($member:ident, $first_slice:expr, $slices:expr) => {
             (
@@ -70,7 +71,7 @@ pub unsafe fn shader_resource(raw: Option<&D3D12_SHADER_RESOURCE_VIEW_DESC>) -> 
             )
         }
         D3D12_SRV_DIMENSION_RAYTRACING_ACCELERATION_STRUCTURE => return Err(not_implemented("ray tracing")),
-        other => return Err(unknown_dimension(other)).under(Rule::SrvRange),
+        other => return Err(unknown_dimension(other)).under(Rule::SrvDescription),
     };
     Ok(ViewDesc::Texture(TextureRange {
         format,
@@ -114,7 +115,7 @@ macro_rules! one_mip {
 /// Gives the counter's offset too.
 pub unsafe fn unordered_access(raw: Option<&D3D12_UNORDERED_ACCESS_VIEW_DESC>) -> ComResult<(ViewDesc, u64)> {
     let Some(raw) = raw else { return Ok((ViewDesc::default(), 0)) };
-    let format = format(raw.Format).under(Rule::UavFormat)?;
+    let format = format(raw.Format).under(Rule::UavUnknownFormat)?;
     let of = &raw.Anonymous;
     let (dimension, first_mip, first_slice, slices) = match raw.ViewDimension {
         D3D12_UAV_DIMENSION_BUFFER => {
@@ -142,7 +143,7 @@ pub unsafe fn unordered_access(raw: Option<&D3D12_UNORDERED_ACCESS_VIEW_DESC>) -
             D3D12_UAV_DIMENSION_TEXTURE2DMS,
             D3D12_UAV_DIMENSION_TEXTURE2DMSARRAY
         )
-        .under(Rule::UavRange)?,
+        .under(Rule::UavDescription)?,
     };
     let range =
         TextureRange { format, dimension: Some(dimension), first_mip, first_slice, slices, ..Default::default() };
@@ -151,7 +152,7 @@ pub unsafe fn unordered_access(raw: Option<&D3D12_UNORDERED_ACCESS_VIEW_DESC>) -
 
 pub unsafe fn render_target(raw: Option<&D3D12_RENDER_TARGET_VIEW_DESC>) -> ComResult<TargetViewDesc> {
     let Some(raw) = raw else { return Ok(TargetViewDesc::default()) };
-    let format = format(raw.Format).under(Rule::RtvFormat)?;
+    let format = format(raw.Format).under(Rule::RtvUnknownFormat)?;
     let of = &raw.Anonymous;
     let (dimension, mip, first_slice, slices) = match raw.ViewDimension {
         D3D12_RTV_DIMENSION_BUFFER => return Err(not_implemented("buffers as render targets")),
@@ -167,15 +168,15 @@ pub unsafe fn render_target(raw: Option<&D3D12_RENDER_TARGET_VIEW_DESC>) -> ComR
             D3D12_RTV_DIMENSION_TEXTURE2DMS,
             D3D12_RTV_DIMENSION_TEXTURE2DMSARRAY
         )
-        .under(Rule::RtvRange)?,
+        .under(Rule::RtvDescription)?,
     };
     Ok(TargetViewDesc { format, dimension: Some(dimension), mip, first_slice, slices, read_only: ReadOnly::empty() })
 }
 
 pub unsafe fn depth_stencil(raw: Option<&D3D12_DEPTH_STENCIL_VIEW_DESC>) -> ComResult<TargetViewDesc> {
     let Some(raw) = raw else { return Ok(TargetViewDesc::default()) };
-    let format = format(raw.Format).under(Rule::DsvFormat)?;
-    let read_only = flags(raw.Flags, "view flags")?;
+    let format = format(raw.Format).under(Rule::DsvUnknownFormat)?;
+    let read_only = flags(raw.Flags, "view flags").under(Rule::DsvFlags)?;
     let (dimension, mip, first_slice, slices) = one_mip!(
         raw,
         D3D12_DSV_DIMENSION_TEXTURE1D,
@@ -185,43 +186,9 @@ pub unsafe fn depth_stencil(raw: Option<&D3D12_DEPTH_STENCIL_VIEW_DESC>) -> ComR
         D3D12_DSV_DIMENSION_TEXTURE2DMS,
         D3D12_DSV_DIMENSION_TEXTURE2DMSARRAY
     )
-    .under(Rule::DsvRange)?;
+    .under(Rule::DsvDescription)?;
     Ok(TargetViewDesc { format, dimension: Some(dimension), mip, first_slice, slices, read_only })
 }
-
-/// The safe API takes a view's plane from its format, so a `PlaneSlice` can only agree or be a mistake.
-macro_rules! wrong_plane {
-    ($name:ident($desc:ty), $single:ident, $array:ident, $rule:ident) => {
-        pub unsafe fn $name(raw: &$desc) -> Option<Breach> {
-            let plane = match raw.ViewDimension {
-                $single => raw.Anonymous.Texture2D.PlaneSlice,
-                $array => raw.Anonymous.Texture2DArray.PlaneSlice,
-                _ => return None,
-            };
-            let format = format(raw.Format).ok().filter(|format| format.view_plane() != plane)?;
-            Some(Breach::new(Rule::$rule, format!("plane {plane} is viewed as {format}")))
-        }
-    };
-}
-
-wrong_plane!(
-    wrong_srv_plane(D3D12_SHADER_RESOURCE_VIEW_DESC),
-    D3D12_SRV_DIMENSION_TEXTURE2D,
-    D3D12_SRV_DIMENSION_TEXTURE2DARRAY,
-    SrvPlane
-);
-wrong_plane!(
-    wrong_uav_plane(D3D12_UNORDERED_ACCESS_VIEW_DESC),
-    D3D12_UAV_DIMENSION_TEXTURE2D,
-    D3D12_UAV_DIMENSION_TEXTURE2DARRAY,
-    UavPlane
-);
-wrong_plane!(
-    wrong_rtv_plane(D3D12_RENDER_TARGET_VIEW_DESC),
-    D3D12_RTV_DIMENSION_TEXTURE2D,
-    D3D12_RTV_DIMENSION_TEXTURE2DARRAY,
-    RtvPlane
-);
 
 pub fn sampler(raw: &D3D12_SAMPLER_DESC) -> ComResult<Sampler> {
     let filter = value(raw.Filter, "filter", Filter::from_raw)?;

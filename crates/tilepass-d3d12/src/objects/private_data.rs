@@ -6,6 +6,7 @@ use crate::interfaces::*;
 use parking_lot::Mutex;
 use std::collections::BTreeMap;
 use std::ffi::c_void;
+use tilepass::Rule;
 
 /// `WKPDID_D3DDebugObjectName` and `WKPDID_D3DDebugObjectNameW`
 const NARROW_NAME: u128 = 0x429b8c22_9188_4b0c_8742_acb0bf85c200;
@@ -99,6 +100,8 @@ impl<T: HasPrivateData> ID3D12Object for Com<T> {
     }
 
     unsafe fn SetPrivateData(&self, key: *const GUID, size: u32, data: *const c_void) -> ComResult {
+        let has_no_size = ensure(!data.is_null() || size == 0, Rule::PrivateDataSize, || format!("it has {size}"));
+        self.note("SetPrivateData", has_no_size);
         self.private_data().set(key, size, data)?.iter().for_each(|name| self.rename(name));
         Ok(())
     }

@@ -8,7 +8,7 @@ use crate::com::*;
 use crate::declarations::*;
 use parking_lot::Mutex;
 use std::collections::BTreeMap;
-use tilepass::{Heap, HeapFlags, Resource};
+use tilepass::{Heap, HeapFlags, Resource, Rule};
 
 #[derive(Clone)]
 enum SharedObject {
@@ -34,7 +34,7 @@ impl SharedObjects {
         let shared = (fence.cloned().map(SharedObject::Fence))
             .or(heap.cloned().map(SharedObject::Heap))
             .or(resource.cloned().map(SharedObject::Resource));
-        let shared = shared.ok_or_else(|| invalid("the object is no fence, heap or resource with the SHARED flag"))?;
+        let shared = shared.ok_or_else(|| ComFailure::Invalid(Rule::SharedHandle, "the object is none".into()))?;
         let name = wide_string(name, "the name").ok();
         if name.as_deref().is_some_and(|name| self.named(name).is_some()) {
             return Err(ComFailure::Code(NAME_ALREADY_EXISTS));

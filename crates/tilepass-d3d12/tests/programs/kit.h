@@ -69,10 +69,10 @@ inline ComPtr<ID3D12Fence> new_fence(D3D12_FENCE_FLAGS flags = D3D12_FENCE_FLAG_
     return fence;
 }
 
-inline ComPtr<ID3D12RootSignature> new_root_signature(UINT constants = 1) {
+inline ComPtr<ID3D12RootSignature> new_root_signature(UINT constants = 1, D3D12_ROOT_SIGNATURE_FLAGS flags = {}) {
     CD3DX12_ROOT_PARAMETER parameter;
     parameter.InitAsConstants(constants, 0);
-    const CD3DX12_ROOT_SIGNATURE_DESC desc(1, &parameter);
+    const CD3DX12_ROOT_SIGNATURE_DESC desc(1, &parameter, 0, nullptr, flags);
     ComPtr<ID3DBlob> blob;
     ComPtr<ID3D12RootSignature> signature;
     OK(D3D12SerializeRootSignature(&desc, D3D_ROOT_SIGNATURE_VERSION_1, &blob, nullptr));

@@ -66,7 +66,7 @@ TEST(heap_properties_and_clear_values_must_suit) {
         return device->CreateCommittedResource(&heap, D3D12_HEAP_FLAG_NONE, &desc, {}, &clear, IID_PPV_ARGS(&made));
     };
     EXPECT(create(D3D12_HEAP_TYPE_CUSTOM, DXGI_FORMAT_R8G8B8A8_UNORM) == S_OK && raised().empty());
-    EXPECT(create(D3D12_HEAP_TYPE_DEFAULT, DXGI_FORMAT_R8G8B8A8_UNORM) == E_INVALIDARG && raised() == Ids{/* HeapProperties */ 628});
+    EXPECT(create(D3D12_HEAP_TYPE_DEFAULT, DXGI_FORMAT_R8G8B8A8_UNORM) == E_INVALIDARG && raised() == Ids{/* CommittedHeapProperties */ 638});
     EXPECT(create(D3D12_HEAP_TYPE_CUSTOM, DXGI_FORMAT_R32_FLOAT) == E_INVALIDARG && raised() == Ids{/* ClearValueFormat */ 817});
 }
 

@@ -8,19 +8,21 @@ static bool says(const char* words) { return text_of(0).find(words) != std::stri
 TEST(a_released_object_is_named_with_the_place_of_its_release) {
     ID3D12Resource* stale = committed(target_desc()).Detach();
     stale->SetName(L"old sky");
+    Recording list;
+    list->DiscardResource(stale, nullptr);
+    EXPECT(stale->GetDesc().Width == 32 && raised().empty());
     stale->Release();
     const std::string place = "misuse.cpp:" + std::to_string(__LINE__ - 1);
 
-    Recording list;
     list->DiscardResource(stale, nullptr);
     EXPECT(says("texture \"old sky\", which was released at") && says(place.c_str()));
-    EXPECT(raised() == Ids{3} && list->Close() == E_INVALIDARG);
+    EXPECT(raised() == Ids{/* ReleasedArgument */ 959} && list->Close() == E_INVALIDARG);
     raised();
 
     void* other = nullptr;
     EXPECT(stale->GetDesc().Width == 0 && stale->AddRef() == 0 && stale->Release() == 0);
     EXPECT(stale->QueryInterface(__uuidof(IUnknown), &other) == E_INVALIDARG && says("old sky"));
-    EXPECT(raised() == (Ids{3, 3, 3, 3}));
+    EXPECT(raised() == (Ids{/* CallOnReleased */ 2, 2, 2, 2}));
 }
 
 TEST(a_small_mapped_buffer_has_64_kib_to_itself) {

@@ -8,7 +8,9 @@ namespace {
 // A valid description, with every test and blending turned on.
 struct Pipeline : D3D12_GRAPHICS_PIPELINE_STATE_DESC {
     std::string shader;
-    ComPtr<ID3D12RootSignature> signature = new_root_signature();
+    ComPtr<ID3D12RootSignature> signature = new_root_signature(1, D3D12_ROOT_SIGNATURE_FLAG_ALLOW_STREAM_OUTPUT);
+    D3D12_SO_DECLARATION_ENTRY entry{0, "SV_Position", 0, 0, 4};
+    UINT strides[4]{16};
     D3D12_INPUT_ELEMENT_DESC element{"UNUSED", 0, DXGI_FORMAT_R32_FLOAT};
     ComPtr<ID3D12PipelineState> made;
 
@@ -17,6 +19,7 @@ struct Pipeline : D3D12_GRAPHICS_PIPELINE_STATE_DESC {
         shader.assign(std::istreambuf_iterator<char>(file), {});
         pRootSignature = signature.Get();
         VS = {shader.data(), shader.size()};
+        StreamOutput = {&entry, 1, strides, 4};
         InputLayout = {&element, 1};
         RasterizerState = CD3DX12_RASTERIZER_DESC(D3D12_DEFAULT);
         DepthStencilState = CD3DX12_DEPTH_STENCIL_DESC(D3D12_DEFAULT);
@@ -60,6 +63,12 @@ TEST(each_wrong_value_of_a_pipeline_has_its_own_id) {
         {/* BlendOperationAlpha */ 116, [](Pipeline& d) { spoil(d.BlendState.RenderTarget[0].BlendOpAlpha); }},
         {/* StripCut */ 684, [](Pipeline& d) { spoil(d.IBStripCutValue); }},
         {/* TargetFormats */ 655, [](Pipeline& d) { d.RTVFormats[1] = DXGI_FORMAT_R8_UNORM; }},
+        {/* ShaderBytecode */ 622, [](Pipeline& d) { d.PS.BytecodeLength = 64; }},
+        {/* PipelineFlags */ 922, [](Pipeline& d) { spoil(d.Flags); }},
+        {/* ConservativeMode */ 647, [](Pipeline& d) { spoil(d.RasterizerState.ConservativeRaster); }},
+        {/* StreamOutputEntryCount */ 75, [](Pipeline& d) { d.StreamOutput.NumEntries = 513; }},
+        {/* StreamOutputStrideCount */ 287, [](Pipeline& d) { d.StreamOutput.NumStrides = 5; }},
+        {/* StreamOutputRasterized */ 280, [](Pipeline& d) { d.StreamOutput.RasterizedStream = 4; }},
         {/* InputSlotClass */ 57, [](Pipeline& d) { spoil(d.element.InputSlotClass); }},
         {/* InputStepRate */ 58, [](Pipeline& d) { d.element.InstanceDataStepRate = 1; }},
         {/* InputSemanticNull */ 64, [](Pipeline& d) { d.element.SemanticName = nullptr; }},
@@ -90,6 +99,12 @@ TEST(a_stream_holds_known_subobjects_once_each) {
     EXPECT(refused(create({D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_ROOT_SIGNATURE, 0, 0, 0}), /* SubobjectRepeated */ 1018));
     EXPECT(refused(create({99, 0}), /* SubobjectUnknown */ 1019));
     EXPECT(refused(create({rasterizer_2, solid}), /* StreamCutShort */ 1021));
+    const auto create_from = [&](SIZE_T size) {
+        const D3D12_PIPELINE_STATE_STREAM_DESC stream{size, std::addressof(signature)};
+        return device->CreatePipelineState(&stream, IID_PPV_ARGS(&desc.made));
+    };
+    EXPECT(refused(create_from(0), /* StreamEmpty */ 1020));
+    EXPECT(refused(create_from(sizeof signature), /* StreamStages */ 1022));
 }
 
 TEST(caches_are_taken_only_for_what_they_were_made_from) {
@@ -104,6 +119,10 @@ TEST(caches_are_taken_only_for_what_they_were_made_from) {
     EXPECT(desc.create() == adapter_not_found && raised().empty());
     desc.CachedPSO = {blob->GetBufferPointer(), blob->GetBufferSize()};
     OK(desc.create());
+    --desc.CachedPSO.CachedBlobSizeInBytes;
+    EXPECT(refused(desc.create(), /* CachedPipelineDamaged */ 884));
+    ++desc.CachedPSO.CachedBlobSizeInBytes;
+    OK(desc.create());
 
     EXPECT(device->CreatePipelineLibrary(foreign.data(), foreign.size(), IID_PPV_ARGS(&library)) == E_INVALIDARG);
     OK(device->CreatePipelineLibrary(nullptr, 0, IID_PPV_ARGS(&library)));
@@ -111,6 +130,10 @@ TEST(caches_are_taken_only_for_what_they_were_made_from) {
     std::vector<char> room(library->GetSerializedSize());
     OK(library->Serialize(room.data(), room.size()));
     EXPECT(refused(library->Serialize(room.data(), room.size() - 1), /* LibraryTooLarge */ 973));
+    EXPECT(refused(library->StorePipeline(nullptr, desc.made.Get()), /* LibraryName */ 969));
+    ComPtr<ID3D12PipelineLibrary> again;
+    OK(device->CreatePipelineLibrary(room.data(), room.size(), IID_PPV_ARGS(&again)));
+    EXPECT(refused(device->CreatePipelineLibrary(room.data(), room.size() - 1, IID_PPV_ARGS(&again)), /* LibraryDamaged */ 962));
 
     desc.SampleDesc.Count = 4;
     EXPECT(refused(desc.create(), /* CachedPipelineMismatch */ 887));

@@ -6,6 +6,7 @@
 mod layout;
 mod support;
 mod table;
+mod video;
 
 use std::fmt;
 
@@ -75,7 +76,7 @@ impl Format {
         self.bytes().div_ceil(4) as usize
     }
 
-    /// Whether textures of this format can be made. Video and sampler feedback formats cannot.
+    /// Whether textures of this format can be made. Sampler feedback formats and most video formats cannot.
     #[inline]
     pub const fn is_supported(self) -> bool {
         self.bytes() != 0
@@ -164,6 +165,10 @@ impl Format {
             (Format::R24G8Typeless, 0) => Format::R24UnormX8Typeless,
             (Format::R32G8X24Typeless, 0) => Format::R32Float,
             (Format::R24G8Typeless | Format::R32G8X24Typeless, _) => Format::R8Uint,
+            (Format::Nv12, 0) => Format::R8Typeless,
+            (Format::Nv12, _) => Format::R8G8Typeless,
+            (Format::P010 | Format::P016, 0) => Format::R16Typeless,
+            (Format::P010 | Format::P016, _) => Format::R16G16Typeless,
             _ => self,
         }
     }
@@ -172,7 +177,7 @@ impl Format {
     #[inline]
     pub const fn copy_format(self, plane: u32) -> Format {
         match (self.has_stencil(), plane) {
-            (false, _) => self,
+            (false, _) => self.plane_format(plane),
             (true, 0) => Format::R32Typeless,
             (true, _) => Format::R8Typeless,
         }

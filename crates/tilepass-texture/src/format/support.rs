@@ -117,6 +117,9 @@ impl Format {
         if !self.is_supported() {
             return if self == Unknown { S::BUFFER } else { S::empty() };
         }
+        if let Some((support, _)) = self.video_support() {
+            return support;
+        }
         let readable = !self.is_typeless() && !self.is_depth();
         let filterable = readable && !self.is_integer();
         let comparable = matches!(self, R32Float | R16Unorm | R24UnormX8Typeless | R32FloatX8X24Typeless);
@@ -154,10 +157,10 @@ impl Format {
     /// What `CheckFeatureSupport` says of it in `Support2`.
     pub fn support2(self) -> FormatSupport2 {
         type S = FormatSupport2;
-        let mut support = S::empty();
+        let mut support = self.video_support().map_or(S::empty(), |(_, support)| support);
         support.set(S::UAV_ATOMICS, matches!(self, Format::R32Uint | Format::R32Sint));
         support |= if self == Format::R32Float { S::UAV_ATOMIC_EXCHANGE } else { S::empty() };
-        support.set(S::UAV_TYPED_LOAD | S::UAV_TYPED_STORE, self.is_typed_uav());
+        support |= if self.is_typed_uav() { S::UAV_TYPED_LOAD | S::UAV_TYPED_STORE } else { S::empty() };
         support.set(S::OUTPUT_MERGER_LOGIC_OP, self.is_render_target() && self.numeric() == super::Numeric::Uint);
         support
     }

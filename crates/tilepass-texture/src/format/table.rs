@@ -163,11 +163,11 @@ formats! {
     Ayuv = 100 "AYUV" Ayuv ABSENT, Typeless NONE;
     Y410 = 101 "Y410" Y410 ABSENT, Typeless NONE;
     Y416 = 102 "Y416" Y416 ABSENT, Typeless NONE;
-    Nv12 = 103 "NV12" Nv12 ABSENT, Typeless NONE;
-    P010 = 104 "P010" P010 ABSENT, Typeless NONE;
-    P016 = 105 "P016" P016 ABSENT, Typeless NONE;
-    Opaque420 = 106 "420_OPAQUE" Opaque420 ABSENT, Typeless NONE;
-    Yuy2 = 107 "YUY2" Yuy2 ABSENT, Typeless NONE;
+    Nv12 = 103 "NV12" Nv12 R8, Typeless NONE;
+    P010 = 104 "P010" P010 R16, Typeless NONE;
+    P016 = 105 "P016" P016 R16, Typeless NONE;
+    Opaque420 = 106 "420_OPAQUE" Opaque420 R8, Typeless NONE;
+    Yuy2 = 107 "YUY2" Yuy2 block(Rgbg), Typeless NONE;
     Y210 = 108 "Y210" Y210 ABSENT, Typeless NONE;
     Y216 = 109 "Y216" Y216 ABSENT, Typeless NONE;
     Nv11 = 110 "NV11" Nv11 ABSENT, Typeless NONE;

@@ -40,6 +40,12 @@ impl TextureDesc {
         [self.width, self.height, self.depth].map(|size| size.checked_shr(mip).unwrap_or(0).max(1))
     }
 
+    /// The same, of one plane.
+    pub fn plane_size(&self, mip: u32, plane: u32) -> [u32; 3] {
+        let halves = plane > 0 && self.format.has_chroma_plane();
+        self.mip_size(mip).map(|size| if halves { size.div_ceil(2) } else { size })
+    }
+
     pub fn subresource_count(&self) -> u32 {
         self.mip_levels * self.array_size * self.format.plane_count()
     }
@@ -60,7 +66,7 @@ impl TextureDesc {
     }
 
     pub fn surface_layout(&self, mip: u32, plane: u32) -> SurfaceLayout {
-        SurfaceLayout::packed(self.format.plane_format(plane), self.mip_size(mip), self.samples)
+        SurfaceLayout::packed(self.format.plane_format(plane), self.plane_size(mip, plane), self.samples)
     }
 
     /// The memory that the texture needs.
@@ -113,7 +119,8 @@ impl Texture {
             let layout = desc.surface_layout(mip, plane);
             let surface = Surface::new(&region.slice(offset, aligned_bytes(&layout))?, layout)?;
             offset += aligned_bytes(&layout);
-            Some(if checked { surface.with_counted_shadow(plane == 1, &mark_changes) } else { surface })
+            let is_stencil = plane == 1 && desc.format.has_stencil();
+            Some(if checked { surface.with_counted_shadow(is_stencil, &mark_changes) } else { surface })
         });
         Some(Texture {
             id,

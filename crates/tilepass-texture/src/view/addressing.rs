@@ -43,7 +43,7 @@ pub(crate) struct Addressing {
 impl Addressing {
     /// `desc` must lie within the texture.
     pub(super) fn new(texture: &Texture, desc: &TextureViewDesc) -> Option<Addressing> {
-        let plane = desc.format.view_plane();
+        let plane = texture.desc().format.plane_viewed_as(desc.format);
         let is_3d = desc.dimension == ViewDimension::Texture3D;
         let format = desc.format.plane_format(plane);
         let array_slice = if is_3d { 0 } else { desc.first_slice };

@@ -129,7 +129,7 @@ impl TextureView {
         let texture = *self.texture.desc();
         let is_3d = view.dimension == ViewDimension::Texture3D;
         let slices = if is_3d { 0..1 } else { view.first_slice..view.first_slice + view.slices };
-        let plane = view.format.view_plane();
+        let plane = texture.format.plane_viewed_as(view.format);
         slices.flat_map(move |array_slice| {
             (view.first_mip..view.first_mip + view.mip_levels)
                 .map(move |mip| texture.index(Subresource { mip, array_slice, plane }))
@@ -149,8 +149,8 @@ impl TextureView {
     pub(crate) fn locate(&self, mip: u32, z: u32) -> (u32, u32) {
         let z = self.desc.first_slice + z;
         let (array_slice, z) = if self.desc.dimension == ViewDimension::Texture3D { (0, z) } else { (z, 0) };
-        let subresource =
-            Subresource { mip: self.desc.first_mip + mip, array_slice, plane: self.desc.format.view_plane() };
+        let plane = self.texture.desc().format.plane_viewed_as(self.desc.format);
+        let subresource = Subresource { mip: self.desc.first_mip + mip, array_slice, plane };
         (self.texture.desc().index(subresource), z)
     }
 }

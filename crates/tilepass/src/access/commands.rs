@@ -117,7 +117,7 @@ fn cleared_uav<'a>(clear: &'a ClearUav, visit: &mut impl FnMut(ResourceAccess<'a
     if let Descriptor::Buffer(buffer) = &*view.descriptor {
         return clear.byte_ranges(buffer).for_each(|bytes| fill(AccessRange::bytes(bytes)));
     }
-    let [width, height, _] = resource.shape.mip_size(view.subresources.mips.start);
+    let [width, height, _] = resource.shape.plane_size(view.subresources.mips.start, view.subresources.planes.start);
     let Range { start: front, end: back } = view.depth_slices();
     for rect in rects_of(&clear.area, Rect::sized(width, height)) {
         fill(AccessRange::texels(resource, view.subresources.clone(), Volume { rect, front, back }));

@@ -51,7 +51,7 @@ impl AccessRange {
 
     /// The subresources are of one mip.
     pub fn texels(texture: &ResourceData, subresources: Subresources, volume: Volume) -> AccessRange {
-        let [width, height, depth] = texture.shape.mip_size(subresources.mips.start);
+        let [width, height, depth] = texture.shape.plane_size(subresources.mips.start, subresources.planes.start);
         let is_whole = volume.rect.contains(Rect::sized(width, height)) && volume.front == 0 && volume.back >= depth;
         AccessRange { volume: (!is_whole).then_some(volume), ..AccessRange::whole(subresources) }
     }

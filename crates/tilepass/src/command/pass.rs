@@ -102,10 +102,10 @@ impl RenderPass {
         self.attachments.iter().any(|attachment| attachment.ending.local().is_some())
     }
 
+    /// The spec's local compute access, but for a pass whose only local beginnings are as targets.
     pub fn allows_dispatch(&self) -> bool {
-        let renders =
-            |attachment: &PassAttachment| matches!(attachment.beginning.local(), Some((LocalUsage::Render, _)));
-        (self.begins_local() || self.ends_local()) && !self.attachments.iter().any(renders)
+        let mut usages = self.attachments.iter().filter_map(|attachment| attachment.beginning.local());
+        if self.begins_local() { usages.any(|(usage, _)| usage != LocalUsage::Render) } else { self.ends_local() }
     }
 }
 

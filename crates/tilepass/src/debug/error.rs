@@ -62,7 +62,7 @@ impl Error {
 impl From<&Breach> for Error {
     fn from(breach: &Breach) -> Error {
         let kind = match breach.rule() {
-            Rule::OutOfMemory => ErrorKind::OutOfMemory,
+            Rule::OutOfMemory | Rule::HeapOutOfMemory | Rule::CommittedOutOfMemory => ErrorKind::OutOfMemory,
             Rule::NotImplemented => ErrorKind::NotImplemented,
             Rule::InternalError => ErrorKind::Internal,
             Rule::DeviceHung => ErrorKind::DeviceHung,

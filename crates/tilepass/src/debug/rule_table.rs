@@ -182,14 +182,21 @@ rules! {
             "A placed resource is not used after an aliasing barrier has activated one that overlaps it, until \
             another activates it or names no resource, or the submission ends."
             "Activate it again with an aliasing barrier."
+        NotResident 608 Execution Error
+            "A queue uses only memory that is resident."
+            "Call MakeResident on the heap or the committed resource first."
+        EvictedInFlight 960 Execution Error
+            "A resource is not evicted while a queue uses it." "Wait for a fence before Evict."
     }
     "Resource states" {
         WrongState 538 Execution Error
             "Each subresource is in a state that allows its use, or can be promoted to one."
             "Add a transition barrier before the use."
         StateOnWrongQueue 538 Execution Error
-            "A queue uses only textures whose state its type supports."
-            "Make the transition on a DIRECT list first; a COPY queue takes COMMON."
+            "A COMPUTE queue uses only textures whose state it supports." "Make the transition on a DIRECT list first."
+        StateOnCopyQueue 1431 [538] Execution Error
+            "A COPY queue uses only textures that are in COMMON or a copy state."
+            "Move the texture to COMMON on a DIRECT list first."
         PresentState 538 Execution Error
             "A back buffer is in PRESENT when it is presented." "Add a transition barrier at the end of the frame."
         WrongBackBuffer 907 Execution Error
@@ -198,17 +205,33 @@ rules! {
         BeforeStateMismatch 527 ResourceManipulation Error
             "A transition's StateBefore is the state that the subresource is in."
             "Correct StateBefore, or add the barrier that is missing before this one."
+        BarrierType 519 [3] ResourceManipulation Fails
+            "A barrier is a transition, an aliasing barrier or a UAV barrier." "Correct Type."
+        BarrierNullResource 520 [3] ResourceManipulation Fails
+            "A transition names a resource." "Give pResource."
+        BarrierReservedBits 522 [3] ResourceManipulation Fails
+            "A transition's states have only the bits of states that the device supports." "Correct the states."
+        BarrierFlags 530 [3] ResourceManipulation Fails
+            "A transition's flags are ones that the headers define." "Correct Flags."
+        BarrierBothHalves 531 [3] ResourceManipulation Fails
+            "A transition is not both BEGIN_ONLY and END_ONLY." "Pass no flag for a whole barrier."
         BarrierSubresource 521 ResourceManipulation Ignored
             "A transition's subresource exists." "Pass an index below the subresource count."
         BarrierNeedsFlag 523 ResourceManipulation Error
             "A resource enters only the states that its flags allow." "Create the resource with the flag."
+        BarrierDeniedState 524 ResourceManipulation Error
+            "A resource with DENY_SHADER_RESOURCE enters no shader resource state."
+            "Leave those states out, or create the resource without the flag."
+        UavBarrierNeedsFlag 528 ResourceManipulation Error
+            "A UAV barrier's resource has ALLOW_UNORDERED_ACCESS." "Leave the barrier out."
         BarrierChangesNothing 525 ResourceManipulation Error
             "A transition's two states differ." "Leave the barrier out."
         BarrierStateCombination 526 ResourceManipulation Error
             "A write state is combined with no other state." "Use one write state, or only read states."
         BarrierEndWithoutBegin 534 ResourceManipulation Error
-            "An END_ONLY barrier ends a BEGIN_ONLY one with the same states."
-            "Add the matching BEGIN_ONLY barrier, or remove the flag."
+            "An END_ONLY barrier ends a BEGIN_ONLY one." "Add the matching BEGIN_ONLY barrier, or remove the flag."
+        BarrierHalvesDiffer 957 [534] ResourceManipulation Error
+            "The halves of a split barrier go to the same state or layout." "Give both the same values."
         BarrierWhileSplit 535 ResourceManipulation Error
             "A subresource is left alone between the halves of a split barrier." "Add the END_ONLY barrier first."
         BarrierOnWrongList 537 ResourceManipulation Error
@@ -223,6 +246,14 @@ rules! {
             NO_ACCESS on that side, and the discard flag with a LayoutBefore of UNDEFINED. A global barrier is not \
             split."
             "Correct the barrier's values."
+        BarrierGroupType 1335 [3] ResourceManipulation Fails
+            "A barrier group is of global, texture or buffer barriers." "Correct Type."
+        BarrierLayoutValue 1341 [3] ResourceManipulation Fails
+            "A barrier's layouts are ones that the headers define, and not those of video." "Correct the layout."
+        BarrierAccessBits 1417 ResourceManipulation Error
+            "A barrier's accesses have only bits that the headers define." "Correct the accesses."
+        TextureBarrierFlags 1436 ResourceManipulation Error
+            "A texture barrier's only flag is DISCARD." "Correct Flags."
         BarrierAccess 1332 ResourceManipulation Error
             "A barrier's accesses suit its layouts, its resource and its list." "Correct the accesses."
         BarrierSync 1333 ResourceManipulation Error
@@ -350,11 +381,18 @@ rules! {
             "A root UAV is set on a UAV parameter, at a multiple of 4 inside a buffer."
             "Set the root signature first, and check the index and the address."
         SetIndexBuffer 725 StateSetting Error
-            "An index buffer view is R16_UINT or R32_UINT, aligned, and inside a buffer." "Correct the view."
+            "An index buffer view is aligned, and inside a buffer." "Correct the view."
+        SetIndexFormat 715 [725] StateSetting Error
+            "An index buffer view is R16_UINT or R32_UINT." "Correct Format."
         SetVertexBuffers 726 StateSetting Error
-            "Vertex buffer views take slots below 32 and lie inside buffers." "Correct the views."
+            "Vertex buffer views lie inside buffers." "Correct the views."
+        SetVertexSlots 713 [726] StateSetting Error
+            "Vertex buffer views take slots below 32." "Correct StartSlot or NumViews."
         SetStreamOutput 727 StateSetting Error
-            "Stream output views take slots below 4 and lie inside buffers." "Correct the views."
+            "Stream output views lie inside buffers." "Correct the views."
+        SetStreamOutputSlots 717 [727] StateSetting Error
+            "Stream output views take slots below 4, and each that has a size has a place for its filled size."
+            "Correct the slots, or give BufferFilledSizeLocation."
         SetTargets 728 StateSetting Error
             "The targets that are bound together have one sample count." "Correct the targets."
         SetTooManyTargets 908 [728] StateSetting Error
@@ -397,8 +435,16 @@ rules! {
             "A bundle itself sets each table of static descriptors that it uses."
             "Set the table in the bundle, or use DESCRIPTORS_VOLATILE."
         ConstantBufferView 650 StateCreation Error
-            "A constant buffer view starts and ends on multiples of 256 inside a buffer, and holds at most 64 KiB."
+            "A constant buffer view starts and ends on multiples of 256, and holds at most 64 KiB."
             "Correct the address or the size."
+        ConstantBufferRange 649 [650] StateCreation Error
+            "A constant buffer view lies inside a buffer." "Correct the address or the size."
+        SrvDescription 27 [3 31] StateCreation Error
+            "An SRV has a resource or a description, whose dimension, mapping and flags the headers define. A raw \
+             view is R32_TYPELESS, and only a view with no format has a stride."
+            "Correct the view's description."
+        SrvUnknownFormat 26 [28] StateCreation Error
+            "An SRV's format is a DXGI_FORMAT." "Correct Format."
         SrvFormat 28 StateCreation Error
             "An SRV's format is a typed one that its resource can be read as." "Use a format of the resource's family."
         SrvDepthFormat 28 StateCreation Error
@@ -407,42 +453,82 @@ rules! {
         SrvCast 28 StateCreation Error
             "An SRV of a typed texture does not cast between FLOAT and other formats, or between SNORM and UNORM."
             "Create the texture typeless."
+        SrvNotListed 28 StateCreation Error
+            "An SRV of a resource with castable formats has one of those, or the resource's own."
+            "Add the format to pCastableFormats."
+        BlockViewRange 31 StateCreation Error
+            "An SRV that shows compressed blocks as texels has one mip and one slice."
+            "Make a view for each subresource."
         SrvRange 31 StateCreation Error
             "An SRV's dimension and range fit its resource." "Correct the view's description."
         SrvPlane 30 StateCreation Error
-            "An SRV's PlaneSlice is 1 for a stencil format, and otherwise 0." "Correct PlaneSlice."
+            "An SRV's PlaneSlice is 1 for stencil and for a video format's chroma, and otherwise 0."
+            "Correct PlaneSlice."
         SrvResource 32 StateCreation Error
             "An SRV's resource does not have DENY_SHADER_RESOURCE." "Create the resource without the flag."
+        UavDescription 341 [345] StateCreation Error
+            "A UAV has a resource or a description, whose dimension the headers define. Only a view with no format \
+             has a stride."
+            "Correct the view's description."
+        UavFlags 354 StateCreation Error
+            "A buffer UAV's only flag is RAW, which goes with R32_TYPELESS." "Correct Flags or Format."
+        UavUnknownFormat 346 [342] StateCreation Error
+            "A UAV's format is a DXGI_FORMAT." "Correct Format."
         UavFormat 342 StateCreation Error
             "A UAV's format is a typed one that its resource can be written as." "Use a format of the resource's family."
         UavCast 342 StateCreation Error
             "A UAV of a typed texture does not cast between FLOAT and other formats, or between SNORM and UNORM."
             "Create the texture typeless."
+        UavNotListed 342 StateCreation Error
+            "A UAV of a resource with castable formats has one of those, or the resource's own."
+            "Add the format to pCastableFormats."
         UavRange 345 StateCreation Error
             "A UAV's dimension and range fit its resource." "Correct the view's description."
         UavPlane 344 StateCreation Error
-            "A UAV's PlaneSlice is 0." "Correct PlaneSlice."
+            "A UAV's PlaneSlice is 1 for a video format's chroma, and otherwise 0." "Correct PlaneSlice."
         UavResource 340 StateCreation Error
             "A UAV's resource has ALLOW_UNORDERED_ACCESS." "Create the resource with the flag."
         UavCounter 652 StateCreation Error
-            "A counter belongs to a structured buffer, and lies inside a buffer at a multiple of 4,096."
+            "A counter belongs to a structured buffer, and lies inside a buffer at a multiple of 4,096. With no \
+             counter the offset is 0."
             "Correct the counter's offset."
+        RtvDescription 37 [41] StateCreation Error
+            "An RTV has a resource or a description, whose dimension the headers define."
+            "Correct the view's description."
+        RtvUnknownFormat 35 [38] StateCreation Error
+            "An RTV's format is a DXGI_FORMAT." "Correct Format."
+        RtvNotRenderable 36 [38] StateCreation Error
+            "An RTV's format can be rendered to." "CheckFeatureSupport lists what each format can do."
         RtvFormat 38 StateCreation Error
-            "An RTV's format is one of its resource's family that can be rendered to." "Use such a format."
+            "An RTV's format is a typed one that its resource can be viewed as."
+            "Use a format of the resource's family."
         RtvCast 38 StateCreation Error
             "An RTV of a typed texture does not cast between FLOAT and other formats, or between SNORM and UNORM."
             "Create the texture typeless."
+        RtvNotListed 38 StateCreation Error
+            "An RTV of a resource with castable formats has one of those, or the resource's own."
+            "Add the format to pCastableFormats."
         RtvRange 41 StateCreation Error
             "An RTV's dimension and range fit its resource." "Correct the view's description."
         RtvPlane 40 StateCreation Error
-            "An RTV's PlaneSlice is 0." "Correct PlaneSlice."
+            "An RTV's PlaneSlice is 1 for a video format's chroma, and otherwise 0." "Correct PlaneSlice."
         RtvResource 42 StateCreation Error
             "An RTV's resource has ALLOW_RENDER_TARGET." "Create the resource with the flag."
+        DsvDescription 46 [48] StateCreation Error
+            "A DSV has a resource or a description, whose dimension the headers define."
+            "Correct the view's description."
+        DsvFlags 276 [3] StateCreation Error
+            "A DSV's flags are READ_ONLY_DEPTH and READ_ONLY_STENCIL." "Correct Flags."
+        DsvUnknownFormat 45 [47] StateCreation Error
+            "A DSV's format is a DXGI_FORMAT." "Correct Format."
         DsvFormat 47 StateCreation Error
             "A DSV's format is the depth format of its resource's family." "Use that format."
         DsvCast 47 StateCreation Error
             "A DSV of a typed texture does not cast between FLOAT and other formats, or between SNORM and UNORM."
             "Create the texture typeless."
+        DsvNotListed 47 StateCreation Error
+            "A DSV of a resource with castable formats has one of those, or the resource's own."
+            "Add the format to pCastableFormats."
         DsvRange 48 StateCreation Error
             "A DSV's dimension and range fit its resource." "Correct the view's description."
         DsvResource 49 StateCreation Error
@@ -452,6 +538,8 @@ rules! {
         CopyDescriptors 653 ResourceManipulation Ignored
             "Descriptors are copied between ranges of equal total size that lie inside their heaps."
             "Correct the ranges."
+        CopyDescriptorsOverlap 653 ResourceManipulation Error
+            "A range of descriptors is not copied onto a part of itself." "Copy through another heap."
         CopyFromShaderVisibleHeap 654 ResourceManipulation Error
             "Descriptors are not copied out of a shader-visible heap."
             "Keep the originals in a heap that is not shader-visible."
@@ -471,12 +559,78 @@ rules! {
             "A buffer copy stays inside its source." "Correct the offset or the size."
         AtomicCopyAlignment 1033 ResourceManipulation Error
             "An atomic copy's offsets are multiples of its size." "Correct the offsets."
+        AtomicCopyNullDestination 1027 [3] ResourceManipulation Fails
+            "An atomic copy has a destination." "Pass the destination."
+        AtomicCopyNullSource 1030 [3] ResourceManipulation Fails
+            "An atomic copy has a source." "Pass the source."
+        AtomicCopyDimension 1028 [840] ResourceManipulation Ignored
+            "An atomic copy's destination is a buffer." "Pass a buffer."
+        AtomicCopySourceDimension 1031 [840] ResourceManipulation Ignored
+            "An atomic copy's source is a buffer." "Pass a buffer."
+        AtomicCopyDestinationRange 1029 [841] ResourceManipulation Ignored
+            "An atomic copy stays inside its destination." "Correct the offset."
+        AtomicCopySourceRange 1032 [844] ResourceManipulation Ignored
+            "An atomic copy stays inside its source." "Correct the offset."
+        DependentResourcesNull 1034 ResourceManipulation Error
+            "An atomic copy with dependencies has an array of their resources." "Give ppDependentResources."
+        DependentRangesNull 1035 ResourceManipulation Error
+            "An atomic copy with dependencies has an array of their ranges." "Give pDependentSubresourceRanges."
+        DependentResource 1036 ResourceManipulation Error
+            "Each dependency of an atomic copy is a resource." "Correct ppDependentResources."
+        DependentSubresource 1038 ResourceManipulation Error
+            "The subresource that a dependency names exists." "Correct Subresource."
+        DependentRange 1039 ResourceManipulation Error
+            "A dependency's range lies inside its buffer." "Correct Range."
         CopyDestination 850 ResourceManipulation Ignored
-            "A texture copy's destination is a subresource that exists, or a footprint inside a buffer."
-            "Correct the destination."
+            "A texture copy's destination subresource exists." "Correct SubresourceIndex."
         CopySource 863 ResourceManipulation Ignored
-            "A texture copy's source is a subresource that exists, or a footprint inside a buffer."
-            "Correct the source."
+            "A texture copy's source subresource exists." "Correct SubresourceIndex."
+        CopyDestinationNull 846 [850] ResourceManipulation Ignored
+            "CopyTextureRegion has a destination." "Pass the destination."
+        CopySourceNull 859 [863] ResourceManipulation Ignored
+            "CopyTextureRegion has a source." "Pass the source."
+        CopyDestinationType 847 [850] ResourceManipulation Ignored
+            "A texture copy's destination is a subresource index or a placed footprint." "Correct Type."
+        CopySourceType 860 [863] ResourceManipulation Ignored
+            "A texture copy's source is a subresource index or a placed footprint." "Correct Type."
+        CopyDestinationResource 849 [850] ResourceManipulation Ignored
+            "A texture copy's destination names a resource." "Give pResource."
+        CopySourceResource 862 [863] ResourceManipulation Ignored
+            "A texture copy's source names a resource." "Give pResource."
+        CopyDestinationDimension 848 [850] ResourceManipulation Ignored
+            "A destination that is a subresource is of a texture, and one that is a footprint is in a buffer."
+            "Correct Type or pResource."
+        CopySourceDimension 861 [863] ResourceManipulation Ignored
+            "A source that is a subresource is of a texture, and one that is a footprint is in a buffer."
+            "Correct Type or pResource."
+        CopyDestinationUnknownFormat 852 [850] ResourceManipulation Ignored
+            "A destination footprint's format is a DXGI_FORMAT." "Take it from GetCopyableFootprints."
+        CopySourceUnknownFormat 865 [863] ResourceManipulation Ignored
+            "A source footprint's format is a DXGI_FORMAT." "Take it from GetCopyableFootprints."
+        CopyDestinationFormat 853 [850] ResourceManipulation Ignored
+            "A destination footprint's format is one that a texture can have." "Take it from GetCopyableFootprints."
+        CopySourceFormat 866 [863] ResourceManipulation Ignored
+            "A source footprint's format is one that a texture can have." "Take it from GetCopyableFootprints."
+        CopyDestinationPlaneFormat 857 ResourceManipulation Error
+            "A destination footprint has the format of one plane, and not of depth and stencil together."
+            "Use R32_TYPELESS for depth, and R8_TYPELESS for stencil."
+        CopySourcePlaneFormat 870 ResourceManipulation Error
+            "A source footprint has the format of one plane, and not of depth and stencil together."
+            "Use R32_TYPELESS for depth, and R8_TYPELESS for stencil."
+        CopyDestinationSize 854 [850] ResourceManipulation Ignored
+            "A destination footprint has a width, a height and a depth within the limits."
+            "Take it from GetCopyableFootprints."
+        CopySourceSize 867 [863] ResourceManipulation Ignored
+            "A source footprint has a width, a height and a depth within the limits."
+            "Take it from GetCopyableFootprints."
+        CopyDestinationRowsOverlap 855 [850] ResourceManipulation Ignored
+            "A destination footprint's row pitch holds a row." "Take it from GetCopyableFootprints."
+        CopySourceRowsOverlap 868 [863] ResourceManipulation Ignored
+            "A source footprint's row pitch holds a row." "Take it from GetCopyableFootprints."
+        CopyDestinationPlacement 856 [850] ResourceManipulation Ignored
+            "A destination footprint lies inside its buffer." "Correct the offset, or make the buffer larger."
+        CopySourcePlacement 869 [863] ResourceManipulation Ignored
+            "A source footprint lies inside its buffer." "Correct the offset, or make the buffer larger."
         CopyDestinationOffset 851 ResourceManipulation Error
             "A destination footprint starts at a multiple of 512." "Take it from GetCopyableFootprints."
         CopySourceOffset 864 ResourceManipulation Error
@@ -486,9 +640,13 @@ rules! {
         CopySourcePitch 868 ResourceManipulation Error
             "A source footprint's row pitch is a multiple of 256." "Take it from GetCopyableFootprints."
         CopyDestinationRegion 858 ResourceManipulation Ignored
-            "A texture copy lands on whole blocks inside its destination." "Correct the position or the box."
+            "A texture copy lands inside its destination." "Correct the position or the box."
+        CopyDestinationCorner 872 [858] ResourceManipulation Ignored
+            "A texture copy lands on the corner of a block." "Correct DstX and DstY."
         CopySourceBox 873 ResourceManipulation Ignored
-            "A texture copy's box is whole blocks inside its source." "Correct the box."
+            "A texture copy's box is whole blocks." "Correct the box."
+        CopySourceRegion 871 [873] ResourceManipulation Ignored
+            "A texture copy's box lies inside its source." "Correct the box."
         CopyFormats 874 ResourceManipulation Ignored
             "A texture copy's two sides have compatible formats and one sample count."
             "Copy within a format family; resolve to change the sample count."
@@ -505,6 +663,8 @@ rules! {
             "WriteBufferImmediate writes inside buffers." "Correct the address."
         WriteBufferImmediateAlignment 1092 [1090] ResourceManipulation Ignored
             "WriteBufferImmediate writes at multiples of 4." "Correct the address."
+        WriteBufferImmediateMode 1091 [3] ResourceManipulation Fails
+            "WriteBufferImmediate's modes are ones that the headers define." "Correct pModes."
         ClearDepthStencil 135 ResourceManipulation Error
             "A clear does not write a read-only plane." "Clear through a view that is not read-only."
         ClearUav 1314 ResourceManipulation Ignored
@@ -515,6 +675,8 @@ rules! {
             "A UAV clear's CPU handle is in a heap that is not shader-visible, and its GPU handle in the heap that is \
             set."
             "Create the view in one heap of each sort, and call SetDescriptorHeaps first."
+        ClearStructuredAsFloat 1156 ResourceManipulation Error
+            "A structured buffer is not cleared with floats." "Clear through a raw or typed view."
         Query 731 Execution Ignored
             "A query is inside its heap and of its type; it ends after it begins, and a timestamp only ends."
             "Correct the query's index or type, or pair the calls."
@@ -531,6 +693,10 @@ rules! {
             "A closed list takes no calls but Reset." "Reset the list first."
         ListIsOpen 544 Execution Fails
             "A list is closed before it is reset." "Close the list first."
+        ListType 1155 [3] StateCreation Fails
+            "A list is DIRECT, COMPUTE, COPY or a bundle." "Correct the type."
+        AllocatorMissing 1313 [3] StateCreation Fails
+            "CreateCommandList is given an allocator." "Pass one, or call CreateCommandList1."
         CallOnWrongList 932 Execution RemovesList
             "COMPUTE and COPY lists take no graphics calls." "Record the call on a DIRECT list."
         ComputeCallOnCopyList 933 [932] Execution RemovesList
@@ -554,11 +720,16 @@ rules! {
             "An allocator is not reset while a queue runs its lists." "Wait for a fence first."
         ListOutlivesAllocator 541 Execution Error
             "A list is not executed after its allocator was reset." "Record the list again."
+        BundleOutlivesAllocator 542 [541] Execution Error
+            "A list is not executed after the allocator of a bundle in it was reset."
+            "Record the bundle and the list again."
         ListAlreadyInFlight 553 Execution Error
             "A list is not executed again until its last execution has finished."
             "Wait for a fence first, or record a second list."
         ExecuteWrongType 836 Execution RemovesDevice
-            "A queue executes lists of its own type, and no bundles." "Use a queue of the list's type."
+            "A queue executes lists of its own type." "Use a queue of the list's type."
+        ExecuteBundleOnQueue 835 [836] Execution RemovesDevice
+            "A queue executes no bundle." "Call ExecuteBundle on a DIRECT list."
         ExecuteOpenList 837 Execution RemovesDevice
             "A list is closed before it is executed." "Call Close first."
         ExecuteFailedList 838 Execution Ignored
@@ -569,15 +740,57 @@ rules! {
             "An object is not released while a queue uses it." "Wait for a fence before the last Release."
         ReleasedBeforeExecution 921 Execution Error
             "What a list uses is alive when the list is executed." "Keep the object until the queue has finished."
+        CallOnReleased 2 [3] Miscellaneous Fails
+            "No method of an object is called after its last Release." "Keep a reference for as long as it is used."
+        ReleasedArgument 959 [3] Miscellaneous Fails
+            "An object is not passed to a call after its last Release." "Keep a reference for as long as it is used."
         LiveObjects 255 StateCreation Warning
             "No object is alive when the program calls ReportLiveDeviceObjects." "Release them."
     }
     "Pipelines" {
         ShaderBytecode 622 StateCreation Fails
-            "A shader is whole, well-formed, of its stage, and within the device's features and limits."
+            "A shader that has a length has an address." "Pass the compiler's output with its exact size."
+        VertexShaderBytecode 67 [622] StateCreation Fails
+            "VS is whole, well-formed, and within the device's features and limits."
             "Pass the compiler's output with its exact size."
+        VertexShaderType 68 [622] StateCreation Fails
+            "VS is a vertex shader." "Compile it with the stage's profile."
+        HullShaderBytecode 290 [622] StateCreation Fails
+            "HS is whole, well-formed, and within the device's features and limits."
+            "Pass the compiler's output with its exact size."
+        HullShaderType 291 [622] StateCreation Fails
+            "HS is a hull shader." "Compile it with the stage's profile."
+        DomainShaderBytecode 295 [622] StateCreation Fails
+            "DS is whole, well-formed, and within the device's features and limits."
+            "Pass the compiler's output with its exact size."
+        DomainShaderType 296 [622] StateCreation Fails
+            "DS is a domain shader." "Compile it with the stage's profile."
+        GeometryShaderBytecode 70 [622] StateCreation Fails
+            "GS is whole, well-formed, and within the device's features and limits."
+            "Pass the compiler's output with its exact size."
+        GeometryShaderType 71 [622] StateCreation Fails
+            "GS is a geometry shader." "Compile it with the stage's profile."
+        StreamingShaderBytecode 73 [622] StateCreation Fails
+            "With stream output, GS is whole, well-formed, and within the device's features and limits."
+            "Pass the compiler's output with its exact size."
+        StreamingShaderType 74 [622] StateCreation Fails
+            "With stream output, GS is a geometry shader." "Compile it with the stage's profile."
+        PixelShaderBytecode 93 [622] StateCreation Fails
+            "PS is whole, well-formed, and within the device's features and limits."
+            "Pass the compiler's output with its exact size."
+        PixelShaderType 94 [622] StateCreation Fails
+            "PS is a pixel shader." "Compile it with the stage's profile."
+        ComputeShaderBytecode 322 [622] StateCreation Fails
+            "CS is whole, well-formed, and within the device's features and limits."
+            "Pass the compiler's output with its exact size."
+        ComputeShaderType 881 [622] StateCreation Fails
+            "CS is a compute shader." "Compile it with the stage's profile."
         PipelineStages 657 StateCreation Fails
-            "A pipeline has a vertex shader or a compute shader." "Give it exactly one of them."
+            "A graphics pipeline has a vertex shader." "Give VS."
+        StreamStages 1022 [657] StateCreation Fails
+            "A pipeline stream has a vertex shader or a compute shader." "Give it exactly one of them."
+        PipelineFlags 922 [1381] StateCreation Fails
+            "A pipeline's flags are ones that the headers define." "Correct Flags."
         TessellationStages 667 [657] StateCreation Fails
             "Hull and domain shaders come together." "Add the shader."
         PipelineTopology 673 StateCreation Fails
@@ -600,13 +813,19 @@ rules! {
             "Each input of a stage is an output of the stage before." "Add the output, or remove the input."
         LinkageMask 662 [660] StateCreation Fails
             "The components that a stage reads of an input are among those of the output." "Give both the same size."
+        PatchLinkage 659 [660] StateCreation Fails
+            "A domain shader's control points and patch constants are those that the hull shader gives."
+            "Declare the same structs in both."
         LinkageType 661 StateCreation Error
             "An input has the component type of the output that feeds it." "Give both the same type."
         PositionMissing 682 StateCreation Error
             "What goes to the rasteriser has an SV_Position."
             "Add the output, or turn off the pixel shader and the depth and stencil tests."
         InputLayout 54 StateCreation Fails
-            "An input element has a format that vertex buffers can have." "Correct the element."
+            "An input element has a format." "Correct Format."
+        InputFormat 55 [54] StateCreation Fails
+            "An input element's format is one that vertex buffers can have."
+            "CheckFeatureSupport lists what each format can do."
         InputElementCount 53 [54 3] StateCreation Fails
             "An input layout has at most 32 elements." "Pass fewer."
         InputSlot 56 [54] StateCreation Fails
@@ -628,15 +847,45 @@ rules! {
             "An input element has a semantic." "Give SemanticName."
         InputElementMissing 65 StateCreation Fails
             "Each input of a vertex shader is in the input layout." "Add the element."
+        InputLayoutMissing 658 [65] StateCreation Fails
+            "A vertex shader that has inputs has an input layout." "Give InputLayout."
         StreamOutput 87 StateCreation Fails
-            "A stream output declaration names outputs of the last geometry stage, and fits its strides."
-            "Correct the declaration."
+            "A stream output entry names an output of the last geometry stage."
+            "Correct the semantic, its index or the stream."
+        StreamOutputEntryCount 75 [87 3] StateCreation Fails
+            "A stream output declaration has at most 512 entries." "Pass fewer."
+        StreamOutputStrideCount 287 [87 3] StateCreation Fails
+            "A stream output declaration has at most 4 strides." "Pass fewer."
+        StreamOutputRasterized 280 [87 3] StateCreation Fails
+            "RasterizedStream is below 4, or NO_RASTERIZED_STREAM." "Correct the value."
+        StreamOutputStream 284 [87] StateCreation Fails
+            "A stream output entry's stream is below 4." "Correct Stream."
+        StreamOutputSlot 80 [87] StateCreation Fails
+            "A stream output entry's slot is below 4, and gets the entries of one stream only." "Correct OutputSlot."
+        StreamOutputComponentCount 82 [87] StateCreation Fails
+            "A stream output entry that is no gap has 1 to 4 components." "Correct ComponentCount."
+        StreamOutputComponents 83 [87] StateCreation Fails
+            "A stream output entry ends at the fourth component or before." "Correct StartComponent."
+        StreamOutputMask 88 [87] StateCreation Fails
+            "A stream output entry takes only components that its output has."
+            "Correct StartComponent or ComponentCount."
+        StreamOutputStride 86 [87] StateCreation Fails
+            "A stream output stride holds its slot's entries, and is at most 2,048 bytes." "Correct pBufferStrides."
+        StreamOutputGap 84 StateCreation Error
+            "A gap in stream output starts at component 0 and is not empty." "Correct the entry."
+        StreamOutputRepeated 85 StateCreation Error
+            "No component of a stream is written twice." "Remove the second entry."
+        StreamOutputTooLarge 90 StateCreation Error
+            "A stream writes at most 128 components of a vertex, within 512 bytes of each buffer."
+            "Write less, or use more streams."
         FillMode 95 [3] StateCreation Fails
             "FillMode is WIREFRAME or SOLID." "Correct the value."
         CullMode 96 [3] StateCreation Fails
             "CullMode is NONE, FRONT or BACK." "Correct the value."
         LineMode 1379 [3] StateCreation Fails
             "LineRasterizationMode is one that the headers define." "Correct the value."
+        ConservativeMode 647 [1381] StateCreation Fails
+            "ConservativeRaster is OFF or ON." "Correct the value."
         DepthWriteMask 100 StateCreation Fails
             "With the depth test on, DepthWriteMask is ZERO or ALL." "Correct the value."
         DepthFunc 101 [3] StateCreation Fails
@@ -691,6 +940,8 @@ rules! {
             "With blending on, DestBlendAlpha is a D3D12_BLEND." "Correct the value."
         BlendOperationAlpha 116 [676] StateCreation Fails
             "With blending on, BlendOpAlpha is a D3D12_BLEND_OP." "Correct the value."
+        WriteMask 117 StateCreation Error
+            "A target's write mask has only the bits of the four channels." "Use D3D12_COLOR_WRITE_ENABLE_ALL."
         DualSourceTargets 675 [676] StateCreation Fails
             "Dual-source blending has one target." "Remove the other targets."
         LogicOperation 403 [676] StateCreation Fails
@@ -707,6 +958,9 @@ rules! {
             "A graphics pipeline has a root signature, given or embedded in a shader." "Pass a root signature."
         ComputeRootSignatureMissing 883 [691] StateCreation Fails
             "A compute pipeline has a root signature, given or embedded in its shader." "Pass a root signature."
+        EmbeddedRootSignaturesDiffer 1435 StateCreation Fails
+            "With no root signature given, those that are embedded in a pipeline's shaders are the same."
+            "Pass a root signature, or compile the shaders with one."
         SubobjectRepeated 1018 [3] StateCreation Fails
             "A pipeline stream has at most one subobject of each sort." "Remove the second."
         SubobjectUnknown 1019 [3] StateCreation Fails
@@ -714,9 +968,17 @@ rules! {
             "Correct the type, or the alignment of the one before."
         StreamCutShort 1021 [3] StateCreation Fails
             "A pipeline stream holds whole subobjects." "Correct SizeInBytes."
+        StreamEmpty 1020 [657] StateCreation Fails
+            "A pipeline stream is not empty." "Correct SizeInBytes."
         CachedPipelineMismatch 887 StateCreation Fails
             "A cached pipeline comes with the description that it was made from."
             "Pass the same description, or no cached blob."
+        CachedPipelineDamaged 884 StateCreation Fails
+            "A cached pipeline is whole." "Pass what GetCachedBlob gave with its exact size."
+        LibraryDamaged 962 [3] StateCreation Fails
+            "A pipeline library is whole." "Pass what Serialize gave with its exact size."
+        LibraryName 969 [3] StateCreation Fails
+            "A pipeline is stored under a name." "Give pName."
         LibraryMismatch 972 [3] StateCreation Fails
             "A pipeline is loaded from a library with the description that it was stored with."
             "Pass the same description, or store it under another name."
@@ -751,33 +1013,97 @@ rules! {
         HeapProperties 628 StateCreation Fails
             "Only a CUSTOM heap names its CPU page property and memory pool, and the pool is L0."
             "Correct the heap properties."
+        CommittedHeapProperties 638 [628] StateCreation Fails
+            "The same holds of a committed resource's heap." "Correct the heap properties."
+        HeapType 625 [628] StateCreation Fails
+            "A heap's type is a D3D12_HEAP_TYPE." "Correct Type."
+        HeapPage 626 [628] StateCreation Fails
+            "A heap's CPU page property is a D3D12_CPU_PAGE_PROPERTY." "Correct CPUPageProperty."
+        HeapPool 627 [628] StateCreation Fails
+            "A heap's memory pool is a D3D12_MEMORY_POOL." "Correct MemoryPoolPreference."
+        HeapUnsupported 1362 [628] StateCreation Fails
+            "A heap's type is GPU_UPLOAD only if GPUUploadHeapSupported is reported." "Use an UPLOAD heap."
+        CommittedHeapType 635 [628] StateCreation Fails
+            "A committed resource's heap type is a D3D12_HEAP_TYPE." "Correct Type."
+        CommittedHeapPage 636 [628] StateCreation Fails
+            "A committed resource's heap CPU page property is a D3D12_CPU_PAGE_PROPERTY." "Correct CPUPageProperty."
+        CommittedHeapPool 637 [628] StateCreation Fails
+            "A committed resource's heap memory pool is a D3D12_MEMORY_POOL." "Correct MemoryPoolPreference."
+        CommittedHeapUnsupported 1363 [628] StateCreation Fails
+            "A committed resource's heap type is GPU_UPLOAD only if GPUUploadHeapSupported is reported."
+            "Use an UPLOAD heap."
+        HeapNull 623 [3] StateCreation Fails
+            "CreateHeap is given a description." "Give pDesc."
+        CommittedHeapNull 634 [3] StateCreation Fails
+            "CreateCommittedResource is given heap properties." "Give pHeapProperties."
+        CustomHeapTypeUnknown 643 [628] StateGetting Fails
+            "GetCustomHeapProperties is given a D3D12_HEAP_TYPE." "Correct the type."
+        CustomHeapType 644 [628] StateGetting Fails
+            "GetCustomHeapProperties is given DEFAULT, UPLOAD or READBACK." "Correct the type."
         HeapDescription 624 StateCreation Fails
             "A heap has a size." "Correct SizeInBytes."
         HeapAlignment 629 [624] StateCreation Fails
             "A heap's alignment is 0, 64 KiB or 4 MiB." "Correct Alignment."
         HeapFlags 631 [624] StateCreation Fails
-            "A heap's flags allow some kind of resource, and suit its type." "Correct the flags."
+            "A heap's flags allow some kind of resource, and not display." "Correct the flags."
+        HeapFlagsUnknown 630 [624] StateCreation Fails
+            "A heap's flags are ones that the headers define and the device supports." "Correct the flags."
+        SharedHeap 913 [624] StateCreation Fails
+            "A heap that the CPU can see is not shared." "Share a DEFAULT heap."
         CommittedHeapFlags 640 [624] StateCreation Fails
-            "A committed resource's heap flags suit it and its heap type." "Correct the flags."
+            "Only a 2D texture is committed with ALLOW_DISPLAY." "Correct the flags."
+        CommittedHeapFlagsUnknown 639 [624] StateCreation Fails
+            "A committed resource's heap flags are ones that the headers define and the device supports."
+            "Correct the flags."
+        SharedResource 911 [624] StateCreation Fails
+            "A resource that the CPU can see is not shared." "Share a resource on a DEFAULT heap."
+        SharedHandle 1041 [3] StateCreation Fails
+            "CreateSharedHandle is given a heap, a resource or a fence that was made with the SHARED flag."
+            "Create the object with the flag."
+        ResourceNull 700 [3] StateCreation Fails
+            "A resource is made from a description." "Give pDesc."
+        PlacementNull 701 [3] StateCreation Fails
+            "A placed resource is given a heap." "Give pHeap."
+        AllocationDescriptionsNull 702 [3] StateGetting Fails
+            "GetResourceAllocationInfo is given its descriptions." "Give pResourceDescs."
+        ResourceDimensionUnknown 718 [597] StateCreation Fails
+            "A resource's dimension is a D3D12_RESOURCE_DIMENSION." "Correct Dimension."
+        ResourceDimensionMissing 720 [597] StateCreation Fails
+            "A resource is a buffer or a texture." "Give Dimension."
         ResourceDimensions 597 StateCreation Fails
             "A resource's sizes suit its dimension and format, within D3D12's limits." "Correct the sizes."
         ResourceMipLevels 722 [597] StateCreation Fails
-            "A buffer has one mip, and a texture at most 15." "Correct MipLevels."
+            "A buffer or a video texture has one mip, and any other texture at most 15." "Correct MipLevels."
+        ResourceFormatUnknown 737 [738] StateCreation Fails
+            "A resource's format is a DXGI_FORMAT." "Correct Format."
         ResourceFormat 738 StateCreation Fails
             "A buffer has no format, and a texture has one that the device supports for its dimension and flags."
             "Choose another format; CheckFeatureSupport lists what each can do."
+        CastableFormatsNull 1342 [3] StateCreation Fails
+            "A count of castable formats comes with an array of them." "Give pCastableFormats."
+        CastableFormat 1371 [1381] StateCreation Fails
+            "A castable format has texels or blocks of the size of the resource's and one plane, and is compressed \
+             only if the resource is."
+            "Remove the format from the list."
         ResourceSamples 723 StateCreation Fails
             "Only 2D targets with one mip have several samples: 2, 4, 8 or 16." "Correct SampleDesc."
         ResourceLayout 724 StateCreation Fails
             "A buffer's layout is ROW_MAJOR, and a texture's is UNKNOWN or 64KB_UNDEFINED_SWIZZLE." "Correct Layout."
+        ResourceLayoutUnknown 719 [724] StateCreation Fails
+            "A resource's layout is a D3D12_TEXTURE_LAYOUT." "Correct Layout."
         ResourceAlignment 721 StateCreation Fails
             "A resource's alignment is one that its kind and size allow." "Pass 0."
+        SmallAlignment 1380 [721] StateCreation Fails
+            "Only a texture that is no target, and whose first mip fits 64 KiB, has the alignment of 4 KiB."
+            "Ask GetResourceAllocationInfo first, or pass 0."
         ResourceFlags 599 StateCreation Fails
             "A resource's flags suit each other, its dimension and its heap." "Correct the flags."
         ResourceClearValue 815 StateCreation Fails
             "Only a target has an optimised clear value." "Pass no clear value."
+        ClearValueFormatUnknown 816 [815] StateCreation Fails
+            "An optimised clear value's format is a DXGI_FORMAT." "Correct Format."
         ClearValueFormat 817 [815] StateCreation Fails
-            "An optimised clear value has a format of its resource's family."
+            "An optimised clear value has a format that its resource can be viewed as."
             "Pass the format of the view that clears it."
         InitialState 602 StateCreation Fails
             "A resource's first state or layout suits its flags and its heap." "Start in COMMON."
@@ -793,18 +1119,32 @@ rules! {
         MapAddress 832 [822] ResourceManipulation Fails
             "Mapping a texture gives no address."
             "Pass no pointer, and use WriteToSubresource or ReadFromSubresource."
+        MapRange 828 ResourceManipulation Error
+            "The range that Map is given lies inside the buffer." "Correct pReadRange."
+        UnmapHeap 823 ResourceManipulation Error
+            "Only resources on heaps that the CPU can see are unmapped." "Leave the call out."
+        UnmapSubresource 827 ResourceManipulation Error
+            "What is unmapped exists." "Pass the index that Map was given."
+        UnmapRange 829 ResourceManipulation Error
+            "The range that Unmap is given lies inside the buffer." "Correct pWrittenRange."
+        UnmapWithoutMap 310 ResourceManipulation Error
+            "Each Unmap undoes a Map." "Pair the calls."
         SubresourceAccess 891 ResourceManipulation Fails
             "WriteToSubresource takes whole blocks inside the subresource." "Correct the box."
         WriteHeap 889 [891] ResourceManipulation Fails
             "WriteToSubresource writes a texture that the CPU can see." "Use a CUSTOM heap."
+        WriteResource 890 [891] ResourceManipulation Fails
+            "WriteToSubresource writes a texture with one sample." "Use Map for a buffer, and a draw for samples."
         WriteSubresource 892 [891] ResourceManipulation Fails
-            "WriteToSubresource writes an existing subresource of a texture with one sample." "Correct the index."
+            "WriteToSubresource writes a subresource that exists." "Correct the index."
         ReadBox 896 [891] ResourceManipulation Fails
             "ReadFromSubresource takes whole blocks inside the subresource." "Correct the box."
         ReadHeap 894 [891] ResourceManipulation Fails
             "ReadFromSubresource reads a texture that the CPU can see." "Use a CUSTOM heap."
+        ReadResource 895 [891] ResourceManipulation Fails
+            "ReadFromSubresource reads a texture with one sample." "Use Map for a buffer, and resolve samples first."
         ReadSubresource 897 [891] ResourceManipulation Fails
-            "ReadFromSubresource reads an existing subresource of a texture with one sample." "Correct the index."
+            "ReadFromSubresource reads a subresource that exists." "Correct the index."
         DescriptorHeap 645 StateCreation Fails
             "A descriptor heap is not empty or past its limit, and only CBV/SRV/UAV and sampler heaps are shader-visible."
             "Correct the description."
@@ -820,10 +1160,43 @@ rules! {
             "Correct the call; an sRGB view can show a UNORM buffer."
         QueueType 909 StateCreation Fails
             "A queue is DIRECT, COMPUTE or COPY." "Correct the type."
+        QueueFlags 910 StateCreation Error
+            "A queue's flags are ones that the headers define." "Correct Flags."
+        QueuePriority 920 StateCreation Error
+            "A queue's priority is NORMAL, HIGH or GLOBAL_REALTIME." "Correct Priority."
+        FenceFlags 1007 [3] StateCreation Fails
+            "A fence's flags are ones that the headers define." "Correct the flags."
     }
     "The device" {
         OutOfMemory 603 StateCreation Fails
-            "Heaps and resources stay within the device's memory." "Release some, or make smaller ones."
+            "A buffer or a descriptor heap is no larger than the device can address." "Make a smaller one."
+        HeapOutOfMemory 633 [603] StateCreation Fails
+            "Heaps stay within the device's memory." "Release some, or make smaller ones."
+        CommittedOutOfMemory 642 [603] StateCreation Fails
+            "Committed resources stay within the device's memory." "Release some, or make smaller ones."
+        MakeResidentObjects 703 [3] Execution Fails
+            "MakeResident is given as many objects as it is told." "Correct ppObjects."
+        EvictObjects 705 [3] Execution Fails
+            "Evict is given as many objects as it is told." "Correct ppObjects."
+        PriorityObjects 999 [3] Execution Fails
+            "SetResidencyPriority is given as many objects as it is told." "Correct ppObjects."
+        ResidencyFlags 1111 Execution Error
+            "EnqueueMakeResident's only flag is DENY_OVERBUDGET." "Correct the flags."
+        SeveralNodes 899 [3] StateCreation Fails
+            "An object belongs to one node." "Pass a node mask of 0."
+        NodeMissing 900 [3] StateCreation Fails
+            "A node mask names only nodes that exist." "Pass a node mask of 0."
+        FenceWaitFlags 975 [3] Execution Fails
+            "A wait on several fences is for ALL or for ANY." "Correct the flags."
+        BackgroundProcessing 1223 Miscellaneous Error
+            "SetBackgroundProcessingMode is given a mode and an action that the headers define, and an event only if \
+             it commits results."
+            "Correct the arguments."
+        ShaderCacheDescription 1283 [3] StateCreation Fails
+            "A shader cache has an identifier, a mode and flags that the headers define, and files of at most 1 GiB."
+            "Correct the description."
+        PrivateDataSize 21 Miscellaneous Error
+            "Private data that is null has a size of 0." "Pass 0 to remove the data."
         DeviceHung 232 Execution RemovesDevice
             "A draw or a dispatch ends within the limits of work." "Look for an endless loop, or a count that is garbage."
         InvalidArgument 3 Miscellaneous Fails

@@ -10,6 +10,9 @@ const SHADING: Y = Y::DRAW
     .union(Y::ALL_SHADING)
     .union(Y::NON_PIXEL_SHADING);
 const VERTICES: Y = Y::DRAW.union(Y::VERTEX_SHADING).union(Y::ALL_SHADING).union(Y::NON_PIXEL_SHADING);
+/// Building and copying acceleration structures, and emitting their post-build information. Engines name these
+/// whether or not there is ray tracing.
+const ACCELERATION: Y = Y::from_bits_retain(0x80_0000 | 0x100_0000 | 0x4000);
 
 /// Each access, its legacy state, and the scopes besides `ALL` that cover it.
 const ACCESSES: [(A, S, Y); 14] = [
@@ -17,10 +20,10 @@ const ACCESSES: [(A, S, Y); 14] = [
     (A::CONSTANT_BUFFER, S::VERTEX_AND_CONSTANT_BUFFER, SHADING),
     (A::INDEX_BUFFER, S::INDEX_BUFFER, Y::DRAW.union(Y::INDEX_INPUT)),
     (A::RENDER_TARGET, S::RENDER_TARGET, Y::DRAW.union(Y::RENDER_TARGET)),
-    (A::UNORDERED_ACCESS, S::UNORDERED_ACCESS, SHADING.union(Y::CLEAR_UNORDERED_ACCESS_VIEW)),
+    (A::UNORDERED_ACCESS, S::UNORDERED_ACCESS, SHADING.union(Y::CLEAR_UNORDERED_ACCESS_VIEW).union(ACCELERATION)),
     (A::DEPTH_STENCIL_WRITE, S::DEPTH_WRITE, Y::DRAW.union(Y::DEPTH_STENCIL)),
     (A::DEPTH_STENCIL_READ, S::DEPTH_READ, Y::DRAW.union(Y::DEPTH_STENCIL)),
-    (A::SHADER_RESOURCE, S::NON_PIXEL_SHADER_RESOURCE, SHADING),
+    (A::SHADER_RESOURCE, S::NON_PIXEL_SHADER_RESOURCE, SHADING.union(ACCELERATION)),
     (A::STREAM_OUTPUT, S::STREAM_OUT, VERTICES),
     (A::INDIRECT_ARGUMENT, S::INDIRECT_ARGUMENT, Y::EXECUTE_INDIRECT),
     (A::COPY_DEST, S::COPY_DEST, Y::COPY),

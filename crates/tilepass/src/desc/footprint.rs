@@ -57,13 +57,14 @@ impl CopyableFootprint {
         let shape = desc.shape();
         let subresource = shape.subresource(index);
         let format = desc.format.copy_format(subresource.plane);
-        let [width, height, depth] = shape.mip_size(subresource.mip);
+        let [width, height, depth] = shape.plane_size(subresource.mip, subresource.plane);
         let [block_width, block_height] = format.block_size();
         let columns = width.div_ceil(block_width);
         let rows = height.div_ceil(block_height);
         let row_bytes = u64::from(columns) * u64::from(format.bytes().max(1));
-        // Windows doubles the alignment for a format of two planes.
-        let row_pitch = row_bytes.next_multiple_of((PITCH_ALIGNMENT * desc.format.plane_count()).into()) as u32;
+        // Windows doubles the alignment for a format of depth and stencil.
+        let row_pitch =
+            row_bytes.next_multiple_of((PITCH_ALIGNMENT << u32::from(desc.format.has_stencil())).into()) as u32;
         let width = columns * block_width;
         let height = rows * block_height;
         CopyableFootprint { footprint: Footprint { offset, format, width, height, depth, row_pitch }, rows, row_bytes }

@@ -59,6 +59,7 @@ impl Device {
             let destinations = self.ranges(destinations, kind)?;
             let sources = self.ranges(sources, kind)?;
             self.core.note(&CALL, || rules::views::equal_totals(&destinations, &sources));
+            self.core.note(&CALL, || rules::views::disjoint_ranges(&destinations, &sources));
             self.core.note(&CALL, || sources.iter().try_for_each(|(slot, _)| rules::views::copy_source(&slot.heap)));
             let entries = sources.iter().flat_map(|(slot, count)| (0..*count).map(|n| slot.heap.copy(slot.index + n)));
             let mut entries = entries.fuse();

@@ -9,8 +9,8 @@ use tilepass_texture::Region;
 use super::handle::{handle, named};
 use super::interface::Device;
 use super::rules;
-use crate::debug::{Result, RuleResult, breach, require};
-use crate::desc::{DEFAULT_ALIGNMENT, HeapDesc};
+use crate::debug::{Breach, Result, Rule, RuleResult};
+use crate::desc::{DEFAULT_ALIGNMENT, HeapDesc, HeapFlags};
 use crate::identity::Object;
 use crate::objects::{HeapData, MemoryCharge};
 
@@ -40,7 +40,7 @@ impl Device {
         self.core.create("CreateHeap", || {
             rules::resources::heap(desc)?;
             let alignment = if desc.alignment == 0 { DEFAULT_ALIGNMENT } else { desc.alignment };
-            let (data, charge) = self.allocate(HeapDesc { alignment, ..*desc })?;
+            let (data, charge) = self.allocate(HeapDesc { alignment, ..*desc }, Rule::HeapOutOfMemory)?;
             Ok(Heap { handle: HeapHandle::adopt(&self.core, data), charge })
         })
     }
@@ -50,18 +50,22 @@ impl Device {
         self.core.memory_used.load(Ordering::Relaxed)
     }
 
-    pub(super) fn allocate(&self, desc: HeapDesc) -> RuleResult<(Arc<HeapData>, Arc<MemoryCharge>)> {
+    /// `rule` is broken if there is no memory.
+    pub(super) fn allocate(&self, desc: HeapDesc, rule: Rule) -> RuleResult<(Arc<HeapData>, Arc<MemoryCharge>)> {
         let bytes = desc.size;
         let limit = self.core.desc.memory_limit;
         let used = &self.core.memory_used;
         let within_limit = |used: u64| used.checked_add(bytes).filter(|&total| total <= limit);
         let charged = used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, within_limit);
-        require!(charged.is_ok(), OutOfMemory, "{bytes} more bytes would pass the device's limit of {limit}");
+        charged
+            .map_err(|_| Breach::new(rule, format!("{bytes} more bytes would pass the device's limit of {limit}")))?;
         let charge = Arc::new(MemoryCharge { used: used.clone(), bytes });
         // On Windows mapped memory comes in whole pages of 64 KiB, and programs that write a little too far rely on it.
         let padded = if desc.kind.is_cpu_visible() { bytes.next_multiple_of(DEFAULT_ALIGNMENT) } else { bytes };
-        let region = Region::allocate(padded).map_err(|refusal| breach!(OutOfMemory, "the system {refusal}"))?;
+        let region = Region::allocate(padded).map_err(|refusal| Breach::new(rule, format!("the system {refusal}")))?;
         let region = region.clamped(0, bytes);
-        Ok((Arc::new(HeapData { object: Object::new("heap"), desc, region, active: Mutex::default() }), charge))
+        let residency = u32::from(!desc.flags.contains(HeapFlags::CREATE_NOT_RESIDENT)).into();
+        let data = HeapData { object: Object::new("heap"), desc, region, residency, active: Mutex::default() };
+        Ok((Arc::new(data), charge))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use tilepass_texture::{Span, Volume};
 
@@ -19,13 +20,34 @@ impl Resource {
 
     /// `Map` with no address asked for, which a texture allows.
     pub fn map_subresource(&self, subresource: u32) -> Result<()> {
+        self.map_range(subresource, None)
+    }
+
+    /// The same, with the bytes that the program may read. `None` is all of them.
+    pub fn map_range(&self, subresource: u32, read: Option<Range<u64>>) -> Result<()> {
         self.device().attempt("Map", || {
             let data = self.data();
             require!(data.heap_type().is_cpu_visible(), Map(data), "the CPU cannot see {}", data.object);
             let exists = subresource < data.shape.subresource_count();
             require!(exists, MapSubresource(data), "{} has no subresource {subresource}", data.object);
+            self.device().note(&"Map", || holds_range(data, read.as_ref(), Rule::MapRange));
+            data.maps.fetch_add(1, Relaxed);
             Ok(())
         })
+    }
+
+    /// `Unmap`, which undoes one [`map_range`](Self::map_range) or [`map_subresource`](Self::map_subresource). Memory
+    /// stays mapped and coherent, so the call is only checked.
+    pub fn unmap(&self, subresource: u32, written: Option<Range<u64>>) {
+        let data = self.data();
+        let was_mapped = data.maps.fetch_update(Relaxed, Relaxed, |maps| maps.checked_sub(1)).is_ok();
+        self.device().note(&"Unmap", || {
+            require!(data.heap_type().is_cpu_visible(), UnmapHeap(data), "the CPU cannot see {}", data.object);
+            let exists = subresource < data.shape.subresource_count();
+            require!(exists, UnmapSubresource(data), "{} has no subresource {subresource}", data.object);
+            require!(was_mapped, UnmapWithoutMap(data), "{} is not mapped", data.object);
+            holds_range(data, written.as_ref(), Rule::UnmapRange)
+        });
     }
 
     /// Says that the program may read these bytes through its mapping from now on, as the read range of `Map` does.
@@ -36,7 +58,7 @@ impl Resource {
         }
     }
 
-    /// `Unmap`. The address stays valid.
+    /// Says that the program has stopped reading, as `Unmap` does. The address stays valid.
     pub fn end_reading(&self) {
         if let Some(races) = self.device().races.as_ref().filter(|_| self.can_hold_results()) {
             races.unmap(&self.device().checker, self.data());
@@ -74,7 +96,7 @@ impl Resource {
     ) -> Result<()> {
         let mut bytes = Vec::new();
         self.device().attempt("WriteToSubresource", || {
-            let rules = [Rule::WriteHeap, Rule::WriteSubresource, Rule::SubresourceAccess];
+            let rules = [Rule::WriteHeap, Rule::WriteResource, Rule::WriteSubresource, Rule::SubresourceAccess];
             for_each_row(self.data(), subresource, volume, rules, |position, row| {
                 bytes.resize(row.len(), 0);
                 fill(position, &mut bytes);
@@ -91,9 +113,16 @@ impl Resource {
         mut take: impl FnMut([u32; 2], &[u8]),
     ) -> Result<()> {
         self.device().attempt("ReadFromSubresource", || {
-            let rules = [Rule::ReadHeap, Rule::ReadSubresource, Rule::ReadBox];
+            let rules = [Rule::ReadHeap, Rule::ReadResource, Rule::ReadSubresource, Rule::ReadBox];
             for_each_row(self.data(), subresource, volume, rules, |position, row| take(position, &row.to_vec()))
         })
+    }
+}
+
+fn holds_range(data: &ResourceData, range: Option<&Range<u64>>, rule: Rule) -> RuleResult {
+    match range.filter(|range| data.desc.is_buffer() && !range.is_empty() && range.end > data.desc.width) {
+        Some(range) => Err(Breach::new(rule, format!("{} has no bytes {range:?}", data.object)).about(&data.object)),
+        None => Ok(()),
     }
 }
 
@@ -108,16 +137,17 @@ fn for_each_row(
     data: &Arc<ResourceData>,
     index: u32,
     volume: Option<Volume>,
-    [heap_rule, index_rule, box_rule]: [Rule; 3],
+    [heap_rule, resource_rule, index_rule, box_rule]: [Rule; 4],
     mut visit: impl FnMut([u32; 2], Span),
 ) -> RuleResult {
     if !data.heap_type().is_cpu_visible() {
         return Err(Breach::new(heap_rule, format!("the CPU cannot see {}", data.object)).about(&data.object));
     }
-    let subresource = SubresourceOf::new(data, index).filter(|_| data.desc.samples == 1);
-    let subresource = subresource.ok_or_else(|| {
-        Breach::new(index_rule, format!("{} has no single-sampled texture subresource {index}", data.object))
-    })?;
+    if data.desc.is_buffer() || data.desc.samples > 1 {
+        return Err(Breach::new(resource_rule, format!("the call is given {}", data.object)).about(&data.object));
+    }
+    let subresource = SubresourceOf::new(data, index)
+        .ok_or_else(|| Breach::new(index_rule, format!("{} has no subresource {index}", data.object)))?;
     let surface = subresource.surface();
     let volume = volume.unwrap_or(surface.volume());
     if !holds_whole_blocks(surface, volume) {

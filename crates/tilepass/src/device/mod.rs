@@ -13,6 +13,7 @@ mod interface;
 mod mapping;
 mod pipeline;
 mod query_heap;
+mod residency;
 mod resource;
 mod root_signature;
 mod rules;

@@ -13,7 +13,7 @@ use super::inspection::shaders_to_run;
 use super::interface::Device;
 use super::root_signature::RootSignature;
 use super::rules;
-use crate::debug::{Breach, Result, Rule, RuleResult, breach};
+use crate::debug::{Breach, Result, Rule, RuleResult, breach, require};
 use crate::desc::TopologyType;
 use crate::identity::Object;
 use crate::objects::{GraphicsPipeline, PipelineData, PipelineHistory, PipelineStage, RootSignatureData};
@@ -92,11 +92,12 @@ impl Device {
     pub fn create_graphics_pipeline_state(&self, desc: &GraphicsPipelineDesc) -> Result<PipelineState> {
         const CALL: &str = "CreateGraphicsPipelineState";
         self.core.create(CALL, || {
-            let vertex = compile(desc.vertex_shader, Stage::Vertex)?;
-            let hull = compile(desc.hull_shader, Stage::Hull)?;
-            let domain = compile(desc.domain_shader, Stage::Domain)?;
-            let geometry = compile(desc.geometry_shader, Stage::Geometry)?;
-            let pixel = compile(desc.pixel_shader, Stage::Pixel)?;
+            let streams = !desc.stream_output.entries.is_empty();
+            let vertex = compile(desc.vertex_shader, Stage::Vertex, streams)?;
+            let hull = compile(desc.hull_shader, Stage::Hull, streams)?;
+            let domain = compile(desc.domain_shader, Stage::Domain, streams)?;
+            let geometry = compile(desc.geometry_shader, Stage::Geometry, streams)?;
+            let pixel = compile(desc.pixel_shader, Stage::Pixel, streams)?;
             let shaders: Vec<_> = [&vertex, &hull, &domain, &geometry, &pixel].into_iter().flatten().cloned().collect();
             let vertex = vertex.ok_or_else(|| breach!(PipelineStages, "there is no vertex shader"))?;
             let root_signature = root_signature_for(desc.root_signature, &shaders)?;
@@ -109,6 +110,8 @@ impl Device {
                 [desc.vertex_shader, desc.hull_shader, desc.domain_shader, desc.geometry_shader, desc.pixel_shader];
             let shaders = shaders_to_run(&self.core.desc, shaders, &containers, &root_signature, &desc.stream_output);
             let stage = |stage| shaders.iter().find(|shader| shader.reflection().stage == stage).cloned();
+            let mut blend = desc.blend;
+            blend.targets.iter_mut().for_each(|target| target.write_mask &= rules::output_merger::ALL_CHANNELS);
             let raster = Pipeline::new(PipelineDesc {
                 vertex: stage(Stage::Vertex).unwrap_or(vertex),
                 tessellation: stage(Stage::Hull).zip(stage(Stage::Domain)).map(Into::into),
@@ -119,7 +122,7 @@ impl Device {
                 stream_output: desc.stream_output.clone(),
                 rasterizer: desc.rasterizer,
                 depth_stencil: desc.depth_stencil,
-                blend: desc.blend,
+                blend,
                 sample_mask: desc.sample_mask,
                 samples: desc.samples,
             });
@@ -140,8 +143,8 @@ impl Device {
         shader: &[u8],
     ) -> Result<PipelineState> {
         self.core.create("CreateComputePipelineState", || {
-            let compiled = compile(shader, Stage::Compute)?;
-            let shaders = vec![compiled.ok_or_else(|| breach!(ShaderBytecode, "there is no compute shader"))?];
+            let compiled = compile(shader, Stage::Compute, false)?;
+            let shaders = vec![compiled.ok_or_else(|| breach!(ComputeShaderType, "there is no compute shader"))?];
             let root_signature = root_signature_for(root_signature, &shaders)?;
             let shaders = shaders_to_run(&self.core.desc, shaders, &[shader], &root_signature, &Default::default());
             self.make_pipeline(root_signature, shaders, None)
@@ -163,12 +166,17 @@ impl Device {
     }
 }
 
-fn compile(bytes: &[u8], stage: Stage) -> RuleResult<Option<Arc<Shader>>> {
+/// `streams` says whether the pipeline has stream output.
+fn compile(bytes: &[u8], stage: Stage, streams: bool) -> RuleResult<Option<Arc<Shader>>> {
     if bytes.is_empty() {
         return Ok(None);
     }
-    let shader = Shader::parse(bytes).map_err(|error| breach!(ShaderBytecode, "{stage:?} stage: {error}"))?;
-    rules::pipelines::stage(shader.reflection(), stage)?;
+    let [malformed, misplaced] = rules::pipelines::of_stage(stage, streams);
+    let shader = Shader::parse(bytes).map_err(|error| Breach::new(malformed, format!("{stage:?} stage: {error}")))?;
+    let given = shader.reflection().stage;
+    if given != stage {
+        return Err(Breach::new(misplaced, format!("the {stage:?} stage is given a {given:?} shader")));
+    }
     Ok(Some(Arc::new(shader)))
 }
 
@@ -178,6 +186,18 @@ fn root_signature_for(given: Option<&RootSignature>, shaders: &[Arc<Shader>]) ->
     }
     let is_compute = shaders.iter().any(|shader| shader.reflection().stage == Stage::Compute);
     let missing = if is_compute { Rule::ComputeRootSignatureMissing } else { Rule::RootSignatureMissing };
-    let embedded = shaders.iter().find_map(|shader| shader.reflection().root_signature.as_deref());
-    RootSignatureData::from_part(embedded.ok_or_else(|| Breach::new(missing, "none is given or embedded"))?)
+    let mut embedded = shaders.iter().filter_map(|shader| {
+        let shader = shader.reflection();
+        Some((shader.stage, shader.root_signature.as_deref()?))
+    });
+    let (first_stage, first) = embedded.next().ok_or_else(|| Breach::new(missing, "none is given or embedded"))?;
+    let first = RootSignatureData::from_part(first)?;
+    for (stage, other) in embedded {
+        require!(
+            first.is_same(&*RootSignatureData::from_part(other)?),
+            EmbeddedRootSignaturesDiffer,
+            "the {first_stage:?} shader has one, and the {stage:?} shader another"
+        );
+    }
+    Ok(first)
 }

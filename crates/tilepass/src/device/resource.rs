@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use tilepass_texture::{ResourceId, Texture};
+use tilepass_texture::{Format, ResourceId, Texture};
 
 use super::core::DeviceCore;
 use super::handle::handle;
@@ -11,9 +11,7 @@ use super::heap::Heap;
 use super::interface::Device;
 use super::rules;
 use crate::debug::{Error, Result, Rule, RuleResult, breach};
-use crate::desc::{
-    AllocationInfo, GpuAddress, HeapDesc, HeapFlags, HeapType, InitialState, ResourceDesc, SMALL_ALIGNMENT,
-};
+use crate::desc::{AllocationInfo, GpuAddress, HeapDesc, HeapFlags, HeapType, InitialState, ResourceDesc};
 use crate::identity::Object;
 use crate::objects::{HeapData, MemoryCharge, ResourceData, ResourceTracking, SharedViews};
 
@@ -39,14 +37,26 @@ impl Device {
         desc: &ResourceDesc,
         initial: impl Into<InitialState>,
     ) -> Result<Resource> {
+        self.create_castable_committed_resource(heap_type, heap_flags, desc, initial, &[])
+    }
+
+    /// `CreateCommittedResource3`. If `castable` is not empty, views have those formats or the resource's own.
+    pub fn create_castable_committed_resource(
+        &self,
+        heap_type: HeapType,
+        heap_flags: HeapFlags,
+        desc: &ResourceDesc,
+        initial: impl Into<InitialState>,
+        castable: &[Format],
+    ) -> Result<Resource> {
         let initial = initial.into();
         self.core.create("CreateCommittedResource", || {
-            rules::resources::resource(desc, heap_type, initial)?;
+            rules::resources::resource(desc, castable, heap_type, initial)?;
             rules::resources::committed(desc, heap_type, heap_flags)?;
             let alignment = desc.default_alignment();
             let heap = HeapDesc { size: desc.bytes(), kind: heap_type, alignment, flags: heap_flags };
-            let (heap, charge) = self.allocate(heap)?;
-            self.make_resource(heap, charge, None, desc, initial)
+            let (heap, charge) = self.allocate(heap, Rule::CommittedOutOfMemory)?;
+            self.make_resource(heap, charge, None, desc, initial, castable)
         })
     }
 
@@ -58,11 +68,23 @@ impl Device {
         desc: &ResourceDesc,
         initial: impl Into<InitialState>,
     ) -> Result<Resource> {
+        self.create_castable_placed_resource(heap, offset, desc, initial, &[])
+    }
+
+    /// `CreatePlacedResource2`. If `castable` is not empty, views have those formats or the resource's own.
+    pub fn create_castable_placed_resource(
+        &self,
+        heap: &Heap,
+        offset: u64,
+        desc: &ResourceDesc,
+        initial: impl Into<InitialState>,
+        castable: &[Format],
+    ) -> Result<Resource> {
         let initial = initial.into();
         self.core.create("CreatePlacedResource", || {
-            rules::resources::resource(desc, heap.desc().kind, initial)?;
+            rules::resources::resource(desc, castable, heap.desc().kind, initial)?;
             rules::resources::placement(desc, heap.handle.data(), offset)?;
-            self.make_resource(heap.handle.data().clone(), heap.charge.clone(), Some(offset), desc, initial)
+            self.make_resource(heap.handle.data().clone(), heap.charge.clone(), Some(offset), desc, initial, castable)
         })
     }
 
@@ -71,9 +93,13 @@ impl Device {
     /// This is also how a program asks whether a texture may have the small alignment, so a refusal of that is an
     /// answer, and leaves no message.
     pub fn resource_allocation_info(&self, desc: &ResourceDesc) -> Result<AllocationInfo> {
-        let asks_for_small = desc.alignment == SMALL_ALIGNMENT && !desc.is_buffer();
-        match rules::resources::description(desc) {
-            Err(breach) if asks_for_small && breach.rule() == Rule::ResourceAlignment => Err(Error::from(&breach)),
+        self.castable_allocation_info(desc, &[])
+    }
+
+    /// `GetResourceAllocationInfo3`: the same, of a resource with castable formats.
+    pub fn castable_allocation_info(&self, desc: &ResourceDesc, castable: &[Format]) -> Result<AllocationInfo> {
+        match rules::resources::description(desc, castable) {
+            Err(breach) if breach.rule() == Rule::SmallAlignment => Err(Error::from(&breach)),
             checked => self.core.attempt("GetResourceAllocationInfo", || checked.map(|()| desc.allocation())),
         }
     }
@@ -85,6 +111,7 @@ impl Device {
         offset: Option<u64>,
         desc: &ResourceDesc,
         initial: InitialState,
+        castable: &[Format],
     ) -> RuleResult<Resource> {
         let object =
             Object::described(if desc.is_buffer() { "buffer" } else { "texture" }, Some(desc.description().into()));
@@ -102,8 +129,21 @@ impl Device {
         let tracking = Mutex::new(ResourceTracking::new(&desc, heap.desc.kind, initial, holds_garbage));
         let charge = Mutex::new(Some(charge));
         let views = SharedViews::default();
-        let data =
-            Arc::new(ResourceData { object, desc, shape, heap, is_placed, region, texture, tracking, charge, views });
+        let castable = castable.into();
+        let data = Arc::new(ResourceData {
+            object,
+            desc,
+            castable,
+            shape,
+            heap,
+            is_placed,
+            region,
+            texture,
+            tracking,
+            charge,
+            views,
+            maps: 0.into(),
+        });
         data.note_active();
         if desc.flags.contains(crate::desc::ResourceFlags::ALLOW_SIMULTANEOUS_ACCESS) {
             data.texture.iter().for_each(|texture| texture.expect_partial_writes());

@@ -10,7 +10,7 @@ use super::resource::Resource;
 use super::rules;
 use super::rules::views::ViewUse;
 use crate::debug::{RuleResult, require};
-use crate::desc::{CpuDescriptorHandle, DescriptorHeapType, GpuAddress, ViewDesc};
+use crate::desc::{CpuDescriptorHandle, DescriptorHeapType, GpuAddress, TextureDimension, ViewDesc};
 use crate::objects::{HeapEntry, ResourceData, StoredDescriptor, ViewShape};
 
 impl Device {
@@ -69,11 +69,19 @@ impl Device {
         usage: ViewUse,
         counter: Option<(&Arc<ResourceData>, u64)>,
     ) -> RuleResult<StoredDescriptor> {
-        let view = view_of(resource, desc, usage, counter)?;
-        if let ViewDesc::Texture(range) = desc {
-            self.core.note(&call, || rules::views::cast(resource, range.format, usage));
+        let shape = shape_of(resource, desc, usage)?;
+        if let ViewShape::Texture { desc, dimension } = &shape {
+            self.core.note(&call, || rules::casts::cast(resource, desc.format, usage));
+            if usage == ViewUse::ShaderResource {
+                let slices = if *dimension == TextureDimension::Texture3D { 1 } else { desc.slices };
+                self.core
+                    .note(&call, || rules::casts::blocks_as_texels(resource, desc.format, desc.mip_levels, slices));
+            }
         }
-        Ok(view)
+        Ok(match counter {
+            Some(_) => StoredDescriptor::Built(HeapEntry::Shader(Arc::new(shape.view(resource, counter)))),
+            None => StoredDescriptor::View(resource.clone(), shape),
+        })
     }
 
     fn write_shader_view(
@@ -91,19 +99,6 @@ impl Device {
             view.unwrap_or(StoredDescriptor::NullView(kind)),
         );
     }
-}
-
-fn view_of(
-    resource: &Arc<ResourceData>,
-    desc: &ViewDesc,
-    usage: ViewUse,
-    counter: Option<(&Arc<ResourceData>, u64)>,
-) -> RuleResult<StoredDescriptor> {
-    let shape = shape_of(resource, desc, usage)?;
-    Ok(match counter {
-        Some(_) => StoredDescriptor::Built(HeapEntry::Shader(Arc::new(shape.view(resource, counter)))),
-        None => StoredDescriptor::View(resource.clone(), shape),
-    })
 }
 
 fn shape_of(resource: &Arc<ResourceData>, desc: &ViewDesc, usage: ViewUse) -> RuleResult<ViewShape> {

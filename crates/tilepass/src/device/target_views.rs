@@ -43,7 +43,7 @@ impl Device {
         let view = view.and_then(|view| self.core.attempt(call, || view).ok());
         if let Some(view) = &view {
             let usage = if kind == DescriptorHeapType::Rtv { ViewUse::RenderTarget } else { ViewUse::DepthStencil };
-            self.core.note(&call, || rules::views::cast(&view.resource, view.format, usage));
+            self.core.note(&call, || rules::casts::cast(&view.resource, view.format, usage));
         }
         self.write_descriptor(
             call,

@@ -60,7 +60,7 @@ impl<'a> PendingClears<'a> {
 
     fn fill(&self, surface: &Surface, area: &ClearArea, texel: [u32; 4]) {
         for rect in area.rects(surface.rect()) {
-            self.device.renderer.lock().in_bands(rect, |band| surface.fill(band, texel));
+            self.device.renderer.lock().in_bands(surface.format.blocks_of(rect), |band| surface.fill(band, texel));
         }
     }
 

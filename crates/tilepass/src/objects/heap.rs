@@ -1,6 +1,6 @@
 //! The memory of heaps, and what it counts against a device's limit.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
@@ -16,8 +16,24 @@ pub(crate) struct HeapData {
     pub object: Object,
     pub desc: HeapDesc,
     pub region: Region,
+    /// How often it has been made resident, less how often it has been evicted.
+    pub residency: AtomicU32,
     /// The placed resources that the program still holds, and that no aliasing barrier has made inactive.
     pub active: Mutex<Occupants<Weak<ResourceData>>>,
+}
+
+impl HeapData {
+    pub fn is_resident(&self) -> bool {
+        self.residency.load(Ordering::Acquire) > 0
+    }
+
+    pub fn make_resident(&self) {
+        _ = self.residency.fetch_update(Ordering::AcqRel, Ordering::Acquire, |count| count.checked_add(1));
+    }
+
+    pub fn evict(&self) {
+        _ = self.residency.fetch_update(Ordering::AcqRel, Ordering::Acquire, |count| count.checked_sub(1));
+    }
 }
 
 /// Counts bytes against a device's memory for as long as the program holds them.

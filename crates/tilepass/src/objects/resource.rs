@@ -1,10 +1,11 @@
 //! Buffers and textures.
 
 use std::ops::Range;
+use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
-use tilepass_texture::{Region, ResourceId, Surface, Texture, TextureDesc};
+use tilepass_texture::{Format, Region, ResourceId, Surface, Texture, TextureDesc};
 
 use super::heap::{HeapData, MemoryCharge};
 use super::resource_state::ResourceTracking;
@@ -16,6 +17,8 @@ pub(crate) struct ResourceData {
     pub object: Object,
     /// With its mip count and alignment filled in.
     pub desc: ResourceDesc,
+    /// The formats that views may have besides its own. If there are none, its family decides.
+    pub castable: Box<[Format]>,
     pub shape: TextureDesc,
     pub heap: Arc<HeapData>,
     pub is_placed: bool,
@@ -27,6 +30,8 @@ pub(crate) struct ResourceData {
     /// Given up at the program's last release, though a stale descriptor may keep the bytes for longer.
     pub charge: Mutex<Option<Arc<MemoryCharge>>>,
     pub views: SharedViews,
+    /// The calls of `Map`, on any subresource, that no `Unmap` has undone.
+    pub maps: AtomicU64,
 }
 
 impl ResourceData {

@@ -4,6 +4,8 @@
 
 use std::fmt;
 
+use rangemap::RangeSet;
+
 use crate::desc::{BarrierLayout, HeapType, InitialState, ResourceDesc, ResourceFlags, ResourceStates as S};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,6 +59,9 @@ pub(crate) struct ResourceTracking {
     pub is_enhanced: bool,
     /// It is a back buffer, and not the current one.
     pub awaits_its_turn: bool,
+    /// What has been read of a buffer since uses began to promote it.
+    pub bytes_read: RangeSet<u64>,
+    pub bytes_written: RangeSet<u64>,
 }
 
 impl ResourceTracking {
@@ -78,6 +83,8 @@ impl ResourceTracking {
             fixed_states: heap.fixed_states(),
             is_enhanced: matches!(initial, InitialState::Layout(_)),
             awaits_its_turn: false,
+            bytes_read: RangeSet::new(),
+            bytes_written: RangeSet::new(),
         }
     }
 }

@@ -72,8 +72,13 @@ pub(crate) struct TargetView {
 }
 
 impl TargetView {
+    /// The resource's plane that is the view's first: 1 for the chroma of a video format.
+    fn first_plane(&self) -> u32 {
+        self.resource.desc.format.plane_viewed_as(self.format)
+    }
+
     pub fn rect(&self) -> Rect {
-        let [width, height, _] = self.resource.shape.mip_size(self.mip);
+        let [width, height, _] = self.resource.shape.plane_size(self.mip, self.first_plane());
         Rect::sized(width, height)
     }
 
@@ -90,7 +95,8 @@ impl TargetView {
     }
 
     pub fn covers_the_same(&self, other: &TargetView) -> bool {
-        Arc::ptr_eq(&self.resource, &other.resource) && self.mip == other.mip && self.slices == other.slices
+        Arc::ptr_eq(&self.resource, &other.resource)
+            && (self.mip, &self.slices, self.first_plane()) == (other.mip, &other.slices, other.first_plane())
     }
 
     /// The slices in view, of a 3D texture; `0..1` of any other.
@@ -100,11 +106,13 @@ impl TargetView {
 
     pub fn subresources(&self, plane: u32) -> Subresources {
         let slices = if self.is_3d() { 0..1 } else { self.slices.clone() };
+        let plane = self.first_plane() + plane;
         Subresources { mips: self.mip..self.mip + 1, slices, planes: plane..plane + 1 }
     }
 
     /// For each slice of a plane, its subresource index and its 2D surface.
     pub fn surfaces(&self, plane: u32) -> impl Iterator<Item = (u32, Surface)> {
+        let plane = self.first_plane() + plane;
         self.slices.clone().map(move |slice| {
             let array_slice = if self.is_3d() { 0 } else { slice };
             let index = self.resource.shape.index(tilepass_texture::Subresource { mip: self.mip, array_slice, plane });

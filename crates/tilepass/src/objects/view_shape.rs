@@ -64,10 +64,11 @@ impl ViewShape {
                     return ShaderView::new(kind, Descriptor::Null, None);
                 };
                 let is_3d = dimension == TextureDimension::Texture3D;
+                let plane = resource.desc.format.plane_viewed_as(desc.format);
                 let subresources = Subresources {
                     mips: desc.first_mip..desc.first_mip + desc.mip_levels,
                     slices: if is_3d { 0..1 } else { desc.first_slice..desc.first_slice + desc.slices },
-                    planes: desc.format.view_plane()..desc.format.view_plane() + 1,
+                    planes: plane..plane + 1,
                 };
                 let view = ShaderView::new(kind, Descriptor::Texture(view), Some(resource));
                 ShaderView { subresources, dimension: Some(dimension), ..view }

@@ -71,6 +71,7 @@ impl CommandQueue {
         let mut recordings = Vec::new();
         for list in lists {
             let recorded = self.device.attempt(CALL, || {
+                require!(list.kind() != CommandListType::Bundle, ExecuteBundleOnQueue, "{list:?} is executed");
                 require!(
                     list.kind() == self.kind,
                     ExecuteWrongType,

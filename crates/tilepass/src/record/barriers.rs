@@ -126,6 +126,9 @@ impl CommandList {
 
 impl ListRecorder {
     fn legacy_barrier(&mut self, barrier: ResourceBarrier) -> RuleResult {
+        if let ResourceBarrier::Uav(Some(resource)) = barrier {
+            self.note(|_| rules::barriers::uav(resource.data()));
+        }
         let barrier = match barrier {
             ResourceBarrier::Transition { resource, subresource, before, after, split } => {
                 let resource = resource.data().clone();

@@ -109,18 +109,23 @@ impl CommandList {
                 viewed.object,
                 resource.object
             );
-            let [width, height, _] = match &*view.descriptor {
+            recorder.note(|_| rules::clears::uav_value(resource, &view.descriptor, value));
+            let [width, height] = match &*view.descriptor {
                 Descriptor::Buffer(buffer) if matches!(buffer.layout(), BufferLayout::Typed { .. }) => {
-                    [buffer.element_count(), 1, 1]
+                    [buffer.element_count(), 1]
                 }
-                Descriptor::Buffer(buffer) => [(buffer.region().len() / 4) as u32, 1, 1],
-                _ => resource.shape.mip_size(view.subresources.mips.start),
+                Descriptor::Buffer(buffer) => [(buffer.region().len() / 4) as u32, 1],
+                _ => {
+                    let first = view.subresources.indices(&resource.shape).next().unwrap_or(0);
+                    let elements = resource.surfaces()[first as usize].elements();
+                    [elements.width(), elements.height()]
+                }
             };
-            recorder.push(Command::ClearUav(ClearUav {
-                view,
-                value,
-                area: ClearArea::new(rects, Rect::sized(width, height)),
-            }));
+            // A view of a compressed texture has a texel for each block.
+            let whole = resource.desc.format.texels_of(Rect::sized(width, height));
+            let in_view = |rect: &Rect| rect.intersection(Rect::sized(width, height));
+            let rects: Vec<Rect> = rects.iter().map(|rect| resource.desc.format.texels_of(in_view(rect))).collect();
+            recorder.push(Command::ClearUav(ClearUav { view, value, area: ClearArea::new(&rects, whole) }));
             Ok(())
         });
     }
@@ -136,7 +141,8 @@ impl CommandList {
             let region = region.unwrap_or(whole);
             rules::clears::discard_region(&resource, &region)?;
             recorder.note(|_| rules::clears::discard_on_compute_list(&resource, kind));
-            let [width, height, _] = resource.shape.mip_size(resource.shape.subresource(region.subresources.start).mip);
+            let first = resource.shape.subresource(region.subresources.start);
+            let [width, height, _] = resource.shape.plane_size(first.mip, first.plane);
             let area = ClearArea::new(region.rects, Rect::sized(width, height));
             recorder.push(Command::Discard(DiscardCommand { resource, subresources: region.subresources, area }));
             Ok(())

@@ -6,7 +6,7 @@ use tilepass_texture::{Format, Volume};
 use super::list::CommandList;
 use super::recorder::{ListCall, ListRecorder};
 use super::rules;
-use super::rules::copies::CopyRole;
+use super::rules::copies::{ByteCopyRules, CopyRole};
 use crate::command::{Command, CopySide, CopyTexture, ResolveRegion};
 use crate::debug::{RuleResult, breach, require};
 use crate::desc::{Footprint, GpuAddress, ResolveSubresource};
@@ -30,7 +30,7 @@ impl CommandList {
     /// Copies `size` bytes from offset `from` to offset `to`.
     pub fn copy_buffer_region(&mut self, destination: &Resource, to: u64, source: &Resource, from: u64, size: u64) {
         self.record(copy_call("CopyBufferRegion"), |recorder| {
-            recorder.copy_bytes((destination, to), (source, from), size)
+            recorder.copy_bytes((destination, to), (source, from), size, &rules::copies::PLAIN)
         });
     }
 
@@ -38,7 +38,7 @@ impl CommandList {
     pub fn atomic_copy_buffer(&mut self, destination: &Resource, to: u64, source: &Resource, from: u64, size: u64) {
         self.record(copy_call("AtomicCopyBuffer"), |recorder| {
             recorder.note(|_| rules::copies::atomic_alignment([to, from], size));
-            recorder.copy_bytes((destination, to), (source, from), size)
+            recorder.copy_bytes((destination, to), (source, from), size, &rules::copies::ATOMIC)
         });
     }
 
@@ -51,8 +51,8 @@ impl CommandList {
         from: Option<Volume>,
     ) {
         self.record(copy_call("CopyTextureRegion"), |recorder| {
-            recorder.note(|_| rules::copies::footprint_alignment(destination, CopyRole::Destination));
-            recorder.note(|_| rules::copies::footprint_alignment(source, CopyRole::Source));
+            recorder.note(|_| rules::copies::footprint_form(destination, CopyRole::Destination));
+            recorder.note(|_| rules::copies::footprint_form(source, CopyRole::Source));
             if let Some(copy) = rules::copies::texture_region(destination, to, source, from)? {
                 recorder.note(|_| rules::copies::disjoint_texels(&copy));
                 recorder.push(Command::CopyTexture(Box::new(copy)));
@@ -66,7 +66,7 @@ impl CommandList {
         self.record(copy_call("CopyResource"), |recorder| {
             rules::copies::whole_resources(destination.data(), source.data())?;
             if source.desc().is_buffer() {
-                return recorder.copy_bytes((destination, 0), (source, 0), source.desc().width);
+                return recorder.copy_bytes((destination, 0), (source, 0), source.desc().width, &rules::copies::PLAIN);
             }
             for subresource in 0..source.desc().subresource_count() {
                 let [destination, source] = [destination, source].map(|side| {
@@ -133,9 +133,15 @@ impl ListRecorder {
         self.push(Command::Resolve(region));
     }
 
-    fn copy_bytes(&mut self, destination: (&Resource, u64), source: (&Resource, u64), size: u64) -> RuleResult {
+    fn copy_bytes(
+        &mut self,
+        destination: (&Resource, u64),
+        source: (&Resource, u64),
+        size: u64,
+        call: &ByteCopyRules,
+    ) -> RuleResult {
         let range = |(buffer, offset): (&Resource, u64), side| -> RuleResult<BufferRange> {
-            rules::copies::buffer_range(buffer.data(), offset, size, side)
+            call.range(buffer.data(), offset, size, side)
         };
         let destination = range(destination, CopyRole::Destination)?;
         let source = range(source, CopyRole::Source)?;

@@ -53,10 +53,11 @@ impl CommandList {
     pub fn set_stream_output_targets(&mut self, first_slot: u32, views: &[StreamOutputBufferView]) {
         self.record(ListCall::new("SOSetTargets"), |recorder| {
             let slots = first_slot as usize..first_slot as usize + views.len();
-            require!(slots.end <= limits::STREAM_OUTPUT_BUFFERS, SetStreamOutput, "slots {slots:?} are set");
+            require!(slots.end <= limits::STREAM_OUTPUT_BUFFERS, SetStreamOutputSlots, "slots {slots:?} are set");
             for (slot, view) in slots.zip(views) {
                 let bytes = recorder.buffer_at(view.address, view.size, 4, Rule::SetStreamOutput);
                 let buffer = bytes.and_then(|bytes| {
+                    recorder.note(|_| rules::settings::filled_size(slot, view));
                     let filled_size = recorder.buffer_at(view.filled_size_address, 4, 4, Rule::SetStreamOutput);
                     Some(StreamOutputBuffer { bytes, filled_size: filled_size.filter(|count| count.size == 4)? })
                 });
@@ -128,7 +129,7 @@ impl ListRecorder {
 
     pub fn set_vertex_buffers(&mut self, first: u32, views: &[VertexBufferView]) -> RuleResult {
         let slots = first as usize..first as usize + views.len();
-        require!(slots.end <= limits::VERTEX_BUFFERS, SetVertexBuffers, "slots {slots:?} are set");
+        require!(slots.end <= limits::VERTEX_BUFFERS, SetVertexSlots, "slots {slots:?} are set");
         for (slot, view) in slots.zip(views) {
             let bytes = self.buffer_at(view.address, view.size.into(), 1, Rule::SetVertexBuffers);
             self.draw_state()

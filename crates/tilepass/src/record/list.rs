@@ -137,7 +137,7 @@ impl CommandList {
             ListPhase::Closed(recorded) => Ok(recorded),
             ListPhase::Recording(_) => Err(breach!(ExecuteOpenList, "{} is still recording", self.object)),
             ListPhase::Unusable => Err(breach!(ExecuteFailedList, "closing {} failed", self.object)),
-            ListPhase::ClosedBundle(..) => Err(breach!(ExecuteWrongType, "{} is no list", self.object)),
+            ListPhase::ClosedBundle(..) => Err(breach!(ExecuteBundleOnQueue, "{} is no list", self.object)),
         }
     }
 }

@@ -7,9 +7,12 @@ use crate::objects::HeapEntry;
 pub(crate) fn lifetime_breaches(list: &RecordedList) -> impl Iterator<Item = Breach> {
     let name = &list.object;
     let is_running = list.execution.is_in_flight().then(|| breach!(ListAlreadyInFlight, "a queue still runs {name}"));
-    let reset = list.allocations.iter().filter(|allocation| allocation.is_reset());
-    let reset =
-        reset.map(move |old| breach!(ListOutlivesAllocator, "{name} was recorded into {}", old.allocator.object));
+    // The first is the list's own, and the others are those of its bundles.
+    let reset = list.allocations.iter().enumerate().filter(|(_, allocation)| allocation.is_reset());
+    let reset = reset.map(move |(number, old)| match number {
+        0 => breach!(ListOutlivesAllocator, "{name} was recorded into {}", old.allocator.object),
+        _ => breach!(BundleOutlivesAllocator, "a bundle of {name} was recorded into {}", old.allocator.object),
+    });
     let allocators = list.allocations.iter().map(|allocation| &allocation.allocator.object);
     let released = list.needs.iter().chain(allocators).filter(|object| object.is_released());
     let released = released

@@ -3,7 +3,7 @@
 //! Legacy states and enhanced layouts meet in COMMON. A use there promotes the subresource, as D3D12 says. With
 //! enhanced barriers there is no promotion: any reads may go with one kind of write, until the next barrier.
 
-use crate::access::{Effect, ResourceAccess};
+use crate::access::{Certainty, Effect, ResourceAccess};
 use crate::debug::{Breach, RuleResult, breach, require};
 use crate::desc::{BarrierLayout, BarrierSplit, CommandListType, ResourceStates as S};
 use crate::objects::{ResourceData, ResourceTracking, TrackedState};
@@ -24,10 +24,14 @@ impl ResourceTracking {
         if self.awaits_its_turn && access.effect != Effect::Read && queue == CommandListType::Direct {
             report(breach!(WrongBackBuffer, "{} is written, and is not the current one", resource.object));
         }
+        if access.certainty == Certainty::Certain && !resource.heap.is_resident() {
+            report(breach!(NotResident, "{} is used, and its memory is not resident", resource.object));
+        }
         let needed = access.state();
+        let is_apart = self.note_bytes(access, needed);
         for index in access.range.subresources.indices(&resource.shape) {
             if let Err(breach) =
-                self.enter(resource, index, needed).and_then(|()| self.suits_queue(resource, index, queue))
+                self.enter(resource, index, needed, is_apart).and_then(|()| self.suits_queue(resource, index, queue))
             {
                 report(breach);
             }
@@ -41,6 +45,27 @@ impl ResourceTracking {
         }
     }
 
+    /// Whether a use of a buffer in COMMON is apart from its earlier ones: a read from the writes, a write from the reads.
+    fn note_bytes(&mut self, access: &ResourceAccess, needed: S) -> bool {
+        let TrackedState::Common(promoted) = self.subresources[0].mode else { return false };
+        if !access.resource.desc.is_buffer() || self.is_enhanced || self.fixed_states.is_some() {
+            return false;
+        }
+        if promoted == S::COMMON {
+            self.bytes_read.clear();
+            self.bytes_written.clear();
+        }
+        let bytes = &access.range.bytes;
+        let (own, opposite) = match needed.intersects(S::WRITES) {
+            true => (&mut self.bytes_written, &self.bytes_read),
+            false => (&mut self.bytes_read, &self.bytes_written),
+        };
+        if !bytes.is_empty() && own.get(&bytes.start).is_none_or(|known| known.end < bytes.end) {
+            own.insert(bytes.clone());
+        }
+        !opposite.overlaps(bytes)
+    }
+
     fn suits_queue(&self, resource: &ResourceData, index: u32, queue: CommandListType) -> RuleResult {
         let mode = self.subresources[index as usize].mode;
         let what = || format!("{} is in {mode}, and is used on a {queue} queue", resource.describe(index));
@@ -50,7 +75,9 @@ impl ResourceTracking {
                 // Windows keeps other reads beside NON_PIXEL_SHADER_RESOURCE in a layout that a compute queue can use.
                 let is_shared =
                     queue == CommandListType::Compute && state & S::ALL_SHADER_RESOURCE == S::NON_PIXEL_SHADER_RESOURCE;
-                require!(queue.states().contains(state) || is_shared, StateOnWrongQueue, "{}", what());
+                let is_supported = queue.states().contains(state) || is_shared;
+                require!(is_supported || queue != CommandListType::Copy, StateOnCopyQueue, "{}", what());
+                require!(is_supported, StateOnWrongQueue, "{}", what());
             }
             TrackedState::Layout(layout) => {
                 require!(queue.supports(layout), LayoutOnWrongQueue, "{}", what());
@@ -60,7 +87,7 @@ impl ResourceTracking {
         Ok(())
     }
 
-    fn enter(&mut self, resource: &ResourceData, index: u32, needed: S) -> RuleResult {
+    fn enter(&mut self, resource: &ResourceData, index: u32, needed: S, is_apart: bool) -> RuleResult {
         let promotable = self.promotable();
         let name = || resource.describe(index);
         if let Some(fixed) = self.fixed_states {
@@ -79,7 +106,10 @@ impl ResourceTracking {
             TrackedState::Common(promoted) if promoted.contains(needed) => true,
             TrackedState::Common(promoted) => {
                 // A copy within one subresource needs both copy states, which only a common layout gives.
-                let counts_only_writes = self.is_enhanced || needed == S::COPY_SOURCE | S::COPY_DEST;
+                let is_self_copy = needed == S::COPY_SOURCE | S::COPY_DEST;
+                // A program of enhanced barriers needs none for other bytes, so it cannot be told from a legacy one.
+                let needs_no_barrier = is_apart && !(promoted | needed).is_valid_combination();
+                let counts_only_writes = self.is_enhanced || is_self_copy || needs_no_barrier;
                 let next = if counts_only_writes { (promoted | needed) & S::WRITES } else { promoted | needed };
                 let can_promote = promotable.contains(needed) && next.is_valid_combination();
                 subresource.mode = TrackedState::Common(if can_promote { next } else { promoted });
@@ -167,12 +197,10 @@ impl ResourceTracking {
             subresource.mode = after;
         }
         if split == BarrierSplit::EndOnly {
-            require!(
-                begun == Some(after),
-                BarrierEndWithoutBegin,
-                "{} was not on its way to {after}",
-                resource.describe(index)
-            );
+            let name = || resource.describe(index);
+            let begun =
+                begun.ok_or_else(|| breach!(BarrierEndWithoutBegin, "{} was not on its way to {after}", name()))?;
+            require!(begun == after, BarrierHalvesDiffer, "{} was on its way to {begun}, not {after}", name());
         } else {
             require!(begun.is_none(), BarrierWhileSplit, "{} gets another barrier", resource.describe(index));
         }

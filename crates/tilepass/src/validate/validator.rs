@@ -15,7 +15,7 @@ use crate::access::{
 };
 use crate::command::{Barrier, Command, DrawCommand, ListPosition};
 use crate::debug::{Breach, Rule, RuleResult, breach};
-use crate::desc::{CommandListType, Subresources};
+use crate::desc::{BarrierAccess, CommandListType, Subresources};
 use crate::identity::Object;
 use crate::objects::{ResourceData, ResourceTracking};
 
@@ -27,11 +27,14 @@ const OUTPUTS_FOLLOWED: usize = 64;
 struct PassOutput {
     resource: u64,
     range: AccessRange,
+    /// Shaders may have written any part of it, so a read of it is left to the checker of races, which sees each byte.
+    is_loose: bool,
 }
 
 impl PassOutput {
     fn of(access: &ResourceAccess) -> PassOutput {
-        PassOutput { resource: access.resource.object.id(), range: access.range.clone() }
+        let is_loose = access.usage == BarrierAccess::UNORDERED_ACCESS;
+        PassOutput { resource: access.resource.object.id(), range: access.range.clone(), is_loose }
     }
 
     fn overlaps(&self, other: &PassOutput) -> bool {
@@ -165,7 +168,7 @@ impl<'a> Validator<'a> {
             && let Some(outputs) = &self.pass_output
         {
             let read = PassOutput::of(access);
-            if outputs.iter().any(|output| output.overlaps(&read)) {
+            if outputs.iter().any(|output| !output.is_loose && output.overlaps(&read)) {
                 let object = &access.resource.object;
                 let breach = breach!(ReadOfPassOutput, "{object} is read, and this pass has written it");
                 self.breaches.push(breach.about(object));
@@ -257,6 +260,9 @@ impl<'a> Validator<'a> {
         mut change: impl FnMut(&mut ResourceTracking, u32) -> RuleResult,
     ) {
         self.touch(resource);
+        // A driver may move the barrier before the pass, and so before the writes, whichever bytes they were to.
+        let outputs = self.pass_output.iter_mut().flatten();
+        outputs.filter(|output| output.resource == resource.object.id()).for_each(|output| output.is_loose = false);
         let mut tracking = resource.tracking.lock();
         let was_active = tracking.is_active;
         let breaches = subresources.indices(&resource.shape).filter_map(|index| change(&mut tracking, index).err());

@@ -128,7 +128,7 @@ fn check_all_formats(mode: ResolveMode) {
     let mut gpu = Gpu::new();
     let mut checked = 0;
     for &format in Format::ALL {
-        let is_target = format.support1().intersects(FormatSupport1::RENDER_TARGET | FormatSupport1::DEPTH_STENCIL);
+        let is_target = format.support1().contains(FormatSupport1::MULTISAMPLE_RENDERTARGET);
         if is_target && !(mode == ResolveMode::Average && format.is_integer()) {
             [2, 4, 8, 16].into_iter().for_each(|samples| check(&mut gpu, format, samples, mode));
             checked += 1;

@@ -68,8 +68,17 @@ fn cpu_texture(g: &mut Gpu) -> Resource {
     g.on_heap(HeapType::Custom(CpuPageProperty::WriteBack), FLAT, S::COMMON)
 }
 
+fn upload_buffer(g: &mut Gpu) -> Resource {
+    g.on_heap(HeapType::Upload, ResourceDesc::buffer(4), S::GENERIC_READ)
+}
+
+fn mapped_buffer(g: &mut Gpu) -> Resource {
+    let buffer = upload_buffer(g);
+    buffer.map_subresource(0).unwrap();
+    buffer
+}
+
 cases! {
-    ShaderBytecode 622 |g, bad| g.try_pipeline(|desc| desc.pixel_shader = pick(bad, VS_TRIANGLE, PS_WHITE));
     PipelineTopology 673 |g, bad| g.try_pipeline(|desc| desc.topology_type = pick(bad, TopologyType::Patch, TopologyType::Line));
     PipelineStages 657 |g, bad| g.try_pipeline(|desc| desc.vertex_shader = pick(bad, &[], VS_TRIANGLE));
     TessellationStages 667 |g, bad| tessellates(g, |desc| desc.domain_shader = pick(bad, &[], DS_VIEWED));
@@ -81,7 +90,8 @@ cases! {
     LinkageSemantic 666 |g, bad| feeds(g, bad, VS_TRIANGLE);
     LinkageMask 662 |g, bad| feeds(g, bad, VS_NARROW);
     LinkageType 661 |g, bad| feeds(g, bad, VS_INTEGER);
-    InputLayout 54 |g, bad| with_element(g, |element| element.format = pick(bad, Bc1Unorm, R8Uint));
+    InputLayout 54 |g, bad| with_element(g, |element| element.format = pick(bad, Unknown, R8Uint));
+    InputFormat 55 |g, bad| with_element(g, |element| element.format = pick(bad, Bc1Unorm, R8Uint));
     InputElementCount 53 |g, bad| g.try_pipeline(|desc| {
         let element = |semantic_index| InputElement { semantic_index, ..InputElement::new("A", R8Uint) };
         desc.input_layout = (0..pick(bad, 33, 32)).map(element).collect();
@@ -96,10 +106,8 @@ cases! {
         desc.pixel_shader = pick(bad, PS_WHITE, &[]);
     });
     InputElementMissing 65 |g, bad| g.try_pipeline(|desc| (FETCHES(desc), desc.input_layout[0].semantic_index = bad.into()).0);
-    StreamOutput 87 |g, bad| g.try_pipeline(|desc| {
-        let semantic = Some(pick(bad, "NORMAL", "SV_Position").into());
-        desc.stream_output.entries = vec![StreamOutputEntry { stream: 0, semantic, semantic_index: 0, start_component: 0, component_count: 4, slot: 0 }];
-    });
+    InputLayoutMissing 658 |g, bad| g.try_pipeline(|desc| (FETCHES(desc), desc.input_layout.retain(|_| !bad)).0);
+    WriteMask 117 |g, bad| g.try_pipeline(|desc| desc.blend.targets[0].write_mask = pick(bad, 0x1f, 0xf)).unwrap();
     PipelineSamples 685 |g, bad| g.try_pipeline(|desc| desc.samples = pick(bad, 32, 16));
     TargetCount 656 |g, bad| g.try_pipeline(|desc| desc.target_formats = vec![RGBA; pick(bad, 9, 8)]);
     TargetNotRenderable 655 |g, bad| g.try_pipeline(|desc| desc.target_formats = vec![pick(bad, Bc1Unorm, R16Float)]).unwrap();
@@ -152,7 +160,8 @@ cases! {
     ResourceFormat 738 |g, bad| g.try_resource(target_desc(pick(bad, Bc1Unorm, RGBA)));
     ResourceSamples 723 |g, bad| g.try_resource(ResourceDesc { mip_levels: pick(bad, 2, 1), ..target_desc(RGBA).with_samples(4) });
     ResourceLayout 724 |g, bad| g.try_resource(ResourceDesc { layout: pick(bad, TextureLayout::RowMajor, TextureLayout::UndefinedSwizzle64Kb), ..FLAT });
-    ResourceAlignment 721 |g, bad| g.try_resource(ResourceDesc { alignment: 4096, depth_or_array_size: 16, ..ResourceDesc::texture_2d(RGBA, 128, pick(bad, 129, 128)) });
+    ResourceAlignment 721 |g, bad| g.try_resource(ResourceDesc { alignment: pick(bad, 512, 1 << 16), ..FLAT });
+    SmallAlignment 1380 |g, bad| g.try_resource(ResourceDesc { alignment: 4096, depth_or_array_size: 16, ..ResourceDesc::texture_2d(RGBA, 128, pick(bad, 129, 128)) });
     ResourceFlags 599 |g, bad| {
         let depth = target_desc(D32Float);
         let writable = tilepass::ResourceFlags::ALLOW_UNORDERED_ACCESS;
@@ -167,6 +176,17 @@ cases! {
     Map 822 |g, bad| g.on_heap(pick(bad, HeapType::Default, HeapType::Upload), ResourceDesc::buffer(4), S::COMMON).map();
     MapSubresource 826 |g, bad| cpu_texture(g).map_subresource(bad.into());
     MapAddress 832 |g, bad| g.on_heap(HeapType::Custom(CpuPageProperty::WriteBack), pick(bad, FLAT, ResourceDesc::buffer(4)), S::COMMON).map();
+    MapRange 828 |g, bad| upload_buffer(g).map_range(0, Some(pick(bad, 0, 5)..5)).unwrap();
+    UnmapHeap 823 |g, bad| pick(bad, g.buffer(), mapped_buffer(g)).unmap(0, None);
+    UnmapSubresource 827 |g, bad| mapped_buffer(g).unmap(bad.into(), None);
+    UnmapRange 829 |g, bad| mapped_buffer(g).unmap(0, Some(0..pick(bad, 5, 4)));
+    UnmapWithoutMap 310 |g, bad| {
+        let buffer = mapped_buffer(g);
+        buffer.map_subresource(0).unwrap();
+        (0..pick(bad, 3, 2)).for_each(|_| buffer.unmap(0, None));
+    };
+    WriteResource 890 |g, bad| pick(bad, upload_buffer(g), cpu_texture(g)).write_to_subresource(0, None, |_, _| {});
+    ReadResource 895 |g, bad| pick(bad, upload_buffer(g), cpu_texture(g)).read_from_subresource(0, None, |_, _| {});
     SubresourceAccess 891 |g, bad| cpu_texture(g).write_to_subresource(0, Some(Volume::sized(SIZE + u32::from(bad), 1, 1)), |_, _| {});
     WriteHeap 889 |g, bad| pick(bad, g.texture(), cpu_texture(g)).write_to_subresource(0, None, |_, _| {});
     WriteSubresource 892 |g, bad| cpu_texture(g).write_to_subresource(bad.into(), None, |_, _| {});
@@ -178,7 +198,11 @@ cases! {
     CommandSignature 743 |g, bad| g.device.create_command_signature(pick(bad, 16, 20), &[IndirectArgument::DrawIndexed], None);
     SwapChain 3 |g, bad| g.device.create_swap_chain(&target_desc(RGBA), pick(bad, 1, 2), true);
     QueueType 909 |g, bad| g.device.create_command_queue(pick(bad, CommandListType::Bundle, CommandListType::Copy));
-    OutOfMemory 603 |g, bad| {
+    SharedHeap 913 |g, bad| g.device.create_heap(&HeapDesc { kind: pick(bad, HeapType::Upload, HeapType::Default), ..with_heap_flags(tilepass::HeapFlags::SHARED) });
+    SharedResource 911 |g, bad| g.device.create_committed_resource(pick(bad, HeapType::Readback, HeapType::Default), tilepass::HeapFlags::SHARED, &ResourceDesc::buffer(4), S::COMMON);
+    OutOfMemory 603 |g, bad| g.device.resource_allocation_info(&ResourceDesc::buffer(pick(bad, 1 << 40, 1 << 30)));
+    HeapOutOfMemory 633 |g, bad| g.device.create_heap(&HeapDesc::new(HeapType::Default, pick(bad, 65, 64) << 20));
+    CommittedOutOfMemory 642 |g, bad| {
         let _first = g.try_resource(ResourceDesc::buffer(40 << 20)).ok().filter(|_| bad);
         g.try_resource(ResourceDesc::buffer(40 << 20))
     };

@@ -126,6 +126,12 @@ cases! {
         let buffer = g.buffer();
         g.device.create_constant_buffer_view(buffer.gpu_address(), pick(bad, 64, 256), g.heaps[0].cpu_handle(0));
     };
+    ConstantBufferRange 649 |g, bad| {
+        let buffer = g.buffer();
+        g.device.create_constant_buffer_view(buffer.gpu_address() + 7936, pick(bad, 512, 256), g.heaps[0].cpu_handle(0));
+    };
+    RtvNotRenderable 36 |g, bad| target_view(g, R10G10B10A2Typeless, TargetViewDesc { format: pick(bad, R10G10B10XrBiasA2Unorm, R10G10B10A2Uint), ..Default::default() });
+    CopyDescriptorsOverlap 653 |g, bad| g.device.copy_descriptors(&[(g.heaps[2].cpu_handle(0), 2)], &[(g.heaps[2].cpu_handle(pick(bad, 1, 2)), 2)], Rtv);
     SrvFormat 28 |g, bad| srv(g, TextureRange { format: pick(bad, R32Float, R8G8B8A8UnormSrgb), ..Default::default() });
     SrvRange 31 |g, bad| srv(g, TextureRange { first_mip: bad.into(), ..Default::default() });
     SrvResource 32 |g, bad| {

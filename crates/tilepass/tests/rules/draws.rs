@@ -167,7 +167,11 @@ cases! {
         g.list.set_index_buffer(view);
     };
     SetVertexBuffers 726 |g, bad| set(g, |list, address| list.set_vertex_buffers(31, &[VertexBufferView { address, size: pick(bad, 8193, 8192), stride: 4 }]));
-    SetStreamOutput 727 |g, bad| g.list.set_stream_output_targets(pick(bad, 4, 3), &[Default::default()]);
+    SetVertexSlots 713 |g, bad| g.list.set_vertex_buffers(pick(bad, 32, 31), &[Default::default()]);
+    SetStreamOutput 727 |g, bad| set(g, |list, address| {
+        list.set_stream_output_targets(0, &[StreamOutputBufferView { address: address + 4, size: pick(bad, 8192, 8188), filled_size_address: address }]);
+    });
+    SetStreamOutputSlots 717 |g, bad| g.list.set_stream_output_targets(pick(bad, 4, 3), &[Default::default()]);
     SetTargets 728 |g, bad| {
         let views = [g.new_view(RGBA, 4), g.new_view(RGBA, pick(bad, 2, 4))];
         g.list.set_render_targets(&views, None);

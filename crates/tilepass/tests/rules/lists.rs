@@ -79,6 +79,33 @@ cases! {
         if bad { g.next_list() } else { g.submit() }
         g.allocator.reset()
     };
+    BundleOutlivesAllocator 542 |g, bad| {
+        let allocator = g.keep(g.device.create_command_allocator(Bundle).unwrap());
+        let mut bundle = g.device.create_command_list(Bundle, &allocator, None).unwrap();
+        bundle.close().unwrap();
+        g.list.execute_bundle(&bundle);
+        if !bad {
+            g.submit();
+        }
+        allocator.reset()
+    };
+    ExecuteBundleOnQueue 835 |g, bad| {
+        let list = closed(g, pick(bad, Bundle, Direct), |_, _| {});
+        execute(g, &list);
+    };
+    NotResident 608 |g, bad| {
+        let buffer = used_buffer(g);
+        if !bad {
+            buffer.make_resident();
+        }
+        buffer.evict();
+        g.submit();
+    };
+    EvictedInFlight 960 |g, bad| {
+        let buffer = used_buffer(g);
+        g.while_queued(|_| _ = bad.then(|| buffer.evict()));
+        buffer.evict();
+    };
     ListAlreadyInFlight 553 |g, bad| g.while_queued(|g| {
         if !bad {
             g.list.reset(&g.allocator, None).unwrap();
@@ -190,4 +217,19 @@ fn a_queue_that_waits_for_ever_can_be_released() {
     assert_eq!(after.completed_value(), 0);
     gate.signal(1);
     after.wait(1);
+}
+
+#[test]
+fn a_heap_that_is_created_not_resident_is_made_so_before_its_resources_are_used() {
+    for (is_made_resident, expected) in [(true, &[][..]), (false, &[608])] {
+        let messages = Gpu::run(|g| {
+            let desc = HeapDesc { flags: HeapFlags::CREATE_NOT_RESIDENT, ..HeapDesc::new(HeapType::Default, 1 << 16) };
+            let heap = g.device.create_heap(&desc).unwrap();
+            let buffer = g.device.create_placed_resource(&heap, 0, &ResourceDesc::buffer(4), S::COMMON).unwrap();
+            g.list.write_buffer_immediate(buffer.gpu_address(), 1);
+            // Residency may come after the submission, as long as it comes before the work.
+            g.while_queued(|_| _ = is_made_resident.then(|| heap.make_resident()));
+        });
+        assert_eq!(Vec::from_iter(messages.iter().map(|message| message.id)), expected);
+    }
 }

@@ -3,6 +3,7 @@
 #[macro_use]
 mod kit;
 
+mod casts;
 mod creation;
 mod descriptors;
 mod draws;
@@ -12,6 +13,7 @@ mod message_ids;
 mod messages;
 mod passes;
 mod shaders;
+mod stages;
 mod states;
 mod transfers;
 
@@ -21,18 +23,22 @@ use tilepass::Rule;
 fn every_rule_has_a_case() {
     // The safe API has no way to break some. tilepass-d3d12's C++ tests do, and name them. The last is our own fault.
     let programs = [
+        include_str!("../../../tilepass-d3d12/tests/programs/arguments.cpp"),
         include_str!("../../../tilepass-d3d12/tests/programs/messages.cpp"),
+        include_str!("../../../tilepass-d3d12/tests/programs/misuse.cpp"),
         include_str!("../../../tilepass-d3d12/tests/programs/values.cpp"),
     ]
     .concat();
     let is_named = |rule: &Rule| programs.contains(&format!("/* {rule:?} */ {}", rule.facts().id));
     let elsewhere: Vec<Rule> = Rule::ALL.iter().copied().filter(is_named).chain([Rule::InternalError]).collect();
     let here = [
+        casts::COVERED,
         creation::COVERED,
         descriptors::COVERED,
         draws::COVERED,
         lists::COVERED,
         passes::COVERED,
+        stages::COVERED,
         states::COVERED,
         transfers::COVERED,
     ];

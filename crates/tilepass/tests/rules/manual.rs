@@ -37,6 +37,12 @@ Where Microsoft's documents leave doubt, or engines ship what they forbid, these
 - `ACCESS_COMMON` beside `LAYOUT_UNDEFINED`, and the halves of a split barrier on a buffer or a simultaneous-access texture.
 - A view's count of mips or slices that runs past the resource; it is cut.
 - A list that ends with a surface in NO_ACCESS.
+- With legacy barriers, a buffer in COMMON that is read and written with no barrier, in different bytes.
+- A pipeline with no root signature in which only some shaders have one embedded, and a root parameter that is visible
+  only to a stage which the flags deny.
+- With castable formats, a view in the family of a typeless format, whether that is listed or the resource's own.
+- A copy of part of a depth-stencil or multisampled subresource, and `WriteToSubresource` or `ReadFromSubresource` on a
+  depth-stencil texture.
 ";
 
 fn page() -> String {

@@ -3,43 +3,101 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
+use Status::*;
 use tilepass::Rule;
 
 const DECLARATIONS: &str = include_str!("../../../tilepass-d3d12/src/declarations/types.rs");
 
-/// A heading, what it means, and the IDs: numbers, ranges, and parts of names. The first that fits an ID has it.
-const GROUPS: [(&str, &str, &str); 5] = [
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    NotChecked,
+    Informational,
+    NotApplicable,
+    Undocumented,
+}
+
+impl Status {
+    fn name(self) -> &'static str {
+        match self {
+            NotChecked => "not checked",
+            Informational => "informational",
+            NotApplicable => "not applicable",
+            Undocumented => "undocumented",
+        }
+    }
+}
+
+/// A status, the reason for it, and the IDs: numbers, ranges, and parts of names. The first that fits an ID has it.
+const GROUPS: [(Status, &str, &str); 13] = [
     (
-        "under another ID",
-        "The fault is reported, but under a wider rule's ID, often 3.",
-        "4-17 26 27 35-37 45 46 55 63 67 68 70 71 73-75 80 82-84 86 88 91 93 94 212 222 276 280 284 287 290 291 295 296 322
-         341 346 506 519 520 522 530 531 536 542 604 623 625-627 649 630 632-639 642-644 647 658 659 699-703 705 713 715 717-720 737
-         816 833-835 846-849 852-854 856 859-862 865-867 869 871 872 881 890 895 899 900 902 922 924 935-942 946 957 958 969 975
-         990 1022 1027-1032 1091 1283 1313 1315 1322 1335 1341 1355 1358 1362 1363 1380 1417 1431",
+        NotChecked,
+        "A program can break these and get no message.",
+        "18 663-665 671 961 1005 1006 1046 1080-1082 1321 1387",
     ),
     (
-        "informational",
-        "They note an event, or hint at speed, and name no fault.",
-        "0 1 19 20 24 25 52 66 69 72 92 253 274 289 294 321 448 507 820 821 875 888 893 898 929-931 954 989 1008 1014-1016 1044
-         956 1254 1290-1293 1318 1328 1346 1352 1356 1357 1361 1418 1424 1442 ^LIVE_ ^DESTROY_ ^CREATE_COMMAND ^CREATE_PIPELINE ^CREATE_RESOURCE
-         ^CREATE_DESCRIPTORHEAP ^CREATE_ROOTSIGNATURE ^CREATE_LIBRARY ^CREATE_HEAP ^CREATE_MONITOREDFENCE ^CREATE_QUERYHEAP
-         ^CREATE_FENCE ^CREATE_SHADERCACHESESSION",
+        NotChecked,
+        "Left quiet on purpose: later documents allow it, or it does no harm.",
+        "529 1315",
     ),
     (
-        "not applicable",
-        "They concern a feature that the device reports it lacks, a limit that it does not have, or a driver.",
-        "118-120 233 277 278 283 292 297 323 331-337 410-431 493 494 735 885 886 963-965 988 1000 1017 1026 1048 1066 1079 1086-1089 1093-1098
-         1103-1105 1112 1157 1161 1195-1201 1216 1217 1220 1221 1230-1232 1236 1237 1243-1246 1248-1251 1253 1284 1286-1289 1294 1295
-         1303-1308 1324-1327 1343-1345 1349 1353
-         1354 1359 1360 1364-1371 1385 1386 1388 1415 1416 1421 VIDEO CRYPTO PROTECTED TILE RAYTRACING MESH AMPLIFICATION META_COMMAND
-         SHADING_RATE SAMPLER_FEEDBACK STATE_OBJECT DIRECTSR LIFETIMETRACKER OWNEDOBJECT",
+        NotChecked,
+        "The fault is reported, but under a wider rule's ID.",
+        "4-17 63 91 212 222 506 604 699 904 924 946 974 990 1047 1355 1423",
     ),
     (
-        "undocumented",
+        NotChecked,
+        "GPU-based validation's IDs. The fault is reported under the ID that the debug layer has for it on the CPU.",
+        "935-942 958 1358",
+    ),
+    (
+        Informational,
+        "They note what an object or a call did, or repeat an HRESULT.",
+        "0 1 19 20 24 25 52 66 69 72 92 274 289 294 321 507 557-569 632 833 834 888 903 966 970 971 1014-1016 1044 1115 1122 1280
+         1285 1290-1293 1346 1442 ^LIVE_ ^DESTROY_",
+    ),
+    (
+        Informational,
+        "They point out a use that the documents allow and define, such as a read of a vertex buffer that is not set.",
+        "202 209 210 245 253 448 679 680 745 818 875 893 898 925-927 954 1254 1316 1317 1328 1329 1352 1357 1361 1378 1418 1424",
+    ),
+    (
+        Informational,
+        "They hint at speed or style, or at a fault that the layer cannot be sure of.",
+        "609 820 821 929-931 956 989 1008 1013 1277 1318 1356",
+    ),
+    (
+        NotApplicable,
+        "They concern a feature that the device reports it lacks.",
+        "118-120 493 494 901 902 988 1024 1025 1066 1067 1086-1089 1094-1098 1104 1112 1161 1195-1201 1220 1221 1230-1232 1236 1237
+         1243-1246 1248-1251 1253 1286-1289 1303-1308 1324-1327 1344 1345 1359 1364-1370 1382 1385 1386 1388 1415 1416 1421
+         VIDEO CRYPTO PROTECTED TILE RAYTRACING MESH AMPLIFICATION META_COMMAND SHADING_RATE SAMPLER_FEEDBACK STATE_OBJECT
+         DIRECTSR LIFETIMETRACKER OWNEDOBJECT",
+    ),
+    (
+        NotApplicable,
+        "They concern a limit that the device does not have, or Direct3D 10 or 11.",
+        "76 79 81 277 278 283 292 297 323 331-337 410-431 735 965 1000 1017 1026 1048 1079 1093 1157 1224 1343 1349 1353 1354 1360",
+    ),
+    (
+        NotApplicable,
+        "They concern a driver or the system.",
+        "233 885 886 963 964 1103 1105 1216 1217 1284 1294 1295 1320 1330",
+    ),
+    (
+        Undocumented,
         "They belong to calls that the public headers do not have.",
-        "447 845 876 914-919 1127-1135 1144-1152 TRACKED_WORKLOAD TRACKEDWORKLOAD",
+        "447 845 876 914-919 1119-1121 1125 1127-1135 1144-1152 TRACKED_WORKLOAD TRACKEDWORKLOAD",
     ),
-    ("not checked", "A program can break these and get no message.", "0-9999"),
+    (
+        Undocumented,
+        "The name suggests a condition, but no document that we found forbids it.",
+        "89 97 98 239 240 536 740 905 906 923 955 1009 1037 1040 1043 1136 1322 1347 1383 1384",
+    ),
+    (
+        Undocumented,
+        "Neither the name nor a document that we found gives the condition.",
+        "285 286 532 533 610 674 824 825 912 934 1078 1140-1143 1222",
+    ),
 ];
 
 fn names() -> BTreeMap<u32, &'static str> {
@@ -58,26 +116,54 @@ fn fits(pattern: &str, id: u32, name: &str) -> bool {
     }
 }
 
-/// The last section of docs/rules.md.
-pub fn section() -> String {
+/// The IDs of each group, with their names. Every ID that no rule has is in one.
+fn grouped() -> [Vec<String>; GROUPS.len()] {
     let mut left = names();
-    let all = left.len();
-    for rule in Rule::ALL {
-        left.remove(&rule.facts().id);
-    }
-    let mut table = format!("| checked | {} | A rule above has the ID. |\n", all - left.len());
-    let mut lists = String::new();
-    for (heading, meaning, patterns) in GROUPS {
+    left.retain(|id, _| Rule::ALL.iter().all(|rule| rule.facts().id != *id));
+    let groups = GROUPS.map(|(_, _, patterns)| {
         let is_in_group =
             |id: &u32, name: &mut &str| patterns.split_whitespace().any(|pattern| fits(pattern, *id, name));
-        let group: Vec<String> = left.extract_if(.., is_in_group).map(|(id, name)| format!("{id} `{name}`")).collect();
-        writeln!(table, "| {heading} | {} | {meaning} |", group.len()).unwrap();
-        write!(lists, "\n<details><summary>{heading}</summary>\n\n{}\n\n</details>\n", group.join(",\n")).unwrap();
+        left.extract_if(.., is_in_group).map(|(id, name)| format!("{id} `{}`", name.trim())).collect()
+    });
+    assert!(left.is_empty(), "these are in no group: {left:?}");
+    groups
+}
+
+/// The IDs that a rule has, and those whose condition is documented.
+fn coverage() -> [usize; 2] {
+    let groups = grouped();
+    let checked = names().len() - groups.iter().map(Vec::len).sum::<usize>();
+    let missed = groups.iter().zip(GROUPS).filter(|(_, (status, ..))| *status == NotChecked);
+    [checked, checked + missed.map(|(ids, _)| ids.len()).sum::<usize>()]
+}
+
+/// The last section of docs/rules.md.
+pub fn section() -> String {
+    let all = names().len();
+    let [checked, documented] = coverage();
+    let percent = 100.0 * checked as f64 / documented as f64;
+    let mut table = format!("| checked | {checked} | A rule above has the ID. |\n");
+    let mut lists = String::new();
+    for (ids, (status, reason, _)) in grouped().iter().zip(GROUPS) {
+        let status = status.name();
+        writeln!(table, "| {status} | {} | {reason} |", ids.len()).unwrap();
+        write!(lists, "\n<details><summary>{status}. {reason}</summary>\n\n{}\n\n</details>\n", ids.join(",\n"))
+            .unwrap();
     }
     format!(
-        "\n## Every message ID\n\nMicrosoft's metadata has {all}. Those that no rule has are sorted by their names, and \
-         model-labelled.\n\n| status | IDs | meaning |\n| --- | --- | --- |\n{table}{lists}"
+        "\n## Every message ID\n\nMicrosoft's metadata has {all}. Of the {documented} that name a fault which a document \
+         states and a program can commit\nhere, **{checked} are checked ({percent:.1}%)**. An ID counts only if a rule \
+         raises that very ID. Each rule has a test that\nbreaks it and a twin that keeps it, but for 234, which is a fault \
+         in tilepass.\n\nThe other IDs are model-labelled, from their names and from searches of DirectX-Specs, the \
+         Direct3D 11.3 functional\nspec, the programming guide and some pages of the API reference. A condition that is \
+         stated elsewhere may have been missed.\n\n| status | IDs | why |\n| --- | --- | --- |\n{table}{lists}"
     )
+}
+
+#[test]
+fn most_documented_ids_are_checked() {
+    let [checked, documented] = coverage();
+    assert!(100 * checked >= 85 * documented, "{checked} of {documented}");
 }
 
 #[test]

@@ -234,3 +234,42 @@ fn a_write_that_no_thread_made_is_no_output_of_the_pass() {
     });
     assert!(messages.is_empty(), "{messages:?}");
 }
+
+#[test]
+fn a_pass_that_reads_one_surface_locally_dispatches_though_another_stays_a_target() {
+    for (usage, expected) in [(LocalUsage::Srv, &[][..]), (LocalUsage::Render, &[1203])] {
+        let messages = Gpu::run(|g| {
+            let surfaces = [LocalUsage::Render, usage].map(|usage| (g.new_view(RGBA, 1), usage));
+            let first = surfaces.map(|(view, usage)| PassTarget { view, beginning: CLEAR, ending: on_tile(usage, 0) });
+            let second =
+                surfaces.map(|(view, usage)| PassTarget { view, beginning: from_tile(usage, 0), ending: STORE });
+            g.list.begin_render_pass(&first, None, PLAIN);
+            g.list.end_render_pass();
+            g.list.begin_render_pass(&second, None, PLAIN);
+            g.set_up_compute(CS_WRITE);
+            g.list.dispatch([1; 3]);
+            g.list.end_render_pass();
+        });
+        assert_eq!(Vec::from_iter(messages.iter().map(|message| message.id)), expected);
+    }
+}
+
+#[test]
+fn a_pass_may_read_bytes_of_a_view_that_it_has_not_written() {
+    let messages = Gpu::run(|g| {
+        let buffer = g.resource(
+            ResourceDesc::buffer(64).with_flags(ResourceFlags::ALLOW_UNORDERED_ACCESS),
+            BarrierLayout::Undefined,
+        );
+        begin_plain(g, RenderPassFlags::ALLOW_UAV_WRITES);
+        g.set_up(|desc| desc.pixel_shader = PS_WRITE);
+        g.list.set_root_unordered_access_view(Graphics, UAV, buffer.gpu_address());
+        g.draw();
+        g.srv(&buffer, ViewDesc::Buffer { layout: BufferLayout::Raw, first_element: 0, elements: 16 });
+        g.set_up(|desc| desc.pixel_shader = PS_SECOND_WORD);
+        g.set_table();
+        g.draw();
+        g.list.end_render_pass();
+    });
+    assert_eq!(messages, []);
+}

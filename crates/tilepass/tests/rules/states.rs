@@ -103,6 +103,12 @@ cases! {
         chain.present(&g.queue, |_| {})
     };
     StateOnWrongQueue 538 |g, bad| {
+        let source = g.resource(target_desc(RGBA), S::COPY_SOURCE | pick(bad, READ, S::NON_PIXEL_SHADER_RESOURCE));
+        let destination = g.texture();
+        g.switch_to(CommandListType::Compute);
+        g.list.copy_resource(&destination, &source);
+    };
+    StateOnCopyQueue 1431 |g, bad| {
         let source = g.resource(target_desc(RGBA), pick(bad, S::COPY_SOURCE | READ, S::COMMON));
         let destination = g.texture();
         g.switch_to(CommandListType::Copy);
@@ -123,6 +129,20 @@ cases! {
         barrier(g, &depth, Some(pick(bad, 2, 1)), [S::DEPTH_WRITE, READ], BarrierSplit::Whole);
     };
     BarrierNeedsFlag 523 |g, bad| texture_to(g, pick(bad, S::RENDER_TARGET, S::COPY_DEST));
+    BarrierDeniedState 524 |g, bad| {
+        let flags = ResourceFlags::ALLOW_DEPTH_STENCIL | ResourceFlags::DENY_SHADER_RESOURCE;
+        let depth = g.resource(target_desc(DEPTH).with_flags(flags), S::DEPTH_WRITE);
+        g.transition(&depth, S::DEPTH_WRITE, S::DEPTH_READ | pick(bad, READ, S::COPY_SOURCE));
+    };
+    UavBarrierNeedsFlag 528 |g, bad| {
+        let resource = if bad { g.texture() } else { g.buffer() };
+        g.list.resource_barrier(&[ResourceBarrier::Uav(Some(&resource))]);
+    };
+    BarrierHalvesDiffer 957 |g, bad| {
+        let texture = g.texture();
+        barrier(g, &texture, None, [S::COMMON, READ], BarrierSplit::BeginOnly);
+        barrier(g, &texture, None, [S::COMMON, pick(bad, S::COPY_DEST, READ)], BarrierSplit::EndOnly);
+    };
     BarrierChangesNothing 525 |g, bad| texture_to(g, pick(bad, S::COMMON, READ));
     BarrierStateCombination 526 |g, bad| texture_to(g, READ | pick(bad, S::COPY_DEST, S::COPY_SOURCE));
     BarrierEndWithoutBegin 534 |g, bad| {
@@ -456,4 +476,31 @@ fn half_a_split_barrier_on_a_simultaneous_access_texture_is_no_error() {
         })]);
     });
     assert!(messages.is_empty(), "{messages:?}");
+}
+
+#[test]
+fn a_buffer_is_read_and_written_with_no_barrier_only_in_different_bytes() {
+    for (to, from, expected) in [(16, 0, &[][..]), (15, 0, &[Rule::WrongState]), (16, 17, &[Rule::WrongState])] {
+        let broken = rules_broken(|g| {
+            let [buffer, first, second, third] = [(); 4].map(|()| g.buffer());
+            g.list.copy_buffer_region(&first, 0, &buffer, 0, 16);
+            g.list.copy_buffer_region(&buffer, to, &second, 0, 16);
+            g.list.copy_buffer_region(&third, 0, &buffer, from, 8);
+        });
+        assert_eq!(broken, expected, "{to} {from}");
+    }
+}
+
+#[test]
+fn the_scopes_of_acceleration_structures_cover_shader_accesses() {
+    let [build, emit] = [0x80_0000, 0x4000].map(Y::from_bits_retain);
+    for (access, expected) in [(A::SHADER_RESOURCE, &[][..]), (A::COPY_SOURCE, &[Rule::BarrierSync])] {
+        let broken = rules_broken(|g| {
+            let resource = &g.buffer();
+            let before = BarrierScope { sync: emit, access: A::UNORDERED_ACCESS };
+            let after = BarrierScope { sync: build, access };
+            g.list.enhanced_barrier(&[EnhancedBarrier::Buffer { resource, before, after }]);
+        });
+        assert_eq!(broken, expected);
+    }
 }

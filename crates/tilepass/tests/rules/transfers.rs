@@ -30,6 +30,7 @@ fn discard(g: &mut Gpu, desc: ResourceDesc, subresources: std::ops::Range<u32>, 
 const FLAT: ResourceDesc = ResourceDesc::texture_2d(RGBA, SIZE, SIZE);
 const WORDS: ViewDesc = ViewDesc::Buffer { layout: BufferLayout::Raw, first_element: 0, elements: 4 };
 const TWO_MIPS: ResourceDesc = ResourceDesc { mip_levels: 2, ..FLAT };
+const BLOCKS: ResourceDesc = ResourceDesc::texture_2d(Bc1Unorm, SIZE, SIZE);
 const CORNER: &[Rect] = &[Rect::sized(2, 1)];
 const FOOTPRINT: Footprint = Footprint { offset: 0, format: RGBA, width: SIZE, height: SIZE, depth: 1, row_pitch: 256 };
 
@@ -59,6 +60,27 @@ fn copy_bytes(g: &mut Gpu, to: u64, from: u64) {
     let destination = g.buffer();
     let source = g.buffer();
     g.list.copy_buffer_region(&destination, to, &source, from, 8);
+}
+
+fn copy_word(g: &mut Gpu, [destination, source]: [Option<u64>; 2]) {
+    let mut side = |offset: Option<u64>| if offset.is_some() { g.buffer() } else { g.texture() };
+    let [to, from] = [side(destination), side(source)];
+    g.list.atomic_copy_buffer(&to, destination.unwrap_or(0), &from, source.unwrap_or(0), 4);
+}
+
+/// Copies the stencil of a depth buffer to a footprint of this format, or back.
+fn copy_stencil(g: &mut Gpu, format: Format, is_upload: bool) {
+    let depth = g.resource(target_desc(DEPTH), S::COMMON);
+    let buffer = g.buffer();
+    let plane = CopyLocation::Subresource(&depth, 1);
+    let footprint = CopyLocation::Footprint(&buffer, Footprint { format, ..FOOTPRINT });
+    g.list.copy_texture_region(pick(is_upload, plane, footprint), [0; 3], pick(is_upload, footprint, plane), None);
+}
+
+fn copy_first_subresource(g: &mut Gpu, descs: [ResourceDesc; 2], to: [u32; 3], from: Option<Volume>) {
+    let resources = descs.map(|desc| g.resource(desc, S::COMMON));
+    let [destination, source] = resources.each_ref().map(|resource| CopyLocation::Subresource(resource, 0));
+    g.list.copy_texture_region(destination, to, source, from);
 }
 
 fn run_query(g: &mut Gpu, heap: &QueryHeap, index: u32) {
@@ -120,14 +142,35 @@ cases! {
         let [destination, source] = [g.buffer(), g.buffer()];
         g.list.atomic_copy_buffer(&destination, pick(bad, 4, 8), &source, 0, 8);
     };
-    CopyDestination 850 |g, bad| download(g, Footprint { offset: pick(bad, 4608, 4096), ..FOOTPRINT }, 0);
+    AtomicCopyDimension 1028 |g, bad| copy_word(g, [(!bad).then_some(0), Some(0)]);
+    AtomicCopySourceDimension 1031 |g, bad| copy_word(g, [Some(0), (!bad).then_some(0)]);
+    AtomicCopyDestinationRange 1029 |g, bad| copy_word(g, [Some(pick(bad, 8192, 8188)), Some(0)]);
+    AtomicCopySourceRange 1032 |g, bad| copy_word(g, [Some(0), Some(pick(bad, 8192, 8188))]);
+    CopyDestination 850 |g, bad| {
+        let [destination, source] = [g.texture(), g.texture()];
+        g.list.copy_texture_region(CopyLocation::Subresource(&destination, bad.into()), [0; 3], CopyLocation::Subresource(&source, 0), None);
+    };
+    CopyDestinationDimension 848 |g, bad| copy_first_subresource(g, [pick(bad, ResourceDesc::buffer(4096), FLAT), FLAT], [0; 3], None);
+    CopySourceDimension 861 |g, bad| copy_first_subresource(g, [FLAT, pick(bad, ResourceDesc::buffer(4096), FLAT)], [0; 3], None);
+    CopyDestinationFormat 853 |g, bad| download(g, Footprint { format: pick(bad, Unknown, RGBA), ..FOOTPRINT }, 0);
+    CopySourceFormat 866 |g, bad| upload(g, Footprint { format: pick(bad, Unknown, RGBA), ..FOOTPRINT }, [0; 3], None);
+    CopyDestinationPlaneFormat 857 |g, bad| copy_stencil(g, pick(bad, DEPTH, R8Uint), false);
+    CopySourcePlaneFormat 870 |g, bad| copy_stencil(g, pick(bad, DEPTH, R8Typeless), true);
+    CopyDestinationSize 854 |g, bad| download(g, Footprint { depth: (!bad).into(), ..FOOTPRINT }, 0);
+    CopySourceSize 867 |g, bad| upload(g, Footprint { width: (!bad).into(), ..FOOTPRINT }, [0; 3], None);
+    CopyDestinationRowsOverlap 855 |g, bad| download(g, Footprint { width: pick(bad, 65, 64), ..FOOTPRINT }, 0);
+    CopySourceRowsOverlap 868 |g, bad| upload(g, Footprint { row_pitch: pick(bad, 0, 256), ..FOOTPRINT }, [0; 3], None);
+    CopySourcePlacement 869 |g, bad| upload(g, Footprint { offset: pick(bad, 4608, 4096), ..FOOTPRINT }, [0; 3], None);
+    CopyDestinationCorner 872 |g, bad| copy_first_subresource(g, [BLOCKS; 2], [pick(bad, 2, 4), 0, 0], Some(Volume::sized(4, 4, 1)));
+    CopySourceBox 873 |g, bad| copy_first_subresource(g, [BLOCKS; 2], [0; 3], Some(Volume::sized(pick(bad, 6, 8), 4, 1)));
+    CopyDestinationPlacement 856 |g, bad| download(g, Footprint { offset: pick(bad, 4608, 4096), ..FOOTPRINT }, 0);
     CopySource 863 |g, bad| download(g, FOOTPRINT, bad.into());
     CopyDestinationOffset 851 |g, bad| download(g, Footprint { offset: pick(bad, 256, 512), ..FOOTPRINT }, 0);
     CopySourceOffset 864 |g, bad| upload(g, Footprint { offset: pick(bad, 256, 512), ..FOOTPRINT }, [0; 3], None);
     CopyDestinationPitch 855 |g, bad| download(g, Footprint { row_pitch: pick(bad, 64, 512), ..FOOTPRINT }, 0);
     CopySourcePitch 868 |g, bad| upload(g, Footprint { row_pitch: pick(bad, 64, 512), ..FOOTPRINT }, [0; 3], None);
     CopyDestinationRegion 858 |g, bad| upload(g, FOOTPRINT, [pick(bad, 13, 12), 0, 0], Some(Volume::sized(4, 4, 1)));
-    CopySourceBox 873 |g, bad| upload(g, FOOTPRINT, [0; 3], Some(Volume::sized(4, 4, pick(bad, 2, 1))));
+    CopySourceRegion 871 |g, bad| upload(g, FOOTPRINT, [0; 3], Some(Volume::sized(4, 4, pick(bad, 2, 1))));
     CopyFormats 874 |g, bad| upload(g, Footprint { format: pick(bad, R32Float, R8G8B8A8Sint), ..FOOTPRINT }, [0; 3], None);
     CopyOntoItself 998 |g, bad| {
         let buffer = g.buffer();
@@ -155,6 +198,12 @@ cases! {
         let buffer = g.buffer();
         if bad { g.srv(&buffer, WORDS) } else { g.uav(&buffer, WORDS) }
         g.list.clear_unordered_access_view(g.heaps[0].cpu_handle(0), &buffer, UavClearValue::Uint([0; 4]), &[]);
+    };
+    ClearStructuredAsFloat 1156 |g, bad| {
+        let buffer = g.buffer();
+        let layout = pick(bad, BufferLayout::Structured { stride: 4 }, BufferLayout::Typed { format: R32Float, mapping: ComponentMapping::IDENTITY });
+        g.uav(&buffer, ViewDesc::Buffer { layout, first_element: 0, elements: 4 });
+        g.list.clear_unordered_access_view(g.heaps[0].cpu_handle(0), &buffer, UavClearValue::Float([1.0; 4]), &[]);
     };
     ClearUavHandles 1314 |g, bad| {
         let buffer = g.buffer();

@@ -1,12 +1,12 @@
 //! `ID3D12Device`, which makes every kind of object and descriptor.
 
 use super::features;
-use super::housekeeping::pageables;
+use super::housekeeping::{evict, make_resident};
 use crate::classes::list::{ListObject, initial_pipeline};
 use crate::classes::pipeline::PipelineObject;
 use crate::classes::queue::QueueObject;
 use crate::com::*;
-use crate::convert::{self, handle, list_type, one_node, pipelines, resources, value, views};
+use crate::convert::{self, handle, list_type, one_node, pipelines, resources, value, view_checks, views};
 use crate::declarations::*;
 use crate::interfaces::*;
 use crate::objects::*;
@@ -15,6 +15,19 @@ use tilepass::*;
 
 fn heap_kind(raw: D3D12_DESCRIPTOR_HEAP_TYPE) -> ComResult<DescriptorHeapType> {
     value(raw, "descriptor heap type", DescriptorHeapType::from_repr)
+}
+
+/// Neither the flags nor the priority change anything here.
+fn queue_settings(desc: &D3D12_COMMAND_QUEUE_DESC) -> ComResult {
+    /// DISABLE_GPU_TIMEOUT, and the newer ALLOW_DYNAMIC_PRIORITY.
+    const FLAGS: u32 = 0x3;
+    ensure(desc.Flags & !FLAGS == 0, Rule::QueueFlags, || format!("they are {:#x}", desc.Flags))?;
+    let priorities = [
+        D3D12_COMMAND_QUEUE_PRIORITY_NORMAL,
+        D3D12_COMMAND_QUEUE_PRIORITY_HIGH,
+        D3D12_COMMAND_QUEUE_PRIORITY_GLOBAL_REALTIME,
+    ];
+    ensure(priorities.contains(&desc.Priority), Rule::QueuePriority, || format!("it is {}", desc.Priority))
 }
 
 /// With no sizes, each range is one descriptor.
@@ -76,6 +89,7 @@ impl ID3D12Device for Com<DeviceObject> {
         self.make(iid, out, || {
             let desc = required(desc, "the description")?;
             one_node(desc.NodeMask)?;
+            self.note("CreateCommandQueue", queue_settings(desc));
             let queue = self.device.create_command_queue(list_type(desc.Type).under(Rule::QueueType)?)?;
             Ok(QueueObject { queue, desc: D3D12_COMMAND_QUEUE_DESC { NodeMask: 1, ..*desc } })
         })
@@ -119,9 +133,10 @@ impl ID3D12Device for Com<DeviceObject> {
     ) -> ComResult {
         self.make(iid, out, || {
             one_node(nodes)?;
-            let allocator = object(allocator, "the allocator")?;
+            let allocator = object(allocator, "the allocator").under(Rule::AllocatorMissing)?;
             let pipeline = initial_pipeline(pipeline)?;
-            Ok(ListObject::new(self.device.create_command_list(list_type(kind)?, allocator, pipeline)?))
+            let kind = list_type(kind).under(Rule::ListType)?;
+            Ok(ListObject::new(self.device.create_command_list(kind, allocator, pipeline)?))
         })
     }
 
@@ -178,9 +193,7 @@ impl ID3D12Device for Com<DeviceObject> {
         at: D3D12_CPU_DESCRIPTOR_HANDLE,
     ) -> ComResult {
         let of = optional_resource(of, "the resource")?;
-        if let Some(breach) = of.and(desc.as_ref()).and_then(|desc| views::wrong_srv_plane(desc)) {
-            self.report("CreateShaderResourceView", breach);
-        }
+        self.note("CreateShaderResourceView", view_checks::shader_resource(of, desc.as_ref()));
         let desc = views::shader_resource(desc.as_ref())?;
         self.device.create_shader_resource_view(of, &desc, handle(at));
         Ok(())
@@ -194,9 +207,8 @@ impl ID3D12Device for Com<DeviceObject> {
         at: D3D12_CPU_DESCRIPTOR_HANDLE,
     ) -> ComResult {
         let of = optional_resource(of, "the resource")?;
-        if let Some(breach) = of.and(desc.as_ref()).and_then(|desc| views::wrong_uav_plane(desc)) {
-            self.report("CreateUnorderedAccessView", breach);
-        }
+        let checked = view_checks::unordered_access(of, !counter.is_null(), desc.as_ref());
+        self.note("CreateUnorderedAccessView", checked);
         let (desc, offset) = views::unordered_access(desc.as_ref())?;
         let counter = optional_resource(counter, "the counter")?.map(|counter| (counter, offset));
         self.device.create_unordered_access_view(of, counter, &desc, handle(at));
@@ -210,9 +222,7 @@ impl ID3D12Device for Com<DeviceObject> {
         at: D3D12_CPU_DESCRIPTOR_HANDLE,
     ) -> ComResult {
         let of = optional_resource(of, "the resource")?;
-        if let Some(breach) = of.and(desc.as_ref()).and_then(|desc| views::wrong_rtv_plane(desc)) {
-            self.report("CreateRenderTargetView", breach);
-        }
+        self.note("CreateRenderTargetView", view_checks::render_target(of, desc.as_ref()));
         let desc = views::render_target(desc.as_ref())?;
         self.device.create_render_target_view(of, &desc, handle(at));
         Ok(())
@@ -225,6 +235,7 @@ impl ID3D12Device for Com<DeviceObject> {
         at: D3D12_CPU_DESCRIPTOR_HANDLE,
     ) -> ComResult {
         let of = optional_resource(of, "the resource")?;
+        self.note("CreateDepthStencilView", view_checks::depth_stencil(of, desc.as_ref()));
         let desc = views::depth_stencil(desc.as_ref())?;
         self.device.create_depth_stencil_view(of, &desc, handle(at));
         Ok(())
@@ -273,7 +284,7 @@ impl ID3D12Device for Com<DeviceObject> {
     }
 
     unsafe fn GetCustomHeapProperties(&self, _: u32, Type: D3D12_HEAP_TYPE) -> ComResult<D3D12_HEAP_PROPERTIES> {
-        let kind = resources::heap_type(&D3D12_HEAP_PROPERTIES { Type, ..Default::default() })?;
+        let kind = resources::heap_type(&D3D12_HEAP_PROPERTIES { Type, ..Default::default() }, &resources::OF_QUERY)?;
         Ok(resources::heap_properties(HeapType::Custom(kind.cpu_page_property())))
     }
 
@@ -287,12 +298,14 @@ impl ID3D12Device for Com<DeviceObject> {
         iid: *const GUID,
         out: *mut Unknown,
     ) -> ComResult {
-        self.make(iid, out, || self.committed(heap, flags, desc, resources::initial_state(state)?, clear))
+        self.make(iid, out, || self.committed(heap, flags, desc, resources::initial_state(state)?, clear, &[]))
     }
 
     unsafe fn CreateHeap(&self, desc: *const D3D12_HEAP_DESC, iid: *const GUID, out: *mut Unknown) -> ComResult {
         self.make(iid, out, || {
-            Ok(self.device.create_heap(&resources::heap_desc(required(desc, "the description")?)?)?)
+            Ok(self
+                .device
+                .create_heap(&resources::heap_desc(required(desc, "the description").under(Rule::HeapNull)?)?)?)
         })
     }
 
@@ -306,7 +319,7 @@ impl ID3D12Device for Com<DeviceObject> {
         iid: *const GUID,
         out: *mut Unknown,
     ) -> ComResult {
-        self.make(iid, out, || self.placed(heap, offset, desc, resources::initial_state(state)?, clear))
+        self.make(iid, out, || self.placed(heap, offset, desc, resources::initial_state(state)?, clear, &[]))
     }
 
     unsafe fn CreateSharedHandle(
@@ -331,11 +344,11 @@ impl ID3D12Device for Com<DeviceObject> {
     }
 
     unsafe fn MakeResident(&self, count: u32, objects: *const Unknown) -> ComResult {
-        pageables(count, objects)
+        make_resident(count, objects)
     }
 
     unsafe fn Evict(&self, count: u32, objects: *const Unknown) -> ComResult {
-        pageables(count, objects)
+        evict(count, objects)
     }
 
     unsafe fn CreateFence(
@@ -348,7 +361,7 @@ impl ID3D12Device for Com<DeviceObject> {
         self.make(iid, out, || {
             let known =
                 D3D12_FENCE_FLAG_SHARED | D3D12_FENCE_FLAG_SHARED_CROSS_ADAPTER | D3D12_FENCE_FLAG_NON_MONITORED;
-            let flags = value(flags as i32, "set of fence flags", |flags| (flags & !known == 0).then_some(flags))?;
+            ensure(flags & !known == 0, Rule::FenceFlags, || format!("they are {flags:#x}"))?;
             Ok(FenceObject { fence: self.device.create_fence(initial)?, flags })
         })
     }

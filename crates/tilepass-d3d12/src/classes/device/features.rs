@@ -102,7 +102,8 @@ constant_features! {
     D3D12_FEATURE_D3D12_OPTIONS10 D3D12_FEATURE_DATA_D3D12_OPTIONS10 {}
     D3D12_FEATURE_D3D12_OPTIONS11 D3D12_FEATURE_DATA_D3D12_OPTIONS11 {}
     D3D12_FEATURE_D3D12_OPTIONS12 D3D12_FEATURE_DATA_D3D12_OPTIONS12 {
-        EnhancedBarriersSupported: TRUE
+        EnhancedBarriersSupported: TRUE,
+        RelaxedFormatCastingSupported: TRUE
     }
     D3D12_FEATURE_D3D12_OPTIONS13 D3D12_FEATURE_DATA_D3D12_OPTIONS13 {
         TextureCopyBetweenDimensionsSupported: TRUE,
@@ -203,7 +204,7 @@ pub unsafe fn answer(feature: D3D12_FEATURE, data: Unknown, size: u32) -> ComRes
         }
         D3D12_FEATURE_PLACED_RESOURCE_SUPPORT_INFO => {
             let data: &mut D3D12_FEATURE_DATA_PLACED_RESOURCE_SUPPORT_INFO = question.data()?;
-            let kind = resources::heap_type(&data.DestHeapProperties);
+            let kind = resources::heap_type(&data.DestHeapProperties, &resources::OF_HEAP);
             let needed = match data.Dimension {
                 D3D12_RESOURCE_DIMENSION_TEXTURE1D => FormatSupport1::TEXTURE1D,
                 D3D12_RESOURCE_DIMENSION_TEXTURE2D => FormatSupport1::TEXTURE2D,

@@ -1,13 +1,14 @@
 //! The device interfaces that add other ways to make and measure resources.
 
-use super::resources::{castable, unprotected};
+use super::resources::unprotected;
 use crate::classes::list::ListObject;
 use crate::com::*;
-use crate::convert::resources::{initial_layout, older};
+use crate::convert::resources::{castable_formats, initial_layout, older};
 use crate::convert::{list_type, one_node};
 use crate::declarations::*;
 use crate::interfaces::*;
 use crate::objects::DeviceObject;
+use tilepass::Rule;
 
 impl ID3D12Device4 for Com<DeviceObject> {
     unsafe fn CreateCommandList1(
@@ -19,8 +20,8 @@ impl ID3D12Device4 for Com<DeviceObject> {
         out: *mut Unknown,
     ) -> ComResult {
         self.make(iid, out, || {
-            one_node(nodes)
-                .and_then(|()| Ok(ListObject::new(self.device.create_closed_command_list(list_type(kind)?)?)))
+            one_node(nodes)?;
+            Ok(ListObject::new(self.device.create_closed_command_list(list_type(kind).under(Rule::ListType)?)?))
         })
     }
 
@@ -129,8 +130,8 @@ impl ID3D12Device10 for Com<DeviceObject> {
         out: *mut Unknown,
     ) -> ComResult {
         self.make(iid, out, || {
-            unprotected(session).and(castable(older(desc), count, formats))?;
-            self.committed(heap, flags, older(desc), initial_layout(layout)?, clear)
+            unprotected(session)?;
+            self.committed(heap, flags, older(desc), initial_layout(layout)?, clear, &castable_formats(formats, count)?)
         })
     }
 
@@ -147,8 +148,7 @@ impl ID3D12Device10 for Com<DeviceObject> {
         out: *mut Unknown,
     ) -> ComResult {
         self.make(iid, out, || {
-            castable(older(desc), count, formats)?;
-            self.placed(heap, offset, older(desc), initial_layout(layout)?, clear)
+            self.placed(heap, offset, older(desc), initial_layout(layout)?, clear, &castable_formats(formats, count)?)
         })
     }
 }
@@ -159,11 +159,17 @@ impl ID3D12Device12 for Com<DeviceObject> {
         _: u32,
         count: u32,
         descs: *const D3D12_RESOURCE_DESC1,
-        _: *const u32,
-        _: *const *const DXGI_FORMAT,
+        format_counts: *const u32,
+        formats: *const *const DXGI_FORMAT,
         each: *mut D3D12_RESOURCE_ALLOCATION_INFO1,
     ) -> ComResult<D3D12_RESOURCE_ALLOCATION_INFO> {
-        self.allocation_info(count, descs, each)
+        let format_counts = array(format_counts, count, "counts").unwrap_or_default();
+        let formats = array(formats, count, "lists").unwrap_or_default();
+        let castable = |index: usize| {
+            let list = formats.get(index).copied().unwrap_or(std::ptr::null());
+            castable_formats(list, format_counts.get(index).copied().unwrap_or(0))
+        };
+        self.castable_allocation_info(count, descs, castable, each)
     }
 }
 

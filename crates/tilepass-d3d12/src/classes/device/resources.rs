@@ -1,12 +1,12 @@
 //! What the several versions of each call about resources have in common.
 
 use crate::com::*;
+use crate::convert::flags;
 use crate::convert::resources::*;
-use crate::convert::{flags, format};
 use crate::declarations::*;
 use crate::objects::DeviceObject;
 use crate::objects::object;
-use tilepass::{Heap, InitialState, Resource, ResourceDesc, Rule};
+use tilepass::{Format, Heap, InitialState, Resource, ResourceDesc, Rule};
 
 const DEFAULT_ALIGNMENT: u64 = 64 << 10;
 
@@ -14,23 +14,13 @@ pub fn unprotected(session: Unknown) -> ComResult {
     if session.is_null() { Ok(()) } else { Err(not_implemented("protected sessions")) }
 }
 
-/// Any format of a resource's family can view it, and no other.
-pub unsafe fn castable(desc: *const D3D12_RESOURCE_DESC, count: u32, formats: *const DXGI_FORMAT) -> ComResult {
-    let family = resource_desc(desc)?.format.family();
-    let formats = each(array(formats, count, "castable formats")?, |&raw| format(raw))?;
-    if formats.iter().all(|format| format.family() == family) {
-        Ok(())
-    } else {
-        Err(not_implemented("relaxed format casting"))
-    }
-}
-
-unsafe fn with_clear_value(
+unsafe fn new_resource_desc(
     desc: *const D3D12_RESOURCE_DESC,
     clear: *const D3D12_CLEAR_VALUE,
+    castable: &[Format],
 ) -> ComResult<ResourceDesc> {
-    let desc = resource_desc(desc)?;
-    optimized_clear_value(&desc, clear.as_ref()).map(|()| desc)
+    let desc = resource_desc(required(desc, "the description").under(Rule::ResourceNull)?)?;
+    optimized_clear_value(&desc, castable, clear.as_ref()).map(|()| desc)
 }
 
 impl DeviceObject {
@@ -41,10 +31,12 @@ impl DeviceObject {
         desc: *const D3D12_RESOURCE_DESC,
         initial: InitialState,
         clear: *const D3D12_CLEAR_VALUE,
+        castable: &[Format],
     ) -> ComResult<Resource> {
-        let kind = heap_type(required(heap, "the heap's properties")?)?;
-        let heap_flags = flags(heap_flags, "heap flags").under(Rule::CommittedHeapFlags)?;
-        Ok(self.device.create_committed_resource(kind, heap_flags, &with_clear_value(desc, clear)?, initial)?)
+        let kind = heap_type(required(heap, "the heap's properties").under(Rule::CommittedHeapNull)?, &OF_COMMITTED)?;
+        let heap_flags = flags(heap_flags, "heap flags").under(Rule::CommittedHeapFlagsUnknown)?;
+        let desc = new_resource_desc(desc, clear, castable)?;
+        Ok(self.device.create_castable_committed_resource(kind, heap_flags, &desc, initial, castable)?)
     }
 
     pub(super) unsafe fn placed(
@@ -54,13 +46,11 @@ impl DeviceObject {
         desc: *const D3D12_RESOURCE_DESC,
         initial: InitialState,
         clear: *const D3D12_CLEAR_VALUE,
+        castable: &[Format],
     ) -> ComResult<Resource> {
-        Ok(self.device.create_placed_resource(
-            object::<Heap>(heap, "the heap")?,
-            offset,
-            &with_clear_value(desc, clear)?,
-            initial,
-        )?)
+        let heap = object::<Heap>(heap, "the heap").under(Rule::PlacementNull)?;
+        let desc = new_resource_desc(desc, clear, castable)?;
+        Ok(self.device.create_castable_placed_resource(heap, offset, &desc, initial, castable)?)
     }
 
     /// Lays the resources out one after another. `T` is either version of the description.
@@ -70,11 +60,23 @@ impl DeviceObject {
         descs: *const T,
         each_out: *mut D3D12_RESOURCE_ALLOCATION_INFO1,
     ) -> ComResult<D3D12_RESOURCE_ALLOCATION_INFO> {
-        let total = array(descs, count, "descriptions").and_then(|descs| {
+        self.castable_allocation_info(count, descs, |_| Ok(Vec::new()), each_out)
+    }
+
+    /// `castable` gives the castable formats of the resource with an index.
+    pub(super) unsafe fn castable_allocation_info<T>(
+        &self,
+        count: u32,
+        descs: *const T,
+        castable: impl Fn(usize) -> ComResult<Vec<Format>>,
+        each_out: *mut D3D12_RESOURCE_ALLOCATION_INFO1,
+    ) -> ComResult<D3D12_RESOURCE_ALLOCATION_INFO> {
+        let total = array(descs, count, "descriptions").under(Rule::AllocationDescriptionsNull).and_then(|descs| {
             let mut end = 0u64;
             let mut alignment = 1;
             for (index, desc) in descs.iter().enumerate() {
-                let info = self.device.resource_allocation_info(&resource_desc(std::ptr::from_ref(desc).cast())?)?;
+                let desc = resource_desc(std::ptr::from_ref(desc).cast())?;
+                let info = self.device.castable_allocation_info(&desc, &castable(index)?)?;
                 let Offset = end.next_multiple_of(info.alignment);
                 end = Offset + info.size;
                 alignment = alignment.max(info.alignment);
@@ -88,7 +90,7 @@ impl DeviceObject {
             Ok(D3D12_RESOURCE_ALLOCATION_INFO { SizeInBytes: end.next_multiple_of(alignment), Alignment: alignment })
         });
         Ok(total.unwrap_or_else(|failure| {
-            failure.breach().into_iter().for_each(|breach| self.report("GetResourceAllocationInfo", breach));
+            self.note("GetResourceAllocationInfo", Err(failure));
             D3D12_RESOURCE_ALLOCATION_INFO { SizeInBytes: u64::MAX, Alignment: DEFAULT_ALIGNMENT }
         }))
     }

@@ -131,8 +131,8 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
         source: *const D3D12_TEXTURE_COPY_LOCATION,
         from: *const D3D12_BOX,
     ) -> ComResult {
-        let destination = resources::copy_location(destination, "the destination").under(Rule::CopyDestination)?;
-        let source = resources::copy_location(source, "the source").under(Rule::CopySource)?;
+        let destination = resources::copy_location(destination, &resources::DESTINATION)?;
+        let source = resources::copy_location(source, &resources::SOURCE)?;
         self.record(|list| list.copy_texture_region(destination, [x, y, z], source, from.as_ref().map(convert::volume)))
     }
 
@@ -283,7 +283,7 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
             let format = match convert::format(raw.Format) {
                 Ok(Format::R16Uint) => IndexFormat::U16,
                 Ok(Format::R32Uint) => IndexFormat::U32,
-                _ => return Err(ComFailure::Invalid(Rule::SetIndexBuffer, format!("the format is {}", raw.Format))),
+                _ => return Err(ComFailure::Invalid(Rule::SetIndexFormat, format!("the format is {}", raw.Format))),
             };
             Ok(IndexBufferView { address: raw.BufferLocation, size: raw.SizeInBytes, format })
         });
@@ -296,7 +296,7 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
         if views.is_null() {
             return Ok(());
         }
-        let views = at_most(limits::VERTEX_BUFFERS as u32, views, count, "views").under(Rule::SetVertexBuffers)?;
+        let views = at_most(limits::VERTEX_BUFFERS as u32, views, count, "views").under(Rule::SetVertexSlots)?;
         let views = each(views, |raw| {
             Ok(VertexBufferView { address: raw.BufferLocation, size: raw.SizeInBytes, stride: raw.StrideInBytes })
         })?;
@@ -304,12 +304,13 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
     }
 
     unsafe fn SOSetTargets(&self, first: u32, count: u32, views: *const D3D12_STREAM_OUTPUT_BUFFER_VIEW) -> ComResult {
-        let views = each(&views_or_null(views, count, limits::STREAM_OUTPUT_BUFFERS, Rule::SetStreamOutput)?, |raw| {
-            let address = raw.BufferLocation;
-            let size = raw.SizeInBytes;
-            let filled_size_address = raw.BufferFilledSizeLocation;
-            Ok(StreamOutputBufferView { address, size, filled_size_address })
-        })?;
+        let views =
+            each(&views_or_null(views, count, limits::STREAM_OUTPUT_BUFFERS, Rule::SetStreamOutputSlots)?, |raw| {
+                let address = raw.BufferLocation;
+                let size = raw.SizeInBytes;
+                let filled_size_address = raw.BufferFilledSizeLocation;
+                Ok(StreamOutputBufferView { address, size, filled_size_address })
+            })?;
         self.record(|list| list.set_stream_output_targets(first, &views))
     }
 
@@ -323,7 +324,7 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
         let most = limits::RENDER_TARGETS as u32;
         let are_consecutive = truth(are_consecutive) && count <= most;
         let given = at_most(most, targets, if are_consecutive { count.min(1) } else { count }, "targets")
-            .under(Rule::SetTargets)?;
+            .under(if count > most { Rule::SetTooManyTargets } else { Rule::SetTargets })?;
         let target = |index: u32| match are_consecutive {
             true => CpuDescriptorHandle(handle(given[0]).0.wrapping_add((index * DESCRIPTOR_INCREMENT).into())),
             false => handle(given[index as usize]),

@@ -10,10 +10,31 @@ use tilepass::{ResolveSubresource, Rule};
 
 impl ListObject {
     unsafe fn atomic_copy(&self, destination: Unknown, to: u64, source: Unknown, from: u64, size: u64) -> ComResult {
-        let destination = resource(destination, "the destination")?;
-        let source = resource(source, "the source")?;
+        let destination = resource(destination, "the destination").under(Rule::AtomicCopyNullDestination)?;
+        let source = resource(source, "the source").under(Rule::AtomicCopyNullSource)?;
         self.record(|list| list.atomic_copy_buffer(destination, to, source, from, size))
     }
+}
+
+/// Memory is coherent here, so an atomic copy's dependencies are only checked.
+unsafe fn dependencies(
+    count: u32,
+    resources: *const Unknown,
+    ranges: *const D3D12_SUBRESOURCE_RANGE_UINT64,
+) -> ComResult {
+    let resources = array(resources, count, "resources").under(Rule::DependentResourcesNull)?;
+    let ranges = array(ranges, count, "ranges").under(Rule::DependentRangesNull)?;
+    for (&dependent, range) in resources.iter().zip(ranges) {
+        let dependent = resource(dependent, "a dependent resource").under(Rule::DependentResource)?;
+        let desc = dependent.desc();
+        let index = range.Subresource;
+        let exists = index < desc.subresource_count();
+        ensure(exists, Rule::DependentSubresource, || format!("{dependent:?} has no subresource {index}"))?;
+        let bytes = range.Range.Begin..range.Range.End;
+        let fits = !desc.is_buffer() || bytes.is_empty() || bytes.end <= desc.width;
+        ensure(fits, Rule::DependentRange, || format!("{dependent:?} has no bytes {bytes:?}"))?;
+    }
+    Ok(())
 }
 
 impl ID3D12GraphicsCommandList1 for Com<Child<ListObject>> {
@@ -23,10 +44,11 @@ impl ID3D12GraphicsCommandList1 for Com<Child<ListObject>> {
         to: u64,
         source: Unknown,
         from: u64,
-        _: u32,
-        _: *const Unknown,
-        _: *const D3D12_SUBRESOURCE_RANGE_UINT64,
+        count: u32,
+        dependent: *const Unknown,
+        ranges: *const D3D12_SUBRESOURCE_RANGE_UINT64,
     ) -> ComResult {
+        self.note("AtomicCopyBufferUINT", dependencies(count, dependent, ranges));
         self.atomic_copy(destination, to, source, from, 4)
     }
 
@@ -36,10 +58,11 @@ impl ID3D12GraphicsCommandList1 for Com<Child<ListObject>> {
         to: u64,
         source: Unknown,
         from: u64,
-        _: u32,
-        _: *const Unknown,
-        _: *const D3D12_SUBRESOURCE_RANGE_UINT64,
+        count: u32,
+        dependent: *const Unknown,
+        ranges: *const D3D12_SUBRESOURCE_RANGE_UINT64,
     ) -> ComResult {
+        self.note("AtomicCopyBufferUINT64", dependencies(count, dependent, ranges));
         self.atomic_copy(destination, to, source, from, 8)
     }
 
@@ -102,7 +125,7 @@ impl ID3D12GraphicsCommandList2 for Com<Child<ListObject>> {
         let modes = array(modes, count, "modes").unwrap_or_default();
         if let Some(mode) = modes.iter().find(|mode| !(0..=D3D12_WRITEBUFFERIMMEDIATE_MODE_MARKER_OUT).contains(*mode))
         {
-            return Err(invalid(format!("{mode} is no mode")));
+            return Err(ComFailure::Invalid(Rule::WriteBufferImmediateMode, format!("one is {mode}")));
         }
         self.record(|list| writes.iter().for_each(|write| list.write_buffer_immediate(write.Dest, write.Value)))
     }

@@ -1,7 +1,9 @@
 //! The rules for making objects.
 
+pub(super) mod casts;
 pub(super) mod creation;
-mod output_merger;
+pub(super) mod output_merger;
 pub(super) mod pipelines;
 pub(super) mod resources;
+mod stream_output;
 pub(super) mod views;

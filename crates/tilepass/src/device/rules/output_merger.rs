@@ -8,6 +8,8 @@ use crate::debug::{RuleResult, require};
 use crate::device::pipeline::GraphicsPipelineDesc;
 use crate::limits;
 
+pub const ALL_CHANNELS: u8 = 0xf;
+
 pub fn targets(desc: &GraphicsPipelineDesc, pixel: Option<&Reflection>) -> RuleResult {
     let count = desc.target_formats.len();
     let samples = desc.samples;
@@ -73,6 +75,13 @@ pub fn alpha_factors(desc: &GraphicsPipelineDesc) -> RuleResult {
         let Some([_, alpha]) = target.blend else { continue };
         require!(!is_color(alpha.source), SourceAlphaIsColor, "target {slot} has {:?}", alpha.source);
         require!(!is_color(alpha.destination), DestinationAlphaIsColor, "target {slot} has {:?}", alpha.destination);
+    }
+    Ok(())
+}
+
+pub fn write_masks(desc: &GraphicsPipelineDesc) -> RuleResult {
+    for (slot, target) in desc.blend.targets.iter().enumerate().take(desc.target_formats.len()) {
+        require!(target.write_mask <= ALL_CHANNELS, WriteMask, "target {slot} has {:#x}", target.write_mask);
     }
     Ok(())
 }

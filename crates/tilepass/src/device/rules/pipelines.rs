@@ -4,17 +4,26 @@ use std::sync::Arc;
 
 use tilepass_raster::{InputElement, InputRate};
 use tilepass_shader::{InputPrimitive, Reflection, Shader, SignatureElement, Stage, SystemValue, TessellatorOutput};
+use tilepass_texture::Format;
 
-use super::output_merger;
+use super::{output_merger, stream_output};
 use crate::debug::{Breach, Rule, RuleResult, require};
 use crate::desc::{RootSignatureFlags, TopologyType};
 use crate::device::pipeline::GraphicsPipelineDesc;
 use crate::limits;
 use crate::objects::RootSignatureData;
 
-pub fn stage(shader: &Reflection, wanted: Stage) -> RuleResult {
-    require!(shader.stage == wanted, ShaderBytecode, "the {wanted:?} stage is given a {:?} shader", shader.stage);
-    Ok(())
+/// The rules for a shader that is malformed, and for one of another stage.
+pub fn of_stage(stage: Stage, streams: bool) -> [Rule; 2] {
+    match stage {
+        Stage::Vertex => [Rule::VertexShaderBytecode, Rule::VertexShaderType],
+        Stage::Hull => [Rule::HullShaderBytecode, Rule::HullShaderType],
+        Stage::Domain => [Rule::DomainShaderBytecode, Rule::DomainShaderType],
+        Stage::Geometry if streams => [Rule::StreamingShaderBytecode, Rule::StreamingShaderType],
+        Stage::Geometry => [Rule::GeometryShaderBytecode, Rule::GeometryShaderType],
+        Stage::Pixel => [Rule::PixelShaderBytecode, Rule::PixelShaderType],
+        Stage::Compute => [Rule::ComputeShaderBytecode, Rule::ComputeShaderType],
+    }
 }
 
 /// `shaders` are in the order that they run, from the vertex shader on.
@@ -35,6 +44,8 @@ pub fn graphics(
     vertex_inputs(&desc.input_layout, shaders[0])?;
     let stream = desc.stream_output.rasterized_stream;
     shaders.windows(2).try_for_each(|pair| linkage(pair[0], pair[1], stream))?;
+    let last = find(Stage::Geometry).or(find(Stage::Domain)).unwrap_or(shaders[0]);
+    stream_output::declaration(&desc.stream_output, last)?;
     output_merger::targets(desc, find(Stage::Pixel))?;
     output_merger::blending(desc, find(Stage::Pixel))?;
     let mut needed = RootSignatureFlags::empty();
@@ -60,6 +71,10 @@ pub fn lesser_breaches(desc: &GraphicsPipelineDesc, shaders: &[Arc<Shader>]) -> 
         position(desc, &shaders),
         output_merger::formats(desc, find(Stage::Pixel)),
         output_merger::alpha_factors(desc),
+        output_merger::write_masks(desc),
+        stream_output::gaps(&desc.stream_output),
+        stream_output::distinct_components(&desc.stream_output),
+        stream_output::size(&desc.stream_output),
     ];
     results.into_iter().filter_map(Result::err)
 }
@@ -103,7 +118,8 @@ fn input_layout(elements: &[InputElement]) -> RuleResult {
     for (index, element) in elements.iter().enumerate() {
         let is_repeated =
             elements[..index].iter().any(|earlier| names(earlier, &element.semantic, element.semantic_index));
-        require!(element.format.is_buffer_element(), InputLayout, "element {index} is {element:?}");
+        require!(element.format != Format::Unknown, InputLayout, "element {index} is {element:?}");
+        require!(element.format.is_buffer_element(), InputFormat, "element {index} is {element:?}");
         require!((element.slot as usize) < limits::VERTEX_BUFFERS, InputSlot, "element {index} is {element:?}");
         let is_aligned = element.offset.is_none_or(|offset| offset.is_multiple_of(element.format.bytes().min(4)));
         require!(is_aligned, InputAlignment, "element {index} is {element:?}");
@@ -150,6 +166,7 @@ fn is_generated(input: &SignatureElement, stage: Stage) -> bool {
 
 fn vertex_inputs(elements: &[InputElement], shader: &Reflection) -> RuleResult {
     for input in shader.inputs.iter().filter(|input| !is_generated(input, Stage::Vertex)) {
+        require!(!elements.is_empty(), InputLayoutMissing, "the shader takes {:?}", input.semantic);
         let is_given = elements.iter().any(|element| names(element, &input.semantic, input.semantic_index));
         require!(
             is_given,
@@ -203,6 +220,7 @@ fn linkage(producer: &Reflection, consumer: &Reflection, rasterized_stream: Opti
             }
             Some(_) => continue,
         };
+        let rule = if consumer.stage == Stage::Domain { Rule::PatchLinkage } else { rule };
         return Err(mismatch(rule, [producer, consumer], input, how));
     }
     Ok(())

@@ -2,6 +2,7 @@
 
 use tilepass_texture::{Format, FormatSupport1, TextureDesc};
 
+use super::casts;
 use crate::debug::{Breach, Rule, RuleResult, require};
 use crate::desc::ResourceDimension::*;
 use crate::desc::{
@@ -18,7 +19,7 @@ pub fn heap(desc: &HeapDesc) -> RuleResult {
     let denies_all = HeapFlags::DENY_BUFFERS | HeapFlags::DENY_RT_DS_TEXTURES | HeapFlags::DENY_NON_RT_DS_TEXTURES;
     require!(!desc.flags.contains(denies_all), HeapFlags, "the flags deny every kind of resource");
     require!(!desc.flags.contains(HeapFlags::ALLOW_DISPLAY), HeapFlags, "only a committed texture can be displayed");
-    shared_heap(desc.kind, desc.flags, Rule::HeapFlags)
+    shared_heap(desc.kind, desc.flags, Rule::SharedHeap)
 }
 
 fn shared_heap(kind: HeapType, flags: HeapFlags, rule: Rule) -> RuleResult {
@@ -31,7 +32,7 @@ fn shared_heap(kind: HeapType, flags: HeapFlags, rule: Rule) -> RuleResult {
 pub fn committed(desc: &ResourceDesc, kind: HeapType, flags: HeapFlags) -> RuleResult {
     let is_displayed = flags.contains(HeapFlags::ALLOW_DISPLAY);
     require!(!is_displayed || desc.dimension == Texture2D, CommittedHeapFlags, "only a 2D texture can be displayed");
-    shared_heap(kind, flags, Rule::CommittedHeapFlags)
+    shared_heap(kind, flags, Rule::SharedResource)
 }
 
 pub fn placement(desc: &ResourceDesc, heap: &HeapData, offset: u64) -> RuleResult {
@@ -50,8 +51,8 @@ pub fn placement(desc: &ResourceDesc, heap: &HeapData, offset: u64) -> RuleResul
     Ok(())
 }
 
-pub fn resource(desc: &ResourceDesc, heap: HeapType, initial: InitialState) -> RuleResult {
-    description(desc)?;
+pub fn resource(desc: &ResourceDesc, castable: &[Format], heap: HeapType, initial: InitialState) -> RuleResult {
+    description(desc, castable)?;
     let fixed_states = heap.fixed_states();
     if fixed_states.is_some() {
         require!(desc.is_buffer(), ResourceFlags, "a texture is on a heap of type {heap:?}");
@@ -81,9 +82,10 @@ pub fn resource(desc: &ResourceDesc, heap: HeapType, initial: InitialState) -> R
     Ok(())
 }
 
-pub fn description(desc: &ResourceDesc) -> RuleResult {
+pub fn description(desc: &ResourceDesc, castable: &[Format]) -> RuleResult {
     shape(desc)?;
-    flags(desc)?;
+    casts::castable_formats(desc, castable)?;
+    flags(desc, castable)?;
     let layout_is_valid = match desc.layout {
         TextureLayout::RowMajor => desc.is_buffer(),
         TextureLayout::Unknown | TextureLayout::UndefinedSwizzle64Kb => !desc.is_buffer(),
@@ -121,13 +123,18 @@ pub fn shape(desc: &ResourceDesc) -> RuleResult {
     let [block_width, block_height] = format.block_size();
     let is_whole_blocks = width.is_multiple_of(block_width.into()) && height.is_multiple_of(block_height);
     require!(is_whole_blocks, ResourceDimensions, "{width} by {height} is not whole blocks of {format}");
+    if format.video_views().is_some() {
+        let is_even = width.is_multiple_of(2) && (format == Format::Yuy2 || height.is_multiple_of(2));
+        require!(is_even, ResourceDimensions, "{width} by {height} is not whole samples of the chroma of {format}");
+        require!(desc.shape().mip_levels == 1, ResourceMipLevels, "a texture of {format} has several");
+    }
     let can_multisample = dimension == Texture2D && desc.shape().mip_levels == 1 && format.can_multisample();
     let samples_fit = samples == 1 || (can_multisample && matches!(samples, 2 | 4 | 8 | 16));
     require!(samples_fit, ResourceSamples, "a {dimension:?} of {format} with {mip_levels} mips has {samples} samples");
     Ok(())
 }
 
-fn flags(desc: &ResourceDesc) -> RuleResult {
+fn flags(desc: &ResourceDesc, castable: &[Format]) -> RuleResult {
     use ResourceFlags as F;
     let has = |flag| desc.flags.contains(flag);
     let conflicts = [
@@ -142,7 +149,9 @@ fn flags(desc: &ResourceDesc) -> RuleResult {
     let conflicts = conflicts.iter().any(|&(applies, banned)| applies && desc.flags.intersects(banned));
     require!(!conflicts, ResourceFlags, "a {:?} with {} samples has {:?}", desc.dimension, desc.samples, desc.flags);
     require!(desc.samples == 1 || desc.is_target(), ResourceSamples, "a texture with several samples is no target");
-    let family = || Format::ALL.iter().copied().filter(|other| other.family() == desc.format.family());
+    let is_view = |other: &Format| casts::can_view(desc.format, castable, *other);
+    let views = || Format::ALL.iter().copied().filter(is_view);
+    require!(!desc.is_target() || desc.format.block_size() == [1, 1], ResourceFormat, "a target is {}", desc.format);
     let needs = [
         (F::ALLOW_RENDER_TARGET, Format::is_render_target as fn(Format) -> bool),
         (F::ALLOW_DEPTH_STENCIL, Format::is_depth),
@@ -150,7 +159,7 @@ fn flags(desc: &ResourceDesc) -> RuleResult {
     ];
     for (flag, can) in needs {
         require!(
-            desc.is_buffer() || !has(flag) || family().any(can),
+            desc.is_buffer() || !has(flag) || views().any(can),
             ResourceFormat,
             "{} cannot have {flag:?}",
             desc.format
@@ -171,6 +180,8 @@ pub fn alignment(desc: &ResourceDesc) -> RuleResult {
     };
     let is_valid = alignment == 0 || alignment == default || (alignment == small && may_be_small());
     let is_generous = alignment == MULTISAMPLE_ALIGNMENT && !desc.is_buffer();
+    let asks_for_small = alignment == SMALL_ALIGNMENT && !desc.is_buffer();
+    require!(is_valid || !asks_for_small, SmallAlignment, "the resource is a {}", desc.description());
     require!(is_valid || is_generous, ResourceAlignment, "the resource cannot have the alignment {alignment}");
     Ok(())
 }

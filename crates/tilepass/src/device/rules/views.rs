@@ -1,9 +1,11 @@
 //! The descriptions of views and samplers.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use tilepass_texture::{BufferLayout, Format, Numeric, Sampler, ViewDimension};
+use tilepass_texture::{BufferLayout, Format, Sampler, ViewDimension};
 
+use super::casts;
 use crate::debug::{Breach, Rule, RuleResult, require};
 use crate::desc::{GpuAddress, ResourceDimension, ResourceFlags, Subresources, TextureDimension, ViewDesc};
 use crate::limits;
@@ -67,36 +69,14 @@ pub fn texture_format(resource: &ResourceData, format: Format, usage: ViewUse) -
     let is_word = usage == ViewUse::UnorderedAccess
         && matches!(format, R32Uint | R32Sint | R32Float)
         && matches!(own, R10G10B10A2Typeless | R8G8B8A8Typeless | B8G8R8A8Typeless | B8G8R8X8Typeless | R16G16Typeless);
-    if is_usable && (format.family() == own.family() || is_word) {
+    let is_renderable = usage != ViewUse::RenderTarget || is_usable || format.is_typeless();
+    require!(is_renderable, RtvNotRenderable(resource), "{} is viewed as {format}", resource.object);
+    let needs_uav = own.video_views().is_some() && format == R32Uint;
+    let suits_use = is_usable && (!needs_uav || usage == ViewUse::UnorderedAccess);
+    if suits_use && (is_word || casts::can_view(own, &resource.castable, format)) {
         return Ok(format);
     }
     Err(fault(resource, usage, ViewFault::Format, format!("is {own}, and the view is {format}")))
-}
-
-/// What hardware may get wrong in a view whose format is of the right family. Here it shows the same bits.
-pub fn cast(resource: &ResourceData, format: Format, usage: ViewUse) -> RuleResult {
-    let own = resource.desc.format;
-    let format = if format == Format::Unknown { own } else { format };
-    let object = &resource.object;
-    require!(
-        usage != ViewUse::ShaderResource || !format.is_depth(),
-        SrvDepthFormat(resource),
-        "{object} is viewed as {format}"
-    );
-    let changes_sign = matches!(
-        (own.numeric(), format.numeric()),
-        (Numeric::Unorm | Numeric::Srgb, Numeric::Snorm) | (Numeric::Snorm, Numeric::Unorm | Numeric::Srgb)
-    );
-    if own.is_typeless() || own.has_stencil() || own.is_float() == format.is_float() && !changes_sign {
-        return Ok(());
-    }
-    let rule = match usage {
-        ViewUse::ShaderResource => Rule::SrvCast,
-        ViewUse::UnorderedAccess => Rule::UavCast,
-        ViewUse::RenderTarget => Rule::RtvCast,
-        ViewUse::DepthStencil => Rule::DsvCast,
-    };
-    Err(Breach::new(rule, format!("{object} is {own}, and the view is {format}")).about(object))
 }
 
 /// Gives the view's dimension.
@@ -195,7 +175,8 @@ pub fn constant_buffer(address: GpuAddress, size: u32, found: Option<&BufferRang
     let size_is_valid = size.is_multiple_of(256) && size <= limits::CONSTANT_BUFFER_BYTES;
     require!(size_is_valid, ConstantBufferView, "the view has {size} bytes");
     // The size is rounded up to 256, so it may reach into the padding after a buffer.
-    buffer_view(address, u64::from(size).saturating_sub(255), 256, found, Rule::ConstantBufferView)
+    buffer_view(address, u64::from(size).saturating_sub(255), 1, found, Rule::ConstantBufferRange)?;
+    buffer_view(address, 0, 256, found, Rule::ConstantBufferView)
 }
 
 pub fn sampler(sampler: &Sampler) -> RuleResult {
@@ -210,6 +191,14 @@ pub fn equal_totals(destinations: &[(DescriptorSlot, u32)], sources: &[(Descript
     let [written, read] =
         [destinations, sources].map(|ranges| ranges.iter().map(|range| u64::from(range.1)).sum::<u64>());
     require!(written == read, CopyDescriptors, "{read} descriptors are copied onto {written}");
+    Ok(())
+}
+
+/// A copy of a range onto itself changes nothing, and is let be.
+pub fn disjoint_ranges(destinations: &[(DescriptorSlot, u32)], sources: &[(DescriptorSlot, u32)]) -> RuleResult {
+    let ([(to, written)], [(from, read)]) = (destinations, sources) else { return Ok(()) };
+    let overlap = Arc::ptr_eq(&to.heap, &from.heap) && (1..*written.min(read)).contains(&to.index.abs_diff(from.index));
+    require!(!overlap, CopyDescriptorsOverlap, "{read} of {} go from {} to {}", to.heap.object, from.index, to.index);
     Ok(())
 }
 

@@ -1,7 +1,7 @@
 //! What can be known of a legacy transition while it is recorded.
 
 use crate::debug::{RuleResult, require};
-use crate::desc::{CommandListType, ResourceStates, Subresources};
+use crate::desc::{CommandListType, ResourceFlags, ResourceStates, Subresources};
 use crate::objects::ResourceData;
 
 pub fn transition_subresources(resource: &ResourceData, index: Option<u32>) -> RuleResult<Subresources> {
@@ -39,6 +39,9 @@ pub fn transition(
         require!(state.is_valid_combination(), BarrierStateCombination(resource), "{object} is given {state}");
         let missing = state.flags_needed() - resource.desc.flags;
         require!(missing.is_empty(), BarrierNeedsFlag(resource), "{object} is given {state} without {missing:?}");
+        let is_denied = resource.desc.flags.contains(ResourceFlags::DENY_SHADER_RESOURCE)
+            && state.intersects(ResourceStates::ALL_SHADER_RESOURCE);
+        require!(!is_denied, BarrierDeniedState(resource), "{object} is given {state}");
         require!(
             list.states().contains(state),
             BarrierOnWrongList(resource),
@@ -46,5 +49,12 @@ pub fn transition(
         );
     }
     require!(before != after, BarrierChangesNothing(resource), "{object} goes from {before} to {after}");
+    Ok(())
+}
+
+pub fn uav(resource: &ResourceData) -> RuleResult {
+    let flags = resource.desc.flags;
+    let is_writable = flags.contains(ResourceFlags::ALLOW_UNORDERED_ACCESS);
+    require!(is_writable, UavBarrierNeedsFlag(resource), "{} has {flags:?}", resource.object);
     Ok(())
 }

@@ -2,9 +2,13 @@
 
 use std::sync::Arc;
 
+use tilepass_texture::{BufferLayout, Descriptor};
+
 use crate::command::ClearDepthStencil;
 use crate::debug::{RuleResult, require};
-use crate::desc::{CommandListType, DescriptorHeapType, DiscardRegion, ResourceDimension, ResourceFlags};
+use crate::desc::{
+    CommandListType, DescriptorHeapType, DiscardRegion, ResourceDimension, ResourceFlags, UavClearValue,
+};
 use crate::objects::{DescriptorSlot, ResourceData, RootArguments};
 
 pub fn planes_are_writable(clear: &ClearDepthStencil) -> RuleResult {
@@ -27,6 +31,14 @@ pub fn uav_handles(visible: Option<&DescriptorSlot>, hidden: &DescriptorSlot, ar
     let set = arguments.heaps[DescriptorHeapType::CbvSrvUav as usize].as_ref();
     let is_set = visible.zip(set).is_some_and(|(slot, set)| Arc::ptr_eq(&slot.heap, set));
     require!(is_set, ClearUavHandles, "the GPU handle is not in the heap that is set");
+    Ok(())
+}
+
+pub fn uav_value(resource: &ResourceData, view: &Descriptor, value: UavClearValue) -> RuleResult {
+    let is_structured =
+        matches!(view, Descriptor::Buffer(buffer) if matches!(buffer.layout(), BufferLayout::Structured { .. }));
+    let is_float = matches!(value, UavClearValue::Float(_));
+    require!(!(is_structured && is_float), ClearStructuredAsFloat(resource), "the view of {} is one", resource.object);
     Ok(())
 }
 

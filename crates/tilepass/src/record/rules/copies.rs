@@ -24,18 +24,32 @@ impl CopyRole {
     }
 }
 
-pub fn buffer_range(buffer: &Arc<ResourceData>, offset: u64, size: u64, side: CopyRole) -> RuleResult<BufferRange> {
-    if !buffer.desc.is_buffer() {
-        return Err(side.breach(
-            [Rule::CopyBufferDimension, Rule::CopyBufferSourceDimension],
-            buffer,
-            "is no buffer".into(),
-        ));
+/// The rules of a call that copies bytes, each for the destination and the source.
+pub struct ByteCopyRules {
+    dimension: [Rule; 2],
+    range: [Rule; 2],
+}
+
+pub const PLAIN: ByteCopyRules = ByteCopyRules {
+    dimension: [Rule::CopyBufferDimension, Rule::CopyBufferSourceDimension],
+    range: [Rule::CopyBufferDestinationRange, Rule::CopyBufferSourceRange],
+};
+
+pub const ATOMIC: ByteCopyRules = ByteCopyRules {
+    dimension: [Rule::AtomicCopyDimension, Rule::AtomicCopySourceDimension],
+    range: [Rule::AtomicCopyDestinationRange, Rule::AtomicCopySourceRange],
+};
+
+impl ByteCopyRules {
+    pub fn range(&self, buffer: &Arc<ResourceData>, offset: u64, size: u64, side: CopyRole) -> RuleResult<BufferRange> {
+        if !buffer.desc.is_buffer() {
+            return Err(side.breach(self.dimension, buffer, "is no buffer".into()));
+        }
+        BufferRange::new(buffer, offset, size).ok_or_else(|| {
+            let what = format!("has {} bytes, and {size} are copied at {offset}", buffer.desc.width);
+            side.breach(self.range, buffer, what)
+        })
     }
-    BufferRange::new(buffer, offset, size).ok_or_else(|| {
-        let what = format!("has {} bytes, and {size} are copied at {offset}", buffer.desc.width);
-        side.breach([Rule::CopyBufferDestinationRange, Rule::CopyBufferSourceRange], buffer, what)
-    })
 }
 
 pub fn atomic_alignment(offsets: [u64; 2], size: u64) -> RuleResult {
@@ -93,8 +107,13 @@ fn are_compatible(a: Format, b: Format) -> bool {
     a.family() == b.family() || (a.bytes() == b.bytes() && is_opaque(a) != is_opaque(b))
 }
 
-pub fn footprint_alignment(location: CopyLocation, side: CopyRole) -> RuleResult {
-    let CopyLocation::Footprint(buffer, Footprint { offset, row_pitch, .. }) = location else { return Ok(()) };
+/// What a footprint can get wrong and still be copied.
+pub fn footprint_form(location: CopyLocation, side: CopyRole) -> RuleResult {
+    let CopyLocation::Footprint(buffer, Footprint { offset, row_pitch, format, .. }) = location else { return Ok(()) };
+    if format.has_stencil() {
+        let rules = [Rule::CopyDestinationPlaneFormat, Rule::CopySourcePlaneFormat];
+        return Err(side.breach(rules, buffer.data(), format!("has a footprint of {format}")));
+    }
     if !offset.is_multiple_of(PLACEMENT_ALIGNMENT) {
         let rules = [Rule::CopyDestinationOffset, Rule::CopySourceOffset];
         return Err(side.breach(rules, buffer.data(), format!("has a footprint at {offset}")));
@@ -131,17 +150,19 @@ pub fn texture_region(
         return Ok(None);
     }
     let name = |side: &CopySide| side.resource.describe(side.subresource);
-    require!(holds_whole_blocks(origin, from), CopySourceBox(source.resource), "{} has no {from:?}", name(&source));
+    let blocks = origin.format.texels_of(origin.elements());
+    let is_inside = blocks.contains(from.rect) && from.back <= origin.depth;
+    require!(is_inside, CopySourceRegion(source.resource), "{} has no {from:?}", name(&source));
+    require!(holds_whole_blocks(origin, from), CopySourceBox(source.resource), "{from:?} of {} is not", name(&source));
     let elements = origin.to_elements(from.rect);
     let [block_width, block_height] = target.format.block_size();
     let landing = Rect::at(to[0] / block_width, to[1] / block_height, elements.width(), elements.height());
     let depth = from.back - from.front;
     let room = target.elements();
-    let lands = to[0].is_multiple_of(block_width)
-        && to[1].is_multiple_of(block_height)
-        && landing.right <= room.right
-        && landing.bottom <= room.bottom
-        && to[2].saturating_add(depth) <= target.depth;
+    let is_corner = to[0].is_multiple_of(block_width) && to[1].is_multiple_of(block_height);
+    require!(is_corner, CopyDestinationCorner(destination.resource), "it lands at {to:?} of {}", name(&destination));
+    let lands =
+        landing.right <= room.right && landing.bottom <= room.bottom && to[2].saturating_add(depth) <= target.depth;
     require!(
         lands,
         CopyDestinationRegion(destination.resource),
@@ -153,36 +174,46 @@ pub fn texture_region(
 
 /// A footprint's plane is that of the `other` side.
 fn side(location: CopyLocation, other: CopyLocation, side: CopyRole) -> RuleResult<CopySide> {
-    let (resource, subresource, surface) = match location {
-        CopyLocation::Subresource(texture, index) => {
-            (texture, index, texture.data().surfaces().get(index as usize).cloned())
+    let (CopyLocation::Subresource(resource, _) | CopyLocation::Footprint(resource, _)) = location;
+    let resource = resource.data().clone();
+    if resource.desc.is_buffer() != matches!(location, CopyLocation::Footprint(..)) {
+        let what = if resource.desc.is_buffer() { "is named by a subresource" } else { "is given a footprint" };
+        return Err(side.breach([Rule::CopyDestinationDimension, Rule::CopySourceDimension], &resource, what.into()));
+    }
+    let (subresource, surface) = match location {
+        CopyLocation::Subresource(_, index) => {
+            let rules = [Rule::CopyDestination, Rule::CopySource];
+            let missing = || side.breach(rules, &resource, format!("has no subresource {index}"));
+            (index, resource.surfaces().get(index as usize).cloned().ok_or_else(missing)?)
         }
-        CopyLocation::Footprint(buffer, footprint) => {
+        CopyLocation::Footprint(_, footprint) => {
             let plane = match other {
                 CopyLocation::Subresource(texture, index) => texture.data().shape.subresource(index).plane,
                 CopyLocation::Footprint(..) => 0,
             };
-            (buffer, 0, footprint_surface(buffer.data(), &footprint, plane))
+            let surface = footprint_surface(&resource, &footprint, plane);
+            (0, surface.map_err(|rules| side.breach(rules, &resource, format!("is given {footprint:?}")))?)
         }
     };
-    let missing = || match location {
-        CopyLocation::Subresource(_, index) => format!("has no texture subresource {index}"),
-        CopyLocation::Footprint(_, footprint) => format!("is no buffer that holds {footprint:?}"),
-    };
-    let resource = resource.data().clone();
-    let surface =
-        surface.ok_or_else(|| side.breach([Rule::CopyDestination, Rule::CopySource], &resource, missing()))?;
     Ok(CopySide { resource, subresource, surface })
 }
 
-fn footprint_surface(buffer: &ResourceData, footprint: &Footprint, plane: u32) -> Option<Surface> {
+/// Fails with the rule that it breaks as a destination, and as a source.
+fn footprint_surface(buffer: &ResourceData, footprint: &Footprint, plane: u32) -> Result<Surface, [Rule; 2]> {
+    if !footprint.format.is_supported() {
+        return Err([Rule::CopyDestinationFormat, Rule::CopySourceFormat]);
+    }
     // Engines give a footprint the buffer's row length and image height, which a texture's limits do not bound.
     let sizes_fit = (1..=1 << 24).contains(&footprint.width)
         && (1..=1 << 20).contains(&footprint.height)
         && (1..=limits::TEXTURE_3D_SIZE).contains(&footprint.depth);
-    if !buffer.desc.is_buffer() || !footprint.format.is_supported() || !sizes_fit {
-        return None;
+    if !sizes_fit {
+        return Err([Rule::CopyDestinationSize, Rule::CopySourceSize]);
     }
-    let layout = Some(footprint.layout(plane)).filter(|layout| layout.row_bytes() <= footprint.row_pitch as usize)?;
+    let layout = footprint.layout(plane);
+    if layout.row_bytes() > footprint.row_pitch as usize {
+        return Err([Rule::CopyDestinationRowsOverlap, Rule::CopySourceRowsOverlap]);
+    }
     Surface::in_buffer(&buffer.region.clamped(footprint.offset, u64::MAX), layout)
+        .ok_or([Rule::CopyDestinationPlacement, Rule::CopySourcePlacement])
 }

@@ -3,13 +3,18 @@
 use std::sync::Arc;
 
 use crate::debug::{Breach, Rule, RuleResult, breach, require};
-use crate::desc::{DescriptorHeapType, RangeType, RootParameterKind};
+use crate::desc::{DescriptorHeapType, RangeType, RootParameterKind, StreamOutputBufferView};
 use crate::objects::{DescriptorSlot, RootArguments, TargetView};
 
 pub fn sample_positions(positions: &[[i8; 2]]) -> RuleResult {
     let is_valid = matches!(positions.len(), 0 | 1 | 2 | 4 | 8 | 16)
         && positions.as_flattened().iter().all(|position| (-8..=7).contains(position));
     require!(is_valid, SetSamplePositions, "the positions are {positions:?}");
+    Ok(())
+}
+
+pub fn filled_size(slot: usize, view: &StreamOutputBufferView) -> RuleResult {
+    require!(view.filled_size_address != 0, SetStreamOutputSlots, "slot {slot} has no place for its filled size");
     Ok(())
 }
 

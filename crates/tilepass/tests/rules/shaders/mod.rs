@@ -17,6 +17,8 @@ shaders! {
     VS_VARYING "vs_varying.dxbc" VS_REORDERED "vs_reordered.dxbc" VS_NARROW "vs_narrow.dxbc"
     VS_INTEGER "vs_integer.dxbc" DS_FOUR "ds_four.dxbc" DS_ISOLINE "ds_isoline.dxbc" GS_LINES "gs_lines.dxbc"
     PS_INTEGER "ps_integer.dxbc" PS_TWO "ps_two.dxbc" VS_NO_POSITION "vs_no_position.dxbc"
+    DS_COLOURED "ds_coloured.dxbc" VS_SIGNED "vs_signed.dxbc" PS_SIGNED "ps_signed.dxbc"
+    PS_SIGNED_OTHERWISE "ps_signed_otherwise.dxbc" PS_SECOND_WORD "ps_second_word.dxbc"
 }
 
 pub const CONSTANTS: u32 = 0;

@@ -23,6 +23,9 @@ float4 ps_bytes() : SV_Target { return bytes.Load(0); } // models: 5.1
 float4 ps_write() : SV_Target { written.Store(0, 1); return 1; } // models: 5.1
 float4 ps_varying(Vertex input, float4 colour : COLOUR) : SV_Target { return colour; } // models: 5.1
 
+ByteAddressBuffer in_table : register(t0);
+float4 ps_second_word() : SV_Target { return in_table.Load(4); } // models: 5.1
+
 Factors factors() { Factors result = { 1, 1, 1, 1 }; return result; }
 
 [domain("tri")] [partitioning("integer")] [outputtopology("triangle_cw")] [outputcontrolpoints(3)] [patchconstantfunc("factors")]
@@ -58,3 +61,11 @@ Vertex ds_four(Factors f, float3 at : SV_DomainLocation, const OutputPatch<Verte
 Vertex ds_isoline(float f[2] : SV_TessFactor, const OutputPatch<Vertex, 3> patch) { return patch[0]; }  // models: 5.1
 [maxvertexcount(1)]
 void gs_lines(line Vertex input[2], inout PointStream<Vertex> points) { points.Append(input[0]); }  // models: 5.1
+struct Coloured { float4 position : SV_Position; float4 colour : COLOUR; };
+[domain("tri")]
+Coloured ds_coloured(Factors f, float3 at : SV_DomainLocation, const OutputPatch<Coloured, 3> patch) { return patch[0]; }  // models: 5.1
+
+// Shaders that carry root signatures.
+[RootSignature("CBV(b0)")] float4 vs_signed() : SV_Position { return 1; }  // models: 5.1
+[RootSignature("CBV(b0)")] float4 ps_signed() : SV_Target { return 1; }  // models: 5.1
+[RootSignature("CBV(b1)")] float4 ps_signed_otherwise() : SV_Target { return 1; }  // models: 5.1
