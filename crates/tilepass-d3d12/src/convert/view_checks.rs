@@ -12,8 +12,14 @@ fn resource_or_description(resource: Option<&Resource>, rule: Rule) -> ComResult
 /// The safe API takes a view's plane from its format, so a `PlaneSlice` can only agree or be a mistake.
 fn plane(resource: &Resource, raw: DXGI_FORMAT, plane: u32, rule: Rule) -> ComResult {
     let Ok(format) = format(raw) else { return Ok(()) };
-    let shown = resource.desc().format.plane_viewed_as(format);
-    ensure(shown == plane, rule, || format!("plane {plane} is viewed as {format}"))
+    let own = resource.desc().format;
+    let rule = match rule {
+        _ if own.video_views().is_none() => rule,
+        Rule::SrvPlane => Rule::SrvVideoPlane,
+        Rule::UavPlane => Rule::UavVideoPlane,
+        _ => Rule::RtvVideoPlane,
+    };
+    ensure(own.plane_viewed_as(format) == plane, rule, || format!("plane {plane} is viewed as {format}"))
 }
 
 /// The flags of SRVs and UAVs have the same values.

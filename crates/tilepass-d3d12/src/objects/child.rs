@@ -5,6 +5,7 @@ use crate::com::*;
 use crate::declarations::*;
 use crate::interfaces::*;
 use std::ops::Deref;
+use std::sync::Arc;
 use tilepass::{Breach, Device, Resource};
 
 pub trait ChildValue: Send + Sync + 'static {
@@ -24,6 +25,8 @@ pub trait ChildValue: Send + Sync + 'static {
 pub struct Child<T> {
     private_data: PrivateData,
     value: T,
+    /// A placed resource's heap, which lives on after the program's last release of it.
+    _parent: Option<Arc<dyn Send + Sync>>,
     pub device: ComPtr<DeviceObject>,
 }
 
@@ -39,7 +42,12 @@ where
     Self: InterfaceChains,
 {
     pub fn create(device: &Com<DeviceObject>, value: T) -> ComPtr<Self> {
-        Com::create(Child { private_data: PrivateData::default(), value, device: device.reference() })
+        Self::create_in(device, None, value)
+    }
+
+    /// The new object keeps `parent` alive, without showing in its count.
+    pub fn create_in(device: &Com<DeviceObject>, parent: Option<Arc<dyn Send + Sync>>, value: T) -> ComPtr<Self> {
+        Com::create(Child { private_data: PrivateData::default(), value, _parent: parent, device: device.reference() })
     }
 }
 

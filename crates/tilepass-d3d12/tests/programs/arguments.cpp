@@ -114,6 +114,10 @@ TEST(small_objects_and_housekeeping_have_their_own_ids) {
         OK(first->Close());
         device->CreateCommandList(0, D3D12_COMMAND_LIST_TYPE_DIRECT, null_if(bad, first.allocator.Get()), nullptr, ANY, Made());
     });
+    twins(/* InvalidArgument */ 3, [](bool bad) {
+        const D3D12_COMMAND_QUEUE_DESC desc{};
+        device->CreateCommandQueue(null_if(bad, &desc), ANY, Made());
+    });
     twins(/* SharedHandle */ 1041, [](bool bad) {
         HANDLE handle;
         device->CreateSharedHandle(new_fence(bad ? D3D12_FENCE_FLAG_NONE : D3D12_FENCE_FLAG_SHARED).Get(), nullptr, GENERIC_ALL, nullptr, &handle);
@@ -167,8 +171,18 @@ TEST(views_have_an_id_for_each_wrong_value) {
     twins(/* DsvUnknownFormat */ 45, [&](bool bad) { auto desc = dsv; set_if(bad, desc.Format); device->CreateDepthStencilView(nullptr, &desc, dsv_at); });
     twins(/* DsvFlags */ 276, [&](bool bad) { auto desc = dsv; set_if(true, desc.Flags, bad ? 4 : 3); device->CreateDepthStencilView(nullptr, &desc, dsv_at); });
 
-    const auto video = committed(CD3DX12_RESOURCE_DESC::Tex2D(DXGI_FORMAT_NV12, 4, 4, 1, 1));
-    twins(/* SrvPlane */ 30, [&](bool bad) {
+    const auto video = committed(CD3DX12_RESOURCE_DESC::Tex2D(DXGI_FORMAT_NV12, 4, 4, 1, 1, 1, 0, D3D12_RESOURCE_FLAG_ALLOW_RENDER_TARGET | D3D12_RESOURCE_FLAG_ALLOW_UNORDERED_ACCESS));
+    twins(/* UavVideoPlane */ 343, [&](bool bad) {
+        D3D12_UNORDERED_ACCESS_VIEW_DESC desc{DXGI_FORMAT_R8_UNORM, D3D12_UAV_DIMENSION_TEXTURE2D};
+        desc.Texture2D = {0, bad};
+        device->CreateUnorderedAccessView(video.Get(), nullptr, &desc, at);
+    });
+    twins(/* RtvVideoPlane */ 39, [&](bool bad) {
+        D3D12_RENDER_TARGET_VIEW_DESC desc{DXGI_FORMAT_R8G8_UNORM, D3D12_RTV_DIMENSION_TEXTURE2D};
+        desc.Texture2D = {0, !bad};
+        device->CreateRenderTargetView(video.Get(), &desc, rtv_at);
+    });
+    twins(/* SrvVideoPlane */ 29, [&](bool bad) {
         D3D12_SHADER_RESOURCE_VIEW_DESC desc{DXGI_FORMAT_R8G8_UNORM, D3D12_SRV_DIMENSION_TEXTURE2D, D3D12_DEFAULT_SHADER_4_COMPONENT_MAPPING};
         desc.Texture2D = {0, 1, !bad};
         device->CreateShaderResourceView(video.Get(), &desc, at);
@@ -249,6 +263,14 @@ TEST(copies_have_an_id_for_each_wrong_value) {
     });
     twins(/* SetIndexFormat */ 715, [&](bool bad) {
         const D3D12_INDEX_BUFFER_VIEW view{a->GetGPUVirtualAddress(), 4, bad ? DXGI_FORMAT_R8_UINT : DXGI_FORMAT_R16_UINT};
+        Recording()->IASetIndexBuffer(&view);
+    });
+}
+
+TEST(an_empty_index_buffer_view_needs_no_format) {
+    const auto buffer = committed(CD3DX12_RESOURCE_DESC::Buffer(64));
+    twins(715, [&](bool bad) {
+        const D3D12_INDEX_BUFFER_VIEW view{buffer->GetGPUVirtualAddress(), bad ? 4u : 0, DXGI_FORMAT_UNKNOWN};
         Recording()->IASetIndexBuffer(&view);
     });
 }

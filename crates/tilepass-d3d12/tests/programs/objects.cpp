@@ -26,6 +26,32 @@ TEST(a_child_holds_its_device_and_nothing_else_shows) {
     EXPECT(references(device) == before + 2);
 }
 
+TEST(a_heap_is_destroyed_with_the_last_resource_that_is_placed_in_it) {
+    const CD3DX12_HEAP_DESC heap_desc(1 << 16, D3D12_HEAP_TYPE_DEFAULT);
+    const auto desc = CD3DX12_RESOURCE_DESC::Buffer(64);
+    const IID notifier_id{0xa06eb39a, 0x50da, 0x425b, {0x8c, 0x31, 0x4e, 0xec, 0xd6, 0xc2, 0x70, 0xf3}};
+    ID3D12Heap* heap;
+    ComPtr<ID3DDestructionNotifier> notifier;
+    int destroyed = 0;
+    UINT kept, dropped;
+    const auto count = [](void* calls) { ++*static_cast<int*>(calls); };
+    OK(device->CreateHeap(&heap_desc, IID_PPV_ARGS(&heap)));
+    OK(heap->QueryInterface(notifier_id, reinterpret_cast<void**>(notifier.GetAddressOf())));
+    OK(notifier->RegisterDestructionCallback(count, &destroyed, &kept));
+    OK(notifier->RegisterDestructionCallback(count, &destroyed, &dropped));
+    OK(notifier->UnregisterDestructionCallback(dropped));
+    notifier = nullptr;
+
+    ComPtr<ID3D12Resource> first, second;
+    OK(device->CreatePlacedResource(heap, 0, &desc, {}, nullptr, IID_PPV_ARGS(&first)));
+    EXPECT(heap->Release() == 0 && references(heap) == 0);
+    OK(device->CreatePlacedResource(heap, 0, &desc, {}, nullptr, IID_PPV_ARGS(&second)));
+    first = nullptr;
+    EXPECT(destroyed == 0);
+    second = nullptr;
+    EXPECT(destroyed == 1);
+}
+
 TEST(equal_root_signatures_are_one_object) {
     const auto first = new_root_signature(1), same = new_root_signature(1), other = new_root_signature(2);
     EXPECT(first.Get() == same.Get() && first.Get() != other.Get() && references(first.Get()) == 2);

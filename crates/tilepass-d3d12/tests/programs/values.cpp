@@ -14,8 +14,8 @@ struct Pipeline : D3D12_GRAPHICS_PIPELINE_STATE_DESC {
     D3D12_INPUT_ELEMENT_DESC element{"UNUSED", 0, DXGI_FORMAT_R32_FLOAT};
     ComPtr<ID3D12PipelineState> made;
 
-    Pipeline() : D3D12_GRAPHICS_PIPELINE_STATE_DESC{} {
-        std::ifstream file("examples/vs_triangle.dxbc", std::ios::binary);
+    explicit Pipeline(const char* vertex_shader = "examples/vs_triangle.dxbc") : D3D12_GRAPHICS_PIPELINE_STATE_DESC{} {
+        std::ifstream file(vertex_shader, std::ios::binary);
         shader.assign(std::istreambuf_iterator<char>(file), {});
         pRootSignature = signature.Get();
         VS = {shader.data(), shader.size()};
@@ -196,4 +196,28 @@ TEST(a_view_of_one_plane_names_plane_0) {
     };
     EXPECT(view(0).empty());
     EXPECT((view(1) == Ids{/* SrvPlane */ 30, /* UavPlane */ 344, /* RtvPlane */ 40}));
+}
+
+// A stride that breaks a rule shows whether the buffer is still bound at the draw.
+TEST(a_null_array_of_vertex_buffers_is_ignored_and_an_empty_view_unbinds) {
+    Pipeline desc("crates/tilepass/tests/rules/shaders/vs_input.dxbc");
+    desc.signature = new_root_signature(1, D3D12_ROOT_SIGNATURE_FLAG_ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT);
+    desc.pRootSignature = desc.signature.Get();
+    desc.StreamOutput = {};
+    desc.element.SemanticName = "POSITION";
+    OK(desc.create());
+    const auto buffer = committed(CD3DX12_RESOURCE_DESC::Buffer(64));
+    const D3D12_VERTEX_BUFFER_VIEW unaligned{buffer->GetGPUVirtualAddress(), 64, 6}, empty{};
+    const auto draw_after = [&](const D3D12_VERTEX_BUFFER_VIEW* views) {
+        Recording list;
+        list->SetPipelineState(desc.made.Get());
+        list->SetGraphicsRootSignature(desc.pRootSignature);
+        list->IASetPrimitiveTopology(D3D_PRIMITIVE_TOPOLOGY_TRIANGLELIST);
+        list->IASetVertexBuffers(0, 1, &unaligned);
+        list->IASetVertexBuffers(0, 1, views);
+        list->DrawInstanced(3, 1, 0, 0);
+        return raised();
+    };
+    EXPECT(draw_after(nullptr) == Ids{D3D12_MESSAGE_ID_COMMAND_LIST_DRAW_VERTEX_STRIDE_UNALIGNED});
+    EXPECT(draw_after(&empty).empty());
 }

@@ -231,7 +231,9 @@ rules! {
         BarrierEndWithoutBegin 534 ResourceManipulation Error
             "An END_ONLY barrier ends a BEGIN_ONLY one." "Add the matching BEGIN_ONLY barrier, or remove the flag."
         BarrierHalvesDiffer 957 [534] ResourceManipulation Error
-            "The halves of a split barrier go to the same state or layout." "Give both the same values."
+            "The halves of a split barrier go to the same state or layout and, within a submission, have the same \
+             accesses."
+            "Give both the same values."
         BarrierWhileSplit 535 ResourceManipulation Error
             "A subresource is left alone between the halves of a split barrier." "Add the END_ONLY barrier first."
         BarrierOnWrongList 537 ResourceManipulation Error
@@ -371,6 +373,9 @@ rules! {
         SetRootConstants 709 StateSetting Ignored
             "Root constants are set on a constants parameter, and fit it."
             "Set the root signature first, and check the index and the count."
+        BundleConstantsWithoutSignature 709 StateSetting Error
+            "A bundle sets the root signature before it sets root constants, or any other root argument."
+            "Set the caller's root signature in the bundle too; the inherited arguments stay."
         SetRootCbv 710 StateSetting Error
             "A root CBV is set on a CBV parameter, at a multiple of 256 inside a buffer."
             "Set the root signature first, and check the index and the address."
@@ -462,8 +467,9 @@ rules! {
         SrvRange 31 StateCreation Error
             "An SRV's dimension and range fit its resource." "Correct the view's description."
         SrvPlane 30 StateCreation Error
-            "An SRV's PlaneSlice is 1 for stencil and for a video format's chroma, and otherwise 0."
-            "Correct PlaneSlice."
+            "An SRV's PlaneSlice is 1 for stencil, and otherwise 0." "Correct PlaneSlice."
+        SrvVideoPlane 29 StateCreation Error
+            "An SRV of a video format has the PlaneSlice 1 for chroma, and otherwise 0." "Correct PlaneSlice."
         SrvResource 32 StateCreation Error
             "An SRV's resource does not have DENY_SHADER_RESOURCE." "Create the resource without the flag."
         UavDescription 341 [345] StateCreation Error
@@ -485,7 +491,9 @@ rules! {
         UavRange 345 StateCreation Error
             "A UAV's dimension and range fit its resource." "Correct the view's description."
         UavPlane 344 StateCreation Error
-            "A UAV's PlaneSlice is 1 for a video format's chroma, and otherwise 0." "Correct PlaneSlice."
+            "A UAV's PlaneSlice is 0." "Correct PlaneSlice."
+        UavVideoPlane 343 StateCreation Error
+            "A UAV of a video format has the PlaneSlice 1 for chroma, and otherwise 0." "Correct PlaneSlice."
         UavResource 340 StateCreation Error
             "A UAV's resource has ALLOW_UNORDERED_ACCESS." "Create the resource with the flag."
         UavCounter 652 StateCreation Error
@@ -511,7 +519,9 @@ rules! {
         RtvRange 41 StateCreation Error
             "An RTV's dimension and range fit its resource." "Correct the view's description."
         RtvPlane 40 StateCreation Error
-            "An RTV's PlaneSlice is 1 for a video format's chroma, and otherwise 0." "Correct PlaneSlice."
+            "An RTV's PlaneSlice is 0." "Correct PlaneSlice."
+        RtvVideoPlane 39 StateCreation Error
+            "An RTV of a video format has the PlaneSlice 1 for chroma, and otherwise 0." "Correct PlaneSlice."
         RtvResource 42 StateCreation Error
             "An RTV's resource has ALLOW_RENDER_TARGET." "Create the resource with the flag."
         DsvDescription 46 [48] StateCreation Error

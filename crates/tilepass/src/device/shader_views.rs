@@ -14,9 +14,10 @@ use crate::desc::{CpuDescriptorHandle, DescriptorHeapType, GpuAddress, TextureDi
 use crate::objects::{HeapEntry, ResourceData, StoredDescriptor, ViewShape};
 
 impl Device {
-    /// An address of 0 writes a null view.
+    /// An address or a size of 0 writes a null view.
     pub fn create_constant_buffer_view(&self, address: GpuAddress, size: u32, at: CpuDescriptorHandle) {
         const CALL: &str = "CreateConstantBufferView";
+        let address = if size == 0 { 0 } else { address };
         let bytes = self.core.addresses.find(address, size.into());
         self.core.note(&CALL, || rules::views::constant_buffer(address, size, bytes.as_ref()));
         let view = bytes.map(|bytes| {

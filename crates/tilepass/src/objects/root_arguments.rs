@@ -51,6 +51,16 @@ impl RootArguments {
         }
     }
 
+    /// A table goes stale when its heap is replaced, and setting that heap again does not bring it back.
+    pub fn set_heaps(&mut self, heaps: [Option<Arc<DescriptorHeapData>>; 2]) {
+        for value in &mut self.values {
+            if let RootArgument::Table(start) = &value.argument {
+                value.is_stale |= !heaps.iter().flatten().any(|heap| Arc::ptr_eq(heap, &start.heap));
+            }
+        }
+        self.heaps = heaps;
+    }
+
     /// What a shader finds. Drivers leave a stale argument in place, and so do we.
     pub fn get(&self, parameter: u32) -> &RootArgument {
         self.values.get(parameter as usize).map_or(&RootArgument::Unset, |value| &value.argument)

@@ -128,6 +128,7 @@ impl RootSignatureData {
                 let count = range.count.unwrap_or(count - skipped);
                 Route::Table { parameter, offset: offset.saturating_add(skipped), count, flags }
             }
+            _ if range.count.is_none() => return Err(uncovered("has no table for the unbounded array at")),
             Route::Constants { parameter, .. } => {
                 Route::Constants { parameter, words: self.constants(parameter).unwrap_or_default() }
             }

@@ -7,8 +7,9 @@ use tilepass_raster::Topology;
 
 use super::list::{CommandList, ListPhase};
 use super::recorder::{ListCall, ListRecorder};
+use super::rules;
 use crate::command::{CommandSignatureData, DrawCall};
-use crate::debug::{RuleResult, breach, require};
+use crate::debug::{Breach, Rule, RuleResult, breach, require};
 use crate::desc::{
     BindPoint, CommandListType, GpuAddress, GpuDescriptorHandle, IndexBufferView, RangeType, VertexBufferView,
 };
@@ -47,6 +48,10 @@ pub(super) struct IndirectCall {
 impl ListRecorder {
     pub fn take(&mut self, call: ListCall, arguments: BundleCall) -> RuleResult {
         if self.kind == CommandListType::Bundle {
+            self.note(|bundle| bundle.has_signature_for(&arguments));
+            if let BundleCall::RootSignature(point, signature) = &arguments {
+                self.arguments(*point).set_signature(signature.as_ref());
+            }
             self.bundle_calls.push((call, arguments));
             return Ok(());
         }
@@ -80,9 +85,23 @@ impl ListRecorder {
         Ok(())
     }
 
+    /// A bundle may use the root arguments that it inherits, but changes them only under a signature of its own.
+    fn has_signature_for(&self, call: &BundleCall) -> RuleResult {
+        let (point, rule) = match *call {
+            BundleCall::Table { point, .. } => (point, Rule::SetTable),
+            BundleCall::Constants { point, .. } => (point, Rule::BundleConstantsWithoutSignature),
+            BundleCall::RootView { point, kind, .. } => (point, rules::settings::root_view_rule(kind)),
+            _ => return Ok(()),
+        };
+        match self.bound.arguments[point as usize].signature {
+            Some(_) => Ok(()),
+            None => Err(Breach::new(rule, "the bundle has not set a root signature")),
+        }
+    }
+
     fn has_set(&self, heaps: &[Arc<DescriptorHeapData>]) -> bool {
-        let set = &self.bound.arguments[0].heaps;
-        heaps.iter().all(|heap| set.iter().flatten().any(|other| Arc::ptr_eq(heap, other)))
+        let set = self.bound.arguments[0].heaps.iter().flatten();
+        set.clone().count() == heaps.len() && heaps.iter().all(|heap| set.clone().any(|other| Arc::ptr_eq(heap, other)))
     }
 }
 

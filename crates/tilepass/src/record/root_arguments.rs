@@ -86,8 +86,8 @@ impl ListRecorder {
             require!(earlier.is_none(), SetDescriptorHeaps, "two heaps are of type {}", heap.desc.kind);
             self.need(&heap.object);
         }
-        self.arguments(BindPoint::Graphics).heaps = by_type.clone();
-        self.arguments(BindPoint::Compute).heaps = by_type;
+        self.arguments(BindPoint::Graphics).set_heaps(by_type.clone());
+        self.arguments(BindPoint::Compute).set_heaps(by_type);
         Ok(())
     }
 

@@ -21,8 +21,8 @@ struct PendingWrite {
 struct SubresourceHistory {
     /// It has had an access or a barrier.
     is_used: bool,
-    /// The far side of its last barrier, and the number of global barriers before that.
-    after: Option<(BarrierScope, u32)>,
+    /// The two sides of its last barrier, and the number of global barriers before that.
+    barrier: Option<([BarrierScope; 2], u32)>,
     write: Option<PendingWrite>,
 }
 
@@ -82,7 +82,7 @@ impl BarrierScopes {
             }
             _ => {}
         }
-        if let Some((after, epoch)) = history.after {
+        if let Some(([_, after], epoch)) = history.barrier {
             require!(!after.sync.is_empty(), UseAfterSyncNone(resource), "{} is used as {usage:?}", name());
             let is_open = after.access != BarrierAccess::NO_ACCESS || epoch < self.globals.count;
             require!(is_open, UseAfterNoAccess(resource), "{} is used as {usage:?}", name());
@@ -109,10 +109,21 @@ impl BarrierScopes {
         [before, after]: [BarrierScope; 2],
     ) -> RuleResult {
         let name = || resource.describe(index);
-        let next = SubresourceHistory { is_used: true, after: Some((after, self.globals.count)), write: None };
+        let next =
+            SubresourceHistory { is_used: true, barrier: Some(([before, after], self.globals.count)), write: None };
         let history = self.histories.insert((resource.object.id(), index), next).unwrap_or_default();
-        let was_closed = history.after.is_some_and(|(last, _)| last.sync.is_empty());
-        require!(!was_closed, UseAfterSyncNone(resource), "{} gets another barrier", name());
+        if let Some(([last_before, last_after], _)) = history.barrier {
+            require!(!last_after.sync.is_empty(), UseAfterSyncNone(resource), "{} gets another barrier", name());
+            let is_second_half = (last_after.sync & before.sync).contains(BarrierSync::SPLIT);
+            let begun = [last_before.access, last_after.access];
+            let ended = [before.access, after.access];
+            require!(
+                !is_second_half || begun == ended,
+                BarrierHalvesDiffer(resource),
+                "the first half on {} has the accesses {begun:?}, and the second {ended:?}",
+                name()
+            );
+        }
         require!(!before.sync.is_empty() || !history.is_used, UseBeforeSyncNone(resource), "{} has been used", name());
         if let Some(write) = history.write.filter(|write| !self.globals.have_flushed(write)) {
             // No bits stand for every write, and NO_ACCESS gives the contents up.

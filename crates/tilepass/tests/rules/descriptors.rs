@@ -64,6 +64,20 @@ fn copy(g: &mut Gpu, from_visible: bool, count: u32) {
     g.device.copy_descriptors(&[(g.heaps[0].cpu_handle(0), count)], &[(source.cpu_handle(1), count)], CbvSrvUav);
 }
 
+/// Executes a bundle that makes one call, after setting its caller's root signature or not.
+fn in_bundle(g: &mut Gpu, sets_signature: bool, call: fn(&mut Gpu, &mut CommandList)) {
+    let mut bundle = g.new_list(CommandListType::Bundle);
+    if sets_signature {
+        bundle.set_root_signature(Graphics, &g.root_signature);
+    }
+    call(g, &mut bundle);
+    bundle.close().unwrap();
+    g.list.set_descriptor_heaps(&[&g.heaps[0], &g.heaps[1]]);
+    g.list.set_root_signature(Graphics, &g.root_signature);
+    g.list.execute_bundle(&bundle);
+    g.submit();
+}
+
 cases! {
     DescriptorHandle 646 |g, bad| g.device.create_render_target_view(None, &Default::default(), g.heaps[2].cpu_handle(pick(bad, 32, 31)));
     DescriptorUninitialised 646 |g, bad| {
@@ -96,6 +110,7 @@ cases! {
         g.list.execute_bundle(&bundle);
         g.submit();
     });
+    BundleConstantsWithoutSignature 709 |g, bad| in_bundle(g, !bad, |_, bundle| bundle.set_root_constants(Graphics, CONSTANTS, 0, &[1]));
     SrvDepthFormat 28 |g, bad| {
         let depth = g.target(D32Float, 1);
         g.srv(&depth, ViewDesc::Texture(TextureRange { format: pick(bad, Unknown, R32Float), ..Default::default() }));
@@ -189,4 +204,66 @@ fn srgb_is_unsigned_and_so_cannot_be_viewed_as_snorm() {
         g.srv(&texture, ViewDesc::Texture(TextureRange { format: R8G8B8A8Snorm, ..Default::default() }));
     });
     assert_eq!(Vec::from_iter(messages.iter().map(|message| message.rule)), [Some(Rule::SrvCast)]);
+}
+
+#[test]
+fn a_constant_buffer_view_of_no_bytes_is_null_whatever_its_address() {
+    let broken = rules_broken(|g| {
+        for address in [0xdead_0001, g.buffer().gpu_address() + 1] {
+            g.device.create_constant_buffer_view(address, 0, g.heaps[0].cpu_handle(0));
+        }
+    });
+    assert_eq!(broken, []);
+}
+
+#[test]
+fn a_table_lasts_only_while_its_heap_stays_set() {
+    for (heap_between, expected) in [(CbvSrvUav, &[][..]), (Sampler, &[Rule::TableNotSet])] {
+        let broken = rules_broken(|g| {
+            srv(g, TextureRange::default());
+            g.set_up_with_target(PS_IMAGE);
+            g.set_table();
+            g.list.set_descriptor_heaps(&[&g.heaps[heap_between as usize]]);
+            g.list.set_descriptor_heaps(&[&g.heaps[0]]);
+            g.draw();
+        });
+        assert_eq!(broken, expected);
+    }
+}
+
+#[test]
+fn a_bundle_sets_the_root_signature_before_any_root_argument() {
+    type Call = fn(&mut Gpu, &mut CommandList);
+    let calls: [(Call, Rule); 2] = [
+        (|g, bundle| bundle.set_root_descriptor_table(Graphics, TABLE, g.heaps[0].gpu_handle(0)), Rule::SetTable),
+        (|g, bundle| bundle.set_root_shader_resource_view(Graphics, SRV, g.buffer().gpu_address()), Rule::SetRootSrv),
+    ];
+    for (call, rule) in calls {
+        assert_eq!(rules_broken(|g| in_bundle(g, false, call)), [rule]);
+        assert_eq!(rules_broken(|g| in_bundle(g, true, call)), []);
+    }
+}
+
+#[test]
+fn a_bundle_sets_all_of_its_callers_heaps_or_none() {
+    let one = rules_broken(|g| in_bundle(g, false, |g, bundle| bundle.set_descriptor_heaps(&[&g.heaps[0]])));
+    assert_eq!(one, [Rule::BundleHeapMismatch]);
+    let both =
+        rules_broken(|g| in_bundle(g, false, |g, bundle| bundle.set_descriptor_heaps(&[&g.heaps[1], &g.heaps[0]])));
+    assert_eq!(both, []);
+}
+
+#[test]
+fn only_a_table_serves_an_unbounded_array() {
+    let table = RootParameter::table(&[DescriptorRange::new(RangeType::Srv, 1, u32::MAX)]);
+    let root = RootParameter::descriptor(RangeType::Srv, 1);
+    for (parameter, expected) in [(table, &[][..]), (root, &[Rule::PixelShaderNotCovered])] {
+        let broken = rules_broken(|g| {
+            let mut desc = root_signature();
+            desc.parameters[SRV as usize] = parameter;
+            g.root_signature = g.device.create_root_signature(&desc).unwrap();
+            _ = g.try_pipeline(|desc| desc.pixel_shader = PS_UNBOUNDED);
+        });
+        assert_eq!(broken, expected);
+    }
 }

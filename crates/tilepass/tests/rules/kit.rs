@@ -44,6 +44,10 @@ pub fn pick<T>(bad: bool, wrong: T, right: T) -> T {
     if bad { wrong } else { right }
 }
 
+pub fn rules_broken(program: impl FnOnce(&mut Gpu)) -> Vec<Rule> {
+    Gpu::run(program).iter().filter_map(|message| message.rule).collect()
+}
+
 pub fn target_desc(format: Format) -> ResourceDesc {
     let flags = if format.is_depth() { ResourceFlags::ALLOW_DEPTH_STENCIL } else { ResourceFlags::ALLOW_RENDER_TARGET };
     ResourceDesc::texture_2d(format, SIZE, SIZE).with_flags(flags)

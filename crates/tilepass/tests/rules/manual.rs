@@ -10,8 +10,8 @@ const INTRODUCTION: &str = "\
 # Rules
 
 A broken rule gives a message in `ID3D12InfoQueue`, on standard error, and in the report of `tilepass run`. The ID is a
-`D3D12_MESSAGE_ID`. No document maps conditions to IDs, so each is matched by its name, and several rules may share one.
-An ID in brackets is a former one, which a suppression may still name.
+`D3D12_MESSAGE_ID`. No document maps conditions to IDs, so a rule takes the ID whose name fits its condition, and
+several rules may share one. An ID in brackets is a former one, which a suppression may still name.
 
 | effect | meaning | reported with checking off |
 | --- | --- | --- |
@@ -25,21 +25,63 @@ An ID in brackets is a former one, which a suppression may still name.
 States, layouts, initialisation, descriptors and the order of passes are checked when a queue runs the list, so wait for
 a fence before you read those messages. One submission reports each rule once for each resource.
 
-Where Microsoft's documents leave doubt, or engines ship what they forbid, these stay quiet:
+## What no rule reports
 
-- With enhanced barriers, a `SyncBefore` that lacks the last `SyncAfter`, a use that the last `AccessAfter` does not name,
-  and a read with no barrier after a shader's or a draw's write, which may have touched other bytes.
-- A shader resource, a copy source or a resolve source in `LAYOUT_DEPTH_STENCIL_READ`, and a COPY queue's use of a
-  texture that is in a legacy copy state and not COMMON.
-- Root signature 1.1's promises, in a range of more than 256 descriptors, for data behind a volatile descriptor, and
-  against writes by shaders, draws, the CPU or another list.
-- Root constants that a shader indexes.
-- `ACCESS_COMMON` beside `LAYOUT_UNDEFINED`, and the halves of a split barrier on a buffer or a simultaneous-access texture.
-- A view's count of mips or slices that runs past the resource; it is cut.
-- A list that ends with a surface in NO_ACCESS.
-- With legacy barriers, a buffer in COMMON that is read and written with no barrier, in different bytes.
-- A pipeline with no root signature in which only some shaders have one embedded, and a root parameter that is visible
-  only to a stage which the flags deny.
+Microsoft's documents forbid these, or leave doubt. No rule reports them, mostly because engines ship them. Where one
+makes a race or a fault in a shader, [the checker](checker.md) may still find that. What tilepass runs or reports
+differently is in [compatibility.md](compatibility.md#differences-from-windows).
+
+Enhanced barriers:
+
+- A `SyncBefore` that lacks the last `SyncAfter`, and an `AccessBefore` or a use that the last `AccessAfter` does not name.
+- With no barrier: a read after a shader's or a draw's write, which may have touched other bytes; a write after a read,
+  or after a write of the same kind; and any two writes in a queue's own common layout.
+- A use before `SYNC_NONE`, if the resource was made with a state and has had no enhanced barrier yet.
+- A shader resource, a copy source or a resolve source in `LAYOUT_DEPTH_STENCIL_READ`; `ACCESS_COMMON` beside
+  `LAYOUT_UNDEFINED`; a COMPUTE list's barrier to or from `LAYOUT_DIRECT_QUEUE_GENERIC_READ_COMPUTE_QUEUE_ACCESSIBLE`; a
+  COPY list's barrier to or from `LAYOUT_UNDEFINED`.
+- The scopes and accesses of video, ray tracing and shading rates, wherever they stand.
+- A lone half of a split barrier on a buffer or a simultaneous-access texture, and what comes between the halves there.
+- An enhanced barrier on a resource that was only promoted from COMMON, or from `LAYOUT_UNDEFINED` on a texture in any
+  legacy state; a legacy barrier on a buffer whose accesses were not flushed.
+- A placed target that takes its memory back by enhanced barriers and is not initialised again. Its first use is checked.
+- The place and the `SyncAfter` of a barrier on data that is `DATA_STATIC_WHILE_SET_AT_EXECUTE`.
+- What the debug layer only warns of: an `AccessBefore` of `ACCESS_COMMON`, and a count of no barriers.
+
+Legacy barriers:
+
+- A buffer in COMMON that is read and written in different bytes with no barrier, a copy within one buffer in
+  COPY_DEST, and a copy within one subresource in COMMON.
+- A COPY queue's use of a texture that is in a copy state and not COMMON.
+
+Render passes:
+
+- A pass with no surfaces, and a list that ends with a surface in NO_ACCESS.
+- Neighbouring passes that name one surface by different descriptors.
+- A `BIND_READ_ONLY` flag with a DISCARD beginning, or with a view that is not read-only unless it begins
+  PRESERVE_LOCAL_SRV.
+- A pipeline that has no format for a bound surface which it does not write or test, or for a bound colour target.
+- An enhanced barrier for aliasing inside a pass, and the state of a resolve's destination when the pass suspends.
+
+Binding:
+
+- A root argument that is not set and that no shader uses; root constants that are set in part, are fewer than the shader
+  declares, or are indexed by it.
+- A null root descriptor, and a null descriptor of another dimension than the shader's or with impossible ranges.
+- A view with an address of 0 and a size; it is null. A view's count of mips or slices that runs past the resource; it
+  is cut.
+- Ranges of different types that overlap in a table, and a range with an offset of its own after an unbounded one.
+- A root parameter that is visible only to a stage which the flags deny, and a pipeline with no root signature in which
+  only some shaders have one embedded.
+- More than 2,032 static samplers in several root signatures together, and integer border colours below shader model 6.7.
+- Root signature 1.1's promises, in a range of more than 256 descriptors, for data behind a volatile descriptor, against
+  writes by shaders, draws, the CPU or another list, and between the recording of a bundle and `ExecuteBundle`.
+- A table that stays set while only the heap of the other type changes, and a bundle that sets a table but no heap.
+- A copy of descriptors onto themselves, an overlap in a copy of several ranges, and a UAV clear whose two handles hold
+  different views.
+
+Formats and copies:
+
 - With castable formats, a view in the family of a typeless format, whether that is listed or the resource's own.
 - A copy of part of a depth-stencil or multisampled subresource, and `WriteToSubresource` or `ReadFromSubresource` on a
   depth-stencil texture.

@@ -58,12 +58,12 @@ const GROUPS: [(Status, &str, &str); 13] = [
     (
         Informational,
         "They point out a use that the documents allow and define, such as a read of a vertex buffer that is not set.",
-        "202 209 210 245 253 448 679 680 745 818 875 893 898 925-927 954 1254 1316 1317 1328 1329 1352 1357 1361 1378 1418 1424",
+        "202 209 210 245 253 448 679 680 745 818 875 893 898 925-927 954 1254 1316 1317 1328 1329 1352 1357 1361 1418 1424",
     ),
     (
         Informational,
         "They hint at speed or style, or at a fault that the layer cannot be sure of.",
-        "609 820 821 929-931 956 989 1008 1013 1277 1318 1356",
+        "609 820 821 929-931 956 989 1008 1013 1277 1318 1356 1378",
     ),
     (
         NotApplicable,
@@ -81,7 +81,7 @@ const GROUPS: [(Status, &str, &str); 13] = [
     (
         NotApplicable,
         "They concern a driver or the system.",
-        "233 885 886 963 964 1103 1105 1216 1217 1284 1294 1295 1320 1330",
+        "233 234 885 886 963 964 1103 1105 1216 1217 1284 1294 1295 1320 1330",
     ),
     (
         Undocumented,
@@ -119,7 +119,8 @@ fn fits(pattern: &str, id: u32, name: &str) -> bool {
 /// The IDs of each group, with their names. Every ID that no rule has is in one.
 fn grouped() -> [Vec<String>; GROUPS.len()] {
     let mut left = names();
-    left.retain(|id, _| Rule::ALL.iter().all(|rule| rule.facts().id != *id));
+    // No program can break the rule that tilepass itself does not fail.
+    left.retain(|id, _| Rule::ALL.iter().all(|&rule| rule.facts().id != *id || rule == Rule::InternalError));
     let groups = GROUPS.map(|(_, _, patterns)| {
         let is_in_group =
             |id: &u32, name: &mut &str| patterns.split_whitespace().any(|pattern| fits(pattern, *id, name));
@@ -153,8 +154,7 @@ pub fn section() -> String {
     format!(
         "\n## Every message ID\n\nMicrosoft's metadata has {all}. Of the {documented} that name a fault which a document \
          states and a program can commit\nhere, **{checked} are checked ({percent:.1}%)**. An ID counts only if a rule \
-         raises that very ID. Each rule has a test that\nbreaks it and a twin that keeps it, but for 234, which is a fault \
-         in tilepass.\n\nThe other IDs are model-labelled, from their names and from searches of DirectX-Specs, the \
+         raises that very ID. Each has a test that\nbreaks it and a twin that keeps it.\n\nThe other IDs are model-labelled, from their names and from searches of DirectX-Specs, the \
          Direct3D 11.3 functional\nspec, the programming guide and some pages of the API reference. A condition that is \
          stated elsewhere may have been missed.\n\n| status | IDs | why |\n| --- | --- | --- |\n{table}{lists}"
     )

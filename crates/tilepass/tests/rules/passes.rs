@@ -273,3 +273,16 @@ fn a_pass_may_read_bytes_of_a_view_that_it_has_not_written() {
     });
     assert_eq!(messages, []);
 }
+
+#[test]
+fn a_pass_does_not_clear_a_read_only_plane() {
+    for (beginning, expected) in [(LOAD, &[][..]), (CLEAR, &[Rule::ClearDepthStencil])] {
+        let broken = rules_broken(|g| {
+            let depth = g.target(DEPTH, 1);
+            let view = read_only(g, &depth);
+            begin_depth(g, view, beginning, STORE, RenderPassFlags::BIND_READ_ONLY_DEPTH);
+            g.list.end_render_pass();
+        });
+        assert_eq!(broken, expected);
+    }
+}

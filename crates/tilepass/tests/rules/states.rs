@@ -225,10 +225,6 @@ cases! {
     };
 }
 
-fn rules_broken(program: impl FnOnce(&mut Gpu)) -> Vec<Rule> {
-    Gpu::run(program).iter().filter_map(|message| message.rule).collect()
-}
-
 #[test]
 fn promotion_and_decay_follow_the_resource_and_the_queue() {
     type Program = fn(&mut Gpu, &Resource);
@@ -500,6 +496,28 @@ fn the_scopes_of_acceleration_structures_cover_shader_accesses() {
             let before = BarrierScope { sync: emit, access: A::UNORDERED_ACCESS };
             let after = BarrierScope { sync: build, access };
             g.list.enhanced_barrier(&[EnhancedBarrier::Buffer { resource, before, after }]);
+        });
+        assert_eq!(broken, expected);
+    }
+}
+
+#[test]
+fn the_halves_of_a_split_barrier_have_the_same_accesses_within_a_submission() {
+    let cases = [
+        (A::COPY_SOURCE, false, &[][..]),
+        (A::SHADER_RESOURCE, false, &[Rule::BarrierHalvesDiffer]),
+        (A::SHADER_RESOURCE, true, &[]),
+    ];
+    for (access, is_submitted_between, expected) in cases {
+        let broken = rules_broken(|g| {
+            let texture = g.texture();
+            let split = |access| BarrierScope { sync: Y::SPLIT, access };
+            let whole = layouts(&texture, L::Common, L::GenericRead);
+            enhanced(g, TextureBarrier { before: only(A::COPY_DEST), after: split(A::COPY_SOURCE), ..whole.clone() });
+            if is_submitted_between {
+                g.submit();
+            }
+            enhanced(g, TextureBarrier { before: split(A::COPY_DEST), after: only(access), ..whole });
         });
         assert_eq!(broken, expected);
     }

@@ -319,7 +319,8 @@ impl ID3D12Device for Com<DeviceObject> {
         iid: *const GUID,
         out: *mut Unknown,
     ) -> ComResult {
-        self.make(iid, out, || self.placed(heap, offset, desc, resources::initial_state(state)?, clear, &[]))
+        crate::com::clear(out);
+        self.placed(heap, offset, desc, resources::initial_state(state)?, clear, &[])?.query(iid, out)
     }
 
     unsafe fn CreateSharedHandle(

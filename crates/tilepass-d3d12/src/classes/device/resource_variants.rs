@@ -147,9 +147,9 @@ impl ID3D12Device10 for Com<DeviceObject> {
         iid: *const GUID,
         out: *mut Unknown,
     ) -> ComResult {
-        self.make(iid, out, || {
-            self.placed(heap, offset, older(desc), initial_layout(layout)?, clear, &castable_formats(formats, count)?)
-        })
+        crate::com::clear(out);
+        let initial = initial_layout(layout)?;
+        self.placed(heap, offset, older(desc), initial, clear, &castable_formats(formats, count)?)?.query(iid, out)
     }
 }
 

@@ -4,8 +4,7 @@ use crate::com::*;
 use crate::convert::flags;
 use crate::convert::resources::*;
 use crate::declarations::*;
-use crate::objects::DeviceObject;
-use crate::objects::object;
+use crate::objects::{Child, DeviceObject};
 use tilepass::{Format, Heap, InitialState, Resource, ResourceDesc, Rule};
 
 const DEFAULT_ALIGNMENT: u64 = 64 << 10;
@@ -23,6 +22,23 @@ unsafe fn new_resource_desc(
     optimized_clear_value(&desc, castable, clear.as_ref()).map(|()| desc)
 }
 
+impl Com<DeviceObject> {
+    pub(super) unsafe fn placed(
+        &self,
+        heap: Unknown,
+        offset: u64,
+        desc: *const D3D12_RESOURCE_DESC,
+        initial: InitialState,
+        clear: *const D3D12_CLEAR_VALUE,
+        castable: &[Format],
+    ) -> ComResult<ComPtr<Child<Resource>>> {
+        let heap = Com::<Child<Heap>>::required(heap, "the heap").under(Rule::PlacementNull)?;
+        let desc = new_resource_desc(desc, clear, castable)?;
+        let resource = self.device.create_castable_placed_resource(heap, offset, &desc, initial, castable)?;
+        Ok(Child::create_in(self, Some(heap.keep()), resource))
+    }
+}
+
 impl DeviceObject {
     pub(super) unsafe fn committed(
         &self,
@@ -37,20 +53,6 @@ impl DeviceObject {
         let heap_flags = flags(heap_flags, "heap flags").under(Rule::CommittedHeapFlagsUnknown)?;
         let desc = new_resource_desc(desc, clear, castable)?;
         Ok(self.device.create_castable_committed_resource(kind, heap_flags, &desc, initial, castable)?)
-    }
-
-    pub(super) unsafe fn placed(
-        &self,
-        heap: Unknown,
-        offset: u64,
-        desc: *const D3D12_RESOURCE_DESC,
-        initial: InitialState,
-        clear: *const D3D12_CLEAR_VALUE,
-        castable: &[Format],
-    ) -> ComResult<Resource> {
-        let heap = object::<Heap>(heap, "the heap").under(Rule::PlacementNull)?;
-        let desc = new_resource_desc(desc, clear, castable)?;
-        Ok(self.device.create_castable_placed_resource(heap, offset, &desc, initial, castable)?)
     }
 
     /// Lays the resources out one after another. `T` is either version of the description.

@@ -279,7 +279,8 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
     }
 
     unsafe fn IASetIndexBuffer(&self, view: *const D3D12_INDEX_BUFFER_VIEW) -> ComResult {
-        let view = view.as_ref().filter(|raw| raw.BufferLocation != 0).map(|raw| -> ComResult<_> {
+        let view = view.as_ref().filter(|raw| raw.BufferLocation != 0 && raw.SizeInBytes != 0);
+        let view = view.map(|raw| -> ComResult<_> {
             let format = match convert::format(raw.Format) {
                 Ok(Format::R16Uint) => IndexFormat::U16,
                 Ok(Format::R32Uint) => IndexFormat::U32,
@@ -292,7 +293,7 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
     }
 
     unsafe fn IASetVertexBuffers(&self, first: u32, count: u32, views: *const D3D12_VERTEX_BUFFER_VIEW) -> ComResult {
-        // The spec has a null array unbind the slots, but drivers leave them as they are.
+        // The spec has a null array unbind the slots, but some drivers leave them as they are.
         if views.is_null() {
             return Ok(());
         }

@@ -201,6 +201,12 @@ fn is_set(range: &BindingRange, route: &Route, arguments: &RootArguments) -> Rul
             return Ok(());
         }
         (RootArgument::Constants | RootArgument::View(_), _) => return Ok(()),
+        (_, Route::Table { .. }) if matches!(arguments.get(parameter), RootArgument::Table(_)) => {
+            return Err(breach!(
+                TableNotSet,
+                "the root signature or its heap has changed since parameter {parameter} was set"
+            ));
+        }
         (_, Route::Table { .. }) => Rule::TableNotSet,
         (_, Route::Constants { .. }) => Rule::RootConstantsNotSet,
         _ if range.kind == RangeKind::Cbv => Rule::RootCbvNotSet,

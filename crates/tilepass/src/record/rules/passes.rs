@@ -46,6 +46,9 @@ pub fn read_only_plane(
     let target = &view.resource;
     match beginning {
         BeginningAccess::NoAccess => {}
+        BeginningAccess::Clear(_) => {
+            require!(!is_read_only, ClearDepthStencil(target), "the {aspect} of {} is read-only", target.object);
+        }
         BeginningAccess::PreserveLocal { usage: LocalUsage::Srv, .. } => {
             require!(
                 is_read_only == is_flagged,

@@ -56,13 +56,17 @@ pub fn constants(arguments: &RootArguments, index: u32, first: u32, given: usize
     Ok(())
 }
 
-/// Gives the rule for this kind of view.
-pub fn root_view_parameter(arguments: &RootArguments, index: u32, kind: RangeType) -> RuleResult<Rule> {
-    let rule = match kind {
+pub fn root_view_rule(kind: RangeType) -> Rule {
+    match kind {
         RangeType::Cbv => Rule::SetRootCbv,
         RangeType::Srv => Rule::SetRootSrv,
         _ => Rule::SetRootUav,
-    };
+    }
+}
+
+/// Gives the rule for this kind of view.
+pub fn root_view_parameter(arguments: &RootArguments, index: u32, kind: RangeType) -> RuleResult<Rule> {
+    let rule = root_view_rule(kind);
     match parameter(arguments, index, rule)? {
         RootParameterKind::Descriptor { kind: declared, .. } if *declared == kind => Ok(rule),
         _ => Err(Breach::new(rule, format!("parameter {index} is no root {kind:?}"))),

@@ -19,6 +19,7 @@ shaders! {
     PS_INTEGER "ps_integer.dxbc" PS_TWO "ps_two.dxbc" VS_NO_POSITION "vs_no_position.dxbc"
     DS_COLOURED "ds_coloured.dxbc" VS_SIGNED "vs_signed.dxbc" PS_SIGNED "ps_signed.dxbc"
     PS_SIGNED_OTHERWISE "ps_signed_otherwise.dxbc" PS_SECOND_WORD "ps_second_word.dxbc"
+    PS_UNBOUNDED "ps_unbounded.dxbc"
 }
 
 pub const CONSTANTS: u32 = 0;

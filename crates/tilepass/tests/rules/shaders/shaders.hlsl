@@ -69,3 +69,6 @@ Coloured ds_coloured(Factors f, float3 at : SV_DomainLocation, const OutputPatch
 [RootSignature("CBV(b0)")] float4 vs_signed() : SV_Position { return 1; }  // models: 5.1
 [RootSignature("CBV(b0)")] float4 ps_signed() : SV_Target { return 1; }  // models: 5.1
 [RootSignature("CBV(b1)")] float4 ps_signed_otherwise() : SV_Target { return 1; }  // models: 5.1
+
+ByteAddressBuffer unbounded[] : register(t1);
+float4 ps_unbounded() : SV_Target { return unbounded[constant.x].Load(0); }  // models: 5.1
