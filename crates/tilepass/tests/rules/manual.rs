@@ -28,8 +28,8 @@ a fence before you read those messages. One submission reports each rule once fo
 ## What no rule reports
 
 Microsoft's documents forbid these, or leave doubt. No rule reports them, mostly because engines ship them. Where one
-makes a race or a fault in a shader, [the checker](checker.md) may still find that. What tilepass runs or reports
-differently is in [compatibility.md](compatibility.md#differences-from-windows).
+makes a [race](races.md) or a [fault in a shader](shader-faults.md), that is still reported. What tilepass runs or
+reports differently is in [compatibility.md](compatibility.md#differences-from-windows).
 
 Enhanced barriers:
 

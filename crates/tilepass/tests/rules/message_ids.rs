@@ -28,11 +28,16 @@ impl Status {
 }
 
 /// A status, the reason for it, and the IDs: numbers, ranges, and parts of names. The first that fits an ID has it.
-const GROUPS: [(Status, &str, &str); 13] = [
+const GROUPS: [(Status, &str, &str); 14] = [
     (
         NotChecked,
         "A program can break these and get no message.",
-        "18 663-665 671 961 1005 1006 1046 1080-1082 1321 1387",
+        "18 663 665 671 1006 1046 1080-1082 1321",
+    ),
+    (
+        NotChecked,
+        "With all checks on, the fault is reported as a shader fault or an undefined read, without this ID.",
+        "664 961 1005 1387",
     ),
     (
         NotChecked,
