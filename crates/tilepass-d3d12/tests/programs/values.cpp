@@ -199,7 +199,7 @@ TEST(a_view_of_one_plane_names_plane_0) {
 }
 
 // A stride that breaks a rule shows whether the buffer is still bound at the draw.
-TEST(a_null_array_of_vertex_buffers_is_ignored_and_an_empty_view_unbinds) {
+TEST(a_null_array_of_vertex_buffers_and_an_empty_view_unbind) {
     Pipeline desc("crates/tilepass/tests/rules/shaders/vs_input.dxbc");
     desc.signature = new_root_signature(1, D3D12_ROOT_SIGNATURE_FLAG_ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT);
     desc.pRootSignature = desc.signature.Get();
@@ -218,6 +218,6 @@ TEST(a_null_array_of_vertex_buffers_is_ignored_and_an_empty_view_unbinds) {
         list->DrawInstanced(3, 1, 0, 0);
         return raised();
     };
-    EXPECT(draw_after(nullptr) == Ids{D3D12_MESSAGE_ID_COMMAND_LIST_DRAW_VERTEX_STRIDE_UNALIGNED});
-    EXPECT(draw_after(&empty).empty());
+    EXPECT(draw_after(&unaligned) == Ids{D3D12_MESSAGE_ID_COMMAND_LIST_DRAW_VERTEX_STRIDE_UNALIGNED});
+    EXPECT(draw_after(nullptr).empty() && draw_after(&empty).empty());
 }

@@ -806,7 +806,7 @@ rules! {
         PipelineTopology 673 StateCreation Fails
             "A pipeline has a topology type, which is PATCH only if a shader takes patches."
             "Correct PrimitiveTopologyType."
-        TessellationTopology 668 [673] StateCreation Error
+        TessellationTopology 668 [673] StateCreation Fails
             "A pipeline that tessellates has the topology type PATCH." "Correct PrimitiveTopologyType."
         GeometryInput 681 [673] StateCreation Fails
             "A geometry shader takes primitives of the topology type, or those that the tessellator makes."

@@ -105,7 +105,7 @@ impl Device {
             if self.core.checks_rules() {
                 rules::pipelines::lesser_breaches(desc, &shaders).for_each(|breach| self.core.report(&breach, &CALL));
             }
-            let topology_type = if hull.is_some() { TopologyType::Patch } else { desc.topology_type };
+            let topology_type = desc.topology_type;
             let containers =
                 [desc.vertex_shader, desc.hull_shader, desc.domain_shader, desc.geometry_shader, desc.pixel_shader];
             let shaders = shaders_to_run(&self.core.desc, shaders, &containers, &root_signature, &desc.stream_output);

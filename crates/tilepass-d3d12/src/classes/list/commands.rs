@@ -293,12 +293,8 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
     }
 
     unsafe fn IASetVertexBuffers(&self, first: u32, count: u32, views: *const D3D12_VERTEX_BUFFER_VIEW) -> ComResult {
-        // The spec has a null array unbind the slots, but some drivers leave them as they are.
-        if views.is_null() {
-            return Ok(());
-        }
-        let views = at_most(limits::VERTEX_BUFFERS as u32, views, count, "views").under(Rule::SetVertexSlots)?;
-        let views = each(views, |raw| {
+        let views = views_or_null(views, count, limits::VERTEX_BUFFERS, Rule::SetVertexSlots)?;
+        let views = each(&views, |raw| {
             Ok(VertexBufferView { address: raw.BufferLocation, size: raw.SizeInBytes, stride: raw.StrideInBytes })
         })?;
         self.record(|list| list.set_vertex_buffers(first, &views))

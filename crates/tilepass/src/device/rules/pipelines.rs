@@ -63,9 +63,7 @@ pub fn lesser_breaches(desc: &GraphicsPipelineDesc, shaders: &[Arc<Shader>]) -> 
     let find = |stage| shaders.iter().copied().find(|shader| shader.stage == stage);
     let stream = desc.stream_output.rasterized_stream;
     let results = [
-        find(Stage::Hull)
-            .zip(find(Stage::Domain))
-            .map_or(Ok(()), |(hull, domain)| tessellation(desc.topology_type, hull, domain)),
+        find(Stage::Hull).zip(find(Stage::Domain)).map_or(Ok(()), |(hull, domain)| tessellation(hull, domain)),
         shaders.windows(2).try_for_each(|pair| component_types(pair[0], pair[1], stream)),
         slot_rates(&desc.input_layout),
         position(desc, &shaders),
@@ -79,8 +77,7 @@ pub fn lesser_breaches(desc: &GraphicsPipelineDesc, shaders: &[Arc<Shader>]) -> 
     results.into_iter().filter_map(Result::err)
 }
 
-fn tessellation(kind: TopologyType, hull: &Reflection, domain: &Reflection) -> RuleResult {
-    require!(kind == TopologyType::Patch, TessellationTopology, "the type is {kind:?}");
+fn tessellation(hull: &Reflection, domain: &Reflection) -> RuleResult {
     let Some((hull, domain)) = hull.tessellation.zip(domain.tessellation) else { return Ok(()) };
     require!(hull.domain == domain.domain, TessellatorDomain, "they declare {:?} and {:?}", hull.domain, domain.domain);
     let given = hull.output_control_points;
@@ -90,6 +87,7 @@ fn tessellation(kind: TopologyType, hull: &Reflection, domain: &Reflection) -> R
 }
 
 fn topology(kind: TopologyType, hull: Option<&Reflection>, geometry: Option<&Reflection>) -> RuleResult {
+    require!(hull.is_none() || kind == TopologyType::Patch, TessellationTopology, "the type is {kind:?}");
     let Some(input) = geometry.and_then(|shader| shader.geometry).map(|geometry| geometry.input) else {
         require!(hull.is_some() || kind != TopologyType::Patch, PipelineTopology, "the type is {kind:?}");
         return Ok(());
