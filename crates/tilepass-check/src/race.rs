@@ -1,5 +1,6 @@
 //! Races, as findings.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -51,6 +52,8 @@ pub struct Race {
     /// Of a race between groups, the instruction that wrote.
     pub shader: Option<ShaderPlace>,
     pub fix: String,
+    /// Those of the rules that it is reported in place of.
+    pub former_ids: BTreeSet<u32>,
     /// The number of the submission in which it counts once.
     pub submission: u64,
 }
@@ -111,6 +114,7 @@ impl Race {
         add_line(&mut message, "fix", &printable(&self.fix));
         let mut finding = Finding::new(self.kind(), self.severity, message);
         finding.how = Some(self.how);
+        finding.former_ids.extend(&self.former_ids);
         finding.shader = self.shader.clone();
         finding.resource = Some(resource.text());
         match &self.extent {

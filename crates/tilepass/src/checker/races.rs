@@ -1,8 +1,12 @@
 //! Hands what the race detector finds to the journal.
 
-use tilepass_check::{BarrierRun, Race};
+use std::sync::Arc;
+
+use tilepass_check::{BarrierRun, CallSite, Race};
 
 use super::state::Checker;
+use crate::command::RecordedSite;
+use crate::debug::Breach;
 use crate::identity::Object;
 
 impl Checker {
@@ -14,6 +18,13 @@ impl Checker {
                 state.journal.race(&race, &label);
             });
         }
+    }
+
+    /// The CPU has broken a rule on what the command at `site` uses, before it observed the command's end.
+    pub fn report_breach_in_flight(&self, breach: &Breach, site: Arc<CallSite>) {
+        let message = breach.message(&site);
+        let prints = self.breach(breach, Some(&RecordedSite { site: Some(site), pipeline: None }));
+        self.info_queue.post(message, prints);
     }
 
     /// Each run comes with its resource, and gets the label of that.

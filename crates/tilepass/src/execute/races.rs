@@ -12,7 +12,7 @@ use crate::command::{Barrier, Command, DrawCommand, ListPosition, RecordedComman
 use crate::device::DeviceCore;
 use crate::identity::InFlight;
 use crate::race;
-use crate::race::{ShaderEffects, SubmissionHistory, Touch};
+use crate::race::{BrokenRules, ShaderEffects, SubmissionHistory, Touch};
 
 /// The bytes of simultaneous-access targets that a submission compares, before and after each draw on them.
 const MEASURED_TARGET_BYTES: u64 = 16 << 20;
@@ -41,7 +41,11 @@ pub(super) struct PendingRaces<'a> {
 
 impl<'a> PendingRaces<'a> {
     pub fn new(device: &'a DeviceCore, submitted: &'a SubmittedLists) -> PendingRaces<'a> {
-        let history = device.races.as_ref().map(|races| races.begin(&submitted.queue, submitted.info, submitted.kind));
+        let history = device.races.as_ref().map(|races| {
+            let mut history = races.begin(&submitted.queue, submitted.info, submitted.kind);
+            submitted.lists.iter().for_each(|list| history.note_static_descriptors(list));
+            history
+        });
         PendingRaces {
             device,
             submitted,
@@ -148,10 +152,10 @@ impl<'a> PendingRaces<'a> {
         }
     }
 
-    /// Reports the races, but for those on the `faulty` objects. Returns the objects that want a barrier.
-    pub fn finish(mut self, faulty: &FxHashSet<u64>, in_flight: Vec<InFlight>) -> FxHashSet<u64> {
+    /// Reports the races, but for those that a broken rule explains. Returns the objects that want a barrier.
+    pub fn finish(mut self, broken: &BrokenRules, in_flight: Vec<InFlight>) -> FxHashSet<u64> {
         self.catch_up();
         let both = self.device.races.as_ref().zip(self.history);
-        both.map(|(races, history)| races.finish(&self.device.checker, history, faulty, in_flight)).unwrap_or_default()
+        both.map(|(races, history)| races.finish(&self.device.checker, history, broken, in_flight)).unwrap_or_default()
     }
 }

@@ -56,7 +56,7 @@ pub(crate) fn run(device: &DeviceCore, mut submitted: SubmittedLists) -> RunResu
         skips: false,
     };
     let ran = submission.run(&submitted.lists);
-    submission.validation.finish(|faulty| submission.races.finish(faulty, in_flight));
+    submission.validation.finish(|broken| submission.races.finish(broken, in_flight));
     checker.finish();
     ran
 }

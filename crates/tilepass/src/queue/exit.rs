@@ -29,6 +29,7 @@ pub fn finish_process(are_threads_alive: bool, is_cut_short: bool) {
         return save_reports();
     }
     if can_wait {
+        QueueProgress::all().iter().for_each(|queue| queue.observe_at_exit());
         watchdog.take_last_look(is_cut_short);
     }
     let has_unchecked_work = UncheckedWork::excuse_the_rest() && !is_cut_short;

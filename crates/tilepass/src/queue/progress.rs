@@ -7,6 +7,7 @@ use std::sync::{Arc, Weak};
 
 use parking_lot::{Mutex, MutexGuard};
 
+use crate::device::DeviceCore;
 use crate::identity::Object;
 use crate::objects::{FenceCall, FenceData, FenceList};
 
@@ -25,6 +26,7 @@ pub(super) struct QueueProgress {
     pub object: Object,
     /// Those of its device.
     pub fences: Arc<FenceList>,
+    device: Weak<DeviceCore>,
     /// The thread is at the first.
     pending: Mutex<VecDeque<PendingWork>>,
     finished: AtomicU64,
@@ -32,10 +34,11 @@ pub(super) struct QueueProgress {
 }
 
 impl QueueProgress {
-    pub fn new(object: Object, fences: Arc<FenceList>) -> Arc<QueueProgress> {
+    pub fn new(object: Object, device: &Arc<DeviceCore>) -> Arc<QueueProgress> {
         let progress = Arc::new(QueueProgress {
             object,
-            fences,
+            fences: device.fences.clone(),
+            device: Arc::downgrade(device),
             pending: Mutex::default(),
             finished: AtomicU64::new(0),
             process: process::id(),
@@ -54,6 +57,12 @@ impl QueueProgress {
     /// A forked child has its parent's queues, but not their threads.
     pub fn is_inherited(&self) -> bool {
         self.process != process::id()
+    }
+
+    /// Looks at what the CPU has done to the work whose end it will now never observe.
+    pub fn observe_at_exit(&self) {
+        let Some(device) = self.device.upgrade() else { return };
+        device.races.iter().for_each(|races| device.observe(&races.clock_of(self.object.id())));
     }
 
     pub fn pending(&self) -> MutexGuard<'_, VecDeque<PendingWork>> {

@@ -58,7 +58,7 @@ struct RunningThread {
 impl RunningThread {
     fn start(device: &Arc<DeviceCore>, queue: Object) -> io::Result<RunningThread> {
         let (sender, receiver) = channel();
-        let progress = QueueProgress::new(queue, device.fences.clone());
+        let progress = QueueProgress::new(queue, device);
         let watchdog = (device.checks_rules() || has_report_folder()).then(Watchdog::share).transpose()?;
         let thread = thread::Builder::new().name(NAME.into()).stack_size(STACK_BYTES).spawn({
             let device = device.clone();

@@ -3,7 +3,7 @@
 //! The CPU needs no clock of its own. Work runs as soon as a call lets it, so all that runs after an observation is
 //! ordered after what was observed, which can then be forgotten.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ use tilepass_report::How;
 use tilepass_texture::{ByteSet, ResourceId};
 
 use super::history::{PastSubmission, PendingRace, SubmissionHistory};
-use super::host::HostExposure;
+use super::host::{HostExposure, HostFaults};
 use super::schedule::Schedule;
 use super::touch::TouchPlace;
 use super::wording;
@@ -62,6 +62,15 @@ struct DetectorState {
     results: FxHashMap<ResourceId, MappedResults>,
 }
 
+/// What validation has found in a submission, by the IDs of objects.
+#[derive(Default)]
+pub(crate) struct BrokenRules {
+    /// An error names their fault, and hides their races.
+    pub faulty: FxHashSet<u64>,
+    /// The message IDs that a race would replace. Suppressions of those must match it.
+    pub wanting_barriers: FxHashMap<u64, BTreeSet<u32>>,
+}
+
 #[derive(Default)]
 pub(crate) struct RaceDetector {
     pub schedule: Schedule,
@@ -89,12 +98,12 @@ impl RaceDetector {
         SubmissionHistory::new(queue.clone(), info, list_type, clock, concurrent)
     }
 
-    /// The submission has run, and broken rules on the `faulty` objects. Returns those that want a barrier.
+    /// The submission has run. Returns the objects that want a barrier.
     pub fn finish(
         &self,
         checker: &Checker,
         history: SubmissionHistory,
-        faulty: &FxHashSet<u64>,
+        BrokenRules { faulty, wanting_barriers }: &BrokenRules,
         mut in_flight: Vec<InFlight>,
     ) -> FxHashSet<u64> {
         let SubmissionHistory {
@@ -112,6 +121,10 @@ impl RaceDetector {
         faulty.iter().for_each(|&id| _ = touches.resources.remove(&ResourceId(id)));
         exposure.seal(&touches);
         races.retain(|pending| !pending.resources.iter().any(|resource| faulty.contains(&resource.id())));
+        for PendingRace { resources, race } in races.iter_mut().filter(|pending| pending.race.how == How::Barrier) {
+            let replaced = resources.iter().filter_map(|resource| wanting_barriers.get(&resource.id()));
+            race.former_ids = replaced.flatten().copied().collect();
+        }
         let unbarred =
             races.iter().filter(|pending| pending.race.how == How::Barrier).flat_map(|pending| &pending.resources);
         let unbarred: FxHashSet<u64> = unbarred.map(Object::id).collect();
@@ -189,14 +202,15 @@ impl RaceDetector {
             ended.extend(std::iter::from_fn(|| timeline.unobserved.pop_front_if(|first| first.past.number <= number)));
         }
         // Another thread may observe the same now, and then change the bytes or release the objects at once.
-        let mut races = Vec::new();
+        let mut faults = HostFaults::default();
         for submission in &mut ended {
-            races.extend(submission.exposure.races(submission.past.number));
+            submission.exposure.add_faults(submission.past.number, &mut faults);
             submission.in_flight.clear();
             state.retire(submission);
         }
         drop(state);
-        checker.report_races(races);
+        checker.report_races(faults.races);
+        faults.breaches.into_iter().for_each(|(breach, site)| checker.report_breach_in_flight(&breach, site));
     }
 
     /// The queue's thread has ended, which its last release has waited for.

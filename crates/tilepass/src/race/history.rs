@@ -14,7 +14,7 @@ use super::shaders::ShaderEffects;
 use super::touch::{Agent, Touch, TouchPlace, subresources_with};
 use super::wording;
 use crate::access::{AccessRange, Effect, ResourceAccess};
-use crate::command::{Barrier, ListPosition, RecordedSite};
+use crate::command::{Barrier, ListPosition, RecordedList, RecordedSite};
 use crate::desc::{
     BarrierAccess, BarrierLayout, BarrierSplit, BarrierSync, CommandListType, ResourceStates, Subresources,
 };
@@ -137,6 +137,10 @@ impl SubmissionHistory {
             exposure: HostExposure::default(),
             has_blind_spot: false,
         }
+    }
+
+    pub fn note_static_descriptors(&mut self, list: &RecordedList) {
+        self.exposure.note_static_descriptors(list);
     }
 
     pub fn note_blind_spot(&mut self) {

@@ -4,12 +4,14 @@ use std::hash::Hasher;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashSet, FxHasher};
-use tilepass_check::Race;
+use tilepass_check::{CallSite, Race};
 use tilepass_texture::ByteSet;
 
 use super::history::{PastTouch, TouchIndex};
 use super::touch::{Agent, Touch, TouchPlace};
 use super::wording;
+use crate::command::RecordedList;
+use crate::debug::{Breach, breach};
 use crate::desc::HeapType;
 use crate::identity::Object;
 use crate::objects::{DescriptorHeapData, HeapEntry, ResourceData, ShaderView};
@@ -25,6 +27,15 @@ pub(super) struct UsedDescriptor {
     pub index: u32,
     pub view: Arc<ShaderView>,
     pub place: TouchPlace,
+    /// A rule says that it must not change.
+    is_static: bool,
+}
+
+/// What the CPU did to a submission in flight.
+#[derive(Default)]
+pub(super) struct HostFaults {
+    pub races: Vec<(Object, Race)>,
+    pub breaches: Vec<(Breach, Arc<CallSite>)>,
 }
 
 #[derive(Default)]
@@ -35,6 +46,8 @@ pub(super) struct HostExposure {
     descriptors: Vec<UsedDescriptor>,
     /// The heaps and indices of those.
     listed: FxHashSet<(u64, u32)>,
+    /// The same, of all that the submission's lists have bound as static.
+    static_slots: FxHashSet<(u64, u32)>,
     /// The writes to memory that the CPU can read.
     pub results: Vec<(Touch, TouchPlace)>,
     /// The program can tell from mapped memory that the submission has run.
@@ -55,10 +68,15 @@ fn hash_of(resource: &ResourceData, bytes: &ByteSet) -> u64 {
 }
 
 impl HostExposure {
+    pub fn note_static_descriptors(&mut self, list: &RecordedList) {
+        self.static_slots.extend(list.static_descriptors.iter().map(|(slot, _)| (slot.heap.object.id(), slot.index)));
+    }
+
     pub fn note_descriptors(&mut self, used: Vec<(Arc<DescriptorHeapData>, u32, Arc<ShaderView>)>, place: &TouchPlace) {
         for (heap, index, view) in used {
             if self.listed.insert((heap.object.id(), index)) {
-                self.descriptors.push(UsedDescriptor { heap, index, view, place: place.clone() });
+                let is_static = self.static_slots.contains(&(heap.object.id(), index));
+                self.descriptors.push(UsedDescriptor { heap, index, view, place: place.clone(), is_static });
             }
         }
     }
@@ -66,6 +84,7 @@ impl HostExposure {
     /// The submission has run. Notes what it read of mapped memory, as that is now, and what it wrote.
     pub fn seal(&mut self, touches: &TouchIndex) {
         self.listed = FxHashSet::default();
+        self.static_slots = FxHashSet::default();
         let mut mapped: Vec<_> =
             touches.resources.values().filter(|known| known.resource.heap_type().is_cpu_visible()).collect();
         mapped.sort_unstable_by_key(|known| known.resource.id());
@@ -93,9 +112,8 @@ impl HostExposure {
         }
     }
 
-    /// What the CPU has changed, once for each buffer and each descriptor heap.
-    pub fn races(&self, submission: u64) -> Vec<(Object, Race)> {
-        let mut races = Vec::new();
+    /// Adds what the CPU has changed, once for each buffer and each descriptor heap.
+    pub fn add_faults(&self, submission: u64, HostFaults { races, breaches }: &mut HostFaults) {
         let mut reported = FxHashSet::default();
         for MappedRead { touch, place, hash } in &self.reads {
             let object = &touch.resource.object;
@@ -107,12 +125,19 @@ impl HostExposure {
         for used in &self.descriptors {
             let now = used.heap.entry(used.index);
             let now = if let HeapEntry::Shader(view) = &now { Some(&**view) } else { None };
-            if !now.is_some_and(|now| now.shows_the_same(&used.view)) && reported.insert(used.heap.object.id()) {
+            let heap = &used.heap.object;
+            if now.is_some_and(|now| now.shows_the_same(&used.view)) || !reported.insert(heap.id()) {
+                continue;
+            }
+            if used.is_static {
+                let index = used.index;
+                let breach = breach!(StaticDescriptorChanged, "descriptor {index} of {heap} has changed in flight");
+                breaches.push((breach.about(heap), used.place.site.clone()));
+            } else {
                 let resource = now.and_then(|now| now.resource.as_ref()).or(used.view.resource.as_ref());
-                let object = resource.map_or(&used.heap.object, |resource| &resource.object);
+                let object = resource.map_or(heap, |resource| &resource.object);
                 races.push((object.clone(), Race { submission, ..wording::descriptor_write(used, now) }));
             }
         }
-        races
     }
 }

@@ -16,7 +16,7 @@ mod vertices;
 mod wording;
 
 pub(crate) use self::commands::{measure_changes, simultaneous_targets, touches_of_command, touches_of_draw};
-pub(crate) use self::detector::RaceDetector;
+pub(crate) use self::detector::{BrokenRules, RaceDetector};
 pub(crate) use self::history::SubmissionHistory;
 pub(crate) use self::schedule::stop_waiting_for_queues;
 pub(crate) use self::shaders::{ShaderEffects, contested_ranges};

@@ -1,5 +1,7 @@
 //! What a race's finding says: both sides, what they share, and what would order them.
 
+use std::collections::BTreeSet;
+
 use tilepass_check::{Race, RaceExtent, RaceSide, stage_names};
 use tilepass_report::{How, Severity};
 use tilepass_shader::{Shader, SourceInstruction};
@@ -16,7 +18,8 @@ use crate::objects::{ResourceData, ShaderView};
 const OBSERVE_FIRST: &str = "signal a fence after that submission and wait for it first";
 
 fn error(how: How, extent: RaceExtent, [earlier, later]: [RaceSide; 2], fix: String) -> Race {
-    Race { how, severity: Severity::Error, extent, earlier, later, shader: None, fix, submission: 0 }
+    let former_ids = BTreeSet::new();
+    Race { how, severity: Severity::Error, extent, earlier, later, shader: None, fix, former_ids, submission: 0 }
 }
 
 fn side_at(action: String, place: &TouchPlace) -> RaceSide {

@@ -137,6 +137,22 @@ fn overlapping_buffers_are_the_same_bytes() {
 }
 
 #[test]
+fn the_use_of_an_inactive_alias_is_the_race_that_results() {
+    let mut report = report_of(|gpu| {
+        let heap = gpu.heap(HeapFlags::empty());
+        let [old, new] = ["old", "new"].map(|name| gpu.place(name, BUFFER, &heap));
+        gpu.activate(&old);
+        gpu.store(&old, 0, 7);
+        gpu.store(&new, 0, 8);
+    });
+    assert_eq!(faults(&report), ["error barrier new race 16 [0, 16]"]);
+
+    let of_the_rule = b"[[suppress]]\nkind = 'rule'\nid = 607\n";
+    report::Suppressions::from_toml(of_the_rule).unwrap().apply(&mut report);
+    assert!(!report.fails(Severity::Warning));
+}
+
+#[test]
 fn a_layout_transition_is_a_write() {
     let waiting_for = |sync| {
         found(|gpu, _| {

@@ -116,6 +116,24 @@ fn a_descriptor_that_a_shader_used_must_stay() {
 }
 
 #[test]
+fn a_static_descriptor_that_changes_in_flight_breaks_its_rule() {
+    let overwriting = |waits_first| {
+        found(|gpu, _| {
+            let [mut old, new, screen] = ["old", "new", "screen"].map(|name| gpu.make(name, COLOR));
+            let (slot, handle) = gpu.descriptor(DescriptorHeapType::CbvSrvUav);
+            gpu.device.create_shader_resource_view(Some(&old.resource), &ViewDesc::default(), slot);
+            old.srv = Some(handle());
+            gpu.pass(&[(&screen, CLEAR, STORE)], &[reading(WHOLE, "ps_load", &old)]);
+            in_flight(gpu, waits_first, |gpu| {
+                gpu.device.create_shader_resource_view(Some(&new.resource), &ViewDesc::default(), slot)
+            });
+        })
+    };
+    assert_eq!(overwriting(false), ["1001"]);
+    assert_eq!(overwriting(true), NOTHING);
+}
+
+#[test]
 fn results_are_read_only_once_they_are_known_to_be_there() {
     let with = |read: &dyn Fn(&Resource, &Fence)| {
         found(|gpu, words| {
