@@ -1,10 +1,11 @@
 //! Advice on barriers that order nothing, or hold back far more than they order.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tilepass_report::text::add_line;
-use tilepass_report::{Finding, Kind, Severity};
+use tilepass_report::{Finding, Frame, Kind, Severity};
 
 use crate::label::Label;
 use crate::site::{CallSite, fingerprint, key_of};
@@ -61,6 +62,12 @@ impl BarrierRun {
         key_of((self.site.key(), &self.resource, self.is_removable, self.waits_for_all))
     }
 
+    /// The program's own call of the device.
+    fn line(&self) -> Option<String> {
+        self.site.stack.frames().first().map(Frame::to_string)
+    }
+
+    /// `None` if it is needed as it is.
     fn message(&self) -> Option<String> {
         let scopes = ["SyncBefore", "SyncAfter"].into_iter().zip(self.waits_for_all).zip(self.ordered);
         let changes = scopes.filter(|&((_, is_all), stages)| is_all && (1..=FEW_STAGES).contains(&stages.count_ones()));
@@ -106,10 +113,20 @@ impl BarrierAdvice {
 
     pub fn findings(&self) -> impl Iterator<Item = Finding> {
         let mut namesakes: FxHashMap<u64, u64> = FxHashMap::default();
+        let needed_lines = LazyCell::new(|| {
+            let barriers = self.places.iter().map(|place| &place.barrier);
+            barriers
+                .filter(|barrier| barrier.message().is_none())
+                .filter_map(BarrierRun::line)
+                .collect::<FxHashSet<_>>()
+        });
         self.places.iter().filter_map(move |BarrierPlace { barrier, runs }| {
             let number = namesakes.entry(barrier.key()).or_default();
             *number += 1;
             let mut finding = Finding::new(Kind::WastedBarrier, Severity::Advice, barrier.message()?);
+            if barrier.line().is_some_and(|line| needed_lines.contains(&line)) {
+                add_line(&mut finding.message, "but", "only for this caller: others need what the same line records");
+            }
             finding.resource = barrier.resource.as_ref().map(Label::text);
             finding.place = Some(barrier.site.place());
             finding.occurrences = *runs;

@@ -52,7 +52,9 @@ pub struct Stage {
 
 impl Stage {
     pub fn new(check: Check) -> Stage {
-        let device = Device::new(&DeviceDesc::default().with_check(check)).unwrap();
+        // So that TILEPASS_SKIP_KINDS can leave races and shader faults out.
+        let desc = DeviceDesc::default().with_environment().unwrap().with_check(check);
+        let device = Device::new(&desc).unwrap();
         device.info_queue().set_muted(true);
         let desc = ResourceDesc::buffer(BUFFER_BYTES);
         let upload =

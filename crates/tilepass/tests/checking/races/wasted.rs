@@ -56,3 +56,14 @@ fn sync_all_is_narrowed_to_the_stages_that_it_ordered() {
     assert_eq!(with(EVERYTHING, EVERYTHING), ["narrow SyncBefore to COMPUTE_SHADING, and SyncAfter to PIXEL_SHADING"]);
     assert_eq!(with(COMPUTED, SHADED), NOTHING);
 }
+
+#[test]
+fn a_line_that_other_callers_need_is_not_to_be_removed() {
+    let advice = fixes(|gpu, words| {
+        gpu.store(words, 0, 7);
+        gpu.uav_barrier(None);
+        gpu.load(words, 0);
+        gpu.uav_barrier(None);
+    });
+    assert_eq!(advice, ["remove it\n  but        only for this caller: others need what the same line records"]);
+}
