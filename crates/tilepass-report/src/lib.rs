@@ -16,8 +16,9 @@ mod terminal;
 pub mod text;
 
 pub use model::{
-    Finding, Frame, How, Instance, Kind, Origin, OriginKind, Place, Report, Severity, ShaderPlace, Step, StepKind,
-    SurfaceUse, Traffic,
+    Budget, Capture, CapturedResource, CapturedStep, CapturedWrite, Finding, Frame, HashedStep, How, Instance, Kind,
+    Origin, OriginKind, OutputHash, Picture, Place, Report, Severity, ShaderPlace, Step, StepKind, SurfaceUse,
+    TexelEncoding, Traffic,
 };
 pub use reading::ReadError;
 pub use suppressions::Suppressions;

@@ -3,12 +3,13 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::model::total_saving;
-use crate::{Finding, Kind, Report, Severity, Step};
+use crate::{Capture, Finding, HashedStep, Kind, Report, Severity, Step};
 
 impl Report {
     /// Joins reports. A finding that is in several becomes one, with their occurrences added up.
     ///
-    /// Advice is kept only if every report in which its place in the program ran gives it.
+    /// Advice is kept only if every report in which its place in the program ran gives it. Of several captures,
+    /// the one with the most draws and dispatches is kept.
     pub fn merge(reports: impl IntoIterator<Item = Report>) -> Report {
         let reports: Vec<Report> = reports.into_iter().collect();
         let withdrawn = withdrawn_advice(&reports);
@@ -34,12 +35,26 @@ impl Report {
                     None => merged.timeline.push(step),
                 }
             }
+            merged.budget = merged.budget.or(report.budget);
+            add_capture(&mut merged, report.capture, report.hashes);
             add_new(&mut merged.refusals, report.refusals);
             add_new(&mut merged.notes, report.notes);
         }
         merged.sort();
         merged
     }
+}
+
+/// The hashes point at the steps of the capture.
+fn add_capture(merged: &mut Report, capture: Option<Capture>, mut hashes: Vec<HashedStep>) {
+    let work = |capture: &Capture| capture.steps.iter().fold(0u64, |sum, step| sum.saturating_add(step.work));
+    let is_larger = capture.as_ref().map(work) > merged.capture.as_ref().map(work);
+    let uncaptured = if is_larger { &mut merged.hashes } else { &mut hashes };
+    uncaptured.iter_mut().for_each(|step| step.captured = None);
+    if is_larger {
+        merged.capture = capture;
+    }
+    merged.hashes.append(&mut hashes);
 }
 
 fn identity(finding: &Finding) -> &str {

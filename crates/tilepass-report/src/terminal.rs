@@ -11,6 +11,9 @@ const SHOWN_FRAMES: usize = 3;
 const SHOWN_OTHERS: usize = 4;
 /// Advice is small if it saves less than this in a frame, or less than a hundredth of the frame's traffic.
 const SMALL_SAVING: u64 = 1024;
+/// Where system headers and standard libraries are.
+const SYSTEM_FOLDERS: [&str; 5] =
+    ["/usr/include/", "/usr/lib/", "/usr/share/mingw", "/rustc/", r"C:\Program Files\Microsoft Visual Studio\"];
 
 impl Report {
     /// The unsuppressed findings and a summary, with ANSI colours if `color`. `Display` gives the same without.
@@ -99,7 +102,7 @@ impl fmt::Display for Report {
 }
 
 impl Finding {
-    fn saves_traffic(&self) -> bool {
+    pub(crate) fn saves_traffic(&self) -> bool {
         self.severity == Severity::Advice && self.kind != Kind::WastedBarrier
     }
 
@@ -164,8 +167,7 @@ impl fmt::Display for Finding {
 impl Place {
     /// The stack without the frames of system headers and standard libraries.
     pub(crate) fn own_frames(&self) -> impl Iterator<Item = &Frame> {
-        let is_system =
-            |file: &String| ["/usr/include/", "/usr/lib/", "/rustc/"].iter().any(|root| file.starts_with(root));
+        let is_system = |file: &String| SYSTEM_FOLDERS.iter().any(|root| file.starts_with(root));
         self.stack.iter().filter(move |frame| !frame.file.as_ref().is_some_and(is_system))
     }
 }

@@ -50,11 +50,18 @@ pub fn size(bytes: u64) -> String {
     }
 }
 
-pub(crate) const LABEL_WIDTH: usize = 10;
+const LABEL_WIDTH: usize = 10;
 
 /// Adds a labelled line to a message.
 pub fn add_line(message: &mut String, label: &str, text: &str) {
     _ = write!(message, "\n  {label:<LABEL_WIDTH$} {text}");
+}
+
+/// Takes apart a line that [`add_line`] made, into its label and its text.
+pub(crate) fn split_label(line: &str) -> Option<(&str, &str)> {
+    let (label, text) = line.strip_prefix("  ")?.split_at_checked(LABEL_WIDTH + 1)?;
+    let is_label = label.ends_with("  ") && label.bytes().all(|byte| byte == b' ' || byte.is_ascii_lowercase());
+    is_label.then_some((label.trim(), text))
 }
 
 /// `*` stands for any text, and letter case does not count. Names often hold backslashes, so there is no escape.

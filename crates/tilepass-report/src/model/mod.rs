@@ -1,14 +1,18 @@
 //! The data model, which is also the JSON format.
 
+mod capture;
 mod finding;
+mod hashes;
 mod timeline;
 mod words;
 
 use serde::{Deserialize, Serialize};
 
+pub use capture::{Capture, CapturedResource, CapturedStep, CapturedWrite, Picture};
 pub use finding::{Finding, Frame, Instance, Origin, Place, ShaderPlace};
-pub use timeline::{Step, SurfaceUse, Traffic};
-pub use words::{How, Kind, OriginKind, Severity, StepKind};
+pub use hashes::{HashedStep, OutputHash};
+pub use timeline::{Budget, Step, SurfaceUse, Traffic};
+pub use words::{How, Kind, OriginKind, Severity, StepKind, TexelEncoding};
 
 /// What one or more devices found.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,6 +42,15 @@ pub struct Report {
     /// Remarks on the run itself, such as an unused suppression.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
+    /// That of the suppressions which were applied to it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub budget: Option<Budget>,
+    /// What each pass wrote, in the order in which they ran, if that was asked for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub hashes: Vec<HashedStep>,
+    /// One frame step by step, if that was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub capture: Option<Capture>,
 }
 
 impl Report {
@@ -91,6 +104,9 @@ impl Default for Report {
             frames: 0,
             timeline: Vec::new(),
             notes: Vec::new(),
+            budget: None,
+            hashes: Vec::new(),
+            capture: None,
         }
     }
 }

@@ -28,6 +28,24 @@ impl Traffic {
     }
 }
 
+/// The most bytes that a frame may move. `None` is no limit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Budget {
+    /// From memory onto the tile.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loaded: Option<u64>,
+    /// From the tile to memory.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stored: Option<u64>,
+    /// From the tile to the destinations of resolves.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub resolved: Option<u64>,
+    /// The sum of the three.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub total: Option<u64>,
+}
+
 impl AddAssign for Traffic {
     fn add_assign(&mut self, other: Traffic) {
         self.loaded = self.loaded.saturating_add(other.loaded);

@@ -5,11 +5,11 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 macro_rules! words {
-    ($($(#[$meta:meta])* $name:ident { $($variant:ident $word:literal $meaning:literal,)* })*) => {$(
+    ($($(#[$meta:meta])* $name:ident { $($(#[$attribute:meta])* $variant:ident $word:literal $meaning:literal,)* })*) => {$(
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
         pub enum $name {
-            $(#[doc = $meaning] #[serde(rename = $word)] $variant,)*
+            $($(#[$attribute])* #[doc = $meaning] #[serde(rename = $word)] $variant,)*
         }
 
         impl $name {
@@ -106,6 +106,17 @@ words! {
         Present "present" "A flip-discard swap chain presented it.",
         GroupMemory "group-memory" "No thread of the group wrote the group-shared word.",
         UnsetValue "unset-value" "A local was never set, or the stage before did not write the output.",
+    }
+
+    /// How a picture holds the value of one channel.
+    #[non_exhaustive]
+    #[derive(Default)]
+    TexelEncoding {
+        #[default]
+        Unorm8 "unorm8" "One byte, of which 255 stands for 1.",
+        Float32 "float32" "The four bytes of a float.",
+        Uint32 "uint32" "The four bytes of an unsigned integer.",
+        Sint32 "sint32" "The four bytes of a signed integer.",
     }
 
     /// What a step of the timeline is.

@@ -4,7 +4,7 @@ mod read;
 mod write;
 
 use crate::text::{add_line, grouped, matches_pattern, size};
-use crate::{Finding, How, Instance, Kind, OriginKind, Report, Severity, Traffic};
+use crate::{Budget, Finding, How, Instance, Kind, OriginKind, Report, Severity, Traffic};
 
 /// The names of a budget's limits, in the order of [`amounts`].
 const LIMITS: [&str; 4] = ["loaded", "stored", "resolved", "total"];
@@ -39,6 +39,7 @@ impl Suppressions {
     /// Marks the findings that match, notes the entries that match none, and adds an error for each broken limit.
     pub fn apply(&self, report: &mut Report) {
         report.findings.retain(|finding| finding.kind != Kind::OverBudget);
+        report.budget = self.budget.map(|[loaded, stored, resolved, total]| Budget { loaded, stored, resolved, total });
         let limits = LIMITS.into_iter().zip(self.budget.unwrap_or_default()).zip(amounts(report.traffic_per_frame()));
         for ((name, limit), amount) in limits {
             report.findings.extend(limit.filter(|&limit| amount > limit).map(|limit| over_budget(name, amount, limit)));

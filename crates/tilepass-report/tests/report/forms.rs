@@ -40,14 +40,48 @@ fn sarif_points_at_the_programs_own_line() {
     assert_eq!(results[0]["locations"][0]["physicalLocation"], place);
     assert_eq!(results[0]["relatedLocations"][0]["physicalLocation"]["region"]["startLine"], 7);
     assert_eq!([0, 1, 2].map(|index| results[index]["level"].clone()), ["error", "warning", "note"]);
-    assert!(results[1]["locations"][0]["physicalLocation"]["artifactLocation"]["uri"].is_string());
+    let program = &results[1]["locations"][0]["physicalLocation"];
+    assert!(program["artifactLocation"]["uri"].is_string() && program["region"]["startLine"] == 1);
+}
+
+#[test]
+fn sarif_has_a_rule_for_each_message_id_and_no_suppressed_finding() {
+    let broken = |id: u32, suppressed: bool| {
+        let message = "wrong\n  rule       A state is right.\n  fix        Add a barrier.";
+        json!({"kind": "rule", "severity": "error", "id": id, "message": message, "suppressed": suppressed})
+    };
+    let report = report_of(json!([broken(538, false), broken(538, false), broken(1170, true)]));
+    let log: Value = serde_json::from_str(&report.to_sarif(Path::new("/game"))).unwrap();
+    let [rules, results] =
+        ["/runs/0/tool/driver/rules", "/runs/0/results"].map(|path| log.pointer(path).unwrap().as_array().unwrap());
+    assert_eq!(Vec::from_iter(results.iter().map(|result| &result["ruleId"])), ["rule/538"; 2]);
+    assert_eq!(rules.len(), Kind::ALL.len() + 1);
+    assert!(rules.iter().all(|rule| rule["help"]["text"].is_string() && rule["fullDescription"]["text"].is_string()));
+    assert_eq!(rules[rules.len() - 1]["help"]["text"], "A state is right.\n\nAdd a barrier.");
+}
+
+#[test]
+fn sarif_prefers_a_file_that_is_checked_out_and_understands_windows_paths() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let uri = |files: &[&str]| {
+        let stack: Vec<_> = files.iter().map(|file| json!({"file": file, "line": 3})).collect();
+        let report =
+            report_of(json!([{"kind": "rule", "severity": "error", "message": "", "place": {"stack": stack}}]));
+        let log: Value = serde_json::from_str(&report.to_sarif(root)).unwrap();
+        log["runs"][0]["results"][0]["locations"][0]["physicalLocation"]["artifactLocation"]["uri"].clone()
+    };
+    assert_eq!(uri(&["dlls/ntdll/thread.c", "src/lib.rs"]), "src/lib.rs");
+    assert_eq!(uri(&[r"C:\game\my frame.cpp"]), "file:///C:/game/my%20frame.cpp");
+    if cfg!(unix) {
+        assert_eq!(uri(&[&format!(r"Z:{}\src\lib.rs", root.display())]), "src/lib.rs");
+    }
 }
 
 #[test]
 fn a_name_stays_text_in_every_form() {
     let mut report = report_of(json!([{
         "kind": "undefined-read", "severity": "error", "resource": HOSTILE, "message": HOSTILE, "reaches": [HOSTILE],
-        "picture": HOSTILE, "place": {"step": HOSTILE, "stack": [{"function": HOSTILE, "file": HOSTILE}]},
+        "fingerprint": HOSTILE, "picture": HOSTILE, "place": {"step": HOSTILE, "stack": [{"function": HOSTILE, "file": HOSTILE}]},
     }]));
     let mut step = Step::new(StepKind::Pass, HOSTILE.into(), HOSTILE.into());
     step.markers = Some(HOSTILE.into());
@@ -55,11 +89,17 @@ fn a_name_stays_text_in_every_form() {
     report.timeline = vec![step];
     report.notes = vec![HOSTILE.into()];
     report.program = Some(HOSTILE.into());
+    let picture = json!({"width": 1, "height": 1, "stride": 1, "format": HOSTILE, "texels": HOSTILE, "png": HOSTILE});
+    let step = json!({"kind": "pass", "title": HOSTILE, "markers": HOSTILE, "fingerprint": HOSTILE, "work": 1, "reads": [1, 7],
+        "writes": [{"resource": 0, "part": HOSTILE, "picture": picture}, {"resource": 9}]});
+    let resources = [json!({"name": HOSTILE}), json!({"name": format!("{HOSTILE}2")})];
+    report.capture =
+        serde_json::from_value(json!({"resources": resources, "steps": [step, step], "picture": picture})).unwrap();
 
     for text in [report.to_string(), report.to_html()] {
         assert!(!text.contains(['\u{1b}', '\u{202e}', '\r']), "{text}");
     }
-    assert!(!report.to_html().contains("<script") && !report.to_html().contains("\"'"));
+    assert!(!report.to_html().contains("<script>") && !report.to_html().contains("\"'"));
     assert!(report.to_html().contains("&lt;script&gt;x&lt;/script&gt;&quot;&#39;"));
     assert_eq!(Report::from_json(report.to_json().as_bytes()).unwrap(), report);
     let result = &sarif(&report)[0];
@@ -84,6 +124,7 @@ fn the_schema_knows_every_word() {
     assert_eq!(listed("finding", "how"), json!(How::ALL));
     assert_eq!(listed("origin", "kind"), json!(OriginKind::ALL));
     assert_eq!(listed("step", "kind"), json!(StepKind::ALL));
+    assert_eq!(listed("picture", "encoding"), json!(TexelEncoding::ALL));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 mod forms;
 mod merging;
 mod suppressions;
+mod viewer;
 
 use serde_json::{Value, json};
 use tilepass_report::Report;
