@@ -9,7 +9,7 @@ use tilepass_report::{Finding, How, Kind, Place, Severity, ShaderPlace};
 
 use crate::findings::{FindingClass, Findings};
 use crate::label::Label;
-use crate::site::{CallSite, key_of};
+use crate::site::{CallSite, fingerprint, key_of};
 
 /// One of the two accesses.
 #[derive(Clone, Debug)]
@@ -20,6 +20,8 @@ pub struct RaceSide {
     pub site: Option<Arc<CallSite>>,
     /// The numbers of its pass in its list, and of its draw in that pass.
     pub draw: Option<[u32; 2]>,
+    /// The key of its pass or call.
+    pub step: Option<u64>,
     /// Its queue, if the other side's differs.
     pub queue: Option<String>,
 }
@@ -75,6 +77,7 @@ impl RaceSide {
     fn place(&self) -> Option<Place> {
         let mut place = self.site.as_ref()?.place();
         place.draw = self.draw.map(|[_, draw]| draw.into());
+        place.step = self.step.map(fingerprint);
         Some(place)
     }
 }

@@ -5,7 +5,7 @@
 use std::hash::Hash;
 use std::sync::Arc;
 
-use tilepass_report::{Place, StepKind};
+use tilepass_report::{CapturedStep, HashedStep, Place, StepKind};
 
 use crate::label::Label;
 use crate::place::{PlaceId, ProgramPlaces, Sighting};
@@ -48,6 +48,28 @@ pub struct StepRun {
 }
 
 impl StepRun {
+    /// The same for its runs in other frames.
+    pub fn key(&self) -> u64 {
+        self.key
+    }
+
+    /// As a capture lists it, with nothing touched yet.
+    pub fn captured(&self) -> CapturedStep {
+        let mut captured = CapturedStep::new(self.kind, self.title(), fingerprint(self.key));
+        captured.markers = self.site.markers.as_deref().map(str::to_owned);
+        captured
+    }
+
+    /// As the hashes list it, with no output yet.
+    pub fn hashed(&self, frame: u64) -> HashedStep {
+        let mut hashed = HashedStep::default();
+        hashed.frame = frame;
+        hashed.title = self.title();
+        hashed.markers = self.site.markers.as_deref().map(str::to_owned);
+        hashed.place = fingerprint(self.place_id.key);
+        hashed
+    }
+
     pub(crate) fn is_implicit(&self) -> bool {
         self.kind == StepKind::ImplicitPass
     }

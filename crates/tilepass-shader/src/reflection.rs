@@ -87,6 +87,8 @@ pub struct ShaderFlags {
     pub uses_wave_operations: bool,
     /// Has a `[WaveSize]` or any wave intrinsic, even one that was folded away.
     pub knows_of_waves: bool,
+    /// What it leaves in UAVs may differ with the order in which its threads run.
+    pub depends_on_thread_order: bool,
     /// Compiled with `-denorm preserve`.
     pub keeps_denormals: bool,
 }

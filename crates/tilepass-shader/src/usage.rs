@@ -1,5 +1,7 @@
 //! What an optimised function really uses.
 
+use tilepass_texture::AtomicOp;
+
 use crate::ir::{AccessOp, Array, DescriptorAccess, Exit, Function, Instruction, Kind, Role, Value};
 use crate::{OutputSlot, Reflection, Stage};
 
@@ -39,11 +41,28 @@ pub fn describe(function: &Function, reflection: &mut Reflection) -> Vec<RangeUs
     flags.writes_coverage = reflection.output_slots.contains(&OutputSlot::Coverage);
     flags.writes_stencil_ref = reflection.output_slots.contains(&OutputSlot::StencilRef);
 
+    reflection.flags.depends_on_thread_order = depends_on_thread_order(function, reflection.stage);
+
     let input = |value: Value| if let Kind::Input(slot) = function[value].kind { Some(slot) } else { None };
     reflection.input_slots = function.uses().filter_map(input).collect();
     reflection.input_slots.sort_unstable();
     reflection.input_slots.dedup();
     usage
+}
+
+/// Atomics whose results go unused commute, but for exchanges. A dispatch's threads are taken to store to places of
+/// their own, which a draw's cannot, since primitives overlap and vertices are shaded again.
+fn depends_on_thread_order(function: &Function, stage: Stage) -> bool {
+    let op_of = |value: Value| if let Kind::Access(access) = function[value].kind { Some(access.op) } else { None };
+    let is_result = |value: Value| matches!(function[value].kind, Kind::Result(_));
+    let mut used =
+        function.uses().filter(|&value| is_result(value)).filter_map(|result| op_of(function[result].args[0]));
+    used.any(|op| matches!(op, AccessOp::Atomic(_) | AccessOp::Counter { .. }))
+        || function.placed_values().filter_map(op_of).any(|op| match op {
+            AccessOp::Atomic(op) => matches!(op, AtomicOp::Exchange | AtomicOp::CompareExchange),
+            AccessOp::Store | AccessOp::StoreRaw { .. } => stage != Stage::Compute,
+            _ => false,
+        })
 }
 
 fn note_access(access: DescriptorAccess, args: &[Value], reflection: &mut Reflection, usage: &mut [RangeUsage]) {

@@ -46,11 +46,11 @@ pub use debug::{
 };
 pub use desc::{
     AllocationInfo, BarrierAccess, BarrierLayout, BarrierScope, BarrierSplit, BarrierSync, BeginningAccess, BindPoint,
-    Check, ClearValue, CommandListType, CopyableFootprint, CopyableFootprints, CpuDescriptorHandle, CpuPageProperty,
-    DESCRIPTOR_INCREMENT, DescriptorHeapDesc, DescriptorHeapType, DescriptorRange, DeviceDesc, DiscardRegion,
-    Footprint, FrameEnd, GpuAddress, GpuDescriptorHandle, HeapDesc, HeapFlags, HeapType, IndexBufferView,
-    IndirectArgument, InitialState, LocalUsage, PredicationOp, QueryHeapType, QueryType, RangeType, ReadOnly,
-    RenderPassFlags, RenderSettings, ResolveSubresource, ResourceDesc, ResourceDimension, ResourceFlags,
+    CaptureDesc, Check, ClearValue, CommandListType, CopyableFootprint, CopyableFootprints, CpuDescriptorHandle,
+    CpuPageProperty, DESCRIPTOR_INCREMENT, DescriptorHeapDesc, DescriptorHeapType, DescriptorRange, DeviceDesc,
+    DiscardRegion, Footprint, FrameEnd, GpuAddress, GpuDescriptorHandle, HeapDesc, HeapFlags, HeapType,
+    IndexBufferView, IndirectArgument, InitialState, LocalUsage, PredicationOp, QueryHeapType, QueryType, RangeType,
+    ReadOnly, RenderPassFlags, RenderSettings, ResolveSubresource, ResourceDesc, ResourceDimension, ResourceFlags,
     ResourceStates, RootParameter, RootParameterKind, RootSignatureDesc, RootSignatureFlags, RootSignatureVersion,
     ShaderVisibility, SimdLevel, StaticBorderColor, StaticSampler, StreamOutputBufferView, Subresources,
     TargetViewDesc, TextureDimension, TextureLayout, TextureRange, TopologyType, UavClearValue, Undefined,

@@ -7,6 +7,7 @@ use tilepass_check::{Label, StepRun, StepStart, Surfaces};
 use tilepass_report::{How, OriginKind, StepKind};
 use tilepass_texture::{Mark, ResourceId};
 
+use super::capture::{OutputState, StepEffects, StepOutput};
 use super::piece::ResourcePiece;
 use super::state::CheckerState;
 use super::submission::SubmissionChecker;
@@ -66,7 +67,9 @@ impl SubmissionChecker<'_> {
         let step = self
             .checker
             .update(|state| state.before_call(self.step_start(StepKind::Call, &recorded.position.site), &pieces, exit));
+        self.note_step(&step);
         work();
+        self.capture_call(&step, &pieces, is_readback);
         if is_readback || pieces.iter().any(|piece| piece.is_resolve) {
             self.checker.update(|state| state.after_transfer(&step, &pieces));
         }
@@ -79,6 +82,7 @@ impl SubmissionChecker<'_> {
         let step = self
             .checker
             .track(|state| state.before_call(self.step_start(StepKind::Call, site), &pieces, Some(How::Present)));
+        step.iter().for_each(|step| self.capture_call(step, &pieces, true));
         show();
         if let Some(step) = step.filter(|_| flip_discard) {
             self.checker.update(|state| state.undefine(OriginKind::Present, &step, &pieces[0].piece));
@@ -86,6 +90,27 @@ impl SubmissionChecker<'_> {
         if self.checker.frame_end == FrameEnd::Present {
             self.end_frame();
         }
+    }
+
+    fn capture_call(&self, step: &StepRun, pieces: &[CallPiece], leaves_device: bool) {
+        if !self.checker.capture.is_on() {
+            return;
+        }
+        let mut state = self.checker.state.lock();
+        let mut effects = StepEffects::default();
+        for CallPiece { piece, effect, .. } in pieces {
+            if *effect == Effect::Read {
+                effects.reads.insert(piece.resource);
+                effects.shown = effects.shown.or(leaves_device.then(|| piece.clone()));
+                continue;
+            }
+            let is_copied =
+                matches!(effect, Effect::Write | Effect::Transfer) && state.texture(piece.resource).is_some();
+            let state = if is_copied { OutputState::Stored } else { OutputState::NotWorthReading };
+            let is_replaced = *effect != Effect::Write;
+            effects.outputs.push(StepOutput { piece: piece.clone(), state, format: None, is_replaced });
+        }
+        state.capture(step, &effects);
     }
 }
 

@@ -45,9 +45,7 @@ pub(super) fn write(path: &Path, report: &Report) -> io::Result<()> {
 /// Has `tilepass run` wait for this process and the children that it forks, if they outlive the program.
 pub(super) fn hold_open() {
     static LOCK: OnceLock<Option<fs::File>> = OnceLock::new();
-    if cfg!(unix) {
-        LOCK.get_or_init(|| fs::File::open(folder()?.join(SEAL)).ok().filter(|seal| seal.try_lock_shared().is_ok()));
-    }
+    LOCK.get_or_init(|| fs::File::open(folder()?.join(SEAL)).ok().filter(|seal| seal.try_lock_shared().is_ok()));
 }
 
 /// Makes the run fail, since what belongs in `path` is not there.

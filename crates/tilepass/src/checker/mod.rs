@@ -5,6 +5,7 @@
 
 mod aliasing;
 mod calls;
+mod capture;
 mod folder;
 mod following;
 mod pass;
@@ -19,6 +20,7 @@ mod shader_faults;
 mod sites;
 mod state;
 mod submission;
+mod texel_row;
 
 pub(crate) use self::folder::{StatusFile, UncheckedWork, has_report_folder};
 pub use self::folder::{has_untold_loss, note_error, note_refusal};

@@ -2,18 +2,20 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tilepass_check::{Begin, CallSite, CountedAttachment, End, PassEffects, ReadingCommand, StepRun, StepStart};
 use tilepass_report::{How, OriginKind, StepKind};
 use tilepass_texture::{Mark, ReadKind, ReadSet, Rect, ResourceId, Surface};
 
+use super::capture::StepEffects;
 use super::piece::ResourcePiece;
 use super::poison::Painter;
 use super::state::{Checker, CheckerState};
 use super::submission::SubmissionChecker;
 use crate::access::{BindingRecord, Certainty, Effect, PlaneAccess, ResourceAccess};
-use crate::command::{RecordedSite, ResolveRegion};
+use crate::command::{DrawCommand, RecordedCommand, RecordedSite, ResolveRegion};
 use crate::desc::{BarrierAccess, Subresources};
 
 /// A pass or dispatch that has been planned. It does nothing if no marks are kept.
@@ -40,6 +42,8 @@ struct PassState {
     readers: Vec<(RecordedSite, usize, ReadKind)>,
     /// Where they were, over the whole pass.
     locations: ReadSet,
+    /// `None` unless something is captured.
+    captured: Option<StepEffects>,
 }
 
 /// A resource, with its mips, slices and planes and its bytes.
@@ -66,11 +70,16 @@ impl<'a> SubmissionChecker<'a> {
             for_each_write(accesses, |access| self.note_write(access.resource));
             state.begin(StepStart { targets_site, ..self.step_start(kind, site) }, accesses)
         });
-        CheckedPass { submission: self, state }
+        self.checked(state)
     }
 
     pub fn begin_dispatch(&'a self, site: &RecordedSite) -> CheckedPass<'a> {
         let state = self.checker.track(|state| state.begin(self.step_start(StepKind::Call, site), &mut []));
+        self.checked(state)
+    }
+
+    fn checked(&'a self, state: Option<PassState>) -> CheckedPass<'a> {
+        state.iter().for_each(|pass| self.note_step(&pass.step));
         CheckedPass { submission: self, state }
     }
 }
@@ -119,6 +128,7 @@ impl CheckerState {
             written_by_shaders: Vec::new(),
             readers: Vec::new(),
             locations: ReadSet::default(),
+            captured: self.recorder.as_ref().map(|_| StepEffects::of_attachments(accesses)),
         }
     }
 
@@ -179,9 +189,24 @@ impl CheckedPass<'_> {
         self.state.as_ref().map(|_| self.submission.checker.painter())
     }
 
+    /// A draw or a dispatch is about to run: the recorded command, or one that it expands to.
+    pub fn note_work(&mut self, recorded: &RecordedCommand, draw: Option<&DrawCommand>) {
+        self.captured().into_iter().for_each(|effects| effects.add_work(recorded, draw));
+    }
+
+    /// Some of its work has taken this long.
+    pub fn note_time(&mut self, time: Duration) {
+        self.captured().into_iter().for_each(|effects| effects.time += time);
+    }
+
+    fn captured(&mut self) -> Option<&mut StepEffects> {
+        self.state.as_mut()?.captured.as_mut()
+    }
+
     /// Notes what the shaders of some work have used. That work has run.
     pub fn used(&mut self, bindings: &BindingRecord) {
         let Some(pass) = &mut self.state else { return };
+        pass.captured.iter_mut().for_each(|effects| effects.add_bindings(bindings));
         bindings.for_each_binding(&mut |binding| {
             binding.for_each_access(&mut |access| {
                 let is_texture = access.resource.texture.is_some();
@@ -240,11 +265,15 @@ impl CheckedPass<'_> {
 
     pub fn end(self) {
         let checker = self.submission.checker;
-        if let Some(pass) = self.state {
+        if let Some(mut pass) = self.state {
             checker.update(|state| {
                 pass.written_by_shaders.iter().for_each(|piece| state.take_memory(&pass.step, piece));
                 let has_new_taint = pass.report_reads(checker, state);
                 pass.book_traffic(state);
+                if let Some(mut effects) = pass.captured.take() {
+                    effects.add_shader_writes(&pass.written_by_shaders);
+                    state.capture(&pass.step, &effects);
+                }
                 pass.leave_marks(state, has_new_taint);
             });
         }

@@ -87,7 +87,8 @@ impl CheckerState {
     pub(super) fn save_if_due(&mut self) {
         let verdicts = self.journal.take_verdicts();
         let Some(file) = &self.file else { return };
-        let is_saved = file.is_due(self.journal.revision()) && self.replace_file().is_some_and(|saved| saved.is_ok());
+        let is_saved = file.is_due(self.journal.revision())
+            && self.replace_file(CheckerState::report).is_some_and(|saved| saved.is_ok());
         if let Some(file) = self.file.as_mut().filter(|_| !is_saved && !verdicts.is_empty()) {
             file.supplement(verdicts);
         }
@@ -95,7 +96,7 @@ impl CheckerState {
 
     /// There may be no later chance.
     pub(super) fn save(&mut self) {
-        if let Some(Err(error)) = self.replace_file()
+        if let Some(Err(error)) = self.replace_file(CheckerState::whole_report)
             && let Some(file) = &self.file
         {
             folder::note_loss(&file.path, &error);
@@ -103,10 +104,10 @@ impl CheckerState {
     }
 
     /// `None` if the file is not this process's: a forked child has its parent's devices, and writes only supplements.
-    fn replace_file(&mut self) -> Option<std::io::Result<()>> {
+    fn replace_file(&mut self, report: fn(&CheckerState) -> Report) -> Option<std::io::Result<()>> {
         let mut file = self.file.take_if(|file| file.process == process::id())?;
         let started = Instant::now();
-        let report = self.report();
+        let report = report(self);
         let written = folder::write(&file.path, &report);
         if written.is_ok() {
             file.supplements.drain(..).for_each(|supplement| _ = fs::remove_file(supplement));

@@ -11,6 +11,7 @@ use tilepass_report::{Kind, Report, Severity};
 use tilepass_texture::ResourceId;
 
 use super::aliasing::SharedHeaps;
+use super::capture::FrameRecorder;
 use super::resources::TrackedResource;
 use super::saving;
 use super::saving::ReportFile;
@@ -18,7 +19,7 @@ use super::sites::StackSampling;
 use crate::command::RecordedSite;
 use crate::debug;
 use crate::debug::{Breach, Category, Consequence, InfoQueue, Message, Rule};
-use crate::desc::{Check, DeviceDesc, FrameEnd, Undefined};
+use crate::desc::{CaptureDesc, Check, DeviceDesc, FrameEnd, Undefined};
 
 /// `D3D12_MESSAGE_ID_UNKNOWN`: D3D12 has no ID for what the checker finds.
 const FINDING_ID: u32 = 0;
@@ -27,12 +28,13 @@ pub(crate) struct Checker {
     pub(super) check: Check,
     pub(super) finds_shader_faults: bool,
     pub(super) undefined: Option<Undefined>,
+    pub capture: CaptureDesc,
     pub(super) frame_end: FrameEnd,
     pub(super) state: Arc<Mutex<CheckerState>>,
     pub(super) stack_sampling: StackSampling,
     /// The program's submissions so far, on all queues.
     pub(super) submissions: AtomicU64,
-    info_queue: Arc<InfoQueue>,
+    pub(super) info_queue: Arc<InfoQueue>,
 }
 
 #[derive(Default)]
@@ -47,6 +49,8 @@ pub(super) struct CheckerState {
     /// What the user said ends a frame, until it has happened once.
     pub unseen_frame_end: Option<FrameEnd>,
     pub pictures: usize,
+    /// `None` unless something is captured.
+    pub recorder: Option<FrameRecorder>,
     pub file: Option<ReportFile>,
 }
 
@@ -54,12 +58,14 @@ impl Checker {
     pub fn new(desc: &DeviceDesc, info_queue: Arc<InfoQueue>) -> Checker {
         let checks_all = desc.check == Check::All;
         let undefined = desc.undefined.or(checks_all.then_some(Undefined::Poison));
+        let capture = if checks_all { desc.capture } else { CaptureDesc::default() };
         let state = Arc::new(Mutex::new(CheckerState {
             journal: Journal::new(desc.skipped_frames),
             reports_reads: checks_all,
             undefined,
             followed: desc.followed_advice.as_deref().filter(|_| checks_all).map(FollowedAdvice::new),
             unseen_frame_end: Some(desc.frame_end.clone()).filter(|end| *end != FrameEnd::Present),
+            recorder: capture.is_on().then(|| FrameRecorder::new(capture)),
             ..CheckerState::default()
         }));
         saving::start(&state);
@@ -67,6 +73,7 @@ impl Checker {
             check: desc.check,
             finds_shader_faults: desc.looks_for(Kind::ShaderFault),
             undefined,
+            capture,
             frame_end: desc.frame_end.clone(),
             state,
             stack_sampling: StackSampling::default(),
@@ -86,7 +93,7 @@ impl Checker {
     }
 
     pub fn report(&self) -> Report {
-        self.state.lock().report()
+        self.state.lock().whole_report()
     }
 
     /// Records a broken rule. Returns whether it is to be printed: it is new, and no `tilepass run` will report it.
@@ -126,6 +133,7 @@ impl Checker {
         self.update(|state| {
             state.unseen_frame_end = None;
             state.journal.end_frame();
+            state.recorder.iter_mut().for_each(FrameRecorder::end_frame);
         });
     }
 
@@ -166,6 +174,13 @@ impl Drop for Checker {
 }
 
 impl CheckerState {
+    pub fn whole_report(&self) -> Report {
+        let mut report = self.report();
+        self.recorder.iter().for_each(|recorder| recorder.add_to(&mut report));
+        report
+    }
+
+    /// Without what has been captured, which is too large to save again and again.
     pub fn report(&self) -> Report {
         let mut report = self.journal.report();
         if !self.reports_reads {

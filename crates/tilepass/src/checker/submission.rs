@@ -1,9 +1,9 @@
 //! The checker as one submission sees it: the points at which a queue lets it listen.
 
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
-use tilepass_check::{StepStart, SubmissionInfo};
+use tilepass_check::{StepRun, StepStart, SubmissionInfo};
 use tilepass_report::StepKind;
 use tilepass_report::text::matches_pattern;
 
@@ -18,6 +18,8 @@ pub(crate) struct SubmissionChecker<'a> {
     pub checker: &'a Checker,
     pub info: SubmissionInfo,
     ends_frame: AtomicBool,
+    /// The key of the pass or call that began last, or 0.
+    last_step: AtomicU64,
 }
 
 impl Checker {
@@ -27,13 +29,22 @@ impl Checker {
     }
 
     pub fn for_submission(&self, info: SubmissionInfo) -> SubmissionChecker<'_> {
-        SubmissionChecker { checker: self, info, ends_frame: AtomicBool::new(false) }
+        SubmissionChecker { checker: self, info, ends_frame: AtomicBool::new(false), last_step: AtomicU64::new(0) }
     }
 }
 
 impl SubmissionChecker<'_> {
     pub(super) fn step_start<'s>(&self, kind: StepKind, site: &RecordedSite) -> StepStart<'s> {
         StepStart { kind, submission: self.info, site: site.or_unknown(), targets_site: None, first_surface: None }
+    }
+
+    pub(super) fn note_step(&self, step: &StepRun) {
+        self.last_step.store(step.key(), Relaxed);
+    }
+
+    /// The key of the pass or call that began last.
+    pub fn last_step(&self) -> Option<u64> {
+        Some(self.last_step.load(Relaxed)).filter(|&key| key != 0)
     }
 
     /// The frame ends with this submission.

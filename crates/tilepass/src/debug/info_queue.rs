@@ -98,6 +98,7 @@ struct InfoQueueState {
     retrieval: FilterStack,
     breaks: MessageSet,
     debug_break: Option<fn()>,
+    debug_output: Option<fn(&str)>,
     callbacks: Vec<MessageCallback>,
     callbacks_made: u32,
     muted: bool,
@@ -157,6 +158,7 @@ impl InfoQueue {
         let stops = allowed && state.breaks.contains(&message);
         let callbacks = state.callbacks.clone();
         let debug_break = state.debug_break;
+        let debug_output = state.debug_output.filter(|_| allowed && !state.muted);
         if allowed {
             if stops || (prints && !state.muted && message.severity <= Severity::Warning) {
                 state.print(&message);
@@ -170,6 +172,9 @@ impl InfoQueue {
         drop(state);
         // A queue flushes denormals while it works, which the program's code must not feel.
         let _mode = FloatMode::of_host();
+        if let Some(output) = debug_output {
+            output(&format!("tilepass: {message}\n"));
+        }
         for callback in callbacks.iter().filter(|callback| allowed || callback.ignores_filter) {
             (callback.call)(&message);
         }
@@ -261,6 +266,11 @@ impl InfoQueue {
     /// What a break does. Until this is called, it aborts the process.
     pub fn set_debug_break(&self, debug_break: fn()) {
         self.state.lock().debug_break = Some(debug_break);
+    }
+
+    /// Where each message that is stored also goes as a line of text, unless the queue is muted.
+    pub fn set_debug_output(&self, debug_output: fn(&str)) {
+        self.state.lock().debug_output = Some(debug_output);
     }
 
     /// Whether messages are kept off standard error.

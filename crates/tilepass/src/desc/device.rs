@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use tilepass_report::{Kind, Report};
 
+use super::capture::CaptureDesc;
 use super::checking::{Check, FrameEnd, Undefined};
 use super::render_settings::RenderSettings;
 use crate::debug::{Error, ErrorKind, Result};
@@ -27,6 +28,8 @@ pub struct DeviceDesc {
     pub skipped_frames: u64,
     /// The report of an earlier run of the program. When all is checked, the device acts as if its advice were followed.
     pub followed_advice: Option<Arc<Report>>,
+    /// What its report keeps of the frames.
+    pub capture: CaptureDesc,
     /// How it uses the CPU.
     pub render: RenderSettings,
     /// The most bytes of heaps and committed resources.
@@ -42,6 +45,7 @@ impl Default for DeviceDesc {
             frame_end: FrameEnd::Present,
             skipped_frames: 0,
             followed_advice: None,
+            capture: CaptureDesc::default(),
             render: RenderSettings::default(),
             memory_limit: limits::DEVICE_MEMORY,
         }
@@ -74,6 +78,10 @@ impl DeviceDesc {
         if let Some(file) = variable::<String>("TILEPASS_FOLLOW_ADVICE").map_err(invalid)? {
             self.followed_advice = Some(read_report(&file).map_err(invalid)?);
         }
+        if let Some(words) = variable::<String>("TILEPASS_CAPTURE").map_err(invalid)? {
+            self.capture = CaptureDesc::from_words(&words).map_err(invalid)?;
+        }
+        self.capture.frame = variable("TILEPASS_CAPTURE_FRAME").map_err(invalid)?.or(self.capture.frame);
         self.render.read_environment().map_err(invalid)?;
         Ok(self)
     }

@@ -1,6 +1,7 @@
 //! D3D12's descriptions, flags and enums: plain values that name no object.
 
 mod barrier_access;
+mod capture;
 mod checking;
 mod descriptor_heap;
 mod device;
@@ -19,6 +20,7 @@ mod states;
 mod subresources;
 mod view;
 
+pub use self::capture::CaptureDesc;
 pub use self::checking::{Check, FrameEnd, Undefined};
 pub use self::descriptor_heap::{
     CpuDescriptorHandle, DESCRIPTOR_INCREMENT, DescriptorHeapDesc, DescriptorHeapType, GpuDescriptorHandle,

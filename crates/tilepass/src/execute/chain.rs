@@ -4,6 +4,7 @@
 //! stored, and loaded again by the rest. That costs time but changes no result, and the checker never hears of it.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use tilepass_check::{Begin, End};
 use tilepass_raster as raster;
@@ -215,6 +216,7 @@ impl<'a> ChainBuilder<'a> {
     ) -> Option<Arc<BindingRecord>> {
         let open = self.open.as_mut()?;
         let mut listeners = BindListeners { memory_use: &mut self.memory_use, checked: self.passes.last_mut()? };
+        listeners.checked.note_work(recorded, Some(draw));
         let reads = if open.binder.tracks_marks { buffer_reads::of_indices(draw) } else { ReadSet::default() };
         let (bound, bindings) = open.binder.draw(draw, &mut listeners);
         let shades_hidden = bound.shaders.pixel.as_ref().is_some_and(|pixel| pixel.tracks_marks())
@@ -230,6 +232,7 @@ impl<'a> ChainBuilder<'a> {
         counters: Option<Arc<Counters>>,
     ) -> Option<Arc<BindingRecord>> {
         let mut listeners = BindListeners { memory_use: &mut self.memory_use, checked: self.passes.last_mut()? };
+        listeners.checked.note_work(recorded, None);
         let (bound, bindings) = self.open.as_mut()?.binder.dispatch(dispatch, &mut listeners);
         let work = Work::Dispatch { dispatch: raster::Dispatch { counters, ..bound }, origin: dispatch.origin };
         self.push(recorded, work, ReadSet::default(), bindings)
@@ -277,7 +280,8 @@ impl<'a> ChainBuilder<'a> {
         if destinations.any(|id| self.has_used(id)) {
             self.cut()?;
         }
-        let keeps_contents = self.device.checker.undefined() == Some(Undefined::Keep);
+        let capture = self.device.checker.capture;
+        let keeps_contents = self.device.checker.undefined() == Some(Undefined::Keep) || capture.thumbnails;
         for access in self.open.take().iter().flat_map(|open| &open.accesses).filter(|access| access.end != End::OnTile)
         {
             let Some(member) = self.member(&access.plane) else { continue };
@@ -291,7 +295,8 @@ impl<'a> ChainBuilder<'a> {
                 self.resolved_into.push(region.destination.resource.id());
             }
         }
-        if self.members.iter().any(|member| member.is_live) { Ok(()) } else { self.cut() }
+        let stays_on_tile = self.members.iter().any(|member| member.is_live) && !capture.looks_at_targets();
+        if stays_on_tile { Ok(()) } else { self.cut() }
     }
 
     /// Whether work after a barrier on this resource could overtake, on another tile, the work that the chain holds.
@@ -310,7 +315,10 @@ impl<'a> ChainBuilder<'a> {
             return Ok(());
         }
         let observer = self.device.checker.tracks().then_some(&*self as &dyn Observer);
+        let started = Instant::now();
         let outcome = self.device.renderer.lock().render(&self.raster, observer);
+        let share = started.elapsed() / self.passes.len().max(1) as u32;
+        self.passes.iter_mut().for_each(|pass| pass.note_time(share));
         let outcome = outcome.map_err(|hung| Box::new((hung, self.items[hung.work].recorded.position.clone())))?;
         for (item, reads) in outcome.reads {
             self.items[item].reads.merge(reads);

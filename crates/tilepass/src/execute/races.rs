@@ -8,11 +8,12 @@ use tilepass_texture::ResourceId;
 
 use super::submission::SubmittedLists;
 use crate::access::{BindingRecord, PlaneAccess};
-use crate::command::{Barrier, Command, DrawCommand, ListPosition, RecordedCommand};
+use crate::checker::SubmissionChecker;
+use crate::command::{Barrier, Command, DrawCommand, RecordedCommand};
 use crate::device::DeviceCore;
 use crate::identity::InFlight;
 use crate::race;
-use crate::race::{BrokenRules, ShaderEffects, SubmissionHistory, Touch};
+use crate::race::{BrokenRules, ShaderEffects, SubmissionHistory, Touch, TouchPlace};
 
 /// The bytes of simultaneous-access targets that a submission compares, before and after each draw on them.
 const MEASURED_TARGET_BYTES: u64 = 16 << 20;
@@ -32,15 +33,20 @@ enum RaceEvent {
 pub(super) struct PendingRaces<'a> {
     device: &'a DeviceCore,
     submitted: &'a SubmittedLists,
+    checker: &'a SubmissionChecker<'a>,
     /// `None` unless races are looked for.
     history: Option<SubmissionHistory>,
-    events: Vec<(&'a ListPosition, RaceEvent)>,
+    events: Vec<(TouchPlace, RaceEvent)>,
     local_surfaces: Arc<[ResourceId]>,
     measured_bytes: u64,
 }
 
 impl<'a> PendingRaces<'a> {
-    pub fn new(device: &'a DeviceCore, submitted: &'a SubmittedLists) -> PendingRaces<'a> {
+    pub fn new(
+        device: &'a DeviceCore,
+        submitted: &'a SubmittedLists,
+        checker: &'a SubmissionChecker<'a>,
+    ) -> PendingRaces<'a> {
         let history = device.races.as_ref().map(|races| {
             let mut history = races.begin(&submitted.queue, submitted.info, submitted.kind);
             submitted.lists.iter().for_each(|list| history.note_static_descriptors(list));
@@ -49,6 +55,7 @@ impl<'a> PendingRaces<'a> {
         PendingRaces {
             device,
             submitted,
+            checker,
             history,
             events: Vec::new(),
             local_surfaces: Arc::default(),
@@ -67,10 +74,12 @@ impl<'a> PendingRaces<'a> {
     }
 
     /// Any command but a draw, a dispatch or one that is carried out in memory.
-    pub fn command(&mut self, recorded: &'a RecordedCommand) {
+    pub fn command(&mut self, recorded: &RecordedCommand) {
         match &recorded.command {
             _ if self.history.is_none() => {}
-            Command::Barrier(barrier) => self.events.push((&recorded.position, RaceEvent::Barrier(barrier.clone()))),
+            Command::Barrier(barrier) => {
+                self.events.push((self.place_of(recorded), RaceEvent::Barrier(barrier.clone())))
+            }
             command => {
                 if matches!(command, Command::EndPass(_)) {
                     self.local_surfaces = Arc::default();
@@ -80,18 +89,24 @@ impl<'a> PendingRaces<'a> {
         }
     }
 
+    fn place_of(&self, recorded: &RecordedCommand) -> TouchPlace {
+        let is_between_steps =
+            matches!(recorded.command, Command::Barrier(_) | Command::Indirect(_) | Command::SetPredication(_));
+        TouchPlace::new(&recorded.position, self.checker.last_step().filter(|_| !is_between_steps))
+    }
+
     pub fn touches_of(&self, recorded: &RecordedCommand) -> Vec<Touch> {
         if self.history.is_some() { race::touches_of_command(recorded, self.submitted.kind) } else { Vec::new() }
     }
 
-    pub fn push(&mut self, recorded: &'a RecordedCommand, touches: Vec<Touch>) {
+    pub fn push(&mut self, recorded: &RecordedCommand, touches: Vec<Touch>) {
         if let (Command::WriteImmediate { destination, .. }, Some(history)) = (&recorded.command, &mut self.history)
             && destination.resource.heap_type().is_cpu_visible()
         {
             history.note_marker();
         }
         if !touches.is_empty() {
-            self.events.push((&recorded.position, RaceEvent::Touches(touches)));
+            self.events.push((self.place_of(recorded), RaceEvent::Touches(touches)));
         }
     }
 
@@ -110,7 +125,7 @@ impl<'a> PendingRaces<'a> {
     /// A draw or a dispatch. It has no `bindings` if it shares those of the draw before it.
     pub fn work(
         &mut self,
-        recorded: &'a RecordedCommand,
+        recorded: &RecordedCommand,
         command: &Command,
         mut touches: Vec<Touch>,
         bindings: Option<&Arc<BindingRecord>>,
@@ -131,22 +146,22 @@ impl<'a> PendingRaces<'a> {
             }
             None => RaceEvent::Touches(touches),
         };
-        self.events.push((&recorded.position, event));
+        self.events.push((TouchPlace::new(&recorded.position, self.checker.last_step()), event));
     }
 
     /// All the work so far has run, and been validated.
     pub fn catch_up(&mut self) {
-        for (position, event) in self.events.drain(..) {
+        for (place, event) in self.events.drain(..) {
             match (event, &mut self.history) {
                 (RaceEvent::Work { touches, bindings, groups, local_surfaces }, history) => {
                     let effects = ShaderEffects::of(&bindings, &local_surfaces);
-                    self.device.checker.report_races(effects.group_races(position, groups, self.submitted.info.number));
+                    self.device.checker.report_races(effects.group_races(&place, groups, self.submitted.info.number));
                     if let Some(history) = history {
-                        history.command(position, touches, Some(effects));
+                        history.command(&place, touches, Some(effects));
                     }
                 }
-                (RaceEvent::Touches(touches), Some(history)) => history.command(position, touches, None),
-                (RaceEvent::Barrier(barrier), Some(history)) => history.barrier(position, &barrier),
+                (RaceEvent::Touches(touches), Some(history)) => history.command(&place, touches, None),
+                (RaceEvent::Barrier(barrier), Some(history)) => history.barrier(&place, &barrier),
                 (_, None) => {}
             }
         }

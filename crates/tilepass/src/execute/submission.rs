@@ -1,6 +1,7 @@
 //! The commands of one `ExecuteCommandLists`, in order.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use tilepass_check::SubmissionInfo;
 use tilepass_raster::Observer;
@@ -51,7 +52,7 @@ pub(crate) fn run(device: &DeviceCore, mut submitted: SubmittedLists) -> RunResu
         clears: PendingClears::new(device),
         queries: OpenQueries::default(),
         validation: PendingValidation::new(device, submitted),
-        races: PendingRaces::new(device, submitted),
+        races: PendingRaces::new(device, submitted, &checker),
         previous_pass: None,
         skips: false,
     };
@@ -135,7 +136,10 @@ impl<'a> Submission<'a> {
             let bindings = BindingRecord::unused(declared).map(Arc::new);
             TraceEntry::Command(ExecutedCommand { recorded, expansion: None, bindings })
         });
-        if !is_skipped && !is_in_memory(command) {
+        // A race names the step of its command, which has to begin first.
+        let begins_step =
+            matches!(command, Command::BeginPass(_) | Command::ClearTarget(_) | Command::ClearDepthStencil(_));
+        if !is_skipped && !is_in_memory(command) && !begins_step {
             self.races.command(recorded);
         }
         match command {
@@ -167,6 +171,9 @@ impl<'a> Submission<'a> {
                     .call(recorded, self.kind, || race::measure_changes(&mut touches, || self.in_memory(command)));
                 self.races.push(recorded, touches);
             }
+        }
+        if !is_skipped && begins_step {
+            self.races.command(recorded);
         }
         Ok(())
     }
@@ -281,7 +288,10 @@ impl<'a> Submission<'a> {
         let mut listeners = BindListeners { memory_use: &mut MemoryUse::default(), checked: &mut checked };
         let (bound, bindings) = Binder::new(self.device, Arc::default()).dispatch(dispatch, &mut listeners);
         let bound = tilepass_raster::Dispatch { counters, ..bound };
+        checked.note_work(recorded, None);
+        let started = Instant::now();
         let reads = self.device.renderer.lock().dispatch(&bound, Some(&LoneDispatch(&checked, site)));
+        checked.note_time(started.elapsed());
         let reads = reads.map_err(|hung| Box::new((hung, recorded.position.clone())))?;
         for (shader, fault) in bindings.as_deref().into_iter().flat_map(shader_faults) {
             checked.shader_fault(site, 0, shader, fault, !reads.is_empty());

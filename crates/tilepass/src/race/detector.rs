@@ -248,8 +248,7 @@ impl RaceDetector {
         // Observing the first is enough for the range to hold some results.
         results.early = writes.min_by_key(|(past, _)| past.number).map(|(past, (write, place))| {
             let site = Arc::new(CallSite { call: "Map", stack: Stack::capture(), ..CallSite::default() });
-            let race =
-                wording::cpu_read(write, place, &write.bytes.intersection(&read), &TouchPlace { site, draw: None });
+            let race = wording::cpu_read(write, place, &write.bytes.intersection(&read), &TouchPlace::of_call(site));
             EarlyMap { queue: past.queue.id(), race: Race { submission: past.number, ..race } }
         });
     }

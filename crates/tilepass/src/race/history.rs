@@ -14,7 +14,7 @@ use super::shaders::ShaderEffects;
 use super::touch::{Agent, Touch, TouchPlace, subresources_with};
 use super::wording;
 use crate::access::{AccessRange, Effect, ResourceAccess};
-use crate::command::{Barrier, ListPosition, RecordedList, RecordedSite};
+use crate::command::{Barrier, RecordedList, RecordedSite};
 use crate::desc::{
     BarrierAccess, BarrierLayout, BarrierSplit, BarrierSync, CommandListType, ResourceStates, Subresources,
 };
@@ -153,28 +153,26 @@ impl SubmissionHistory {
     }
 
     /// The touches of one command do not race with each other.
-    pub fn command(&mut self, position: &ListPosition, mut touches: Vec<Touch>, shaders: Option<ShaderEffects>) {
-        let place = TouchPlace::of(position);
+    pub fn command(&mut self, place: &TouchPlace, mut touches: Vec<Touch>, shaders: Option<ShaderEffects>) {
         if let Some(shaders) = shaders {
             touches.extend(shaders.touches);
-            self.exposure.note_descriptors(shaders.descriptors, &place);
+            self.exposure.note_descriptors(shaders.descriptors, place);
             self.has_blind_spot |= shaders.has_local_accesses;
         }
         touches.retain(|touch| !touch.bytes.is_empty());
-        touches.iter().for_each(|touch| self.check(touch, &place));
-        touches.into_iter().for_each(|touch| self.keep(touch, &place));
+        touches.iter().for_each(|touch| self.check(touch, place));
+        touches.into_iter().for_each(|touch| self.keep(touch, place));
     }
 
     pub(super) fn present(&mut self, site: &RecordedSite, buffer: &Arc<ResourceData>) {
         let whole = AccessRange::whole(Subresources::all(&buffer.shape));
         let touch =
             Touch::of_access(&ResourceAccess::new(buffer, whole, Effect::Read, BarrierAccess::empty()), Agent::Fetcher);
-        self.check(&touch, &TouchPlace { site: site.or_unknown(), draw: None });
+        self.check(&touch, &TouchPlace::of_call(site.or_unknown()));
     }
 
     /// Validation must have seen it.
-    pub fn barrier(&mut self, position: &ListPosition, barrier: &Barrier) {
-        let place = TouchPlace::of(position);
+    pub fn barrier(&mut self, place: &TouchPlace, barrier: &Barrier) {
         self.barriers.add(barrier, place.site.clone());
         let (Barrier::Transition { resource, subresources, .. } | Barrier::Texture { resource, subresources, .. }) =
             barrier
@@ -188,8 +186,8 @@ impl SubmissionHistory {
             let range = AccessRange::whole(subresources.clone());
             let access = ResourceAccess::new(resource, range, Effect::Fill, BarrierAccess::empty());
             let touch = Touch { stages: TRANSITION, ..Touch::of_access(&access, agent) };
-            self.check(&touch, &place);
-            self.keep(Touch { stages: BarrierSync::empty(), ..touch }, &place);
+            self.check(&touch, place);
+            self.keep(Touch { stages: BarrierSync::empty(), ..touch }, place);
         }
         if self.barriers.last_waits_for_all()
             && *subresources == Subresources::all(&resource.shape)

@@ -20,4 +20,4 @@ pub(crate) use self::detector::{BrokenRules, RaceDetector};
 pub(crate) use self::history::SubmissionHistory;
 pub(crate) use self::schedule::stop_waiting_for_queues;
 pub(crate) use self::shaders::{ShaderEffects, contested_ranges};
-pub(crate) use self::touch::Touch;
+pub(crate) use self::touch::{Touch, TouchPlace};

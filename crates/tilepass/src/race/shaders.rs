@@ -10,7 +10,6 @@ use tilepass_texture::{
 use super::touch::{Agent, Touch, TouchPlace, all_bytes};
 use super::wording;
 use crate::access::{BindingRecord, BoundArgument, Certainty, ResourceAccess, ShaderBinding};
-use crate::command::ListPosition;
 use crate::desc::BarrierAccess;
 use crate::identity::Object;
 use crate::objects::{DescriptorHeapData, HeapEntry, ResourceData, ShaderView};
@@ -87,12 +86,12 @@ impl ShaderEffects {
     /// The races between the groups of a dispatch of `counts` groups.
     pub fn group_races(
         &self,
-        position: &ListPosition,
+        place: &TouchPlace,
         counts: [u32; 3],
         submission: u64,
     ) -> impl Iterator<Item = (Object, Race)> {
         self.group_races.iter().map(move |(resource, race, shader)| {
-            let race = wording::between_groups(resource, race, shader, &TouchPlace::of(position), counts);
+            let race = wording::between_groups(resource, race, shader, place, counts);
             (resource.object.clone(), Race { submission, ..race })
         })
     }

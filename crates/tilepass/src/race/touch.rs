@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use tilepass_check::CallSite;
 use tilepass_texture::{ByteSet, ElementUse, Surface, Volume};
 
 use crate::access::{AccessRange, Effect, ResourceAccess};
@@ -48,15 +49,22 @@ pub(crate) struct Touch {
 
 /// The place of the command that made a touch.
 #[derive(Clone)]
-pub(super) struct TouchPlace {
-    pub site: Arc<tilepass_check::CallSite>,
+pub(crate) struct TouchPlace {
+    pub(super) site: Arc<CallSite>,
     /// The numbers of its pass and draw.
-    pub draw: Option<[u32; 2]>,
+    pub(super) draw: Option<[u32; 2]>,
+    /// The key of the step that it belongs to.
+    pub(super) step: Option<u64>,
 }
 
 impl TouchPlace {
-    pub fn of(position: &ListPosition) -> TouchPlace {
-        TouchPlace { site: position.site.or_unknown(), draw: position.pass.zip(position.draw).map(Into::into) }
+    pub fn new(position: &ListPosition, step: Option<u64>) -> TouchPlace {
+        TouchPlace { site: position.site.or_unknown(), draw: position.pass.zip(position.draw).map(Into::into), step }
+    }
+
+    /// Of a call that no list records.
+    pub(super) fn of_call(site: Arc<CallSite>) -> TouchPlace {
+        TouchPlace { site, draw: None, step: None }
     }
 }
 

@@ -23,11 +23,11 @@ fn error(how: How, extent: RaceExtent, [earlier, later]: [RaceSide; 2], fix: Str
 }
 
 fn side_at(action: String, place: &TouchPlace) -> RaceSide {
-    RaceSide { action, site: Some(place.site.clone()), draw: place.draw, queue: None }
+    RaceSide { action, site: Some(place.site.clone()), draw: place.draw, step: place.step, queue: None }
 }
 
 fn side_with_no_place(action: String) -> RaceSide {
-    RaceSide { action, site: None, draw: None, queue: None }
+    RaceSide { action, site: None, draw: None, step: None, queue: None }
 }
 
 fn access_names(usage: BarrierAccess) -> String {

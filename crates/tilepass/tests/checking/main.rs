@@ -2,6 +2,7 @@
 
 mod advice;
 mod blending;
+mod capturing;
 mod differential;
 mod frames;
 mod kit;

@@ -90,8 +90,12 @@ impl Gpu {
     }
 
     fn shader(&self, name: &str) -> Vec<u8> {
-        std::fs::read(format!("{}/tests/checking/shaders/{name}.{}", env!("CARGO_MANIFEST_DIR"), self.shader_suffix))
-            .unwrap()
+        std::fs::read(format!(
+            "{}/../tilepass/tests/checking/shaders/{name}.{}",
+            env!("CARGO_MANIFEST_DIR"),
+            self.shader_suffix
+        ))
+        .unwrap()
     }
 
     fn set_arguments(&mut self, point: BindPoint, draw: &Draw) {

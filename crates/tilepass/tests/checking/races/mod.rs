@@ -28,7 +28,7 @@ impl Gpu {
         self.list.dispatch([groups, 1, 1]);
     }
 
-    fn store(&mut self, buffer: &Thing, first: i32, value: i32) {
+    pub(crate) fn store(&mut self, buffer: &Thing, first: i32, value: i32) {
         self.run_groups("cs_store_words", buffer, [first, value], 1);
     }
 
