@@ -3,6 +3,8 @@
 use super::{ComResult, invalid};
 use crate::declarations::HANDLE;
 
+#[cfg(windows)]
+pub use platform::output_debug_string;
 pub use platform::{debug_break, exit_at_once, new_handle, performance_counter};
 
 /// Our own duplicate of the program's event, so that closing theirs early cannot make us write to another file.
@@ -112,6 +114,7 @@ mod platform {
         fn CreateSemaphoreW(attributes: HANDLE, count: i32, most: i32, name: *const u16) -> HandleOrNull;
         fn ReleaseSemaphore(semaphore: HANDLE, count: i32, before: *mut i32) -> i32;
         fn QueryPerformanceCounter(count: *mut u64) -> i32;
+        fn OutputDebugStringW(text: *const u16);
         safe fn DebugBreak();
         safe fn GetCurrentProcess() -> HANDLE;
         fn TerminateProcess(process: HANDLE, code: u32) -> i32;
@@ -130,6 +133,12 @@ mod platform {
 
     pub fn debug_break() {
         DebugBreak();
+    }
+
+    pub fn output_debug_string(text: &str) {
+        let text: Vec<u16> = text.encode_utf16().chain([0]).collect();
+        // SAFETY: the string ends in a zero.
+        unsafe { OutputDebugStringW(text.as_ptr()) };
     }
 
     /// Changes the code of a process that is exiting already.

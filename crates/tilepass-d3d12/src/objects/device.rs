@@ -103,6 +103,8 @@ fn device_desc(settings: DeviceSettings) -> ComResult<DeviceDesc> {
 pub fn independent_device(settings: DeviceSettings) -> ComResult<ComPtr<DeviceObject>> {
     let device = Device::new(&device_desc(settings)?).map_err(|why| invalid(why.to_string()))?;
     device.info_queue().set_debug_break(debug_break);
+    #[cfg(windows)]
+    device.info_queue().set_debug_output(crate::com::output_debug_string);
     Ok(Com::create(DeviceObject {
         private_data: PrivateData::default(),
         shared: SharedObjects::default(),

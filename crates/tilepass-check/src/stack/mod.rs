@@ -1,5 +1,8 @@
 //! Call stacks. Addresses are taken when a command is recorded, and turned into lines only for a finding.
 
+#[cfg(windows)]
+mod windows;
+
 use std::collections::BTreeMap;
 use std::ffi::c_void;
 use std::sync::{Mutex, PoisonError};
@@ -12,9 +15,21 @@ const REPORTED: usize = 12;
 
 /// The crates that stand between the program's call and the capture.
 const OUR_CRATES: [&str; 5] = ["tilepass", "tilepass_check", "tilepass_d3d12", "d3d12", "dxgi"];
-/// How the functions of language runtimes begin, and those that start a thread on Windows.
-const RUNTIME: [&str; 9] =
-    ["std::", "void std::", "core::", "alloc::", "__", "_dl_", "_start", "BaseThreadInitThunk", "RtlUserThreadStart"];
+/// How the functions of language runtimes begin.
+const RUNTIME: [&str; 6] = ["std::", "void std::", "core::", "alloc::", "__", "_dl_"];
+/// Where a process or a thread starts, below the program's own code.
+const STARTS: [&str; 3] = ["_start", "mainCRTStartup", "WinMainCRTStartup"];
+const MAINS: [&str; 4] = ["main", "wmain", "WinMain", "wWinMain"];
+
+/// What a return address stands for.
+#[derive(Clone)]
+enum StackEntry {
+    /// One frame for each function that was inlined there.
+    Frames(Vec<Frame>),
+    /// It lies in one of our DLLs.
+    #[cfg(windows)]
+    Ours,
+}
 
 /// Return addresses, innermost first. It is empty if none were taken.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -42,15 +57,19 @@ impl Stack {
     /// The program's frames, from its call of the device up to `main`.
     pub fn frames(&self) -> Vec<Frame> {
         let mut frames = Vec::new();
-        for frame in self.0.iter().flat_map(|&address| resolve(address)).filter(|frame| !is_runtime(frame)) {
-            let is_main = frame.function.as_deref().is_some_and(|name| name == "main" || name.ends_with("::main"));
-            if is_ours(&frame) && !is_main {
-                frames.clear()
-            } else {
-                frames.push(frame)
-            }
-            if is_main {
-                break;
+        'stack: for &address in &self.0 {
+            match resolve(address) {
+                #[cfg(windows)]
+                StackEntry::Ours => frames.clear(),
+                StackEntry::Frames(inlined) => {
+                    for frame in inlined.into_iter().filter(|frame| !is_runtime(frame)) {
+                        if is_main(&frame) {
+                            frames.push(frame);
+                            break 'stack;
+                        }
+                        if is_ours(&frame) { frames.clear() } else { frames.push(frame) }
+                    }
+                }
             }
         }
         frames.truncate(REPORTED);
@@ -62,9 +81,14 @@ fn function_of(frame: &Frame) -> Option<&str> {
     frame.function.as_deref().map(|function| function.trim_start_matches(['<', '&']))
 }
 
+fn is_main(frame: &Frame) -> bool {
+    frame.function.as_deref().is_some_and(|name| MAINS.contains(&name) || name.ends_with("::main"))
+}
+
 fn is_runtime(frame: &Frame) -> bool {
     frame.file.as_deref().is_some_and(|file| file.starts_with("/rustc/"))
-        || function_of(frame).is_none_or(|function| RUNTIME.iter().any(|prefix| function.starts_with(prefix)))
+        || function_of(frame)
+            .is_none_or(|function| RUNTIME.iter().chain(&STARTS).any(|prefix| function.starts_with(prefix)))
 }
 
 /// Line tables give a function's file but not its crate, and a symbol table its crate but not its file.
@@ -78,19 +102,24 @@ fn is_ours(frame: &Frame) -> bool {
     unversioned.is_some_and(|name| OUR_CRATES.contains(&name.replace('-', "_").as_str()))
 }
 
-/// One frame for each function that was inlined at the address.
-fn resolve(address: usize) -> Vec<Frame> {
-    static KNOWN: Mutex<BTreeMap<usize, Vec<Frame>>> = Mutex::new(BTreeMap::new());
-    let look_up = || {
-        let mut frames = Vec::new();
-        backtrace::resolve(address as *mut c_void, |symbol| {
-            let function = symbol.name().map(|name| without_parameters(&format!("{name:#}")).to_owned());
-            let file = symbol.filename().map(|file| file.to_string_lossy().into_owned());
-            frames.push(Frame::new(function, file, symbol.lineno().filter(|&line| line != 0)));
-        });
-        frames
-    };
+fn resolve(address: usize) -> StackEntry {
+    static KNOWN: Mutex<BTreeMap<usize, StackEntry>> = Mutex::new(BTreeMap::new());
+    #[cfg(windows)]
+    let look_up = || windows::look_up(address);
+    #[cfg(not(windows))]
+    let look_up = || StackEntry::Frames(frames_in_image(address));
     KNOWN.lock().unwrap_or_else(PoisonError::into_inner).entry(address).or_insert_with(look_up).clone()
+}
+
+/// From DWARF, or a symbol table.
+fn frames_in_image(address: usize) -> Vec<Frame> {
+    let mut frames = Vec::new();
+    backtrace::resolve(address as *mut c_void, |symbol| {
+        let function = symbol.name().map(|name| without_parameters(&format!("{name:#}")).to_owned());
+        let file = symbol.filename().map(|file| file.to_string_lossy().into_owned());
+        frames.push(Frame::new(function, file, symbol.lineno().filter(|&line| line != 0)));
+    });
+    frames
 }
 
 /// Drops the parameter list of a C++ function, which can run to several lines.
