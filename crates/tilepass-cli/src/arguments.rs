@@ -43,6 +43,11 @@ pub enum TilepassCommand {
         #[command(flatten)]
         outputs: OutputArguments,
     },
+    /// Compare two saved reports: findings, traffic, and the first pass whose output differs
+    #[command(
+        after_help = "Exits with 1 on a new error or an output that differs, 2 if a file cannot be read, else 0."
+    )]
+    Diff(DiffArguments),
     /// Print a compiled shader's intermediate form, before and after optimising
     Shader {
         /// A DXBC or DXIL shader
@@ -86,11 +91,34 @@ pub struct RunArguments {
     /// Run as if the advice in this JSON report, of an earlier run, had been followed
     #[arg(long, env = "TILEPASS_FOLLOW_ADVICE", value_name = "FILE")]
     pub follow_advice: Option<PathBuf>,
+    /// Keep a picture of each target after each pass of one frame
+    #[arg(long)]
+    pub thumbnails: bool,
+    /// Keep a hash of what each pass wrote, for `tilepass diff`
+    #[arg(long)]
+    pub hashes: bool,
+    /// The frame that the report shows step by step, from 1 [default: the last]
+    #[arg(long, env = "TILEPASS_CAPTURE_FRAME", value_name = "N")]
+    pub capture_frame: Option<NonZeroU64>,
     #[command(flatten)]
     pub outputs: OutputArguments,
-    /// The program and its arguments; a Windows program runs under Wine
+    /// The program and its arguments; on Linux a Windows program runs under Wine
     #[arg(required = true, trailing_var_arg = true, value_name = "PROGRAM", value_hint = ValueHint::CommandWithArguments)]
     pub command: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub struct DiffArguments {
+    /// The earlier run's report, saved with --json
+    pub old: PathBuf,
+    /// The later run's
+    pub new: PathBuf,
+    /// Save the comparison as Markdown, for a pull request ("-" is standard output)
+    #[arg(long, value_name = "FILE")]
+    pub markdown: Option<PathBuf>,
+    /// Save both pictures of the pass that differs in this folder, if the runs had --thumbnails
+    #[arg(long, value_name = "FOLDER", value_hint = ValueHint::DirPath)]
+    pub pictures: Option<PathBuf>,
 }
 
 #[derive(Args, Default)]
@@ -101,9 +129,12 @@ pub struct OutputArguments {
     /// Save the report as SARIF, with paths relative to the current folder
     #[arg(long, value_name = "FILE")]
     pub sarif: Option<PathBuf>,
-    /// Save the report as one HTML page, with pictures and a timeline
+    /// Save the report as one HTML page, which shows a frame step by step
     #[arg(long, value_name = "FILE")]
     pub html: Option<PathBuf>,
+    /// Save the report as JUnit XML, with a test case for each finding
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
     /// Read known findings and a traffic budget from a TOML file
     #[arg(long, value_name = "FILE")]
     pub suppressions: Option<PathBuf>,

@@ -3,6 +3,8 @@
 mod arguments;
 #[doc(hidden)]
 pub mod demo;
+mod diff;
+mod junit;
 mod libraries;
 mod outputs;
 mod run;
@@ -40,6 +42,7 @@ fn execute(command: TilepassCommand, carried: Carried) -> Result<u8> {
     match command {
         TilepassCommand::Run(arguments) => return run::run(&arguments, &libraries::folder(carried)?),
         TilepassCommand::Report { files, outputs } => return report(&files, &outputs),
+        TilepassCommand::Diff(arguments) => return diff::run(&arguments),
         TilepassCommand::Demo { folder, race } => run_demo(&folder, race)?,
         TilepassCommand::Shader { file } => shader::print_ir(&file)?,
         TilepassCommand::LibDir => Stream::Output.print(&format!("{}\n", libraries::folder(carried)?.display()))?,

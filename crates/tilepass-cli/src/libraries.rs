@@ -19,7 +19,7 @@ pub fn folder(carried: Carried) -> Result<PathBuf> {
     let command = env::current_exe().context("cannot tell where the tilepass command is")?;
     let holds_ours = |folder: &PathBuf| folder.join(LIBRARY).is_file();
     if let Some(found) = PLACES.map(|place| command.with_file_name(place)).into_iter().find(holds_ours) {
-        return Ok(fs::canonicalize(found)?);
+        return Ok(dunce::canonicalize(found)?);
     }
     ensure!(
         carried.iter().all(|(_, bytes)| !bytes.is_empty()),

@@ -5,10 +5,12 @@ use std::fs::{self, OpenOptions};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{self, Path, PathBuf};
 
+use anstream::AutoStream;
 use anyhow::{Context, Result, anyhow, ensure};
 use tilepass_report::{Kind, Report, Severity, Suppressions};
 
 use crate::arguments::{Deny, OutputArguments};
+use crate::junit::to_junit;
 
 #[derive(Clone, Copy)]
 pub enum Stream {
@@ -19,9 +21,10 @@ pub enum Stream {
 impl Stream {
     /// A reader that has gone, as `head` does, is no error.
     pub fn print(self, text: &str) -> Result<()> {
+        // An old console of Windows needs colours turned into calls.
         let written = match self {
-            Stream::Output => io::stdout().write_all(text.as_bytes()),
-            Stream::Error => io::stderr().write_all(text.as_bytes()),
+            Stream::Output => AutoStream::always(io::stdout()).write_all(text.as_bytes()),
+            Stream::Error => AutoStream::always(io::stderr()).write_all(text.as_bytes()),
         };
         written.or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(error.into()) })
     }
@@ -45,9 +48,9 @@ pub struct Outputs<'a> {
 impl<'a> Outputs<'a> {
     /// Reads the suppressions and tries each file, so that a mistake shows before a long run and not after it.
     pub fn prepare(arguments: &'a OutputArguments) -> Result<Outputs<'a>> {
-        let OutputArguments { json, sarif, html, suppressions, write_suppressions, .. } = arguments;
+        let OutputArguments { json, sarif, html, junit, suppressions, write_suppressions, .. } = arguments;
         let files: Vec<&PathBuf> =
-            [suppressions, write_suppressions, json, sarif, html].into_iter().flatten().collect();
+            [suppressions, write_suppressions, json, sarif, html, junit].into_iter().flatten().collect();
         for (index, file) in files.iter().enumerate() {
             let identity = |file: &Path| fs::canonicalize(file).or_else(|_| path::absolute(file)).ok();
             let is_repeated = files[..index].iter().any(|earlier| identity(earlier) == identity(file));
@@ -66,13 +69,13 @@ impl<'a> Outputs<'a> {
     }
 
     pub fn uses_standard_output(&self) -> bool {
-        let OutputArguments { json, sarif, html, write_suppressions, .. } = self.arguments;
-        [json, sarif, html, write_suppressions].into_iter().flatten().any(|file| is_standard_output(file))
+        let OutputArguments { json, sarif, html, junit, write_suppressions, .. } = self.arguments;
+        [json, sarif, html, junit, write_suppressions].into_iter().flatten().any(|file| is_standard_output(file))
     }
 
     /// Returns whether the report fails. A file that cannot be written does not keep the others from it.
     pub fn deliver(&self, mut report: Report, stream: Stream) -> Result<bool> {
-        let OutputArguments { json, sarif, html, write_suppressions, deny, .. } = self.arguments;
+        let OutputArguments { json, sarif, html, junit, write_suppressions, deny, .. } = self.arguments;
         let accepting = write_suppressions
             .as_ref()
             .map(|_| self.suppressions.clone().unwrap_or_default().to_toml_accepting(&report));
@@ -82,28 +85,31 @@ impl<'a> Outputs<'a> {
         }
         let folder = env::current_dir().unwrap_or_default();
         let for_people = with_short_paths(report.clone(), &folder);
+        let failing = match deny {
+            None => Severity::Error,
+            Some(Deny::Warning) => Severity::Warning,
+            Some(Deny::Advice) => Severity::Advice,
+        };
         let results = [
             stream.print(&for_people.to_terminal(stream.has_color())),
             save(json, || report.to_json()),
             save(sarif, || report.to_sarif(&folder)),
             save(html, || for_people.to_html()),
+            save(junit, || to_junit(&for_people, failing)),
             accepted
                 .map_err(|error| anyhow!("cannot add to the suppressions, which must be [[suppress]] tables: {error}"))
                 .and_then(|_| save(write_suppressions, || accepting.unwrap_or_default())),
         ];
         results.into_iter().collect::<Result<()>>()?;
-        Ok(report.fails(match deny {
-            None => Severity::Error,
-            Some(Deny::Warning) => Severity::Warning,
-            Some(Deny::Advice) => Severity::Advice,
-        }))
+        Ok(report.fails(failing))
     }
 }
 
 /// Names the source files under `folder` as a compiler run there would.
 fn with_short_paths(mut report: Report, folder: &Path) -> Report {
     for finding in &mut report.findings {
-        let places = finding.place.iter_mut().chain(finding.origin.iter_mut().flat_map(|origin| &mut origin.place));
+        let origin = finding.origin.iter_mut().flat_map(|origin| &mut origin.place);
+        let places = finding.place.iter_mut().chain(&mut finding.partner).chain(origin);
         for file in places.flat_map(|place| &mut place.stack).flat_map(|frame| &mut frame.file) {
             if let Some(short) = Path::new(file).strip_prefix(folder).ok().filter(|_| folder.parent().is_some()) {
                 *file = short.display().to_string();
@@ -118,7 +124,7 @@ fn read_suppressions(file: &Path) -> Result<Suppressions> {
     Suppressions::from_toml(&bytes).map_err(|error| anyhow!("{}: {error}", file.display()))
 }
 
-fn is_standard_output(file: &Path) -> bool {
+pub fn is_standard_output(file: &Path) -> bool {
     file == Path::new("-")
 }
 
@@ -134,7 +140,7 @@ pub fn try_writing(file: &Path) -> io::Result<()> {
     }
 }
 
-fn save(file: &Option<PathBuf>, text: impl FnOnce() -> String) -> Result<()> {
+pub fn save(file: &Option<PathBuf>, text: impl FnOnce() -> String) -> Result<()> {
     match file {
         None => Ok(()),
         Some(file) if is_standard_output(file) => Stream::Output.print(&text()),

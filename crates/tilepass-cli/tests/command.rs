@@ -171,3 +171,25 @@ fn a_mistake_stops_the_run_before_it_starts_and_loses_nothing() {
     let (code, said) = outcome(folder.command("run -- ./missing").output().unwrap());
     assert!(code == 2 && said.contains("cannot run ./missing"), "{said}");
 }
+
+#[test]
+fn junit_fails_what_fails_the_run_and_skips_what_is_suppressed() {
+    let folder = Folder::new();
+    fs::write(folder.0.path().join("known.toml"), "[[suppress]]\nresource = 'advice'\n").unwrap();
+    let script = "finding error; finding warning; finding advice";
+    for (options, failures) in [("", 1), ("--deny warning", 2)] {
+        assert_eq!(folder.run(&format!("--junit out.xml --suppressions known.toml {options}"), script).0, 1);
+        let xml = folder.text("out.xml");
+        assert!(xml.contains(&format!(r#"tests="4" failures="{failures}" errors="0" skipped="1""#)), "{xml}");
+        assert_eq!((xml.matches("<failure ").count(), xml.matches("<skipped ").count()), (failures, 1));
+    }
+}
+
+#[test]
+fn what_is_captured_follows_from_the_options() {
+    let folder = Folder::new();
+    let asked = |options: &str| folder.run(options, r#"echo "[$TILEPASS_CAPTURE $TILEPASS_CAPTURE_FRAME]" >&2"#).1;
+    assert!(asked("").contains("[ ]"));
+    assert!(asked("--html out.html --hashes --capture-frame 3").contains("[steps,hashes 3]"));
+    assert!(asked("--thumbnails --check rules").contains("need --check all"));
+}

@@ -15,9 +15,16 @@ use tilepass_report::{Report, StepKind, text};
 
 const SIZE: [u32; 2] = [1280, 720];
 
+fn device_desc() -> Result<DeviceDesc> {
+    let mut desc = DeviceDesc::default().with_check(Check::All);
+    desc.capture.thumbnails = true;
+    desc.capture.hashes = true;
+    Ok(desc.with_environment()?)
+}
+
 /// Writes the frame into `folder` as it is meant and as a tiler shows it, and returns what the checker found.
 pub fn render(folder: &Path) -> Result<Report> {
-    let desc = DeviceDesc::default().with_check(Check::All).with_environment()?;
+    let desc = device_desc()?;
     let draw = |declarations, name: &str| -> Result<Report> {
         let mut demo = Demo::new(&desc, SIZE)?;
         let file = folder.join(name);
@@ -31,7 +38,7 @@ pub fn render(folder: &Path) -> Result<Report> {
 
 /// Writes the frame into `folder` as it is meant and as it is if the CPU wins a race, and returns what the checker found.
 pub fn render_race(folder: &Path) -> Result<Report> {
-    let desc = DeviceDesc::default().with_check(Check::All).with_environment()?;
+    let desc = device_desc()?;
     let save = |demo: &Demo, name: &str| -> Result<()> {
         let file = folder.join(name);
         write_png(&file, &demo.pixels()?).with_context(|| format!("cannot write {}", file.display()))

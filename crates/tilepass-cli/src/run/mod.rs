@@ -1,12 +1,13 @@
 //! `tilepass run`: starts a program on our libraries, and gathers the reports that its devices save.
 
 mod folder;
+mod progress;
 #[cfg(unix)]
 mod signals;
 mod wine;
 
 use std::env;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::process::{Command, ExitStatus};
 use std::time::Duration;
@@ -18,7 +19,7 @@ use self::folder::{Gathered, ReportFolder};
 use crate::arguments::RunArguments;
 use crate::outputs::{Outputs, Stream, try_writing};
 
-const SEARCH_PATH: &str = if cfg!(windows) { "PATH" } else { "LD_LIBRARY_PATH" };
+const SEARCH_PATH: &str = "LD_LIBRARY_PATH";
 /// As `timeout` has it.
 const TIMED_OUT: u8 = 124;
 const NO_DEVICE: &str = "the program never made a Direct3D 12 device on tilepass, so nothing was checked. It may have \
@@ -35,8 +36,8 @@ pub fn run(arguments: &RunArguments, libraries: &Path) -> Result<u8> {
     let as_seen = |path: &Path| {
         std::path::absolute(path).map(|path| if is_for_windows { wine::windows_path(&path) } else { path })
     };
-    let mut command = if is_for_windows { wine::command(program)? } else { Command::new(program) };
-    if !is_for_windows {
+    let mut command = if is_for_windows { wine::command(program)? } else { native_command(program)? };
+    if cfg!(unix) && !is_for_windows {
         command.env(SEARCH_PATH, search_path(libraries)?);
     }
     command
@@ -61,7 +62,9 @@ pub fn run(arguments: &RunArguments, libraries: &Path) -> Result<u8> {
     if !hidden_kinds.is_empty() {
         command.env("TILEPASS_SKIP_KINDS", hidden_kinds.join(","));
     }
-    let ending = wait_for(&mut command, arguments.timeout).with_context(|| format!("cannot run {name}"))?;
+    ask_for_capture(&mut command, arguments)?;
+    let ending = progress::shown_during(&reports, || wait_for(&mut command, libraries, arguments.timeout));
+    let ending = ending.with_context(|| format!("cannot run {name}"))?;
 
     let have_all_ended = reports.wait_for_devices();
     let Gathered { mut report, activities, has_unchecked_work, losses } = reports.gather();
@@ -94,6 +97,25 @@ pub fn run(arguments: &RunArguments, libraries: &Path) -> Result<u8> {
             Ok(code)
         }
     }
+}
+
+/// On Windows a bare name means the program in the current folder, as in its shell.
+fn native_command(program: &OsStr) -> Result<Command> {
+    let is_here = cfg!(windows) && Path::new(program).with_extension("exe").is_file();
+    Ok(if is_here { Command::new(std::path::absolute(program)?) } else { Command::new(program) })
+}
+
+fn ask_for_capture(command: &mut Command, arguments: &RunArguments) -> Result<()> {
+    let RunArguments { thumbnails, hashes, capture_frame, .. } = *arguments;
+    ensure!(
+        arguments.check.eq_ignore_ascii_case("all") || !(thumbnails || hashes || capture_frame.is_some()),
+        "--thumbnails, --hashes and --capture-frame need --check all"
+    );
+    let wanted = [("steps", arguments.outputs.html.is_some()), ("thumbnails", thumbnails), ("hashes", hashes)];
+    let words: Vec<_> = wanted.into_iter().filter_map(|(word, is_wanted)| is_wanted.then_some(word)).collect();
+    command.envs((!words.is_empty()).then(|| ("TILEPASS_CAPTURE", words.join(","))));
+    command.envs(capture_frame.map(|frame| ("TILEPASS_CAPTURE_FRAME", frame.to_string())));
+    Ok(())
 }
 
 /// The loader's search path, with our folder first.
@@ -129,26 +151,13 @@ impl Ending {
     }
 }
 
-fn wait_for(command: &mut Command, timeout: Option<Duration>) -> std::io::Result<Ending> {
+fn wait_for(command: &mut Command, libraries: &Path, timeout: Option<Duration>) -> std::io::Result<Ending> {
     #[cfg(unix)]
-    let status = signals::run_passing_on(command, timeout)?;
-    #[cfg(not(unix))]
-    let status = run_until(command, timeout)?;
+    let status = {
+        _ = libraries;
+        signals::run_passing_on(command, timeout)?
+    };
+    #[cfg(windows)]
+    let status = tilepass_launch::run(command, libraries, timeout)?;
     Ok(status.map_or(Ending::TimedOut(timeout.unwrap_or_default()), Ending::Exited))
-}
-
-/// `None` if the time ran out.
-#[cfg(not(unix))]
-fn run_until(command: &mut Command, timeout: Option<Duration>) -> std::io::Result<Option<ExitStatus>> {
-    let Some(timeout) = timeout else { return command.status().map(Some) };
-    let started = std::time::Instant::now();
-    let mut child = command.spawn()?;
-    while started.elapsed() < timeout {
-        if let Some(status) = child.try_wait()? {
-            return Ok(Some(status));
-        }
-        std::thread::sleep(Duration::from_millis(10));
-    }
-    child.kill()?;
-    child.wait().map(|_| None)
 }
