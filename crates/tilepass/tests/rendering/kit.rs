@@ -126,11 +126,16 @@ impl Gpu {
     }
 
     pub fn with(desc: &DeviceDesc) -> Gpu {
+        Gpu::with_filter(desc, Filter::MIN_MAG_MIP_LINEAR)
+    }
+
+    /// `filter` is that of the shaders' one sampler.
+    pub fn with_filter(desc: &DeviceDesc, filter: Filter) -> Gpu {
         let device = Device::new(desc).unwrap();
         let table = |kind| RootParameter::table(&[DescriptorRange::new(kind, 0, 1)]);
         let root = device.create_root_signature(&RootSignatureDesc {
             parameters: vec![RootParameter::constants(0, 12), table(RangeType::Srv), table(RangeType::Uav)],
-            static_samplers: vec![StaticSampler::new(0, Sampler::new(Filter::MIN_MAG_MIP_LINEAR, AddressMode::Wrap))],
+            static_samplers: vec![StaticSampler::new(0, Sampler::new(filter, AddressMode::Wrap))],
             flags: RootSignatureFlags::ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT | RootSignatureFlags::ALLOW_STREAM_OUTPUT,
         });
         let heaps = [DescriptorHeapType::CbvSrvUav, DescriptorHeapType::Rtv, DescriptorHeapType::Dsv].map(|kind| {

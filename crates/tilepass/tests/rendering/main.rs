@@ -10,4 +10,5 @@ mod kit;
 mod local_passes;
 mod queries;
 mod resolves;
+mod sampling;
 mod stages;

@@ -36,6 +36,13 @@ Enhanced barriers:
 - A `SyncBefore` that lacks the last `SyncAfter`, and an `AccessBefore` or a use that the last `AccessAfter` does not name.
 - With no barrier: a read after a shader's or a draw's write, which may have touched other bytes; a write after a read,
   or after a write of the same kind; and any two writes in a queue's own common layout.
+- Also with no barrier: a copy or a resolve that reads what was written; a shader's read that reaches beyond what the
+  last copy or clear wrote, or that follows a UAV clear through a UAV.
+- An `AccessBefore` that lacks a write other than the last, or that is `ACCESS_NO_ACCESS` after a write.
+- Work before or after a global barrier's `SYNC_NONE`, and a use after `ACCESS_NO_ACCESS` once any global barrier has come.
+- Sync bits that the headers do not define, and a subresource range of 0xffffffff with a count of mips; it is all of them.
+- An access, or `LAYOUT_DEPTH_STENCIL_READ`, that the resource's flags rule out; any access on a simultaneous-access
+  texture, and its first layout; a resolve access on an UPLOAD or READBACK heap.
 - A use before `SYNC_NONE`, if the resource was made with a state and has had no enhanced barrier yet.
 - A shader resource, a copy source or a resolve source in `LAYOUT_DEPTH_STENCIL_READ`; `ACCESS_COMMON` beside
   `LAYOUT_UNDEFINED`; a COMPUTE list's barrier to or from `LAYOUT_DIRECT_QUEUE_GENERIC_READ_COMPUTE_QUEUE_ACCESSIBLE`; a
@@ -43,8 +50,10 @@ Enhanced barriers:
 - The scopes and accesses of video, ray tracing and shading rates, wherever they stand.
 - A lone half of a split barrier on a buffer or a simultaneous-access texture, and what comes between the halves there.
 - An enhanced barrier on a resource that was only promoted from COMMON, or from `LAYOUT_UNDEFINED` on a texture in any
-  legacy state; a legacy barrier on a buffer whose accesses were not flushed.
+  legacy state; a legacy barrier on a resource whose accesses were not flushed; a legacy UAV or aliasing barrier on a
+  texture in any layout.
 - A placed target that takes its memory back by enhanced barriers and is not initialised again. Its first use is checked.
+- The discard flag beside a barrier that flushes, or changes the layout of, another resource in the same memory.
 - The place and the `SyncAfter` of a barrier on data that is `DATA_STATIC_WHILE_SET_AT_EXECUTE`.
 - What the debug layer only warns of: an `AccessBefore` of `ACCESS_COMMON`, and a count of no barriers.
 
@@ -62,12 +71,20 @@ Render passes:
   PRESERVE_LOCAL_SRV.
 - A pipeline that has no format for a bound surface which it does not write or test, or for a bound colour target.
 - An enhanced barrier for aliasing inside a pass, and the state of a resolve's destination when the pass suspends.
+- In a local pass: a write beyond the border, a thread outside the viewport and the scissor rectangle that touches its
+  own pixel, threads that talk through wave operations or atomics, and other UAVs whose results depend on the tiling.
+- A suspending pass that is not the last of its list, or a resuming one that is not the first.
 
 Binding:
 
 - A root argument that is not set and that no shader uses; root constants that are set in part, are fewer than the shader
   declares, or are indexed by it.
 - A null root descriptor, and a null descriptor of another dimension than the shader's or with impossible ranges.
+- An array view for one texture or the reverse, and a view of one sample where the shader declares several.
+- An index past a shader's array of descriptors, or past its range, that stays inside the heap; it finds a null descriptor.
+- Ranges that alias in a shader compiled without `/res_may_alias`, and a range that is both `DESCRIPTORS_VOLATILE` and
+  `DESCRIPTORS_STATIC_KEEPING_BUFFER_BOUNDS_CHECKS`.
+- `GetGPUDescriptorHandleForHeapStart` on a heap that is not shader-visible; the handle is null.
 - A view with an address of 0 and a size; it is null. A view's count of mips or slices that runs past the resource; it
   is cut.
 - Ranges of different types that overlap in a table, and a range with an offset of its own after an unbounded one.

@@ -27,8 +27,16 @@ impl Status {
     }
 }
 
+// A rule has each of these IDs, and yet they do not count as checked.
+const OTHER_FAULT: &str = "1338";
+const OUT_OF_MEMORY: &str = "603 633 642";
+const ONLY_IMPLIED: &str = "29 39 310 343 669 670 823 827-829 890 895 969 1020 1022 1283";
+
 /// A status, the reason for it, and the IDs: numbers, ranges, and parts of names. The first that fits an ID has it.
-const GROUPS: [(Status, &str, &str); 14] = [
+const GROUPS: [(Status, &str, &str); 17] = [
+    (NotChecked, "A rule has the ID, but for another fault than the one that it names.", OTHER_FAULT),
+    (Informational, "A rule has the ID, which only repeats `E_OUTOFMEMORY`.", OUT_OF_MEMORY),
+    (Undocumented, "A rule has the ID, but the documents that we found only imply its condition.", ONLY_IMPLIED),
     (
         NotChecked,
         "A program can break these and get no message.",
@@ -113,29 +121,35 @@ fn names() -> BTreeMap<u32, &'static str> {
     constants.collect()
 }
 
-fn fits(pattern: &str, id: u32, name: &str) -> bool {
-    let (first, last) = pattern.split_once('-').unwrap_or((pattern, pattern));
-    match (first.parse(), last.parse()) {
-        (Ok(first), Ok(last)) => (first..=last).contains(&id),
-        _ => format!("^{name}").contains(pattern),
-    }
+fn fits(patterns: &str, id: u32, name: &str) -> bool {
+    patterns.split_whitespace().any(|pattern| {
+        let (first, last) = pattern.split_once('-').unwrap_or((pattern, pattern));
+        match (first.parse(), last.parse()) {
+            (Ok(first), Ok(last)) => (first..=last).contains(&id),
+            _ => format!("^{name}").contains(pattern),
+        }
+    })
 }
 
-/// The IDs of each group, with their names. Every ID that no rule has is in one.
+fn is_checked(id: u32, name: &str) -> bool {
+    // No program can break the rule that tilepass itself does not fail.
+    let has_rule = Rule::ALL.iter().any(|&rule| rule.facts().id == id && rule != Rule::InternalError);
+    has_rule && ![OTHER_FAULT, OUT_OF_MEMORY, ONLY_IMPLIED].iter().any(|patterns| fits(patterns, id, name))
+}
+
+/// The IDs of each group, with their names. Every ID that is not checked is in one.
 fn grouped() -> [Vec<String>; GROUPS.len()] {
     let mut left = names();
-    // No program can break the rule that tilepass itself does not fail.
-    left.retain(|id, _| Rule::ALL.iter().all(|&rule| rule.facts().id != *id || rule == Rule::InternalError));
+    left.retain(|id, name| !is_checked(*id, name));
     let groups = GROUPS.map(|(_, _, patterns)| {
-        let is_in_group =
-            |id: &u32, name: &mut &str| patterns.split_whitespace().any(|pattern| fits(pattern, *id, name));
+        let is_in_group = |id: &u32, name: &mut &str| fits(patterns, *id, name);
         left.extract_if(.., is_in_group).map(|(id, name)| format!("{id} `{}`", name.trim())).collect()
     });
     assert!(left.is_empty(), "these are in no group: {left:?}");
     groups
 }
 
-/// The IDs that a rule has, and those whose condition is documented.
+/// The IDs that are checked, and those whose condition is documented.
 fn coverage() -> [usize; 2] {
     let groups = grouped();
     let checked = names().len() - groups.iter().map(Vec::len).sum::<usize>();
@@ -148,7 +162,9 @@ pub fn section() -> String {
     let all = names().len();
     let [checked, documented] = coverage();
     let percent = 100.0 * checked as f64 / documented as f64;
-    let mut table = format!("| checked | {checked} | A rule above has the ID. |\n");
+    let mut table = format!(
+        "| checked | {checked} | A rule above has the ID, and a document or a header states its condition. |\n"
+    );
     let mut lists = String::new();
     for (ids, (status, reason, _)) in grouped().iter().zip(GROUPS) {
         let status = status.name();
@@ -159,7 +175,7 @@ pub fn section() -> String {
     format!(
         "\n## Every message ID\n\nMicrosoft's metadata has {all}. Of the {documented} that name a fault which a document \
          states and a program can commit\nhere, **{checked} are checked ({percent:.1}%)**. An ID counts only if a rule \
-         raises that very ID. Each has a test that\nbreaks it and a twin that keeps it.\n\nThe other IDs are model-labelled, from their names and from searches of DirectX-Specs, the \
+         raises that very ID. Each has a test that\nbreaks it and a twin that keeps it.\n\nThe statuses are model-labelled, from the IDs' names and from searches of DirectX-Specs, the \
          Direct3D 11.3 functional\nspec, the programming guide and some pages of the API reference. A condition that is \
          stated elsewhere may have been missed.\n\n| status | IDs | why |\n| --- | --- | --- |\n{table}{lists}"
     )
