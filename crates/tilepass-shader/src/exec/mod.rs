@@ -134,7 +134,7 @@ impl Executor {
             self.emission.start(bound.shader().reflection());
         }
         if bound.shader().is_inspected() {
-            self.inspector.start(bound.shader().reflection(), batches, self.group_memory.words.len());
+            self.inspector.start(bound, batches, self.group_memory.words.len());
         }
         let _mode = bound.shader().reflection().flags.keeps_denormals.then(tilepass_lanes::FloatMode::keep_denormals);
         let mut paused = true;

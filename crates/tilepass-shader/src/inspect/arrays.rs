@@ -22,7 +22,7 @@ impl Instrumenter<'_> {
             found = self.either(found, self.undefined.of(index));
         }
         if matches!(self.function.arrays[array as usize], Array::Shared { .. }) {
-            let unwritten = self.touch_group_memory(kind, array, args);
+            let unwritten = self.touch_group_memory(unit, kind, array);
             found = self.either(found, unwritten);
         }
         let [undefined, nan] = [&self.undefined, &self.nan].map(|layer| layer.twins[array as usize]);
@@ -99,12 +99,15 @@ impl Instrumenter<'_> {
     }
 
     /// Returns the blame of what it reads.
-    fn touch_group_memory(&mut self, kind: Kind, array: ArrayId, args: &[Value]) -> Value {
+    fn touch_group_memory(&mut self, unit: &Unit, kind: Kind, array: ArrayId) -> Value {
+        let args = &unit.args;
         let touch = match kind {
             Kind::Load(_) if self.flow.is_guarded(self.block, array) => GroupTouch::GuardedRead,
             Kind::Load(_) => GroupTouch::Read,
             Kind::Atomic(..) if args.len() > 3 => GroupTouch::WideAtomic,
-            Kind::Atomic(_, op) => GroupTouch::Atomic(op),
+            Kind::Atomic(_, op) => {
+                GroupTouch::Atomic { op, uses_old_value: !(self.replaces(op, args) && unit.results.is_empty()) }
+            }
             _ => GroupTouch::Write,
         };
         let [index, value, compare] = [0, 1, 2].map(|arg| args.get(arg).copied().unwrap_or(Value::ZERO));
@@ -131,10 +134,14 @@ impl Instrumenter<'_> {
         self.alu(Op::And, &[blame, is_inside])
     }
 
+    /// Whether what an atomic leaves does not depend on what it found.
+    fn replaces(&self, op: AtomicOp, args: &[Value]) -> bool {
+        matches!((op, self.function.as_constant(args[1])), (AtomicOp::Exchange, _) | (AtomicOp::And, Some(0)))
+    }
+
     /// Returns the blame of the old value. `found` is that of the word itself.
     fn atomic_on_blames(&mut self, twin: ArrayId, op: AtomicOp, args: &[Value], found: Value) -> Value {
-        let operand = self.function.as_constant(args[1]);
-        let replaces = matches!((op, operand), (AtomicOp::Exchange, _) | (AtomicOp::And, Some(0)));
+        let replaces = self.replaces(op, args);
         let given = self.undefined_in(&args[1..]);
         let (op, stored) =
             if replaces { (AtomicOp::Exchange, given) } else { (AtomicOp::UnsignedMax, self.either(given, found)) };

@@ -58,7 +58,11 @@ pub enum GroupTouch {
     GuardedRead,
     Read,
     Write,
-    Atomic(AtomicOp),
+    /// An exchange whose result is dropped does not use the old value. That is how WGSL stores.
+    Atomic {
+        op: AtomicOp,
+        uses_old_value: bool,
+    },
     /// One word of a 64-bit atomic, which is taken to change it.
     WideAtomic,
 }

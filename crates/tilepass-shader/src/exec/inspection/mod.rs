@@ -6,6 +6,7 @@ mod group_memory;
 mod journal;
 mod quads;
 mod races;
+mod stamps;
 
 pub use blamed::Landing;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -51,7 +52,7 @@ pub struct Inspector {
 impl Inspector {
     /// The watching function is about to run.
     #[inline]
-    pub fn start(&mut self, reflection: &Reflection, batches: &[Invocation], group_words: usize) {
+    pub fn start(&mut self, bound: &BoundShader, batches: &[Invocation], group_words: usize) {
         self.wants_replay = false;
         self.found = FaultSet::default();
         self.wrong_views.clear();
@@ -60,9 +61,10 @@ impl Inspector {
         self.culprits.clear();
         self.outputs.clear();
         self.groups.stride = BATCH;
-        if reflection.stage == Stage::Compute {
+        self.groups.stamps.have_threads_met = false;
+        if bound.shader().reflection().stage == Stage::Compute {
             self.group_indices.clear();
-            self.groups.start(threads_and_stride(reflection), batches, group_words);
+            self.groups.start(bound, batches, group_words);
         }
     }
 
@@ -77,7 +79,8 @@ impl Executor {
     #[inline]
     pub(super) fn finish_inspection(&mut self, bound: &BoundShader, batches: &[Invocation]) {
         self.inspector.judge_quads(&self.frames, bound, batches);
-        if self.inspector.wants_replay && self.inspector.journal.is_whole() {
+        let may_race = self.inspector.groups.stamps.have_threads_met && !bound.shader().skips_faults();
+        if (self.inspector.wants_replay || may_race) && self.inspector.journal.is_whole() {
             self.replay(bound, batches);
         }
         if !self.inspector.found.is_empty() {
@@ -113,7 +116,9 @@ impl Executor {
         let inspector = &mut self.inspector;
         inspector.is_replaying = true;
         if reflection.stage == Stage::Compute {
-            inspector.groups.start(threads_and_stride(reflection), &batches, replayer.group_memory.words.len());
+            let have_threads_met = inspector.groups.stamps.have_threads_met;
+            inspector.groups.start(replay, &batches, replayer.group_memory.words.len());
+            inspector.groups.is_judging = have_threads_met;
         }
         std::mem::swap(inspector, &mut replayer.inspector);
         // The batch itself has ended, so a replay that does not only finds less.

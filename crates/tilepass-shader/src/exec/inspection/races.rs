@@ -91,7 +91,7 @@ impl Machine<'_> {
         let usage = match touch {
             GroupTouch::GuardedRead | GroupTouch::Read => WordUse::Read,
             GroupTouch::Write => WordUse::Write,
-            GroupTouch::Atomic(_) | GroupTouch::WideAtomic => WordUse::Atomic,
+            GroupTouch::Atomic { .. } | GroupTouch::WideAtomic => WordUse::Atomic,
         };
         let mut unwritten = NO_LANES;
         for lane in lanes(mask) {
@@ -100,10 +100,10 @@ impl Machine<'_> {
             let word = (lanes_of(&*self.group_memory.starts)[lane] + index) as usize + first_word;
             let watch = &mut self.inspector.groups;
             let thread = (self.inspector.frame * BATCH + lane) % watch.stride;
-            let epoch = watch.epochs[lane];
-            let is_written = watch.written[word] != 0;
+            let epoch = watch.stamps.epoch(lane);
+            let is_written = watch.stamps.written[word] != 0;
             unwritten[lane / GROUP] |= u16::from(!is_written && usage != WordUse::Write) << (lane % GROUP);
-            watch.written[word] |= u32::from(usage != WordUse::Read);
+            watch.stamps.written[word] |= u32::from(usage != WordUse::Read);
 
             let RaceJudge { words, writers } = &mut watch.judge;
             let history = words.entry(word).or_default();
@@ -116,7 +116,7 @@ impl Machine<'_> {
                 _ if usage == WordUse::Read && writers.get(&(word, thread)) == Some(&epoch) => continue,
                 _ if usage == WordUse::Read => false,
                 (GroupTouch::Write, Some(initial)) => operand != initial,
-                (GroupTouch::Atomic(op), Some(initial)) => {
+                (GroupTouch::Atomic { op, .. }, Some(initial)) => {
                     combine(op, initial.into(), operand.into(), compare.into(), 32) as u32 != initial
                 }
                 _ => true,

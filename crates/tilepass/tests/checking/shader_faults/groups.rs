@@ -43,6 +43,15 @@ fn a_write_after_a_read_needs_a_barrier_unless_it_changes_nothing() {
 fn threads_may_write_one_value_to_one_word() {
     run("cs_one_word", 0, 1).finds(&[RACE]);
     run("cs_one_word", 0, 0).is_quiet();
+    run("cs_folded", 0, 1).finds(&[RACE]);
+    run("cs_folded", 0, 0).is_quiet();
+}
+
+#[test]
+fn an_exchange_writes_a_word_and_gives_what_it_held() {
+    run("cs_bins", 32, 0).is_quiet();
+    run("cs_bins", 31, 0).finds(&[UNWRITTEN]);
+    run("cs_bins", 32, 1).finds(&[UNWRITTEN]);
 }
 
 #[test]

@@ -90,6 +90,24 @@ groupshared uint total;
     result[id] = id;
 }
 
+// Each sixteenth thread writes the same word, with the same value if `b` is 0. The last value is always 0.
+[numthreads(64, 1, 1)] void cs_folded(uint id : SV_GroupIndex) {
+    tile[id & 15] = id < 16 ? b : 0;
+    GroupMemoryBarrierWithGroupSync();
+    result[id] = tile[id & 15];
+}
+
+// `a` bins are cleared by an exchange, and the old value of one is used if `b` is not 0.
+[numthreads(64, 1, 1)] void cs_bins(uint id : SV_GroupIndex) {
+    uint old = 0, dropped;
+    [branch] if (id < b) InterlockedExchange(tile[id], 0, old);
+    else if (id < a) InterlockedExchange(tile[id], 0, dropped);
+    GroupMemoryBarrierWithGroupSync();
+    InterlockedAdd(tile[id / 2], 1);
+    GroupMemoryBarrierWithGroupSync();
+    result[id] = tile[id / 2] + old;
+}
+
 // A fence orders a thread's own accesses, and waits for no other.
 [numthreads(64, 1, 1)] void cs_fenced_swap(uint id : SV_GroupIndex) {
     tile[id] = id + 1;
