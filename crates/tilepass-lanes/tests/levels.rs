@@ -141,3 +141,42 @@ fn the_hosts_mode_comes_back_within_any_of_ours() {
     }
     assert_eq!(double(), 0);
 }
+
+#[kernel]
+fn arithmetic<S: Simd>(s: S, a: &Group, b: &Group) -> [[u32; 16]; 12] {
+    let a = s.load_f32(a);
+    let b = s.load_f32(b);
+    [
+        (a + b).as_u32().to_array(),
+        (a * b).as_u32().to_array(),
+        (a / b).as_u32().to_array(),
+        a.min_or(b).as_u32().to_array(),
+        a.max_or(b).as_u32().to_array(),
+        a.saturate().as_u32().to_array(),
+        a.sqrt().as_u32().to_array(),
+        a.floor().as_u32().to_array(),
+        a.ceil().as_u32().to_array(),
+        a.round().as_u32().to_array(),
+        a.lt(b).to_u32().to_array(),
+        a.eq(b).to_u32().to_array(),
+    ]
+}
+
+#[test]
+fn a_flushed_denormal_is_a_zero_of_its_sign_to_every_operation() {
+    let flushed = |group: &Group| Group(group.0.map(|bits| if f(bits).is_subnormal() { bits & 1 << 31 } else { bits }));
+    let with_signs =
+        |seed| -> Vec<_> { inputs(seed).iter().map(|group| Group(group.0.map(|bits| bits ^ (bits << 31)))).collect() };
+    let operands: Vec<_> = with_signs(1).into_iter().zip(with_signs(2)).collect();
+    let zeros: Vec<_> = operands.iter().map(|(a, b)| (flushed(a), flushed(b))).collect();
+    let _mode = FloatMode::flush_denormals();
+    for level in Level::available() {
+        for ((a, b), (zero_a, zero_b)) in operands.iter().zip(&zeros) {
+            let wanted = arithmetic(Level::PORTABLE, zero_a, zero_b);
+            for (operation, got) in arithmetic(level, a, b).into_iter().enumerate() {
+                let agrees = got.into_iter().zip(wanted[operation]).all(|(got, wanted)| same(got, wanted));
+                assert!(agrees, "{}: operation {operation} of {a:x?} and {b:x?} gave {got:x?}", level.name());
+            }
+        }
+    }
+}
