@@ -30,6 +30,8 @@ pub(super) struct ReportFile {
     revision: u64,
     entries: u64,
     supplements: Vec<PathBuf>,
+    /// Set at the end. What the program still releases then must not take the capture out again.
+    has_capture: bool,
     opened: Instant,
     spent: Duration,
 }
@@ -64,10 +66,11 @@ pub(super) fn start(state: &Arc<Mutex<CheckerState>>) {
         revision: 0,
         entries: 0,
         supplements: Vec::new(),
+        has_capture: false,
         opened: Instant::now(),
         spent: Duration::ZERO,
     });
-    state.save();
+    state.replace_or_note_loss();
 }
 
 /// Saves the reports of the devices that are still alive, each with this remark if there is one.
@@ -87,8 +90,7 @@ impl CheckerState {
     pub(super) fn save_if_due(&mut self) {
         let verdicts = self.journal.take_verdicts();
         let Some(file) = &self.file else { return };
-        let is_saved = file.is_due(self.journal.revision())
-            && self.replace_file(CheckerState::report).is_some_and(|saved| saved.is_ok());
+        let is_saved = file.is_due(self.journal.revision()) && self.replace_file().is_some_and(|saved| saved.is_ok());
         if let Some(file) = self.file.as_mut().filter(|_| !is_saved && !verdicts.is_empty()) {
             file.supplement(verdicts);
         }
@@ -96,7 +98,12 @@ impl CheckerState {
 
     /// There may be no later chance.
     pub(super) fn save(&mut self) {
-        if let Some(Err(error)) = self.replace_file(CheckerState::whole_report)
+        self.file.iter_mut().for_each(|file| file.has_capture = true);
+        self.replace_or_note_loss();
+    }
+
+    fn replace_or_note_loss(&mut self) {
+        if let Some(Err(error)) = self.replace_file()
             && let Some(file) = &self.file
         {
             folder::note_loss(&file.path, &error);
@@ -104,10 +111,10 @@ impl CheckerState {
     }
 
     /// `None` if the file is not this process's: a forked child has its parent's devices, and writes only supplements.
-    fn replace_file(&mut self, report: fn(&CheckerState) -> Report) -> Option<std::io::Result<()>> {
+    fn replace_file(&mut self) -> Option<std::io::Result<()>> {
         let mut file = self.file.take_if(|file| file.process == process::id())?;
         let started = Instant::now();
-        let report = report(self);
+        let report = if file.has_capture { self.whole_report() } else { self.report() };
         let written = folder::write(&file.path, &report);
         if written.is_ok() {
             file.supplements.drain(..).for_each(|supplement| _ = fs::remove_file(supplement));
