@@ -24,6 +24,13 @@ fn truth(holds: bool) -> u32 {
     u32::from(holds).wrapping_neg()
 }
 
+/// The bits of `x`, but for the sign alone if the thread's mode takes it for zero. Choosing between two floats is not
+/// arithmetic, so on ARM64 it would let a denormal through that x86's `minps` and `maxps` flush.
+#[inline(always)]
+fn flushed(x: f32) -> u32 {
+    x.to_bits() & !(truth(x == 0.0) >> 1)
+}
+
 /// Without SSE4.1, `f32::round_ties_even` is a library call.
 #[inline(always)]
 fn round(x: f32) -> f32 {
@@ -111,8 +118,8 @@ unsafe impl Backend for Portable {
         sub_f32(a, b) = (a - b).to_bits();
         mul_f32(a, b) = (a * b).to_bits();
         div_f32(a, b) = (a / b).to_bits();
-        min_f32(a, b) = (if a < b { a } else { b }).to_bits();
-        max_f32(a, b) = (if a > b { a } else { b }).to_bits();
+        min_f32(a, b) = flushed(if a < b { a } else { b });
+        max_f32(a, b) = flushed(if a > b { a } else { b });
         sqrt_f32(a) = a.sqrt().to_bits();
         floor_f32(a) = floor(a).to_bits();
         ceil_f32(a) = (-floor(-a)).to_bits();
