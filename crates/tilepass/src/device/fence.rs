@@ -26,6 +26,9 @@ impl Fence {
     /// `u64::MAX` once the device is removed.
     pub fn completed_value(&self) -> u64 {
         if self.device().races.is_none() {
+            if self.device().renderer.is_locked() {
+                self.data().pause_if_spinning();
+            }
             return self.data().value();
         }
         self.device().let_queues_finish();

@@ -4,11 +4,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeToInclusive;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Weak};
+use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
 use super::clock::{QueueClock, SignalHistory};
 use crate::identity::Object;
+
+/// A program that reads one value of a fence this often is taken to be waiting for the next.
+const SPINNING_POLLS: u32 = 16;
+/// The longest that such a read waits.
+const PAUSE: Duration = Duration::from_millis(2);
 
 /// It is told what has ended.
 type Waiter = Box<dyn FnOnce(QueueClock) + Send>;
@@ -38,6 +44,8 @@ struct FenceState {
     /// For the queues' waits that have been met, what had ended by then.
     learnt: BTreeMap<FenceCall, QueueClock>,
     last_ticket: Ticket,
+    /// The reads of the present value while the device was busy.
+    polls: u32,
     /// The device is gone, so the value stays at its greatest.
     is_abandoned: bool,
     is_released: bool,
@@ -78,6 +86,16 @@ impl FenceData {
 
     pub fn value(&self) -> u64 {
         self.value.load(Ordering::Acquire)
+    }
+
+    /// Notes a read while the device is busy. A thread that spins on the fence would take a core from the work that it
+    /// waits for, so it is made to pause for the queue's signal.
+    pub fn pause_if_spinning(&self) {
+        let mut state = self.state.lock();
+        state.polls = state.polls.saturating_add(1);
+        if state.polls > SPINNING_POLLS && !state.queued_signals.is_empty() {
+            self.changed.wait_for(&mut state, PAUSE);
+        }
     }
 
     /// The value, and what a reader of it knows to have ended.
@@ -148,6 +166,7 @@ impl FenceData {
     fn set(&self, mut state: MutexGuard<FenceState>, signal: FenceCall, clock: QueueClock) {
         let value = if state.is_abandoned { u64::MAX } else { signal.value };
         self.value.store(value, Ordering::Release);
+        state.polls = 0;
         let FenceState { unmet, met_at_call, history, learnt, .. } = &mut *state;
         history.signal(value, clock);
         let met = unmet.extract_if(up_to(value), |_| true).chain(met_at_call.extract_if(up_to(value), |_| true));
