@@ -1,7 +1,7 @@
 //! The texels that a sample weighs, and how their words are loaded.
 
 use bytemuck::Zeroable;
-use tilepass_lanes::{F32, GROUPS, Group, I32, LaneMask, Simd, U32, quad_pattern};
+use tilepass_lanes::{F32, GROUPS, Group, I32, LaneMask, Row, Simd, U32, quad_pattern};
 
 use crate::Span;
 use crate::memory::Offsets;
@@ -138,6 +138,8 @@ pub(super) struct GroupPlan {
     pub footprints: [[BilinearFootprint; 2]; 2],
     /// In each mip level, the weight of the second depth slice, of 256.
     pub deeper: [Group; 2],
+    /// Makes the size an odd number of cache lines, so that the groups' like fields fall into different sets.
+    _padding: Group,
 }
 
 impl GroupPlan {
@@ -165,6 +167,8 @@ pub(super) struct BatchPlan {
     pub linear: LaneMask,
     /// The lanes that only the general filter can serve.
     pub unusual: LaneMask,
+    /// In x and y, if they lie on one level.
+    pub positions: [Row; 2],
     pub groups: [GroupPlan; GROUPS],
 }
 

@@ -3,7 +3,7 @@
 //! A *position* is the first of two texels along an axis, with the weight of the second in eight bits below it. Most
 //! groups lie inside their image, where the address modes have nothing to do.
 
-use tilepass_lanes::{F32, Group, I32, Level, Mask, Simd, U32, kernel, set_lanes};
+use tilepass_lanes::{F32, GROUPS, Group, I32, Level, Mask, Simd, U32, kernel, set_lanes};
 
 use super::cube;
 use super::footprint::{BatchPlan, BilinearFootprint, active_groups, array_slice, modulo, steps_in_row};
@@ -157,7 +157,10 @@ pub(super) fn locate(
 ) {
     let at_edges = match (request.dimension, plan.is_one_level) {
         (ViewDimension::Texture3D, _) => locate_squares::<true, false>(level, mask, request, coordinates, plan),
-        (_, true) => locate_squares::<false, true>(level, mask, request, coordinates, plan),
+        (_, true) => {
+            find_positions(level, mask, request, coordinates, plan);
+            locate_squares::<false, true>(level, mask, request, coordinates, plan)
+        }
         (_, false) => locate_squares::<false, false>(level, mask, request, coordinates, plan),
     };
     plan.unusual = Default::default();
@@ -170,6 +173,27 @@ pub(super) fn locate(
                     plan.unusual[group] |= locate_at_edges(level, request, mask[group], footprint);
                 }
             }
+        }
+    }
+}
+
+/// Sets each group's positions in the one mip level that all share. A loop for each axis keeps its numbers in registers.
+#[kernel]
+fn find_positions<S: Simd>(
+    s: S,
+    mask: &[u16],
+    request: &SampleRequest,
+    coordinates: &[Input; 3],
+    plan: &mut BatchPlan,
+) {
+    let Some((first_group, _)) = active_groups(mask).next() else { return };
+    let layout = MipLayout::of_all(s, request.view.addressing(), plan.groups[first_group].level.0[0] >> 8);
+    for index in 0..2 {
+        let axis = Axis::new(request, coordinates, index);
+        // Idle groups cost less than a branch.
+        for group in 0..mask.len().min(GROUPS) {
+            let position = axis.position(axis.reduced(s, group), layout.size[index], plan.linear[group], group);
+            position.store(&mut plan.positions[index][group]);
         }
     }
 }
@@ -197,8 +221,8 @@ fn locate_squares<S: Simd, const IS_3D: bool, const IS_ONE_LEVEL: bool>(
     for (group, active) in active_groups(mask) {
         let linear = plan.linear[group];
         let own = &mut plan.groups[group];
-        let u = axes[0].reduced(s, group);
-        let v = axes[1].reduced(s, group);
+        let [u, v] =
+            if IS_ONE_LEVEL { [s.f32(0.0); 2] } else { [axes[0].reduced(s, group), axes[1].reduced(s, group)] };
         let level = s.load(&own.level);
         let has_coarser = !IS_ONE_LEVEL && (level & 255).ne(0).bits() & active != 0;
         own.has_coarser = has_coarser;
@@ -215,8 +239,11 @@ fn locate_squares<S: Simd, const IS_3D: bool, const IS_ONE_LEVEL: bool>(
                 };
             }
             let [width, height, depth] = layout.size;
-            let x = axes[0].position(u, width, linear, group);
-            let y = axes[1].position(v, height, linear, group);
+            let [x, y] = if IS_ONE_LEVEL {
+                [s.load_i32(&plan.positions[0][group]), s.load_i32(&plan.positions[1][group])]
+            } else {
+                [axes[0].position(u, width, linear, group), axes[1].position(v, height, linear, group)]
+            };
             let is_inside = x.as_u32().le(((width - 1) << 8).as_u32()) & y.as_u32().le(((height - 1) << 8).as_u32());
             let mut z = [s.i32(0); 2];
             own.has_deeper[mip % 2] = false;
