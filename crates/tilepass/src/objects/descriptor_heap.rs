@@ -2,11 +2,11 @@
 //!
 //! A handle is a heap's number and an offset, never an address, so following a stale or made-up one is safe.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 use parking_lot::RwLock;
-use rustc_hash::FxHashMap;
 use tilepass_shader::RangeKind;
 use tilepass_texture::{Descriptor, Sampler};
 
@@ -130,7 +130,7 @@ pub(crate) struct DescriptorSlot {
 
 /// The live heaps of a device.
 #[derive(Default)]
-pub(crate) struct DescriptorHeaps(RwLock<FxHashMap<u32, Arc<DescriptorHeapData>>>);
+pub(crate) struct DescriptorHeaps(RwLock<BTreeMap<u32, Arc<DescriptorHeapData>>>);
 
 impl DescriptorHeaps {
     pub fn add(&self, heap: &Arc<DescriptorHeapData>) {

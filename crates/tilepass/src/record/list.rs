@@ -11,8 +11,9 @@ use crate::device::{CommandAllocator, Device, DeviceCore, PipelineState, named};
 use crate::identity::Object;
 use crate::objects::AllocatorUse;
 
+#[expect(clippy::large_enum_variant, reason = "a box would be made and freed at every reset")]
 pub(super) enum ListPhase {
-    Recording(Box<ListRecorder>),
+    Recording(ListRecorder),
     /// `Close` failed.
     Unusable,
     Closed(Arc<RecordedList>),
@@ -69,7 +70,7 @@ impl CommandList {
         require!(!matches!(self.phase, ListPhase::Recording(_)), ListIsOpen, "{} is still recording", self.object);
         let recorder =
             ListRecorder::new(self.device.clone(), self.object.clone(), self.kind, allocator.data().lease(self.kind)?);
-        self.phase = ListPhase::Recording(Box::new(recorder));
+        self.phase = ListPhase::Recording(recorder);
         if let Some(pipeline) = pipeline {
             self.set_pipeline_state(pipeline);
         }

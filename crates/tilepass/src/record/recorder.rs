@@ -1,6 +1,6 @@
 //! The state of a list while it records.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
 use tilepass_raster::Topology;
@@ -60,7 +60,7 @@ impl ListCall {
 }
 
 /// What `ClearState` resets.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct BoundState {
     pub pipeline: Option<Arc<PipelineData>>,
     pub topology: Option<Topology>,
@@ -69,6 +69,14 @@ pub(super) struct BoundState {
     pub arguments: [Arc<RootArguments>; 2],
     /// No targets have been set since a pass ended.
     pub is_after_pass: bool,
+}
+
+impl BoundState {
+    /// Lists share its parts until they change them.
+    fn initial() -> BoundState {
+        static INITIAL: LazyLock<BoundState> = LazyLock::new(BoundState::default);
+        INITIAL.clone()
+    }
 }
 
 pub(super) struct ListRecorder {
@@ -97,7 +105,7 @@ impl ListRecorder {
         ListRecorder {
             device,
             kind,
-            bound: BoundState::default(),
+            bound: BoundState::initial(),
             position: ListPosition {
                 list,
                 call: "Reset",
