@@ -46,9 +46,15 @@ pub(super) fn touch_sample<S: Simd>(
     view: &TextureView,
     plan: &BatchPlan,
 ) {
+    let addressing = view.addressing();
+    let has_one_image = plan.is_one_level && addressing.size[2].0[0] == 1;
+    let needs_one_lane = has_one_image && view.texture().read_logging() != ReadLogging::Texels;
     for (group, active) in active_groups(mask) {
         let own = &plan.groups[group];
         let active = active & touches.lanes[group];
+        if needs_one_lane && active != 0 && own.footprint(0, 0).is_square {
+            return touch_footprint(s, touches, view, own.footprint(0, 0), [active; 4]);
+        }
         for mip in 0..own.mips() {
             let in_level = if mip == 0 { active } else { active & (s.load(&own.level) & 255).ne(0).bits() };
             for slice in 0..own.slices(mip) {
