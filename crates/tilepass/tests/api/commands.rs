@@ -118,3 +118,21 @@ fn descriptors_are_copied_as_far_as_both_sides_reach() {
     g.list.clear_render_target_view(copy, [1.0, 0.0, 0.0, 1.0], &[]);
     assert_eq!(corner(g, &target), RED);
 }
+
+#[test]
+fn a_thread_that_spins_on_a_fence_sees_the_finished_work() {
+    let g = &mut Gpu::new(Check::Rules);
+    let target = set_up(g);
+    g.list.set_root_constants(Graphics, CONSTANTS, 0, &constants(RED));
+    g.list.draw(0..3, 0..2000);
+    g.list.set_root_constants(Graphics, CONSTANTS, 0, &constants(GREEN));
+    g.list.draw(0..3, 0..1);
+    g.list.close().unwrap();
+    let fence = g.device.create_fence(0).unwrap();
+    g.queue.execute_command_lists(&[&g.list]);
+    g.queue.signal(&fence, 1).unwrap();
+    while fence.completed_value() == 0 {}
+    let mut texel = Vec::new();
+    target.read_from_subresource(0, Some(Volume::sized(1, 1, 1)), |_, row| texel = row.to_vec()).unwrap();
+    assert_eq!(texel, GREEN);
+}
