@@ -108,7 +108,7 @@ impl ShaderEffects {
         let Some(TouchedBytes { uses, sampled }) = logged else {
             let texture = access.resource.texture.as_ref().filter(|_| access.usage == BarrierAccess::SHADER_RESOURCE);
             if texture.is_some_and(|texture| texture.read_logging() == ReadLogging::Views) {
-                self.touches.push(Touch::of_access(access, agent(stage, false)));
+                self.touches.push(Touch { is_whole_view: true, ..Touch::of_access(access, agent(stage, false)) });
             }
             return;
         };

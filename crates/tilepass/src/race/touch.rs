@@ -40,6 +40,8 @@ pub(crate) struct Touch {
     pub(super) changed: ByteSet,
     /// Only some of the bytes were touched, and it is not known which.
     pub(super) is_vague: bool,
+    /// It stands for reads anywhere in a view, which is exact enough for all writes that need a transition.
+    pub(super) is_whole_view: bool,
     pub(super) agent: Agent,
     /// A sync scope covers it if it has one of these.
     pub(super) stages: BarrierSync,
@@ -79,6 +81,7 @@ impl Touch {
             changed: if is_read { ByteSet::default() } else { bytes.clone() },
             bytes,
             is_vague: false,
+            is_whole_view: false,
             agent,
             stages: access.stage.stages(),
             usage: access.usage,
@@ -93,9 +96,13 @@ impl Touch {
         self.used != ElementUse::Read
     }
 
+    fn is_discard(&self) -> bool {
+        self.agent == Agent::MergerOrCopier && self.usage.is_empty()
+    }
+
     pub(super) fn is_alike(&self, other: &Touch) -> bool {
         (self.used, self.agent, self.stages, self.usage) == (other.used, other.agent, other.stages, other.usage)
-            && self.is_vague == other.is_vague
+            && (self.is_vague, self.is_whole_view) == (other.is_vague, other.is_whole_view)
             && self.bytes == other.bytes
             && self.changed == other.changed
     }
@@ -149,8 +156,11 @@ impl Touch {
         if !depends_on_order {
             return None;
         }
-        let is_unsure =
-            |vague: &Touch, other: &Touch| vague.is_vague && (other.is_vague || !other.bytes.contains(&vague.bytes));
+        let is_unsure = |own: &Touch, other: &Touch| {
+            // A discard needs no transition.
+            let is_vague = own.is_vague || own.is_whole_view && other.is_discard();
+            is_vague && (other.is_vague || !other.bytes.contains(&own.bytes))
+        };
         if is_unsure(self, later) || is_unsure(later, self) {
             later.resource.texture.iter().for_each(|texture| texture.expect_partial_writes());
             return None;

@@ -196,3 +196,27 @@ fn a_skipped_kind_is_not_looked_for() {
     gpu.load(&words, 0);
     assert_eq!(faults(&gpu.finish()), NOTHING);
 }
+
+#[test]
+fn a_discard_beside_the_sampled_texels_is_no_race_in_any_state() {
+    let right = Rect::new(60, 0, 100, 60);
+    for state in [None, Some(ResourceStates::PIXEL_SHADER_RESOURCE)] {
+        let sampling_then_discarding = |rect: Rect| {
+            found(|gpu, _| {
+                let atlas = gpu.make("atlas", STORAGE);
+                let screen = gpu.make("screen", COLOR);
+                state.into_iter().for_each(|state| gpu.transition(&atlas, state));
+                let call = |list: &mut CommandList| {
+                    list.set_root_descriptor_table(BindPoint::Graphics, IMAGE, atlas.srv.unwrap());
+                    list.draw(0..4, 0..1);
+                };
+                let sample = Draw { pixel_shader: "ps_filter", call: Some(&call), ..fill(LEFT) };
+                gpu.implicit_pass(&screen, None, &[sample]);
+                gpu.list.discard_resource(&atlas.resource, Some(DiscardRegion { subresources: 0..1, rects: &[rect] }));
+            })
+        };
+        assert_eq!(sampling_then_discarding(right), NOTHING, "{state:?}");
+        let races = sampling_then_discarding(WHOLE);
+        assert!(matches!(&races[..], [race] if race.starts_with("error barrier atlas race")), "{races:?}");
+    }
+}
