@@ -32,8 +32,6 @@ def install() -> None:
     for package in BINARIES:
         archive = subprocess.check_output(["npm", "pack", "--silent", package], cwd=WORK, text=True).strip()
         subprocess.run(["tar", "--extract", "--file", archive], cwd=WORK, check=True)
-    lavapipe = ["--prefix", str(WORK / "lavapipe"), "--channel", "conda-forge", "mesa-lavapipe=26"]
-    subprocess.run(["micromamba", "create", "--yes", "--quiet", *lavapipe], check=True)
     stamp.write_text(wanted)
 
 
@@ -93,8 +91,8 @@ class Scene:
         return self._draw(name, [*command, *self.arguments, *arguments], env or {})
 
     def on_lavapipe(self) -> Drawing:
-        driver = next(WORK.glob("lavapipe/share/vulkan/icd.d/lvp_icd*.json"))
-        return self._draw(f"{self.name}.lavapipe", ["node", *self.arguments], {"VK_DRIVER_FILES": str(driver)})
+        driver = subprocess.check_output([HERE.parents[1] / ".ci/lavapipe"], text=True).strip()
+        return self._draw(f"{self.name}.lavapipe", ["node", *self.arguments], {"VK_DRIVER_FILES": driver})
 
     def _draw(self, name: str, command: list[str], env: Mapping[str, str]) -> Drawing:
         pictures = WORK / f"{name}.rgba"
