@@ -60,7 +60,6 @@ impl ListCall {
 }
 
 /// What `ClearState` resets.
-#[derive(Clone, Default)]
 pub(super) struct BoundState {
     pub pipeline: Option<Arc<PipelineData>>,
     pub topology: Option<Topology>,
@@ -71,11 +70,18 @@ pub(super) struct BoundState {
     pub is_after_pass: bool,
 }
 
-impl BoundState {
-    /// Lists share its parts until they change them.
-    fn initial() -> BoundState {
-        static INITIAL: LazyLock<BoundState> = LazyLock::new(BoundState::default);
-        INITIAL.clone()
+impl Default for BoundState {
+    /// Lists share these parts until they change them.
+    fn default() -> BoundState {
+        static DRAW: LazyLock<Arc<DrawState>> = LazyLock::new(Arc::default);
+        static ARGUMENTS: LazyLock<[Arc<RootArguments>; 2]> = LazyLock::new(Default::default);
+        BoundState {
+            pipeline: None,
+            topology: None,
+            draw: DRAW.clone(),
+            arguments: ARGUMENTS.clone(),
+            is_after_pass: false,
+        }
     }
 }
 
@@ -105,7 +111,7 @@ impl ListRecorder {
         ListRecorder {
             device,
             kind,
-            bound: BoundState::initial(),
+            bound: BoundState::default(),
             position: ListPosition {
                 list,
                 call: "Reset",
