@@ -17,8 +17,12 @@ fn set_up(g: &mut Gpu) -> Resource {
 }
 
 fn corner(g: &mut Gpu, target: &Resource) -> Vec<u8> {
-    let mut texel = Vec::new();
     g.submit();
+    first_texel(target)
+}
+
+fn first_texel(target: &Resource) -> Vec<u8> {
+    let mut texel = Vec::new();
     target.read_from_subresource(0, Some(Volume::sized(1, 1, 1)), |_, row| texel = row.to_vec()).unwrap();
     texel
 }
@@ -132,7 +136,5 @@ fn a_thread_that_spins_on_a_fence_sees_the_finished_work() {
     g.queue.execute_command_lists(&[&g.list]);
     g.queue.signal(&fence, 1).unwrap();
     while fence.completed_value() == 0 {}
-    let mut texel = Vec::new();
-    target.read_from_subresource(0, Some(Volume::sized(1, 1, 1)), |_, row| texel = row.to_vec()).unwrap();
-    assert_eq!(texel, GREEN);
+    assert_eq!(first_texel(&target), GREEN);
 }
