@@ -34,11 +34,12 @@ pub use pipeline::{LinkError, Pipeline, PipelineDesc};
 pub use read_log::Observer;
 pub use renderer::{Config, Renderer};
 pub use state::{
-    Blend, BlendComponent, BlendOp, BlendState, CullMode, DepthStencilState, FillMode, IndexFormat, InputElement,
-    InputRate, LineMode, LogicOp, MAX_TARGETS, MAX_VERTEX_BUFFERS, MAX_VIEWPORTS, RasterizerState, ResolveMode,
-    SamplePattern, StencilFace, StencilOp, StreamOutputEntry, StreamOutputState, TargetBlend, Topology, Viewport,
+    Blend, BlendComponent, BlendOp, BlendState, CullMode, DepthBias, DepthStencilState, FillMode, IndexFormat,
+    InputElement, InputRate, LineMode, LogicOp, MAX_TARGETS, MAX_VERTEX_BUFFERS, MAX_VIEWPORTS, RasterizerState,
+    ResolveMode, SHADING_RATE_TILE, SamplePattern, ShadingRate, ShadingRateCombiner, ShadingRates, StencilFace,
+    StencilOp, StreamOutputEntry, StreamOutputState, TargetBlend, Topology, ViewInstanceLocation, Viewport,
 };
 pub use work::{
-    Attachment, Chain, ChainOutcome, Counters, Dispatch, Draw, DrawRange, DynamicState, IndexBuffer, Load, Pass,
-    Shaders, Statistic, StreamTarget, VertexBuffer, Work,
+    Attachment, Chain, ChainOutcome, Counters, Dispatch, Draw, DrawRange, DynamicState, IndexBuffer, Load,
+    MOST_MESH_GROUPS, Pass, RayDispatch, Shaders, Statistic, StreamTarget, VertexBuffer, Work, mesh_groups_fit,
 };

@@ -5,15 +5,18 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::Mutex;
 use tilepass_lanes::Level;
-use tilepass_shader::{Executor, Hung, Overrun, Threads};
+use tilepass_shader::{Executor, Hung, Overrun, RayPipeline, Threads};
 use tilepass_texture::{ReadSet, Rect, Surface};
 
 use crate::geometry::{Chunk, GeometryStages, GeometryWorker, Job, Jobs};
-use crate::prepare::{Grid, LARGEST_AREA, PreparedChain, PreparedDispatch, PreparedDraw, PreparedWork, ScreenMapping};
+use crate::prepare::{
+    DispatchContext, Grid, LARGEST_AREA, MeshLaunch, PreparedChain, PreparedDispatch, PreparedDraw, PreparedWork,
+    ScreenMapping,
+};
 use crate::read_log::{ReadLog, WorkHandle};
 use crate::tile::{ChainProgress, Scene, Tile};
 use crate::workers::Workers;
-use crate::{Attachment, Chain, ChainOutcome, Dispatch, Load, Observer, ResolveOperation};
+use crate::{Attachment, Chain, ChainOutcome, Dispatch, Load, Observer, RayDispatch, ResolveOperation};
 
 /// Below this many pixels or threads, waking another worker costs more than it saves.
 const WORTH_SHARING: u64 = 1 << 14;
@@ -21,6 +24,8 @@ const WORTH_SHARING: u64 = 1 << 14;
 const MOST_VERTICES: u64 = 1 << 28;
 /// Of one dispatch.
 const MOST_THREADS: u64 = 1 << 30;
+/// Of one draw's amplification shader, whose payloads are all kept until its meshes are binned.
+const MOST_PAYLOAD_BYTES: u64 = 1 << 31;
 /// Rows that a worker takes at a time from a clear, a copy or a resolve: whole blocks of marks.
 const BAND_ROWS: u32 = 32;
 
@@ -81,8 +86,13 @@ impl Renderer {
 
     pub fn render(&mut self, chain: &Chain, observer: Option<&dyn Observer>) -> Result<ChainOutcome, Hung> {
         let prepared_chain = &PreparedChain::new(chain, observer, self.config.instruction_limit);
-        let items = prepared_chain.items();
+        let mut items = prepared_chain.items();
+        self.launch_meshes(&mut items)?;
         items.iter().enumerate().try_for_each(|(work, (_, item))| match item {
+            PreparedWork::Draw(PreparedDraw { draw, launches: Some(launches), .. }) => {
+                let threads = draw.shaders.vertex.shader().reflection().thread_group.iter().product::<u32>();
+                admit(work, launches.groups.saturating_mul(threads.into()), "threads", MOST_THREADS)
+            }
             PreparedWork::Draw(PreparedDraw { draw, .. }) => {
                 admit(work, u64::from(draw.range.count) * u64::from(draw.range.instances), "vertices", MOST_VERTICES)
             }
@@ -121,6 +131,53 @@ impl Renderer {
         }
         self.spare_chunks = binning.spare;
         Ok(ChainOutcome { reads: self.take_reads(), load_needed: progress.loads_needed() })
+    }
+
+    /// Runs the amplification shaders first, so that the groups which they launch can be shared like any primitives.
+    fn launch_meshes(&mut self, items: &mut [(usize, PreparedWork)]) -> Result<(), Hung> {
+        let mut tasks = Vec::new();
+        let mut all_threads = 0;
+        for (work, (_, item)) in items.iter_mut().enumerate() {
+            let PreparedWork::Draw(PreparedDraw { draw, launches, .. }) = item else { continue };
+            if draw.pipeline.mesh().is_none() {
+                continue;
+            }
+            let launches = launches.insert(Box::default());
+            let Some(shader) = &draw.shaders.amplification else {
+                launches.push(MeshLaunch { groups: draw.groups, payload: Box::default() });
+                continue;
+            };
+            let reflection = shader.shader().reflection();
+            let groups = draw.groups.into_iter().map(u64::from).product::<u64>();
+            let payload_bytes = reflection.mesh.as_ref().map_or(0, |mesh| u64::from(mesh.payload_bytes));
+            admit(work, groups * payload_bytes, "bytes of payloads", MOST_PAYLOAD_BYTES)?;
+            let threads = u64::from(reflection.thread_group.iter().product::<u32>());
+            let part = 2048u64.div_ceil(threads);
+            tasks.extend(
+                (0..groups)
+                    .step_by(part as usize)
+                    .map(|first| (work, first..groups.min(first + part), OnceLock::new())),
+            );
+            all_threads += groups * threads;
+        }
+        if !tasks.is_empty() {
+            self.share(tasks.len() as u64, all_threads * 4, |worker, task| {
+                let (work, groups, launched) = &tasks[task as usize];
+                if let (_, PreparedWork::Draw(prepared)) = &items[*work]
+                    && let Some(shader) = &prepared.draw.shaders.amplification
+                {
+                    let mut stages = GeometryStages { prepared, executor: &mut worker.executor, log: &mut worker.log };
+                    _ = launched.set(stages.amplify(shader, groups.clone())?);
+                }
+                Ok(())
+            })?;
+        }
+        for (work, _, launched) in tasks {
+            if let (_, PreparedWork::Draw(PreparedDraw { launches: Some(launches), .. })) = &mut items[work] {
+                launched.into_inner().into_iter().flatten().for_each(|launch| launches.push(launch));
+            }
+        }
+        Ok(())
     }
 
     /// Runs geometry jobs until they end or the bins are full.
@@ -164,12 +221,8 @@ impl Renderer {
 
     /// Runs a dispatch outside any chain, and returns its undefined reads. To the observer it is work number 0.
     pub fn dispatch(&mut self, dispatch: &Dispatch, observer: Option<&dyn Observer>) -> Result<ReadSet, Hung> {
-        let launch = PreparedDispatch {
-            dispatch,
-            handle: WorkHandle { observer, pass: 0, work: 0 },
-            instruction_limit: self.config.instruction_limit,
-            long_batches: &AtomicU64::new(0),
-        };
+        let long_batches = &AtomicU64::new(0);
+        let launch = PreparedDispatch { dispatch, context: self.lone_context(observer, long_batches) };
         let groups = dispatch.group_count();
         let size = u64::from(dispatch.group_size().iter().product::<u32>().max(1));
         // A thread's cost is unknown, so even a small dispatch is cut into a few parts for each worker.
@@ -181,6 +234,40 @@ impl Renderer {
             launch.run(&mut worker.executor, threads, None, &mut worker.log)
         })?;
         Ok(self.take_reads().pop().map(|(_, reads)| reads).unwrap_or_default())
+    }
+
+    /// The same for rays.
+    pub fn dispatch_rays(
+        &mut self,
+        RayDispatch { pipeline, size }: &RayDispatch,
+        observer: Option<&dyn Observer>,
+    ) -> Result<ReadSet, Hung> {
+        let long_batches = &AtomicU64::new(0);
+        let context = self.lone_context(observer, long_batches);
+        let threads = size.iter().map(|&side| u64::from(side)).fold(1, u64::saturating_mul);
+        admit(0, threads, "threads", MOST_THREADS)?;
+        let batches = RayPipeline::batches(*size);
+        let part = batches.div_ceil(8 * self.threads.count() as u64).clamp(1, 8);
+        self.share(batches.div_ceil(part), threads * 64, |worker, task| {
+            context.run(&mut worker.executor, true, None, &mut worker.log, |executor, environment, report| {
+                executor.dispatch_rays(
+                    pipeline,
+                    *size,
+                    task * part..batches.min((task + 1) * part),
+                    environment,
+                    report,
+                )
+            })
+        })?;
+        Ok(self.take_reads().pop().map(|(_, reads)| reads).unwrap_or_default())
+    }
+
+    fn lone_context<'a>(&self, observer: Option<&'a dyn Observer>, long_batches: &'a AtomicU64) -> DispatchContext<'a> {
+        DispatchContext {
+            handle: WorkHandle { observer, pass: 0, work: 0 },
+            instruction_limit: self.config.instruction_limit,
+            long_batches,
+        }
     }
 
     /// Resolves from memory. Marks go along.

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use tilepass_ray::StructureSource;
 use tilepass_texture::Descriptor;
 
 use crate::fault::{FaultSet, IndexSpan, ShaderFault};
@@ -14,7 +15,7 @@ use crate::ir::Kind;
 use crate::marks::MarkSources;
 use crate::native::Executable;
 use crate::program::{Operand, Program, Storage};
-use crate::{Shader, ShaderTouches};
+use crate::{Misuse, Shader, ShaderTouches};
 
 /// What one [`BindingRange`](crate::BindingRange) refers to.
 #[derive(Clone, Default)]
@@ -88,12 +89,14 @@ pub struct BoundShader {
     pub(crate) bindings: Bindings,
     /// Present if runs log the bytes that they touch.
     pub touches: Option<ShaderTouches>,
+    /// Without it, every ray misses.
+    pub structures: Option<Arc<dyn StructureSource>>,
     pub(crate) tracking: Option<MarkSources>,
     /// Of the plain program, and then of the tracked one.
     uniforms: SmallVec<[u32; 24]>,
     /// Whether some thread has reached an instruction on each range. Empty unless that is recorded.
     used_ranges: SmallVec<[AtomicBool; 16]>,
-    /// Made when an inspected shader first has something to keep.
+    /// Made when there is first something to keep.
     notes: OnceLock<Box<InspectionNotes>>,
 }
 
@@ -101,6 +104,8 @@ pub struct BoundShader {
 #[derive(Default)]
 pub(crate) struct InspectionNotes {
     found: Mutex<SharedFaults>,
+    /// The least of each variant, by its draw or dispatch.
+    misuses: Mutex<Vec<(usize, Misuse)>>,
     replay: OnceLock<Option<BoundShader>>,
     /// By range.
     may_change: OnceLock<Vec<bool>>,
@@ -147,6 +152,7 @@ impl BoundShader {
             shader,
             bindings,
             touches: None,
+            structures: None,
             tracking,
             uniforms,
             used_ranges: SmallVec::new(),
@@ -214,9 +220,31 @@ impl BoundShader {
         faults.iter().collect()
     }
 
+    /// `work` is the number of the draw or dispatch.
+    #[cold]
+    pub fn note_misuse(&self, work: usize, misuse: Misuse) {
+        let mut known = self.notes().misuses.lock().unwrap_or_else(PoisonError::into_inner);
+        match known.iter_mut().find(|(_, other)| std::mem::discriminant(other) == std::mem::discriminant(&misuse)) {
+            Some(other) => *other = (*other).min((work, misuse)),
+            None => known.push((work, misuse)),
+        }
+    }
+
+    /// Those noted since the last call, in order.
+    #[inline]
+    pub fn take_misuses(&self) -> Vec<(usize, Misuse)> {
+        let Some(notes) = self.notes.get() else { return Vec::new() };
+        let mut misuses = std::mem::take(&mut *notes.misuses.lock().unwrap_or_else(PoisonError::into_inner));
+        misuses.sort_unstable();
+        misuses
+    }
+
     /// The shader that replays this one's batches, with the same resources.
     pub(crate) fn replaying(&self) -> Option<&BoundShader> {
-        let bind = || Some(Self::new(self.shader.replaying()?.clone(), self.bindings.clone(), Checking::Off));
+        let bind = || {
+            let bound = Self::new(self.shader.replaying()?.clone(), self.bindings.clone(), Checking::Off);
+            Some(Self { structures: self.structures.clone(), ..bound })
+        };
         self.notes().replay.get_or_init(bind).as_ref()
     }
 
@@ -302,7 +330,7 @@ pub(crate) fn evaluate_scalar(kind: Kind, args: [u32; 3], program: &Program, bin
         Kind::ConstantLoad(range) => bindings[range as usize].constant(args[0], args[1]),
         Kind::Load(array) => match &program.arrays[array as usize] {
             Storage::Table(words) => words.get(args[0] as usize).map_or(0, |&word| word),
-            Storage::Private(_) | Storage::Shared(_) => unreachable!("only tables are pure"),
+            Storage::Private(_) | Storage::Shared(_) | Storage::Payload => unreachable!("only tables are pure"),
         },
         _ => unreachable!("{kind:?} is not pure"),
     }

@@ -17,11 +17,14 @@ mod front;
 mod inspect;
 mod ir;
 mod lane_sets;
+mod library;
 pub mod limits;
 mod listing;
 mod marks;
+mod misuse;
 mod native;
 mod optimise;
+mod options;
 mod program;
 mod reflection;
 mod shader;
@@ -37,9 +40,14 @@ pub use exec::{
     AttributeEvaluator, BatchMarks, EmittedVertex, Environment, Evaluation, Executor, Invocation, Landing, Output,
     SuspectCallback, Threads, Windows,
 };
+pub use exec::{DrawValues, GroupOutputs, RayPipeline, RayTable, RecordShaders, ShaderTable, TableEntry};
 pub use fault::{Boundary, FaultKind, OtherThread, ShaderFault, ThreadName, ViewSort, WordUse};
 pub use inspect::RangeSource;
+pub use library::{HitGroupNames, Library, LibraryExport, LibrarySubobject, SubobjectValue};
 pub use listing::Listing;
+pub use misuse::Misuse;
+pub use options::CompileOptions;
+pub use reflection::{BARYCENTRIC_REGISTER, MeshDeclarations, RaySizes, StagedArray};
 pub use reflection::{
     BindingRange, ComponentType, Domain, GeometryDeclarations, InputPrimitive, NO_REGISTER, OutputTopology,
     Partitioning, REGISTERS, RangeKind, Reflection, ResourceKind, ShaderFlags, SignatureElement, Stage, SystemValue,

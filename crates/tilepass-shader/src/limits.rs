@@ -24,5 +24,20 @@ pub const DEFAULT_INSTRUCTION_LIMIT: u64 = 1 << 28;
 pub const LONG_BATCH: u64 = 1 << 14;
 /// The long batches of a pass or a dispatch may together run this many times the limit of one.
 pub const LONG_BATCHES_PER_LIMIT: u64 = 16;
-/// Lanes in a wave (`WaveGetLaneCount`), whatever the SIMD level.
+/// The sizes that a wave can have.
+pub const WAVE_SIZES: [u32; 6] = [4, 8, 16, 32, 64, 128];
+
+/// Words that a group of a mesh or amplification shader hands on: 32 registers for 256 vertices and 256 primitives.
+pub const STAGED_WORDS: usize = 1 << 17;
+
+/// Words in a payload, or in the parameter of a callable shader.
+pub const PAYLOAD_WORDS: u32 = 1 << 13;
+
+/// Callable shaders and rays within each other.
+pub const RAY_CALL_DEPTH: u32 = 64;
+
+/// Ray queries that a shader declares.
+pub const RAY_QUERIES: usize = 256;
+
+/// Lanes in a wave (`WaveGetLaneCount`) unless the shader or the user chooses otherwise, whatever the SIMD level.
 pub const WAVE_SIZE: u32 = 16;

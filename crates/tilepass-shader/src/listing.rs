@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::front::Purpose;
 use crate::ir::Function;
 use crate::shader::read;
-use crate::{BindingRange, RangeKind, ResourceKind, Shader, Stage};
+use crate::{BindingRange, RangeKind, ResourceKind, Shader};
 
 /// Displays what a shader declares, and its IR before and after optimising. It holds no text from the shader.
 #[derive(Debug)]
@@ -18,7 +18,7 @@ pub struct Listing {
 impl Listing {
     /// Compiles a DXBC or DXIL container. It fails as [`Shader::parse`] does.
     pub fn new(bytes: &[u8]) -> Result<Self> {
-        let translation = read(bytes, Purpose::Running)?;
+        let translation = read(bytes, Purpose::Running, Default::default())?;
         Ok(Self { translated: translation.function.clone(), shader: Shader::compile(translation, &mut |_, _| {})? })
     }
 }
@@ -28,7 +28,7 @@ impl fmt::Display for Listing {
         let reflection = self.shader.reflection();
         let (major, minor) = reflection.model;
         writeln!(f, "; {:?} shader, model {major}.{minor}", reflection.stage)?;
-        if reflection.stage == Stage::Compute {
+        if reflection.stage.has_groups() {
             writeln!(f, "; threads in a group: {:?}", reflection.thread_group)?;
         }
         for (index, range) in reflection.ranges.iter().enumerate() {

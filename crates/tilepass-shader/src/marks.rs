@@ -5,7 +5,9 @@
 
 use tilepass_lanes::{Mask, Simd, U32};
 
-use crate::ir::{Args, Array, ArrayId, DescriptorAccess, Function, Instruction, Kind, Op, Role, Value, WaveOp};
+use crate::ir::{
+    Args, Array, ArrayId, Combine, DescriptorAccess, Function, Instruction, Kind, Op, Role, Value, WaveOp,
+};
 use crate::optimise::{Folded, fold};
 
 /// The bits that a caller puts on inputs.
@@ -72,7 +74,10 @@ pub fn add_marks(function: &mut Function, tracking: MarkSources) {
     }
     // Each array gets a twin that holds its marks.
     let arrays = function.arrays.len() as ArrayId;
-    let twin = |array: &Array| if let Array::Table(_) = array { Array::Private { words: 0 } } else { array.clone() };
+    let twin = |array: &Array| match array {
+        Array::Private { .. } | Array::Shared { .. } => array.clone(),
+        Array::Table(_) | Array::Staged { .. } | Array::Payload => Array::Private { words: 0 },
+    };
     function.arrays.extend(function.arrays.iter().map(twin).collect::<Vec<_>>());
 
     let mut marker = MarkInserter { function, tracking, marks, arrays, body: Vec::new() };
@@ -116,7 +121,7 @@ impl MarkInserter<'_> {
             Kind::Access(access) => self.access(value, access, &args),
             Kind::Load(array) | Kind::Store(array) | Kind::Atomic(array, _) => self.array_access(kind, array, &args),
             Kind::Wave(op) => self.wave_mark(op, &args),
-            Kind::Discard | Kind::Emit { .. } => self.reach(&args),
+            Kind::Discard | Kind::Emit { .. } | Kind::Ray(_) => self.reach(&args),
             Kind::Outputs => {
                 self.function[value].args.extend(args.iter().map(|arg| self.marks[arg.index()]));
                 Value::ZERO
@@ -238,7 +243,8 @@ impl MarkInserter<'_> {
         let twin = self.arrays + array;
         let mut stored = self.union(&args[1..]);
         match self.function.arrays[array as usize] {
-            Array::Table(_) => return Value::ZERO,
+            Array::Table(_) | Array::Payload => return Value::ZERO,
+            Array::Staged { .. } => return self.reach(&args[1..]),
             Array::Shared { .. } => stored = self.export(stored),
             Array::Private { .. } => {}
         }
@@ -267,12 +273,11 @@ impl MarkInserter<'_> {
                 self.alu(Op::Or, &[read, self.marks[args[1].index()]])
             }
             _ => {
-                let mut marked_lanes = self.emit(Kind::Wave(WaveOp::Ballot), &[exported]);
-                if matches!(op, WaveOp::Reduce(_)) {
-                    marked_lanes = self.alu(Op::And, &[marked_lanes, args[0]]);
-                }
-                let foreign = self.function.constant(FOREIGN);
-                self.alu(Op::Select, &[marked_lanes, foreign, Value::ZERO])
+                let everyone = [self.function.constant(u32::MAX); 4];
+                let lanes = if matches!(op, WaveOp::Reduce(_)) { &args[4..] } else { &everyone };
+                let operands = [&[exported, Value::ZERO, Value::ZERO, Value::ZERO], lanes].concat();
+                let any = self.emit(Kind::Wave(WaveOp::Reduce(Combine::Narrow(Op::Or))), &operands);
+                self.emit(Kind::Result(0), &[any])
             }
         }
     }

@@ -18,7 +18,30 @@ pub enum Stage {
     Geometry,
     Pixel,
     Compute,
+    Amplification,
+    Mesh,
+    RayGeneration,
+    Intersection,
+    AnyHit,
+    ClosestHit,
+    Miss,
+    Callable,
 }
+
+impl Stage {
+    /// Whether its threads run in groups.
+    pub fn has_groups(self) -> bool {
+        matches!(self, Self::Compute | Self::Amplification | Self::Mesh)
+    }
+
+    pub fn is_ray_tracing(self) -> bool {
+        use Stage::*;
+        matches!(self, RayGeneration | Intersection | AnyHit | ClosestHit | Miss | Callable)
+    }
+}
+
+/// Stands for `SV_Barycentrics` among a pixel shader's inputs.
+pub const BARYCENTRIC_REGISTER: u8 = 2 * REGISTERS as u8;
 
 /// Everything that the rest of the device needs to know of a shader.
 #[derive(Clone, Debug, Default)]
@@ -32,12 +55,19 @@ pub struct Reflection {
     pub entry_point: Option<String>,
     pub inputs: Vec<SignatureElement>,
     pub outputs: Vec<SignatureElement>,
-    /// Written by a hull shader, read by a domain shader.
+    /// Written by a hull shader, read by a domain shader. Of a mesh shader, the attributes of its primitives.
     pub patch_constants: Vec<SignatureElement>,
     /// A [`BoundShader`](crate::BoundShader) takes one binding for each.
     pub ranges: Vec<BindingRange>,
     pub flags: ShaderFlags,
-    /// `numthreads` of a compute shader.
+    /// The lanes of its waves.
+    pub wave_size: u32,
+    /// The least and the greatest size that its `[WaveSize]` allows.
+    pub declared_wave_sizes: Option<[u32; 2]>,
+    /// Of a mesh or an amplification shader.
+    pub mesh: Option<MeshDeclarations>,
+    pub ray_sizes: RaySizes,
+    /// `numthreads` of a compute, mesh or amplification shader.
     pub thread_group: [u32; 3],
     pub geometry: Option<GeometryDeclarations>,
     /// Of a hull or a domain shader.
@@ -51,6 +81,11 @@ pub struct Reflection {
 }
 
 impl Reflection {
+    /// Whether it, or a shader that it calls, may trace a ray.
+    pub fn traces_rays(&self) -> bool {
+        self.flags.uses_ray_queries || self.stage.is_ray_tracing()
+    }
+
     pub fn input_element(&self, wire: Wire) -> Option<&SignatureElement> {
         self.element(&self.inputs, wire)
     }
@@ -91,6 +126,13 @@ pub struct ShaderFlags {
     pub depends_on_thread_order: bool,
     /// Compiled with `-denorm preserve`.
     pub keeps_denormals: bool,
+    /// `[WaveOpsIncludeHelperLanes]`.
+    pub waves_include_helpers: bool,
+    pub uses_ordered_views: bool,
+    pub uses_ray_queries: bool,
+    pub writes_sampler_feedback: bool,
+    /// Traces or calls, or hands a payload back.
+    pub takes_part_in_rays: bool,
 }
 
 impl ShaderFlags {
@@ -146,7 +188,9 @@ pub enum SystemValue {
     DepthLessEqual,
     Coverage,
     StencilRef,
-    /// A `D3D_NAME` of a feature that we lack.
+    ShadingRate,
+    CullPrimitive,
+    /// Any other `D3D_NAME`, which no earlier stage gives.
     Other(u32),
 }
 
@@ -167,6 +211,8 @@ pub struct BindingRange {
     pub uses_counter: bool,
     /// It is `globallycoherent`; of a heap, some resource taken from it is.
     pub is_coherent: bool,
+    /// It is rasterizer-ordered; of a heap, some resource taken from it is.
+    pub is_ordered: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -199,6 +245,7 @@ pub enum ResourceKind {
     Texture3D,
     TextureCube,
     TextureCubeArray,
+    AccelerationStructure,
 }
 
 /// The declarations of a geometry shader.
@@ -282,4 +329,30 @@ pub enum TessellatorOutput {
     Line,
     TriangleCw,
     TriangleCcw,
+}
+
+/// Words that a thread group leaves for the next stage. See [`GroupOutputs`](crate::GroupOutputs).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct StagedArray(pub(crate) u32);
+
+/// The declarations of a mesh shader. An amplification shader has only the first three.
+#[derive(Clone, Debug, Default)]
+pub struct MeshDeclarations {
+    /// The vertices and the primitives that a group made, or the groups that it launched along x, y and z.
+    pub counts: StagedArray,
+    pub payload_bytes: u32,
+    pub payload: Option<StagedArray>,
+    pub max_vertices: u32,
+    pub max_primitives: u32,
+    /// For each of a primitive's two or three corners, its vertex.
+    pub indices: Vec<StagedArray>,
+    pub vertex_outputs: Vec<(OutputSlot, StagedArray)>,
+    pub primitive_outputs: Vec<(OutputSlot, StagedArray)>,
+}
+
+/// The bytes that a ray-tracing shader's parameters have.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RaySizes {
+    pub payload: u32,
+    pub attributes: u32,
 }

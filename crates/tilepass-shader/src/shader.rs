@@ -10,7 +10,6 @@ use crate::error::{Result, corrupt, within_limit};
 use crate::front::{DebugInfo, Purpose, Translation, translate};
 use crate::inspect::{Depth, RangeSource, StageOutcome, Surroundings, instrument};
 use crate::ir::{Function, IrFault, verify};
-use crate::limits;
 use crate::marks::{MarkSources, add_marks};
 use crate::native::Executable;
 use crate::optimise::{PassObserver, clean_up, optimise};
@@ -18,6 +17,7 @@ use crate::program::lower;
 use crate::reflection::Reflection;
 use crate::source::{InstructionPlace, SourceInstruction};
 use crate::usage::{RangeUsage, describe, reads_before_writing};
+use crate::{CompileOptions, limits};
 
 /// A compiled shader of any stage.
 #[derive(Debug)]
@@ -50,7 +50,12 @@ struct Inspection {
 impl Shader {
     /// Compiles a DXBC or DXIL container.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        Self::compile(read(bytes, Purpose::Running)?, &mut |_, _| {})
+        Self::parse_with(bytes, CompileOptions::default())
+    }
+
+    /// The same, for a GPU with other habits.
+    pub fn parse_with(bytes: &[u8], options: CompileOptions) -> Result<Self> {
+        Self::compile(read(bytes, Purpose::Running, options)?, &mut |_, _| {})
     }
 
     /// [`Shader::parse`] for tests and fuzzing. It verifies the IR after every pass, and at once makes the programs
@@ -59,7 +64,18 @@ impl Shader {
     /// # Panics
     /// If the IR is ever invalid, which is a fault in this crate.
     pub fn parse_verified(bytes: &[u8]) -> Result<Self> {
-        let translation = read(bytes, Purpose::Running)?;
+        let options = CompileOptions::default();
+        let shader = Self::compile_verified(read(bytes, Purpose::Running, options)?)?;
+        if let Ok((inspected, _)) =
+            Self::inspecting(bytes, options, Surroundings::most_demanding(&shader.reflection), &mut assert_valid)
+        {
+            inspected.tracked_program(MarkSources { inputs: true, constants: true }, &mut assert_valid);
+            inspected.replaying_with(&mut assert_valid);
+        }
+        Ok(shader)
+    }
+
+    pub(crate) fn compile_verified(translation: Translation) -> Result<Self> {
         // DXIL is in SSA form already, and its front end does not check that definitions dominate their uses.
         if translation.reflection.model.0 >= 6
             && let Err(fault @ IrFault::NotDominated { .. }) = verify(&translation.function)
@@ -70,12 +86,6 @@ impl Shader {
         let shader = Self::compile(translation, &mut assert_valid)?;
         for tracking in MarkSources::ALL {
             shader.tracked_program(tracking, &mut assert_valid);
-        }
-        if let Ok((inspected, _)) =
-            Self::inspecting(bytes, Surroundings::most_demanding(&shader.reflection), &mut assert_valid)
-        {
-            inspected.tracked_program(MarkSources { inputs: true, constants: true }, &mut assert_valid);
-            inspected.replaying_with(&mut assert_valid);
         }
         Ok(shader)
     }
@@ -91,10 +101,11 @@ impl Shader {
     /// Compiles a container so that it looks for its own faults as it runs.
     pub(crate) fn inspecting(
         bytes: &[u8],
+        options: CompileOptions,
         surroundings: Surroundings,
         after: PassObserver,
     ) -> Result<(Self, StageOutcome)> {
-        let Translation { mut function, mut reflection } = read(bytes, Purpose::Inspecting)?;
+        let Translation { mut function, mut reflection } = read(bytes, Purpose::Inspecting, options)?;
         let _mode = reflection.flags.float_mode();
         optimise(&mut function, after);
         let usage = describe(&function, &mut reflection);
@@ -244,10 +255,10 @@ fn assert_valid(pass: &'static str, function: &Function) {
 }
 
 /// Checks a container and translates its code.
-pub(crate) fn read(bytes: &[u8], purpose: Purpose) -> Result<Translation> {
+pub(crate) fn read(bytes: &[u8], purpose: Purpose, options: CompileOptions) -> Result<Translation> {
     // The front ends fold constants.
     let _mode = FloatMode::flush_denormals();
     let container = Container::parse(bytes)?;
     container.verify_checksum()?;
-    translate(&container, purpose)
+    translate(&container, purpose, options)
 }

@@ -5,7 +5,7 @@ use std::fmt;
 /// One scalar that a shader reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum InputSlot {
-    /// A component of the input signature. `vertex` is 0 in vertex and pixel shaders, and `interpolation`
+    /// A component of the input signature. In a pixel shader `vertex` is that of `GetAttributeAtVertex`. `interpolation`
     /// matters only in pixel shaders, whose clip distances and array indices arrive this way too.
     Attribute {
         vertex: u8,
@@ -29,6 +29,8 @@ pub enum InputSlot {
     IsFrontFace,
     SampleIndex,
     Coverage,
+    InnerCoverage,
+    ShadingRate,
     GsInstanceId,
     DomainLocation {
         component: u8,
@@ -104,6 +106,7 @@ pub enum OutputSlot {
     Depth(DepthBound),
     Coverage,
     StencilRef,
+    CullPrimitive,
 }
 
 /// What a shader promises of the depth that it writes, against the rasterised depth.

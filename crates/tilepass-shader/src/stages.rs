@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use crate::fault::{FaultKind, ShaderFault};
 use crate::inspect::{RangeSource, StageOutcome, Surroundings};
-use crate::{BoundShader, Reflection, Shader, Stage, Wire};
+use crate::{BoundShader, CompileOptions, Reflection, Shader, Stage, Wire};
 
 /// A stage that has been compiled, and joined to a root signature.
 pub struct StageToInspect<'a> {
@@ -24,11 +24,12 @@ pub struct InspectionSettings {
     pub is_rasterised: bool,
     /// Only undefined values are looked for. Faults that may explain one are still found.
     pub skips_faults: bool,
+    pub options: CompileOptions,
 }
 
 /// Compiles the stages again, in their order, so that they look for their faults. `None` if that makes one too large.
 pub fn inspect_stages(stages: &[StageToInspect], settings: InspectionSettings) -> Option<Vec<Shader>> {
-    let InspectionSettings { is_rasterised, skips_faults } = settings;
+    let InspectionSettings { is_rasterised, skips_faults, options } = settings;
     let mut before = StageOutcome::default();
     let mut shaders = Vec::new();
     for (number, stage) in stages.iter().enumerate() {
@@ -41,7 +42,7 @@ pub fn inspect_stages(stages: &[StageToInspect], settings: InspectionSettings) -
             wires_read: next.map(wires_read).unwrap_or_default(),
             is_rasterised: is_rasterised && next.is_none_or(|next| next.stage == Stage::Pixel),
         };
-        let (shader, outcome) = Shader::inspecting(stage.bytes, surroundings, &mut |_, _| {}).ok()?;
+        let (shader, outcome) = Shader::inspecting(stage.bytes, options, surroundings, &mut |_, _| {}).ok()?;
         shaders.push(shader);
         before = outcome;
     }

@@ -2,7 +2,7 @@
 
 use tilepass_texture::AtomicOp;
 
-use crate::ir::{AccessOp, Array, DescriptorAccess, Exit, Function, Instruction, Kind, Role, Value};
+use crate::ir::{AccessOp, Array, DescriptorAccess, Exit, Function, Instruction, Kind, RayOp, Role, Value};
 use crate::{OutputSlot, Reflection, Stage};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,6 +28,10 @@ pub fn describe(function: &Function, reflection: &mut Reflection) -> Vec<RangeUs
             Kind::Discard => flags.discards = true,
             Kind::Evaluate { .. } => flags.evaluates_attributes = true,
             Kind::Wave(_) => flags.uses_wave_operations = true,
+            Kind::Ray(op) => {
+                flags.uses_ray_queries |= op == RayOp::StartQuery;
+                flags.takes_part_in_rays |= op.leaves_shader();
+            }
             Kind::Load(array) | Kind::Store(array) | Kind::Atomic(array, _) => {
                 flags.uses_group_memory |= matches!(function.arrays[array as usize], Array::Shared { .. });
             }
@@ -35,13 +39,16 @@ pub fn describe(function: &Function, reflection: &mut Reflection) -> Vec<RangeUs
         }
     }
     let flags = &mut reflection.flags;
+    flags.uses_group_memory |= reflection.mesh.is_some();
+    flags.uses_ordered_views = reflection.ranges.iter().any(|range| range.used && range.is_ordered);
+    flags.needs_helper_lanes |= flags.waves_include_helpers && flags.uses_wave_operations;
     flags.uses_barriers = function.blocks.iter().any(|block| matches!(block.exit, Exit::Barrier(_)));
-    flags.needs_helper_lanes &= matches!(reflection.stage, Stage::Pixel | Stage::Compute);
+    flags.needs_helper_lanes &= reflection.stage == Stage::Pixel || reflection.stage.has_groups();
     flags.writes_depth = reflection.output_slots.iter().any(|slot| matches!(slot, OutputSlot::Depth(_)));
     flags.writes_coverage = reflection.output_slots.contains(&OutputSlot::Coverage);
     flags.writes_stencil_ref = reflection.output_slots.contains(&OutputSlot::StencilRef);
 
-    reflection.flags.depends_on_thread_order = depends_on_thread_order(function, reflection.stage);
+    reflection.flags.depends_on_thread_order = depends_on_thread_order(function, reflection);
 
     let input = |value: Value| if let Kind::Input(slot) = function[value].kind { Some(slot) } else { None };
     reflection.input_slots = function.uses().filter_map(input).collect();
@@ -52,15 +59,19 @@ pub fn describe(function: &Function, reflection: &mut Reflection) -> Vec<RangeUs
 
 /// Atomics whose results go unused commute, but for exchanges. A dispatch's threads are taken to store to places of
 /// their own, which a draw's cannot, since primitives overlap and vertices are shaded again.
-fn depends_on_thread_order(function: &Function, stage: Stage) -> bool {
-    let op_of = |value: Value| if let Kind::Access(access) = function[value].kind { Some(access.op) } else { None };
+fn depends_on_thread_order(function: &Function, reflection: &Reflection) -> bool {
+    let op_of = |value: Value| match function[value].kind {
+        Kind::Access(access) if !reflection.ranges[usize::from(access.range)].is_ordered => Some(access.op),
+        _ => None,
+    };
+    let stage = reflection.stage;
     let is_result = |value: Value| matches!(function[value].kind, Kind::Result(_));
     let mut used =
         function.uses().filter(|&value| is_result(value)).filter_map(|result| op_of(function[result].args[0]));
     used.any(|op| matches!(op, AccessOp::Atomic(_) | AccessOp::Counter { .. }))
         || function.placed_values().filter_map(op_of).any(|op| match op {
             AccessOp::Atomic(op) => matches!(op, AtomicOp::Exchange | AtomicOp::CompareExchange),
-            AccessOp::Store | AccessOp::StoreRaw { .. } => stage != Stage::Compute,
+            AccessOp::Store | AccessOp::StoreRaw { .. } => !stage.has_groups() && !stage.is_ray_tracing(),
             _ => false,
         })
 }
@@ -80,6 +91,7 @@ fn note_access(access: DescriptorAccess, args: &[Value], reflection: &mut Reflec
         range.written |= access.op.writes();
     }
     reflection.flags.writes_uavs |= access.op.writes();
+    reflection.flags.writes_sampler_feedback |= access.op == AccessOp::WriteFeedback;
     reflection.flags.needs_helper_lanes |= access.op.reads_quad();
 }
 
@@ -89,6 +101,9 @@ pub fn reads_before_writing(function: &Function) -> bool {
     let mut last_read_ends = None;
     for (id, block) in function.blocks.iter().enumerate() {
         for &value in &block.body {
+            if matches!(function[value].kind, Kind::Ray(op) if op.leaves_shader()) {
+                return false;
+            }
             let Kind::Access(DescriptorAccess { op, .. }) = function[value].kind else { continue };
             has_written |= op.writes();
             if (op.reads() && has_written) || (op.writes() && last_read_ends.is_some_and(|end| id <= end)) {

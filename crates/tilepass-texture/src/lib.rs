@@ -27,8 +27,11 @@ pub use format::{BlockKind, Field, Format, FormatInfo, FormatSupport1, FormatSup
 pub use memory::{Memory, OutOfMemory, Region, Span};
 pub use operand::{Input, OutputRows};
 pub use rect::{Rect, Volume};
-pub use resource::{ReadLogging, ResourceId, Subresource, Surface, SurfaceLayout, Texture, TextureDesc};
-pub use sampling::{Lod, Sample};
+pub use resource::{
+    FeedbackShape, MipTiles, ReadLogging, ResourceId, Subresource, Surface, SurfaceLayout, TILE_BYTES, Texture,
+    TextureDesc, TileContents, Tiling,
+};
+pub use sampling::{FeedbackRequest, Lod, Sample};
 pub use shadow::{Mark, Shadow};
 pub use touch::{
     ByteSet, ElementUse, GroupOwners, GroupRace, LaneGroups, Snapshot, TouchLog, TouchRecorder, TouchedBytes, ViewKey,

@@ -46,19 +46,22 @@ pub use debug::{
 };
 pub use desc::{
     AllocationInfo, BarrierAccess, BarrierLayout, BarrierScope, BarrierSplit, BarrierSync, BeginningAccess, BindPoint,
-    CaptureDesc, Check, ClearValue, CommandListType, CopyableFootprint, CopyableFootprints, CpuDescriptorHandle,
-    CpuPageProperty, DESCRIPTOR_INCREMENT, DescriptorHeapDesc, DescriptorHeapType, DescriptorRange, DeviceDesc,
-    DiscardRegion, Footprint, FrameEnd, GpuAddress, GpuDescriptorHandle, HeapDesc, HeapFlags, HeapType,
-    IndexBufferView, IndirectArgument, InitialState, LocalUsage, PredicationOp, QueryHeapType, QueryType, RangeType,
-    ReadOnly, RenderPassFlags, RenderSettings, ResolveSubresource, ResourceDesc, ResourceDimension, ResourceFlags,
-    ResourceStates, RootParameter, RootParameterKind, RootSignatureDesc, RootSignatureFlags, RootSignatureVersion,
-    ShaderVisibility, SimdLevel, StaticBorderColor, StaticSampler, StreamOutputBufferView, Subresources,
-    TargetViewDesc, TextureDimension, TextureLayout, TextureRange, TopologyType, UavClearValue, Undefined,
-    VertexBufferView, ViewDesc, Volatility,
+    BuildDesc, BuildFlags, CaptureDesc, Check, ClearValue, CommandListType, CopyableFootprint, CopyableFootprints,
+    CpuDescriptorHandle, CpuPageProperty, DESCRIPTOR_INCREMENT, DescriptorHeapDesc, DescriptorHeapType,
+    DescriptorRange, DeviceDesc, DiscardRegion, DispatchRaysDesc, FeatureLevel, Footprint, FrameEnd, GeometryDesc,
+    GeometryShape, GpuAddress, GpuDescriptorHandle, GpuProfile, HeapDesc, HeapFlags, HeapType, IndexBufferView,
+    IndirectArgument, InitialState, LocalUsage, PostbuildInfo, PrebuildInfo, PredicationOp, QueryHeapType, QueryType,
+    RangeType, ReadOnly, RenderPassFlags, RenderSettings, ResolveSubresource, ResourceDesc, ResourceDimension,
+    ResourceFlags, ResourceStates, ResourceTiling, RootParameter, RootParameterKind, RootSignatureDesc,
+    RootSignatureFlags, RootSignatureVersion, SHADER_IDENTIFIER_BYTES, ShaderTableDesc, ShaderVisibility, SimdLevel,
+    StaticBorderColor, StaticSampler, StreamOutputBufferView, StructureCopy, StructureInputs, Subresources,
+    TargetViewDesc, TextureDimension, TextureLayout, TextureRange, TileCoordinate, TileCopy, TileExtent, TileMapping,
+    TopologyType, TrianglesDesc, UavClearValue, Undefined, VertexBufferView, ViewDesc, Volatility,
 };
 pub use device::{
-    CommandAllocator, CommandSignature, DescriptorHeap, Device, Fence, GraphicsPipelineDesc, Heap, Named,
-    PipelineState, QueryHeap, Resource, RootSignature,
+    CommandAllocator, CommandSignature, DescriptorHeap, Device, ExportDesc, FeedbackMemory, Fence,
+    GraphicsPipelineDesc, Heap, HitGroupDesc, Named, PipelineExtras, PipelineState, QueryHeap, Resource, RootSignature,
+    StateObject, StateObjectKind, StateSubobject,
 };
 pub use queue::{CommandQueue, Frame, SwapChain, TIMESTAMP_FREQUENCY};
 #[doc(hidden)]
@@ -68,9 +71,10 @@ pub use record::{
     SubresourceRange, TextureBarrier,
 };
 pub use tilepass_raster::{
-    Blend, BlendComponent, BlendOp, BlendState, CullMode, DepthStencilState, FillMode, IndexFormat, InputElement,
-    InputRate, LineMode, LogicOp, RasterizerState, ResolveMode, StencilFace, StencilOp, StreamOutputEntry,
-    StreamOutputState, TargetBlend, Topology, Viewport,
+    Blend, BlendComponent, BlendOp, BlendState, CullMode, DepthBias, DepthStencilState, FillMode, IndexFormat,
+    InputElement, InputRate, LineMode, LogicOp, RasterizerState, ResolveMode, ShadingRate, ShadingRateCombiner,
+    StencilFace, StencilOp, StreamOutputEntry, StreamOutputState, TargetBlend, Topology, ViewInstanceLocation,
+    Viewport,
 };
 pub use tilepass_report as report;
 pub use tilepass_texture::{

@@ -1,6 +1,7 @@
 //! The device's limits. docs/limits.md says what happens past each.
 
-pub use tilepass_shader::limits::{DEFAULT_INSTRUCTION_LIMIT, WAVE_SIZE};
+pub use tilepass_raster::SHADING_RATE_TILE;
+pub use tilepass_shader::limits::{DEFAULT_INSTRUCTION_LIMIT, WAVE_SIZE, WAVE_SIZES};
 
 /// Colour targets that are bound at once.
 pub const RENDER_TARGETS: usize = 8;
@@ -31,6 +32,18 @@ pub const ARRAY_SIZE: u32 = 2048;
 pub const MIP_LEVELS: u32 = 15;
 /// The size of a buffer.
 pub const BUFFER_BYTES: u64 = u32::MAX as u64;
+/// The size of a reserved texture.
+pub const RESERVED_BYTES: u64 = 1 << 40;
+/// Views of a pipeline.
+pub const VIEW_INSTANCES: usize = 4;
+/// Threads of a `DispatchRays`.
+pub const RAY_THREADS: u64 = 1 << 30;
+/// `MaxTraceRecursionDepth`
+pub const RAY_RECURSION: u32 = 31;
+/// The bytes of a hit's attributes.
+pub const RAY_ATTRIBUTE_BYTES: u32 = 32;
+/// The stride of a shader table.
+pub const SHADER_RECORD_BYTES: u64 = 4096;
 /// The size of a constant buffer view.
 pub const CONSTANT_BUFFER_BYTES: u32 = 65_536;
 /// The most bytes of heaps and committed resources, on a machine that has at least as much memory.

@@ -35,7 +35,8 @@ impl Strips {
         };
         let mut strips = Self { cut: None, whole: strip(0..draw.range.count, 0) };
         let is_strip = step(draw.topology) < draw.topology.vertices() as u32;
-        let (Some(indices), Some(cut), true) = (&draw.indices, draw.pipeline.desc.strip_cut, is_strip) else {
+        let cut = draw.state.strip_cut.unwrap_or(draw.pipeline.desc.strip_cut);
+        let (Some(indices), Some(cut), true) = (&draw.indices, cut, is_strip) else {
             return strips;
         };
         let stored = indices.region.as_ref().map_or(0, |region| region.len() / indices.format.bytes() as u64);
@@ -153,6 +154,7 @@ impl Primitives {
         &self.corners[primitive * self.size..][..self.size]
     }
 
+    #[inline]
     pub fn push(&mut self, corners: &[u32], id: u32) {
         self.corners.extend_from_slice(corners);
         self.ids.push(id);

@@ -13,7 +13,7 @@ const DRAW_COST: u64 = JOB_COST / 256;
 /// A patch may become thousands of triangles.
 const PATCH_COST: u64 = 128;
 
-/// Some primitives of a draw, numbered through all its instances.
+/// Some primitives of a draw, numbered through all its instances; or some groups of its mesh shader.
 pub struct DrawSpan {
     pub work: usize,
     pub strips: Strips,
@@ -49,8 +49,9 @@ impl<'a> Jobs<'a> {
     /// About how many jobs there are in all.
     pub fn estimate(&self) -> u64 {
         let cost = |(_, item): &(usize, PreparedWork)| match item {
-            PreparedWork::Draw(PreparedDraw { draw, .. }) => {
+            PreparedWork::Draw(PreparedDraw { draw, launches, .. }) => {
                 let primitives = u64::from(draw.range.count / 3) * u64::from(draw.range.instances);
+                let primitives = launches.as_ref().map_or(primitives, |launches| launches.groups);
                 primitives.saturating_mul(primitive_cost(draw)).saturating_add(DRAW_COST)
             }
             PreparedWork::Dispatch(..) => 0,
@@ -72,10 +73,10 @@ impl Iterator for Jobs<'_> {
         }
         let mut room = JOB_COST;
         while room > 0
-            && let Some((pass, PreparedWork::Draw(PreparedDraw { draw, .. }))) = self.items.get(self.work)
+            && let Some((pass, PreparedWork::Draw(prepared @ PreparedDraw { draw, .. }))) = self.items.get(self.work)
             && *pass == job.pass
         {
-            let mut span = self.rest.take().unwrap_or_else(|| whole(self.work, draw));
+            let mut span = self.rest.take().unwrap_or_else(|| whole(self.work, prepared));
             let cost = primitive_cost(draw);
             let Range { start, end } = span.primitives;
             let taken = (end - start).min(room.div_ceil(cost));
@@ -94,13 +95,21 @@ impl Iterator for Jobs<'_> {
     }
 }
 
-fn whole(work: usize, draw: &Draw) -> DrawSpan {
+fn whole(work: usize, PreparedDraw { draw, launches, .. }: &PreparedDraw) -> DrawSpan {
     let strips = Strips::of(draw);
-    DrawSpan { work, primitives: 0..u64::from(strips.primitives()) * u64::from(draw.range.instances), strips }
+    let primitives = u64::from(strips.primitives()) * u64::from(draw.range.instances);
+    DrawSpan { work, primitives: 0..launches.as_ref().map_or(primitives, |launches| launches.groups), strips }
 }
 
 fn primitive_cost(draw: &Draw) -> u64 {
     let desc = &draw.pipeline.desc;
+    if let Some(mesh) = draw.pipeline.mesh() {
+        return mesh
+            .max_primitives
+            .max(mesh.max_vertices)
+            .max(desc.vertex.reflection().thread_group.iter().product())
+            .into();
+    }
     let geometry = desc.geometry.as_ref().and_then(|shader| shader.reflection().geometry);
     let emitted = geometry.map_or(1, |geometry| u64::from(geometry.max_vertices * geometry.instances).div_ceil(2));
     emitted.max(1) * if desc.tessellation.is_some() { PATCH_COST } else { 1 }

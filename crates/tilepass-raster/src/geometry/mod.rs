@@ -6,9 +6,11 @@ mod chunk;
 mod clip;
 mod geometry_shader;
 mod jobs;
+mod mesh;
 mod primitive;
 mod project;
 mod setup;
+mod setup_conservative;
 mod setup_lines;
 mod setup_triangles;
 mod stage;
@@ -23,6 +25,7 @@ use jobs::DrawSpan;
 pub use jobs::{Job, Jobs};
 pub use primitive::{Bounds, Primitive, SMALL};
 
+use mesh::Meshlets;
 use project::ProjectedVertices;
 use setup::Setup;
 pub use stage::GeometryStages;
@@ -32,6 +35,7 @@ use tilepass_lanes::{Level, Row, ZERO_ROW, lanes_mut};
 use tilepass_shader::{Hung, Output};
 use tilepass_texture::Input;
 
+use crate::prepare::PreparedDraw;
 use crate::{Draw, Statistic};
 
 /// One worker's scratch memory.
@@ -40,6 +44,7 @@ pub struct GeometryWorker {
     assembly: Assembly,
     vertices: ProjectedVertices,
     offsets: Box<Row>,
+    meshlets: Meshlets,
 }
 
 pub fn as_input(output: Output) -> Input {
@@ -56,6 +61,7 @@ impl GeometryWorker {
             assembly: Assembly::new(level),
             vertices: ProjectedVertices::default(),
             offsets: Box::new(ZERO_ROW),
+            meshlets: Meshlets::default(),
         }
     }
 
@@ -63,8 +69,13 @@ impl GeometryWorker {
     pub fn run(&mut self, mut stages: GeometryStages, span: &DrawSpan, chunk: &mut Chunk) -> Result<(), Hung> {
         let prepared = stages.prepared;
         let draw = stages.prepared.draw;
-        self.assembly.assemble(draw, &span.strips, span.primitives.clone());
         self.vertices.clear();
+        if let Some(mesh) = draw.pipeline.mesh() {
+            stages.shade_meshes(mesh, span.primitives.clone(), &mut self.meshlets)?;
+            self.set_up_meshlets(prepared, chunk);
+            return Ok(());
+        }
+        self.assembly.assemble(draw, &span.strips, span.primitives.clone());
         if span.primitives.start == 0 {
             draw.count(Statistic::InputVertices, draw.range.count as usize * draw.range.instances as usize);
         }
@@ -98,6 +109,24 @@ impl GeometryWorker {
             chunk.records.truncate(first_record);
         }
         Ok(())
+    }
+
+    fn set_up_meshlets(&mut self, prepared: &PreparedDraw, chunk: &mut Chunk) {
+        let Meshlets { vertices: count, primitives, .. } = &self.meshlets;
+        if primitives.len() == 0 || rasterised_stream(prepared.draw).is_none() {
+            return;
+        }
+        let first_record = chunk.records.len() as u32;
+        let output = |slot: Option<usize>| slot.map_or(Input::ZERO, |slot| self.meshlets.column(slot));
+        self.vertices.add(
+            self.level,
+            &prepared.screen,
+            &prepared.draw.pipeline.varyings,
+            *count,
+            &output,
+            &mut chunk.records,
+        );
+        Setup::new(prepared, prepared.screen, chunk).run(self.level, &self.vertices, first_record, primitives);
     }
 
     fn shade_vertices(&mut self, stages: &mut GeometryStages, first: usize, count: usize) -> Result<(), Hung> {

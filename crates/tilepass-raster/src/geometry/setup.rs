@@ -8,10 +8,10 @@ use super::clip::{ClipVertex, Clipper};
 use super::project::ProjectedVertices;
 use super::setup_triangles::set_up_triangles;
 use super::{Bounds, Chunk, Primitive, SMALL};
-use crate::pipeline::{InterpolationClass, Varyings};
+use crate::pipeline::{GeneratedWord, InterpolationClass, Varyings};
 use crate::prepare::{PreparedDraw, ProjectedVertex, ScreenMapping, outside};
 use crate::subpixel::{HALF_PIXEL, SUBPIXEL_BITS};
-use crate::{CullMode, FillMode, MAX_VIEWPORTS, RasterizerState, Statistic};
+use crate::{CullMode, FillMode, MAX_VIEWPORTS, RasterizerState, Statistic, ViewInstanceLocation};
 
 /// A vertex on the screen, and where its varyings start.
 #[derive(Clone, Copy)]
@@ -39,6 +39,7 @@ impl<'a> Setup<'a> {
     pub fn new(prepared: &'a PreparedDraw<'a>, screen: ScreenMapping, chunk: &'a mut Chunk) -> Self {
         let pipeline = &prepared.draw.pipeline;
         let rasterizer = &pipeline.desc.rasterizer;
+        let bias = prepared.draw.depth_bias();
         Self {
             prepared,
             varyings: &pipeline.varyings,
@@ -47,7 +48,7 @@ impl<'a> Setup<'a> {
             chunk,
             screen,
             reach: prepared.reach.map(|ends| ends.map(|offset| offset + HALF_PIXEL)),
-            has_bias: rasterizer.depth_bias != 0.0 || rasterizer.slope_scaled_depth_bias != 0.0,
+            has_bias: bias.constant != 0.0 || bias.slope_scale != 0.0,
             viewport: 0,
             slice: 0,
             clipped_primitives: 0,
@@ -59,7 +60,10 @@ impl<'a> Setup<'a> {
         let varyings = self.varyings;
         let is_plain = primitives.size == 3
             && self.rasterizer.fill_mode == FillMode::Solid
-            && [varyings.slice, varyings.viewport, varyings.generated_primitive_id] == [None; 3];
+            && [varyings.slice, varyings.viewport] == [None; 2]
+            && varyings.generated.is_empty()
+            && !self.prepared.draw.pipeline.desc.is_conservative
+            && self.prepared.draw.view_location() == ViewInstanceLocation::default();
         if is_plain {
             set_up_triangles(
                 level,
@@ -102,9 +106,8 @@ impl<'a> Setup<'a> {
         if all != 0 || any & outside::NOT_FINITE != 0 {
             return;
         }
-        if let Some(word) = self.varyings.generated_primitive_id {
-            corners[0].record = self.copy_record(corners[0].record);
-            self.chunk.records[corners[0].record as usize + word / 4][word % 4] = id;
+        if !self.varyings.generated.is_empty() {
+            self.generate_words(corners, id);
         }
         match any & outside::PLANES {
             0 => self.shape(corners),
@@ -121,14 +124,36 @@ impl<'a> Setup<'a> {
         }
     }
 
+    /// Gives a primitive copies of its vertices, with the words that no stage writes.
+    fn generate_words(&mut self, corners: &mut [Corner], id: u32) {
+        let varyings = self.varyings;
+        let is_flat =
+            varyings.generated.iter().all(|(_, generated)| !matches!(generated, GeneratedWord::Barycentric(_)));
+        for own in 0..if is_flat { 1 } else { corners.len() } {
+            corners[own].record = self.copy_record(corners[own].record);
+            for &(word, generated) in &varyings.generated {
+                let records = &mut self.chunk.records;
+                records[corners[own].record as usize + word / 4][word % 4] = match generated {
+                    GeneratedWord::PrimitiveId => id,
+                    GeneratedWord::Barycentric(vertex) => f32::from(usize::from(vertex) == own).to_bits(),
+                    GeneratedWord::AtVertex { vertex, word } => corners
+                        .get(usize::from(vertex))
+                        .map_or(0, |corner| records[corner.record as usize + word / 4][word % 4]),
+                };
+            }
+        }
+    }
+
     /// Takes the viewport and the slice from the leading vertex. An index out of range means 0.
     fn route(&mut self, record: u32) {
-        let index = |word: Option<usize>, count: usize| {
-            let index = word.map_or(0, |word| self.chunk.records[record as usize + word / 4][word % 4]);
+        let view = self.prepared.draw.view_location();
+        let index = |word: Option<usize>, offset: u32, count: usize| {
+            let index =
+                word.map_or(0, |word| self.chunk.records[record as usize + word / 4][word % 4]).saturating_add(offset);
             if (index as usize) < count { index } else { 0 }
         };
-        self.slice = index(self.varyings.slice, self.prepared.slices as usize) as u16;
-        let viewport = index(self.varyings.viewport, MAX_VIEWPORTS) as u8;
+        self.slice = index(self.varyings.slice, view.slice, self.prepared.slices as usize) as u16;
+        let viewport = index(self.varyings.viewport, view.viewport, MAX_VIEWPORTS) as u8;
         if std::mem::replace(&mut self.viewport, viewport) != viewport {
             self.screen = ScreenMapping::new(self.prepared.draw, self.prepared.area, viewport.into());
         }
@@ -202,8 +227,10 @@ impl<'a> Setup<'a> {
 
     #[inline(always)]
     fn triangle(&mut self, corners: [Corner; 3]) {
-        if let Some(face) = self.face(doubled_area(&corners)) {
-            self.fill(corners, face, None);
+        match self.face(doubled_area(&corners)) {
+            Some(face) if self.prepared.draw.pipeline.desc.is_conservative => self.fill_conservatively(corners, face),
+            Some(face) => self.fill(corners, face, None),
+            None => {}
         }
     }
 
@@ -267,11 +294,11 @@ impl<'a> Setup<'a> {
             }
             Some(format) => 1.0 / Format::info(format).layout.fields[0].max() as f32,
         };
-        let state = self.rasterizer;
+        let state = self.prepared.draw.depth_bias();
         let slope = slopes[0].abs().max(slopes[1].abs()) * (1 << SUBPIXEL_BITS) as f32;
-        let sloped = if slope == 0.0 { 0.0 } else { slope * state.slope_scaled_depth_bias };
-        let bias = state.depth_bias * unit + sloped;
-        match state.depth_bias_clamp {
+        let sloped = if slope == 0.0 { 0.0 } else { slope * state.slope_scale };
+        let bias = state.constant * unit + sloped;
+        match state.clamp {
             limit if limit > 0.0 => bias.min(limit),
             limit if limit < 0.0 => bias.max(limit),
             _ => bias,
@@ -281,14 +308,14 @@ impl<'a> Setup<'a> {
 
 /// Positive if the corners run clockwise on the screen.
 #[inline(always)]
-fn doubled_area([a, b, c]: &[Corner; 3]) -> i64 {
+pub(super) fn doubled_area([a, b, c]: &[Corner; 3]) -> i64 {
     let wide = |from: i32, to: i32| i64::from(to - from);
     wide(a.at.x, b.at.x) * wide(a.at.y, c.at.y) - wide(a.at.y, b.at.y) * wide(a.at.x, c.at.x)
 }
 
 /// The change of depth over one sub-pixel, to the right and down.
 #[inline(always)]
-fn depth_slopes([a, b, c]: &[Corner; 3], doubled_area: i64) -> [f32; 2] {
+pub(super) fn depth_slopes([a, b, c]: &[Corner; 3], doubled_area: i64) -> [f32; 2] {
     let spread = |[a, b, c]: [i32; 3]| a.max(b).max(c) - a.min(b).min(c);
     // Small triangles use the arithmetic of `set_up_triangles`, so that both paths give the same depths.
     if spread([a.at.x, b.at.x, c.at.x]).max(spread([a.at.y, b.at.y, c.at.y])) < SMALL {

@@ -1,6 +1,6 @@
 //! A graphics pipeline, with the routes that data takes from each stage to the next.
 //!
-//! Stages are joined by register. The device checks that their semantics agree; here an input that nothing feeds
+//! Stages are joined by register, but a mesh shader by semantic. The device checks that their semantics agree; here an input that nothing feeds
 //! reads zero.
 
 mod fetch;
@@ -11,13 +11,17 @@ use std::sync::Arc;
 
 pub(crate) use fetch::Fetch;
 pub(crate) use streams::StreamLayout;
-use tilepass_shader::{InputSlot, OutputSlot, PixelLocation, Reflection, Shader, ShaderFlags};
-pub(crate) use varyings::{Interpolated, InterpolationClass, Varyings};
+use tilepass_shader::{InputSlot, MeshDeclarations, OutputSlot, PixelLocation, Reflection, Shader, ShaderFlags};
+pub(crate) use varyings::{GeneratedWord, Interpolated, InterpolationClass, Varyings};
 
-use crate::state::{BlendState, DepthStencilState, InputElement, MAX_TARGETS, RasterizerState, StreamOutputState};
+use crate::state::{
+    BlendState, DepthStencilState, InputElement, MAX_TARGETS, RasterizerState, StreamOutputState, ViewInstanceLocation,
+};
 
 #[derive(Clone)]
 pub struct PipelineDesc {
+    pub amplification: Option<Arc<Shader>>,
+    /// Or the mesh shader.
     pub vertex: Arc<Shader>,
     /// The hull and the domain shader.
     pub tessellation: Option<[Arc<Shader>; 2]>,
@@ -33,6 +37,9 @@ pub struct PipelineDesc {
     pub sample_mask: u32,
     /// Counts only when no target is bound.
     pub samples: u32,
+    pub is_conservative: bool,
+    /// Empty without view instancing.
+    pub views: Vec<ViewInstanceLocation>,
 }
 
 /// Why a stream-output declaration does not fit the shader.
@@ -89,6 +96,16 @@ impl Pipeline {
 
     pub fn desc(&self) -> &PipelineDesc {
         &self.desc
+    }
+
+    #[inline]
+    pub(crate) fn mesh(&self) -> Option<&MeshDeclarations> {
+        self.desc.vertex.reflection().mesh.as_ref()
+    }
+
+    /// Whether some primitive may go to a viewport other than the first.
+    pub(crate) fn chooses_viewports(&self) -> bool {
+        self.varyings.viewport.is_some() || self.desc.views.iter().any(|view| view.viewport != 0)
     }
 
     /// The vertex buffer slots that the vertex shader really reads, as bits.

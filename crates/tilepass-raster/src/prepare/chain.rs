@@ -6,10 +6,11 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::AtomicU64;
 
 use rustc_hash::FxHashMap;
-use tilepass_shader::{BoundShader, Environment, ShaderFlags};
+use tilepass_shader::{BoundShader, DrawValues, Environment, ShaderFlags};
 use tilepass_texture::ResourceId;
 
 use super::derived_state::{DerivedState, DerivedStateKey, WrittenTarget};
+use super::launches::MeshLaunches;
 use crate::read_log::WorkHandle;
 use crate::{Chain, Dispatch, Draw, Observer, Pass, Work};
 
@@ -66,6 +67,7 @@ impl<'a> PreparedChain<'a> {
                             handle: self.handle(number, items.len()),
                             geometry_is_tainted: AtomicBool::new(false),
                             taint: OnceLock::new(),
+                            launches: None,
                         })
                     }
                     Work::Dispatch { dispatch, origin } => PreparedWork::Dispatch(dispatch, *origin),
@@ -91,6 +93,8 @@ pub struct PreparedDraw<'a> {
     /// A stage before the rasteriser used undefined data.
     pub geometry_is_tainted: AtomicBool,
     taint: OnceLock<u32>,
+    /// Of a draw with a mesh shader, once its amplification shader has run.
+    pub launches: Option<Box<MeshLaunches>>,
 }
 
 impl Deref for PreparedDraw<'_> {
@@ -125,6 +129,15 @@ impl PreparedDraw<'_> {
             instruction_limit: self.prepared_chain.instruction_limit,
             long_batches: Some(&self.prepared_chain.long_batches),
             work: self.handle.work,
+            draw: DrawValues {
+                view_id: self.draw.view.into(),
+                start_vertex: if self.draw.indices.is_some() {
+                    self.draw.range.base_vertex as u32
+                } else {
+                    self.draw.range.first
+                },
+                start_instance: self.draw.range.first_instance,
+            },
             ..Environment::default()
         }
     }

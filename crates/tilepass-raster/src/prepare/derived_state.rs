@@ -60,6 +60,8 @@ pub struct DerivedState {
     /// The pixel shader's inputs that no vertex carries, each with its row.
     pub system_values: Vec<(usize, InputSlot)>,
     pub needs_input_coverage: bool,
+    /// Several pixels may share a run of the pixel shader.
+    pub may_be_coarse: bool,
 }
 
 /// Draws of one pass share their derived state if this is equal. It holds addresses, so it lasts only as long as the
@@ -74,7 +76,7 @@ impl DerivedStateKey {
             Arc::as_ptr(&draw.pipeline).addr(),
             state.viewports.as_ptr().addr(),
             state.scissors.as_ptr().addr(),
-            state.sample_pattern.map_or(0, |_| Arc::as_ptr(state).addr()),
+            if state.sample_pattern.is_some() || state.shading_rates.is_some() { Arc::as_ptr(state).addr() } else { 0 },
             usize::from(draw.shades_hidden) + 2 * usize::from(draw.counters.is_some()),
         ])
     }
@@ -94,6 +96,7 @@ impl DerivedState {
         let usable = |plane: Option<usize>| plane.filter(|&index| attachments[index].samples() == pattern.count());
         let area = bound().fold(LARGEST_AREA, |area, attachment| area.intersection(attachment.rect()));
         let inputs = desc.pixel.iter().flat_map(|pixel| pixel.reflection().input_slots.iter().copied().enumerate());
+        let flags = pipeline.pixel_flags;
         let mut derived = Self {
             area,
             slices: bound().map(|attachment| attachment.slices.len() as u32).min().unwrap_or(1),
@@ -112,7 +115,11 @@ impl DerivedState {
             system_values: inputs
                 .filter(|(_, slot)| !matches!(slot, InputSlot::Attribute { .. } | InputSlot::PrimitiveId))
                 .collect(),
-            needs_input_coverage: pipeline.needs_input_coverage(pattern.count()),
+            // A coarse pixel has several samples, however many a pixel has.
+            needs_input_coverage: pipeline
+                .needs_input_coverage(pattern.count() << u8::from(draw.state.shading_rates.is_some())),
+            may_be_coarse: draw.state.shading_rates.is_some()
+                && !(flags.per_sample || flags.writes_depth || flags.writes_stencil_ref),
         };
         derived.tests = derived.choose_tests(draw);
         derived.simple_test = derived.choose_simple_test(draw);
@@ -142,7 +149,7 @@ impl DerivedState {
 
     fn choose_simple_test(&self, draw: &Draw) -> Option<SimpleDepthTest> {
         let state = &self.depth_stencil;
-        let needs_more = state.depth_bounds || state.stencil.is_some() || draw.pipeline.varyings.viewport.is_some();
+        let needs_more = state.depth_bounds || state.stencil.is_some() || draw.pipeline.chooses_viewports();
         let func = state.depth_func.filter(|_| !needs_more && self.tests != TestOrder::Late { prefilter: false })?;
         Some(SimpleDepthTest::new(draw, self.depth_format, func, state.depth_write && self.tests == TestOrder::Early))
     }

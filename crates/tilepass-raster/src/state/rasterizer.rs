@@ -91,6 +91,26 @@ impl Default for RasterizerState {
     }
 }
 
+/// The arguments of `RSSetDepthBias`, which take the place of a [`RasterizerState`]'s.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct DepthBias {
+    /// [`RasterizerState::depth_bias`]
+    pub constant: f32,
+    /// [`RasterizerState::depth_bias_clamp`]
+    pub clamp: f32,
+    /// [`RasterizerState::slope_scaled_depth_bias`]
+    pub slope_scale: f32,
+}
+
+/// `D3D12_VIEW_INSTANCE_LOCATION`. Both are added to what the shaders choose.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ViewInstanceLocation {
+    /// `ViewportArrayIndex`
+    pub viewport: u32,
+    /// `RenderTargetArrayIndex`
+    pub slice: u32,
+}
+
 /// `D3D12_VIEWPORT`, in pixels.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Viewport {

@@ -8,6 +8,7 @@ use super::area::Quads;
 use super::coverage::{Coverage, FIRST_QUAD, any_sample};
 use super::fragments::Fragments;
 use crate::geometry::{Chunk, Primitive};
+use crate::state::MAX_SAMPLES;
 
 const QUADS: usize = 4 * GROUPS;
 /// Four more than a batch holds, because all four quads of a block are written before the empty ones are dropped.
@@ -104,6 +105,22 @@ impl QuadBatch {
     pub fn primitives<'a>(&self, chunk: &'a Chunk, group: usize) -> [&'a Primitive; 4] {
         let primitive = |quad: usize| &chunk.primitives[self.primitives[4 * (group % GROUPS) + quad] as usize];
         [primitive(0), primitive(1), primitive(2), primitive(3)]
+    }
+
+    /// By quad.
+    pub fn primitive_numbers(&self) -> &[u32] {
+        &self.primitives[..4 * self.groups()]
+    }
+
+    /// Starts afresh with quads that lie in no block, as those of coarse pixels do. There is at least one.
+    pub fn set_loose_quads(&mut self, primitives: &[u32], live: LaneMask) {
+        self.primitives.fill(primitives[primitives.len() - 1]);
+        self.primitives[..primitives.len()].copy_from_slice(primitives);
+        self.groups = primitives.len().div_ceil(4);
+        self.live = live;
+        self.coverage = live.map(|lanes| Coverage::of_lanes(lanes, MAX_SAMPLES));
+        self.kinds = [0, ((1u32 << self.groups) - 1) as u16];
+        self.continuing = 0;
     }
 
     /// The primitive of a group's first quad, for all four.

@@ -2,6 +2,7 @@
 
 use crate::SamplePattern;
 use crate::geometry::Primitive;
+use crate::prepare::PreparedDraw;
 use crate::subpixel::{HALF_PIXEL, PIXEL, SUBPIXEL_BITS};
 
 /// A point is inside if the function is not negative there.
@@ -15,9 +16,33 @@ pub struct EdgeFunction {
     sees_samples: bool,
 }
 
+/// What it takes for a pixel to be covered.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum CoverageRule {
+    /// Each sample is tested.
+    Samples,
+    /// Any part of the pixel may lie inside.
+    Touched,
+    /// All of it surely does.
+    Contained,
+}
+
+impl CoverageRule {
+    pub fn of(prepared: &PreparedDraw) -> Self {
+        if prepared.draw.pipeline.desc.is_conservative { Self::Touched } else { Self::Samples }
+    }
+}
+
 impl EdgeFunction {
+    /// The samples of a pixel that a primitive covers, as bits.
+    pub fn covered(primitive: &Primitive, pixel: [u32; 2], rule: CoverageRule, pattern: &SamplePattern) -> u32 {
+        let edges = Self::all_of(primitive, pixel, rule);
+        let covers = |&sample: &usize| edges.iter().all(|edge| edge.at(pattern, sample) >= 0);
+        (0..pattern.count()).filter(covers).fold(0, |bits, sample| bits | 1 << sample)
+    }
+
     #[inline(always)]
-    pub fn all_of(primitive: &Primitive, [x, y]: [u32; 2]) -> [Self; 3] {
+    pub fn all_of(primitive: &Primitive, [x, y]: [u32; 2], rule: CoverageRule) -> [Self; 3] {
         let centre = [x as i32 * PIXEL + HALF_PIXEL, y as i32 * PIXEL + HALF_PIXEL];
         let through = |vertex: usize, step: [i32; 2], bias: i64, sees_samples: bool| {
             let value = i64::from(step[0]) * i64::from(centre[0] - primitive.x[vertex])
@@ -38,7 +63,13 @@ impl EdgeFunction {
         let side = |from: usize, to: usize| {
             let [x, y] = step(from, to);
             let is_top_or_left = (x > 0) | (x == 0) & (y > 0);
-            through(from, [x, y], i64::from(is_top_or_left) - 1, true)
+            // From the centre to the furthest corner, and half a sub-pixel more for snapping.
+            let reach = i64::from(x.abs() + y.abs()) * i64::from(PIXEL + 1) / 2;
+            match rule {
+                CoverageRule::Samples => through(from, [x, y], i64::from(is_top_or_left) - 1, true),
+                CoverageRule::Touched => through(from, [x, y], reach, false),
+                CoverageRule::Contained => through(from, [x, y], -reach.max(1), false),
+            }
         };
         [side(0, 1), side(1, 2), side(2, 0)]
     }

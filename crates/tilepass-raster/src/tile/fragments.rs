@@ -58,6 +58,18 @@ impl Fragments {
         }
     }
 
+    /// The end of the first fragments of `range` that share no pixel, or with `by_block` no block.
+    pub fn end_of_disjoint(&self, range: Range<usize>, by_block: bool) -> usize {
+        /// No batch takes more.
+        const MOST: usize = 64;
+        let end = range.end.min(range.start + MOST);
+        let meet = |a: usize, b: usize| {
+            self.list[a].block == self.list[b].block
+                && (by_block || self.coverage(a).any() & self.coverage(b).any() != 0)
+        };
+        (range.start..end).find(|&later| (range.start..later).any(|earlier| meet(earlier, later))).unwrap_or(end)
+    }
+
     pub fn samples_in(&self, range: Range<usize>) -> usize {
         range.map(|index| self.coverage(index).count() as usize).sum()
     }

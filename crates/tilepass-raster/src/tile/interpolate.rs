@@ -7,12 +7,14 @@ use tilepass_shader::{AttributeEvaluator, Evaluation, InputSlot, Interpolation, 
 
 use super::area::{TileArea, each_four_times, pixels_of};
 use super::batch::QuadBatch;
-use super::edges::EdgeFunction;
+use super::coarse::{CoarseLanes, coarse_coverage};
+use super::edges::{CoverageRule, EdgeFunction};
 use super::fragments::Fragments;
 use super::triangles::{Barycentrics, Triangles, centres_of, spread};
 use crate::geometry::{Chunk, Primitive};
 use crate::pipeline::Interpolated;
 use crate::prepare::PreparedDraw;
+use crate::state::CoarseSize;
 use crate::subpixel::{HALF_PIXEL, PIXEL, SUBPIXEL_BITS};
 
 /// From this many consecutive groups of one primitive on, a separate loop for each varying is quicker.
@@ -30,6 +32,8 @@ pub struct PixelBatch<'a> {
     pub covered: &'a Row,
     /// The sample that is being shaded.
     pub sample: usize,
+    /// Present if the lanes are coarse pixels.
+    pub coarse: Option<&'a CoarseLanes>,
 }
 
 impl PixelBatch<'_> {
@@ -37,6 +41,23 @@ impl PixelBatch<'_> {
     fn triangles<S: Simd>(&self, s: S, group: usize) -> Triangles<'_, S> {
         let positions = [s.load_i32(&self.positions[0][group]), s.load_i32(&self.positions[1][group])];
         Triangles::new(s, self.batch.primitives(self.chunk, group), positions)
+    }
+
+    /// What a function makes of the size of each lane of a group.
+    fn of_sizes(&self, group: usize, value: impl Fn(usize, CoarseSize) -> u32) -> Group {
+        let size = |lane: usize| self.coarse.map(|coarse| coarse.sizes[(group * GROUP + lane) / 4]).unwrap_or_default();
+        Group(std::array::from_fn(|lane| value(lane, size(lane))))
+    }
+
+    /// `SV_InnerCoverage`
+    #[inline(never)]
+    fn inner_coverage(&self, group: usize) -> Group {
+        let primitives = self.batch.primitives(self.chunk, group);
+        self.of_sizes(group, |lane, size| {
+            let pixel = self.positions.each_ref().map(|row| row[group].0[lane]);
+            let inside = coarse_coverage(self.prepared, primitives[lane / 4], pixel, size, CoverageRule::Contained);
+            u32::from(inside.count_ones() == (self.prepared.pattern.count() as u32) << (size.0[0] + size.0[1]))
+        })
     }
 
     /// Visits the groups of one primitive first, for which a quarter of the loads will do.
@@ -64,7 +85,10 @@ impl PixelBatch<'_> {
     fn offsets<S: Simd>(&self, s: S, group: usize, location: PixelLocation) -> [I32<S>; 2] {
         let pattern = &self.prepared.pattern;
         let mut offsets = [s.i32(0); 2];
-        if location == PixelLocation::Sample {
+        if let Some(CoarseLanes { centres, centroids, .. }) = self.coarse {
+            let [x, y] = if location == PixelLocation::Centroid { centroids } else { centres };
+            offsets = [s.load_i32(&x[group]), s.load_i32(&y[group])];
+        } else if location == PixelLocation::Sample {
             let [x, y] = pattern.offset(self.sample);
             offsets = [s.i32(x), s.i32(y)];
         } else if location == PixelLocation::Centroid && pattern.count() > 1 {
@@ -107,7 +131,7 @@ impl AttributeEvaluator for PixelBatch<'_> {
         at: Evaluation,
         result: &mut [Group],
     ) {
-        match self.prepared.draw.pipeline.varyings.find((register.into(), component.into()), interpolation.into()) {
+        match self.prepared.draw.pipeline.varyings.evaluated_word([register, component], interpolation.into()) {
             Some(word) => {
                 evaluate(self.level, self, word, matches!(interpolation, Interpolation::Perspective(_)), at, result)
             }
@@ -182,7 +206,7 @@ fn mix<S: Simd, const PERSPECTIVE: bool>(
         left,
         #[inline(always)]
         |group, triangles| {
-            let triangles = if location == PixelLocation::Centre {
+            let triangles = if location == PixelLocation::Centre && pixels.coarse.is_none() {
                 triangles
             } else {
                 triangles.moved(pixels.offsets(s, group, location))
@@ -239,6 +263,8 @@ pub fn system_value<S: Simd>(s: S, pixels: &PixelBatch, slot: InputSlot, row: &m
             InputSlot::IsFrontFace => (!pixels.triangles(s, group).has(Primitive::BACK_FACE)).to_u32().store(lanes),
             InputSlot::SampleIndex => *lanes = Group::splat(pixels.sample as u32),
             InputSlot::Coverage => *lanes = pixels.covered[group],
+            InputSlot::InnerCoverage => *lanes = pixels.inner_coverage(group),
+            InputSlot::ShadingRate => *lanes = pixels.of_sizes(group, |_, size| size.bits()),
             _ => *lanes = Group::ZERO,
         }
     }
@@ -260,10 +286,15 @@ fn evaluate<S: Simd>(s: S, pixels: &PixelBatch, word: usize, perspective: bool, 
     for (group, lanes) in result.iter_mut().enumerate().take(pixels.batch.groups()) {
         let offsets = match at {
             Evaluation::Centroid => pixels.offsets(s, group, PixelLocation::Centroid),
-            Evaluation::Offset([x, y]) => [
-                (s.load_f32(&x[group]).clamp(-1.0, 1.0) * PIXEL as f32).round_to_i32(),
-                (s.load_f32(&y[group]).clamp(-1.0, 1.0) * PIXEL as f32).round_to_i32(),
-            ],
+            Evaluation::Offset(rows) => {
+                // An offset counts in pixels of the lane's own size.
+                let mut offsets = pixels.offsets(s, group, PixelLocation::Centre);
+                for axis in 0..2 {
+                    let side = (offsets[axis] * 2 + PIXEL).to_f32();
+                    offsets[axis] += (s.load_f32(&rows[axis][group]).clamp(-1.0, 1.0) * side).round_to_i32();
+                }
+                offsets
+            }
         };
         let triangles = pixels.triangles(s, group).moved(offsets);
         triangles.weights(perspective).mix(triangles.gradients(&pixels.chunk.records, word / 4), word % 4).store(lanes);
@@ -285,12 +316,9 @@ pub fn find_covered(
         let primitives = batch.primitives(chunk, group);
         let full = coverage.all(samples);
         for lane in 0..GROUP {
-            let inside = || {
-                let edges =
-                    EdgeFunction::all_of(primitives[lane / 4], [0, 1].map(|axis| positions[axis][group].0[lane]));
-                let covers = |&sample: &usize| edges.iter().all(|edge| edge.at(&prepared.pattern, sample) >= 0);
-                (0..samples).filter(covers).fold(0, |bits, sample| bits | 1 << sample)
-            };
+            let pixel = [0, 1].map(|axis| positions[axis][group].0[lane]);
+            let inside =
+                || EdgeFunction::covered(primitives[lane / 4], pixel, CoverageRule::of(prepared), &prepared.pattern);
             lanes.0[lane] = allowed & if full >> lane & 1 != 0 { u32::MAX } else { inside() };
         }
     }

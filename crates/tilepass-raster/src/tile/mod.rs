@@ -10,6 +10,7 @@ mod batch;
 mod bin;
 mod blend;
 mod checking;
+mod coarse;
 mod coverage;
 mod depth_stencil;
 mod edges;

@@ -4,7 +4,7 @@ use tilepass_lanes::{GROUP, Group, I32, Simd, U32, prefetch_at, quad_pattern, se
 use tilepass_texture::Rect;
 
 use super::area::{BLOCK, TileArea, lanes_within};
-use super::edges::EdgeFunction;
+use super::edges::{CoverageRule, EdgeFunction};
 use crate::geometry::{Chunk, Primitive, SMALL};
 use crate::prepare::PreparedDraw;
 use crate::state::MAX_SAMPLES;
@@ -176,7 +176,10 @@ impl TileSetup {
             }
         }
         let is_line = (meta & u32::from(Primitive::THIN_LINE) << 8).ne(0);
-        for lane in set_lanes(self.present & (spread(xs).max(spread(ys)).ge(SMALL) | is_line).bits()) {
+        let is_large = (spread(xs).max(spread(ys)).ge(SMALL) | is_line).bits();
+        for lane in
+            set_lanes(self.present & if prepared.draw.pipeline.desc.is_conservative { u16::MAX } else { is_large })
+        {
             self.set_up_large(prepared, area, lane, primitives[lane]);
         }
         let sample_mask = prepared.draw.pipeline.desc.sample_mask;
@@ -199,7 +202,11 @@ impl TileSetup {
 
     #[inline(never)]
     fn set_up_large(&mut self, prepared: &PreparedDraw, area: &TileArea, lane: usize, primitive: &Primitive) {
-        for (index, edge) in EdgeFunction::all_of(primitive, [area.rect.left, area.rect.top]).iter().enumerate() {
+        for (index, edge) in
+            EdgeFunction::all_of(primitive, [area.rect.left, area.rect.top], CoverageRule::of(prepared))
+                .iter()
+                .enumerate()
+        {
             [self.steps[index][0].0[lane], self.steps[index][1].0[lane]] = edge.step.map(i32::cast_unsigned);
             for sample in 0..prepared.pattern.count() {
                 self.at_sample[sample][index].0[lane] = edge.at(&prepared.pattern, sample) as u32;

@@ -11,6 +11,7 @@ use super::area::TileArea;
 use super::batch::{ONE_SAMPLE, QuadBatch};
 use super::blend::ALPHA;
 use super::checking::{ShadingChecker, land_outputs};
+use super::coarse::CoarseBatch;
 use super::coverage::Coverage;
 use super::depth_stencil::{DepthStencilTester, ShadedDepthStencil, test_quads};
 use super::fragments::Fragments;
@@ -31,6 +32,9 @@ pub struct ShadingScratch {
     covered: Row,
     barycentrics: BarycentricRows,
     merger: OutputMerger,
+    coarse: CoarseBatch,
+    /// By output slot, what the coarse pixels gave to each pixel.
+    spread: Vec<Row>,
 }
 
 struct OutputMerger {
@@ -58,6 +62,8 @@ impl ShadingScratch {
             covered: ZERO_ROW,
             barycentrics: BarycentricRows::default(),
             merger,
+            coarse: CoarseBatch::new(),
+            spread: Vec::new(),
         }
     }
 }
@@ -79,11 +85,18 @@ struct ShaderResults<'a> {
     executor: &'a Executor,
     shader: &'a BoundShader,
     marks: Option<BatchMarks<'a>>,
+    /// They take the place of the executor's outputs.
+    spread: Option<&'a [Row]>,
 }
 
 impl<'a> ShaderResults<'a> {
+    #[inline(always)]
+    fn slot(&self, slot: usize) -> Output<'a> {
+        self.spread.map_or_else(|| self.executor.output(self.shader, slot), |rows| Output::Row(&rows[slot]))
+    }
+
     fn output(&self, slot: Option<usize>) -> Option<Input<'a>> {
-        slot.map(|slot| as_input(self.executor.output(self.shader, slot)))
+        slot.map(|slot| as_input(self.slot(slot)))
     }
 
     /// The four channels of a target. A channel that the shader leaves out is zero.
@@ -91,7 +104,7 @@ impl<'a> ShaderResults<'a> {
     fn rows(&self, slots: &[Option<usize>; 4], groups: usize, room: &'a mut [Row; 4]) -> [&'a Row; 4] {
         let mut rows = [&ZERO_ROW; 4];
         for ((row, slot), room) in rows.iter_mut().zip(slots).zip(room) {
-            match slot.map(|slot| self.executor.output(self.shader, slot)) {
+            match slot.map(|slot| self.slot(slot)) {
                 Some(Output::Row(output)) => *row = output,
                 Some(Output::Uniform(bits)) => {
                     room[..groups].fill(Group::splat(bits));
@@ -112,7 +125,7 @@ impl PixelStage<'_> {
         mut range: Range<usize>,
     ) -> Result<(), Hung> {
         let prepared = self.prepared;
-        let ShadingScratch { batch, positions, covered, barycentrics, merger } = scratch;
+        let ShadingScratch { batch, positions, covered, barycentrics, merger, coarse, spread } = scratch;
         let Some(shader) = &prepared.draw.shaders.pixel else { return Ok(()) };
         let samples = prepared.pattern.count();
         let may_overlap = prepared.shading == ShadingOrder::InOrder;
@@ -122,12 +135,29 @@ impl PixelStage<'_> {
             _ => gather_batch::<1>,
         };
         while !range.is_empty() {
-            range.start = gather(self.level, batch, fragments, range.clone(), may_overlap, self.area, positions);
+            // The lanes of a batch run in step, so two that are to be ordered need a batch each.
+            let is_ordered = prepared.pixel_flags().uses_ordered_views;
+            let end =
+                if is_ordered { fragments.end_of_disjoint(range.clone(), prepared.may_be_coarse) } else { range.end };
+            range.start = gather(self.level, batch, fragments, range.start..end, may_overlap, self.area, positions);
             if prepared.needs_input_coverage {
                 find_covered(prepared, self.chunk, batch, positions, covered);
             }
-            let pixels =
-                PixelBatch { level: self.level, prepared, chunk: self.chunk, batch, positions, covered, sample: 0 };
+            let pixels = PixelBatch {
+                level: self.level,
+                prepared,
+                chunk: self.chunk,
+                batch,
+                positions,
+                covered,
+                sample: 0,
+                coarse: None,
+            };
+            if prepared.may_be_coarse && coarse.gather(prepared, self.chunk, batch, positions) {
+                let kept = self.shade_coarse(shader, &pixels, coarse, barycentrics, merger, spread)?;
+                self.merge_batch(shader, &pixels, &batch.coverage, [batch.live, kept], Some(spread), merger);
+                continue;
+            }
             if !prepared.pixel_flags().per_sample {
                 self.shade_batch(shader, &pixels, &batch.coverage, batch.live, barycentrics, merger)?;
                 continue;
@@ -152,11 +182,52 @@ impl PixelStage<'_> {
         barycentrics: &mut BarycentricRows,
         merger: &mut OutputMerger,
     ) -> Result<(), Hung> {
+        let kept = self.run_shader(shader, pixels, live, barycentrics)?;
+        self.merge_batch(shader, pixels, coverage, [live, kept], None, merger);
+        Ok(())
+    }
+
+    /// Runs the shader on coarse pixels, and spreads its outputs over the batch. Returns the pixels that it kept.
+    #[inline(never)]
+    fn shade_coarse(
+        &mut self,
+        shader: &BoundShader,
+        fine: &PixelBatch,
+        coarse: &CoarseBatch,
+        barycentrics: &mut BarycentricRows,
+        merger: &mut OutputMerger,
+        spread: &mut Vec<Row>,
+    ) -> Result<LaneMask, Hung> {
+        let CoarseBatch { batch, positions, covered, lanes, .. } = coarse;
+        let pixels = PixelBatch { batch, positions, covered, coarse: Some(lanes), ..*fine };
+        let kept = self.run_shader(shader, &pixels, batch.live, barycentrics)?;
+        merger.checker.on_coarse_shaded(self.executor.marks(shader).as_ref(), &pixels, &kept, self.log);
+        if self.executor.has_blamed_outputs(shader) {
+            land_outputs(self.executor, shader, &pixels, &kept, &batch.coverage);
+        }
+        spread.resize(shader.shader().reflection().output_slots.len(), ZERO_ROW);
+        for (slot, row) in spread.iter_mut().enumerate() {
+            let is_coverage = self.prepared.draw.pipeline.outputs.coverage == Some(slot);
+            coarse.spread(self.executor.output(shader, slot), is_coverage, &mut row[..fine.batch.groups()]);
+        }
+        Ok(coarse.spread_lanes(&kept, &fine.batch.live))
+    }
+
+    /// Takes the shader's results, or `spread` in their place, through the late tests into the targets.
+    fn merge_batch(
+        &mut self,
+        shader: &BoundShader,
+        pixels: &PixelBatch,
+        coverage: &[Coverage; GROUPS],
+        [live, kept]: [LaneMask; 2],
+        spread: Option<&[Row]>,
+        merger: &mut OutputMerger,
+    ) {
         let level = self.level;
         let prepared = self.prepared;
         let groups = pixels.batch.groups();
-        let kept = self.run_shader(shader, pixels, live, barycentrics)?;
-        let results = ShaderResults { executor: self.executor, shader, marks: self.executor.marks(shader) };
+        let marks = self.executor.marks(shader).filter(|_| spread.is_none());
+        let results = ShaderResults { executor: self.executor, shader, marks, spread };
         let marks = results.marks.as_ref();
         merger.checker.on_shaded(marks, pixels, &live, &kept);
 
@@ -174,7 +245,7 @@ impl PixelStage<'_> {
             let mut tester = DepthStencilTester::new(prepared, self.area, self.planes, self.log);
             merger.test_late(pixels, &results, &mut tester);
         }
-        if self.executor.has_blamed_outputs(shader) {
+        if self.executor.has_blamed_outputs(shader) && spread.is_none() {
             land_outputs(self.executor, shader, pixels, &kept, if is_narrowed { &merger.coverage } else { coverage });
         }
 
@@ -183,7 +254,6 @@ impl PixelStage<'_> {
             merger.merge(pixels, &results, (!is_narrowed).then_some(coverage), target, plane, self.log);
         }
         merger.checker.on_batch_end(marks, level, prepared, self.log);
-        Ok(())
     }
 
     /// Returns the lanes that were not discarded.

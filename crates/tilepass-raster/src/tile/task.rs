@@ -12,7 +12,7 @@ use super::shade::PixelStage;
 use super::visibility::{DeferredRun, Visibility};
 use super::{Scene, Tile};
 use crate::geometry::Chunk;
-use crate::prepare::{PreparedDispatch, PreparedDraw, PreparedWork, ShadingOrder, TestOrder};
+use crate::prepare::{DispatchContext, PreparedDispatch, PreparedDraw, PreparedWork, ShadingOrder, TestOrder};
 use crate::read_log::ReadLog;
 use crate::{Dispatch, Pass, Statistic};
 
@@ -82,12 +82,12 @@ impl TileTask<'_> {
         let threads =
             Threads::Rectangle { x: threads(rect.columns(), origin[0]), y: threads(rect.rows(), origin[1]), origin };
         let handle = prepared_chain.handle(self.scene.items[work].0, work);
-        let launch = PreparedDispatch {
-            dispatch,
+        let context = DispatchContext {
             handle,
             instruction_limit: prepared_chain.instruction_limit,
             long_batches: &prepared_chain.long_batches,
         };
+        let launch = PreparedDispatch { dispatch, context };
         launch.run(self.executor, threads, self.tile.windows.as_windows(), self.log)
     }
 

@@ -57,10 +57,11 @@ impl<S: Simd> TriangleVertices<S> {
         for vertex in 0..if perspective { 3 } else { 0 } {
             areas[vertex] *= inverse_ws[vertex];
         }
-        // A sliver's area may scene to nothing, and then its first vertex stands for it.
+        // A sliver's area may round to nothing, and then its first vertex stands for it.
         let sum = areas[0] + areas[1] + areas[2];
         let has_area = sum.ne(0.0);
-        Barycentrics { second: has_area.keep(areas[1] / sum), third: has_area.keep(areas[2] / sum), w: whole / sum }
+        let w = has_area.select(whole / sum, x.simd().f32(1.0) / inverse_ws[0]);
+        Barycentrics { second: has_area.keep(areas[1] / sum), third: has_area.keep(areas[2] / sum), w }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// What a query can count. The first eleven are `D3D12_QUERY_DATA_PIPELINE_STATISTICS`, in order.
+/// What a query can count. All but the last are `D3D12_QUERY_DATA_PIPELINE_STATISTICS1`, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Statistic {
     InputVertices,
@@ -16,6 +16,9 @@ pub enum Statistic {
     HullInvocations,
     DomainInvocations,
     ComputeInvocations,
+    AmplificationInvocations,
+    MeshInvocations,
+    MeshPrimitives,
     SamplesPassed,
 }
 
@@ -31,7 +34,7 @@ impl Counters {
         self.statistics[statistic as usize].load(Ordering::Relaxed)
     }
 
-    pub fn pipeline_statistics(&self) -> [u64; 11] {
+    pub fn pipeline_statistics(&self) -> [u64; 14] {
         std::array::from_fn(|index| self.statistics[index].load(Ordering::Relaxed))
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tilepass_shader::BoundShader;
+use tilepass_shader::{BoundShader, RayPipeline};
 
 use crate::{Counters, Statistic};
 
@@ -31,4 +31,10 @@ impl Dispatch {
             counters.add(Statistic::ComputeInvocations, self.thread_count());
         }
     }
+}
+
+pub struct RayDispatch {
+    pub pipeline: RayPipeline,
+    /// In threads.
+    pub size: [u32; 3],
 }

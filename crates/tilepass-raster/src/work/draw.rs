@@ -6,7 +6,7 @@ use tilepass_shader::BoundShader;
 use tilepass_texture::{Rect, Region, ResourceId};
 
 use super::{Counters, Statistic};
-use crate::{IndexFormat, Pipeline, SamplePattern, Topology, Viewport};
+use crate::{DepthBias, IndexFormat, Pipeline, SamplePattern, ShadingRates, Topology, ViewInstanceLocation, Viewport};
 
 #[derive(Clone)]
 pub struct Draw {
@@ -18,6 +18,10 @@ pub struct Draw {
     pub indices: Option<IndexBuffer>,
     pub topology: Topology,
     pub range: DrawRange,
+    /// Of `DispatchMesh`, which has an empty range.
+    pub groups: [u32; 3],
+    /// `SV_ViewID`
+    pub view: u8,
     pub state: Arc<DynamicState>,
     /// Present while a query is open.
     pub counters: Option<Arc<Counters>>,
@@ -28,6 +32,8 @@ pub struct Draw {
 /// The pipeline's shaders, with their resources.
 #[derive(Clone)]
 pub struct Shaders {
+    pub amplification: Option<Arc<BoundShader>>,
+    /// Or the mesh shader.
     pub vertex: Arc<BoundShader>,
     pub tessellation: Option<[Arc<BoundShader>; 2]>,
     pub geometry: Option<Arc<BoundShader>>,
@@ -74,6 +80,11 @@ pub struct DynamicState {
     /// Takes the place of the standard pattern of as many samples.
     pub sample_pattern: Option<SamplePattern>,
     pub stream_targets: [Option<StreamTarget>; 4],
+    /// These two take the place of the pipeline's.
+    pub depth_bias: Option<DepthBias>,
+    pub strip_cut: Option<Option<u32>>,
+    /// `None` if every pixel is shaded.
+    pub shading_rates: Option<ShadingRates>,
 }
 
 impl Default for DynamicState {
@@ -86,6 +97,9 @@ impl Default for DynamicState {
             depth_bounds: [0.0, 1.0],
             sample_pattern: None,
             stream_targets: Default::default(),
+            depth_bias: None,
+            strip_cut: None,
+            shading_rates: None,
         }
     }
 }
@@ -97,7 +111,36 @@ pub struct StreamTarget {
     pub filled_size: Region,
 }
 
+/// In all, of a `DispatchMesh` on a list or in a shader.
+pub const MOST_MESH_GROUPS: u64 = 1 << 22;
+
+pub fn mesh_groups_fit(groups: [u32; 3]) -> bool {
+    groups.iter().all(|&count| count <= u16::MAX.into())
+        && groups.into_iter().map(u64::from).product::<u64>() <= MOST_MESH_GROUPS
+}
+
+impl Shaders {
+    pub fn stages(&self) -> impl Iterator<Item = &Arc<BoundShader>> {
+        let first = self.amplification.iter().chain([&self.vertex]);
+        first.chain(self.tessellation.iter().flatten()).chain(&self.geometry).chain(&self.pixel)
+    }
+}
+
 impl Draw {
+    pub(crate) fn view_location(&self) -> ViewInstanceLocation {
+        self.pipeline.desc.views.get(usize::from(self.view)).copied().unwrap_or_default()
+    }
+
+    pub(crate) fn depth_bias(&self) -> DepthBias {
+        let state = &self.pipeline.desc.rasterizer;
+        let fixed = DepthBias {
+            constant: state.depth_bias,
+            clamp: state.depth_bias_clamp,
+            slope_scale: state.slope_scaled_depth_bias,
+        };
+        self.state.depth_bias.unwrap_or(fixed)
+    }
+
     pub(crate) fn count(&self, statistic: Statistic, count: usize) {
         if let Some(counters) = &self.counters {
             counters.add(statistic, count as u64);

@@ -7,5 +7,7 @@ mod draw;
 
 pub use chain::{Attachment, Chain, ChainOutcome, Load, Pass, Work};
 pub use counters::{Counters, Statistic};
-pub use dispatch::Dispatch;
-pub use draw::{Draw, DrawRange, DynamicState, IndexBuffer, Shaders, StreamTarget, VertexBuffer};
+pub use dispatch::{Dispatch, RayDispatch};
+pub use draw::{
+    Draw, DrawRange, DynamicState, IndexBuffer, MOST_MESH_GROUPS, Shaders, StreamTarget, VertexBuffer, mesh_groups_fit,
+};

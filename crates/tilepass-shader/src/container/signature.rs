@@ -103,6 +103,8 @@ fn system_value(name: u32, semantic: &str) -> SystemValue {
         10 => SystemValue::SampleIndex,
         11 | 13 | 15 | 16 => SystemValue::TessFactor,
         12 | 14 => SystemValue::InsideTessFactor,
+        24 => SystemValue::ShadingRate,
+        25 => SystemValue::CullPrimitive,
         64 => SystemValue::Target,
         65 => SystemValue::Depth,
         66 => SystemValue::Coverage,

@@ -5,15 +5,15 @@ use std::sync::Arc;
 
 use tilepass_lanes::{Group, LaneMask, Simd, first_lanes, kernel, lanes_mut};
 use tilepass_texture::{
-    self as texture, Atomic, AtomicTarget, Batch, BufferAddress, Descriptor, Input, Mark, OutputRows, Sample,
-    SampleTouches,
+    self as texture, Atomic, AtomicTarget, Batch, BufferAddress, Descriptor, FeedbackRequest, Input, Mark,
+    NamedElements, OutputRows, Sample, SampleTouches, Sampler,
 };
 
 use super::arithmetic::{blend, lanes_equal};
 use super::frame::{BatchFrame, MarkMode};
 use super::machine::Machine;
 use crate::Binding;
-use crate::ir::{AccessOp, DescriptorAccess, LodMode, Role};
+use crate::ir::{AccessOp, DescriptorAccess, LodMode, ReadSort, Role};
 use crate::lane_sets::{NO_LANES, and, lanes, without};
 use crate::program::{Operand, RowBorrow, RowBorrows, RowId, RuntimeCall};
 
@@ -287,6 +287,42 @@ impl<'a> AccessArguments<'a> {
     }
 
     #[inline(never)]
+    fn perform_rare(&self, batch: &Batch, resource: &Descriptor, sampler: &Sampler, outputs: OutputRows) {
+        match (self.access.op, outputs) {
+            (AccessOp::Status(read), [Some(status), ..]) => match read {
+                ReadSort::Sample(lod) => resource.sample_status(batch, sampler, &self.sample(lod), false, status),
+                ReadSort::Gather => resource.sample_status(batch, sampler, &self.sample(LodMode::Level), true, status),
+                ReadSort::Load => {
+                    let elements =
+                        NamedElements::Typed { coordinates: self.each(Role::Coordinate), level: self.get(Role::Level) };
+                    resource.load_status(batch, elements, status);
+                }
+                ReadSort::LoadRaw { components, .. } => {
+                    let size = self.access.op.width() as u32;
+                    resource.load_status(
+                        batch,
+                        NamedElements::Raw { address: self.address(), size, components },
+                        status,
+                    );
+                }
+            },
+            (AccessOp::Address, outputs) => {
+                let address = resource.address();
+                fill(outputs, batch.mask.len(), [address as u32, (address >> 32) as u32, 0, 0]);
+            }
+            (AccessOp::SampledLevel(lod), outputs) => {
+                resource.sampled_levels(batch, sampler, &self.sample(lod), outputs)
+            }
+            (AccessOp::WriteFeedback, _) => {
+                let request =
+                    FeedbackRequest { coordinates: self.each(Role::Coordinate), sampled: self.each(Role::Value) };
+                resource.write_feedback(batch, sampler, &request);
+            }
+            _ => {}
+        }
+    }
+
+    #[inline(never)]
     fn perform_out_of_line(
         &self,
         batch: &mut Batch,
@@ -317,7 +353,16 @@ impl<'a> AccessArguments<'a> {
             }
             AccessOp::QueryLod => resource.query_lod(batch, sampler, self.each(Role::Coordinate), outputs),
             AccessOp::Load => resource.load(batch, self.each(Role::Coordinate), self.get(Role::Level), outputs),
-            AccessOp::Store => resource.store(batch, self.each(Role::Coordinate), self.each(Role::Value), marks),
+            AccessOp::Store => resource.store_sample(
+                batch,
+                self.each(Role::Coordinate),
+                self.get(Role::Level),
+                self.each(Role::Value),
+                marks,
+            ),
+            AccessOp::Status(_) | AccessOp::Address | AccessOp::SampledLevel(_) | AccessOp::WriteFeedback => {
+                self.perform_rare(batch, resource, sampler, outputs)
+            }
             AccessOp::LoadRaw { .. } => resource.load_raw(batch, self.address(), width, outputs),
             AccessOp::StoreRaw { .. } => {
                 let values = std::array::from_fn(|channel| self.optional(Role::Value(channel)));

@@ -34,6 +34,10 @@ impl Machine<'_> {
             (Storage::Table(words), index) => {
                 read(self.level, words, &(0..words.len()), &ZERO_ROW, index, &mask, result)
             }
+            (Storage::Payload, index) => {
+                let words = self.invocation.environment.payload;
+                read(self.level, words, &(0..words.len()), &ZERO_ROW, index, &mask, result)
+            }
             (Storage::Shared(range), index) => {
                 let GroupMemory { words, starts } = self.group_memory;
                 read(self.level, words, range, starts, index, &mask, result);
@@ -50,7 +54,7 @@ impl Machine<'_> {
         let level = self.level;
         let [index, value] = [call.args[0], call.args[1]];
         match (&self.program.arrays[array as usize], self.input(index)) {
-            (Storage::Table(_), _) => {}
+            (Storage::Table(_) | Storage::Payload, _) => {}
             (Storage::Shared(range), _) => {
                 let (sources, _) =
                     ReadableRows::split(&mut self.frame.rows, &self.frame.scalars, self.uniforms, [None; 4]);

@@ -10,7 +10,8 @@ use super::frame::BatchFrame;
 use super::reads::any_foreign;
 use super::{Environment, Executor, Invocation, SuspectCallback};
 use crate::lane_sets::{NO_LANES, or, without};
-use crate::{BoundShader, Hung, InputSlot, Reflection, ThreadSlot};
+use crate::program::Storage;
+use crate::{BoundShader, Hung, InputSlot, Reflection, StagedArray, ThreadSlot};
 
 /// Part of a dispatch.
 #[derive(Clone, Debug)]
@@ -20,6 +21,21 @@ pub enum Threads {
     /// The threads, of every z, whose dispatch ids lie in a rectangle (clipped to the dispatch). Thread (0, 0)
     /// stands on pixel `origin`. The shader must use neither barriers nor group memory.
     Rectangle { x: Range<u32>, y: Range<u32>, origin: [u32; 2] },
+}
+
+/// What one thread group has left for the next stage.
+#[derive(Clone, Copy)]
+pub struct GroupOutputs<'a> {
+    arrays: &'a [Storage],
+    words: &'a [u32],
+}
+
+impl<'a> GroupOutputs<'a> {
+    /// Zeros where nothing was written.
+    #[inline]
+    pub fn get(&self, array: StagedArray) -> &'a [u32] {
+        if let Storage::Shared(range) = &self.arrays[array.0 as usize] { &self.words[range.clone()] } else { &[] }
+    }
 }
 
 /// How thread groups lie in lanes: several in one batch, or one across several.
@@ -37,11 +53,15 @@ impl Packing {
         let size = reflection.thread_group;
         let flags = reflection.flags;
         let threads = size.iter().product::<u32>().max(1) as usize;
-        let whole_waves = flags.uses_wave_operations || flags.needs_helper_lanes;
+        let alignment = match (flags.uses_wave_operations, flags.needs_helper_lanes) {
+            (true, _) => GROUP.max(reflection.wave_size as usize),
+            (_, true) => GROUP,
+            _ => 1,
+        };
         Self {
             size,
             threads,
-            stride: if whole_waves { threads.next_multiple_of(GROUP) } else { threads },
+            stride: threads.next_multiple_of(alignment),
             in_squares: flags.needs_helper_lanes && size[0].is_multiple_of(2) && size[1].is_multiple_of(2),
         }
     }
@@ -93,7 +113,20 @@ impl Executor {
         environment: &Environment,
         report: SuspectCallback,
     ) -> Result<(), Hung> {
-        if counts.contains(&0) || bound.shader().reflection().stage != crate::Stage::Compute {
+        self.dispatch_staged(bound, counts, threads, environment, report, &mut |_| {})
+    }
+
+    /// The same for a mesh or amplification shader. `take` gets what each group has made, in order.
+    pub fn dispatch_staged(
+        &mut self,
+        bound: &BoundShader,
+        counts: [u32; 3],
+        threads: Threads,
+        environment: &Environment,
+        report: SuspectCallback,
+        take: &mut dyn FnMut(GroupOutputs),
+    ) -> Result<(), Hung> {
+        if counts.contains(&0) || !bound.shader().reflection().stage.has_groups() {
             return Ok(());
         }
         let packing = Packing::of(bound.shader().reflection());
@@ -109,7 +142,7 @@ impl Executor {
         }
         let mut dispatch = DispatchRunner { executor: self, bound, packing, counts, environment: *environment, report };
         match threads {
-            Threads::Groups(groups) => dispatch.run_groups(groups),
+            Threads::Groups(groups) => dispatch.run_groups(groups, take),
             Threads::Rectangle { x, y, origin } => dispatch.run_rectangle([x, y], origin),
         }
     }
@@ -132,7 +165,7 @@ impl<'a> DispatchRunner<'a> {
             .collect()
     }
 
-    fn run_groups(&mut self, groups: Range<u64>) -> Result<(), Hung> {
+    fn run_groups(&mut self, groups: Range<u64>, take: &mut dyn FnMut(GroupOutputs)) -> Result<(), Hung> {
         let at_once = (self.packing.groups_at_once() as u64).min(groups.end.saturating_sub(groups.start)).max(1);
         let slots = self.slots();
         self.fill_thread_ids(&slots, at_once as usize);
@@ -150,6 +183,11 @@ impl<'a> DispatchRunner<'a> {
                 batches = (0..self.packing.frames()).map(|frame| self.batch(frame, count)).collect();
             }
             self.run_batches(&batches)?;
+            if self.bound.shader().reflection().mesh.is_some() {
+                let program = self.bound.variant(true).program;
+                let memories = self.executor.group_memory.words.chunks(program.shared_words).take(count);
+                memories.for_each(|words| take(GroupOutputs { arrays: &program.arrays, words }));
+            }
         }
         Ok(())
     }

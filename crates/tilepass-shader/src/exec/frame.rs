@@ -3,6 +3,7 @@
 use tilepass_lanes::{Group, LaneMask, Row, ZERO_ROW};
 use tilepass_texture::{Input, LaneGroups};
 
+use super::rays::FrameRays;
 use super::reads::BatchReads;
 use super::waiting::WaitingLanes;
 use super::{Invocation, Output};
@@ -28,6 +29,7 @@ pub struct BatchFrame {
     pub mark_mode: MarkMode,
     /// Set for the batches of a dispatch.
     pub thread_groups: LaneGroups,
+    pub rays: FrameRays,
 }
 
 /// How a batch treats undefined data.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use tilepass_lanes::{GROUP, Group, LaneMask, Row, first_lanes};
 use tilepass_texture::{Descriptor, ReadKind};
 
+use super::rays::RayScope;
 use crate::{Interpolation, limits};
 
 /// One batch of vertices, pixels, primitives, patches or domain points.
@@ -55,6 +56,19 @@ pub struct Environment<'a> {
     pub long_batches: Option<&'a std::sync::atomic::AtomicU64>,
     /// The number of the draw or dispatch, for [`Hung`](crate::Hung) to give back.
     pub work: usize,
+    pub draw: DrawValues,
+    /// Of a mesh shader.
+    pub payload: &'a [u32],
+    /// Set by the executor, for the shaders of a ray-tracing pipeline.
+    pub rays: Option<&'a RayScope<'a>>,
+}
+
+/// The system values that are the same for a whole draw.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DrawValues {
+    pub view_id: u32,
+    pub start_vertex: u32,
+    pub start_instance: u32,
 }
 
 impl Default for Environment<'_> {
@@ -67,6 +81,9 @@ impl Default for Environment<'_> {
             instruction_limit: limits::DEFAULT_INSTRUCTION_LIMIT,
             long_batches: None,
             work: 0,
+            draw: DrawValues::default(),
+            payload: &[],
+            rays: None,
         }
     }
 }

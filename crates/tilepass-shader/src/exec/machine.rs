@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
-use tilepass_lanes::{FloatMode, LaneMask, Level, lanes_mut};
+use tilepass_lanes::{FloatMode, Group, LaneMask, Level, lanes_mut};
 use tilepass_texture::{Input, OutputRows};
 
 use super::Invocation;
@@ -12,8 +12,9 @@ use super::emission::Emission;
 use super::frame::{BatchFrame, SCRATCH_ROWS};
 use super::inspection::Inspector;
 use super::rows::ReadableRows;
+use crate::Misuse;
 use crate::binding::evaluate_scalar;
-use crate::ir::{BlockId, Kind, WideOp};
+use crate::ir::{BlockId, DrawValue, Kind, WideOp};
 use crate::lane_sets::{NO_LANES, RunningLanes, and, lanes, without};
 use crate::limits::{LONG_BATCH, LONG_BATCHES_PER_LIMIT};
 use crate::native::{Executable, NativeCode, RunMemory};
@@ -47,11 +48,24 @@ impl Machine<'_> {
                 return Ok(Stop::Barrier);
             }
         }
+        // The shaders that it has called count too.
+        self.check_limit()?;
         self.program.warm(self.level, self.frame.instructions_run);
         if self.frame.instructions_run >= LONG_BATCH {
             self.count_long_batch()?;
         }
         Ok(Stop::Finished)
+    }
+
+    #[inline(always)]
+    fn check_limit(&self) -> Result<(), Hung> {
+        let environment = &self.invocation.environment;
+        let limit = environment.instruction_limit;
+        if self.frame.instructions_run > limit {
+            Err(Hung { overrun: Overrun::Batch(limit), work: environment.work })
+        } else {
+            Ok(())
+        }
     }
 
     /// A loop whose count is garbage may end within one batch's limit, and still take hours over all the pixels.
@@ -67,14 +81,11 @@ impl Machine<'_> {
     /// Takes lanes from block to block, until they part or others' turn comes.
     #[inline]
     fn run_together(&mut self, mut next: BlockId, mut running: RunningLanes) -> Result<Stop, Hung> {
-        let limit = self.invocation.environment.instruction_limit;
         let earliest_waiting = self.frame.waiting.earliest().unwrap_or(BlockId::MAX);
         while next < earliest_waiting && running.groups != 0 {
             let block = &self.program.blocks[next];
             self.frame.instructions_run += block.cost;
-            if self.frame.instructions_run > limit {
-                return Err(Hung { overrun: Overrun::Batch(limit), work: self.invocation.environment.work });
-            }
+            self.check_limit()?;
             self.bound.note_use(&block.ranges);
             self.run_tasks(&block.tasks, &mut running);
             next = match &block.exit {
@@ -190,6 +201,9 @@ impl Machine<'_> {
             Kind::SampleCount => self.sample_count(call, mask),
             Kind::SamplePosition { axis } => self.sample_position(axis, call, mask),
             Kind::IsHelperLane => self.is_helper_lane(call, mask),
+            Kind::DrawValue(which) => self.draw_value(which, call),
+            Kind::Ray(op) => self.ray(op, call, mask),
+            Kind::CheckMeshWrite => self.check_mesh_write(call, mask),
             Kind::Discard => *running = self.discard(call.args[0], mask).into(),
             Kind::Emit { stream } => self.emit(stream, call, live),
             Kind::Cut { stream } => self.emission.cut(stream, live),
@@ -212,7 +226,7 @@ impl Machine<'_> {
     /// Computes a call's first two results lane by lane, as the low and the high word of one number.
     pub fn each_lane(&mut self, call: &RuntimeCall, mask: LaneMask, mut compute: impl FnMut(&[Input], usize) -> u64) {
         let (sources, mut outputs) = self.split([call.results[0], call.results[1], None, None]);
-        let args: [Input; 6] =
+        let args: [Input; 8] =
             std::array::from_fn(|index| call.args.get(index).map_or(Input::ZERO, |&arg| sources.get(arg)));
         for lane in lanes(mask) {
             let result = compute(&args, lane);
@@ -221,6 +235,36 @@ impl Machine<'_> {
                     lanes_mut(output)[lane] = (result >> (32 * word)) as u32;
                 }
             }
+        }
+    }
+
+    /// Gives every lane of a call's first result the same bits.
+    pub fn give_to_all(&mut self, call: &RuntimeCall, bits: u32) {
+        if let Some(row) = call.results[0] {
+            self.frame.rows[row as usize][..self.invocation.groups].fill(Group::splat(bits));
+        }
+    }
+
+    fn draw_value(&mut self, which: DrawValue, call: &RuntimeCall) {
+        let values = self.invocation.environment.draw;
+        self.give_to_all(
+            call,
+            match which {
+                DrawValue::ViewId => values.view_id,
+                DrawValue::StartVertex => values.start_vertex,
+                DrawValue::StartInstance => values.start_instance,
+            },
+        );
+    }
+
+    pub fn note_misuse(&self, misuse: Misuse) {
+        self.bound.note_misuse(self.invocation.environment.work, misuse);
+    }
+
+    fn check_mesh_write(&self, call: &RuntimeCall, mask: LaneMask) {
+        for lane in lanes(self.lanes_where(call.args[0], mask)) {
+            let [index, count] = [1, 2].map(|arg| self.input(call.args[arg]).lane(lane));
+            self.note_misuse(Misuse::MeshWrite { index, count });
         }
     }
 

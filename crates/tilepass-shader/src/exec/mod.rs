@@ -10,6 +10,7 @@ mod inspection;
 mod invocation;
 mod machine;
 mod pixel;
+mod rays;
 mod reads;
 mod rows;
 mod touches;
@@ -18,10 +19,11 @@ mod wave;
 
 #[cfg(test)]
 pub(crate) use arithmetic::interpret;
-pub use dispatch::Threads;
+pub use dispatch::{GroupOutputs, Threads};
 pub use emission::EmittedVertex;
 pub use inspection::Landing;
-pub use invocation::{AttributeEvaluator, Environment, Evaluation, Invocation, Windows};
+pub use invocation::{AttributeEvaluator, DrawValues, Environment, Evaluation, Invocation, Windows};
+pub use rays::{RayPipeline, RayTable, RecordShaders, ShaderTable, TableEntry};
 pub use reads::{BatchMarks, SuspectCallback};
 use tilepass_lanes::{LaneMask, Level, Row};
 
@@ -145,6 +147,9 @@ impl Executor {
             if paused {
                 self.inspector.pass_barriers(&self.frames, bound, batches);
             }
+        }
+        if bound.structures.is_some() {
+            self.frames.iter_mut().for_each(|frame| frame.rays.release_scenes());
         }
         Ok(())
     }

@@ -28,6 +28,10 @@ impl Instrumenter<'_> {
     pub(super) fn access(&mut self, unit: &Unit, access: DescriptorAccess) {
         let args = &unit.args;
         let DescriptorAccess { op, range, sampler_range, .. } = access;
+        // The read itself is inspected, the rules see to structures, and feedback written twice is the same.
+        if matches!(op, AccessOp::Status(_) | AccessOp::Address | AccessOp::SampledLevel(_) | AccessOp::WriteFeedback) {
+            return self.place(unit);
+        }
         let [descriptor, sampler] = [Role::Descriptor, Role::Sampler].map(|role| argument(access, args, role));
         let dimension = self.facts(range).dimension;
         let mut past_heap = self.descriptor(range, descriptor, op.writes());
@@ -248,7 +252,7 @@ impl Instrumenter<'_> {
 fn gradients(dimension: ResourceKind) -> usize {
     use ResourceKind::*;
     match dimension {
-        None | TypedBuffer | RawBuffer | StructuredBuffer { .. } => 0,
+        None | TypedBuffer | RawBuffer | StructuredBuffer { .. } | AccelerationStructure => 0,
         Texture1D | Texture1DArray => 1,
         Texture2D | Texture2DArray | Texture2DMs | Texture2DMsArray => 2,
         Texture3D | TextureCube | TextureCubeArray => 3,

@@ -12,6 +12,10 @@ const BOUND_DEPTH: usize = 6;
 
 impl Instrumenter<'_> {
     pub(super) fn array_access(&mut self, unit: &Unit, kind: Kind, array: ArrayId) {
+        // A payload is copied whole, set or not. Every run checks the bounds of a mesh's outputs.
+        if matches!(self.function.arrays[array as usize], Array::Staged { .. } | Array::Payload) {
+            return self.place(unit);
+        }
         let args = &unit.args;
         let index = args[0];
         let writes = !matches!(kind, Kind::Load(_));
@@ -58,7 +62,8 @@ impl Instrumenter<'_> {
 
     fn words_of(&self, array: ArrayId) -> u32 {
         match &self.function.arrays[array as usize] {
-            Array::Private { words } | Array::Shared { words } => *words,
+            Array::Private { words } | Array::Shared { words } | Array::Staged { words } => *words,
+            Array::Payload => u32::MAX,
             Array::Table(words) => words.len() as u32,
         }
     }

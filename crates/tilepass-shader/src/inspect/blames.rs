@@ -82,7 +82,9 @@ impl Instrumenter<'_> {
         for (layer, is_kept) in [(&mut self.undefined, true), (&mut self.nan, is_replaying)] {
             layer.blames = vec![Value::ZERO; self.function.instructions.len()];
             for (id, array) in originals.iter().enumerate() {
-                let has_twin = is_kept && layer.spread.reaches_array(id) && !matches!(array, Array::Table(_));
+                let has_twin = is_kept
+                    && layer.spread.reaches_array(id)
+                    && matches!(array, Array::Private { .. } | Array::Shared { .. });
                 layer.twins.push(has_twin.then_some(self.function.arrays.len() as ArrayId));
                 self.function.arrays.extend(has_twin.then(|| array.clone()));
             }
@@ -227,7 +229,8 @@ impl Instrumenter<'_> {
             }
             Kind::Wave(WaveOp::Reduce(_)) => {
                 let greatest = Kind::Wave(WaveOp::Reduce(Combine::Narrow(Op::MaxU)));
-                let reduction = self.emit(greatest, &[args[0], all, Value::ZERO, Value::ZERO, Value::ZERO]);
+                let reduction =
+                    self.emit(greatest, &[&[all, Value::ZERO, Value::ZERO, Value::ZERO], &args[4..]].concat());
                 self.emit(Kind::Result(0), &[reduction])
             }
             _ => all,

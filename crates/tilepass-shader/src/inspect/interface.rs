@@ -48,7 +48,7 @@ impl Instrumenter<'_> {
 
     /// Finds the stage's outcome, and adds the witnesses to its outputs.
     pub(super) fn plan_outputs(&mut self) {
-        if self.is_replaying() {
+        if self.is_replaying() || self.reflection.mesh.is_some() {
             return;
         }
         let slots = self.reflection.output_slots.clone();
@@ -170,11 +170,11 @@ pub(super) fn add_inputs(function: &Function, reflection: &mut Reflection) {
         match reflection.stage {
             Stage::Vertex => slots.extend([InputSlot::VertexId, InputSlot::InstanceId]),
             Stage::Hull | Stage::Domain | Stage::Geometry => slots.push(InputSlot::PrimitiveId),
-            Stage::Pixel => {}
-            Stage::Compute => {
+            stage if stage.has_groups() => {
                 let ids = (0..3).flat_map(|axis| [ThreadSlot::GroupId { axis }, ThreadSlot::GroupThreadId { axis }]);
                 slots.extend(ids.map(InputSlot::Thread));
             }
+            _ => {}
         }
     }
     slots.sort_unstable();

@@ -39,6 +39,25 @@ pub enum AccessOp {
     },
     Dimensions,
     SampleCount,
+    /// All ones if the read with the same arguments meets only mapped tiles, else zero.
+    Status(ReadSort),
+    /// The low and the high word of an acceleration structure's address.
+    Address,
+    /// The four words that [`AccessOp::WriteFeedback`] takes as its values.
+    SampledLevel(LodMode),
+    WriteFeedback,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ReadSort {
+    Sample(LodMode),
+    Gather,
+    Load,
+    /// The components are bits.
+    LoadRaw {
+        half: bool,
+        components: u8,
+    },
 }
 
 /// How a sample finds its level of detail.
@@ -138,21 +157,34 @@ impl DescriptorAccess {
 
 impl AccessOp {
     pub fn writes(self) -> bool {
-        matches!(self, Self::Store | Self::StoreRaw { .. } | Self::Atomic(_) | Self::Counter { .. })
+        matches!(
+            self,
+            Self::Store | Self::StoreRaw { .. } | Self::Atomic(_) | Self::Counter { .. } | Self::WriteFeedback
+        )
     }
 
     /// Whether its results depend on the resource's contents.
     pub fn reads(self) -> bool {
-        !matches!(self, Self::Store | Self::StoreRaw { .. } | Self::QueryLod | Self::Dimensions | Self::SampleCount)
+        use AccessOp::*;
+        matches!(self, Sample(_) | Gather { .. } | Load | LoadRaw { .. } | Atomic(_) | Counter { .. })
     }
 
     pub fn reads_quad(self) -> bool {
-        matches!(self, Self::Sample(LodMode::Implicit) | Self::QueryLod)
+        use LodMode::Implicit;
+        matches!(
+            self,
+            Self::Sample(Implicit)
+                | Self::QueryLod
+                | Self::SampledLevel(Implicit)
+                | Self::Status(ReadSort::Sample(Implicit))
+        )
     }
 
     pub fn width(self) -> Width {
         match self {
-            Self::LoadRaw { half: true } | Self::StoreRaw { half: true } => Width::Bits16,
+            Self::LoadRaw { half: true }
+            | Self::StoreRaw { half: true }
+            | Self::Status(ReadSort::LoadRaw { half: true, .. }) => Width::Bits16,
             _ => Width::Bits32,
         }
     }

@@ -8,15 +8,17 @@ mod dominators;
 mod monitor;
 mod op;
 mod print;
+mod ray;
 mod verify;
 mod wide;
 
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-pub use access::{AccessOp, DescriptorAccess, LodMode, Role};
+pub use access::{AccessOp, DescriptorAccess, LodMode, ReadSort, Role};
 pub use monitor::{Addressed, GroupTouch, Monitor};
 pub use op::{Op, Visitor};
+pub use ray::{HitField, Mailbox, RayOp, RaySubject};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use tilepass_texture::AtomicOp;
@@ -92,6 +94,10 @@ pub enum Kind {
         axis: u8,
     },
     IsHelperLane,
+    DrawValue(DrawValue),
+    Ray(RayOp),
+    /// [condition, index, count]: notes a mesh shader's write at or past its count.
+    CheckMeshWrite,
     /// \[condition\]
     Discard,
     /// One argument for each output slot.
@@ -111,17 +117,29 @@ pub enum Kind {
     Outputs,
 }
 
-/// Operations across the lanes of a wave. Helper lanes count as inactive, but can be read.
+/// A system value that is the same for a whole draw.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum DrawValue {
+    ViewId,
+    StartVertex,
+    StartInstance,
+}
+
+/// Operations across the lanes of a wave. Helper lanes count as inactive, but can be read. A set of lanes is four words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum WaveOp {
     LaneIndex,
     /// \[condition\]
-    Ballot,
+    Ballot {
+        word: u8,
+    },
     /// [value, lane]
     ReadLane,
     /// \[value\]: the lanes that hold the same bits.
-    Match,
-    /// [lanes, low, high, initial low, initial high]: combines the active ones among `lanes`. Two results.
+    Match {
+        word: u8,
+    },
+    /// [low, high, initial low, initial high, four words of lanes]: combines the active ones among those. Two results.
     Reduce(Combine),
 }
 
@@ -142,7 +160,8 @@ impl Kind {
         match self {
             Self::Access(access) => access.op.writes(),
             Self::Store(_) | Self::Atomic(..) | Self::Discard | Self::Emit { .. } | Self::Cut { .. } => true,
-            Self::Reach | Self::Export | Self::Monitor(_) | Self::Outputs => true,
+            Self::Reach | Self::Export | Self::Monitor(_) | Self::CheckMeshWrite | Self::Outputs => true,
+            Self::Ray(op) => op.has_effect(),
             _ => false,
         }
     }
@@ -156,7 +175,12 @@ impl Kind {
     pub fn has_results(self) -> bool {
         matches!(
             self,
-            Self::Wide(_) | Self::Access(_) | Self::Atomic(..) | Self::Wave(WaveOp::Reduce(_)) | Self::Monitor(_)
+            Self::Wide(_)
+                | Self::Access(_)
+                | Self::Atomic(..)
+                | Self::Wave(WaveOp::Reduce(_))
+                | Self::Monitor(_)
+                | Self::Ray(_)
         )
     }
 }
@@ -172,6 +196,12 @@ pub enum Array {
         words: u32,
     },
     Table(Arc<[u32]>),
+    /// Each thread group has its own, which the next stage reads.
+    Staged {
+        words: u32,
+    },
+    /// What an amplification shader left for this mesh shader.
+    Payload,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -18,6 +18,8 @@ impl Display for Function {
             match array {
                 Array::Private { words } => writeln!(f, "array{index}: {words} words for each thread")?,
                 Array::Shared { words } => writeln!(f, "array{index}: {words} words for each thread group")?,
+                Array::Staged { words } => writeln!(f, "array{index}: {words} words for the next stage")?,
+                Array::Payload => writeln!(f, "array{index}: the payload")?,
                 Array::Table(words) => writeln!(f, "array{index}: {} constant words", words.len())?,
             }
         }

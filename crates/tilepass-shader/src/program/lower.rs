@@ -86,7 +86,10 @@ impl Lowering<'_> {
         for array in &self.function.arrays {
             program.arrays.push(match array {
                 Array::Private { words } => Storage::Private(take(&mut program.rows, *words)),
-                Array::Shared { words } => Storage::Shared(take(&mut program.shared_words, *words)),
+                Array::Payload => Storage::Payload,
+                Array::Shared { words } | Array::Staged { words } => {
+                    Storage::Shared(take(&mut program.shared_words, *words))
+                }
                 Array::Table(words) => Storage::Table(words.clone()),
             });
         }

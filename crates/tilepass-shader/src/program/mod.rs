@@ -137,6 +137,7 @@ pub enum Storage {
     /// Words of a thread group's memory.
     Shared(Range<usize>),
     Table(Arc<[u32]>),
+    Payload,
 }
 
 #[derive(Debug, Default)]

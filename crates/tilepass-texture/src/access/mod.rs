@@ -6,6 +6,7 @@ mod atomic;
 mod checking;
 mod image;
 mod raw;
+mod residency;
 mod touches;
 mod typed;
 
@@ -42,6 +43,11 @@ impl Descriptor {
             Descriptor::Texture(view) => view.addressing().samples,
             _ => 0,
         }
+    }
+
+    /// The GPU address of a buffer view's first byte; 0 for anything else.
+    pub fn address(&self) -> u64 {
+        if let Descriptor::Buffer(view) = self { view.resource().address() + view.offset() } else { 0 }
     }
 
     /// One word of a buffer. Nothing is logged.

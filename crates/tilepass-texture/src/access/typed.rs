@@ -45,9 +45,21 @@ impl Descriptor {
     /// Stores to a texture or a typed buffer. `marks` has a [`Mark`] for each lane, whose bits are the
     /// undefined ones among `values`.
     pub fn store(&self, batch: &Batch, coordinates: [Input; 3], values: [Input; 4], marks: Option<&[Group]>) {
+        self.store_sample(batch, coordinates, Input::ZERO, values, marks);
+    }
+
+    /// The same, to one sample of a multisampled texture.
+    pub fn store_sample(
+        &self,
+        batch: &Batch,
+        coordinates: [Input; 3],
+        sample: Input,
+        values: [Input; 4],
+        marks: Option<&[Group]>,
+    ) {
         match (self, self.typed_buffer()) {
             (Descriptor::Texture(view), _) if view.addressing().format.block_size() == [1, 1] => {
-                store_texels(batch.level, batch.mask, view, &coordinates, &values, marks);
+                store_texels(batch.level, batch.mask, view, &coordinates, sample, &values, marks);
             }
             (_, Some((view, format, _))) => {
                 store_elements(batch.level, batch.mask, view, format, coordinates[0], &values);
@@ -112,6 +124,7 @@ fn store_texels<S: Simd>(
     mask: &[u16],
     view: &TextureView,
     coordinates: &[Input; 3],
+    sample: Input,
     values: &[Input; 4],
     marks: Option<&[Group]>,
 ) {
@@ -119,7 +132,7 @@ fn store_texels<S: Simd>(
     let marker = TexelMarker::new(view, marks);
     let format = addressing.format;
     let span = addressing.region.span();
-    let image = Image::named(view, coordinates, Input::ZERO).filter(|_| addressing.window.is_none());
+    let image = Image::named(view, coordinates, sample).filter(|_| addressing.window.is_none());
     let marks = marks.map_or(Input::ZERO, Input::Lanes);
     if let Some((image, marker)) = image.zip(marker) {
         mark_image(s.level(), mask, marker, image, coordinates, marks);
@@ -134,7 +147,7 @@ fn store_texels<S: Simd>(
             scatter(span, format.bytes(), offsets, exists.bits() & active, &words);
             continue;
         }
-        let mut texels = LaneTexels::named(s, view, coordinates, Input::ZERO, group, active);
+        let mut texels = LaneTexels::named(s, view, coordinates, sample, group, active);
         texels.confine_to_window(s, addressing);
         if addressing.is_gatherable() {
             scatter(span, format.bytes(), texels.offsets(s, addressing), texels.valid, &words);

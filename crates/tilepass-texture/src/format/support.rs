@@ -85,6 +85,10 @@ bitflags! {
         const UAV_TYPED_STORE = 0x80;
         /// `D3D12_FORMAT_SUPPORT2_OUTPUT_MERGER_LOGIC_OP`
         const OUTPUT_MERGER_LOGIC_OP = 0x100;
+        /// `D3D12_FORMAT_SUPPORT2_TILED`
+        const TILED = 0x200;
+        /// `D3D12_FORMAT_SUPPORT2_SAMPLER_FEEDBACK`
+        const SAMPLER_FEEDBACK = 0x8000;
     }
 }
 
@@ -110,12 +114,26 @@ impl Format {
         self.is_supported() && Format::ALL.iter().filter(member).any(|f| f.is_render_target() || f.is_depth())
     }
 
+    /// Whether a reserved texture can have it.
+    pub(crate) fn can_be_tiled(self) -> bool {
+        let is_planar = self.plane_count() > 1 || self.video_support().is_some();
+        self.is_supported() && self.bytes().is_power_of_two() && !is_planar && !self.is_sampler_feedback()
+    }
+
+    /// Whether it is one of the two opaque formats of feedback maps.
+    pub fn is_sampler_feedback(self) -> bool {
+        matches!(self, Format::SamplerFeedbackMinMipOpaque | Format::SamplerFeedbackMipRegionUsedOpaque)
+    }
+
     /// What `CheckFeatureSupport` says of it in `Support1`.
     pub fn support1(self) -> FormatSupport1 {
         use Format::*;
         type S = FormatSupport1;
         if !self.is_supported() {
             return if self == Unknown { S::BUFFER } else { S::empty() };
+        }
+        if self.is_sampler_feedback() {
+            return S::TEXTURE2D | S::MIP;
         }
         if let Some((support, _)) = self.video_support() {
             return support;
@@ -161,6 +179,8 @@ impl Format {
         support.set(S::UAV_ATOMICS, matches!(self, Format::R32Uint | Format::R32Sint));
         support |= if self == Format::R32Float { S::UAV_ATOMIC_EXCHANGE } else { S::empty() };
         support |= if self.is_typed_uav() { S::UAV_TYPED_LOAD | S::UAV_TYPED_STORE } else { S::empty() };
+        support.set(S::TILED, self.can_be_tiled());
+        support.set(S::SAMPLER_FEEDBACK, self.support1().contains(FormatSupport1::SHADER_SAMPLE));
         support.set(S::OUTPUT_MERGER_LOGIC_OP, self.is_render_target() && self.numeric() == super::Numeric::Uint);
         support
     }

@@ -127,7 +127,7 @@ formats! {
     R8Sint = 64 "R8_SINT" R8Typeless R8, Sint ALL;
     A8Unorm = 65 "A8_UNORM" A8Unorm A8, Unorm TARGET_UAV;
     R1Unorm = 66 "R1_UNORM" R1Unorm ABSENT, Unorm NONE;
-    R9G9B9E5SharedExp = 67 "R9G9B9E5_SHAREDEXP" R9G9B9E5SharedExp RGB9E5, SharedExponent NONE;
+    R9G9B9E5SharedExp = 67 "R9G9B9E5_SHAREDEXP" R9G9B9E5SharedExp RGB9E5, SharedExponent TARGET_UAV;
     R8G8B8G8Unorm = 68 "R8G8_B8G8_UNORM" R8G8B8G8Unorm block(Rgbg), Unorm NONE;
     G8R8G8B8Unorm = 69 "G8R8_G8B8_UNORM" G8R8G8B8Unorm block(Grgb), Unorm NONE;
     Bc1Typeless = 70 "BC1_TYPELESS" Bc1Typeless block(Bc1), Typeless NONE;
@@ -179,7 +179,7 @@ formats! {
     P208 = 130 "P208" P208 ABSENT, Typeless NONE;
     V208 = 131 "V208" V208 ABSENT, Typeless NONE;
     V408 = 132 "V408" V408 ABSENT, Typeless NONE;
-    SamplerFeedbackMinMipOpaque = 189 "SAMPLER_FEEDBACK_MIN_MIP_OPAQUE" SamplerFeedbackMinMipOpaque ABSENT, Typeless NONE;
-    SamplerFeedbackMipRegionUsedOpaque = 190 "SAMPLER_FEEDBACK_MIP_REGION_USED_OPAQUE" SamplerFeedbackMipRegionUsedOpaque ABSENT, Typeless NONE;
+    SamplerFeedbackMinMipOpaque = 189 "SAMPLER_FEEDBACK_MIN_MIP_OPAQUE" SamplerFeedbackMinMipOpaque R32, Uint NONE;
+    SamplerFeedbackMipRegionUsedOpaque = 190 "SAMPLER_FEEDBACK_MIP_REGION_USED_OPAQUE" SamplerFeedbackMipRegionUsedOpaque R32, Uint NONE;
     A4B4G4R4Unorm = 191 "A4B4G4R4_UNORM" A4B4G4R4Unorm ABGR4, Unorm TARGET;
 }

@@ -18,6 +18,7 @@ use std::alloc::{self, Layout};
 use std::fmt;
 use std::ptr::NonNull;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use memmap2::{MmapOptions, MmapRaw};
 
@@ -60,6 +61,8 @@ pub struct Memory {
     backing: Backing,
     /// Buffers keep their marks here, so that overlapping buffers inherit them as they inherit the data.
     shadow: ByteShadow,
+    /// Of a reserved resource: whether each tile is mapped.
+    mapped_tiles: Option<Box<[AtomicBool]>>,
 }
 
 // SAFETY: the allocation belongs to no thread, and is only accessed by copying (see the module's head).
@@ -69,18 +72,53 @@ unsafe impl Sync for Memory {}
 
 impl Memory {
     pub fn new(bytes: u64) -> Result<Arc<Memory>, OutOfMemory> {
+        Memory::allocate(bytes, None)
+    }
+
+    /// The memory of a reserved resource, which may be far larger than the machine's. No tile is mapped.
+    pub fn reserve(bytes: u64, tiles: u32) -> Result<Arc<Memory>, OutOfMemory> {
+        Memory::allocate(bytes, Some((0..tiles).map(|_| false.into()).collect()))
+    }
+
+    fn allocate(bytes: u64, mapped_tiles: Option<Box<[AtomicBool]>>) -> Result<Arc<Memory>, OutOfMemory> {
         let refused = OutOfMemory { bytes };
         let len = usize::try_from(bytes).map_err(|_| refused)?;
         let padded = len.checked_add(SLACK).ok_or(refused)?;
         let (start, backing) = if len >= MAPPED_FROM {
-            let mapping = MmapRaw::from(MmapOptions::new().len(padded).map_anon().map_err(|_| refused)?);
+            let mut options = MmapOptions::new();
+            if mapped_tiles.is_some() {
+                options.no_reserve_swap();
+            }
+            let mapping = MmapRaw::from(options.len(padded).map_anon().map_err(|_| refused)?);
             (mapping.as_mut_ptr(), Backing::System { _mapping: mapping })
         } else {
             let layout = Layout::from_size_align(padded, ALIGNMENT).map_err(|_| refused)?;
             // SAFETY: the layout's size is at least `SLACK`, so not zero.
             (unsafe { alloc::alloc_zeroed(layout) }, Backing::Allocator(layout))
         };
-        Ok(Arc::new(Memory { start: NonNull::new(start).ok_or(refused)?, len, backing, shadow: ByteShadow::default() }))
+        Ok(Arc::new(Memory {
+            start: NonNull::new(start).ok_or(refused)?,
+            len,
+            backing,
+            shadow: ByteShadow::default(),
+            mapped_tiles,
+        }))
+    }
+
+    pub fn is_reserved(&self) -> bool {
+        self.mapped_tiles.is_some()
+    }
+
+    /// Says what shaders are told of a tile.
+    pub fn set_mapped(&self, tile: u32, is_mapped: bool) {
+        if let Some(tile) = self.mapped_tiles.as_ref().and_then(|tiles| tiles.get(tile as usize)) {
+            tile.store(is_mapped, Ordering::Relaxed);
+        }
+    }
+
+    pub(crate) fn are_mapped(&self, tiles: std::ops::Range<u32>) -> bool {
+        let tiles = self.mapped_tiles.as_ref().and_then(|all| all.get(tiles.start as usize..tiles.end as usize));
+        tiles.into_iter().flatten().all(|tile| tile.load(Ordering::Relaxed))
     }
 
     pub fn len(&self) -> u64 {

@@ -76,6 +76,12 @@ impl Region {
     pub fn copy_from(&self, source: &Region) {
         let len = self.len.min(source.len);
         self.span().copy_from(0, source.span(), 0, len);
+        self.copy_marks_from(source);
+    }
+
+    /// The same, of the marks alone.
+    pub fn copy_marks_from(&self, source: &Region) {
+        let len = self.len.min(source.len);
         let undefined = source.undefined(0..len as u64);
         self.set_mark(0..len as u64, Mark::DEFINED);
         for (range, mark) in undefined {

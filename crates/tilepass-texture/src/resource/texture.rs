@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use crate::{Format, Mark, Region, ResourceId, Surface, SurfaceLayout};
+use crate::{FeedbackShape, Format, Mark, Region, ResourceId, Surface, SurfaceLayout, Tiling};
 
 /// Subresources start on a cache line.
 const SUBRESOURCE_ALIGNMENT: u64 = 64;
@@ -105,6 +105,10 @@ pub struct Texture {
     mark_changes: Arc<AtomicU64>,
     has_explicit_states: AtomicBool,
     is_written_in_parts: AtomicBool,
+    /// Of a reserved texture.
+    pub tiling: Option<Tiling>,
+    /// Of a sampler feedback map.
+    pub feedback: Option<FeedbackShape>,
 }
 
 impl Texture {
@@ -130,6 +134,8 @@ impl Texture {
             mark_changes,
             has_explicit_states: false.into(),
             is_written_in_parts: false.into(),
+            tiling: None,
+            feedback: None,
         })
     }
 

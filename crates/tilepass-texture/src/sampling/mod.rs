@@ -13,6 +13,7 @@
 
 mod anisotropic;
 mod cube;
+mod feedback;
 mod floats;
 mod footprint;
 mod general;
@@ -20,6 +21,7 @@ mod locate;
 mod lod;
 mod log;
 mod request;
+mod residency;
 mod rgba8;
 mod touches;
 
@@ -29,6 +31,7 @@ use bytemuck::Zeroable;
 use tilepass_lanes::{Group, Row};
 
 use self::anisotropic::ProbeRows;
+pub use self::feedback::FeedbackRequest;
 use self::footprint::{BatchPlan, active_groups};
 use self::lod::AnisotropyLines;
 use self::request::SampleRequest;

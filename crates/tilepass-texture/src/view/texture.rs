@@ -136,6 +136,17 @@ impl TextureView {
         })
     }
 
+    pub(crate) fn is_reserved(&self) -> bool {
+        self.texture.tiling.is_some()
+    }
+
+    /// Whether a texel of the view lies in a mapped tile.
+    pub(crate) fn is_mapped(&self, mip: u32, [x, y, z]: [u32; 3]) -> bool {
+        let (subresource, z) = self.locate(mip, z);
+        let memory = self.texture.region().memory();
+        self.texture.tiling.as_ref().is_none_or(|tiling| memory.are_mapped(tiling.tiles_at(subresource, [x, y, z])))
+    }
+
     pub(crate) fn addressing(&self) -> &Addressing {
         &self.addressing
     }

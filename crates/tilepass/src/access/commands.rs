@@ -8,7 +8,7 @@ use tilepass_texture::{Descriptor, Rect, Volume};
 use super::resource_access::{AccessRange, Effect, ResourceAccess};
 use crate::command::{
     Aspect, Barrier, ClearArea, ClearUav, Command, CopySide, DiscardCommand, DrawCommand, PassAttachment, PassEnding,
-    RenderPass,
+    RenderPass, StructureCommand, StructureUse,
 };
 use crate::desc::{BarrierAccess, BarrierSync, BeginningAccess, CommandListType, ResourceFlags, Subresources};
 use crate::identity::Object;
@@ -27,6 +27,25 @@ pub(crate) fn for_each_access<'a>(
             for bytes in indirect.count.iter().chain([&indirect.arguments]) {
                 visit(ResourceAccess::of_buffer(bytes, Effect::Read, BarrierAccess::INDIRECT_ARGUMENT));
             }
+        }
+        Command::DispatchRays(rays) => {
+            for table in rays.tables.iter().flatten() {
+                let read = ResourceAccess::of_buffer(table, Effect::Read, BarrierAccess::SHADER_RESOURCE);
+                visit(ResourceAccess { stage: BarrierSync::RAYTRACING, ..read });
+            }
+        }
+        Command::Structure(StructureCommand { operation, uses }) => {
+            for StructureUse { bytes, usage, .. } in uses {
+                let is_read = usage
+                    .intersects(BarrierAccess::SHADER_RESOURCE | BarrierAccess::RAYTRACING_ACCELERATION_STRUCTURE_READ);
+                let effect = if is_read { Effect::Read } else { Effect::Fill };
+                visit(ResourceAccess { stage: operation.stage(), ..ResourceAccess::of_buffer(bytes, effect, *usage) });
+            }
+        }
+        Command::Transcode(transcode) => {
+            let sides = &transcode.sides;
+            visit(copied(&sides.source, sides.from, Effect::Read, BarrierAccess::RESOLVE_SOURCE));
+            visit(copied(&sides.destination, sides.landing(), Effect::Transfer, BarrierAccess::RESOLVE_DEST));
         }
         Command::ClearTarget(clear) => cleared_plane(&clear.view, 0, &clear.area, visit),
         Command::ClearDepthStencil(clear) => {
@@ -182,9 +201,18 @@ pub(crate) fn for_each_target<'a>(draw: &'a DrawCommand, visit: &mut impl FnMut(
     }
 }
 
-/// Visits the vertex, index and stream output buffers that a draw really uses.
+/// A draw's read of its shading-rate image, if it makes one.
+pub(crate) fn rate_image(draw: &DrawCommand) -> Option<ResourceAccess<'_>> {
+    let image = draw.state.used_rate_image()?;
+    let read =
+        ResourceAccess::of_subresource(image, image.surface().rect(), Effect::Read, BarrierAccess::SHADING_RATE_SOURCE);
+    Some(ResourceAccess { stage: BarrierSync::PIXEL_SHADING, ..read })
+}
+
+/// Visits the vertex, index and stream output buffers that a draw really uses, and its shading-rate image.
 pub(crate) fn for_each_buffer<'a>(draw: &'a DrawCommand, visit: &mut impl FnMut(ResourceAccess<'a>)) {
     let raster = &draw.graphics().raster;
+    rate_image(draw).into_iter().for_each(&mut *visit);
     let slots_read = raster.vertex_buffers_read();
     for (slot, buffer) in draw.state.vertex_buffers.iter().enumerate() {
         if let Some(buffer) = buffer.as_ref().filter(|_| slots_read >> slot & 1 != 0) {
@@ -209,6 +237,7 @@ pub(crate) fn for_each_named_object(command: &Command, mut visit: impl FnMut(&Ob
     command.pipeline().into_iter().for_each(|pipeline| visit(&pipeline.object));
     match command {
         Command::Indirect(indirect) => visit(&indirect.signature.object),
+
         Command::BeginQuery(query) | Command::EndQuery(query) => visit(&query.heap.object),
         Command::ResolveQueries(resolve) => visit(&resolve.heap.object),
         Command::Barrier(

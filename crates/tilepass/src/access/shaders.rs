@@ -7,9 +7,10 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use smallvec::SmallVec;
-use tilepass_shader::{BindingRange, BoundShader, RangeKind, Stage};
+use tilepass_shader::{BindingRange, BoundShader, RangeKind, ResourceKind, Stage};
 
 use super::resource_access::{AccessRange, Certainty, Effect, ResourceAccess};
+use super::structures::StructureFinder;
 use crate::command::{Command, DispatchCommand, DrawCommand};
 use crate::desc::{BarrierAccess, BarrierSync};
 use crate::objects::{
@@ -42,12 +43,18 @@ impl<'a> ShaderBinding<'a> {
 
     /// Visits the access to the resource, and that to its counter.
     pub fn for_each_access(&self, visit: &mut impl FnMut(ResourceAccess<'a>)) {
+        // A binding says only where a structure starts. What rays read is known from the record.
+        if self.range.dimension == ResourceKind::AccelerationStructure {
+            return;
+        }
         if let BoundArgument::Root(bytes) = self.argument {
             let range = AccessRange::of_root_descriptor(bytes);
             return visit(self.access(&bytes.resource, range, self.range.kind));
         }
         let Some(view) = self.view() else { return };
-        if let Some(resource) = view.resource.as_ref().filter(|_| self.range.read || self.range.written) {
+        if let Some(resource) = view.resource.as_ref().filter(|resource| {
+            (self.range.read || self.range.written) && !(resource.holds_structures && view.kind == RangeKind::Srv)
+        }) {
             visit(self.access(resource, AccessRange::of_view(view), view.kind));
         }
         if let Some(counter) = view.counter.as_ref().filter(|_| self.range.uses_counter) {
@@ -61,14 +68,19 @@ impl<'a> ShaderBinding<'a> {
             RangeKind::Uav => BarrierAccess::UNORDERED_ACCESS,
             _ => BarrierAccess::SHADER_RESOURCE,
         };
-        let stage = match self.stage {
-            Stage::Pixel => BarrierSync::PIXEL_SHADING,
-            Stage::Compute => BarrierSync::COMPUTE_SHADING,
-            _ => BarrierSync::VERTEX_SHADING,
-        };
+        let stage = sync_of(self.stage);
         let writes = kind == RangeKind::Uav && (self.range.written || self.range.uses_counter);
         let effect = if writes { Effect::Write } else { Effect::Read };
         ResourceAccess { resource, range, effect, usage, stage, certainty: self.certainty }
+    }
+}
+
+fn sync_of(stage: Stage) -> BarrierSync {
+    match stage {
+        Stage::Pixel => BarrierSync::PIXEL_SHADING,
+        Stage::Compute => BarrierSync::COMPUTE_SHADING,
+        _ if stage.is_ray_tracing() => BarrierSync::RAYTRACING,
+        _ => BarrierSync::VERTEX_SHADING,
     }
 }
 
@@ -99,6 +111,10 @@ pub(crate) struct BindingRecord {
     pub arguments: Arc<RootArguments>,
     /// One for each of the pipeline's stages, or none if the command did not run.
     pub stages: SmallVec<[StageRecord; 2]>,
+    /// Present if its shaders trace rays.
+    pub structures: Option<Arc<StructureFinder>>,
+    /// Of a ray generation shader: those of the shaders in its tables that have used a binding.
+    pub called: Vec<BindingRecord>,
 }
 
 impl BindingRecord {
@@ -109,11 +125,47 @@ impl BindingRecord {
         else {
             return None;
         };
-        Some(BindingRecord { pipeline: pipeline.clone(), arguments: arguments.clone(), stages: SmallVec::new() })
+        Some(BindingRecord::new(pipeline, arguments, SmallVec::new()))
+    }
+
+    pub fn new(
+        pipeline: &Arc<PipelineData>,
+        arguments: &Arc<RootArguments>,
+        stages: SmallVec<[StageRecord; 2]>,
+    ) -> BindingRecord {
+        BindingRecord {
+            pipeline: pipeline.clone(),
+            arguments: arguments.clone(),
+            stages,
+            structures: None,
+            called: Vec::new(),
+        }
+    }
+
+    /// Itself, and those that it called.
+    pub fn with_called(&self) -> impl Iterator<Item = &BindingRecord> {
+        std::iter::once(self).chain(&self.called)
+    }
+
+    /// Visits the reads of acceleration structures. The work must have run.
+    pub fn for_each_structure(&self, visit: &mut impl FnMut(ResourceAccess)) {
+        let Some(structures) = &self.structures else { return };
+        let shaders = self.pipeline.stages.iter().map(|stage| stage.shader.reflection());
+        let stage = shaders.filter(|shader| shader.traces_rays()).map(|shader| sync_of(shader.stage)).collect();
+        for bytes in structures.used() {
+            let read =
+                ResourceAccess::of_buffer(&bytes, Effect::Read, BarrierAccess::RAYTRACING_ACCELERATION_STRUCTURE_READ);
+            visit(ResourceAccess { stage, ..read });
+        }
     }
 
     /// Visits the bindings that count: those that a thread used, and those that are declared. The work must have run.
     pub fn for_each_binding(&self, visit: &mut impl FnMut(&ShaderBinding)) {
+        self.with_called().for_each(|record| record.for_each_own_binding(visit));
+    }
+
+    /// The same, but for those of the shaders that it called.
+    pub fn for_each_own_binding(&self, visit: &mut impl FnMut(&ShaderBinding)) {
         for (number, shader) in self.pipeline.stages.iter().enumerate() {
             let record = self.stages.get(number);
             let stage = shader.shader.reflection().stage;

@@ -6,16 +6,23 @@
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
-use rangemap::RangeSet;
+use rangemap::{RangeMap, RangeSet};
 use rustc_hash::FxHashMap;
 use tilepass_check::StepRun;
 use tilepass_report::OriginKind;
-use tilepass_texture::{Memory, Region, ResourceId};
+use tilepass_texture::{Format, Mark, Memory, Region, ResourceId, TextureDesc};
 
 use super::piece::ResourcePiece;
 use super::resources::TrackedResource;
 use super::state::CheckerState;
 use crate::objects::Occupants;
+
+/// What decides where a GPU puts the texels of a tile. Textures that agree on it inherit each other's tiles.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum TileLayout {
+    Standard { family: Format, shape: [u32; 3], samples: u32 },
+    Packed { texture: TextureDesc, start: u64 },
+}
 
 /// A placed resource's hold on its memory.
 pub(super) struct Tenancy {
@@ -24,13 +31,25 @@ pub(super) struct Tenancy {
     owns_memory: bool,
 }
 
-struct SharedHeap {
+pub(super) struct SharedHeap {
     memory: Weak<Memory>,
     /// Those that have contents to lose.
     textures: Occupants<()>,
     /// The bytes that anything has written.
-    written: RangeSet<u64>,
+    pub written: RangeSet<u64>,
+    /// The tiles that a reserved texture was the last to write, with the marks that they had in it.
+    pub tiles: RangeMap<u64, (TileLayout, Mark)>,
     has_marked_garbage: bool,
+}
+
+impl SharedHeap {
+    /// Gives the bytes that nothing has written their mark, once.
+    pub fn mark_garbage(&mut self, garbage: Mark) {
+        let Some(memory) = self.memory.upgrade().filter(|_| !self.has_marked_garbage) else { return };
+        self.has_marked_garbage = true;
+        let whole = Region::from(memory);
+        self.written.gaps(&(0..whole.len())).for_each(|gap| whole.set_mark(gap, garbage));
+    }
 }
 
 #[derive(Default)]
@@ -42,7 +61,7 @@ pub(super) struct SharedHeaps {
 }
 
 impl SharedHeaps {
-    fn of(&mut self, region: &Region) -> &mut SharedHeap {
+    pub fn of(&mut self, region: &Region) -> &mut SharedHeap {
         if self.heaps.len() > self.next_sweep {
             self.heaps.retain(|_, heap| heap.memory.strong_count() > 0);
             self.next_sweep = 2 * self.heaps.len();
@@ -51,6 +70,7 @@ impl SharedHeaps {
             memory: Arc::downgrade(region.memory()),
             textures: Occupants::default(),
             written: RangeSet::new(),
+            tiles: RangeMap::new(),
             has_marked_garbage: false,
         })
     }
@@ -60,7 +80,7 @@ impl SharedHeaps {
     }
 }
 
-fn range_in_heap(region: &Region) -> Range<u64> {
+pub(super) fn range_in_heap(region: &Region) -> Range<u64> {
     region.memory_offset()..region.memory_offset() + region.len()
 }
 
@@ -85,9 +105,8 @@ impl CheckerState {
                 tracked.needs_paint_all_over();
             }
         } else {
-            if never_written && !std::mem::replace(&mut heap.has_marked_garbage, true) {
-                let whole = Region::from(allocation.memory().clone());
-                heap.written.gaps(&(0..whole.len())).for_each(|gap| whole.set_mark(gap, garbage));
+            if never_written {
+                heap.mark_garbage(garbage);
             }
             tracked.needs_paint_all_over();
         }
@@ -108,17 +127,23 @@ impl CheckerState {
             return;
         }
         tenancy.owns_memory = is_texture;
-        let heap = self.heaps.of(&written);
-        heap.written.insert(range_in_heap(&written));
-        let evicted = heap.textures.evict(range_in_heap(&written));
-        let victims: Vec<ResourceId> = evicted.into_keys().map(ResourceId).filter(|&other| other != id).collect();
+        self.overwrite(Some(step), id, &written, is_texture);
         if is_texture {
-            heap.textures.insert(range_in_heap(&written), id.0, ());
+            self.heaps.of(&written).textures.insert(range_in_heap(&written), id.0, ());
         }
+    }
+
+    /// A resource has written these bytes of a heap, so the others that lie there lose their contents.
+    pub(super) fn overwrite(&mut self, step: Option<&StepRun>, id: ResourceId, written: &Region, is_texture: bool) {
+        let heap = self.heaps.of(written);
+        heap.written.insert(range_in_heap(written));
+        heap.tiles.remove(range_in_heap(written));
+        let evicted = heap.textures.evict(range_in_heap(written));
+        let victims: Vec<ResourceId> = evicted.into_keys().map(ResourceId).filter(|&other| other != id).collect();
         if !is_texture && victims.is_empty() {
             return;
         }
-        let mark = self.origin(OriginKind::Aliasing, Some(id), Some(step));
+        let mark = self.origin(OriginKind::Aliasing, Some(id), step);
         if is_texture {
             written.set_mark(0..written.len(), mark);
         }

@@ -13,7 +13,7 @@ use super::state::CheckerState;
 use super::submission::SubmissionChecker;
 use crate::access;
 use crate::access::{AccessRange, Effect, ResourceAccess};
-use crate::command::{RecordedCommand, RecordedSite};
+use crate::command::{Command, RecordedCommand, RecordedSite};
 use crate::desc::{BarrierAccess, BarrierSync, CommandListType, FrameEnd, Subresources};
 use crate::objects::ResourceData;
 
@@ -62,7 +62,11 @@ impl SubmissionChecker<'_> {
                 _ => self.note_write(access.resource),
             }
         }
-        let pieces: Vec<CallPiece> = accesses.iter().map(CallPiece::of).collect();
+        let mut pieces: Vec<CallPiece> = accesses.iter().map(CallPiece::of).collect();
+        // No pass could do it instead.
+        if let Command::Transcode(_) = recorded.command {
+            pieces.iter_mut().for_each(|piece| piece.is_resolve = false);
+        }
         let exit = is_readback.then_some(How::Readback);
         let step = self
             .checker

@@ -21,6 +21,7 @@ mod sites;
 mod state;
 mod submission;
 mod texel_row;
+mod tiles;
 
 pub(crate) use self::folder::{StatusFile, UncheckedWork, has_report_folder};
 pub use self::folder::{has_untold_loss, note_error, note_refusal};

@@ -246,7 +246,7 @@ fn register(shader: &Shader, range: usize) -> String {
 fn is_texture(sort: ViewSort) -> bool {
     use ResourceKind::*;
     let (ViewSort::Srv(shape) | ViewSort::Uav(shape)) = sort else { return false };
-    !matches!(shape, None | TypedBuffer | RawBuffer | StructuredBuffer { .. })
+    !matches!(shape, None | TypedBuffer | RawBuffer | StructuredBuffer { .. } | AccelerationStructure)
 }
 
 fn sort(sort: ViewSort) -> String {

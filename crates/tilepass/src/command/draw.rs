@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use tilepass_raster::{IndexFormat, Topology, Viewport};
+use tilepass_raster::{DepthBias, IndexFormat, ShadingRate, ShadingRateCombiner, Topology, Viewport};
 use tilepass_texture::Rect;
 
 use super::position::RecordedSite;
 use crate::limits;
-use crate::objects::{BufferRange, GraphicsPipeline, PipelineData, RootArguments, TargetView};
+use crate::objects::{BufferRange, GraphicsPipeline, PipelineData, RootArguments, SubresourceOf, TargetView};
 
 /// Draws share their state and arguments until one is changed, so equal pointers mean equal values.
 #[derive(Clone)]
@@ -23,6 +23,17 @@ impl DrawCommand {
     pub fn graphics(&self) -> &GraphicsPipeline {
         self.pipeline.graphics.as_ref().expect("a draw is recorded only with a graphics pipeline")
     }
+
+    /// The values of `SV_ViewID` that it is drawn for.
+    pub fn views(&self) -> impl Iterator<Item = u8> + use<> {
+        let graphics = self.graphics();
+        let mask = if graphics.masks_views { self.state.view_mask } else { u32::MAX };
+        (0..graphics.raster.desc().views.len().max(1) as u8).filter(move |view| mask >> view & 1 != 0)
+    }
+
+    pub fn strip_cut(&self) -> Option<u32> {
+        self.state.strip_cut.unwrap_or(self.graphics().raster.desc().strip_cut)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,6 +45,14 @@ pub(crate) struct DrawCall {
     pub base_vertex: i32,
     pub first_instance: u32,
     pub instances: u32,
+    /// Of `DispatchMesh`, which has no count.
+    pub groups: [u32; 3],
+}
+
+impl DrawCall {
+    pub fn is_empty(&self) -> bool {
+        (self.count == 0 || self.instances == 0) && self.groups.contains(&0)
+    }
 }
 
 #[derive(Clone)]
@@ -51,6 +70,12 @@ pub(crate) struct DrawState {
     pub depth_bounds: [f32; 2],
     /// In sixteenths of a pixel from its centre; `None` is the standard pattern.
     pub sample_positions: Option<Arc<[[i8; 2]]>>,
+    /// These two take the place of the pipeline's, until another pipeline is set.
+    pub depth_bias: Option<DepthBias>,
+    pub strip_cut: Option<Option<u32>>,
+    pub view_mask: u32,
+    pub shading_rate: (ShadingRate, [ShadingRateCombiner; 2]),
+    pub rate_image: Option<SubresourceOf>,
 }
 
 impl Default for DrawState {
@@ -66,11 +91,21 @@ impl Default for DrawState {
             stencil_ref: [0; 2],
             depth_bounds: [0.0, 1.0],
             sample_positions: None,
+            depth_bias: None,
+            strip_cut: None,
+            view_mask: 0,
+            shading_rate: Default::default(),
+            rate_image: None,
         }
     }
 }
 
 impl DrawState {
+    /// The shading-rate image, unless its combiner ignores it.
+    pub fn used_rate_image(&self) -> Option<&SubresourceOf> {
+        self.rate_image.as_ref().filter(|_| self.shading_rate.1[1] != ShadingRateCombiner::Passthrough)
+    }
+
     pub fn set_vertex_buffer(&mut self, slot: usize, buffer: Option<BoundVertexBuffer>) {
         if self.vertex_buffers.len() <= slot {
             self.vertex_buffers.resize(slot + 1, None);

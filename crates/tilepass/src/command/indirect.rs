@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use tilepass_raster::IndexFormat;
+use tilepass_raster::{IndexFormat, mesh_groups_fit};
 use tilepass_texture::{Format, Span};
 
 use super::draw::{BoundIndexBuffer, BoundVertexBuffer, DrawCall, DrawState};
 use super::list::Command;
-use crate::desc::{GpuAddress, IndirectArgument};
+use crate::desc::{DispatchRaysDesc, GpuAddress, IndirectArgument, ShaderTableDesc};
 use crate::identity::Object;
 use crate::limits;
 use crate::objects::{AddressSpace, BufferRange, RootArgument, RootArguments};
@@ -26,17 +26,17 @@ impl CommandSignatureData {
         self.settings.iter().chain([&self.work]).map(|argument| argument.bytes()).sum()
     }
 
-    /// Applies the settings of one command. With no command they are zeroed, as `ExecuteIndirect` leaves them.
+    /// Applies the settings of one command, given with its number. With no command they are zeroed, as `ExecuteIndirect` leaves them.
     pub fn apply(
         &self,
         addresses: &AddressSpace,
-        command: Option<Span>,
+        command: Option<(u32, Span)>,
         mut state: Option<&mut Arc<DrawState>>,
         arguments: &mut Arc<RootArguments>,
     ) {
         let mut start = 0;
         for &setting in &self.settings {
-            let word = |index: usize| command.and_then(|bytes| bytes.try_load(start + 4 * index)).unwrap_or(0u32);
+            let word = |index: usize| command.and_then(|(_, bytes)| bytes.try_load(start + 4 * index)).unwrap_or(0u32);
             let buffer = |size| addresses.find(GpuAddress::from(word(1)) << 32 | u64::from(word(0)), size);
             match (setting, &mut state) {
                 (IndirectArgument::VertexBufferView { slot }, Some(state)) => {
@@ -52,6 +52,9 @@ impl CommandSignatureData {
                     let words: Vec<u32> = (0..count as usize).map(word).collect();
                     Arc::make_mut(arguments).set_constants(parameter, first, &words);
                 }
+                (IndirectArgument::IncrementingConstant { parameter, word }, _) => {
+                    Arc::make_mut(arguments).set_constants(parameter, word, &[command.map_or(0, |(number, _)| number)]);
+                }
                 (view, _) => {
                     if let Some(parameter) = view.root_parameter() {
                         Arc::make_mut(arguments).set(parameter, RootArgument::View(buffer(u64::MAX)));
@@ -66,7 +69,7 @@ impl CommandSignatureData {
 #[derive(Clone)]
 pub(crate) struct IndirectCommand {
     pub signature: Arc<CommandSignatureData>,
-    /// A `DrawCommand` or `DispatchCommand` of nothing, with the state that each command starts from.
+    /// A draw or dispatch of nothing, with the state that each command starts from.
     pub template: Command,
     /// Room for `max_count` commands.
     pub arguments: BufferRange,
@@ -81,7 +84,7 @@ impl IndirectCommand {
         count.map_or(self.max_count, |count: u32| count.min(self.max_count))
     }
 
-    /// The `DrawCommand` or `DispatchCommand` commands that the buffers hold now.
+    /// The draws or dispatches that the buffers hold now.
     pub fn expand<'a>(&'a self, addresses: &'a AddressSpace) -> impl Iterator<Item = Command> + 'a {
         let region = self.arguments.region();
         let signature = &*self.signature;
@@ -90,18 +93,37 @@ impl IndirectCommand {
             let command = region.span().try_slice(index * signature.stride as usize, bytes)?;
             let work = |index: usize| command.load::<u32>(bytes - signature.work.bytes() as usize + 4 * index);
             let mut expanded = self.template.clone();
+            let numbered = Some((index as u32, command));
             match &mut expanded {
+                Command::Draw(draw) if signature.work == IndirectArgument::DispatchMesh => {
+                    signature.apply(addresses, numbered, None, &mut draw.arguments);
+                    draw.call.groups = Some([0, 1, 2].map(work)).filter(|&groups| mesh_groups_fit(groups))?;
+                }
+                Command::DispatchRays(rays) => {
+                    signature.apply(addresses, numbered, None, &mut rays.arguments);
+                    let wide = |index: usize| u64::from(work(2 * index + 1)) << 32 | u64::from(work(2 * index));
+                    let [generation, miss, hit_groups, callable] = [0, 2, 5, 8].map(|first| ShaderTableDesc {
+                        address: wide(first),
+                        size: wide(first + 1),
+                        stride: wide(first + 2),
+                    });
+                    rays.describe(
+                        DispatchRaysDesc { generation, miss, hit_groups, callable, size: [22, 23, 24].map(work) },
+                        addresses,
+                    );
+                }
                 Command::Draw(draw) => {
-                    signature.apply(addresses, Some(command), Some(&mut draw.state), &mut draw.arguments);
+                    signature.apply(addresses, numbered, Some(&mut draw.state), &mut draw.arguments);
                     let indexed = draw.call.indexed;
                     let (base_vertex, first_instance) = if indexed { (work(3) as i32, work(4)) } else { (0, work(3)) };
                     let count = work(0);
                     let instances = work(1);
                     let first = work(2);
-                    draw.call = DrawCall { indexed, first, count, base_vertex, first_instance, instances };
+                    draw.call =
+                        DrawCall { indexed, first, count, base_vertex, first_instance, instances, groups: [0; 3] };
                 }
                 Command::Dispatch(dispatch) => {
-                    signature.apply(addresses, Some(command), None, &mut dispatch.arguments);
+                    signature.apply(addresses, numbered, None, &mut dispatch.arguments);
                     dispatch.groups = [0, 1, 2].map(work);
                     if dispatch.groups.iter().any(|&groups| groups > limits::DISPATCH_GROUPS) {
                         return None;

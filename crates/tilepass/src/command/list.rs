@@ -7,7 +7,10 @@ use super::draw::{DispatchCommand, DrawCommand};
 use super::indirect::IndirectCommand;
 use super::pass::RenderPass;
 use super::position::ListPosition;
-use super::transfer::{ClearDepthStencil, ClearTarget, ClearUav, CopyTexture, DiscardCommand, ResolveRegion};
+use super::rays::{RaysCommand, StructureCommand};
+use super::transfer::{
+    ClearDepthStencil, ClearTarget, ClearUav, CopyTexture, DiscardCommand, ResolveRegion, Transcode,
+};
 use crate::identity::Object;
 use crate::objects::{AllocatorUse, BufferRange, DescriptorSlot, HeapEntry, PipelineData, Query, ResolveQueries};
 
@@ -18,7 +21,10 @@ pub(crate) enum Command {
     /// Outside a pass, it draws on the targets in its state.
     Draw(DrawCommand),
     Dispatch(DispatchCommand),
+    DispatchRays(Box<RaysCommand>),
     Indirect(Box<IndirectCommand>),
+    Structure(StructureCommand),
+    Transcode(Box<Transcode>),
     ClearTarget(ClearTarget),
     ClearDepthStencil(ClearDepthStencil),
     ClearUav(ClearUav),
@@ -57,8 +63,8 @@ impl Command {
 
     /// Whether a predicate can skip it.
     pub fn is_predicated(&self) -> bool {
-        matches!(self, Self::Draw(_) | Self::Dispatch(_) | Self::Indirect(_))
-            || matches!(self, Self::CopyBuffer { .. } | Self::CopyTexture(_) | Self::Resolve(_))
+        matches!(self, Self::Draw(_) | Self::Dispatch(_) | Self::DispatchRays(_) | Self::Indirect(_))
+            || matches!(self, Self::CopyBuffer { .. } | Self::CopyTexture(_) | Self::Resolve(_) | Self::Transcode(_))
             || matches!(self, Self::ClearTarget(_) | Self::ClearDepthStencil(_) | Self::ClearUav(_))
     }
 }

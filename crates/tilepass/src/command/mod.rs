@@ -9,6 +9,7 @@ mod indirect;
 mod list;
 mod pass;
 mod position;
+mod rays;
 mod transfer;
 
 pub(crate) use self::barrier::Barrier;
@@ -21,4 +22,9 @@ pub(crate) use self::pass::{Aspect, PassAttachment, PassEnding, PassResolve, Ren
 pub(crate) use self::position::{ListPosition, RecordedSite};
 pub(crate) use self::transfer::{
     ClearArea, ClearDepthStencil, ClearTarget, ClearUav, CopySide, CopyTexture, DiscardCommand, ResolveRegion,
+    Transcode,
+};
+
+pub(crate) use self::rays::{
+    BuildBuffers, GeometryBuffers, RaysCommand, StructureBuild, StructureCommand, StructureOperation, StructureUse,
 };

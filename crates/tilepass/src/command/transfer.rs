@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use tilepass_raster::ResolveMode;
-use tilepass_texture::{BufferLayout, BufferView, Descriptor, Format, Rect, Surface, Volume};
+use tilepass_texture::{BufferLayout, BufferView, Descriptor, FeedbackShape, Format, Rect, Surface, Volume};
 
 use crate::desc::UavClearValue;
 use crate::objects::{ResourceData, ShaderView, SubresourceOf, TargetView};
@@ -159,4 +159,13 @@ impl ResolveRegion {
             to: self.to,
         }
     }
+}
+
+/// Sampler feedback on its way between a map and the bytes that a program can read.
+#[derive(Clone)]
+pub(crate) struct Transcode {
+    pub shape: FeedbackShape,
+    /// The map is the destination.
+    pub encodes: bool,
+    pub sides: CopyTexture,
 }

@@ -60,6 +60,11 @@ impl Breach {
         Breach { resource: Some(resource.clone()), ..self }
     }
 
+    /// Says which part of a call is wrong.
+    pub(crate) fn concerning(self, part: &str) -> Breach {
+        Breach { what: format!("{part}: {}", self.what), ..self }
+    }
+
     /// The rule that was broken.
     pub fn rule(&self) -> Rule {
         self.rule

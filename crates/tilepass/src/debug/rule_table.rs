@@ -300,7 +300,8 @@ rules! {
         PipelineNotSet 1045 Execution Ignored
             "A draw or dispatch has a pipeline." "Call SetPipelineState first."
         PipelineOfWrongKind 951 Execution Ignored
-            "A draw has a graphics pipeline, and a dispatch a compute one." "Set the right pipeline."
+            "A draw has a pipeline with a vertex shader, DispatchMesh one with a mesh shader, and Dispatch a compute one."
+            "Set the right pipeline."
         DrawWithoutRootSignature 200 Execution Error
             "A draw has a root signature." "Call SetGraphicsRootSignature first."
         DrawRootSignatureMismatch 201 Execution Error
@@ -796,9 +797,9 @@ rules! {
         ComputeShaderType 881 [622] StateCreation Fails
             "CS is a compute shader." "Compile it with the stage's profile."
         PipelineStages 657 StateCreation Fails
-            "A graphics pipeline has a vertex shader." "Give VS."
+            "A graphics pipeline has a vertex shader or a mesh shader." "Give VS or MS."
         StreamStages 1022 [657] StateCreation Fails
-            "A pipeline stream has a vertex shader or a compute shader." "Give it exactly one of them."
+            "A pipeline stream has a vertex, a mesh or a compute shader." "Give it exactly one of them."
         PipelineFlags 922 [1381] StateCreation Fails
             "A pipeline's flags are ones that the headers define." "Correct Flags."
         TessellationStages 667 [657] StateCreation Fails
@@ -1096,7 +1097,7 @@ rules! {
              only if the resource is."
             "Remove the format from the list."
         ResourceSamples 723 StateCreation Fails
-            "Only 2D targets with one mip have several samples: 2, 4, 8 or 16." "Correct SampleDesc."
+            "Only 2D targets and UAVs with one mip have several samples: 2, 4, 8 or 16." "Correct SampleDesc."
         ResourceLayout 724 StateCreation Fails
             "A buffer's layout is ROW_MAJOR, and a texture's is UNKNOWN or 64KB_UNDEFINED_SWIZZLE." "Correct Layout."
         ResourceLayoutUnknown 719 [724] StateCreation Fails
@@ -1176,6 +1177,176 @@ rules! {
             "A queue's priority is NORMAL, HIGH or GLOBAL_REALTIME." "Correct Priority."
         FenceFlags 1007 [3] StateCreation Fails
             "A fence's flags are ones that the headers define." "Correct the flags."
+    }
+    "The chosen GPU" {
+        FeatureWithdrawn 1381 Miscellaneous Fails
+            "A program uses only the features of the level that was chosen for the device."
+            "Ask CheckFeatureSupport first, and take another path."
+        BindingTier 699 StateCreation Fails
+            "A root signature's tables stay within the binding tier." "Bind fewer descriptors at once."
+        HeapTier 631 StateCreation Fails
+            "At heap tier 1, a heap allows only buffers, only targets, or only other textures."
+            "Give the heap one of the ALLOW_ONLY flags."
+        WaveSizeUnsupported 322 StateCreation Warning
+            "A shader's WaveSize allows the size that was chosen for the device."
+            "Choose the shader by WaveLaneCountMin and WaveLaneCountMax."
+    }
+    "Reserved resources" {
+        ReservedDescription 724 StateCreation Fails
+            "A reserved resource is a buffer, or a 2D or 3D texture of layout 64KB_UNDEFINED_SWIZZLE whose format can \
+             be tiled. An array has no packed mips."
+            "Correct the description."
+        UpdateTileMappings 493 Execution Ignored
+            "UpdateTileMappings names tiles that a reserved resource has, and as many that lie in a heap which allows \
+             the resource."
+            "Correct the regions or the ranges."
+        CopyTileMappings 494 Execution Ignored
+            "CopyTileMappings names tiles that both reserved resources have." "Correct the regions."
+        CopyTiles 3 Execution Ignored
+            "CopyTiles names tiles that a reserved resource has, none of a packed mip, and a buffer with room for them."
+            "Correct the region or the offset."
+    }
+    "Coverage, views and shading rates" {
+        ConservativeTopology 647 StateCreation Fails
+            "Conservative rasterisation is for solid triangles." "Turn it off in this pipeline."
+        ViewInstancing 1096 StateCreation Fails
+            "A pipeline has at most 4 views, each with a viewport and a slice that can exist." "Correct the views."
+        DepthBiasNotDynamic 1366 Execution Ignored
+            "RSSetDepthBias needs a pipeline with DYNAMIC_DEPTH_BIAS." "Give the pipeline the flag."
+        DepthBiasWithoutPipeline 1367 Execution Ignored
+            "RSSetDepthBias follows the setting of a pipeline." "Set the pipeline first."
+        StripCutNotDynamic 1368 Execution Ignored
+            "IASetIndexBufferStripCutValue needs a pipeline with DYNAMIC_INDEX_BUFFER_STRIP_CUT."
+            "Give the pipeline the flag."
+        StripCutWithoutPipeline 1369 Execution Ignored
+            "IASetIndexBufferStripCutValue follows the setting of a pipeline." "Set the pipeline first."
+        ShadingRateValue 1233 Execution RemovesList
+            "A shading rate is one that the headers define." "Correct the rate."
+        ShadingRateCombinerValue 1235 Execution RemovesList
+            "A shading rate's combiners are ones that the headers define." "Correct the combiners."
+        RateImageDimension 1339 Execution Ignored
+            "A shading-rate image is a 2D texture." "Create it as one."
+        RateImageFormat 1238 Execution Ignored
+            "A shading-rate image has the format R8_UINT." "Create it with that format."
+        RateImageSlices 1239 Execution Ignored
+            "A shading-rate image has one array slice." "Create it with one."
+        RateImageMips 1240 Execution Ignored
+            "A shading-rate image has one mip." "Create it with one."
+        RateImageSamples 1241 Execution Ignored
+            "A shading-rate image has one sample." "Create it with one."
+    }
+    "Mesh shaders" {
+        MeshShaderBytecode 1265 StateCreation Fails
+            "MS is a mesh shader that is whole, well-formed, and within the device's features and limits."
+            "Pass the compiler's output with its exact size."
+        AmplificationShaderBytecode 1278 StateCreation Fails
+            "AS is an amplification shader that is whole, well-formed, and within the device's features and limits."
+            "Pass the compiler's output with its exact size."
+        MeshShaderNotCovered 1245 StateCreation Fails
+            "The root signature binds each register that the mesh shader uses." "Add the range, or widen its visibility."
+        AmplificationShaderNotCovered 1244 StateCreation Fails
+            "The root signature binds each register that the amplification shader uses."
+            "Add the range, or widen its visibility."
+        MeshStages 1022 StateCreation Fails
+            "A pipeline with a mesh shader has no vertex, hull, domain or geometry shader, input layout or stream \
+             output, and only such a pipeline has an amplification shader."
+            "Leave them out."
+        MeshPayload 1276 StateCreation Fails
+            "A mesh shader takes a payload of the size that its amplification shader gives." "Use one struct in both."
+        MeshTopology 1323 StateCreation Error
+            "A pipeline's topology type is that of its mesh shader's primitives." "Correct PrimitiveTopologyType."
+        OversizedMeshDispatch 1296 Execution Ignored
+            "DispatchMesh, on a list or in a shader, has at most 65,535 groups in each dimension and 4,194,304 in all."
+            "Split the dispatch."
+        MeshOutput 1272 Execution Error
+            "A mesh shader's counts stay within what it declares, and what it writes and indexes within its counts."
+            "Clamp the counts, and test each index against them."
+    }
+    "Sampler feedback" {
+        FeedbackRegionOnTexture 1252 StateCreation Fails
+            "Only a resource of a feedback format has a mip region." "Correct the format, or zero the region."
+        FeedbackRegion 1256 StateCreation Fails
+            "Each side of a feedback map's mip region is a power of two, from 4 to half the texture's."
+            "Correct SamplerFeedbackMipRegion."
+        FeedbackDimension 1257 StateCreation Fails
+            "A feedback map is a 2D texture." "Correct Dimension."
+        FeedbackSamples 1258 StateCreation Fails
+            "A feedback map has one sample." "Correct SampleDesc."
+        FeedbackLayout 1260 StateCreation Fails
+            "A feedback map's layout is UNKNOWN." "Correct Layout."
+        FeedbackFlags 1261 StateCreation Fails
+            "A feedback map has ALLOW_UNORDERED_ACCESS, and is no target." "Correct the flags."
+        FeedbackViewFormat 1264 StateCreation Error
+            "CreateSamplerFeedbackUnorderedAccessView is given a feedback map." "Pass the paired texture first."
+        FeedbackPairing 1271 StateCreation Error
+            "A feedback map has the size, mips and slices of its paired texture." "Take them from that texture."
+        TranscodeFormat 1268 ResourceManipulation Ignored
+            "Feedback is transcoded between a feedback map and a 2D texture of R8_UINT, or a buffer for a min-mip map \
+             of one slice, with room for every region."
+            "Correct the other resource."
+        TranscodeMips 1269 ResourceManipulation Ignored
+            "Decoded feedback has one mip for a min-mip map, and otherwise as many as the map." "Correct MipLevels."
+        TranscodeSlices 1270 ResourceManipulation Ignored
+            "Decoded feedback has as many slices as the map." "Correct DepthOrArraySize."
+    }
+    "Acceleration structures" {
+        PrebuildInputs 1162 Execution Fails
+            "The inputs of a structure are of one sort, have formats and flags that builds take, and hold at most \
+             33,554,432 primitives."
+            "Correct the inputs."
+        BuildInputs 1158 Execution Ignored
+            "A build's inputs are valid, and its addresses are aligned and lie in buffers with room for what it reads \
+             and writes."
+            "Size the buffers by GetRaytracingAccelerationStructurePrebuildInfo, and correct the addresses."
+        BuildContents 1158 Execution Error
+            "A triangle's indices are below VertexCount, and an instance's address is 0 or that of a bottom-level \
+             structure."
+            "Correct the count or the address, and build bottom-level structures first."
+        StructureUpdate 1158 Execution Error
+            "An update's source was built with ALLOW_UPDATE, from as many primitives and with the same ones active."
+            "Build it anew."
+        PostbuildInfo 1159 Execution Ignored
+            "Postbuild information is of structures that have been built, and goes to aligned bytes of a buffer."
+            "Correct the addresses."
+        CopyStructure 1160 Execution Ignored
+            "A copy's source is a structure, built with ALLOW_COMPACTION if it is compacted, or what this device has \
+             serialised. Its destination is aligned, has room, and lies apart from it."
+            "Correct the addresses, and size the buffer by the postbuild information."
+        StructureBarrier 526 ResourceManipulation Error
+            "No buffer goes into or out of the state RAYTRACING_ACCELERATION_STRUCTURE."
+            "Create the buffer in that state, and order its uses with UAV barriers."
+        StructureMissing 1161 Execution Error
+            "A ray meets only structures of the right level that have been built, and whose memory has been neither \
+             released nor written since."
+            "Keep each structure for as long as one refers to it, and build that anew when it moves."
+        StructureOutdated 1161 Execution Error
+            "A top-level structure is built or updated after the bottom-level ones that it refers to."
+            "Update it after them."
+    }
+    "Ray-tracing pipelines" {
+        StateObject 1194 StateCreation Fails
+            "A state object's libraries are well-formed, its names are distinct and all found, and each shader has one \
+             subobject of each kind that it needs, which fits it."
+            "Correct the subobjects."
+        AddToStateObject 1246 StateCreation Fails
+            "AddToStateObject joins two ray-tracing pipelines that have ALLOW_STATE_OBJECT_ADDITIONS."
+            "Give both the flag."
+        ShaderIdentifier 1195 Execution Warning
+            "GetShaderIdentifier names a ray generation, miss or callable shader, or a hit group." "Correct the name."
+        LocalSignatureAsGlobal 698 StateCreation Fails
+            "A local root signature is used only as the LOCAL_ROOT_SIGNATURE of a state object."
+            "Create this one without the flag."
+        DispatchRays 1161 Execution Ignored
+            "DispatchRays has a ray-tracing pipeline, at most 1,073,741,824 threads, and tables that are aligned and lie \
+             in buffers."
+            "Call SetPipelineState1, and correct the description."
+        ShaderRecord 1161 Execution Error
+            "Each record that is reached lies in its table, and holds zeros or the identifier that this pipeline gave \
+             for that table and sort of geometry."
+            "Correct the indices, and fill the table again whenever the pipeline is made anew."
+        RayRecursion 1161 Execution Error
+            "TraceRay nests no deeper than MaxTraceRecursionDepth, and with CallShader no deeper than 64."
+            "Count the depth in the payload, or declare a greater one."
     }
     "The device" {
         OutOfMemory 603 StateCreation Fails

@@ -8,6 +8,7 @@ use tilepass_report::{Kind, Report};
 
 use super::capture::CaptureDesc;
 use super::checking::{Check, FrameEnd, Undefined};
+use super::gpu::GpuProfile;
 use super::render_settings::RenderSettings;
 use crate::debug::{Error, ErrorKind, Result};
 use crate::limits;
@@ -34,6 +35,8 @@ pub struct DeviceDesc {
     pub render: RenderSettings,
     /// The most bytes of heaps and committed resources.
     pub memory_limit: u64,
+    /// The GPU that it acts like.
+    pub gpu: GpuProfile,
 }
 
 impl Default for DeviceDesc {
@@ -48,6 +51,7 @@ impl Default for DeviceDesc {
             capture: CaptureDesc::default(),
             render: RenderSettings::default(),
             memory_limit: limits::DEVICE_MEMORY,
+            gpu: GpuProfile::default(),
         }
     }
 }
@@ -83,13 +87,14 @@ impl DeviceDesc {
         }
         self.capture.frame = variable("TILEPASS_CAPTURE_FRAME").map_err(invalid)?.or(self.capture.frame);
         self.render.read_environment().map_err(invalid)?;
+        self.gpu = self.gpu.with_environment().map_err(invalid)?;
         Ok(self)
     }
 }
 
-fn variable<T: FromStr<Err: Display>>(name: &str) -> Result<Option<T>, String> {
+pub(super) fn variable<T: FromStr<Err: Display>>(name: &str) -> Result<Option<T>, String> {
     let value = std::env::var_os(name).filter(|value| !value.is_empty());
-    value.map(|value| value.to_string_lossy().parse().map_err(|why| format!("{name}: {why}"))).transpose()
+    value.map(|value| value.to_string_lossy().trim().parse().map_err(|why| format!("{name}: {why}"))).transpose()
 }
 
 fn skippable_kind(word: &str) -> Result<Kind, String> {

@@ -41,6 +41,17 @@ pub enum IndirectArgument {
         /// The index of the root parameter that it sets.
         parameter: u32,
     },
+    /// `D3D12_INDIRECT_ARGUMENT_TYPE_DISPATCH_RAYS`
+    DispatchRays,
+    /// `D3D12_INDIRECT_ARGUMENT_TYPE_DISPATCH_MESH`
+    DispatchMesh,
+    /// `D3D12_INDIRECT_ARGUMENT_TYPE_INCREMENTING_CONSTANT`: the number of the command.
+    IncrementingConstant {
+        /// The index of the root parameter that it sets.
+        parameter: u32,
+        /// The one of the parameter's words that it sets.
+        word: u32,
+    },
 }
 
 impl IndirectArgument {
@@ -48,20 +59,23 @@ impl IndirectArgument {
         match self {
             Self::Draw | Self::VertexBufferView { .. } | Self::IndexBufferView => 16,
             Self::DrawIndexed => 20,
-            Self::Dispatch => 12,
+            Self::Dispatch | Self::DispatchMesh => 12,
+            Self::DispatchRays => 104,
+            Self::IncrementingConstant { .. } => 0,
             Self::Constants { count, .. } => 4 * u64::from(count),
             Self::ConstantBufferView { .. } | Self::ShaderResourceView { .. } | Self::UnorderedAccessView { .. } => 8,
         }
     }
 
     pub(crate) fn is_work(self) -> bool {
-        matches!(self, Self::Draw | Self::DrawIndexed | Self::Dispatch)
+        matches!(self, Self::Draw | Self::DrawIndexed | Self::Dispatch | Self::DispatchMesh | Self::DispatchRays)
     }
 
     pub(crate) fn root_parameter(self) -> Option<u32> {
         match self {
             Self::Constants { parameter, .. }
             | Self::ConstantBufferView { parameter }
+            | Self::IncrementingConstant { parameter, .. }
             | Self::ShaderResourceView { parameter }
             | Self::UnorderedAccessView { parameter } => Some(parameter),
             _ => None,

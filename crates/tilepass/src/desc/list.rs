@@ -60,6 +60,7 @@ impl CommandListType {
                     | S::UNORDERED_ACCESS
                     | S::NON_PIXEL_SHADER_RESOURCE
                     | S::INDIRECT_ARGUMENT
+                    | S::RAYTRACING_ACCELERATION_STRUCTURE
             }
             _ => S::all(),
         }

@@ -7,17 +7,20 @@ mod descriptor_heap;
 mod device;
 mod footprint;
 mod format_name;
+mod gpu;
 mod heap;
 mod indirect;
 mod list;
 mod pass;
 mod pipeline;
 mod query;
+mod rays;
 mod render_settings;
 mod resource;
 mod root_signature;
 mod states;
 mod subresources;
+mod tiles;
 mod view;
 
 pub use self::capture::CaptureDesc;
@@ -49,3 +52,11 @@ pub use self::states::{
 };
 pub use self::subresources::Subresources;
 pub use self::view::{ReadOnly, TargetViewDesc, TextureDimension, TextureRange, ViewDesc};
+
+pub use self::gpu::{FeatureLevel, GpuProfile};
+pub(crate) use self::rays::STRUCTURE_ALIGNMENT;
+pub use self::rays::{
+    BuildDesc, BuildFlags, DispatchRaysDesc, GeometryDesc, GeometryShape, PostbuildInfo, PrebuildInfo,
+    SHADER_IDENTIFIER_BYTES, ShaderTableDesc, StructureCopy, StructureInputs, TrianglesDesc,
+};
+pub use self::tiles::{ResourceTiling, TileCoordinate, TileCopy, TileExtent, TileMapping};

@@ -12,6 +12,8 @@ pub enum QueryHeapType {
     PipelineStatistics,
     /// `D3D12_QUERY_HEAP_TYPE_SO_STATISTICS`
     StreamOutputStatistics,
+    /// `D3D12_QUERY_HEAP_TYPE_PIPELINE_STATISTICS1`
+    PipelineStatistics1,
 }
 
 impl QueryHeapType {
@@ -20,6 +22,7 @@ impl QueryHeapType {
         match self {
             Self::Occlusion | Self::Timestamp => 1,
             Self::PipelineStatistics => 11,
+            Self::PipelineStatistics1 => 14,
             Self::StreamOutputStatistics => 2,
         }
     }
@@ -42,6 +45,8 @@ pub enum QueryType {
         /// From 0 to 3.
         stream: u8,
     },
+    /// `D3D12_QUERY_TYPE_PIPELINE_STATISTICS1`, which also counts the work of mesh pipelines
+    PipelineStatistics1,
 }
 
 impl QueryType {
@@ -50,6 +55,7 @@ impl QueryType {
             Self::Occlusion | Self::BinaryOcclusion => QueryHeapType::Occlusion,
             Self::Timestamp => QueryHeapType::Timestamp,
             Self::PipelineStatistics => QueryHeapType::PipelineStatistics,
+            Self::PipelineStatistics1 => QueryHeapType::PipelineStatistics1,
             Self::StreamOutputStatistics { .. } => QueryHeapType::StreamOutputStatistics,
         }
     }

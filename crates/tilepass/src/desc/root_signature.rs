@@ -42,7 +42,7 @@ pub enum ShaderVisibility {
 }
 
 impl ShaderVisibility {
-    /// The compute shader sees every parameter.
+    /// Compute and ray-tracing shaders see every parameter.
     pub(crate) fn shows(self, stage: Stage) -> bool {
         let own = match stage {
             Stage::Vertex => Self::Vertex,
@@ -50,7 +50,9 @@ impl ShaderVisibility {
             Stage::Domain => Self::Domain,
             Stage::Geometry => Self::Geometry,
             Stage::Pixel => Self::Pixel,
-            Stage::Compute => return true,
+            Stage::Amplification => Self::Amplification,
+            Stage::Mesh => Self::Mesh,
+            _ => return true,
         };
         self == Self::All || self == own
     }
@@ -149,7 +151,9 @@ impl RootSignatureFlags {
             Stage::Domain => Self::DENY_DOMAIN_SHADER_ROOT_ACCESS,
             Stage::Geometry => Self::DENY_GEOMETRY_SHADER_ROOT_ACCESS,
             Stage::Pixel => Self::DENY_PIXEL_SHADER_ROOT_ACCESS,
-            Stage::Compute => Self::empty(),
+            Stage::Amplification => Self::DENY_AMPLIFICATION_SHADER_ROOT_ACCESS,
+            Stage::Mesh => Self::DENY_MESH_SHADER_ROOT_ACCESS,
+            _ => Self::empty(),
         })
     }
 }
@@ -310,4 +314,14 @@ pub struct RootSignatureDesc {
     pub static_samplers: Vec<StaticSampler>,
     /// What pipelines with it may and may not do.
     pub flags: RootSignatureFlags,
+}
+
+impl RootSignatureDesc {
+    pub(crate) fn is_local(&self) -> bool {
+        self.flags.contains(RootSignatureFlags::LOCAL_ROOT_SIGNATURE)
+    }
+
+    pub(crate) fn words(&self) -> usize {
+        self.parameters.iter().map(RootParameter::words).sum()
+    }
 }

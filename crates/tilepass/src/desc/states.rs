@@ -39,6 +39,8 @@ bitflags! {
         const RESOLVE_DEST = 0x1000;
         /// `D3D12_RESOURCE_STATE_RESOLVE_SOURCE`
         const RESOLVE_SOURCE = 0x2000;
+        /// `D3D12_RESOURCE_STATE_RAYTRACING_ACCELERATION_STRUCTURE`
+        const RAYTRACING_ACCELERATION_STRUCTURE = 0x40_0000;
         /// `D3D12_RESOURCE_STATE_SHADING_RATE_SOURCE`
         const SHADING_RATE_SOURCE = 0x100_0000;
     }
@@ -60,7 +62,7 @@ impl ResourceStates {
 
     /// A state that writes stands alone.
     pub(crate) fn is_valid_combination(self) -> bool {
-        !self.intersects(Self::WRITES) || self.bits().is_power_of_two()
+        !self.intersects(Self::WRITES | Self::RAYTRACING_ACCELERATION_STRUCTURE) || self.bits().is_power_of_two()
     }
 
     /// The flags without which a resource cannot be in this state.
@@ -243,6 +245,12 @@ bitflags! {
         const RESOLVE_DEST = 0x1000;
         /// `D3D12_BARRIER_ACCESS_RESOLVE_SOURCE`
         const RESOLVE_SOURCE = 0x2000;
+        /// `D3D12_BARRIER_ACCESS_RAYTRACING_ACCELERATION_STRUCTURE_READ`
+        const RAYTRACING_ACCELERATION_STRUCTURE_READ = 0x4000;
+        /// `D3D12_BARRIER_ACCESS_RAYTRACING_ACCELERATION_STRUCTURE_WRITE`
+        const RAYTRACING_ACCELERATION_STRUCTURE_WRITE = 0x8000;
+        /// `D3D12_BARRIER_ACCESS_SHADING_RATE_SOURCE`
+        const SHADING_RATE_SOURCE = 0x1_0000;
         /// `D3D12_BARRIER_ACCESS_NO_ACCESS`
         const NO_ACCESS = 0x8000_0000;
     }
@@ -278,8 +286,14 @@ bitflags! {
         const ALL_SHADING = 0x1000;
         /// `D3D12_BARRIER_SYNC_NON_PIXEL_SHADING`
         const NON_PIXEL_SHADING = 0x2000;
+        /// `D3D12_BARRIER_SYNC_EMIT_RAYTRACING_ACCELERATION_STRUCTURE_POSTBUILD_INFO`
+        const EMIT_RAYTRACING_ACCELERATION_STRUCTURE_POSTBUILD_INFO = 0x4000;
         /// `D3D12_BARRIER_SYNC_CLEAR_UNORDERED_ACCESS_VIEW`
         const CLEAR_UNORDERED_ACCESS_VIEW = 0x8000;
+        /// `D3D12_BARRIER_SYNC_BUILD_RAYTRACING_ACCELERATION_STRUCTURE`
+        const BUILD_RAYTRACING_ACCELERATION_STRUCTURE = 0x80_0000;
+        /// `D3D12_BARRIER_SYNC_COPY_RAYTRACING_ACCELERATION_STRUCTURE`
+        const COPY_RAYTRACING_ACCELERATION_STRUCTURE = 0x100_0000;
         /// `D3D12_BARRIER_SYNC_SPLIT`
         const SPLIT = 0x8000_0000;
     }

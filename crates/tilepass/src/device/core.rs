@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
@@ -28,7 +28,11 @@ pub(crate) struct DeviceCore {
     pub races: Option<RaceDetector>,
     /// The device's workers. Its queues take turns on them.
     pub renderer: Mutex<Renderer>,
-    pub addresses: AddressSpace,
+    pub addresses: Arc<AddressSpace>,
+    /// It has made a reserved resource, so writes must be followed to the tiles that they change.
+    pub has_tiles: AtomicBool,
+    /// The builds and updates of acceleration structures so far.
+    pub builds: AtomicU64,
     pub descriptor_heaps: DescriptorHeaps,
     pub memory_used: Arc<AtomicU64>,
     /// How often the program has waited for a fence.
@@ -41,7 +45,11 @@ pub(crate) struct DeviceCore {
 
 impl DeviceCore {
     pub(super) fn new(desc: &DeviceDesc) -> Result<DeviceCore> {
-        let config = desc.render.for_raster().map_err(|why| Error::new(ErrorKind::InvalidArgument, why))?;
+        let config = desc
+            .gpu
+            .validate()
+            .and_then(|()| desc.render.for_raster())
+            .map_err(|why| Error::new(ErrorKind::InvalidArgument, why))?;
         let info_queue = Arc::new(InfoQueue::new());
         Ok(DeviceCore {
             object: Object::new("device"),
@@ -50,7 +58,9 @@ impl DeviceCore {
             races: desc.looks_for(Kind::Race).then(RaceDetector::default),
             info_queue,
             renderer: Mutex::new(Renderer::new(config)),
-            addresses: AddressSpace::default(),
+            addresses: Arc::default(),
+            has_tiles: false.into(),
+            builds: 0.into(),
             descriptor_heaps: DescriptorHeaps::default(),
             memory_used: Arc::default(),
             cpu_waits: AtomicU64::new(0),

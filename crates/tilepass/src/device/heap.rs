@@ -3,15 +3,14 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use parking_lot::Mutex;
 use tilepass_texture::Region;
 
 use super::handle::{handle, named};
 use super::interface::Device;
 use super::rules;
 use crate::debug::{Breach, Result, Rule, RuleResult};
-use crate::desc::{DEFAULT_ALIGNMENT, HeapDesc, HeapFlags};
-use crate::identity::Object;
+use crate::desc::{DEFAULT_ALIGNMENT, HeapDesc};
+
 use crate::objects::{HeapData, MemoryCharge};
 
 /// `ID3D12Heap`
@@ -28,6 +27,10 @@ handle! {
 named!(Heap, |this| this.handle.data().object);
 
 impl Heap {
+    pub(crate) fn data(&self) -> &Arc<HeapData> {
+        self.handle.data()
+    }
+
     /// With its alignment filled in.
     pub fn desc(&self) -> HeapDesc {
         self.handle.data().desc
@@ -39,6 +42,7 @@ impl Device {
     pub fn create_heap(&self, desc: &HeapDesc) -> Result<Heap> {
         self.core.create("CreateHeap", || {
             rules::resources::heap(desc)?;
+            rules::gpu::heap(&self.core.desc.gpu, desc)?;
             let alignment = if desc.alignment == 0 { DEFAULT_ALIGNMENT } else { desc.alignment };
             let (data, charge) = self.allocate(HeapDesc { alignment, ..*desc }, Rule::HeapOutOfMemory)?;
             Ok(Heap { handle: HeapHandle::adopt(&self.core, data), charge })
@@ -63,9 +67,6 @@ impl Device {
         // On Windows mapped memory comes in whole pages of 64 KiB, and programs that write a little too far rely on it.
         let padded = if desc.kind.is_cpu_visible() { bytes.next_multiple_of(DEFAULT_ALIGNMENT) } else { bytes };
         let region = Region::allocate(padded).map_err(|refusal| Breach::new(rule, format!("the system {refusal}")))?;
-        let region = region.clamped(0, bytes);
-        let residency = u32::from(!desc.flags.contains(HeapFlags::CREATE_NOT_RESIDENT)).into();
-        let data = HeapData { object: Object::new("heap"), desc, region, residency, active: Mutex::default() };
-        Ok((Arc::new(data), charge))
+        Ok((HeapData::new(desc, region.clamped(0, bytes)), charge))
     }
 }

@@ -31,7 +31,11 @@ pub(super) fn shaders_to_run(
         Some(StageToInspect { bytes, reflection, ranges, streamed })
     });
     let is_rasterised = stream_output.rasterized_stream.is_some();
-    let settings = InspectionSettings { is_rasterised, skips_faults: !device.looks_for(Kind::ShaderFault) };
+    let settings = InspectionSettings {
+        is_rasterised,
+        skips_faults: !device.looks_for(Kind::ShaderFault),
+        options: device.gpu.compile_options(),
+    };
     match stages.collect::<Option<Vec<_>>>().and_then(|stages| inspect_stages(&stages, settings)) {
         Some(inspected) => inspected
             .into_iter()

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use tilepass_texture::{Format, ResourceId, Texture};
+use tilepass_texture::{FeedbackShape, Format, ResourceId, Texture, Tiling};
 
 use super::core::DeviceCore;
 use super::handle::handle;
@@ -11,19 +11,49 @@ use super::heap::Heap;
 use super::interface::Device;
 use super::rules;
 use crate::debug::{Error, Result, Rule, RuleResult, breach};
-use crate::desc::{AllocationInfo, GpuAddress, HeapDesc, HeapFlags, HeapType, InitialState, ResourceDesc};
+use crate::desc::{
+    AllocationInfo, GpuAddress, HeapDesc, HeapFlags, HeapType, InitialState, ResourceDesc, ResourceStates,
+};
 use crate::identity::Object;
-use crate::objects::{HeapData, MemoryCharge, ResourceData, ResourceTracking, SharedViews};
+use crate::objects::{HeapData, MemoryCharge, ResourceData, ResourceTracking, SharedViews, TileMap};
 
 handle! {
     /// `ID3D12Resource`
     Resource(ResourceData), released: forget
 }
 
+/// The memory of a new resource.
+pub(super) struct ResourceBacking {
+    pub heap: Arc<HeapData>,
+    pub charge: Option<Arc<MemoryCharge>>,
+    /// Of a placed resource.
+    pub offset: Option<u64>,
+    /// Of a reserved resource, and of a reserved texture.
+    pub tiles: Option<TileMap>,
+    pub tiling: Option<Tiling>,
+    pub feedback: Option<FeedbackShape>,
+}
+
+impl ResourceBacking {
+    pub fn all_of(heap: Arc<HeapData>) -> ResourceBacking {
+        ResourceBacking { heap, charge: None, offset: None, tiles: None, tiling: None, feedback: None }
+    }
+
+    pub fn placed(heap: &Heap, offset: u64, desc: &ResourceDesc) -> RuleResult<ResourceBacking> {
+        rules::resources::placement(desc, heap.data(), offset)?;
+        Ok(ResourceBacking {
+            charge: Some(heap.charge.clone()),
+            offset: Some(offset),
+            ..ResourceBacking::all_of(heap.data().clone())
+        })
+    }
+}
+
 fn forget(resource: &ResourceData, device: &DeviceCore) {
     device.addresses.remove(resource);
     resource.heap.active.lock().remove(resource.bytes_in_heap(), resource.object.id());
     resource.charge.lock().take();
+    resource.unmap_all();
     device.races.iter().for_each(|races| races.forget_resource(resource.id()));
     device.checker.destroyed(resource.id());
 }
@@ -52,12 +82,15 @@ impl Device {
         let initial = initial.into();
         self.core.create("CreateCommittedResource", || {
             rules::resources::resource(desc, castable, heap_type, initial)?;
-            rules::resources::committed(desc, heap_type, heap_flags)?;
-            let alignment = desc.default_alignment();
-            let heap = HeapDesc { size: desc.bytes(), kind: heap_type, alignment, flags: heap_flags };
-            let (heap, charge) = self.allocate(heap, Rule::CommittedOutOfMemory)?;
-            self.make_resource(heap, charge, None, desc, initial, castable)
+            self.make_resource(self.commit(heap_type, heap_flags, desc)?, desc, initial, castable)
         })
+    }
+
+    pub(super) fn commit(&self, kind: HeapType, flags: HeapFlags, desc: &ResourceDesc) -> RuleResult<ResourceBacking> {
+        rules::resources::committed(desc, kind, flags)?;
+        let heap = HeapDesc { size: desc.bytes(), kind, alignment: desc.default_alignment(), flags };
+        let (heap, charge) = self.allocate(heap, Rule::CommittedOutOfMemory)?;
+        Ok(ResourceBacking { charge: Some(charge), ..ResourceBacking::all_of(heap) })
     }
 
     /// A resource at `offset` bytes in a heap, where others may overlap it.
@@ -83,8 +116,7 @@ impl Device {
         let initial = initial.into();
         self.core.create("CreatePlacedResource", || {
             rules::resources::resource(desc, castable, heap.desc().kind, initial)?;
-            rules::resources::placement(desc, heap.handle.data(), offset)?;
-            self.make_resource(heap.handle.data().clone(), heap.charge.clone(), Some(offset), desc, initial, castable)
+            self.make_resource(ResourceBacking::placed(heap, offset, desc)?, desc, initial, castable)
         })
     }
 
@@ -98,36 +130,47 @@ impl Device {
 
     /// `GetResourceAllocationInfo3`: the same, of a resource with castable formats.
     pub fn castable_allocation_info(&self, desc: &ResourceDesc, castable: &[Format]) -> Result<AllocationInfo> {
-        match rules::resources::description(desc, castable) {
+        match rules::resources::description(desc, castable)
+            .and_then(|()| rules::gpu::resource(&self.core.desc.gpu, desc))
+        {
             Err(breach) if breach.rule() == Rule::SmallAlignment => Err(Error::from(&breach)),
             checked => self.core.attempt("GetResourceAllocationInfo", || checked.map(|()| desc.allocation())),
         }
     }
 
-    fn make_resource(
+    pub(super) fn make_resource(
         &self,
-        heap: Arc<HeapData>,
-        charge: Arc<MemoryCharge>,
-        offset: Option<u64>,
+        backing: ResourceBacking,
         desc: &ResourceDesc,
         initial: InitialState,
         castable: &[Format],
     ) -> RuleResult<Resource> {
+        let ResourceBacking { heap, charge, offset, tiles, tiling, feedback } = backing;
+        rules::gpu::resource(&self.core.desc.gpu, desc)?;
+        let holds_structures = rules::resources::holds_structures(desc, initial);
+        if holds_structures {
+            self.core.desc.gpu.offers_ray_tracing()?;
+        }
         let object =
             Object::described(if desc.is_buffer() { "buffer" } else { "texture" }, Some(desc.description().into()));
-        let shape = desc.shape();
+        let shape = feedback.map_or(desc.shape(), |feedback| feedback.storage());
         let is_placed = offset.is_some();
         let desc = ResourceDesc { mip_levels: shape.mip_levels, alignment: desc.allocation().alignment, ..*desc };
-        let region = heap.region.clamped(offset.unwrap_or(0), desc.bytes());
+        let region = heap.region.clamped(offset.unwrap_or(0), feedback.map_or(desc.bytes(), |_| shape.bytes()));
         let texture = if desc.is_buffer() {
             None
         } else {
             let texture = Texture::new(ResourceId(object.id()), shape, &region, self.core.checker.tracks());
-            Some(Arc::new(texture.ok_or_else(|| breach!(Placement, "the texture does not fit its heap"))?))
+            let mut texture = texture.ok_or_else(|| breach!(Placement, "the texture does not fit its heap"))?;
+            (texture.tiling, texture.feedback) = (tiling, feedback);
+            Some(Arc::new(texture))
         };
         let holds_garbage = is_placed || heap.desc.flags.contains(HeapFlags::CREATE_NOT_ZEROED);
-        let tracking = Mutex::new(ResourceTracking::new(&desc, heap.desc.kind, initial, holds_garbage));
-        let charge = Mutex::new(Some(charge));
+        let fixed_states = holds_structures
+            .then_some(ResourceStates::RAYTRACING_ACCELERATION_STRUCTURE)
+            .or(heap.desc.kind.fixed_states());
+        let tracking = Mutex::new(ResourceTracking::new(&desc, fixed_states, initial, holds_garbage));
+        let charge = Mutex::new(charge);
         let views = SharedViews::default();
         let castable = castable.into();
         let data = Arc::new(ResourceData {
@@ -137,6 +180,8 @@ impl Device {
             shape,
             heap,
             is_placed,
+            tiles,
+            holds_structures,
             region,
             texture,
             tracking,

@@ -1,8 +1,11 @@
 //! Making root signatures.
 
+use std::sync::Arc;
+
 use super::handle::handle;
 use super::interface::Device;
-use crate::debug::Result;
+use super::rules;
+use crate::debug::{Result, RuleResult};
 use crate::desc::RootSignatureDesc;
 use crate::objects::RootSignatureData;
 
@@ -26,14 +29,19 @@ impl RootSignature {
 impl Device {
     /// From a description, with no need to serialise it.
     pub fn create_root_signature(&self, desc: &RootSignatureDesc) -> Result<RootSignature> {
-        self.core.create("CreateRootSignature", || {
-            Ok(RootSignature::adopt(&self.core, RootSignatureData::new(desc.clone())?))
-        })
+        self.make_root_signature(|| RootSignatureData::new(desc.clone()))
     }
 
     /// From a serialised root signature, or a shader with one embedded.
     pub fn create_root_signature_from_blob(&self, blob: &[u8]) -> Result<RootSignature> {
-        self.core
-            .create("CreateRootSignature", || Ok(RootSignature::adopt(&self.core, RootSignatureData::from_blob(blob)?)))
+        self.make_root_signature(|| RootSignatureData::from_blob(blob))
+    }
+
+    fn make_root_signature(&self, read: impl FnOnce() -> RuleResult<Arc<RootSignatureData>>) -> Result<RootSignature> {
+        self.core.create("CreateRootSignature", || {
+            let data = read()?;
+            rules::gpu::root_signature(&self.core.desc.gpu, &data)?;
+            Ok(RootSignature::adopt(&self.core, data))
+        })
     }
 }

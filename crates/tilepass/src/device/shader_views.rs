@@ -85,7 +85,7 @@ impl Device {
         })
     }
 
-    fn write_shader_view(
+    pub(super) fn write_shader_view(
         &self,
         call: &str,
         kind: RangeKind,

@@ -1,6 +1,7 @@
 //! Turns recorded draws into the raster's, sharing what consecutive ones have in common.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use smallvec::SmallVec;
 use tilepass_raster as raster;
@@ -13,12 +14,12 @@ use super::descriptor_arrays::{HeapArray, LocalSurfaces, local_access, with_bord
 use super::dynamic_state::{VertexBuffers, dynamic_state, vertex_buffers};
 use super::memory_use::MemoryUse;
 use crate::access;
-use crate::access::{BindingRecord, BoundArgument, Certainty, IndexLog, ShaderBinding, StageRecord};
+use crate::access::{BindingRecord, BoundArgument, Certainty, IndexLog, ShaderBinding, StageRecord, StructureFinder};
 use crate::checker::CheckedPass;
 use crate::command::{DispatchCommand, DrawCommand, DrawState};
 use crate::desc::BarrierAccess;
 use crate::device::DeviceCore;
-use crate::objects::{BindingSource, BufferRange, PipelineData, PipelineStage, RootArguments};
+use crate::objects::{AddressSpace, BindingSource, BufferRange, PipelineData, PipelineStage, RootArguments};
 use crate::{limits, race};
 
 /// Those who are told of each access that is bound, before it is made.
@@ -40,12 +41,15 @@ pub(super) struct Binder {
     state: Option<(Arc<DrawState>, Arc<DynamicState>, VertexBuffers)>,
     /// Of the stages bound since the last record was made.
     stage_records: SmallVec<[StageRecord; 2]>,
+    /// Of the same stages, if they trace rays.
+    structures: Option<Arc<StructureFinder>>,
+    addresses: Arc<AddressSpace>,
 }
 
 impl Binder {
     pub fn new(device: &DeviceCore, locals: LocalSurfaces) -> Binder {
         let tracks_marks = device.checker.tracks();
-        let records_use = tracks_marks || device.checks_rules();
+        let records_use = tracks_marks || device.checks_rules() || device.has_tiles.load(Relaxed);
         Binder {
             locals,
             tracks_marks,
@@ -55,6 +59,8 @@ impl Binder {
             shaders: None,
             state: None,
             stage_records: SmallVec::new(),
+            structures: None,
+            addresses: device.addresses.clone(),
         }
     }
 
@@ -78,6 +84,7 @@ impl Binder {
                     access.usage == BarrierAccess::VERTEX_BUFFER && access.resource.region.any_undefined();
             });
         }
+        access::rate_image(draw).inspect(|read| listeners.memory_use.add(read, false));
         listeners.memory_use.may_write |= !pipeline.desc().stream_output.entries.is_empty();
         let shaders = match &self.shaders {
             Some((known, arguments, shaders))
@@ -112,6 +119,8 @@ impl Binder {
                 base_vertex: call.base_vertex,
                 first_instance: call.first_instance,
             },
+            groups: call.groups,
+            view: 0,
             state: state.clone(),
             counters: None,
             shades_hidden: false,
@@ -129,16 +138,33 @@ impl Binder {
         (bound, self.take_record(&dispatch.pipeline, &dispatch.arguments))
     }
 
+    /// A shader of a `DispatchRays`. They all share [`Binder::take_structures`].
+    pub fn ray_shader(
+        &mut self,
+        pipeline: &Arc<PipelineData>,
+        arguments: &Arc<RootArguments>,
+        listeners: &mut BindListeners,
+    ) -> (Arc<BoundShader>, Option<BindingRecord>) {
+        let shader = self.shader(&pipeline.stages[0], arguments, false, listeners);
+        let stages = std::mem::take(&mut self.stage_records);
+        (shader, self.records_use.then(|| BindingRecord::new(pipeline, arguments, stages)))
+    }
+
+    pub fn take_structures(&mut self) -> Option<Arc<StructureFinder>> {
+        self.structures.take()
+    }
+
     fn take_record(
         &mut self,
         pipeline: &Arc<PipelineData>,
         arguments: &Arc<RootArguments>,
     ) -> Option<Arc<BindingRecord>> {
+        let structures = self.take_structures();
         if self.stage_records.is_empty() {
             return None;
         }
         let stages = std::mem::take(&mut self.stage_records);
-        Some(Arc::new(BindingRecord { pipeline: pipeline.clone(), arguments: arguments.clone(), stages }))
+        Some(Arc::new(BindingRecord { structures, ..BindingRecord::new(pipeline, arguments, stages) }))
     }
 
     /// Binds the stages in the pipeline's order, which is that of a record.
@@ -148,7 +174,8 @@ impl Binder {
             Some(self.shader(draw.pipeline.stage(stage)?, &draw.arguments, marks_inputs, listeners))
         };
         let shaders = Shaders {
-            vertex: bind(Stage::Vertex).expect("a graphics pipeline has a vertex shader"),
+            amplification: bind(Stage::Amplification),
+            vertex: bind(Stage::Vertex).or_else(|| bind(Stage::Mesh)).expect("a graphics pipeline has one of the two"),
             tessellation: bind(Stage::Hull).zip(bind(Stage::Domain)).map(Into::into),
             geometry: bind(Stage::Geometry),
             pixel: bind(Stage::Pixel),
@@ -213,6 +240,10 @@ impl Binder {
         let mut shader = BoundShader::new(stage.shader.clone(), bindings, checking);
         shader.touches =
             (self.finds_races || !contested.is_empty()).then(|| ShaderTouches::new(self.finds_races, contested));
+        if reflection.traces_rays() {
+            let finder = self.structures.get_or_insert_with(|| Arc::new(StructureFinder::new(self.addresses.clone())));
+            shader.structures = Some(finder.clone());
+        }
         if !self.records_use {
             return Arc::new(shader);
         }

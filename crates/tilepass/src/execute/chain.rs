@@ -13,8 +13,8 @@ use tilepass_shader::Hung;
 use tilepass_texture::{Mark, ReadKind, ReadSet, ResourceId};
 
 use super::bind::{BindListeners, Binder};
-use super::buffer_reads;
 use super::memory_use::MemoryUse;
+use super::{buffer_reads, misuses};
 use crate::access::{BindingRecord, PlaneAccess, ViewPlane};
 use crate::checker::{CheckedPass, SubmissionChecker, shader_faults};
 use crate::command::{DispatchCommand, DrawCommand, ListPosition, RecordedCommand, RecordedSite, Targets};
@@ -221,7 +221,19 @@ impl<'a> ChainBuilder<'a> {
         let (bound, bindings) = open.binder.draw(draw, &mut listeners);
         let shades_hidden = bound.shaders.pixel.as_ref().is_some_and(|pixel| pixel.tracks_marks())
             && draw.pipeline.history.shades_hidden_in(self.checker.info.number);
-        self.push(recorded, Work::Draw(raster::Draw { counters, shades_hidden, ..bound }), reads, bindings)
+        let mut bound = raster::Draw { counters, shades_hidden, ..bound };
+        let mut first_item = Some((reads, bindings.clone()));
+        let mut views = draw.views().peekable();
+        while let Some(view) = views.next() {
+            bound.view = view;
+            let (reads, own) = first_item.take().unwrap_or_default();
+            if views.peek().is_none() {
+                self.push(recorded, Work::Draw(bound), reads, own);
+                break;
+            }
+            self.push(recorded, Work::Draw(bound.clone()), reads, own);
+        }
+        bindings
     }
 
     /// A dispatch of a local pass. Returns the record of its bindings.
@@ -341,6 +353,10 @@ impl<'a> ChainBuilder<'a> {
     }
 
     fn report_shader_faults(&self) {
+        for (number, item) in self.items.iter().enumerate() {
+            let Some(bindings) = &item.bindings else { continue };
+            misuses::report(self.device, bindings, |work| &self.items[work.unwrap_or(number)].recorded.position);
+        }
         for (shader, fault) in self.items.iter().filter_map(|item| item.bindings.as_deref()).flat_map(shader_faults) {
             let item = &self.items[fault.work];
             let site = &item.recorded.position.site;

@@ -3,14 +3,19 @@
 use std::sync::Arc;
 
 use tilepass_raster as raster;
-use tilepass_raster::{DynamicState, SamplePattern, StreamTarget};
+use tilepass_raster::{DynamicState, SamplePattern, ShadingRates, StreamTarget};
 
 use crate::command::{BoundVertexBuffer, DrawState};
 
 pub(super) type VertexBuffers = Arc<[Option<raster::VertexBuffer>]>;
 
 pub(super) fn dynamic_state(state: &DrawState) -> Arc<DynamicState> {
+    let (base, combiners) = state.shading_rate;
+    let rates = ShadingRates { base, combiners, image: state.used_rate_image().map(|image| image.surface().clone()) };
     Arc::new(DynamicState {
+        depth_bias: state.depth_bias,
+        strip_cut: state.strip_cut,
+        shading_rates: rates.may_be_coarse().then_some(rates),
         viewports: state.viewports.clone(),
         scissors: state.scissors.clone(),
         blend_factor: state.blend_factor,

@@ -6,11 +6,18 @@ mod chain;
 mod clears;
 mod descriptor_arrays;
 mod dynamic_state;
+mod lone_work;
 mod memory_use;
+mod misuses;
 mod queries;
 mod races;
+mod shader_tables;
+mod structures;
 mod submission;
+mod tiles;
 mod transfers;
 mod validation;
 
 pub(crate) use self::submission::{SubmittedLists, run};
+
+pub(crate) use self::tiles::map_tile;

@@ -43,11 +43,11 @@ impl<'a> OpenQueries<'a> {
     /// Stores the results of the queries that have ended. All work so far must have run.
     pub fn finish(&mut self, device: &DeviceCore) {
         for (query, stretches) in self.ended.drain(..) {
-            let mut result = [0; 11];
+            let mut result = [0; 14];
             let mut add = |counts: &[u64]| result.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
             match query.kind {
                 QueryType::Timestamp => add(&[device.timestamp()]),
-                QueryType::PipelineStatistics => {
+                QueryType::PipelineStatistics | QueryType::PipelineStatistics1 => {
                     stretches.iter().for_each(|counters| add(&counters.pipeline_statistics()))
                 }
                 QueryType::StreamOutputStatistics { stream } => {

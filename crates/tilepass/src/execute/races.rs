@@ -96,7 +96,11 @@ impl<'a> PendingRaces<'a> {
     }
 
     pub fn touches_of(&self, recorded: &RecordedCommand) -> Vec<Touch> {
-        if self.history.is_some() { race::touches_of_command(recorded, self.submitted.kind) } else { Vec::new() }
+        if self.history.is_some() {
+            race::touches_of_command(&recorded.command, recorded.position.call, self.submitted.kind)
+        } else {
+            Vec::new()
+        }
     }
 
     pub fn push(&mut self, recorded: &RecordedCommand, touches: Vec<Touch>) {
@@ -133,6 +137,10 @@ impl<'a> PendingRaces<'a> {
         let groups = match command {
             Command::Draw(draw) if self.history.is_some() => {
                 touches.extend(race::touches_of_draw(draw));
+                [0; 3]
+            }
+            Command::DispatchRays(_) if self.history.is_some() => {
+                touches.extend(race::touches_of_command(command, recorded.position.call, self.submitted.kind));
                 [0; 3]
             }
             Command::Dispatch(dispatch) if self.history.is_some() || self.device.desc.looks_for(Kind::ShaderFault) => {

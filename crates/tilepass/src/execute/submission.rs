@@ -1,25 +1,23 @@
 //! The commands of one `ExecuteCommandLists`, in order.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use tilepass_check::SubmissionInfo;
-use tilepass_raster::Observer;
-use tilepass_texture::{ReadKind, ReadSet};
+use tilepass_texture::ReadSet;
 
-use super::bind::{BindListeners, Binder};
 use super::chain::{ChainBuilder, RunResult};
 use super::clears::PendingClears;
-use super::memory_use::MemoryUse;
+use super::lone_work::LoneWork;
 use super::queries::OpenQueries;
 use super::races::PendingRaces;
+use super::tiles::WrittenTiles;
 use super::validation::PendingValidation;
-use super::{buffer_reads, transfers};
+use super::{buffer_reads, structures, transfers};
 use crate::access::{BindingRecord, ExecutedCommand, PlaneAccess, TraceEntry, ViewPlane};
-use crate::checker::{CheckedPass, SubmissionChecker, shader_faults};
+use crate::checker::SubmissionChecker;
 use crate::command::{
     Barrier, ClearArea, ClearDepthStencil, ClearTarget, Command, DispatchCommand, IndirectCommand, RecordedCommand,
-    RecordedList, RecordedSite, RenderPass, Targets,
+    RecordedList, RecordedSite, RenderPass, StructureCommand, Targets,
 };
 use crate::desc::{ClearValue, CommandListType, ResourceFlags};
 use crate::device::DeviceCore;
@@ -53,6 +51,7 @@ pub(crate) fn run(device: &DeviceCore, mut submitted: SubmittedLists) -> RunResu
         queries: OpenQueries::default(),
         validation: PendingValidation::new(device, submitted),
         races: PendingRaces::new(device, submitted, &checker),
+        tiles: WrittenTiles::new(device),
         previous_pass: None,
         skips: false,
     };
@@ -71,6 +70,7 @@ struct Submission<'a> {
     queries: OpenQueries<'a>,
     validation: PendingValidation<'a>,
     races: PendingRaces<'a>,
+    tiles: WrittenTiles<'a>,
     /// The pass that ended last, if no work has come since.
     previous_pass: Option<&'a RenderPass>,
     /// A predicate is set, and says to skip.
@@ -86,6 +86,7 @@ fn leaves_tiles_alone(command: &Command) -> bool {
 fn is_in_memory(command: &Command) -> bool {
     matches!(command, Command::ClearUav(_) | Command::CopyBuffer { .. } | Command::CopyTexture(_) | Command::Resolve(_))
         || matches!(command, Command::WriteImmediate { .. } | Command::ResolveQueries(_) | Command::Discard(_))
+        || matches!(command, Command::Transcode(_) | Command::Structure(_))
 }
 
 impl<'a> Submission<'a> {
@@ -106,7 +107,13 @@ impl<'a> Submission<'a> {
                 self.checker.end_frame();
             }
         }
-        self.catch_up()
+        self.settle_tiles()
+    }
+
+    fn settle_tiles(&mut self) -> RunResult {
+        self.catch_up()?;
+        self.tiles.settle();
+        Ok(())
     }
 
     /// Stores the results of queries and validates, if all the work so far has run.
@@ -125,7 +132,7 @@ impl<'a> Submission<'a> {
     ) -> RunResult {
         let command = &recorded.command;
         let is_skipped = self.skips && command.is_predicated();
-        if !is_skipped && matches!(command, Command::Draw(_) | Command::Dispatch(_)) {
+        if !is_skipped && matches!(command, Command::Draw(_) | Command::Dispatch(_) | Command::DispatchRays(_)) {
             return self.draw_or_dispatch(recorded, None);
         }
         self.validation.push(|| {
@@ -163,6 +170,7 @@ impl<'a> Submission<'a> {
                     ClearValue { depth: depth.unwrap_or(0.0), stencil: stencil.unwrap_or(0), ..ClearValue::default() };
                 self.clear(recorded, view, [depth.is_some(), stencil.is_some()], value, area)?;
             }
+            Command::Structure(structure) => self.structure(recorded, structure)?,
             Command::Resolve(region) if transfers::is_onto_itself(region) => self.catch_up()?,
             _ => {
                 self.catch_up()?;
@@ -172,9 +180,25 @@ impl<'a> Submission<'a> {
                 self.races.push(recorded, touches);
             }
         }
+        if !is_skipped {
+            self.tiles.note(command, self.kind, None);
+        }
         if !is_skipped && begins_step {
             self.races.command(recorded);
         }
+        Ok(())
+    }
+
+    fn structure(&mut self, recorded: &'a RecordedCommand, structure: &StructureCommand) -> RunResult {
+        self.catch_up()?;
+        let uses = structures::run(self.device, &structure.operation, &recorded.position);
+        let command = Command::Structure(StructureCommand { uses, ..structure.clone() });
+        let done = RecordedCommand { command, position: recorded.position.clone() };
+        self.checker.call(&done, self.kind, || {});
+        self.races.push(&done, self.races.touches_of(&done));
+        self.tiles.note(&done.command, self.kind, None);
+        self.validation
+            .push(|| TraceEntry::Command(ExecutedCommand { recorded, expansion: Some(done.command), bindings: None }));
         Ok(())
     }
 
@@ -185,6 +209,7 @@ impl<'a> Submission<'a> {
             Command::CopyBuffer { destination, source } => destination.region().copy_from(&source.region()),
             Command::CopyTexture(copy) => transfers::copy_texture(self.device, copy),
             Command::Resolve(region) => transfers::resolve(self.device, region),
+            Command::Transcode(transcode) => transfers::transcode(transcode),
             Command::WriteImmediate { destination, value } => destination.region().span().store(0, *value),
             Command::ResolveQueries(resolve) => resolve.write_results(),
             // It changes only marks.
@@ -248,7 +273,7 @@ impl<'a> Submission<'a> {
         let command = expansion.as_ref().unwrap_or(&recorded.command);
         let mut measured = Vec::new();
         let bindings = match command {
-            Command::Draw(draw) if draw.call.count != 0 && draw.call.instances != 0 => {
+            Command::Draw(draw) if !draw.call.is_empty() && draw.views().next().is_some() => {
                 self.enter_pass(&recorded.position.site, &draw.state.targets)?;
                 measured = self.races.targets_to_measure(draw);
                 if measured.is_empty() {
@@ -262,11 +287,16 @@ impl<'a> Submission<'a> {
                 }
             }
             Command::Dispatch(dispatch) => self.dispatch(recorded, dispatch)?,
+            Command::DispatchRays(rays) if !rays.desc.size.contains(&0) => {
+                self.catch_up()?;
+                LoneWork::begin(self.device, self.checker, recorded).dispatch_rays(rays)?
+            }
             _ => {
                 self.races.note_skipped_work();
                 return Ok(());
             }
         };
+        self.tiles.note(command, self.kind, bindings.as_ref());
         self.races.work(recorded, command, measured, bindings.as_ref());
         self.validation.push(|| TraceEntry::Command(ExecutedCommand { recorded, expansion, bindings }));
         self.chain.cut_if_full()
@@ -283,25 +313,7 @@ impl<'a> Submission<'a> {
             return Ok(self.chain.dispatch(recorded, dispatch, counters));
         }
         self.catch_up()?;
-        let site = &recorded.position.site;
-        let mut checked = self.checker.begin_dispatch(site);
-        let mut listeners = BindListeners { memory_use: &mut MemoryUse::default(), checked: &mut checked };
-        let (bound, bindings) = Binder::new(self.device, Arc::default()).dispatch(dispatch, &mut listeners);
-        let bound = tilepass_raster::Dispatch { counters, ..bound };
-        checked.note_work(recorded, None);
-        let started = Instant::now();
-        let reads = self.device.renderer.lock().dispatch(&bound, Some(&LoneDispatch(&checked, site)));
-        checked.note_time(started.elapsed());
-        let reads = reads.map_err(|hung| Box::new((hung, recorded.position.clone())))?;
-        for (shader, fault) in bindings.as_deref().into_iter().flat_map(shader_faults) {
-            checked.shader_fault(site, 0, shader, fault, !reads.is_empty());
-        }
-        checked.read(site, 0, reads);
-        if let Some(bindings) = &bindings {
-            checked.used(bindings);
-        }
-        checked.end();
-        Ok(bindings)
+        LoneWork::begin(self.device, self.checker, recorded).dispatch(dispatch, counters)
     }
 
     fn indirect(&mut self, recorded: &'a RecordedCommand, indirect: &IndirectCommand) -> RunResult {
@@ -323,9 +335,7 @@ impl<'a> Submission<'a> {
             _ if self.chain.is_in_explicit_pass() => {}
             _ => {
                 self.catch_up()?;
-                let mut checked = self.checker.begin_dispatch(&recorded.position.site);
-                checked.read(&recorded.position.site, 0, reads);
-                checked.end();
+                LoneWork::begin(self.device, self.checker, recorded).end(None, reads);
                 return Ok(());
             }
         }
@@ -343,9 +353,13 @@ impl<'a> Submission<'a> {
             Barrier::Transition { resource, .. }
             | Barrier::Buffer { resource, .. }
             | Barrier::Texture { resource, .. } => Some(&**resource),
-            Barrier::Aliasing { .. } => return self.catch_up(),
+            Barrier::Aliasing { .. } => return self.settle_tiles(),
             Barrier::Global { .. } | Barrier::Uav { .. } => None,
         };
+        let named = if let Barrier::Uav { resource } = barrier { resource.as_deref() } else { resource };
+        if self.tiles.concern(named) {
+            return self.settle_tiles();
+        }
         // A global barrier may stand between a draw on a texture and a read of it that needs no change of layout.
         let concerns = |view: &Arc<TargetView>| match resource {
             Some(resource) => view.resource.id() == resource.id(),
@@ -382,16 +396,4 @@ fn are_the_same(a: &Arc<Targets>, b: &Arc<Targets>) -> bool {
             && a.colors.iter().zip(&b.colors).all(|(a, b)| same(a, b))
             && same(&a.depth, &b.depth)
             && same(&a.stencil, &b.stencil)
-}
-
-struct LoneDispatch<'a>(&'a CheckedPass<'a>, &'a RecordedSite);
-
-impl Observer for LoneDispatch<'_> {
-    fn taint(&self, _: usize) -> u32 {
-        self.0.taint(self.1, 0)
-    }
-
-    fn needs_locations(&self, _: usize, kind: ReadKind) -> bool {
-        self.0.needs_locations(kind)
-    }
 }

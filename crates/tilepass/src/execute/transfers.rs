@@ -1,8 +1,8 @@
 //! Copies and resolves that need no tile. They carry marks along with the texels.
 
-use tilepass_texture::{Format, Rect, Surface, Volume};
+use tilepass_texture::{Format, Mark, Rect, Surface, Volume};
 
-use crate::command::{CopySide, CopyTexture, ResolveRegion};
+use crate::command::{CopySide, CopyTexture, ResolveRegion, Transcode};
 use crate::device::DeviceCore;
 
 pub(super) fn copy_texture(device: &DeviceCore, copy: &CopyTexture) {
@@ -35,6 +35,28 @@ fn copy_texels(device: &DeviceCore, copy: &CopyTexture) {
     device.renderer.lock().in_bands(from.rect, |rect| {
         destination.copy_from([*x, y + (rect.top - from.rect.top), *z], source, Volume { rect, ..*from });
     });
+}
+
+pub(super) fn transcode(Transcode { shape, encodes, sides }: &Transcode) {
+    let [to, from] = [&sides.destination.surface, &sides.source.surface];
+    let landing = sides.landing().rect;
+    for (to_y, from_y) in landing.rows().zip(sides.from.rect.rows()) {
+        for (to_x, from_x) in (landing.left..landing.right).zip(sides.from.rect.left..) {
+            let [write, read] = [to.offset(to_x, to_y, 0), from.offset(from_x, from_y, 0)];
+            if *encodes {
+                to.span().store(write, shape.encode(from.span().load(read)));
+            } else {
+                to.span().store(write, shape.decode(from.span().load(read)));
+            }
+        }
+        if sides.destination.resource.desc.is_buffer() {
+            to.region().set_mark(
+                to.offset(landing.left, to_y, 0) as u64..to.offset(landing.right, to_y, 0) as u64,
+                Mark::DEFINED,
+            );
+        }
+    }
+    to.set_mark(landing, Mark::DEFINED);
 }
 
 /// A resolve of texels onto themselves changes nothing.

@@ -8,10 +8,12 @@ use tilepass_texture::Region;
 
 use super::occupants::Occupants;
 use super::resource::ResourceData;
-use crate::desc::HeapDesc;
+use super::structures::BuiltStructures;
+use super::tiles::TileUsers;
+use crate::desc::{HeapDesc, HeapFlags};
 use crate::identity::Object;
 
-/// A heap that the program made, or the one behind a committed resource.
+/// A heap that the program made, or the one behind a committed or reserved resource.
 pub(crate) struct HeapData {
     pub object: Object,
     pub desc: HeapDesc,
@@ -20,9 +22,23 @@ pub(crate) struct HeapData {
     pub residency: AtomicU32,
     /// The placed resources that the program still holds, and that no aliasing barrier has made inactive.
     pub active: Mutex<Occupants<Weak<ResourceData>>>,
+    pub tile_users: TileUsers,
+    pub structures: BuiltStructures,
 }
 
 impl HeapData {
+    pub fn new(desc: HeapDesc, region: Region) -> Arc<HeapData> {
+        Arc::new(HeapData {
+            object: Object::new("heap"),
+            desc,
+            region,
+            residency: u32::from(!desc.flags.contains(HeapFlags::CREATE_NOT_RESIDENT)).into(),
+            active: Mutex::default(),
+            tile_users: TileUsers::default(),
+            structures: BuiltStructures::default(),
+        })
+    }
+
     pub fn is_resident(&self) -> bool {
         self.residency.load(Ordering::Acquire) > 0
     }

@@ -20,6 +20,9 @@ mod root_signature;
 mod root_signature_blob;
 mod root_signature_rules;
 mod routes;
+mod state_object;
+mod structures;
+mod tiles;
 mod view;
 mod view_shape;
 
@@ -43,3 +46,9 @@ pub(crate) use self::root_signature::RootSignatureData;
 pub(crate) use self::routes::Route;
 pub(crate) use self::view::{ShaderView, TargetView};
 pub(crate) use self::view_shape::{SharedViews, ViewShape};
+
+pub(crate) use self::state_object::{
+    HitGroup, HitGroupPart, IdentifiedShaders, LinkedRayShader, LinkedRays, RayExports, RaySetting, RayShader,
+    StateObjectData, identifier_of,
+};
+pub(crate) use self::tiles::{HeapTile, TileMap};

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use tilepass_texture::{Region, Surface, Volume};
 
 use super::resource::ResourceData;
+use crate::desc::GpuAddress;
 
 /// Bytes that lie inside a buffer.
 #[derive(Clone)]
@@ -23,12 +24,27 @@ impl BufferRange {
         fits.then(|| BufferRange { resource: resource.clone(), offset, size })
     }
 
+    pub fn address(&self) -> GpuAddress {
+        self.resource.address() + self.offset
+    }
+
+    /// At most so many of its bytes, from its start.
+    pub fn first(&self, size: u64) -> BufferRange {
+        BufferRange { size: size.min(self.size), ..self.clone() }
+    }
+
     pub fn range(&self) -> Range<u64> {
         self.offset..self.offset + self.size
     }
 
     pub fn region(&self) -> Region {
         self.resource.region.clamped(self.offset, self.size)
+    }
+}
+
+impl fmt::Display for BufferRange {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "byte {} of {}", self.offset, self.resource.object)
     }
 }
 

@@ -18,7 +18,7 @@ pub(crate) struct PipelineData {
     pub root_signature: Arc<RootSignatureData>,
     /// In the order that they run.
     pub stages: Vec<PipelineStage>,
-    /// `None` for a compute pipeline.
+    /// `None` for a compute pipeline or a ray-tracing shader.
     pub graphics: Option<GraphicsPipeline>,
     pub history: PipelineHistory,
 }
@@ -28,6 +28,10 @@ pub(crate) struct GraphicsPipeline {
     pub topology_type: TopologyType,
     pub target_formats: Vec<Format>,
     pub depth_stencil_format: Format,
+    /// `SetViewInstanceMask` chooses among its views.
+    pub masks_views: bool,
+    pub has_dynamic_depth_bias: bool,
+    pub has_dynamic_strip_cut: bool,
 }
 
 impl PipelineData {

@@ -5,10 +5,11 @@ use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
-use tilepass_texture::{Format, Region, ResourceId, Surface, Texture, TextureDesc};
+use tilepass_texture::{FeedbackShape, Format, Region, ResourceId, Surface, Texture, TextureDesc};
 
 use super::heap::{HeapData, MemoryCharge};
 use super::resource_state::ResourceTracking;
+use super::tiles::TileMap;
 use super::view_shape::SharedViews;
 use crate::desc::{GpuAddress, HeapFlags, HeapType, ResourceDesc};
 use crate::identity::Object;
@@ -19,9 +20,14 @@ pub(crate) struct ResourceData {
     pub desc: ResourceDesc,
     /// The formats that views may have besides its own. If there are none, its family decides.
     pub castable: Box<[Format]>,
+    /// Of its memory, which for a feedback map is not what its description says.
     pub shape: TextureDesc,
     pub heap: Arc<HeapData>,
     pub is_placed: bool,
+    /// Of a reserved resource.
+    pub tiles: Option<TileMap>,
+    /// It is a buffer of acceleration structures.
+    pub holds_structures: bool,
     /// Its part of the heap. A buffer's is exactly as long as the buffer.
     pub region: Region,
     /// `None` for a buffer.
@@ -49,7 +55,7 @@ impl ResourceData {
     }
 
     pub fn address(&self) -> GpuAddress {
-        if self.desc.is_buffer() { (self.object.id() % u64::from(u32::MAX) + 1) << 32 } else { 0 }
+        if self.desc.is_buffer() { self.id().address() } else { 0 }
     }
 
     pub fn bytes_in_heap(&self) -> Range<u64> {
@@ -82,6 +88,10 @@ impl ResourceData {
     /// Whether its memory was not zeroed for it.
     pub fn is_not_zeroed(&self) -> bool {
         self.heap.desc.flags.contains(HeapFlags::CREATE_NOT_ZEROED)
+    }
+
+    pub fn feedback(&self) -> Option<FeedbackShape> {
+        self.texture.as_ref()?.feedback
     }
 
     pub fn is_back_buffer(&self) -> bool {

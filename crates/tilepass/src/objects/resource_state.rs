@@ -6,7 +6,7 @@ use std::fmt;
 
 use rangemap::RangeSet;
 
-use crate::desc::{BarrierLayout, HeapType, InitialState, ResourceDesc, ResourceFlags, ResourceStates as S};
+use crate::desc::{BarrierLayout, InitialState, ResourceDesc, ResourceFlags, ResourceStates as S};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum TrackedState {
@@ -65,7 +65,12 @@ pub(crate) struct ResourceTracking {
 }
 
 impl ResourceTracking {
-    pub fn new(desc: &ResourceDesc, heap: HeapType, initial: InitialState, holds_garbage: bool) -> ResourceTracking {
+    pub fn new(
+        desc: &ResourceDesc,
+        fixed_states: Option<S>,
+        initial: InitialState,
+        holds_garbage: bool,
+    ) -> ResourceTracking {
         let is_stateless = desc.is_buffer() || desc.flags.contains(ResourceFlags::ALLOW_SIMULTANEOUS_ACCESS);
         let mode = match initial {
             _ if is_stateless => TrackedState::Common(S::COMMON),
@@ -80,7 +85,7 @@ impl ResourceTracking {
             is_active: true,
             needs_initialising,
             is_stateless,
-            fixed_states: heap.fixed_states(),
+            fixed_states,
             is_enhanced: matches!(initial, InitialState::Layout(_)),
             awaits_its_turn: false,
             bytes_read: RangeSet::new(),

@@ -51,6 +51,14 @@ impl RootArguments {
         }
     }
 
+    /// The same under a signature that shares its first `kept` parameters with this one. The others are not set.
+    pub fn extended(&self, signature: &Arc<RootSignatureData>, kept: usize) -> RootArguments {
+        let mut values: SmallVec<_> = self.values.iter().take(kept).cloned().collect();
+        values.resize_with(signature.desc.parameters.len(), ParameterValue::default);
+        let words = self.words.iter().copied().chain(std::iter::repeat(0)).take(signature.desc.words()).collect();
+        RootArguments { signature: Some(signature.clone()), values, words, ..self.clone() }
+    }
+
     /// A table goes stale when its heap is replaced, and setting that heap again does not bring it back.
     pub fn set_heaps(&mut self, heaps: [Option<Arc<DescriptorHeapData>>; 2]) {
         for value in &mut self.values {

@@ -12,7 +12,7 @@ use crate::identity::Object;
 pub(crate) struct RootSignatureData {
     pub object: Object,
     pub desc: RootSignatureDesc,
-    pub(super) registers: Vec<RegisterRange>,
+    pub registers: Vec<RegisterRange>,
     /// For each parameter, where its words start.
     starts: Vec<usize>,
     /// The description in one spelling, to compare by.
@@ -23,15 +23,31 @@ impl RootSignatureData {
     pub fn new(desc: RootSignatureDesc) -> RuleResult<Arc<RootSignatureData>> {
         root_signature_rules::description(&desc)?;
         root_signature_rules::cost(&desc)?;
+        Ok(RootSignatureData::of_valid(desc))
+    }
+
+    /// The parameters of each in turn, as a ray-tracing shader sees its global and its local one.
+    pub fn joined<'a>(parts: impl Iterator<Item = &'a RootSignatureData>) -> RuleResult<Arc<RootSignatureData>> {
+        let mut desc = RootSignatureDesc::default();
+        for part in parts {
+            desc.parameters.extend_from_slice(&part.desc.parameters);
+            desc.static_samplers.extend_from_slice(&part.desc.static_samplers);
+            desc.flags |= part.desc.flags;
+        }
+        root_signature_rules::description(&desc)?;
+        Ok(RootSignatureData::of_valid(desc))
+    }
+
+    fn of_valid(desc: RootSignatureDesc) -> Arc<RootSignatureData> {
         let start =
             |next: &mut usize, parameter: &RootParameter| Some(std::mem::replace(next, *next + parameter.words()));
-        Ok(Arc::new(RootSignatureData {
+        Arc::new(RootSignatureData {
             object: Object::new("root signature"),
             registers: desc.registers(),
             starts: desc.parameters.iter().scan(0, start).collect(),
             canonical: blob::write_part(&desc, RootSignatureVersion::V1_1),
             desc,
-        }))
+        })
     }
 
     /// From a serialised root signature, or a shader with one embedded.

@@ -3,7 +3,7 @@
 use super::routes::RegisterRange;
 use crate::debug::{RuleResult, require};
 use crate::desc::{
-    DescriptorRange, RangeType, RootParameter, RootParameterKind, RootSignatureDesc, RootSignatureFlags, Volatility,
+    DescriptorRange, RangeType, RootParameterKind, RootSignatureDesc, SHADER_IDENTIFIER_BYTES, Volatility,
 };
 use crate::limits;
 
@@ -28,13 +28,10 @@ pub fn description(desc: &RootSignatureDesc) -> RuleResult {
 }
 
 pub fn cost(desc: &RootSignatureDesc) -> RuleResult {
-    let words: usize = desc.parameters.iter().map(RootParameter::words).sum();
-    require!(words <= limits::ROOT_WORDS, RootSignature, "the parameters cost {words} words");
-    require!(
-        !desc.flags.contains(RootSignatureFlags::LOCAL_ROOT_SIGNATURE),
-        NotImplemented,
-        "local root signatures are for ray tracing"
-    );
+    let words = desc.words();
+    let local_words = (limits::SHADER_RECORD_BYTES as usize - SHADER_IDENTIFIER_BYTES) / 4;
+    let most = if desc.is_local() { local_words } else { limits::ROOT_WORDS };
+    require!(words <= most, RootSignature, "the parameters cost {words} words");
     Ok(())
 }
 

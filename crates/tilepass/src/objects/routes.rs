@@ -122,7 +122,10 @@ impl RootSignatureData {
         let bound = self.registers.iter().find(covers).ok_or_else(|| uncovered("does not wholly bind the range at"))?;
         let skipped = range.first_register - bound.first;
         let is_plain_buffer = kind == RangeType::Cbv
-            || matches!(range.dimension, ResourceKind::RawBuffer | ResourceKind::StructuredBuffer { .. });
+            || matches!(
+                range.dimension,
+                ResourceKind::RawBuffer | ResourceKind::StructuredBuffer { .. } | ResourceKind::AccelerationStructure
+            );
         Ok(match bound.route {
             Route::Table { parameter, offset, count, flags } => {
                 let count = range.count.unwrap_or(count - skipped);
@@ -162,5 +165,8 @@ fn coverage_rule(stage: Stage) -> Rule {
         Stage::Geometry => Rule::GeometryShaderNotCovered,
         Stage::Pixel => Rule::PixelShaderNotCovered,
         Stage::Compute => Rule::ComputeShaderNotCovered,
+        Stage::Amplification => Rule::AmplificationShaderNotCovered,
+        Stage::Mesh => Rule::MeshShaderNotCovered,
+        _ => Rule::StateObject,
     }
 }

@@ -6,6 +6,7 @@ mod progress;
 mod status;
 mod swap_chain;
 mod thread;
+mod tile_mappings;
 mod watchdog;
 
 pub use self::command_queue::{CommandQueue, TIMESTAMP_FREQUENCY};

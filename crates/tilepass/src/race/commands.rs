@@ -6,7 +6,7 @@ use super::touch::{Agent, Touch, bytes_of, rows_of};
 use super::vertices;
 use crate::access;
 use crate::access::{AccessRange, Effect, ResourceAccess};
-use crate::command::{Command, CopyTexture, DrawCommand, IndirectCommand, RecordedCommand};
+use crate::command::{Command, CopyTexture, DrawCommand, IndirectCommand};
 use crate::desc::{BarrierAccess, BarrierSync, CommandListType, ResourceFlags};
 use crate::objects::ResourceData;
 
@@ -18,15 +18,14 @@ fn is_simultaneous(resource: &ResourceData) -> bool {
     resource.desc.flags.contains(ResourceFlags::ALLOW_SIMULTANEOUS_ACCESS)
 }
 
-/// Of any command but a draw, a dispatch or a barrier. Earlier work that writes indirect arguments must have run.
-pub(crate) fn touches_of_command(recorded: &RecordedCommand, list: CommandListType) -> Vec<Touch> {
-    let command = &recorded.command;
+/// Of any command but a draw, a `Dispatch` or a barrier. Earlier work that writes indirect arguments must have run.
+pub(crate) fn touches_of_command(command: &Command, call: &str, list: CommandListType) -> Vec<Touch> {
     let mut touches = Vec::new();
     access::for_each_access(command, list, &mut |access| {
         let is_read = access.effect == Effect::Read;
         touches.push(match command {
             // Its purpose is to read what the CPU may be writing.
-            Command::CopyBuffer { .. } if is_read && recorded.position.call == "AtomicCopyBuffer" => return,
+            Command::CopyBuffer { .. } if is_read && call == "AtomicCopyBuffer" => return,
             Command::BeginPass(_) if access.effect == Effect::Write && is_simultaneous(access.resource) => return,
             Command::BeginPass(_) | Command::ClearTarget(_) | Command::ClearDepthStencil(_) => {
                 Touch::of_access(&access, Agent::OutputMerger)
@@ -42,6 +41,10 @@ pub(crate) fn touches_of_command(recorded: &RecordedCommand, list: CommandListTy
             Command::ClearUav(_) => Touch::of_access(&access, Agent::UavClear),
             Command::Indirect(indirect) => Touch::of_access(&arguments_read(indirect, access), Agent::Fetcher),
             Command::SetPredication(_) => Touch::of_access(&access, Agent::Fetcher),
+            Command::DispatchRays(_) => Touch { is_vague: true, ..Touch::of_access(&access, Agent::Fetcher) },
+            Command::Structure(structure) => {
+                Touch::of_access(&access, Agent::Builder { is_scratch: structure.uses[touches.len()].is_scratch })
+            }
             Command::CopyTexture(copy) => Touch::new(&access, Agent::Copier, copied_bytes(copy, &access)),
             _ => Touch::of_access(&access, Agent::Copier),
         });
@@ -81,6 +84,9 @@ fn copied_bytes(copy: &CopyTexture, access: &ResourceAccess) -> ByteSet {
 pub(crate) fn touches_of_draw(draw: &DrawCommand) -> Vec<Touch> {
     let mut touches = Vec::new();
     vertices::add_fetches(draw, &mut touches);
+    touches.extend(
+        access::rate_image(draw).map(|read| Touch { is_vague: true, ..Touch::of_access(&read, Agent::Fetcher) }),
+    );
     access::for_each_buffer(draw, &mut |access| {
         if access.usage == BarrierAccess::STREAM_OUTPUT {
             touches.push(Touch { is_vague: true, ..Touch::of_access(&access, Agent::OutputMerger) });

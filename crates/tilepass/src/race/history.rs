@@ -272,6 +272,12 @@ fn unordered_conflict(barriers: &mut BarrierLog, past: &PastTouch, later: &Touch
     {
         return None;
     }
+    // Microsoft's own samples reuse scratch memory after a barrier on the structure alone.
+    if [earlier, later].iter().all(|touch| touch.agent == Agent::Builder { is_scratch: true })
+        && barriers.count() > past.barriers
+    {
+        return None;
+    }
     let resource = &later.resource;
     if resource.surfaces().len() <= 1 || earlier.is_alias_of(later) {
         return earlier.conflict_with(later);

@@ -50,13 +50,21 @@ pub(crate) struct ShaderEffects {
 impl ShaderEffects {
     pub fn of(record: &BindingRecord, local_surfaces: &[ResourceId]) -> ShaderEffects {
         let mut effects = ShaderEffects::default();
+        record.with_called().for_each(|record| effects.add_record(record, local_surfaces));
+        let tracer =
+            Agent::Shader { is_draw: record.pipeline.graphics.is_some(), has_atomics: false, is_ordered: false };
+        record.for_each_structure(&mut |read| effects.touches.push(Touch::of_access(&read, tracer)));
+        effects
+    }
+
+    fn add_record(&mut self, record: &BindingRecord, local_surfaces: &[ResourceId]) {
         let mut logs: smallvec::SmallVec<[TouchLog; 2]> = record
             .stages
             .iter()
             .map(|stage| stage.shader.touches.as_ref().map(|log| log.take()).unwrap_or_default())
             .collect();
         let mut group_races: Vec<GroupRace> = logs.iter().flat_map(|log| log.owners.races()).collect();
-        record.for_each_binding(&mut |binding| {
+        record.for_each_own_binding(&mut |binding| {
             let stages = record.stages.iter().map(|stage| &stage.shader);
             let Some((shader, log)) =
                 stages.zip(&mut logs).find(|(shader, _)| shader.shader().reflection().stage == binding.stage)
@@ -66,21 +74,20 @@ impl ShaderEffects {
             let range = shader.shader().reflection().ranges.element_offset(binding.range);
             let Some(range) = range.filter(|_| binding.certainty == Certainty::Certain) else { return };
             if let BoundArgument::Descriptor { heap, index, entry: HeapEntry::Shader(view) } = binding.argument {
-                effects.descriptors.push((heap.clone(), index, view.clone()));
+                self.descriptors.push((heap.clone(), index, view.clone()));
             }
             binding.for_each_access(&mut |access| {
                 if local_surfaces.contains(&access.resource.id()) {
-                    return effects.has_local_accesses = true;
+                    return self.has_local_accesses = true;
                 }
                 let races = group_races.extract_if(.., |race| race.resource == access.resource.id());
-                effects.group_races.extend(races.map(|race| (access.resource.clone(), race, shader.shader().clone())));
+                self.group_races.extend(races.map(|race| (access.resource.clone(), race, shader.shader().clone())));
                 if access.usage == BarrierAccess::CONSTANT_BUFFER && is_first_of_range(binding, record) {
-                    effects.add_constants(&access, binding.stage, shader.constants_read(range as u32));
+                    self.add_constants(&access, binding, shader.constants_read(range as u32));
                 }
-                effects.add(&access, binding.stage, log.take(view_key(range as u32, &access)));
+                self.add(&access, binding, log.take(view_key(range as u32, &access)));
             });
         });
-        effects
     }
 
     /// The races between the groups of a dispatch of `counts` groups.
@@ -96,23 +103,23 @@ impl ShaderEffects {
         })
     }
 
-    fn add_constants(&mut self, access: &ResourceAccess, stage: Stage, offsets: impl Iterator<Item = u32>) {
+    fn add_constants(&mut self, access: &ResourceAccess, binding: &ShaderBinding, offsets: impl Iterator<Item = u32>) {
         let view = &access.range.bytes;
         let start = access.resource.region.memory_offset() + view.start;
         let words = offsets.map(u64::from).filter(|offset| offset + 4 <= view.end - view.start);
         let bytes: ByteSet = words.map(|offset| start + offset..start + offset + 4).collect();
-        self.touches.push(Touch::new(access, agent(stage, false), bytes));
+        self.touches.push(Touch::new(access, agent(binding, false), bytes));
     }
 
-    fn add(&mut self, access: &ResourceAccess, stage: Stage, logged: Option<TouchedBytes>) {
+    fn add(&mut self, access: &ResourceAccess, binding: &ShaderBinding, logged: Option<TouchedBytes>) {
         let Some(TouchedBytes { uses, sampled }) = logged else {
             let texture = access.resource.texture.as_ref().filter(|_| access.usage == BarrierAccess::SHADER_RESOURCE);
             if texture.is_some_and(|texture| texture.read_logging() == ReadLogging::Views) {
-                self.touches.push(Touch { is_whole_view: true, ..Touch::of_access(access, agent(stage, false)) });
+                self.touches.push(Touch { is_whole_view: true, ..Touch::of_access(access, agent(binding, false)) });
             }
             return;
         };
-        let agent = agent(stage, uses.iter().any(|(used, ..)| *used == ElementUse::Atomic));
+        let agent = agent(binding, uses.iter().any(|(used, ..)| *used == ElementUse::Atomic));
         let untouched = Touch::new(access, agent, ByteSet::default());
         self.touches.extend(uses.into_iter().map(|(used, bytes, changed)| Touch {
             used,
@@ -137,8 +144,12 @@ fn is_first_of_range(binding: &ShaderBinding, record: &BindingRecord) -> bool {
             .any(|(range, source)| std::ptr::eq(range, binding.range) && source.first_index() == Some(index))
 }
 
-fn agent(stage: Stage, has_atomics: bool) -> Agent {
-    Agent::Shader { is_draw: stage != Stage::Compute, has_atomics }
+fn agent(&ShaderBinding { stage, range, .. }: &ShaderBinding, has_atomics: bool) -> Agent {
+    Agent::Shader {
+        is_draw: stage != Stage::Compute && !stage.is_ray_tracing(),
+        has_atomics,
+        is_ordered: range.is_ordered,
+    }
 }
 
 fn view_key(range: u32, access: &ResourceAccess) -> ViewKey {

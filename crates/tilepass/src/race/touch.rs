@@ -14,10 +14,16 @@ use crate::objects::ResourceData;
 /// The part of the GPU that makes an access, as far as that decides what orders it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Agent {
-    /// `has_atomics` if the same shader made atomic operations on the resource.
+    /// `has_atomics` if the same shader made atomic operations on the resource, and `is_ordered` if the view is
+    /// rasteriser-ordered.
     Shader {
         is_draw: bool,
         has_atomics: bool,
+        is_ordered: bool,
+    },
+    /// It builds, copies or describes acceleration structures.
+    Builder {
+        is_scratch: bool,
     },
     /// It fetches vertices, indices and indirect arguments, or presents.
     Fetcher,
@@ -118,6 +124,9 @@ impl Touch {
         match (self.agent, other.agent) {
             (Transition(None), _) | (_, Transition(None)) => true,
             (OutputMerger | MergerOrCopier, OutputMerger | MergerOrCopier) => true,
+            (Agent::Shader { is_ordered: true, .. }, Agent::Shader { is_ordered: true, .. }) => {
+                !self.is_alias_of(other)
+            }
             (Copier | MergerOrCopier, Copier | MergerOrCopier) => !self.is_alias_of(other),
             _ => false,
         }

@@ -82,7 +82,7 @@ fn indexed_vertices(draw: &DrawCommand, buffer: &BoundIndexBuffer) -> ElementRun
         region.span().read(0, &mut short);
         indices.iter_mut().zip(short).for_each(|(index, short)| *index = short.into());
     }
-    if let Some(cut) = draw.graphics().raster.desc().strip_cut {
+    if let Some(cut) = draw.strip_cut() {
         indices.retain(|&index| index != cut);
     }
     let (least, greatest) =

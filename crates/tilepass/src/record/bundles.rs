@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
-use tilepass_raster::Topology;
+use tilepass_raster::{DepthBias, ShadingRate, ShadingRateCombiner, Topology};
 
 use super::list::{CommandList, ListPhase};
 use super::recorder::{ListCall, ListRecorder};
@@ -11,9 +11,10 @@ use super::rules;
 use crate::command::{CommandSignatureData, DrawCall};
 use crate::debug::{Breach, Rule, RuleResult, breach, require};
 use crate::desc::{
-    BindPoint, CommandListType, GpuAddress, GpuDescriptorHandle, IndexBufferView, RangeType, VertexBufferView,
+    BindPoint, CommandListType, DispatchRaysDesc, GpuAddress, GpuDescriptorHandle, IndexBufferView, RangeType,
+    VertexBufferView,
 };
-use crate::objects::{DescriptorHeapData, PipelineData, ResourceData, RootSignatureData};
+use crate::objects::{DescriptorHeapData, PipelineData, ResourceData, RootSignatureData, StateObjectData};
 
 #[derive(Clone)]
 pub(super) enum BundleCall {
@@ -34,7 +35,16 @@ pub(super) enum BundleCall {
     RootView { point: BindPoint, parameter: u32, kind: RangeType, address: GpuAddress },
     Draw(DrawCall),
     Dispatch([u32; 3]),
+    DispatchMesh([u32; 3]),
+    DispatchRays(Box<DispatchRaysDesc>),
     Indirect(IndirectCall),
+    StateObject(Arc<StateObjectData>),
+    ShadingRate(ShadingRate, [ShadingRateCombiner; 2]),
+    RateImage(Option<Arc<ResourceData>>),
+    ViewMask(u32),
+    DepthBias(DepthBias),
+    StripCut(Option<u32>),
+    WriteImmediate(GpuAddress, u32),
 }
 
 #[derive(Clone)]
@@ -61,7 +71,16 @@ impl ListRecorder {
                 self.position.markers.push(&name);
             }
             BundleCall::EndEvent => self.position.markers.pop(),
-            BundleCall::Pipeline(pipeline) => self.bound.pipeline = pipeline,
+            BundleCall::Pipeline(pipeline) => self.set_pipeline(pipeline),
+            BundleCall::StateObject(pipeline) => {
+                self.set_pipeline(None);
+                self.bound.state_object = Some(pipeline);
+            }
+            BundleCall::ShadingRate(rate, combiners) => self.set_shading_rate(rate, combiners)?,
+            BundleCall::RateImage(image) => self.set_rate_image(image)?,
+            BundleCall::ViewMask(mask) => self.draw_state().view_mask = mask,
+            BundleCall::DepthBias(bias) => self.set_depth_bias(bias)?,
+            BundleCall::StripCut(index) => self.set_strip_cut(index)?,
             BundleCall::Topology(topology) => self.bound.topology = topology,
             BundleCall::VertexBuffers { first, views } => self.set_vertex_buffers(first, &views)?,
             BundleCall::IndexBuffer(view) => self.set_index_buffer(view),
@@ -70,7 +89,12 @@ impl ListRecorder {
             BundleCall::DepthBounds(bounds) => self.draw_state().depth_bounds = bounds,
             BundleCall::SamplePositions(positions) => self.draw_state().sample_positions = positions,
             BundleCall::Heaps(heaps) => self.set_heaps(&heaps)?,
-            BundleCall::RootSignature(point, signature) => self.arguments(point).set_signature(signature.as_ref()),
+            BundleCall::RootSignature(point, signature) => {
+                if let Some(local) = signature.as_ref().filter(|signature| signature.desc.is_local()) {
+                    return Err(breach!(LocalSignatureAsGlobal, "{} is set on a list", local.object));
+                }
+                self.arguments(point).set_signature(signature.as_ref());
+            }
             BundleCall::Table { point, parameter, start } => self.set_table(point, parameter, start)?,
             BundleCall::Constants { point, parameter, first, values } => {
                 self.set_constants(point, parameter, first, &values)?
@@ -80,6 +104,9 @@ impl ListRecorder {
             }
             BundleCall::Draw(call) => self.draw(call)?,
             BundleCall::Dispatch(groups) => self.dispatch(groups)?,
+            BundleCall::DispatchMesh(groups) => self.dispatch_mesh(groups)?,
+            BundleCall::DispatchRays(desc) => self.dispatch_rays(*desc)?,
+            BundleCall::WriteImmediate(address, value) => self.write_immediate(address, value)?,
             BundleCall::Indirect(call) => self.execute_indirect(call)?,
         }
         Ok(())
@@ -99,6 +126,10 @@ impl ListRecorder {
         }
     }
 
+    fn replace_view_mask(&mut self, mask: u32) -> u32 {
+        if self.bound.draw.view_mask == mask { mask } else { std::mem::replace(&mut self.draw_state().view_mask, mask) }
+    }
+
     fn has_set(&self, heaps: &[Arc<DescriptorHeapData>]) -> bool {
         let set = self.bound.arguments[0].heaps.iter().flatten();
         set.clone().count() == heaps.len() && heaps.iter().all(|heap| set.clone().any(|other| Arc::ptr_eq(heap, other)))
@@ -106,7 +137,7 @@ impl ListRecorder {
 }
 
 impl CommandList {
-    /// A bundle inherits all state but the pipeline and the topology, and what it sets stays set.
+    /// A bundle inherits all state but the pipeline, the topology and the view mask. What it sets stays set, but for that mask.
     pub fn execute_bundle(&mut self, bundle: &CommandList) {
         self.record(ListCall::new("ExecuteBundle"), |recorder| {
             require!(
@@ -124,6 +155,7 @@ impl CommandList {
             recorder.allocations.push(allocation.clone());
             let inherited = (recorder.bound.pipeline.take(), recorder.bound.topology.take());
             let markers = recorder.position.markers.clone();
+            let view_mask = recorder.replace_view_mask(0);
             recorder.static_bindings.set_by_bundle = Some(Vec::new());
             for (call, arguments) in calls {
                 recorder.run(call.in_bundles(), |recorder| {
@@ -137,7 +169,10 @@ impl CommandList {
             }
             recorder.static_bindings.set_by_bundle = None;
             recorder.position.markers = markers;
-            recorder.bound.pipeline = recorder.bound.pipeline.take().or(inherited.0);
+            recorder.replace_view_mask(view_mask);
+            if recorder.bound.state_object.is_none() {
+                recorder.bound.pipeline = recorder.bound.pipeline.take().or(inherited.0);
+            }
             recorder.bound.topology = recorder.bound.topology.or(inherited.1);
             Ok(())
         });

@@ -110,6 +110,15 @@ impl CommandList {
                 resource.object
             );
             recorder.note(|_| rules::clears::uav_value(resource, &view.descriptor, value));
+            // Whatever the value, a feedback map is left with no feedback.
+            if resource.feedback().is_some() {
+                recorder.push(Command::ClearUav(ClearUav {
+                    view,
+                    value: UavClearValue::Uint([0; 4]),
+                    area: ClearArea::Whole,
+                }));
+                return Ok(());
+            }
             let [width, height] = match &*view.descriptor {
                 Descriptor::Buffer(buffer) if matches!(buffer.layout(), BufferLayout::Typed { .. }) => {
                     [buffer.element_count(), 1]

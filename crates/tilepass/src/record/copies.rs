@@ -3,6 +3,7 @@
 use tilepass_raster::ResolveMode;
 use tilepass_texture::{Format, Volume};
 
+use super::bundles::BundleCall;
 use super::list::CommandList;
 use super::recorder::{ListCall, ListRecorder};
 use super::rules;
@@ -115,19 +116,23 @@ impl CommandList {
 
     /// Commands do not overlap here, so the three modes of `WriteBufferImmediate` are one.
     pub fn write_buffer_immediate(&mut self, address: GpuAddress, value: u32) {
-        self.record(ListCall::new("WriteBufferImmediate").on_copy_lists(), |recorder| {
-            require!(address.is_multiple_of(4), WriteBufferImmediateAlignment, "the address is {address:#x}");
-            let destination = recorder.device.addresses.find(address, 4);
-            let destination = destination.filter(|bytes| bytes.size == 4);
-            let destination =
-                destination.ok_or_else(|| breach!(WriteBufferImmediate, "{address:#x} is no word of a buffer"))?;
-            recorder.push(Command::WriteImmediate { destination, value });
-            Ok(())
-        });
+        self.record_or_keep(
+            ListCall::new("WriteBufferImmediate").on_copy_lists(),
+            BundleCall::WriteImmediate(address, value),
+        );
     }
 }
 
 impl ListRecorder {
+    pub fn write_immediate(&mut self, address: GpuAddress, value: u32) -> RuleResult {
+        require!(address.is_multiple_of(4), WriteBufferImmediateAlignment, "the address is {address:#x}");
+        let destination = self.device.addresses.find(address, 4).filter(|bytes| bytes.size == 4);
+        let destination =
+            destination.ok_or_else(|| breach!(WriteBufferImmediate, "{address:#x} is no word of a buffer"))?;
+        self.push(Command::WriteImmediate { destination, value });
+        Ok(())
+    }
+
     fn resolve(&mut self, region: ResolveRegion) {
         self.note(|_| rules::resolves::source_has_samples(&region));
         self.push(Command::Resolve(region));

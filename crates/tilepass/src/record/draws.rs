@@ -3,6 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use tilepass_raster::{Topology, mesh_groups_fit};
+use tilepass_shader::Stage;
+
 use super::bundles::{BundleCall, IndirectCall};
 use super::list::CommandList;
 use super::recorder::{ListCall, ListRecorder};
@@ -31,6 +34,11 @@ impl CommandList {
         self.record_or_keep(ListCall::new("Dispatch").on_compute_lists(), BundleCall::Dispatch(groups));
     }
 
+    /// Runs this many thread groups of the pipeline's amplification shader, or else of its mesh shader.
+    pub fn dispatch_mesh(&mut self, groups: [u32; 3]) {
+        self.record_or_keep(ListCall::new("DispatchMesh"), BundleCall::DispatchMesh(groups));
+    }
+
     /// `arguments` and `count` are each a buffer and an offset in it.
     pub fn execute_indirect(
         &mut self,
@@ -52,13 +60,13 @@ fn draw_call(elements: Range<u32>, instances: Range<u32>) -> DrawCall {
     let count = elements.end.wrapping_sub(elements.start);
     let first_instance = instances.start;
     let instances = instances.end.wrapping_sub(instances.start);
-    DrawCall { indexed: false, first, count, base_vertex: 0, first_instance, instances }
+    DrawCall { indexed: false, first, count, base_vertex: 0, first_instance, instances, groups: [0; 3] }
 }
 
 impl ListRecorder {
     pub fn draw(&mut self, call: DrawCall) -> RuleResult {
-        let draw = self.checked_draw(call, &[])?;
-        if call.count > 0 && call.instances > 0 {
+        let draw = self.checked_draw(call, Stage::Vertex, &[])?;
+        if !call.is_empty() {
             self.note(|_| rules::draws::index_buffer(&draw));
             self.note(|_| rules::draws::vertex_alignment(&draw));
             self.push(Command::Draw(draw));
@@ -76,14 +84,26 @@ impl ListRecorder {
         Ok(())
     }
 
+    pub fn dispatch_mesh(&mut self, groups: [u32; 3]) -> RuleResult {
+        let draw = self.checked_draw(DrawCall { groups, ..DrawCall::default() }, Stage::Mesh, &[])?;
+        require!(mesh_groups_fit(groups), OversizedMeshDispatch, "{groups:?} groups are dispatched");
+        if !draw.call.is_empty() {
+            self.push(Command::Draw(draw));
+        }
+        Ok(())
+    }
+
     pub fn execute_indirect(&mut self, call: IndirectCall) -> RuleResult {
         let IndirectCall { signature, max_count, arguments, count } = call;
         let (point, template) = if signature.work == IndirectArgument::Dispatch {
             (BindPoint::Compute, Command::Dispatch(self.checked_dispatch([0; 3], &signature.settings)?))
+        } else if signature.work == IndirectArgument::DispatchRays {
+            (BindPoint::Compute, Command::DispatchRays(self.checked_rays()?))
         } else {
             require!(self.kind == CommandListType::Direct, CallOnWrongList, "a {} list cannot draw", self.kind);
             let call = DrawCall { indexed: signature.work == IndirectArgument::DrawIndexed, ..DrawCall::default() };
-            (BindPoint::Graphics, Command::Draw(self.checked_draw(call, &signature.settings)?))
+            let first = if signature.work == IndirectArgument::DispatchMesh { Stage::Mesh } else { Stage::Vertex };
+            (BindPoint::Graphics, Command::Draw(self.checked_draw(call, first, &signature.settings)?))
         };
         let size = max_count
             .checked_sub(1)
@@ -107,17 +127,21 @@ impl ListRecorder {
         Ok(pipeline)
     }
 
-    /// `indirect` is what each command of an `ExecuteIndirect` sets for itself.
-    fn checked_draw(&mut self, call: DrawCall, indirect: &[IndirectArgument]) -> RuleResult<DrawCommand> {
+    /// `first` is the stage that makes the vertices. `indirect` is what each command of an `ExecuteIndirect` sets.
+    fn checked_draw(&mut self, call: DrawCall, first: Stage, indirect: &[IndirectArgument]) -> RuleResult<DrawCommand> {
         self.draws += 1;
         self.position.pass = Some(self.passes).filter(|&pass| pass > 0);
         self.position.draw = Some(self.draws);
         let pipeline = self.pipeline(BindPoint::Graphics)?;
-        let topology = self.bound.topology.ok_or_else(|| breach!(TopologyNotSet, "no topology is set"))?;
+        require!(pipeline.stage(first).is_some(), PipelineOfWrongKind, "{} has no {first:?} shader", pipeline.object);
+        let topology = if first == Stage::Mesh { Some(Topology::TriangleList) } else { self.bound.topology };
+        let topology = topology.ok_or_else(|| breach!(TopologyNotSet, "no topology is set"))?;
         let state = self.bound.draw.clone();
         let arguments = self.bound.arguments[BindPoint::Graphics as usize].clone();
         let draw = DrawCommand { pipeline, state, arguments, topology, call };
-        rules::draws::topology(&draw)?;
+        if first == Stage::Vertex {
+            rules::draws::topology(&draw)?;
+        }
         self.note(|_| rules::draws::sample_counts(&draw));
         rules::draws::one_sample_count(&draw)?;
         self.note(|_| rules::draws::target_formats(&draw));

@@ -86,7 +86,7 @@ impl ListRecorder {
         require!(exists, Query, "{} has no query {index} of type {kind:?}", heap.object);
         let is_supported = match kind {
             QueryType::Timestamp => true,
-            QueryType::PipelineStatistics => self.kind != CommandListType::Copy,
+            QueryType::PipelineStatistics | QueryType::PipelineStatistics1 => self.kind != CommandListType::Copy,
             _ => self.kind == CommandListType::Direct,
         };
         require!(is_supported, Query, "a {} list has no queries of type {kind:?}", self.kind);

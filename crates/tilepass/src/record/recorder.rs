@@ -14,7 +14,7 @@ use crate::debug::{Breach, Consequence, Error, Result, Rule, RuleResult, breach,
 use crate::desc::CommandListType;
 use crate::device::DeviceCore;
 use crate::identity::Object;
-use crate::objects::{AllocatorLease, AllocatorUse, PipelineData, Query, RootArguments};
+use crate::objects::{AllocatorLease, AllocatorUse, PipelineData, Query, RootArguments, StateObjectData};
 
 /// The least that a list must be able to do to take a call.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,6 +62,8 @@ impl ListCall {
 /// What `ClearState` resets.
 pub(super) struct BoundState {
     pub pipeline: Option<Arc<PipelineData>>,
+    /// At most one of this and the pipeline is set.
+    pub state_object: Option<Arc<StateObjectData>>,
     pub topology: Option<Topology>,
     pub draw: Arc<DrawState>,
     /// By [`BindPoint`](super::BindPoint).
@@ -77,6 +79,7 @@ impl Default for BoundState {
         static ARGUMENTS: LazyLock<[Arc<RootArguments>; 2]> = LazyLock::new(Default::default);
         BoundState {
             pipeline: None,
+            state_object: None,
             topology: None,
             draw: DRAW.clone(),
             arguments: ARGUMENTS.clone(),

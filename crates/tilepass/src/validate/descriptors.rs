@@ -52,7 +52,7 @@ fn dimension_fits(declared: ResourceKind, view: &ShaderView, is_multisampled: bo
     use ResourceKind::*;
     let coordinates = view.dimension.map(|dimension| dimension.coordinates());
     match declared {
-        None | TypedBuffer | RawBuffer | StructuredBuffer { .. } => coordinates.is_none(),
+        None | TypedBuffer | RawBuffer | StructuredBuffer { .. } | AccelerationStructure => coordinates.is_none(),
         Texture1D | Texture1DArray => coordinates == Some(ViewDimension::Texture1D),
         Texture2D | Texture2DArray => coordinates == Some(ViewDimension::Texture2D) && !is_multisampled,
         Texture2DMs | Texture2DMsArray => coordinates == Some(ViewDimension::Texture2D),

@@ -11,7 +11,7 @@ use crate::objects::{ResourceData, ResourceTracking, TrackedState};
 impl ResourceTracking {
     fn promotable(&self) -> S {
         if self.is_stateless {
-            !(S::DEPTH_WRITE | S::DEPTH_READ)
+            !(S::DEPTH_WRITE | S::DEPTH_READ | S::RAYTRACING_ACCELERATION_STRUCTURE)
         } else {
             S::ALL_SHADER_RESOURCE | S::COPY_DEST | S::COPY_SOURCE
         }
@@ -91,6 +91,12 @@ impl ResourceTracking {
         let promotable = self.promotable();
         let name = || resource.describe(index);
         if let Some(fixed) = self.fixed_states {
+            require!(
+                !resource.holds_structures || fixed.contains(needed),
+                WrongState,
+                "{} holds acceleration structures, and is used as {needed}",
+                name()
+            );
             require!(
                 fixed.contains(needed),
                 WrongState,

@@ -152,6 +152,7 @@ impl<'a> Validator<'a> {
 
     fn shaders(&mut self, bindings: Option<&BindingRecord>) {
         let Some(bindings) = bindings else { return };
+        bindings.for_each_structure(&mut |access| self.access(&access));
         bindings.for_each_binding(&mut |binding| {
             if let BoundArgument::Descriptor { heap, index, entry } = binding.argument
                 && let Err(breach) = descriptors::suits_shader(entry, binding.range, heap, index)

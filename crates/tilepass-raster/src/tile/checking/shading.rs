@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
-use tilepass_lanes::{Group, LaneMask, Level, Row, Simd, ZERO_ROW, kernel};
+use tilepass_lanes::{GROUP, Group, LaneMask, Level, Row, Simd, ZERO_ROW, kernel, set_lanes};
 use tilepass_shader::BatchMarks;
 use tilepass_texture::{Input, Reader};
 
@@ -39,6 +39,28 @@ impl ShadingChecker {
         let deciders = [outputs.coverage, alpha, depth, outputs.stencil_ref].map(|slot| marks_of(Some(marks), slot));
         find_decisive(pixels.level, marks, &live[..pixels.batch.groups()], kept, deciders, &mut self.decisive);
         self.mattered = self.decisive;
+    }
+
+    /// The shader has run on coarse pixels. Their reads are logged at once, and what they spoil gets no mark.
+    pub fn on_coarse_shaded(
+        &mut self,
+        marks: Option<&BatchMarks>,
+        pixels: &PixelBatch,
+        kept: &LaneMask,
+        log: &mut ReadLog,
+    ) {
+        let PixelBatch { level, prepared, batch, .. } = *pixels;
+        self.on_shaded(marks, pixels, &batch.live, kept);
+        for target in prepared.targets.iter().filter(|_| marks.is_some()) {
+            let slots = prepared.draw.pipeline.outputs.targets[target.slot];
+            for channel in set_lanes(target.blend.write_mask.into()) {
+                let of_channel = marks_of(marks, slots[channel]);
+                for (group, mattered) in self.mattered.iter_mut().enumerate() {
+                    set_lanes(kept[group]).for_each(|lane| mattered.0[lane] |= of_channel.lane(group * GROUP + lane));
+                }
+            }
+        }
+        self.on_batch_end(marks, level, prepared, log);
     }
 
     /// Returns the lanes of a group whose depth, and whose stencil, will be undefined once they are written.

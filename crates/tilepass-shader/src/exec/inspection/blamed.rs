@@ -134,6 +134,7 @@ impl Machine<'_> {
             Storage::Shared(words) => (Boundary::GroupArray, words.len() as u32),
             Storage::Private(rows) => (Boundary::LocalArray, rows.len() as u32),
             Storage::Table(words) => (Boundary::LocalArray, words.len() as u32),
+            Storage::Payload => return,
         };
         let outside = without(mask, lanes_below(self.level, self.input(call.args[0]), size, &mask));
         let kind = FaultKind::OutOfBounds { boundary, writes, at: 0, size };

@@ -62,7 +62,7 @@ impl Inspector {
         self.outputs.clear();
         self.groups.stride = BATCH;
         self.groups.stamps.have_threads_met = false;
-        if bound.shader().reflection().stage == Stage::Compute {
+        if bound.shader().reflection().stage.has_groups() {
             self.group_indices.clear();
             self.groups.start(bound, batches, group_words);
         }
@@ -115,7 +115,7 @@ impl Executor {
 
         let inspector = &mut self.inspector;
         inspector.is_replaying = true;
-        if reflection.stage == Stage::Compute {
+        if reflection.stage.has_groups() {
             let have_threads_met = inspector.groups.stamps.have_threads_met;
             inspector.groups.start(replay, &batches, replayer.group_memory.words.len());
             inspector.groups.is_judging = have_threads_met;
@@ -197,7 +197,7 @@ fn thread_name(reflection: &Reflection, frame: &BatchFrame, pixels: Option<[&Row
             let [x, y] = pixels.map_or([0; 2], |rows| rows.map(|row| lanes_of(row)[lane]));
             ThreadName::Pixel { x, y }
         }
-        Stage::Compute => ThreadName::Compute {
+        _ => ThreadName::Compute {
             group: [0, 1, 2].map(|axis| input(InputSlot::Thread(ThreadSlot::GroupId { axis }))),
             thread: [0, 1, 2].map(|axis| input(InputSlot::Thread(ThreadSlot::GroupThreadId { axis }))),
         },

@@ -40,6 +40,7 @@ struct WordHistory {
 
 #[derive(Clone, Copy)]
 struct ThreadUse {
+    wave: usize,
     /// Its number in its group, in the order of the lanes.
     thread: usize,
     /// It would change the initial value.
@@ -60,7 +61,7 @@ impl ThreadUse {
     }
 
     fn shares_wave_with(&self, other: &Self) -> bool {
-        self.thread / GROUP == other.thread / GROUP
+        self.wave == other.wave
     }
 }
 
@@ -124,7 +125,8 @@ impl Machine<'_> {
             if usage == WordUse::Write {
                 writers.insert((word, thread), epoch);
             }
-            let own = ThreadUse { thread, changes, value: if usage == WordUse::Write { operand } else { 0 }, by };
+            let wave = thread / self.bound.shader().reflection().wave_size as usize;
+            let own = ThreadUse { thread, wave, changes, value: if usage == WordUse::Write { operand } else { 0 }, by };
             if let Some(rival) = history.add(own) {
                 let is_within_wave =
                     self.bound.shader().reflection().flags.knows_of_waves && own.shares_wave_with(&rival);

@@ -18,8 +18,10 @@ impl Reflection {
             3 => Stage::Hull,
             4 => Stage::Domain,
             5 => Stage::Compute,
-            6..=12 => return Err(unsupported!("a library or a ray-tracing stage")),
-            13 | 14 => return Err(unsupported!("a mesh or amplification stage")),
+            6..=12 => return Err(corrupt!("it is a library, which only a state object takes")),
+            13 => Stage::Mesh,
+            14 => Stage::Amplification,
+            15 => return Err(unsupported!("work graphs")),
             kind => return Err(corrupt!("there is no shader stage {kind}")),
         };
         let tessellates = matches!(stage, Stage::Hull | Stage::Domain);
@@ -69,12 +71,13 @@ impl Reflection {
             written: false,
             uses_counter: false,
             is_coherent: false,
+            is_ordered: false,
         });
         Ok(self.ranges.len() - 1)
     }
 
     pub(crate) fn check_declarations(&self) -> Result<()> {
-        if self.stage == Stage::Compute {
+        if self.stage.has_groups() {
             let threads = self.thread_group.iter().fold(1usize, |product, &size| product.saturating_mul(size as usize));
             within_limit(threads, limits::GROUP_THREADS, "threads in a group")?;
             if threads == 0 {
@@ -86,6 +89,10 @@ impl Reflection {
             if !(1..=32).contains(&instances) {
                 return Err(corrupt!("a geometry shader cannot have {instances} instances"));
             }
+        }
+        if let Some(mesh) = &self.mesh {
+            within_limit(mesh.max_vertices.max(mesh.max_primitives) as usize, 256, "vertices or primitives in a mesh")?;
+            within_limit(mesh.payload_bytes as usize, 16 << 10, "bytes of payload")?;
         }
         let points = self.tessellation.map_or(0, |patch| patch.input_control_points.max(patch.output_control_points));
         within_limit(points as usize, MAX_CONTROL_POINTS as usize, "control points")

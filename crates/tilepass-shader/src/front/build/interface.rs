@@ -230,6 +230,7 @@ impl StageInterface {
             (SignatureKind::Input, Some(geometry), _) => geometry.input.vertices(),
             (SignatureKind::Input, _, Some(tessellation)) => tessellation.input_control_points,
             (SignatureKind::Output, _, Some(tessellation)) => tessellation.output_control_points,
+            (SignatureKind::Input, ..) if self.reflection.stage == Stage::Pixel => 3,
             _ => 1,
         }
     }
@@ -246,6 +247,7 @@ impl StageInterface {
             (Stage::Pixel, SystemValue::PrimitiveId) => InputSlot::PrimitiveId,
             (Stage::Pixel, SystemValue::IsFrontFace) => InputSlot::IsFrontFace,
             (Stage::Pixel, SystemValue::SampleIndex) => InputSlot::SampleIndex,
+            (Stage::Pixel, SystemValue::ShadingRate) => InputSlot::ShadingRate,
             _ => InputSlot::Attribute { vertex, register, component, interpolation },
         })
     }
@@ -262,7 +264,7 @@ impl StageInterface {
     fn output_variable(&mut self, builder: &mut Builder, slot: OutputSlot) -> Option<Variable> {
         let allowed = match (self.reflection.stage, slot) {
             (Stage::Geometry, _) => return self.outputs.get(&slot).copied(),
-            (Stage::Compute, _) => false,
+            (stage, _) if stage.has_groups() || stage.is_ray_tracing() => false,
             (Stage::Pixel, OutputSlot::Target { index, .. }) => index < 8,
             (stage, OutputSlot::PatchConstant { .. }) => stage == Stage::Hull,
             (stage, OutputSlot::Attribute { .. }) => stage != Stage::Pixel,

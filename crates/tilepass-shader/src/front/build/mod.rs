@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 use crate::error::{Result, within_limit};
 use crate::ir::{Array, ArrayId, Block, BlockId, Exit, Function, Kind, Op, Value};
 use crate::optimise::{Folded, fold};
-use crate::{SourceInstruction, limits};
+use crate::{CompileOptions, SourceInstruction, limits};
 
 /// What a front end makes of a shader.
 pub struct Translation {
@@ -41,7 +41,10 @@ pub struct Variable(u32);
 #[derive(Default)]
 pub struct Builder {
     purpose: Purpose,
+    pub options: CompileOptions,
     function: Function,
+    /// The last access that read, for [`Builder::status_of_last_read`].
+    last_read: Option<Value>,
     current: BlockId,
     variables: u32,
     /// What each variable holds at the end of a block, as far as the block is built.
@@ -50,11 +53,12 @@ pub struct Builder {
     open_phis: Vec<(BlockId, Variable, Value)>,
     private_words: usize,
     shared_words: usize,
+    staged_words: usize,
 }
 
 impl Builder {
-    pub fn new(purpose: Purpose) -> Self {
-        Self { purpose, ..Self::default() }
+    pub fn new(purpose: Purpose, options: CompileOptions) -> Self {
+        Self { purpose, options, ..Self::default() }
     }
 
     /// Says which instruction of the container is being translated.
@@ -116,13 +120,19 @@ impl Builder {
         match array {
             Array::Private { words } => self.private_words += words as usize,
             Array::Shared { words } => self.shared_words += words as usize,
-            Array::Table(_) => {}
+            Array::Staged { words } => self.staged_words += words as usize,
+            Array::Table(_) | Array::Payload => {}
         }
         within_limit(self.private_words, limits::PRIVATE_WORDS, "words of indexable temporaries")?;
         within_limit(self.shared_words * 4, limits::GROUP_SHARED_BYTES, "bytes of group-shared memory")?;
+        within_limit(self.staged_words, limits::STAGED_WORDS, "words of outputs for each group")?;
         within_limit(self.function.arrays.len(), limits::OPERATIONS, "arrays")?;
         self.function.arrays.push(array);
         Ok(self.function.arrays.len() as ArrayId - 1)
+    }
+
+    pub fn is_shared(&self, array: ArrayId) -> bool {
+        matches!(self.function.arrays[array as usize], Array::Shared { .. })
     }
 
     pub fn variable(&mut self) -> Variable {
@@ -148,6 +158,10 @@ impl Builder {
             self.open_phis.push((block, variable, phi));
             phi
         })
+    }
+
+    pub fn current_block(&self) -> BlockId {
+        self.current
     }
 
     pub fn block(&mut self) -> BlockId {

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Builder, Purpose};
 use crate::ResourceKind;
-use crate::ir::{AccessOp, Args, DescriptorAccess, HandleFacts, Kind, Op, Role, Value};
+use crate::ir::{AccessOp, Args, DescriptorAccess, HandleFacts, Instruction, Kind, Op, ReadSort, Role, Value};
 
 /// A resource or sampler that an instruction names.
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +34,7 @@ impl RangeHandle {
     pub fn operand_counts(&self) -> OperandCounts {
         use ResourceKind::*;
         let (coordinates, gradients, offsets, sizes) = match self.dimension {
-            None | TypedBuffer | RawBuffer | StructuredBuffer { .. } => (1, 0, 0, 1),
+            None | TypedBuffer | RawBuffer | StructuredBuffer { .. } | AccelerationStructure => (1, 0, 0, 1),
             Texture1D => (1, 1, 1, 1),
             Texture1DArray => (2, 1, 1, 2),
             Texture2D | Texture2DMs => (2, 2, 2, 2),
@@ -108,7 +108,27 @@ impl Builder {
             roles: operands.iter().fold(0, |roles, (role, _)| roles | role.bit()),
             tracked: false,
         };
-        self.emit_results(Kind::Access(access), &operands.iter().map(|&(_, value)| value).collect::<Args>())
+        let results: [Value; 4] =
+            self.emit_results(Kind::Access(access), &operands.iter().map(|&(_, value)| value).collect::<Args>());
+        if op.reads() {
+            self.last_read = Some(self.function[results[0]].args[0]);
+        }
+        results
+    }
+
+    /// All ones where the last read met only mapped tiles. `components` are those that it took, as bits.
+    pub fn status_of_last_read(&mut self, components: u8) -> Value {
+        let last = self.last_read.take().map(|read| self.function[read].clone());
+        let Some(Instruction { kind: Kind::Access(access), args }) = last else { return self.constant(u32::MAX) };
+        let sort = match access.op {
+            AccessOp::Sample(lod) => ReadSort::Sample(lod),
+            AccessOp::Gather { .. } => ReadSort::Gather,
+            AccessOp::LoadRaw { half } => ReadSort::LoadRaw { half, components },
+            _ => ReadSort::Load,
+        };
+        let [status] =
+            self.emit_results(Kind::Access(DescriptorAccess { op: AccessOp::Status(sort), ..access }), &args);
+        status
     }
 
     /// A typed load; `level` is the mip level or the sample.

@@ -77,7 +77,7 @@ impl DxbcTranslator<'_> {
             DclConstantBuffer => (RangeKind::Cbv, RegisterFile::ConstantBuffer),
             DclSampler => (RangeKind::Sampler, RegisterFile::Sampler),
             DclResource | DclResourceRaw | DclResourceStructured => (RangeKind::Srv, RegisterFile::Resource),
-            _ if field(instruction.token, 17, 1) != 0 => return Err(unsupported!("rasterizer-ordered views")),
+
             _ => (RangeKind::Uav, RegisterFile::Uav),
         };
         let dimension = match instruction.opcode {
@@ -103,6 +103,8 @@ impl DxbcTranslator<'_> {
             (0, operand.number(0)?, Some(1))
         };
         let range = self.interface.reflection.add_range(kind, space, first, count, dimension)?;
+        self.interface.reflection.ranges[range].is_ordered =
+            kind == RangeKind::Uav && field(instruction.token, 17, 1) != 0;
         self.interface.reflection.ranges[range].is_coherent =
             kind == RangeKind::Uav && field(instruction.token, 16, 1) != 0;
         self.declared.ranges.insert((file, operand.number(0)?), range);

@@ -51,8 +51,17 @@ pub struct DxbcOperand {
     pub negate: bool,
     pub absolute: bool,
     pub is_non_uniform: bool,
+    pub precision: MinPrecision,
     pub indices: SmallVec<[OperandIndex; 3]>,
     pub immediate: [u32; 4],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum MinPrecision {
+    Full,
+    Float16,
+    Sint16,
+    Uint16,
 }
 
 #[derive(Clone, Debug)]
@@ -107,6 +116,7 @@ impl Tokens<'_> {
             negate: false,
             absolute: false,
             is_non_uniform: false,
+            precision: MinPrecision::Full,
             indices: SmallVec::new(),
             immediate: [0; 4],
         };
@@ -118,6 +128,12 @@ impl Tokens<'_> {
                 operand.negate = field(extension, 6, 1) != 0;
                 operand.absolute = field(extension, 7, 1) != 0;
                 operand.is_non_uniform = field(extension, 17, 1) != 0;
+                operand.precision = match field(extension, 14, 3) {
+                    1 | 2 => MinPrecision::Float16,
+                    4 => MinPrecision::Sint16,
+                    5 => MinPrecision::Uint16,
+                    _ => MinPrecision::Full,
+                };
             }
         }
         if matches!(file, RegisterFile::Immediate32 | RegisterFile::Immediate64) {

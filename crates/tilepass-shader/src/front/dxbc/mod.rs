@@ -22,17 +22,17 @@ use self::decode::{DxbcInstruction, DxbcOperand};
 use self::flow::FlowScope;
 use self::opcode::{Opcode, RegisterFile};
 use crate::error::{Result, corrupt, unsupported, within_limit};
-use crate::front::build::{Builder, Purpose, StageInterface, Translation, Variable};
+use crate::front::build::{Builder, StageInterface, Translation, Variable, components};
 use crate::ir::{ArrayId, Value};
 use crate::{Reflection, limits};
 
-pub fn translate(code: &[u8], reflection: Reflection, purpose: Purpose) -> Result<Translation> {
+pub fn translate(code: &[u8], reflection: Reflection, mut builder: Builder) -> Result<Translation> {
     if !((4, 0)..=(5, 1)).contains(&reflection.model) {
         return Err(corrupt!("DXBC has no shader model {}.{}", reflection.model.0, reflection.model.1));
     }
     let words: Vec<u32> = code.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
     let instructions = decode::instructions(&words)?;
-    let mut builder = Builder::new(purpose);
+
     let mut translator = DxbcTranslator {
         interface: StageInterface::new(reflection, &mut builder),
         builder,
@@ -134,8 +134,10 @@ impl DxbcTranslator<'_> {
             || self.stage_specific(&statement)?
             || self.doubles(&statement)?;
         if let Some(status) = status {
-            // Every texel is mapped, as there are no reserved resources.
-            let mapped = self.builder.constant(u32::MAX);
+            // A raw load's resource is its last operand, whose swizzle picks the components.
+            let swizzle = statement.operands.last().map_or([0; 4], |resource| resource.swizzle);
+            let taken = components(statement.operand(0)?.written()).map(|written| swizzle[usize::from(written)]);
+            let mapped = self.builder.status_of_last_read(taken.fold(0, |bits, component| bits | 1 << component));
             self.write(&status, [mapped; 4])?;
         }
         if handled { Ok(()) } else { Err(corrupt!("{:?} is out of place", statement.opcode)) }

@@ -1,6 +1,6 @@
 //! Reading and writing operands.
 
-use super::decode::DxbcOperand;
+use super::decode::{DxbcOperand, MinPrecision};
 use super::opcode::RegisterFile;
 use super::{DxbcTranslator, HullPhase, Statement, Vector};
 use crate::error::{Result, corrupt, unsupported, within_limit};
@@ -28,6 +28,9 @@ impl DxbcTranslator<'_> {
         let indices = self.indices(operand)?;
         for position in components(mask).map(usize::from) {
             let mut value = self.read_component(operand, indices, operand.swizzle[position])?;
+            if operand.file != RegisterFile::Temp {
+                value = self.shortened(operand, value);
+            }
             if of_type == OperandType::Integer {
                 value = if operand.absolute { self.builder.absolute(value) } else { value };
                 value = if operand.negate { self.builder.negate(value) } else { value };
@@ -38,6 +41,17 @@ impl DxbcTranslator<'_> {
             vector[position] = value;
         }
         Ok(vector)
+    }
+
+    /// What an operand of minimum precision keeps of a value.
+    fn shortened(&mut self, operand: &DxbcOperand, value: Value) -> Value {
+        match operand.precision {
+            _ if !self.builder.options.has_short_precision => value,
+            MinPrecision::Full => value,
+            MinPrecision::Float16 => self.builder.round_to_half(value),
+            MinPrecision::Sint16 => self.builder.sign_extend(value, 16),
+            MinPrecision::Uint16 => self.builder.alu_with(Op::And, value, 0xffff),
+        }
     }
 
     pub(super) fn scalar(&mut self, operand: &DxbcOperand, of_type: OperandType) -> Result<Value> {
@@ -114,7 +128,7 @@ impl DxbcTranslator<'_> {
             (RegisterFile::GroupId, Stage::Compute) => interface.group_id(builder, component),
             (RegisterFile::ThreadIdInGroup, Stage::Compute) => interface.group_thread_id(builder, component),
             (RegisterFile::ThreadIndexInGroup, Stage::Compute) => interface.group_index(builder),
-            (RegisterFile::InnerCoverage, _) => return Err(unsupported!("SV_InnerCoverage")),
+            (RegisterFile::InnerCoverage, Stage::Pixel) => builder.input(InputSlot::InnerCoverage),
             (RegisterFile::CycleCounter, _) => return Err(unsupported!("the cycle counter")),
             _ => {
                 let signature_ref = self.place_at(operand, indices, component)?;
@@ -127,7 +141,7 @@ impl DxbcTranslator<'_> {
     pub(super) fn write(&mut self, operand: &DxbcOperand, values: Vector) -> Result<()> {
         let indices = self.indices(operand)?;
         for component in components(operand.mask) {
-            let value = values[usize::from(component)];
+            let value = self.shortened(operand, values[usize::from(component)]);
             match (operand.file, special_output(operand.file)) {
                 (_, Some(slot)) => self.interface.write_slot(&mut self.builder, slot, value),
                 (RegisterFile::Null, _) => {}

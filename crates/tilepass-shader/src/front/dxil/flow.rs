@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::FunctionTranslator;
-use super::llvm::{LlvmInstruction, Terminator, ValueId};
+use super::llvm::{LlvmInstruction, LlvmType, Scalar, Terminator, ValueId};
 use super::numbers::EQUAL;
-use super::values::{Data, Number};
+use super::values::{Data, Number, Pointer};
+use super::{FunctionTranslator, ModuleScope};
 use crate::error::{Result, corrupt, within_limit};
 use crate::front::build::Variable;
 use crate::ir::{BlockId, Exit, Value};
@@ -14,7 +14,37 @@ use crate::limits;
 /// It also ends recursion, which DXIL forbids.
 const MAX_CALL_DEPTH: usize = 64;
 
-impl FunctionTranslator<'_> {
+/// Holds a number or a vector from block to block.
+struct Carrier {
+    scalar: Scalar,
+    length: Option<usize>,
+    variables: Vec<[Variable; 2]>,
+}
+
+impl<'a> FunctionTranslator<'a> {
+    fn carrier(&mut self, (scalar, length): (Scalar, Option<usize>)) -> Carrier {
+        let variables = (0..length.unwrap_or(1)).map(|_| [(); 2].map(|()| self.builder.variable())).collect();
+        Carrier { scalar, length, variables }
+    }
+
+    fn carry(&mut self, carrier: &Carrier, value: ValueId) -> Result<()> {
+        let data = self.data(value)?;
+        for (element, variables) in carrier.variables.iter().enumerate() {
+            let words = data.element(element)?.words;
+            (0..carrier.scalar.words()).for_each(|word| self.builder.assign(variables[word], words[word]));
+        }
+        Ok(())
+    }
+
+    fn carried(&mut self, carrier: &Carrier) -> Result<Data> {
+        Data::of_shape(carrier.length, |element| {
+            let mut number = Number::narrow(carrier.scalar, Value::ZERO);
+            (0..carrier.scalar.words())
+                .for_each(|word| number.words[word] = self.builder.read(carrier.variables[element][word]));
+            Ok(number)
+        })
+    }
+
     /// Gives what the function returns.
     pub(super) fn function(&mut self) -> Result<Data> {
         let blocks = &self.body.blocks;
@@ -26,78 +56,80 @@ impl FunctionTranslator<'_> {
         let starts: Vec<BlockId> = blocks.iter().map(|_| self.builder.block()).collect();
         let end = self.builder.block();
         let phis = blocks.iter().flat_map(|block| &block.phis);
-        let variables: FxHashMap<_, _> =
-            phis.map(|phi| (phi.result, [(); 2].map(|()| self.builder.variable()))).collect();
+        let carriers = phis.map(|phi| Ok((phi.result, self.carrier(self.module.types.shape(phi.of_type)?))));
+        let carriers = carriers.collect::<Result<FxHashMap<_, _>>>()?;
 
         // A block is visited after one of its predecessors, and so after all that dominate it.
         let mut seen = vec![false; blocks.len()];
         let mut stack = vec![0];
-        let result = [(); 2].map(|()| self.builder.variable());
-        let mut result_type = None;
+        let mut result = None;
         while let Some(block) = stack.pop() {
             for phi in &blocks[block].phis {
-                let mut number = Number::narrow(self.module.types.scalar(phi.of_type)?, Value::ZERO);
-                (0..number.scalar.words()).for_each(|i| number.words[i] = self.builder.read(variables[&phi.result][i]));
-                self.values[phi.result] = Some(Data::Number(number));
+                self.values[phi.result] = Some(self.carried(&carriers[&phi.result])?);
             }
             self.instructions(block)?;
             for target in blocks[block].terminator.targets() {
-                self.assign_phis(block, target, &variables)?;
+                self.assign_phis(block, target, &carriers)?;
                 stack.extend((!std::mem::replace(&mut seen[target], true)).then_some(target));
             }
             if let Terminator::ReturnValue(value) = blocks[block].terminator {
-                let number = self.number(value)?;
-                result.into_iter().zip(number.words).for_each(|(variable, word)| self.builder.assign(variable, word));
-                result_type = Some(number.scalar);
+                let data = self.data(value)?;
+                let shape = (data.element(0)?.scalar, data.length());
+                let carrier = result.get_or_insert_with(|| self.carrier(shape));
+                self.carry(carrier, value)?;
             }
             let exit = self.exit(&blocks[block].terminator, &starts, end)?;
             self.builder.end_block(exit, stack.last().map_or(end, |&next| starts[next]));
         }
-        let Some(scalar) = result_type else { return Ok(Data::Nothing) };
-        let mut number = Number::narrow(scalar, Value::ZERO);
-        (0..scalar.words()).for_each(|word| number.words[word] = self.builder.read(result[word]));
-        Ok(Data::Number(number))
+        result.map_or(Ok(Data::Nothing), |result| self.carried(&result))
     }
 
     /// Translates a function that the compiler did not inline, in the place of a call to it.
-    pub(super) fn inline_call(&mut self, function: ValueId, args: &[ValueId]) -> Result<Data> {
+    pub(super) fn inline_call(
+        &mut self,
+        scope: &'a ModuleScope<'a>,
+        function: ValueId,
+        args: &[ValueId],
+    ) -> Result<Data> {
         within_limit(self.depth + 1, MAX_CALL_DEPTH, "nested calls")?;
-        let body = &self.module.body_of(function)?;
-        *self.inlined += body.values + body.blocks.iter().map(|block| 1 + block.instructions.len()).sum::<usize>();
-        within_limit(*self.inlined, 16 * limits::OPERATIONS, "values in called functions")?;
-        let globals = self.module.values.len();
+        let module = scope.module;
+        let body = &module.body_of(function)?;
+        self.shader.inlined +=
+            body.values + body.blocks.iter().map(|block| 1 + block.instructions.len()).sum::<usize>();
+        within_limit(self.shader.inlined, 16 * limits::OPERATIONS, "values in called functions")?;
+        let LlvmType::Function { parameters, .. } = module.types.get(module.values[function].of_type) else {
+            return Err(corrupt!("something that is not a function is called"));
+        };
         let mut values = vec![None; body.values];
-        for (parameter, &arg) in values[globals..].iter_mut().zip(args) {
-            *parameter = Some(self.data(arg)?);
+        for ((value, &arg), &of_type) in values[module.values.len()..].iter_mut().zip(args).zip(parameters) {
+            // Another library numbers its types differently.
+            *value = Some(match (self.data(arg)?, module.types.pointee(of_type)) {
+                (Data::Pointer(pointer), Some((to, _))) => Data::Pointer(Pointer { to, ..pointer }),
+                (data, _) => data,
+            });
         }
-        // Every function numbers its own values alike, so only the globals' arrays carry over.
-        let arrays = &mut self.arrays.clone();
-        arrays.retain(|&value, _| value < globals);
-        let Self { builder, interface, module, declarations, inlined, .. } = self;
-        let control_point = self.control_point;
-        let depth = self.depth + 1;
         FunctionTranslator {
-            builder,
-            interface,
+            builder: self.builder,
+            interface: self.interface,
+            shader: self.shader,
+            scopes: self.scopes,
+            scope,
             module,
-            declarations,
-            arrays,
+            declarations: &scope.declarations,
+            arrays: &mut scope.globals.borrow().clone(),
             body,
             values,
-            control_point,
-            depth,
-            inlined,
+            control_point: self.control_point,
+            depth: self.depth + 1,
         }
         .function()
     }
 
-    fn assign_phis(&mut self, from: usize, to: usize, variables: &FxHashMap<ValueId, [Variable; 2]>) -> Result<()> {
+    fn assign_phis(&mut self, from: usize, to: usize, carriers: &FxHashMap<ValueId, Carrier>) -> Result<()> {
         for phi in &self.body.blocks[to].phis {
             let edge = phi.incoming.binary_search_by_key(&from, |&(block, _)| block);
             let edge = edge.map_err(|_| corrupt!("a phi has no value for one of its predecessors"))?;
-            let scalar = self.module.types.scalar(phi.of_type)?;
-            let words = self.number(phi.incoming[edge].1)?.words;
-            (0..scalar.words()).for_each(|word| self.builder.assign(variables[&phi.result][word], words[word]));
+            self.carry(&carriers[&phi.result], phi.incoming[edge].1)?;
         }
         self.builder.check_size()
     }
@@ -141,22 +173,26 @@ impl FunctionTranslator<'_> {
     fn instruction(&mut self, instruction: &LlvmInstruction, result: ValueId) -> Result<Data> {
         match *instruction {
             LlvmInstruction::Binary { operation, operands } => {
-                self.operands(operands).and_then(|operands| self.binary(operation, operands)).map(Data::Number)
+                self.each_element(operands, |translator, operands| translator.binary(operation, operands))
             }
             LlvmInstruction::Compare { predicate, operands } => {
-                self.operands(operands).and_then(|operands| self.compare(predicate, operands)).map(Data::Number)
+                self.each_element(operands, |translator, operands| translator.compare(predicate, operands))
             }
             LlvmInstruction::Cast { operation, value, to } => match self.data(value)? {
                 Data::Pointer(pointer) => self.cast_pointer(pointer, to).map(Data::Pointer),
-                Data::Number(number) => self.cast(operation, number, self.module.types.scalar(to)?).map(Data::Number),
-                _ => Err(corrupt!("value {value} cannot be cast")),
+                resource @ Data::Resource(_) => Ok(resource),
+                _ => {
+                    let (to, _) = self.module.types.shape(to)?;
+                    self.each_element([value], |translator, [number]| translator.cast(operation, number, to))
+                }
             },
-            LlvmInstruction::Select { condition, operands } => {
-                let condition = self.number(condition)?.word();
-                let [a, b] = self.operands(operands)?;
-                let words = [0, 1].map(|word| self.builder.select(condition, a.words[word], b.words[word]));
-                Ok(Data::Number(Number { words, ..a }))
-            }
+            LlvmInstruction::Select { condition, operands: [a, b] } => self
+                .each_element([condition, a, b], |translator, [condition, a, b]| {
+                    Ok(translator.choose(condition.word(), [a, b]))
+                }),
+            LlvmInstruction::ExtractElement { vector, index } => self.extract_element(vector, index),
+            LlvmInstruction::InsertElement { vector, value, index } => self.insert_element(vector, value, index),
+            LlvmInstruction::Shuffle { vectors, mask } => self.shuffle(vectors, mask),
             LlvmInstruction::Extract { aggregate, index } => match self.data(aggregate)? {
                 Data::Struct(fields) if index < fields.len() => Ok(Data::Number(fields[index])),
                 _ => Err(corrupt!("value {aggregate} has no field {index}")),
@@ -165,15 +201,15 @@ impl FunctionTranslator<'_> {
             LlvmInstruction::Element(ref operands) => {
                 let (&base, indices) = operands.split_first().ok_or_else(|| corrupt!("an address has no base"))?;
                 let indices = indices.iter().map(|&index| self.number(index)).collect::<Result<Vec<_>>>()?;
-                self.pointer(base).and_then(|base| self.element(base, &indices)).map(Data::Pointer)
+                self.data(base).and_then(|base| self.element_of(base, &indices))
             }
-            LlvmInstruction::Load(pointer) => self.load(pointer).map(Data::Number),
+            LlvmInstruction::Load(pointer) => self.load(pointer),
             LlvmInstruction::Store { pointer, value } => self.store(pointer, value).and(Ok(Data::Nothing)),
             LlvmInstruction::Atomic { operation, pointer, value } => self.read_modify_write(operation, pointer, value),
             LlvmInstruction::CompareExchange { pointer, expected, value } => {
                 self.compare_exchange(pointer, expected, value)
             }
-            LlvmInstruction::Call { function, ref args } => self.call(function, args),
+            LlvmInstruction::Call { function, ref args } => self.call(function, args, result),
         }
     }
 }

@@ -8,7 +8,7 @@ use super::numbers::EQUAL;
 use super::values::{Data, MAX_CONSTANT_DEPTH, Number, Pointer, held_bits};
 use crate::error::{Result, corrupt, within_limit};
 use crate::ir::{Args, Array, Kind, Op, Value, WideOp};
-use crate::{Stage, limits};
+use crate::limits;
 
 impl FunctionTranslator<'_> {
     /// A half is held as a float, but memory has its own 16 bits: DXC reads and writes them through cast pointers.
@@ -25,7 +25,7 @@ impl FunctionTranslator<'_> {
             let words = self.module.types.words(entry.of_type);
             let mut contents = Vec::new();
             match initial {
-                _ if is_shared && self.interface.reflection.stage != Stage::Compute => continue,
+                _ if is_shared && !self.interface.reflection.stage.has_groups() => continue,
                 _ if is_shared => {}
                 Some(initial) => self.flatten(initial, &mut contents, &mut work, 0)?,
                 // A resource, which only the metadata refers to.
@@ -87,8 +87,20 @@ impl FunctionTranslator<'_> {
         Ok(Pointer { to, ..pointer })
     }
 
-    /// `getelementptr`: the first index steps over whole objects, and each other one goes into a part.
-    pub(super) fn element(&mut self, mut pointer: Pointer, indices: &[Number]) -> Result<Pointer> {
+    /// `getelementptr`, on memory or on an array of resources.
+    pub(super) fn element_of(&mut self, base: Data, indices: &[Number]) -> Result<Data> {
+        match (base, indices) {
+            (Data::Pointer(pointer), _) => self.element(pointer, indices).map(Data::Pointer),
+            (Data::Resource(mut resource), [_, index]) => {
+                resource.handle.index = self.builder.alu(Op::Add, &[resource.handle.index, index.word()]);
+                Ok(Data::Resource(resource))
+            }
+            _ => Err(corrupt!("an address is based on something that is no pointer")),
+        }
+    }
+
+    /// The first index steps over whole objects, and each other one goes into a part.
+    fn element(&mut self, mut pointer: Pointer, indices: &[Number]) -> Result<Pointer> {
         let types = &self.module.types;
         for (position, &index) in indices.iter().enumerate() {
             let index = self.extend(index, true)[0];
@@ -120,30 +132,51 @@ impl FunctionTranslator<'_> {
         self.builder.alu_with(Op::Mul, count, self.module.types.words(element))
     }
 
-    pub(super) fn load(&mut self, pointer: ValueId) -> Result<Number> {
+    pub(super) fn load(&mut self, pointer: ValueId) -> Result<Data> {
+        if let resource @ Data::Resource(_) = self.data(pointer)? {
+            return Ok(resource);
+        }
         let pointer = self.pointer(pointer)?;
-        let mut number = Number::narrow(self.module.types.scalar(pointer.to)?, Value::ZERO);
+        let (scalar, length) = self.module.types.shape(pointer.to)?;
+        Data::of_shape(length, |element| Ok(self.load_number(pointer, scalar, element)))
+    }
+
+    /// One word of what a pointer points to, as memory holds it.
+    pub(super) fn load_word(&mut self, pointer: Pointer, word: Value) -> Value {
+        let index = self.builder.alu(Op::Add, &[pointer.offset, word]);
+        self.builder.emit(Kind::Load(pointer.array), &[index])
+    }
+
+    fn load_number(&mut self, pointer: Pointer, scalar: Scalar, element: usize) -> Number {
+        let mut number = Number::narrow(scalar, Value::ZERO);
         for word in 0..number.scalar.words() {
-            let index = self.builder.alu_with(Op::Add, pointer.offset, word as u32);
-            number.words[word] = self.builder.emit(Kind::Load(pointer.array), &[index]);
+            let place = self.builder.constant((element * scalar.words() + word) as u32);
+            number.words[word] = self.load_word(pointer, place);
         }
         if self.is_stored_as_half(number.scalar) {
             number.words[0] = self.builder.alu(Op::HalfToFloat, &[number.word()]);
         }
-        Ok(number)
+        number
     }
 
     pub(super) fn store(&mut self, pointer: ValueId, value: ValueId) -> Result<()> {
         let pointer = self.pointer(pointer)?;
-        let mut number = self.number(value)?;
-        if self.is_stored_as_half(number.scalar) {
-            number.words[0] = self.builder.alu(Op::FloatToNearestHalf, &[number.word()]);
-        }
-        for word in 0..number.scalar.words() {
-            let index = self.builder.alu_with(Op::Add, pointer.offset, word as u32);
-            self.builder.emit(Kind::Store(pointer.array), &[index, number.words[word]]);
+        let data = self.data(value)?;
+        for element in 0..data.length().unwrap_or(1) {
+            let mut number = data.element(element)?;
+            if self.is_stored_as_half(number.scalar) {
+                number.words[0] = self.builder.alu(Op::FloatToNearestHalf, &[number.word()]);
+            }
+            for word in 0..number.scalar.words() {
+                self.store_word(pointer, (element * number.scalar.words() + word) as u32, number.words[word]);
+            }
         }
         Ok(())
+    }
+
+    pub(super) fn store_word(&mut self, pointer: Pointer, word: u32, value: Value) {
+        let index = self.builder.alu_with(Op::Add, pointer.offset, word);
+        self.builder.emit(Kind::Store(pointer.array), &[index, value]);
     }
 
     pub(super) fn read_modify_write(&mut self, operation: u64, pointer: ValueId, value: ValueId) -> Result<Data> {

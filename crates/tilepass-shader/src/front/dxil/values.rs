@@ -49,11 +49,36 @@ pub struct ResourceHandle {
 #[derive(Clone)]
 pub enum Data {
     Number(Number),
+    /// Or a vector.
     Struct(Rc<[Number]>),
     Pointer(Pointer),
+    /// Or, in a library, a pointer to one.
     Resource(ResourceHandle),
     /// What a call without a result gives.
     Nothing,
+}
+
+impl Data {
+    /// A number, or a vector of `length` of them.
+    pub fn of_shape(length: Option<usize>, mut number: impl FnMut(usize) -> Result<Number>) -> Result<Self> {
+        match length {
+            Some(length) => (0..length).map(number).collect::<Result<_>>().map(Self::Struct),
+            None => number(0).map(Self::Number),
+        }
+    }
+
+    pub fn length(&self) -> Option<usize> {
+        if let Self::Struct(numbers) = self { Some(numbers.len()) } else { None }
+    }
+
+    /// An element of a vector. A number stands for all elements.
+    pub fn element(&self, index: usize) -> Result<Number> {
+        match self {
+            Self::Number(number) => Ok(*number),
+            Self::Struct(numbers) if index < numbers.len() => Ok(numbers[index]),
+            _ => Err(corrupt!("a value has no element {index}")),
+        }
+    }
 }
 
 impl<'a> FunctionTranslator<'a> {
@@ -75,11 +100,7 @@ impl<'a> FunctionTranslator<'a> {
     }
 
     pub(super) fn pointer(&mut self, id: ValueId) -> Result<Pointer> {
-        self.nested_pointer(id, 0)
-    }
-
-    fn nested_pointer(&mut self, id: ValueId, depth: usize) -> Result<Pointer> {
-        match self.nested_data(id, depth)? {
+        match self.data(id)? {
             Data::Pointer(pointer) => Ok(pointer),
             _ => Err(corrupt!("value {id} is not a pointer")),
         }
@@ -92,18 +113,31 @@ impl<'a> FunctionTranslator<'a> {
         within_limit(depth, MAX_CONSTANT_DEPTH, "constants within constants")?;
         let entry = self.entry(id).ok_or_else(|| corrupt!("value {id} is used before it is defined"))?;
         let data = match (&entry.definition, self.module.types.get(entry.of_type)) {
+            (Definition::Global { .. }, _) if let Some(&declared) = self.declarations.resource_globals.get(&id) => {
+                Data::Resource(self.first_of_range(declared))
+            }
             (Definition::Global { .. }, _) => {
                 let &array = self.arrays.get(&id).ok_or_else(|| corrupt!("global {id} has no memory"))?;
                 Data::Pointer(Pointer { array, offset: Value::ZERO, to: entry.of_type })
             }
-            (&Definition::Cast(value), _) => {
-                let pointer = self.nested_pointer(value, depth + 1)?;
-                Data::Pointer(self.cast_pointer(pointer, entry.of_type)?)
-            }
+            (&Definition::Cast(value), _) => match self.nested_data(value, depth + 1)? {
+                Data::Pointer(pointer) => Data::Pointer(self.cast_pointer(pointer, entry.of_type)?),
+                other => other,
+            },
             (Definition::Element(operands), _) if !operands.is_empty() => {
-                let base = self.nested_pointer(operands[0], depth + 1)?;
+                let base = self.nested_data(operands[0], depth + 1)?;
                 let indices = operands[1..].iter().map(|&index| self.literal(index)).collect::<Result<Vec<_>>>()?;
-                Data::Pointer(self.element(base, &indices)?)
+                self.element_of(base, &indices)?
+            }
+            (definition, LlvmType::Array { .. }) => {
+                let (scalar, length) = self.module.types.shape(entry.of_type)?;
+                Data::of_shape(length, |index| match definition {
+                    Definition::Aggregate(parts) if index < parts.len() => self.literal(parts[index]),
+                    Definition::Data(parts) if index < parts.len() => {
+                        Ok(Number { scalar, words: self.builder.wide_constant(held_bits(scalar, parts[index])) })
+                    }
+                    _ => Ok(Number::narrow(scalar, Value::ZERO)),
+                })?
             }
             (Definition::Null | Definition::Undefined, LlvmType::Struct(fields)) if fields.len() <= MAX_FIELDS => {
                 let zero = |&field| Number::narrow(self.module.types.scalar(field).unwrap_or(Scalar::INT), Value::ZERO);

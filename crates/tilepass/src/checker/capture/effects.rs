@@ -85,8 +85,12 @@ impl StepEffects {
 
     /// The work has run.
     pub fn add_bindings(&mut self, bindings: &BindingRecord) {
-        let mut flags = bindings.pipeline.stages.iter().map(|stage| stage.shader.reflection().flags);
+        let mut flags = bindings
+            .with_called()
+            .flat_map(|record| &record.pipeline.stages)
+            .map(|stage| stage.shader.reflection().flags);
         self.depends_on_thread_order |= flags.any(|flags| flags.depends_on_thread_order);
+        bindings.for_each_structure(&mut |read| _ = self.reads.insert(read.resource.id()));
         bindings.for_each_binding(&mut |binding| {
             if binding.certainty == Certainty::Certain && (binding.range.read || !binding.range.written) {
                 binding.for_each_access(&mut |access| _ = self.reads.insert(access.resource.id()));

@@ -36,11 +36,15 @@ pub fn command_signature<'a>(
         let view = if let Some(RootParameterKind::Descriptor { kind, .. }) = parameter { Some(*kind) } else { None };
         let is_valid = match setting {
             IndirectArgument::VertexBufferView { slot } => {
-                (slot as usize) < limits::VERTEX_BUFFERS && *work != IndirectArgument::Dispatch
+                (slot as usize) < limits::VERTEX_BUFFERS
+                    && matches!(work, IndirectArgument::Draw | IndirectArgument::DrawIndexed)
             }
             IndirectArgument::IndexBufferView => *work == IndirectArgument::DrawIndexed,
             IndirectArgument::Constants { first, count, .. } => {
                 matches!(parameter, Some(RootParameterKind::Constants { count: room, .. }) if first.saturating_add(count) <= *room)
+            }
+            IndirectArgument::IncrementingConstant { word, .. } => {
+                matches!(parameter, Some(RootParameterKind::Constants { count, .. }) if word < *count)
             }
             IndirectArgument::ConstantBufferView { .. } => view == Some(RangeType::Cbv),
             IndirectArgument::ShaderResourceView { .. } => view == Some(RangeType::Srv),

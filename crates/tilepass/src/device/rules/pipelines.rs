@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use tilepass_raster::{InputElement, InputRate};
-use tilepass_shader::{InputPrimitive, Reflection, Shader, SignatureElement, Stage, SystemValue, TessellatorOutput};
+use tilepass_raster::{FillMode, InputElement, InputRate, ViewInstanceLocation};
+use tilepass_shader::{
+    InputPrimitive, OutputTopology, Reflection, Shader, SignatureElement, Stage, SystemValue, TessellatorOutput,
+};
 use tilepass_texture::Format;
 
-use super::{output_merger, stream_output};
+use super::{mesh, output_merger, stream_output};
 use crate::debug::{Breach, Rule, RuleResult, require};
 use crate::desc::{RootSignatureFlags, TopologyType};
-use crate::device::pipeline::GraphicsPipelineDesc;
+use crate::device::pipeline::{GraphicsPipelineDesc, PipelineExtras};
 use crate::limits;
 use crate::objects::RootSignatureData;
 
@@ -23,12 +25,16 @@ pub fn of_stage(stage: Stage, streams: bool) -> [Rule; 2] {
         Stage::Geometry => [Rule::GeometryShaderBytecode, Rule::GeometryShaderType],
         Stage::Pixel => [Rule::PixelShaderBytecode, Rule::PixelShaderType],
         Stage::Compute => [Rule::ComputeShaderBytecode, Rule::ComputeShaderType],
+        Stage::Amplification => [Rule::AmplificationShaderBytecode; 2],
+        Stage::Mesh => [Rule::MeshShaderBytecode; 2],
+        _ => [Rule::StateObject; 2],
     }
 }
 
-/// `shaders` are in the order that they run, from the vertex shader on.
+/// `shaders` are in the order that they run.
 pub fn graphics(
     desc: &GraphicsPipelineDesc,
+    extras: &PipelineExtras,
     shaders: &[Arc<Shader>],
     root_signature: &RootSignatureData,
 ) -> RuleResult {
@@ -39,18 +45,26 @@ pub fn graphics(
         TessellationStages,
         "only one of them is given"
     );
-    topology(desc.topology_type, find(Stage::Hull), find(Stage::Geometry))?;
-    input_layout(&desc.input_layout)?;
-    vertex_inputs(&desc.input_layout, shaders[0])?;
+    if let Some(vertex) = find(Stage::Vertex) {
+        topology(desc.topology_type, find(Stage::Hull), find(Stage::Geometry))?;
+        input_layout(&desc.input_layout)?;
+        vertex_inputs(&desc.input_layout, vertex)?;
+    }
+    mesh::payload(&shaders)?;
+    views(&extras.views)?;
+    if extras.is_conservative {
+        conservative(desc, &shaders)?;
+    }
     let stream = desc.stream_output.rasterized_stream;
     shaders.windows(2).try_for_each(|pair| linkage(pair[0], pair[1], stream))?;
-    let last = find(Stage::Geometry).or(find(Stage::Domain)).unwrap_or(shaders[0]);
+    let last = find(Stage::Geometry).or(find(Stage::Domain)).or(find(Stage::Mesh)).unwrap_or(shaders[0]);
     stream_output::declaration(&desc.stream_output, last)?;
     output_merger::targets(desc, find(Stage::Pixel))?;
     output_merger::blending(desc, find(Stage::Pixel))?;
     let mut needed = RootSignatureFlags::empty();
     needed.set(RootSignatureFlags::ALLOW_STREAM_OUTPUT, !desc.stream_output.entries.is_empty());
-    let fetches = shaders[0].inputs.iter().any(|input| !is_generated(input, Stage::Vertex));
+    let fetches =
+        find(Stage::Vertex).is_some_and(|vertex| vertex.inputs.iter().any(|input| !is_generated(input, Stage::Vertex)));
     needed.set(RootSignatureFlags::ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT, fetches);
     let missing = needed - root_signature.desc.flags;
     require!(missing.is_empty(), RootSignatureFlags, "{} lacks {missing:?}", root_signature.object);
@@ -65,6 +79,7 @@ pub fn lesser_breaches(desc: &GraphicsPipelineDesc, shaders: &[Arc<Shader>]) -> 
     let results = [
         find(Stage::Hull).zip(find(Stage::Domain)).map_or(Ok(()), |(hull, domain)| tessellation(hull, domain)),
         shaders.windows(2).try_for_each(|pair| component_types(pair[0], pair[1], stream)),
+        find(Stage::Mesh).map_or(Ok(()), |shader| mesh::topology(desc.topology_type, shader)),
         slot_rates(&desc.input_layout),
         position(desc, &shaders),
         output_merger::formats(desc, find(Stage::Pixel)),
@@ -75,6 +90,33 @@ pub fn lesser_breaches(desc: &GraphicsPipelineDesc, shaders: &[Arc<Shader>]) -> 
         stream_output::size(&desc.stream_output),
     ];
     results.into_iter().filter_map(Result::err)
+}
+
+fn views(views: &[ViewInstanceLocation]) -> RuleResult {
+    let can_exist =
+        |view: &ViewInstanceLocation| (view.viewport as usize) < limits::VIEWPORTS && view.slice < limits::ARRAY_SIZE;
+    require!(
+        views.len() <= limits::VIEW_INSTANCES && views.iter().all(can_exist),
+        ViewInstancing,
+        "the views are {views:?}"
+    );
+    Ok(())
+}
+
+fn conservative(desc: &GraphicsPipelineDesc, shaders: &[&Reflection]) -> RuleResult {
+    let makes_triangles = |shader: &&Reflection| match shader.stage {
+        Stage::Mesh => Some(mesh::primitive(shader) == TopologyType::Triangle),
+        Stage::Geometry => Some(shader.geometry?.output == OutputTopology::TriangleStrip),
+        Stage::Hull => {
+            Some(matches!(shader.tessellation?.output, TessellatorOutput::TriangleCw | TessellatorOutput::TriangleCcw))
+        }
+        _ => None,
+    };
+    let are_triangles =
+        shaders.iter().rev().find_map(makes_triangles).unwrap_or(desc.topology_type == TopologyType::Triangle);
+    require!(are_triangles, ConservativeTopology, "the pipeline draws points or lines");
+    require!(desc.rasterizer.fill_mode == FillMode::Solid, ConservativeTopology, "the pipeline draws wireframes");
+    Ok(())
 }
 
 fn tessellation(hull: &Reflection, domain: &Reflection) -> RuleResult {
@@ -156,7 +198,7 @@ fn is_generated(input: &SignatureElement, stage: Stage) -> bool {
     use SystemValue::*;
     match input.system_value {
         VertexId | InstanceId => stage == Stage::Vertex,
-        PrimitiveId | IsFrontFace | SampleIndex | Coverage | Other(_) => true,
+        PrimitiveId | IsFrontFace | SampleIndex | Coverage | ShadingRate | Other(_) => true,
         RenderTargetArrayIndex | ViewportArrayIndex => stage == Stage::Pixel,
         _ => false,
     }
@@ -194,7 +236,8 @@ fn links<'a>(
                     && output.semantic_index == input.semantic_index
                     && Some(output.stream) == stream
             };
-            (input, outputs.iter().find(is_named))
+            let of_primitives = producer.patch_constants.iter().filter(|_| producer.stage == Stage::Mesh);
+            (input, outputs.iter().chain(of_primitives).find(is_named))
         },
     )
 }
@@ -212,6 +255,8 @@ fn linkage(producer: &Reflection, consumer: &Reflection, rasterized_stream: Opti
     for (input, output) in links(producer, consumer, rasterized_stream) {
         let (rule, how) = match output {
             None => (Rule::LinkageSemantic, "does not give"),
+            // A mesh shader's outputs are found by their semantics alone.
+            Some(_) if producer.stage == Stage::Mesh => continue,
             Some(output) if output.register != input.register => (Rule::Linkage, "gives in another register"),
             Some(output) if input.mask & input.used_mask & !output.mask != 0 => {
                 (Rule::LinkageMask, "gives with other components")

@@ -7,7 +7,7 @@ use crate::debug::{Breach, Rule, RuleResult, require};
 use crate::desc::ResourceDimension::*;
 use crate::desc::{
     BarrierLayout, DEFAULT_ALIGNMENT, HeapDesc, HeapFlags, HeapType, InitialState, MULTISAMPLE_ALIGNMENT, ResourceDesc,
-    ResourceFlags, SMALL_ALIGNMENT, TextureLayout,
+    ResourceFlags, ResourceStates, SMALL_ALIGNMENT, TextureLayout,
 };
 use crate::limits;
 use crate::objects::HeapData;
@@ -35,12 +35,17 @@ pub fn committed(desc: &ResourceDesc, kind: HeapType, flags: HeapFlags) -> RuleR
     shared_heap(kind, flags, Rule::SharedResource)
 }
 
-pub fn placement(desc: &ResourceDesc, heap: &HeapData, offset: u64) -> RuleResult {
-    let denial = match desc.is_target() {
+/// The flag of a heap that cannot hold such a resource.
+pub fn heap_denial(desc: &ResourceDesc) -> HeapFlags {
+    match desc.is_target() {
         _ if desc.is_buffer() => HeapFlags::DENY_BUFFERS,
         true => HeapFlags::DENY_RT_DS_TEXTURES,
         false => HeapFlags::DENY_NON_RT_DS_TEXTURES,
-    };
+    }
+}
+
+pub fn placement(desc: &ResourceDesc, heap: &HeapData, offset: u64) -> RuleResult {
+    let denial = heap_denial(desc);
     require!(!heap.desc.flags.contains(denial), Placement, "{} has the flag {denial:?}", heap.object);
     let alignment = desc.allocation().alignment;
     require!(offset.is_multiple_of(alignment), Placement, "offset {offset} is no multiple of {alignment}");
@@ -59,6 +64,15 @@ pub fn resource(desc: &ResourceDesc, castable: &[Format], heap: HeapType, initia
         let is_written =
             desc.flags.intersects(ResourceFlags::ALLOW_UNORDERED_ACCESS | ResourceFlags::ALLOW_RENDER_TARGET);
         require!(!is_written, ResourceFlags, "a buffer on a heap of type {heap:?} has {:?}", desc.flags);
+    }
+    if holds_structures(desc, initial) {
+        let suits = desc.is_buffer() && fixed_states.is_none();
+        require!(
+            suits,
+            InitialState,
+            "a {:?} on a heap of type {heap:?} holds acceleration structures",
+            desc.dimension
+        );
     }
     match initial {
         InitialState::State(state) => {
@@ -82,7 +96,13 @@ pub fn resource(desc: &ResourceDesc, castable: &[Format], heap: HeapType, initia
     Ok(())
 }
 
+pub fn holds_structures(desc: &ResourceDesc, initial: InitialState) -> bool {
+    desc.flags.contains(ResourceFlags::RAYTRACING_ACCELERATION_STRUCTURE)
+        || initial == ResourceStates::RAYTRACING_ACCELERATION_STRUCTURE.into()
+}
+
 pub fn description(desc: &ResourceDesc, castable: &[Format]) -> RuleResult {
+    require!(!desc.format.is_sampler_feedback(), FeedbackRegion, "a texture of {} has no mip region", desc.format);
     shape(desc)?;
     casts::castable_formats(desc, castable)?;
     flags(desc, castable)?;
@@ -120,9 +140,7 @@ pub fn shape(desc: &ResourceDesc) -> RuleResult {
     require!(mips_fit, ResourceMipLevels, "a {dimension:?} of {width} by {height} has {mip_levels} mips");
     let format_fits = format.support1().contains(support) && desc.is_buffer() == (format == Format::Unknown);
     require!(format_fits, ResourceFormat, "a {dimension:?} has the format {format}");
-    let [block_width, block_height] = format.block_size();
-    let is_whole_blocks = width.is_multiple_of(block_width.into()) && height.is_multiple_of(block_height);
-    require!(is_whole_blocks, ResourceDimensions, "{width} by {height} is not whole blocks of {format}");
+
     if format.video_views().is_some() {
         let is_even = width.is_multiple_of(2) && (format == Format::Yuy2 || height.is_multiple_of(2));
         require!(is_even, ResourceDimensions, "{width} by {height} is not whole samples of the chroma of {format}");
@@ -144,11 +162,12 @@ fn flags(desc: &ResourceDesc, castable: &[Format]) -> RuleResult {
         ),
         (desc.is_buffer(), F::ALLOW_DEPTH_STENCIL | F::ALLOW_SIMULTANEOUS_ACCESS),
         (desc.dimension == Texture3D, F::ALLOW_DEPTH_STENCIL),
-        (desc.samples > 1, F::ALLOW_UNORDERED_ACCESS | F::ALLOW_SIMULTANEOUS_ACCESS),
+        (desc.samples > 1, F::ALLOW_SIMULTANEOUS_ACCESS),
     ];
     let conflicts = conflicts.iter().any(|&(applies, banned)| applies && desc.flags.intersects(banned));
     require!(!conflicts, ResourceFlags, "a {:?} with {} samples has {:?}", desc.dimension, desc.samples, desc.flags);
-    require!(desc.samples == 1 || desc.is_target(), ResourceSamples, "a texture with several samples is no target");
+    let is_written = desc.is_target() || has(F::ALLOW_UNORDERED_ACCESS);
+    require!(desc.samples == 1 || is_written, ResourceSamples, "a texture with several samples is no target or UAV");
     let is_view = |other: &Format| casts::can_view(desc.format, castable, *other);
     let views = || Format::ALL.iter().copied().filter(is_view);
     require!(!desc.is_target() || desc.format.block_size() == [1, 1], ResourceFormat, "a target is {}", desc.format);

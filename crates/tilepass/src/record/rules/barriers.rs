@@ -35,6 +35,12 @@ pub fn transition(
     list: CommandListType,
 ) -> RuleResult {
     let object = &resource.object;
+    let names_structures = (before | after).contains(ResourceStates::RAYTRACING_ACCELERATION_STRUCTURE);
+    require!(
+        !(names_structures || resource.holds_structures) || before == after,
+        StructureBarrier(resource),
+        "{object} goes from {before} to {after}"
+    );
     for state in [before, after] {
         require!(state.is_valid_combination(), BarrierStateCombination(resource), "{object} is given {state}");
         let missing = state.flags_needed() - resource.desc.flags;
@@ -54,7 +60,7 @@ pub fn transition(
 
 pub fn uav(resource: &ResourceData) -> RuleResult {
     let flags = resource.desc.flags;
-    let is_writable = flags.contains(ResourceFlags::ALLOW_UNORDERED_ACCESS);
+    let is_writable = flags.contains(ResourceFlags::ALLOW_UNORDERED_ACCESS) || resource.holds_structures;
     require!(is_writable, UavBarrierNeedsFlag(resource), "{} has {flags:?}", resource.object);
     Ok(())
 }

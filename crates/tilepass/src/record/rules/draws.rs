@@ -10,7 +10,7 @@ use super::settings;
 use crate::command::{BoundVertexBuffer, DrawCommand};
 use crate::debug::{Breach, Rule, RuleResult, breach, require};
 use crate::desc::{IndirectArgument, TopologyType};
-use crate::objects::{PipelineData, RootArgument, RootArguments, Route};
+use crate::objects::{LinkedRayShader, PipelineData, RootArgument, RootArguments, Route};
 
 pub fn topology(draw: &DrawCommand) -> RuleResult {
     use Topology::*;
@@ -177,6 +177,28 @@ pub fn root_arguments(pipeline: &PipelineData, arguments: &RootArguments, indire
         let is_indirect = |parameter| indirect.iter().any(|argument| argument.root_parameter() == Some(parameter));
         if route.parameter().is_some_and(is_indirect) { Ok(()) } else { is_set(range, route, arguments) }
     })
+}
+
+/// `arguments` are the list's, for a shader of a `DispatchRays` that has run.
+pub fn global_ray_arguments(shader: &LinkedRayShader, arguments: &RootArguments) -> RuleResult {
+    let stage = &shader.pipeline.stages[0];
+    let is_global =
+        |route: &Route| route.parameter().is_none_or(|parameter| (parameter as usize) < shader.global_parameters());
+    let mut routes = stage.shader.reflection().ranges.iter().zip(&stage.routes).filter(|(_, route)| is_global(route));
+    if let Some(global) =
+        shader.global.as_ref().filter(|_| routes.clone().any(|(_, route)| route.parameter().is_some()))
+    {
+        let set = arguments.signature.as_ref().ok_or_else(|| breach!(DispatchWithoutRootSignature, "none is set"))?;
+        require!(
+            set.is_same(global),
+            DispatchRootSignatureMismatch,
+            "{} is set, and {} has {}",
+            set.object,
+            shader.pipeline.object,
+            global.object
+        );
+    }
+    routes.try_for_each(|(range, route)| is_set(range, route, arguments))
 }
 
 fn is_set(range: &BindingRange, route: &Route, arguments: &RootArguments) -> RuleResult {

@@ -6,5 +6,6 @@ pub(super) mod copies;
 pub(super) mod draws;
 pub(super) mod enhanced;
 pub(super) mod passes;
+pub(super) mod rays;
 pub(super) mod resolves;
 pub(super) mod settings;

@@ -2,10 +2,10 @@
 
 use super::DxOpCall;
 use super::opcode::DxOp;
-use crate::error::{Result, corrupt, unsupported};
+use crate::error::{Result, corrupt};
 use crate::front::build::RangeHandle;
 use crate::front::dxil::FunctionTranslator;
-use crate::front::dxil::declarations::{CLASSES, dimension_of, is_signed};
+use crate::front::dxil::declarations::{CLASSES, DeclaredRange, dimension_of, is_signed};
 use crate::front::dxil::values::{Data, ResourceHandle};
 use crate::ir::{Op, Value};
 use crate::{RangeKind, ResourceKind};
@@ -28,6 +28,7 @@ impl FunctionTranslator<'_> {
                 let kind = if self.immediate(call, 1)? != 0 { RangeKind::SamplerHeap } else { RangeKind::ResourceHeap };
                 ((self.heap_range(kind)?, false), call.word(0))
             }
+            DxOp::CreateHandleForLib => return self.resource(call, 0).map(Some),
             DxOp::AnnotateHandle => return self.annotate(call).map(Some),
             _ => return Ok(None),
         };
@@ -37,6 +38,15 @@ impl FunctionTranslator<'_> {
         let is_uav = declared.kind == RangeKind::Uav;
         let handle = RangeHandle { range, index, dimension: declared.dimension, is_non_uniform, is_uav };
         Ok(Some(ResourceHandle { handle, is_signed }))
+    }
+
+    /// The first resource of a range that a library names by a global.
+    pub(in crate::front::dxil) fn first_of_range(&self, (range, is_signed): DeclaredRange) -> ResourceHandle {
+        let declared = &self.interface.reflection.ranges[range];
+        let is_uav = declared.kind == RangeKind::Uav;
+        let handle =
+            RangeHandle { range, index: Value::ZERO, dimension: declared.dimension, is_non_uniform: true, is_uav };
+        ResourceHandle { handle, is_signed }
     }
 
     pub(super) fn resource(&mut self, call: &DxOpCall, position: usize) -> Result<ResourceHandle> {
@@ -88,9 +98,7 @@ impl FunctionTranslator<'_> {
     fn annotate(&mut self, call: &DxOpCall) -> Result<ResourceHandle> {
         let handle = self.handle(call, 0)?;
         let [kind, detail] = self.constant_fields(call, 1)?;
-        if kind & RASTERIZER_ORDERED != 0 {
-            return Err(unsupported!("rasterizer-ordered views"));
-        }
+        self.interface.reflection.ranges[handle.range].is_ordered |= kind & RASTERIZER_ORDERED != 0;
         self.interface.reflection.ranges[handle.range].is_coherent |= kind & GLOBALLY_COHERENT != 0;
         let handle = RangeHandle { dimension: dimension_of(kind & 0xff, detail)?, is_uav: kind & UAV != 0, ..handle };
         Ok(ResourceHandle { handle, is_signed: is_signed(detail & 0xff) })

@@ -3,26 +3,30 @@
 mod arithmetic;
 mod buffers;
 mod handles;
+mod mesh;
 mod opcode;
+mod ray_pipelines;
+mod ray_queries;
 mod stages;
 mod textures;
 mod waves;
 
 use smallvec::SmallVec;
 
+pub use self::mesh::MeshState;
 use self::opcode::{DxOp, feature_of};
 use super::FunctionTranslator;
-use super::llvm::{Definition, LlvmType, Scalar, TypeId, ValueId};
+use super::llvm::{Definition, LlvmType, STATUS_FIELD, Scalar, TypeId, ValueId};
 use super::values::{Data, Number};
 use crate::error::{Result, corrupt, unsupported};
 use crate::front::build::Pair;
 use crate::ir::Value;
 
 /// The most arguments and results that an operation has.
-const MAX_ARGS: usize = 17;
+const MAX_ARGS: usize = 18;
 const MAX_RESULTS: usize = 8;
 
-/// The fields of an operation's result. Those that are missing are the status of a read, which is always mapped.
+/// The fields of an operation's result. Those that are missing are zero.
 type CallResults = SmallVec<[Pair; 4]>;
 
 fn results(words: impl IntoIterator<Item = Value>) -> CallResults {
@@ -59,13 +63,18 @@ impl DxOpCall<'_> {
 }
 
 impl FunctionTranslator<'_> {
-    pub(super) fn call(&mut self, function: ValueId, args: &[ValueId]) -> Result<Data> {
+    /// `result` is the value that the call defines, if it defines one.
+    pub(super) fn call(&mut self, function: ValueId, args: &[ValueId], result: ValueId) -> Result<Data> {
+        if let Some(import) = self.scope.imports.get(&function) {
+            let &(scope, function) = import.as_ref().map_err(|name| corrupt!("no library defines {name:?}"))?;
+            return self.inline_call(&self.scopes[scope], function, args);
+        }
         let entry = &self.module.values[function];
         let types = &self.module.types;
         let (Definition::Function { body: None }, LlvmType::Function { returns, parameters }) =
             (&entry.definition, types.get(entry.of_type))
         else {
-            return self.inline_call(function, args);
+            return self.inline_call(self.scope, function, args);
         };
         let is_operation =
             parameters.first().is_some_and(|&first| matches!(types.get(first), LlvmType::Scalar(Scalar::INT)));
@@ -92,9 +101,16 @@ impl FunctionTranslator<'_> {
         if let Some(resource) = self.handle_operation(&call)? {
             return Ok(Data::Resource(resource));
         }
-        let results = self.operation(&call)?;
-        let mapped = [self.builder.constant(u32::MAX); 2];
-        let words = results.into_iter().chain(std::iter::repeat(mapped));
+        if opcode == DxOp::GetMeshPayload {
+            return self.mesh_payload(*returns).map(Data::Pointer);
+        }
+        let mut results = self.operation(&call)?;
+        if call.returns.len() == STATUS_FIELD + 1 && self.body.statuses_used.contains(&result) {
+            let components = if opcode == DxOp::RawBufferLoad { self.immediate(&call, 3)? as u8 } else { 1 };
+            results.resize(STATUS_FIELD, [Value::ZERO; 2]);
+            results.push([self.builder.status_of_last_read(components); 2]);
+        }
+        let words = results.into_iter().chain(std::iter::repeat([Value::ZERO; 2]));
         let mut fields = call.returns.iter().zip(words).map(|(&scalar, words)| self.fit(scalar, words));
         Ok(match types.get(*returns) {
             LlvmType::Struct(_) => Data::Struct(fields.collect()),
@@ -104,12 +120,15 @@ impl FunctionTranslator<'_> {
 
     fn operation(&mut self, call: &DxOpCall) -> Result<CallResults> {
         type Family<'a> = fn(&mut FunctionTranslator<'a>, &DxOpCall) -> Result<Option<CallResults>>;
-        let families: [Family; 5] = [
+        let families: [Family; 8] = [
             Self::arithmetic,
             Self::buffer_operation,
             Self::texture_operation,
             Self::stage_operation,
             Self::wave_operation,
+            Self::mesh_operation,
+            Self::ray_query_operation,
+            Self::ray_pipeline_operation,
         ];
         let outcome = families.into_iter().find_map(|family| family(self, call).transpose());
         outcome.unwrap_or_else(|| Err(corrupt!("{:?} is out of place", call.opcode)))

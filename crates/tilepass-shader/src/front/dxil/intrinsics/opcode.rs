@@ -14,16 +14,34 @@ pub enum DxOp {
     BufferLoad = 68, BufferStore, BufferUpdateCounter, CheckAccessFullyMapped, GetDimensions, TextureGather,
     TextureGatherCmp = 74, TextureSamplePosition, RenderTargetSamplePosition, RenderTargetSampleCount, AtomicBinOp,
     AtomicCompareExchange = 79, Barrier, CalculateLod, Discard, DerivCoarseX, DerivCoarseY, DerivFineX, DerivFineY,
-    EvalSnapped = 87, EvalSampleIndex, EvalCentroid, SampleIndex, Coverage, ThreadId = 93, GroupId, ThreadIdInGroup,
+    EvalSnapped = 87, EvalSampleIndex, EvalCentroid, SampleIndex, Coverage, InnerCoverage, ThreadId, GroupId, ThreadIdInGroup,
     FlattenedThreadIdInGroup = 96, EmitStream, CutStream, EmitThenCutStream, GsInstanceId, MakeDouble, SplitDouble,
     LoadOutputControlPoint = 103, LoadPatchConstant, DomainLocation, StorePatchConstant, OutputControlPointId,
     PrimitiveId = 108, WaveIsFirstLane = 110, WaveGetLaneIndex, WaveGetLaneCount, WaveAnyTrue, WaveAllTrue,
     WaveActiveAllEqual = 115, WaveActiveBallot, WaveReadLaneAt, WaveReadLaneFirst, WaveActiveOp, WaveActiveBit,
     WavePrefixOp = 121, QuadReadLaneAt, QuadOp, BitcastI16ToF16, BitcastF16ToI16, BitcastI32ToF32, BitcastF32ToI32,
     BitcastI64ToF64 = 128, BitcastF64ToI64, LegacyF32ToF16, LegacyF16ToF32, LegacyDoubleToFloat, LegacyDoubleToSint,
-    LegacyDoubleToUint = 134, WaveAllBitCount, WavePrefixBitCount, ViewId = 138, RawBufferLoad, RawBufferStore,
+    LegacyDoubleToUint = 134, WaveAllBitCount, WavePrefixBitCount, AttributeAtVertex, ViewId, RawBufferLoad,
+    RawBufferStore = 140, InstanceId, InstanceIndex, HitKind, RayFlags, DispatchRaysIndex, DispatchRaysDimensions,
+    WorldRayOrigin = 147, WorldRayDirection, ObjectRayOrigin, ObjectRayDirection, ObjectToWorld, WorldToObject, RayTMin,
+    RayTCurrent = 154, IgnoreHit, AcceptHitAndEndSearch, TraceRay, ReportHit, CallShader, CreateHandleForLib,
+    PrimitiveIndex = 161,
     Dot2AddHalf = 162, Dot4AddI8Packed, Dot4AddU8Packed, WaveMatch, WaveMultiPrefixOp, WaveMultiPrefixBitCount,
+    SetMeshOutputCounts = 168, EmitIndices, GetMeshPayload, StoreVertexOutput, StorePrimitiveOutput, DispatchMesh,
+    WriteSamplerFeedback = 174, WriteSamplerFeedbackBias, WriteSamplerFeedbackLevel, WriteSamplerFeedbackGrad,
+    AllocateRayQuery = 178, TraceRayInline, Proceed, Abort, CommitNonOpaqueTriangleHit, CommitProceduralPrimitiveHit,
+    CommittedStatus = 184, CandidateType, CandidateObjectToWorld, CandidateWorldToObject, CommittedObjectToWorld,
+    CommittedWorldToObject = 189, CandidateProceduralPrimitiveNonOpaque, CandidateTriangleFrontFace,
+    CommittedTriangleFrontFace = 192, CandidateTriangleBarycentrics, CommittedTriangleBarycentrics, QueryRayFlags,
+    QueryWorldRayOrigin = 196, QueryWorldRayDirection, QueryRayTMin, CandidateTriangleRayT, CommittedRayT,
+    CandidateInstanceIndex = 201, CandidateInstanceId, CandidateGeometryIndex, CandidatePrimitiveIndex,
+    CandidateObjectRayOrigin = 205, CandidateObjectRayDirection, CommittedInstanceIndex, CommittedInstanceId,
+    CommittedGeometryIndex = 209, CommittedPrimitiveIndex, CommittedObjectRayOrigin, CommittedObjectRayDirection,
+    GeometryIndex = 213, CandidateInstanceContribution, CommittedInstanceContribution,
     AnnotateHandle = 216, CreateHandleFromBinding, CreateHandleFromHeap, Unpack4x8, Pack4x8, IsHelperLane,
+    QuadVote = 222, TextureGatherRaw, SampleCmpLevel, TextureStoreSample,
+    BarrierByMemoryType = 244, BarrierByMemoryHandle,
+    SampleCmpGrad = 254, SampleCmpBias, StartVertexLocation, StartInstanceLocation,
 }
 
 impl DxOp {
@@ -31,7 +49,7 @@ impl DxOp {
         use DxOp::*;
         let spans =
             [[WaveIsFirstLane, QuadOp], [WaveAllBitCount, WavePrefixBitCount], [WaveMatch, WaveMultiPrefixBitCount]];
-        spans.into_iter().any(|[first, last]| (first as u32..=last as u32).contains(&(self as u32)))
+        self == QuadVote || spans.into_iter().any(|[first, last]| (first as u32..=last as u32).contains(&(self as u32)))
     }
 
     /// Whether `undef` in this argument is an unset value. In the others it may only say that the argument is not needed.
@@ -40,7 +58,7 @@ impl DxOp {
         match self {
             StoreOutput | StorePatchConstant => position == 3,
             BufferStore | RawBufferStore => (3..7).contains(&position),
-            TextureStore => (4..8).contains(&position),
+            TextureStore | TextureStoreSample => (4..8).contains(&position),
             _ => self == Discard || (FAbs as u32..=Dot4 as u32).contains(&(self as u32)),
         }
     }
@@ -49,12 +67,8 @@ impl DxOp {
 /// Names what an operation that we lack belongs to.
 pub fn feature_of(number: u32) -> String {
     match number {
-        92 => "SV_InnerCoverage".into(),
         109 => "the cycle counter".into(),
-        137 => "GetAttributeAtVertex".into(),
-        141..=161 | 178..=215 => "ray tracing".into(),
-        168..=173 => "mesh shading".into(),
-        174..=177 => "sampler feedback".into(),
+        238..=243 | 246..=253 => "work graphs".into(),
         _ => format!("DXIL operation {number}"),
     }
 }

@@ -5,12 +5,14 @@ use smallvec::smallvec;
 use super::opcode::DxOp::*;
 use super::{CallResults, DxOpCall, results};
 use crate::error::Result;
-use crate::front::build::Pair;
+use crate::front::build::{Builder, Pair};
 use crate::front::dxil::FunctionTranslator;
 use crate::front::dxil::llvm::Scalar;
 use crate::front::dxil::values::Number;
 use crate::ir::{Combine, Kind, Op, Value, WaveOp, WideOp};
-use crate::limits::WAVE_SIZE;
+
+/// A bit for each lane of a wave. The words past its size are zero.
+type LaneWords = [Value; 4];
 
 #[derive(Clone, Copy)]
 enum WaveReduction {
@@ -60,34 +62,62 @@ impl FunctionTranslator<'_> {
         let value = call.args[0];
         let everyone = self.builder.constant(u32::MAX);
         let word = match call.opcode {
-            WaveGetLaneCount => self.builder.constant(WAVE_SIZE),
+            WaveGetLaneCount => self.builder.constant(self.interface.reflection.wave_size),
             WaveGetLaneIndex => self.lane(),
             WaveIsFirstLane => {
                 let lanes = [self.first_lane(), self.lane()];
                 self.builder.alu(Op::Eq, &lanes)
             }
-            WaveActiveBallot => self.ballot(value.word()),
+            WaveActiveBallot => return Ok(Some(results(self.ballot(value.word())))),
+            WaveMatch => return Ok(Some(results(self.matching(value)))),
             WaveAnyTrue => {
                 let lanes = self.ballot(value.word());
-                self.builder.alu_with(Op::Ne, lanes, 0)
+                let none = self.are_the_same([lanes, [Value::ZERO; 4]]);
+                self.builder.not(none)
             }
             WaveAllTrue => {
                 let lanes = [self.ballot(value.word()), self.ballot(everyone)];
-                self.builder.alu(Op::Eq, &lanes)
+                self.are_the_same(lanes)
             }
-            WaveMatch => self.matching(value),
             WaveActiveAllEqual => {
                 let lanes = [self.matching(value), self.ballot(everyone)];
-                self.builder.alu(Op::Eq, &lanes)
+                self.are_the_same(lanes)
             }
             WaveAllBitCount | WavePrefixBitCount | WaveMultiPrefixBitCount => {
                 let lanes = [self.ballot(value.word()), self.contributors(call)];
-                let counted = self.builder.alu(Op::And, &lanes);
-                self.builder.count_bits(counted)
+                self.each_word(Op::And, lanes).into_iter().fold(Value::ZERO, |sum, word| {
+                    let count = self.builder.count_bits(word);
+                    self.builder.alu(Op::Add, &[sum, count])
+                })
+            }
+            QuadVote => {
+                self.interface.reflection.flags.needs_helper_lanes = true;
+                let join = self.choice(call, 1, &[Op::Or, Op::And])?;
+                let lane = self.lane();
+                [1, 2].into_iter().fold(value.word(), |vote, across| {
+                    let other = self.builder.alu_with(Op::Xor, lane, across);
+                    let others = self.builder.emit(Kind::Wave(WaveOp::ReadLane), &[vote, other]);
+                    self.builder.alu(join, &[vote, others])
+                })
             }
             _ => return Ok(self.wave_number(call)?.map(|words| smallvec![words])),
         };
-        Ok(Some(results([word, Value::ZERO, Value::ZERO, Value::ZERO])))
+        Ok(Some(results([word])))
+    }
+
+    fn each_word(&mut self, op: Op, [a, b]: [LaneWords; 2]) -> LaneWords {
+        std::array::from_fn(|word| self.builder.alu(op, &[a[word], b[word]]))
+    }
+
+    fn are_the_same(&mut self, lanes: [LaneWords; 2]) -> Value {
+        let differences = self.each_word(Op::Xor, lanes);
+        let any = differences.into_iter().fold(Value::ZERO, |any, word| self.builder.alu(Op::Or, &[any, word]));
+        self.builder.alu_with(Op::Eq, any, 0)
+    }
+
+    fn lane_words(&mut self, mut word: impl FnMut(&mut Builder, u8) -> Value) -> LaneWords {
+        let size = self.interface.reflection.wave_size;
+        [0, 1, 2, 3].map(|index| if 32 * u32::from(index) < size { word(self.builder, index) } else { Value::ZERO })
     }
 
     /// The operations whose result has their argument's type.
@@ -128,43 +158,51 @@ impl FunctionTranslator<'_> {
         let (combine, identity) = reduction.on(call.args[0].scalar, signed);
         let [low, high] = self.extend(call.args[0], signed);
         let [first_low, first_high] = self.builder.wide_constant(identity);
-        let args = [self.contributors(call), low, high, first_low, first_high];
+        let args = [[low, high, first_low, first_high], self.contributors(call)].concat();
         Ok(Some(self.builder.emit_results(Kind::Wave(WaveOp::Reduce(combine)), &args)))
     }
 
     /// The lanes whose values count, if they are active.
-    fn contributors(&mut self, call: &DxOpCall) -> Value {
+    fn contributors(&mut self, call: &DxOpCall) -> LaneWords {
         let everyone = self.builder.constant(u32::MAX);
         let partition = match call.opcode {
-            WavePrefixOp | WavePrefixBitCount => everyone,
-            WaveMultiPrefixOp | WaveMultiPrefixBitCount => call.word(1),
-            _ => return everyone,
+            WavePrefixOp | WavePrefixBitCount => [everyone; 4],
+            WaveMultiPrefixOp | WaveMultiPrefixBitCount => call.words(1),
+            _ => return [everyone; 4],
         };
         let lane = self.lane();
-        let from_here = self.builder.alu(Op::Shl, &[everyone, lane]);
-        let below = self.builder.not(from_here);
-        self.builder.alu(Op::And, &[below, partition])
+        let below = self.lane_words(|builder, word| {
+            let past_start = builder.alu_with(Op::Sub, lane, 32 * u32::from(word));
+            let within = builder.alu_with(Op::MaxS, past_start, 0);
+            let from_here = builder.alu(Op::Shl, &[everyone, within]);
+            builder.not(from_here)
+        });
+        self.each_word(Op::And, [below, partition])
     }
 
     fn lane(&mut self) -> Value {
         self.builder.emit(Kind::Wave(WaveOp::LaneIndex), &[])
     }
 
-    fn ballot(&mut self, condition: Value) -> Value {
-        self.builder.emit(Kind::Wave(WaveOp::Ballot), &[condition])
+    fn ballot(&mut self, condition: Value) -> LaneWords {
+        self.lane_words(|builder, word| builder.emit(Kind::Wave(WaveOp::Ballot { word }), &[condition]))
     }
 
     fn first_lane(&mut self) -> Value {
         let everyone = self.builder.constant(u32::MAX);
         let active = self.ballot(everyone);
-        self.builder.first_bit_low(active)
+        (0..).zip(active).fold(everyone, |first, (index, word)| {
+            let within = self.builder.first_bit_low(word);
+            let lane = self.builder.alu_with(Op::Or, within, 32 * index);
+            self.builder.alu(Op::MinU, &[first, lane])
+        })
     }
 
-    fn matching(&mut self, number: Number) -> Value {
+    fn matching(&mut self, number: Number) -> LaneWords {
         let everyone = self.builder.constant(u32::MAX);
-        number.words[..number.scalar.words()].iter().fold(everyone, |lanes, &word| {
-            let alike = self.builder.emit(Kind::Wave(WaveOp::Match), &[word]);
-            self.builder.alu(Op::And, &[lanes, alike])
+        number.words[..number.scalar.words()].iter().fold([everyone; 4], |lanes, &part| {
+            let alike = self.lane_words(|builder, word| builder.emit(Kind::Wave(WaveOp::Match { word }), &[part]));
+            self.each_word(Op::And, [lanes, alike])
         })
     }
 }

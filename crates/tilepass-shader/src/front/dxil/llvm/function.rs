@@ -1,5 +1,6 @@
 //! A function's blocks and instructions.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::bitstream::{BitcodeBlock, BitcodeRecord};
@@ -7,6 +8,9 @@ use super::values::{add_constants, unzigzag};
 use super::{CONSTANTS_BLOCK, Definition, LlvmType, Module, TypeId, ValueEntry, ValueId};
 use crate::error::{Result, corrupt, unsupported, within_limit};
 use crate::{SourceInstruction, limits};
+
+/// It follows the four values of a read.
+pub const STATUS_FIELD: usize = 4;
 
 pub type Values = SmallVec<[ValueId; 6]>;
 
@@ -33,6 +37,19 @@ pub enum LlvmInstruction {
         index: usize,
     },
     Allocate(TypeId),
+    ExtractElement {
+        vector: ValueId,
+        index: ValueId,
+    },
+    InsertElement {
+        vector: ValueId,
+        value: ValueId,
+        index: ValueId,
+    },
+    Shuffle {
+        vectors: [ValueId; 2],
+        mask: ValueId,
+    },
     /// `getelementptr`: a pointer, then indices.
     Element(Values),
     Load(ValueId),
@@ -118,6 +135,8 @@ pub struct Body {
     /// Its instructions, without the calls that only carry debug information.
     pub length: u32,
     pub locations: Vec<(SourceInstruction, DebugLocation)>,
+    /// The results of reads whose status is looked at.
+    pub statuses_used: FxHashSet<ValueId>,
 }
 
 /// `number` counts the module's functions.
@@ -131,6 +150,7 @@ pub fn parse(module: &Module, block: &BitcodeBlock, number: usize, parameters: &
         blocks: Vec::new(),
         length: 0,
         locations: Vec::new(),
+        statuses_used: FxHashSet::default(),
     };
     let mut last_source = None;
     let mut last_location = None;
@@ -167,6 +187,9 @@ pub fn parse(module: &Module, block: &BitcodeBlock, number: usize, parameters: &
                 if result.is_none() && is_debug_call(module, &instruction) {
                     last_source = None;
                     continue;
+                }
+                if let LlvmInstruction::Extract { aggregate, index: STATUS_FIELD } = instruction {
+                    body.statuses_used.insert(aggregate);
                 }
                 current.instructions.push((result, instruction, source));
             }
@@ -258,7 +281,10 @@ impl Fields<'_> {
                 }
                 Call { function: self.typed()?, args: self.rest(Self::value)? }
             }
-            6..=8 | 27 => return Err(unsupported!("a vector or a struct that is built at run time")),
+            6 => ExtractElement { vector: self.typed()?, index: self.typed()? },
+            7 => InsertElement { vector: self.typed()?, value: self.value()?, index: self.typed()? },
+            8 => Shuffle { vectors: [self.typed()?, self.value()?], mask: self.value()? },
+            27 => return Err(unsupported!("a struct that is built at run time")),
             code => return Err(corrupt!("DXIL has no LLVM instruction {code}")),
         })
     }

@@ -20,8 +20,8 @@ enum MetadataItem {
 #[derive(Default)]
 pub struct Metadata {
     items: Vec<MetadataItem>,
-    /// Each name, with the first item of its list.
-    named: Vec<(Vec<u8>, u64)>,
+    /// Each name, with the items of its list.
+    named: Vec<(Vec<u8>, Vec<u64>)>,
 }
 
 impl Metadata {
@@ -38,9 +38,9 @@ impl Metadata {
                 (2, &[_type, value]) => metadata.items.push(MetadataItem::Value(value as ValueId)),
                 (3 | 5, _) => metadata.items.push(MetadataItem::List(operands.to_vec())),
                 (4, _) => name = operands.iter().map(|&character| character as u8).collect(),
-                (10, &[first, ..]) => metadata.named.push((std::mem::take(&mut name), first)),
-                // Kinds and named lists have no id.
-                (6 | 10, _) => {}
+                // Named lists and kinds have no id.
+                (10, _) => metadata.named.push((std::mem::take(&mut name), operands.to_vec())),
+                (6, _) => {}
                 _ => metadata.items.push(MetadataItem::Other),
             }
         }
@@ -58,8 +58,13 @@ pub struct MetadataNode<'a> {
 impl Module {
     /// The first item of a named list.
     pub fn named(&self, name: &str) -> MetadataNode<'_> {
-        let id = self.metadata.named.iter().find(|(known, _)| known == name.as_bytes());
-        MetadataNode { module: self, item: id.and_then(|&(_, id)| self.metadata.items.get(id as usize)) }
+        self.all_named(name).next().unwrap_or(MetadataNode { module: self, item: None })
+    }
+
+    pub fn all_named(&self, name: &str) -> impl Iterator<Item = MetadataNode<'_>> + use<'_> {
+        let list = self.metadata.named.iter().find(|(known, _)| known == name.as_bytes());
+        let ids = list.into_iter().flat_map(|(_, ids)| ids);
+        ids.map(|&id| MetadataNode { module: self, item: self.metadata.items.get(id as usize) })
     }
 
     /// The name of the file that a scope of debug information lies in. `scope` is an id plus one.

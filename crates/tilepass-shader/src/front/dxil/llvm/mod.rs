@@ -6,7 +6,7 @@ mod metadata;
 mod types;
 mod values;
 
-pub use function::{Body, LlvmInstruction, Terminator};
+pub use function::{Body, LlvmInstruction, STATUS_FIELD, Terminator};
 pub use metadata::MetadataNode;
 pub use types::{LlvmType, Scalar, TypeId, Types};
 pub use values::{Definition, ValueEntry, ValueId};
@@ -19,6 +19,7 @@ const MODULE_BLOCK: u64 = 8;
 const ATTRIBUTES_BLOCK: u64 = 10;
 const CONSTANTS_BLOCK: u64 = 11;
 const FUNCTION_BLOCK: u64 = 12;
+const SYMBOLS_BLOCK: u64 = 14;
 const METADATA_BLOCK: u64 = 15;
 const TYPE_BLOCK: u64 = 17;
 
@@ -32,7 +33,15 @@ pub struct Module {
 
 impl Module {
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        let wanted = [MODULE_BLOCK, ATTRIBUTES_BLOCK, CONSTANTS_BLOCK, FUNCTION_BLOCK, METADATA_BLOCK, TYPE_BLOCK];
+        let wanted = [
+            MODULE_BLOCK,
+            ATTRIBUTES_BLOCK,
+            CONSTANTS_BLOCK,
+            FUNCTION_BLOCK,
+            SYMBOLS_BLOCK,
+            METADATA_BLOCK,
+            TYPE_BLOCK,
+        ];
         let block = bitstream::read(bytes, &wanted)?;
         let types = Types::parse(block.blocks_of(TYPE_BLOCK).flat_map(BitcodeBlock::records))?;
         let mut values = values::globals(&block, &types)?;
@@ -48,6 +57,17 @@ impl Module {
         let text: Vec<u64> = text.iter().map(|&byte| byte.into()).collect();
         let mut groups = self.block.blocks_of(ATTRIBUTES_BLOCK).flat_map(BitcodeBlock::records);
         groups.any(|group| group.operands.windows(text.len()).any(|window| window == text))
+    }
+
+    /// The globals and functions that have names.
+    pub fn symbols(&self) -> impl Iterator<Item = (ValueId, String)> {
+        let entries =
+            self.block.blocks_of(SYMBOLS_BLOCK).flat_map(BitcodeBlock::records).filter(|entry| entry.code == 1);
+        entries.filter_map(|entry| {
+            let (&value, name) = entry.operands.split_first()?;
+            let name: Vec<u8> = name.iter().map(|&byte| byte as u8).collect();
+            Some((value as ValueId, String::from_utf8_lossy(&name).into_owned()))
+        })
     }
 
     pub fn body_of(&self, function: ValueId) -> Result<Body> {

@@ -7,6 +7,8 @@ pub type TypeId = usize;
 
 /// A larger struct can only be the layout of a buffer, which we never look into.
 const MAX_FIELDS: usize = 1024;
+/// Of a vector. Only libraries have vectors, and the largest is a matrix.
+const MAX_ELEMENTS: u32 = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scalar {
@@ -124,11 +126,21 @@ impl Types {
     pub fn scalar(&self, id: TypeId) -> Result<Scalar> {
         match self.get(id) {
             &LlvmType::Scalar(scalar) => Ok(scalar),
-            LlvmType::Array { .. } => Err(unsupported!("a vector or an array as a value")),
+            LlvmType::Array { .. } => Err(unsupported!("an array as a value")),
             LlvmType::Pointer { .. } | LlvmType::Struct(_) => {
                 Err(unsupported!("a pointer or a struct that is chosen at run time"))
             }
             _ => Err(corrupt!("type {id} is not a number")),
+        }
+    }
+
+    /// The type of a number or of a vector's elements, and for a vector how many there are.
+    pub fn shape(&self, id: TypeId) -> Result<(Scalar, Option<usize>)> {
+        match *self.get(id) {
+            LlvmType::Array { length: length @ 1..=MAX_ELEMENTS, element } => {
+                Ok((self.scalar(element)?, Some(length as usize)))
+            }
+            _ => Ok((self.scalar(id)?, None)),
         }
     }
 

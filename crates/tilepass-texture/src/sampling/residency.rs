@@ -1,0 +1,73 @@
+//! Whether the texels that have weight in a sample lie in mapped tiles.
+
+use tilepass_lanes::{GROUP, Group, LaneMask, Portable, lanes_mut, set_lanes};
+
+use super::footprint::{BatchPlan, BilinearFootprint, active_groups};
+use super::request::SampleRequest;
+use super::{SCRATCH, Sample, SamplingScratch, anisotropic, image_coordinates, locate, lod};
+use crate::{Batch, Descriptor, Input, OutputRows, Sampler, TextureView};
+
+impl Descriptor {
+    /// Gives all ones to the lanes whose sample or gather reads only mapped tiles, and zero to the others.
+    pub fn sample_status(
+        &self,
+        batch: &Batch,
+        sampler: &Sampler,
+        sample: &Sample,
+        is_gather: bool,
+        status: &mut [Group],
+    ) {
+        status[..batch.mask.len()].fill(Group::splat(u32::MAX));
+        let Descriptor::Texture(view) = self else { return };
+        let request =
+            if is_gather { SampleRequest::gathering } else { SampleRequest::filtering }(view, sampler, sample);
+        if view.is_reserved() && request.is_resident {
+            let unmapped = SCRATCH.with_borrow_mut(|scratch| unmapped_lanes(batch, &request, scratch));
+            for (group, lanes) in active_groups(&unmapped) {
+                set_lanes(lanes).for_each(|lane| lanes_mut(status)[group * GROUP + lane] = 0);
+            }
+        }
+    }
+}
+
+fn unmapped_lanes(batch: &Batch, request: &SampleRequest, scratch: &mut SamplingScratch) -> LaneMask {
+    let SamplingScratch { plan, on_faces, lines, probe } = scratch;
+    let Batch { level, mask: active, .. } = *batch;
+    let coordinates = image_coordinates(batch, request, on_faces);
+    let has_lines = !request.is_gather && lod::choose_levels(level, active, request, plan, lines);
+    if request.is_gather {
+        plan.set_level(active.len(), 0, u16::MAX);
+    }
+    let mut unmapped = LaneMask::default();
+    let mut take_probe = |mask: &[u16], coordinates: &[Input; 3], _: &mut OutputRows| {
+        locate::locate(level, mask, request, coordinates, plan);
+        active_groups(mask)
+            .for_each(|(group, lanes)| unmapped[group] |= unmapped_in_group(request, plan, group, lanes));
+    };
+    let outputs = &mut OutputRows::default();
+    if has_lines {
+        anisotropic::sample(level, active, request, &coordinates, lines, probe, outputs, &mut take_probe);
+    } else {
+        take_probe(active, &coordinates, outputs);
+    }
+    unmapped
+}
+
+/// A corner, a level or a slice of no weight repeats one that has some, so all can be looked at.
+fn unmapped_in_group(request: &SampleRequest, plan: &BatchPlan, group: usize, lanes: u16) -> u16 {
+    let own = &plan.groups[group];
+    let footprints = (0..own.mips()).flat_map(|mip| (0..own.slices(mip)).map(move |slice| own.footprint(mip, slice)));
+    footprints.fold(0, |unmapped, footprint| unmapped | unmapped_in_footprint(request.view, footprint, lanes))
+}
+
+fn unmapped_in_footprint(view: &TextureView, footprint: &BilinearFootprint, lanes: u16) -> u16 {
+    let mut unmapped = 0;
+    for (corner, edge) in footprint.edges.iter().enumerate() {
+        let [texels, images] = footprint.corner(Portable, corner).map(|words| words.to_array());
+        for lane in set_lanes(lanes & if footprint.is_square { u16::MAX } else { !(edge.border | edge.missing) }) {
+            let position = [texels[lane] & 0xffff, texels[lane] >> 16, images[lane] / 16];
+            unmapped |= u16::from(!view.is_mapped(images[lane] % 16, position)) << lane;
+        }
+    }
+    unmapped
+}
