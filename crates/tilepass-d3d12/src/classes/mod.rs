@@ -12,6 +12,7 @@ mod removal;
 mod resource;
 mod shader_cache;
 mod small_objects;
+mod state_object;
 
 pub use blob::Blob;
 pub use deserializer::Deserializer;

@@ -6,7 +6,7 @@ use crate::convert::pipelines::{PipelineRequest, PipelineStateDesc};
 use crate::interfaces::*;
 use crate::objects::{Child, child};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use tilepass::{Device, GraphicsPipelineDesc, PipelineState, RootSignature, Rule};
+use tilepass::{Device, GraphicsPipelineDesc, PipelineExtras, PipelineState, RootSignature, Rule};
 
 /// What a cached pipeline or a library of any version starts with.
 pub const CACHE_MARK: &[u8] = b"tilepass ";
@@ -26,7 +26,7 @@ impl PipelineObject {
         let fingerprint = fingerprint(desc);
         check_cached(cached, fingerprint)?;
         let state = match desc {
-            PipelineStateDesc::Graphics(desc) => device.create_graphics_pipeline_state(desc)?,
+            PipelineStateDesc::Graphics(desc, extras) => device.create_extended_pipeline_state(desc, extras)?,
             PipelineStateDesc::Compute(root_signature, shader) => {
                 device.create_compute_pipeline_state(*root_signature, shader)?
             }
@@ -58,7 +58,11 @@ pub fn fingerprint(desc: &PipelineStateDesc) -> u64 {
             shader.hash(&mut hasher);
             root_signature
         }
-        PipelineStateDesc::Graphics(desc) => {
+        PipelineStateDesc::Graphics(desc, extras) => {
+            // A pipeline without extras keeps the fingerprint that libraries have stored.
+            if *extras != PipelineExtras::default() {
+                extras.hash(&mut hasher);
+            }
             let GraphicsPipelineDesc {
                 blend,
                 rasterizer,

@@ -91,6 +91,9 @@ impl ID3D12Resource for Com<Child<Resource>> {
         properties: *mut D3D12_HEAP_PROPERTIES,
         flags: *mut D3D12_HEAP_FLAGS,
     ) -> ComResult {
+        if self.tiling().is_some() {
+            return Err(invalid("a reserved resource has no heap"));
+        }
         let (kind, heap_flags) = self.heap_properties();
         give(properties, resources::heap_properties(kind));
         give(flags, heap_flags.bits());
@@ -122,7 +125,8 @@ impl ID3D12Resource2 for Com<Child<Resource>> {
             Layout,
             Flags,
         } = self.GetDesc()?;
-        let SamplerFeedbackMipRegion = D3D12_MIP_REGION::default();
+        let region = self.feedback_region().map(|[Width, Height]| D3D12_MIP_REGION { Width, Height, Depth: 1 });
+        let SamplerFeedbackMipRegion = region.unwrap_or_default();
         Ok(D3D12_RESOURCE_DESC1 {
             Dimension,
             Alignment,

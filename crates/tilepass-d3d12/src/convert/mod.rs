@@ -5,8 +5,11 @@ pub mod events;
 pub mod passes;
 mod pipeline_state;
 pub mod pipelines;
+pub mod rays;
 pub mod resources;
 pub mod root_signatures;
+pub mod state_objects;
+pub mod tiles;
 pub mod view_checks;
 pub mod views;
 

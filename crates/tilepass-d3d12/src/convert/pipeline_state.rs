@@ -97,18 +97,18 @@ fn target_blend(raw: &D3D12_RENDER_TARGET_BLEND_DESC) -> ComResult<TargetBlend> 
     })
 }
 
-fn not_conservative(mode: D3D12_CONSERVATIVE_RASTERIZATION_MODE) -> ComResult {
+fn is_conservative(mode: D3D12_CONSERVATIVE_RASTERIZATION_MODE) -> ComResult<bool> {
     match mode {
-        D3D12_CONSERVATIVE_RASTERIZATION_MODE_OFF => Ok(()),
-        D3D12_CONSERVATIVE_RASTERIZATION_MODE_ON => Err(not_implemented("conservative rasterisation")),
+        D3D12_CONSERVATIVE_RASTERIZATION_MODE_OFF => Ok(false),
+        D3D12_CONSERVATIVE_RASTERIZATION_MODE_ON => Ok(true),
         other => Err(ComFailure::Invalid(Rule::ConservativeMode, format!("it is {other}"))),
     }
 }
 
 macro_rules! rasterizer {
     ($name:ident($desc:ty), |$raw:ident| $line_mode:expr) => {
-        pub fn $name($raw: &$desc) -> ComResult<RasterizerState> {
-            not_conservative($raw.ConservativeRaster)?;
+        pub fn $name($raw: &$desc, extras: &mut PipelineExtras) -> ComResult<RasterizerState> {
+            extras.is_conservative = is_conservative($raw.ConservativeRaster)?;
             Ok(RasterizerState {
                 fill_mode: value($raw.FillMode, "fill mode", FillMode::from_repr).under(Rule::FillMode)?,
                 cull_mode: value($raw.CullMode, "cull mode", CullMode::from_repr).under(Rule::CullMode)?,

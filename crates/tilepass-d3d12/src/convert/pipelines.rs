@@ -8,7 +8,7 @@ use crate::objects::optional;
 use tilepass::*;
 
 pub enum PipelineStateDesc<'a> {
-    Graphics(Box<GraphicsPipelineDesc<'a>>),
+    Graphics(Box<GraphicsPipelineDesc<'a>>, PipelineExtras<'a>),
     Compute(Option<&'a RootSignature>, &'a [u8]),
 }
 
@@ -38,7 +38,7 @@ fn topology_type(raw: D3D12_PRIMITIVE_TOPOLOGY_TYPE) -> ComResult<TopologyType> 
     value(raw, "topology type", TopologyType::from_repr).under(Rule::PipelineTopology)
 }
 
-fn strip_cut(raw: D3D12_INDEX_BUFFER_STRIP_CUT_VALUE) -> ComResult<Option<u32>> {
+pub fn strip_cut(raw: D3D12_INDEX_BUFFER_STRIP_CUT_VALUE) -> ComResult<Option<u32>> {
     value(raw, "strip cut value", |raw| [None, Some(0xffff), Some(u32::MAX)].get(raw as usize).copied())
         .under(Rule::StripCut)
 }
@@ -52,13 +52,24 @@ fn target_formats(formats: &[DXGI_FORMAT; 8], count: u32) -> ComResult<Vec<Forma
     each(used, |&raw| format(raw))
 }
 
-fn pipeline_flags(raw: D3D12_PIPELINE_STATE_FLAGS) -> ComResult {
+fn pipeline_flags(raw: D3D12_PIPELINE_STATE_FLAGS, extras: &mut PipelineExtras) -> ComResult {
     let dynamic =
         D3D12_PIPELINE_STATE_FLAG_DYNAMIC_DEPTH_BIAS | D3D12_PIPELINE_STATE_FLAG_DYNAMIC_INDEX_BUFFER_STRIP_CUT;
     let unknown = raw & !(D3D12_PIPELINE_STATE_FLAG_TOOL_DEBUG | dynamic);
     ensure(unknown == 0, Rule::PipelineFlags, || format!("it has {unknown:#x}"))?;
-    let is_plain = raw & dynamic == 0;
-    if is_plain { Ok(()) } else { Err(not_implemented("dynamic depth bias and strip cuts")) }
+    extras.has_dynamic_depth_bias = raw & D3D12_PIPELINE_STATE_FLAG_DYNAMIC_DEPTH_BIAS != 0;
+    extras.has_dynamic_strip_cut = raw & D3D12_PIPELINE_STATE_FLAG_DYNAMIC_INDEX_BUFFER_STRIP_CUT != 0;
+    Ok(())
+}
+
+unsafe fn view_instancing(raw: D3D12_VIEW_INSTANCING_DESC, extras: &mut PipelineExtras) -> ComResult {
+    let views = at_most(limits::VIEW_INSTANCES as u32, raw.pViewInstanceLocations, raw.ViewInstanceCount, "views");
+    extras.views = each(views.under(Rule::ViewInstancing)?, |raw| {
+        Ok(ViewInstanceLocation { viewport: raw.ViewportArrayIndex, slice: raw.RenderTargetArrayIndex })
+    })?;
+    extras.masks_views =
+        raw.ViewInstanceCount > 0 && raw.Flags & D3D12_VIEW_INSTANCING_FLAG_ENABLE_VIEW_INSTANCE_MASKING != 0;
+    Ok(())
 }
 
 pub unsafe fn compute<'a>(raw: *const D3D12_COMPUTE_PIPELINE_STATE_DESC) -> ComResult<PipelineRequest<'a>> {
@@ -71,8 +82,9 @@ pub unsafe fn compute<'a>(raw: *const D3D12_COMPUTE_PIPELINE_STATE_DESC) -> ComR
 pub unsafe fn graphics<'a>(raw: *const D3D12_GRAPHICS_PIPELINE_STATE_DESC) -> ComResult<PipelineRequest<'a>> {
     let raw = required(raw, "the description")?;
     one_node(raw.NodeMask)?;
-    pipeline_flags(raw.Flags)?;
-    let desc = PipelineStateDesc::Graphics(Box::new(GraphicsPipelineDesc {
+    let mut extras = PipelineExtras::default();
+    pipeline_flags(raw.Flags, &mut extras)?;
+    let desc = Box::new(GraphicsPipelineDesc {
         root_signature: root_signature(raw.pRootSignature)?,
         vertex_shader: shader(raw.VS)?,
         hull_shader: shader(raw.HS)?,
@@ -82,7 +94,7 @@ pub unsafe fn graphics<'a>(raw: *const D3D12_GRAPHICS_PIPELINE_STATE_DESC) -> Co
         stream_output: stream_output(&raw.StreamOutput)?,
         blend: blend(&raw.BlendState)?,
         sample_mask: raw.SampleMask,
-        rasterizer: rasterizer(&raw.RasterizerState)?,
+        rasterizer: rasterizer(&raw.RasterizerState, &mut extras)?,
         depth_stencil: depth_stencil(&raw.DepthStencilState)?,
         input_layout: input_layout(&raw.InputLayout)?,
         strip_cut: strip_cut(raw.IBStripCutValue)?,
@@ -90,8 +102,8 @@ pub unsafe fn graphics<'a>(raw: *const D3D12_GRAPHICS_PIPELINE_STATE_DESC) -> Co
         target_formats: target_formats(&raw.RTVFormats, raw.NumRenderTargets).under(Rule::TargetFormats)?,
         depth_stencil_format: format(raw.DSVFormat)?,
         samples: raw.SampleDesc.Count,
-    }));
-    Ok(PipelineRequest { desc, cached: cached_blob(raw.CachedPSO)? })
+    });
+    Ok(PipelineRequest { desc: PipelineStateDesc::Graphics(desc, extras), cached: cached_blob(raw.CachedPSO)? })
 }
 
 /// Each subobject is its type and then its value, and starts on a multiple of a pointer's size.
@@ -120,6 +132,7 @@ pub unsafe fn stream<'a>(raw: *const D3D12_PIPELINE_STATE_STREAM_DESC) -> ComRes
     let rasterizer_default = RasterizerState { cull_mode: CullMode::Back, ..RasterizerState::default() };
     let mut desc = GraphicsPipelineDesc { rasterizer: rasterizer_default, ..GraphicsPipelineDesc::default() };
     let mut compute_shader: &[u8] = &[];
+    let mut extras = PipelineExtras::default();
     let mut tests = None;
     let mut seen: Vec<i32> = Vec::new();
     let mut cached: &[u8] = &[];
@@ -137,22 +150,27 @@ pub unsafe fn stream<'a>(raw: *const D3D12_PIPELINE_STATE_STREAM_DESC) -> ComRes
             D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_DEPTH_STENCIL1 => set_tests(depth_stencil_1(&stream.read()?)?)?,
             D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_DEPTH_STENCIL2 => set_tests(depth_stencil_2(&stream.read()?)?)?,
             D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_CACHED_PSO => cached = cached_blob(stream.read()?)?,
-            _ => subobject(kind, &mut stream, &mut desc)?,
+            _ => subobject(kind, &mut stream, &mut desc, &mut extras)?,
         }
         stream.at = stream.at.next_multiple_of(size_of::<usize>());
     }
     let is_compute = !compute_shader.is_empty();
-    let has_one = is_compute == desc.vertex_shader.is_empty();
+    let has_one = is_compute == (desc.vertex_shader.is_empty() && extras.mesh_shader.is_empty());
     ensure(has_one, Rule::StreamStages, || format!("it has {}", if is_compute { "both" } else { "neither" }))?;
     if is_compute {
         return Ok(PipelineRequest { desc: PipelineStateDesc::Compute(desc.root_signature, compute_shader), cached });
     }
     let default_tests = desc.depth_stencil_format.is_depth().then_some(DepthStencilState::depth(ComparisonFunc::Less));
     desc.depth_stencil = tests.or(default_tests).unwrap_or_default();
-    Ok(PipelineRequest { desc: PipelineStateDesc::Graphics(Box::new(desc)), cached })
+    Ok(PipelineRequest { desc: PipelineStateDesc::Graphics(Box::new(desc), extras), cached })
 }
 
-unsafe fn subobject(kind: i32, stream: &mut SubobjectStream, desc: &mut GraphicsPipelineDesc) -> ComResult {
+unsafe fn subobject(
+    kind: i32,
+    stream: &mut SubobjectStream,
+    desc: &mut GraphicsPipelineDesc,
+    extras: &mut PipelineExtras,
+) -> ComResult {
     match kind {
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_ROOT_SIGNATURE => desc.root_signature = root_signature(stream.read()?)?,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_VS => desc.vertex_shader = shader(stream.read()?)?,
@@ -163,9 +181,9 @@ unsafe fn subobject(kind: i32, stream: &mut SubobjectStream, desc: &mut Graphics
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_STREAM_OUTPUT => desc.stream_output = stream_output(&stream.read()?)?,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_BLEND => desc.blend = blend(&stream.read()?)?,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_SAMPLE_MASK => desc.sample_mask = stream.read()?,
-        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_RASTERIZER => desc.rasterizer = rasterizer(&stream.read()?)?,
-        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_RASTERIZER1 => desc.rasterizer = rasterizer_1(&stream.read()?)?,
-        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_RASTERIZER2 => desc.rasterizer = rasterizer_2(&stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_RASTERIZER => desc.rasterizer = rasterizer(&stream.read()?, extras)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_RASTERIZER1 => desc.rasterizer = rasterizer_1(&stream.read()?, extras)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_RASTERIZER2 => desc.rasterizer = rasterizer_2(&stream.read()?, extras)?,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_INPUT_LAYOUT => desc.input_layout = input_layout(&stream.read()?)?,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_IB_STRIP_CUT_VALUE => desc.strip_cut = strip_cut(stream.read()?)?,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_PRIMITIVE_TOPOLOGY => {
@@ -182,17 +200,10 @@ unsafe fn subobject(kind: i32, stream: &mut SubobjectStream, desc: &mut Graphics
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_SAMPLE_DESC => desc.samples = stream.read::<DXGI_SAMPLE_DESC>()?.Count,
         D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_NODE_MASK => one_node(stream.read()?)?,
 
-        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_FLAGS => pipeline_flags(stream.read()?)?,
-        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_VIEW_INSTANCING => {
-            if stream.read::<D3D12_VIEW_INSTANCING_DESC>()?.ViewInstanceCount > 0 {
-                return Err(not_implemented("view instancing"));
-            }
-        }
-        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_AS | D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_MS => {
-            if !shader(stream.read()?)?.is_empty() {
-                return Err(not_implemented("mesh shaders"));
-            }
-        }
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_FLAGS => pipeline_flags(stream.read()?, extras)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_VIEW_INSTANCING => view_instancing(stream.read()?, extras)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_AS => extras.amplification_shader = shader(stream.read()?)?,
+        D3D12_PIPELINE_STATE_SUBOBJECT_TYPE_MS => extras.mesh_shader = shader(stream.read()?)?,
         other => return Err(ComFailure::Invalid(Rule::SubobjectUnknown, format!("one is of type {other}"))),
     }
     Ok(())

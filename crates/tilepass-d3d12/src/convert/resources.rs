@@ -84,6 +84,41 @@ pub fn older(desc: *const D3D12_RESOURCE_DESC1) -> *const D3D12_RESOURCE_DESC {
     desc.cast()
 }
 
+/// Either version of a resource's description.
+#[derive(Clone, Copy)]
+pub enum AnyResourceDesc {
+    Older(*const D3D12_RESOURCE_DESC),
+    Newer(*const D3D12_RESOURCE_DESC1),
+}
+
+impl From<*const D3D12_RESOURCE_DESC> for AnyResourceDesc {
+    fn from(desc: *const D3D12_RESOURCE_DESC) -> Self {
+        Self::Older(desc)
+    }
+}
+
+impl From<*const D3D12_RESOURCE_DESC1> for AnyResourceDesc {
+    fn from(desc: *const D3D12_RESOURCE_DESC1) -> Self {
+        Self::Newer(desc)
+    }
+}
+
+impl AnyResourceDesc {
+    pub fn start(self) -> *const D3D12_RESOURCE_DESC {
+        match self {
+            Self::Older(desc) => desc,
+            Self::Newer(desc) => older(desc),
+        }
+    }
+
+    /// The mip region, if it has one and so describes a feedback map.
+    pub unsafe fn feedback_region(self) -> Option<[u32; 2]> {
+        let Self::Newer(desc) = self else { return None };
+        let region = desc.as_ref()?.SamplerFeedbackMipRegion;
+        Some([region.Width, region.Height]).filter(|&region| region != [0; 2])
+    }
+}
+
 pub unsafe fn resource_desc(raw: *const D3D12_RESOURCE_DESC) -> ComResult<ResourceDesc> {
     const STANDARD_PATTERN: u32 = u32::MAX;
     let raw = required(raw, "the resource's description")?;

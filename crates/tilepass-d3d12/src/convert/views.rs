@@ -70,7 +70,7 @@ pub unsafe fn shader_resource(raw: Option<&D3D12_SHADER_RESOURCE_VIEW_DESC>) -> 
                 of.TextureCubeArray.NumCubes.saturating_mul(6)
             )
         }
-        D3D12_SRV_DIMENSION_RAYTRACING_ACCELERATION_STRUCTURE => return Err(not_implemented("ray tracing")),
+
         other => return Err(unknown_dimension(other)).under(Rule::SrvDescription),
     };
     Ok(ViewDesc::Texture(TextureRange {

@@ -23,8 +23,6 @@ pub const MISSING_INTERFACES: &[(&str, GUID)] = &[
     ("ID3D12ProtectedSession", GUID { data1 : 0xa1533d18 , data2 : 0x0ac1 , data3 : 0x4084 , data4 : [133 , 185 , 137 , 169 , 97 , 22 , 128 , 107] }),
     ("ID3D12ShaderReflection", GUID { data1 : 0x5a58797d , data2 : 0xa72c , data3 : 0x478d , data4 : [139 , 162 , 239 , 198 , 176 , 239 , 232 , 142] }),
     ("ID3D12SharingContract", GUID { data1 : 0x0adf7d52 , data2 : 0x929c , data3 : 0x4e61 , data4 : [173 , 219 , 255 , 237 , 48 , 222 , 102 , 239] }),
-    ("ID3D12StateObject", GUID { data1 : 0x47016943 , data2 : 0xfca8 , data3 : 0x4594 , data4 : [147 , 234 , 175 , 37 , 139 , 85 , 52 , 109] }),
-    ("ID3D12StateObjectProperties", GUID { data1 : 0xde5fa827 , data2 : 0x9bf9 , data3 : 0x4f26 , data4 : [137 , 255 , 215 , 245 , 111 , 222 , 56 , 96] }),
     ("ID3D12StateObjectProperties1", GUID { data1 : 0x460caac7 , data2 : 0x1d24 , data3 : 0x446a , data4 : [161 , 132 , 202 , 103 , 219 , 73 , 65 , 56] }),
     ("ID3D12StateObjectProperties2", GUID { data1 : 0xd5e82917 , data2 : 0xf0f1 , data3 : 0x44cf , data4 : [174 , 94 , 206 , 34 , 45 , 208 , 184 , 132] }),
     ("ID3D12SwapChainAssistant", GUID { data1 : 0xf1df64b6 , data2 : 0x57fd , data3 : 0x49cd , data4 : [136 , 7 , 192 , 235 , 136 , 180 , 92 , 143] }),

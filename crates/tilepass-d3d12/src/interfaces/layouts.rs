@@ -42,6 +42,10 @@ layouts! {
     D3D12_DRED_PAGE_FAULT_OUTPUT { PageFaultVA pHeadExistingAllocationNode pHeadRecentFreedAllocationNode }
     D3D12_DRED_PAGE_FAULT_OUTPUT1 { PageFaultVA pHeadExistingAllocationNode pHeadRecentFreedAllocationNode }
     D3D12_DRED_PAGE_FAULT_OUTPUT2 { PageFaultVA pHeadExistingAllocationNode pHeadRecentFreedAllocationNode PageFaultFlags }
+    D3D12_DXIL_LIBRARY_DESC { DXILLibrary NumExports pExports }
+    D3D12_DXIL_SUBOBJECT_TO_EXPORTS_ASSOCIATION { SubobjectToAssociate NumExports pExports }
+    D3D12_EXISTING_COLLECTION_DESC { pExistingCollection NumExports pExports }
+    D3D12_EXPORT_DESC { Name ExportToRename Flags }
     D3D12_FEATURE_DATA_APPLICATION_SPECIFIC_DRIVER_STATE { Supported }
     D3D12_FEATURE_DATA_ARCHITECTURE { NodeIndex TileBasedRenderer UMA CacheCoherentUMA }
     D3D12_FEATURE_DATA_ARCHITECTURE1 { NodeIndex TileBasedRenderer UMA CacheCoherentUMA IsolatedMMU }
@@ -95,6 +99,7 @@ layouts! {
     D3D12_GRAPHICS_PIPELINE_STATE_DESC { pRootSignature VS PS DS HS GS StreamOutput BlendState SampleMask RasterizerState DepthStencilState InputLayout IBStripCutValue PrimitiveTopologyType NumRenderTargets RTVFormats DSVFormat SampleDesc NodeMask CachedPSO Flags }
     D3D12_HEAP_DESC { SizeInBytes Properties Alignment Flags }
     D3D12_HEAP_PROPERTIES { Type CPUPageProperty MemoryPoolPreference CreationNodeMask VisibleNodeMask }
+    D3D12_HIT_GROUP_DESC { HitGroupExport Type AnyHitShaderImport ClosestHitShaderImport IntersectionShaderImport }
     D3D12_INDEX_BUFFER_VIEW { BufferLocation SizeInBytes Format }
     D3D12_INDIRECT_ARGUMENT_DESC { Type Anonymous }
     D3D12_INDIRECT_ARGUMENT_DESC_0_0 { Slot }
@@ -135,6 +140,8 @@ layouts! {
     D3D12_RAYTRACING_GEOMETRY_TRIANGLES_DESC { Transform3x4 IndexFormat VertexFormat IndexCount VertexCount IndexBuffer VertexBuffer }
     D3D12_RAYTRACING_OPACITY_MICROMAP_ARRAY_DESC { NumOmmHistogramEntries pOmmHistogram InputBuffer PerOmmDescs }
     D3D12_RAYTRACING_OPACITY_MICROMAP_HISTOGRAM_ENTRY { Count SubdivisionLevel Format }
+    D3D12_RAYTRACING_PIPELINE_CONFIG1 { MaxTraceRecursionDepth Flags }
+    D3D12_RAYTRACING_SHADER_CONFIG { MaxPayloadSizeInBytes MaxAttributeSizeInBytes }
     D3D12_RENDER_PASS_BEGINNING_ACCESS { Type Anonymous }
     D3D12_RENDER_PASS_BEGINNING_ACCESS_CLEAR_PARAMETERS { ClearValue }
     D3D12_RENDER_PASS_BEGINNING_ACCESS_PRESERVE_LOCAL_PARAMETERS { AdditionalWidth AdditionalHeight }
@@ -177,12 +184,14 @@ layouts! {
     D3D12_SHADER_CACHE_SESSION_DESC { Identifier Mode Flags MaximumInMemoryCacheSizeBytes MaximumInMemoryCacheEntries MaximumValueFileSizeBytes Version }
     D3D12_SHADER_RESOURCE_VIEW_DESC { Format ViewDimension Shader4ComponentMapping Anonymous }
     D3D12_SO_DECLARATION_ENTRY { Stream SemanticName SemanticIndex StartComponent ComponentCount OutputSlot }
+    D3D12_STATE_OBJECT_CONFIG { Flags }
     D3D12_STATE_OBJECT_DESC { Type NumSubobjects pSubobjects }
     D3D12_STATE_SUBOBJECT { Type pDesc }
     D3D12_STATIC_SAMPLER_DESC { Filter AddressU AddressV AddressW MipLODBias MaxAnisotropy ComparisonFunc BorderColor MinLOD MaxLOD ShaderRegister RegisterSpace ShaderVisibility }
     D3D12_STATIC_SAMPLER_DESC1 { Filter AddressU AddressV AddressW MipLODBias MaxAnisotropy ComparisonFunc BorderColor MinLOD MaxLOD ShaderRegister RegisterSpace ShaderVisibility Flags }
     D3D12_STREAM_OUTPUT_BUFFER_VIEW { BufferLocation SizeInBytes BufferFilledSizeLocation }
     D3D12_STREAM_OUTPUT_DESC { pSODeclaration NumEntries pBufferStrides NumStrides RasterizedStream }
+    D3D12_SUBOBJECT_TO_EXPORTS_ASSOCIATION { pSubobjectToAssociate NumExports pExports }
     D3D12_SUBRESOURCE_FOOTPRINT { Format Width Height Depth RowPitch }
     D3D12_SUBRESOURCE_RANGE_UINT64 { Subresource Range }
     D3D12_SUBRESOURCE_TILING { WidthInTiles HeightInTiles DepthInTiles StartTileIndexInOverallResource }
@@ -315,6 +324,8 @@ layouts! {
     ID3D12SDKConfiguration_Vtbl { base SetSDKVersion }
     ID3D12SDKConfiguration1_Vtbl { base CreateDeviceFactory FreeUnusedSDKs }
     ID3D12ShaderCacheSession_Vtbl { base FindValue StoreValue SetDeleteOnDestroy GetDesc }
+    ID3D12StateObject_Vtbl { base }
+    ID3D12StateObjectProperties_Vtbl { base GetShaderIdentifier GetShaderStackSize GetPipelineStackSize SetPipelineStackSize }
     ID3D12VersionedRootSignatureDeserializer_Vtbl { base GetRootSignatureDescAtVersion GetUnconvertedRootSignatureDesc }
     ID3DDestructionNotifier_Vtbl { base RegisterDestructionCallback UnregisterDestructionCallback }
     IDXCoreAdapter_Vtbl { base IsValid IsAttributeSupported IsPropertySupported GetProperty GetPropertySize IsQueryStateSupported QueryState IsSetStateSupported SetState GetFactory }

@@ -502,6 +502,16 @@ interface! {
     record GetDesc() -> D3D12_SHADER_CACHE_SESSION_DESC;
 }
 interface! {
+    ID3D12StateObject(ID3D12StateObject_Vtbl, IID_ID3D12StateObject): ID3D12Pageable(ID3D12Pageable_Vtbl);
+}
+interface! {
+    ID3D12StateObjectProperties(ID3D12StateObjectProperties_Vtbl, IID_ID3D12StateObjectProperties): IUnknown(IUnknown_Vtbl);
+    value GetShaderIdentifier(a: PCWSTR) -> *mut c_void;
+    value GetShaderStackSize(a: PCWSTR) -> u64;
+    value GetPipelineStackSize() -> u64;
+    value SetPipelineStackSize(a: u64) -> ();
+}
+interface! {
     ID3D12VersionedRootSignatureDeserializer(ID3D12VersionedRootSignatureDeserializer_Vtbl, IID_ID3D12VersionedRootSignatureDeserializer): IUnknown(IUnknown_Vtbl);
     status GetRootSignatureDescAtVersion(a: D3D_ROOT_SIGNATURE_VERSION, b: *mut *mut D3D12_VERSIONED_ROOT_SIGNATURE_DESC) -> ();
     value GetUnconvertedRootSignatureDesc() -> *const D3D12_VERSIONED_ROOT_SIGNATURE_DESC;

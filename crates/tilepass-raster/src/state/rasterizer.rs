@@ -103,7 +103,7 @@ pub struct DepthBias {
 }
 
 /// `D3D12_VIEW_INSTANCE_LOCATION`. Both are added to what the shaders choose.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ViewInstanceLocation {
     /// `ViewportArrayIndex`
     pub viewport: u32,

@@ -84,7 +84,7 @@ impl Default for GraphicsPipelineDesc<'_> {
 }
 
 /// What only a pipeline stream, or a newer rasteriser state, adds to a [`GraphicsPipelineDesc`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct PipelineExtras<'a> {
     /// `AS`

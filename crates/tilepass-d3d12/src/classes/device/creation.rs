@@ -6,7 +6,7 @@ use crate::classes::list::{ListObject, initial_pipeline};
 use crate::classes::pipeline::PipelineObject;
 use crate::classes::queue::QueueObject;
 use crate::com::*;
-use crate::convert::{self, handle, list_type, one_node, pipelines, resources, value, view_checks, views};
+use crate::convert::{self, handle, list_type, one_node, pipelines, resources, tiles, value, view_checks, views};
 use crate::declarations::*;
 use crate::interfaces::*;
 use crate::objects::*;
@@ -64,8 +64,12 @@ unsafe fn indirect_argument(raw: &D3D12_INDIRECT_ARGUMENT_DESC) -> ComResult<Ind
         D3D12_INDIRECT_ARGUMENT_TYPE_UNORDERED_ACCESS_VIEW => {
             IndirectArgument::UnorderedAccessView { parameter: of.UnorderedAccessView.RootParameterIndex }
         }
-        D3D12_INDIRECT_ARGUMENT_TYPE_DISPATCH_RAYS => return Err(not_implemented("ray tracing")),
-        D3D12_INDIRECT_ARGUMENT_TYPE_DISPATCH_MESH => return Err(not_implemented("mesh shaders")),
+        D3D12_INDIRECT_ARGUMENT_TYPE_DISPATCH_RAYS => IndirectArgument::DispatchRays,
+        D3D12_INDIRECT_ARGUMENT_TYPE_DISPATCH_MESH => IndirectArgument::DispatchMesh,
+        D3D12_INDIRECT_ARGUMENT_TYPE_INCREMENTING_CONSTANT => IndirectArgument::IncrementingConstant {
+            parameter: of.IncrementingConstant.RootParameterIndex,
+            word: of.IncrementingConstant.DestOffsetIn32BitValues,
+        },
         other => {
             return Err(ComFailure::Invalid(
                 Rule::CommandSignature,
@@ -141,7 +145,7 @@ impl ID3D12Device for Com<DeviceObject> {
     }
 
     unsafe fn CheckFeatureSupport(&self, feature: D3D12_FEATURE, data: Unknown, size: u32) -> ComResult {
-        features::answer(feature, data, size)
+        features::answer(&self.device.desc().gpu, feature, data, size)
     }
 
     unsafe fn CreateDescriptorHeap(
@@ -193,6 +197,17 @@ impl ID3D12Device for Com<DeviceObject> {
         at: D3D12_CPU_DESCRIPTOR_HANDLE,
     ) -> ComResult {
         let of = optional_resource(of, "the resource")?;
+        if let Some(raw) =
+            desc.as_ref().filter(|raw| raw.ViewDimension == D3D12_SRV_DIMENSION_RAYTRACING_ACCELERATION_STRUCTURE)
+        {
+            self.note(
+                "CreateShaderResourceView",
+                ensure(of.is_none(), Rule::SrvDescription, || "a structure's view is given a resource".into()),
+            );
+            self.device
+                .create_acceleration_structure_view(raw.Anonymous.RaytracingAccelerationStructure.Location, handle(at));
+            return Ok(());
+        }
         self.note("CreateShaderResourceView", view_checks::shader_resource(of, desc.as_ref()));
         let desc = views::shader_resource(desc.as_ref())?;
         self.device.create_shader_resource_view(of, &desc, handle(at));
@@ -298,7 +313,7 @@ impl ID3D12Device for Com<DeviceObject> {
         iid: *const GUID,
         out: *mut Unknown,
     ) -> ComResult {
-        self.make(iid, out, || self.committed(heap, flags, desc, resources::initial_state(state)?, clear, &[]))
+        self.make(iid, out, || self.committed(heap, flags, desc.into(), resources::initial_state(state)?, clear, &[]))
     }
 
     unsafe fn CreateHeap(&self, desc: *const D3D12_HEAP_DESC, iid: *const GUID, out: *mut Unknown) -> ComResult {
@@ -320,7 +335,44 @@ impl ID3D12Device for Com<DeviceObject> {
         out: *mut Unknown,
     ) -> ComResult {
         crate::com::clear(out);
-        self.placed(heap, offset, desc, resources::initial_state(state)?, clear, &[])?.query(iid, out)
+        self.placed(heap, offset, desc.into(), resources::initial_state(state)?, clear, &[])?.query(iid, out)
+    }
+
+    unsafe fn CreateReservedResource(
+        &self,
+        desc: *const D3D12_RESOURCE_DESC,
+        state: D3D12_RESOURCE_STATES,
+        clear: *const D3D12_CLEAR_VALUE,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> ComResult {
+        self.make(iid, out, || self.reserved(desc, resources::initial_state(state)?, clear, &[]))
+    }
+
+    unsafe fn GetResourceTiling(
+        &self,
+        of: Unknown,
+        tiles: *mut u32,
+        packed: *mut D3D12_PACKED_MIP_INFO,
+        shape: *mut D3D12_TILE_SHAPE,
+        count: *mut u32,
+        first: u32,
+        subresources: *mut D3D12_SUBRESOURCE_TILING,
+    ) -> ComResult {
+        let of = resource(of, "the resource")?;
+        let tiling = of.tiling().ok_or_else(|| invalid(format!("{of:?} is not reserved")))?;
+        give(tiles, tiling.tiles);
+        give(packed, tiles::raw_packed_mips(&tiling));
+        let has_shape = tiling.standard_mips > 0 || of.desc().is_buffer();
+        let [WidthInTexels, HeightInTexels, DepthInTexels] = if has_shape { tiling.shape } else { [0; 3] };
+        give(shape, D3D12_TILE_SHAPE { WidthInTexels, HeightInTexels, DepthInTexels });
+        let Some(count) = count.as_mut() else { return Ok(()) };
+        let wanted = tiling.subresources.iter().skip(first as usize).take(*count as usize);
+        *count = wanted.len() as u32;
+        if !subresources.is_null() {
+            wanted.enumerate().for_each(|(index, &place)| give(subresources.add(index), tiles::raw_subresource(place)));
+        }
+        Ok(())
     }
 
     unsafe fn CreateSharedHandle(
@@ -400,6 +452,7 @@ impl ID3D12Device for Com<DeviceObject> {
                     QueryHeapType::Timestamp
                 }
                 D3D12_QUERY_HEAP_TYPE_PIPELINE_STATISTICS => QueryHeapType::PipelineStatistics,
+                D3D12_QUERY_HEAP_TYPE_PIPELINE_STATISTICS1 => QueryHeapType::PipelineStatistics1,
                 D3D12_QUERY_HEAP_TYPE_SO_STATISTICS => QueryHeapType::StreamOutputStatistics,
                 other => {
                     return Err(ComFailure::Invalid(

@@ -1,4 +1,4 @@
-//! The device interfaces that add residency, waits on several fences, removal and background work.
+//! The device interfaces that add residency, waits on several fences and background work.
 
 use crate::classes::pipeline_library::PipelineLibrary;
 use crate::com::*;
@@ -96,25 +96,6 @@ impl ID3D12Device3 for Com<DeviceObject> {
         self.note("EnqueueMakeResident", ensure(others == 0, Rule::ResidencyFlags, || format!("it has {others:#x}")));
         make_resident(count, objects)?;
         object::<FenceObject>(fence, "the fence").map(|fence| fence.fence.signal(value))
-    }
-}
-
-impl ID3D12Device5 for Com<DeviceObject> {
-    unsafe fn RemoveDevice(&self) -> ComResult {
-        self.device.remove();
-        Ok(())
-    }
-
-    unsafe fn EnumerateMetaCommands(&self, count: *mut u32, _: *mut D3D12_META_COMMAND_DESC) -> ComResult {
-        output(count, "the count").map(|count| *count = 0)
-    }
-
-    unsafe fn CheckDriverMatchingIdentifier(
-        &self,
-        _: D3D12_SERIALIZED_DATA_TYPE,
-        _: *const D3D12_SERIALIZED_DATA_DRIVER_MATCHING_IDENTIFIER,
-    ) -> ComResult<D3D12_DRIVER_MATCHING_IDENTIFIER_STATUS> {
-        Ok(D3D12_DRIVER_MATCHING_IDENTIFIER_UNSUPPORTED_TYPE)
     }
 }
 

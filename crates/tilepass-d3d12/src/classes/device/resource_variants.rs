@@ -3,11 +3,11 @@
 use super::resources::unprotected;
 use crate::classes::list::ListObject;
 use crate::com::*;
-use crate::convert::resources::{castable_formats, initial_layout, older};
-use crate::convert::{list_type, one_node};
+use crate::convert::resources::{castable_formats, initial_layout, initial_state, older};
+use crate::convert::{handle, list_type, one_node};
 use crate::declarations::*;
 use crate::interfaces::*;
-use crate::objects::DeviceObject;
+use crate::objects::{DeviceObject, optional_resource};
 use tilepass::Rule;
 
 impl ID3D12Device4 for Com<DeviceObject> {
@@ -51,6 +51,19 @@ impl ID3D12Device4 for Com<DeviceObject> {
         self.CreateHeap(desc, iid, out)
     }
 
+    unsafe fn CreateReservedResource1(
+        &self,
+        desc: *const D3D12_RESOURCE_DESC,
+        state: D3D12_RESOURCE_STATES,
+        clear: *const D3D12_CLEAR_VALUE,
+        session: Unknown,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> ComResult {
+        unprotected(session)?;
+        self.CreateReservedResource(desc, state, clear, iid, out)
+    }
+
     unsafe fn GetResourceAllocationInfo1(
         &self,
         _: u32,
@@ -84,7 +97,10 @@ impl ID3D12Device8 for Com<DeviceObject> {
         iid: *const GUID,
         out: *mut Unknown,
     ) -> ComResult {
-        self.CreateCommittedResource1(heap, flags, older(desc), state, clear, session, iid, out)
+        self.make(iid, out, || {
+            unprotected(session)?;
+            self.committed(heap, flags, desc.into(), initial_state(state)?, clear, &[])
+        })
     }
 
     unsafe fn CreatePlacedResource1(
@@ -97,7 +113,19 @@ impl ID3D12Device8 for Com<DeviceObject> {
         iid: *const GUID,
         out: *mut Unknown,
     ) -> ComResult {
-        self.CreatePlacedResource(heap, offset, older(desc), state, clear, iid, out)
+        crate::com::clear(out);
+        self.placed(heap, offset, desc.into(), initial_state(state)?, clear, &[])?.query(iid, out)
+    }
+
+    unsafe fn CreateSamplerFeedbackUnorderedAccessView(
+        &self,
+        paired: Unknown,
+        map: Unknown,
+        at: D3D12_CPU_DESCRIPTOR_HANDLE,
+    ) -> ComResult {
+        let paired = optional_resource(paired, "the paired texture")?;
+        self.device.create_feedback_view(paired, optional_resource(map, "the feedback map")?, handle(at));
+        Ok(())
     }
 
     unsafe fn GetCopyableFootprints1(
@@ -131,7 +159,7 @@ impl ID3D12Device10 for Com<DeviceObject> {
     ) -> ComResult {
         self.make(iid, out, || {
             unprotected(session)?;
-            self.committed(heap, flags, older(desc), initial_layout(layout)?, clear, &castable_formats(formats, count)?)
+            self.committed(heap, flags, desc.into(), initial_layout(layout)?, clear, &castable_formats(formats, count)?)
         })
     }
 
@@ -149,7 +177,24 @@ impl ID3D12Device10 for Com<DeviceObject> {
     ) -> ComResult {
         crate::com::clear(out);
         let initial = initial_layout(layout)?;
-        self.placed(heap, offset, older(desc), initial, clear, &castable_formats(formats, count)?)?.query(iid, out)
+        self.placed(heap, offset, desc.into(), initial, clear, &castable_formats(formats, count)?)?.query(iid, out)
+    }
+
+    unsafe fn CreateReservedResource2(
+        &self,
+        desc: *const D3D12_RESOURCE_DESC,
+        layout: D3D12_BARRIER_LAYOUT,
+        clear: *const D3D12_CLEAR_VALUE,
+        session: Unknown,
+        count: u32,
+        formats: *const DXGI_FORMAT,
+        iid: *const GUID,
+        out: *mut Unknown,
+    ) -> ComResult {
+        self.make(iid, out, || {
+            unprotected(session)?;
+            self.reserved(desc, initial_layout(layout)?, clear, &castable_formats(formats, count)?)
+        })
     }
 }
 

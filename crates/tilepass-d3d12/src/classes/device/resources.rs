@@ -5,7 +5,7 @@ use crate::convert::flags;
 use crate::convert::resources::*;
 use crate::declarations::*;
 use crate::objects::{Child, DeviceObject};
-use tilepass::{Format, Heap, InitialState, Resource, ResourceDesc, Rule};
+use tilepass::{FeedbackMemory, Format, Heap, InitialState, Resource, ResourceDesc, Rule};
 
 const DEFAULT_ALIGNMENT: u64 = 64 << 10;
 
@@ -27,14 +27,19 @@ impl Com<DeviceObject> {
         &self,
         heap: Unknown,
         offset: u64,
-        desc: *const D3D12_RESOURCE_DESC,
+        raw: AnyResourceDesc,
         initial: InitialState,
         clear: *const D3D12_CLEAR_VALUE,
         castable: &[Format],
     ) -> ComResult<ComPtr<Child<Resource>>> {
         let heap = Com::<Child<Heap>>::required(heap, "the heap").under(Rule::PlacementNull)?;
-        let desc = new_resource_desc(desc, clear, castable)?;
-        let resource = self.device.create_castable_placed_resource(heap, offset, &desc, initial, castable)?;
+        let desc = new_resource_desc(raw.start(), clear, castable)?;
+        let resource = match raw.feedback_region() {
+            Some(region) => {
+                self.device.create_feedback_map(FeedbackMemory::Placed(heap, offset), &desc, region, initial)?
+            }
+            None => self.device.create_castable_placed_resource(heap, offset, &desc, initial, castable)?,
+        };
         Ok(Child::create_in(self, Some(heap.keep()), resource))
     }
 }
@@ -44,15 +49,30 @@ impl DeviceObject {
         &self,
         heap: *const D3D12_HEAP_PROPERTIES,
         heap_flags: D3D12_HEAP_FLAGS,
-        desc: *const D3D12_RESOURCE_DESC,
+        raw: AnyResourceDesc,
         initial: InitialState,
         clear: *const D3D12_CLEAR_VALUE,
         castable: &[Format],
     ) -> ComResult<Resource> {
         let kind = heap_type(required(heap, "the heap's properties").under(Rule::CommittedHeapNull)?, &OF_COMMITTED)?;
         let heap_flags = flags(heap_flags, "heap flags").under(Rule::CommittedHeapFlagsUnknown)?;
-        let desc = new_resource_desc(desc, clear, castable)?;
-        Ok(self.device.create_castable_committed_resource(kind, heap_flags, &desc, initial, castable)?)
+        let desc = new_resource_desc(raw.start(), clear, castable)?;
+        Ok(match raw.feedback_region() {
+            Some(region) => {
+                self.device.create_feedback_map(FeedbackMemory::Committed(kind, heap_flags), &desc, region, initial)?
+            }
+            None => self.device.create_castable_committed_resource(kind, heap_flags, &desc, initial, castable)?,
+        })
+    }
+
+    pub(super) unsafe fn reserved(
+        &self,
+        desc: *const D3D12_RESOURCE_DESC,
+        initial: InitialState,
+        clear: *const D3D12_CLEAR_VALUE,
+        castable: &[Format],
+    ) -> ComResult<Resource> {
+        Ok(self.device.create_reserved_resource(&new_resource_desc(desc, clear, castable)?, initial, castable)?)
     }
 
     /// Lays the resources out one after another. `T` is either version of the description.
@@ -61,7 +81,10 @@ impl DeviceObject {
         count: u32,
         descs: *const T,
         each_out: *mut D3D12_RESOURCE_ALLOCATION_INFO1,
-    ) -> ComResult<D3D12_RESOURCE_ALLOCATION_INFO> {
+    ) -> ComResult<D3D12_RESOURCE_ALLOCATION_INFO>
+    where
+        *const T: Into<AnyResourceDesc>,
+    {
         self.castable_allocation_info(count, descs, |_| Ok(Vec::new()), each_out)
     }
 
@@ -72,13 +95,20 @@ impl DeviceObject {
         descs: *const T,
         castable: impl Fn(usize) -> ComResult<Vec<Format>>,
         each_out: *mut D3D12_RESOURCE_ALLOCATION_INFO1,
-    ) -> ComResult<D3D12_RESOURCE_ALLOCATION_INFO> {
+    ) -> ComResult<D3D12_RESOURCE_ALLOCATION_INFO>
+    where
+        *const T: Into<AnyResourceDesc>,
+    {
         let total = array(descs, count, "descriptions").under(Rule::AllocationDescriptionsNull).and_then(|descs| {
             let mut end = 0u64;
             let mut alignment = 1;
             for (index, desc) in descs.iter().enumerate() {
-                let desc = resource_desc(std::ptr::from_ref(desc).cast())?;
-                let info = self.device.castable_allocation_info(&desc, &castable(index)?)?;
+                let raw: AnyResourceDesc = std::ptr::from_ref(desc).into();
+                let desc = resource_desc(raw.start())?;
+                let info = match raw.feedback_region() {
+                    Some(region) => self.device.feedback_allocation_info(&desc, region)?,
+                    None => self.device.castable_allocation_info(&desc, &castable(index)?)?,
+                };
                 let Offset = end.next_multiple_of(info.alignment);
                 end = Offset + info.size;
                 alignment = alignment.max(info.alignment);

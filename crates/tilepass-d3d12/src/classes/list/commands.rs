@@ -2,7 +2,7 @@
 
 use super::{ListObject, initial_pipeline};
 use crate::com::*;
-use crate::convert::{self, barriers, clipped_rects, events, handle, passes, resources, value};
+use crate::convert::{self, barriers, clipped_rects, events, handle, passes, resources, tiles, value};
 use crate::declarations::*;
 use crate::interfaces::*;
 use crate::objects::{Child, object, optional, optional_resource, resource};
@@ -52,6 +52,7 @@ unsafe fn query<'a>(heap: Unknown, kind: D3D12_QUERY_TYPE) -> ComResult<(&'a Que
         D3D12_QUERY_TYPE_BINARY_OCCLUSION => QueryType::BinaryOcclusion,
         D3D12_QUERY_TYPE_TIMESTAMP => QueryType::Timestamp,
         D3D12_QUERY_TYPE_PIPELINE_STATISTICS => QueryType::PipelineStatistics,
+        D3D12_QUERY_TYPE_PIPELINE_STATISTICS1 => QueryType::PipelineStatistics1,
         D3D12_QUERY_TYPE_SO_STATISTICS_STREAM0..=D3D12_QUERY_TYPE_SO_STATISTICS_STREAM3 => {
             QueryType::StreamOutputStatistics { stream: (kind - D3D12_QUERY_TYPE_SO_STATISTICS_STREAM0) as u8 }
         }
@@ -140,6 +141,23 @@ impl ID3D12GraphicsCommandList for Com<Child<ListObject>> {
         let destination = resource(destination, "the destination").under(Rule::CopyNullDestination)?;
         let source = resource(source, "the source").under(Rule::CopyNullSource)?;
         self.record(|list| list.copy_resource(destination, source))
+    }
+
+    unsafe fn CopyTiles(
+        &self,
+        of: Unknown,
+        start: *const D3D12_TILED_RESOURCE_COORDINATE,
+        size: *const D3D12_TILE_REGION_SIZE,
+        buffer: Unknown,
+        offset: u64,
+        flags: D3D12_TILE_COPY_FLAGS,
+    ) -> ComResult {
+        let (of, buffer) = (resource(of, "the resource")?, resource(buffer, "the buffer")?);
+        let region =
+            (tiles::coordinate(required(start, "the coordinate")?), tiles::extent(required(size, "the size")?));
+        let fills_tiles = flags & D3D12_TILE_COPY_FLAG_LINEAR_BUFFER_TO_SWIZZLED_TILED_RESOURCE != 0;
+        let way = if fills_tiles { TileCopy::FromBuffer } else { TileCopy::ToBuffer };
+        self.record(|list| list.copy_tiles(of, region, (buffer, offset), way))
     }
 
     unsafe fn ResolveSubresource(

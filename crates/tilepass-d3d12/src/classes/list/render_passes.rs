@@ -1,12 +1,13 @@
-//! Beginning and ending render passes.
+//! Render passes and ray tracing, which share an interface.
 
 use super::ListObject;
+use crate::classes::state_object::state_object;
 use crate::com::*;
-use crate::convert::{flags, passes};
+use crate::convert::{flags, passes, rays};
 use crate::declarations::*;
 use crate::interfaces::*;
 use crate::objects::{Child, ChildValue};
-use tilepass::{CommandList, limits};
+use tilepass::{CommandList, Rule, limits};
 
 impl ID3D12GraphicsCommandList4 for Com<Child<ListObject>> {
     unsafe fn BeginRenderPass(
@@ -31,5 +32,47 @@ impl ID3D12GraphicsCommandList4 for Com<Child<ListObject>> {
 
     unsafe fn EndRenderPass(&self) -> ComResult {
         self.record(CommandList::end_render_pass)
+    }
+
+    unsafe fn BuildRaytracingAccelerationStructure(
+        &self,
+        desc: *const D3D12_BUILD_RAYTRACING_ACCELERATION_STRUCTURE_DESC,
+        count: u32,
+        infos: *const D3D12_RAYTRACING_ACCELERATION_STRUCTURE_POSTBUILD_INFO_DESC,
+    ) -> ComResult {
+        let desc = rays::build(desc).under(Rule::BuildInputs)?;
+        let infos = each(array(infos, count, "descriptions").under(Rule::BuildInputs)?, rays::postbuild_info)?;
+        self.record(|list| list.build_acceleration_structure(&desc, &infos))
+    }
+
+    unsafe fn EmitRaytracingAccelerationStructurePostbuildInfo(
+        &self,
+        desc: *const D3D12_RAYTRACING_ACCELERATION_STRUCTURE_POSTBUILD_INFO_DESC,
+        count: u32,
+        sources: *const u64,
+    ) -> ComResult {
+        let (info, destination) = rays::postbuild_info(required(desc, "the description").under(Rule::PostbuildInfo)?)?;
+        let sources = array(sources, count, "sources").under(Rule::PostbuildInfo)?;
+        self.record(|list| list.emit_postbuild_info(info, destination, sources))
+    }
+
+    unsafe fn CopyRaytracingAccelerationStructure(
+        &self,
+        destination: u64,
+        source: u64,
+        mode: D3D12_RAYTRACING_ACCELERATION_STRUCTURE_COPY_MODE,
+    ) -> ComResult {
+        let mode = rays::copy_mode(mode)?;
+        self.record(|list| list.copy_acceleration_structure(destination, source, mode))
+    }
+
+    unsafe fn SetPipelineState1(&self, pipeline: Unknown) -> ComResult {
+        let pipeline = state_object(pipeline)?;
+        self.record(|list| list.set_state_object(pipeline))
+    }
+
+    unsafe fn DispatchRays(&self, desc: *const D3D12_DISPATCH_RAYS_DESC) -> ComResult {
+        let desc = rays::dispatch(required(desc, "the description").under(Rule::DispatchRays)?);
+        self.record(|list| list.dispatch_rays(&desc))
     }
 }

@@ -103,14 +103,23 @@ impl ID3D12GraphicsCommandList1 for Com<Child<ListObject>> {
         let [destination, source] = passes::resolve_sides(destination, source)?;
         let part =
             ResolveSubresource { source: from, destination: to, to: [x, y], rect: rect.as_ref().map(exact_rect) };
+        let feedback_part = Some(&part).filter(|_| to != u32::MAX && from != u32::MAX);
+        match mode {
+            D3D12_RESOLVE_MODE_DECODE_SAMPLER_FEEDBACK => {
+                return self.record(|list| list.decode_feedback(destination, source, feedback_part));
+            }
+            D3D12_RESOLVE_MODE_ENCODE_SAMPLER_FEEDBACK => {
+                return self.record(|list| list.encode_feedback(destination, source, feedback_part));
+            }
+            _ => {}
+        }
         let format = convert::format(format).under(Rule::ResolveFormat)?;
         let mode = passes::resolve_mode(mode)?;
         self.record(|list| list.resolve_subresource_region(destination, source, &part, format, mode))
     }
 
-    /// The mask applies only to pipelines with view instancing, and none can be made.
-    unsafe fn SetViewInstanceMask(&self, _: u32) -> ComResult {
-        Ok(())
+    unsafe fn SetViewInstanceMask(&self, mask: u32) -> ComResult {
+        self.record(|list| list.set_view_instance_mask(mask))
     }
 }
 
