@@ -221,3 +221,20 @@ TEST(a_null_array_of_vertex_buffers_and_an_empty_view_unbind) {
     EXPECT(draw_after(&unaligned) == Ids{D3D12_MESSAGE_ID_COMMAND_LIST_DRAW_VERTEX_STRIDE_UNALIGNED});
     EXPECT(draw_after(nullptr).empty() && draw_after(&empty).empty());
 }
+
+TEST(a_shading_rate_and_its_combiners_are_ones_that_the_headers_define) {
+    const auto set = [](D3D12_SHADING_RATE rate, D3D12_SHADING_RATE_COMBINER last) {
+        const D3D12_SHADING_RATE_COMBINER combiners[]{D3D12_SHADING_RATE_COMBINER_MAX, last};
+        Recording list;
+        list->RSSetShadingRate(rate, combiners);
+        const Ids ids = raised();
+        EXPECT(SUCCEEDED(list->Close()) == ids.empty());
+        raised();
+        return ids;
+    };
+    const auto four_by_one = static_cast<D3D12_SHADING_RATE>(0x8);
+    const auto after_sum = static_cast<D3D12_SHADING_RATE_COMBINER>(5);
+    EXPECT(set(D3D12_SHADING_RATE_4X4, D3D12_SHADING_RATE_COMBINER_SUM).empty());
+    EXPECT(set(four_by_one, D3D12_SHADING_RATE_COMBINER_SUM) == Ids{/* ShadingRateValue */ 1233});
+    EXPECT(set(D3D12_SHADING_RATE_4X4, after_sum) == Ids{/* ShadingRateCombinerValue */ 1235});
+}

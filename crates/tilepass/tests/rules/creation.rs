@@ -220,3 +220,13 @@ fn asking_for_the_small_alignment_is_no_fault() {
     let messages = Gpu::run(|g| assert_eq!(ask(g, 512, 128), None));
     assert_eq!(messages.iter().map(|message| message.id).collect::<Vec<_>>(), [721]);
 }
+
+#[test]
+fn a_multisampled_texture_is_a_target_or_a_uav() {
+    let with = |flags| {
+        let desc = ResourceDesc::texture_2d(RGBA, SIZE, SIZE).with_samples(4).with_flags(flags);
+        rules_broken(|g| _ = g.try_resource(desc))
+    };
+    assert_eq!(with(tilepass::ResourceFlags::ALLOW_UNORDERED_ACCESS), []);
+    assert_eq!(with(tilepass::ResourceFlags::empty()), [Rule::ResourceSamples]);
+}

@@ -48,9 +48,21 @@ pub fn rules_broken(program: impl FnOnce(&mut Gpu)) -> Vec<Rule> {
     Gpu::run(program).iter().filter_map(|message| message.rule).collect()
 }
 
+/// Asserts that there is a message which has the words, and that all are of the rule.
+#[track_caller]
+pub fn assert_only(messages: &[Message], rule: Rule, words: &str) {
+    let has_words = messages.iter().any(|message| message.description.contains(words));
+    assert!(has_words && messages.iter().all(|message| message.rule == Some(rule)), "{words:?}: {messages:#?}");
+}
+
 pub fn target_desc(format: Format) -> ResourceDesc {
     let flags = if format.is_depth() { ResourceFlags::ALLOW_DEPTH_STENCIL } else { ResourceFlags::ALLOW_RENDER_TARGET };
     ResourceDesc::texture_2d(format, SIZE, SIZE).with_flags(flags)
+}
+
+fn white_triangle() -> GraphicsPipelineDesc<'static> {
+    let target_formats = vec![RGBA];
+    GraphicsPipelineDesc { vertex_shader: VS_TRIANGLE, pixel_shader: PS_WHITE, target_formats, ..Default::default() }
 }
 
 pub struct Gpu {
@@ -92,7 +104,11 @@ impl Gpu {
 
     /// Runs the program and what it leaves recorded, and gives the messages.
     pub fn run(program: impl FnOnce(&mut Gpu)) -> Vec<Message> {
-        let mut gpu = Gpu::new(Check::Rules);
+        Gpu::run_with(Check::Rules, program)
+    }
+
+    pub fn run_with(check: Check, program: impl FnOnce(&mut Gpu)) -> Vec<Message> {
+        let mut gpu = Gpu::new(check);
         program(&mut gpu);
         gpu.submit();
         gpu.device.info_queue().messages()
@@ -240,14 +256,20 @@ impl Gpu {
         root_signature: Option<&RootSignature>,
         change: impl FnOnce(&mut GraphicsPipelineDesc<'static>),
     ) -> Result<PipelineState> {
-        let mut desc = GraphicsPipelineDesc {
-            vertex_shader: VS_TRIANGLE,
-            pixel_shader: PS_WHITE,
-            target_formats: vec![RGBA],
-            ..Default::default()
-        };
+        let mut desc = white_triangle();
         change(&mut desc);
         self.device.create_graphics_pipeline_state(&GraphicsPipelineDesc { root_signature, ..desc })
+    }
+
+    /// The same, with what only a pipeline stream has.
+    pub fn try_extended(
+        &self,
+        change: impl FnOnce(&mut GraphicsPipelineDesc<'static>, &mut PipelineExtras<'static>),
+    ) -> Result<PipelineState> {
+        let (mut desc, mut extras) = (white_triangle(), PipelineExtras::default());
+        change(&mut desc, &mut extras);
+        let desc = GraphicsPipelineDesc { root_signature: Some(&self.root_signature), ..desc };
+        self.device.create_extended_pipeline_state(&desc, &extras)
     }
 
     /// Sets all that a draw needs but its targets and root arguments.

@@ -147,8 +147,9 @@ cases! {
     };
     DeviceHung 232 |g, bad| count_in_steps(g, pick(bad, 0.0, 1.0));
     NotImplemented 1381 |g, bad| {
-        let flags = pick(bad, RootSignatureFlags::LOCAL_ROOT_SIGNATURE, RootSignatureFlags::empty());
-        g.device.create_root_signature(&RootSignatureDesc { flags, ..Default::default() })
+        let buffer = ResourceDesc::buffer(256).with_flags(ResourceFlags::ALLOW_RENDER_TARGET);
+        let target = g.resource(pick(bad, buffer, target_desc(RGBA)), S::COMMON);
+        g.view(&target)
     };
 }
 
@@ -232,4 +233,15 @@ fn a_heap_that_is_created_not_resident_is_made_so_before_its_resources_are_used(
         });
         assert_eq!(Vec::from_iter(messages.iter().map(|message| message.id)), expected);
     }
+}
+
+#[test]
+fn a_bundle_may_write_to_a_buffer_immediately() {
+    let broken = rules_broken(|g| {
+        let address = g.buffer().gpu_address();
+        let bundle = closed(g, Bundle, |_, list| list.write_buffer_immediate(address, 1));
+        g.list.execute_bundle(&bundle);
+        g.submit();
+    });
+    assert_eq!(broken, []);
 }

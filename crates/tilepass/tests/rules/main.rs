@@ -4,17 +4,24 @@
 mod kit;
 
 mod casts;
+mod coverage;
 mod creation;
 mod descriptors;
 mod draws;
+mod feedback;
+mod gpus;
 mod lists;
 mod manual;
+mod meshes;
 mod message_ids;
 mod messages;
 mod passes;
+mod rays;
 mod shaders;
 mod stages;
 mod states;
+mod structures;
+mod tiles;
 mod transfers;
 
 use tilepass::Rule;
@@ -33,13 +40,20 @@ fn every_rule_has_a_case() {
     let elsewhere: Vec<Rule> = Rule::ALL.iter().copied().filter(is_named).chain([Rule::InternalError]).collect();
     let here = [
         casts::COVERED,
+        coverage::COVERED,
         creation::COVERED,
         descriptors::COVERED,
         draws::COVERED,
+        feedback::COVERED,
+        gpus::COVERED,
         lists::COVERED,
+        meshes::COVERED,
         passes::COVERED,
+        rays::COVERED,
         stages::COVERED,
         states::COVERED,
+        structures::COVERED,
+        tiles::COVERED,
         transfers::COVERED,
     ];
     let covered = [&here.concat()[..], &elsewhere].concat();

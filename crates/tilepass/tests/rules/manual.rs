@@ -47,7 +47,7 @@ Enhanced barriers:
 - A shader resource, a copy source or a resolve source in `LAYOUT_DEPTH_STENCIL_READ`; `ACCESS_COMMON` beside
   `LAYOUT_UNDEFINED`; a COMPUTE list's barrier to or from `LAYOUT_DIRECT_QUEUE_GENERIC_READ_COMPUTE_QUEUE_ACCESSIBLE`; a
   COPY list's barrier to or from `LAYOUT_UNDEFINED`.
-- The scopes and accesses of video, ray tracing and shading rates, wherever they stand.
+- The scopes and accesses of video, wherever they stand.
 - A lone half of a split barrier on a buffer or a simultaneous-access texture, and what comes between the halves there.
 - An enhanced barrier on a resource that was only promoted from COMMON, or from `LAYOUT_UNDEFINED` on a texture in any
   legacy state; a legacy barrier on a resource whose accesses were not flushed; a legacy UAV or aliasing barrier on a
@@ -96,6 +96,12 @@ Binding:
 - A table that stays set while only the heap of the other type changes, and a bundle that sets a table but no heap.
 - A copy of descriptors onto themselves, an overlap in a copy of several ranges, and a UAV clear whose two handles hold
   different views.
+
+Mesh shaders, views and shading rates:
+
+- A mesh shader with more than 28 KiB of group-shared memory and payload.
+- A vertex that passes 128 scalars only once its view-dependent ones are counted for each view.
+- A coarse shading rate together with `ForcedSampleCount`.
 
 Formats and copies:
 

@@ -28,7 +28,7 @@ impl Status {
 }
 
 // A rule has each of these IDs, and yet they do not count as checked.
-const OTHER_FAULT: &str = "1338";
+const OTHER_FAULT: &str = "1272 1338";
 const OUT_OF_MEMORY: &str = "603 633 642";
 const ONLY_IMPLIED: &str = "29 39 310 343 669 670 823 827-829 890 895 969 1020 1022 1283";
 
@@ -40,22 +40,19 @@ const GROUPS: [(Status, &str, &str); 17] = [
     (
         NotChecked,
         "A program can break these and get no message.",
-        "18 663 665 671 1006 1046 1080-1082 1321",
+        "18 663 665 671 1006 1046 1080-1082 1104 1196 1198 1231 1273 1321",
     ),
     (
         NotChecked,
         "With all checks on, the fault is reported as a shader fault or an undefined read, without this ID.",
         "664 961 1005 1387",
     ),
-    (
-        NotChecked,
-        "Left quiet on purpose: later documents allow it, or it does no harm.",
-        "529 1315",
-    ),
+    (NotChecked, "Left quiet on purpose: later documents allow it, or it does no harm.", "529 1315"),
     (
         NotChecked,
         "The fault is reported, but under a wider rule's ID.",
-        "4-17 63 91 212 222 506 604 699 904 924 946 974 990 1047 1355 1423",
+        "4-17 63 91 212 222 506 604 901 904 924 946 974 990 1047 1236 1237 1242 1248 1250 1253 1255 1259 1263 1267 1355
+         1423",
     ),
     (
         NotChecked,
@@ -65,31 +62,32 @@ const GROUPS: [(Status, &str, &str); 17] = [
     (
         Informational,
         "They note what an object or a call did, or repeat an HRESULT.",
-        "0 1 19 20 24 25 52 66 69 72 92 274 289 294 321 507 557-569 632 833 834 888 903 966 970 971 1014-1016 1044 1115 1122 1280
-         1285 1290-1293 1346 1442 ^LIVE_ ^DESTROY_",
+        "0 1 19 20 24 25 52 66 69 72 92 274 289 294 321 507 557-569 632 833 834 888 903 966 970 971 1014-1016 1044
+         1115 1122 1266 1279 1280 1285 1290-1293 1346 1442 ^LIVE_ ^DESTROY_",
     ),
     (
         Informational,
         "They point out a use that the documents allow and define, such as a read of a vertex buffer that is not set.",
-        "202 209 210 245 253 448 679 680 745 818 875 893 898 925-927 954 1254 1316 1317 1328 1329 1352 1357 1361 1418 1424",
+        "202 209 210 245 253 448 679 680 745 818 875 893 898 925-927 954 1254 1262 1316 1317 1328 1329 1352 1357 1361
+         1418 1424",
     ),
     (
         Informational,
         "They hint at speed or style, or at a fault that the layer cannot be sure of.",
-        "609 820 821 929-931 956 989 1008 1013 1277 1318 1356 1378",
+        "609 820 821 929-931 956 989 1008 1013 1154 1277 1318 1356 1378 1414",
     ),
     (
         NotApplicable,
         "They concern a feature that the device reports it lacks.",
-        "118-120 493 494 901 902 988 1024 1025 1066 1067 1086-1089 1094-1098 1104 1112 1161 1195-1201 1220 1221 1230-1232 1236 1237
-         1243-1246 1248-1251 1253 1286-1289 1303-1308 1324-1327 1344 1345 1359 1364-1370 1382 1385 1386 1388 1415 1416 1421
-         VIDEO CRYPTO PROTECTED TILE RAYTRACING MESH AMPLIFICATION META_COMMAND SHADING_RATE SAMPLER_FEEDBACK STATE_OBJECT
-         DIRECTSR LIFETIMETRACKER OWNEDOBJECT",
+        "118-120 902 988 1024 1025 1066 1067 1086-1089 1097 1098 1112 1220 1221 1243 1286-1289 1303-1308 1326 1327 1344
+         1345 1370 1382 1385 1386 1388 1415 1416 1421 VIDEO CRYPTO PROTECTED META_COMMAND DIRECTSR LIFETIMETRACKER
+         OWNEDOBJECT",
     ),
     (
         NotApplicable,
         "They concern a limit that the device does not have, or Direct3D 10 or 11.",
-        "76 79 81 277 278 283 292 297 323 331-337 410-431 735 965 1000 1017 1026 1048 1079 1093 1157 1224 1343 1349 1353 1354 1360",
+        "76 79 81 277 278 283 292 297 323 331-337 410-431 735 965 1000 1017 1026 1048 1079 1093 1095 1157 1224 1232
+         1234 1274 1275 1324 1325 1343 1349 1353 1354 1359 1360 1364 1365",
     ),
     (
         NotApplicable,
@@ -99,17 +97,17 @@ const GROUPS: [(Status, &str, &str); 17] = [
     (
         Undocumented,
         "They belong to calls that the public headers do not have.",
-        "447 845 876 914-919 1119-1121 1125 1127-1135 1144-1152 TRACKED_WORKLOAD TRACKEDWORKLOAD",
+        "447 845 876 914-919 1119-1121 1125 1127-1135 1144-1152 1199 TRACKED_WORKLOAD TRACKEDWORKLOAD",
     ),
     (
         Undocumented,
         "The name suggests a condition, but no document that we found forbids it.",
-        "89 97 98 239 240 536 740 905 906 923 955 1009 1037 1040 1043 1136 1322 1347 1383 1384",
+        "89 97 98 239 240 536 740 905 906 923 955 1009 1037 1040 1043 1094 1136 1230 1251 1322 1347 1383 1384",
     ),
     (
         Undocumented,
         "Neither the name nor a document that we found gives the condition.",
-        "285 286 532 533 610 674 824 825 912 934 1078 1140-1143 1222",
+        "285 286 532 533 610 674 824 825 912 934 1078 1140-1143 1197 1200 1201 1222 1249",
     ),
 ];
 

@@ -1,4 +1,4 @@
-//! The compiled forms of shaders.hlsl, and a root signature that covers them all.
+//! The compiled forms of the HLSL files here, and a root signature that covers them all.
 
 #![allow(dead_code, reason = "each test program uses some")]
 
@@ -19,7 +19,9 @@ shaders! {
     PS_INTEGER "ps_integer.dxbc" PS_TWO "ps_two.dxbc" VS_NO_POSITION "vs_no_position.dxbc"
     DS_COLOURED "ds_coloured.dxbc" VS_SIGNED "vs_signed.dxbc" PS_SIGNED "ps_signed.dxbc"
     PS_SIGNED_OTHERWISE "ps_signed_otherwise.dxbc" PS_SECOND_WORD "ps_second_word.dxbc"
-    PS_UNBOUNDED "ps_unbounded.dxbc"
+    PS_UNBOUNDED "ps_unbounded.dxbc" CS_WAVE_32 "cs_wave_32.dxil" CS_QUERY "cs_query.dxil" RAYS "rays.dxil"
+    MS_CHOSEN "ms_chosen.dxil" MS_PAID "ms_paid.dxil" AS_LAUNCH "as_launch.dxil" AS_WIDE "as_wide.dxil"
+    PS_MESHED "ps_meshed.dxil"
 }
 
 pub const CONSTANTS: u32 = 0;
