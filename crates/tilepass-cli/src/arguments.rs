@@ -5,8 +5,9 @@ use std::num::NonZeroU64;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
-use tilepass::FrameEnd;
+use tilepass::{FeatureLevel, FrameEnd, GpuProfile};
 
 const EXIT_CODES: &str = "Exits with the program's own code if that is not 0 (128 + N after signal N); else with 1 if \
                           an unsuppressed finding is an error, or as grave as --deny; else with 0. 2 is a usage error \
@@ -24,7 +25,7 @@ pub struct Arguments {
 pub enum TilepassCommand {
     /// Run a program on tilepass and report what was found
     #[command(after_help = EXIT_CODES)]
-    Run(RunArguments),
+    Run(Box<RunArguments>),
     /// Render a built-in frame with planted mistakes, and save its pictures and report
     Demo {
         /// Where to save them
@@ -105,6 +106,32 @@ pub struct RunArguments {
     /// The program and its arguments; on Linux a Windows program runs under Wine
     #[arg(required = true, trailing_var_arg = true, value_name = "PROGRAM", value_hint = ValueHint::CommandWithArguments)]
     pub command: Vec<OsString>,
+    #[command(flatten)]
+    pub gpu: GpuArguments,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Acting like another GPU")]
+pub struct GpuArguments {
+    /// Take on the habits and limits of this GPU; the options below override single values
+    #[arg(long, env = "TILEPASS_LIKE", value_name = "NAME", ignore_case = true)]
+    #[arg(value_parser = PossibleValuesParser::new(GpuProfile::names()))]
+    pub like: Option<String>,
+    /// The lanes of every wave [default: 16, or what a shader asks for]
+    #[arg(long, env = "TILEPASS_WAVE_SIZE", value_name = "LANES", value_parser = ["4", "8", "16", "32", "64", "128"])]
+    pub wave_size: Option<String>,
+    /// The bits of min16float and the like [default: 32]
+    #[arg(long, env = "TILEPASS_MIN_PRECISION", value_name = "BITS", value_parser = ["16", "32"])]
+    pub min_precision: Option<String>,
+    /// The highest feature level to offer, from 11_0 to 12_2 [default: 12_2]
+    #[arg(long, env = "TILEPASS_FEATURE_LEVEL", value_name = "LEVEL", value_parser = feature_level)]
+    pub feature_level: Option<FeatureLevel>,
+    /// The highest resource binding tier to offer [default: 3]
+    #[arg(long, env = "TILEPASS_BINDING_TIER", value_name = "TIER", value_parser = ["1", "2", "3"])]
+    pub binding_tier: Option<String>,
+    /// The resource heap tier [default: 2]
+    #[arg(long, env = "TILEPASS_HEAP_TIER", value_name = "TIER", value_parser = ["1", "2"])]
+    pub heap_tier: Option<String>,
 }
 
 #[derive(Args)]
@@ -150,6 +177,10 @@ pub struct OutputArguments {
 pub enum Deny {
     Warning,
     Advice,
+}
+
+fn feature_level(text: &str) -> Result<FeatureLevel, &'static str> {
+    text.parse().map_err(|_| "expected one of 11_0, 11_1, 12_0, 12_1 and 12_2")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

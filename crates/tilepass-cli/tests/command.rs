@@ -103,6 +103,31 @@ fn input_output_and_settings_reach_the_program() {
 }
 
 #[test]
+fn the_choice_of_gpu_reaches_the_program_and_a_bad_one_does_not_start_it() {
+    let cases = [
+        ("--like", "TILEPASS_LIKE", "adreno", "voodoo", "mali-g77"),
+        ("--wave-size", "TILEPASS_WAVE_SIZE", "64", "48", "128"),
+        ("--min-precision", "TILEPASS_MIN_PRECISION", "16", "10", "32"),
+        ("--feature-level", "TILEPASS_FEATURE_LEVEL", "11_1", "10_0", "12_2"),
+        ("--binding-tier", "TILEPASS_BINDING_TIER", "2", "4", "1, 2, 3"),
+        ("--heap-tier", "TILEPASS_HEAP_TIER", "1", "0", "1, 2"),
+    ];
+    for (option, variable, good, bad, offered) in cases {
+        let (folder, script) = (Folder::new(), format!("printf %s ${variable}"));
+        let output = folder.script(&format!("{option} {good}"), &script).output().unwrap();
+        assert_eq!(output.stdout, good.as_bytes());
+
+        let by_option = folder.script(&format!("{option} {bad}"), &script).output().unwrap();
+        let by_variable = folder.script("", &script).env(variable, bad).output().unwrap();
+        for output in [by_option, by_variable] {
+            assert_eq!(output.stdout, b"");
+            let (code, text) = outcome(output);
+            assert!(code == 2 && text.contains(option) && text.contains(offered), "{text}");
+        }
+    }
+}
+
+#[test]
 fn a_signal_is_passed_on_and_the_report_is_still_written() {
     let folder = Folder::new();
     let mut command = folder.script("--json report.json", "finding error; echo ready; exec sleep 60");

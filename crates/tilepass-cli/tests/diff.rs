@@ -73,6 +73,54 @@ fn the_pass_whose_shader_changed_is_named() {
     assert_eq!([middle("old.png"), middle("new.png")], [[0, 255, 0], [255, 0, 0]]);
 }
 
+/// A pass that is the same on every GPU, and then `work` on a new picture.
+fn report_like(
+    profile: &str,
+    shader_suffix: &'static str,
+    picture: ResourceDesc,
+    work: impl Fn(&mut Gpu, &Thing),
+) -> String {
+    let mut desc = DeviceDesc::default().with_check(Check::All);
+    desc.capture.hashes = true;
+    desc.gpu = profile.parse().unwrap();
+    let mut gpu = Gpu::on(&desc, shader_suffix);
+    let (scene, picture) = (gpu.make("scene", COLOR), gpu.make("picture", picture));
+    gpu.pass(&[(&scene, CLEAR, STORE)], &[fill(PATCH)]);
+    gpu.list.begin_event("Suspect");
+    work(&mut gpu, &picture);
+    gpu.list.end_event();
+    gpu.read_back(&picture);
+    gpu.finish().to_json()
+}
+
+#[test]
+fn a_shader_that_assumes_32_lanes_is_named_under_a_profile_with_others() {
+    let report = |profile| {
+        report_like(profile, "dxil", STORAGE, |gpu, to| gpu.dispatch("cs_mean_of_32_lanes", to, None, [2, 2]))
+    };
+    let old = report("geforce");
+    assert_eq!(diff(&old, &report("geforce"), "").0, 0);
+    for profile in ["adreno", "mali-g77", "radeon-gcn"] {
+        let (code, text, _) = diff(&old, &report(profile), "");
+        assert!(code == 1 && text.contains(r#"the first that differs is Dispatch "Suspect""#), "{profile}: {text}");
+    }
+}
+
+#[test]
+fn a_pass_that_overflows_a_half_is_named_under_a_profile_with_true_halves() {
+    for suffix in ["dxbc", "dxil"] {
+        // The greatest half is 65504, which lies between the squares of these distances.
+        for (distance, overflows) in [(128.0, false), (256.0, true)] {
+            let draw = Draw { pixel_shader: "ps_half_falloff", number: distance, ..fill(PATCH) };
+            let report =
+                |profile| report_like(profile, suffix, COLOR, |gpu, to| gpu.pass(&[(to, CLEAR, STORE)], &[draw]));
+            let (code, text, _) = diff(&report("geforce"), &report("mali-g77"), "");
+            assert_eq!(code, i32::from(overflows), "{suffix}: {text}");
+            assert_eq!(text.contains(r#"the first that differs is pass 2 "Suspect""#), overflows, "{suffix}: {text}");
+        }
+    }
+}
+
 #[test]
 fn a_new_name_hides_no_difference_and_what_is_not_comparable_fails_nothing() {
     let with = |name: &str, hash: &str, is_not_comparable: bool| {

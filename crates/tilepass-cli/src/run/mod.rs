@@ -16,7 +16,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use tilepass::DeviceDesc;
 
 use self::folder::{Gathered, ReportFolder};
-use crate::arguments::RunArguments;
+use crate::arguments::{GpuArguments, RunArguments};
 use crate::outputs::{Outputs, Stream, try_writing};
 
 const SEARCH_PATH: &str = "LD_LIBRARY_PATH";
@@ -63,6 +63,7 @@ pub fn run(arguments: &RunArguments, libraries: &Path) -> Result<u8> {
         command.env("TILEPASS_SKIP_KINDS", hidden_kinds.join(","));
     }
     ask_for_capture(&mut command, arguments)?;
+    ask_for_gpu(&mut command, &arguments.gpu);
     let ending = progress::shown_during(&reports, || wait_for(&mut command, libraries, arguments.timeout));
     let ending = ending.with_context(|| format!("cannot run {name}"))?;
 
@@ -116,6 +117,18 @@ fn ask_for_capture(command: &mut Command, arguments: &RunArguments) -> Result<()
     command.envs((!words.is_empty()).then(|| ("TILEPASS_CAPTURE", words.join(","))));
     command.envs(capture_frame.map(|frame| ("TILEPASS_CAPTURE_FRAME", frame.to_string())));
     Ok(())
+}
+
+fn ask_for_gpu(command: &mut Command, gpu: &GpuArguments) {
+    let variables = [
+        ("TILEPASS_LIKE", &gpu.like),
+        ("TILEPASS_WAVE_SIZE", &gpu.wave_size),
+        ("TILEPASS_MIN_PRECISION", &gpu.min_precision),
+        ("TILEPASS_FEATURE_LEVEL", &gpu.feature_level.map(|level| level.to_string())),
+        ("TILEPASS_BINDING_TIER", &gpu.binding_tier),
+        ("TILEPASS_HEAP_TIER", &gpu.heap_tier),
+    ];
+    command.envs(variables.into_iter().filter_map(|(name, value)| Some((name, value.as_ref()?))));
 }
 
 /// The loader's search path, with our folder first.

@@ -52,7 +52,7 @@ impl Gpu {
         Gpu::on(&desc, "dxbc")
     }
 
-    fn on(desc: &DeviceDesc, shader_suffix: &'static str) -> Gpu {
+    pub fn on(desc: &DeviceDesc, shader_suffix: &'static str) -> Gpu {
         let device = Device::new(desc).unwrap();
         device.info_queue().set_muted(true);
         let allocator = device.create_command_allocator(CommandListType::Direct).unwrap();
