@@ -1,4 +1,4 @@
-// One source for every side: FXC compiles it to DXBC, and glslang to SPIR-V.
+// One source for every side: FXC compiles it to DXBC, and glslang to SPIR-V. The end is for DXC alone.
 
 #ifdef VULKAN
 #define BINDING(n) [[vk::binding(n)]]
@@ -64,7 +64,7 @@ float3 shade(float3 albedo, float3 position, float3 normal, float3 light) {
     return albedo * saturate(dot(normal, to_light)) + 0.4 * pow(saturate(dot(normal, halfway)), 32);
 }
 
-// models: 5.0
+// models: 5.0 6.5
 float4 ps_lit(Fragment f) : SV_Target {
     float3 albedo = image.Sample(trilinear, f.uv).rgb * tint.rgb;
     return float4(0.15 * albedo + shade(albedo, f.position, normalize(f.normal), float3(-8, 10, 0)), tint.a);
@@ -303,3 +303,53 @@ groupshared float sums[256];
     }
     result[id.xy] = float4((sum / 256).xxx, 1);
 }
+
+// glslang reads neither mesh shaders nor ray queries in HLSL, so each of these has a twin in GLSL, line for line.
+#ifdef __hlsl_dx_compiler
+StructuredBuffer<Vertex> all_vertices : register(t24);
+StructuredBuffer<uint> all_indices : register(t25);
+RaytracingAccelerationStructure world : register(t26);
+
+uint3 corners_of(uint number) {
+    return uint3(all_indices[3 * number], all_indices[3 * number + 1], all_indices[3 * number + 2]);
+}
+
+// models: 6.5
+[numthreads(64, 1, 1)] [outputtopology("triangle")]
+void ms_meshlets(uint meshlet : SV_GroupID, uint thread : SV_GroupIndex,
+                 out vertices Fragment fragments[64], out indices uint3 triangles[98]) {
+    SetMeshOutputCounts(64, 98);
+    fragments[thread] = vs_mesh(all_vertices[64 * meshlet + thread]);
+    for (uint number = thread; number < 98; number += 64) {
+        triangles[number] = corners_of(98 * meshlet + number) - 64 * meshlet;
+    }
+}
+
+// One ray from the eye, and from what it hits one to the light. `tint.zw` is the last pixel.
+// models: 6.5
+[numthreads(16, 16, 1)] void cs_rays(uint3 id : SV_DispatchThreadID) {
+    float2 size = tint.zw + 1;
+    float3 direction = float3((id.xy + 0.5 - size / 2) * float2(1, -1) / size.y, 1);
+    RayDesc from_eye = {float3(0, 0, 0), 1, direction, 101};
+    RayQuery<RAY_FLAG_FORCE_OPAQUE> seen;
+    seen.TraceRayInline(world, RAY_FLAG_NONE, 0xff, from_eye);
+    while (seen.Proceed()) {}
+    float3 color = float3(0.2, 0.4, 0.6);
+    if (seen.CommittedStatus() == COMMITTED_TRIANGLE_HIT) {
+        uint3 corners = corners_of(seen.CommittedPrimitiveIndex());
+        float2 weights = seen.CommittedTriangleBarycentrics();
+        float3 normal = normalize(all_vertices[corners.x].normal * (1 - weights.x - weights.y) +
+                                  all_vertices[corners.y].normal * weights.x +
+                                  all_vertices[corners.z].normal * weights.y);
+        float3 position = direction * seen.CommittedRayT() + 0.01 * normal;
+        float3 to_light = float3(-8, 10, 0) - position;
+        RayDesc from_surface = {position, 0, to_light, 1};
+        RayQuery<RAY_FLAG_FORCE_OPAQUE | RAY_FLAG_ACCEPT_FIRST_HIT_AND_END_SEARCH> shadow;
+        shadow.TraceRayInline(world, RAY_FLAG_NONE, 0xff, from_surface);
+        while (shadow.Proceed()) {}
+        float light = shadow.CommittedStatus() == COMMITTED_NOTHING ? saturate(dot(normal, normalize(to_light))) : 0;
+        color = (0.6 + 0.4 * normal) * (0.3 + 0.7 * light);
+    }
+    result[id.xy] = float4(color, 1);
+}
+#endif

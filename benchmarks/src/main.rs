@@ -65,8 +65,9 @@ fn main() -> Result<()> {
     }
     let (mut table, mut disagreements) = (Table::start(&options.sides), Vec::new());
     for &scene in if options.scenes.is_empty() { SceneName::value_variants() } else { &options.scenes } {
-        table.add(scene, &measure_all(scene, &options)?);
-        let mut correct = options.sides.iter().filter(|side| !side.reads_undefined());
+        let sides = Vec::from_iter(options.sides.iter().copied().filter(|side| side.can_draw(scene)));
+        table.add(scene, &measure_all(scene, &sides, &options)?);
+        let mut correct = sides.iter().filter(|side| !side.reads_undefined());
         let Some(first) = correct.next() else { continue };
         for side in correct {
             let exactly = !first.is_peer() && !side.is_peer();
@@ -80,15 +81,16 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-fn measure_all(scene: SceneName, options: &Options) -> Result<Vec<Summary>> {
-    let round = |_| options.sides.iter().map(|side| side.measure(scene, options)).collect::<Result<Vec<_>>>();
+fn measure_all(scene: SceneName, sides: &[Side], options: &Options) -> Result<Vec<Summary>> {
+    let round = |_| sides.iter().map(|side| side.measure(scene, options)).collect::<Result<Vec<_>>>();
     let rounds = (0..options.rounds).map(round).collect::<Result<Vec<_>>>()?;
     let of_side = |side: usize| Summary {
+        side: sides[side],
         measurement: Measurement {
             milliseconds: median(rounds.iter().map(|round| round[side].milliseconds).collect()),
             peak_megabytes: median(rounds.iter().map(|round| round[side].peak_megabytes).collect()),
         },
         beside_first: median(rounds.iter().map(|round| round[side].milliseconds / round[0].milliseconds).collect()),
     };
-    Ok((0..options.sides.len()).map(of_side).collect())
+    Ok((0..sides.len()).map(of_side).collect())
 }

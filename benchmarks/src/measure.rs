@@ -43,6 +43,7 @@ pub struct Measurement {
 
 /// One side's medians over the rounds.
 pub struct Summary {
+    pub side: Side,
     pub measurement: Measurement,
     /// Its time over that of the first side in the same round, which a host that changes speed disturbs less.
     pub beside_first: f64,
@@ -51,6 +52,11 @@ pub struct Summary {
 impl Side {
     pub fn is_peer(self) -> bool {
         matches!(self, Side::Lavapipe | Side::Swiftshader)
+    }
+
+    /// SwiftShader has neither mesh shaders nor ray queries.
+    pub fn can_draw(self, scene: SceneName) -> bool {
+        self != Side::Swiftshader || !scene.needs_extensions()
     }
 
     pub fn reads_undefined(self) -> bool {
@@ -91,6 +97,7 @@ impl Side {
 
 /// Prints the median milliseconds of a frame and the peak megabytes, and saves the picture.
 pub fn run_child(name: SceneName, side: Side, options: &Options) -> Result<()> {
+    ensure!(side.can_draw(name), "{} cannot draw {}", name_of(side), name_of(name));
     let scene = name.scene();
     let mut renderer: Box<dyn Renderer> =
         if side.is_peer() { Box::new(Vulkan::new(&scene)?) } else { Box::new(Direct3d::new(&scene, side)?) };

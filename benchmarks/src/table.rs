@@ -23,15 +23,17 @@ impl Table<'_> {
     }
 
     pub fn add(&mut self, scene: SceneName, results: &[Summary]) {
-        let peers = self.sides.iter().zip(results).filter(|(side, _)| side.is_peer());
-        let best = peers.map(|(_, result)| result.measurement.milliseconds).reduce(f64::min);
-        let cells = self.sides.iter().zip(results).zip(&mut self.ratios).map(|((side, summary), ratios)| {
+        let has_peers = self.sides.iter().any(|side| side.is_peer());
+        let peers = results.iter().filter(|result| result.side.is_peer());
+        let best = peers.map(|result| result.measurement.milliseconds).reduce(f64::min);
+        let cells = self.sides.iter().zip(&mut self.ratios).map(|(side, ratios)| {
+            let Some(summary) = results.iter().find(|result| result.side == *side) else { return "skipped".to_owned() };
             let result = summary.measurement;
             let speed = best.filter(|_| !side.is_peer()).map(|best| best / result.milliseconds);
             ratios.extend(scene.family().zip(speed));
             let ratio = match speed {
                 Some(speed) => format!(" (**{speed:.1}×**)"),
-                None if best.is_none() && *side != self.sides[0] => format!(" ({:.2}×)", summary.beside_first),
+                None if !has_peers && *side != self.sides[0] => format!(" ({:.2}×)", summary.beside_first),
                 None => String::new(),
             };
             let decimals = if result.milliseconds < 10.0 { 2 } else { 1 };

@@ -1,6 +1,7 @@
 //! A scene on tilepass.
 
 mod setup;
+mod structures;
 
 use anyhow::{Result, ensure};
 use tilepass::*;
@@ -15,6 +16,8 @@ const TEXTURE: u32 = 1;
 const G_BUFFER: u32 = 2;
 const RESULT: u32 = 3;
 const INPUTS: u32 = 4;
+/// The vertices, the indices and the top-level structure, in a scene whose shaders fetch them.
+const GEOMETRY: u32 = 5;
 
 pub struct Direct3d<'a> {
     scene: &'a Scene,
@@ -24,6 +27,8 @@ pub struct Direct3d<'a> {
     textures: Vec<Image>,
     inputs: Vec<Image>,
     buffers: [Resource; 2],
+    /// The top level, and then the bottom level.
+    structures: Option<[Resource; 2]>,
     picture: Image,
     /// The multisampled target, the G-buffer, or the half-blurred image.
     intermediates: Vec<Image>,
@@ -50,9 +55,9 @@ impl<'a> Direct3d<'a> {
         };
         let mut picture = target(setup::format_of(scene.target));
         let intermediates = match scene.plan {
-            Plan::Forward => Vec::from_iter(scene.is_multisampled.then_some(picture.with_samples(4))),
+            Plan::Forward | Plan::Meshlets => Vec::from_iter(scene.is_multisampled.then_some(picture.with_samples(4))),
             Plan::Deferred => setup::G_BUFFER_FORMATS.map(target).to_vec(),
-            Plan::Blur | Plan::Compute(_) => {
+            Plan::Blur | Plan::Compute(_) | Plan::Rays => {
                 picture.flags = ResourceFlags::ALLOW_UNORDERED_ACCESS;
                 Vec::from_iter((scene.plan == Plan::Blur).then_some(picture))
             }
@@ -71,14 +76,16 @@ impl<'a> Direct3d<'a> {
                 _ => unused.iter().for_each(|&sides| discard(&mut setup.list, resource, sides)),
             }
         }
+        let buffers = [
+            setup.buffer(bytemuck::cast_slice(&scene.mesh.vertices))?,
+            setup.buffer(bytemuck::cast_slice(&scene.mesh.indices))?,
+        ];
         Ok(Direct3d {
             pipelines: setup.pipelines(scene)?,
             textures,
             inputs: scene.inputs.iter().map(|(input, texture)| setup.input(*input, texture)).collect::<Result<_>>()?,
-            buffers: [
-                setup.buffer(bytemuck::cast_slice(&scene.mesh.vertices))?,
-                setup.buffer(bytemuck::cast_slice(&scene.mesh.indices))?,
-            ],
+            structures: (scene.plan == Plan::Rays).then(|| setup.structures(&scene.mesh, &buffers)).transpose()?,
+            buffers,
             picture: setup.image(if is_depth_only { &depth } else { &picture })?,
             intermediates: intermediates.iter().map(|desc| setup.image(desc)).collect::<Result<_>>()?,
             depth: (scene.has_depth && !is_depth_only).then(|| setup.image(&depth)).transpose()?,
@@ -88,7 +95,19 @@ impl<'a> Direct3d<'a> {
         })
     }
 
+    fn bind_root(&mut self, point: BindPoint) {
+        let list = &mut self.setup.list;
+        list.set_root_signature(point, &self.setup.root);
+        if self.scene.plan.fetches_mesh() {
+            let top = self.structures.as_ref().map(|[top, _]| top);
+            for (parameter, buffer) in (GEOMETRY..).zip(self.buffers.iter().chain(top)) {
+                list.set_root_shader_resource_view(point, parameter, buffer.gpu_address());
+            }
+        }
+    }
+
     fn render(&mut self) {
+        self.bind_root(BindPoint::Graphics);
         let (scene, list) = (self.scene, &mut self.setup.list);
         let clear =
             |value| if self.side == Side::Faulty { BeginningAccess::Discard } else { BeginningAccess::Clear(value) };
@@ -126,7 +145,6 @@ impl<'a> Direct3d<'a> {
         };
         let [vertices, indices] =
             self.buffers.each_ref().map(|buffer| (buffer.gpu_address(), buffer.desc().width as u32));
-        list.set_root_signature(BindPoint::Graphics, &self.setup.root);
         if !self.inputs.is_empty() {
             list.set_root_descriptor_table(
                 BindPoint::Graphics,
@@ -163,15 +181,18 @@ impl<'a> Direct3d<'a> {
                 list.set_root_descriptor_table(BindPoint::Graphics, TEXTURE, self.textures[draw.texture].srv);
             }
             list.set_root_constants(BindPoint::Graphics, CONSTANTS, 0, words(&draw.constants));
-            list.draw_indexed(draw.indices.clone(), 0, 0..1);
+            match self.scene.plan {
+                Plan::Meshlets => list.dispatch_mesh([self.scene.mesh.meshlets(), 1, 1]),
+                _ => list.draw_indexed(draw.indices.clone(), 0, 0..1),
+            }
         }
         list.end_render_pass();
     }
 
     fn compute(&mut self) {
+        self.bind_root(BindPoint::Compute);
         let list = &mut self.setup.list;
         let sources = self.textures.iter().take(1).chain(&self.intermediates);
-        list.set_root_signature(BindPoint::Compute, &self.setup.root);
         list.set_pipeline_state(&self.pipelines[0]);
         for (index, (from, to)) in sources.zip(self.intermediates.iter().chain([&self.picture])).enumerate() {
             let (constants, [across, down]) = self.scene.dispatch(index);

@@ -6,7 +6,7 @@ use std::fs;
 use anyhow::Result;
 use tilepass::*;
 
-use crate::scenes::{self, Depth, Encoding, Factor, Input, Scene, Shape};
+use crate::scenes::{self, Depth, Encoding, Factor, Input, Plan, Scene, Shape};
 
 pub const G_BUFFER_FORMATS: [Format; 3] = [Format::R8G8B8A8Unorm, Format::R10G10B10A2Unorm, Format::R16G16B16A16Float];
 const MOST_IMAGES: u32 = 32;
@@ -63,14 +63,20 @@ impl Setup {
         let trilinear = Sampler::new(Filter::MIN_MAG_MIP_LINEAR, AddressMode::Wrap);
         let anisotropic = |max_anisotropy| Sampler { filter: Filter::ANISOTROPIC, max_anisotropy, ..trilinear };
         let comparing = Filter { reduction: Reduction::Comparison, ..Filter::MIN_MAG_MIP_LINEAR };
+        let mut parameters = vec![
+            RootParameter::constants(0, 20),
+            table(RangeType::Srv, 0, 1),
+            table(RangeType::Srv, 1, 3),
+            table(RangeType::Uav, 0, 1),
+            table(RangeType::Srv, 4, Input::COUNT),
+        ];
+        let mut flags = RootSignatureFlags::ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT;
+        if scene.plan.fetches_mesh() {
+            parameters.extend([24, 25, 26].map(|register| RootParameter::descriptor(RangeType::Srv, register)));
+            flags = RootSignatureFlags::empty();
+        }
         let root = device.create_root_signature(&RootSignatureDesc {
-            parameters: vec![
-                RootParameter::constants(0, 20),
-                table(RangeType::Srv, 0, 1),
-                table(RangeType::Srv, 1, 3),
-                table(RangeType::Uav, 0, 1),
-                table(RangeType::Srv, 4, Input::COUNT),
-            ],
+            parameters,
             static_samplers: vec![
                 StaticSampler::new(0, scene.anisotropy.map_or(trilinear, anisotropic)),
                 StaticSampler::new(1, Sampler::DEFAULT),
@@ -79,7 +85,7 @@ impl Setup {
                     Sampler { filter: comparing, comparison: ComparisonFunc::Less, ..Sampler::DEFAULT },
                 ),
             ],
-            flags: RootSignatureFlags::ALLOW_INPUT_ASSEMBLER_INPUT_LAYOUT,
+            flags,
         })?;
         let allocator = device.create_command_allocator(CommandListType::Direct)?;
         Ok(Setup {
@@ -103,7 +109,7 @@ impl Setup {
         Ok(self.list.reset(&self.allocator, None)?)
     }
 
-    fn resource(&self, heap: HeapType, desc: &ResourceDesc, state: ResourceStates) -> Result<Resource> {
+    pub fn resource(&self, heap: HeapType, desc: &ResourceDesc, state: ResourceStates) -> Result<Resource> {
         Ok(self.device.create_committed_resource(heap, HeapFlags::empty(), desc, state)?)
     }
 
@@ -201,6 +207,8 @@ impl Setup {
     }
 
     pub fn pipelines(&self, scene: &Scene) -> Result<Vec<PipelineState>> {
+        let suffix = if scene.plan.fetches_mesh() { "dxil" } else { "dxbc" };
+        let shader = |name: &str| fs::read(format!("{}/shaders/{name}.{suffix}", env!("CARGO_MANIFEST_DIR")));
         if let Some(name) = scene.compute_shader() {
             return Ok(vec![self.device.create_compute_pipeline_state(Some(&self.root), &shader(name)?)?]);
         }
@@ -216,7 +224,7 @@ impl Setup {
             if pipeline.pixel_shader.is_none() {
                 blend.write_mask = 0;
             }
-            Ok(self.device.create_graphics_pipeline_state(&GraphicsPipelineDesc {
+            let mut desc = GraphicsPipelineDesc {
                 root_signature: Some(&self.root),
                 vertex_shader: &shader(pipeline.vertex_shader)?,
                 pixel_shader: &pipeline.pixel_shader.map_or(Ok(Vec::new()), shader)?,
@@ -244,7 +252,13 @@ impl Setup {
                 },
                 samples: scene.samples(),
                 ..GraphicsPipelineDesc::default()
-            })?)
+            };
+            let mut extras = PipelineExtras::default();
+            if scene.plan == Plan::Meshlets {
+                extras.mesh_shader = std::mem::take(&mut desc.vertex_shader);
+                desc.input_layout.clear();
+            }
+            Ok(self.device.create_extended_pipeline_state(&desc, &extras)?)
         };
         scene.pipelines.iter().enumerate().map(create).collect()
     }
@@ -259,10 +273,6 @@ pub fn format_of(encoding: Encoding) -> Format {
         Encoding::SmallFloat => Format::R11G11B10Float,
         Encoding::Depth => Format::R32Float,
     }
-}
-
-fn shader(name: &str) -> Result<Vec<u8>> {
-    Ok(fs::read(format!("{}/shaders/{name}.dxbc", env!("CARGO_MANIFEST_DIR")))?)
 }
 
 fn factor(factor: Factor) -> Blend {

@@ -74,6 +74,10 @@ pub enum SceneName {
     PrefixSum,
     /// The depth of the lit triangles, at 2048×2048
     ShadowMap,
+    /// A million textured, lit triangles from a mesh shader
+    Meshlets,
+    /// The same triangles, with a ray query for each pixel and another for its shadow
+    Rays,
 }
 
 /// Scenes that have a geometric mean together.
@@ -88,9 +92,13 @@ impl SceneName {
         use SceneName::*;
         match self {
             Lit | Lit4x | Deferred | Particles | Tiny | Draws | Arithmetic | Blur => Some(Family::Basics),
-            Resolve | Suite | Atlas | Upscale | Anisotropic | Compressed | Spare => None,
+            Resolve | Suite | Atlas | Upscale | Anisotropic | Compressed | Spare | Meshlets | Rays => None,
             _ => Some(Family::Effects),
         }
+    }
+
+    pub fn needs_extensions(self) -> bool {
+        matches!(self, SceneName::Meshlets | SceneName::Rays)
     }
 
     pub fn scene(self) -> Scene {
@@ -138,6 +146,11 @@ impl SceneName {
             SceneName::Skinning => scene.add_skinning(random),
             SceneName::PrefixSum => scene.add_dispatch("cs_prefix_sum", random),
             SceneName::ShadowMap => scene.add_shadow_map(random),
+            SceneName::Meshlets => scene.add_meshlets(random),
+            SceneName::Rays => {
+                scene.plan = Plan::Rays;
+                scene.add_fine_spheres(random);
+            }
             SceneName::Spare => {
                 scene.add_spheres("ps_lit", random);
                 scene.mesh.vertices.iter_mut().for_each(|vertex| vertex.uv[1] = 0.05 + 0.75 * vertex.uv[1]);
@@ -197,6 +210,23 @@ impl Scene {
             let constants = Constants { to_clip: PERSPECTIVE, tint: [r, g, b, 1.0] };
             self.draws.push(Draw { pipeline: 0, texture: sphere % 4, constants, indices });
         }
+    }
+
+    /// A hundred, placed as those of [`Scene::add_spheres`] are, with ten times the triangles.
+    fn add_fine_spheres(&mut self, random: &mut Rng) {
+        for _ in 0..100 {
+            let z = between(random, 10.0, 30.0);
+            let centre = [between(random, -0.48, 0.48) * z * ASPECT, between(random, -0.48, 0.48) * z, z];
+            self.mesh.sphere_of_meshlets(centre, z * between(random, 0.1, 0.17));
+        }
+    }
+
+    fn add_meshlets(&mut self, random: &mut Rng) {
+        (self.plan, self.has_depth) = (Plan::Meshlets, true);
+        self.add_fine_spheres(random);
+        self.textures.push(Texture::checks([512; 2], random).with_mips());
+        self.add_whole_mesh(Pipeline { vertex_shader: "ms_meshlets", ..opaque("ps_lit") }, 1.0);
+        self.draws[0].constants.to_clip = PERSPECTIVE;
     }
 
     pub(super) fn add_screen(&mut self, pixel_shader: &'static str) {

@@ -45,6 +45,10 @@ pub enum Plan {
     Blur,
     /// A thread of this shader for each pixel, in groups of 16×16.
     Compute(&'static str),
+    /// One pass, in whose one draw a group of a mesh shader makes each meshlet.
+    Meshlets,
+    /// `cs_rays` for each pixel, against a structure that is built from the mesh beforehand.
+    Rays,
 }
 
 /// One of the textures from register `t4` on.
@@ -112,8 +116,27 @@ pub struct Mesh {
     pub indices: Vec<u32>,
 }
 
+/// Of a bottom-level structure. Both APIs lay it out like this.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Instance {
+    transform: [[f32; 4]; 3],
+    id_and_mask: u32,
+    contribution_and_flags: u32,
+    address: u64,
+}
+
+impl Instance {
+    /// Where it was built, and seen by every ray.
+    pub fn of(address: u64) -> Instance {
+        let transform = [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]];
+        Instance { transform, id_and_mask: 0xff << 24, contribution_and_flags: 0, address }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Pipeline {
+    /// Or the mesh shader.
     pub vertex_shader: &'static str,
     /// With none, only depth is written.
     pub pixel_shader: Option<&'static str>,
@@ -155,6 +178,13 @@ pub struct Constants {
     pub tint: [f32; 4],
 }
 
+impl Plan {
+    /// Its shaders read the mesh's buffers themselves, and need shader model 6.5 or an extension of Vulkan.
+    pub fn fetches_mesh(self) -> bool {
+        matches!(self, Plan::Meshlets | Plan::Rays)
+    }
+}
+
 impl Scene {
     pub fn samples(&self) -> u32 {
         if self.is_multisampled { 4 } else { 1 }
@@ -179,7 +209,8 @@ impl Scene {
 
     pub fn compute_shader(&self) -> Option<&'static str> {
         match self.plan {
-            Plan::Forward | Plan::Deferred => None,
+            Plan::Forward | Plan::Deferred | Plan::Meshlets => None,
+            Plan::Rays => Some("cs_rays"),
             Plan::Blur => Some("cs_blur"),
             Plan::Compute(shader) => Some(shader),
         }

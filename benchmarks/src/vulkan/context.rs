@@ -1,9 +1,11 @@
 //! The device, its memory and its one command buffer.
 
-use anyhow::{Context as _, Result};
-use ash::vk;
+use std::ffi::CStr;
 
-use crate::scenes::{Encoding, Shape, Texture};
+use anyhow::{Context as _, Result};
+use ash::{ext, khr, vk};
+
+use crate::scenes::{Encoding, Plan, Shape, Texture};
 
 pub const RGBA8: vk::Format = vk::Format::R8G8B8A8_UNORM;
 
@@ -11,6 +13,10 @@ pub struct Context {
     /// Keeps the loader loaded.
     _entry: ash::Entry,
     pub device: ash::Device,
+    /// Each of these two can be called only if the plan needs it.
+    pub meshes: ext::mesh_shader::Device,
+    pub structures: khr::acceleration_structure::Device,
+    traces_rays: bool,
     memory_types: vk::PhysicalDeviceMemoryProperties,
     queue: vk::Queue,
     commands: vk::CommandBuffer,
@@ -64,7 +70,7 @@ fn whole_mip(image: &Image, mip_level: u32, shape: Shape, size: [u32; 2]) -> vk:
 
 impl Context {
     /// On the one driver that the environment names.
-    pub fn new() -> Result<Context> {
+    pub fn new(plan: Plan) -> Result<Context> {
         // SAFETY: see the head of `vulkan`.
         unsafe {
             let (entry, application) =
@@ -75,12 +81,29 @@ impl Context {
             let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
             let features = vk::PhysicalDeviceFeatures::default().sampler_anisotropy(true).texture_compression_bc(true);
             let features = features.shader_sampled_image_array_dynamic_indexing(true);
-            let mut bindless =
-                vk::PhysicalDeviceVulkan12Features::default().shader_sampled_image_array_non_uniform_indexing(true);
+            let mut newer = vk::PhysicalDeviceVulkan12Features::default()
+                .shader_sampled_image_array_non_uniform_indexing(true)
+                .scalar_block_layout(plan.fetches_mesh())
+                .buffer_device_address(plan == Plan::Rays);
+            let mut meshes = vk::PhysicalDeviceMeshShaderFeaturesEXT::default().mesh_shader(true);
+            let mut structures =
+                vk::PhysicalDeviceAccelerationStructureFeaturesKHR::default().acceleration_structure(true);
+            let mut queries = vk::PhysicalDeviceRayQueryFeaturesKHR::default().ray_query(true);
+            let for_meshes = [ext::mesh_shader::NAME.as_ptr()];
+            let for_rays =
+                [khr::acceleration_structure::NAME, khr::deferred_host_operations::NAME, khr::ray_query::NAME]
+                    .map(CStr::as_ptr);
             let info = vk::DeviceCreateInfo::default()
                 .queue_create_infos(&queues)
                 .enabled_features(&features)
-                .push_next(&mut bindless);
+                .push_next(&mut newer);
+            let info = match plan {
+                Plan::Meshlets => info.enabled_extension_names(&for_meshes).push_next(&mut meshes),
+                Plan::Rays => {
+                    info.enabled_extension_names(&for_rays).push_next(&mut structures).push_next(&mut queries)
+                }
+                _ => info,
+            };
             let device = instance.create_device(adapter, &info, None)?;
             let pool = vk::CommandPoolCreateInfo::default().flags(vk::CommandPoolCreateFlags::RESET_COMMAND_BUFFER);
             let one = vk::CommandBufferAllocateInfo::default()
@@ -89,6 +112,9 @@ impl Context {
             let (commands, queue) = (device.allocate_command_buffers(&one)?[0], device.get_device_queue(0, 0));
             Ok(Context {
                 memory_types: instance.get_physical_device_memory_properties(adapter),
+                meshes: ext::mesh_shader::Device::new(&instance, &device),
+                structures: khr::acceleration_structure::Device::new(&instance, &device),
+                traces_rays: plan == Plan::Rays,
                 _entry: entry,
                 device,
                 queue,
@@ -122,13 +148,21 @@ impl Context {
         };
         let index = (0..vk::MAX_MEMORY_TYPES).find(fits).context("no memory type is coherent with the CPU")?;
         let info = vk::MemoryAllocateInfo::default().allocation_size(needs.size).memory_type_index(index as u32);
+        let mut addressed = vk::MemoryAllocateFlagsInfo::default().flags(vk::MemoryAllocateFlags::DEVICE_ADDRESS);
+        let info = if self.traces_rays { info.push_next(&mut addressed) } else { info };
         // SAFETY: see the head of `vulkan`.
         Ok(unsafe { self.device.allocate_memory(&info, None)? })
     }
 
-    fn empty_buffer(&self, bytes: usize) -> Result<(Buffer, vk::DeviceMemory)> {
+    pub fn empty_buffer(&self, bytes: usize) -> Result<(Buffer, vk::DeviceMemory)> {
         use vk::BufferUsageFlags as Usage;
-        let usage = Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+        let mut usage = Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER | Usage::STORAGE_BUFFER;
+        usage |= Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+        if self.traces_rays {
+            usage |= Usage::SHADER_DEVICE_ADDRESS
+                | Usage::ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_KHR
+                | Usage::ACCELERATION_STRUCTURE_STORAGE_KHR;
+        }
         // SAFETY: see the head of `vulkan`.
         unsafe {
             let handle = self

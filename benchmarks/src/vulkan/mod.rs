@@ -6,12 +6,13 @@
 mod context;
 mod pipelines;
 mod render_pass;
+mod structures;
 
 use anyhow::Result;
 use ash::vk;
 
 use self::context::{Context, Image, RGBA8, format_of};
-use self::pipelines::Layout;
+use self::pipelines::{Layout, bind_geometry};
 use self::render_pass::RenderPass;
 use crate::scenes::{Constants, Draw, Encoding, Plan, Renderer, Scene, Shape};
 
@@ -30,7 +31,7 @@ pub struct Vulkan<'a> {
 impl<'a> Vulkan<'a> {
     pub fn new(scene: &'a Scene) -> Result<Vulkan<'a>> {
         use vk::ImageUsageFlags as Usage;
-        let context = Context::new()?;
+        let context = Context::new(scene.plan)?;
         let layout = Layout::new(&context, scene)?;
         let textures = scene.textures.iter().map(|texture| context.texture(texture)).collect::<Result<Vec<_>>>()?;
         let usage = match scene.compute_shader() {
@@ -63,6 +64,10 @@ impl<'a> Vulkan<'a> {
         let (vertices, indices) =
             (bytemuck::cast_slice(&scene.mesh.vertices), bytemuck::cast_slice(&scene.mesh.indices));
         let buffers = [context.buffer(vertices)?.handle, context.buffer(indices)?.handle];
+        if scene.plan.fetches_mesh() {
+            let structure = (scene.plan == Plan::Rays).then(|| context.top_level(&scene.mesh, buffers)).transpose()?;
+            sets.iter().for_each(|&set| bind_geometry(&context, set, buffers, structure));
+        }
         Ok(Vulkan { scene, context, layout, pipelines, sets, buffers, picture, pass })
     }
 
@@ -104,7 +109,12 @@ impl<'a> Vulkan<'a> {
                     );
                 }
                 self.push(commands, &draw.constants);
-                device.cmd_draw_indexed(commands, draw.indices.len() as u32, 1, draw.indices.start, 0, 0);
+                match self.scene.plan {
+                    Plan::Meshlets => {
+                        self.context.meshes.cmd_draw_mesh_tasks(commands, self.scene.mesh.meshlets(), 1, 1)
+                    }
+                    _ => device.cmd_draw_indexed(commands, draw.indices.len() as u32, 1, draw.indices.start, 0, 0),
+                }
             }
         }
     }

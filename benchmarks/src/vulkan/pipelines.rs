@@ -11,6 +11,13 @@ use crate::scenes::{Constants, Depth, Factor, Input, Plan, Scene, Vertex};
 
 const MOST_SETS: u32 = 16;
 const SAMPLER_BINDINGS: [u32; 3] = [1, 6, 7];
+/// Those of geometry.glsl.
+const MESH_BINDINGS: [u32; 2] = [13, 14];
+const STRUCTURE_BINDING: u32 = 15;
+
+fn first_stage(plan: Plan) -> Stages {
+    if plan == Plan::Meshlets { Stages::MESH_EXT } else { Stages::VERTEX }
+}
 
 /// An input's binding, and its place in that.
 fn binding_of(Input(slot): Input) -> [u32; 2] {
@@ -36,11 +43,12 @@ impl Layout {
         let inputs = scene.inputs.iter().map(|(input, texture)| Ok((*input, context.texture(texture)?)));
         let inputs: Vec<_> = inputs.collect::<Result<_>>()?;
         let extra_bindings = match plan {
-            Plan::Forward => Vec::new(),
+            Plan::Forward | Plan::Meshlets => Vec::new(),
             Plan::Deferred => (3..6).map(|binding| (binding, Type::INPUT_ATTACHMENT)).collect(),
-            Plan::Blur | Plan::Compute(_) => vec![(2, Type::STORAGE_IMAGE)],
+            Plan::Blur | Plan::Compute(_) | Plan::Rays => vec![(2, Type::STORAGE_IMAGE)],
         };
-        let stages = if scene.compute_shader().is_some() { Stages::COMPUTE } else { Stages::VERTEX | Stages::FRAGMENT };
+        let stages =
+            if scene.compute_shader().is_some() { Stages::COMPUTE } else { first_stage(plan) | Stages::FRAGMENT };
         let binding = |(binding, ty): (u32, Type), count: u32| {
             vk::DescriptorSetLayoutBinding::default()
                 .binding(binding)
@@ -54,6 +62,11 @@ impl Layout {
         for array in inputs.chunk_by(|(a, _), (b, _)| binding_of(*a)[0] == binding_of(*b)[0]) {
             bindings.push(binding((binding_of(array[0].0)[0], Type::SAMPLED_IMAGE), array.len() as u32));
         }
+        if plan.fetches_mesh() {
+            bindings.extend(MESH_BINDINGS.map(|buffer| binding((buffer, Type::STORAGE_BUFFER), 1)));
+        }
+        bindings
+            .extend((plan == Plan::Rays).then(|| binding((STRUCTURE_BINDING, Type::ACCELERATION_STRUCTURE_KHR), 1)));
         let size = |binding: &vk::DescriptorSetLayoutBinding| vk::DescriptorPoolSize {
             ty: binding.descriptor_type,
             descriptor_count: MOST_SETS * binding.descriptor_count,
@@ -136,7 +149,7 @@ impl Layout {
         let (pipeline, [width, height]) = (scene.pipelines[index], scene.size);
         let vertex_shader = Shader::load(context, pipeline.vertex_shader)?;
         let pixel_shader = pipeline.pixel_shader.map(|name| Shader::load(context, name)).transpose()?;
-        let mut stages = vec![vertex_shader.stage(Stages::VERTEX)];
+        let mut stages = vec![vertex_shader.stage(first_stage(scene.plan))];
         stages.extend(pixel_shader.as_ref().map(|shader| shader.stage(Stages::FRAGMENT)));
         let buffers = [vk::VertexInputBindingDescription::default().stride(size_of::<Vertex>() as u32)];
         let attributes =
@@ -192,6 +205,27 @@ impl Layout {
         // SAFETY: see the head of `vulkan`.
         Ok(unsafe { context.device.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None) }
             .map_err(|(_, error)| error)?[0])
+    }
+}
+
+/// Gives a set the vertices and the indices, and their structure if there is one.
+pub fn bind_geometry(
+    context: &Context,
+    set: vk::DescriptorSet,
+    buffers: [vk::Buffer; 2],
+    structure: Option<vk::AccelerationStructureKHR>,
+) {
+    let write = |binding, ty| vk::WriteDescriptorSet::default().dst_set(set).dst_binding(binding).descriptor_type(ty);
+    // SAFETY: see the head of `vulkan`.
+    let update = |write: vk::WriteDescriptorSet| unsafe { context.device.update_descriptor_sets(&[write], &[]) };
+    for (binding, buffer) in MESH_BINDINGS.into_iter().zip(buffers) {
+        let whole = vk::DescriptorBufferInfo { buffer, offset: 0, range: vk::WHOLE_SIZE };
+        update(write(binding, Type::STORAGE_BUFFER).buffer_info(&[whole]));
+    }
+    if structure.is_some() {
+        let mut info =
+            vk::WriteDescriptorSetAccelerationStructureKHR::default().acceleration_structures(structure.as_slice());
+        update(write(STRUCTURE_BINDING, Type::ACCELERATION_STRUCTURE_KHR).descriptor_count(1).push_next(&mut info));
     }
 }
 
