@@ -4,17 +4,42 @@ use std::sync::Arc;
 
 use tilepass_lanes::{FloatMode, Level, lanes_mut};
 use tilepass_shader::container::{self, Container, FourCc};
-use tilepass_shader::{Binding, BoundShader, Checking, Environment, Executor, Invocation, Shader, Stage, Threads};
+use tilepass_shader::{Binding, BoundShader, Checking, Environment, Executor, Invocation, Library, Shader, Threads};
 
 const CHECKSUM: std::ops::Range<usize> = 4..20;
 
 /// Runs the bytes as they are, but for the checksum, which no mutation would get past.
 pub fn run_container(bytes: &[u8]) {
+    if let Ok(shader) = Shader::parse_verified(&unsigned(bytes)) {
+        run_shader(shader, bytes.len().is_multiple_of(8));
+    }
+}
+
+/// Reads a library's subobjects, and runs each of its exports.
+pub fn run_library(bytes: &[u8]) -> libfuzzer_sys::Corpus {
+    if !Container::parse(bytes).is_ok_and(|parsed| parsed.part(*b"RDAT").is_some()) {
+        return libfuzzer_sys::Corpus::Reject;
+    }
+    if let Ok(library) = Library::parse(&unsigned(bytes)) {
+        for export in library.exports() {
+            std::hint::black_box(library.defines(export.name()));
+            if let Ok(shader) = library.compile_verified(export) {
+                run_shader(shader, bytes.len().is_multiple_of(8));
+            }
+        }
+    }
+    libfuzzer_sys::Corpus::Keep
+}
+
+fn unsigned(bytes: &[u8]) -> Vec<u8> {
     let mut unsigned = bytes.to_vec();
     unsigned.get_mut(CHECKSUM).unwrap_or_default().fill(0);
-    let Ok(shader) = Shader::parse_verified(&unsigned) else { return };
+    unsigned
+}
+
+fn run_shader(shader: Shader, is_native: bool) {
     let shader = Arc::new(shader);
-    if bytes.len().is_multiple_of(8) {
+    if is_native {
         shader.compile_to_native();
     }
     for checking in [Checking::Off, Checking::ResourcesAndInputs] {
@@ -39,7 +64,7 @@ fn run(bound: &BoundShader) {
     let mut executor = Executor::new(Level::best());
     let reflection = bound.shader().reflection();
     let environment = Environment { instruction_limit: 5_000, ..Environment::default() };
-    if reflection.stage == Stage::Compute {
+    if reflection.stage.has_groups() {
         let _ = executor.dispatch(bound, [2, 1, 1], Threads::Groups(0..2), &environment, &mut |_, _| {});
         return;
     }
