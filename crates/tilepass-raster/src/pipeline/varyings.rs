@@ -181,7 +181,13 @@ impl Varyings {
         for (slot, input) in pixel.input_slots.iter().enumerate() {
             let (source, mode) = match *input {
                 InputSlot::Attribute { vertex: 0, register, component, interpolation } => {
-                    (last.source(pixel, register, component), interpolation)
+                    match last.source(pixel, register, component) {
+                        // A primitive's attribute is flat, whatever the pixel shader declares.
+                        source @ WordSource::Output(OutputSlot::PatchConstant { .. }) => {
+                            (source, Interpolation::Constant)
+                        }
+                        source => (source, interpolation),
+                    }
                 }
                 InputSlot::Attribute { vertex, register, component, .. } => {
                     let word = self.word(last, last.source(pixel, register, component), InterpolationClass::Flat);
