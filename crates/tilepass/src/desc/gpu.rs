@@ -138,6 +138,7 @@ impl GpuProfile {
     pub(crate) fn compile_options(&self) -> CompileOptions {
         CompileOptions {
             wave_size: self.wave_size.unwrap_or(limits::WAVE_SIZE),
+            has_one_wave_size: self.wave_size.is_some(),
             has_short_precision: self.min_precision == 16,
         }
     }

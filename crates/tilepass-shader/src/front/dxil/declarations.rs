@@ -6,8 +6,9 @@ use super::llvm::{Definition, MetadataNode, Module, ValueId};
 use crate::error::{Result, corrupt, within_limit};
 use crate::front::build::{SignatureKind, StageInterface};
 use crate::{
-    DepthBound, Domain, InputPrimitive, Interpolation, MeshDeclarations, OutputSlot, OutputTopology, Partitioning,
-    REGISTERS, RangeKind, RaySizes, Reflection, ResourceKind, Stage, StagedArray, TessellatorOutput, limits,
+    CompileOptions, DepthBound, Domain, InputPrimitive, Interpolation, MeshDeclarations, OutputSlot, OutputTopology,
+    Partitioning, REGISTERS, RangeKind, RaySizes, Reflection, ResourceKind, Stage, StagedArray, TessellatorOutput,
+    limits,
 };
 
 /// In the order of DXIL's resource classes.
@@ -104,7 +105,6 @@ impl EntryMetadata {
         reflection.entry_point = entry.at(1).text();
         reflection.flags.early_depth_stencil = flags_of(entry)? & EARLY_DEPTH_STENCIL != 0;
         self.main = entry.at(0).value().ok();
-        read_wave_size(entry.at(4), reflection)?;
         self.patch_function = read_stage(entry.at(4), reflection)?;
         reflection.check_declarations()?;
         for (list, nodes) in self.elements.iter_mut().zip(entry.at(2).elements()) {
@@ -130,12 +130,13 @@ impl EntryMetadata {
     }
 }
 
-/// A shader gets the size that it prefers, or else the nearest to the GPU's own that it allows.
-fn read_wave_size(properties: MetadataNode, reflection: &mut Reflection) -> Result<()> {
+/// A shader gets the size that it prefers if the GPU has a choice, or else the nearest to the GPU's own that it allows.
+pub fn read_wave_size(entry: MetadataNode, options: CompileOptions, reflection: &mut Reflection) -> Result<()> {
+    let properties = entry.at(4);
     let Some(sizes) = properties.tagged(tag::WAVE_SIZE).or(properties.tagged(tag::WAVE_SIZES)) else { return Ok(()) };
     let least = sizes.number_at(0)?;
     let greatest = sizes.number_at(1).unwrap_or(0).max(least);
-    let preferred = sizes.number_at(2).ok().filter(|&size| size != 0);
+    let preferred = sizes.number_at(2).ok().filter(|&size| size != 0 && !options.has_one_wave_size);
     reflection.wave_size = preferred.unwrap_or(reflection.wave_size).clamp(least, greatest);
     if !limits::WAVE_SIZES.contains(&reflection.wave_size) {
         return Err(corrupt!("no wave has {} lanes", reflection.wave_size));

@@ -53,6 +53,7 @@ pub fn translate(code: &[u8], mut reflection: Reflection, builder: Builder) -> R
     let entry = module.named("dx.entryPoints");
     let mut declarations = EntryMetadata::of_module(&module, &mut reflection)?;
     declarations.read_entry(entry, &mut reflection)?;
+    declarations::read_wave_size(entry, builder.options, &mut reflection)?;
     translate_entry(&[ModuleScope::new(&module, declarations, FxHashMap::default())], reflection, builder)
 }
 
