@@ -195,8 +195,9 @@ fn finding_key(step: &StepRun, read: &UndefinedRead, namesake: usize, origin: Op
 
 /// With no origin it is a read beyond a local border.
 fn class_of(read: &UndefinedRead, origin: Option<&KnownOrigin>) -> FindingClass {
-    let may_be_harmless =
-        origin.is_some() && !read.is_counter && matches!(read.how, How::Readback | How::Srv | How::Uav);
+    let may_be_harmless = origin.is_some()
+        && !read.is_counter
+        && matches!(read.how, How::Readback | How::Srv | How::Uav | How::RateImage);
     FindingClass {
         kind: if origin.is_some() { Kind::UndefinedRead } else { Kind::LocalReadOutOfRange },
         severity: if may_be_harmless { Severity::Warning } else { Severity::Error },

@@ -41,7 +41,8 @@ fn opening(headline: &str, reader: ReadingCommand, read: &UndefinedRead, extent:
     let subject = match extent {
         ReadExtent::Texels { count, rect: [left, top, right, bottom], part, .. } => {
             let part = if part.is_empty() { String::new() } else { format!(" ({part})") };
-            let pixels = counted(*count, if matches!(read.how, How::Srv | How::Uav) { "texel" } else { "pixel" });
+            let is_texel = matches!(read.how, How::Srv | How::Uav | How::RateImage);
+            let pixels = counted(*count, if is_texel { "texel" } else { "pixel" });
             format!("{}{part}, {pixels} in ({left},{top})-({right},{bottom})", read.resource)
         }
         ReadExtent::Bytes { count, range: [start, end] } => {
@@ -78,6 +79,8 @@ fn verb(how: How) -> &'static str {
         How::Vbv => "read as vertices",
         How::Ibv => "read as indices",
         How::IndirectArg => "read as indirect arguments",
+        How::BuildInput => "built into an acceleration structure",
+        How::RateImage => "read as shading rates",
         How::Readback => "read back to the CPU",
         How::Present => "presented",
         _ => "read",

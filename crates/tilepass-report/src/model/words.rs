@@ -76,6 +76,8 @@ words! {
         Vbv "vbv" "The input assembler, from a vertex buffer.",
         Ibv "ibv" "The input assembler, from an index buffer.",
         IndirectArg "indirect-arg" "ExecuteIndirect, or predication.",
+        BuildInput "build-input" "The build of an acceleration structure, from its geometry or instances.",
+        RateImage "rate-image" "The rasteriser, from a shading-rate image.",
         Readback "readback" "A copy or resolve into memory that the CPU reads.",
         Present "present" "A swap chain.",
         Shader "shader" "A shader, from a value of its own.",

@@ -17,6 +17,9 @@ pub enum Reader {
     VertexBuffer,
     IndexBuffer,
     IndirectArgument,
+    /// The build of an acceleration structure.
+    BuildInput,
+    RateImage,
 }
 
 /// What the reads of one [`LocationSet`] have in common.

@@ -141,5 +141,7 @@ fn how(reader: Reader) -> How {
         Reader::VertexBuffer => How::Vbv,
         Reader::IndexBuffer => How::Ibv,
         Reader::IndirectArgument => How::IndirectArg,
+        Reader::BuildInput => How::BuildInput,
+        Reader::RateImage => How::RateImage,
     }
 }

@@ -217,7 +217,7 @@ impl<'a> ChainBuilder<'a> {
         let open = self.open.as_mut()?;
         let mut listeners = BindListeners { memory_use: &mut self.memory_use, checked: self.passes.last_mut()? };
         listeners.checked.note_work(recorded, Some(draw));
-        let reads = if open.binder.tracks_marks { buffer_reads::of_indices(draw) } else { ReadSet::default() };
+        let reads = if open.binder.tracks_marks { buffer_reads::of_draw(draw) } else { ReadSet::default() };
         let (bound, bindings) = open.binder.draw(draw, &mut listeners);
         let shades_hidden = bound.shaders.pixel.as_ref().is_some_and(|pixel| pixel.tracks_marks())
             && draw.pipeline.history.shades_hidden_in(self.checker.info.number);

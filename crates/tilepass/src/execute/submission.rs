@@ -17,7 +17,7 @@ use crate::access::{BindingRecord, ExecutedCommand, PlaneAccess, TraceEntry, Vie
 use crate::checker::SubmissionChecker;
 use crate::command::{
     Barrier, ClearArea, ClearDepthStencil, ClearTarget, Command, DispatchCommand, IndirectCommand, RecordedCommand,
-    RecordedList, RecordedSite, RenderPass, StructureCommand, Targets,
+    RecordedList, RecordedSite, RenderPass, StructureCommand, StructureOperation, Targets,
 };
 use crate::desc::{ClearValue, CommandListType, ResourceFlags};
 use crate::device::DeviceCore;
@@ -191,6 +191,13 @@ impl<'a> Submission<'a> {
 
     fn structure(&mut self, recorded: &'a RecordedCommand, structure: &StructureCommand) -> RunResult {
         self.catch_up()?;
+        if let StructureOperation::Build(build) = &*structure.operation
+            && self.device.checker.tracks()
+            && let reads = buffer_reads::of_build(build)
+            && !reads.is_empty()
+        {
+            LoneWork::begin(self.device, self.checker, recorded).end(None, reads);
+        }
         let uses = structures::run(self.device, &structure.operation, &recorded.position);
         let command = Command::Structure(StructureCommand { uses, ..structure.clone() });
         let done = RecordedCommand { command, position: recorded.position.clone() };
