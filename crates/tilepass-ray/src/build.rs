@@ -6,7 +6,7 @@ use tilepass_texture::Span;
 use crate::bounds::{Aabb, inverse};
 use crate::hierarchy::{BoxedPrimitive, arrange};
 use crate::inputs::{BuildSource, StrayIndex};
-use crate::layout::{ChildLink, LeafRecord, MAGIC, MOST_PRIMITIVES, Node, StructureHeader};
+use crate::layout::{BoxNode, ChildLink, LeafRecord, MAGIC, MOST_PRIMITIVES, StructureHeader};
 use crate::structure::{PlacedInstance, Structure};
 
 pub struct BuildRequest<'a> {
@@ -78,7 +78,7 @@ pub fn update(request: &BuildRequest, old: &Structure) -> Result<StructureHeader
     if active.len() != header.primitives as usize {
         return Err(other_active);
     }
-    let mut nodes = vec![Node::EMPTY; header.nodes as usize];
+    let mut nodes = vec![BoxNode::EMPTY; header.nodes as usize];
     old.span().read(StructureHeader::node_offset(0), &mut nodes);
     let mut records = vec![LeafRecord::zeroed(); active.len()];
     for (first, count) in nodes.iter().flat_map(|node| node.children).filter_map(ChildLink::leaf) {
@@ -93,7 +93,7 @@ pub fn update(request: &BuildRequest, old: &Structure) -> Result<StructureHeader
 }
 
 /// Gives each node the boxes of its children, and returns the box of all.
-fn fit_boxes(nodes: &mut [Node], records: &[LeafRecord]) -> Option<Aabb> {
+fn fit_boxes(nodes: &mut [BoxNode], records: &[LeafRecord]) -> Option<Aabb> {
     let mut boxes = vec![Aabb::EMPTY; nodes.len()];
     for (number, node) in nodes.iter_mut().enumerate().rev() {
         for (slot, link) in node.children.into_iter().enumerate().filter(|&(_, link)| link != ChildLink::ROOT) {
@@ -114,7 +114,7 @@ fn fit_boxes(nodes: &mut [Node], records: &[LeafRecord]) -> Option<Aabb> {
 fn write(
     request: &BuildRequest,
     given_primitives: u32,
-    mut nodes: Vec<Node>,
+    mut nodes: Vec<BoxNode>,
     records: &[LeafRecord],
 ) -> Result<StructureHeader, BuildFault> {
     let &BuildRequest { source, flags, serial, destination } = request;

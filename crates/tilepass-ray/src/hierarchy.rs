@@ -7,7 +7,7 @@ use std::ops::Range;
 use tilepass_lanes::GROUP;
 
 use crate::bounds::Aabb;
-use crate::layout::{ChildLink, Node};
+use crate::layout::{BoxNode, ChildLink};
 
 const BINS: usize = 16;
 /// A leaf is split further, while its node has room, down to this size.
@@ -36,8 +36,8 @@ impl Cluster {
 }
 
 /// Puts the primitives in the order of the leaves. A node's children come after it. Their boxes are left empty.
-pub fn arrange(all: &mut [BoxedPrimitive]) -> Vec<Node> {
-    let mut nodes = vec![Node::EMPTY];
+pub fn arrange(all: &mut [BoxedPrimitive]) -> Vec<BoxNode> {
+    let mut nodes = vec![BoxNode::EMPTY];
     let mut waiting = vec![(0, Cluster::of(all, 0..all.len()))];
     while let Some((node, whole)) = waiting.pop() {
         let mut children = vec![whole];
@@ -53,7 +53,7 @@ pub fn arrange(all: &mut [BoxedPrimitive]) -> Vec<Node> {
                 ChildLink::to_leaf(child.primitives.start, child.primitives.len())
             } else {
                 waiting.push((nodes.len(), child));
-                nodes.push(Node::EMPTY);
+                nodes.push(BoxNode::EMPTY);
                 ChildLink(nodes.len() as u32 - 1)
             };
         }

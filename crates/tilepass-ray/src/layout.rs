@@ -59,7 +59,7 @@ impl StructureHeader {
 
     #[inline]
     pub(crate) fn node_offset(node: u32) -> usize {
-        HEADER_BYTES + node as usize * size_of::<Node>()
+        HEADER_BYTES + node as usize * size_of::<BoxNode>()
     }
 
     /// Of the leaf that starts with this primitive.
@@ -84,18 +84,19 @@ pub fn most_bytes(level: StructureLevel, primitives: u64) -> u64 {
     // A node has sixteen children, or else more than sixteen primitives in leaves of its own.
     let nodes = primitives / 7 + 2;
     let each = size_of::<LeafRecord>() + if level == StructureLevel::Top { INSTANCE_BYTES } else { 0 };
-    ((HEADER_BYTES + SLACK) as u64 + nodes * size_of::<Node>() as u64 + primitives * each as u64).next_multiple_of(256)
+    ((HEADER_BYTES + SLACK) as u64 + nodes * size_of::<BoxNode>() as u64 + primitives * each as u64)
+        .next_multiple_of(256)
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Node {
+pub struct BoxNode {
     /// The least x, y and z of each child, and then the greatest. A child that is absent has an empty box.
     pub planes: [[f32; GROUP]; 6],
     pub children: [ChildLink; GROUP],
 }
 
-impl Node {
+impl BoxNode {
     pub const EMPTY: Self = {
         let [low, high] = [[f32::INFINITY; GROUP], [f32::NEG_INFINITY; GROUP]];
         Self { planes: [low, low, low, high, high, high], children: [ChildLink::ROOT; GROUP] }

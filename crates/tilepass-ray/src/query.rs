@@ -8,7 +8,7 @@ use tilepass_lanes::{GROUP, GROUPS, LaneMask, Simd, kernel, set_lanes};
 use crate::bounds::{Point, moved, turned};
 use crate::inputs::InstanceFlags;
 use crate::intersect::{Crossings, PreparedRay, WordRows};
-use crate::layout::{ChildLink, LeafRecord, Node, StructureHeader, contents};
+use crate::layout::{BoxNode, ChildLink, LeafRecord, StructureHeader, contents};
 use crate::structure::{Structure, StructureSource};
 
 bitflags! {
@@ -142,7 +142,7 @@ impl Descent {
                 let lanes = u16::MAX >> (GROUP - count) & !next.visited;
                 return Some(ReachedLeaf { pending: next, rows: WordRows { bytes, pitch }, lanes });
             }
-            let Some(bytes) = span.try_slice(StructureHeader::node_offset(next.link.0), size_of::<Node>()) else {
+            let Some(bytes) = span.try_slice(StructureHeader::node_offset(next.link.0), size_of::<BoxNode>()) else {
                 break;
             };
             let rows = WordRows { bytes, pitch: 4 * GROUP };

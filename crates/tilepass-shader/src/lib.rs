@@ -40,12 +40,12 @@ pub use exec::{
     AttributeEvaluator, BatchMarks, EmittedVertex, Environment, Evaluation, Executor, Invocation, Landing, Output,
     SuspectCallback, Threads, Windows,
 };
-pub use exec::{DrawValues, GroupOutputs, RayPipeline, RayTable, RecordShaders, ShaderTable, TableEntry};
+pub use exec::{DrawValues, GroupOutputs, RayPipeline, RecordShaders, ShaderTable, TableEntry};
 pub use fault::{Boundary, FaultKind, OtherThread, ShaderFault, ThreadName, ViewSort, WordUse};
 pub use inspect::RangeSource;
 pub use library::{HitGroupNames, Library, LibraryExport, LibrarySubobject, SubobjectValue};
 pub use listing::Listing;
-pub use misuse::Misuse;
+pub use misuse::{Misuse, RayTable};
 pub use options::CompileOptions;
 pub use reflection::{BARYCENTRIC_REGISTER, MeshDeclarations, RaySizes, StagedArray};
 pub use reflection::{

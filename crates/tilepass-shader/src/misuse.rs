@@ -1,6 +1,14 @@
 //! What a mesh or ray-tracing shader can do that Direct3D forbids, and that every run notices.
 
-use crate::RayTable;
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, strum::Display)]
+pub enum RayTable {
+    #[strum(serialize = "miss")]
+    Miss,
+    #[strum(serialize = "hit group")]
+    HitGroup,
+    #[strum(serialize = "callable")]
+    Callable,
+}
 
 /// Of two with the same variant, the lesser is kept, so a run reports the same on any number of threads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -23,7 +23,7 @@ pub use dispatch::{GroupOutputs, Threads};
 pub use emission::EmittedVertex;
 pub use inspection::Landing;
 pub use invocation::{AttributeEvaluator, DrawValues, Environment, Evaluation, Invocation, Windows};
-pub use rays::{RayPipeline, RayTable, RecordShaders, ShaderTable, TableEntry};
+pub use rays::{RayPipeline, RecordShaders, ShaderTable, TableEntry};
 pub use reads::{BatchMarks, SuspectCallback};
 use tilepass_lanes::{LaneMask, Level, Row};
 

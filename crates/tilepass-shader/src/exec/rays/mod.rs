@@ -12,7 +12,7 @@ mod trace;
 use std::cell::RefCell;
 use std::sync::Arc;
 
-pub use tables::{RayPipeline, RayTable, RecordShaders, ShaderTable, TableEntry};
+pub use tables::{RayPipeline, RecordShaders, ShaderTable, TableEntry};
 use tilepass_lanes::{BATCH, LaneMask, Row, ZERO_ROW};
 use tilepass_ray::{RayQuery, Structure, StructureSource};
 use tilepass_texture::{Input, SuspectRead};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tilepass_ray::RayFlags;
 
-use crate::{BoundShader, Misuse};
+use crate::{BoundShader, Misuse, RayTable};
 
 pub struct RayPipeline {
     pub generation: Arc<BoundShader>,
@@ -14,16 +14,6 @@ pub struct RayPipeline {
     pub most_recursion: u32,
     /// Added to those of every `TraceRay`.
     pub flags: RayFlags,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, strum::Display)]
-pub enum RayTable {
-    #[strum(serialize = "miss")]
-    Miss,
-    #[strum(serialize = "hit group")]
-    HitGroup,
-    #[strum(serialize = "callable")]
-    Callable,
 }
 
 #[derive(Default)]

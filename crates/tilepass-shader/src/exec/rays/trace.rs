@@ -8,7 +8,7 @@ use tilepass_ray::{Hit, HitSort, RayFlags, proceed_each};
 use tilepass_texture::Input;
 
 use super::queries::{alike, ray_of};
-use super::tables::{RayTable, RecordShaders};
+use super::tables::RecordShaders;
 use super::{RayCall, RayScope, queries_for_each_lane, rows_up_to};
 use crate::exec::arithmetic::blend;
 use crate::exec::machine::{Machine, pair};
@@ -16,7 +16,7 @@ use crate::exec::{Environment, Executor, Invocation};
 use crate::ir::RaySubject;
 use crate::lane_sets::{NO_LANES, and, lanes, or, without};
 use crate::program::RuntimeCall;
-use crate::{BoundShader, Misuse, limits};
+use crate::{BoundShader, Misuse, RayTable, limits};
 
 /// The positions of `Trace`'s arguments.
 const FLAGS: usize = 2;
@@ -27,7 +27,7 @@ const MISS: usize = 6;
 const RAY: usize = 7;
 
 /// Runs shaders for one instruction of their caller.
-struct Caller<'a> {
+struct RayCaller<'a> {
     machine: &'a Machine<'a>,
     executor: &'a mut Executor,
     /// That of the shaders that are called.
@@ -42,7 +42,7 @@ fn lanes_with(mask: LaneMask, mut holds: impl FnMut(usize) -> bool) -> LaneMask 
     kept
 }
 
-impl<'a> Caller<'a> {
+impl<'a> RayCaller<'a> {
     /// Whether the instructions that the caller's batch may run are used up.
     fn is_exhausted(&self) -> bool {
         self.machine.frame.instructions_run + self.instructions_run
@@ -191,7 +191,7 @@ impl Machine<'_> {
         scope: RayScope,
         shared: Option<&RefCell<RayCall>>,
         call: &RuntimeCall,
-        body: impl FnOnce(&mut Caller, &[Input]) -> T,
+        body: impl FnOnce(&mut RayCaller, &[Input]) -> T,
     ) -> T {
         if scope.depth >= limits::RAY_CALL_DEPTH {
             self.note_misuse(Misuse::CallDepth);
@@ -201,7 +201,7 @@ impl Machine<'_> {
         let args: SmallVec<[Input; 16]> = call.args.iter().map(|&arg| self.input(arg)).collect();
         let shared = shared.unwrap_or(&self.frame.rays.call);
         let scope = RayScope { depth: scope.depth + 1, ..scope };
-        let mut caller = Caller { machine: self, executor: &mut executor, scope, shared, instructions_run: 0 };
+        let mut caller = RayCaller { machine: self, executor: &mut executor, scope, shared, instructions_run: 0 };
         let result = body(&mut caller, &args);
         let instructions_run = caller.instructions_run;
         drop(args);
