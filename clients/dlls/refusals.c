@@ -1,4 +1,4 @@
-/* Asks twice for each of several things that tilepass lacks, and never gets a device. */
+/* Asks twice for each of several things that tilepass lacks at feature level 11_1, and never gets a device. */
 #include "check.h"
 
 #include <d3d12.h>

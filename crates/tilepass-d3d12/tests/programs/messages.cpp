@@ -96,11 +96,11 @@ TEST(null_pointers_wrong_objects_and_wrong_enums_are_refused_with_a_reason) {
 
 TEST(what_is_not_implemented_fails_by_name) {
     void* out = nullptr;
-    EXPECT(device->CreateStateObject(nullptr, __uuidof(IUnknown), &out) == E_NOTIMPL);
-    EXPECT(text_of(0).starts_with("CreateStateObject: this method is not implemented") && raised().size() == 1);
+    EXPECT(device->CreateLifetimeTracker(nullptr, __uuidof(IUnknown), &out) == E_NOTIMPL);
+    EXPECT(text_of(0).starts_with("CreateLifetimeTracker: this method is not implemented") && raised().size() == 1);
     Recording list;
-    list->DispatchMesh(1, 1, 1);
-    EXPECT(text_of(0).starts_with("DispatchMesh") && raised().size() == 1 && list->Close() == E_NOTIMPL);
+    list->InitializeMetaCommand(nullptr, nullptr, 0);
+    EXPECT(text_of(0).starts_with("InitializeMetaCommand") && raised().size() == 1 && list->Close() == E_NOTIMPL);
 }
 
 // What Wine's conformance tests show Windows to do, where the documentation is silent.
