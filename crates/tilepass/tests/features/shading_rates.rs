@@ -86,7 +86,7 @@ fn coverage_has_a_bit_for_each_fine_pixel() {
             gpu.list.set_shading_rate(Rate2x2, [Passthrough; 2]);
             gpu.draw(&[[3.0, 5.0], [900.0, 5.0], [3.0, 900.0]]);
         });
-        // The pixels are in reading order from the highest bit down.
+        // The pixels are in reading order from the highest bit down, as in the spec's figure "Coverage1x".
         let is_covered = |x, y| x >= 3 && y >= 5;
         let bits = |x: u32, y: u32| {
             (0..4).map(|bit| u32::from(is_covered(x & !1 | bit & 1, y & !1 | bit >> 1)) << (3 - bit)).sum()
