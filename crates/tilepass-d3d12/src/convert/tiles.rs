@@ -49,7 +49,7 @@ pub unsafe fn mappings(
             D3D12_TILE_RANGE_FLAG_REUSE_SINGLE_TILE => TileMapping::Repeat(start()?),
             D3D12_TILE_RANGE_FLAG_NULL => TileMapping::Null,
             D3D12_TILE_RANGE_FLAG_SKIP => TileMapping::Skip,
-            other => value(other as i32, "range flag", |_| None)?,
+            other => value(other, "range flag", |_| None)?,
         };
         Ok((mapping, counts.get(index).copied().or((count > 1).then_some(1))))
     };

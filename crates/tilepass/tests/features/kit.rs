@@ -76,6 +76,26 @@ pub fn assert_picture(case: &str, picture: &[u32], expected: impl Fn(u32, u32) -
     }
 }
 
+fn root_signature(device: &Device, change: impl FnOnce(&mut RootSignatureDesc)) -> Result<RootSignature> {
+    let table = |kind| RootParameter::table(&[DescriptorRange::new(kind, 1, 1)]);
+    let point = Sampler::new(Filter::MIN_MAG_MIP_POINT, AddressMode::Clamp);
+    let filter = Filter { reduction: Reduction::Comparison, ..point.filter };
+    let less = Sampler { filter, comparison: ComparisonFunc::Less, ..point };
+    let mut desc = RootSignatureDesc {
+        parameters: vec![
+            RootParameter::constants(0, 4),
+            RootParameter::descriptor(RangeType::Srv, 0),
+            RootParameter::descriptor(RangeType::Uav, 0),
+            table(RangeType::Srv),
+            table(RangeType::Uav),
+        ],
+        static_samplers: vec![StaticSampler::new(0, point), StaticSampler::new(1, less)],
+        flags: RootSignatureFlags::empty(),
+    };
+    change(&mut desc);
+    device.create_root_signature(&desc)
+}
+
 pub struct Gpu {
     pub device: Device,
     pub list: CommandList,
@@ -94,21 +114,6 @@ impl Gpu {
     pub fn new(desc: &DeviceDesc) -> Gpu {
         use DescriptorHeapType::{CbvSrvUav, Dsv, Rtv};
         let device = Device::new(desc).unwrap();
-        let table = |kind| RootParameter::table(&[DescriptorRange::new(kind, 1, 1)]);
-        let point = Sampler::new(Filter::MIN_MAG_MIP_POINT, AddressMode::Clamp);
-        let filter = Filter { reduction: Reduction::Comparison, ..point.filter };
-        let less = Sampler { filter, comparison: ComparisonFunc::Less, ..point };
-        let root = device.create_root_signature(&RootSignatureDesc {
-            parameters: vec![
-                RootParameter::constants(0, 4),
-                RootParameter::descriptor(RangeType::Srv, 0),
-                RootParameter::descriptor(RangeType::Uav, 0),
-                table(RangeType::Srv),
-                table(RangeType::Uav),
-            ],
-            static_samplers: vec![StaticSampler::new(0, point), StaticSampler::new(1, less)],
-            flags: RootSignatureFlags::empty(),
-        });
         let heaps =
             [(CbvSrvUav, true), (CbvSrvUav, false), (Rtv, false), (Dsv, false)].map(|(kind, shader_visible)| {
                 device.create_descriptor_heap(&DescriptorHeapDesc { kind, count: 256, shader_visible }).unwrap()
@@ -117,7 +122,7 @@ impl Gpu {
         let mut gpu = Gpu {
             list: device.create_command_list(CommandListType::Direct, &allocator, None).unwrap(),
             queue: device.create_command_queue(CommandListType::Direct).unwrap(),
-            root: root.unwrap(),
+            root: root_signature(&device, |_| {}).unwrap(),
             bytecode: "dxil",
             allocator,
             heaps,
@@ -136,6 +141,13 @@ impl Gpu {
         self.list.set_scissor_rects(&[Rect::sized(SIZE, SIZE)]);
         self.list.set_primitive_topology(Topology::TriangleList);
         self.set_constants([0; 4]);
+    }
+
+    pub fn change_root(&mut self, change: impl FnOnce(&mut RootSignatureDesc)) {
+        self.submit();
+        self.in_use.push(Box::new(self.root.clone()));
+        self.root = root_signature(&self.device, change).unwrap();
+        self.set_defaults();
     }
 
     pub fn submit(&mut self) {

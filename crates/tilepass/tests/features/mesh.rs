@@ -26,6 +26,21 @@ fn primitives_carry_their_attributes_unless_culled_or_not_counted() {
     });
 }
 
+#[test]
+fn derivatives_are_taken_over_squares_of_threads() {
+    run(|gpu| {
+        let picture = gpu.picture(|gpu| {
+            gpu.set_shaders(&["ms_slopes", "ps_face"]);
+            gpu.list.dispatch_mesh([1; 3]);
+        });
+        // Even triangles have the top left corners of their squares, and odd ones the bottom right.
+        let pixel_of = |thread: u32| 16 * (thread / 2) + thread % 2 * 15 * (SIZE + 1);
+        for thread in 0..16 {
+            assert_eq!(picture[pixel_of(thread) as usize], 10 * (thread / 4 + 1) + thread % 4 + 1, "thread {thread}");
+        }
+    });
+}
+
 pub fn assert_amplified(gpu: &mut Gpu) {
     assert_picture("payload", &gpu.picture(amplified), |x, y| match y / 16 {
         3 => 1000 + x / 16,

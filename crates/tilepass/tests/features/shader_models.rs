@@ -1,9 +1,37 @@
-//! The operations of shader models 6.7 and 6.8, and textures of part blocks.
+//! The operations of shader models 6.6 to 6.8, and textures of part blocks.
 
 use crate::kit::*;
 
 fn small(format: Format) -> ResourceDesc {
     ResourceDesc::texture_2d(format, 8, 8)
+}
+
+/// Of the values of so many threads in shaders/atomics.hlsl.
+fn sum_and_greatest(threads: u64) -> [u64; 2] {
+    let value = |thread| thread << 32 | (0xffff_ffff - thread);
+    [(0..threads).map(value).sum(), value(threads - 1)]
+}
+
+#[test]
+fn atomics_in_group_memory_have_64_bits() {
+    run(|gpu| {
+        let words = gpu.output(4, |gpu| gpu.dispatch("cs_long_shared", [1; 3]));
+        assert_eq!(words, cast_slice::<u64, u32>(&sum_and_greatest(100)));
+    });
+}
+
+#[test]
+fn atomics_on_texels_from_the_heap_have_64_bits() {
+    run(|gpu| {
+        gpu.change_root(|desc| desc.flags = RootSignatureFlags::CBV_SRV_UAV_HEAP_DIRECTLY_INDEXED);
+        let texture = gpu.resource(&ResourceDesc::texture_2d(Format::R32G32Uint, 2, 1).with_flags(UAV));
+        gpu.fill(&texture, 0, |_, _| 0u64);
+        gpu.set_canvas(&texture);
+        // The first view that the kit makes has the index 1.
+        gpu.set_constants([1; 4]);
+        gpu.using(&texture, ResourceStates::UNORDERED_ACCESS, |gpu| gpu.dispatch("cs_long_texels", [50, 1, 1]));
+        assert_eq!(gpu.read_texture::<u64>(&texture, 0), sum_and_greatest(5000));
+    });
 }
 
 #[test]
@@ -26,6 +54,20 @@ fn comparisons_take_a_level_a_bias_or_gradients() {
             gpu.set_constants([mip; 4]);
             let passes = u32::from(mip == 1);
             assert_eq!(gpu.sample(&texture, "cs_compare", 16), [passes, passes, passes, 1].repeat(4), "mip {mip}");
+        }
+    });
+}
+
+#[test]
+fn an_anisotropic_filter_may_take_the_nearest_mip() {
+    run(|gpu| {
+        let texture = gpu.resource(&ResourceDesc { mip_levels: 3, ..small(Format::R32Float) });
+        (0..3).for_each(|mip| gpu.fill(&texture, mip, |_, _| 4.0 * mip as f32));
+        for (mip, wanted) in [(FilterType::Linear, 3), (FilterType::Point, 4)] {
+            let filter = Filter { mip, ..Filter::ANISOTROPIC };
+            let sampler = Sampler { max_anisotropy: 16, ..Sampler::new(filter, AddressMode::Clamp) };
+            gpu.change_root(|desc| desc.static_samplers[0] = StaticSampler::new(0, sampler));
+            assert_eq!(gpu.sample(&texture, "cs_slanted", 1), [wanted], "{mip:?}");
         }
     });
 }

@@ -126,14 +126,19 @@ constant_features! {
         UnalignedBlockTexturesSupported: from_level(gpu, Level12_2, TRUE)
     }
     D3D12_FEATURE_D3D12_OPTIONS9 D3D12_FEATURE_DATA_D3D12_OPTIONS9 {
-        MeshShaderPipelineStatsSupported: from_level(gpu, Level12_2, TRUE),
+                AtomicInt64OnTypedResourceSupported: TRUE,
+        AtomicInt64OnGroupSharedSupported: TRUE,
+        DerivativesInMeshAndAmplificationShadersSupported: from_level(gpu, Level12_2, TRUE),
+MeshShaderPipelineStatsSupported: from_level(gpu, Level12_2, TRUE),
         MeshShaderSupportsFullRangeRenderTargetArrayIndex: from_level(gpu, Level12_2, TRUE)
     }
     D3D12_FEATURE_D3D12_OPTIONS10 D3D12_FEATURE_DATA_D3D12_OPTIONS10 {
         VariableRateShadingSumCombinerSupported: from_level(gpu, Level12_2, TRUE),
         MeshShaderPerPrimitiveShadingRateSupported: from_level(gpu, Level12_2, TRUE)
     }
-    D3D12_FEATURE_D3D12_OPTIONS11 D3D12_FEATURE_DATA_D3D12_OPTIONS11 {}
+    D3D12_FEATURE_D3D12_OPTIONS11 D3D12_FEATURE_DATA_D3D12_OPTIONS11 {
+        AtomicInt64OnDescriptorHeapResourceSupported: TRUE
+    }
     D3D12_FEATURE_D3D12_OPTIONS12 D3D12_FEATURE_DATA_D3D12_OPTIONS12 {
         EnhancedBarriersSupported: TRUE,
         RelaxedFormatCastingSupported: TRUE
@@ -162,6 +167,7 @@ constant_features! {
         PointSamplingAddressesNeverRoundUp: TRUE,
         RasterizerDesc2Supported: TRUE,
         NarrowQuadrilateralLinesSupported: TRUE,
+        AnisoFilterWithPointMipSupported: TRUE,
         MaxSamplerDescriptorHeapSize: limits::SHADER_VISIBLE_SAMPLERS,
         MaxSamplerDescriptorHeapSizeWithStaticSamplers: limits::SHADER_VISIBLE_SAMPLERS,
         MaxViewDescriptorHeapSize: limits::DESCRIPTORS_IN_HEAP

@@ -106,3 +106,11 @@ uint ps_least_mips(float4 position : SV_Position) : SV_Target {
     least_mips.WriteSamplerFeedback(floats, nearest, position.xy / 32);
     return 0;
 }
+
+
+// In a texture of 8 by 8, the short axis chooses level 0.75, and the long one would choose 2.75.
+// models: 6.0
+[numthreads(1, 1, 1)]
+void cs_slanted() {
+    output[0] = round(floats.SampleGrad(nearest, 0.5, float2(exp2(2.75) / 8, 0), float2(0, exp2(0.75) / 8)));
+}

@@ -216,3 +216,18 @@ void ms_loading(uint thread : SV_GroupIndex, out vertices Corner corners[3], out
 
 // models: 6.0
 uint ps_loading(float4 position : SV_Position) : SV_Target { return words[uint2(position.xy) / 16]; }
+
+
+// A row whose values are the derivatives of x y over a group of 4 by 4 threads.
+// models: 6.6
+[outputtopology("triangle")] [numthreads(4, 4, 1)]
+void ms_slopes(uint thread : SV_GroupIndex, uint2 place : SV_GroupThreadID, out vertices Corner corners[18],
+               out indices uint3 triangles[16], out primitives Face faces[16]) {
+    SetMeshOutputCounts(18, 16);
+    float product = (place.x + 1.0) * (place.y + 1.0);
+    faces[thread].value = 10 * ddx_fine(product) + ddy_fine(product);
+    faces[thread].is_culled = false;
+    triangles[thread] = corners_of(thread);
+    corners[thread] = corner(thread, 0);
+    if (thread < 2) corners[16 + thread] = corner(16 + thread, 0);
+}
