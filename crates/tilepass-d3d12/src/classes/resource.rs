@@ -91,9 +91,7 @@ impl ID3D12Resource for Com<Child<Resource>> {
         properties: *mut D3D12_HEAP_PROPERTIES,
         flags: *mut D3D12_HEAP_FLAGS,
     ) -> ComResult {
-        if self.tiling().is_some() {
-            return Err(invalid("a reserved resource has no heap"));
-        }
+        ensure(self.tiling().is_none(), tilepass::Rule::HeapOfReserved, || "a reserved resource has no heap".into())?;
         let (kind, heap_flags) = self.heap_properties();
         give(properties, resources::heap_properties(kind));
         give(flags, heap_flags.bits());

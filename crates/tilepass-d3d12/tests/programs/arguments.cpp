@@ -2,6 +2,7 @@
 // A comment before an ID names the rule, as in messages.cpp.
 #include "kit.h"
 
+#include <cstddef>
 #include <cstring>
 #include <functional>
 
@@ -92,7 +93,8 @@ TEST(heaps_and_resources_have_an_id_for_each_wrong_value) {
     twins(/* CustomHeapType */ 644, [](bool bad) { device->GetCustomHeapProperties(0, bad ? D3D12_HEAP_TYPE_CUSTOM : D3D12_HEAP_TYPE_READBACK); });
     twins(/* CastableFormatsNull */ 1342, [&](bool bad) {
         D3D12_RESOURCE_DESC1 desc{};
-        std::memcpy(&desc, &c.desc, sizeof c.desc);
+                // The older struct's padding would land in the mip region.
+        std::memcpy(&desc, &c.desc, offsetof(D3D12_RESOURCE_DESC1, SamplerFeedbackMipRegion));
         DXGI_FORMAT word = DXGI_FORMAT_R32_UINT;
         const D3D12_CLEAR_VALUE clear{word, {}};
         device->CreatePlacedResource2(heap.Get(), 0, &desc, D3D12_BARRIER_LAYOUT_COMMON, &clear, 1, null_if(bad, &word), ANY, Made());

@@ -48,6 +48,16 @@ TEST(a_reserved_texture_has_standard_tiles) {
     EXPECT(tilings[1].WidthInTiles == 2 && tilings[1].StartTileIndexInOverallResource == 8);
 }
 
+TEST(a_reserved_resource_has_no_heap_properties) {
+    const auto desc = CD3DX12_RESOURCE_DESC::Buffer(1 << 16);
+    ComPtr<ID3D12Resource> buffer;
+    OK(device->CreateReservedResource(&desc, D3D12_RESOURCE_STATE_COMMON, nullptr, IID_PPV_ARGS(&buffer)));
+    D3D12_HEAP_PROPERTIES properties{};
+    OK(committed(desc)->GetHeapProperties(&properties, nullptr));
+    EXPECT(buffer->GetHeapProperties(&properties, nullptr) == E_INVALIDARG);
+    EXPECT(raised() == Ids{/* HeapOfReserved */ 901});
+}
+
 TEST(null_descriptions_of_ray_tracing_are_refused) {
     void* out = nullptr;
     EXPECT(device->CreateStateObject(nullptr, __uuidof(ID3D12StateObject), &out) == E_INVALIDARG);

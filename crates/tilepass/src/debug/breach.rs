@@ -52,7 +52,9 @@ pub struct Breach {
 impl Breach {
     /// `what` says what is wrong, with the objects and numbers concerned.
     pub fn new(rule: Rule, what: impl Into<String>) -> Breach {
-        Breach { rule, what: what.into(), resource: None, is_harmless: false, was_denied: false }
+        // Libraries learn from this failure that a resource is reserved.
+        let is_harmless = rule == Rule::HeapOfReserved;
+        Breach { rule, what: what.into(), resource: None, is_harmless, was_denied: false }
     }
 
     /// Notes the resource that the breach concerns, for reports and suppressions.

@@ -1384,7 +1384,10 @@ rules! {
             "Pointers that a call needs are not null, objects are of the right kind, and enums, flags and sizes are \
              ones that the headers define."
             "Correct the argument."
-        FeatureDataSize 318 [3] Miscellaneous Fails
+                HeapOfReserved 901 ResourceManipulation Fails
+            "GetHeapProperties is not called on a reserved resource. The report has a warning, since it does no harm."
+            "Note which resources are reserved when they are made."
+FeatureDataSize 318 [3] Miscellaneous Fails
             "CheckFeatureSupport is given the size of the feature's struct." "Pass that struct, and its size."
         NotImplemented 1381 Miscellaneous Fails
             "A program uses only what CheckFeatureSupport reports." "See docs/compatibility.md for what works."

@@ -31,6 +31,7 @@ fn every_rule_has_a_case() {
     // The safe API has no way to break some. tilepass-d3d12's C++ tests do, and name them. The last is our own fault.
     let programs = [
         include_str!("../../../tilepass-d3d12/tests/programs/arguments.cpp"),
+        include_str!("../../../tilepass-d3d12/tests/programs/level_12_2.cpp"),
         include_str!("../../../tilepass-d3d12/tests/programs/messages.cpp"),
         include_str!("../../../tilepass-d3d12/tests/programs/misuse.cpp"),
         include_str!("../../../tilepass-d3d12/tests/programs/values.cpp"),
