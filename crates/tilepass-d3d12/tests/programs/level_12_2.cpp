@@ -65,5 +65,6 @@ TEST(null_descriptions_of_ray_tracing_are_refused) {
     Recording list;
     list->BuildRaytracingAccelerationStructure(nullptr, 0, nullptr);
     list->DispatchRays(nullptr);
-    EXPECT(raised().size() == 2 && list->Close() == E_INVALIDARG);
+    EXPECT((raised() == Ids{/* BuildInputs */ 1158, /* DispatchRays */ 1161}));
+    OK(list->Close());
 }
