@@ -105,7 +105,7 @@ impl PreparedRay {
             far = ((planes.floats(s, self.far[axis]) - self.origin[axis]) * self.reciprocal[axis]).min_or(far);
         }
         let near = near * (1.0 / MARGIN);
-        (near.le(far).bits(), bytemuck::cast(near.as_u32().to_array()))
+        (near.le(far).bits(), floats(near))
     }
 
     /// Of `lanes`, the triangles that the ray meets strictly between two distances.

@@ -1,7 +1,7 @@
 //! A graphics pipeline, with the routes that data takes from each stage to the next.
 //!
-//! Stages are joined by register, but a mesh shader by semantic. The device checks that their semantics agree; here an input that nothing feeds
-//! reads zero.
+//! Stages are joined by register, but a mesh shader by semantic. The device checks that their semantics agree;
+//! here an input that nothing feeds reads zero.
 
 mod fetch;
 mod streams;

@@ -119,13 +119,6 @@ pub fn mesh_groups_fit(groups: [u32; 3]) -> bool {
         && groups.into_iter().map(u64::from).product::<u64>() <= MOST_MESH_GROUPS
 }
 
-impl Shaders {
-    pub fn stages(&self) -> impl Iterator<Item = &Arc<BoundShader>> {
-        let first = self.amplification.iter().chain([&self.vertex]);
-        first.chain(self.tessellation.iter().flatten()).chain(&self.geometry).chain(&self.pixel)
-    }
-}
-
 impl Draw {
     pub(crate) fn view_location(&self) -> ViewInstanceLocation {
         self.pipeline.desc.views.get(usize::from(self.view)).copied().unwrap_or_default()

@@ -237,7 +237,6 @@ pub(crate) fn for_each_named_object(command: &Command, mut visit: impl FnMut(&Ob
     command.pipeline().into_iter().for_each(|pipeline| visit(&pipeline.object));
     match command {
         Command::Indirect(indirect) => visit(&indirect.signature.object),
-
         Command::BeginQuery(query) | Command::EndQuery(query) => visit(&query.heap.object),
         Command::ResolveQueries(resolve) => visit(&resolve.heap.object),
         Command::Barrier(

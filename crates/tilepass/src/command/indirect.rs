@@ -26,7 +26,8 @@ impl CommandSignatureData {
         self.settings.iter().chain([&self.work]).map(|argument| argument.bytes()).sum()
     }
 
-    /// Applies the settings of one command, given with its number. With no command they are zeroed, as `ExecuteIndirect` leaves them.
+    /// Applies the settings of one command, given with its number. With no command they are zeroed, as
+    /// `ExecuteIndirect` leaves them.
     pub fn apply(
         &self,
         addresses: &AddressSpace,

@@ -112,7 +112,7 @@ impl GpuProfile {
     pub(super) fn with_environment(self) -> Result<GpuProfile, String> {
         let named: GpuProfile = variable("TILEPASS_LIKE")?.unwrap_or(self);
         let level = variable::<String>("TILEPASS_FEATURE_LEVEL")?.map(|text| {
-            text.trim().parse().map_err(|_| format!("TILEPASS_FEATURE_LEVEL: {text:?} is not one of 11_0 to 12_2"))
+            text.parse().map_err(|_| format!("TILEPASS_FEATURE_LEVEL: {text:?} is not one of 11_0 to 12_2"))
         });
         let chosen = GpuProfile {
             wave_size: variable("TILEPASS_WAVE_SIZE")?.or(named.wave_size),

@@ -10,7 +10,6 @@ use super::interface::Device;
 use super::rules;
 use crate::debug::{Breach, Result, Rule, RuleResult};
 use crate::desc::{DEFAULT_ALIGNMENT, HeapDesc};
-
 use crate::objects::{HeapData, MemoryCharge};
 
 /// `ID3D12Heap`

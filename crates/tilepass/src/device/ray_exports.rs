@@ -128,22 +128,19 @@ impl ExportGatherer {
         name: &str,
         value: &SubobjectValue,
     ) -> RuleResult<Option<RaySetting>> {
-        let setting = match *value {
-            SubobjectValue::GlobalRootSignature(ref part) => {
-                Some(RaySetting::Global(RootSignatureData::from_part(part)?))
+        match value.clone() {
+            SubobjectValue::GlobalRootSignature(part) => {
+                return Ok(Some(RaySetting::Global(RootSignatureData::from_part(&part)?)));
             }
-            SubobjectValue::LocalRootSignature(ref part) => {
-                Some(RaySetting::Local(RootSignatureData::from_part(part)?))
+            SubobjectValue::LocalRootSignature(part) => {
+                return Ok(Some(RaySetting::Local(RootSignatureData::from_part(&part)?)));
             }
             SubobjectValue::ShaderConfig { payload_bytes, attribute_bytes } => {
-                Some(RaySetting::Sizes { payload: payload_bytes, attributes: attribute_bytes })
+                return Ok(Some(RaySetting::Sizes { payload: payload_bytes, attributes: attribute_bytes }));
             }
             SubobjectValue::PipelineConfig { most_recursion, flags } => {
-                Some(RaySetting::Tracing { most_recursion, flags })
+                return Ok(Some(RaySetting::Tracing { most_recursion, flags }));
             }
-            _ => None,
-        };
-        match value.clone() {
             SubobjectValue::StateObjectConfig { flags } => self.allows_additions |= flags & ALLOW_ADDITIONS != 0,
             SubobjectValue::Association { subobject, exports } => {
                 self.associations.associate(scope, SettingSource::Named(subobject), &exports)
@@ -155,9 +152,8 @@ impl ExportGatherer {
                 any_hit: names.any_hit,
                 intersection: names.intersection,
             })?,
-            _ => {}
         }
-        Ok(setting)
+        Ok(None)
     }
 
     pub fn add_collection(&mut self, from: &RayExports, wanted: &[ExportDesc]) -> RuleResult {

@@ -137,7 +137,8 @@ impl ListRecorder {
 }
 
 impl CommandList {
-    /// A bundle inherits all state but the pipeline, the topology and the view mask. What it sets stays set, but for that mask.
+    /// A bundle inherits all state but the pipeline, the topology and the view mask. What it sets stays set, but for
+    /// that mask.
     pub fn execute_bundle(&mut self, bundle: &CommandList) {
         self.record(ListCall::new("ExecuteBundle"), |recorder| {
             require!(

@@ -126,10 +126,10 @@ constant_features! {
         UnalignedBlockTexturesSupported: from_level(gpu, Level12_2, TRUE)
     }
     D3D12_FEATURE_D3D12_OPTIONS9 D3D12_FEATURE_DATA_D3D12_OPTIONS9 {
-                AtomicInt64OnTypedResourceSupported: TRUE,
+        AtomicInt64OnTypedResourceSupported: TRUE,
         AtomicInt64OnGroupSharedSupported: TRUE,
         DerivativesInMeshAndAmplificationShadersSupported: from_level(gpu, Level12_2, TRUE),
-MeshShaderPipelineStatsSupported: from_level(gpu, Level12_2, TRUE),
+        MeshShaderPipelineStatsSupported: from_level(gpu, Level12_2, TRUE),
         MeshShaderSupportsFullRangeRenderTargetArrayIndex: from_level(gpu, Level12_2, TRUE)
     }
     D3D12_FEATURE_D3D12_OPTIONS10 D3D12_FEATURE_DATA_D3D12_OPTIONS10 {

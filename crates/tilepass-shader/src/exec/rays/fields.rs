@@ -12,7 +12,7 @@ use crate::ir::{HitField, RaySubject};
 const FRONT_FACE_KIND: u32 = 0xfe;
 
 #[inline]
-fn hit_of(query: &RayQuery, subject: RaySubject) -> &Hit {
+pub fn hit_of(query: &RayQuery, subject: RaySubject) -> &Hit {
     if subject == RaySubject::Committed { &query.committed } else { &query.candidate }
 }
 

@@ -34,12 +34,8 @@ struct SceneList {
 
 impl SceneList {
     fn find(&mut self, address: u64, source: &dyn StructureSource) -> Option<(usize, &Structure)> {
-        let known = self.scenes.iter().position(|scene| scene.address() == address);
-        if known.is_none() && (address == 0 || self.missing.contains(&address)) {
-            return None;
-        }
-        let place = known.unwrap_or(self.scenes.len());
-        if known.is_none() {
+        let place = self.scenes.iter().position(|scene| scene.address() == address).unwrap_or(self.scenes.len());
+        if place == self.scenes.len() && address != 0 && !self.missing.contains(&address) {
             match source.top_level(address) {
                 Some(scene) => self.scenes.push(scene),
                 None => self.missing.push(address),

@@ -3,10 +3,11 @@
 use std::cell::RefCell;
 
 use smallvec::SmallVec;
-use tilepass_lanes::{GROUP, LaneMask, ZERO_ROW, lanes_mut, lanes_of};
-use tilepass_ray::{Hit, HitSort, RayFlags, proceed_each};
+use tilepass_lanes::{GROUP, LaneMask, ZERO_ROW, lanes_mut};
+use tilepass_ray::{HitSort, RayFlags, proceed_each};
 use tilepass_texture::Input;
 
+use super::fields::hit_of;
 use super::queries::{alike, ray_of};
 use super::tables::RecordShaders;
 use super::{RayCall, RayScope, queries_for_each_lane, rows_up_to};
@@ -78,10 +79,7 @@ impl<'a> RayCaller<'a> {
         mask: LaneMask,
     ) -> Vec<(Option<&'a RecordShaders>, LaneMask)> {
         let shared = self.shared.borrow();
-        let hit = |lane: usize| -> &Hit {
-            let query = &shared.queries[lane];
-            if subject == RaySubject::Committed { &query.committed } else { &query.candidate }
-        };
+        let hit = |lane: usize| hit_of(&shared.queries[lane], subject);
         let mut indices = ZERO_ROW;
         for lane in lanes(mask) {
             let scene = shared.queries[lane].scene.and_then(|place| shared.scenes.scenes.get(place));
@@ -178,7 +176,7 @@ impl<'a> RayCaller<'a> {
         let [accepted, ended] = self.judge(self.scope.group, within);
         let [candidate, committed] = &mut self.shared.borrow_mut().reported;
         for (from, to) in candidate.iter().zip(rows_up_to(committed, candidate.len())) {
-            lanes(accepted).for_each(|lane| lanes_mut(to)[lane] = lanes_of(from)[lane]);
+            blend(level, Input::Lanes(from), &accepted, to);
         }
         [accepted, ended]
     }
