@@ -1,7 +1,7 @@
 //! Each operation gives the bits of its scalar definition, at every level.
 
 use half::f16;
-use tilepass_lanes::{FloatMode, Group, Level, Simd, U32, kernel, transpose_quads};
+use tilepass_lanes::{F32, FloatMode, Group, Level, Simd, U32, kernel, transpose_quads};
 
 fn inputs(seed: u64) -> Vec<Group> {
     let mut random = fastrand::Rng::with_seed(seed);
@@ -72,6 +72,7 @@ agree! {
     shifts_each_lane: |a, b| a.shl_each(b) ^ a.shr_each(b), a.unbounded_shl(b) ^ a.unbounded_shr(b);
     shifts_in_the_sign: |a, b| a.as_i32().shr_each(b), (a as i32).unbounded_shr(b) as u32;
     multiplies_halves: |a, b| a.mul_high_u16(b) & 0xffff, ((a & 0xffff) * (b & 0xffff)) >> 16;
+    subtracts_halves_down_to_zero: |a, b| a.saturating_sub_u16(b) >> 16, (a >> 16).saturating_sub(b >> 16);
     widens_halves: |a, b| a.half_to_f32(), f16::from_bits(a as u16).to_f32().to_bits();
     narrows_to_the_nearest_half: |a, b| a.as_f32().to_nearest_half(), nearest_half(f(a));
     narrows_towards_zero: |a, b| a.as_f32().to_half(), half_towards_zero(f(a));
@@ -88,6 +89,19 @@ fn rearranged<S: Simd>(s: S) -> [[u32; 16]; 6] {
         s.mask(n.gt(12).bits()).keep(n.look_up(&[5, 6, 7])).to_array(),
         n.look_up_bytes(&[1, 2, 3, 4, 5]).to_array(),
     ]
+}
+
+#[kernel]
+fn widened<S: Simd>(s: S, runs: &[[u32; 4]; 4]) -> [[u32; 16]; 2] {
+    let [first, second] = F32::from_runs_of_halves(s, runs.each_ref());
+    [first.as_u32().to_array(), second.as_u32().to_array()]
+}
+
+#[test]
+fn a_run_of_halves_becomes_the_same_quad_of_two_values() {
+    let halves: [u16; 32] = std::array::from_fn(|n| f16::from_f32(n as f32).to_bits());
+    let expected = [0, 4].map(|first| std::array::from_fn(|n| ((n / 4 * 8 + first + n % 4) as f32).to_bits()));
+    Level::available().for_each(|level| assert_eq!(widened(level, &bytemuck::cast(halves)), expected));
 }
 
 #[kernel]

@@ -1,6 +1,6 @@
 //! The operands and results of kernels, a value for each lane of a batch.
 
-use tilepass_lanes::{GROUP, Group, Simd, U32};
+use tilepass_lanes::{GROUP, Group, Row, Simd, U32};
 
 /// One 32-bit operand for each lane.
 #[derive(Clone, Copy, Debug)]
@@ -41,6 +41,13 @@ pub type OutputRows<'a> = [Option<&'a mut [Group]>; 4];
 /// The channels that are wanted: bit 0 for the first.
 pub(crate) fn wanted(outputs: &OutputRows) -> u8 {
     outputs.iter().enumerate().fold(0, |mask, (channel, output)| mask | u8::from(output.is_some()) << channel)
+}
+
+/// Those of the `rows` whose channels are wanted in `outputs`.
+pub(crate) fn like<'a>(outputs: &OutputRows, rows: &'a mut [Row; 4]) -> OutputRows<'a> {
+    let [a, b, c, d] = rows;
+    let keep = |channel: usize, row: &'a mut Row| outputs[channel].as_ref().map(|_| &mut row[..]);
+    [keep(0, a), keep(1, b), keep(2, c), keep(3, d)]
 }
 
 /// Gives every lane of every wanted channel zero.

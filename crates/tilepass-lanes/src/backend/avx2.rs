@@ -129,6 +129,7 @@ unsafe impl Backend for Avx2 {
         mul_high_u16(a, b) = _mm256_mulhi_epu16(a, b);
         add_u16(a, b) = _mm256_add_epi16(a, b);
         sub_u16(a, b) = _mm256_sub_epi16(a, b);
+        saturating_sub_u16(a, b) = _mm256_subs_epu16(a, b);
         pack_bytes(a, b, c, d) = _mm256_shuffle_epi8(
             _mm256_packus_epi16(_mm256_packs_epi32(a, b), _mm256_packs_epi32(c, d)),
             _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15)),
@@ -180,6 +181,16 @@ unsafe impl Backend for Avx2 {
             let halves = _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi32(low[0], low[1]));
             let floats = [_mm256_cvtph_ps(_mm256_castsi256_si128(halves)), _mm256_cvtph_ps(_mm256_extracti128_si256::<1>(halves))];
             Some([_mm256_castps_si256(floats[0]), _mm256_castps_si256(floats[1])])
+        }
+        widen_runs(runs: [&[u32; 4]; 4]) -> Option<[Bits; 2]> {
+            let [a, b] = [_mm_loadu_si128(runs[0].as_ptr().cast()), _mm_loadu_si128(runs[1].as_ptr().cast())];
+            let [c, d] = [_mm_loadu_si128(runs[2].as_ptr().cast()), _mm_loadu_si128(runs[3].as_ptr().cast())];
+            Some(std::mem::transmute::<[__m256; 4], [Bits; 2]>([
+                _mm256_cvtph_ps(_mm_unpacklo_epi64(a, b)),
+                _mm256_cvtph_ps(_mm_unpacklo_epi64(c, d)),
+                _mm256_cvtph_ps(_mm_unpackhi_epi64(a, b)),
+                _mm256_cvtph_ps(_mm_unpackhi_epi64(c, d)),
+            ]))
         }
         narrow_to_halves(a: Bits) -> Option<Bits> {
             let low = _mm256_cvtps_ph::<_MM_FROUND_TO_ZERO>(_mm256_castsi256_ps(a[0]));

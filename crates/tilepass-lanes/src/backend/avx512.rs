@@ -96,6 +96,7 @@ unsafe impl Backend for Avx512 {
         mul_high_u16(a, b) = _mm512_mulhi_epu16(a, b);
         add_u16(a, b) = _mm512_add_epi16(a, b);
         sub_u16(a, b) = _mm512_sub_epi16(a, b);
+        saturating_sub_u16(a, b) = _mm512_subs_epu16(a, b);
         pack_bytes(a, b, c, d) = _mm512_shuffle_epi8(
             _mm512_packus_epi16(_mm512_packs_epi32(a, b), _mm512_packs_epi32(c, d)),
             _mm512_broadcast_i32x4(_mm_setr_epi8(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15)),
@@ -121,6 +122,14 @@ unsafe impl Backend for Avx512 {
         shuffle[PATTERN](a: Bits, b: Bits) -> Bits =
             _mm512_castps_si512(_mm512_shuffle_ps::<PATTERN>(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)));
         widen_halves(a: Bits) -> Option<Bits> = Some(_mm512_castps_si512(_mm512_cvtph_ps(_mm512_cvtepi32_epi16(a))));
+        widen_runs(runs: [&[u32; 4]; 4]) -> Option<[Bits; 2]> = {
+            let even = _mm256_loadu2_m128i(runs[2].as_ptr().cast(), runs[0].as_ptr().cast());
+            let odd = _mm256_loadu2_m128i(runs[3].as_ptr().cast(), runs[1].as_ptr().cast());
+            Some([
+                _mm512_castps_si512(_mm512_cvtph_ps(_mm256_unpacklo_epi64(even, odd))),
+                _mm512_castps_si512(_mm512_cvtph_ps(_mm256_unpackhi_epi64(even, odd))),
+            ])
+        };
         narrow_to_halves(a: Bits) -> Option<Bits> = Some(_mm512_cvtepu16_epi32(
             _mm512_cvtps_ph::<{ _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC }>(_mm512_castsi512_ps(a)),
         ));

@@ -85,6 +85,7 @@ pub unsafe trait Backend: Copy + Send + Sync + 'static {
         mul_high_u16(a, b) -> Bits;
         add_u16(a, b) -> Bits;
         sub_u16(a, b) -> Bits;
+        saturating_sub_u16(a, b) -> Bits;
         pack_bytes(a, b, c, d) -> Bits;
         permute(a, b) -> Bits;
         swap_middle_pairs(a) -> Bits;
@@ -102,7 +103,13 @@ pub unsafe trait Backend: Copy + Send + Sync + 'static {
         None
     }
 
-    /// The reverse, rounding towards zero.
+    /// The same for four runs of eight halves. Each quad gets the first four of its run, and then the others.
+    #[inline(always)]
+    fn widen_runs(self, _: [&[u32; 4]; 4]) -> Option<[Self::Bits; 2]> {
+        None
+    }
+
+    /// Halves in the low 16 bits, rounding towards zero.
     #[inline(always)]
     fn narrow_to_halves(self, _: Self::Bits) -> Option<Self::Bits> {
         None

@@ -166,6 +166,7 @@ unsafe impl Backend for Portable {
         mul_high_u16 = |a, b| ((u32::from(a) * u32::from(b)) >> 16) as u16;
         add_u16 = u16::wrapping_add;
         sub_u16 = u16::wrapping_sub;
+        saturating_sub_u16 = u16::saturating_sub;
     }
 
     #[inline(always)]

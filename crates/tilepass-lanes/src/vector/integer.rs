@@ -139,6 +139,7 @@ impl<S: Simd> U32<S> {
         mul_high_u16 -> U32 = mul_high_u16;
         add_u16 -> U32 = add_u16;
         sub_u16 -> U32 = sub_u16;
+        saturating_sub_u16 -> U32 = saturating_sub_u16;
     }
 
     #[inline(always)]

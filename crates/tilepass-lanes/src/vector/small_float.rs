@@ -2,7 +2,7 @@
 //!
 //! No step makes or reads an `f32` denormal, so the results do not depend on the [`FloatMode`](crate::FloatMode).
 
-use crate::{F32, Simd, U32};
+use crate::{F32, Simd, U32, quad_pattern};
 
 const INFINITY: u32 = 0x7f80_0000;
 /// A NaN keeps the top of its payload and gains this bit, as the CPU's own conversions have it.
@@ -34,6 +34,21 @@ impl<S: Simd> U32<S> {
 }
 
 impl<S: Simd> F32<S> {
+    /// The values of four runs of eight halves. Each quad has the first four of its run, and then the others.
+    #[inline(always)]
+    pub fn from_runs_of_halves(s: S, runs: [&[u32; 4]; 4]) -> [Self; 2] {
+        if let Some([first, second]) = s.widen_runs(runs) {
+            return [F32(s, first), F32(s, second)];
+        }
+        let low = s.load_quads(runs);
+        let high = low >> 16;
+        const INTERLEAVED: i32 = quad_pattern([0, 2, 1, 3]);
+        [
+            low.shuffle_with::<{ quad_pattern([0, 1, 0, 1]) }>(high).shuffle::<INTERLEAVED>().half_to_f32(),
+            low.shuffle_with::<{ quad_pattern([2, 3, 2, 3]) }>(high).shuffle::<INTERLEAVED>().half_to_f32(),
+        ]
+    }
+
     /// The magnitude as a small float, rounded towards zero: a finite value stays finite.
     #[inline(always)]
     fn magnitude_towards_zero(self, mantissa_bits: u32) -> U32<S> {

@@ -178,6 +178,7 @@ unsafe impl Backend for Tracer {
         mul_high_u16(NodeId, NodeId) -> NodeId;
         add_u16(NodeId, NodeId) -> NodeId;
         sub_u16(NodeId, NodeId) -> NodeId;
+        saturating_sub_u16(NodeId, NodeId) -> NodeId;
         pack_bytes(NodeId, NodeId, NodeId, NodeId) -> NodeId;
         permute(NodeId, NodeId) -> NodeId;
         swap_middle_pairs(NodeId) -> NodeId;

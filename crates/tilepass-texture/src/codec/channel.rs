@@ -6,7 +6,7 @@ use super::srgb;
 use crate::{Field, Format, Input, Numeric};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Conversion {
+pub(crate) enum Conversion {
     /// The format lacks the channel, which reads as these bits.
     Absent(u32),
     /// A 32-bit channel of any kind.
@@ -23,9 +23,9 @@ enum Conversion {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Channel {
-    conversion: Conversion,
-    word: usize,
+pub(crate) struct Channel {
+    pub conversion: Conversion,
+    pub word: usize,
     /// Within the word.
     shift: u32,
     bits: u32,
@@ -65,14 +65,15 @@ const fn channel(numeric: Numeric, field: Field, is_alpha: bool) -> Channel {
 macro_rules! specialised {
     ($channel:ident, $($conversion:ident),* => $body:expr) => {
         match $channel.conversion {
-            $(Conversion::$conversion => {
-                let $channel = Channel { conversion: Conversion::$conversion, ..$channel };
+            $($crate::codec::Conversion::$conversion => {
+                let $channel = $channel.known_to_be($crate::codec::Conversion::$conversion);
                 $body
             })*
             _ => $body,
         }
     };
 }
+pub(crate) use specialised;
 
 impl Codec {
     /// For a kernel that is compiled for one format. Others use [`Codec::of`].
@@ -124,11 +125,9 @@ impl Codec {
         self.channels[channel].unpack(word)
     }
 
-    /// The same for the four texels that a filter weighs.
     #[inline(always)]
-    pub(crate) fn unpack_four<S: Simd>(&self, s: S, channel: usize, words: &[Group; 4]) -> [F32<S>; 4] {
-        let channel = self.channels[channel % 4];
-        specialised!(channel, Unorm8, Srgb, Half, Whole, SmallFloat => channel.unpack_four(s, words))
+    pub(crate) fn channel(&self, channel: usize) -> Channel {
+        self.channels[channel % 4]
     }
 
     /// Fills `values` with one channel of `words`, or of what `values` holds if there are none.
@@ -138,7 +137,7 @@ impl Codec {
         if channel.conversion == Conversion::Whole && words.is_none() {
             return;
         }
-        specialised!(channel, Unorm8, Unorm, Half, Whole => channel.unpack_row(s, words, values));
+        specialised!(channel, Unorm8, Unorm, Half, Whole, SmallFloat, Srgb => channel.unpack_row(s, words, values));
     }
 
     /// How many channels there are, if each is a word as it stands.
@@ -198,12 +197,25 @@ impl Codec {
         words.iter_mut().for_each(|row| row[..groups].fill(Group::ZERO));
         for (channel, values) in self.channels.into_iter().zip(values) {
             let row = &mut words[channel.word][..groups];
-            specialised!(channel, Unorm8, Unorm, Half, Whole => channel.pack_into(s, values, row));
+            specialised!(channel, Unorm8, Unorm, Half, Whole, SmallFloat, Srgb => channel.pack_into(s, values, row));
         }
     }
 }
 
 impl Channel {
+    /// A word that is a value as it stands.
+    pub const WHOLE: Channel = Channel { conversion: Conversion::Whole, word: 0, shift: 0, bits: 32, max: u32::MAX };
+
+    /// The same channel, in a form from which the compiler can tell its conversion and what follows from that.
+    #[inline(always)]
+    pub fn known_to_be(self, conversion: Conversion) -> Channel {
+        match conversion {
+            Conversion::Whole => Channel { word: self.word, ..Channel::WHOLE },
+            Conversion::Half => Channel { conversion, bits: 16, max: 0xffff, ..self },
+            _ => Channel { conversion, ..self },
+        }
+    }
+
     /// Its part of one word of a texel.
     #[inline(always)]
     fn pack_in<S: Simd>(self, word: usize, value: U32<S>) -> U32<S> {
@@ -243,15 +255,6 @@ impl Channel {
     }
 
     #[inline(always)]
-    fn unpack_four<S: Simd>(self, s: S, words: &[Group; 4]) -> [F32<S>; 4] {
-        let mut values = [s.f32(0.0); 4];
-        for (value, word) in values.iter_mut().zip(words) {
-            *value = self.unpack(s.load(word)).as_f32();
-        }
-        values
-    }
-
-    #[inline(always)]
     fn unpack_row<S: Simd>(self, s: S, words: Option<&[Group]>, values: &mut [Group]) {
         match words {
             Some(words) => {
@@ -268,7 +271,7 @@ impl Channel {
     }
 
     #[inline(always)]
-    fn unpack<S: Simd>(self, word: U32<S>) -> U32<S> {
+    pub fn unpack<S: Simd>(self, word: U32<S>) -> U32<S> {
         let Channel { conversion, shift, bits, max, .. } = self;
         let raw = (word >> shift) & max;
         match conversion {

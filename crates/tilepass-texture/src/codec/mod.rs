@@ -5,12 +5,12 @@
 
 mod blocks;
 mod channel;
-mod srgb;
+pub(crate) mod srgb;
 
 use tilepass_lanes::{Group, Level, Portable, Row, Simd, U32, kernel};
 
 pub(crate) use blocks::{BlockCache, OPAQUE_HALVES, decoded_format};
-pub(crate) use channel::over_255;
+pub(crate) use channel::{Channel, Conversion, over_255, specialised};
 pub use channel::{Codec, pack_unorm8};
 
 use crate::{Format, Input, Numeric, OutputRows, Span};

@@ -33,6 +33,23 @@ pub(super) fn decode<S: Simd>(code: U32<S>) -> F32<S> {
     code.look_up_by_byte(&LINEAR).as_f32()
 }
 
+/// What [`decode_halves`] gives for 1.
+pub(crate) const LINEAR_ONE: f32 = 63999.0;
+
+/// Decodes the high byte of each 16-bit half, whose low byte is zero. With `has_alpha` the upper half stays as it is.
+///
+/// It is the curve's straight part plus a quartic in the distance from that part's end. The error is under 0.1 of a
+/// code, where D3D allows 0.5, and it takes a fraction of a table's time.
+#[inline(always)]
+pub(crate) fn decode_halves<S: Simd>(codes: U32<S>, has_alpha: bool) -> U32<S> {
+    const BOTH: u32 = 0x0001_0001;
+    let (knee, shortfall) = if has_alpha { (0xffff_0000 | 2688, 60544) } else { (2688 * BOTH, 60544 * BOTH) };
+    let beyond = codes.saturating_sub_u16(knee);
+    let curve = codes.simd().u32(32676 * BOTH).sub_u16(beyond.mul_high_u16(7340 * BOTH));
+    let curve = curve.mul_high_u16(beyond).add_u16(40197 * BOTH).mul_high_u16(beyond).mul_high_u16(beyond);
+    codes.sub_u16(codes.mul_high_u16(shortfall)).add_u16(curve)
+}
+
 /// The code plus a half, as a polynomial in the fourth root of the linear value, highest power first.
 /// It interpolates at Chebyshev nodes and is within 0.001 of the curve, where D3D allows 0.1.
 const CURVE: [f32; 7] = [15.74225, -75.03315, 158.3556, -210.4464, 345.416, 36.19936, -14.73345];

@@ -1,31 +1,94 @@
 //! Reading one word for each lane.
 
-use tilepass_lanes::{Group, Simd, U32, prefetch_address, quad_pattern, transpose_quads};
+use tilepass_lanes::{F32, GROUPS, Group, Row, Simd, U32, prefetch_address, quad_pattern, transpose_quads};
 
 use super::Span;
 
 /// Hardware gathers take signed offsets.
 const GATHER_LIMIT: usize = i32::MAX as usize;
 
-/// Byte offsets, none above `limit`. They are kept in memory, because loading one is quicker than extracting it from
-/// a vector register.
-#[derive(Default, bytemuck::Zeroable)]
-pub(crate) struct Offsets {
-    lanes: Group,
-    limit: u32,
+/// A byte offset for each lane of a batch. They are kept in memory, because loading one is quicker than extracting it
+/// from a vector register.
+#[derive(bytemuck::Zeroable)]
+pub(crate) struct OffsetRow {
+    lanes: Row,
+    /// No offset of a group exceeds its limit.
+    limits: [u32; GROUPS],
 }
 
-impl Offsets {
+impl OffsetRow {
     /// Clamps each offset to the span's length.
     #[inline(always)]
-    pub(crate) fn set<S: Simd>(&mut self, span: Span, offsets: U32<S>) {
-        self.limit = span.len().min(u32::MAX as usize) as u32;
-        offsets.min(self.limit).store(&mut self.lanes);
+    pub(crate) fn set<S: Simd>(&mut self, span: Span, group: usize, offsets: U32<S>) {
+        self.limits[group] = span.limit();
+        offsets.min(span.limit()).store(&mut self.lanes[group]);
+    }
+
+    /// The offsets of a group, which were set for this span.
+    #[inline(always)]
+    pub(crate) fn within<'a>(&'a self, span: Span<'a>, group: usize) -> Offsets<'a> {
+        assert!(self.limits[group] <= span.limit(), "the offsets are for another span");
+        Offsets { span, lanes: &self.lanes[group] }
+    }
+}
+
+/// A byte offset for each lane of a group, none of which exceeds the length of its span.
+#[derive(Clone, Copy)]
+pub(crate) struct Offsets<'a> {
+    span: Span<'a>,
+    lanes: &'a Group,
+}
+
+impl Offsets<'_> {
+    #[inline(always)]
+    pub(crate) fn load<S: Simd>(self, s: S) -> U32<S> {
+        s.load(self.lanes)
+    }
+
+    /// The word at each offset, and the word after it.
+    #[inline(always)]
+    pub(crate) fn pairs<S: Simd>(self, s: S) -> [U32<S>; 2] {
+        // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
+        unsafe { U32::gather_pairs(s, self.span.start(), self.lanes) }
+    }
+
+    /// The four words that lie `skip` bytes, at most 16, after each offset.
+    #[inline(always)]
+    pub(crate) fn quads<S: Simd>(self, s: S, skip: u32) -> [U32<S>; 4] {
+        let mut rows = [s.u32(0); 4];
+        for (lane, row) in rows.iter_mut().enumerate() {
+            let [a, b, c, d] = self.runs_of_quads(lane, skip);
+            *row = s.load_quads([&a, &b, &c, &d]);
+        }
+        transpose_quads(rows)
+    }
+
+    /// For each quad, the four words at the offset of one of its lanes.
+    #[inline(always)]
+    pub(crate) fn runs<S: Simd>(self, s: S, lane: usize) -> U32<S> {
+        let [a, b, c, d] = self.runs_of_quads(lane, 0);
+        s.load_quads([&a, &b, &c, &d])
+    }
+
+    /// For each quad, the four halves at the offset of one of its lanes, and the four after them.
+    #[inline(always)]
+    pub(crate) fn runs_of_halves<S: Simd>(self, s: S, lane: usize) -> [F32<S>; 2] {
+        let [a, b, c, d] = self.runs_of_quads(lane, 0);
+        F32::from_runs_of_halves(s, [&a, &b, &c, &d])
+    }
+
+    /// Starts to bring in the bytes at one lane's offset.
+    #[inline(always)]
+    pub(crate) fn prefetch(self, lane: usize) {
+        prefetch_address(self.span.start().wrapping_add(self.lanes.0[lane] as usize));
     }
 
     #[inline(always)]
-    pub(crate) fn load<S: Simd>(&self, s: S) -> U32<S> {
-        s.load(&self.lanes)
+    fn runs_of_quads(self, lane: usize, skip: u32) -> [[u32; 4]; 4] {
+        let start = self.span.start().wrapping_add(skip.min(16) as usize);
+        // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
+        let run = |lane: usize| unsafe { start.add(self.lanes.0[lane] as usize).cast::<[u32; 4]>().read_unaligned() };
+        [run(lane), run(lane + 4), run(lane + 8), run(lane + 12)]
     }
 }
 
@@ -55,51 +118,15 @@ impl Span<'_> {
     /// The words at these byte offsets and the words after them, under the terms of [`Span::gather`].
     #[inline(always)]
     pub fn gather_pairs<S: Simd>(self, offsets: U32<S>) -> [U32<S>; 2] {
-        let mut bounded = Offsets::default();
-        bounded.set(self, offsets);
-        self.gather_pairs_at(offsets.simd(), std::hint::black_box(&bounded))
-    }
-
-    /// [`Span::gather_pairs`] for offsets that were set for this span.
-    #[inline(always)]
-    pub(crate) fn gather_pairs_at<S: Simd>(self, s: S, offsets: &Offsets) -> [U32<S>; 2] {
-        assert!(offsets.limit as usize <= self.len(), "the offsets are for another span");
-        // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
-        unsafe { U32::gather_pairs(s, self.start(), &offsets.lanes) }
+        let bounded = Group(offsets.min(self.limit()).to_array());
+        Offsets { span: self, lanes: std::hint::black_box(&bounded) }.pairs(offsets.simd())
     }
 
     /// The four words at each of these byte offsets, under the terms of [`Span::gather`].
     #[inline(always)]
     pub(crate) fn gather_quads<S: Simd>(self, s: S, offsets: &Group) -> [U32<S>; 4] {
-        let mut bounded = Offsets::default();
-        bounded.set(self, s.load(offsets));
-        self.gather_quads_at(s, std::hint::black_box(&bounded), 0)
-    }
-
-    /// [`Span::gather_quads`] for offsets that were set for this span, plus `skip` bytes, which are at most 16.
-    #[inline(always)]
-    pub(crate) fn gather_quads_at<S: Simd>(self, s: S, offsets: &Offsets, skip: u32) -> [U32<S>; 4] {
-        assert!(offsets.limit as usize <= self.len() && skip <= 16, "the offsets are for another span");
-        let start = self.start().wrapping_add(skip as usize);
-        let offsets = &offsets.lanes.0;
-        let mut rows = [s.u32(0); 4];
-        // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
-        let quad = |lane: usize| unsafe { start.add(offsets[lane] as usize).cast::<[u32; 4]>().read_unaligned() };
-        for (lane, row) in rows.iter_mut().enumerate() {
-            *row = s.load_quads([&quad(lane), &quad(lane + 4), &quad(lane + 8), &quad(lane + 12)]);
-        }
-        transpose_quads(rows)
-    }
-
-    /// For each quad, the four words at the offset of one of its lanes. The offsets were set for this span.
-    #[inline(always)]
-    pub(crate) fn runs_at<S: Simd>(self, s: S, offsets: &Offsets, lane: usize) -> U32<S> {
-        assert!(offsets.limit as usize <= self.len(), "the offsets are for another span");
-        // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
-        let run = |quad: usize| unsafe {
-            self.start().add(offsets.lanes.0[4 * quad + lane] as usize).cast::<[u32; 4]>().read_unaligned()
-        };
-        s.load_quads([&run(0), &run(1), &run(2), &run(3)])
+        let bounded = Group(s.load(offsets).min(self.limit()).to_array());
+        Offsets { span: self, lanes: std::hint::black_box(&bounded) }.quads(s, 0)
     }
 
     /// The four words at one byte offset, under the terms of [`Span::gather`].
@@ -115,10 +142,10 @@ impl Span<'_> {
         s.load_quads([&self.run(a), &self.run(b), &self.run(c), &self.run(d)])
     }
 
-    /// Starts to bring in the bytes at one lane's offset.
+    /// The greatest 32-bit offset that does not exceed the length.
     #[inline(always)]
-    pub(crate) fn prefetch(self, offsets: &Offsets, lane: usize) {
-        prefetch_address(self.start().wrapping_add(offsets.lanes.0[lane] as usize));
+    fn limit(self) -> u32 {
+        self.len().min(u32::MAX as usize) as u32
     }
 
     #[cold]

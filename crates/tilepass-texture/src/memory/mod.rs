@@ -22,7 +22,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use memmap2::{MmapOptions, MmapRaw};
 
-pub(crate) use gather::Offsets;
+pub(crate) use gather::{OffsetRow, Offsets};
 pub use region::Region;
 pub use span::Span;
 

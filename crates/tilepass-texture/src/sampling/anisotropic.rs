@@ -1,12 +1,13 @@
 //! An anisotropic sample, as the mean of plain ones along a line.
 
 use bytemuck::Zeroable;
-use tilepass_lanes::{Group, LaneMask, Level, Row, Simd, kernel};
+use tilepass_lanes::{Group, LaneMask, Level, Row, Simd, kernel, set_lanes};
 
-use super::footprint::active_groups;
-use super::general::reduce;
+use super::floats::reduce;
 use super::lod::AnisotropyLines;
+use super::plan::active_groups;
 use super::request::SampleRequest;
+use crate::operand::like;
 use crate::{Input, OutputRows, Reduction};
 
 /// Where one probe lies, and what it reads.
@@ -38,11 +39,7 @@ pub(super) fn sample(
             take_probe(mask, &coordinates, means);
             continue;
         }
-        let mut outputs = OutputRows::default();
-        for ((output, values), mean) in outputs.iter_mut().zip(&mut *values).zip(&*means) {
-            *output = mean.as_ref().map(|_| &mut values[..]);
-        }
-        take_probe(mask, &coordinates, &mut outputs);
+        take_probe(mask, &coordinates, &mut like(means, values));
         for (mean, values) in means.iter_mut().zip(&*values) {
             mean.iter_mut().for_each(|mean| add_probe(level, mask, request.filter.reduction, index, values, mean));
         }
@@ -60,9 +57,9 @@ fn place_probe<S: Simd>(
     positions: &mut [Row; 2],
 ) -> LaneMask {
     let mut mask = LaneMask::default();
-    for (group, active) in active_groups(active) {
+    for group in set_lanes(active_groups(active)) {
         let probes = s.load_i32(&lines.probes[group]);
-        mask[group] = active & probes.gt(index as i32).bits();
+        mask[group] = active[group] & probes.gt(index as i32).bits();
         if mask[group] != 0 {
             let along = s.f32(index as f32 + 0.5) / probes.to_f32() - 0.5;
             for axis in 0..2 {
@@ -76,8 +73,8 @@ fn place_probe<S: Simd>(
 
 #[kernel]
 fn add_probe<S: Simd>(s: S, mask: &[u16], reduction: Reduction, index: u32, values: &Row, mean: &mut [Group]) {
-    for (group, lanes) in active_groups(mask) {
-        let share = s.mask(lanes).keep(s.f32(1.0 / (index + 1) as f32));
+    for group in set_lanes(active_groups(mask)) {
+        let share = s.mask(mask[group]).keep(s.f32(1.0 / (index + 1) as f32));
         reduce(reduction, s.load_f32(&mean[group]), s.load_f32(&values[group]), share).store(&mut mean[group]);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
-use tilepass_lanes::{GROUP, lanes_mut, lanes_of};
+use tilepass_lanes::{GROUP, Portable, lanes_mut, lanes_of};
 
 use super::request::SampleRequest;
 use super::{SCRATCH, Sample, SamplingScratch, lod};
@@ -39,10 +39,13 @@ impl Descriptor {
         let desc = view.desc();
         SCRATCH.with_borrow_mut(|scratch| {
             let SamplingScratch { plan, lines, .. } = &mut **scratch;
-            let has_lines = lod::choose_levels(batch.level, batch.mask, &request, plan, lines);
+            let has_lines = lod::choose_levels(batch.level, batch.mask, &request, &mut plan.levels, lines);
             for lane in batch.lanes() {
-                let is_linear = plan.linear[lane / GROUP] >> (lane % GROUP) & 1 != 0;
-                let level = plan.groups[lane / GROUP].level.0[lane % GROUP] + 256 * desc.first_mip;
+                let is_linear = match request.common_filter() {
+                    Some(filter) => filter == FilterType::Linear,
+                    None => plan.levels.linear[lane / GROUP] >> (lane % GROUP) & 1 != 0,
+                };
+                let level = plan.levels.of(Portable, lane / GROUP).to_array()[lane % GROUP] + 256 * desc.first_mip;
                 let [probes, u, v] = [&lines.probes, &lines.lengths[0], &lines.lengths[1]]
                     .map(|row| if has_lines { lanes_of(row)[lane] } else { 0 });
                 let slice =

@@ -1,54 +1,25 @@
-//! Filtering as floats, compiled for each of the commonest formats so that no choice of conversion is left in the loop.
+//! Filters any format, with any border, comparison and reduction, as floats and a channel at a time.
 
-use tilepass_lanes::{F32, Level, Simd, kernel};
+use bytemuck::Zeroable;
+use tilepass_lanes::{F32, Group, Level, Row, Simd, kernel, set_lanes};
 
-use super::footprint::{BatchPlan, BilinearFootprint, TexelWords, active_groups, fraction};
+use super::corners::{corner_values, unpack_each};
+use super::fetch::{CornerRows, Layer, fetch};
+use super::plan::{Footprints, GroupSet, SamplePlan, fraction};
 use super::request::SampleRequest;
-use crate::codec::Codec;
-use crate::operand::wanted;
-use crate::{Format, Input, OutputRows, Span};
+use crate::codec::{BlockCache, Channel, Conversion, specialised};
+use crate::operand::like;
+use crate::{OutputRows, Reduction};
 
-/// Those that are compared come first.
-const FORMATS: [Format; 13] = [
-    Format::R32Float,
-    Format::R16Unorm,
-    Format::R24UnormX8Typeless,
-    Format::R8Unorm,
-    Format::R8G8Unorm,
-    Format::R16Float,
-    Format::R16G16Float,
-    Format::R11G11B10Float,
-    Format::R10G10B10A2Unorm,
-    Format::R8G8B8A8UnormSrgb,
-    Format::B8G8R8A8UnormSrgb,
-    Format::R16G16B16A16Float,
-    Format::R32G32B32A32Float,
-];
-
-/// Returns whether it is compiled for the request. Adds to the plan's unusual lanes those whose result is not finite.
-#[inline]
-pub(super) fn filter(
-    level: Level,
-    mask: &[u16],
-    request: &SampleRequest,
-    plan: &mut BatchPlan,
-    outputs: &mut OutputRows,
-) -> bool {
-    let format = request.view.addressing().format;
-    macro_rules! choose {
-        ($compares:literal: $($index:literal)*) => {
-            $(if format == FORMATS[$index] {
-                filter_format::<$index, $compares>(level, mask, request, plan, outputs);
-                return true;
-            })*
-        };
-    }
-    if request.sample.reference.is_none() {
-        choose!(false: 0 1 2 3 4 5 6 7 8 9 10 11 12);
-    } else if wanted(outputs) == 1 {
-        choose!(true: 0 1 2);
-    }
-    false
+#[derive(Zeroable)]
+pub(super) struct FloatRows {
+    /// Of one layer.
+    pub words: [CornerRows; 4],
+    /// One channel of them.
+    values: CornerRows,
+    /// The results in the second depth slice, and in the coarser mip level.
+    deeper: [Row; 4],
+    coarser: [Row; 4],
 }
 
 /// Equal values stay as they are. The result is not finite unless both are, whatever the share.
@@ -57,120 +28,158 @@ pub(super) fn lerp_finite<S: Simd>(a: F32<S>, b: F32<S>, share: F32<S>) -> F32<S
     a + (b - a) * share
 }
 
+/// Combines two values. One of no weight adds nothing, even if it is NaN.
 #[inline(always)]
-fn lerp_channels<S: Simd>(a: [F32<S>; 4], b: [F32<S>; 4], share: F32<S>) -> [F32<S>; 4] {
-    [
-        lerp_finite(a[0], b[0], share),
-        lerp_finite(a[1], b[1], share),
-        lerp_finite(a[2], b[2], share),
-        lerp_finite(a[3], b[3], share),
-    ]
+pub(super) fn reduce<S: Simd>(reduction: Reduction, a: F32<S>, b: F32<S>, share: F32<S>) -> F32<S> {
+    let combined = match reduction {
+        Reduction::Minimum => a.min(b),
+        Reduction::Maximum => a.max(b),
+        Reduction::Standard | Reduction::Comparison => {
+            let mean = lerp_finite(a, b, share);
+            let is_finite = mean.abs().lt(f32::INFINITY);
+            if is_finite.all() { mean } else { is_finite.select(mean, a * (a.simd().f32(1.0) - share) + b * share) }
+        }
+    };
+    share.eq(0.0).select(a, combined)
 }
 
-/// Turns the footprints of one group into channels.
-struct ChannelReader<'a, S: Simd> {
-    request: &'a SampleRequest<'a>,
-    span: Span<'a>,
-    codec: &'a Codec,
-    bytes: u32,
-    /// The channels that are wanted and stored.
-    channels: u8,
-    reference: Option<F32<S>>,
-}
-
-impl<S: Simd> ChannelReader<'_, S> {
-    #[inline(always)]
-    fn value(&self, channel: usize, words: &TexelWords<S>) -> F32<S> {
-        let value = self.codec.unpack(channel, words[self.codec.word_of(channel)]).as_f32();
-        match self.reference {
-            Some(reference) => self.request.compare(reference, value),
-            None => value,
-        }
-    }
-
-    #[inline(always)]
-    fn channel(&self, channel: usize, [left, right]: &[TexelWords<S>; 2], across: Option<F32<S>>) -> F32<S> {
-        if self.channels >> channel & 1 == 0 {
-            return left[0].simd().f32(0.0);
-        }
-        let value = self.value(channel, left);
-        match across {
-            Some(across) => lerp_finite(value, self.value(channel, right), across),
-            None => value,
-        }
-    }
-
-    #[inline(always)]
-    fn row(&self, s: S, footprint: &BilinearFootprint, row: usize, across: Option<F32<S>>) -> [F32<S>; 4] {
-        let texels = footprint.read_row(s, self.span, self.bytes, row);
-        [
-            self.channel(0, &texels, across),
-            self.channel(1, &texels, across),
-            self.channel(2, &texels, across),
-            self.channel(3, &texels, across),
-        ]
-    }
-
-    /// A row or a column in which no lane has weight, as in one pass of a separable blur, is left out.
-    #[inline(always)]
-    fn bilinear(&self, s: S, footprint: &BilinearFootprint) -> [F32<S>; 4] {
-        let across = if footprint.has_right { Some(fraction(s, &footprint.across)) } else { None };
-        let upper = self.row(s, footprint, 0, across);
-        if !footprint.has_lower {
-            return upper;
-        }
-        lerp_channels(upper, self.row(s, footprint, 1, across), fraction(s, &footprint.down))
-    }
-}
-
-#[kernel]
-fn filter_format<S: Simd, const FORMAT: usize, const COMPARES: bool>(
-    s: S,
-    mask: &[u16],
+/// Filters some of the plan's groups.
+pub(super) fn filter(
+    level: Level,
+    (mask, groups): (&[u16], GroupSet),
     request: &SampleRequest,
-    plan: &mut BatchPlan,
+    plan: &SamplePlan,
+    cache: &mut BlockCache,
+    FloatRows { words, values, deeper, coarser }: &mut FloatRows,
     outputs: &mut OutputRows,
 ) {
-    let codec = &const { Codec::new(FORMATS[FORMAT]) };
-    let stored = const { FORMATS[FORMAT].channel_mask() };
-    let bytes = const { FORMATS[FORMAT].bytes() };
-    let may_be_infinite = !COMPARES && const { FORMATS[FORMAT].is_float() };
-    let channels = if COMPARES { 1 } else { wanted(outputs) & stored };
-    let span = request.view.addressing().region.span();
-    let mixes = request.mixes();
-    let mut reader = ChannelReader { request, span, codec, bytes, channels, reference: None };
-    for (group, _) in active_groups(mask) {
-        let own = &plan.groups[group];
-        if COMPARES {
-            let reference = request.sample.reference.unwrap_or(Input::ZERO).group(s, group).as_f32();
-            reader.reference =
-                Some(if const { FORMATS[FORMAT].is_float() } { reference } else { reference.saturate() });
+    let reduction = request.filter.reduction;
+    let mut filter_level = |mip: usize, groups: GroupSet, outputs: &mut OutputRows| {
+        let layer = Layer { plan, mip, slice: 0, groups };
+        fetch(level, mask, request, &layer, cache, words);
+        weigh_layer(level, request, &layer, words, values, outputs);
+        if layer.footprints().has_weight[2] {
+            let (layer, mut deeper) = (Layer { slice: 1, ..layer }, like(outputs, deeper));
+            fetch(level, mask, request, &layer, cache, words);
+            weigh_layer(level, request, &layer, words, values, &mut deeper);
+            mix(level, groups, reduction, &deeper, &layer.footprints().positions[2], outputs);
         }
-        let mut values = [s.f32(0.0); 4];
-        for mip in 0..own.mips() {
-            let mut level = values;
-            for slice in 0..own.slices(mip) {
-                let image = reader.bilinear(s, own.footprint(mip, slice));
-                level = if slice == 0 { image } else { lerp_channels(level, image, fraction(s, &own.deeper[mip % 2])) };
+    };
+    filter_level(0, groups, outputs);
+    let groups = groups & plan.footprints[1].groups;
+    if groups != 0 {
+        let mut coarser = like(outputs, coarser);
+        filter_level(1, groups, &mut coarser);
+        mix(level, groups, reduction, &coarser, &plan.levels.lanes, outputs);
+    }
+}
+
+/// The low eight bits of `weights` are those of the `others`.
+#[kernel]
+fn mix<S: Simd>(
+    s: S,
+    groups: GroupSet,
+    reduction: Reduction,
+    others: &OutputRows,
+    weights: &Row,
+    outputs: &mut OutputRows,
+) {
+    for (output, other) in outputs.iter_mut().flatten().zip(others.iter().flatten()) {
+        for group in set_lanes(groups) {
+            let share = fraction(s, &weights[group]);
+            reduce(reduction, s.load_f32(&output[group]), s.load_f32(&other[group]), share).store(&mut output[group]);
+        }
+    }
+}
+
+#[inline]
+fn weigh_layer(
+    level: Level,
+    request: &SampleRequest,
+    layer: &Layer,
+    words: &[CornerRows; 4],
+    values: &mut CornerRows,
+    outputs: &mut OutputRows,
+) {
+    let footprints = layer.footprints();
+    let is_mean = matches!(request.filter.reduction, Reduction::Standard | Reduction::Comparison);
+    let is_as_stored = request.sample.reference.is_none() && layer.groups & footprints.irregular == 0;
+    for (index, output) in outputs.iter_mut().enumerate() {
+        let Some(output) = output else { continue };
+        let channel = request.view.addressing().codec.channel(index);
+        let words = &words[channel.word % 4];
+        if is_mean && is_as_stored && weigh_finite(level, request, layer, &channel, words, output) {
+            continue;
+        }
+        let mut corners = values.each_mut().map(|row| Some(&mut row[..]));
+        corner_values(level, request, layer, index, words, &mut corners);
+        if !is_mean || !weigh_finite(level, request, layer, &Channel::WHOLE, values, output) {
+            weigh_any(level, request, layer, values, output);
+        }
+    }
+}
+
+/// Gives the weighted means of one channel. Returns whether they are right, which they are if all texels are finite.
+#[kernel]
+fn weigh_finite<S: Simd>(
+    s: S,
+    request: &SampleRequest,
+    layer: &Layer,
+    channel: &Channel,
+    words: &CornerRows,
+    output: &mut [Group],
+) -> bool {
+    let (footprints, groups, channel) = (layer.footprints(), layer.groups, *channel);
+    if !request.mixes() || matches!(channel.conversion, Conversion::Absent(_)) {
+        specialised!(channel, Whole, Half, Unorm8, Srgb => unpack_each(s, groups, channel, &words[0], output));
+        return true;
+    }
+    specialised!(channel, Whole, Half, SmallFloat, Unorm8, Unorm => match footprints.has_weight {
+        [false, false, _] => weigh_each::<S, 0>(s, footprints, groups, channel, words, output),
+        [true, true, _] => weigh_each::<S, 2>(s, footprints, groups, channel, words, output),
+        _ => weigh_each::<S, 1>(s, footprints, groups, channel, words, output),
+    })
+}
+
+/// `AXES` counts those along which some lane has weight. One pass of a separable blur has one.
+#[inline(always)]
+fn weigh_each<S: Simd, const AXES: usize>(
+    s: S,
+    footprints: &Footprints,
+    groups: GroupSet,
+    channel: Channel,
+    words: &CornerRows,
+    output: &mut [Group],
+) -> bool {
+    let first_axis = usize::from(AXES == 1 && footprints.has_weight[1]);
+    let mut poison = s.u32(0);
+    for group in set_lanes(groups) {
+        let mut mean = channel.unpack(s.load(&words[0][group])).as_f32();
+        if AXES > 0 {
+            let share = footprints.weight(s, first_axis, group);
+            mean = lerp_finite(mean, channel.unpack(s.load(&words[1 + first_axis][group])).as_f32(), share);
+            if AXES > 1 {
+                let left = channel.unpack(s.load(&words[2][group])).as_f32();
+                let right = channel.unpack(s.load(&words[3][group])).as_f32();
+                mean = lerp_finite(mean, lerp_finite(left, right, share), footprints.weight(s, 1, group));
             }
-            values = if mip == 0 { level } else { lerp_channels(values, level, fraction(s, &own.level)) };
+            poison = poison.max(mean.abs().as_u32());
         }
-        if may_be_infinite && mixes {
-            let mut poison = s.f32(0.0);
-            for channel in 0..4 {
-                if stored >> channel & 1 != 0 {
-                    // The sign of a zero would show whether a texel of no weight was left out.
-                    values[channel] += 0.0;
-                    poison += values[channel] * 0.0;
-                }
-            }
-            plan.unusual[group] |= poison.is_nan().bits();
-        }
-        for channel in 0..4 {
-            if let Some(output) = &mut outputs[channel] {
-                if stored >> channel & 1 != 0 { values[channel].as_u32() } else { s.u32(codec.default_of(channel)) }
-                    .store(&mut output[group]);
-            }
-        }
+        // The sign of a zero would show whether a texel of no weight was left out.
+        (mean + 0.0).store(&mut output[group]);
+    }
+    poison.lt(f32::INFINITY.to_bits()).all()
+}
+
+/// Combines the values at the corners by any reduction, whether or not they are finite.
+#[kernel]
+fn weigh_any<S: Simd>(s: S, request: &SampleRequest, layer: &Layer, values: &CornerRows, output: &mut [Group]) {
+    let reduction = request.filter.reduction;
+    for group in set_lanes(layer.groups) {
+        let across = layer.footprints().weight(s, 0, group);
+        let upper = reduce(reduction, s.load_f32(&values[0][group]), s.load_f32(&values[1][group]), across);
+        let lower = reduce(reduction, s.load_f32(&values[2][group]), s.load_f32(&values[3][group]), across);
+        let value = reduce(reduction, upper, lower, layer.footprints().weight(s, 1, group));
+        if request.mixes() { value + 0.0 } else { value }.store(&mut output[group]);
     }
 }

@@ -1,10 +1,12 @@
 //! At what level of detail each lane samples.
 
 use bytemuck::Zeroable;
-use tilepass_lanes::{F32, GROUPS, Row, Simd, U32, kernel, quad_pattern, transpose_quads};
+use tilepass_lanes::{
+    F32, GROUPS, Group, Level, Mask, Row, Simd, U32, kernel, quad_pattern, set_lanes, transpose_quads,
+};
 
 use super::cube;
-use super::footprint::{BatchPlan, active_groups};
+use super::plan::{Levels, active_groups};
 use super::request::{Lod, SampleRequest};
 use crate::{FilterType, Input, OutputRows, TextureView, ViewDimension};
 
@@ -158,23 +160,18 @@ fn clamped<S: Simd>(request: &SampleRequest, lod: F32<S>, group: usize) -> F32<S
     }
 }
 
-/// The level of the view, with eight bits of fraction, and all ones in the lanes that filter linearly within it.
+/// The level of the view, with eight bits of fraction, and the lanes that filter linearly within it if not all do the
+/// same.
 #[inline(always)]
-fn level_and_filter<S: Simd>(request: &SampleRequest, computed: F32<S>, group: usize) -> [U32<S>; 2] {
-    let s = computed.simd();
+fn level_and_filter<S: Simd>(request: &SampleRequest, computed: F32<S>, group: usize) -> (U32<S>, Mask<S>) {
     let filter = request.filter;
     let lod = clamped(request, biased(request, computed, group), group);
     let last = (request.view.addressing().mip_levels - 1) as f32;
     let level = (lod.min_or(last) * 256.0).round_to_i32().as_u32();
-    [
+    (
         if filter.mip == FilterType::Linear { level } else { (level + 128) & !255 },
-        lod.le(0.0).select(s.u32(linear_lanes(filter.mag).into()), s.u32(linear_lanes(filter.min).into())),
-    ]
-}
-
-#[inline(always)]
-fn linear_lanes(filter: FilterType) -> u16 {
-    if filter == FilterType::Linear { u16::MAX } else { 0 }
+        if filter.mag == FilterType::Linear { lod.le(0.0) } else { lod.gt(0.0) },
+    )
 }
 
 /// Gives each lane of a group what its quad has in the result of [`quad_steps`].
@@ -188,76 +185,128 @@ fn spread<S: Simd>(quads: U32<S>, group: usize) -> U32<S> {
     }
 }
 
-/// Sets the plan's levels and filters. Returns whether some lane has several probes, and if so has set `lines`.
-#[kernel]
-pub(super) fn choose_levels<S: Simd>(
-    s: S,
+/// Returns whether some lane has several probes, and if so has set `lines`.
+#[inline]
+pub(super) fn choose_levels(
+    level: Level,
     mask: &[u16],
     request: &SampleRequest,
-    plan: &mut BatchPlan,
+    levels: &mut Levels,
     lines: &mut AnisotropyLines,
 ) -> bool {
     let SampleRequest { view, sample, filter, .. } = *request;
-    let groups = mask.len().min(GROUPS);
-    let is_explicit = matches!(sample.lod, Lod::Level(_));
-    let is_anisotropic = filter.anisotropic && !is_explicit;
+    let is_anisotropic = filter.anisotropic && !matches!(sample.lod, Lod::Level(_));
+    if request.is_gather || view.addressing().mip_levels == 1 && filter.min == filter.mag && !is_anisotropic {
+        levels.set_whole(0);
+        return false;
+    }
     let has_one_clamp = !matches!(sample.min_lod, Some(Input::Lanes(_)));
-    if view.addressing().mip_levels == 1 && filter.min == filter.mag && !is_anisotropic {
-        plan.set_level(groups, 0, linear_lanes(filter.min));
-        return false;
+    let is_cube = request.dimension == ViewDimension::TextureCube;
+    match sample.lod {
+        Lod::Level(Input::Uniform(_)) if has_one_clamp => {
+            choose_for_all(level, request, levels);
+            false
+        }
+        Lod::Implicit { bias: Input::Uniform(_) } if has_one_clamp && !is_cube => match is_anisotropic {
+            true => choose_by_quad::<true>(level, mask, request, levels, lines),
+            false => choose_by_quad::<false>(level, mask, request, levels, lines),
+        },
+        _ => choose_by_lane(level, mask, request, levels, lines),
     }
-    if matches!(sample.lod, Lod::Level(Input::Uniform(_))) && has_one_clamp {
-        let [level, linear] = level_and_filter(request, s.f32(0.0), 0);
-        plan.set_level(groups, level.to_array()[0], linear.ne(0).bits());
-        return false;
+}
+
+#[kernel]
+fn choose_for_all<S: Simd>(s: S, request: &SampleRequest, levels: &mut Levels) {
+    let (level, linear) = level_and_filter(request, s.f32(0.0), 0);
+    let level = level.to_array()[0];
+    levels.set_whole(level >> 8);
+    levels.linear = [linear.bits(); GROUPS];
+    if !level.is_multiple_of(256) {
+        levels.coarser = u16::MAX;
+        levels.lanes.fill(Group::splat(level));
     }
-    plan.is_one_level = view.addressing().mip_levels == 1;
+}
+
+#[kernel]
+fn choose_by_quad<S: Simd, const IS_ANISOTROPIC: bool>(
+    s: S,
+    mask: &[u16],
+    request: &SampleRequest,
+    levels: &mut Levels,
+    lines: &mut AnisotropyLines,
+) -> bool {
+    assert!(request.filter.anisotropic == IS_ANISOTROPIC && matches!(request.sample.lod, Lod::Implicit { .. }));
+    let groups = mask.len().min(GROUPS);
     let mut has_lines = false;
-    let is_by_quad = matches!(sample.lod, Lod::Implicit { bias: Input::Uniform(_) })
-        && has_one_clamp
-        && request.dimension != ViewDimension::TextureCube;
-    if is_by_quad {
-        for first in (0..groups).step_by(4) {
-            let detail = detail(s, request, &quad_steps(s, request, first, groups - 1));
-            let [level, linear] = level_and_filter(request, detail.lod, 0);
-            has_lines |= detail.probes.gt(1).any();
-            for index in 0..4 {
-                let group = (first + index) % GROUPS;
-                spread(level, index).store(&mut plan.groups[group].level);
-                plan.linear[group] = spread(linear, index).ne(0).bits();
-                if is_anisotropic {
-                    spread(detail.probes, index).store(&mut lines.probes[group]);
-                    spread(detail.line[0].as_u32(), index).store(&mut lines.lengths[0][group]);
-                    spread(detail.line[1].as_u32(), index).store(&mut lines.lengths[1][group]);
-                }
+    for first in (0..groups).step_by(4) {
+        let detail = detail(s, request, &quad_steps(s, request, first, groups - 1));
+        let (level, linear) = level_and_filter(request, detail.lod, 0);
+        has_lines |= IS_ANISOTROPIC && detail.probes.gt(1).any();
+        for index in 0..4 {
+            let group = (first + index) % GROUPS;
+            spread(level, index).store(&mut levels.lanes[group]);
+            if request.common_filter().is_none() {
+                levels.linear[group] = spread(linear.to_u32(), index).as_i32().sign_bits();
+            }
+            if IS_ANISOTROPIC {
+                spread(detail.probes, index).store(&mut lines.probes[group]);
+                spread(detail.line[0].as_u32(), index).store(&mut lines.lengths[0][group]);
+                spread(detail.line[1].as_u32(), index).store(&mut lines.lengths[1][group]);
             }
         }
-        return has_lines;
     }
-    for (group, active) in active_groups(mask) {
+    summarise(s, mask, levels);
+    has_lines
+}
+
+#[kernel]
+fn choose_by_lane<S: Simd>(
+    s: S,
+    mask: &[u16],
+    request: &SampleRequest,
+    levels: &mut Levels,
+    lines: &mut AnisotropyLines,
+) -> bool {
+    let mut has_lines = false;
+    for group in set_lanes(active_groups(mask)) {
         let mut computed = s.f32(0.0);
-        if !is_explicit {
+        if !matches!(request.sample.lod, Lod::Level(_)) {
             let detail = detail(s, request, &lane_steps(s, request, group));
             computed = detail.lod;
-            if is_anisotropic {
-                has_lines |= detail.probes.gt(1).bits() & active != 0;
+            if request.filter.anisotropic {
+                has_lines |= detail.probes.gt(1).bits() & mask[group] != 0;
                 detail.probes.store(&mut lines.probes[group]);
                 detail.line[0].store(&mut lines.lengths[0][group]);
                 detail.line[1].store(&mut lines.lengths[1][group]);
             }
         }
-        let [level, linear] = level_and_filter(request, computed, group);
-        level.store(&mut plan.groups[group].level);
-        plan.linear[group] = linear.ne(0).bits();
+        let (level, linear) = level_and_filter(request, computed, group);
+        level.store(&mut levels.lanes[group]);
+        levels.linear[group] = linear.bits();
     }
+    summarise(s, mask, levels);
     has_lines
+}
+
+/// Finds what the active lanes' levels have in common.
+#[inline(always)]
+fn summarise<S: Simd>(s: S, mask: &[u16], levels: &mut Levels) {
+    let mut active = mask.iter().zip(&levels.lanes).filter(|&(&lanes, _)| lanes != 0);
+    let first = active.next().map_or(0, |(lanes, group)| group.0[lanes.trailing_zeros() as usize % 16]);
+    let (mut others, mut coarser) = (0, 0);
+    for (group, (&lanes, level)) in mask.iter().zip(&levels.lanes).enumerate() {
+        let level = s.load_i32(level);
+        others |= (level ^ first as i32).gt(255).bits() & lanes;
+        coarser |= u16::from((level & 255).gt(0).bits() & lanes != 0) << group;
+    }
+    (levels.is_shared, levels.first, levels.coarser) = (others == 0, first >> 8, coarser);
 }
 
 /// The clamped level of detail, and the unclamped one.
 #[kernel]
 pub(super) fn query<S: Simd>(s: S, mask: &[u16], request: &SampleRequest, outputs: &mut OutputRows) {
     let last = (request.view.addressing().mip_levels - 1) as f32;
-    for (group, _) in active_groups(mask) {
+    for group in set_lanes(active_groups(mask)) {
         let unclamped = biased(request, detail(s, request, &lane_steps(s, request, group)).lod, group);
         if let Some(output) = outputs[0].as_mut().filter(|_| request.is_resident) {
             clamped(request, unclamped, group).min_or(last).store(&mut output[group]);

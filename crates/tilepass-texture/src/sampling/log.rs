@@ -1,67 +1,71 @@
 //! Hands the texels that have weight to the logger.
 
-use tilepass_lanes::{Simd, kernel, set_lanes};
+use tilepass_lanes::{Simd, U32, kernel, set_lanes};
 
-use super::footprint::{BatchPlan, BilinearFootprint, active_groups};
-use super::general::GATHER_ORDER;
+use super::GATHER_ORDER;
+use super::plan::{Footprint, SamplePlan};
 use crate::Batch;
 use crate::undefined::{Squares, TexelLogger};
+use crate::view::Addressing;
 
-/// `lanes` are a group and some of its lanes.
+/// Squares of which only the first texel counts, which is one corner of a footprint.
 #[inline(always)]
-fn log_corner<S: Simd>(
-    s: S,
-    batch: &mut Batch,
-    logger: &TexelLogger,
-    footprint: &BilinearFootprint,
-    corner: usize,
-    (group, mut lanes): (usize, u16),
-    is_coarser: bool,
-) {
-    if !footprint.is_square {
-        lanes &= !(footprint.edges[corner].border | footprint.edges[corner].missing);
-    }
-    if lanes != 0 {
-        let [texel, image] = footprint.corner(s, corner);
-        let squares = Squares { texel, image, corners: s.u32(0xff) };
-        logger.log_squares(&mut batch.listener, (group, lanes), squares, is_coarser);
-    }
+fn squares_at<S: Simd>(s: S, addressing: &Addressing, footprint: Footprint, corner: usize) -> Squares<U32<S>> {
+    let [texel, image] = footprint.corner(s, addressing, corner);
+    Squares { texel, image, corners: s.u32(0xff) }
 }
 
 #[kernel]
-pub(super) fn log_sample<S: Simd>(s: S, batch: &mut Batch, mask: &[u16], logger: &TexelLogger, plan: &BatchPlan) {
-    for (group, active) in active_groups(mask) {
-        let own = &plan.groups[group];
-        for mip in 0..own.mips() {
-            let in_level = if mip == 0 { active } else { active & (s.load(&own.level) & 255).ne(0).bits() };
-            for slice in 0..own.slices(mip) {
-                let lanes = if slice == 0 { in_level } else { in_level & s.load(&own.deeper[mip]).ne(0).bits() };
-                let footprint = own.footprint(mip, slice);
-                let right = s.load(&footprint.across).ne(0);
-                let lower = s.load(&footprint.down).ne(0);
-                if footprint.is_square {
-                    let [texel, image] = footprint.corner(s, 0);
-                    let squares = Squares { texel, image, corners: s.u32(0xff) }.reaching(right, lower);
+pub(super) fn log_sample<S: Simd>(
+    s: S,
+    batch: &mut Batch,
+    mask: &[u16],
+    addressing: &Addressing,
+    logger: &TexelLogger,
+    plan: &SamplePlan,
+) {
+    plan.for_each_footprint(
+        s,
+        mask,
+        #[inline(always)]
+        |footprint, lanes| {
+            let Footprint { group, mip, .. } = footprint;
+            if footprint.edges().is_none() {
+                let right = (footprint.position(s, 0) & 255).ne(0);
+                let lower = (footprint.position(s, 1) & 255).ne(0);
+                let squares = squares_at(s, addressing, footprint, 0).reaching(right, lower);
+                return logger.log_squares(&mut batch.listener, (group, lanes), squares, mip == 1);
+            }
+            for corner in 0..4 {
+                let lanes = lanes & footprint.lanes_with_weight(s, corner);
+                if lanes != 0 {
+                    let squares = squares_at(s, addressing, footprint, corner);
                     logger.log_squares(&mut batch.listener, (group, lanes), squares, mip == 1);
-                    continue;
-                }
-                let weighted = [u16::MAX, right.bits(), lower.bits(), (right & lower).bits()];
-                for corner in 0..4 {
-                    log_corner(s, batch, logger, footprint, corner, (group, lanes & weighted[corner]), mip == 1);
                 }
             }
-        }
-    }
+        },
+    );
 }
 
 /// Each of the `results` depends on one texel.
 #[kernel]
-pub(super) fn log_gather<S: Simd>(s: S, batch: &mut Batch, logger: &TexelLogger, plan: &BatchPlan, results: u8) {
+pub(super) fn log_gather<S: Simd>(
+    s: S,
+    batch: &mut Batch,
+    addressing: &Addressing,
+    logger: &TexelLogger,
+    plan: &SamplePlan,
+    results: u8,
+) {
     for result in set_lanes(results.into()) {
-        let logger = logger.for_result(result);
-        for (group, active) in active_groups(batch.mask) {
-            let footprint = plan.groups[group].footprint(0, 0);
-            log_corner(s, batch, &logger, footprint, GATHER_ORDER[result % 4], (group, active), false);
+        let (logger, corner) = (logger.for_result(result), GATHER_ORDER[result % 4]);
+        for group in set_lanes(plan.footprints[0].groups) {
+            let footprint = Footprint { plan, mip: 0, slice: 0, group };
+            let lanes = batch.mask[group] & footprint.lanes_with_texel(corner);
+            if lanes != 0 {
+                let squares = squares_at(s, addressing, footprint, corner);
+                logger.log_squares(&mut batch.listener, (group, lanes), squares, false);
+            }
         }
     }
 }

@@ -4,51 +4,70 @@
 //! chain of dependent operations with the next one's.
 //!
 //! 1. [`lod`] chooses each lane's mip levels, after [`cube`] has turned a direction into a place on a face.
-//! 2. [`locate`] finds a [`footprint`] of four texels in each level and depth slice that has weight.
-//! 3. A filter reads and weighs them. [`rgba8`] and [`floats`] are compiled for the commonest formats. [`general`]
-//!    takes the other formats, and the lanes that meet a border, a cube's corner or a value that is not finite.
+//! 2. [`locate`] makes a [`plan`]: four texels in each level and depth slice that has weight, found an [`axis`] at a
+//!    time.
+//! 3. [`fetch`] loads them.
+//! 4. A filter weighs them. [`rgba8`] and [`rgba16f`] take all channels of the commonest formats at once. [`floats`]
+//!    takes the other formats, comparisons, and the lanes that meet a border, a cube's corner or a value that is not
+//!    finite.
 //!
-//! [`anisotropic`] repeats the last two steps along a line. A lane's result never depends on the other lanes of its
-//! group, nor on whether a checker listens.
+//! [`anisotropic`] repeats the last three steps along a line. A lane's result never depends on the other lanes of its
+//! batch, nor on whether a checker listens.
 
 mod anisotropic;
+mod axis;
+mod corners;
 mod cube;
 mod feedback;
+mod fetch;
 mod floats;
-mod footprint;
-mod general;
 mod locate;
 mod lod;
 mod log;
+mod plan;
 mod request;
 mod residency;
+mod rgba16f;
 mod rgba8;
 mod touches;
 
 use std::cell::RefCell;
 
 use bytemuck::Zeroable;
-use tilepass_lanes::{Group, Row};
+use tilepass_lanes::{Group, LaneMask, Level, Row, Simd, kernel, set_lanes};
 
 use self::anisotropic::ProbeRows;
 pub use self::feedback::FeedbackRequest;
-use self::footprint::{BatchPlan, active_groups};
+use self::fetch::Layer;
+use self::floats::FloatRows;
 use self::lod::AnisotropyLines;
+use self::plan::{SamplePlan, active_groups};
 use self::request::SampleRequest;
 pub use self::request::{Lod, Sample};
 use crate::codec::BlockCache;
-use crate::operand::{wanted, zero};
+use crate::operand::{like, wanted, zero};
 use crate::undefined::TexelLogger;
-use crate::{Batch, Descriptor, Input, Mark, OutputRows, Sampler, ViewDimension};
+use crate::{Batch, ComponentMapping, Descriptor, Format, Input, Mark, OutputRows, Sampler, ViewDimension};
+
+/// The corner that each result of a gather is: counter-clockwise from the lower left.
+const GATHER_ORDER: [usize; 4] = [2, 3, 1, 0];
 
 /// Too large to clear for each call.
 #[derive(Zeroable)]
 struct SamplingScratch {
-    plan: BatchPlan,
+    plan: SamplePlan,
+    filter: FilterRows,
     /// u, v and the array slice.
     on_faces: [Row; 3],
     lines: AnisotropyLines,
     probe: ProbeRows,
+}
+
+#[derive(Zeroable)]
+struct FilterRows {
+    floats: FloatRows,
+    /// The results of the lanes that a quicker filter has left.
+    leftovers: [Row; 4],
 }
 
 thread_local! {
@@ -61,6 +80,9 @@ impl Descriptor {
         let request = SampleRequest::filtering(view, sampler, sample);
         let mapping = request.mapping();
         let logger = request.logger(batch, wanted(&outputs));
+        if mapping == ComponentMapping::IDENTITY {
+            return sample_stored(batch, &request, logger.as_ref(), &mut outputs);
+        }
         // Each stored channel goes straight to the first result that reads it.
         let mut stored = OutputRows::default();
         for (output, component) in outputs.iter_mut().zip(mapping.0) {
@@ -68,7 +90,7 @@ impl Descriptor {
                 stored[channel] = output.take();
             }
         }
-        SCRATCH.with_borrow_mut(|scratch| sample_stored(batch, &request, logger.as_ref(), scratch, &mut stored));
+        sample_stored(batch, &request, logger.as_ref(), &mut stored);
         for (output, component) in outputs.iter_mut().zip(mapping.0) {
             let Some(output) = output.as_mut().map(|output| &mut output[..batch.mask.len()]) else { continue };
             match component.channel().and_then(|channel| stored[channel].as_deref()) {
@@ -99,17 +121,26 @@ impl Descriptor {
             (stored >> channel & 1) * 0xf
         });
         SCRATCH.with_borrow_mut(|scratch| {
-            let SamplingScratch { plan, on_faces, .. } = &mut **scratch;
+            let SamplingScratch { plan, on_faces, filter, .. } = &mut **scratch;
+            let Batch { level, mask, .. } = *batch;
             let coordinates = image_coordinates(batch, &request, on_faces);
-            plan.set_level(batch.mask.len(), 0, u16::MAX);
-            locate::locate(batch.level, batch.mask, &request, &coordinates, plan);
-            general::gather(batch.level, batch.mask, &request, plan, channel, &mut outputs);
+            plan.levels.set_whole(0);
+            locate::locate(level, mask, &request, &coordinates, plan);
             if let Some(logger) = &logger {
-                log::log_gather(batch.level, batch, logger, plan, wanted(&outputs));
+                log::log_gather(level, batch, view.addressing(), logger, plan, wanted(&outputs));
             }
             if let Some(touches) = batch.touches.as_mut().filter(|_| request.is_resident) {
-                touches::touch_gather(batch.level, touches, batch.mask, view, plan);
+                touches::touch(level, touches, mask, view, plan);
             }
+            let layer = Layer { plan, mip: 0, slice: 0, groups: plan.footprints[0].groups };
+            let words = &mut filter.floats.words;
+            fetch::fetch(level, mask, &request, &layer, &mut BlockCache::default(), words);
+            let mut corners = OutputRows::default();
+            for (output, corner) in outputs.iter_mut().zip(GATHER_ORDER) {
+                corners[corner] = output.take();
+            }
+            let words = &words[view.addressing().codec.word_of(channel)];
+            corners::corner_values(level, &request, &layer, channel, words, &mut corners);
         });
     }
 
@@ -137,40 +168,68 @@ fn image_coordinates<'a>(batch: &Batch, request: &SampleRequest<'a>, on_faces: &
 }
 
 /// Gives the channels as the texture has them, whatever the view's mapping.
-fn sample_stored(
-    batch: &mut Batch,
+fn sample_stored(batch: &mut Batch, request: &SampleRequest, logger: Option<&TexelLogger>, outputs: &mut OutputRows) {
+    SCRATCH.with_borrow_mut(|scratch| {
+        let SamplingScratch { plan, filter: rows, on_faces, lines, probe } = &mut **scratch;
+        let Batch { level, mask: active, .. } = *batch;
+        let coordinates = image_coordinates(batch, request, on_faces);
+        let has_lines = lod::choose_levels(level, active, request, &mut plan.levels, lines);
+        let mut cache = BlockCache::default();
+        let mut take_probe = |mask: &[u16], coordinates: &[Input; 3], outputs: &mut OutputRows| {
+            locate::locate(level, mask, request, coordinates, plan);
+            if plan.footprints[0].groups == 0 {
+                return;
+            }
+            filter(level, mask, request, plan, &mut cache, rows, outputs);
+            if let Some(logger) = logger.filter(|_| request.is_resident) {
+                log::log_sample(level, batch, mask, request.view.addressing(), logger, plan);
+            }
+            if let Some(touches) = batch.touches.as_mut().filter(|_| request.is_resident) {
+                touches::touch(level, touches, mask, request.view, plan);
+            }
+        };
+        if has_lines {
+            anisotropic::sample(level, active, request, &coordinates, lines, probe, outputs, &mut take_probe);
+        } else {
+            take_probe(active, &coordinates, outputs);
+        }
+    });
+}
+
+#[inline]
+fn filter(
+    level: Level,
+    mask: &[u16],
     request: &SampleRequest,
-    logger: Option<&TexelLogger>,
-    scratch: &mut SamplingScratch,
+    plan: &SamplePlan,
+    cache: &mut BlockCache,
+    FilterRows { floats, leftovers }: &mut FilterRows,
     outputs: &mut OutputRows,
 ) {
-    let SamplingScratch { plan, on_faces, lines, probe } = scratch;
-    let level = batch.level;
-    let active = batch.mask;
-    let coordinates = image_coordinates(batch, request, on_faces);
-    let has_lines = lod::choose_levels(level, active, request, plan, lines);
-    let mut cache = BlockCache::default();
-    let mut take_probe = |mask: &[u16], coordinates: &[Input; 3], outputs: &mut OutputRows| {
-        locate::locate(level, mask, request, coordinates, plan);
-        let is_filtered = request.is_plain_mean()
-            && (rgba8::filter(level, mask, request, plan, outputs)
-                || floats::filter(level, mask, request, plan, outputs));
-        for (group, active) in active_groups(mask) {
-            let lanes = if is_filtered { active & plan.unusual[group] } else { active };
-            if lanes != 0 {
-                general::filter(level, request, &plan.groups[group], group, lanes, &mut cache, outputs);
-            }
-        }
-        if let Some(logger) = logger.filter(|_| request.is_resident) {
-            log::log_sample(level, batch, mask, logger, plan);
-        }
-        if let Some(touches) = batch.touches.as_mut().filter(|_| request.is_resident) {
-            touches::touch_sample(level, touches, mask, request.view, plan);
-        }
-    };
-    if has_lines {
-        anisotropic::sample(level, active, request, &coordinates, lines, probe, outputs, &mut take_probe);
+    let addressing = request.view.addressing();
+    let left = if !request.is_plain_mean() {
+        None
+    } else if addressing.format == Format::R16G16B16A16Float && addressing.is_gatherable() {
+        Some(rgba16f::filter(level, request, plan, outputs))
     } else {
-        take_probe(active, &coordinates, outputs);
+        rgba8::filter(level, mask, request, plan, cache, &mut floats.words, outputs)
+    };
+    match left {
+        None => floats::filter(level, (mask, plan.footprints[0].groups), request, plan, cache, floats, outputs),
+        Some(left) if left == LaneMask::default() => {}
+        Some(left) => {
+            let mut leftovers = like(outputs, leftovers);
+            floats::filter(level, (mask, active_groups(&left)), request, plan, cache, floats, &mut leftovers);
+            take_lanes(level, &left, &leftovers, outputs);
+        }
+    }
+}
+
+#[kernel]
+fn take_lanes<S: Simd>(s: S, lanes: &LaneMask, sources: &OutputRows, outputs: &mut OutputRows) {
+    for (output, source) in outputs.iter_mut().flatten().zip(sources.iter().flatten()) {
+        for group in set_lanes(active_groups(lanes)) {
+            s.load(&source[group]).store_where(s.mask(lanes[group]), &mut output[group]);
+        }
     }
 }

@@ -4,8 +4,8 @@ use tilepass_lanes::{F32, Simd};
 
 use crate::undefined::TexelLogger;
 use crate::{
-    AddressMode, Batch, ComparisonFunc, ComponentMapping, Filter, FilterType, Input, Numeric, Reduction, Sampler,
-    TextureView, ViewDimension,
+    AddressMode, Batch, ComponentMapping, Filter, FilterType, Input, Numeric, Reduction, Sampler, TextureView,
+    ViewDimension,
 };
 
 /// How a sample chooses its mip level.
@@ -98,12 +98,22 @@ impl<'a> SampleRequest<'a> {
         Self { is_gather: true, is_resident, ..Self::filtering(view, sampler, sample) }
     }
 
-    /// Whether the result is a weighted mean of texels that 32-bit offsets can reach.
+    /// Whether the result is a weighted mean of the texels themselves.
     #[inline]
     pub fn is_plain_mean(&self) -> bool {
         self.is_resident
-            && self.view.addressing().is_gatherable()
+            && self.sample.reference.is_none()
             && matches!(self.filter.reduction, Reduction::Standard | Reduction::Comparison)
+    }
+
+    /// The filter within a mip level, unless it depends on the level of detail.
+    #[inline(always)]
+    pub fn common_filter(&self) -> Option<FilterType> {
+        if self.is_gather {
+            Some(FilterType::Linear)
+        } else {
+            Some(self.filter.min).filter(|&min| min == self.filter.mag)
+        }
     }
 
     /// Whether texels may be mixed. If not, a result has the very bits of its texel.
@@ -120,23 +130,6 @@ impl<'a> SampleRequest<'a> {
             Numeric::Snorm => value.clamp(-1.0, 1.0),
             _ => value,
         }
-    }
-
-    /// 1 where the sampler's comparison passes, and 0 where it fails.
-    #[inline(always)]
-    pub fn compare<S: Simd>(&self, reference: F32<S>, texel: F32<S>) -> F32<S> {
-        let s = texel.simd();
-        let passes = match self.sampler.comparison {
-            ComparisonFunc::Never => s.mask(0),
-            ComparisonFunc::Less => reference.lt(texel),
-            ComparisonFunc::Equal => reference.eq(texel),
-            ComparisonFunc::LessEqual => reference.le(texel),
-            ComparisonFunc::Greater => reference.gt(texel),
-            ComparisonFunc::NotEqual => reference.ne(texel),
-            ComparisonFunc::GreaterEqual => reference.ge(texel),
-            ComparisonFunc::Always => s.mask(u16::MAX),
-        };
-        passes.keep(s.f32(1.0))
     }
 
     /// The result of a comparison is in every channel.

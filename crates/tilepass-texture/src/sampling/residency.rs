@@ -2,7 +2,7 @@
 
 use tilepass_lanes::{GROUP, Group, LaneMask, Portable, lanes_mut, set_lanes};
 
-use super::footprint::{BatchPlan, BilinearFootprint, active_groups};
+use super::plan::Footprint;
 use super::request::SampleRequest;
 use super::{SCRATCH, Sample, SamplingScratch, anisotropic, image_coordinates, locate, lod};
 use crate::{Batch, Descriptor, Input, OutputRows, Sampler, TextureView};
@@ -23,7 +23,7 @@ impl Descriptor {
             if is_gather { SampleRequest::gathering } else { SampleRequest::filtering }(view, sampler, sample);
         if view.is_reserved() && request.is_resident {
             let unmapped = SCRATCH.with_borrow_mut(|scratch| unmapped_lanes(batch, &request, scratch));
-            for (group, lanes) in active_groups(&unmapped) {
+            for (group, lanes) in unmapped.into_iter().enumerate() {
                 set_lanes(lanes).for_each(|lane| lanes_mut(status)[group * GROUP + lane] = 0);
             }
         }
@@ -31,18 +31,16 @@ impl Descriptor {
 }
 
 fn unmapped_lanes(batch: &Batch, request: &SampleRequest, scratch: &mut SamplingScratch) -> LaneMask {
-    let SamplingScratch { plan, on_faces, lines, probe } = scratch;
+    let SamplingScratch { plan, on_faces, lines, probe, .. } = scratch;
     let Batch { level, mask: active, .. } = *batch;
     let coordinates = image_coordinates(batch, request, on_faces);
-    let has_lines = !request.is_gather && lod::choose_levels(level, active, request, plan, lines);
-    if request.is_gather {
-        plan.set_level(active.len(), 0, u16::MAX);
-    }
+    let has_lines = lod::choose_levels(level, active, request, &mut plan.levels, lines);
     let mut unmapped = LaneMask::default();
     let mut take_probe = |mask: &[u16], coordinates: &[Input; 3], _: &mut OutputRows| {
         locate::locate(level, mask, request, coordinates, plan);
-        active_groups(mask)
-            .for_each(|(group, lanes)| unmapped[group] |= unmapped_in_group(request, plan, group, lanes));
+        plan.for_each_footprint(Portable, mask, |footprint, lanes| {
+            unmapped[footprint.group] |= unmapped_in_footprint(request.view, footprint, lanes);
+        });
     };
     let outputs = &mut OutputRows::default();
     if has_lines {
@@ -53,18 +51,11 @@ fn unmapped_lanes(batch: &Batch, request: &SampleRequest, scratch: &mut Sampling
     unmapped
 }
 
-/// A corner, a level or a slice of no weight repeats one that has some, so all can be looked at.
-fn unmapped_in_group(request: &SampleRequest, plan: &BatchPlan, group: usize, lanes: u16) -> u16 {
-    let own = &plan.groups[group];
-    let footprints = (0..own.mips()).flat_map(|mip| (0..own.slices(mip)).map(move |slice| own.footprint(mip, slice)));
-    footprints.fold(0, |unmapped, footprint| unmapped | unmapped_in_footprint(request.view, footprint, lanes))
-}
-
-fn unmapped_in_footprint(view: &TextureView, footprint: &BilinearFootprint, lanes: u16) -> u16 {
+fn unmapped_in_footprint(view: &TextureView, footprint: Footprint, lanes: u16) -> u16 {
     let mut unmapped = 0;
-    for (corner, edge) in footprint.edges.iter().enumerate() {
-        let [texels, images] = footprint.corner(Portable, corner).map(|words| words.to_array());
-        for lane in set_lanes(lanes & if footprint.is_square { u16::MAX } else { !(edge.border | edge.missing) }) {
+    for corner in 0..4 {
+        let [texels, images] = footprint.corner(Portable, view.addressing(), corner).map(|words| words.to_array());
+        for lane in set_lanes(lanes & footprint.lanes_with_weight(Portable, corner)) {
             let position = [texels[lane] & 0xffff, texels[lane] >> 16, images[lane] / 16];
             unmapped |= u16::from(!view.is_mapped(images[lane] % 16, position)) << lane;
         }

@@ -1,32 +1,39 @@
-//! Reading and filtering the texels of a plan, if they are four 8-bit UNORMs.
+//! Filters texels of four 8-bit channels, two at a time in the 16-bit halves of each lane.
 //!
-//! One load fetches two neighbouring texels, and two channels are filtered in the 16-bit halves of each lane, with
-//! eight bits below the texel's own eight.
+//! A UNORM has eight bits below its own eight. sRGB is decoded to about as many.
 
-use tilepass_lanes::{Group, Level, Simd, U32, kernel};
+use tilepass_lanes::{Group, LaneMask, Level, Simd, U32, kernel, set_lanes};
 
-use super::footprint::{BatchPlan, BilinearFootprint, active_groups};
+use super::fetch::{CornerRows, Layer, fetch};
+use super::plan::{Footprints, SamplePlan};
 use super::request::SampleRequest;
-use crate::codec::over_255;
-use crate::{Format, OutputRows, Span};
+use crate::codec::{BlockCache, decoded_format, over_255, srgb};
+use crate::{Format, OutputRows};
 
 const EVEN_BYTES: u32 = 0x00ff_00ff;
 const WHOLE_WEIGHT: u32 = 0x0100_0100;
 
 /// Bytes 0 and 2 of a texel in the halves of one value, and bytes 1 and 3 in those of another.
 #[derive(Clone, Copy)]
-struct Halves<S: Simd>([U32<S>; 2]);
+struct Halves<S: Simd, const IS_SRGB: bool>([U32<S>; 2]);
 
-impl<S: Simd> Halves<S> {
+impl<S: Simd, const IS_SRGB: bool> Halves<S, IS_SRGB> {
     #[inline(always)]
     fn of(texel: U32<S>) -> Self {
-        Halves([(texel << 8) & !EVEN_BYTES, texel & !EVEN_BYTES])
+        let [even, odd] = [texel.mul_low_u16(WHOLE_WEIGHT), texel & !EVEN_BYTES];
+        Halves(if IS_SRGB { [srgb::decode_halves(even, false), srgb::decode_halves(odd, true)] } else { [even, odd] })
     }
 
-    /// `weight` is the right texel's, of 256, in both halves.
+    /// The low eight bits of `position` are the right texel's weight, of 256.
     #[inline(always)]
-    fn between([left, right]: [U32<S>; 2], weight: U32<S>) -> Self {
-        let rest = weight.simd().u32(WHOLE_WEIGHT).sub_u16(weight);
+    fn between([left, right]: [U32<S>; 2], position: &Group) -> Self {
+        if IS_SRGB {
+            return Self::of(left).lerp(Self::of(right), position);
+        }
+        let s = left.simd();
+        let weight = s.load(position) & 255;
+        let weight = weight | weight << 16;
+        let rest = s.u32(WHOLE_WEIGHT).sub_u16(weight);
         let even = (left & EVEN_BYTES).mul_low_u16(rest).add_u16((right & EVEN_BYTES).mul_low_u16(weight));
         let left = left.mul_high_u16(WHOLE_WEIGHT);
         let right = right.mul_high_u16(WHOLE_WEIGHT);
@@ -46,68 +53,129 @@ impl<S: Simd> Halves<S> {
     }
 
     #[inline(always)]
+    fn row(s: S, footprints: &Footprints, corners: &CornerRows, row: usize, group: usize) -> Self {
+        let left = s.load(&corners[2 * row][group]);
+        if !footprints.has_weight[0] {
+            return Self::of(left);
+        }
+        Self::between([left, s.load(&corners[2 * row + 1][group])], &footprints.positions[0][group])
+    }
+
+    #[inline(always)]
+    fn bilinear(s: S, footprints: &Footprints, corners: &CornerRows, group: usize) -> Self {
+        let upper = Self::row(s, footprints, corners, 0, group);
+        if !footprints.has_weight[1] {
+            return upper;
+        }
+        upper.lerp(Self::row(s, footprints, corners, 1, group), &footprints.positions[1][group])
+    }
+
+    #[inline(always)]
     fn store(self, bytes: &mut OutputRows, group: usize) {
         let [even, odd] = self.0;
         let halves = [even & 0xffff, odd & 0xffff, even >> 16, odd >> 16];
         for byte in 0..4 {
-            if let Some(output) = &mut bytes[byte] {
-                over_255(halves[byte], 1.0 / 256.0).store(&mut output[group]);
+            let Some(output) = &mut bytes[byte] else { continue };
+            match IS_SRGB && byte < 3 {
+                true => halves[byte].as_i32().to_f32() * (1.0 / srgb::LINEAR_ONE),
+                false => over_255(halves[byte], 1.0 / 256.0),
             }
+            .store(&mut output[group]);
         }
     }
 }
 
-#[inline(always)]
-fn row<S: Simd>(s: S, span: Span, footprint: &BilinearFootprint, row: usize) -> Halves<S> {
-    let [[left, ..], [right, ..]] = footprint.read_row(s, span, 4, row);
-    if !footprint.has_right {
-        return Halves::of(left);
-    }
-    let across = s.load(&footprint.across);
-    Halves::between([left, right], across | across << 16)
-}
-
-#[inline(always)]
-fn bilinear<S: Simd>(s: S, span: Span, footprint: &BilinearFootprint) -> Halves<S> {
-    let upper = row(s, span, footprint, 0);
-    if footprint.has_lower { upper.lerp(row(s, span, footprint, 1), &footprint.down) } else { upper }
-}
-
-/// Returns whether the request is for such texels.
+/// If the request is for such texels, returns the lanes that are left to [`super::floats`]: those that meet a border
+/// or a cube's corner, and those that weigh one sRGB texel, which then get just what a load gives.
 #[inline]
 pub(super) fn filter(
     level: Level,
     mask: &[u16],
     request: &SampleRequest,
-    plan: &BatchPlan,
+    plan: &SamplePlan,
+    cache: &mut BlockCache,
+    layers: &mut [CornerRows; 4],
     outputs: &mut OutputRows,
-) -> bool {
-    let addressing = request.view.addressing();
-    let blue = match addressing.format {
-        _ if request.sample.reference.is_some() => return false,
-        Format::R8G8B8A8Unorm => 2,
-        Format::B8G8R8A8Unorm => 0,
-        _ => return false,
+) -> Option<LaneMask> {
+    let (blue, is_srgb) = match decoded_format(request.view.addressing().format) {
+        Format::R8G8B8A8Unorm => (2, false),
+        Format::B8G8R8A8Unorm => (0, false),
+        Format::R8G8B8A8UnormSrgb => (2, true),
+        Format::B8G8R8A8UnormSrgb => (0, true),
+        _ => return None,
     };
+    let [finer, coarser] = &plan.footprints;
+    if is_srgb && finer.has_weight == [false; 3] && coarser.groups == 0 {
+        return None;
+    }
+    for (mip, footprints) in plan.mips() {
+        for slice in 0..footprints.slice_count() {
+            let layer = Layer { plan, mip, slice, groups: footprints.groups };
+            fetch(level, mask, request, &layer, cache, &mut layers[2 * mip + slice..][..1]);
+        }
+    }
+    let mut left = LaneMask::default();
     outputs.swap(2, blue);
-    filter_bytes(level, mask, addressing.region.span(), plan, outputs);
+    match is_srgb {
+        true => weigh::<true>(level, plan, layers, outputs, &mut left),
+        false => weigh::<false>(level, plan, layers, outputs, &mut left),
+    }
     outputs.swap(2, blue);
-    true
+    if plan.mips().any(|(_, footprints)| footprints.irregular != 0) {
+        add_irregular_lanes(level, mask, plan, &mut left);
+    }
+    Some(left)
 }
 
-/// `bytes` has the output that each byte of a texel goes to.
 #[kernel]
-fn filter_bytes<S: Simd>(s: S, mask: &[u16], span: Span, plan: &BatchPlan, bytes: &mut OutputRows) {
-    for (group, _) in active_groups(mask) {
-        let own = &plan.groups[group];
-        let mut texel = Halves::of(s.u32(0));
-        for mip in 0..own.mips() {
-            let mut level = bilinear(s, span, own.footprint(mip, 0));
-            if own.slices(mip) > 1 {
-                level = level.lerp(bilinear(s, span, own.footprint(mip, 1)), &own.deeper[mip % 2]);
-            }
-            texel = if mip == 0 { level } else { texel.lerp(level, &own.level) };
+fn add_irregular_lanes<S: Simd>(s: S, mask: &[u16], plan: &SamplePlan, lanes: &mut LaneMask) {
+    plan.for_each_footprint(
+        s,
+        mask,
+        #[inline(always)]
+        |footprint, weighted| {
+            (0..4).for_each(|corner| lanes[footprint.group] |= weighted & !footprint.lanes_with_texel(corner));
+        },
+    );
+}
+
+/// `bytes` has the output that each byte of a texel goes to. With sRGB, `whole` gets the lanes that weigh one texel.
+#[kernel]
+fn weigh<S: Simd, const IS_SRGB: bool>(
+    s: S,
+    plan: &SamplePlan,
+    layers: &[CornerRows; 4],
+    bytes: &mut OutputRows,
+    whole: &mut LaneMask,
+) {
+    let [finer, coarser] = &plan.footprints;
+    for group in set_lanes(finer.groups) {
+        let mut texel = in_level::<S, IS_SRGB>(s, finer, [&layers[0], &layers[1]], group);
+        if coarser.groups >> group & 1 != 0 {
+            texel = texel.lerp(in_level(s, coarser, [&layers[2], &layers[3]], group), &plan.levels.lanes[group]);
         }
         texel.store(bytes, group);
+        if IS_SRGB {
+            let [x, y, z] = &finer.positions;
+            let mut fractions = plan.levels.of(s, group) | s.load(&x[group]) | s.load(&y[group]);
+            if finer.has_weight[2] {
+                fractions |= s.load(&z[group]);
+            }
+            whole[group] = (fractions & 255).eq(0).bits();
+        }
     }
+}
+
+#[inline(always)]
+fn in_level<S: Simd, const IS_SRGB: bool>(
+    s: S,
+    footprints: &Footprints,
+    [nearer, deeper]: [&CornerRows; 2],
+    group: usize,
+) -> Halves<S, IS_SRGB> {
+    let texel = Halves::bilinear(s, footprints, nearer, group);
+    if !footprints.has_weight[2] {
+        return texel;
+    }
+    texel.lerp(Halves::bilinear(s, footprints, deeper, group), &footprints.positions[2][group])
 }

@@ -15,6 +15,8 @@ type ByMip = Group;
 pub(crate) struct Addressing {
     /// Extents in x, y and z.
     pub(crate) size: [ByMip; 3],
+    /// Whether each level is half as wide and high as the one before. That fails only if blocks are viewed as texels.
+    pub(crate) sizes_halve: bool,
     pub(crate) row_pitch: ByMip,
     /// The low 32 bits of what `far` holds.
     pub(crate) offset: ByMip,
@@ -58,6 +60,7 @@ impl Addressing {
         let min_lod = desc.min_lod - desc.first_mip as f32;
         let mut addressing = Addressing {
             size: [Group::splat(1); 3],
+            sizes_halve: first.format.block_size() == format.block_size(),
             row_pitch: Group::ZERO,
             offset: Group::ZERO,
             z_pitch: Group::ZERO,

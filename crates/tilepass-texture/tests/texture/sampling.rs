@@ -101,6 +101,32 @@ fn filtered(taps: &[Tap], format: Format, sampler: &Sampler, reference: Option<f
     })
 }
 
+/// Filtered sRGB is decoded to a tenth of a code, which at the curve's steepest is 0.0009. D3D allows half a code.
+fn tolerance(format: Format) -> f32 {
+    if format.numeric() == Numeric::Srgb { 9e-4 } else { 1e-4 }
+}
+
+#[test]
+fn filtered_srgb_is_within_a_tenth_of_a_code_and_exact_at_a_texel() {
+    let linear =
+        |code: f64| if code <= 10.31475 { code / 255.0 / 12.92 } else { ((code / 255.0 + 0.055) / 1.055).powf(2.4) };
+    let format = Format::R8G8B8A8UnormSrgb;
+    let ramp =
+        view(&texture(TextureDesc::new_2d(format, 256, 2), |_, [x, ..]| format.unpack_texel([x * 0x0101_0101; 4])));
+    for code in 0..256 {
+        let u = (code as f32 + 0.5) / 256.0;
+        let [red, green, blue, alpha] = sample(&ramp, &Sampler::DEFAULT, &at([u, 0.5, 0.0, 0.0], 0.0));
+        let allowed = match f64::from(code) {
+            0.0 => 0.0..=0.0,
+            255.0 => 1.0..=1.0,
+            code => linear(code - 0.1)..=linear(code + 0.1),
+        };
+        assert!(allowed.contains(&red.into()) && [green, blue] == [red; 2], "{code} gives {red}");
+        assert_eq!(alpha, code as f32 / 255.0);
+        assert_eq!(sample(&ramp, &Sampler::DEFAULT, &at([u, 0.25, 0.0, 0.0], 0.0))[0], linear(code.into()) as f32);
+    }
+}
+
 #[test]
 fn random_samples_follow_the_spec() {
     let mut random = fastrand::Rng::with_seed(2);
@@ -152,7 +178,7 @@ fn random_samples_follow_the_spec() {
                     let at = floats(coordinates.map(|[group]| group.0[lane]));
                     let lod = f32::from_bits(lods[0].0[lane]);
                     let taps = taps(&desc, axes, &sampler, at, lod, offsets);
-                    assert_near(floats(found), filtered(&taps, format, &sampler, reference), 1e-4);
+                    assert_near(floats(found), filtered(&taps, format, &sampler, reference), tolerance(format));
                 }
             }
         }
@@ -177,7 +203,7 @@ fn a_block_of_pixels_reads_an_image_at_any_scale() {
             for (lane, found) in found.into_iter().enumerate() {
                 let [u, v] = [u, v].map(|[group]| f32::from_bits(group.0[lane]));
                 let taps = taps(&desc, 2, &Sampler::DEFAULT, [u, v, 0.0, 0.0], 0.0, [0; 3]);
-                assert_near(floats(found), filtered(&taps, format, &Sampler::DEFAULT, None), 1e-4);
+                assert_near(floats(found), filtered(&taps, format, &Sampler::DEFAULT, None), tolerance(format));
             }
         }
     }

@@ -1,0 +1,186 @@
+//! Loads the texels of footprints. With no arithmetic in these loops, many cache misses are under way at once.
+
+use tilepass_lanes::{Group, Row, Simd, U32, kernel, quad_pattern, set_lanes};
+
+use super::plan::{Footprint, Footprints, GroupSet, LaneMips, SamplePlan};
+use super::request::SampleRequest;
+use crate::Span;
+use crate::codec::BlockCache;
+use crate::memory::Offsets;
+use crate::view::LaneTexels;
+
+/// One word of the texels at each of the four corners.
+pub(super) type CornerRows = [Row; 4];
+
+/// Some groups' squares in one mip level and depth slice.
+#[derive(Clone, Copy)]
+pub(super) struct Layer<'a> {
+    pub plan: &'a SamplePlan,
+    pub mip: usize,
+    pub slice: usize,
+    pub groups: GroupSet,
+}
+
+impl<'a> Layer<'a> {
+    #[inline(always)]
+    pub fn footprints(self) -> &'a Footprints {
+        &self.plan.footprints[self.mip % 2]
+    }
+
+    #[inline(always)]
+    pub fn footprint(self, group: usize) -> Footprint<'a> {
+        Footprint { plan: self.plan, mip: self.mip, slice: self.slice, group }
+    }
+
+    /// The corners that may have weight.
+    #[inline(always)]
+    pub fn corners(self) -> impl Iterator<Item = usize> {
+        let [across, down, _] = self.footprints().has_weight;
+        set_lanes(if across { 0b11 } else { 0b01 } * if down { 0b101 } else { 0b001 })
+    }
+}
+
+/// Fills in the corners that may have weight, with as many `words` as a texel has.
+#[kernel]
+pub(super) fn fetch<S: Simd>(
+    s: S,
+    mask: &[u16],
+    request: &SampleRequest,
+    layer: &Layer,
+    cache: &mut BlockCache,
+    words: &mut [CornerRows],
+) {
+    let addressing = request.view.addressing();
+    let span = addressing.region.span();
+    if !request.is_resident || !addressing.is_gatherable() {
+        return fetch_by_coordinates(s.level(), mask, request, layer, cache, words);
+    }
+    let layer = *layer;
+    match addressing.format.bytes() {
+        bytes @ (1 | 2) => fetch_rows(s, span, 1 + u32::from(bytes == 2), layer, words),
+        4 => {
+            let mut scattered = layer;
+            if let LaneMips::Shared(mip) = layer.plan.levels.mips(layer.mip) {
+                let pitch = addressing.row_pitch.0[mip as usize % 16];
+                scattered.groups &= !fetch_in_step(s, span, pitch, layer, &mut words[0]);
+            }
+            fetch_rows(s, span, 4, scattered, words);
+        }
+        8 => fetch_rows(s, span, 8, layer, words),
+        bytes => fetch_rows(s, span, if bytes == 12 { 12 } else { 16 }, layer, words),
+    }
+}
+
+#[inline(always)]
+fn fetch_rows<S: Simd>(s: S, span: Span, bytes: u32, layer: Layer, words: &mut [CornerRows]) {
+    let footprints = layer.footprints();
+    let words = &mut words[..bytes.div_ceil(4) as usize];
+    for row in 0..1 + usize::from(footprints.has_weight[1]) {
+        for group in set_lanes(layer.groups) {
+            let (left_offsets, right_offsets) = footprints.row(span, layer.slice % 2, row, group);
+            let [left, mut right] = read_pair(s, bytes, left_offsets);
+            if let Some(offsets) = right_offsets {
+                [right, _] = read_pair(s, bytes, offsets);
+            }
+            for (word, corners) in words.iter_mut().enumerate() {
+                left[word].store(&mut corners[2 * row][group]);
+                right[word].store(&mut corners[2 * row + 1][group]);
+            }
+        }
+    }
+}
+
+/// The words of a texel and of the one after it. Bits above a small texel are arbitrary.
+#[inline(always)]
+fn read_pair<S: Simd>(s: S, bytes: u32, offsets: Offsets) -> [[U32<S>; 4]; 2] {
+    match bytes {
+        1 | 2 => {
+            let [both, _] = offsets.pairs(s);
+            [[both; 4], [both >> (8 * bytes); 4]]
+        }
+        4 => {
+            let [left, right] = offsets.pairs(s);
+            [[left; 4], [right; 4]]
+        }
+        8 => {
+            let [a, b, c, d] = offsets.quads(s, 0);
+            [[a, b, a, b], [c, d, c, d]]
+        }
+        _ => [offsets.quads(s, 0), offsets.quads(s, bytes)],
+    }
+}
+
+/// Fetches and returns the groups whose quads step through an image of one-word texels as they do through the screen.
+/// That is how most passes read the result of another, and three loads serve a quad.
+#[inline(always)]
+fn fetch_in_step<S: Simd>(s: S, span: Span, pitch: u32, layer: Layer, corners: &mut CornerRows) -> GroupSet {
+    const LEFT: i32 = quad_pattern([0, 1, 0, 1]);
+    const RIGHT: i32 = quad_pattern([1, 2, 1, 2]);
+    let footprints = layer.footprints();
+    let [upper, lower] = &footprints.slices[layer.slice % 2].left;
+    let steps = ((s.lane_index() & 1) << 2) + (s.lane_index() & 2).ne(0).keep(s.u32(pitch));
+    let mut in_step = 0;
+    for group in set_lanes(layer.groups & !footprints.at_edges & !footprints.at_seams) {
+        let (upper, lower) = (upper.within(span, group), lower.within(span, group));
+        let offsets = upper.load(s);
+        if !offsets.eq(offsets.shuffle::<{ quad_pattern([0; 4]) }>() + steps).all() {
+            // A batch that is not in step from the start is seldom worth more tests.
+            if in_step == 0 && layer.groups & ((1 << group) - 1) != 0 {
+                break;
+            }
+            continue;
+        }
+        in_step |= 1 << group;
+        let (top, middle) = (upper.runs(s, 0), upper.runs(s, 2));
+        top.shuffle_with::<LEFT>(middle).store(&mut corners[0][group]);
+        top.shuffle_with::<RIGHT>(middle).store(&mut corners[1][group]);
+        if footprints.has_weight[1] {
+            let bottom = lower.runs(s, 2);
+            middle.shuffle_with::<LEFT>(bottom).store(&mut corners[2][group]);
+            middle.shuffle_with::<RIGHT>(bottom).store(&mut corners[3][group]);
+        }
+    }
+    in_step
+}
+
+/// For blocks, for textures too large for 32-bit offsets, and for views that have nothing to read.
+#[kernel]
+fn fetch_by_coordinates<S: Simd>(
+    s: S,
+    mask: &[u16],
+    request: &SampleRequest,
+    layer: &Layer,
+    cache: &mut BlockCache,
+    words: &mut [CornerRows],
+) {
+    let addressing = request.view.addressing();
+    let format = addressing.format;
+    let span = addressing.region.span();
+    let mips = layer.plan.levels.mips(layer.mip);
+    for group in set_lanes(layer.groups) {
+        let start = mips.pick(s, &addressing.offset, group);
+        let row_pitch = mips.pick(s, &addressing.row_pitch, group);
+        let z_pitch = mips.pick(s, &addressing.z_pitch, group);
+        for corner in layer.corners() {
+            let [texel, image] = layer.footprint(group).corner(s, addressing, corner);
+            let [x, y, z, mip] = [texel & 0xffff, texel >> 16, image >> 4, image & 15];
+            if request.is_resident && format.is_compressed() && span.len() <= u32::MAX as usize {
+                let offsets = start + z * z_pitch + (y >> 2) * row_pitch + (x >> 2) * format.bytes();
+                let texels = cache.texels(format, span, offsets, [x, y, mip], mask[group]);
+                for (corners, word) in words.iter_mut().zip(texels) {
+                    word.store(&mut corners[corner % 4][group]);
+                }
+                continue;
+            }
+            let texels = LaneTexels {
+                position: [Group(x.to_array()), Group(y.to_array()), Group(z.to_array())],
+                mip: Group(mip.to_array()),
+                sample: Group::ZERO,
+                valid: if request.is_resident { mask[group] } else { 0 },
+            };
+            for (corners, word) in words.iter_mut().zip(texels.words_one_by_one(addressing, cache)) {
+                corners[corner % 4][group] = word;
+            }
+        }
+    }
+}
