@@ -24,7 +24,9 @@ pub use backend::{Backend, Portable};
 pub use float_mode::FloatMode;
 pub use level::Level;
 pub use prefetch::{prefetch, prefetch_address, prefetch_at};
-pub use storage::{BATCH, GROUP, GROUPS, Group, LaneMask, Row, ZERO_ROW, first_lanes, lanes_mut, lanes_of, set_lanes};
+pub use storage::{
+    BATCH, GROUP, GROUPS, Group, LaneMask, Row, ZERO_ROW, active_groups, first_lanes, lanes_mut, lanes_of, set_lanes,
+};
 /// Compiles a function for each SIMD level.
 ///
 /// The function is written with `S: Simd` as its first generic parameter and a `S` as its first argument. Callers

@@ -52,6 +52,21 @@ pub fn first_lanes(count: usize) -> LaneMask {
     std::array::from_fn(|group| ((1u32 << count.saturating_sub(group * GROUP).min(GROUP)) - 1) as u16)
 }
 
+/// The groups that have a lane, as bits. There are at most [`GROUPS`].
+#[inline(always)]
+pub fn active_groups(mask: &[u16]) -> u16 {
+    // The top bit of each 16-bit part says whether the part is not zero; a product gathers the four.
+    const LOW_BITS: u64 = 0x7fff_7fff_7fff_7fff;
+    let of_four = |&[a, b, c, d]: &[u16; 4]| {
+        let parts = u64::from(a) | u64::from(b) << 16 | u64::from(c) << 32 | u64::from(d) << 48;
+        let tops = (((parts & LOW_BITS) + LOW_BITS) | parts) & !LOW_BITS;
+        (tops.wrapping_mul(0x2000_4000_8001) >> 60) as u16
+    };
+    let (fours, rest) = mask.as_chunks();
+    let last = rest.iter().rev().fold(0, |bits, &lanes| bits << 1 | u16::from(lanes != 0));
+    fours.iter().rev().fold(last, |bits, four| bits << 4 | of_four(four))
+}
+
 /// The positions of the set bits, lowest first.
 #[inline(always)]
 pub fn set_lanes(mut bits: u16) -> impl Iterator<Item = usize> {

@@ -22,7 +22,7 @@ mod view;
 
 pub use access::{Atomic, AtomicOp, AtomicTarget, BufferAddress, NamedElements, Width};
 pub use batch::{Batch, SampleTouches};
-pub use codec::{Codec, pack, pack_unorm8, read_elements, unpack};
+pub use codec::{Codec, pack, pack_unorm8, read_elements, unpack, unpack_srgb8};
 pub use format::{BlockKind, Field, Format, FormatInfo, FormatSupport1, FormatSupport2, Numeric, TexelLayout};
 pub use memory::{Memory, OutOfMemory, Region, Span};
 pub use operand::{Input, OutputRows};

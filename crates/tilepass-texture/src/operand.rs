@@ -39,11 +39,13 @@ impl Input<'_> {
 pub type OutputRows<'a> = [Option<&'a mut [Group]>; 4];
 
 /// The channels that are wanted: bit 0 for the first.
+#[inline]
 pub(crate) fn wanted(outputs: &OutputRows) -> u8 {
     outputs.iter().enumerate().fold(0, |mask, (channel, output)| mask | u8::from(output.is_some()) << channel)
 }
 
 /// Those of the `rows` whose channels are wanted in `outputs`.
+#[inline]
 pub(crate) fn like<'a>(outputs: &OutputRows, rows: &'a mut [Row; 4]) -> OutputRows<'a> {
     let [a, b, c, d] = rows;
     let keep = |channel: usize, row: &'a mut Row| outputs[channel].as_ref().map(|_| &mut row[..]);

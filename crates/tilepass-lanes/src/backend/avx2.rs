@@ -62,6 +62,19 @@ fn signs(lanes: __m256i) -> u32 {
     bits
 }
 
+/// Where a factor is a constant or is used again, LLVM widens the intrinsic to 32 bits and takes five instructions.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn high_products(a: __m256i, b: __m256i) -> __m256i {
+    let high;
+    // SAFETY: the instruction reads two registers and writes another.
+    unsafe {
+        asm!("vpmulhuw {}, {}, {}", lateout(ymm_reg) high, in(ymm_reg) a, in(ymm_reg) b,
+            options(pure, nomem, nostack, preserves_flags))
+    };
+    high
+}
+
 /// Loaded as doubles, the second pair goes straight into the upper half.
 ///
 /// # Safety
@@ -126,7 +139,7 @@ unsafe impl Backend for Avx2 {
         shr_each(a, b) = _mm256_srlv_epi32(a, b);
         sar_each(a, b) = _mm256_srav_epi32(a, b);
         mul_low_u16(a, b) = _mm256_mullo_epi16(a, b);
-        mul_high_u16(a, b) = _mm256_mulhi_epu16(a, b);
+        mul_high_u16(a, b) = high_products(a, b);
         add_u16(a, b) = _mm256_add_epi16(a, b);
         sub_u16(a, b) = _mm256_sub_epi16(a, b);
         saturating_sub_u16(a, b) = _mm256_subs_epu16(a, b);

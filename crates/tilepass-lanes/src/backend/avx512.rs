@@ -1,5 +1,6 @@
 //! Sixteen lanes as one 512-bit register, with masks in mask registers.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::{Avx2, Backend, Token};
@@ -43,6 +44,19 @@ macro_rules! whole {
             unsafe { $value }
         }
     )*};
+}
+
+/// As with AVX2, LLVM would widen the intrinsic.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn high_products(a: Bits, b: Bits) -> Bits {
+    let high;
+    // SAFETY: the instruction reads two registers and writes another.
+    unsafe {
+        asm!("vpmulhuw {}, {}, {}", lateout(zmm_reg) high, in(zmm_reg) a, in(zmm_reg) b,
+            options(pure, nomem, nostack, preserves_flags))
+    };
+    high
 }
 
 // SAFETY: each operation gives the bits of the portable one, and only `detect` makes a value of this type.
@@ -93,7 +107,7 @@ unsafe impl Backend for Avx512 {
         shr_each(a, b) = _mm512_srlv_epi32(a, b);
         sar_each(a, b) = _mm512_srav_epi32(a, b);
         mul_low_u16(a, b) = _mm512_mullo_epi16(a, b);
-        mul_high_u16(a, b) = _mm512_mulhi_epu16(a, b);
+        mul_high_u16(a, b) = high_products(a, b);
         add_u16(a, b) = _mm512_add_epi16(a, b);
         sub_u16(a, b) = _mm512_sub_epi16(a, b);
         saturating_sub_u16(a, b) = _mm512_subs_epu16(a, b);

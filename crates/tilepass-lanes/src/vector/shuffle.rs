@@ -33,6 +33,12 @@ impl<S: Simd> F32<S> {
     pub fn shuffle<const PATTERN: i32>(self) -> Self {
         self.as_u32().shuffle::<PATTERN>().as_f32()
     }
+
+    /// One lane of each quad, in all four.
+    #[inline(always)]
+    pub fn spread(self, lane: usize) -> Self {
+        self.as_u32().spread(lane).as_f32()
+    }
 }
 
 impl<S: Simd> U32<S> {
@@ -40,6 +46,17 @@ impl<S: Simd> U32<S> {
     #[inline(always)]
     pub fn shuffle<const PATTERN: i32>(self) -> Self {
         self.shuffle_with::<PATTERN>(self)
+    }
+
+    /// One lane of each quad, in all four.
+    #[inline(always)]
+    pub fn spread(self, lane: usize) -> Self {
+        match lane % 4 {
+            0 => self.shuffle::<{ quad_pattern([0; 4]) }>(),
+            1 => self.shuffle::<{ quad_pattern([1; 4]) }>(),
+            2 => self.shuffle::<{ quad_pattern([2; 4]) }>(),
+            _ => self.shuffle::<{ quad_pattern([3; 4]) }>(),
+        }
     }
 
     /// In each quad, two lanes of `self` and then two of `other`.

@@ -28,7 +28,7 @@ pub const BLENDED_FORMATS: [Format; 4] =
 
 impl MergeMethod {
     pub fn of(format: Format, state: &TargetBlend) -> Self {
-        match (state.replaces(format), is_swapped(format), BlendWeights::of(state)) {
+        match (state.replaces(format), is_swapped(format), BlendWeights::of(format, state)) {
             (true, None, _) => Self::Replace,
             (true, Some(is_swapped), _) => Self::ReplaceBytes { is_swapped },
             (false, Some(is_swapped), Some(weights)) => Self::BlendBytes { is_swapped, weights },
@@ -41,8 +41,12 @@ impl MergeMethod {
     }
 }
 
+/// Whether both equations are sums, and the colour's has both its terms.
 fn adds(state: &TargetBlend) -> bool {
-    state.logic_op.is_none() && state.blend.iter().flatten().all(|equation| equation.op == BlendOp::Add)
+    state.logic_op.is_none()
+        && state.blend.is_some_and(|[colour, alpha]| {
+            [colour.op, alpha.op] == [BlendOp::Add; 2] && ![colour.source, colour.destination].contains(&Blend::Zero)
+        })
 }
 
 /// Whether red is the third byte, for a format of four 8-bit UNORMs.
@@ -61,7 +65,7 @@ pub struct BlendWeights(pub [[BlendWeight; 2]; 2]);
 
 impl BlendWeights {
     /// Unless the state needs more than that.
-    fn of(state: &TargetBlend) -> Option<Self> {
+    fn of(format: Format, state: &TargetBlend) -> Option<Self> {
         let weight = |factor, sign: f32| match factor {
             Blend::Zero => Some(BlendWeight([0.0, 0.0])),
             Blend::One => Some(BlendWeight([sign, 0.0])),
@@ -78,7 +82,7 @@ impl BlendWeights {
             };
             Some([weight(equation.source, signs[0])?, weight(equation.destination, signs[1])?])
         };
-        let [colour, alpha] = state.blend.filter(|_| state.write_mask == 0xf)?;
+        let [colour, alpha] = state.blend.filter(|_| state.write_mask == format.channel_mask())?;
         Some(Self([both(colour)?, both(alpha)?]))
     }
 }

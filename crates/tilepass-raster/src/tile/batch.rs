@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use tilepass_lanes::{GROUPS, LaneMask, Simd, U32, set_lanes, transpose_quads};
+use tilepass_lanes::{GROUPS, Group, LaneMask, Simd, U32, set_lanes, transpose_quads};
 
 use super::area::Quads;
 use super::coverage::{Coverage, FIRST_QUAD, any_sample};
 use super::fragments::Fragments;
+use super::plane::{scatter_quads, store_quads};
 use crate::geometry::{Chunk, Primitive};
 use crate::state::MAX_SAMPLES;
 
@@ -105,6 +106,17 @@ impl QuadBatch {
     pub fn primitives<'a>(&self, chunk: &'a Chunk, group: usize) -> [&'a Primitive; 4] {
         let primitive = |quad: usize| &chunk.primitives[self.primitives[4 * (group % GROUPS) + quad] as usize];
         [primitive(0), primitive(1), primitive(2), primitive(3)]
+    }
+
+    /// Writes some lanes of a group into blocks from which it has gathered `old`.
+    #[inline(always)]
+    pub fn write_back<S: Simd>(&self, group: usize, lanes: u16, blocks: &mut [Group], [old, new]: [U32<S>; 2]) {
+        // Within one primitive, only the padding repeats a quad.
+        if self.kinds[0] >> group & 1 != 0 {
+            store_quads(blocks, self.quads(group), old.simd().mask(lanes).select(new, old));
+        } else {
+            scatter_quads(blocks, self.quads(group), lanes, new);
+        }
     }
 
     /// By quad.

@@ -47,6 +47,11 @@ impl Coverage {
         self.0[sample / 4 % 4] |= u64::from(lanes) << (sample % 4 * 16);
     }
 
+    #[inline(always)]
+    pub fn remove(&mut self, sample: usize, lanes: u16) {
+        self.0[sample / 4 % 4] &= !(u64::from(lanes) << (sample % 4 * 16));
+    }
+
     /// The lanes with at least one sample.
     #[inline(always)]
     pub fn any(&self) -> u16 {

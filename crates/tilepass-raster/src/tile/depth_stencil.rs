@@ -1,15 +1,15 @@
 //! The depth bounds, stencil and depth tests (D3D11.3 functional spec, 17.8 to 17.12).
 
-use tilepass_lanes::{Simd, U32, kernel};
+use tilepass_lanes::{GROUPS, Simd, U32, kernel};
 use tilepass_texture::Input;
 
 use super::area::{Quads, TileArea, each_four_times};
 use super::coverage::Coverage;
-use super::plane::Plane;
+use super::interpolate::PixelBatch;
+use super::plane::{Plane, gather_quads};
 use super::triangles::Triangles;
-
 use crate::geometry::Primitive;
-use crate::prepare::{DepthEncoding, DepthRange, PreparedDraw, RangeComparison};
+use crate::prepare::{DepthEncoding, DepthRange, PreparedDraw, RangeComparison, SimpleDepthTest};
 use crate::read_log::ReadLog;
 use crate::{StencilFace, StencilOp};
 
@@ -158,6 +158,35 @@ pub fn test_quads<S: Simd>(
         passed.add(sample, results.passed);
     }
     passed
+}
+
+/// [`test_quads`] for a shaded batch whose test is simple and untracked. Returns how many samples pass.
+#[kernel]
+pub fn test_batch<S: Simd>(
+    s: S,
+    test: &SimpleDepthTest,
+    pixels: &PixelBatch,
+    plane: &mut Plane,
+    coverage: &mut [Coverage; GROUPS],
+) -> usize {
+    let (batch, pattern) = (pixels.batch, &pixels.prepared.pattern);
+    let mut samples_passed = 0;
+    for sample in 0..pattern.count() {
+        let blocks = plane.blocks_mut(sample, 0);
+        let [x, y] = pattern.offset(sample);
+        for group in 0..batch.groups() {
+            let stored = gather_quads(s, blocks, batch.quads(group));
+            let depth = pixels.triangles(s, group).depth([s.i32(x), s.i32(y)]);
+            let depth = test.encoding.encode(depth.clamp(test.range[0], test.range[1]));
+            coverage[group].remove(sample, test.comparison.fails(depth, stored).bits());
+            let passed = coverage[group].sample(sample);
+            if test.writes {
+                batch.write_back(group, passed, blocks, [stored, depth]);
+            }
+            samples_passed += passed.count_ones() as usize;
+        }
+    }
+    samples_passed
 }
 
 #[inline(always)]

@@ -10,7 +10,7 @@ use super::batch::QuadBatch;
 use super::coarse::{CoarseLanes, coarse_coverage};
 use super::edges::{CoverageRule, EdgeFunction};
 use super::fragments::Fragments;
-use super::triangles::{Barycentrics, Triangles, centres_of, spread};
+use super::triangles::{Barycentrics, Triangles, centres_of};
 use crate::geometry::{Chunk, Primitive};
 use crate::pipeline::Interpolated;
 use crate::prepare::PreparedDraw;
@@ -38,7 +38,7 @@ pub struct PixelBatch<'a> {
 
 impl PixelBatch<'_> {
     #[inline(always)]
-    fn triangles<S: Simd>(&self, s: S, group: usize) -> Triangles<'_, S> {
+    pub fn triangles<S: Simd>(&self, s: S, group: usize) -> Triangles<'_, S> {
         let positions = [s.load_i32(&self.positions[0][group]), s.load_i32(&self.positions[1][group])];
         Triangles::new(s, self.batch.primitives(self.chunk, group), positions)
     }
@@ -236,7 +236,7 @@ fn copy_flat<S: Simd>(s: S, pixels: &PixelBatch, quads: &[(usize, [usize; 4])], 
                 let values = triangles.record(&pixels.chunk.records, quad, 0);
                 for word in 0..4 {
                     if let Some(row) = inputs.get_mut(slots[word]) {
-                        spread(values, word).store(&mut row[group]);
+                        values.spread(word).store(&mut row[group]);
                     }
                 }
             }

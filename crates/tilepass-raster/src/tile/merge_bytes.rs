@@ -58,7 +58,12 @@ pub fn blend_bytes<S: Simd, const MULTISAMPLED: bool>(
                 let destination = ((old >> (8 * channel as u32)) & 0xff).as_i32().to_f32();
                 bytes[channel] = (terms[channel] + destination * kept[channel / ALPHA]).trunc_to_i32();
             }
-            plane.scatter(sample, 0, quads, writes.lanes(sample), U32::from_bytes(bytes));
+            merge.batch.write_back(
+                group,
+                writes.lanes(sample),
+                plane.blocks_mut(sample, 0),
+                [old, U32::from_bytes(bytes)],
+            );
         }
     }
 }

@@ -74,6 +74,16 @@ pub fn scatter_quads<S: Simd>(blocks: &mut [Group], quads: &Quads, lanes: u16, v
     }
 }
 
+/// Writes all lanes. Where a quad comes twice, the earlier one counts.
+#[inline(always)]
+pub fn store_quads<S: Simd>(blocks: &mut [Group], quads: &Quads, values: U32<S>) {
+    let all: &mut [[u32; 4]] = bytemuck::cast_slice_mut(blocks);
+    let values: [[u32; 4]; 4] = bytemuck::cast(values.to_array());
+    for index in (0..4).rev() {
+        all[quads[index] as usize] = values[index];
+    }
+}
+
 impl Plane {
     /// Makes room for texels, whose values are then arbitrary.
     pub fn allocate(&mut self, area: &TileArea) {
@@ -93,6 +103,13 @@ impl Plane {
     #[inline(always)]
     pub fn blocks_mut(&mut self, sample: usize, word: usize) -> &mut [Group] {
         &mut self.texels[(sample * self.words + word) * self.stride..][..self.stride]
+    }
+
+    /// The first word of one sample for each block, and the second if it `is_wide`.
+    #[inline(always)]
+    pub fn two_words_mut(&mut self, sample: usize, is_wide: bool) -> (&mut [Group], &mut [Group]) {
+        let (first, rest) = self.texels[sample * self.words * self.stride..].split_at_mut(self.stride);
+        (first, &mut rest[..if is_wide { self.stride } else { 0 }])
     }
 
     /// All words of all samples, and the groups from one to the next.

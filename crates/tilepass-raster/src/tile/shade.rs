@@ -13,7 +13,7 @@ use super::blend::ALPHA;
 use super::checking::{ShadingChecker, land_outputs};
 use super::coarse::CoarseBatch;
 use super::coverage::Coverage;
-use super::depth_stencil::{DepthStencilTester, ShadedDepthStencil, test_quads};
+use super::depth_stencil::{DepthStencilTester, ShadedDepthStencil, test_batch, test_quads};
 use super::fragments::Fragments;
 use super::interpolate::{
     BarycentricRows, PixelBatch, fade_lines, find_covered, gather_batch, interpolate, system_value,
@@ -21,8 +21,9 @@ use super::interpolate::{
 use super::merge::Merge;
 use super::plane::Plane;
 use crate::geometry::{Chunk, as_input};
-use crate::prepare::{PreparedDraw, ShadingOrder, TestOrder, WrittenTarget};
+use crate::prepare::{PreparedDraw, ShadingOrder, SimpleDepthTest, TestOrder, WrittenTarget};
 use crate::read_log::ReadLog;
+use crate::state::MAX_SAMPLES;
 use crate::{LineMode, Statistic};
 
 /// One worker's scratch memory for shading.
@@ -298,6 +299,13 @@ impl OutputMerger {
     /// Runs the depth and stencil tests after the shader, and takes what fails out of `self.coverage`.
     fn test_late(&mut self, pixels: &PixelBatch, results: &ShaderResults, tester: &mut DepthStencilTester) {
         let PixelBatch { level, prepared, chunk, batch, .. } = *pixels;
+        if let (Some(test), false, Some(plane)) =
+            (prepared.simple_test, results.marks.is_some() || tester.is_tracked(), &mut tester.depth)
+        {
+            let test = SimpleDepthTest { writes: prepared.depth_stencil.writes_depth(), ..test };
+            let samples_passed = test_batch(level, &test, pixels, plane, &mut self.coverage);
+            return prepared.draw.count(Statistic::SamplesPassed, samples_passed);
+        }
         let outputs = &prepared.draw.pipeline.outputs;
         let depth = results.output(outputs.depth);
         let stencil_ref = results.output(outputs.stencil_ref);
@@ -362,6 +370,12 @@ fn narrow<S: Simd>(
     alpha: Option<Input>,
     samples: usize,
 ) {
+    if mask.is_none() && alpha.is_none() {
+        return coverage
+            .iter_mut()
+            .zip(kept)
+            .for_each(|(own, &lanes)| *own = *own & Coverage::of_lanes(lanes, MAX_SAMPLES));
+    }
     for (group, coverage) in coverage.iter_mut().enumerate() {
         let mut left = Coverage::NONE;
         for sample in 0..samples {

@@ -1,20 +1,9 @@
 //! The primitives under a group's lanes, and the share that each of their vertices has in a point.
 
-use tilepass_lanes::{F32, I32, Mask, Simd, U32, quad_pattern};
+use tilepass_lanes::{F32, I32, Mask, Simd, U32};
 
 use crate::geometry::Primitive;
 use crate::subpixel::{HALF_PIXEL, SUBPIXEL_BITS};
-
-/// One word of each quad, in all four of its lanes.
-#[inline(always)]
-pub fn spread<S: Simd>(quads: U32<S>, word: usize) -> U32<S> {
-    match word {
-        0 => quads.shuffle::<{ quad_pattern([0; 4]) }>(),
-        1 => quads.shuffle::<{ quad_pattern([1; 4]) }>(),
-        2 => quads.shuffle::<{ quad_pattern([2; 4]) }>(),
-        _ => quads.shuffle::<{ quad_pattern([3; 4]) }>(),
-    }
-}
 
 /// The primitives of four quads, and the centres of their pixels in sub-pixels.
 pub struct Triangles<'a, S: Simd> {
@@ -86,18 +75,18 @@ impl<'a, S: Simd> Triangles<'a, S> {
 
     #[inline(always)]
     pub fn has(&self, flag: u8) -> Mask<S> {
-        (spread(self.words(3), 3) & u32::from(flag) << 8).ne(0)
+        (self.words(3).spread(3) & u32::from(flag) << 8).ne(0)
     }
 
     /// The depth at an offset from the centre, by the same steps as the rasteriser's.
     #[inline(always)]
     pub fn depth(&self, [x, y]: [I32<S>; 2]) -> F32<S> {
-        let right = self.centres[0] - spread(self.words(0), 0).as_i32();
-        let below = self.centres[1] - spread(self.words(1), 0).as_i32();
+        let right = self.centres[0] - self.words(0).spread(0).as_i32();
+        let below = self.centres[1] - self.words(1).spread(0).as_i32();
         let plane = self.words(2);
-        let first = spread(plane, 0).as_f32();
-        let across = spread(plane, 1).as_f32();
-        let down = spread(plane, 2).as_f32();
+        let first = plane.spread(0).as_f32();
+        let across = plane.spread(1).as_f32();
+        let down = plane.spread(2).as_f32();
         right.to_f32() * across + below.to_f32() * down + first + (x.to_f32() * across + y.to_f32() * down)
     }
 
@@ -108,9 +97,9 @@ impl<'a, S: Simd> Triangles<'a, S> {
         let x = xs.as_i32().to_f32().as_u32();
         let y = ys.as_i32().to_f32().as_u32();
         TriangleVertices([
-            [spread(x, 0).as_f32(), spread(x, 1).as_f32(), spread(x, 2).as_f32()],
-            [spread(y, 0).as_f32(), spread(y, 1).as_f32(), spread(y, 2).as_f32()],
-            [spread(xs, 3).as_f32(), spread(ys, 3).as_f32(), spread(self.words(2), 3).as_f32()],
+            [x.spread(0).as_f32(), x.spread(1).as_f32(), x.spread(2).as_f32()],
+            [y.spread(0).as_f32(), y.spread(1).as_f32(), y.spread(2).as_f32()],
+            [xs.spread(3).as_f32(), ys.spread(3).as_f32(), self.words(2).spread(3).as_f32()],
         ])
     }
 
@@ -139,8 +128,8 @@ impl<'a, S: Simd> Triangles<'a, S> {
 impl<S: Simd> Barycentrics<S> {
     #[inline(always)]
     pub fn mix(&self, [first, to_second, to_third]: [U32<S>; 3], word: usize) -> F32<S> {
-        spread(to_second, word).as_f32() * self.second
-            + spread(to_third, word).as_f32() * self.third
-            + spread(first, word).as_f32()
+        to_second.spread(word).as_f32() * self.second
+            + to_third.spread(word).as_f32() * self.third
+            + first.spread(word).as_f32()
     }
 }

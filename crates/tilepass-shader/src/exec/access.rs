@@ -46,7 +46,7 @@ pub(super) fn find(binding: Option<&Binding>, index: u32) -> FoundDescriptor<'_>
 
 impl Machine<'_> {
     #[inline]
-    pub fn access(&mut self, access: DescriptorAccess, call: &RuntimeCall, mask: LaneMask) {
+    pub fn access(&mut self, access: DescriptorAccess, call: &RuntimeCall, mask: &LaneMask) {
         self.frame.thread_groups.instruction = call.source.0;
         // An access always has a descriptor, and the sampler's role comes next.
         let index_operands = [call.args[0], if access.sampler_range.is_some() { call.args[1] } else { Operand::ZERO }];
@@ -55,9 +55,9 @@ impl Machine<'_> {
                 self.access_once(access, call, [resource, sampler]);
             }
             [Input::Uniform(resource), Input::Uniform(sampler)] => {
-                self.access_alike(access, &call.borrows, [resource, sampler], &mask)
+                self.access_alike(access, &call.borrows, [resource, sampler], mask)
             }
-            _ => self.access_in_turns(access, call, index_operands, mask),
+            _ => self.access_in_turns(access, call, index_operands, *mask),
         }
         // A helper lane's reads matter only through another lane.
         if self.frame.reads.has_new_suspects() && !self.bound.variant(true).program.exports_marks {

@@ -2,12 +2,12 @@
 
 use std::cell::Cell;
 
-use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, U32, kernel, set_lanes};
+use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, U32, active_groups, kernel, set_lanes};
 use tilepass_texture::Input;
 
 use super::frame::SCRATCH_ROWS;
 use crate::ir::{Op, Visitor};
-use crate::lane_sets::{NO_LANES, RunningLanes, busy_groups};
+use crate::lane_sets::{NO_LANES, RunningLanes};
 use crate::native::RunMemory;
 use crate::program::{AluRun, Operand, RowOp, ScalarOp};
 
@@ -128,7 +128,7 @@ fn run_row_ops<S: Simd>(
 #[kernel]
 pub fn lanes_equal<S: Simd>(s: S, value: Input, bits: u32, mask: &LaneMask) -> LaneMask {
     let mut equal = NO_LANES;
-    for group in set_lanes(busy_groups(mask)) {
+    for group in set_lanes(active_groups(mask)) {
         equal[group] = value.group(s, group).eq(bits).bits() & mask[group];
     }
     equal
@@ -137,7 +137,7 @@ pub fn lanes_equal<S: Simd>(s: S, value: Input, bits: u32, mask: &LaneMask) -> L
 /// Copies the lanes of `mask`.
 #[kernel]
 pub fn blend<S: Simd>(s: S, source: Input, mask: &LaneMask, result: &mut [Group]) {
-    for group in set_lanes(busy_groups(mask)) {
+    for group in set_lanes(active_groups(mask)) {
         source.group(s, group).store_where(s.mask(mask[group]), &mut result[group]);
     }
 }

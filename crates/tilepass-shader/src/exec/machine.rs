@@ -7,9 +7,9 @@ use tilepass_texture::{Input, OutputRows};
 
 use super::Invocation;
 use super::arithmetic::{interpret, lanes_equal};
-use super::arrays::GroupMemory;
 use super::emission::Emission;
 use super::frame::{BatchFrame, SCRATCH_ROWS};
+use super::group_memory::GroupMemory;
 use super::inspection::Inspector;
 use super::rows::ReadableRows;
 use crate::Misuse;
@@ -18,7 +18,7 @@ use crate::ir::{BlockId, DrawValue, Kind, WideOp};
 use crate::lane_sets::{NO_LANES, RunningLanes, and, lanes, without};
 use crate::limits::{LONG_BATCH, LONG_BATCHES_PER_LIMIT};
 use crate::native::{Executable, NativeCode, RunMemory};
-use crate::program::{BranchEdge, LoweredExit, Operand, RowId, RuntimeCall, Task};
+use crate::program::{BranchEdge, LoweredExit, Operand, RowId, RuntimeCall, Storage, Task};
 use crate::{BoundShader, Hung, Overrun};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -178,11 +178,10 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn call(&mut self, call: &RuntimeCall, running: &mut RunningLanes) {
-        let mask = running.mask;
-        let live = and(running.mask, self.frame.live);
         match call.kind {
             Kind::Access(access) => {
-                self.access(access, call, if access.op.writes() { live } else { mask });
+                let live = and(running.mask, self.frame.live);
+                self.access(access, call, if access.op.writes() { &live } else { &running.mask });
                 // Only a probing run leaves suspect reads in the log. It stops here, and the batch runs again with
                 // marks.
                 if self.frame.reads.has_new_suspects() {
@@ -190,9 +189,24 @@ impl Machine<'_> {
                     *running = NO_LANES.into();
                 }
             }
-            Kind::Load(array) => self.load(array, call, mask),
-            Kind::Store(array) => self.store(array, call, mask),
-            Kind::Atomic(array, op) => self.atomic(array, op, call, mask),
+            Kind::LoadSeveral(array) => self.load_several(array, call, running),
+            Kind::Load(array) => self.load_private(array, call, &running.mask),
+            Kind::Store(array) => match &self.program.arrays[array as usize] {
+                Storage::Shared(range) => self.store_shared(range, call, running),
+                Storage::Private(rows) => self.store_private(rows, call, &running.mask),
+                Storage::Table(_) | Storage::Payload => {}
+            },
+            _ => self.call_rare(call, running),
+        }
+    }
+
+    /// Kept apart, because what is inlined here takes a large stack frame.
+    #[inline(never)]
+    fn call_rare(&mut self, call: &RuntimeCall, running: &mut RunningLanes) {
+        let mask = running.mask;
+        let live = and(running.mask, self.frame.live);
+        match call.kind {
+            Kind::Atomic(array, op) => self.atomic(array, op, call, running),
             Kind::Wide(op) => self.wide(op, call, mask),
             Kind::Wave(op) => self.wave(op, call, mask),
             Kind::Evaluate { register, component, interpolation } => {

@@ -6,6 +6,7 @@ mod arrays;
 mod dispatch;
 mod emission;
 mod frame;
+mod group_memory;
 mod inspection;
 mod invocation;
 mod machine;
@@ -27,9 +28,9 @@ pub use rays::{RayPipeline, RecordShaders, ShaderTable, TableEntry};
 pub use reads::{BatchMarks, SuspectCallback};
 use tilepass_lanes::{LaneMask, Level, Row};
 
-use self::arrays::GroupMemory;
 use self::emission::Emission;
 use self::frame::{BatchFrame, MarkMode};
+use self::group_memory::GroupMemory;
 use self::inspection::Inspector;
 use self::machine::{Machine, Stop};
 use crate::binding::ProgramVariant;

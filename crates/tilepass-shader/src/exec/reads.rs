@@ -1,6 +1,6 @@
 //! The undefined reads of a batch, and the bits of a mark that stand for them.
 
-use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, ZERO_ROW, kernel, set_lanes};
+use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, ZERO_ROW, active_groups, kernel, set_lanes};
 use tilepass_texture::{AtomicOp, Input, SuspectLog, SuspectRead};
 
 use super::Output;
@@ -9,7 +9,7 @@ use super::machine::Machine;
 use super::rows::ReadableRows;
 use crate::BoundShader;
 use crate::ir::{AccessOp, DescriptorAccess, Kind};
-use crate::lane_sets::{NO_LANES, and, busy_groups};
+use crate::lane_sets::{NO_LANES, and};
 use crate::marks::{self, FOREIGN, POOLS};
 use crate::program::{RowId, RuntimeCall};
 
@@ -222,7 +222,7 @@ fn report_behind<S: Simd>(s: S, log: &BatchReads, mattered: &Row, exported: &Row
 
 #[kernel]
 fn accumulate<S: Simd>(s: S, marks: Input, mask: &LaneMask, total: &mut Row) {
-    for group in set_lanes(busy_groups(mask)) {
+    for group in set_lanes(active_groups(mask)) {
         (s.load(&total[group]) | s.mask(mask[group]).keep(marks.group(s, group))).store(&mut total[group]);
     }
 }

@@ -76,6 +76,8 @@ pub enum Kind {
     Access(DescriptorAccess),
     /// \[index\]; zero if out of bounds.
     Load(ArrayId),
+    /// [index, offsets…]: up to eight results, each the word at the index plus a constant offset. Only lowering makes it.
+    LoadSeveral(ArrayId),
     /// [index, value]
     Store(ArrayId),
     /// [index, value, compare], then for 64 bits their high words. The results are the old low and high word.
@@ -177,6 +179,7 @@ impl Kind {
             self,
             Self::Wide(_)
                 | Self::Access(_)
+                | Self::LoadSeveral(_)
                 | Self::Atomic(..)
                 | Self::Wave(WaveOp::Reduce(_))
                 | Self::Monitor(_)

@@ -92,6 +92,7 @@ fn kind_text(kind: Kind) -> String {
             let sampler = sampler_range.map_or(String::new(), |range| format!(", range{range}"));
             format!("{op:?} [range{range}{sampler}{}]", if tracked { ", tracked" } else { "" })
         }
+        Kind::LoadSeveral(array) => format!("LoadSeveral [array{array}]"),
         Kind::Load(array) => format!("Load [array{array}]"),
         Kind::Store(array) => format!("Store [array{array}]"),
         Kind::Atomic(array, op) => format!("Atomic({op:?}) [array{array}]"),

@@ -154,6 +154,7 @@ fn takes_arguments(kind: Kind, count: usize) -> bool {
         Kind::Wave(WaveOp::Ballot { .. } | WaveOp::Match { .. }) => count == 1,
         Kind::DrawValue(_) => count == 0,
         Kind::CheckMeshWrite => count == 3,
+        Kind::LoadSeveral(_) => (2..=9).contains(&count),
         Kind::Ray(op) => count == op.arity(),
         Kind::ConstantLoad(_) | Kind::Store(_) | Kind::Wave(WaveOp::ReadLane) => count == 2,
         Kind::Wave(WaveOp::Reduce(_)) => count == 8,
@@ -171,6 +172,7 @@ fn takes_arguments(kind: Kind, count: usize) -> bool {
 fn result_count(kind: Kind) -> u8 {
     match kind {
         Kind::Access(access) if access.tracked => 8,
+        Kind::LoadSeveral(_) => 8,
         Kind::Access(_) | Kind::Monitor(_) => 4,
         _ if kind.has_results() => 2,
         _ => 0,

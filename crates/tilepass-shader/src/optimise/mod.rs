@@ -4,6 +4,7 @@ mod dead;
 mod fold;
 mod fuse;
 mod hoist;
+mod merge_loads;
 mod simplify;
 mod uniformity;
 mod unroll;
@@ -11,6 +12,7 @@ mod unroll;
 pub use dead::remove_dead_code;
 pub use fold::{Folded, fold};
 pub use fuse::fuse;
+pub use merge_loads::merge_loads;
 pub use uniformity::{Uniformity, find_uniform_loops, uniformity};
 
 use crate::ir::Function;

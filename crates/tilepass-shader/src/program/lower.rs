@@ -8,7 +8,7 @@ use super::{
 };
 use crate::InputSlot;
 use crate::ir::{self, Array, BlockId, DescriptorAccess, Function, Kind, Op, Value};
-use crate::optimise::{PassObserver, Uniformity, find_uniform_loops, fuse, remove_dead_code, uniformity};
+use crate::optimise::{PassObserver, Uniformity, find_uniform_loops, fuse, merge_loads, remove_dead_code, uniformity};
 
 /// What a block and a call count against the instruction limit, roughly by the time that they take.
 const BLOCK_COST: u64 = 4;
@@ -20,6 +20,8 @@ pub fn lower(mut function: Function, inputs: &[InputSlot], inputs_have_marks: bo
     let mut classes = uniformity(&function, &defining_blocks);
     fuse(&mut function, &classes, &defining_blocks);
     after("fusing", &function);
+    merge_loads(&mut function, &mut classes);
+    after("merging loads", &function);
     let used = remove_dead_code(&mut function);
     after("removing dead code", &function);
     find_uniform_loops(&mut function, &classes);

@@ -1,11 +1,15 @@
 //! Loads and stores in one 2D image, as when every lane names the same mip level and slice.
 
-use tilepass_lanes::{GROUPS, Group, Mask, Row, Simd, U32, kernel, quad_pattern};
+use bytemuck::Zeroable;
+use tilepass_lanes::{
+    GROUPS, Group, Mask, Row, Simd, U32, active_groups, kernel, quad_pattern, set_lanes, transpose_quads,
+};
 
 use super::typed::scatter;
 use crate::codec::{gather_words, over_255, pack_unorm8};
+use crate::memory::OffsetRow;
 use crate::view::Addressing;
-use crate::{Input, OutputRows, Rect, Span, TextureView, ViewDimension};
+use crate::{ComponentMapping, Format, Input, OutputRows, Rect, Span, TextureView, ViewDimension};
 
 /// One mip level, slice and sample of a view.
 #[derive(Clone, Copy)]
@@ -54,52 +58,32 @@ impl Image {
         (x * self.bytes + y * self.row_pitch + self.start, x.le(self.size[0] - 1) & y.le(self.size[1] - 1))
     }
 
-    /// How the texels of every quad lie, if they all exist and are whole words.
+    /// Sets the offsets of the groups that have active lanes, and returns how the texels of all their quads lie.
     #[inline(always)]
-    fn shape<S: Simd>(&self, s: S, at: [&[Group]; 2]) -> QuadShape {
-        let lane = s.lane_index() & 3;
-        let [width, height] = self.size;
-        if !matches!(self.bytes, 4 | 8) {
-            QuadShape::Any
-        } else if width >= 4 && has_shape(at, [lane, s.u32(0)], [width - 4, height - 1]) {
-            QuadShape::Rows
-        } else if width.min(height) >= 2 && has_shape(at, [lane & 1, lane >> 1], [width - 2, height - 2]) {
-            QuadShape::Squares
-        } else {
-            QuadShape::Any
+    fn locate_quads<S: Simd>(
+        &self,
+        s: S,
+        span: Span,
+        mask: &[u16],
+        at: [&[Group]; 2],
+        row: &mut OffsetRow,
+    ) -> QuadShape {
+        let steps = (s.lane_index() & 3) * self.bytes;
+        // The bits in which any lane departs from its place in a row, and those that show a texel that does not exist.
+        let (mut departures, mut missing) = (s.u32(0), s.u32(0));
+        for group in set_lanes(active_groups(mask)) {
+            let [x, y] = [s.load(&at[0][group]), s.load(&at[1][group])];
+            let offsets = self.locate(x, y).0;
+            row.set(span, group, offsets);
+            let shifted = offsets.min(span.limit()) - steps;
+            departures |= shifted ^ shifted.shuffle::<{ quad_pattern([0, 0, 0, 2]) }>();
+            missing |= x.min(self.size[0] - 1) ^ x | y.min(self.size[1] - 1) ^ y;
         }
-    }
-
-    /// The offset of each quad's first texel, plus some bytes.
-    #[inline(always)]
-    fn corners(&self, [xs, ys]: [&Group; 2], plus: u32) -> [u32; 4] {
-        let mut corners = [self.start.wrapping_add(plus); 4];
-        for quad in 0..4 {
-            let x = xs.0[4 * quad].wrapping_mul(self.bytes);
-            let y = ys.0[4 * quad].wrapping_mul(self.row_pitch);
-            corners[quad] = corners[quad].wrapping_add(x).wrapping_add(y);
+        match (departures.eq(0).bits(), missing.eq(0).all()) {
+            (u16::MAX, true) => QuadShape::Rows,
+            (in_place, true) if in_place | 0x4444 == u16::MAX => QuadShape::Pairs,
+            _ => QuadShape::Any,
         }
-        corners
-    }
-
-    /// The words of a group's texels, or zeros where there are none.
-    #[inline(always)]
-    fn read<S: Simd>(&self, s: S, span: Span, shape: QuadShape, at: [&Group; 2]) -> [U32<S>; 4] {
-        if shape == QuadShape::Any {
-            let (offsets, exists) = self.locate(s.load(at[0]), s.load(at[1]));
-            let [a, b, c, d] = gather_words(span, offsets, self.bytes.div_ceil(4) as usize);
-            return [exists.keep(a), exists.keep(b), exists.keep(c), exists.keep(d)];
-        }
-        let first = span.four_runs(s, self.corners(at, 0));
-        if (shape, self.bytes) == (QuadShape::Rows, 4) {
-            return [first; 4];
-        }
-        let second = span.four_runs(s, self.corners(at, if shape == QuadShape::Rows { 16 } else { self.row_pitch }));
-        if self.bytes == 4 {
-            return [first.shuffle_with::<{ quad_pattern([0, 1, 0, 1]) }>(second); 4];
-        }
-        let low = first.shuffle_with::<{ quad_pattern([0, 2, 0, 2]) }>(second);
-        [low, first.shuffle_with::<{ quad_pattern([1, 3, 1, 3]) }>(second), low, low]
     }
 }
 
@@ -107,50 +91,76 @@ impl Image {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum QuadShape {
     Rows,
-    Squares,
+    /// Each odd lane's follows that of the lane before it.
+    Pairs,
+    /// They may also not exist.
     Any,
 }
 
-/// Whether the lanes of every quad lie at these steps from its first, which lies no farther than `last`.
-#[inline(always)]
-fn has_shape<S: Simd>([xs, ys]: [&[Group]; 2], [across, down]: [U32<S>; 2], last: [u32; 2]) -> bool {
-    const FIRST: i32 = quad_pattern([0; 4]);
-    let s = across.simd();
-    for (x, y) in xs.iter().zip(ys) {
-        let x = s.load(x);
-        let y = s.load(y);
-        let left = x.shuffle::<FIRST>().min(last[0]);
-        let top = y.shuffle::<FIRST>().min(last[1]);
-        if !((left + across) ^ x | (top + down) ^ y).eq(0).all() {
-            return false;
-        }
-    }
-    true
+/// The groups of a load, located.
+#[derive(Clone, Copy)]
+struct Located<'a> {
+    span: Span<'a>,
+    image: Image,
+    groups: u16,
+    at: [&'a [Group]; 2],
+    offsets: &'a OffsetRow,
 }
 
-/// Reads texels of four 8-bit UNORMs, in one shape.
-#[inline(always)]
-fn read_rgba8<S: Simd>(
-    s: S,
-    span: Span,
-    image: Image,
-    shape: QuadShape,
-    [x, y]: [&[Group]; 2],
-    [r, g, b, a]: [&mut [Group]; 4],
-) {
-    let image = Image { bytes: 4, ..image };
-    let groups = x.len();
-    let y = &y[..groups];
-    let r = &mut r[..groups];
-    let g = &mut g[..groups];
-    let b = &mut b[..groups];
-    let a = &mut a[..groups];
-    for group in 0..groups {
-        let [word, ..] = image.read(s, span, shape, [&x[group], &y[group]]);
-        over_255(word & 0xff, 1.0).store(&mut r[group]);
-        over_255(word & 0xff00, 1.0 / 256.0).store(&mut g[group]);
-        over_255(word & 0xff_0000, 1.0 / 65536.0).store(&mut b[group]);
-        over_255(word >> 24, 1.0).store(&mut a[group]);
+impl Located<'_> {
+    /// The words of a group's texels, or zeros where there are none.
+    #[inline(always)]
+    fn words<S: Simd>(self, s: S, shape: QuadShape, bytes: u32, group: usize) -> [U32<S>; 4] {
+        let offsets = self.offsets.within(self.span, group);
+        match (shape, bytes) {
+            (QuadShape::Rows, 4) => [offsets.runs(s, 0); 4],
+            (QuadShape::Pairs, 4) => {
+                [offsets.runs(s, 0).shuffle_with::<{ quad_pattern([0, 1, 0, 1]) }>(offsets.runs(s, 2)); 4]
+            }
+            (QuadShape::Rows | QuadShape::Pairs, 8) => {
+                let [first, second] = [offsets.runs(s, 0), offsets.runs(s, 2)];
+                let low = first.shuffle_with::<{ quad_pattern([0, 2, 0, 2]) }>(second);
+                [low, first.shuffle_with::<{ quad_pattern([1, 3, 1, 3]) }>(second), low, low]
+            }
+            _ => {
+                let (_, exists) = self.image.locate(s.load(&self.at[0][group]), s.load(&self.at[1][group]));
+                let [a, b, c, d] = gather_words(self.span, offsets.load(s), bytes.div_ceil(4) as usize);
+                [exists.keep(a), exists.keep(b), exists.keep(c), exists.keep(d)]
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn read_rgba8<S: Simd>(self, s: S, shape: QuadShape, outputs: &mut OutputRows) {
+        for group in set_lanes(self.groups) {
+            let [word, ..] = self.words(s, shape, 4, group);
+            let bytes = [
+                (word & 0xff, 1.0),
+                (word & 0xff00, 1.0 / 256.0),
+                (word & 0xff_0000, 1.0 / 65536.0),
+                (word >> 24, 1.0),
+            ];
+            for channel in 0..4 {
+                if let Some(output) = &mut outputs[channel] {
+                    over_255(bytes[channel].0, bytes[channel].1).store(&mut output[group]);
+                }
+            }
+        }
+    }
+
+    /// The quads must be rows or pairs.
+    #[inline(always)]
+    fn read_rgba16f<S: Simd>(self, s: S, outputs: &mut OutputRows) {
+        for group in set_lanes(self.groups) {
+            let offsets = self.offsets.within(self.span, group);
+            let ([a, b], [c, d]) = (offsets.runs_of_halves(s, 0), offsets.runs_of_halves(s, 2));
+            let channels = transpose_quads([a.as_u32(), b.as_u32(), c.as_u32(), d.as_u32()]);
+            for channel in 0..4 {
+                if let Some(output) = &mut outputs[channel] {
+                    channels[channel].store(&mut output[group]);
+                }
+            }
+        }
     }
 }
 
@@ -179,28 +189,28 @@ pub(super) fn load<S: Simd>(
     let mut room_for_y = None;
     let x = &row_of(coordinates[0], &mut room_for_x)[..groups];
     let y = &row_of(coordinates[1], &mut room_for_y)[..groups];
-    let busy = || (0..groups).filter(|&group| mask[group] != 0);
-    let shape = image.shape(s, [x, y]);
-    if addressing.is_plain_rgba8
-        && shape != QuadShape::Any
-        && let [Some(r), Some(g), Some(b), Some(a)] = &mut outputs
-    {
-        return match shape {
-            QuadShape::Rows => read_rgba8(s, span, image, QuadShape::Rows, [x, y], [r, g, b, a]),
-            _ => read_rgba8(s, span, image, QuadShape::Squares, [x, y], [r, g, b, a]),
-        };
+    let offsets = &mut OffsetRow::zeroed();
+    let shape = image.locate_quads(s, span, mask, [x, y], offsets);
+    let located = Located { span, image, groups: active_groups(mask), at: [x, y], offsets };
+    match (addressing.format, shape) {
+        _ if addressing.mapping != ComponentMapping::IDENTITY => {}
+        (Format::R8G8B8A8Unorm, QuadShape::Rows) => return located.read_rgba8(s, QuadShape::Rows, &mut outputs),
+        (Format::R8G8B8A8Unorm, QuadShape::Pairs) => return located.read_rgba8(s, QuadShape::Pairs, &mut outputs),
+        (Format::R16G16B16A16Float, QuadShape::Rows | QuadShape::Pairs) => {
+            return located.read_rgba16f(s, &mut outputs);
+        }
+        _ => {}
     }
     // Each wanted channel first gets the word that holds it.
     let sources = addressing.mapping.0.map(|component| component.channel().map_or(0, |channel| codec.word_of(channel)));
     if addressing.format.words() == 1 {
         let Some(first) = outputs.iter_mut().rev().flatten().next() else { return };
-        for group in busy() {
-            Image { bytes: image.bytes.min(4), ..image }.read(s, span, shape, [&x[group], &y[group]])[0]
-                .store(&mut first[group]);
+        for group in set_lanes(located.groups) {
+            located.words(s, shape, image.bytes.min(4), group)[0].store(&mut first[group]);
         }
     } else {
-        for group in busy() {
-            let words = image.read(s, span, shape, [&x[group], &y[group]]);
+        for group in set_lanes(located.groups) {
+            let words = located.words(s, shape, image.bytes, group);
             for (output, word) in outputs.iter_mut().zip(sources) {
                 output.iter_mut().for_each(
                     #[inline(always)]
@@ -239,8 +249,10 @@ pub(super) fn store_rgba8<S: Simd>(
     let mut room_for_y = None;
     let x = &row_of(coordinates[0], &mut room_for_x)[..mask.len()];
     let y = &row_of(coordinates[1], &mut room_for_y)[..mask.len()];
-    let in_rows = image.shape(s, [x, y]) == QuadShape::Rows;
-    for (group, &active) in mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
+    let offsets = &mut OffsetRow::zeroed();
+    let in_rows = image.locate_quads(s, span, mask, [x, y], offsets) == QuadShape::Rows;
+    for group in set_lanes(active_groups(mask)) {
+        let active = mask[group];
         let [a, b, c, d] = by_byte;
         let words = Group(
             pack_unorm8([
@@ -252,8 +264,8 @@ pub(super) fn store_rgba8<S: Simd>(
             .to_array(),
         );
         if in_rows && active == u16::MAX {
-            let corners = image.corners([&x[group], &y[group]], 0);
-            (0..4).for_each(|quad| span.store(corners[quad] as usize, words.quads()[quad]));
+            let offsets = offsets.within(span, group);
+            (0..4).for_each(|quad| span.store(offsets.of_lane(4 * quad), words.quads()[quad]));
         } else {
             let (offsets, exists) = image.locate(s.load(&x[group]), s.load(&y[group]));
             scatter(span, 4, offsets, exists.bits() & active, &[words]);

@@ -212,6 +212,7 @@ impl Channel {
         match conversion {
             Conversion::Whole => Channel { word: self.word, ..Channel::WHOLE },
             Conversion::Half => Channel { conversion, bits: 16, max: 0xffff, ..self },
+            Conversion::Unorm8 | Conversion::Srgb => Channel { conversion, bits: 8, max: 0xff, ..self },
             _ => Channel { conversion, ..self },
         }
     }

@@ -12,6 +12,7 @@ use tilepass_lanes::{Group, Level, Portable, Row, Simd, U32, kernel};
 pub(crate) use blocks::{BlockCache, OPAQUE_HALVES, decoded_format};
 pub(crate) use channel::{Channel, Conversion, over_255, specialised};
 pub use channel::{Codec, pack_unorm8};
+pub use srgb::unpack_srgb8;
 
 use crate::{Format, Input, Numeric, OutputRows, Span};
 

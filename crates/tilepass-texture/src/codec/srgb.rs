@@ -2,6 +2,8 @@
 
 use tilepass_lanes::{F32, Simd, U32};
 
+use super::over_255;
+
 /// The nearest `f32` to the linear value of each code.
 static LINEAR: [u32; 256] = {
     let mut table = [0; 256];
@@ -34,7 +36,7 @@ pub(super) fn decode<S: Simd>(code: U32<S>) -> F32<S> {
 }
 
 /// What [`decode_halves`] gives for 1.
-pub(crate) const LINEAR_ONE: f32 = 63999.0;
+const LINEAR_ONE: f32 = 63999.0;
 
 /// Decodes the high byte of each 16-bit half, whose low byte is zero. With `has_alpha` the upper half stays as it is.
 ///
@@ -48,6 +50,20 @@ pub(crate) fn decode_halves<S: Simd>(codes: U32<S>, has_alpha: bool) -> U32<S> {
     let curve = codes.simd().u32(32676 * BOTH).sub_u16(beyond.mul_high_u16(7340 * BOTH));
     let curve = curve.mul_high_u16(beyond).add_u16(40197 * BOTH).mul_high_u16(beyond).mul_high_u16(beyond);
     codes.sub_u16(codes.mul_high_u16(shortfall)).add_u16(curve)
+}
+
+/// The values of the four bytes of sRGB texels, lowest first, as a filter or a blend decodes them.
+#[inline(always)]
+pub fn unpack_srgb8<S: Simd>(texels: U32<S>) -> [F32<S>; 4] {
+    let even = decode_halves(texels.mul_low_u16(0x0100_0100), false);
+    let odd = decode_halves(texels & 0xff00_ff00, true);
+    [linear_of(even & 0xffff), linear_of(odd & 0xffff), linear_of(even >> 16), over_255(texels >> 24, 1.0)]
+}
+
+/// The value of a half that [`decode_halves`] gave.
+#[inline(always)]
+pub(crate) fn linear_of<S: Simd>(decoded: U32<S>) -> F32<S> {
+    decoded.as_i32().to_f32() * (1.0 / LINEAR_ONE)
 }
 
 /// The code plus a half, as a polynomial in the fourth root of the linear value, highest power first.

@@ -45,6 +45,11 @@ impl Offsets<'_> {
         s.load(self.lanes)
     }
 
+    #[inline(always)]
+    pub(crate) fn of_lane(self, lane: usize) -> usize {
+        self.lanes.0[lane] as usize
+    }
+
     /// The word at each offset, and the word after it.
     #[inline(always)]
     pub(crate) fn pairs<S: Simd>(self, s: S) -> [U32<S>; 2] {
@@ -80,14 +85,14 @@ impl Offsets<'_> {
     /// Starts to bring in the bytes at one lane's offset.
     #[inline(always)]
     pub(crate) fn prefetch(self, lane: usize) {
-        prefetch_address(self.span.start().wrapping_add(self.lanes.0[lane] as usize));
+        prefetch_address(self.span.start().wrapping_add(self.of_lane(lane)));
     }
 
     #[inline(always)]
     fn runs_of_quads(self, lane: usize, skip: u32) -> [[u32; 4]; 4] {
         let start = self.span.start().wrapping_add(skip.min(16) as usize);
         // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
-        let run = |lane: usize| unsafe { start.add(self.lanes.0[lane] as usize).cast::<[u32; 4]>().read_unaligned() };
+        let run = |lane: usize| unsafe { start.add(self.of_lane(lane)).cast::<[u32; 4]>().read_unaligned() };
         [run(lane), run(lane + 4), run(lane + 8), run(lane + 12)]
     }
 }
@@ -138,13 +143,13 @@ impl Span<'_> {
 
     /// Four runs of four words, under the terms of [`Span::gather`].
     #[inline(always)]
-    pub(crate) fn four_runs<S: Simd>(self, s: S, [a, b, c, d]: [u32; 4]) -> U32<S> {
+    fn four_runs<S: Simd>(self, s: S, [a, b, c, d]: [u32; 4]) -> U32<S> {
         s.load_quads([&self.run(a), &self.run(b), &self.run(c), &self.run(d)])
     }
 
     /// The greatest 32-bit offset that does not exceed the length.
     #[inline(always)]
-    fn limit(self) -> u32 {
+    pub(crate) fn limit(self) -> u32 {
         self.len().min(u32::MAX as usize) as u32
     }
 

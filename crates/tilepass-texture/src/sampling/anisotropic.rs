@@ -1,11 +1,10 @@
 //! An anisotropic sample, as the mean of plain ones along a line.
 
 use bytemuck::Zeroable;
-use tilepass_lanes::{Group, LaneMask, Level, Row, Simd, kernel, set_lanes};
+use tilepass_lanes::{Group, LaneMask, Level, Row, Simd, active_groups, kernel, set_lanes};
 
 use super::floats::reduce;
 use super::lod::AnisotropyLines;
-use super::plan::active_groups;
 use super::request::SampleRequest;
 use crate::operand::like;
 use crate::{Input, OutputRows, Reduction};

@@ -1,13 +1,39 @@
 //! One channel of each corner of footprints, with the border in place and the comparison made.
 
-use tilepass_lanes::{Group, Row, Simd, kernel, set_lanes};
+use tilepass_lanes::{Group, Level, Row, Simd, ZERO_ROW, kernel, set_lanes};
 
-use super::fetch::{CornerRows, Layer};
+use super::fetch::{CornerRows, Layer, fetch, fetch_into};
 use super::floats::reduce;
 use super::plan::GroupSet;
 use super::request::SampleRequest;
-use crate::codec::{Channel, Conversion, specialised};
+use crate::codec::{BlockCache, Channel, Conversion, specialised};
 use crate::{ComparisonFunc, Input, OutputRows, Reduction};
+
+/// Fetches a layer, and gives one channel of its corners. `words` is scratch space.
+#[inline]
+pub(super) fn gather(
+    level: Level,
+    mask: &[u16],
+    request: &SampleRequest,
+    layer: &Layer,
+    index: usize,
+    words: &mut [CornerRows; 4],
+    corners: OutputRows,
+) {
+    let addressing = request.view.addressing();
+    let channel = addressing.codec.channel(index);
+    let is_as_stored = (addressing.format.bytes(), channel.conversion) == (4, Conversion::Whole)
+        && request.is_plain_mean()
+        && addressing.is_gatherable()
+        && layer.footprints().irregular == 0;
+    match corners {
+        [Some(a), Some(b), Some(c), Some(d)] if is_as_stored => fetch_into(level, addressing, layer, [a, b, c, d]),
+        mut corners => {
+            fetch(level, mask, request, layer, &mut BlockCache::default(), words);
+            corner_values(level, request, layer, index, &words[channel.word % 4], &mut corners);
+        }
+    }
+}
 
 /// `words` are those that hold channel `index`. On a cube, only a gather may leave out some of the `corners`.
 #[kernel]
@@ -25,9 +51,21 @@ pub(super) fn corner_values<S: Simd>(
     let edges = &layer.footprints().slices[layer.slice % 2].edges;
     let has_border = request.is_resident && addressing.format.channel_mask() >> index & 1 != 0;
     let border = request.representable(s.f32(request.sampler.border_color[index % 4]));
+    let mut room = None;
+    let references = match request.sample.reference {
+        Some(Input::Lanes(lanes)) if addressing.format.is_float() => Some(lanes),
+        Some(references) => {
+            let row = room.insert(ZERO_ROW);
+            for group in set_lanes(layer.groups) {
+                request.representable(references.group(s, group).as_f32()).store(&mut row[group]);
+            }
+            Some(&row[..])
+        }
+        None => None,
+    };
     for corner in layer.corners() {
         let (words, Some(values)) = (&words[corner % 4], &mut corners[corner % 4]) else { continue };
-        if let (Conversion::Whole, 0, Some(reference)) = (channel.conversion, irregular, request.sample.reference) {
+        if let (Conversion::Whole, 0, Some(reference)) = (channel.conversion, irregular, references) {
             compare(s, request, layer.groups, reference, Some(words), values);
             continue;
         }
@@ -35,7 +73,7 @@ pub(super) fn corner_values<S: Simd>(
         for group in set_lanes(if has_border { irregular } else { 0 }) {
             border.store_where(s.mask(edges[group][corner % 4].border), &mut values[group]);
         }
-        if let Some(reference) = request.sample.reference {
+        if let Some(reference) = references {
             compare(s, request, layer.groups, reference, None, values);
         }
     }
@@ -65,14 +103,14 @@ fn compare<S: Simd>(
     s: S,
     request: &SampleRequest,
     groups: GroupSet,
-    references: Input,
+    references: &[Group],
     texels: Option<&Row>,
     values: &mut [Group],
 ) {
     macro_rules! each {
         (|$reference:pat_param, $texel:pat_param| $passes:expr) => {
             for group in set_lanes(groups) {
-                let $reference = request.representable(references.group(s, group).as_f32());
+                let $reference = s.load_f32(&references[group]);
                 let $texel = s.load_f32(texels.map_or(&values[group], |texels| &texels[group]));
                 $passes.keep(s.f32(1.0)).store(&mut values[group]);
             }

@@ -1,9 +1,8 @@
 //! Cube maps: from a direction to a face, and across the edges between faces.
 
-use tilepass_lanes::{F32, Group, I32, Mask, Row, Simd, U32, kernel, set_lanes};
+use tilepass_lanes::{F32, Group, I32, Mask, Row, Simd, U32, active_groups, kernel, set_lanes};
 
 use super::axis::array_slice;
-use super::plan::active_groups;
 use super::request::SampleRequest;
 
 /// The choice of a face for each lane.

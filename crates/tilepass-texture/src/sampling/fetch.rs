@@ -2,12 +2,12 @@
 
 use tilepass_lanes::{Group, Row, Simd, U32, kernel, quad_pattern, set_lanes};
 
-use super::plan::{Footprint, Footprints, GroupSet, LaneMips, SamplePlan};
+use super::plan::{Footprint, Footprints, GroupSet, LaneMips, MipLayout, SamplePlan};
 use super::request::SampleRequest;
 use crate::Span;
 use crate::codec::BlockCache;
 use crate::memory::Offsets;
-use crate::view::LaneTexels;
+use crate::view::{Addressing, LaneTexels};
 
 /// One word of the texels at each of the four corners.
 pub(super) type CornerRows = [Row; 4];
@@ -58,21 +58,32 @@ pub(super) fn fetch<S: Simd>(
     let layer = *layer;
     match addressing.format.bytes() {
         bytes @ (1 | 2) => fetch_rows(s, span, 1 + u32::from(bytes == 2), layer, words),
-        4 => {
-            let mut scattered = layer;
-            if let LaneMips::Shared(mip) = layer.plan.levels.mips(layer.mip) {
-                let pitch = addressing.row_pitch.0[mip as usize % 16];
-                scattered.groups &= !fetch_in_step(s, span, pitch, layer, &mut words[0]);
-            }
-            fetch_rows(s, span, 4, scattered, words);
-        }
+        4 => fetch_words(s, addressing, layer, &mut words[0]),
         8 => fetch_rows(s, span, 8, layer, words),
         bytes => fetch_rows(s, span, if bytes == 12 { 12 } else { 16 }, layer, words),
     }
 }
 
+/// [`fetch`] for texels of one word that can be gathered, into any rows.
+#[kernel]
+pub(super) fn fetch_into<S: Simd>(s: S, addressing: &Addressing, layer: &Layer, corners: [&mut [Group]; 4]) {
+    fetch_words(s, addressing, *layer, &mut { corners });
+}
+
 #[inline(always)]
-fn fetch_rows<S: Simd>(s: S, span: Span, bytes: u32, layer: Layer, words: &mut [CornerRows]) {
+fn fetch_words<S: Simd>(s: S, addressing: &Addressing, mut layer: Layer, corners: &mut [impl AsMut<[Group]>; 4]) {
+    let span = addressing.region.span();
+    if let LaneMips::Shared(mip) = layer.plan.levels.mips(layer.mip) {
+        let pitch = addressing.row_pitch.0[mip as usize % 16];
+        let steps = ((s.lane_index() & 1) << 2) + (s.lane_index() & 2).ne(0).keep(s.u32(pitch));
+        layer.groups &= !fetch_by_quad::<S, true>(s, span, steps, layer, corners);
+        layer.groups &= !fetch_by_quad::<S, false>(s, span, s.u32(0), layer, corners);
+    }
+    fetch_rows(s, span, 4, layer, std::slice::from_mut(corners));
+}
+
+#[inline(always)]
+fn fetch_rows<S: Simd>(s: S, span: Span, bytes: u32, layer: Layer, words: &mut [[impl AsMut<[Group]>; 4]]) {
     let footprints = layer.footprints();
     let words = &mut words[..bytes.div_ceil(4) as usize];
     for row in 0..1 + usize::from(footprints.has_weight[1]) {
@@ -83,8 +94,8 @@ fn fetch_rows<S: Simd>(s: S, span: Span, bytes: u32, layer: Layer, words: &mut [
                 [right, _] = read_pair(s, bytes, offsets);
             }
             for (word, corners) in words.iter_mut().enumerate() {
-                left[word].store(&mut corners[2 * row][group]);
-                right[word].store(&mut corners[2 * row + 1][group]);
+                left[word].store(&mut corners[2 * row].as_mut()[group]);
+                right[word].store(&mut corners[2 * row + 1].as_mut()[group]);
             }
         }
     }
@@ -110,37 +121,42 @@ fn read_pair<S: Simd>(s: S, bytes: u32, offsets: Offsets) -> [[U32<S>; 4]; 2] {
     }
 }
 
-/// Fetches and returns the groups whose quads step through an image of one-word texels as they do through the screen.
-/// That is how most passes read the result of another, and three loads serve a quad.
+/// Fetches and returns the groups in whose quads the lanes lie at these `steps` from the first, so that two or three
+/// loads serve a quad. With `IN_STEP` they step through the image as through the screen, which is how most passes
+/// read the result of another. Otherwise they share their texels, as in an image that is magnified.
 #[inline(always)]
-fn fetch_in_step<S: Simd>(s: S, span: Span, pitch: u32, layer: Layer, corners: &mut CornerRows) -> GroupSet {
+fn fetch_by_quad<S: Simd, const IN_STEP: bool>(
+    s: S,
+    span: Span,
+    steps: U32<S>,
+    layer: Layer,
+    [a, b, c, d]: &mut [impl AsMut<[Group]>; 4],
+) -> GroupSet {
     const LEFT: i32 = quad_pattern([0, 1, 0, 1]);
     const RIGHT: i32 = quad_pattern([1, 2, 1, 2]);
     let footprints = layer.footprints();
     let [upper, lower] = &footprints.slices[layer.slice % 2].left;
-    let steps = ((s.lane_index() & 1) << 2) + (s.lane_index() & 2).ne(0).keep(s.u32(pitch));
-    let mut in_step = 0;
-    for group in set_lanes(layer.groups & !footprints.at_edges & !footprints.at_seams) {
+    let fetched = footprints.groups_at_steps(span, layer.groups, steps);
+    for group in set_lanes(fetched) {
         let (upper, lower) = (upper.within(span, group), lower.within(span, group));
-        let offsets = upper.load(s);
-        if !offsets.eq(offsets.shuffle::<{ quad_pattern([0; 4]) }>() + steps).all() {
-            // A batch that is not in step from the start is seldom worth more tests.
-            if in_step == 0 && layer.groups & ((1 << group) - 1) != 0 {
-                break;
-            }
+        let top = upper.runs(s, 0);
+        let middle = lower.runs(s, 0);
+        if !IN_STEP {
+            top.spread(0).store(&mut a.as_mut()[group]);
+            top.spread(1).store(&mut b.as_mut()[group]);
+            middle.spread(0).store(&mut c.as_mut()[group]);
+            middle.spread(1).store(&mut d.as_mut()[group]);
             continue;
         }
-        in_step |= 1 << group;
-        let (top, middle) = (upper.runs(s, 0), upper.runs(s, 2));
-        top.shuffle_with::<LEFT>(middle).store(&mut corners[0][group]);
-        top.shuffle_with::<RIGHT>(middle).store(&mut corners[1][group]);
+        top.shuffle_with::<LEFT>(middle).store(&mut a.as_mut()[group]);
+        top.shuffle_with::<RIGHT>(middle).store(&mut b.as_mut()[group]);
         if footprints.has_weight[1] {
             let bottom = lower.runs(s, 2);
-            middle.shuffle_with::<LEFT>(bottom).store(&mut corners[2][group]);
-            middle.shuffle_with::<RIGHT>(bottom).store(&mut corners[3][group]);
+            middle.shuffle_with::<LEFT>(bottom).store(&mut c.as_mut()[group]);
+            middle.shuffle_with::<RIGHT>(bottom).store(&mut d.as_mut()[group]);
         }
     }
-    in_step
+    fetched
 }
 
 /// For blocks, for textures too large for 32-bit offsets, and for views that have nothing to read.
@@ -158,14 +174,12 @@ fn fetch_by_coordinates<S: Simd>(
     let span = addressing.region.span();
     let mips = layer.plan.levels.mips(layer.mip);
     for group in set_lanes(layer.groups) {
-        let start = mips.pick(s, &addressing.offset, group);
-        let row_pitch = mips.pick(s, &addressing.row_pitch, group);
-        let z_pitch = mips.pick(s, &addressing.z_pitch, group);
+        let MipLayout { start, pitch, .. } = mips.layout(s, addressing, group);
         for corner in layer.corners() {
             let [texel, image] = layer.footprint(group).corner(s, addressing, corner);
             let [x, y, z, mip] = [texel & 0xffff, texel >> 16, image >> 4, image & 15];
             if request.is_resident && format.is_compressed() && span.len() <= u32::MAX as usize {
-                let offsets = start + z * z_pitch + (y >> 2) * row_pitch + (x >> 2) * format.bytes();
+                let offsets = start + (x >> 2) * pitch[0] + (y >> 2) * pitch[1] + z * pitch[2];
                 let texels = cache.texels(format, span, offsets, [x, y, mip], mask[group]);
                 for (corners, word) in words.iter_mut().zip(texels) {
                     word.store(&mut corners[corner % 4][group]);

@@ -7,9 +7,9 @@ use super::corners::{corner_values, unpack_each};
 use super::fetch::{CornerRows, Layer, fetch};
 use super::plan::{Footprints, GroupSet, SamplePlan, fraction};
 use super::request::SampleRequest;
-use crate::codec::{BlockCache, Channel, Conversion, specialised};
+use crate::codec::{BlockCache, Channel, Codec, Conversion, specialised};
 use crate::operand::like;
-use crate::{OutputRows, Reduction};
+use crate::{Format, OutputRows, Reduction};
 
 #[derive(Zeroable)]
 pub(super) struct FloatRows {
@@ -104,7 +104,11 @@ fn weigh_layer(
     let footprints = layer.footprints();
     let is_mean = matches!(request.filter.reduction, Reduction::Standard | Reduction::Comparison);
     let is_as_stored = request.sample.reference.is_none() && layer.groups & footprints.irregular == 0;
-    for (index, output) in outputs.iter_mut().enumerate() {
+    let mut done = 0;
+    if is_mean && is_as_stored && footprints.has_weight[..2] == [true; 2] {
+        done = weigh_packed(level, request.view.addressing().format, layer, &words[0], outputs);
+    }
+    for (index, output) in outputs.iter_mut().enumerate().skip(done) {
         let Some(output) = output else { continue };
         let channel = request.view.addressing().codec.channel(index);
         let words = &words[channel.word % 4];
@@ -117,6 +121,56 @@ fn weigh_layer(
             weigh_any(level, request, layer, values, output);
         }
     }
+}
+
+/// Formats whose channels share a word, and are commonly filtered.
+const PACKED_FORMATS: [Format; 3] = [Format::R11G11B10Float, Format::R16G16Float, Format::R10G10B10A2Unorm];
+
+/// Weighs several channels at once if that is compiled for the format. Returns how many channels are done.
+#[inline]
+fn weigh_packed(level: Level, format: Format, layer: &Layer, words: &CornerRows, outputs: &mut OutputRows) -> usize {
+    let weigh = [weigh_together::<0>, weigh_together::<1>, weigh_together::<2>];
+    PACKED_FORMATS.iter().position(|&packed| packed == format).map_or(0, |at| weigh[at](level, layer, words, outputs))
+}
+
+#[kernel]
+fn weigh_together<S: Simd, const FORMAT: usize>(
+    s: S,
+    layer: &Layer,
+    words: &CornerRows,
+    outputs: &mut OutputRows,
+) -> usize {
+    let codec = &const { Codec::new(PACKED_FORMATS[FORMAT]) };
+    let count = const { if PACKED_FORMATS[FORMAT].channel_mask() == 0b11 { 2 } else { 3 } };
+    let footprints = layer.footprints();
+    let mut sum = s.f32(0.0);
+    for group in set_lanes(layer.groups) {
+        let weights = [footprints.weight(s, 0, group), footprints.weight(s, 1, group)];
+        macro_rules! channels {
+            ($($index:literal)*) => {$(
+                if let (Some(output), true) = (&mut outputs[$index], $index < count) {
+                    let mean = bilinear(s, codec.channel($index), words, group, weights);
+                    sum += mean;
+                    // Only a signed format has two zeros.
+                    if count == 2 { mean + 0.0 } else { mean }.store(&mut output[group]);
+                }
+            )*};
+        }
+        channels!(0 1 2);
+    }
+    // These formats' finite values are too small to overflow in the sum.
+    if sum.abs().lt(f32::INFINITY).all() { count } else { 0 }
+}
+
+#[inline(always)]
+fn bilinear<S: Simd>(s: S, channel: Channel, words: &CornerRows, group: usize, [across, down]: [F32<S>; 2]) -> F32<S> {
+    let upper = linear(s, channel, [&words[0][group], &words[1][group]], across);
+    lerp_finite(upper, linear(s, channel, [&words[2][group], &words[3][group]], across), down)
+}
+
+#[inline(always)]
+fn linear<S: Simd>(s: S, channel: Channel, [first, second]: [&Group; 2], share: F32<S>) -> F32<S> {
+    lerp_finite(channel.unpack(s.load(first)).as_f32(), channel.unpack(s.load(second)).as_f32(), share)
 }
 
 /// Gives the weighted means of one channel. Returns whether they are right, which they are if all texels are finite.
@@ -154,15 +208,13 @@ fn weigh_each<S: Simd, const AXES: usize>(
     let first_axis = usize::from(AXES == 1 && footprints.has_weight[1]);
     let mut poison = s.u32(0);
     for group in set_lanes(groups) {
-        let mut mean = channel.unpack(s.load(&words[0][group])).as_f32();
+        let share = footprints.weight(s, first_axis, group);
+        let mean = match AXES {
+            0 => channel.unpack(s.load(&words[0][group])).as_f32(),
+            1 => linear(s, channel, [&words[0][group], &words[1 + first_axis][group]], share),
+            _ => bilinear(s, channel, words, group, [share, footprints.weight(s, 1, group)]),
+        };
         if AXES > 0 {
-            let share = footprints.weight(s, first_axis, group);
-            mean = lerp_finite(mean, channel.unpack(s.load(&words[1 + first_axis][group])).as_f32(), share);
-            if AXES > 1 {
-                let left = channel.unpack(s.load(&words[2][group])).as_f32();
-                let right = channel.unpack(s.load(&words[3][group])).as_f32();
-                mean = lerp_finite(mean, lerp_finite(left, right, share), footprints.weight(s, 1, group));
-            }
             poison = poison.max(mean.abs().as_u32());
         }
         // The sign of a zero would show whether a texel of no weight was left out.

@@ -2,11 +2,11 @@
 
 use bytemuck::Zeroable;
 use tilepass_lanes::{
-    F32, GROUPS, Group, Level, Mask, Row, Simd, U32, kernel, quad_pattern, set_lanes, transpose_quads,
+    F32, GROUPS, Group, Level, Mask, Row, Simd, U32, active_groups, kernel, quad_pattern, set_lanes, transpose_quads,
 };
 
 use super::cube;
-use super::plan::{Levels, active_groups};
+use super::plan::Levels;
 use super::request::{Lod, SampleRequest};
 use crate::{FilterType, Input, OutputRows, TextureView, ViewDimension};
 
@@ -174,17 +174,6 @@ fn level_and_filter<S: Simd>(request: &SampleRequest, computed: F32<S>, group: u
     )
 }
 
-/// Gives each lane of a group what its quad has in the result of [`quad_steps`].
-#[inline(always)]
-fn spread<S: Simd>(quads: U32<S>, group: usize) -> U32<S> {
-    match group % 4 {
-        0 => quads.shuffle::<{ quad_pattern([0; 4]) }>(),
-        1 => quads.shuffle::<{ quad_pattern([1; 4]) }>(),
-        2 => quads.shuffle::<{ quad_pattern([2; 4]) }>(),
-        _ => quads.shuffle::<{ quad_pattern([3; 4]) }>(),
-    }
-}
-
 /// Returns whether some lane has several probes, and if so has set `lines`.
 #[inline]
 pub(super) fn choose_levels(
@@ -244,14 +233,14 @@ fn choose_by_quad<S: Simd, const IS_ANISOTROPIC: bool>(
         has_lines |= IS_ANISOTROPIC && detail.probes.gt(1).any();
         for index in 0..4 {
             let group = (first + index) % GROUPS;
-            spread(level, index).store(&mut levels.lanes[group]);
+            level.spread(index).store(&mut levels.lanes[group]);
             if request.common_filter().is_none() {
-                levels.linear[group] = spread(linear.to_u32(), index).as_i32().sign_bits();
+                levels.linear[group] = linear.to_u32().spread(index).as_i32().sign_bits();
             }
             if IS_ANISOTROPIC {
-                spread(detail.probes, index).store(&mut lines.probes[group]);
-                spread(detail.line[0].as_u32(), index).store(&mut lines.lengths[0][group]);
-                spread(detail.line[1].as_u32(), index).store(&mut lines.lengths[1][group]);
+                detail.probes.spread(index).store(&mut lines.probes[group]);
+                detail.line[0].as_u32().spread(index).store(&mut lines.lengths[0][group]);
+                detail.line[1].as_u32().spread(index).store(&mut lines.lengths[1][group]);
             }
         }
     }

@@ -4,8 +4,8 @@
 //! chain of dependent operations with the next one's.
 //!
 //! 1. [`lod`] chooses each lane's mip levels, after [`cube`] has turned a direction into a place on a face.
-//! 2. [`locate`] makes a [`plan`]: four texels in each level and depth slice that has weight, found an [`axis`] at a
-//!    time.
+//! 2. [`locate`] makes a [`plan`]: four texels in each level and depth slice that has weight, mostly by the short
+//!    way that serves [`inside`] an image, and otherwise an [`axis`] at a time.
 //! 3. [`fetch`] loads them.
 //! 4. A filter weighs them. [`rgba8`] and [`rgba16f`] take all channels of the commonest formats at once. [`floats`]
 //!    takes the other formats, comparisons, and the lanes that meet a border, a cube's corner or a value that is not
@@ -21,6 +21,7 @@ mod cube;
 mod feedback;
 mod fetch;
 mod floats;
+mod inside;
 mod locate;
 mod lod;
 mod log;
@@ -34,14 +35,14 @@ mod touches;
 use std::cell::RefCell;
 
 use bytemuck::Zeroable;
-use tilepass_lanes::{Group, LaneMask, Level, Row, Simd, kernel, set_lanes};
+use tilepass_lanes::{Group, LaneMask, Level, Row, Simd, active_groups, kernel, set_lanes};
 
 use self::anisotropic::ProbeRows;
 pub use self::feedback::FeedbackRequest;
 use self::fetch::Layer;
 use self::floats::FloatRows;
 use self::lod::AnisotropyLines;
-use self::plan::{SamplePlan, active_groups};
+use self::plan::SamplePlan;
 use self::request::SampleRequest;
 pub use self::request::{Lod, Sample};
 use crate::codec::BlockCache;
@@ -133,14 +134,11 @@ impl Descriptor {
                 touches::touch(level, touches, mask, view, plan);
             }
             let layer = Layer { plan, mip: 0, slice: 0, groups: plan.footprints[0].groups };
-            let words = &mut filter.floats.words;
-            fetch::fetch(level, mask, &request, &layer, &mut BlockCache::default(), words);
             let mut corners = OutputRows::default();
             for (output, corner) in outputs.iter_mut().zip(GATHER_ORDER) {
                 corners[corner] = output.take();
             }
-            let words = &words[view.addressing().codec.word_of(channel)];
-            corners::corner_values(level, &request, &layer, channel, words, &mut corners);
+            corners::gather(level, mask, &request, &layer, channel, &mut filter.floats.words, corners);
         });
     }
 
@@ -210,7 +208,7 @@ fn filter(
     let left = if !request.is_plain_mean() {
         None
     } else if addressing.format == Format::R16G16B16A16Float && addressing.is_gatherable() {
-        Some(rgba16f::filter(level, request, plan, outputs))
+        Some(rgba16f::filter(level, request, plan, &mut floats.words, outputs))
     } else {
         rgba8::filter(level, mask, request, plan, cache, &mut floats.words, outputs)
     };

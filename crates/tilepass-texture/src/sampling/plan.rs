@@ -98,7 +98,7 @@ impl LaneMips<'_> {
 
     /// Each lane's entry of a table that has one for each level.
     #[inline(always)]
-    pub fn pick<S: Simd>(self, s: S, by_mip: &Group, group: usize) -> U32<S> {
+    fn pick<S: Simd>(self, s: S, by_mip: &Group, group: usize) -> U32<S> {
         match self {
             LaneMips::Shared(mip) => s.u32(by_mip.0[mip as usize % 16]),
             LaneMips::Each { .. } => s.load(by_mip).permute(self.of(s, group)),
@@ -116,6 +116,41 @@ impl LaneMips<'_> {
             _ => self.pick(s, sizes, group).as_i32(),
         }
     }
+
+    #[inline(always)]
+    pub fn layout<S: Simd>(self, s: S, addressing: &Addressing, group: usize) -> MipLayout<S> {
+        MipLayout {
+            size: [
+                self.size(s, addressing, 0, group),
+                self.size(s, addressing, 1, group),
+                self.size(s, addressing, 2, group),
+            ],
+            pitch: [
+                s.u32(addressing.format.bytes()),
+                self.pick(s, &addressing.row_pitch, group),
+                self.pick(s, &addressing.z_pitch, group),
+            ],
+            start: self.pick(s, &addressing.offset, group),
+        }
+    }
+
+    /// The same, given the first group's. A loop keeps that in registers if all share it.
+    #[inline(always)]
+    pub fn layout_after<S: Simd>(self, first: MipLayout<S>, addressing: &Addressing, group: usize) -> MipLayout<S> {
+        match self {
+            LaneMips::Shared(_) => first,
+            LaneMips::Each { .. } => self.layout(first.start.simd(), addressing, group),
+        }
+    }
+}
+
+/// Each lane's mip level, along x, y and z.
+#[derive(Clone, Copy)]
+pub(super) struct MipLayout<S: Simd> {
+    pub size: [I32<S>; 3],
+    /// The bytes from one element to the next.
+    pub pitch: [U32<S>; 3],
+    pub start: U32<S>,
 }
 
 /// For each lane, a square of four texels in one mip level, or in a volume two of them.
@@ -153,6 +188,22 @@ impl Footprints {
     #[inline(always)]
     pub fn weight<S: Simd>(&self, s: S, axis: usize, group: usize) -> F32<S> {
         fraction(s, &self.positions[axis][group])
+    }
+
+    /// Some of the `groups` inside the image in whose quads the lanes lie at these `steps`, in bytes, from the first.
+    #[inline(always)]
+    pub fn groups_at_steps<S: Simd>(&self, span: Span, groups: GroupSet, steps: U32<S>) -> GroupSet {
+        /// A batch that starts with so many others is seldom worth more tests.
+        const PATIENCE: usize = 2;
+        let mut found = 0;
+        for (tested, group) in set_lanes(groups & !self.at_edges & !self.at_seams).enumerate() {
+            if tested == PATIENCE && found == 0 {
+                break;
+            }
+            let offsets = self.slices[0].left[0].within(span, group).load(steps.simd());
+            found |= u16::from(offsets.eq(offsets.spread(0) + steps).all()) << group;
+        }
+        found
     }
 
     /// The offsets of the left texels in the upper or the lower row, and of the right ones if they lie apart.
@@ -263,17 +314,6 @@ impl<'a> Footprint<'a> {
         }
         let texel = (self.position(s, axis) + 255) >> 8;
         texel.as_i32().lt(self.plan.levels.mips(self.mip).size(s, addressing, axis, self.group)).keep(texel)
-    }
-}
-
-/// The groups that have active lanes.
-#[inline(always)]
-pub(super) fn active_groups(mask: &[u16]) -> GroupSet {
-    let of_all = |mask: &[u16]| mask.iter().rev().fold(0, |groups, &lanes| groups << 1 | u16::from(lanes != 0));
-    // With a known length it takes a few vector instructions.
-    match mask.first_chunk::<GROUPS>() {
-        Some(full) => (0..GROUPS).fold(0, |groups, group| groups | u16::from(full[group] != 0) << group),
-        None => of_all(mask),
     }
 }
 

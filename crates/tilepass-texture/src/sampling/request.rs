@@ -106,6 +106,11 @@ impl<'a> SampleRequest<'a> {
             && matches!(self.filter.reduction, Reduction::Standard | Reduction::Comparison)
     }
 
+    #[inline(always)]
+    pub fn offsets(&self, axis: usize) -> Input<'a> {
+        if self.offset_axes >> axis & 1 != 0 { self.sample.offsets[axis] } else { Input::ZERO }
+    }
+
     /// The filter within a mip level, unless it depends on the level of detail.
     #[inline(always)]
     pub fn common_filter(&self) -> Option<FilterType> {

@@ -1,108 +1,148 @@
 //! Filters texels of four halves. One load and two conversions give two neighbours, and a texel's channels stay
 //! together in a quad until the end. Finite results have the bits that [`super::floats`] gives.
 
-use tilepass_lanes::{F32, LaneMask, Simd, kernel, quad_pattern, set_lanes, transpose_quads};
+use tilepass_lanes::{F32, LaneMask, Row, Simd, kernel, set_lanes, transpose_quads};
 
 use super::floats::lerp_finite;
-use super::plan::{Footprints, RowOffsets, SamplePlan, fraction};
+use super::plan::{Footprints, GroupSet, RowOffsets, SamplePlan, fraction};
 use super::request::SampleRequest;
 use crate::{OutputRows, Span};
 
 /// The texels of the first, second, third and fourth lane of each quad.
-#[derive(Clone, Copy)]
-struct Texels<S: Simd>([F32<S>; 4]);
+type TexelRows = [Row; 4];
 
-/// Each quad's `lane` in all four.
-#[inline(always)]
-fn spread<S: Simd>(values: F32<S>, lane: usize) -> F32<S> {
-    match lane {
-        0 => values.shuffle::<{ quad_pattern([0; 4]) }>(),
-        1 => values.shuffle::<{ quad_pattern([1; 4]) }>(),
-        2 => values.shuffle::<{ quad_pattern([2; 4]) }>(),
-        _ => values.shuffle::<{ quad_pattern([3; 4]) }>(),
-    }
+/// How the texels of a group's quads lie. Each way has code of its own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Spacing {
+    /// No second texel has weight.
+    Single,
+    /// The lanes of each quad share their texels, as in an image that is magnified.
+    Shared,
+    /// Each right texel follows the left one.
+    Pairs,
+    Apart,
 }
 
 /// One group's squares in one depth slice.
 struct Square<'a, S: Simd> {
-    upper: RowOffsets<'a>,
-    lower: RowOffsets<'a>,
-    /// The weights of the right and the lower texels, unless none has any.
-    across: Option<F32<S>>,
-    down: Option<F32<S>>,
+    spacing: Spacing,
+    rows: [RowOffsets<'a>; 2],
+    /// The weights of the right and the lower texels.
+    across: F32<S>,
+    down: F32<S>,
 }
 
 impl<S: Simd> Square<'_, S> {
     #[inline(always)]
-    fn row(&self, s: S, (left_offsets, right_offsets): RowOffsets, lane: usize) -> F32<S> {
-        let [left, mut right] = left_offsets.runs_of_halves(s, lane);
-        let Some(across) = self.across else { return left };
-        if let Some(offsets) = right_offsets {
+    fn row(&self, s: S, row: usize, lane: usize) -> F32<S> {
+        let (left_offsets, right_offsets) = self.rows[row];
+        let [left, mut right] = left_offsets.runs_of_halves(s, if self.spacing == Spacing::Shared { 0 } else { lane });
+        if let (Spacing::Apart, Some(offsets)) = (self.spacing, right_offsets) {
             [right, _] = offsets.runs_of_halves(s, lane);
         }
-        lerp_finite(left, right, spread(across, lane))
+        if self.spacing == Spacing::Single { left } else { lerp_finite(left, right, self.across.spread(lane)) }
     }
 
     #[inline(always)]
     fn lane(&self, s: S, lane: usize) -> F32<S> {
-        let upper = self.row(s, self.upper, lane);
-        let Some(down) = self.down else { return upper };
-        lerp_finite(upper, self.row(s, self.lower, lane), spread(down, lane))
-    }
-
-    #[inline(always)]
-    fn texels(&self, s: S) -> Texels<S> {
-        Texels([self.lane(s, 0), self.lane(s, 1), self.lane(s, 2), self.lane(s, 3)])
+        let upper = self.row(s, 0, lane);
+        if self.spacing == Spacing::Single {
+            upper
+        } else {
+            lerp_finite(upper, self.row(s, 1, lane), self.down.spread(lane))
+        }
     }
 }
 
-impl<S: Simd> Texels<S> {
+/// One depth slice of one mip level.
+#[derive(Clone, Copy)]
+struct Image<'a> {
+    span: Span<'a>,
+    footprints: &'a Footprints,
+    slice: usize,
+    /// The groups whose spacing is [`Spacing::Shared`].
+    shared: GroupSet,
+}
+
+impl Image<'_> {
     #[inline(always)]
-    fn bilinear(s: S, span: Span, footprints: &Footprints, slice: usize, group: usize) -> Self {
-        let (upper, lower) = (footprints.row(span, slice, 0, group), footprints.row(span, slice, 1, group));
-        let (across, down) = (Some(footprints.weight(s, 0, group)), Some(footprints.weight(s, 1, group)));
-        match (footprints.has_weight, upper, lower) {
-            ([false, false, _], ..) => Square { upper, lower, across: None, down: None }.texels(s),
-            (_, (upper, None), (lower, None)) => {
-                Square { upper: (upper, None), lower: (lower, None), across, down }.texels(s)
+    fn weigh<S: Simd>(self, s: S, groups: GroupSet, texels: &mut TexelRows) {
+        match self.footprints.has_weight {
+            [false, false, _] => self.weigh_each(s, groups, Spacing::Single, texels),
+            _ => {
+                let apart = self.footprints.apart;
+                self.weigh_each(s, groups & self.shared, Spacing::Shared, texels);
+                self.weigh_each(s, groups & !self.shared & !apart, Spacing::Pairs, texels);
+                self.weigh_each(s, groups & apart, Spacing::Apart, texels);
             }
-            _ => Square { upper, lower, across, down }.texels(s),
         }
     }
 
     #[inline(always)]
-    fn lerp(mut self, other: Self, share: F32<S>) -> Self {
-        for lane in 0..4 {
-            self.0[lane] = lerp_finite(self.0[lane], other.0[lane], spread(share, lane));
+    fn weigh_each<S: Simd>(self, s: S, groups: GroupSet, spacing: Spacing, texels: &mut TexelRows) {
+        let Image { span, footprints, slice, .. } = self;
+        for group in set_lanes(groups) {
+            let square = Square {
+                spacing,
+                rows: [footprints.row(span, slice, 0, group), footprints.row(span, slice, 1, group)],
+                across: footprints.weight(s, 0, group),
+                down: footprints.weight(s, 1, group),
+            };
+            let lanes = [square.lane(s, 0), square.lane(s, 1), square.lane(s, 2), square.lane(s, 3)];
+            for lane in 0..4 {
+                lanes[lane].store(&mut texels[lane][group]);
+            }
         }
-        self
+    }
+}
+
+/// The low eight bits of `weights` are those of the `others`.
+#[inline(always)]
+fn mix<S: Simd>(s: S, groups: GroupSet, texels: &mut TexelRows, others: &TexelRows, weights: &Row) {
+    for group in set_lanes(groups) {
+        let share = fraction(s, &weights[group]);
+        for lane in 0..4 {
+            let texel = &mut texels[lane][group];
+            lerp_finite(s.load_f32(texel), s.load_f32(&others[lane][group]), share.spread(lane)).store(texel);
+        }
     }
 }
 
 /// Returns the lanes that are left to [`super::floats`]: those of the groups that meet a border, a cube's corner or a
 /// value that is not finite.
 #[kernel]
-pub(super) fn filter<S: Simd>(s: S, request: &SampleRequest, plan: &SamplePlan, outputs: &mut OutputRows) -> LaneMask {
+pub(super) fn filter<S: Simd>(
+    s: S,
+    request: &SampleRequest,
+    plan: &SamplePlan,
+    scratch: &mut [TexelRows; 4],
+    outputs: &mut OutputRows,
+) -> LaneMask {
     let span = request.view.addressing().region.span();
+    let mut left = plan.mips().fold(0, |groups, (_, footprints)| groups | footprints.irregular);
+    let [finer, coarser, deeper, _] = scratch;
+    for (mip, footprints) in plan.mips() {
+        let groups = footprints.groups & !left;
+        let shared = if plan.levels.is_shared { footprints.groups_at_steps(span, groups, s.u32(0)) } else { 0 };
+        let level = if mip == 0 { &mut *finer } else { &mut *coarser };
+        for slice in 0..footprints.slice_count() {
+            Image { span, footprints, slice, shared }.weigh(s, groups, if slice == 0 { level } else { deeper });
+        }
+        if footprints.has_weight[2] {
+            mix(s, groups, level, deeper, &footprints.positions[2]);
+        }
+    }
+    mix(s, plan.footprints[1].groups & !left, finer, coarser, &plan.levels.lanes);
+
     // The sign of a zero would show whether a texel of no weight was left out. Adding -0 changes nothing.
     let zero = if request.mixes() { 0.0 } else { -0.0 };
-    let [finer, coarser] = &plan.footprints;
-    let mut left = finer.irregular | if coarser.groups != 0 { coarser.irregular } else { 0 };
-    for group in set_lanes(finer.groups & !left) {
-        let mut texels = Texels([s.f32(0.0); 4]);
-        for mip in 0..1 + usize::from(coarser.groups >> group & 1 != 0) {
-            let footprints = &plan.footprints[mip];
-            let mut level = texels;
-            for slice in 0..footprints.slice_count() {
-                let image = Texels::bilinear(s, span, footprints, slice, group);
-                level = if slice == 0 { image } else { level.lerp(image, footprints.weight(s, 2, group)) };
-            }
-            texels = if mip == 0 { level } else { texels.lerp(level, fraction(s, &plan.levels.lanes[group])) };
-        }
-        let [a, b, c, d] = texels.0;
+    for group in set_lanes(plan.footprints[0].groups & !left) {
+        let [a, b, c, d] =
+            [s.load(&finer[0][group]), s.load(&finer[1][group]), s.load(&finer[2][group]), s.load(&finer[3][group])];
         // Finite halves are too small to overflow here.
-        left |= u16::from(((a + b + (c + d)) * 0.0).is_nan().any()) << group;
-        let channels = transpose_quads([a.as_u32(), b.as_u32(), c.as_u32(), d.as_u32()]);
+        let sum = a.as_f32() + b.as_f32() + (c.as_f32() + d.as_f32());
+        left |= u16::from(!sum.abs().lt(f32::INFINITY).all()) << group;
+        let channels = transpose_quads([a, b, c, d]);
         for channel in 0..4 {
             if let Some(output) = &mut outputs[channel] {
                 (channels[channel].as_f32() + zero).store(&mut output[group]);

@@ -77,7 +77,7 @@ impl<S: Simd, const IS_SRGB: bool> Halves<S, IS_SRGB> {
         for byte in 0..4 {
             let Some(output) = &mut bytes[byte] else { continue };
             match IS_SRGB && byte < 3 {
-                true => halves[byte].as_i32().to_f32() * (1.0 / srgb::LINEAR_ONE),
+                true => srgb::linear_of(halves[byte]),
                 false => over_255(halves[byte], 1.0 / 256.0),
             }
             .store(&mut output[group]);

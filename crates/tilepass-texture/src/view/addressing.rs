@@ -36,8 +36,6 @@ pub(crate) struct Addressing {
     pub(crate) codec: &'static Codec,
     /// From the stored channels, so that a stencil view's green is the plane's red.
     pub(crate) mapping: ComponentMapping,
-    /// The results are the bytes of a texel, in order, as UNORMs.
-    pub(crate) is_plain_rgba8: bool,
     /// The texels that `region` holds, if it is a window's.
     pub(crate) window: Option<Rect>,
 }
@@ -74,7 +72,6 @@ impl Addressing {
             format,
             codec: Codec::of(decoded_format(format)),
             mapping: stored_mapping(desc),
-            is_plain_rgba8: format == Format::R8G8B8A8Unorm && desc.mapping == ComponentMapping::IDENTITY,
             window: None,
         };
         for level in 0..desc.mip_levels {

@@ -1,6 +1,6 @@
 //! Checks which descriptors threads take, what those are, and whether accesses stay inside them.
 
-use tilepass_lanes::{GROUP, GROUPS, LaneMask, Simd, kernel, set_lanes};
+use tilepass_lanes::{GROUP, GROUPS, LaneMask, Simd, active_groups, kernel, set_lanes};
 use tilepass_texture::{BufferLayout, BufferView, Descriptor, Format, Input, ViewDimension, ViewKind};
 
 use crate::exec::access::find;
@@ -8,7 +8,7 @@ use crate::exec::arithmetic::lanes_equal;
 use crate::exec::machine::Machine;
 use crate::fault::{IndexSpan, IndexUse};
 use crate::ir::Addressed;
-use crate::lane_sets::{NO_LANES, and, busy_groups, lanes, or, without};
+use crate::lane_sets::{NO_LANES, and, lanes, or, without};
 use crate::program::{Operand, RuntimeCall};
 use crate::{
     Binding, Boundary, FaultKind, InputSlot, RangeSource, ResourceKind, ShaderFault, ThreadName, ThreadSlot, ViewSort,
@@ -227,7 +227,7 @@ impl Machine<'_> {
 
 #[inline]
 fn first_lane(mask: &LaneMask) -> Option<usize> {
-    let group = set_lanes(busy_groups(mask)).next()?;
+    let group = set_lanes(active_groups(mask)).next()?;
     Some(group * GROUP + mask[group].trailing_zeros() as usize)
 }
 
@@ -235,7 +235,7 @@ fn first_lane(mask: &LaneMask) -> Option<usize> {
 #[kernel]
 pub fn lanes_below<S: Simd>(s: S, value: Input, end: u32, mask: &LaneMask) -> LaneMask {
     let mut below = NO_LANES;
-    for group in set_lanes(busy_groups(mask)) {
+    for group in set_lanes(active_groups(mask)) {
         below[group] = value.group(s, group).lt(end).bits() & mask[group];
     }
     below
@@ -285,7 +285,7 @@ impl BufferExtent {
 fn lanes_past<S: Simd>(s: S, element: Input, offset: Input, stride: u32, last: u32, mask: &LaneMask) -> LaneMask {
     let last_element = last.checked_div(stride).unwrap_or(u32::MAX);
     let mut past = NO_LANES;
-    for group in set_lanes(busy_groups(mask)) {
+    for group in set_lanes(active_groups(mask)) {
         let element = element.group(s, group);
         let is_inside = element.le(last_element) & offset.group(s, group).le(s.u32(last) - element * stride);
         past[group] = !is_inside.bits() & mask[group];

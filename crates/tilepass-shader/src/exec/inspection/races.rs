@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use tilepass_lanes::{BATCH, GROUP, LaneMask, lanes_of};
 
-use crate::exec::arrays::combine;
+use crate::exec::group_memory::combine;
 use crate::exec::machine::Machine;
 use crate::ir::GroupTouch;
 use crate::lane_sets::{NO_LANES, lanes};

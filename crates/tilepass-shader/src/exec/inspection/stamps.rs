@@ -3,12 +3,14 @@
 //! An *epoch* lasts from one barrier of a group to the next. Each word is stamped with the epoch and the thread of its
 //! last write and its last read. Two threads on one word in one epoch are only a sign, which `races` judges in the replay.
 
-use tilepass_lanes::{GROUP, GROUPS, Group, LaneMask, Row, Simd, U32, kernel, lanes_mut, lanes_of, set_lanes};
+use tilepass_lanes::{
+    GROUP, GROUPS, Group, LaneMask, Row, Simd, U32, active_groups, kernel, lanes_mut, lanes_of, set_lanes,
+};
 use tilepass_texture::Input;
 
-use crate::exec::arrays::GroupMemory;
+use crate::exec::group_memory::GroupMemory;
 use crate::ir::GroupTouch;
-use crate::lane_sets::{NO_LANES, busy_groups};
+use crate::lane_sets::NO_LANES;
 
 /// A stamp is an epoch times this, plus a thread's lane from 1 or one of the next two. Zero is no stamp.
 const EPOCH: u32 = 1 << 11;
@@ -122,7 +124,7 @@ pub fn stamp<S: Simd>(
     let kind = touch.kind;
     let is_write = kind == GroupTouch::Write;
     let mut unwritten = NO_LANES;
-    for group in set_lanes(busy_groups(mask)) {
+    for group in set_lanes(active_groups(mask)) {
         let lanes = mask[group];
         let thread = match kind {
             GroupTouch::Atomic { .. } | GroupTouch::WideAtomic => s.u32(ATOMICS),
@@ -160,7 +162,7 @@ pub fn stamp<S: Simd>(
 #[kernel]
 pub fn lanes_unwritten<S: Simd>(s: S, written: &[u32], starts: &Row, touch: &ArrayTouch, mask: &LaneMask) -> LaneMask {
     let mut unwritten = NO_LANES;
-    for group in set_lanes(busy_groups(mask)) {
+    for group in set_lanes(active_groups(mask)) {
         let address = s.load(&starts[group]) + touch.first_word + touch.index.group(s, group);
         unwritten[group] = address.look_up(written).eq(0).bits() & mask[group];
     }

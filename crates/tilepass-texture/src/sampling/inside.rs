@@ -1,0 +1,129 @@
+//! Locates the footprints that lie wholly inside their image, where the address modes have nothing to do. Most do.
+
+use tilepass_lanes::{Group, I32, Simd, kernel, set_lanes};
+
+use super::axis::{Rounding, array_slice};
+use super::plan::{Footprints, GroupSet, LaneMips};
+use super::request::SampleRequest;
+use crate::{AddressMode, FilterType, Input, ViewDimension};
+
+/// What the third coordinate is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Third {
+    Unused,
+    ArraySlice,
+    Depth,
+}
+
+/// What one loop is compiled for.
+#[derive(Clone, Copy)]
+struct Variant {
+    third: Third,
+    /// Whether whole repeats are dropped.
+    wraps: bool,
+    filter: FilterType,
+    is_gather: bool,
+}
+
+/// Sets the positions, offsets and weights of the `footprints`' groups, but for those that it returns.
+#[kernel]
+pub(super) fn locate_inside<S: Simd, const IS_SHARED: bool>(
+    s: S,
+    mask: &[u16],
+    request: &SampleRequest,
+    coordinates: &[Input; 3],
+    mips: LaneMips,
+    footprints: &mut Footprints,
+) -> GroupSet {
+    assert!(matches!(mips, LaneMips::Shared(_)) == IS_SHARED);
+    let third = match request.dimension {
+        ViewDimension::Texture3D => Third::Depth,
+        _ if footprints.has_z => Third::ArraySlice,
+        _ => Third::Unused,
+    };
+    let wraps = request.address[0] == AddressMode::Wrap;
+    let mut offsets = [0; 3];
+    for axis in 0..2 + usize::from(third == Third::Depth) {
+        let mode = request.address[axis];
+        match request.offsets(axis) {
+            Input::Uniform(offset) if mode != AddressMode::Mirror && (mode == AddressMode::Wrap) == wraps => {
+                offsets[axis] = offset;
+            }
+            _ => return footprints.groups,
+        }
+    }
+    let (&[Input::Lanes(u), Input::Lanes(v), w], Some(filter)) = (coordinates, request.common_filter()) else {
+        return footprints.groups;
+    };
+    let operands = Operands { mask, request, u: &u[..mask.len()], v: &v[..mask.len()], w, offsets, mips };
+    macro_rules! each {
+        ($third:expr, $filter:expr, $is_gather:expr) => {{
+            let variant = Variant { third: $third, wraps: false, filter: $filter, is_gather: $is_gather };
+            match wraps {
+                true => locate_each(s, operands, Variant { wraps: true, ..variant }, footprints),
+                false => locate_each(s, operands, variant, footprints),
+            }
+        }};
+    }
+    match (third, filter, request.is_gather) {
+        (Third::Unused, FilterType::Linear, false) => each!(Third::Unused, FilterType::Linear, false),
+        (Third::Unused, _, is_gather) => each!(Third::Unused, filter, is_gather),
+        (Third::ArraySlice, _, is_gather) => each!(Third::ArraySlice, filter, is_gather),
+        (Third::Depth, ..) => each!(Third::Depth, filter, false),
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Operands<'a> {
+    mask: &'a [u16],
+    request: &'a SampleRequest<'a>,
+    u: &'a [Group],
+    v: &'a [Group],
+    w: Input<'a>,
+    offsets: [u32; 3],
+    mips: LaneMips<'a>,
+}
+
+#[inline(always)]
+fn locate_each<S: Simd>(s: S, operands: Operands, variant: Variant, footprints: &mut Footprints) -> GroupSet {
+    let Operands { mask, request, u, v, w, offsets, mips } = operands;
+    let addressing = request.view.addressing();
+    let span = addressing.region.span();
+    let slices = addressing.size[2].0[0];
+    let first_layout = mips.layout(s, addressing, 0);
+    let rounding = |axis: usize| Rounding::new(variant.filter, variant.is_gather, offsets[axis]);
+    let roundings = [rounding(0), rounding(1), rounding(2)];
+    let mut weights = [s.i32(0); 3];
+    let mut left = 0;
+    for group in set_lanes(footprints.groups) {
+        let layout = mips.layout_after(first_layout, addressing, group);
+        let coordinates = [s.load(&u[group]), s.load(&v[group]), w.group(s, group)];
+        let mut first = layout.start;
+        let mut outside = s.i32(0);
+        for axis in 0..2 + usize::from(variant.third == Third::Depth) {
+            let coordinate = coordinates[axis].as_f32();
+            let end: I32<S> = layout.size[axis] << 8;
+            let reduced = if variant.wraps { coordinate - coordinate.floor() } else { coordinate };
+            // What does not fit comes out as `i32::MIN`, which lies outside.
+            let position = roundings[axis].position(reduced * end.to_f32());
+            position.store(&mut footprints.positions[axis][group]);
+            weights[axis] |= position;
+            outside |= position | (end - 256 - position);
+            first += (position.as_u32() >> 8) * layout.pitch[axis];
+        }
+        if variant.third == Third::ArraySlice {
+            let slice = array_slice(coordinates[2], slices);
+            (slice << 8).store(&mut footprints.positions[2][group]);
+            first += slice * layout.pitch[2];
+        }
+        footprints.slices[0].set(span, group, first, layout.pitch[1], None);
+        if variant.third == Third::Depth {
+            footprints.slices[1].set(span, group, first + layout.pitch[2], layout.pitch[1], None);
+        }
+        left |= u16::from(outside.sign_bits() & mask[group] != 0) << group;
+    }
+    for axis in 0..3 {
+        footprints.has_weight[axis] = (weights[axis] & 255).gt(0).any();
+    }
+    left
+}
