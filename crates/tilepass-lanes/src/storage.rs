@@ -69,10 +69,15 @@ pub fn active_groups(mask: &[u16]) -> u16 {
 
 /// The positions of the set bits, lowest first.
 #[inline(always)]
-pub fn set_lanes(mut bits: u16) -> impl Iterator<Item = usize> {
+pub fn set_lanes(bits: u16) -> impl Iterator<Item = usize> {
+    // In 32 bits, a step takes three instructions and not ten.
+    let mut left = u32::from(bits);
     std::iter::from_fn(move || {
-        let lane = (bits != 0).then_some(bits.trailing_zeros() as usize % GROUP);
-        bits &= bits.wrapping_sub(1);
-        lane
+        if left == 0 {
+            return None;
+        }
+        let lane = left.trailing_zeros() as usize % GROUP;
+        left &= left - 1;
+        Some(lane)
     })
 }

@@ -6,21 +6,22 @@ use super::{
     AluRun, BranchEdge, ConstantLoad, LoweredBlock, LoweredExit, Operand, Program, RowBorrows, RowId, RowOp,
     RuntimeCall, ScalarOp, Storage, Task,
 };
-use crate::InputSlot;
 use crate::ir::{self, Array, BlockId, DescriptorAccess, Function, Kind, Op, Value};
 use crate::optimise::{PassObserver, Uniformity, find_uniform_loops, fuse, merge_loads, remove_dead_code, uniformity};
+use crate::{InputSlot, Reflection};
 
 /// What a block and a call count against the instruction limit, roughly by the time that they take.
 const BLOCK_COST: u64 = 4;
 const CALL_COST: u64 = 32;
 
-/// `inputs` must be sorted, and hold every input that the function reads.
-pub fn lower(mut function: Function, inputs: &[InputSlot], inputs_have_marks: bool, after: PassObserver) -> Program {
+/// The reflection's inputs must be sorted, and hold every input that the function reads.
+pub fn lower(mut function: Function, reflection: &Reflection, inputs_have_marks: bool, after: PassObserver) -> Program {
+    let inputs = &reflection.input_slots;
     let defining_blocks = function.defining_blocks();
     let mut classes = uniformity(&function, &defining_blocks);
     fuse(&mut function, &classes, &defining_blocks);
     after("fusing", &function);
-    merge_loads(&mut function, &mut classes);
+    merge_loads(&mut function, &mut classes, reflection.thread_group);
     after("merging loads", &function);
     let used = remove_dead_code(&mut function);
     after("removing dead code", &function);

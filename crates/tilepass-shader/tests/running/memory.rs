@@ -34,6 +34,19 @@ fn groups_share_memory_across_barriers() {
 }
 
 #[test]
+fn loads_at_neighbouring_indices_each_get_their_own_word() {
+    let inputs = random_inputs(5 * 64);
+    Job { counts: Some([5, 1, 1]), ..job(&inputs) }.expect("cs_neighbours", |thread, [x, y, ..]| {
+        let (square, index) = (&inputs[thread / 64 * 64..], thread % 64);
+        let weighed = |at: &dyn Fn(usize) -> usize| {
+            (0..8).fold(0u32, |sum, k| sum.wrapping_add(square[at(k)][0].wrapping_mul(k as u32 + 1)))
+        };
+        let [row, column] = [weighed(&|k| index / 8 * 8 + k), weighed(&|k| 8 * k + index % 8)];
+        [[row, column, weighed(&|k| y as usize & 63 | k), x.wrapping_add(thread as u32)]]
+    });
+}
+
+#[test]
 fn threads_know_their_place() {
     Job { counts: Some([2, 3, 4]), ..job(&[[0; 4]; 288]) }.expect("cs_ids", |thread, _| {
         let [x, y, z] = [thread % 6, thread / 6 % 6, thread / 36].map(|part| part as u32);

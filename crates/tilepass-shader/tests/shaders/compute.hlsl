@@ -177,6 +177,27 @@ void sum_group(uint id, uint index, uint threads) {
 [numthreads(20, 1, 1)] void cs_small_groups(THREAD, uint index : SV_GroupIndex) { sum_group(id, index, 20); }
 [numthreads(600, 1, 1)] void cs_large_groups(THREAD, uint index : SV_GroupIndex) { sum_group(id, index, 600); }
 
+groupshared uint square[64];
+
+// Indices that differ by constants, with a write between two of the loads. FXC makes some of them bit fields.
+[numthreads(8, 8, 1)] void cs_neighbours(uint3 group : SV_GroupID, uint3 own : SV_GroupThreadID) {
+    uint index = 8 * own.y + own.x;
+    uint id = 64 * group.x + index;
+    square[index] = inputs[id].x;
+    GroupMemoryBarrierWithGroupSync();
+    uint4 sums = 0;
+    [unroll] for (uint k = 0; k < 8; k++) {
+        sums.x += (k + 1) * square[8 * own.y + k];
+        sums.y += (k + 1) * square[8 * k + own.x];
+        sums.z += (k + 1) * square[(inputs[id].y & 63) | k];
+    }
+    GroupMemoryBarrierWithGroupSync();
+    uint before = square[index];
+    square[index + (inputs[id].z == 0x12345678)] = id;
+    sums.w = before + square[index];
+    PUT(0, sums);
+}
+
 [numthreads(3, 2, 2)] void cs_ids(uint3 thread : SV_DispatchThreadID, uint3 group : SV_GroupID,
                                   uint3 within : SV_GroupThreadID, uint index : SV_GroupIndex) {
     uint id = (thread.z * 6 + thread.y) * 6 + thread.x;

@@ -44,7 +44,7 @@ impl Image {
             size: [width, height],
             start: addressing.element_offset(mip, [0, 0, z], sample) as u32,
             row_pitch: addressing.row_pitch.0[mip as usize],
-            bytes: addressing.format.bytes(),
+            bytes: addressing.bytes,
         })
     }
 

@@ -93,7 +93,7 @@ fn touch_texels<S: Simd>(
     recorder: &mut TouchRecorder,
 ) {
     let addressing = view.addressing();
-    let len = addressing.format.bytes();
+    let len = addressing.bytes;
     for (group, &active) in mask.iter().enumerate().filter(|&(_, &active)| active != 0) {
         let texels = LaneTexels::named(s, view, coordinates, mip_or_sample, group, active);
         if addressing.is_gatherable() {

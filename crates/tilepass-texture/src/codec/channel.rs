@@ -1,6 +1,6 @@
 //! The conversions between a texel's bits and a shader's values (D3D11.3 functional spec, 3.2).
 
-use tilepass_lanes::{F32, Group, I32, Row, Simd, U32};
+use tilepass_lanes::{F32, GROUPS, Group, I32, Row, Simd, U32};
 
 use super::srgb;
 use crate::{Field, Format, Input, Numeric};
@@ -179,6 +179,18 @@ impl Codec {
             | a.pack_in(word, values[3])
     }
 
+    /// Fills the one or two rows of texels, by [`Codec::pack_unrolled`].
+    #[inline(always)]
+    pub(crate) fn pack_texels<S: Simd>(&self, s: S, [r, g, b, a]: [Input; 4], groups: usize, words: &mut [Row]) {
+        for group in 0..groups.min(GROUPS) {
+            let values = [r.group(s, group), g.group(s, group), b.group(s, group), a.group(s, group)];
+            self.pack_unrolled(0, &values).store(&mut words[0][group]);
+            if let Some(second) = words.get_mut(1) {
+                self.pack_unrolled(1, &values).store(&mut second[group]);
+            }
+        }
+    }
+
     /// Fills a row for each word of a texel, a channel at a time.
     #[inline(always)]
     pub(crate) fn pack_rows<S: Simd>(&self, s: S, values: [Input; 4], groups: usize, words: &mut [Row]) {
@@ -197,7 +209,7 @@ impl Codec {
         words.iter_mut().for_each(|row| row[..groups].fill(Group::ZERO));
         for (channel, values) in self.channels.into_iter().zip(values) {
             let row = &mut words[channel.word][..groups];
-            specialised!(channel, Unorm8, Unorm, Half, Whole, SmallFloat, Srgb => channel.pack_into(s, values, row));
+            specialised!(channel, Unorm8, Unorm, Half, Whole => channel.pack_into(s, values, row));
         }
     }
 }

@@ -29,7 +29,19 @@ pub fn unpack<S: Simd>(s: S, format: Format, groups: usize, words: &[&[Group]], 
 /// Converts `groups` groups of channels to `format.words()` rows of texels.
 #[kernel]
 pub fn pack<S: Simd>(s: S, format: Format, groups: usize, channels: [Input; 4], words: &mut [Row]) {
-    Codec::of(format).pack_rows(s, channels, groups, &mut words[..format.words()]);
+    // The commonest targets have loops with no choice of conversion left in them.
+    macro_rules! compiled_for {
+        ($($known:ident),*) => {
+            match format {
+                $(Format::$known => {
+                    let words = &mut words[..const { Format::$known.words() }];
+                    const { Codec::new(Format::$known) }.pack_texels(s, channels, groups, words)
+                })*
+                _ => Codec::of(format).pack_rows(s, channels, groups, &mut words[..format.words()]),
+            }
+        };
+    }
+    compiled_for!(R8G8B8A8UnormSrgb, B8G8R8A8UnormSrgb, R16G16B16A16Float, R11G11B10Float, R10G10B10A2Unorm);
 }
 
 /// Reads and unpacks an element for each lane at these byte offsets, as the input assembler does.

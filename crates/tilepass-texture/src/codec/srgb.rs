@@ -67,8 +67,8 @@ pub(crate) fn linear_of<S: Simd>(decoded: U32<S>) -> F32<S> {
 }
 
 /// The code plus a half, as a polynomial in the fourth root of the linear value, highest power first.
-/// It interpolates at Chebyshev nodes and is within 0.001 of the curve, where D3D allows 0.1.
-const CURVE: [f32; 7] = [15.74225, -75.03315, 158.3556, -210.4464, 345.416, 36.19936, -14.73345];
+/// It is a minimax fit, within 0.01 of the curve, where D3D allows 0.1.
+const CURVE: [f32; 5] = [20.739_227, -85.552_956, 286.283_72, 50.014_73, -15.975_959];
 
 #[inline(always)]
 pub(super) fn encode<S: Simd>(linear: F32<S>) -> U32<S> {

@@ -85,9 +85,7 @@ pub(super) fn place<S: Simd>(
         if is_clamped {
             position = position.clamp(0, last);
         } else if is_wrapped {
-            // Only a point sample a hair before a seam starts at the end.
-            position = position.lt(end).select(position, last);
-            position += position.lt(0).keep(end);
+            position = wrapped(position, end);
             reach.across_seam |= u16::from(position.gt(last).any()) << group;
         } else {
             reach.outside |= u16::from((position | (last - position)).sign_bits() & mask[group] != 0) << group;
@@ -96,6 +94,14 @@ pub(super) fn place<S: Simd>(
         weights |= position;
     }
     Reach { has_weight: (weights & 255).gt(0).any(), ..reach }
+}
+
+/// Brings the first texel into the image, for a position that is at most one texel outside.
+#[inline(always)]
+pub(super) fn wrapped<S: Simd>(position: I32<S>, end: I32<S>) -> I32<S> {
+    // Only a point sample a hair before a seam starts at the end.
+    let position = position.lt(end).select(position, end - 256).as_u32();
+    position.min(position + end.as_u32()).as_i32()
 }
 
 /// A coordinate without its whole repeats, and limited so that it fits fixed point. NaN gives 0.

@@ -22,7 +22,7 @@ pub(super) fn gather(
 ) {
     let addressing = request.view.addressing();
     let channel = addressing.codec.channel(index);
-    let is_as_stored = (addressing.format.bytes(), channel.conversion) == (4, Conversion::Whole)
+    let is_as_stored = (addressing.bytes, channel.conversion) == (4, Conversion::Whole)
         && request.is_plain_mean()
         && addressing.is_gatherable()
         && layer.footprints().irregular == 0;

@@ -56,7 +56,7 @@ pub(super) fn fetch<S: Simd>(
         return fetch_by_coordinates(s.level(), mask, request, layer, cache, words);
     }
     let layer = *layer;
-    match addressing.format.bytes() {
+    match addressing.bytes {
         bytes @ (1 | 2) => fetch_rows(s, span, 1 + u32::from(bytes == 2), layer, words),
         4 => fetch_words(s, addressing, layer, &mut words[0]),
         8 => fetch_rows(s, span, 8, layer, words),

@@ -1,10 +1,11 @@
-//! Locates the footprints that lie wholly inside their image, where the address modes have nothing to do. Most do.
+//! Locates the footprints that lie inside their image, or at worst wrap round it. Most do.
 
 use tilepass_lanes::{Group, I32, Simd, kernel, set_lanes};
 
-use super::axis::{Rounding, array_slice};
+use super::axis::{Rounding, array_slice, wrapped};
 use super::plan::{Footprints, GroupSet, LaneMips};
 use super::request::SampleRequest;
+use crate::view::Addressing;
 use crate::{AddressMode, FilterType, Input, ViewDimension};
 
 /// What the third coordinate is.
@@ -65,12 +66,57 @@ pub(super) fn locate_inside<S: Simd, const IS_SHARED: bool>(
             }
         }};
     }
-    match (third, filter, request.is_gather) {
+    let mut left = match (third, filter, request.is_gather) {
         (Third::Unused, FilterType::Linear, false) => each!(Third::Unused, FilterType::Linear, false),
-        (Third::Unused, _, is_gather) => each!(Third::Unused, filter, is_gather),
+        (Third::Unused, _, true) => each!(Third::Unused, FilterType::Linear, true),
+        (Third::Unused, FilterType::Point, _) => each!(Third::Unused, FilterType::Point, false),
         (Third::ArraySlice, _, is_gather) => each!(Third::ArraySlice, filter, is_gather),
-        (Third::Depth, ..) => each!(Third::Depth, filter, false),
+        (Third::Depth, FilterType::Linear, _) => each!(Third::Depth, FilterType::Linear, false),
+        (Third::Depth, ..) => return footprints.groups,
+    };
+    let axes = 2 + usize::from(third == Third::Depth);
+    if wraps && offsets == [0; 3] && left != 0 {
+        let lowest = Rounding::new(filter, request.is_gather, 0).position(s.f32(0.0));
+        match axes {
+            2 => wrap_round::<S, 2>(request.view.addressing(), mips, left, lowest, footprints),
+            _ => wrap_round::<S, 3>(request.view.addressing(), mips, left, lowest, footprints),
+        }
+        left = 0;
     }
+    for axis in 0..axes {
+        let positions = &footprints.positions[axis];
+        footprints.has_weight[axis] = set_lanes(footprints.groups & !left).any(
+            #[inline(always)]
+            |group| (s.load_i32(&positions[group]) & 255).gt(0).any(),
+        );
+    }
+    left
+}
+
+/// Finishes some groups whose coordinates have lost their whole repeats. `lowest` is the position of coordinate 0.
+#[inline(always)]
+fn wrap_round<S: Simd, const AXES: usize>(
+    addressing: &Addressing,
+    mips: LaneMips,
+    groups: GroupSet,
+    lowest: I32<S>,
+    footprints: &mut Footprints,
+) {
+    let s = lowest.simd();
+    let first_layout = mips.layout(s, addressing, 0);
+    for group in set_lanes(groups) {
+        let layout = mips.layout_after(first_layout, addressing, group);
+        for axis in 0..AXES {
+            let end = layout.size[axis] << 8;
+            let position = wrapped(s.load_i32(&footprints.positions[axis][group]).max(lowest), end);
+            position.store(&mut footprints.positions[axis][group]);
+            if axis == 0 {
+                footprints.apart |= u16::from(position.gt(end - 256).any()) << group;
+            }
+        }
+        footprints.set_offsets(addressing.region.span(), &layout, group, AXES == 3);
+    }
+    footprints.at_seams = groups;
 }
 
 #[derive(Clone, Copy)]
@@ -93,7 +139,6 @@ fn locate_each<S: Simd>(s: S, operands: Operands, variant: Variant, footprints: 
     let first_layout = mips.layout(s, addressing, 0);
     let rounding = |axis: usize| Rounding::new(variant.filter, variant.is_gather, offsets[axis]);
     let roundings = [rounding(0), rounding(1), rounding(2)];
-    let mut weights = [s.i32(0); 3];
     let mut left = 0;
     for group in set_lanes(footprints.groups) {
         let layout = mips.layout_after(first_layout, addressing, group);
@@ -107,7 +152,6 @@ fn locate_each<S: Simd>(s: S, operands: Operands, variant: Variant, footprints: 
             // What does not fit comes out as `i32::MIN`, which lies outside.
             let position = roundings[axis].position(reduced * end.to_f32());
             position.store(&mut footprints.positions[axis][group]);
-            weights[axis] |= position;
             outside |= position | (end - 256 - position);
             first += (position.as_u32() >> 8) * layout.pitch[axis];
         }
@@ -121,9 +165,6 @@ fn locate_each<S: Simd>(s: S, operands: Operands, variant: Variant, footprints: 
             footprints.slices[1].set(span, group, first + layout.pitch[2], layout.pitch[1], None);
         }
         left |= u16::from(outside.sign_bits() & mask[group] != 0) << group;
-    }
-    for axis in 0..3 {
-        footprints.has_weight[axis] = (weights[axis] & 255).gt(0).any();
     }
     left
 }

@@ -1,6 +1,6 @@
 //! Finds each lane's texels in its mip levels.
 
-use tilepass_lanes::{I32, Level, Simd, U32, active_groups, kernel, set_lanes};
+use tilepass_lanes::{Level, Simd, active_groups, kernel, set_lanes};
 
 use super::axis::{Reach, addressed, array_slice, place, sides};
 use super::cube::CubeEdges;
@@ -95,26 +95,8 @@ fn locate_anywhere<S: Simd>(
         }
     }
     for group in set_lanes(groups & !footprints.at_edges) {
-        let layout = mips.layout(s, addressing, group);
-        let (x, across) = offsets_along(&layout, 0, s.load_i32(&footprints.positions[0][group]));
-        let (y, down) = offsets_along(&layout, 1, s.load_i32(&footprints.positions[1][group]));
-        let mut first = layout.start + x + y;
-        if footprints.has_z {
-            let (z, inwards) = offsets_along(&layout, 2, s.load_i32(&footprints.positions[2][group]));
-            first += z;
-            if is_3d {
-                footprints.slices[1].set(span, group, first + inwards, down, Some(across));
-            }
-        }
-        footprints.slices[0].set(span, group, first, down, Some(across));
+        footprints.set_offsets(span, &mips.layout(s, addressing, group), group, is_3d);
     }
-}
-
-/// The offsets of the first texels along one axis, and the steps from them to the second ones, which may wrap round.
-#[inline(always)]
-fn offsets_along<S: Simd>(layout: &MipLayout<S>, axis: usize, position: I32<S>) -> (U32<S>, U32<S>) {
-    let first = (position.as_u32() >> 8) * layout.pitch[axis];
-    (first, position.gt((layout.size[axis] - 1) << 8).select((-first.as_i32()).as_u32(), layout.pitch[axis]))
 }
 
 /// Sets the corners and offsets of the groups that lie at edges.

@@ -112,7 +112,10 @@ fn squared_steps<S: Simd>(s: S, view: &TextureView, derivatives: &[[F32<S>; 2]])
 
 #[inline(always)]
 fn detail<S: Simd>(s: S, request: &SampleRequest, steps: &Steps<S>) -> Detail<S> {
-    let [across, down] = squared_steps(s, request.view, steps);
+    let [across, down] = match axes(request) {
+        3 => squared_steps(s, request.view, steps),
+        _ => squared_steps(s, request.view, &steps[..2]),
+    };
     let major_squared = across.max_or(down);
     if !request.filter.anisotropic {
         return Detail { lod: log2(major_squared) * 0.5, line: [s.f32(0.0); 2], probes: s.u32(1) };

@@ -126,7 +126,7 @@ impl LaneMips<'_> {
                 self.size(s, addressing, 2, group),
             ],
             pitch: [
-                s.u32(addressing.format.bytes()),
+                s.u32(addressing.bytes),
                 self.pick(s, &addressing.row_pitch, group),
                 self.pick(s, &addressing.z_pitch, group),
             ],
@@ -153,6 +153,15 @@ pub(super) struct MipLayout<S: Simd> {
     pub start: U32<S>,
 }
 
+impl<S: Simd> MipLayout<S> {
+    /// The offsets of the first texels along one axis, and the steps from them to the second ones.
+    #[inline(always)]
+    fn offsets_along(&self, axis: usize, position: I32<S>) -> (U32<S>, U32<S>) {
+        let first = (position.as_u32() >> 8) * self.pitch[axis];
+        (first, position.gt((self.size[axis] - 1) << 8).select((-first.as_i32()).as_u32(), self.pitch[axis]))
+    }
+}
+
 /// For each lane, a square of four texels in one mip level, or in a volume two of them.
 ///
 /// Its *corners* are the upper left, upper right, lower left and lower right texel. Unless a group lies at an edge,
@@ -163,7 +172,7 @@ pub(super) struct Footprints {
     pub groups: GroupSet,
     /// Those in which some right texel does not follow the left one in memory.
     pub apart: GroupSet,
-    /// Those that wrap round the image.
+    /// Those that may wrap round the image.
     pub at_seams: GroupSet,
     /// Those that leave it in another way. They have [`EdgeCorner`]s.
     pub at_edges: GroupSet,
@@ -188,6 +197,23 @@ impl Footprints {
     #[inline(always)]
     pub fn weight<S: Simd>(&self, s: S, axis: usize, group: usize) -> F32<S> {
         fraction(s, &self.positions[axis][group])
+    }
+
+    /// Sets all offsets of a group whose first texels lie in the image. The second ones may wrap round.
+    #[inline(always)]
+    pub fn set_offsets<S: Simd>(&mut self, span: Span, layout: &MipLayout<S>, group: usize, is_3d: bool) {
+        let s = layout.start.simd();
+        let (x, across) = layout.offsets_along(0, s.load_i32(&self.positions[0][group]));
+        let (y, down) = layout.offsets_along(1, s.load_i32(&self.positions[1][group]));
+        let mut first = layout.start + x + y;
+        if self.has_z {
+            let (z, inwards) = layout.offsets_along(2, s.load_i32(&self.positions[2][group]));
+            first += z;
+            if is_3d {
+                self.slices[1].set(span, group, first + inwards, down, Some(across));
+            }
+        }
+        self.slices[0].set(span, group, first, down, Some(across));
     }
 
     /// Some of the `groups` inside the image in whose quads the lanes lie at these `steps`, in bytes, from the first.

@@ -68,7 +68,7 @@ impl<'a> SampleRequest<'a> {
         let dimension = view.desc().dimension;
         let mut filter = sampler.filter;
         filter.anisotropic &= sampler.max_anisotropy > 1 && dimension == ViewDimension::Texture2D;
-        if addressing.format.is_integer() {
+        if addressing.is_integer {
             filter = Filter::MIN_MAG_MIP_POINT;
         }
         let (address, axes) = match dimension {

@@ -7,7 +7,7 @@ use tilepass_lanes::{Group, LaneMask, Level, Simd, U32, kernel, set_lanes};
 use super::fetch::{CornerRows, Layer, fetch};
 use super::plan::{Footprints, SamplePlan};
 use super::request::SampleRequest;
-use crate::codec::{BlockCache, decoded_format, over_255, srgb};
+use crate::codec::{BlockCache, over_255, srgb};
 use crate::{Format, OutputRows};
 
 const EVEN_BYTES: u32 = 0x00ff_00ff;
@@ -97,7 +97,7 @@ pub(super) fn filter(
     layers: &mut [CornerRows; 4],
     outputs: &mut OutputRows,
 ) -> Option<LaneMask> {
-    let (blue, is_srgb) = match decoded_format(request.view.addressing().format) {
+    let (blue, is_srgb) = match request.view.addressing().decoded {
         Format::R8G8B8A8Unorm => (2, false),
         Format::B8G8R8A8Unorm => (0, false),
         Format::R8G8B8A8UnormSrgb => (2, true),

@@ -26,7 +26,7 @@ fn touch_footprint<S: Simd>(s: S, touches: &mut SampleTouches, view: &TextureVie
             let position = [texels[lane] & 0xffff, texels[lane] >> 16, images[lane] / 16];
             let offset = addressing.element_offset(images[lane] % 16, position, 0);
             let start = addressing.region.memory_offset() + offset as u64;
-            touches.recorder.add_read(start..start + u64::from(addressing.format.bytes()));
+            touches.recorder.add_read(start..start + u64::from(addressing.bytes));
         }
     }
 }

@@ -33,6 +33,12 @@ pub(crate) struct Addressing {
     pub(crate) region: Region,
     /// Of the stored plane.
     pub(crate) format: Format,
+    /// What every access asks of the format, kept here to spare it a cache line.
+    pub(crate) bytes: u32,
+    has_blocks: bool,
+    pub(crate) is_integer: bool,
+    /// The format in which texels reach the codec.
+    pub(crate) decoded: Format,
     pub(crate) codec: &'static Codec,
     /// From the stored channels, so that a stencil view's green is the plane's red.
     pub(crate) mapping: ComponentMapping,
@@ -70,6 +76,10 @@ impl Addressing {
             first_resident_mip: first_resident_mip(min_lod, desc.mip_levels),
             region: texture.region().clamped(start - texture.region().memory_offset(), u64::MAX),
             format,
+            bytes: format.bytes(),
+            has_blocks: format.info().layout.block.is_some(),
+            is_integer: format.is_integer(),
+            decoded: decoded_format(format),
             codec: Codec::of(decoded_format(format)),
             mapping: stored_mapping(desc),
             window: None,
@@ -116,8 +126,9 @@ impl Addressing {
     }
 
     /// Whether texels can be gathered by 32-bit offsets.
+    #[inline]
     pub(crate) fn is_gatherable(&self) -> bool {
-        self.format.info().layout.block.is_none() && self.region.len() <= u32::MAX.into()
+        !self.has_blocks && self.region.len() <= u32::MAX.into()
     }
 
     #[inline(always)]
@@ -129,11 +140,11 @@ impl Addressing {
     #[inline]
     pub(crate) fn element_offset(&self, mip: u32, [x, y, z]: [u32; 3], sample: u32) -> usize {
         let level = mip as usize % 16;
-        let [block_width, block_height] = self.format.block_size();
+        let [block_width, block_height] = if self.has_blocks { self.format.block_size() } else { [1, 1] };
         let (offset, z_pitch) = self.far[level];
         let (column, row) = if block_width == 1 { (x, y) } else { (x / block_width, y / block_height) };
         let image = z as usize * z_pitch + sample as usize * self.sample_pitch;
-        let within = row as usize * self.row_pitch.0[level] as usize + column as usize * self.format.bytes() as usize;
+        let within = row as usize * self.row_pitch.0[level] as usize + column as usize * self.bytes as usize;
         offset.wrapping_add(image + within)
     }
 }

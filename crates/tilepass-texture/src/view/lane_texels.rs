@@ -67,7 +67,7 @@ impl LaneTexels {
     pub(crate) fn offsets<S: Simd>(&self, s: S, addressing: &Addressing) -> U32<S> {
         let mip = s.load(&self.mip);
         s.load(&addressing.offset).permute(mip)
-            + s.load(&self.position[0]) * addressing.format.bytes()
+            + s.load(&self.position[0]) * addressing.bytes
             + s.load(&self.position[1]) * s.load(&addressing.row_pitch).permute(mip)
             + s.load(&self.position[2]) * s.load(&addressing.z_pitch).permute(mip)
             + s.load(&self.sample) * addressing.sample_pitch as u32

@@ -96,7 +96,7 @@ impl TextureView {
     /// first. Coordinates and sizes stay those of the whole; a read outside the window takes some texel in
     /// it, and a write there is dropped. Fails unless the window's texel size and sample count are the texture's.
     pub fn through_window(&self, origin: [u32; 2], window: Surface) -> Option<TextureView> {
-        let fits = window.format.bytes() == self.addressing.format.bytes() && window.samples == self.addressing.samples;
+        let fits = window.format.bytes() == self.addressing.bytes && window.samples == self.addressing.samples;
         fits.then(|| TextureView {
             texture: self.texture.clone(),
             addressing: Arc::new(self.addressing.through_window(origin, &window)),

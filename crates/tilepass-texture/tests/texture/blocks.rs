@@ -134,7 +134,7 @@ fn a_sample_of_blocks_weighs_what_loads_give() {
                 let texel = floats(load(&view, [x, y, slice as u32], mip));
                 (0..4).for_each(|channel| sum[channel] += texel[channel] * across * down / 2.0);
             }
-            assert_near(floats(found), sum, 1e-5);
+            assert_near(floats(found), sum, filter_tolerance(format));
         }
     }
 }

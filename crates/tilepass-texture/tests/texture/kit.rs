@@ -117,6 +117,11 @@ pub fn sample(view: &Descriptor, sampler: &Sampler, sample: &Sample) -> [f32; 4]
     floats(run(|batch, outputs| view.sample(batch, sampler, sample, outputs))[0])
 }
 
+/// Filtered sRGB is decoded to a tenth of a code, which at the curve's steepest is 0.0009. D3D allows half a code.
+pub fn filter_tolerance(format: Format) -> f32 {
+    if format.numeric() == Numeric::Srgb { 9e-4 } else { 1e-4 }
+}
+
 #[track_caller]
 pub fn assert_near(found: [f32; 4], wanted: [f32; 4], tolerance: f32) {
     assert!(found.iter().zip(wanted).all(|(a, b)| (a - b).abs() <= tolerance), "{found:?} is not {wanted:?}");

@@ -101,11 +101,6 @@ fn filtered(taps: &[Tap], format: Format, sampler: &Sampler, reference: Option<f
     })
 }
 
-/// Filtered sRGB is decoded to a tenth of a code, which at the curve's steepest is 0.0009. D3D allows half a code.
-fn tolerance(format: Format) -> f32 {
-    if format.numeric() == Numeric::Srgb { 9e-4 } else { 1e-4 }
-}
-
 #[test]
 fn filtered_srgb_is_within_a_tenth_of_a_code_and_exact_at_a_texel() {
     let linear =
@@ -178,7 +173,7 @@ fn random_samples_follow_the_spec() {
                     let at = floats(coordinates.map(|[group]| group.0[lane]));
                     let lod = f32::from_bits(lods[0].0[lane]);
                     let taps = taps(&desc, axes, &sampler, at, lod, offsets);
-                    assert_near(floats(found), filtered(&taps, format, &sampler, reference), tolerance(format));
+                    assert_near(floats(found), filtered(&taps, format, &sampler, reference), filter_tolerance(format));
                 }
             }
         }
@@ -203,7 +198,7 @@ fn a_block_of_pixels_reads_an_image_at_any_scale() {
             for (lane, found) in found.into_iter().enumerate() {
                 let [u, v] = [u, v].map(|[group]| f32::from_bits(group.0[lane]));
                 let taps = taps(&desc, 2, &Sampler::DEFAULT, [u, v, 0.0, 0.0], 0.0, [0; 3]);
-                assert_near(floats(found), filtered(&taps, format, &Sampler::DEFAULT, None), tolerance(format));
+                assert_near(floats(found), filtered(&taps, format, &Sampler::DEFAULT, None), filter_tolerance(format));
             }
         }
     }
@@ -378,6 +373,57 @@ fn a_lane_alone_gets_the_bits_that_it_gets_in_a_group() {
             for lane in 0..16 {
                 let alone = results(level, 1 << lane).map(|channel| channel[lane]);
                 assert_eq!(alone, together.map(|channel| channel[lane]), "round {round}, {format}, lane {lane}");
+            }
+        }
+    }
+}
+
+/// Batches that step through an image, magnify it or wrap round it each have a short way. A sample whose operands
+/// are the same for all lanes takes none of them.
+#[test]
+fn a_batch_of_pixels_gets_the_bits_of_each_pixel_alone() {
+    use ViewDimension::*;
+    use tilepass_lanes::{Group, Level, lanes_of};
+    let mut random = fastrand::Rng::with_seed(6);
+    for (round, format) in FORMATS.into_iter().cycle().take(FORMATS.len() * 16).enumerate() {
+        let dimension = [Texture2D, Texture2D, Texture3D][random.usize(..3)];
+        let (depth, array_size) = if dimension == Texture3D { (4, 1) } else { (1, random.u32(1..3)) };
+        let desc = TextureDesc { format, width: 16, height: 16, depth, array_size, mip_levels: 3, samples: 1 };
+        let texture = texture(desc, |subresource, position| bits(noise(subresource, position)));
+        let view = view_as(&texture, whole(&texture, dimension));
+        let filter = if round % 7 == 0 { Filter::MIN_MAG_MIP_POINT } else { Filter::MIN_MAG_MIP_LINEAR };
+        let sampler = Sampler::new(filter, MODES[[0, 0, 2, 3][random.usize(..4)]]);
+        let step = [0.125, 1.0, 1.0, 2.5][random.usize(..4)];
+        let [start, w] = [0; 2].map(|_| random.i32(-8..40) as f32 / 4.0);
+        let [lod, slope] = [[0.0, 0.0], [0.0, 0.0], [0.5, 0.0], [0.0, 0.25]][random.usize(..4)];
+        let row = |value: &dyn Fn([usize; 2]) -> f32| {
+            let pixel = |group: usize, lane: usize| {
+                [0, 1].map(|axis| [group % 3, group / 3][axis] * 4 + (lane >> axis & 1) + (lane >> (1 + axis) & 2))
+            };
+            Vec::from_iter((0..6).map(|group| lanes(|lane| value(pixel(group, lane)).to_bits())[0]))
+        };
+        let [u, v] = [0, 1].map(|axis| row(&|pixel| (start + step * pixel[axis] as f32) / 16.0));
+        let lods = row(&|[x, _]| lod + slope * x as f32);
+        let is_gather = dimension == Texture2D && round % 5 == 0;
+        let results = |level, mask: &[u16], [u, v, lod]: [Input; 3]| {
+            let sample = Sample::new([u, v, Input::float(w / 8.0), Input::ZERO], Lod::Level(lod));
+            let mut channels = [[Group::ZERO; 6]; 4];
+            let outputs = channels.each_mut().map(|channel| Some(&mut channel[..]));
+            match is_gather {
+                true => view.gather(&mut Batch::new(level, mask), &sampler, &sample, 0, outputs),
+                false => view.sample(&mut Batch::new(level, mask), &sampler, &sample, outputs),
+            }
+            channels
+        };
+        let mask = [u16::MAX, u16::MAX, 0, random.u16(..), u16::MAX, u16::MAX];
+        let together = Vec::from_iter(
+            Level::available().map(|level| results(level, &mask, [&u, &v, &lods].map(|row| Input::Lanes(row)))),
+        );
+        for lane in Batch::new(Level::best(), &mask).lanes() {
+            let alone = results(Level::best(), &[1], [&u, &v, &lods].map(|row| Input::Uniform(lanes_of(row)[lane])));
+            for channels in &together {
+                let found = channels.each_ref().map(|row| lanes_of(row)[lane]);
+                assert_eq!(found, alone.map(|row| row[0].0[0]), "round {round}, {format}, lane {lane}");
             }
         }
     }
