@@ -69,17 +69,18 @@ impl Image {
         row: &mut OffsetRow,
     ) -> QuadShape {
         let steps = (s.lane_index() & 3) * self.bytes;
-        // The bits in which any lane departs from its place in a row, and those that show a texel that does not exist.
-        let (mut departures, mut missing) = (s.u32(0), s.u32(0));
+        // The bits in which any lane departs from its place in a row.
+        let mut departures = s.u32(0);
+        let mut greatest = [s.u32(0); 2];
         for group in set_lanes(active_groups(mask)) {
             let [x, y] = [s.load(&at[0][group]), s.load(&at[1][group])];
             let offsets = self.locate(x, y).0;
             row.set(span, group, offsets);
             let shifted = offsets.min(span.limit()) - steps;
             departures |= shifted ^ shifted.shuffle::<{ quad_pattern([0, 0, 0, 2]) }>();
-            missing |= x.min(self.size[0] - 1) ^ x | y.min(self.size[1] - 1) ^ y;
+            greatest = [greatest[0].max(x), greatest[1].max(y)];
         }
-        match (departures.eq(0).bits(), missing.eq(0).all()) {
+        match (departures.eq(0).bits(), self.locate(greatest[0], greatest[1]).1.all()) {
             (u16::MAX, true) => QuadShape::Rows,
             (in_place, true) if in_place | 0x4444 == u16::MAX => QuadShape::Pairs,
             _ => QuadShape::Any,
@@ -108,6 +109,19 @@ struct Located<'a> {
 }
 
 impl Located<'_> {
+    /// Thread groups follow each other to the right, and the rows of a tile's pixels downwards.
+    #[inline(always)]
+    fn prefetch(self, shape: QuadShape) {
+        let pitch = self.image.row_pitch as usize;
+        for group in set_lanes(self.groups & if shape == QuadShape::Rows { 0xffff } else { 0x5555 }) {
+            let offsets = self.offsets.within(self.span, group);
+            match shape {
+                QuadShape::Rows => offsets.prefetch(0, 128),
+                _ => (4..8).for_each(|row| offsets.prefetch(0, row * pitch)),
+            }
+        }
+    }
+
     /// The words of a group's texels, or zeros where there are none.
     #[inline(always)]
     fn words<S: Simd>(self, s: S, shape: QuadShape, bytes: u32, group: usize) -> [U32<S>; 4] {
@@ -192,6 +206,7 @@ pub(super) fn load<S: Simd>(
     let offsets = &mut OffsetRow::zeroed();
     let shape = image.locate_quads(s, span, mask, [x, y], offsets);
     let located = Located { span, image, groups: active_groups(mask), at: [x, y], offsets };
+    located.prefetch(shape);
     match (addressing.format, shape) {
         _ if addressing.mapping != ComponentMapping::IDENTITY => {}
         (Format::R8G8B8A8Unorm, QuadShape::Rows) => return located.read_rgba8(s, QuadShape::Rows, &mut outputs),

@@ -82,10 +82,10 @@ impl Offsets<'_> {
         F32::from_runs_of_halves(s, [&a, &b, &c, &d])
     }
 
-    /// Starts to bring in the bytes at one lane's offset.
+    /// Starts to bring in the bytes that lie `ahead` of one lane's offset.
     #[inline(always)]
-    pub(crate) fn prefetch(self, lane: usize) {
-        prefetch_address(self.span.start().wrapping_add(self.of_lane(lane)));
+    pub(crate) fn prefetch(self, lane: usize, ahead: usize) {
+        prefetch_address(self.span.start().wrapping_add(self.of_lane(lane) + ahead));
     }
 
     #[inline(always)]

@@ -25,25 +25,27 @@ pub(super) struct Reach {
 
 /// How a coordinate in 256ths of a texel becomes a position.
 #[derive(Clone, Copy)]
-pub(super) struct Rounding {
-    shift: f32,
-    kept: i32,
+pub(super) struct Snapping {
+    filter: FilterType,
+    offset: f32,
     /// A gather gives all four texels weight.
     forced: i32,
 }
 
-impl Rounding {
-    /// A point sample rounds down to a whole texel, and a linear one starts half a texel before the coordinate.
+impl Snapping {
     #[inline(always)]
     pub fn new(filter: FilterType, is_gather: bool, texel_offset: u32) -> Self {
         let offset = ((texel_offset << OFFSET_SHIFT) as i32 >> (OFFSET_SHIFT - 8)) as f32;
-        let (shift, kept) = if filter == FilterType::Point { (offset - 0.5, !255) } else { (offset - 128.0, !0) };
-        Rounding { shift, kept, forced: if is_gather { 128 } else { 0 } }
+        Snapping { filter, offset, forced: if is_gather { 128 } else { 0 } }
     }
 
+    /// A point sample never rounds up, and a linear one starts half a texel before the coordinate.
     #[inline(always)]
     pub fn position<S: Simd>(self, scaled: F32<S>) -> I32<S> {
-        (scaled + self.shift).round_to_i32() & self.kept | self.forced
+        match self.filter {
+            FilterType::Point => (scaled.floor() + self.offset).round_to_i32() & !255,
+            FilterType::Linear => (scaled + (self.offset - 128.0)).round_to_i32() | self.forced,
+        }
     }
 }
 
@@ -64,8 +66,8 @@ pub(super) fn place<S: Simd>(
     let mode = request.address[axis];
     let offsets = request.offsets(axis);
     let common_offset = if let Input::Uniform(offset) = offsets { offset } else { 0 };
-    let rounding =
-        Rounding::new(request.common_filter().unwrap_or(FilterType::Linear), request.is_gather, common_offset);
+    let snapping =
+        Snapping::new(request.common_filter().unwrap_or(FilterType::Linear), request.is_gather, common_offset);
     let is_clamped = mode == AddressMode::Clamp && !request.is_gather;
     let is_wrapped = mode == AddressMode::Wrap && matches!(offsets, Input::Uniform(0));
     let mut weights = s.i32(0);
@@ -73,9 +75,9 @@ pub(super) fn place<S: Simd>(
     for group in set_lanes(groups) {
         let end = mips.size(s, addressing, axis, group) << 8;
         let scaled = reduced(mode, coordinates.group(s, group).as_f32()) * end.to_f32();
-        let mut position = rounding.position(scaled);
+        let mut position = snapping.position(scaled);
         if request.common_filter().is_none() {
-            let point = Rounding::new(FilterType::Point, false, common_offset).position(scaled);
+            let point = Snapping::new(FilterType::Point, false, common_offset).position(scaled);
             position = s.mask(linear[group]).select(position, point);
         }
         if let Input::Lanes(offsets) = offsets {

@@ -2,7 +2,7 @@
 
 use tilepass_lanes::{Group, Row, Simd, U32, kernel, quad_pattern, set_lanes};
 
-use super::plan::{Footprint, Footprints, GroupSet, LaneMips, MipLayout, SamplePlan};
+use super::plan::{Footprints, GroupFootprint, GroupSet, LaneMips, MipLayout, SamplePlan};
 use super::request::SampleRequest;
 use crate::Span;
 use crate::codec::BlockCache;
@@ -28,8 +28,8 @@ impl<'a> Layer<'a> {
     }
 
     #[inline(always)]
-    pub fn footprint(self, group: usize) -> Footprint<'a> {
-        Footprint { plan: self.plan, mip: self.mip, slice: self.slice, group }
+    pub fn footprint(self, group: usize) -> GroupFootprint<'a> {
+        GroupFootprint { plan: self.plan, mip: self.mip, slice: self.slice, group }
     }
 
     /// The corners that may have weight.

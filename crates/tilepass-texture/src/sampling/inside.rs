@@ -2,7 +2,7 @@
 
 use tilepass_lanes::{Group, I32, Simd, kernel, set_lanes};
 
-use super::axis::{Rounding, array_slice, wrapped};
+use super::axis::{Snapping, array_slice, wrapped};
 use super::plan::{Footprints, GroupSet, LaneMips};
 use super::request::SampleRequest;
 use crate::view::Addressing;
@@ -76,7 +76,7 @@ pub(super) fn locate_inside<S: Simd, const IS_SHARED: bool>(
     };
     let axes = 2 + usize::from(third == Third::Depth);
     if wraps && offsets == [0; 3] && left != 0 {
-        let lowest = Rounding::new(filter, request.is_gather, 0).position(s.f32(0.0));
+        let lowest = Snapping::new(filter, request.is_gather, 0).position(s.f32(0.0));
         match axes {
             2 => wrap_round::<S, 2>(request.view.addressing(), mips, left, lowest, footprints),
             _ => wrap_round::<S, 3>(request.view.addressing(), mips, left, lowest, footprints),
@@ -137,8 +137,8 @@ fn locate_each<S: Simd>(s: S, operands: Operands, variant: Variant, footprints: 
     let span = addressing.region.span();
     let slices = addressing.size[2].0[0];
     let first_layout = mips.layout(s, addressing, 0);
-    let rounding = |axis: usize| Rounding::new(variant.filter, variant.is_gather, offsets[axis]);
-    let roundings = [rounding(0), rounding(1), rounding(2)];
+    let snapping = |axis: usize| Snapping::new(variant.filter, variant.is_gather, offsets[axis]);
+    let snappings = [snapping(0), snapping(1), snapping(2)];
     let mut left = 0;
     for group in set_lanes(footprints.groups) {
         let layout = mips.layout_after(first_layout, addressing, group);
@@ -150,7 +150,7 @@ fn locate_each<S: Simd>(s: S, operands: Operands, variant: Variant, footprints: 
             let end: I32<S> = layout.size[axis] << 8;
             let reduced = if variant.wraps { coordinate - coordinate.floor() } else { coordinate };
             // What does not fit comes out as `i32::MIN`, which lies outside.
-            let position = roundings[axis].position(reduced * end.to_f32());
+            let position = snappings[axis].position(reduced * end.to_f32());
             position.store(&mut footprints.positions[axis][group]);
             outside |= position | (end - 256 - position);
             first += (position.as_u32() >> 8) * layout.pitch[axis];

@@ -26,7 +26,7 @@ impl SamplePlan {
 
     /// Visits each footprint, with those of the `mask`'s lanes that give weight to its mip level and depth slice.
     #[inline(always)]
-    pub fn for_each_footprint<S: Simd>(&self, s: S, mask: &[u16], mut visit: impl FnMut(Footprint, u16)) {
+    pub fn for_each_footprint<S: Simd>(&self, s: S, mask: &[u16], mut visit: impl FnMut(GroupFootprint, u16)) {
         for group in set_lanes(self.footprints[0].groups) {
             for (mip, footprints) in self.mips().filter(|(_, footprints)| footprints.groups >> group & 1 != 0) {
                 let mut lanes = mask[group];
@@ -37,7 +37,7 @@ impl SamplePlan {
                     if slice == 1 {
                         lanes &= has_fraction(s, &footprints.positions[2][group]);
                     }
-                    visit(Footprint { plan: self, mip, slice, group }, lanes);
+                    visit(GroupFootprint { plan: self, mip, slice, group }, lanes);
                 }
             }
         }
@@ -280,14 +280,14 @@ pub(super) struct EdgeCorner {
 
 /// The squares of one group in one mip level and depth slice.
 #[derive(Clone, Copy)]
-pub(super) struct Footprint<'a> {
+pub(super) struct GroupFootprint<'a> {
     pub plan: &'a SamplePlan,
     pub mip: usize,
     pub slice: usize,
     pub group: usize,
 }
 
-impl<'a> Footprint<'a> {
+impl<'a> GroupFootprint<'a> {
     #[inline(always)]
     fn all(self) -> &'a Footprints {
         &self.plan.footprints[self.mip % 2]

@@ -2,7 +2,7 @@
 
 use tilepass_lanes::{GROUP, Group, LaneMask, Portable, lanes_mut, set_lanes};
 
-use super::plan::Footprint;
+use super::plan::GroupFootprint;
 use super::request::SampleRequest;
 use super::{SCRATCH, Sample, SamplingScratch, anisotropic, image_coordinates, locate, lod};
 use crate::{Batch, Descriptor, Input, OutputRows, Sampler, TextureView};
@@ -51,7 +51,7 @@ fn unmapped_lanes(batch: &Batch, request: &SampleRequest, scratch: &mut Sampling
     unmapped
 }
 
-fn unmapped_in_footprint(view: &TextureView, footprint: Footprint, lanes: u16) -> u16 {
+fn unmapped_in_footprint(view: &TextureView, footprint: GroupFootprint, lanes: u16) -> u16 {
     let mut unmapped = 0;
     for corner in 0..4 {
         let [texels, images] = footprint.corner(Portable, view.addressing(), corner).map(|words| words.to_array());

@@ -13,7 +13,7 @@ type TexelRows = [Row; 4];
 
 /// How the texels of a group's quads lie. Each way has code of its own.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Spacing {
+enum TexelSpacing {
     /// No second texel has weight.
     Single,
     /// The lanes of each quad share their texels, as in an image that is magnified.
@@ -25,7 +25,7 @@ enum Spacing {
 
 /// One group's squares in one depth slice.
 struct Square<'a, S: Simd> {
-    spacing: Spacing,
+    spacing: TexelSpacing,
     rows: [RowOffsets<'a>; 2],
     /// The weights of the right and the lower texels.
     across: F32<S>,
@@ -36,17 +36,18 @@ impl<S: Simd> Square<'_, S> {
     #[inline(always)]
     fn row(&self, s: S, row: usize, lane: usize) -> F32<S> {
         let (left_offsets, right_offsets) = self.rows[row];
-        let [left, mut right] = left_offsets.runs_of_halves(s, if self.spacing == Spacing::Shared { 0 } else { lane });
-        if let (Spacing::Apart, Some(offsets)) = (self.spacing, right_offsets) {
+        let [left, mut right] =
+            left_offsets.runs_of_halves(s, if self.spacing == TexelSpacing::Shared { 0 } else { lane });
+        if let (TexelSpacing::Apart, Some(offsets)) = (self.spacing, right_offsets) {
             [right, _] = offsets.runs_of_halves(s, lane);
         }
-        if self.spacing == Spacing::Single { left } else { lerp_finite(left, right, self.across.spread(lane)) }
+        if self.spacing == TexelSpacing::Single { left } else { lerp_finite(left, right, self.across.spread(lane)) }
     }
 
     #[inline(always)]
     fn lane(&self, s: S, lane: usize) -> F32<S> {
         let upper = self.row(s, 0, lane);
-        if self.spacing == Spacing::Single {
+        if self.spacing == TexelSpacing::Single {
             upper
         } else {
             lerp_finite(upper, self.row(s, 1, lane), self.down.spread(lane))
@@ -56,31 +57,31 @@ impl<S: Simd> Square<'_, S> {
 
 /// One depth slice of one mip level.
 #[derive(Clone, Copy)]
-struct Image<'a> {
+struct HalfLayer<'a> {
     span: Span<'a>,
     footprints: &'a Footprints,
     slice: usize,
-    /// The groups whose spacing is [`Spacing::Shared`].
+    /// The groups whose spacing is [`TexelSpacing::Shared`].
     shared: GroupSet,
 }
 
-impl Image<'_> {
+impl HalfLayer<'_> {
     #[inline(always)]
     fn weigh<S: Simd>(self, s: S, groups: GroupSet, texels: &mut TexelRows) {
         match self.footprints.has_weight {
-            [false, false, _] => self.weigh_each(s, groups, Spacing::Single, texels),
+            [false, false, _] => self.weigh_each(s, groups, TexelSpacing::Single, texels),
             _ => {
                 let apart = self.footprints.apart;
-                self.weigh_each(s, groups & self.shared, Spacing::Shared, texels);
-                self.weigh_each(s, groups & !self.shared & !apart, Spacing::Pairs, texels);
-                self.weigh_each(s, groups & apart, Spacing::Apart, texels);
+                self.weigh_each(s, groups & self.shared, TexelSpacing::Shared, texels);
+                self.weigh_each(s, groups & !self.shared & !apart, TexelSpacing::Pairs, texels);
+                self.weigh_each(s, groups & apart, TexelSpacing::Apart, texels);
             }
         }
     }
 
     #[inline(always)]
-    fn weigh_each<S: Simd>(self, s: S, groups: GroupSet, spacing: Spacing, texels: &mut TexelRows) {
-        let Image { span, footprints, slice, .. } = self;
+    fn weigh_each<S: Simd>(self, s: S, groups: GroupSet, spacing: TexelSpacing, texels: &mut TexelRows) {
+        let HalfLayer { span, footprints, slice, .. } = self;
         for group in set_lanes(groups) {
             let square = Square {
                 spacing,
@@ -126,7 +127,7 @@ pub(super) fn filter<S: Simd>(
         let shared = if plan.levels.is_shared { footprints.groups_at_steps(span, groups, s.u32(0)) } else { 0 };
         let level = if mip == 0 { &mut *finer } else { &mut *coarser };
         for slice in 0..footprints.slice_count() {
-            Image { span, footprints, slice, shared }.weigh(s, groups, if slice == 0 { level } else { deeper });
+            HalfLayer { span, footprints, slice, shared }.weigh(s, groups, if slice == 0 { level } else { deeper });
         }
         if footprints.has_weight[2] {
             mix(s, groups, level, deeper, &footprints.positions[2]);

@@ -2,12 +2,18 @@
 
 use tilepass_lanes::{Simd, kernel, set_lanes};
 
-use super::plan::{Footprint, Footprints, SamplePlan};
+use super::plan::{Footprints, GroupFootprint, SamplePlan};
 use crate::batch::SampleTouches;
 use crate::{ReadLogging, TextureView};
 
 #[inline(always)]
-fn touch_footprint<S: Simd>(s: S, touches: &mut SampleTouches, view: &TextureView, footprint: Footprint, lanes: u16) {
+fn touch_footprint<S: Simd>(
+    s: S,
+    touches: &mut SampleTouches,
+    view: &TextureView,
+    footprint: GroupFootprint,
+    lanes: u16,
+) {
     let addressing = view.addressing();
     let logs_texels = view.texture().read_logging() == ReadLogging::Texels;
     let corners = if footprint.edges().is_none() && !logs_texels { 1 } else { 4 };
