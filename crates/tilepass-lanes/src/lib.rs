@@ -25,7 +25,8 @@ pub use float_mode::FloatMode;
 pub use level::Level;
 pub use prefetch::{prefetch, prefetch_address, prefetch_at};
 pub use storage::{
-    BATCH, GROUP, GROUPS, Group, LaneMask, Row, ZERO_ROW, active_groups, first_lanes, lanes_mut, lanes_of, set_lanes,
+    BATCH, GROUP, GROUPS, Group, LaneMask, Row, ZERO_ROW, active_groups, busy_groups, first_lanes, lanes_mut, lanes_of,
+    set_lanes,
 };
 /// Compiles a function for each SIMD level.
 ///

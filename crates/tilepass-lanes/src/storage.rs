@@ -81,3 +81,19 @@ pub fn set_lanes(bits: u16) -> impl Iterator<Item = usize> {
         Some(lane)
     })
 }
+
+/// The same for a set of groups that mostly has no gaps. Counting through those is quicker than finding each.
+#[inline(always)]
+pub fn busy_groups(bits: u16) -> impl Iterator<Item = usize> {
+    let (mut left, mut next) = (u32::from(bits), 0);
+    std::iter::from_fn(move || {
+        while left != 0 {
+            let (group, is_busy) = (next, left & 1 != 0);
+            (left, next) = (left >> 1, next + 1);
+            if is_busy {
+                return Some(group % GROUPS);
+            }
+        }
+        None
+    })
+}

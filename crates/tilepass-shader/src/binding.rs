@@ -12,6 +12,7 @@ use tilepass_texture::Descriptor;
 
 use crate::fault::{FaultSet, IndexSpan, ShaderFault};
 use crate::ir::Kind;
+use crate::looked_up::LookedUp;
 use crate::marks::MarkSources;
 use crate::native::Executable;
 use crate::program::{Operand, Program, Storage};
@@ -87,6 +88,7 @@ pub enum Checking {
 pub struct BoundShader {
     shader: Arc<Shader>,
     pub(crate) bindings: Bindings,
+    pub(crate) looked_up: LookedUp,
     /// Present if runs log the bytes that they touch.
     pub touches: Option<ShaderTouches>,
     /// Without it, every ray misses.
@@ -151,6 +153,7 @@ impl BoundShader {
         Self {
             shader,
             bindings,
+            looked_up: LookedUp::default(),
             touches: None,
             structures: None,
             tracking,

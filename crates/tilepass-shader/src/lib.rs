@@ -20,6 +20,7 @@ mod lane_sets;
 mod library;
 pub mod limits;
 mod listing;
+mod looked_up;
 mod marks;
 mod misuse;
 mod native;

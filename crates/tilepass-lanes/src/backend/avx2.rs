@@ -75,6 +75,25 @@ fn high_products(a: __m256i, b: __m256i) -> __m256i {
     high
 }
 
+/// The same value, of which LLVM then knows nothing.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn opaque(mut lanes: __m256i) -> __m256i {
+    // SAFETY: there is no instruction.
+    unsafe { asm!("/* {} */", inout(ymm_reg) lanes, options(pure, nomem, nostack, preserves_flags)) };
+    lanes
+}
+
+/// Two rows of four as two quads. If LLVM saw that the halves are equal, it would shuffle across them, which is slow.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn quads_of_rows(upper: &[u32; 4], lower: &[u32; 4]) -> __m256i {
+    let [upper, lower] = [bytemuck::cast(*upper), bytemuck::cast(*lower)];
+    let upper = _mm256_castsi256_pd(opaque(_mm256_broadcastsi128_si256(upper)));
+    let lower = _mm256_castsi256_pd(opaque(_mm256_broadcastsi128_si256(lower)));
+    _mm256_castpd_si256(_mm256_shuffle_pd::<0b1100>(upper, lower))
+}
+
 /// Loaded as doubles, the second pair goes straight into the upper half.
 ///
 /// # Safety
@@ -166,6 +185,12 @@ unsafe impl Backend for Avx2 {
                 _mm256_loadu2_m128i(quads[1].as_ptr().cast(), quads[0].as_ptr().cast()),
                 _mm256_loadu2_m128i(quads[3].as_ptr().cast(), quads[2].as_ptr().cast()),
             ]
+        }
+        read_rows(rows: [&[u32; 4]; 4]) -> Bits { [quads_of_rows(rows[0], rows[1]), quads_of_rows(rows[2], rows[3])] }
+        // LLVM would make a masked store, which takes AMD's processors ten times as long.
+        read_to_blend(lanes: &[u32; 16]) -> Bits {
+            let [low, high] = Self(()).read(lanes);
+            [opaque(low), opaque(high)]
         }
         shl(a: Bits, count: u32) -> Bits {
             let count = _mm_cvtsi32_si128(count as i32 & 31);

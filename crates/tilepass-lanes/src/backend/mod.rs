@@ -97,6 +97,18 @@ pub unsafe trait Backend: Copy + Send + Sync + 'static {
     /// In each quad, two lanes of `a` then two of `b`, chosen by two bits of `PATTERN` each.
     fn shuffle<const PATTERN: i32>(self, a: Self::Bits, b: Self::Bits) -> Self::Bits;
 
+    /// Four rows of a 4×4 block as its four quads.
+    #[inline(always)]
+    fn read_rows(self, rows: [&[u32; 4]; 4]) -> Self::Bits {
+        self.swap_middle_pairs(self.read_quads(rows))
+    }
+
+    /// Reads lanes that are about to be written again, some of them unchanged.
+    #[inline(always)]
+    fn read_to_blend(self, lanes: &[u32; 16]) -> Self::Bits {
+        self.read(lanes)
+    }
+
     /// The halves in the low 16 bits, if there is an instruction for that. `small_float.rs` is its definition.
     #[inline(always)]
     fn widen_halves(self, _: Self::Bits) -> Option<Self::Bits> {

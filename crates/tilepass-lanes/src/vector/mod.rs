@@ -65,6 +65,12 @@ pub trait Simd: Backend {
         U32(self, self.read_quads(quads))
     }
 
+    /// The four rows of a 4×4 block, with its lanes quad by quad.
+    #[inline(always)]
+    fn load_rows(self, rows: [&[u32; 4]; 4]) -> U32<Self> {
+        U32(self, self.read_rows(rows))
+    }
+
     /// 0, 1, … 15.
     #[inline(always)]
     fn lane_index(self) -> U32<Self> {

@@ -100,7 +100,7 @@ macro_rules! number {
             /// Rewrites the whole group, changing only the lanes of `mask`.
             #[inline(always)]
             pub fn store_where(self, mask: Mask<S>, group: &mut Group) {
-                mask.select(self.as_u32(), self.0.load(group)).store(group);
+                mask.select(self.as_u32(), U32(self.0, self.0.read_to_blend(&group.0))).store(group);
             }
 
             /// Also true where a float is NaN.

@@ -12,7 +12,7 @@ use super::fragments::{Fragment, Fragments};
 use super::plane::Plane;
 use super::setup::{CandidateBlock, TileSetup};
 use crate::geometry::Chunk;
-use crate::prepare::{DepthEncoding, PreparedDraw, SimpleDepthTest};
+use crate::prepare::{DepthEncoding, PreparedDraw, ShadingOrder, SimpleDepthTest};
 
 /// The kinds of depth test that have code of their own.
 const NO_TEST: u8 = 0;
@@ -87,15 +87,23 @@ impl Rasteriser<'_> {
             stride: 0,
         };
         let Some((test, plane)) = &mut self.depth else {
-            return cover::<N, NO_TEST>(level, &blocks, candidates, &mut [], self.fragments);
+            return cover::<N, NO_TEST, true>(level, &blocks, candidates, &mut [], self.fragments);
         };
         if let Some(untested) = &mut self.untested {
             untested.make_room(count);
-            cover::<N, NO_TEST>(level, &blocks, candidates, &mut [], untested);
+            cover::<N, NO_TEST, true>(level, &blocks, candidates, &mut [], untested);
         }
         let (depths, stride) = plane.texels_mut();
         let writes_floats = N != 0 && test.writes && test.encoding == DepthEncoding::FLOAT;
-        let cover = if writes_floats { cover::<N, WRITING_FLOATS> } else { cover::<N, ANY_TEST> };
+        let prepared = self.prepared;
+        // Nothing follows the test of a shadow map or a depth pass.
+        let is_last_step = N == 1 && prepared.shading == ShadingOrder::None && prepared.draw.counters.is_none();
+        let cover = match (writes_floats, is_last_step && self.untested.is_none()) {
+            (true, true) => cover::<1, WRITING_FLOATS, false>,
+            (false, true) => cover::<1, ANY_TEST, false>,
+            (true, false) => cover::<N, WRITING_FLOATS, true>,
+            (false, false) => cover::<N, ANY_TEST, true>,
+        };
         cover(level, &BlockTester { test: *test, stride, ..blocks }, candidates, depths, self.fragments);
     }
 }
@@ -174,8 +182,9 @@ fn find_blocks<S: Simd, const N: usize>(
     setup.find_candidates(s, samples, area)
 }
 
+/// Adds to the `fragments` only if it `LISTS`.
 #[kernel]
-fn cover<S: Simd, const N: usize, const TEST: u8>(
+fn cover<S: Simd, const N: usize, const TEST: u8, const LISTS: bool>(
     s: S,
     blocks: &BlockTester,
     candidates: &[CandidateBlock],
@@ -193,6 +202,9 @@ fn cover<S: Simd, const N: usize, const TEST: u8>(
         } else {
             blocks.test::<S, TEST, true, true>(s, candidate, depths)
         };
+        if !LISTS {
+            continue;
+        }
         let primitive = blocks.setup.numbers.0[candidate.shape()];
         let block = candidate.block(blocks.shift) as u32;
         list[count] = Fragment { primitive, block, coverage };

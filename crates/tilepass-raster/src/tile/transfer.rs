@@ -206,8 +206,7 @@ fn load_texels<S: Simd, T: Texel>(s: S, plane: &mut Plane, sample: usize, from: 
             if size_of::<T>() == 4 || size_of::<T>() == 8 {
                 let quads: &[[u32; 4]] = bytemuck::cast_slice(&rows);
                 if T::WORDS == 1 {
-                    let by_row = s.load_quads([&quads[0], &quads[1], &quads[2], &quads[3]]);
-                    by_row.swap_rows_and_quads().store(&mut texels[first + block]);
+                    s.load_rows([&quads[0], &quads[1], &quads[2], &quads[3]]).store(&mut texels[first + block]);
                 } else {
                     let upper = s.load_quads([&quads[0], &quads[1], &quads[4], &quads[5]]);
                     let lower = s.load_quads([&quads[2], &quads[3], &quads[6], &quads[7]]);

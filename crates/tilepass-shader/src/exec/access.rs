@@ -12,10 +12,12 @@ use tilepass_texture::{
 use super::arithmetic::{blend, lanes_equal};
 use super::frame::{BatchFrame, MarkMode};
 use super::machine::Machine;
-use crate::Binding;
 use crate::ir::{AccessOp, DescriptorAccess, LodMode, ReadSort, Role};
 use crate::lane_sets::{NO_LANES, and, lanes, without};
 use crate::program::{Operand, RowBorrow, RowBorrows, RowId, RuntimeCall};
+use crate::{Binding, BoundShader};
+
+static NULL: Descriptor = Descriptor::Null;
 
 pub(super) enum FoundDescriptor<'a> {
     Bound(&'a Descriptor),
@@ -33,13 +35,14 @@ impl Deref for FoundDescriptor<'_> {
     }
 }
 
-pub(super) fn find(binding: Option<&Binding>, index: u32) -> FoundDescriptor<'_> {
-    static NULL: Descriptor = Descriptor::Null;
-    match binding {
+#[inline]
+pub(super) fn find(bound: &BoundShader, range: usize, index: u32) -> FoundDescriptor<'_> {
+    match bound.bindings.get(range) {
         Some(Binding::One(descriptor)) if index == 0 => FoundDescriptor::Bound(descriptor),
-        Some(Binding::Array(array)) => {
-            array.get(index).map_or(FoundDescriptor::Bound(&NULL), FoundDescriptor::LookedUp)
-        }
+        Some(Binding::Array(array)) => match bound.looked_up.get([range as u32, index], || array.get(index)) {
+            Some(kept) => FoundDescriptor::Bound(kept.unwrap_or(&NULL)),
+            None => array.get(index).map_or(FoundDescriptor::Bound(&NULL), FoundDescriptor::LookedUp),
+        },
         _ => FoundDescriptor::Bound(&NULL),
     }
 }
@@ -157,13 +160,15 @@ impl Machine<'_> {
             let offset = args.get(Role::ByteOffset);
             return each_lane(mask, outputs, |lane| [binding.constant(indices[0], offset.lane(lane)), 0, 0, 0]);
         }
-        let mut resource = find(Some(binding), indices[0]);
+        let mut resource = find(self.bound, access.range.into(), indices[0]);
         let mut touches = self.bound.touches.as_ref();
         if let Some(window) = invocation.environment.windows.and_then(|windows| windows.window(&resource)) {
             resource = FoundDescriptor::LookedUp(window);
             touches = None;
         }
-        let sampler = find(access.sampler_range.map(|range| &bindings[usize::from(range)]), indices[1]);
+        let sampler = access
+            .sampler_range
+            .map_or(FoundDescriptor::Bound(&NULL), |range| find(self.bound, range.into(), indices[1]));
         let groups = mask[..invocation.groups].iter().rposition(|&lanes| lanes != 0).map_or(0, |last| last + 1);
         let logged = touches.and_then(|touches| Some((touches, touches.key(access.range.into(), &resource)?)));
         let mut log;

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, U32, active_groups, kernel, set_lanes};
+use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, U32, active_groups, busy_groups, kernel};
 use tilepass_texture::Input;
 
 use super::frame::SCRATCH_ROWS;
@@ -64,7 +64,7 @@ impl<S: Simd> Visitor<S> for OverGroups<'_, S> {
         let a = registers.source(s, args[0], 0);
         let b = if arity > 1 { registers.source(s, args[1], 1) } else { a };
         let c = if arity > 2 { registers.source(s, args[2], 2) } else { a };
-        for group in set_lanes(groups) {
+        for group in busy_groups(groups) {
             result[group].set(Group(operation([a.load(s, group), b.load(s, group), c.load(s, group)]).to_array()));
         }
     }
@@ -115,7 +115,7 @@ fn run_row_ops<S: Simd>(
             &RowOp::Blend { result, source } => {
                 let result = &rows[result as usize];
                 let source = registers.source(s, source, 0);
-                for group in set_lanes(groups) {
+                for group in busy_groups(groups) {
                     let blended = s.mask(mask[group]).select(source.load(s, group), s.load(&result[group].get()));
                     result[group].set(Group(blended.to_array()));
                 }
@@ -128,7 +128,7 @@ fn run_row_ops<S: Simd>(
 #[kernel]
 pub fn lanes_equal<S: Simd>(s: S, value: Input, bits: u32, mask: &LaneMask) -> LaneMask {
     let mut equal = NO_LANES;
-    for group in set_lanes(active_groups(mask)) {
+    for group in busy_groups(active_groups(mask)) {
         equal[group] = value.group(s, group).eq(bits).bits() & mask[group];
     }
     equal
@@ -137,7 +137,7 @@ pub fn lanes_equal<S: Simd>(s: S, value: Input, bits: u32, mask: &LaneMask) -> L
 /// Copies the lanes of `mask`.
 #[kernel]
 pub fn blend<S: Simd>(s: S, source: Input, mask: &LaneMask, result: &mut [Group]) {
-    for group in set_lanes(active_groups(mask)) {
+    for group in busy_groups(active_groups(mask)) {
         source.group(s, group).store_where(s.mask(mask[group]), &mut result[group]);
     }
 }

@@ -3,15 +3,16 @@
 use std::ops::Range;
 
 use smallvec::SmallVec;
-use tilepass_lanes::{BATCH, GROUP, LaneMask, ZERO_ROW, first_lanes, lanes_mut};
+use tilepass_lanes::{BATCH, ZERO_ROW, lanes_mut};
 use tilepass_texture::LaneGroups;
 
 use super::frame::BatchFrame;
+use super::group_memory::LaneStarts;
+use super::packing::Packing;
 use super::reads::any_foreign;
 use super::{Environment, Executor, Invocation, SuspectCallback};
-use crate::lane_sets::{NO_LANES, or, without};
 use crate::program::Storage;
-use crate::{BoundShader, Hung, InputSlot, Reflection, StagedArray, ThreadSlot};
+use crate::{BoundShader, Hung, InputSlot, StagedArray, ThreadSlot};
 
 /// Part of a dispatch.
 #[derive(Clone, Debug)]
@@ -36,71 +37,6 @@ impl<'a> GroupOutputs<'a> {
     pub fn get(&self, array: StagedArray) -> &'a [u32] {
         if let Storage::Shared(range) = &self.arrays[array.0 as usize] { &self.words[range.clone()] } else { &[] }
     }
-}
-
-/// How thread groups lie in lanes: several in one batch, or one across several.
-struct Packing {
-    size: [u32; 3],
-    threads: usize,
-    /// Lanes from the start of one thread group to the next. A wave never holds threads of two.
-    stride: usize,
-    /// Each quad of lanes is a square of threads, as derivatives need.
-    in_squares: bool,
-}
-
-impl Packing {
-    fn of(reflection: &Reflection) -> Self {
-        let size = reflection.thread_group;
-        let flags = reflection.flags;
-        let threads = size.iter().product::<u32>().max(1) as usize;
-        let alignment = match (flags.uses_wave_operations, flags.needs_helper_lanes) {
-            (true, _) => GROUP.max(reflection.wave_size as usize),
-            (_, true) => GROUP,
-            _ => 1,
-        };
-        Self {
-            size,
-            threads,
-            stride: threads.next_multiple_of(alignment),
-            in_squares: flags.needs_helper_lanes && size[0].is_multiple_of(2) && size[1].is_multiple_of(2),
-        }
-    }
-
-    fn groups_at_once(&self) -> usize {
-        (BATCH / self.stride).max(1)
-    }
-
-    fn frames(&self) -> usize {
-        self.threads.div_ceil(BATCH)
-    }
-
-    /// Calls `visit` with the id of each thread of a group, in the order of their lanes.
-    fn for_each_thread(&self, mut visit: impl FnMut([u32; 3])) {
-        let [width, height, depth] = self.size;
-        let side = if self.in_squares { 2 } else { 1 };
-        for z in 0..depth {
-            for y in (0..height).step_by(side) {
-                for x in (0..width).step_by(side) {
-                    (0..(side * side) as u32).for_each(|corner| visit([x + corner % 2, y + corner / 2, z]));
-                }
-            }
-        }
-    }
-
-    /// The lanes of a frame that run when `groups` thread groups do.
-    fn live(&self, frame: usize, groups: usize) -> LaneMask {
-        if self.stride == self.threads || groups == 1 {
-            return first_lanes(self.threads * groups - frame * BATCH);
-        }
-        let starts = (0..groups).map(|group| group * self.stride);
-        starts.fold(NO_LANES, |live, start| or(live, without(first_lanes(start + self.threads), first_lanes(start))))
-    }
-}
-
-/// The threads of a group, and the lanes from the start of one group to the next.
-pub fn threads_and_stride(reflection: &Reflection) -> [usize; 2] {
-    let packing = Packing::of(reflection);
-    [packing.threads, packing.stride]
 }
 
 impl Executor {
@@ -174,7 +110,7 @@ impl<'a> DispatchRunner<'a> {
         let mut planned = 0;
         for first in groups.clone().step_by(at_once as usize) {
             let count = at_once.min(groups.end - first) as usize;
-            self.fill_group_ids(&slots, first, count);
+            self.fill_group_ids(&slots, first, count, at_once == 1 && first != groups.start);
             for frame in &mut self.executor.frames[..self.packing.frames()] {
                 frame.thread_groups =
                     LaneGroups { first: first as u32, stride: self.packing.stride as u32, instruction: 0 };
@@ -203,29 +139,29 @@ impl<'a> DispatchRunner<'a> {
 
     /// Fills in what is the same for every batch.
     fn fill_thread_ids(&mut self, slots: &[(usize, ThreadSlot)], groups: usize) {
-        let Executor { frames, group_memory, .. } = &mut *self.executor;
+        let Executor { frames, group_memory, thread_ids, .. } = &mut *self.executor;
         let stride = self.packing.stride;
         for &(row, slot) in slots {
             let ThreadSlot::GroupThreadId { axis } = slot else { continue };
-            let mut lane = 0;
-            self.packing.for_each_thread(|id| {
-                lanes_mut(&mut frames[lane / BATCH].rows[row])[lane % BATCH] = id[usize::from(axis)];
-                lane += 1;
-            });
+            for (frame, ids) in frames.iter_mut().zip(thread_ids.along(self.packing, axis).chunks(BATCH)) {
+                lanes_mut(&mut frame.rows[row])[..ids.len()].copy_from_slice(ids);
+            }
             (1..groups).for_each(|group| lanes_mut(&mut frames[0].rows[row]).copy_within(..stride, group * stride));
         }
-        for (group, starts) in lanes_mut(&mut *group_memory.starts).chunks_mut(stride).enumerate() {
-            starts.fill((group.min(groups - 1) * self.bound.variant(true).program.shared_words) as u32);
-        }
+        group_memory.starts.set(stride, groups, self.bound.variant(true).program.shared_words);
     }
 
-    fn fill_group_ids(&mut self, slots: &[(usize, ThreadSlot)], first: u64, count: usize) {
+    /// With `follows`, the rows hold the id of the one group before the `first`.
+    fn fill_group_ids(&mut self, slots: &[(usize, ThreadSlot)], first: u64, count: usize, follows: bool) {
         let [width, height, _] = self.counts.map(u64::from);
         let mut id = [first % width, first / width % height, first / width / height].map(|part| part as u32);
         for group in 0..count {
             let lanes = group * self.packing.stride..((group + 1) * self.packing.stride).min(BATCH);
             for &(row, slot) in slots {
                 let ThreadSlot::GroupId { axis } = slot else { continue };
+                if follows && axis > 0 && id[0] > 0 {
+                    continue;
+                }
                 for frame in &mut self.executor.frames[..self.packing.frames()] {
                     lanes_mut(&mut frame.rows[row])[lanes.clone()].fill(id[usize::from(axis)]);
                 }
@@ -240,7 +176,7 @@ impl<'a> DispatchRunner<'a> {
 
     /// Sizes it for the tracked program, whose memory is the plain program's followed by the marks.
     fn size_group_memory(&mut self, groups: usize) {
-        self.executor.group_memory.words.resize(groups * self.bound.variant(true).program.shared_words, 0);
+        self.executor.group_memory.words.resize(groups * self.bound.variant(true).program.shared_words);
     }
 
     fn run_rectangle(&mut self, area: [Range<u32>; 2], origin: [u32; 2]) -> Result<(), Hung> {
@@ -251,7 +187,7 @@ impl<'a> DispatchRunner<'a> {
         let mut ids = rows.flat_map(|(y, z)| xs.clone().map(move |x| [x, y, z])).peekable();
         let slots = self.slots();
         let mut pixels = [ZERO_ROW; 2];
-        *self.executor.group_memory.starts = ZERO_ROW;
+        *self.executor.group_memory.starts = LaneStarts::ZERO;
         self.executor.frames[0].thread_groups = LaneGroups::default();
         self.size_group_memory(1);
         while ids.peek().is_some() {

@@ -3,6 +3,7 @@
 use tilepass_lanes::{Group, LaneMask, Row, ZERO_ROW};
 use tilepass_texture::{Input, LaneGroups};
 
+use super::own_words::OwnWords;
 use super::rays::FrameRays;
 use super::reads::BatchReads;
 use super::waiting::WaitingLanes;
@@ -15,9 +16,10 @@ use crate::program::{Operand, Program};
 pub const SCRATCH_ROWS: usize = 4;
 
 #[derive(Default)]
+#[repr(align(64))]
 pub struct BatchFrame {
     pub rows: Vec<Row>,
-    pub scalars: Vec<u32>,
+    pub scalars: OwnWords,
     pub spills: Vec<Group>,
     /// The lanes whose results count.
     pub live: LaneMask,
@@ -58,9 +60,7 @@ impl BatchFrame {
         for row in &mut self.rows_for(program)[program.private_rows.clone()] {
             row[..invocation.groups].fill(Group::ZERO);
         }
-        if self.scalars.len() < program.scalars {
-            self.scalars.resize(program.scalars, 0);
-        }
+        self.scalars.resize(program.scalars);
         let in_batch: LaneMask =
             std::array::from_fn(|group| if (group as i16) < invocation.groups as i16 { u16::MAX } else { 0 });
         self.live = and(invocation.live, in_batch);

@@ -2,24 +2,52 @@
 
 use std::ops::Range;
 
-use tilepass_lanes::{GROUP, Group, LaneMask, Row, Simd, U32, ZERO_ROW, kernel, lanes_of, set_lanes};
+use tilepass_lanes::{
+    GROUP, Group, LaneMask, Row, Simd, U32, ZERO_ROW, busy_groups, kernel, lanes_mut, lanes_of, set_lanes,
+};
 use tilepass_texture::{AtomicOp, Input};
 
 use super::machine::{Machine, pair};
+use super::own_words::OwnWords;
 use crate::ir::ArrayId;
 use crate::lane_sets::RunningLanes;
 use crate::program::{Operand, RowId, RuntimeCall, Storage};
 
 /// The memory of the thread groups that are running, one after another.
 pub struct GroupMemory {
-    pub words: Vec<u32>,
-    /// Where the memory of each lane's thread group starts.
-    pub starts: Box<Row>,
+    pub words: OwnWords,
+    pub starts: Box<LaneStarts>,
 }
 
 impl Default for GroupMemory {
     fn default() -> Self {
-        Self { words: Vec::new(), starts: Box::new(ZERO_ROW) }
+        Self { words: OwnWords::default(), starts: Box::new(LaneStarts::ZERO) }
+    }
+}
+
+/// Where the memory of each lane's thread group starts.
+#[derive(Clone, Copy)]
+pub struct LaneStarts {
+    pub lanes: Row,
+    /// A lane for each group of lanes, with the start of that one's first.
+    firsts: Group,
+    /// The groups of lanes that have only one start.
+    undivided: u16,
+}
+
+impl LaneStarts {
+    pub const ZERO: Self = Self { lanes: ZERO_ROW, firsts: Group::ZERO, undivided: u16::MAX };
+
+    /// For `count` thread groups of so many `words` each, which start every `stride` lanes.
+    pub fn set(&mut self, stride: usize, count: usize, words: usize) {
+        for (index, starts) in lanes_mut(&mut self.lanes).chunks_mut(stride).enumerate() {
+            starts.fill((index.min(count - 1) * words) as u32);
+        }
+        self.undivided = 0;
+        for (group, &Group([first, .., last])) in self.lanes.iter().enumerate() {
+            self.firsts.0[group] = first;
+            self.undivided |= u16::from(first == last) << group;
+        }
     }
 }
 
@@ -27,13 +55,13 @@ impl Default for GroupMemory {
 struct WordArray<'a> {
     words: &'a [u32],
     range: Range<usize>,
-    starts: &'a Row,
+    starts: &'a LaneStarts,
 }
 
 impl Machine<'_> {
     #[inline(never)]
     pub fn load_several(&mut self, array: ArrayId, call: &RuntimeCall, running: &RunningLanes) {
-        let whole = |words| WordArray { words, range: 0..<[u32]>::len(words), starts: &ZERO_ROW };
+        let whole = |words| WordArray { words, range: 0..<[u32]>::len(words), starts: &LaneStarts::ZERO };
         let array = match &self.program.arrays[array as usize] {
             Storage::Table(words) => whole(words),
             Storage::Payload => whole(self.invocation.environment.payload),
@@ -71,16 +99,17 @@ impl Machine<'_> {
             return self.wide_atomic(range, op, call, running.mask);
         }
         let operands = [0, 1, 2].map(|arg| self.frame.input(self.uniforms, call.args[arg]));
+        let Some(row) = call.results[0] else {
+            return update::<false>(self.level, self.group_memory, range, op, &operands, running, &mut []);
+        };
         let mut old = ZERO_ROW;
-        update(self.level, self.group_memory, range, op, &operands, running, &mut old);
-        if let Some(row) = call.results[0] {
-            self.frame.rows[row as usize] = old;
-        }
+        update::<true>(self.level, self.group_memory, range, op, &operands, running, &mut old);
+        self.frame.rows[row as usize] = old;
     }
 
     fn wide_atomic(&mut self, range: &Range<usize>, op: AtomicOp, call: &RuntimeCall, mask: LaneMask) {
         let mut words = std::mem::take(&mut self.group_memory.words);
-        let starts = *self.group_memory.starts;
+        let starts = self.group_memory.starts.lanes;
         self.each_lane(call, mask, |args, lane| {
             let own = &mut words[lanes_of(&starts)[lane] as usize..][range.clone()];
             let Some([low, high, ..]) = own.get_mut(args[0].lane(lane) as usize..) else { return 0 };
@@ -154,6 +183,38 @@ impl<S: Simd> Spacing<S> {
     }
 }
 
+/// The groups of a batch that each name one word, or each sixteen consecutive ones, all within their array.
+struct RegularGroups {
+    same: u16,
+    consecutive: u16,
+    /// A lane for each group, with the address of its first word.
+    addresses: Group,
+}
+
+impl RegularGroups {
+    /// The indices are those of `index` plus `offset`, and `reach` more words are named after each.
+    #[inline(always)]
+    fn find<S: Simd>(s: S, array: &WordArray, index: &[Group], groups: u16, [offset, reach]: [u32; 2]) -> Self {
+        let mut firsts = Group::ZERO;
+        let [mut not_same, mut not_consecutive] = [s.u32(0); 2];
+        for group in busy_groups(groups) {
+            firsts.0[group] = index[group].0[0];
+            let steps = s.load(&index[group]) - index[group].0[0];
+            not_same |= steps;
+            not_consecutive |= steps ^ s.lane_index();
+        }
+        let firsts = s.load(&firsts) + offset;
+        let room = (array.range.len() as u32).saturating_sub(reach);
+        let groups = groups & array.starts.undivided;
+        let fit_sixteen = firsts.lt(room.saturating_sub(GROUP as u32 - 1));
+        Self {
+            same: if not_same.eq(0).all() { groups & firsts.lt(room).bits() } else { 0 },
+            consecutive: if not_consecutive.eq(0).all() { groups & fit_sixteen.bits() } else { 0 },
+            addresses: Group((firsts + s.load(&array.starts.firsts) + array.range.start as u32).to_array()),
+        }
+    }
+}
+
 /// Each of the `loads` is an offset from the `index` row, and the row for its words.
 #[kernel]
 fn read<S: Simd>(s: S, array: &WordArray, index: Option<RowId>, loads: &[(u32, RowId)], groups: u16, rows: &mut [Row]) {
@@ -161,25 +222,28 @@ fn read<S: Simd>(s: S, array: &WordArray, index: Option<RowId>, loads: &[(u32, R
     let (first, len) = (array.range.start as u32, array.range.len() as u32);
     let least = loads.iter().map(|&(offset, _)| offset as i32).min().unwrap_or(0) as u32;
     let reach = loads.iter().map(|&(offset, _)| offset.wrapping_sub(least)).max().unwrap_or(0);
-    for group in set_lanes(groups) {
+    let indices = index.map_or(&ZERO_ROW, |row| &rows[row as usize]);
+    let RegularGroups { same, consecutive, addresses } = RegularGroups::find(s, array, indices, groups, [least, reach]);
+    for &(offset, row) in loads {
+        let (row, words) = (&mut rows[row as usize], words.get(offset.wrapping_sub(least) as usize..).unwrap_or(&[]));
+        for group in busy_groups(same) {
+            s.u32(words[addresses.0[group] as usize]).store(&mut row[group]);
+        }
+        for group in busy_groups(consecutive) {
+            let address = addresses.0[group] as usize;
+            row[group].0.copy_from_slice(&words[address..address + GROUP]);
+        }
+    }
+    for group in set_lanes(groups & !same & !consecutive) {
         let index = if let Some(row) = index { s.load(&rows[row as usize][group]) } else { s.u32(0) };
-        let addresses = s.load(&starts[group]) + first + index;
+        let addresses = s.load(&starts.lanes[group]) + first + index;
         let lanes = addresses.to_array();
         let spacing = Spacing::of(addresses, [lanes[0], lanes[GROUP / 2]]);
-        macro_rules! each_load {
-            ($spacing:expr, $checks:literal) => {
-                for &(offset, row) in loads {
-                    let starts = [lanes[0].wrapping_add(offset), lanes[GROUP / 2].wrapping_add(offset)];
-                    let found = $spacing.read(words, addresses + offset, starts);
-                    if $checks { (index + offset).lt(len).keep(found) } else { found }
-                        .store(&mut rows[row as usize][group]);
-                }
-            };
-        }
-        match (spacing, (index + least).lt(len.saturating_sub(reach)).all()) {
-            (Spacing::Same, true) => each_load!(Spacing::Same, false),
-            (Spacing::Consecutive, true) => each_load!(Spacing::Consecutive, false),
-            _ => each_load!(spacing, true),
+        for &(offset, row) in loads {
+            let starts = [lanes[0].wrapping_add(offset), lanes[GROUP / 2].wrapping_add(offset)];
+            let exist = (index + offset).lt(len);
+            if exist.any() { exist.keep(spacing.read(words, addresses + offset, starts)) } else { s.u32(0) }
+                .store(&mut rows[row as usize][group]);
         }
     }
 }
@@ -194,18 +258,25 @@ fn write<S: Simd>(
     running: &RunningLanes,
 ) {
     let (words, starts) = (&mut memory.words[..], &*memory.starts);
-    let (first, len) = (range.start as u32, range.len() as u32);
-    for group in set_lanes(running.groups) {
-        let index = index.group(s, group);
-        let values = value.group(s, group);
-        let addresses = s.load(&starts[group]) + first + index;
-        let start = addresses.to_array()[0];
-        if running.mask[group] == u16::MAX && (index.lt(len) & addresses.eq(s.lane_index() + start)).all() {
-            words[start as usize..][..GROUP].copy_from_slice(&values.to_array());
-        } else {
-            let lanes = index.lt(len).bits() & running.mask[group];
-            scatter(words, &Group(addresses.to_array()), &Group(values.to_array()), lanes);
+    let mut left = running.groups;
+    if let Input::Lanes(index) = index {
+        let array = WordArray { words, range: range.clone(), starts };
+        let RegularGroups { consecutive, addresses, .. } = RegularGroups::find(s, &array, index, left, [0; 2]);
+        for group in busy_groups(consecutive) {
+            let Some(stretch) = words[addresses.0[group] as usize..].first_chunk_mut() else { continue };
+            *stretch = match running.mask[group] {
+                u16::MAX => value.group(s, group),
+                lanes => s.mask(lanes).select(value.group(s, group), s.load_array(stretch)),
+            }
+            .to_array();
         }
+        left &= !consecutive;
+    }
+    for group in set_lanes(left) {
+        let index = index.group(s, group);
+        let addresses = s.load(&starts.lanes[group]) + range.start as u32 + index;
+        let lanes = index.lt(range.len() as u32).bits() & running.mask[group];
+        scatter(words, &Group(addresses.to_array()), &Group(value.group(s, group).to_array()), lanes);
     }
 }
 
@@ -217,24 +288,26 @@ fn scatter(words: &mut [u32], addresses: &Group, values: &Group, lanes: u16) {
 
 /// Applies a 32-bit atomic operation lane by lane. The `operands` are the index, the value and what to compare with.
 #[kernel]
-fn update<S: Simd>(
+fn update<S: Simd, const GIVES_OLD: bool>(
     s: S,
     memory: &mut GroupMemory,
     range: &Range<usize>,
     op: AtomicOp,
     operands: &[Input; 3],
     running: &RunningLanes,
-    old: &mut Row,
+    old: &mut [Group],
 ) {
     let words = &mut memory.words[..];
-    for group in set_lanes(running.groups) {
+    for group in busy_groups(running.groups) {
         let index = operands[0].group(s, group);
-        let addresses = (s.load(&memory.starts[group]) + range.start as u32 + index).to_array();
+        let addresses = (s.load(&memory.starts.lanes[group]) + range.start as u32 + index).to_array();
         let [values, compared] = [operands[1].group(s, group).to_array(), operands[2].group(s, group).to_array()];
         let lanes = index.lt(range.len() as u32).bits() & running.mask[group];
         let mut apply = |op: AtomicOp, lane: usize| {
             let word = &mut words[addresses[lane] as usize];
-            old[group].0[lane] = *word;
+            if GIVES_OLD {
+                old[group].0[lane] = *word;
+            }
             *word = combine(op, (*word).into(), values[lane].into(), compared[lane].into(), 32) as u32;
         };
         match (op, lanes) {

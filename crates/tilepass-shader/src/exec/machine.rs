@@ -38,6 +38,8 @@ pub struct Machine<'a> {
     pub group_memory: &'a mut GroupMemory,
     pub emission: &'a mut Emission,
     pub inspector: &'a mut Inspector,
+    /// Whether another batch or the inspector has to take its turn at a barrier.
+    pub stops_at_barriers: bool,
 }
 
 impl Machine<'_> {
@@ -91,6 +93,7 @@ impl Machine<'_> {
             next = match &block.exit {
                 LoweredExit::End => return Ok(Stop::Finished),
                 &LoweredExit::Jump(target) => target,
+                &LoweredExit::Barrier(target) if !self.stops_at_barriers => target,
                 &LoweredExit::Barrier(target) => {
                     self.frame.waiting.add(target, running.mask);
                     return Ok(Stop::Barrier);

@@ -10,6 +10,8 @@ mod group_memory;
 mod inspection;
 mod invocation;
 mod machine;
+mod own_words;
+mod packing;
 mod pixel;
 mod rays;
 mod reads;
@@ -33,6 +35,7 @@ use self::frame::{BatchFrame, MarkMode};
 use self::group_memory::GroupMemory;
 use self::inspection::Inspector;
 use self::machine::{Machine, Stop};
+use self::packing::ThreadIds;
 use crate::binding::ProgramVariant;
 use crate::{BoundShader, Hung};
 
@@ -42,6 +45,7 @@ pub struct Executor {
     /// Only a thread group that is larger than a batch uses more than the first.
     frames: Vec<BatchFrame>,
     group_memory: GroupMemory,
+    thread_ids: ThreadIds,
     emission: Emission,
     inspector: Box<Inspector>,
     /// Runs batches again, and leaves this one's outputs as they are.
@@ -71,6 +75,7 @@ impl Executor {
             level,
             frames: vec![BatchFrame::default()],
             group_memory: GroupMemory::default(),
+            thread_ids: ThreadIds::default(),
             emission: Emission::default(),
             inspector: Box::default(),
             replayer: None,
@@ -140,10 +145,11 @@ impl Executor {
             self.inspector.start(bound, batches, self.group_memory.words.len());
         }
         let _mode = bound.shader().reflection().flags.keeps_denormals.then(tilepass_lanes::FloatMode::keep_denormals);
+        let stops_at_barriers = batches.len() > 1 || bound.shader().is_inspected();
         let mut paused = true;
         while std::mem::take(&mut paused) {
             for (frame, batch) in batches.iter().enumerate() {
-                paused |= self.resume(frame, bound, batch)? == Stop::Barrier;
+                paused |= self.resume(frame, bound, batch, stops_at_barriers)? == Stop::Barrier;
             }
             if paused {
                 self.inspector.pass_barriers(&self.frames, bound, batches);
@@ -156,7 +162,13 @@ impl Executor {
     }
 
     #[inline]
-    fn resume(&mut self, frame: usize, bound: &BoundShader, invocation: &Invocation) -> Result<Stop, Hung> {
+    fn resume(
+        &mut self,
+        frame: usize,
+        bound: &BoundShader,
+        invocation: &Invocation,
+        stops_at_barriers: bool,
+    ) -> Result<Stop, Hung> {
         let Self { level, frames, group_memory, emission, inspector, .. } = self;
         inspector.frame = frame;
         let ProgramVariant { program, uniforms } = frames[frame].variant(bound);
@@ -173,6 +185,7 @@ impl Executor {
             group_memory,
             emission,
             inspector,
+            stops_at_barriers,
         }
         .resume()
     }

@@ -64,7 +64,7 @@ impl Machine<'_> {
     #[inline(never)]
     pub fn touch_constant(&self, range: u32, [index, offset, _]: [u32; 3]) {
         let Some(touches) = &self.bound.touches else { return };
-        let descriptor = find(self.bound.bindings.get(range as usize), index);
+        let descriptor = find(self.bound, range as usize, index);
         if let (Some(key), Descriptor::Buffer(view)) = (touches.key(range, &descriptor), &*descriptor) {
             let mut log = touches.log();
             let mut recorder = log.recorder(key, None);

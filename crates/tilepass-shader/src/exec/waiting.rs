@@ -1,16 +1,18 @@
 //! The lanes that wait at each block.
 
+use smallvec::SmallVec;
 use tilepass_lanes::LaneMask;
 
 use crate::ir::BlockId;
 use crate::lane_sets::{NO_LANES, or};
 
+/// Short lists lie within it: on the heap they would share cache lines with what other workers read.
 #[derive(Default)]
 pub struct WaitingLanes {
     /// Meaningful only for the blocks in `occupied`.
-    lanes: Vec<LaneMask>,
+    lanes: SmallVec<[LaneMask; 8]>,
     /// One bit for each block.
-    occupied: Vec<u64>,
+    occupied: SmallVec<[u64; 8]>,
 }
 
 impl WaitingLanes {
@@ -19,8 +21,10 @@ impl WaitingLanes {
         if self.lanes.len() < blocks {
             self.lanes.resize(blocks, NO_LANES);
         }
-        self.occupied.clear();
-        self.occupied.resize(blocks.div_ceil(64), 0);
+        if self.occupied.len() != blocks.div_ceil(64) || self.earliest().is_some() {
+            self.occupied.clear();
+            self.occupied.resize(blocks.div_ceil(64), 0);
+        }
     }
 
     pub fn clear(&mut self) {

@@ -1,6 +1,8 @@
 //! Passes over a [`Function`]. None of them changes a result by a single bit.
 
+mod cluster;
 mod dead;
+mod flatten;
 mod fold;
 mod fuse;
 mod hoist;
@@ -9,7 +11,9 @@ mod simplify;
 mod uniformity;
 mod unroll;
 
+pub use cluster::cluster;
 pub use dead::remove_dead_code;
+pub use flatten::flatten;
 pub use fold::{Folded, fold};
 pub use fuse::fuse;
 pub use merge_loads::merge_loads;

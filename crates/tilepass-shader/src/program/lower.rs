@@ -7,7 +7,9 @@ use super::{
     RuntimeCall, ScalarOp, Storage, Task,
 };
 use crate::ir::{self, Array, BlockId, DescriptorAccess, Function, Kind, Op, Value};
-use crate::optimise::{PassObserver, Uniformity, find_uniform_loops, fuse, merge_loads, remove_dead_code, uniformity};
+use crate::optimise::{
+    PassObserver, Uniformity, cluster, find_uniform_loops, flatten, fuse, merge_loads, remove_dead_code, uniformity,
+};
 use crate::{InputSlot, Reflection};
 
 /// What a block and a call count against the instruction limit, roughly by the time that they take.
@@ -17,14 +19,21 @@ const CALL_COST: u64 = 32;
 /// The reflection's inputs must be sorted, and hold every input that the function reads.
 pub fn lower(mut function: Function, reflection: &Reflection, inputs_have_marks: bool, after: PassObserver) -> Program {
     let inputs = &reflection.input_slots;
-    let defining_blocks = function.defining_blocks();
+    let mut defining_blocks = function.defining_blocks();
     let mut classes = uniformity(&function, &defining_blocks);
+    if flatten(&mut function, &classes) {
+        after("flattening", &function);
+        defining_blocks = function.defining_blocks();
+        classes = uniformity(&function, &defining_blocks);
+    }
     fuse(&mut function, &classes, &defining_blocks);
     after("fusing", &function);
     merge_loads(&mut function, &mut classes, reflection.thread_group);
     after("merging loads", &function);
     let used = remove_dead_code(&mut function);
     after("removing dead code", &function);
+    cluster(&mut function, &classes);
+    after("clustering reads", &function);
     find_uniform_loops(&mut function, &classes);
     add_copies(&mut function, &mut classes);
     after("adding copies", &function);

@@ -2,12 +2,12 @@
 
 use bytemuck::Zeroable;
 use tilepass_lanes::{
-    GROUPS, Group, Mask, Row, Simd, U32, active_groups, kernel, quad_pattern, set_lanes, transpose_quads,
+    GROUPS, Group, Mask, Row, Simd, U32, active_groups, busy_groups, kernel, quad_pattern, transpose_quads,
 };
 
 use super::typed::scatter;
-use crate::codec::{gather_words, over_255, pack_unorm8};
-use crate::memory::OffsetRow;
+use crate::codec::{RunCodec, gather_words, pack_unorm8, places_in_block, read_runs};
+use crate::memory::{OffsetRow, RunRow};
 use crate::view::Addressing;
 use crate::{ComponentMapping, Format, Input, OutputRows, Rect, Span, TextureView, ViewDimension};
 
@@ -16,7 +16,6 @@ use crate::{ComponentMapping, Format, Input, OutputRows, Rect, Span, TextureView
 pub(super) struct Image {
     pub mip: u32,
     pub z: u32,
-
     pub sample: u32,
     size: [u32; 2],
     start: u32,
@@ -58,41 +57,78 @@ impl Image {
         (x * self.bytes + y * self.row_pitch + self.start, x.le(self.size[0] - 1) & y.le(self.size[1] - 1))
     }
 
-    /// Sets the offsets of the groups that have active lanes, and returns how the texels of all their quads lie.
+    /// The runs of groups whose lanes all step through the image a texel at a time, and whether they do so as the
+    /// pixels of a block. If not, they do as threads in rows of 4, 8 or 16.
+    #[inline(always)]
+    fn locate_runs<'a, S: Simd>(
+        &self,
+        s: S,
+        span: Span<'a>,
+        groups: u16,
+        at: [&[Group]; 2],
+    ) -> Option<(RunRow<'a>, bool)> {
+        let first = groups.trailing_zeros() as usize;
+        let [x, y] = [at[0].get(first)?, at[1].get(first)?];
+        let is_block = y.0[2] != y.0[0];
+        let shift = 2 + u32::from(y.0[4] == y.0[0] && !is_block) + u32::from(y.0[8] == y.0[0]);
+        let size = [1 << shift, 16 >> shift];
+        let places =
+            if is_block { places_in_block(s) } else { [s.lane_index() & (size[0] - 1), s.lane_index() >> shift] };
+        if (s.load(x) - places[0]).ne(x.0[0]).any() || is_block && shift != 2 {
+            return None;
+        }
+        let mut origins = [Group::splat(x.0[0]), Group::splat(y.0[0])];
+        let mut departures = s.u32(0);
+        for group in busy_groups(groups) {
+            for axis in 0..2 {
+                let lanes = &at[axis][group];
+                origins[axis].0[group] = lanes.0[0];
+                departures |= (s.load(lanes) - places[axis]) ^ lanes.0[0];
+            }
+        }
+        let [x, y] = [s.load(&origins[0]), s.load(&origins[1])];
+        let exist = x.le(self.size[0].checked_sub(size[0])?) & y.le(self.size[1].checked_sub(size[1])?);
+        if !(exist & departures.eq(0)).all() {
+            return None;
+        }
+        let step = |lane: u32| lane % size[0] * self.bytes + (lane >> shift) * self.row_pitch;
+        Some((RunRow::new(span, self.locate(x, y).0, [0, step(4), step(8), step(12), 0])?, is_block))
+    }
+
+    /// Sets the offsets of some groups, and returns how the texels of all their quads lie.
     #[inline(always)]
     fn locate_quads<S: Simd>(
         &self,
         s: S,
         span: Span,
-        mask: &[u16],
+        groups: u16,
         at: [&[Group]; 2],
         row: &mut OffsetRow,
     ) -> QuadShape {
-        let steps = (s.lane_index() & 3) * self.bytes;
-        // The bits in which any lane departs from its place in a row.
+        let steps = (s.lane_index() & 1) * self.bytes;
+        // The bits in which any lane departs from its place in a pair.
         let mut departures = s.u32(0);
         let mut greatest = [s.u32(0); 2];
-        for group in set_lanes(active_groups(mask)) {
+        for group in busy_groups(groups) {
             let [x, y] = [s.load(&at[0][group]), s.load(&at[1][group])];
             let offsets = self.locate(x, y).0;
             row.set(span, group, offsets);
             let shifted = offsets.min(span.limit()) - steps;
-            departures |= shifted ^ shifted.shuffle::<{ quad_pattern([0, 0, 0, 2]) }>();
+            departures |= shifted ^ shifted.shuffle::<{ quad_pattern([0, 0, 2, 2]) }>();
             greatest = [greatest[0].max(x), greatest[1].max(y)];
         }
-        match (departures.eq(0).bits(), self.locate(greatest[0], greatest[1]).1.all()) {
-            (u16::MAX, true) => QuadShape::Rows,
-            (in_place, true) if in_place | 0x4444 == u16::MAX => QuadShape::Pairs,
-            _ => QuadShape::Any,
+        if (departures.eq(0) & self.locate(greatest[0], greatest[1]).1).all() {
+            QuadShape::Pairs
+        } else {
+            QuadShape::Any
         }
     }
 }
 
-/// The four texels of a quad. Threads mostly read a row and pixels a square, and either takes few loads.
+/// The four texels of a quad.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum QuadShape {
-    Rows,
-    /// Each odd lane's follows that of the lane before it.
+    /// Each odd lane's follows that of the lane before it, as in a square of pixels. That takes few loads.
     Pairs,
     /// They may also not exist.
     Any,
@@ -109,29 +145,15 @@ struct Located<'a> {
 }
 
 impl Located<'_> {
-    /// Thread groups follow each other to the right, and the rows of a tile's pixels downwards.
-    #[inline(always)]
-    fn prefetch(self, shape: QuadShape) {
-        let pitch = self.image.row_pitch as usize;
-        for group in set_lanes(self.groups & if shape == QuadShape::Rows { 0xffff } else { 0x5555 }) {
-            let offsets = self.offsets.within(self.span, group);
-            match shape {
-                QuadShape::Rows => offsets.prefetch(0, 128),
-                _ => (4..8).for_each(|row| offsets.prefetch(0, row * pitch)),
-            }
-        }
-    }
-
     /// The words of a group's texels, or zeros where there are none.
     #[inline(always)]
     fn words<S: Simd>(self, s: S, shape: QuadShape, bytes: u32, group: usize) -> [U32<S>; 4] {
         let offsets = self.offsets.within(self.span, group);
         match (shape, bytes) {
-            (QuadShape::Rows, 4) => [offsets.runs(s, 0); 4],
             (QuadShape::Pairs, 4) => {
                 [offsets.runs(s, 0).shuffle_with::<{ quad_pattern([0, 1, 0, 1]) }>(offsets.runs(s, 2)); 4]
             }
-            (QuadShape::Rows | QuadShape::Pairs, 8) => {
+            (QuadShape::Pairs, 8) => {
                 let [first, second] = [offsets.runs(s, 0), offsets.runs(s, 2)];
                 let low = first.shuffle_with::<{ quad_pattern([0, 2, 0, 2]) }>(second);
                 [low, first.shuffle_with::<{ quad_pattern([1, 3, 1, 3]) }>(second), low, low]
@@ -144,28 +166,23 @@ impl Located<'_> {
         }
     }
 
+    /// The quads must be pairs.
     #[inline(always)]
-    fn read_rgba8<S: Simd>(self, s: S, shape: QuadShape, outputs: &mut OutputRows) {
-        for group in set_lanes(self.groups) {
-            let [word, ..] = self.words(s, shape, 4, group);
-            let bytes = [
-                (word & 0xff, 1.0),
-                (word & 0xff00, 1.0 / 256.0),
-                (word & 0xff_0000, 1.0 / 65536.0),
-                (word >> 24, 1.0),
-            ];
+    fn read_rgba8<S: Simd>(self, s: S, outputs: &mut OutputRows) {
+        for group in busy_groups(self.groups) {
+            let [word, ..] = self.words(s, QuadShape::Pairs, 4, group);
             for channel in 0..4 {
                 if let Some(output) = &mut outputs[channel] {
-                    over_255(bytes[channel].0, bytes[channel].1).store(&mut output[group]);
+                    RunCodec::Rgba8.channel(channel, word).store(&mut output[group]);
                 }
             }
         }
     }
 
-    /// The quads must be rows or pairs.
+    /// The quads must be pairs.
     #[inline(always)]
     fn read_rgba16f<S: Simd>(self, s: S, outputs: &mut OutputRows) {
-        for group in set_lanes(self.groups) {
+        for group in busy_groups(self.groups) {
             let offsets = self.offsets.within(self.span, group);
             let ([a, b], [c, d]) = (offsets.runs_of_halves(s, 0), offsets.runs_of_halves(s, 2));
             let channels = transpose_quads([a.as_u32(), b.as_u32(), c.as_u32(), d.as_u32()]);
@@ -194,37 +211,55 @@ pub(super) fn load<S: Simd>(
     addressing: &Addressing,
     image: Image,
     coordinates: &[Input; 3],
-    mut outputs: OutputRows,
+    outputs: &mut OutputRows,
+) {
+    let mut room_for_x = None;
+    let mut room_for_y = None;
+    let x = &row_of(coordinates[0], &mut room_for_x)[..mask.len()];
+    let y = &row_of(coordinates[1], &mut room_for_y)[..mask.len()];
+    let groups = active_groups(mask);
+    if addressing.mapping == ComponentMapping::IDENTITY
+        && let Some(codec) = RunCodec::of(addressing.format, addressing.bytes, addressing.codec)
+        && let Some((runs, is_block)) = image.locate_runs(s, addressing.region.span(), groups, [x, y])
+    {
+        return match is_block {
+            true => read_runs::<true, false>(s.level(), codec, &runs, groups, outputs),
+            false => read_runs::<false, false>(s.level(), codec, &runs, groups, outputs),
+        };
+    }
+    load_anywhere(s.level(), mask, addressing, image, [x, y], outputs);
+}
+
+#[kernel]
+fn load_anywhere<S: Simd>(
+    s: S,
+    mask: &[u16],
+    addressing: &Addressing,
+    image: Image,
+    at: [&[Group]; 2],
+    outputs: &mut OutputRows,
 ) {
     let span = addressing.region.span();
     let codec = addressing.codec;
-    let groups = mask.len();
-    let mut room_for_x = None;
-    let mut room_for_y = None;
-    let x = &row_of(coordinates[0], &mut room_for_x)[..groups];
-    let y = &row_of(coordinates[1], &mut room_for_y)[..groups];
+    let groups = active_groups(mask);
     let offsets = &mut OffsetRow::zeroed();
-    let shape = image.locate_quads(s, span, mask, [x, y], offsets);
-    let located = Located { span, image, groups: active_groups(mask), at: [x, y], offsets };
-    located.prefetch(shape);
+    let shape = image.locate_quads(s, span, groups, at, offsets);
+    let located = Located { span, image, groups, at, offsets };
     match (addressing.format, shape) {
         _ if addressing.mapping != ComponentMapping::IDENTITY => {}
-        (Format::R8G8B8A8Unorm, QuadShape::Rows) => return located.read_rgba8(s, QuadShape::Rows, &mut outputs),
-        (Format::R8G8B8A8Unorm, QuadShape::Pairs) => return located.read_rgba8(s, QuadShape::Pairs, &mut outputs),
-        (Format::R16G16B16A16Float, QuadShape::Rows | QuadShape::Pairs) => {
-            return located.read_rgba16f(s, &mut outputs);
-        }
+        (Format::R8G8B8A8Unorm, QuadShape::Pairs) => return located.read_rgba8(s, outputs),
+        (Format::R16G16B16A16Float, QuadShape::Pairs) => return located.read_rgba16f(s, outputs),
         _ => {}
     }
     // Each wanted channel first gets the word that holds it.
     let sources = addressing.mapping.0.map(|component| component.channel().map_or(0, |channel| codec.word_of(channel)));
     if addressing.format.words() == 1 {
         let Some(first) = outputs.iter_mut().rev().flatten().next() else { return };
-        for group in set_lanes(located.groups) {
+        for group in busy_groups(located.groups) {
             located.words(s, shape, image.bytes.min(4), group)[0].store(&mut first[group]);
         }
     } else {
-        for group in set_lanes(located.groups) {
+        for group in busy_groups(located.groups) {
             let words = located.words(s, shape, image.bytes, group);
             for (output, word) in outputs.iter_mut().zip(sources) {
                 output.iter_mut().for_each(
@@ -264,26 +299,23 @@ pub(super) fn store_rgba8<S: Simd>(
     let mut room_for_y = None;
     let x = &row_of(coordinates[0], &mut room_for_x)[..mask.len()];
     let y = &row_of(coordinates[1], &mut room_for_y)[..mask.len()];
-    let offsets = &mut OffsetRow::zeroed();
-    let in_rows = image.locate_quads(s, span, mask, [x, y], offsets) == QuadShape::Rows;
-    for group in set_lanes(active_groups(mask)) {
-        let active = mask[group];
+    let groups = active_groups(mask);
+    let runs = image.locate_runs(s, span, groups, [x, y]);
+    for group in busy_groups(groups) {
         let [a, b, c, d] = by_byte;
-        let words = Group(
-            pack_unorm8([
-                a.group(s, group).as_f32(),
-                b.group(s, group).as_f32(),
-                c.group(s, group).as_f32(),
-                d.group(s, group).as_f32(),
-            ])
-            .to_array(),
-        );
-        if in_rows && active == u16::MAX {
-            let offsets = offsets.within(span, group);
-            (0..4).for_each(|quad| span.store(offsets.of_lane(4 * quad), words.quads()[quad]));
+        let words = pack_unorm8([
+            a.group(s, group).as_f32(),
+            b.group(s, group).as_f32(),
+            c.group(s, group).as_f32(),
+            d.group(s, group).as_f32(),
+        ]);
+        if let (Some((runs, is_block)), u16::MAX) = (&runs, mask[group]) {
+            runs.prefetch(group, 4);
+            let words = Group(if *is_block { words.swap_rows_and_quads() } else { words }.to_array());
+            (0..4).for_each(|run| span.store(runs.offset(group, run), words.quads()[run]));
         } else {
             let (offsets, exists) = image.locate(s.load(&x[group]), s.load(&y[group]));
-            scatter(span, 4, offsets, exists.bits() & active, &[words]);
+            scatter(span, 4, offsets, exists.bits() & mask[group], &[Group(words.to_array())]);
         }
     }
 }

@@ -18,14 +18,14 @@ impl Descriptor {
     ///
     /// `coordinates` are integers in the order of [`ViewDimension`](crate::ViewDimension), with any offset added;
     /// a buffer has one. `level` is the mip level, or the sample of a multisampled texture.
-    pub fn load(&self, batch: &mut Batch, coordinates: [Input; 3], level: Input, outputs: OutputRows) {
+    pub fn load(&self, batch: &mut Batch, coordinates: [Input; 3], level: Input, mut outputs: OutputRows) {
         match (self, self.typed_buffer()) {
             (Descriptor::Texture(view), _) => match Image::named(view, &coordinates, level) {
                 Some(image) => {
                     if batch.listener.is_listening() {
                         log_load(batch, view, image, &coordinates, &outputs);
                     }
-                    image::load(batch.level, batch.mask, view.addressing(), image, &coordinates, outputs);
+                    image::load(batch.level, batch.mask, view.addressing(), image, &coordinates, &mut outputs);
                 }
                 None => load_texels(batch.level, batch, view, &coordinates, level, outputs),
             },

@@ -88,12 +88,17 @@ impl Offsets<'_> {
         prefetch_address(self.span.start().wrapping_add(self.of_lane(lane) + ahead));
     }
 
+    /// The four words that lie `skip` bytes, at most 16, after one lane's offset.
     #[inline(always)]
-    fn runs_of_quads(self, lane: usize, skip: u32) -> [[u32; 4]; 4] {
+    pub(crate) fn run(self, lane: usize, skip: u32) -> [u32; 4] {
         let start = self.span.start().wrapping_add(skip.min(16) as usize);
         // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
-        let run = |lane: usize| unsafe { start.add(self.of_lane(lane)).cast::<[u32; 4]>().read_unaligned() };
-        [run(lane), run(lane + 4), run(lane + 8), run(lane + 12)]
+        unsafe { start.add(self.of_lane(lane)).cast::<[u32; 4]>().read_unaligned() }
+    }
+
+    #[inline(always)]
+    fn runs_of_quads(self, lane: usize, skip: u32) -> [[u32; 4]; 4] {
+        [self.run(lane, skip), self.run(lane + 4, skip), self.run(lane + 8, skip), self.run(lane + 12, skip)]
     }
 }
 

@@ -12,6 +12,7 @@
 
 mod gather;
 mod region;
+mod runs;
 mod span;
 
 use std::alloc::{self, Layout};
@@ -24,6 +25,7 @@ use memmap2::{MmapOptions, MmapRaw};
 
 pub(crate) use gather::{OffsetRow, Offsets};
 pub use region::Region;
+pub(crate) use runs::{RunRow, Runs};
 pub use span::Span;
 
 use crate::shadow::ByteShadow;

@@ -36,7 +36,7 @@ impl Snapping {
     #[inline(always)]
     pub fn new(filter: FilterType, is_gather: bool, texel_offset: u32) -> Self {
         let offset = ((texel_offset << OFFSET_SHIFT) as i32 >> (OFFSET_SHIFT - 8)) as f32;
-        Snapping { filter, offset, forced: if is_gather { 128 } else { 0 } }
+        Snapping { filter, offset, forced: if is_gather { 255 } else { 0 } }
     }
 
     /// A point sample never rounds up, and a linear one starts half a texel before the coordinate.

@@ -1,6 +1,6 @@
 //! One channel of each corner of footprints, with the border in place and the comparison made.
 
-use tilepass_lanes::{Group, Level, Row, Simd, ZERO_ROW, kernel, set_lanes};
+use tilepass_lanes::{Group, Level, Row, Simd, ZERO_ROW, busy_groups, kernel, set_lanes};
 
 use super::fetch::{CornerRows, Layer, fetch, fetch_into};
 use super::floats::reduce;
@@ -56,7 +56,7 @@ pub(super) fn corner_values<S: Simd>(
         Some(Input::Lanes(lanes)) if addressing.format.is_float() => Some(lanes),
         Some(references) => {
             let row = room.insert(ZERO_ROW);
-            for group in set_lanes(layer.groups) {
+            for group in busy_groups(layer.groups) {
                 request.representable(references.group(s, group).as_f32()).store(&mut row[group]);
             }
             Some(&row[..])
@@ -92,7 +92,7 @@ pub(super) fn corner_values<S: Simd>(
 
 #[inline(always)]
 pub(super) fn unpack_each<S: Simd>(s: S, groups: GroupSet, channel: Channel, words: &Row, values: &mut [Group]) {
-    for group in set_lanes(groups) {
+    for group in busy_groups(groups) {
         channel.unpack(s.load(&words[group])).store(&mut values[group]);
     }
 }
@@ -109,7 +109,7 @@ fn compare<S: Simd>(
 ) {
     macro_rules! each {
         (|$reference:pat_param, $texel:pat_param| $passes:expr) => {
-            for group in set_lanes(groups) {
+            for group in busy_groups(groups) {
                 let $reference = s.load_f32(&references[group]);
                 let $texel = s.load_f32(texels.map_or(&values[group], |texels| &texels[group]));
                 $passes.keep(s.f32(1.0)).store(&mut values[group]);

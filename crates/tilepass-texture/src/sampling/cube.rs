@@ -1,6 +1,6 @@
 //! Cube maps: from a direction to a face, and across the edges between faces.
 
-use tilepass_lanes::{F32, Group, I32, Mask, Row, Simd, U32, active_groups, kernel, set_lanes};
+use tilepass_lanes::{F32, Group, I32, Mask, Row, Simd, U32, active_groups, busy_groups, kernel};
 
 use super::axis::array_slice;
 use super::request::SampleRequest;
@@ -48,7 +48,7 @@ impl<S: Simd> Faces<S> {
 pub(super) fn place_on_faces<S: Simd>(s: S, mask: &[u16], request: &SampleRequest, placed: &mut [Row; 3]) {
     let [x, y, z, cube] = request.sample.coordinates;
     let cubes = request.view.addressing().size[2].0[0] / 6;
-    for group in set_lanes(active_groups(mask)) {
+    for group in busy_groups(active_groups(mask)) {
         let direction = [x.group(s, group).as_f32(), y.group(s, group).as_f32(), z.group(s, group).as_f32()];
         let faces = Faces::facing(direction);
         let [u, v, major] = faces.split(direction);

@@ -1,7 +1,7 @@
 //! Filters any format, with any border, comparison and reduction, as floats and a channel at a time.
 
 use bytemuck::Zeroable;
-use tilepass_lanes::{F32, Group, Level, Row, Simd, kernel, set_lanes};
+use tilepass_lanes::{F32, Group, Level, Row, Simd, busy_groups, kernel};
 
 use super::corners::{corner_values, unpack_each};
 use super::fetch::{CornerRows, Layer, fetch};
@@ -85,7 +85,7 @@ fn mix<S: Simd>(
     outputs: &mut OutputRows,
 ) {
     for (output, other) in outputs.iter_mut().flatten().zip(others.iter().flatten()) {
-        for group in set_lanes(groups) {
+        for group in busy_groups(groups) {
             let share = fraction(s, &weights[group]);
             reduce(reduction, s.load_f32(&output[group]), s.load_f32(&other[group]), share).store(&mut output[group]);
         }
@@ -144,7 +144,7 @@ fn weigh_together<S: Simd, const FORMAT: usize>(
     let count = const { if PACKED_FORMATS[FORMAT].channel_mask() == 0b11 { 2 } else { 3 } };
     let footprints = layer.footprints();
     let mut sum = s.f32(0.0);
-    for group in set_lanes(layer.groups) {
+    for group in busy_groups(layer.groups) {
         let weights = [footprints.weight(s, 0, group), footprints.weight(s, 1, group)];
         macro_rules! channels {
             ($($index:literal)*) => {$(
@@ -207,7 +207,7 @@ fn weigh_each<S: Simd, const AXES: usize>(
 ) -> bool {
     let first_axis = usize::from(AXES == 1 && footprints.has_weight[1]);
     let mut poison = s.u32(0);
-    for group in set_lanes(groups) {
+    for group in busy_groups(groups) {
         let share = footprints.weight(s, first_axis, group);
         let mean = match AXES {
             0 => channel.unpack(s.load(&words[0][group])).as_f32(),
@@ -227,7 +227,7 @@ fn weigh_each<S: Simd, const AXES: usize>(
 #[kernel]
 fn weigh_any<S: Simd>(s: S, request: &SampleRequest, layer: &Layer, values: &CornerRows, output: &mut [Group]) {
     let reduction = request.filter.reduction;
-    for group in set_lanes(layer.groups) {
+    for group in busy_groups(layer.groups) {
         let across = layer.footprints().weight(s, 0, group);
         let upper = reduce(reduction, s.load_f32(&values[0][group]), s.load_f32(&values[1][group]), across);
         let lower = reduce(reduction, s.load_f32(&values[2][group]), s.load_f32(&values[3][group]), across);

@@ -1,6 +1,6 @@
 //! Locates the footprints that lie inside their image, or at worst wrap round it. Most do.
 
-use tilepass_lanes::{Group, I32, Simd, kernel, set_lanes};
+use tilepass_lanes::{Group, I32, Simd, busy_groups, kernel, set_lanes};
 
 use super::axis::{Snapping, array_slice, wrapped};
 use super::plan::{Footprints, GroupSet, LaneMips};
@@ -140,7 +140,7 @@ fn locate_each<S: Simd>(s: S, operands: Operands, variant: Variant, footprints: 
     let snapping = |axis: usize| Snapping::new(variant.filter, variant.is_gather, offsets[axis]);
     let snappings = [snapping(0), snapping(1), snapping(2)];
     let mut left = 0;
-    for group in set_lanes(footprints.groups) {
+    for group in busy_groups(footprints.groups) {
         let layout = mips.layout_after(first_layout, addressing, group);
         let coordinates = [s.load(&u[group]), s.load(&v[group]), w.group(s, group)];
         let mut first = layout.start;

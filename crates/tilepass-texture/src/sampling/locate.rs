@@ -1,6 +1,6 @@
 //! Finds each lane's texels in its mip levels.
 
-use tilepass_lanes::{Level, Simd, active_groups, kernel, set_lanes};
+use tilepass_lanes::{Level, Simd, active_groups, busy_groups, kernel, set_lanes};
 
 use super::axis::{Reach, addressed, array_slice, place, sides};
 use super::cube::CubeEdges;
@@ -64,7 +64,7 @@ fn prefetch_below(addressing: &Addressing, footprints: &Footprints) {
 
 fn prefetch(span: Span, footprints: &Footprints) {
     let [upper, lower] = &footprints.slices[0].left;
-    for group in set_lanes(footprints.groups) {
+    for group in busy_groups(footprints.groups) {
         for lane in [0, 8] {
             upper.within(span, group).prefetch(lane, 0);
             lower.within(span, group).prefetch(lane + 7, 0);

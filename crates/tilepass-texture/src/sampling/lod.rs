@@ -2,12 +2,13 @@
 
 use bytemuck::Zeroable;
 use tilepass_lanes::{
-    F32, GROUPS, Group, Level, Mask, Row, Simd, U32, active_groups, kernel, quad_pattern, set_lanes, transpose_quads,
+    F32, GROUPS, Group, Level, Mask, Row, Simd, U32, active_groups, busy_groups, kernel, quad_pattern, transpose_quads,
 };
 
 use super::cube;
 use super::plan::Levels;
 use super::request::{Lod, SampleRequest};
+use crate::codec::each_channel;
 use crate::{FilterType, Input, OutputRows, TextureView, ViewDimension};
 
 /// The most probes of an anisotropic sample.
@@ -228,15 +229,17 @@ fn choose_by_quad<S: Simd, const IS_ANISOTROPIC: bool>(
     lines: &mut AnisotropyLines,
 ) -> bool {
     assert!(request.filter.anisotropic == IS_ANISOTROPIC && matches!(request.sample.lod, Lod::Implicit { .. }));
-    let groups = mask.len().min(GROUPS);
+    let groups = mask.len().clamp(1, GROUPS);
     let mut has_lines = false;
-    for first in (0..groups).step_by(4) {
+    let mut by_quad = [s.u32(0); 4];
+    for (quarter, quads) in by_quad.iter_mut().enumerate() {
+        let first = (4 * quarter).min(groups - 1);
         let detail = detail(s, request, &quad_steps(s, request, first, groups - 1));
         let (level, linear) = level_and_filter(request, detail.lod, 0);
+        *quads = level;
         has_lines |= IS_ANISOTROPIC && detail.probes.gt(1).any();
         for index in 0..4 {
-            let group = (first + index) % GROUPS;
-            level.spread(index).store(&mut levels.lanes[group]);
+            let group = 4 * quarter + index;
             if request.common_filter().is_none() {
                 levels.linear[group] = linear.to_u32().spread(index).as_i32().sign_bits();
             }
@@ -247,7 +250,22 @@ fn choose_by_quad<S: Simd, const IS_ANISOTROPIC: bool>(
             }
         }
     }
-    summarise(s, mask, levels);
+    let [a, b, c, d] = by_quad;
+    let first = a.to_array()[0];
+    let differences = a ^ first | b ^ first | c ^ first | d ^ first;
+    if first.is_multiple_of(256) && differences.eq(0).all() {
+        levels.set_whole(first >> 8);
+        return has_lines;
+    }
+    for (quads, groups) in by_quad.into_iter().zip(levels.lanes.as_chunks_mut::<4>().0) {
+        each_channel!(index => quads.spread(index).store(&mut groups[index]));
+    }
+    let least_fraction = (a & 255).min(b & 255).min((c & 255).min(d & 255));
+    if (differences.lt(256) & least_fraction.ne(0)).all() {
+        (levels.is_shared, levels.first, levels.coarser) = (true, first >> 8, u16::MAX);
+    } else {
+        summarise(s, mask, levels);
+    }
     has_lines
 }
 
@@ -260,7 +278,7 @@ fn choose_by_lane<S: Simd>(
     lines: &mut AnisotropyLines,
 ) -> bool {
     let mut has_lines = false;
-    for group in set_lanes(active_groups(mask)) {
+    for group in busy_groups(active_groups(mask)) {
         let mut computed = s.f32(0.0);
         if !matches!(request.sample.lod, Lod::Level(_)) {
             let detail = detail(s, request, &lane_steps(s, request, group));
@@ -298,7 +316,7 @@ fn summarise<S: Simd>(s: S, mask: &[u16], levels: &mut Levels) {
 #[kernel]
 pub(super) fn query<S: Simd>(s: S, mask: &[u16], request: &SampleRequest, outputs: &mut OutputRows) {
     let last = (request.view.addressing().mip_levels - 1) as f32;
-    for group in set_lanes(active_groups(mask)) {
+    for group in busy_groups(active_groups(mask)) {
         let unclamped = biased(request, detail(s, request, &lane_steps(s, request, group)).lod, group);
         if let Some(output) = outputs[0].as_mut().filter(|_| request.is_resident) {
             clamped(request, unclamped, group).min_or(last).store(&mut output[group]);

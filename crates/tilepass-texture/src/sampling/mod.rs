@@ -11,8 +11,9 @@
 //!    takes the other formats, comparisons, and the lanes that meet a border, a cube's corner or a value that is not
 //!    finite.
 //!
-//! [`anisotropic`] repeats the last three steps along a line. A lane's result never depends on the other lanes of its
-//! batch, nor on whether a checker listens.
+//! [`anisotropic`] repeats the last three steps along a line. [`in_step`] does them at once for pixels that read a
+//! texel each, and [`magnified`] the last two for pixels that share their texels. A lane's result never depends on the
+//! other lanes of its batch, nor on whether a checker listens.
 
 mod anisotropic;
 mod axis;
@@ -21,10 +22,12 @@ mod cube;
 mod feedback;
 mod fetch;
 mod floats;
+mod in_step;
 mod inside;
 mod locate;
 mod lod;
 mod log;
+mod magnified;
 mod plan;
 mod request;
 mod residency;
@@ -41,6 +44,7 @@ use self::anisotropic::ProbeRows;
 pub use self::feedback::FeedbackRequest;
 use self::fetch::Layer;
 use self::floats::FloatRows;
+use self::in_step::WeighedRows;
 use self::lod::AnisotropyLines;
 use self::plan::SamplePlan;
 use self::request::SampleRequest;
@@ -62,6 +66,7 @@ struct SamplingScratch {
     on_faces: [Row; 3],
     lines: AnisotropyLines,
     probe: ProbeRows,
+    weighed: WeighedRows,
 }
 
 #[derive(Zeroable)]
@@ -121,6 +126,16 @@ impl Descriptor {
         let logger = TexelLogger::new(&mut batch.listener, view, is_defined.then_some(Mark::DEFINED), |stored| {
             (stored >> channel & 1) * 0xf
         });
+        let wanted = wanted(&outputs);
+        let mut corners = OutputRows::default();
+        for (output, corner) in outputs.iter_mut().zip(GATHER_ORDER) {
+            corners[corner] = output.take();
+        }
+        let is_read = in_step::is_likely(batch.mask, &request, 0)
+            && in_step::gather(batch.level, batch.mask, &request, channel, &mut corners);
+        if is_read && logger.is_none() && batch.touches.is_none() {
+            return;
+        }
         SCRATCH.with_borrow_mut(|scratch| {
             let SamplingScratch { plan, on_faces, filter, .. } = &mut **scratch;
             let Batch { level, mask, .. } = *batch;
@@ -128,17 +143,15 @@ impl Descriptor {
             plan.levels.set_whole(0);
             locate::locate(level, mask, &request, &coordinates, plan);
             if let Some(logger) = &logger {
-                log::log_gather(level, batch, view.addressing(), logger, plan, wanted(&outputs));
+                log::log_gather(level, batch, view.addressing(), logger, plan, wanted);
             }
             if let Some(touches) = batch.touches.as_mut().filter(|_| request.is_resident) {
                 touches::touch(level, touches, mask, view, plan);
             }
-            let layer = Layer { plan, mip: 0, slice: 0, groups: plan.footprints[0].groups };
-            let mut corners = OutputRows::default();
-            for (output, corner) in outputs.iter_mut().zip(GATHER_ORDER) {
-                corners[corner] = output.take();
+            if !is_read {
+                let layer = Layer { plan, mip: 0, slice: 0, groups: plan.footprints[0].groups };
+                corners::gather(level, mask, &request, &layer, channel, &mut filter.floats.words, corners);
             }
-            corners::gather(level, mask, &request, &layer, channel, &mut filter.floats.words, corners);
         });
     }
 
@@ -168,17 +181,26 @@ fn image_coordinates<'a>(batch: &Batch, request: &SampleRequest<'a>, on_faces: &
 /// Gives the channels as the texture has them, whatever the view's mapping.
 fn sample_stored(batch: &mut Batch, request: &SampleRequest, logger: Option<&TexelLogger>, outputs: &mut OutputRows) {
     SCRATCH.with_borrow_mut(|scratch| {
-        let SamplingScratch { plan, filter: rows, on_faces, lines, probe } = &mut **scratch;
+        let SamplingScratch { plan, filter: rows, on_faces, lines, probe, weighed } = &mut **scratch;
         let Batch { level, mask: active, .. } = *batch;
         let coordinates = image_coordinates(batch, request, on_faces);
         let has_lines = lod::choose_levels(level, active, request, &mut plan.levels, lines);
+        let has_one_level = !has_lines && plan.levels.is_shared && plan.levels.coarser == 0;
+        let is_read = has_one_level
+            && in_step::is_likely(active, request, plan.levels.first)
+            && in_step::sample(level, active, request, plan.levels.first, weighed, outputs);
+        if is_read && logger.is_none() && batch.touches.is_none() {
+            return;
+        }
         let mut cache = BlockCache::default();
         let mut take_probe = |mask: &[u16], coordinates: &[Input; 3], outputs: &mut OutputRows| {
             locate::locate(level, mask, request, coordinates, plan);
             if plan.footprints[0].groups == 0 {
                 return;
             }
-            filter(level, mask, request, plan, &mut cache, rows, outputs);
+            if !is_read {
+                filter(level, mask, request, plan, &mut cache, rows, outputs);
+            }
             if let Some(logger) = logger.filter(|_| request.is_resident) {
                 log::log_sample(level, batch, mask, request.view.addressing(), logger, plan);
             }

@@ -4,6 +4,7 @@
 use tilepass_lanes::{F32, LaneMask, Row, Simd, kernel, set_lanes, transpose_quads};
 
 use super::floats::lerp_finite;
+use super::magnified;
 use super::plan::{Footprints, GroupSet, RowOffsets, SamplePlan, fraction};
 use super::request::SampleRequest;
 use crate::{OutputRows, Span};
@@ -121,9 +122,24 @@ pub(super) fn filter<S: Simd>(
 ) -> LaneMask {
     let span = request.view.addressing().region.span();
     let mut left = plan.mips().fold(0, |groups, (_, footprints)| groups | footprints.irregular);
+    let only = &plan.footprints[0];
+    let inside = only.groups & !only.at_edges & !only.at_seams;
+    let done = match only.has_weight {
+        _ if !plan.levels.is_shared || plan.footprints[1].groups != 0 => 0,
+        [false, false, _] => 0,
+        [_, _, true] => {
+            magnified::filter::<true>(s.level(), span, only, inside, bytemuck::cast_mut(&mut scratch[0]), outputs)
+        }
+        [_, _, false] => {
+            magnified::filter::<false>(s.level(), span, only, inside, bytemuck::cast_mut(&mut scratch[0]), outputs)
+        }
+    };
+    if done == only.groups {
+        return LaneMask::default();
+    }
     let [finer, coarser, deeper, _] = scratch;
     for (mip, footprints) in plan.mips() {
-        let groups = footprints.groups & !left;
+        let groups = footprints.groups & !left & !done;
         let shared = if plan.levels.is_shared { footprints.groups_at_steps(span, groups, s.u32(0)) } else { 0 };
         let level = if mip == 0 { &mut *finer } else { &mut *coarser };
         for slice in 0..footprints.slice_count() {
@@ -137,7 +153,7 @@ pub(super) fn filter<S: Simd>(
 
     // The sign of a zero would show whether a texel of no weight was left out. Adding -0 changes nothing.
     let zero = if request.mixes() { 0.0 } else { -0.0 };
-    for group in set_lanes(plan.footprints[0].groups & !left) {
+    for group in set_lanes(only.groups & !left & !done) {
         let [a, b, c, d] =
             [s.load(&finer[0][group]), s.load(&finer[1][group]), s.load(&finer[2][group]), s.load(&finer[3][group])];
         // Finite halves are too small to overflow here.

@@ -2,7 +2,7 @@
 //!
 //! A UNORM has eight bits below its own eight. sRGB is decoded to about as many.
 
-use tilepass_lanes::{Group, LaneMask, Level, Simd, U32, kernel, set_lanes};
+use tilepass_lanes::{Group, LaneMask, Level, Simd, U32, busy_groups, kernel};
 
 use super::fetch::{CornerRows, Layer, fetch};
 use super::plan::{Footprints, SamplePlan};
@@ -149,7 +149,7 @@ fn weigh<S: Simd, const IS_SRGB: bool>(
     whole: &mut LaneMask,
 ) {
     let [finer, coarser] = &plan.footprints;
-    for group in set_lanes(finer.groups) {
+    for group in busy_groups(finer.groups) {
         let mut texel = in_level::<S, IS_SRGB>(s, finer, [&layers[0], &layers[1]], group);
         if coarser.groups >> group & 1 != 0 {
             texel = texel.lerp(in_level(s, coarser, [&layers[2], &layers[3]], group), &plan.levels.lanes[group]);

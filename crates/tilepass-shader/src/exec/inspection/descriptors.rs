@@ -58,7 +58,7 @@ impl Machine<'_> {
                     FaultKind::OutOfBounds { boundary: Boundary::Heap, writes, at: 0, size: array.room_in_heap() };
                 return machine.found_outside(call, 0, alike, kind, None, |_, _| index);
             }
-            let descriptor = find(Some(binding), index);
+            let descriptor = find(machine.bound, range, index);
             let Some(found) = sort_of(&descriptor).filter(|&found| !suits(declared, found, machine.source_of(range)))
             else {
                 return;
@@ -92,7 +92,7 @@ impl Machine<'_> {
 
     fn index_use(&self, range: usize, call: &RuntimeCall, lane: usize) -> IndexUse {
         let index = self.input(call.args[0]).lane(lane);
-        IndexUse { index, thread: self.thread(lane), resource: find(self.bound.bindings.get(range), index).resource() }
+        IndexUse { index, thread: self.thread(lane), resource: find(self.bound, range, index).resource() }
     }
 
     fn index_fault(&self, range: usize, call: &RuntimeCall, own: IndexUse, other: IndexUse) -> ShaderFault {
@@ -160,9 +160,8 @@ impl Machine<'_> {
         mask: LaneMask,
     ) {
         self.clear_results(call);
-        let binding = self.bound.bindings.get(range);
         self.for_each_index(call.args[0], mask, |machine, index, alike| {
-            let Descriptor::Buffer(view) = &*find(binding, index) else { return };
+            let Descriptor::Buffer(view) = &*find(machine.bound, range, index) else { return };
             let Some(extent) = BufferExtent::of(view, addressed) else { return };
             let address = [call.args[1], call.args[2]];
             let last = components.checked_ilog2().unwrap_or(0);
@@ -188,9 +187,8 @@ impl Machine<'_> {
     pub(super) fn check_stored(&mut self, range: usize, addressed: Addressed, call: &RuntimeCall, live: LaneMask) {
         let blames = &call.args[4..];
         let blamed = blames.iter().fold(NO_LANES, |all, &blame| or(all, self.lanes_where(blame, live)));
-        let binding = self.bound.bindings.get(range);
         self.for_each_index(call.args[0], blamed, |machine, index, alike| {
-            let descriptor = find(binding, index);
+            let descriptor = find(machine.bound, range, index);
             for (channel, &blame) in blames.iter().enumerate() {
                 let landing = machine.lanes_that_land(&descriptor, addressed, &call.args[1..4], channel, alike);
                 machine.report_blames(call, blame, landing, None, descriptor.resource());

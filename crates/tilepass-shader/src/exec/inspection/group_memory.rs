@@ -9,9 +9,9 @@ use super::races::RaceJudge;
 use super::stamps::{ArrayTouch, WordStamps, lanes_unwritten, stamp};
 use super::{Inspector, thread_name};
 use crate::exec::Invocation;
-use crate::exec::dispatch::threads_and_stride;
 use crate::exec::frame::BatchFrame;
 use crate::exec::machine::Machine;
+use crate::exec::packing::threads_and_stride;
 use crate::ir::{ArrayId, GroupTouch};
 use crate::lane_sets::{and, lanes, without};
 use crate::program::{RuntimeCall, Storage};
@@ -131,7 +131,7 @@ impl Machine<'_> {
         let inside = lanes_below(self.level, index, words.len() as u32, &mask);
         let watch = &mut self.inspector.groups;
         let unwritten = if kind == GroupTouch::GuardedRead {
-            lanes_unwritten(self.level, &watch.stamps.written, &self.group_memory.starts, &touch, &inside)
+            lanes_unwritten(self.level, &watch.stamps.written, &self.group_memory.starts.lanes, &touch, &inside)
         } else if watch.is_judging {
             self.judge_touches(words.start, kind, call, inside)
         } else {

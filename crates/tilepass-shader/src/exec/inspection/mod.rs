@@ -17,9 +17,9 @@ use self::blamed::{Culprit, HeldOutput};
 use self::group_memory::GroupWatch;
 use self::journal::ReadJournal;
 use self::quads::QuadWatch;
-use super::dispatch::threads_and_stride;
 use super::frame::{BatchFrame, MarkMode};
 use super::machine::Machine;
+use super::packing::threads_and_stride;
 use super::{Executor, Invocation};
 use crate::fault::{FaultSet, IndexUse};
 use crate::ir::Monitor;
@@ -102,10 +102,8 @@ impl Executor {
         }
         if let Some(groups) = self.group_memory.words.len().checked_div(bound.variant(true).program.shared_words) {
             let [_, stride] = threads_and_stride(reflection);
-            replayer.group_memory.words.resize(groups * program.shared_words, 0);
-            for (group, starts) in lanes_mut(&mut *replayer.group_memory.starts).chunks_mut(stride).enumerate() {
-                starts.fill((group.min(groups.saturating_sub(1)) * program.shared_words) as u32);
-            }
+            replayer.group_memory.words.resize(groups * program.shared_words);
+            replayer.group_memory.starts.set(stride, groups.max(1), program.shared_words);
         }
         let mut batches = batches.to_vec();
         for Invocation { environment, .. } in &mut batches {

@@ -74,11 +74,10 @@ impl Machine<'_> {
     pub(super) fn check_quad_lod(&mut self, ranges: [usize; 2], is_query: bool, call: &RuntimeCall, mask: LaneMask) {
         let missing = self.missing(mask);
         let needy = (0..4).fold(NO_LANES, |all, corner| or(all, quads_with(missing, corner, 0xf)));
-        let bindings = &self.bound.bindings;
         self.for_each_index(call.args[0], and(needy, and(mask, self.frame.live)), |machine, index, lanes| {
-            let texture = find(bindings.get(ranges[0]), index);
+            let texture = find(machine.bound, ranges[0], index);
             machine.for_each_index(call.args[1], lanes, |machine, index, lanes| {
-                if is_query || chooses_among_mips(&texture, &find(bindings.get(ranges[1]), index)) {
+                if is_query || chooses_among_mips(&texture, &find(machine.bound, ranges[1], index)) {
                     machine.note_gap(WHOLE_QUAD, call, mask, lanes, texture.resource());
                 }
             });

@@ -98,7 +98,7 @@ impl Machine<'_> {
         for lane in lanes(mask) {
             let [index, operand, compare] = [0, 1, 2].map(|arg| self.input(call.args[arg]).lane(lane));
             let by = OtherThread { thread: self.thread(lane), instruction: call.source, usage };
-            let word = (lanes_of(&*self.group_memory.starts)[lane] + index) as usize + first_word;
+            let word = (lanes_of(&self.group_memory.starts.lanes)[lane] + index) as usize + first_word;
             let watch = &mut self.inspector.groups;
             let thread = (self.inspector.frame * BATCH + lane) % watch.stride;
             let epoch = watch.stamps.epoch(lane);

@@ -132,7 +132,7 @@ pub fn stamp<S: Simd>(
         };
         let own = s.load(&stamps.own_epochs[group]) + stamps.common_epoch + thread;
         let value = touch.value.group(s, group);
-        let address = s.load(&memory.starts[group]) + touch.first_word + touch.index.group(s, group);
+        let address = s.load(&memory.starts.lanes[group]) + touch.first_word + touch.index.group(s, group);
         let addresses = address.to_array();
         let first = addresses[lanes.trailing_zeros() as usize % GROUP].wrapping_sub(lanes.trailing_zeros());
         if address.eq(s.lane_index() + first).bits() & lanes == lanes

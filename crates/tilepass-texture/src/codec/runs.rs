@@ -1,0 +1,111 @@
+//! Decodes texels that lie in runs of four, as they do when lanes step through an image a texel at a time.
+
+use tilepass_lanes::{Simd, U32, busy_groups, kernel, transpose_quads};
+
+use super::{Codec, over_255};
+use crate::memory::{RunRow, Runs};
+use crate::{Format, OutputRows};
+
+/// The formats that can be read by runs. Each has code of its own.
+#[derive(Clone, Copy)]
+pub(crate) enum RunCodec {
+    Rgba8,
+    Rgba16f,
+    SmallFloats,
+    /// Any other of four bytes.
+    Word(&'static Codec),
+}
+
+/// Each lane's column and row in a block of 4×4 pixels, whose lanes go quad by quad.
+#[inline(always)]
+pub(crate) fn places_in_block<S: Simd>(s: S) -> [U32<S>; 2] {
+    let by_row = s.lane_index().swap_rows_and_quads();
+    [by_row & 3, by_row >> 2]
+}
+
+impl RunCodec {
+    #[inline(always)]
+    pub fn of(format: Format, bytes: u32, codec: &'static Codec) -> Option<Self> {
+        match format {
+            Format::R8G8B8A8Unorm => Some(Self::Rgba8),
+            Format::R16G16B16A16Float => Some(Self::Rgba16f),
+            Format::R11G11B10Float => Some(Self::SmallFloats),
+            _ => (bytes == 4).then_some(Self::Word(codec)),
+        }
+    }
+
+    #[inline(always)]
+    pub fn bytes(self) -> usize {
+        if matches!(self, Self::Rgba16f) { 8 } else { 4 }
+    }
+
+    /// One channel of texels that take a word each. Halves have been decoded by now.
+    #[inline(always)]
+    pub fn channel<S: Simd>(self, channel: usize, word: U32<S>) -> U32<S> {
+        match (self, channel) {
+            (Self::Rgba16f, _) => word,
+            (Self::Rgba8, 3) => over_255(word >> 24, 1.0).as_u32(),
+            (Self::Rgba8, _) => over_255(word & 0xff << (8 * channel), 1.0 / (1 << (8 * channel)) as f32).as_u32(),
+            (Self::SmallFloats, _) => const { Codec::new(Format::R11G11B10Float) }.unpack(channel, word),
+            (Self::Word(codec), _) => codec.unpack(channel, word),
+        }
+    }
+
+    /// For each channel, what [`RunCodec::channel`] takes.
+    #[inline(always)]
+    fn read<S: Simd>(self, s: S, runs: Runs, is_block: bool) -> [U32<S>; 4] {
+        if !matches!(self, Self::Rgba16f) {
+            return [if is_block { runs.block(s, 0) } else { runs.words(s, 0) }; 4];
+        }
+        let ([a, b], [c, d]) = match is_block {
+            true => (runs.halves_in_quads(s, 0), runs.halves_in_quads(s, 1)),
+            false => (runs.halves(s, 0), runs.halves(s, 16)),
+        };
+        transpose_quads([a.as_u32(), b.as_u32(), c.as_u32(), d.as_u32()])
+    }
+}
+
+/// Repeats its body for each channel's number. A loop whose body is long would not be unrolled.
+macro_rules! each_channel {
+    ($channel:ident => $body:expr) => {
+        each_channel!($channel in [0, 1, 2, 3] => $body)
+    };
+    ($channel:ident in [$($number:literal),*] => $body:expr) => {{
+        $({
+            let $channel: usize = $number;
+            $body;
+        })*
+    }};
+}
+pub(crate) use each_channel;
+
+/// Gives the channels of some groups' texels. With `IS_BLOCK` a group's runs are the rows of a block, and otherwise
+/// its quads. With `ADDS_ZERO` the results are those of a filter, which has one zero and no denormals.
+#[kernel]
+pub(crate) fn read_runs<S: Simd, const IS_BLOCK: bool, const ADDS_ZERO: bool>(
+    s: S,
+    codec: RunCodec,
+    row: &RunRow,
+    groups: u16,
+    outputs: &mut OutputRows,
+) {
+    macro_rules! each_group {
+        ($codec:expr, $is_signed:literal) => {
+            for group in busy_groups(groups) {
+                row.prefetch(group, $codec.bytes());
+                let held = $codec.read(s, row.of_group(group, 0), IS_BLOCK);
+                each_channel!(channel => if let Some(output) = &mut outputs[channel] {
+                    let value = $codec.channel(channel, held[channel]);
+                    if ADDS_ZERO && $is_signed { (value.as_f32() + 0.0).as_u32() } else { value }
+                        .store(&mut output[group]);
+                });
+            }
+        };
+    }
+    match codec {
+        RunCodec::Rgba8 => each_group!(RunCodec::Rgba8, false),
+        RunCodec::Rgba16f => each_group!(RunCodec::Rgba16f, true),
+        RunCodec::SmallFloats => each_group!(RunCodec::SmallFloats, false),
+        RunCodec::Word(codec) => each_group!(RunCodec::Word(codec), true),
+    }
+}

@@ -1,0 +1,234 @@
+//! The short way for blocks of pixels that step through an image as they do through the screen, which is how most
+//! passes read the result of another. All lanes then have the same weights, and a block's footprints are five rows of
+//! five texels. The results have the bits that the long way gives.
+
+use tilepass_lanes::{F32, GROUP, GROUPS, Group, Simd, U32, active_groups, busy_groups, kernel, transpose_quads};
+
+use super::axis::Snapping;
+use super::floats::lerp_finite;
+use super::request::SampleRequest;
+use crate::codec::{RunCodec, each_channel, places_in_block, read_runs, specialised};
+use crate::memory::{RunRow, Runs};
+use crate::{AddressMode, FilterType, Input, OutputRows, ViewDimension};
+
+/// By channel and group, the five rows of a block's footprints, each weighed along x.
+pub(super) type WeighedRows = [[[[u32; 4]; 5]; GROUPS]; 4];
+
+/// A batch whose groups are all such blocks, inside their image.
+struct SteppingBlocks<'a> {
+    rows: RunRow<'a>,
+    groups: u16,
+    /// Those of the right and the lower texels, in 256ths.
+    weights: [u32; 2],
+}
+
+/// Whether a batch may be in step. Most that are not fail this test of one pair of lanes.
+#[inline]
+pub(super) fn is_likely(mask: &[u16], request: &SampleRequest, mip: u32) -> bool {
+    let (Input::Lanes(u), Some(first)) = (request.sample.coordinates[0], mask.iter().position(|&lanes| lanes != 0))
+    else {
+        return false;
+    };
+    let width = request.view.addressing().size[0].0[mip as usize % 16];
+    ((f32::from_bits(u[first].0[1]) - f32::from_bits(u[first].0[0])) * width as f32 - 1.0).abs() < 1.0 / 128.0
+}
+
+/// Returns whether it has filtered the batch, all of whose lanes are in one `mip` level.
+#[kernel]
+pub(super) fn sample<S: Simd>(
+    s: S,
+    mask: &[u16],
+    request: &SampleRequest,
+    mip: u32,
+    scratch: &mut WeighedRows,
+    outputs: &mut OutputRows,
+) -> bool {
+    let addressing = request.view.addressing();
+    let Some(codec) = RunCodec::of(addressing.format, addressing.bytes, addressing.codec) else { return false };
+    let blocks = match request.common_filter() {
+        Some(FilterType::Point) => locate(s, mask, request, mip as usize % 16, FilterType::Point, false),
+        Some(FilterType::Linear) => locate(s, mask, request, mip as usize % 16, FilterType::Linear, false),
+        None => None,
+    };
+    let Some(blocks) = &blocks else { return false };
+    match (blocks.weights, request.mixes()) {
+        ([0, 0], true) => read_runs::<true, true>(s.level(), codec, &blocks.rows, blocks.groups, outputs),
+        ([0, 0], false) => read_runs::<true, false>(s.level(), codec, &blocks.rows, blocks.groups, outputs),
+        _ => return weigh(s.level(), codec, blocks, scratch, outputs),
+    }
+    true
+}
+
+/// Returns whether it has given one `channel` of the four `corners`.
+#[kernel]
+pub(super) fn gather<S: Simd>(
+    s: S,
+    mask: &[u16],
+    request: &SampleRequest,
+    channel: usize,
+    corners: &mut OutputRows,
+) -> bool {
+    let addressing = request.view.addressing();
+    let blocks = if addressing.bytes == 4 { locate(s, mask, request, 0, FilterType::Linear, true) } else { None };
+    let Some(SteppingBlocks { rows, groups, .. }) = blocks else { return false };
+    let channel = addressing.codec.channel(channel);
+    specialised!(channel, Whole => for group in busy_groups(groups) {
+        rows.prefetch(group, 4);
+        each_channel!(corner => if let Some(output) = &mut corners[corner] {
+            channel.unpack(rows.of_group(group, corner / 2).block(s, corner % 2 * 4)).store(&mut output[group]);
+        });
+    });
+    true
+}
+
+#[inline(always)]
+fn locate<'a, S: Simd>(
+    s: S,
+    mask: &[u16],
+    request: &SampleRequest<'a>,
+    mip: usize,
+    filter: FilterType,
+    is_gather: bool,
+) -> Option<SteppingBlocks<'a>> {
+    let addressing = request.view.addressing();
+    let [Input::Lanes(u), Input::Lanes(v), ..] = request.sample.coordinates else { return None };
+    let is_flat = request.dimension == ViewDimension::Texture2D && addressing.size[2].0[0] == 1;
+    if !is_flat || !request.is_plain_mean() || !addressing.is_gatherable() {
+        return None;
+    }
+    let axes =
+        [Stepping::of(s, request, 0, mip, filter, is_gather)?, Stepping::of(s, request, 1, mip, filter, is_gather)?];
+    let (groups, coordinates) = (active_groups(mask), [&u[..mask.len()], &v[..mask.len()]]);
+    let first = groups.trailing_zeros() as usize;
+    let first = [axes[0].origins(u.get(first)?).to_array()[0], axes[1].origins(v.get(first)?).to_array()[0]];
+    let weights = [first[0] & 255, first[1] & 255];
+    // Texels of eight bits are weighed in fixed point.
+    if weights != [0; 2] && !is_gather && !addressing.format.is_float() {
+        return None;
+    }
+    let mut firsts = [Group::splat(first[0]), Group::splat(first[1])];
+    let mut departures = s.u32(0);
+    for group in busy_groups(groups) {
+        for axis in 0..2 {
+            let origins = axes[axis].origins(&coordinates[axis][group]);
+            firsts[axis].0[group] = origins.to_array()[0];
+            departures |= origins ^ origins.to_array()[0];
+        }
+    }
+    let [x, y] = [s.load(&firsts[0]), s.load(&firsts[1])];
+    let is_inside = x.le(axes[0].end.checked_sub(4 << 8)?) & y.le(axes[1].end.checked_sub(4 << 8)?);
+    if !(is_inside & (departures | (x ^ weights[0] | y ^ weights[1]) & 255).eq(0)).all() {
+        return None;
+    }
+    let pitch = addressing.row_pitch.0[mip];
+    let firsts = (x >> 8) * addressing.bytes + (y >> 8) * pitch + addressing.offset.0[mip];
+    let steps = [0, pitch, 2 * pitch, 3 * pitch, if weights[1] == 0 { 0 } else { 4 * pitch }];
+    Some(SteppingBlocks { rows: RunRow::new(addressing.region.span(), firsts, steps)?, groups, weights })
+}
+
+/// One axis of the image, in 256ths of a texel.
+struct Stepping<S: Simd> {
+    snapping: Snapping,
+    end: u32,
+    /// Of each lane, from the first of its block.
+    distances: U32<S>,
+}
+
+impl<S: Simd> Stepping<S> {
+    #[inline(always)]
+    fn of(s: S, request: &SampleRequest, axis: usize, mip: usize, filter: FilterType, is_gather: bool) -> Option<Self> {
+        // Inside the image these address modes leave a coordinate as it is.
+        let ((Input::Uniform(offset), AddressMode::Clamp | AddressMode::Border)
+        | (Input::Uniform(offset @ 0), AddressMode::Wrap)) = (request.offsets(axis), request.address[axis])
+        else {
+            return None;
+        };
+        Some(Self {
+            snapping: Snapping::new(filter, is_gather, offset),
+            end: request.view.addressing().size[axis].0[mip] << 8,
+            distances: places_in_block(s)[axis] << 8,
+        })
+    }
+
+    /// Where each lane has its block start.
+    #[inline(always)]
+    fn origins(&self, coordinates: &Group) -> U32<S> {
+        self.snapping.position(self.distances.simd().load_f32(coordinates) * self.end as f32).as_u32() - self.distances
+    }
+}
+
+/// Returns whether the results are right, which they are if all texels are finite.
+#[kernel]
+fn weigh<S: Simd>(
+    s: S,
+    codec: RunCodec,
+    blocks: &SteppingBlocks,
+    scratch: &mut WeighedRows,
+    outputs: &mut OutputRows,
+) -> bool {
+    match codec {
+        RunCodec::Rgba16f => weigh_rows(s, RunCodec::Rgba16f, blocks, outputs, scratch),
+        RunCodec::SmallFloats => weigh_rows(s, RunCodec::SmallFloats, blocks, outputs, scratch),
+        RunCodec::Word(codec) => weigh_rows(s, RunCodec::Word(codec), blocks, outputs, scratch),
+        RunCodec::Rgba8 => return false,
+    }
+    let down = s.f32(blocks.weights[1] as f32 / 256.0);
+    let mut greatest = s.u32(0);
+    for (output, weighed) in outputs.iter_mut().zip(&*scratch) {
+        let Some(output) = output else { continue };
+        for group in busy_groups(blocks.groups) {
+            let [a, b, c, d, e] = &weighed[group];
+            let mean = lerp_finite(s.load_rows([a, b, c, d]).as_f32(), s.load_rows([b, c, d, e]).as_f32(), down);
+            greatest = greatest.max(mean.abs().as_u32());
+            // The sign of a zero would show whether a texel of no weight was left out.
+            (mean + 0.0).store(&mut output[group]);
+        }
+    }
+    greatest.lt(f32::INFINITY.to_bits()).all()
+}
+
+/// Fills the rows of the channels that have `outputs`. With no weight below, a block's fifth row repeats its first.
+#[inline(always)]
+fn weigh_rows<S: Simd>(s: S, codec: RunCodec, blocks: &SteppingBlocks, outputs: &OutputRows, rows: &mut WeighedRows) {
+    let across = s.f32(blocks.weights[0] as f32 / 256.0);
+    for group in busy_groups(blocks.groups) {
+        blocks.rows.prefetch(group, codec.bytes());
+        let pairs = read_pairs(codec, blocks.rows.of_group(group, 0), across);
+        each_channel!(channel => if outputs[channel].is_some() {
+            let weighed = weigh_pairs(codec, &pairs, channel, across).as_u32().to_array();
+            rows[channel][group].as_flattened_mut()[..GROUP].copy_from_slice(&weighed);
+        });
+    }
+    for first in (0..GROUPS).step_by(4).filter(|first| blocks.groups >> first & 0xf != 0) {
+        let pairs = read_pairs(codec, blocks.rows.fifths(first), across);
+        each_channel!(channel => if outputs[channel].is_some() {
+            let weighed = Group(weigh_pairs(codec, &pairs, channel, across).as_u32().to_array());
+            (0..4).for_each(|run| rows[channel][(first + run) % GROUPS][4] = weighed.quads()[run]);
+        });
+    }
+}
+
+/// The words of the left and of the right texels. Halves are weighed at once, and the result has their channels.
+#[inline(always)]
+fn read_pairs<S: Simd>(codec: RunCodec, runs: Runs, across: F32<S>) -> [U32<S>; 4] {
+    let s = across.simd();
+    if !matches!(codec, RunCodec::Rgba16f) {
+        let [left, right] = [runs.words(s, 0), runs.words(s, 4)];
+        return [left, right, left, right];
+    }
+    let ([a, b], [c, d], [e, _]) = (runs.halves(s, 0), runs.halves(s, 16), runs.halves(s, 32));
+    transpose_quads([
+        lerp_finite(a, b, across).as_u32(),
+        lerp_finite(b, c, across).as_u32(),
+        lerp_finite(c, d, across).as_u32(),
+        lerp_finite(d, e, across).as_u32(),
+    ])
+}
+
+#[inline(always)]
+fn weigh_pairs<S: Simd>(codec: RunCodec, pairs: &[U32<S>; 4], channel: usize, across: F32<S>) -> F32<S> {
+    if matches!(codec, RunCodec::Rgba16f) {
+        return pairs[channel].as_f32();
+    }
+    lerp_finite(codec.channel(channel, pairs[0]).as_f32(), codec.channel(channel, pairs[1]).as_f32(), across)
+}
