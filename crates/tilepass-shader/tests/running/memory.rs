@@ -47,6 +47,17 @@ fn loads_at_neighbouring_indices_each_get_their_own_word() {
 }
 
 #[test]
+fn short_branches_give_each_lane_the_values_of_its_own_way() {
+    let inputs = random_inputs(5 * 64);
+    Job { counts: Some([5, 1, 1]), ..job(&inputs) }.expect("cs_running_sums", |thread, _| {
+        let (group, index) = (&inputs[thread / 64 * 64..], thread % 64);
+        let sum = group[..=index].iter().fold(0u32, |sum, input| sum.wrapping_add(input[0]));
+        let squares = (0..6).map(|bit| (index as u32 & 1 << bit).pow(2)).sum::<u32>();
+        [[sum, squares.wrapping_add(if index % 2 == 0 { group[63][0] } else { 0 }), 0, 0]]
+    });
+}
+
+#[test]
 fn threads_know_their_place() {
     Job { counts: Some([2, 3, 4]), ..job(&[[0; 4]; 288]) }.expect("cs_ids", |thread, _| {
         let [x, y, z] = [thread % 6, thread / 6 % 6, thread / 36].map(|part| part as u32);

@@ -198,6 +198,27 @@ groupshared uint square[64];
     PUT(0, sums);
 }
 
+// Short branches with one way and with two, some round loads that are out of bounds for the lanes that skip them.
+[numthreads(64, 1, 1)] void cs_running_sums(uint3 thread : SV_DispatchThreadID, uint index : SV_GroupIndex) {
+    uint id = thread.x;
+    uint sum = inputs[id].x;
+    uint other = 0;
+    [loop] for (uint step = 1; step < 64; step *= 2) {
+        square[index] = sum;
+        GroupMemoryBarrierWithGroupSync();
+        [branch] if (index >= step) {
+            sum += square[index - step];
+        }
+        [branch] if (index & step) {
+            other += step * step;
+        } else {
+            other += square[63] * (step == 1);
+        }
+        GroupMemoryBarrierWithGroupSync();
+    }
+    PUT(0, uint4(sum, other, 0, 0));
+}
+
 [numthreads(3, 2, 2)] void cs_ids(uint3 thread : SV_DispatchThreadID, uint3 group : SV_GroupID,
                                   uint3 within : SV_GroupThreadID, uint index : SV_GroupIndex) {
     uint id = (thread.z * 6 + thread.y) * 6 + thread.x;

@@ -4,6 +4,7 @@ mod access;
 mod blocks;
 mod byte_sets;
 mod codec;
+mod in_step;
 mod kit;
 mod logging;
 mod marks;
