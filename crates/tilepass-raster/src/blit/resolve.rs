@@ -195,14 +195,10 @@ struct SampleRuns<'a> {
 }
 
 impl SampleRuns<'_> {
+    /// One of the vectors that a sample's texels take up.
     #[inline(always)]
-    fn load<S: Simd, const WORDS: usize>(&self, s: S, sample: usize) -> [U32<S>; 4] {
-        let run = self.input.slice(self.start + sample * self.pitch, WORDS * size_of::<Group>());
-        let mut vectors = [s.u32(0); 4];
-        for index in 0..WORDS {
-            vectors[index] = s.load_array(&run.load(index * size_of::<Group>()));
-        }
-        vectors
+    fn load<S: Simd>(&self, s: S, sample: usize, index: usize) -> U32<S> {
+        s.load_array(&self.input.load(self.start + sample * self.pitch + index * size_of::<Group>()))
     }
 
     /// `texels` is scratch space.
@@ -214,25 +210,32 @@ impl SampleRuns<'_> {
         texels: &mut SampleWords,
         output: Span,
     ) {
-        let mut result = self.load::<S, WORDS>(s, 0);
         let mut differences = s.u32(0);
         for sample in 1..arithmetic.samples {
-            let other = self.load::<S, WORDS>(s, sample);
             for index in 0..WORDS {
-                differences |= other[index] ^ result[index];
+                differences |= self.load(s, sample, index) ^ self.load(s, 0, index);
             }
         }
-        if !differences.eq(0).all() {
-            for (sample, words) in texels[..arithmetic.samples].iter_mut().enumerate() {
-                let separate = separate_words::<S, WORDS>(self.load::<S, WORDS>(s, sample));
-                for word in 0..WORDS {
-                    separate[word].store(&mut words[word]);
-                }
+        if differences.eq(0).all() {
+            for index in 0..WORDS {
+                output.store(index * size_of::<Group>(), self.load(s, 0, index).to_array());
             }
-            arithmetic.resolve(s, texels);
-            let [a, b, c, d] = &texels[0];
-            result = interleave_words::<S, WORDS>([s.load(a), s.load(b), s.load(c), s.load(d)]);
+            return;
         }
+        for (sample, words) in texels[..arithmetic.samples].iter_mut().enumerate() {
+            let separate = separate_words::<S, WORDS>([
+                self.load(s, sample, 0),
+                self.load(s, sample, 1 % WORDS),
+                self.load(s, sample, 2 % WORDS),
+                self.load(s, sample, 3 % WORDS),
+            ]);
+            for word in 0..WORDS {
+                separate[word].store(&mut words[word]);
+            }
+        }
+        arithmetic.resolve(s, texels);
+        let [a, b, c, d] = &texels[0];
+        let result = interleave_words::<S, WORDS>([s.load(a), s.load(b), s.load(c), s.load(d)]);
         for index in 0..WORDS {
             output.store(index * size_of::<Group>(), result[index].to_array());
         }

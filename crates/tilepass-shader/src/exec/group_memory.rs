@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use tilepass_lanes::{
-    GROUP, Group, LaneMask, Row, Simd, U32, ZERO_ROW, busy_groups, kernel, lanes_mut, lanes_of, set_lanes,
+    GROUP, GROUPS, Group, LaneMask, Row, Simd, U32, ZERO_ROW, busy_groups, kernel, lanes_mut, lanes_of, set_lanes,
 };
 use tilepass_texture::{AtomicOp, Input};
 
@@ -183,6 +183,20 @@ impl<S: Simd> Spacing<S> {
     }
 }
 
+/// Where a group takes only a few instructions, a full batch gains from a loop that is unrolled.
+#[inline(always)]
+fn for_each_group(groups: u16, mut visit: impl FnMut(usize)) {
+    if groups == u16::MAX {
+        for group in 0..GROUPS {
+            visit(group);
+        }
+    } else {
+        for group in busy_groups(groups) {
+            visit(group);
+        }
+    }
+}
+
 /// The groups of a batch that each name one word, or each sixteen consecutive ones, all within their array.
 struct RegularGroups {
     same: u16,
@@ -194,15 +208,19 @@ struct RegularGroups {
 impl RegularGroups {
     /// The indices are those of `index` plus `offset`, and `reach` more words are named after each.
     #[inline(always)]
-    fn find<S: Simd>(s: S, array: &WordArray, index: &[Group], groups: u16, [offset, reach]: [u32; 2]) -> Self {
+    fn find<S: Simd>(s: S, array: &WordArray, index: &Row, groups: u16, [offset, reach]: [u32; 2]) -> Self {
         let mut firsts = Group::ZERO;
         let [mut not_same, mut not_consecutive] = [s.u32(0); 2];
-        for group in busy_groups(groups) {
-            firsts.0[group] = index[group].0[0];
-            let steps = s.load(&index[group]) - index[group].0[0];
-            not_same |= steps;
-            not_consecutive |= steps ^ s.lane_index();
-        }
+        for_each_group(
+            groups,
+            #[inline(always)]
+            |group| {
+                firsts.0[group] = index[group].0[0];
+                let steps = s.load(&index[group]) - index[group].0[0];
+                not_same |= steps;
+                not_consecutive |= steps ^ s.lane_index();
+            },
+        );
         let firsts = s.load(&firsts) + offset;
         let room = (array.range.len() as u32).saturating_sub(reach);
         let groups = groups & array.starts.undivided;
@@ -226,13 +244,18 @@ fn read<S: Simd>(s: S, array: &WordArray, index: Option<RowId>, loads: &[(u32, R
     let RegularGroups { same, consecutive, addresses } = RegularGroups::find(s, array, indices, groups, [least, reach]);
     for &(offset, row) in loads {
         let (row, words) = (&mut rows[row as usize], words.get(offset.wrapping_sub(least) as usize..).unwrap_or(&[]));
-        for group in busy_groups(same) {
-            s.u32(words[addresses.0[group] as usize]).store(&mut row[group]);
-        }
-        for group in busy_groups(consecutive) {
-            let address = addresses.0[group] as usize;
-            row[group].0.copy_from_slice(&words[address..address + GROUP]);
-        }
+        for_each_group(
+            same,
+            #[inline(always)]
+            |group| s.u32(words[addresses.0[group] as usize]).store(&mut row[group]),
+        );
+        for_each_group(
+            consecutive,
+            #[inline(always)]
+            |group| {
+                row[group].0.copy_from_slice(&words[addresses.0[group] as usize..addresses.0[group] as usize + GROUP])
+            },
+        );
     }
     for group in set_lanes(groups & !same & !consecutive) {
         let index = if let Some(row) = index { s.load(&rows[row as usize][group]) } else { s.u32(0) };
@@ -259,7 +282,9 @@ fn write<S: Simd>(
 ) {
     let (words, starts) = (&mut memory.words[..], &*memory.starts);
     let mut left = running.groups;
-    if let Input::Lanes(index) = index {
+    if let Input::Lanes(index) = index
+        && let Some(index) = index.first_chunk()
+    {
         let array = WordArray { words, range: range.clone(), starts };
         let RegularGroups { consecutive, addresses, .. } = RegularGroups::find(s, &array, index, left, [0; 2]);
         for group in busy_groups(consecutive) {

@@ -213,6 +213,9 @@ pub(super) fn load<S: Simd>(
     coordinates: &[Input; 3],
     outputs: &mut OutputRows,
 ) {
+    if let [Input::Uniform(x), Input::Uniform(y), _] = *coordinates {
+        return load_one(s, addressing, image, [x, y], mask.len(), outputs);
+    }
     let mut room_for_x = None;
     let mut room_for_y = None;
     let x = &row_of(coordinates[0], &mut room_for_x)[..mask.len()];
@@ -228,6 +231,28 @@ pub(super) fn load<S: Simd>(
         };
     }
     load_anywhere(s.level(), mask, addressing, image, [x, y], outputs);
+}
+
+/// Gives all lanes one texel, as when they go through a list of lights together.
+#[inline(always)]
+fn load_one<S: Simd>(
+    s: S,
+    addressing: &Addressing,
+    image: Image,
+    [x, y]: [u32; 2],
+    groups: usize,
+    outputs: &mut OutputRows,
+) {
+    let offset = x.wrapping_mul(image.bytes).wrapping_add(y.wrapping_mul(image.row_pitch)).wrapping_add(image.start);
+    let words = if x < image.size[0] && y < image.size[1] { addressing.region.span().run(offset) } else { [0; 4] };
+    for (output, component) in outputs.iter_mut().zip(addressing.mapping.0) {
+        let Some(output) = output else { continue };
+        let value = match component.channel() {
+            Some(channel) => addressing.codec.unpack(channel, s.u32(words[addressing.codec.word_of(channel) % 4])),
+            None => s.u32(component.constant(addressing.format)),
+        };
+        output[..groups].fill(Group(value.to_array()));
+    }
 }
 
 #[kernel]

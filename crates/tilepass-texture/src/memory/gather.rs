@@ -1,6 +1,6 @@
 //! Reading one word for each lane.
 
-use tilepass_lanes::{F32, GROUPS, Group, Row, Simd, U32, prefetch_address, quad_pattern, transpose_quads};
+use tilepass_lanes::{F32, GROUPS, Group, Row, Simd, U32, quad_pattern, transpose_quads};
 
 use super::Span;
 
@@ -82,10 +82,10 @@ impl Offsets<'_> {
         F32::from_runs_of_halves(s, [&a, &b, &c, &d])
     }
 
-    /// Starts to bring in the bytes that lie `ahead` of one lane's offset.
+    /// Starts to bring in the bytes at one lane's offset.
     #[inline(always)]
-    pub(crate) fn prefetch(self, lane: usize, ahead: usize) {
-        prefetch_address(self.span.start().wrapping_add(self.of_lane(lane) + ahead));
+    pub(crate) fn prefetch(self, lane: usize) {
+        self.span.prefetch(self.of_lane(lane));
     }
 
     /// The four words that lie `skip` bytes, at most 16, after one lane's offset.

@@ -1,6 +1,6 @@
 //! Reading four runs of texels for each group, at the same steps from the group's first.
 
-use tilepass_lanes::{F32, GROUPS, Group, Simd, U32, prefetch_address};
+use tilepass_lanes::{F32, GROUPS, Group, Simd, U32};
 
 use super::Span;
 
@@ -43,8 +43,8 @@ impl<'a> RunRow<'a> {
     /// lie side by side share their rows, so each takes one of those.
     #[inline(always)]
     pub(crate) fn prefetch(&self, group: usize, texel_bytes: usize) {
-        let ahead = self.span.start().wrapping_add(self.offset(group, group % 4) + 16 * texel_bytes);
-        (0..texel_bytes / 4).for_each(|line| prefetch_address(ahead.wrapping_add(64 * line)));
+        let ahead = self.offset(group, group % 4) + 16 * texel_bytes;
+        (0..texel_bytes / 4).for_each(|line| self.span.prefetch(ahead + 64 * line));
     }
 }
 

@@ -61,6 +61,12 @@ impl<'a> Span<'a> {
         self.try_slice(offset, len).expect("an access left its resource")
     }
 
+    /// Starts to bring in the cache line at `offset`, which may be out of bounds.
+    #[inline(always)]
+    pub(super) fn prefetch(self, offset: usize) {
+        tilepass_lanes::prefetch_address(self.start.wrapping_add(offset));
+    }
+
     /// The value at `offset`, which need not be aligned.
     #[inline]
     #[track_caller]

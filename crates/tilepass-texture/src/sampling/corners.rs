@@ -1,13 +1,42 @@
 //! One channel of each corner of footprints, with the border in place and the comparison made.
 
-use tilepass_lanes::{Group, Level, Row, Simd, ZERO_ROW, busy_groups, kernel, set_lanes};
+use tilepass_lanes::{F32, Group, Level, Mask, Row, Simd, ZERO_ROW, busy_groups, kernel, set_lanes};
 
 use super::fetch::{CornerRows, Layer, fetch, fetch_into};
-use super::floats::reduce;
+use super::floats::{lerp_finite, reduce};
 use super::plan::GroupSet;
 use super::request::SampleRequest;
 use crate::codec::{BlockCache, Channel, Conversion, specialised};
 use crate::{ComparisonFunc, Input, OutputRows, Reduction};
+
+/// Repeats a loop for each comparison, so that no choice is left in it.
+macro_rules! each_comparison {
+    ($comparison:ident => $body:expr) => {
+        each_comparison!($comparison in Never, Less, Equal, LessEqual, Greater, NotEqual, GreaterEqual, Always => $body)
+    };
+    ($comparison:ident in $($known:ident),* => $body:expr) => {
+        match $comparison {
+            $(ComparisonFunc::$known => {
+                let $comparison = ComparisonFunc::$known;
+                $body
+            })*
+        }
+    };
+}
+
+#[inline(always)]
+fn passes<S: Simd>(comparison: ComparisonFunc, reference: F32<S>, texel: F32<S>) -> Mask<S> {
+    match comparison {
+        ComparisonFunc::Never => texel.simd().mask(0),
+        ComparisonFunc::Less => reference.lt(texel),
+        ComparisonFunc::Equal => reference.eq(texel),
+        ComparisonFunc::LessEqual => reference.le(texel),
+        ComparisonFunc::Greater => reference.gt(texel),
+        ComparisonFunc::NotEqual => reference.ne(texel),
+        ComparisonFunc::GreaterEqual => reference.ge(texel),
+        ComparisonFunc::Always => texel.simd().mask(u16::MAX),
+    }
+}
 
 /// Fetches a layer, and gives one channel of its corners. `words` is scratch space.
 #[inline]
@@ -107,23 +136,34 @@ fn compare<S: Simd>(
     texels: Option<&Row>,
     values: &mut [Group],
 ) {
-    macro_rules! each {
-        (|$reference:pat_param, $texel:pat_param| $passes:expr) => {
-            for group in busy_groups(groups) {
-                let $reference = s.load_f32(&references[group]);
-                let $texel = s.load_f32(texels.map_or(&values[group], |texels| &texels[group]));
-                $passes.keep(s.f32(1.0)).store(&mut values[group]);
-            }
-        };
-    }
-    match request.sampler.comparison {
-        ComparisonFunc::Never => each!(|_, _| s.mask(0)),
-        ComparisonFunc::Less => each!(|reference, texel| reference.lt(texel)),
-        ComparisonFunc::Equal => each!(|reference, texel| reference.eq(texel)),
-        ComparisonFunc::LessEqual => each!(|reference, texel| reference.le(texel)),
-        ComparisonFunc::Greater => each!(|reference, texel| reference.gt(texel)),
-        ComparisonFunc::NotEqual => each!(|reference, texel| reference.ne(texel)),
-        ComparisonFunc::GreaterEqual => each!(|reference, texel| reference.ge(texel)),
-        ComparisonFunc::Always => each!(|_, _| s.mask(u16::MAX)),
-    }
+    let comparison = request.sampler.comparison;
+    each_comparison!(comparison => for group in busy_groups(groups) {
+        let texel = s.load_f32(texels.map_or(&values[group], |texels| &texels[group]));
+        passes(comparison, s.load_f32(&references[group]), texel).keep(s.f32(1.0)).store(&mut values[group]);
+    });
+}
+
+/// Compares and weighs at once, for a shadow map of floats whose texels all lie in the image.
+#[kernel]
+pub(super) fn weigh_comparisons<S: Simd>(
+    s: S,
+    comparison: ComparisonFunc,
+    layer: &Layer,
+    references: &[Group],
+    texels: &CornerRows,
+    output: &mut [Group],
+) {
+    each_comparison!(comparison => for group in busy_groups(layer.groups) {
+        let reference = s.load_f32(&references[group]);
+        let across = layer.footprints().weight(s, 0, group);
+        let rest = s.f32(1.0) - across;
+        // Each product and sum is exact, so this is the mean of the four results however it is taken.
+        let mut rows = [across; 2];
+        for row in 0..2 {
+            let [left, right] = [s.load_f32(&texels[2 * row][group]), s.load_f32(&texels[2 * row + 1][group])];
+            rows[row] =
+                passes(comparison, reference, left).keep(rest) + passes(comparison, reference, right).keep(across);
+        }
+        lerp_finite(rows[0], rows[1], layer.footprints().weight(s, 1, group)).store(&mut output[group]);
+    });
 }

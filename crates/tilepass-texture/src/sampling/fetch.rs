@@ -1,8 +1,8 @@
 //! Loads the texels of footprints. With no arithmetic in these loops, many cache misses are under way at once.
 
-use tilepass_lanes::{Group, Row, Simd, U32, kernel, quad_pattern, set_lanes};
+use tilepass_lanes::{Group, Row, Simd, U32, busy_groups, kernel, set_lanes};
 
-use super::plan::{Footprints, GroupFootprint, GroupSet, LaneMips, MipLayout, SamplePlan};
+use super::plan::{Footprints, GroupFootprint, GroupSet, MipLayout, SamplePlan};
 use super::request::SampleRequest;
 use crate::Span;
 use crate::codec::BlockCache;
@@ -58,7 +58,7 @@ pub(super) fn fetch<S: Simd>(
     let layer = *layer;
     match addressing.bytes {
         bytes @ (1 | 2) => fetch_rows(s, span, 1 + u32::from(bytes == 2), layer, words),
-        4 => fetch_words(s, addressing, layer, &mut words[0]),
+        4 => fetch_rows(s, span, 4, layer, words),
         8 => fetch_rows(s, span, 8, layer, words),
         bytes => fetch_rows(s, span, if bytes == 12 { 12 } else { 16 }, layer, words),
     }
@@ -67,19 +67,7 @@ pub(super) fn fetch<S: Simd>(
 /// [`fetch`] for texels of one word that can be gathered, into any rows.
 #[kernel]
 pub(super) fn fetch_into<S: Simd>(s: S, addressing: &Addressing, layer: &Layer, corners: [&mut [Group]; 4]) {
-    fetch_words(s, addressing, *layer, &mut { corners });
-}
-
-#[inline(always)]
-fn fetch_words<S: Simd>(s: S, addressing: &Addressing, mut layer: Layer, corners: &mut [impl AsMut<[Group]>; 4]) {
-    let span = addressing.region.span();
-    if let LaneMips::Shared(mip) = layer.plan.levels.mips(layer.mip) {
-        let pitch = addressing.row_pitch.0[mip as usize % 16];
-        let steps = ((s.lane_index() & 1) << 2) + (s.lane_index() & 2).ne(0).keep(s.u32(pitch));
-        layer.groups &= !fetch_by_quad::<S, true>(s, span, steps, layer, corners);
-        layer.groups &= !fetch_by_quad::<S, false>(s, span, s.u32(0), layer, corners);
-    }
-    fetch_rows(s, span, 4, layer, std::slice::from_mut(corners));
+    fetch_rows(s, addressing.region.span(), 4, *layer, &mut [corners]);
 }
 
 #[inline(always)]
@@ -87,7 +75,7 @@ fn fetch_rows<S: Simd>(s: S, span: Span, bytes: u32, layer: Layer, words: &mut [
     let footprints = layer.footprints();
     let words = &mut words[..bytes.div_ceil(4) as usize];
     for row in 0..1 + usize::from(footprints.has_weight[1]) {
-        for group in set_lanes(layer.groups) {
+        for group in busy_groups(layer.groups) {
             let (left_offsets, right_offsets) = footprints.row(span, layer.slice % 2, row, group);
             let [left, mut right] = read_pair(s, bytes, left_offsets);
             if let Some(offsets) = right_offsets {
@@ -121,44 +109,6 @@ fn read_pair<S: Simd>(s: S, bytes: u32, offsets: Offsets) -> [[U32<S>; 4]; 2] {
     }
 }
 
-/// Fetches and returns the groups in whose quads the lanes lie at these `steps` from the first, so that two or three
-/// loads serve a quad. With `IN_STEP` they step through the image as through the screen, which is how most passes
-/// read the result of another. Otherwise they share their texels, as in an image that is magnified.
-#[inline(always)]
-fn fetch_by_quad<S: Simd, const IN_STEP: bool>(
-    s: S,
-    span: Span,
-    steps: U32<S>,
-    layer: Layer,
-    [a, b, c, d]: &mut [impl AsMut<[Group]>; 4],
-) -> GroupSet {
-    const LEFT: i32 = quad_pattern([0, 1, 0, 1]);
-    const RIGHT: i32 = quad_pattern([1, 2, 1, 2]);
-    let footprints = layer.footprints();
-    let [upper, lower] = &footprints.slices[layer.slice % 2].left;
-    let fetched = footprints.groups_at_steps(span, layer.groups, steps);
-    for group in set_lanes(fetched) {
-        let (upper, lower) = (upper.within(span, group), lower.within(span, group));
-        let top = upper.runs(s, 0);
-        let middle = lower.runs(s, 0);
-        if !IN_STEP {
-            top.spread(0).store(&mut a.as_mut()[group]);
-            top.spread(1).store(&mut b.as_mut()[group]);
-            middle.spread(0).store(&mut c.as_mut()[group]);
-            middle.spread(1).store(&mut d.as_mut()[group]);
-            continue;
-        }
-        top.shuffle_with::<LEFT>(middle).store(&mut a.as_mut()[group]);
-        top.shuffle_with::<RIGHT>(middle).store(&mut b.as_mut()[group]);
-        if footprints.has_weight[1] {
-            let bottom = lower.runs(s, 2);
-            middle.shuffle_with::<LEFT>(bottom).store(&mut c.as_mut()[group]);
-            middle.shuffle_with::<RIGHT>(bottom).store(&mut d.as_mut()[group]);
-        }
-    }
-    fetched
-}
-
 /// For blocks, for textures too large for 32-bit offsets, and for views that have nothing to read.
 #[kernel]
 fn fetch_by_coordinates<S: Simd>(
@@ -173,7 +123,7 @@ fn fetch_by_coordinates<S: Simd>(
     let format = addressing.format;
     let span = addressing.region.span();
     let mips = layer.plan.levels.mips(layer.mip);
-    for group in set_lanes(layer.groups) {
+    for group in busy_groups(layer.groups) {
         let MipLayout { start, pitch, .. } = mips.layout(s, addressing, group);
         for corner in layer.corners() {
             let [texel, image] = layer.footprint(group).corner(s, addressing, corner);

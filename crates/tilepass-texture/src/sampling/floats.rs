@@ -3,13 +3,13 @@
 use bytemuck::Zeroable;
 use tilepass_lanes::{F32, Group, Level, Row, Simd, busy_groups, kernel};
 
-use super::corners::{corner_values, unpack_each};
+use super::corners::{corner_values, unpack_each, weigh_comparisons};
 use super::fetch::{CornerRows, Layer, fetch};
 use super::plan::{Footprints, GroupSet, SamplePlan, fraction};
 use super::request::SampleRequest;
 use crate::codec::{BlockCache, Channel, Codec, Conversion, specialised};
 use crate::operand::like;
-use crate::{Format, OutputRows, Reduction};
+use crate::{Format, Input, OutputRows, Reduction};
 
 #[derive(Zeroable)]
 pub(super) struct FloatRows {
@@ -103,7 +103,8 @@ fn weigh_layer(
 ) {
     let footprints = layer.footprints();
     let is_mean = matches!(request.filter.reduction, Reduction::Standard | Reduction::Comparison);
-    let is_as_stored = request.sample.reference.is_none() && layer.groups & footprints.irregular == 0;
+    let is_regular = layer.groups & footprints.irregular == 0;
+    let is_as_stored = request.sample.reference.is_none() && is_regular;
     let mut done = 0;
     if is_mean && is_as_stored && footprints.has_weight[..2] == [true; 2] {
         done = weigh_packed(level, request.view.addressing().format, layer, &words[0], outputs);
@@ -113,6 +114,15 @@ fn weigh_layer(
         let channel = request.view.addressing().codec.channel(index);
         let words = &words[channel.word % 4];
         if is_mean && is_as_stored && weigh_finite(level, request, layer, &channel, words, output) {
+            continue;
+        }
+        if let Some(Input::Lanes(references)) = request.sample.reference
+            && is_mean
+            && is_regular
+            && channel.conversion == Conversion::Whole
+            && request.view.addressing().format.is_float()
+        {
+            weigh_comparisons(level, request.sampler.comparison, layer, references, words, output);
             continue;
         }
         let mut corners = values.each_mut().map(|row| Some(&mut row[..]));

@@ -7,7 +7,6 @@ use super::cube::CubeEdges;
 use super::inside::locate_inside;
 use super::plan::{Footprints, GroupSet, LaneMips, Levels, MipLayout, SamplePlan};
 use super::request::SampleRequest;
-use crate::view::Addressing;
 use crate::{Input, Span, ViewDimension};
 
 /// A texture of this size stays in the cache beside the tile.
@@ -43,22 +42,10 @@ pub(super) fn locate(
         if footprints.at_edges != 0 {
             locate_at_edges(level, mask, request, levels.mips(mip), footprints);
         }
-        if span.len() > CACHED_BYTES && addressing.is_gatherable() {
-            match addressing.mip_levels {
-                1 => prefetch_below(addressing, footprints),
-                _ => prefetch(span, footprints),
-            }
+        // An image with no mips is mostly read in order, and again by the next tap.
+        if addressing.mip_levels > 1 && span.len() > CACHED_BYTES && addressing.is_gatherable() {
+            prefetch(span, footprints);
         }
-    }
-}
-
-/// An image with no mips is mostly read as the screen is drawn, so the next row of blocks will want what lies below.
-fn prefetch_below(addressing: &Addressing, footprints: &Footprints) {
-    let pitch = addressing.row_pitch.0[0] as usize;
-    let one_for_each_line = if addressing.bytes > 4 { 0x5555 } else { 0x1111 };
-    for group in set_lanes(footprints.groups & one_for_each_line) {
-        let offsets = footprints.slices[0].left[0].within(addressing.region.span(), group);
-        (5..9).for_each(|row| offsets.prefetch(0, row * pitch));
     }
 }
 
@@ -66,8 +53,8 @@ fn prefetch(span: Span, footprints: &Footprints) {
     let [upper, lower] = &footprints.slices[0].left;
     for group in busy_groups(footprints.groups) {
         for lane in [0, 8] {
-            upper.within(span, group).prefetch(lane, 0);
-            lower.within(span, group).prefetch(lane + 7, 0);
+            upper.within(span, group).prefetch(lane);
+            lower.within(span, group).prefetch(lane + 7);
         }
     }
 }

@@ -49,9 +49,15 @@ fn texels(desc: TextureDesc, rarity: u32, random: &mut fastrand::Rng) -> std::sy
 }
 
 /// Uniform coordinates take the long way, which other tests hold to the spec.
-fn assert_as_alone(coordinates: &[[Group; GROUPS]; 3], kernel: impl Fn(&mut Batch, [Input; 3], OutputRows), case: &str) {
+fn assert_as_alone(
+    coordinates: &[[Group; GROUPS]; 3],
+    kernel: impl Fn(&mut Batch, [Input; 3], OutputRows),
+    case: &str,
+) {
     let together = Vec::from_iter(Level::available().map(|level| {
-        results(level, &MASK, |batch, outputs| kernel(batch, coordinates.each_ref().map(|row| Input::Lanes(row)), outputs))
+        results(level, &MASK, |batch, outputs| {
+            kernel(batch, coordinates.each_ref().map(|row| Input::Lanes(row)), outputs)
+        })
     }));
     for lane in Batch::new(Level::best(), &MASK).lanes() {
         let own = coordinates.each_ref().map(|row| Input::Uniform(lanes_of(row)[lane]));
@@ -67,7 +73,8 @@ fn pixels_that_sample_a_texel_each_get_the_bits_of_each_alone() {
         let desc = TextureDesc { mip_levels: 2, ..TextureDesc::new_2d(format, 32, 24) };
         let view = view(&texels(desc, [20, 5000][random.usize(..2)], &mut random));
         let filter = [Filter::MIN_MAG_MIP_LINEAR, Filter::MIN_MAG_MIP_POINT][usize::from(round % 7 == 0)];
-        let sampler = Sampler::new(filter, [AddressMode::Clamp, AddressMode::Wrap, AddressMode::Border][random.usize(..3)]);
+        let sampler =
+            Sampler::new(filter, [AddressMode::Clamp, AddressMode::Wrap, AddressMode::Border][random.usize(..3)]);
         let mip = random.u32(..2);
         let start = [0; 2].map(|_| random.i32(0..5) as f32 + [0.5, 0.5, 0.25, 1.0][random.usize(..4)]);
         let sizes = [32 >> mip, 24 >> mip, 1];
@@ -101,7 +108,12 @@ fn pixels_that_share_their_texels_get_the_bits_of_each_alone() {
         });
         let kernel = |batch: &mut Batch, [u, v, w]: [Input; 3], outputs: OutputRows| {
             let w = if depth == 1 { Input::ZERO } else { w };
-            view.sample(batch, &Sampler::DEFAULT, &Sample::new([u, v, w, Input::ZERO], Lod::Level(Input::ZERO)), outputs);
+            view.sample(
+                batch,
+                &Sampler::DEFAULT,
+                &Sample::new([u, v, w, Input::ZERO], Lod::Level(Input::ZERO)),
+                outputs,
+            );
         };
         assert_as_alone(&coordinates, kernel, &format!("round {round}"));
     }
