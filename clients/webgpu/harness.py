@@ -85,9 +85,10 @@ class Scene:
         arguments: Sequence[str] = (),
         env: Mapping[str, str] | None = None,
         tilepass: Path = TILEPASS,
+        under: Sequence[str] = (),
     ) -> Drawing:
         name = f"{self.name}.{label}"
-        command = [str(tilepass), "run", *options, "--json", f"{name}.json", "--", "package/bin/node.exe"]
+        command = [*under, str(tilepass), "run", *options, "--json", f"{name}.json", "--", "package/bin/node.exe"]
         return self._draw(name, [*command, *self.arguments, *arguments], env or {})
 
     def on_lavapipe(self) -> Drawing:

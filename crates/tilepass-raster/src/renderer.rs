@@ -18,7 +18,7 @@ use crate::tile::{ChainProgress, Scene, Tile};
 use crate::workers::Workers;
 use crate::{Attachment, Chain, ChainOutcome, Dispatch, Load, Observer, RayDispatch, ResolveOperation};
 
-/// Below this many pixels or threads, waking another worker costs more than it saves.
+/// Below this much work, counted in pixels that are only moved, waking another worker costs more than it saves.
 const WORTH_SHARING: u64 = 1 << 14;
 /// Of one draw, over all its instances.
 const MOST_VERTICES: u64 = 1 << 28;
@@ -107,6 +107,7 @@ impl Renderer {
         };
         let slices = chain.attachments.iter().map(|attachment| attachment.slices.len()).max().unwrap_or(1) as u64;
         let tiles = grid.tiles_of(grid.area);
+        let pixel_cost = if items.is_empty() { 1 } else { 4 };
         let progress = ChainProgress::new(chain);
         let jobs = Jobs::new(&items);
         let job_count = jobs.estimate();
@@ -116,7 +117,7 @@ impl Renderer {
             let is_last = binning.jobs.is_done();
             let scene =
                 Scene { prepared_chain, items: &items, grid, chunks: &binning.chunks, progress: &progress, is_last };
-            self.share(tiles.area() * slices, grid.area.area() * slices, |worker, task| {
+            self.share(tiles.area() * slices, grid.area.area() * slices * pixel_cost, |worker, task| {
                 let slice = task / tiles.area();
                 let row = task % tiles.area() / u64::from(tiles.width());
                 let column = task % u64::from(tiles.width());
@@ -292,7 +293,7 @@ impl Renderer {
         ReadLog::merge(self.workers.iter_mut().map(|worker| &mut worker.log))
     }
 
-    /// Runs tasks `0..count` in about that order, until one hangs. `size` is their pixels or threads in all.
+    /// Runs tasks `0..count` in about that order, until one hangs. `size` is all their work, as in [`WORTH_SHARING`].
     fn share(
         &mut self,
         count: u64,

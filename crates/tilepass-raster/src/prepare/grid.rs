@@ -5,6 +5,9 @@ use tilepass_texture::Rect;
 /// Larger tiles would overflow the 32-bit edge functions.
 const LARGEST: [u32; 2] = [7, 6];
 const SMALLEST: [u32; 2] = [4, 4];
+/// A small pass, such as a step of a bloom, gets smaller tiles until there are enough to share evenly.
+const ENOUGH_TILES: u64 = 32;
+const SMALLEST_TO_SHARE: [u32; 2] = [5, 5];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Grid {
@@ -14,10 +17,15 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// The largest tiles that fit `budget` bytes, or else the smallest.
+    /// The largest tiles that fit `budget` bytes and are enough, or else the smallest. With no limit to the budget, any
+    /// number is enough. The threads do not count, so that not even a read beyond a local border depends on them.
     pub fn new(area: Rect, bytes_per_pixel: usize, budget: usize) -> Self {
+        let is_too_large = |shift: [u32; 2]| {
+            let are_few = shift > SMALLEST_TO_SHARE && area.area() < ENOUGH_TILES << (shift[0] + shift[1]);
+            are_few && budget != usize::MAX || bytes_per_pixel << (shift[0] + shift[1]) > budget
+        };
         let mut shift = LARGEST;
-        while shift != SMALLEST && bytes_per_pixel << (shift[0] + shift[1]) > budget {
+        while shift != SMALLEST && is_too_large(shift) {
             shift[usize::from(shift[0] == shift[1])] -= 1;
         }
         Self { shift, area }

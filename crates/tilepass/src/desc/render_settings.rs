@@ -33,7 +33,8 @@ pub struct RenderSettings {
     pub threads: usize,
     /// `TILEPASS_SIMD`; the CPU's best unless set.
     pub simd: SimdLevel,
-    /// What a tile's surfaces may take up. It chooses the tile's size, from 16×16 to 128×64.
+    /// What a tile's surfaces may take up. It chooses the tile's size, from 16×16 to 128×64. A small pass gets
+    /// smaller tiles than would fit, so that threads can share it, unless this is `usize::MAX`.
     pub tile_bytes: usize,
     /// When binned primitives take up this much, they are drawn and the tiles are spilled to memory.
     pub bin_bytes: usize,
