@@ -145,7 +145,7 @@ impl Executor {
             self.inspector.start(bound, batches, self.group_memory.words.len());
         }
         let _mode = bound.shader().reflection().flags.keeps_denormals.then(tilepass_lanes::FloatMode::keep_denormals);
-        let stops_at_barriers = batches.len() > 1 || bound.shader().is_inspected();
+        let stops_at_barriers = batches.len() > 1 || bound.shader().is_inspected() || self.inspector.is_replaying;
         let mut paused = true;
         while std::mem::take(&mut paused) {
             for (frame, batch) in batches.iter().enumerate() {

@@ -76,7 +76,7 @@ pub enum Kind {
     Access(DescriptorAccess),
     /// \[index\]; zero if out of bounds.
     Load(ArrayId),
-    /// [index, offsets…]: up to eight results, each the word at the index plus a constant offset. Only lowering makes it.
+    /// [index, offsets…]: up to eight results, each the word at the index plus a constant. Only lowering makes it.
     LoadSeveral(ArrayId),
     /// [index, value]
     Store(ArrayId),

@@ -9,7 +9,7 @@ const MOST_ROWS: usize = 18;
 
 /// Some reads of a block, and the arithmetic that has come since the first.
 #[derive(Default)]
-struct Cluster {
+struct ReadCluster {
     reads: Vec<Value>,
     arithmetic: Vec<Value>,
     rows: usize,
@@ -26,7 +26,7 @@ enum Standing {
     Dependent,
 }
 
-impl Cluster {
+impl ReadCluster {
     fn close(&mut self, body: &mut Vec<Value>, standings: &mut [Standing]) {
         for value in self.reads.drain(..).chain(self.arithmetic.drain(..)) {
             standings[value.index()] = Standing::Ready;
@@ -49,7 +49,7 @@ impl Cluster {
 
 pub fn cluster(function: &mut Function, classes: &[Uniformity]) {
     let mut standings = vec![Standing::Ready; function.instructions.len()];
-    let mut open = Cluster::default();
+    let mut open = ReadCluster::default();
     for block in 0..function.blocks.len() {
         let mut body = Vec::new();
         let old = std::mem::take(&mut function.blocks[block].body);

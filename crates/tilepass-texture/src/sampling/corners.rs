@@ -126,7 +126,7 @@ pub(super) fn unpack_each<S: Simd>(s: S, groups: GroupSet, channel: Channel, wor
     }
 }
 
-/// Gives 1 where the sampler's comparison passes and 0 where it fails, for the `texels` or else for what `values` holds.
+/// Gives 1 where the sampler's comparison passes and 0 where it fails, for the `texels` or else for the `values`.
 #[inline(always)]
 fn compare<S: Simd>(
     s: S,

@@ -35,7 +35,7 @@ const REPLAY_COST: u64 = 64;
 pub struct Inspector {
     /// Which of the batches is running.
     pub frame: usize,
-    is_replaying: bool,
+    pub is_replaying: bool,
     wants_replay: bool,
     found: FaultSet,
     groups: GroupWatch,
