@@ -140,46 +140,17 @@ pub fn combine(op: AtomicOp, old: u64, value: u64, compare: u64, bits: u32) -> u
     }
 }
 
-/// How the addresses of a group's lanes lie.
-#[derive(Clone, Copy)]
-enum Spacing<S: Simd> {
-    Same,
-    Consecutive,
-    /// Threads that lie in rows of eight, or that step over a few words, read from two short stretches. One starts at
-    /// lane 0 and the other at lane 8, and each lane has this place in its own.
-    Stretches(U32<S>),
-    Scattered,
-}
-
-impl<S: Simd> Spacing<S> {
-    #[inline(always)]
-    fn of(addresses: U32<S>, starts: [u32; 2]) -> Self {
-        let s = addresses.simd();
-        let within = addresses - s.mask(0x00ff).select(s.u32(starts[0]), s.u32(starts[1]));
-        if addresses.eq(starts[0]).all() {
-            Spacing::Same
-        } else if addresses.eq(s.lane_index() + starts[0]).all() {
-            Spacing::Consecutive
-        } else if within.lt(GROUP as u32).all() {
-            Spacing::Stretches(within)
-        } else {
-            Spacing::Scattered
+/// The words at a group's addresses. Threads that lie in rows of eight, or that step over a few words, read from two
+/// short stretches. Those have their `starts` at the addresses of lanes 0 and 8, and each lane has one of the `places`.
+#[inline(always)]
+fn read_group<S: Simd>(words: &[u32], addresses: U32<S>, starts: [u32; 2], places: Option<U32<S>>) -> U32<S> {
+    let s = addresses.simd();
+    let stretch = |start: u32| words.get(start as usize..start as usize + GROUP).and_then(<[u32]>::first_chunk);
+    match (places, stretch(starts[0]), stretch(starts[1])) {
+        (Some(places), Some(first), Some(second)) => {
+            s.mask(0x00ff).select(s.load_array(first).permute(places), s.load_array(second).permute(places))
         }
-    }
-
-    /// The words at the addresses, of which `starts` has those of lanes 0 and 8.
-    #[inline(always)]
-    fn read(self, words: &[u32], addresses: U32<S>, starts: [u32; 2]) -> U32<S> {
-        let s = addresses.simd();
-        let stretch = |start: u32| words.get(start as usize..start as usize + GROUP).and_then(<[u32]>::first_chunk);
-        match (self, words.get(starts[0] as usize), stretch(starts[0]), stretch(starts[1])) {
-            (Spacing::Same, Some(&word), ..) => s.u32(word),
-            (Spacing::Consecutive, _, Some(first), _) => s.load_array(first),
-            (Spacing::Stretches(within), _, Some(first), Some(second)) => {
-                s.mask(0x00ff).select(s.load_array(first).permute(within), s.load_array(second).permute(within))
-            }
-            _ => addresses.look_up(words),
-        }
+        _ => addresses.look_up(words),
     }
 }
 
@@ -261,11 +232,12 @@ fn read<S: Simd>(s: S, array: &WordArray, index: Option<RowId>, loads: &[(u32, R
         let index = if let Some(row) = index { s.load(&rows[row as usize][group]) } else { s.u32(0) };
         let addresses = s.load(&starts.lanes[group]) + first + index;
         let lanes = addresses.to_array();
-        let spacing = Spacing::of(addresses, [lanes[0], lanes[GROUP / 2]]);
+        let places = addresses - s.mask(0x00ff).select(s.u32(lanes[0]), s.u32(lanes[GROUP / 2]));
+        let places = places.lt(GROUP as u32).all().then_some(places);
         for &(offset, row) in loads {
             let starts = [lanes[0].wrapping_add(offset), lanes[GROUP / 2].wrapping_add(offset)];
             let exist = (index + offset).lt(len);
-            if exist.any() { exist.keep(spacing.read(words, addresses + offset, starts)) } else { s.u32(0) }
+            if exist.any() { exist.keep(read_group(words, addresses + offset, starts, places)) } else { s.u32(0) }
                 .store(&mut rows[row as usize][group]);
         }
     }

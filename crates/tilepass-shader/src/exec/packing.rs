@@ -65,12 +65,6 @@ impl Packing {
     }
 }
 
-/// The threads of a group, and the lanes from the start of one group to the next.
-pub fn threads_and_stride(reflection: &Reflection) -> [usize; 2] {
-    let packing = Packing::of(reflection);
-    [packing.threads, packing.stride]
-}
-
 /// The ids within a group, for the packing that was last asked for.
 #[derive(Default)]
 pub struct ThreadIds {

@@ -243,8 +243,8 @@ fn load_one<S: Simd>(
     groups: usize,
     outputs: &mut OutputRows,
 ) {
-    let offset = x.wrapping_mul(image.bytes).wrapping_add(y.wrapping_mul(image.row_pitch)).wrapping_add(image.start);
-    let words = if x < image.size[0] && y < image.size[1] { addressing.region.span().run(offset) } else { [0; 4] };
+    let (offsets, exists) = image.locate(s.u32(x), s.u32(y));
+    let words = if exists.all() { addressing.region.span().run(offsets.to_array()[0]) } else { [0; 4] };
     for (output, component) in outputs.iter_mut().zip(addressing.mapping.0) {
         let Some(output) = output else { continue };
         let value = match component.channel() {

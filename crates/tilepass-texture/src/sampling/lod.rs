@@ -232,11 +232,11 @@ fn choose_by_quad<S: Simd, const IS_ANISOTROPIC: bool>(
     let groups = mask.len().clamp(1, GROUPS);
     let mut has_lines = false;
     let mut by_quad = [s.u32(0); 4];
-    for (quarter, quads) in by_quad.iter_mut().enumerate() {
-        let first = (4 * quarter).min(groups - 1);
-        let detail = detail(s, request, &quad_steps(s, request, first, groups - 1));
+    for quarter in 0..groups.div_ceil(4) {
+        let detail = detail(s, request, &quad_steps(s, request, 4 * quarter, groups - 1));
         let (level, linear) = level_and_filter(request, detail.lod, 0);
-        *quads = level;
+        // The quarters that a short batch lacks repeat its last.
+        by_quad[quarter..].fill(level);
         has_lines |= IS_ANISOTROPIC && detail.probes.gt(1).any();
         for index in 0..4 {
             let group = 4 * quarter + index;

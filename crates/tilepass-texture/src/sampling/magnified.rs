@@ -82,7 +82,7 @@ fn decode<S: Simd, const HAS_DEPTH: bool>(
     right - left
 }
 
-/// Takes each step for all channels before the next, so that the processor always has independent work.
+/// The four channels of a group whose lanes all have this footprint.
 #[inline(always)]
 fn weigh<S: Simd, const HAS_DEPTH: bool>(
     s: S,

@@ -216,9 +216,9 @@ impl Footprints {
         self.slices[0].set(span, group, first, down, Some(across));
     }
 
-    /// Some of the `groups` inside the image in whose quads the lanes lie at these `steps`, in bytes, from the first.
+    /// Some of the `groups` inside the image in which the lanes of each quad share their texels.
     #[inline(always)]
-    pub fn groups_at_steps<S: Simd>(&self, span: Span, groups: GroupSet, steps: U32<S>) -> GroupSet {
+    pub fn groups_of_shared_quads<S: Simd>(&self, s: S, span: Span, groups: GroupSet) -> GroupSet {
         /// A batch that starts with so many others is seldom worth more tests.
         const PATIENCE: usize = 2;
         let mut found = 0;
@@ -226,8 +226,8 @@ impl Footprints {
             if tested == PATIENCE && found == 0 {
                 break;
             }
-            let offsets = self.slices[0].left[0].within(span, group).load(steps.simd());
-            found |= u16::from(offsets.eq(offsets.spread(0) + steps).all()) << group;
+            let offsets = self.slices[0].left[0].within(span, group).load(s);
+            found |= u16::from(offsets.eq(offsets.spread(0)).all()) << group;
         }
         found
     }

@@ -140,7 +140,7 @@ pub(super) fn filter<S: Simd>(
     let [finer, coarser, deeper, _] = scratch;
     for (mip, footprints) in plan.mips() {
         let groups = footprints.groups & !left & !done;
-        let shared = if plan.levels.is_shared { footprints.groups_at_steps(span, groups, s.u32(0)) } else { 0 };
+        let shared = if plan.levels.is_shared { footprints.groups_of_shared_quads(s, span, groups) } else { 0 };
         let level = if mip == 0 { &mut *finer } else { &mut *coarser };
         for slice in 0..footprints.slice_count() {
             HalfLayer { span, footprints, slice, shared }.weigh(s, groups, if slice == 0 { level } else { deeper });

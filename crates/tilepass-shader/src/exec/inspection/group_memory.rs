@@ -11,7 +11,7 @@ use super::{Inspector, thread_name};
 use crate::exec::Invocation;
 use crate::exec::frame::BatchFrame;
 use crate::exec::machine::Machine;
-use crate::exec::packing::threads_and_stride;
+use crate::exec::packing::Packing;
 use crate::ir::{ArrayId, GroupTouch};
 use crate::lane_sets::{and, lanes, without};
 use crate::program::{RuntimeCall, Storage};
@@ -44,7 +44,7 @@ fn count(lanes: LaneMask) -> usize {
 
 impl GroupWatch {
     pub fn start(&mut self, bound: &BoundShader, batches: &[Invocation], words: usize) {
-        [self.threads, self.stride] = threads_and_stride(bound.shader().reflection());
+        Packing { threads: self.threads, stride: self.stride, .. } = Packing::of(bound.shader().reflection());
         self.groups = batches.iter().map(|batch| count(batch.live)).sum::<usize>() / self.threads;
         self.stamps.start(words, bound.variant(false).program.arrays.len());
         self.arrivals.clear();

@@ -19,7 +19,7 @@ use self::journal::ReadJournal;
 use self::quads::QuadWatch;
 use super::frame::{BatchFrame, MarkMode};
 use super::machine::Machine;
-use super::packing::threads_and_stride;
+use super::packing::Packing;
 use super::{Executor, Invocation};
 use crate::fault::{FaultSet, IndexUse};
 use crate::ir::Monitor;
@@ -101,7 +101,7 @@ impl Executor {
             to.rows_for(program)[..inputs].copy_from_slice(&from.rows[..inputs]);
         }
         if let Some(groups) = self.group_memory.words.len().checked_div(bound.variant(true).program.shared_words) {
-            let [_, stride] = threads_and_stride(reflection);
+            let stride = Packing::of(reflection).stride;
             replayer.group_memory.words.resize(groups * program.shared_words);
             replayer.group_memory.starts.set(stride, groups.max(1), program.shared_words);
         }
