@@ -26,6 +26,7 @@ mod misuse;
 mod native;
 mod optimise;
 mod options;
+mod packing;
 mod program;
 mod reflection;
 mod shader;

@@ -6,10 +6,11 @@ use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, U32, active_grou
 use tilepass_texture::Input;
 
 use super::frame::SCRATCH_ROWS;
+use super::octets::OctetMemory;
 use crate::ir::{Op, Visitor};
 use crate::lane_sets::{NO_LANES, RunningLanes};
 use crate::native::RunMemory;
-use crate::program::{AluRun, Operand, RowOp, ScalarOp};
+use crate::program::{Operand, Program, RowOp, ScalarOp};
 
 type SharedRow = [Cell<Group>; GROUPS];
 
@@ -22,8 +23,13 @@ struct RowSource<'a> {
 
 impl RowSource<'_> {
     #[inline(always)]
+    fn group(self, group: usize) -> Group {
+        self.row[group & self.spread].get()
+    }
+
+    #[inline(always)]
     fn load<S: Simd>(self, s: S, group: usize) -> U32<S> {
-        s.load(&self.row[group & self.spread].get())
+        s.load(&self.group(group))
     }
 }
 
@@ -73,13 +79,16 @@ impl<S: Simd> Visitor<S> for OverGroups<'_, S> {
 /// The last [`SCRATCH_ROWS`] of the rows are overwritten.
 pub fn interpret(
     level: Level,
-    run: &AluRun,
-    RunMemory { rows, uniforms, scalars, .. }: RunMemory,
+    program: &Program,
+    run: usize,
+    RunMemory { rows, uniforms, scalars, group_memory, batch, .. }: RunMemory,
     running: &RunningLanes,
 ) {
+    let run = &program.runs[run];
     run_scalars(&run.before, uniforms, scalars);
     if !run.operations.is_empty() {
-        run_row_ops(level, &run.operations, rows, uniforms, scalars, running);
+        let memory = &mut group_memory.by_octets(&program.octet_tables, batch);
+        run_row_ops(level, &run.operations, rows, uniforms, scalars, memory, running);
     }
     run_scalars(&run.after, uniforms, scalars);
 }
@@ -101,6 +110,7 @@ fn run_row_ops<S: Simd>(
     rows: &mut [Row],
     uniforms: &[u32],
     scalars: &[u32],
+    memory: &mut OctetMemory,
     running: &RunningLanes,
 ) {
     let (rows, _) = Cell::from_mut(rows.as_flattened_mut()).as_slice_of_cells().as_chunks::<GROUPS>();
@@ -118,6 +128,20 @@ fn run_row_ops<S: Simd>(
                 for group in busy_groups(groups) {
                     let blended = s.mask(mask[group]).select(source.load(s, group), s.load(&result[group].get()));
                     result[group].set(Group(blended.to_array()));
+                }
+            }
+            &RowOp::Load { address, result, index, .. } => {
+                let index = registers.source(s, index, 0);
+                for group in busy_groups(groups) {
+                    rows[result as usize][group].set(memory.load(address, group, &index.group(group)));
+                }
+            }
+            &RowOp::Store { address, index, value, exists } => {
+                let [index, value] = [registers.source(s, index, 0), registers.source(s, value, 1)];
+                let truths = registers.source(s, exists.unwrap_or(Operand::ZERO), 2);
+                for group in busy_groups(groups) {
+                    let lanes = if exists.is_some() { truths.load(s, group).as_i32().sign_bits() } else { u16::MAX };
+                    memory.store(address, group, lanes & mask[group], [&index.group(group), &value.group(group)]);
                 }
             }
         }

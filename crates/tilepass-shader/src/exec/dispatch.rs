@@ -7,10 +7,9 @@ use tilepass_lanes::{BATCH, ZERO_ROW, lanes_mut};
 use tilepass_texture::LaneGroups;
 
 use super::frame::BatchFrame;
-use super::group_memory::LaneStarts;
-use super::packing::Packing;
 use super::reads::any_foreign;
 use super::{Environment, Executor, Invocation, SuspectCallback};
+use crate::packing::Packing;
 use crate::program::Storage;
 use crate::{BoundShader, Hung, InputSlot, StagedArray, ThreadSlot};
 
@@ -105,7 +104,7 @@ impl<'a> DispatchRunner<'a> {
         let at_once = (self.packing.groups_at_once() as u64).min(groups.end.saturating_sub(groups.start)).max(1);
         let slots = self.slots();
         self.fill_thread_ids(&slots, at_once as usize);
-        self.size_group_memory(at_once as usize);
+        self.arrange_group_memory(self.packing.stride, at_once as usize);
         let mut batches = SmallVec::<[Invocation; 4]>::new();
         let mut planned = 0;
         for first in groups.clone().step_by(at_once as usize) {
@@ -139,7 +138,7 @@ impl<'a> DispatchRunner<'a> {
 
     /// Fills in what is the same for every batch.
     fn fill_thread_ids(&mut self, slots: &[(usize, ThreadSlot)], groups: usize) {
-        let Executor { frames, group_memory, thread_ids, .. } = &mut *self.executor;
+        let Executor { frames, thread_ids, .. } = &mut *self.executor;
         let stride = self.packing.stride;
         for &(row, slot) in slots {
             let ThreadSlot::GroupThreadId { axis } = slot else { continue };
@@ -148,7 +147,6 @@ impl<'a> DispatchRunner<'a> {
             }
             (1..groups).for_each(|group| lanes_mut(&mut frames[0].rows[row]).copy_within(..stride, group * stride));
         }
-        group_memory.starts.set(stride, groups, self.bound.variant(true).program.shared_words);
     }
 
     /// With `follows`, the rows hold the id of the one group before the `first`.
@@ -175,8 +173,8 @@ impl<'a> DispatchRunner<'a> {
     }
 
     /// Sizes it for the tracked program, whose memory is the plain program's followed by the marks.
-    fn size_group_memory(&mut self, groups: usize) {
-        self.executor.group_memory.words.resize(groups * self.bound.variant(true).program.shared_words);
+    fn arrange_group_memory(&mut self, stride: usize, groups: usize) {
+        self.executor.group_memory.arrange(stride, groups, self.bound.variant(true).program.shared_words);
     }
 
     fn run_rectangle(&mut self, area: [Range<u32>; 2], origin: [u32; 2]) -> Result<(), Hung> {
@@ -187,9 +185,8 @@ impl<'a> DispatchRunner<'a> {
         let mut ids = rows.flat_map(|(y, z)| xs.clone().map(move |x| [x, y, z])).peekable();
         let slots = self.slots();
         let mut pixels = [ZERO_ROW; 2];
-        *self.executor.group_memory.starts = LaneStarts::ZERO;
         self.executor.frames[0].thread_groups = LaneGroups::default();
-        self.size_group_memory(1);
+        self.arrange_group_memory(BATCH, 1);
         while ids.peek().is_some() {
             let mut count = 0;
             for (lane, id) in ids.by_ref().take(BATCH).enumerate() {

@@ -8,6 +8,7 @@ use tilepass_lanes::{
 use tilepass_texture::{AtomicOp, Input};
 
 use super::machine::{Machine, pair};
+use super::octets::OctetPositions;
 use super::own_words::OwnWords;
 use crate::ir::ArrayId;
 use crate::lane_sets::RunningLanes;
@@ -17,11 +18,21 @@ use crate::program::{Operand, RowId, RuntimeCall, Storage};
 pub struct GroupMemory {
     pub words: OwnWords,
     pub starts: Box<LaneStarts>,
+    pub octets: OctetPositions,
 }
 
 impl Default for GroupMemory {
     fn default() -> Self {
-        Self { words: OwnWords::default(), starts: Box::new(LaneStarts::ZERO) }
+        Self { words: OwnWords::default(), starts: Box::new(LaneStarts::ZERO), octets: OctetPositions::default() }
+    }
+}
+
+impl GroupMemory {
+    /// Makes room for `count` thread groups of so many `words` each, which start every `stride` lanes.
+    pub fn arrange(&mut self, stride: usize, count: usize, words: usize) {
+        self.words.resize(count * words);
+        self.starts.set(stride, count, words);
+        self.octets.arrange(stride, count, words);
     }
 }
 
@@ -36,10 +47,9 @@ pub struct LaneStarts {
 }
 
 impl LaneStarts {
-    pub const ZERO: Self = Self { lanes: ZERO_ROW, firsts: Group::ZERO, undivided: u16::MAX };
+    const ZERO: Self = Self { lanes: ZERO_ROW, firsts: Group::ZERO, undivided: u16::MAX };
 
-    /// For `count` thread groups of so many `words` each, which start every `stride` lanes.
-    pub fn set(&mut self, stride: usize, count: usize, words: usize) {
+    fn set(&mut self, stride: usize, count: usize, words: usize) {
         for (index, starts) in lanes_mut(&mut self.lanes).chunks_mut(stride).enumerate() {
             starts.fill((index.min(count - 1) * words) as u32);
         }

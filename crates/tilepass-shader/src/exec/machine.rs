@@ -35,6 +35,8 @@ pub struct Machine<'a> {
     pub native: Option<&'a NativeCode>,
     pub invocation: &'a Invocation<'a>,
     pub frame: &'a mut BatchFrame,
+    /// Its number among those that share barriers.
+    pub batch: usize,
     pub group_memory: &'a mut GroupMemory,
     pub emission: &'a mut Emission,
     pub inspector: &'a mut Inspector,
@@ -172,10 +174,12 @@ impl Machine<'_> {
     fn run(&mut self, run: usize, running: &RunningLanes) {
         let BatchFrame { rows, scalars, spills, .. } = &mut *self.frame;
         let uniforms = self.uniforms;
-        let registers = RunMemory { rows: &mut rows[..self.program.rows + SCRATCH_ROWS], uniforms, scalars, spills };
+        let rows = &mut rows[..self.program.rows + SCRATCH_ROWS];
+        let registers =
+            RunMemory { rows, uniforms, scalars, spills, group_memory: self.group_memory, batch: self.batch };
         match self.native {
             Some(code) => code.run(run, registers, running),
-            None => interpret(self.level, &self.program.runs[run], registers, running),
+            None => interpret(self.level, self.program, run, registers, running),
         }
     }
 

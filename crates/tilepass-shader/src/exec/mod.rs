@@ -10,8 +10,8 @@ mod group_memory;
 mod inspection;
 mod invocation;
 mod machine;
+mod octets;
 mod own_words;
-mod packing;
 mod pixel;
 mod rays;
 mod reads;
@@ -32,11 +32,12 @@ use tilepass_lanes::{LaneMask, Level, Row};
 
 use self::emission::Emission;
 use self::frame::{BatchFrame, MarkMode};
-use self::group_memory::GroupMemory;
+pub(crate) use self::group_memory::GroupMemory;
 use self::inspection::Inspector;
 use self::machine::{Machine, Stop};
-use self::packing::ThreadIds;
+pub(crate) use self::octets::PositionRow;
 use crate::binding::ProgramVariant;
+use crate::packing::ThreadIds;
 use crate::{BoundShader, Hung};
 
 /// One worker's scratch memory. Its thread must be in [`FloatMode::flush_denormals`](tilepass_lanes::FloatMode).
@@ -172,7 +173,6 @@ impl Executor {
         let Self { level, frames, group_memory, emission, inspector, .. } = self;
         inspector.frame = frame;
         let ProgramVariant { program, uniforms } = frames[frame].variant(bound);
-        let frame = &mut frames[frame];
         let native = program.native_code(*level);
         Machine {
             level: *level,
@@ -181,7 +181,8 @@ impl Executor {
             uniforms,
             native,
             invocation,
-            frame,
+            frame: &mut frames[frame],
+            batch: frame,
             group_memory,
             emission,
             inspector,

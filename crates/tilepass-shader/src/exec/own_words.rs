@@ -4,20 +4,33 @@ use std::ops::{Deref, DerefMut};
 
 use tilepass_lanes::{GROUP, Group, lanes_mut, lanes_of};
 
-#[derive(Default)]
+use crate::ir::MARGIN;
+
 pub struct OwnWords {
     lines: Vec<Group>,
     len: usize,
+}
+
+impl Default for OwnWords {
+    fn default() -> Self {
+        Self { lines: vec![Group::ZERO; 2 * MARGIN / GROUP], len: 0 }
+    }
 }
 
 impl OwnWords {
     /// Words that it gains have any values.
     #[inline]
     pub fn resize(&mut self, len: usize) {
-        if self.lines.len() * GROUP < len {
-            self.lines.resize(len.div_ceil(GROUP), Group::ZERO);
+        if self.lines.len() * GROUP < len + 2 * MARGIN {
+            self.lines.resize((len + 2 * MARGIN).div_ceil(GROUP), Group::ZERO);
         }
         self.len = len;
+    }
+
+    /// The words with [`MARGIN`] others before them, and at least as many after.
+    #[inline(always)]
+    pub fn with_margins(&mut self) -> &mut [u32] {
+        lanes_mut(&mut self.lines)
     }
 }
 
@@ -26,13 +39,13 @@ impl Deref for OwnWords {
 
     #[inline(always)]
     fn deref(&self) -> &[u32] {
-        &lanes_of(&self.lines)[..self.len]
+        &lanes_of(&self.lines)[MARGIN..MARGIN + self.len]
     }
 }
 
 impl DerefMut for OwnWords {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [u32] {
-        &mut lanes_mut(&mut self.lines)[..self.len]
+        &mut lanes_mut(&mut self.lines)[MARGIN..MARGIN + self.len]
     }
 }

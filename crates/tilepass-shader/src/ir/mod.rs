@@ -6,6 +6,7 @@
 mod access;
 mod dominators;
 mod monitor;
+mod octets;
 mod op;
 mod print;
 mod ray;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 
 pub use access::{AccessOp, DescriptorAccess, LodMode, ReadSort, Role};
 pub use monitor::{Addressed, GroupTouch, Monitor};
+pub use octets::{MARGIN, OCTET, OctetAccess, OctetAddress, OctetPattern};
 pub use op::{Op, Visitor};
 pub use ray::{HitField, Mailbox, RayOp, RaySubject};
 use rustc_hash::FxHashMap;
@@ -80,6 +82,10 @@ pub enum Kind {
     LoadSeveral(ArrayId),
     /// [index, value]
     Store(ArrayId),
+    /// \[index\]. Only lowering makes it.
+    LoadOctets(OctetAccess),
+    /// [index, value], then whether the word exists, if it may not. The words are consecutive. Only lowering makes it.
+    StoreOctets(OctetAccess),
     /// [index, value, compare], then for 64 bits their high words. The results are the old low and high word.
     Atomic(ArrayId, AtomicOp),
     Wave(WaveOp),
@@ -161,7 +167,8 @@ impl Kind {
     pub fn has_effect(self) -> bool {
         match self {
             Self::Access(access) => access.op.writes(),
-            Self::Store(_) | Self::Atomic(..) | Self::Discard | Self::Emit { .. } | Self::Cut { .. } => true,
+            Self::Store(_) | Self::StoreOctets(_) | Self::Atomic(..) => true,
+            Self::Discard | Self::Emit { .. } | Self::Cut { .. } => true,
             Self::Reach | Self::Export | Self::Monitor(_) | Self::CheckMeshWrite | Self::Outputs => true,
             Self::Ray(op) => op.has_effect(),
             _ => false,
@@ -285,6 +292,8 @@ pub struct Function {
     /// Some loop has more than one way in.
     pub irreducible: bool,
     pub arrays: Vec<Array>,
+    /// Each has an entry for each octet of a thread group.
+    pub octet_tables: Vec<Vec<u32>>,
     /// What the next instructions are made from.
     pub current_source: SourceInstruction,
     /// By instruction and binding range. Only a translation for inspection has them.
@@ -302,6 +311,7 @@ impl Default for Function {
             loops: Vec::new(),
             irreducible: false,
             arrays: Vec::new(),
+            octet_tables: Vec::new(),
             current_source: SourceInstruction::default(),
             handles: FxHashMap::default(),
             sources: Vec::with_capacity(256),

@@ -153,6 +153,8 @@ fn takes_arguments(kind: Kind, count: usize) -> bool {
         Kind::Hold | Kind::Result(_) | Kind::Load(_) | Kind::Discard | Kind::Reach | Kind::Export => count == 1,
         Kind::Wave(WaveOp::Ballot { .. } | WaveOp::Match { .. }) => count == 1,
         Kind::DrawValue(_) => count == 0,
+        Kind::LoadOctets(_) => count == 1,
+        Kind::StoreOctets(_) => matches!(count, 2 | 3),
         Kind::CheckMeshWrite => count == 3,
         Kind::LoadSeveral(_) => (2..=9).contains(&count),
         Kind::Ray(op) => count == op.arity(),

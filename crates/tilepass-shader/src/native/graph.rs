@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::ir::OctetAddress;
 use crate::program::RowId;
 
 pub type NodeId = u32;
@@ -91,15 +92,19 @@ pub enum Node {
     Select([NodeId; 3]),
     /// To a row or a scalar.
     Store(Leaf, NodeId),
+    /// From group memory, at an index.
+    LoadOctets(OctetAddress, NodeId),
+    /// To group memory: the index, the value and a mask of the lanes that write.
+    StoreOctets(OctetAddress, [NodeId; 3]),
 }
 
 impl Node {
     pub fn args(&self) -> &[NodeId] {
         match self {
             Self::Leaf(_) => &[],
-            Self::Unary(_, arg) | Self::Store(_, arg) => std::slice::from_ref(arg),
+            Self::Unary(_, arg) | Self::Store(_, arg) | Self::LoadOctets(_, arg) => std::slice::from_ref(arg),
             Self::Binary(_, args) => args,
-            Self::Select(args) => args,
+            Self::Select(args) | Self::StoreOctets(_, args) => args,
         }
     }
 }
@@ -125,11 +130,13 @@ impl Graph {
             Node::Binary(Binary::Xor, [arg, ones]) if self.is(ones, u32::MAX) && self.inverse_of(arg).is_some() => {
                 self.inverse_of(arg).unwrap_or(arg)
             }
+            Node::Binary(Binary::And, [ones, arg] | [arg, ones]) if self.is(ones, u32::MAX) => arg,
+            Node::Select([mask, if_true, _]) if self.is(mask, u32::MAX) => if_true,
             Node::Select([mask, if_true, if_false]) => match self.inverse_of(mask) {
                 Some(inverse) => self.share(Node::Select([inverse, if_false, if_true])),
                 None => self.share(node),
             },
-            Node::Store(..) => self.push(node),
+            Node::Store(..) | Node::StoreOctets(..) => self.push(node),
             _ => self.share(node),
         }
     }
@@ -158,7 +165,7 @@ impl Graph {
         self.nodes.len() as NodeId - 1
     }
 
-    fn is(&self, node: NodeId, bits: u32) -> bool {
+    pub fn is(&self, node: NodeId, bits: u32) -> bool {
         self.nodes[node as usize] == Node::Leaf(Leaf::Constant(bits))
     }
 
@@ -178,6 +185,7 @@ impl Graph {
             let is_needed = match node {
                 Node::Leaf(_) => false,
                 Node::Store(destination, _) => stored.insert(destination),
+                Node::StoreOctets(..) => true,
                 _ => is_used[id],
             };
             if is_needed {

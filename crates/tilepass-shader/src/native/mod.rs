@@ -28,6 +28,7 @@ use unsupported as architecture;
 #[cfg(target_arch = "x86_64")]
 use x86_64 as architecture;
 
+use crate::exec::GroupMemory;
 use crate::program::Program;
 
 /// Compiling an operation takes about as long as interpreting it for this many batches.
@@ -46,6 +47,9 @@ pub struct RunMemory<'a> {
     pub scalars: &'a mut [u32],
     /// Grown as needed.
     pub spills: &'a mut Vec<Group>,
+    pub group_memory: &'a mut GroupMemory,
+    /// Its number among those of a thread group.
+    pub batch: usize,
 }
 
 /// A program, with its native code once it is hot. It dereferences to the [`Program`].

@@ -19,7 +19,9 @@ fn add(node: Node) -> NodeId {
     GRAPH.with_borrow_mut(|graph| graph.add(node))
 }
 
-pub fn trace_rows(operations: &[RowOp]) -> Graph {
+/// With `is_whole`, all lanes of the batch are running.
+pub fn trace_rows(operations: &[RowOp], is_whole: bool) -> Graph {
+    let running_lanes = || if is_whole { Tracer.splat(u32::MAX) } else { running_lanes() };
     let mut written = TracedValues::default();
     for &operation in operations {
         match operation {
@@ -27,14 +29,25 @@ pub fn trace_rows(operations: &[RowOp]) -> Graph {
                 written.write(Leaf::Row(result), written.apply(op, args), escapes)
             }
             RowOp::Blend { result, source } => {
-                let [running, own] = [Leaf::Running, Leaf::LaneBit].map(|leaf| add(Node::Leaf(leaf)));
-                let mask = Tracer.eq_i32(Tracer.and(running, own), own);
-                let blended = Tracer.select(mask, written.read(source), written.read(Operand::Row(result)));
+                let blended = Tracer.select(running_lanes(), written.read(source), written.read(Operand::Row(result)));
                 written.write(Leaf::Row(result), blended, true);
+            }
+            RowOp::Load { address, result, index, escapes } => {
+                written.write(Leaf::Row(result), add(Node::LoadOctets(address, written.read(index))), escapes)
+            }
+            RowOp::Store { address, index, value, exists } => {
+                let exists = exists.map_or(Tracer.splat(u32::MAX), |exists| written.read(exists));
+                let mask = Tracer.and(running_lanes(), exists);
+                add(Node::StoreOctets(address, [written.read(index), written.read(value), mask]));
             }
         }
     }
     GRAPH.take()
+}
+
+fn running_lanes() -> NodeId {
+    let [running, own] = [Leaf::Running, Leaf::LaneBit].map(|leaf| add(Node::Leaf(leaf)));
+    Tracer.eq_i32(Tracer.and(running, own), own)
 }
 
 pub fn trace_scalars(operations: &[ScalarOp<Op>]) -> Graph {

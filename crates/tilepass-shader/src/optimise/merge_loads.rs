@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Uniformity;
-use crate::ir::{Args, Array, ArrayId, Function, Instruction, Kind, Op, Value};
+use crate::ir::{Args, Array, ArrayId, Function, Instruction, Kind, OctetAccess, Op, Value};
 use crate::{InputSlot, ThreadSlot};
 
 /// A call has no more results.
@@ -43,7 +43,9 @@ pub fn merge_loads(function: &mut Function, classes: &mut Vec<Uniformity>, threa
                     }
                     continue;
                 }
-                Kind::Store(written) | Kind::Atomic(written, _) => open.retain(|&(array, _), _| array != written),
+                Kind::Store(written)
+                | Kind::StoreOctets(OctetAccess { array: written, .. })
+                | Kind::Atomic(written, _) => open.retain(|&(array, _), _| array != written),
                 _ => {}
             }
             body.push(value);
@@ -51,8 +53,7 @@ pub fn merge_loads(function: &mut Function, classes: &mut Vec<Uniformity>, threa
         let with_results = |value| [value].into_iter().chain(results.remove(&value).unwrap_or_default());
         function.blocks[block].body = body.into_iter().flat_map(with_results).collect();
     }
-    let added = &function.instructions[classes.len()..];
-    classes.extend(added.iter().map(|added| if added.kind.is_leaf() { Uniformity::Draw } else { Uniformity::Varying }));
+    Uniformity::extend(classes, function);
 }
 
 fn is_private(function: &Function, array: ArrayId) -> bool {

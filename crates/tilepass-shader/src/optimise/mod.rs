@@ -7,7 +7,9 @@ mod fold;
 mod fuse;
 mod hoist;
 mod merge_loads;
+mod octets;
 mod simplify;
+mod thread_patterns;
 mod uniformity;
 mod unroll;
 
@@ -17,6 +19,7 @@ pub use flatten::flatten;
 pub use fold::{Folded, fold};
 pub use fuse::fuse;
 pub use merge_loads::merge_loads;
+pub use octets::use_octets;
 pub use uniformity::{Uniformity, find_uniform_loops, uniformity};
 
 use crate::ir::Function;

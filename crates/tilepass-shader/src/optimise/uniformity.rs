@@ -14,6 +14,14 @@ pub enum Uniformity {
     Varying,
 }
 
+impl Uniformity {
+    /// Gives classes to the values that a pass has added, which are constants or are computed in each lane.
+    pub fn extend(classes: &mut Vec<Self>, function: &Function) {
+        let added = &function.instructions[classes.len()..];
+        classes.extend(added.iter().map(|added| if added.kind.is_leaf() { Self::Draw } else { Self::Varying }));
+    }
+}
+
 pub fn uniformity(function: &Function, defining_blocks: &[BlockId]) -> Vec<Uniformity> {
     let mut analysis = Analysis {
         function,

@@ -1,14 +1,19 @@
 //! Turns a function into a program.
 
+use rustc_hash::FxHashMap;
+
 use super::allocate::{RowAllocation, allocate};
 use super::hold::add_copies;
 use super::{
     AluRun, BranchEdge, ConstantLoad, LoweredBlock, LoweredExit, Operand, Program, RowBorrows, RowId, RowOp,
     RuntimeCall, ScalarOp, Storage, Task,
 };
-use crate::ir::{self, Array, BlockId, DescriptorAccess, Function, Kind, Op, Value};
+use crate::ir::{
+    self, Array, ArrayId, BlockId, DescriptorAccess, Function, Kind, OctetAccess, OctetAddress, Op, Value,
+};
 use crate::optimise::{
     PassObserver, Uniformity, cluster, find_uniform_loops, flatten, fuse, merge_loads, remove_dead_code, uniformity,
+    use_octets,
 };
 use crate::{InputSlot, Reflection};
 
@@ -28,6 +33,8 @@ pub fn lower(mut function: Function, reflection: &Reflection, inputs_have_marks:
     }
     fuse(&mut function, &classes, &defining_blocks);
     after("fusing", &function);
+    use_octets(&mut function, &mut classes, reflection);
+    after("using octets", &function);
     merge_loads(&mut function, &mut classes, reflection.thread_group);
     after("merging loads", &function);
     let used = remove_dead_code(&mut function);
@@ -46,6 +53,7 @@ pub fn lower(mut function: Function, reflection: &Reflection, inputs_have_marks:
         allocation,
         run: AluRun::default(),
         operation_values: Vec::new(),
+        touched: FxHashMap::default(),
     };
     for value in (1..classes.len()).filter(|&value| used.get(value).is_none_or(|&used| used)) {
         lowering.operands[value] = lowering.place(Value(value as u32), classes[value], inputs);
@@ -65,6 +73,8 @@ struct Lowering<'a> {
     /// The run that is being gathered, and the value that each of its operations defines.
     run: AluRun,
     operation_values: Vec<Value>,
+    /// The arrays that it touches, and whether it writes each.
+    touched: FxHashMap<ArrayId, bool>,
 }
 
 impl Lowering<'_> {
@@ -105,6 +115,7 @@ impl Lowering<'_> {
                 Array::Table(words) => Storage::Table(words.clone()),
             });
         }
+        program.octet_tables = self.function.octet_tables[..].into();
         program.private_rows = first_private..program.rows;
     }
 
@@ -198,6 +209,15 @@ impl Lowering<'_> {
                 self.add_row_op(RowOp::Alu { op, result, args: self.three_args(value), escapes: true }, value);
             }
             Kind::Hold => self.add_row_op(RowOp::Blend { result, source: self.three_args(value)[0] }, value),
+            Kind::LoadOctets(access) => {
+                let (address, [index, ..]) = (self.touch(access, false, tasks), self.three_args(value));
+                self.add_row_op(RowOp::Load { address, result, index, escapes: true }, value);
+            }
+            Kind::StoreOctets(access) => {
+                let exists = args.clone().nth(2);
+                let (address, [index, stored, _]) = (self.touch(access, true, tasks), self.three_args(value));
+                self.add_row_op(RowOp::Store { address, index, value: stored, exists }, value);
+            }
             Kind::Outputs => self.program.outputs = args.collect(),
             Kind::Result(index) => {
                 if let Some(Task::Call(call)) = tasks.last_mut() {
@@ -221,6 +241,19 @@ impl Lowering<'_> {
                 tasks.push(Task::Call(Box::new(call)));
             }
         }
+    }
+
+    /// Starts another run if the order of two accesses would matter.
+    fn touch(&mut self, access: OctetAccess, writes: bool, tasks: &mut Vec<Task>) -> OctetAddress {
+        let OctetAccess { array, address } = access;
+        if self.touched.get(&array).is_some_and(|&is_written| is_written || writes) {
+            self.end_run(tasks);
+        }
+        self.touched.insert(array, writes);
+        let Storage::Shared(range) = &self.program.arrays[array as usize] else {
+            unreachable!("only group memory is accessed by octets")
+        };
+        OctetAddress { offset: range.start as u32 + address.offset, ..address }
     }
 
     fn add_row_op(&mut self, operation: RowOp, value: Value) {
@@ -258,10 +291,11 @@ impl Lowering<'_> {
         let is_phi = |value: Value| self.function[value].kind == Kind::Phi;
         let last_time = self.operation_values.iter().map(|value| times[value.index()]).max().unwrap_or(0).max(through);
         for (operation, value) in self.run.operations.iter_mut().zip(self.operation_values.drain(..)) {
-            if let RowOp::Alu { escapes, .. } = operation {
+            if let RowOp::Alu { escapes, .. } | RowOp::Load { escapes, .. } = operation {
                 *escapes = is_phi(value) || lifetimes[value.index()].end > last_time;
             }
         }
+        self.touched.clear();
         if self.run.size() != 0 {
             tasks.push(Task::Run(self.program.runs.len()));
             self.program.runs.push(std::mem::take(&mut self.run));

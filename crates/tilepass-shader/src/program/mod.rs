@@ -17,7 +17,7 @@ pub use lower::lower;
 use smallvec::SmallVec;
 
 use crate::SourceInstruction;
-use crate::ir::{BlockId, Kind, Op};
+use crate::ir::{BlockId, Kind, OctetAddress, Op};
 
 /// An index into a frame's rows.
 pub type RowId = u32;
@@ -35,13 +35,18 @@ impl Operand {
     pub const ZERO: Self = Self::Uniform(0);
 }
 
-/// Arithmetic on rows.
+/// An operation on rows that needs no call.
 #[derive(Clone, Copy, Debug)]
 pub enum RowOp {
     /// `escapes` says that something after this run of operations reads the result.
     Alu { op: Op, result: RowId, args: [Operand; 3], escapes: bool },
     /// Copies the running lanes only.
     Blend { result: RowId, source: Operand },
+    /// From group memory.
+    Load { address: OctetAddress, result: RowId, index: Operand, escapes: bool },
+    /// Only the running lanes write. The tiers go through a run's lanes in different orders, so nothing else in the run
+    /// touches the same array.
+    Store { address: OctetAddress, index: Operand, value: Operand, exists: Option<Operand> },
 }
 
 /// A pure instruction on scalars.
@@ -60,7 +65,7 @@ pub struct ConstantLoad {
     pub result: u32,
 }
 
-/// Consecutive arithmetic, which needs nothing but rows and scalars.
+/// Consecutive arithmetic, which needs nothing but rows, scalars and group memory.
 #[derive(Clone, Debug, Default)]
 pub struct AluRun {
     pub before: Vec<ScalarOp<Op>>,
@@ -71,6 +76,14 @@ pub struct AluRun {
 impl AluRun {
     pub fn size(&self) -> usize {
         self.before.len() + self.operations.len() + self.after.len()
+    }
+
+    /// What it touches of group memory.
+    pub fn octets(&self) -> impl Iterator<Item = OctetAddress> {
+        self.operations.iter().filter_map(|operation| match *operation {
+            RowOp::Load { address, .. } | RowOp::Store { address, .. } => Some(address),
+            RowOp::Alu { .. } | RowOp::Blend { .. } => None,
+        })
     }
 }
 
@@ -129,6 +142,9 @@ pub struct LoweredBlock {
     pub ranges: Box<[u32]>,
 }
 
+/// Those of [`Function::octet_tables`](crate::ir::Function::octet_tables).
+pub type OctetTables = Arc<[Vec<u32>]>;
+
 /// Where an array lies.
 #[derive(Clone, Debug)]
 pub enum Storage {
@@ -151,6 +167,7 @@ pub struct Program {
     /// Computes the other uniforms, once a draw.
     pub preamble: Vec<ScalarOp>,
     pub arrays: Vec<Storage>,
+    pub octet_tables: OctetTables,
     /// The output slots, then if marks are tracked their marks. Empty if the end cannot be reached.
     pub outputs: Vec<Operand>,
     /// The inputs come first, then any marks of theirs, then values, then private arrays.

@@ -11,9 +11,9 @@ use super::{Inspector, thread_name};
 use crate::exec::Invocation;
 use crate::exec::frame::BatchFrame;
 use crate::exec::machine::Machine;
-use crate::exec::packing::Packing;
 use crate::ir::{ArrayId, GroupTouch};
 use crate::lane_sets::{and, lanes, without};
+use crate::packing::Packing;
 use crate::program::{RuntimeCall, Storage};
 use crate::{BoundShader, FaultKind, ShaderFault, SourceInstruction};
 

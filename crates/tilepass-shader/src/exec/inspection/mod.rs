@@ -19,11 +19,11 @@ use self::journal::ReadJournal;
 use self::quads::QuadWatch;
 use super::frame::{BatchFrame, MarkMode};
 use super::machine::Machine;
-use super::packing::Packing;
 use super::{Executor, Invocation};
 use crate::fault::{FaultSet, IndexUse};
 use crate::ir::Monitor;
 use crate::lane_sets::{NO_LANES, and};
+use crate::packing::Packing;
 use crate::program::RuntimeCall;
 use crate::{BoundShader, FaultKind, InputSlot, Reflection, ShaderFault, Stage, ThreadName, ThreadSlot};
 
@@ -101,9 +101,7 @@ impl Executor {
             to.rows_for(program)[..inputs].copy_from_slice(&from.rows[..inputs]);
         }
         if let Some(groups) = self.group_memory.words.len().checked_div(bound.variant(true).program.shared_words) {
-            let stride = Packing::of(reflection).stride;
-            replayer.group_memory.words.resize(groups * program.shared_words);
-            replayer.group_memory.starts.set(stride, groups.max(1), program.shared_words);
+            replayer.group_memory.arrange(Packing::of(reflection).stride, groups.max(1), program.shared_words);
         }
         let mut batches = batches.to_vec();
         for Invocation { environment, .. } in &mut batches {

@@ -3,7 +3,7 @@
 //!
 //! A run is a System V function of the rows (rdi), the uniforms (rsi), the scalars (rdx), the lane mask (rcx), the
 //! spill slots (r8) and the busy groups as bits (r9d). rax points to the groups in hand, r10 to their lane masks
-//! and r11 to the constants.
+//! and r11 to the constants. `pointers.rs` has the registers for group memory.
 
 use rustc_hash::FxHashMap;
 use tilepass_lanes::{GROUP, Group, Row};
@@ -58,6 +58,12 @@ const DROP_GROUP: &[u8] = b"\xc4\xc2\x30\xf3\xc9";
 const POINT_AT_CONSTANTS: &[u8] = b"\x4c\x8d\x1d";
 /// `test r9d, r9d`
 const TEST_BUSY: &[u8] = b"\x45\x85\xc9";
+/// `mov rax, [rcx]; and rax, [rcx + 8]; and rax, [rcx + 16]; and rax, [rcx + 24]; inc rax`
+const TEST_WHOLE: &[u8] = b"\x48\x8b\x01\x48\x23\x41\x08\x48\x23\x41\x10\x48\x23\x41\x18\x48\xff\xc0";
+/// `mov rax, rdi; mov r10, rcx; lea r9, [rdi + 1024]`
+const POINT_AT_FIRST_GROUP: &[u8] = b"\x48\x89\xf8\x49\x89\xca\x4c\x8d\x8f\x00\x04\x00\x00";
+/// `add r10, 2; add rax, 64; cmp rax, r9`
+const POINT_AT_NEXT_GROUP: &[u8] = b"\x49\x83\xc2\x02\x48\x83\xc0\x40\x4c\x39\xc8";
 const JUMP_UNLESS_ZERO: &[u8] = b"\x0f\x85";
 const JUMP: &[u8] = b"\xe9";
 /// `vzeroupper; ret`
@@ -71,6 +77,7 @@ struct VexOpcode(u8, u8, u8);
 const LOAD: VexOpcode = VexOpcode(0, 1, 0x10);
 const STORE: VexOpcode = VexOpcode(0, 1, 0x11);
 const STORE_WORD: VexOpcode = VexOpcode(2, 1, 0x11);
+const EXTRACT_WORD: VexOpcode = VexOpcode(1, 1, 0x7e);
 const BROADCAST: VexOpcode = VexOpcode(1, 2, 0x18);
 const BROADCAST_HALF: VexOpcode = VexOpcode(1, 2, 0x79);
 const BLEND: VexOpcode = VexOpcode(1, 3, 0x4a);
@@ -128,18 +135,18 @@ fn rounding_immediate(rounding: Rounding) -> u8 {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct MemoryOperand {
-    base: u8,
-    offset: i32,
+    pub base: u8,
+    pub offset: i32,
     /// Whether a whole vector lies here. If not, it is one number, which a load broadcasts.
     is_vector: bool,
 }
 
 impl MemoryOperand {
-    fn vector(base: u8, offset: usize) -> Self {
+    pub fn vector(base: u8, offset: usize) -> Self {
         Self { base, offset: offset as i32, is_vector: true }
     }
 
-    fn number(base: u8, offset: usize) -> Self {
+    pub fn number(base: u8, offset: usize) -> Self {
         Self { base, offset: offset as i32, is_vector: false }
     }
 }
@@ -155,10 +162,10 @@ pub enum RegisterOrMemory {
 
 pub struct Assembler {
     pub set: InstructionSet,
-    bytes: Vec<u8>,
+    pub bytes: Vec<u8>,
     /// The table after the code, which starts with each lane's bit, and where each number lies in it.
     constants: Vec<u32>,
-    constant_positions: FxHashMap<u32, usize>,
+    constant_positions: FxHashMap<(u32, bool), usize>,
     constant_references: Vec<Fixup>,
 }
 
@@ -209,6 +216,24 @@ impl Assembler {
         self.point(jump, start);
     }
 
+    /// Jumps unless every lane of the batch is running.
+    pub fn skip_unless_whole(&mut self) -> Fixup {
+        self.bytes.extend(TEST_WHOLE);
+        self.refer(JUMP_UNLESS_ZERO)
+    }
+
+    /// Returns where the loop over all groups starts.
+    pub fn begin_every_group(&mut self) -> usize {
+        self.bytes.extend(POINT_AT_FIRST_GROUP);
+        self.bytes.len()
+    }
+
+    pub fn repeat_for_next_group(&mut self, start: usize) {
+        self.bytes.extend(POINT_AT_NEXT_GROUP);
+        let jump = self.refer(JUMP_UNLESS_ZERO);
+        self.point(jump, start);
+    }
+
     pub fn skip(&mut self) -> Fixup {
         self.refer(JUMP)
     }
@@ -253,9 +278,10 @@ impl Assembler {
             Leaf::Constant(bits) => {
                 // Only AVX-512 can broadcast an operand as it reads it.
                 let is_vector = self.set == InstructionSet::Avx2;
-                let position = *self.constant_positions.entry(bits).or_insert_with(|| {
-                    let position = self.constants.len();
-                    self.constants.resize(position + if is_vector { vector / 4 } else { 1 }, bits);
+                let position = *self.constant_positions.entry((bits, is_vector)).or_insert_with(|| {
+                    let words = if is_vector { vector / 4 } else { 1 };
+                    let position = self.constants.len().next_multiple_of(words);
+                    self.constants.resize(position + words, bits);
                     position
                 });
                 MemoryOperand { is_vector, ..MemoryOperand::vector(CONSTANTS, 4 * position) }
@@ -283,6 +309,11 @@ impl Assembler {
 
     pub fn store(&mut self, to: MemoryOperand, from: Register) {
         self.encode(if to.is_vector { STORE } else { STORE_WORD }, from, 0, RegisterOrMemory::Memory(to));
+    }
+
+    /// Copies lane 0 to a general register.
+    pub fn extract(&mut self, to: u8, from: Register) {
+        self.encode(EXTRACT_WORD, from, 0, RegisterOrMemory::Register(to));
     }
 
     pub fn unary(&mut self, op: Unary, to: Register, from: Register) {
@@ -346,7 +377,7 @@ impl Assembler {
             RegisterOrMemory::Register(source) => (source, None),
             RegisterOrMemory::Memory(memory) => (memory.base, Some(memory)),
         };
-        let length = u8::from(instruction != STORE_WORD);
+        let length = u8::from(![STORE_WORD, EXTRACT_WORD].contains(&instruction));
         let high_register = (!register & 8) << 4;
         let high_base = (!base & 8) << 2;
         let tail = (!extra & 15) << 3 | prefix;

@@ -5,7 +5,7 @@ use super::registers::emit;
 use super::schedule::uses_divider;
 use crate::native::graph::Graph;
 use crate::native::trace::{trace_rows, trace_scalars};
-use crate::program::AluRun;
+use crate::program::{AluRun, RowOp};
 
 /// Beyond this, the code for several groups would outgrow the instruction cache.
 const MAX_NODES_FOR_SEVERAL: usize = 1500;
@@ -14,9 +14,23 @@ const MAX_NODES_FOR_FOUR: usize = 100;
 
 /// Returns how many spill slots the function needs.
 pub fn emit_function(run: &AluRun, assembler: &mut Assembler) -> usize {
+    let uses_octets = run.octets().next().is_some();
+    if uses_octets {
+        assembler.set_up_pointers();
+    }
     let before = emit(&trace_scalars(&run.before), 1, assembler);
-    let rows = if run.operations.is_empty() { 0 } else { emit_loop(&trace_rows(&run.operations), assembler) };
+    let rows = match run.operations[..] {
+        [] => 0,
+        _ if uses_octets => emit_octet_loops(&run.operations, assembler),
+        _ => {
+            let graph = trace_rows(&run.operations, false);
+            emit_loop(&graph, groups_in_round(&graph, assembler.set), assembler)
+        }
+    };
     let after = emit(&trace_scalars(&run.after), 1, assembler);
+    if uses_octets {
+        assembler.restore_pointers();
+    }
     assembler.end_function();
     before.max(rows).max(after)
 }
@@ -32,8 +46,22 @@ fn groups_in_round(graph: &Graph, set: InstructionSet) -> usize {
     }
 }
 
-/// Takes several neighbouring groups in a round where all are busy, and otherwise one.
-fn emit_loop(graph: &Graph, assembler: &mut Assembler) -> usize {
+/// Between two barriers there is often little else to do, so a whole batch has a loop with no masks. A round takes one
+/// group, as there are few registers for pointers.
+fn emit_octet_loops(operations: &[RowOp], assembler: &mut Assembler) -> usize {
+    let partial = assembler.skip_unless_whole();
+    let start = assembler.begin_every_group();
+    let slots = emit(&trace_rows(operations, true), assembler.set.ways_in_group(), assembler);
+    assembler.repeat_for_next_group(start);
+    let done = assembler.skip();
+    assembler.land(partial);
+    let slots = emit_loop(&trace_rows(operations, false), 1, assembler).max(slots);
+    assembler.land(done);
+    slots
+}
+
+/// Takes so many neighbouring `groups` in a round where all are busy, and otherwise one.
+fn emit_loop(graph: &Graph, groups: usize, assembler: &mut Assembler) -> usize {
     let start = assembler.begin_round();
     let round = |groups: usize, assembler: &mut Assembler| {
         assembler.take_groups(groups);
@@ -41,7 +69,6 @@ fn emit_loop(graph: &Graph, assembler: &mut Assembler) -> usize {
         assembler.repeat_while_busy(start);
         slots
     };
-    let groups = groups_in_round(graph, assembler.set);
     if groups == 1 {
         return round(1, assembler);
     }

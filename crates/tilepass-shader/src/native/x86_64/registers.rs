@@ -6,14 +6,16 @@
 use smallvec::SmallVec;
 
 use super::emit::{Assembler, MemoryOperand, Register, RegisterOrMemory};
+use super::pointers::{POINTERS, address_of_octet};
 use super::schedule::schedule;
+use crate::ir::OctetAddress;
 use crate::native::graph::{Graph, Leaf, Node, NodeId};
 
 /// A value that is read again within this many operations is worth a register.
 const SOON: u32 = 4;
 
 /// One way of one node.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct NodeWay {
     node: NodeId,
     way: usize,
@@ -30,6 +32,7 @@ pub fn emit(graph: &Graph, ways: usize, assembler: &mut Assembler) -> usize {
         holders: vec![None; assembler.set.registers()],
         assembler,
         pinned: 0,
+        pointers: POINTERS.map(|register| (register, None)),
         free_slots: Vec::new(),
         slots: 0,
     };
@@ -60,6 +63,8 @@ struct Emitter<'a> {
     holders: Vec<Option<NodeWay>>,
     /// The registers that the current operation reads, as bits.
     pinned: u32,
+    /// The index, its limit and the table that each register points at, from the one that was used longest ago.
+    pointers: [(u8, Option<(NodeWay, [u32; 2])>); POINTERS.len()],
     free_slots: Vec<usize>,
     slots: usize,
 }
@@ -100,8 +105,45 @@ impl Emitter<'_> {
                 self.assembler.store(to, from);
                 self.release_args(value);
             }
+            Node::LoadOctets(address, index) => {
+                let from = self.octet(address, arg(index));
+                let to = self.take_register(value, true);
+                self.assembler.load(to, from);
+            }
+            Node::StoreOctets(address, args) => {
+                let [index, from, mask] = args.map(arg);
+                let to = self.octet(address, index);
+                let mut from = self.in_register(from);
+                // Two ways may write the same words, so each reads them just before it does.
+                if !self.graph.is(mask.node, u32::MAX) {
+                    let mask = self.in_register(mask);
+                    let blended = self.take_register(value, false);
+                    self.assembler.load(blended, to);
+                    self.assembler.select(blended, mask, RegisterOrMemory::Register(from), blended);
+                    self.holders[usize::from(blended)] = None;
+                    from = blended;
+                }
+                self.assembler.store(to, from);
+                self.release_args(value);
+            }
         }
         self.release_slots(value);
+    }
+
+    fn octet(&mut self, address: OctetAddress, index: NodeWay) -> MemoryOperand {
+        let target = Some((index, [address.limit, address.table]));
+        let position = self.pointers.iter().position(|&(_, held)| held == target);
+        self.pointers[position.unwrap_or(0)..].rotate_left(1);
+        let [.., (pointer, held)] = &mut self.pointers;
+        let pointer = *pointer;
+        if std::mem::replace(held, target) != target {
+            let source = (address.limit != 0).then(|| match self.address(index) {
+                Some(memory) => RegisterOrMemory::Memory(memory),
+                None => RegisterOrMemory::Register(self.in_register(index)),
+            });
+            self.assembler.point_at_octet(pointer, address, source, index.way);
+        }
+        address_of_octet(pointer, address)
     }
 
     /// Takes out of a row or a scalar what is still needed of its old contents.
