@@ -7,6 +7,7 @@ mod mask;
 mod operand;
 mod shuffle;
 mod small_float;
+mod stepping;
 
 pub use distinct::Distinct;
 pub use float::F32;

@@ -111,24 +111,30 @@ impl<S: Simd> U32<S> {
         Self(self.0, unsafe { self.0.gather(base, self.1) })
     }
 
-    /// The words at these byte offsets, and the words that follow them. One load serves both.
+    /// The words at these byte offsets from each base, and the words that follow them. One load serves both.
     ///
     /// # Safety
-    /// Eight bytes at `base + offset` are readable for every lane's offset.
+    /// Eight bytes at `base + offset` are readable for every base and every lane's offset.
     #[inline(always)]
-    pub unsafe fn gather_pairs(s: S, base: *const u8, offsets: &Group) -> [Self; 2] {
+    pub unsafe fn gather_pairs<const N: usize>(s: S, bases: [*const u8; N], offsets: &Group) -> [[Self; 2]; N] {
         let [a, b, c, d] = offsets.quads();
-        // SAFETY: the caller's promise.
-        let (low, high) = unsafe {
-            (
-                Self(s, s.read_pairs(base, [[a[0], a[1]], [b[0], b[1]], [c[0], c[1]], [d[0], d[1]]])),
-                Self(s, s.read_pairs(base, [[a[2], a[3]], [b[2], b[3]], [c[2], c[3]], [d[2], d[3]]])),
-            )
-        };
-        [
-            low.shuffle_with::<{ quad_pattern([0, 2, 0, 2]) }>(high),
-            low.shuffle_with::<{ quad_pattern([1, 3, 1, 3]) }>(high),
-        ]
+        let mut pairs = [[s.u32(0); 2]; N];
+        for (half, lane) in [0, 2].into_iter().enumerate() {
+            let offsets =
+                [[a[lane], a[lane + 1]], [b[lane], b[lane + 1]], [c[lane], c[lane + 1]], [d[lane], d[lane + 1]]];
+            for (pairs, base) in pairs.iter_mut().zip(bases) {
+                // SAFETY: the caller's promise.
+                pairs[half] = Self(s, unsafe { s.read_pairs(base, offsets) });
+            }
+        }
+        for pairs in &mut pairs {
+            let [low, high] = *pairs;
+            *pairs = [
+                low.shuffle_with::<{ quad_pattern([0, 2, 0, 2]) }>(high),
+                low.shuffle_with::<{ quad_pattern([1, 3, 1, 3]) }>(high),
+            ];
+        }
+        pairs
     }
 
     /// Four values, each held to 0 to 255, as the bytes of one. The first is the lowest.

@@ -184,10 +184,19 @@ fn mix<S: Simd, const PERSPECTIVE: bool>(
         let triangles = Triangles::new(s, batch.only_primitive(pixels.chunk, run.start), [s.i32(0); 2]);
         let vertices = triangles.vertices();
         let barycentrics = &mut barycentrics[run.clone()];
-        for ([second, third], (x, y)) in barycentrics.iter_mut().zip(xs[run.clone()].iter().zip(&ys[run.clone()])) {
-            let weights = vertices.weights(centres_of([s.load_i32(x), s.load_i32(y)]), PERSPECTIVE);
-            weights.second.store(second);
-            weights.third.store(third);
+        macro_rules! weigh_by {
+            ($weights:ident) => {
+                for (lanes, (x, y)) in barycentrics.iter_mut().zip(xs[run.clone()].iter().zip(&ys[run.clone()])) {
+                    let weights = vertices.$weights(centres_of([s.load_i32(x), s.load_i32(y)]));
+                    weights.second.store(&mut lanes[0]);
+                    weights.third.store(&mut lanes[1]);
+                }
+            };
+        }
+        if vertices.flat(PERSPECTIVE).all() {
+            weigh_by!(flat_weights)
+        } else {
+            weigh_by!(perspective_weights)
         }
         for &(quad, slots) in quads {
             let gradients = triangles.gradients(records, quad);

@@ -28,9 +28,50 @@ pub fn centres_of<S: Simd>([x, y]: [I32<S>; 2]) -> [I32<S>; 2] {
 }
 
 impl<S: Simd> TriangleVertices<S> {
-    /// Each vertex's share is the area of the triangle that the point makes with the other two.
+    /// The lanes whose primitives are parallel to the screen, or are taken to be.
     #[inline(always)]
-    pub fn weights(&self, [x, y]: [I32<S>; 2], perspective: bool) -> Barycentrics<S> {
+    pub fn flat(&self, perspective: bool) -> Mask<S> {
+        let [a, b, c] = self.0[2];
+        if perspective { a.eq(b) & a.eq(c) } else { a.simd().mask(u16::MAX) }
+    }
+
+    #[inline(always)]
+    pub fn weights(&self, centres: [I32<S>; 2], perspective: bool) -> Barycentrics<S> {
+        let is_flat = self.flat(perspective);
+        if is_flat.all() {
+            return self.flat_weights(centres);
+        }
+        let tilted = self.perspective_weights(centres);
+        if !is_flat.any() {
+            return tilted;
+        }
+        let flat = self.flat_weights(centres);
+        Barycentrics {
+            second: is_flat.select(flat.second, tilted.second),
+            third: is_flat.select(flat.third, tilted.third),
+            w: is_flat.select(flat.w, tilted.w),
+        }
+    }
+
+    /// With no perspective the areas have the same sum everywhere, so two of them will do.
+    #[inline(always)]
+    pub fn flat_weights(&self, [x, y]: [I32<S>; 2]) -> Barycentrics<S> {
+        let Self([xs, ys, inverse_ws]) = self;
+        let (right, below) = (x.to_f32() - xs[0], y.to_f32() - ys[0]);
+        let (to_second, to_third) = ([xs[1] - xs[0], ys[1] - ys[0]], [xs[2] - xs[0], ys[2] - ys[0]]);
+        let whole = to_second[0] * to_third[1] - to_second[1] * to_third[0];
+        // A sliver's area may round to nothing, and then its first vertex stands for it.
+        let whole = whole.eq(0.0).select(x.simd().f32(f32::INFINITY), whole);
+        Barycentrics {
+            second: (right * to_third[1] - below * to_third[0]) / whole,
+            third: (below * to_second[0] - right * to_second[1]) / whole,
+            w: x.simd().f32(1.0) / inverse_ws[0],
+        }
+    }
+
+    /// Each vertex's share is the area of the triangle that the point makes with the other two, over its w.
+    #[inline(always)]
+    pub fn perspective_weights(&self, [x, y]: [I32<S>; 2]) -> Barycentrics<S> {
         let Self([xs, ys, inverse_ws]) = self;
         let x = x.to_f32();
         let y = y.to_f32();
@@ -43,10 +84,9 @@ impl<S: Simd> TriangleVertices<S> {
             areas[vertex] = right[from] * below[to] - below[from] * right[to];
         }
         let whole = areas[0] + areas[1] + areas[2];
-        for vertex in 0..if perspective { 3 } else { 0 } {
+        for vertex in 0..3 {
             areas[vertex] *= inverse_ws[vertex];
         }
-        // A sliver's area may round to nothing, and then its first vertex stands for it.
         let sum = areas[0] + areas[1] + areas[2];
         let has_area = sum.ne(0.0);
         let w = has_area.select(whole / sum, x.simd().f32(1.0) / inverse_ws[0]);

@@ -1,5 +1,6 @@
 //! Arrays of words that lanes share: group-shared memory, constant tables and a mesh shader's payload.
 
+use std::convert::identity;
 use std::ops::Range;
 
 use tilepass_lanes::{
@@ -190,25 +191,18 @@ impl RegularGroups {
     /// The indices are those of `index` plus `offset`, and `reach` more words are named after each.
     #[inline(always)]
     fn find<S: Simd>(s: S, array: &WordArray, index: &Row, groups: u16, [offset, reach]: [u32; 2]) -> Self {
-        let mut firsts = Group::ZERO;
-        let [mut not_same, mut not_consecutive] = [s.u32(0); 2];
-        for_each_group(
-            groups,
-            #[inline(always)]
-            |group| {
-                firsts.0[group] = index[group].0[0];
-                let steps = s.load(&index[group]) - index[group].0[0];
-                not_same |= steps;
-                not_consecutive |= steps ^ s.lane_index();
-            },
-        );
-        let firsts = s.load(&firsts) + offset;
+        let (is_same, firsts) = match s.u32(0).above_firsts(index, groups, identity) {
+            Some(firsts) => (true, Some(firsts)),
+            None => (false, s.lane_index().above_firsts(index, groups, identity)),
+        };
+        let Some(firsts) = firsts else { return Self { same: 0, consecutive: 0, addresses: Group::ZERO } };
+        let firsts = firsts + offset;
         let room = (array.range.len() as u32).saturating_sub(reach);
         let groups = groups & array.starts.undivided;
         let fit_sixteen = firsts.lt(room.saturating_sub(GROUP as u32 - 1));
         Self {
-            same: if not_same.eq(0).all() { groups & firsts.lt(room).bits() } else { 0 },
-            consecutive: if not_consecutive.eq(0).all() { groups & fit_sixteen.bits() } else { 0 },
+            same: if is_same { groups & firsts.lt(room).bits() } else { 0 },
+            consecutive: if is_same { 0 } else { groups & fit_sixteen.bits() },
             addresses: Group((firsts + s.load(&array.starts.firsts) + array.range.start as u32).to_array()),
         }
     }

@@ -1,5 +1,7 @@
 //! Loads and stores in one 2D image, as when every lane names the same mip level and slice.
 
+use std::convert::identity;
+
 use bytemuck::Zeroable;
 use tilepass_lanes::{
     GROUPS, Group, Mask, Row, Simd, U32, active_groups, busy_groups, kernel, quad_pattern, transpose_quads,
@@ -67,32 +69,27 @@ impl Image {
         groups: u16,
         at: [&[Group]; 2],
     ) -> Option<(RunRow<'a>, bool)> {
-        let first = groups.trailing_zeros() as usize;
-        let [x, y] = [at[0].get(first)?, at[1].get(first)?];
+        let y = at[1].get(groups.trailing_zeros() as usize)?;
         let is_block = y.0[2] != y.0[0];
         let shift = 2 + u32::from(y.0[4] == y.0[0] && !is_block) + u32::from(y.0[8] == y.0[0]);
         let size = [1 << shift, 16 >> shift];
         let places =
             if is_block { places_in_block(s) } else { [s.lane_index() & (size[0] - 1), s.lane_index() >> shift] };
-        if (s.load(x) - places[0]).ne(x.0[0]).any() || is_block && shift != 2 {
+        if is_block && shift != 2 {
             return None;
         }
-        let mut origins = [Group::splat(x.0[0]), Group::splat(y.0[0])];
-        let mut departures = s.u32(0);
-        for group in busy_groups(groups) {
-            for axis in 0..2 {
-                let lanes = &at[axis][group];
-                origins[axis].0[group] = lanes.0[0];
-                departures |= (s.load(lanes) - places[axis]) ^ lanes.0[0];
-            }
-        }
-        let [x, y] = [s.load(&origins[0]), s.load(&origins[1])];
-        let exist = x.le(self.size[0].checked_sub(size[0])?) & y.le(self.size[1].checked_sub(size[1])?);
-        if !(exist & departures.eq(0)).all() {
+        let x = places[0].above_firsts(at[0], groups, identity)?;
+        let y = places[1].above_firsts(at[1], groups, identity)?;
+        if !(x.le(self.size[0].checked_sub(size[0])?) & y.le(self.size[1].checked_sub(size[1])?)).all() {
             return None;
         }
-        let step = |lane: u32| lane % size[0] * self.bytes + (lane >> shift) * self.row_pitch;
-        Some((RunRow::new(span, self.locate(x, y).0, [0, step(4), step(8), step(12), 0])?, is_block))
+        let [bytes, pitch] = [4 * self.bytes, self.row_pitch];
+        let steps = match shift {
+            2 => [0, pitch, 2 * pitch, 3 * pitch, 0],
+            3 => [0, bytes, pitch, pitch + bytes, 0],
+            _ => [0, bytes, 2 * bytes, 3 * bytes, 0],
+        };
+        Some((RunRow::new(span, self.locate(x, y).0, steps)?, is_block))
     }
 
     /// Sets the offsets of some groups, and returns how the texels of all their quads lie.

@@ -66,17 +66,37 @@ pub(crate) fn linear_of<S: Simd>(decoded: U32<S>) -> F32<S> {
     decoded.as_i32().to_f32() * (1.0 / LINEAR_ONE)
 }
 
-/// The code plus a half, as a polynomial in the fourth root of the linear value, highest power first.
-/// It is a minimax fit, within 0.01 of the curve, where D3D allows 0.1.
-const CURVE: [f32; 5] = [20.739_227, -85.552_956, 286.283_72, 50.014_73, -15.975_959];
+/// The power 1/2.4 of a mantissa from 0.8 to 2, highest power first. It is a minimax fit, with which a code is within
+/// 0.005 of the curve, where D3D allows 0.1.
+const ROOT: [f32; 5] = [-0.013_211_206, 0.103_571_98, -0.350_978_5, 0.860_939_5, 0.399_654_06];
+
+/// The curved part starts at 0.8 times this.
+const LOWEST_OCTAVE: f32 = 1.0 / 256.0;
+
+/// By the low bits of its exponent, 1.055 × 255 times the same power of each octave below 1. A table that repeats after
+/// eight entries takes AVX2 one instruction.
+const OCTAVES: [u32; 16] = {
+    /// The power 1/2.4 of a half.
+    const STEP: f64 = 0.749_153_538_438_340_8;
+    let (mut table, mut scale, mut exponent) = ([0; 16], 1.055 * 255.0 * STEP, 126);
+    while exponent >= LOWEST_OCTAVE.to_bits() as usize >> 23 {
+        table[exponent % 8] = (scale as f32).to_bits();
+        table[exponent % 8 + 8] = table[exponent % 8];
+        (scale, exponent) = (scale * STEP, exponent - 1);
+    }
+    table
+};
 
 #[inline(always)]
 pub(super) fn encode<S: Simd>(linear: F32<S>) -> U32<S> {
-    let linear = linear.saturate();
-    let root = linear.sqrt().sqrt();
-    let mut curved = linear.simd().f32(CURVE[0]);
-    for coefficient in &CURVE[1..] {
-        curved = curved * root + *coefficient;
+    let s = linear.simd();
+    let linear = linear.clamp(0.0, 1f32.next_down());
+    let octave = (linear.as_u32() & f32::INFINITY.to_bits()).max(LOWEST_OCTAVE.to_bits());
+    let mantissa = (linear.as_u32() + 1f32.to_bits() - octave).as_f32();
+    let mut root = s.f32(ROOT[0]);
+    for coefficient in &ROOT[1..] {
+        root = root * mantissa + *coefficient;
     }
+    let curved = root * s.load_array(&OCTAVES).permute(octave >> 23).as_f32() + (0.5 - 0.055 * 255.0);
     linear.le(0.003_130_8).select(linear * (12.92 * 255.0) + 0.5, curved).trunc_to_i32().as_u32()
 }

@@ -1,6 +1,6 @@
 //! Reading one word for each lane.
 
-use tilepass_lanes::{F32, GROUPS, Group, Row, Simd, U32, quad_pattern, transpose_quads};
+use tilepass_lanes::{F32, GROUPS, Group, Row, Simd, U32, prefetch_address, quad_pattern, transpose_quads};
 
 use super::Span;
 
@@ -20,22 +20,41 @@ impl OffsetRow {
     /// Clamps each offset to the span's length.
     #[inline(always)]
     pub(crate) fn set<S: Simd>(&mut self, span: Span, group: usize, offsets: U32<S>) {
-        self.limits[group] = span.limit();
-        offsets.min(span.limit()).store(&mut self.lanes[group]);
+        self.set_up_to(span.limit(), group, offsets);
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_up_to<S: Simd>(&mut self, limit: u32, group: usize, offsets: U32<S>) {
+        self.limits[group] = limit;
+        offsets.min(limit).store(&mut self.lanes[group]);
     }
 
     /// The offsets of a group, which were set for this span.
     #[inline(always)]
     pub(crate) fn within<'a>(&'a self, span: Span<'a>, group: usize) -> Offsets<'a> {
-        assert!(self.limits[group] <= span.limit(), "the offsets are for another span");
-        Offsets { span, lanes: &self.lanes[group] }
+        self.after(span, 0, group)
+    }
+
+    /// The same, counted from `skip` bytes into the span. They were set to leave room for those.
+    #[inline(always)]
+    pub(crate) fn after<'a>(&'a self, span: Span<'a>, skip: u32, group: usize) -> Offsets<'a> {
+        assert!(self.limits[group] as usize + skip as usize <= span.len(), "the offsets are for another span");
+        Offsets { start: span.start().wrapping_add(skip as usize), lanes: &self.lanes[group] }
+    }
+
+    /// [`Offsets::pairs`] in two rows that lie so many bytes into the span.
+    #[inline(always)]
+    pub(crate) fn squares<S: Simd>(&self, s: S, span: Span, skips: [u32; 2], group: usize) -> [[U32<S>; 2]; 2] {
+        let [upper, lower] = [self.after(span, skips[0], group), self.after(span, skips[1], group)];
+        // SAFETY: no offset leads beyond the span, and `SLACK` readable bytes follow every memory.
+        unsafe { U32::gather_pairs(s, [upper.start, lower.start], upper.lanes) }
     }
 }
 
-/// A byte offset for each lane of a group, none of which exceeds the length of its span.
+/// A byte offset for each lane of a group, none of which leads beyond the span that it starts in.
 #[derive(Clone, Copy)]
 pub(crate) struct Offsets<'a> {
-    span: Span<'a>,
+    start: *const u8,
     lanes: &'a Group,
 }
 
@@ -54,7 +73,7 @@ impl Offsets<'_> {
     #[inline(always)]
     pub(crate) fn pairs<S: Simd>(self, s: S) -> [U32<S>; 2] {
         // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
-        unsafe { U32::gather_pairs(s, self.span.start(), self.lanes) }
+        unsafe { U32::gather_pairs(s, [self.start], self.lanes)[0] }
     }
 
     /// The four words that lie `skip` bytes, at most 16, after each offset.
@@ -85,13 +104,13 @@ impl Offsets<'_> {
     /// Starts to bring in the bytes at one lane's offset.
     #[inline(always)]
     pub(crate) fn prefetch(self, lane: usize) {
-        self.span.prefetch(self.of_lane(lane));
+        prefetch_address(self.start.wrapping_add(self.of_lane(lane)));
     }
 
     /// The four words that lie `skip` bytes, at most 16, after one lane's offset.
     #[inline(always)]
     pub(crate) fn run(self, lane: usize, skip: u32) -> [u32; 4] {
-        let start = self.span.start().wrapping_add(skip.min(16) as usize);
+        let start = self.start.wrapping_add(skip.min(16) as usize);
         // SAFETY: no offset exceeds the span's length, and `SLACK` readable bytes follow every memory.
         unsafe { start.add(self.of_lane(lane)).cast::<[u32; 4]>().read_unaligned() }
     }
@@ -129,14 +148,14 @@ impl Span<'_> {
     #[inline(always)]
     pub fn gather_pairs<S: Simd>(self, offsets: U32<S>) -> [U32<S>; 2] {
         let bounded = Group(offsets.min(self.limit()).to_array());
-        Offsets { span: self, lanes: std::hint::black_box(&bounded) }.pairs(offsets.simd())
+        Offsets { start: self.start(), lanes: std::hint::black_box(&bounded) }.pairs(offsets.simd())
     }
 
     /// The four words at each of these byte offsets, under the terms of [`Span::gather`].
     #[inline(always)]
     pub(crate) fn gather_quads<S: Simd>(self, s: S, offsets: &Group) -> [U32<S>; 4] {
         let bounded = Group(s.load(offsets).min(self.limit()).to_array());
-        Offsets { span: self, lanes: std::hint::black_box(&bounded) }.quads(s, 0)
+        Offsets { start: self.start(), lanes: std::hint::black_box(&bounded) }.quads(s, 0)
     }
 
     /// The four words at one byte offset, under the terms of [`Span::gather`].

@@ -74,8 +74,19 @@ pub(super) fn fetch_into<S: Simd>(s: S, addressing: &Addressing, layer: &Layer, 
 fn fetch_rows<S: Simd>(s: S, span: Span, bytes: u32, layer: Layer, words: &mut [[impl AsMut<[Group]>; 4]]) {
     let footprints = layer.footprints();
     let words = &mut words[..bytes.div_ceil(4) as usize];
+    let mut groups = layer.groups;
+    if bytes == 4 && footprints.has_weight[1] {
+        let skips = [footprints.skip(layer.slice, 0), footprints.skip(layer.slice, 1)];
+        for group in set_lanes(groups & footprints.stepped) {
+            let texels = footprints.firsts().squares(s, span, skips, group);
+            for (corner, row) in words[0].iter_mut().enumerate() {
+                texels[corner / 2][corner % 2].store(&mut row.as_mut()[group]);
+            }
+        }
+        groups &= !footprints.stepped;
+    }
     for row in 0..1 + usize::from(footprints.has_weight[1]) {
-        for group in busy_groups(layer.groups) {
+        for group in set_lanes(groups) {
             let (left_offsets, right_offsets) = footprints.row(span, layer.slice % 2, row, group);
             let [left, mut right] = read_pair(s, bytes, left_offsets);
             if let Some(offsets) = right_offsets {

@@ -7,6 +7,7 @@ use super::corners::{corner_values, unpack_each, weigh_comparisons};
 use super::fetch::{CornerRows, Layer, fetch};
 use super::plan::{Footprints, GroupSet, SamplePlan, fraction};
 use super::request::SampleRequest;
+use super::rgba16f;
 use crate::codec::{BlockCache, Channel, Codec, Conversion, specialised};
 use crate::operand::like;
 use crate::{Format, Input, OutputRows, Reduction};
@@ -57,6 +58,10 @@ pub(super) fn filter(
     let mut filter_level = |mip: usize, groups: GroupSet, outputs: &mut OutputRows| {
         let layer = Layer { plan, mip, slice: 0, groups };
         fetch(level, mask, request, &layer, cache, words);
+        if layer.footprints().has_weight[2] && rgba16f::serves(request) {
+            fetch(level, mask, request, &Layer { slice: 1, ..layer }, cache, &mut words[2..]);
+            return weigh_depth_first(level, request, &layer, words, [values, deeper], outputs);
+        }
         weigh_layer(level, request, &layer, words, values, outputs);
         if layer.footprints().has_weight[2] {
             let (layer, mut deeper) = (Layer { slice: 1, ..layer }, like(outputs, deeper));
@@ -71,6 +76,27 @@ pub(super) fn filter(
         let mut coarser = like(outputs, coarser);
         filter_level(1, groups, &mut coarser);
         mix(level, groups, reduction, &coarser, &plan.levels.lanes, outputs);
+    }
+}
+
+/// Weighs a volume in the order of [`rgba16f`]. `words` has two for the `layer`, and then two for the deeper one.
+fn weigh_depth_first(
+    level: Level,
+    request: &SampleRequest,
+    layer: &Layer,
+    words: &[CornerRows; 4],
+    [values, deeper]: [&mut CornerRows; 2],
+    outputs: &mut OutputRows,
+) {
+    for (index, output) in outputs.iter_mut().enumerate() {
+        let Some(output) = output else { continue };
+        let mut corners = [&mut *values, &mut *deeper].map(|rows| rows.each_mut().map(|row| Some(&mut row[..])));
+        for (slice, corners) in corners.iter_mut().enumerate() {
+            corner_values(level, request, &Layer { slice, ..*layer }, index, &words[2 * slice + index / 2], corners);
+        }
+        let [nearer, deeper] = &mut corners;
+        mix(level, layer.groups, Reduction::Standard, deeper, &layer.footprints().positions[2], nearer);
+        weigh_any(level, request, layer, values, output);
     }
 }
 

@@ -98,26 +98,17 @@ fn locate<'a, S: Simd>(
     }
     let axes =
         [Stepping::of(s, request, 0, mip, filter, is_gather)?, Stepping::of(s, request, 1, mip, filter, is_gather)?];
-    let (groups, coordinates) = (active_groups(mask), [&u[..mask.len()], &v[..mask.len()]]);
+    let groups = active_groups(mask);
     let first = groups.trailing_zeros() as usize;
-    let first = [axes[0].origins(u.get(first)?).to_array()[0], axes[1].origins(v.get(first)?).to_array()[0]];
-    let weights = [first[0] & 255, first[1] & 255];
+    let weights = [axes[0].positions(s.load(u.get(first)?)), axes[1].positions(s.load(v.get(first)?))];
+    let weights = [weights[0].to_array()[0] & 255, weights[1].to_array()[0] & 255];
     // Texels of eight bits are weighed in fixed point.
     if weights != [0; 2] && !is_gather && !addressing.format.is_float() {
         return None;
     }
-    let mut firsts = [Group::splat(first[0]), Group::splat(first[1])];
-    let mut departures = s.u32(0);
-    for group in busy_groups(groups) {
-        for axis in 0..2 {
-            let origins = axes[axis].origins(&coordinates[axis][group]);
-            firsts[axis].0[group] = origins.to_array()[0];
-            departures |= origins ^ origins.to_array()[0];
-        }
-    }
-    let [x, y] = [s.load(&firsts[0]), s.load(&firsts[1])];
+    let [x, y] = [axes[0].origins(u, groups)?, axes[1].origins(v, groups)?];
     let is_inside = x.le(axes[0].end.checked_sub(4 << 8)?) & y.le(axes[1].end.checked_sub(4 << 8)?);
-    if !(is_inside & (departures | (x ^ weights[0] | y ^ weights[1]) & 255).eq(0)).all() {
+    if !(is_inside & ((x ^ weights[0] | y ^ weights[1]) & 255).eq(0)).all() {
         return None;
     }
     let pitch = addressing.row_pitch.0[mip];
@@ -150,10 +141,20 @@ impl<S: Simd> Stepping<S> {
         })
     }
 
-    /// Where each lane has its block start.
     #[inline(always)]
-    fn origins(&self, coordinates: &Group) -> U32<S> {
-        self.snapping.position(self.distances.simd().load_f32(coordinates) * self.end as f32).as_u32() - self.distances
+    fn positions(&self, coordinates: U32<S>) -> U32<S> {
+        self.snapping.position(coordinates.as_f32() * self.end as f32).as_u32()
+    }
+
+    /// Where each group's block starts, if all are in step.
+    #[inline(always)]
+    fn origins(&self, row: &[Group], groups: u16) -> Option<U32<S>> {
+        self.distances.above_firsts(
+            row,
+            groups,
+            #[inline(always)]
+            |coordinates| self.positions(coordinates),
+        )
     }
 }
 

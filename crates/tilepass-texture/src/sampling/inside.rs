@@ -58,11 +58,14 @@ pub(super) fn locate_inside<S: Simd, const IS_SHARED: bool>(
     };
     let operands = Operands { mask, request, u: &u[..mask.len()], v: &v[..mask.len()], w, offsets, mips };
     macro_rules! each {
-        ($third:expr, $filter:expr, $is_gather:expr) => {{
+        ($third:expr, $filter:expr, $is_gather:expr) => {
+            each!($third, $filter, $is_gather, operands)
+        };
+        ($third:expr, $filter:expr, $is_gather:expr, $operands:expr) => {{
             let variant = Variant { third: $third, wraps: false, filter: $filter, is_gather: $is_gather };
             match wraps {
-                true => locate_each(s, operands, Variant { wraps: true, ..variant }, footprints),
-                false => locate_each(s, operands, variant, footprints),
+                true => locate_each(s, $operands, Variant { wraps: true, ..variant }, footprints),
+                false => locate_each(s, $operands, variant, footprints),
             }
         }};
     }
@@ -71,6 +74,10 @@ pub(super) fn locate_inside<S: Simd, const IS_SHARED: bool>(
         (Third::Unused, _, true) => each!(Third::Unused, FilterType::Linear, true),
         (Third::Unused, FilterType::Point, _) => each!(Third::Unused, FilterType::Point, false),
         (Third::ArraySlice, _, is_gather) => each!(Third::ArraySlice, filter, is_gather),
+        // With a depth that is plainly the same for all, the compiler takes that axis out of the loop.
+        (Third::Depth, FilterType::Linear, _) if IS_SHARED && matches!(w, Input::Uniform(_)) => {
+            each!(Third::Depth, FilterType::Linear, false, Operands { w: Input::Uniform(w.lane(0)), ..operands })
+        }
         (Third::Depth, FilterType::Linear, _) => each!(Third::Depth, FilterType::Linear, false),
         (Third::Depth, ..) => return footprints.groups,
     };
@@ -139,7 +146,16 @@ fn locate_each<S: Simd>(s: S, operands: Operands, variant: Variant, footprints: 
     let first_layout = mips.layout(s, addressing, 0);
     let snapping = |axis: usize| Snapping::new(variant.filter, variant.is_gather, offsets[axis]);
     let snappings = [snapping(0), snapping(1), snapping(2)];
-    let mut left = 0;
+    // Lanes that share a level share the steps to their second texels, which must then exist even with no weight.
+    let is_stepped = matches!(mips, LaneMips::Shared(_));
+    let mut steps = [0; 3];
+    for axis in 1..2 + usize::from(variant.third == Third::Depth) {
+        if is_stepped && variant.filter == FilterType::Linear && first_layout.size[axis].to_array()[0] > 1 {
+            steps[axis] = first_layout.pitch[axis].to_array()[0];
+        }
+    }
+    let limit = span.limit().saturating_sub(steps[1]).saturating_sub(steps[2]);
+    let mut left = if limit == 0 { footprints.groups } else { 0 };
     for group in busy_groups(footprints.groups) {
         let layout = mips.layout_after(first_layout, addressing, group);
         let coordinates = [s.load(&u[group]), s.load(&v[group]), w.group(s, group)];
@@ -152,7 +168,7 @@ fn locate_each<S: Simd>(s: S, operands: Operands, variant: Variant, footprints: 
             // What does not fit comes out as `i32::MIN`, which lies outside.
             let position = snappings[axis].position(reduced * end.to_f32());
             position.store(&mut footprints.positions[axis][group]);
-            outside |= position | (end - 256 - position);
+            outside |= position | (end - (256 + i32::from(steps[axis] != 0)) - position);
             first += (position.as_u32() >> 8) * layout.pitch[axis];
         }
         if variant.third == Third::ArraySlice {
@@ -160,11 +176,18 @@ fn locate_each<S: Simd>(s: S, operands: Operands, variant: Variant, footprints: 
             (slice << 8).store(&mut footprints.positions[2][group]);
             first += slice * layout.pitch[2];
         }
-        footprints.slices[0].set(span, group, first, layout.pitch[1], None);
-        if variant.third == Third::Depth {
-            footprints.slices[1].set(span, group, first + layout.pitch[2], layout.pitch[1], None);
+        if is_stepped {
+            footprints.slices[0].left[0].set_up_to(limit, group, first);
+        } else {
+            footprints.slices[0].set(span, group, first, layout.pitch[1], None);
+            if variant.third == Third::Depth {
+                footprints.slices[1].set(span, group, first + layout.pitch[2], layout.pitch[1], None);
+            }
         }
         left |= u16::from(outside.sign_bits() & mask[group] != 0) << group;
+    }
+    if is_stepped {
+        (footprints.stepped, footprints.steps) = (footprints.groups & !left, [steps[1], steps[2]]);
     }
     left
 }

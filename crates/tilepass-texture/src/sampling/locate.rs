@@ -31,7 +31,7 @@ pub(super) fn locate(
         }
         footprints.has_z = request.dimension == ViewDimension::Texture3D || addressing.size[2].0[0] > 1;
         footprints.has_weight = [false; 3];
-        [footprints.apart, footprints.at_seams, footprints.at_edges, footprints.irregular] = [0; 4];
+        [footprints.stepped, footprints.apart, footprints.at_seams, footprints.at_edges, footprints.irregular] = [0; 5];
         let left = match levels.mips(mip) {
             mips @ LaneMips::Shared(_) => locate_inside::<true>(level, mask, request, coordinates, mips, footprints),
             mips => locate_inside::<false>(level, mask, request, coordinates, mips, footprints),
@@ -50,11 +50,11 @@ pub(super) fn locate(
 }
 
 fn prefetch(span: Span, footprints: &Footprints) {
-    let [upper, lower] = &footprints.slices[0].left;
     for group in busy_groups(footprints.groups) {
+        let [(upper, _), (lower, _)] = [footprints.row(span, 0, 0, group), footprints.row(span, 0, 1, group)];
         for lane in [0, 8] {
-            upper.within(span, group).prefetch(lane);
-            lower.within(span, group).prefetch(lane + 7);
+            upper.prefetch(lane);
+            lower.prefetch(lane + 7);
         }
     }
 }

@@ -1,109 +1,145 @@
 //! Filters texels of four halves where a whole group lies within one or two footprints, as in a small volume or table
 //! that covers the screen. Each texel is then decoded once, and not once for each lane.
 
-use tilepass_lanes::{F32, GROUP, GROUPS, Group, Simd, busy_groups, kernel, set_lanes};
+use tilepass_lanes::{F32, GROUP, GROUPS, Group, Level, Simd, busy_groups, kernel, set_lanes};
 
 use super::floats::lerp_finite;
 use super::plan::{Footprints, GroupSet};
+use super::request::SampleRequest;
 use crate::codec::each_channel;
-use crate::{OutputRows, Span};
+use crate::{Input, OutputRows, Span};
 
-/// One footprint, by row and channel: its left texels, and then the steps from them to the right ones.
-pub(super) type SharedTexels = [Group; 2];
+/// How the deeper texels count. Each way has code of its own.
+const NO_DEPTH: u8 = 0;
+const ONE_DEPTH: u8 = 1;
+const ANY_DEPTH: u8 = 2;
 
-/// Filters and returns some of the `groups`, which lie inside one mip level and have weight along x or y. `scratch` is
-/// for the footprints of each group's first and last lane.
+/// The footprints of a group's first and last lane, each by row and channel. With [`ANY_DEPTH`] these are the left and
+/// the right texels, and the steps from each to the deeper ones. Otherwise they are the left texels, weighed along z,
+/// and the steps from them to the right ones.
+pub(super) type SharedTexels = [Group; 4];
+
+/// Filters and returns some of the groups that are stepped. They must have weight along x or y.
+#[inline]
+pub(super) fn filter(
+    level: Level,
+    request: &SampleRequest,
+    footprints: &Footprints,
+    scratch: &mut [SharedTexels; GROUPS],
+    outputs: &mut OutputRows,
+) -> GroupSet {
+    let filter = match (footprints.has_weight[2], request.sample.coordinates[2]) {
+        (false, _) => filter_groups::<NO_DEPTH>,
+        (true, Input::Uniform(_)) => filter_groups::<ONE_DEPTH>,
+        (true, _) => filter_groups::<ANY_DEPTH>,
+    };
+    filter(level, request.view.addressing().region.span(), footprints, scratch, outputs)
+}
+
 #[kernel]
-pub(super) fn filter<S: Simd, const HAS_DEPTH: bool>(
+fn filter_groups<S: Simd, const DEPTH: u8>(
     s: S,
     span: Span,
     footprints: &Footprints,
-    groups: GroupSet,
-    scratch: &mut [[SharedTexels; GROUPS]; 2],
+    scratch: &mut [SharedTexels; GROUPS],
     outputs: &mut OutputRows,
 ) -> GroupSet {
     /// A batch that starts with so many other groups is seldom worth more tests.
     const PATIENCE: usize = 2;
     let (mut within_two, mut divided) = (0, 0);
     let mut with_first = [0; GROUPS];
-    for (tested, group) in busy_groups(groups).enumerate() {
+    for (tested, group) in busy_groups(footprints.stepped).enumerate() {
         if tested == PATIENCE && within_two == 0 {
             return 0;
         }
-        let offsets = footprints.slices[0].left[0].within(span, group);
+        let offsets = footprints.firsts().within(span, group);
         let first = offsets.load(s).eq(offsets.of_lane(0) as u32);
         with_first[group] = first.bits();
         within_two |= u16::from((first | offsets.load(s).eq(offsets.of_lane(GROUP - 1) as u32)).all()) << group;
         divided |= u16::from(with_first[group] != u16::MAX) << group;
     }
-    divided &= within_two;
     let mut sum = s.f32(0.0);
     for group in busy_groups(within_two) {
-        sum += decode::<S, HAS_DEPTH>(s, span, footprints, group, 0, &mut scratch[0][group]);
-    }
-    for group in set_lanes(divided) {
-        sum += decode::<S, HAS_DEPTH>(s, span, footprints, group, GROUP - 1, &mut scratch[1][group]);
+        sum += decode::<S, DEPTH>(s, span, footprints, group, &mut scratch[group]);
     }
     // Finite halves are too small to overflow in the sum.
     if !sum.abs().lt(f32::INFINITY).all() {
         return 0;
     }
     for group in busy_groups(within_two) {
-        let channels = weigh::<S, HAS_DEPTH>(s, footprints, group, &scratch[0][group]);
+        let weights = weights(s, footprints, group);
         each_channel!(channel => if let Some(output) = &mut outputs[channel] {
-            channels[channel].store(&mut output[group]);
+            weigh::<S, DEPTH>(weights, &scratch[group], channel).store(&mut output[group]);
         });
     }
-    for group in set_lanes(divided) {
-        let channels = weigh::<S, HAS_DEPTH>(s, footprints, group, &scratch[1][group]);
+    for group in set_lanes(divided & within_two) {
+        let (weights, lanes) = (weights(s, footprints, group), s.mask(!with_first[group]));
         each_channel!(channel => if let Some(output) = &mut outputs[channel] {
-            channels[channel].store_where(s.mask(!with_first[group]), &mut output[group]);
+            weigh::<S, DEPTH>(weights, &scratch[group], GROUP / 2 + channel).store_where(lanes, &mut output[group]);
         });
     }
     within_two
 }
 
-/// Gives one lane's `texels`, and returns something that is finite only if they are.
+/// The left and the right texels of both footprints in one slice.
 #[inline(always)]
-fn decode<S: Simd, const HAS_DEPTH: bool>(
+fn read<S: Simd>(s: S, span: Span, footprints: &Footprints, group: usize, slice: usize) -> [F32<S>; 2] {
+    let upper = footprints.firsts().after(span, footprints.skip(slice, 0), group);
+    let lower = footprints.firsts().after(span, footprints.skip(slice, 1), group);
+    F32::from_runs_of_halves(
+        s,
+        [&upper.run(0, 0), &lower.run(0, 0), &upper.run(GROUP - 1, 0), &lower.run(GROUP - 1, 0)],
+    )
+}
+
+/// Gives a group's `texels`, and returns something that is finite only if they are. They have no negative zero, so no
+/// mean is one.
+#[inline(always)]
+fn decode<S: Simd, const DEPTH: u8>(
     s: S,
     span: Span,
     footprints: &Footprints,
     group: usize,
-    lane: usize,
     texels: &mut SharedTexels,
 ) -> F32<S> {
-    let row = |slice: usize, row: usize| footprints.slices[slice].left[row].within(span, group).run(lane, 0);
-    let deeper = usize::from(HAS_DEPTH);
-    let [left, right] = F32::from_runs_of_halves(s, [&row(0, 0), &row(0, 1), &row(deeper, 0), &row(deeper, 1)]);
-    // With no negative zero here, no mean is one.
+    let [mut left, mut right] = read(s, span, footprints, group, 0);
+    if DEPTH != NO_DEPTH {
+        let deeper = read(s, span, footprints, group, 1);
+        let steps = [deeper[0] - left, deeper[1] - right];
+        if DEPTH == ANY_DEPTH {
+            for (values, texels) in [left + 0.0, right + 0.0, steps[0], steps[1]].into_iter().zip(texels) {
+                values.store(texels);
+            }
+            return steps[0] + steps[1];
+        }
+        let inwards = footprints.weight(s, 2, group);
+        [left, right] = [left + steps[0] * inwards, right + steps[1] * inwards];
+    }
     (left + 0.0).store(&mut texels[0]);
     (right - left).store(&mut texels[1]);
     right - left
 }
 
-/// The four channels of a group whose lanes all have this footprint.
 #[inline(always)]
-fn weigh<S: Simd, const HAS_DEPTH: bool>(
-    s: S,
-    footprints: &Footprints,
-    group: usize,
-    [left, steps]: &SharedTexels,
-) -> [F32<S>; 4] {
-    let [across, down] = [footprints.weight(s, 0, group), footprints.weight(s, 1, group)];
-    let mut slices = [[across; 4]; 2];
-    for slice in 0..1 + usize::from(HAS_DEPTH) {
-        each_channel!(channel => {
-            let [upper, lower] = [8 * slice + channel, 8 * slice + 4 + channel];
-            let upper = s.u32(left.0[upper]).as_f32() + s.u32(steps.0[upper]).as_f32() * across;
-            let lower = s.u32(left.0[lower]).as_f32() + s.u32(steps.0[lower]).as_f32() * across;
-            slices[slice][channel] = lerp_finite(upper, lower, down);
-        });
+fn weights<S: Simd>(s: S, footprints: &Footprints, group: usize) -> [F32<S>; 3] {
+    [footprints.weight(s, 0, group), footprints.weight(s, 1, group), footprints.weight(s, 2, group)]
+}
+
+/// One channel of one footprint, whose upper row has the entry `first`, in all lanes of a group.
+#[inline(always)]
+fn weigh<S: Simd, const DEPTH: u8>(
+    [across, down, inwards]: [F32<S>; 3],
+    texels: &SharedTexels,
+    first: usize,
+) -> F32<S> {
+    let mut rows = [across; 2];
+    for (row, mean) in rows.iter_mut().enumerate() {
+        let mut entries = [across; 4];
+        for (entry, values) in entries.iter_mut().zip(texels) {
+            *entry = across.simd().u32(values.0[first + 4 * row]).as_f32();
+        }
+        let [a, b, c, d] = entries;
+        *mean = if DEPTH == ANY_DEPTH { lerp_finite(a + c * inwards, b + d * inwards, across) } else { a + b * across };
     }
-    let [mut nearer, deeper] = slices;
-    if HAS_DEPTH {
-        let inwards = footprints.weight(s, 2, group);
-        each_channel!(channel => nearer[channel] = lerp_finite(nearer[channel], deeper[channel], inwards));
-    }
-    nearer
+    lerp_finite(rows[0], rows[1], down)
 }

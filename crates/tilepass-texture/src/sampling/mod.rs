@@ -52,7 +52,7 @@ pub use self::request::{Lod, Sample};
 use crate::codec::BlockCache;
 use crate::operand::{like, wanted, zero};
 use crate::undefined::TexelLogger;
-use crate::{Batch, ComponentMapping, Descriptor, Format, Input, Mark, OutputRows, Sampler, ViewDimension};
+use crate::{Batch, ComponentMapping, Descriptor, Input, Mark, OutputRows, Sampler, ViewDimension};
 
 /// The corner that each result of a gather is: counter-clockwise from the lower left.
 const GATHER_ORDER: [usize; 4] = [2, 3, 1, 0];
@@ -226,13 +226,12 @@ fn filter(
     FilterRows { floats, leftovers }: &mut FilterRows,
     outputs: &mut OutputRows,
 ) {
-    let addressing = request.view.addressing();
-    let left = if !request.is_plain_mean() {
-        None
-    } else if addressing.format == Format::R16G16B16A16Float && addressing.is_gatherable() {
+    let left = if rgba16f::serves(request) {
         Some(rgba16f::filter(level, request, plan, &mut floats.words, outputs))
-    } else {
+    } else if request.is_plain_mean() {
         rgba8::filter(level, mask, request, plan, cache, &mut floats.words, outputs)
+    } else {
+        None
     };
     match left {
         None => floats::filter(level, (mask, plan.footprints[0].groups), request, plan, cache, floats, outputs),

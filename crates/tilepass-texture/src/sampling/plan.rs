@@ -170,6 +170,9 @@ impl<S: Simd> MipLayout<S> {
 pub(super) struct Footprints {
     /// The groups that have weight in the level. Nothing is set for the others.
     pub groups: GroupSet,
+    /// Those that have only the offsets of their first texels. The others lie `steps` further, down and inwards.
+    pub stepped: GroupSet,
+    pub steps: [u32; 2],
     /// Those in which some right texel does not follow the left one in memory.
     pub apart: GroupSet,
     /// Those that may wrap round the image.
@@ -226,15 +229,30 @@ impl Footprints {
             if tested == PATIENCE && found == 0 {
                 break;
             }
-            let offsets = self.slices[0].left[0].within(span, group).load(s);
+            let offsets = self.firsts().within(span, group).load(s);
             found |= u16::from(offsets.eq(offsets.spread(0)).all()) << group;
         }
         found
     }
 
+    /// The offsets of the upper left texels in the nearer slice.
+    #[inline(always)]
+    pub fn firsts(&self) -> &OffsetRow {
+        &self.slices[0].left[0]
+    }
+
+    /// The bytes from those to a row, in the groups that are `stepped`.
+    #[inline(always)]
+    pub fn skip(&self, slice: usize, row: usize) -> u32 {
+        row as u32 * self.steps[0] + slice as u32 * self.steps[1]
+    }
+
     /// The offsets of the left texels in the upper or the lower row, and of the right ones if they lie apart.
     #[inline(always)]
     pub fn row<'a>(&'a self, span: Span<'a>, slice: usize, row: usize, group: usize) -> RowOffsets<'a> {
+        if self.stepped >> group & 1 != 0 {
+            return (self.firsts().after(span, self.skip(slice, row), group), None);
+        }
         let SliceFootprints { left, right, .. } = &self.slices[slice];
         (left[row].within(span, group), (self.apart >> group & 1 != 0).then(|| right[row].within(span, group)))
     }

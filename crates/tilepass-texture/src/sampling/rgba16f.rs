@@ -1,5 +1,7 @@
 //! Filters texels of four halves. One load and two conversions give two neighbours, and a texel's channels stay
 //! together in a quad until the end. Finite results have the bits that [`super::floats`] gives.
+//!
+//! A volume is weighed along z first, which [`super::magnified`] can then do once for many lanes.
 
 use tilepass_lanes::{F32, LaneMask, Row, Simd, kernel, set_lanes, transpose_quads};
 
@@ -7,7 +9,7 @@ use super::floats::lerp_finite;
 use super::magnified;
 use super::plan::{Footprints, GroupSet, RowOffsets, SamplePlan, fraction};
 use super::request::SampleRequest;
-use crate::{OutputRows, Span};
+use crate::{Format, OutputRows, Span};
 
 /// The texels of the first, second, third and fourth lane of each quad.
 type TexelRows = [Row; 4];
@@ -24,25 +26,35 @@ enum TexelSpacing {
     Apart,
 }
 
-/// One group's squares in one depth slice.
-struct Square<'a, S: Simd> {
+/// One group's footprints in one mip level.
+struct HalfFootprint<'a, S: Simd, const HAS_DEPTH: bool> {
     spacing: TexelSpacing,
-    rows: [RowOffsets<'a>; 2],
-    /// The weights of the right and the lower texels.
-    across: F32<S>,
-    down: F32<S>,
+    /// By depth slice.
+    rows: [[RowOffsets<'a>; 2]; 2],
+    /// Those of the right, the lower and the deeper texels.
+    weights: [F32<S>; 3],
 }
 
-impl<S: Simd> Square<'_, S> {
+impl<S: Simd, const HAS_DEPTH: bool> HalfFootprint<'_, S, HAS_DEPTH> {
     #[inline(always)]
-    fn row(&self, s: S, row: usize, lane: usize) -> F32<S> {
-        let (left_offsets, right_offsets) = self.rows[row];
+    fn pair(&self, s: S, slice: usize, row: usize, lane: usize) -> [F32<S>; 2] {
+        let (left_offsets, right_offsets) = self.rows[slice][row];
         let [left, mut right] =
             left_offsets.runs_of_halves(s, if self.spacing == TexelSpacing::Shared { 0 } else { lane });
         if let (TexelSpacing::Apart, Some(offsets)) = (self.spacing, right_offsets) {
             [right, _] = offsets.runs_of_halves(s, lane);
         }
-        if self.spacing == TexelSpacing::Single { left } else { lerp_finite(left, right, self.across.spread(lane)) }
+        [left, right]
+    }
+
+    #[inline(always)]
+    fn row(&self, s: S, row: usize, lane: usize) -> F32<S> {
+        let [mut left, mut right] = self.pair(s, 0, row, lane);
+        if HAS_DEPTH {
+            let (deeper, inwards) = (self.pair(s, 1, row, lane), self.weights[2].spread(lane));
+            [left, right] = [lerp_finite(left, deeper[0], inwards), lerp_finite(right, deeper[1], inwards)];
+        }
+        if self.spacing == TexelSpacing::Single { left } else { lerp_finite(left, right, self.weights[0].spread(lane)) }
     }
 
     #[inline(always)]
@@ -51,51 +63,53 @@ impl<S: Simd> Square<'_, S> {
         if self.spacing == TexelSpacing::Single {
             upper
         } else {
-            lerp_finite(upper, self.row(s, 1, lane), self.down.spread(lane))
+            lerp_finite(upper, self.row(s, 1, lane), self.weights[1].spread(lane))
         }
     }
 }
 
-/// One depth slice of one mip level.
-#[derive(Clone, Copy)]
-struct HalfLayer<'a> {
-    span: Span<'a>,
-    footprints: &'a Footprints,
-    slice: usize,
-    /// The groups whose spacing is [`TexelSpacing::Shared`].
+/// Weighs some groups in one mip level. Those that are `shared` have [`TexelSpacing::Shared`].
+#[kernel]
+fn weigh<S: Simd, const HAS_DEPTH: bool>(
+    s: S,
+    span: Span,
+    footprints: &Footprints,
+    groups: GroupSet,
     shared: GroupSet,
+    texels: &mut TexelRows,
+) {
+    macro_rules! each_group {
+        ($groups:expr, $spacing:ident) => {
+            for group in set_lanes($groups) {
+                let row = |slice: usize, row: usize| footprints.row(span, slice, row, group);
+                let deeper = usize::from(HAS_DEPTH);
+                let footprint = HalfFootprint::<S, HAS_DEPTH> {
+                    spacing: TexelSpacing::$spacing,
+                    rows: [[row(0, 0), row(0, 1)], [row(deeper, 0), row(deeper, 1)]],
+                    weights: [
+                        footprints.weight(s, 0, group),
+                        footprints.weight(s, 1, group),
+                        footprints.weight(s, 2, group),
+                    ],
+                };
+                let lanes = [footprint.lane(s, 0), footprint.lane(s, 1), footprint.lane(s, 2), footprint.lane(s, 3)];
+                for lane in 0..4 {
+                    lanes[lane].store(&mut texels[lane][group]);
+                }
+            }
+        };
+    }
+    if footprints.has_weight[..2] == [false; 2] {
+        return each_group!(groups, Single);
+    }
+    each_group!(groups & shared, Shared);
+    each_group!(groups & !shared & !footprints.apart, Pairs);
+    each_group!(groups & footprints.apart, Apart);
 }
 
-impl HalfLayer<'_> {
-    #[inline(always)]
-    fn weigh<S: Simd>(self, s: S, groups: GroupSet, texels: &mut TexelRows) {
-        match self.footprints.has_weight {
-            [false, false, _] => self.weigh_each(s, groups, TexelSpacing::Single, texels),
-            _ => {
-                let apart = self.footprints.apart;
-                self.weigh_each(s, groups & self.shared, TexelSpacing::Shared, texels);
-                self.weigh_each(s, groups & !self.shared & !apart, TexelSpacing::Pairs, texels);
-                self.weigh_each(s, groups & apart, TexelSpacing::Apart, texels);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn weigh_each<S: Simd>(self, s: S, groups: GroupSet, spacing: TexelSpacing, texels: &mut TexelRows) {
-        let HalfLayer { span, footprints, slice, .. } = self;
-        for group in set_lanes(groups) {
-            let square = Square {
-                spacing,
-                rows: [footprints.row(span, slice, 0, group), footprints.row(span, slice, 1, group)],
-                across: footprints.weight(s, 0, group),
-                down: footprints.weight(s, 1, group),
-            };
-            let lanes = [square.lane(s, 0), square.lane(s, 1), square.lane(s, 2), square.lane(s, 3)];
-            for lane in 0..4 {
-                lanes[lane].store(&mut texels[lane][group]);
-            }
-        }
-    }
+pub(super) fn serves(request: &SampleRequest) -> bool {
+    let addressing = request.view.addressing();
+    addressing.format == Format::R16G16B16A16Float && addressing.is_gatherable() && request.is_plain_mean()
 }
 
 /// The low eight bits of `weights` are those of the `others`.
@@ -123,31 +137,21 @@ pub(super) fn filter<S: Simd>(
     let span = request.view.addressing().region.span();
     let mut left = plan.mips().fold(0, |groups, (_, footprints)| groups | footprints.irregular);
     let only = &plan.footprints[0];
-    let inside = only.groups & !only.at_edges & !only.at_seams;
     let done = match only.has_weight {
-        _ if !plan.levels.is_shared || plan.footprints[1].groups != 0 => 0,
+        _ if plan.footprints[1].groups != 0 => 0,
         [false, false, _] => 0,
-        [_, _, true] => {
-            magnified::filter::<true>(s.level(), span, only, inside, bytemuck::cast_mut(&mut scratch[0]), outputs)
-        }
-        [_, _, false] => {
-            magnified::filter::<false>(s.level(), span, only, inside, bytemuck::cast_mut(&mut scratch[0]), outputs)
-        }
+        _ => magnified::filter(s.level(), request, only, bytemuck::cast_mut(&mut scratch[0]), outputs),
     };
     if done == only.groups {
         return LaneMask::default();
     }
-    let [finer, coarser, deeper, _] = scratch;
+    let [finer, coarser, ..] = scratch;
     for (mip, footprints) in plan.mips() {
         let groups = footprints.groups & !left & !done;
         let shared = if plan.levels.is_shared { footprints.groups_of_shared_quads(s, span, groups) } else { 0 };
         let level = if mip == 0 { &mut *finer } else { &mut *coarser };
-        for slice in 0..footprints.slice_count() {
-            HalfLayer { span, footprints, slice, shared }.weigh(s, groups, if slice == 0 { level } else { deeper });
-        }
-        if footprints.has_weight[2] {
-            mix(s, groups, level, deeper, &footprints.positions[2]);
-        }
+        let weigh = if footprints.has_weight[2] { weigh::<true> } else { weigh::<false> };
+        weigh(s.level(), span, footprints, groups, shared, level);
     }
     mix(s, plan.footprints[1].groups & !left, finer, coarser, &plan.levels.lanes);
 
