@@ -55,6 +55,15 @@ pub fn first_lanes(count: usize) -> LaneMask {
 /// The groups that have a lane, as bits. There are at most [`GROUPS`].
 #[inline(always)]
 pub fn active_groups(mask: &[u16]) -> u16 {
+    match mask.first_chunk::<GROUPS>() {
+        Some(whole) if *whole == [u16::MAX; GROUPS] => u16::MAX,
+        Some(whole) => groups_with_lanes(whole),
+        None => groups_with_lanes(mask),
+    }
+}
+
+#[inline(always)]
+fn groups_with_lanes(mask: &[u16]) -> u16 {
     // The top bit of each 16-bit part says whether the part is not zero; a product gathers the four.
     const LOW_BITS: u64 = 0x7fff_7fff_7fff_7fff;
     let of_four = |&[a, b, c, d]: &[u16; 4]| {

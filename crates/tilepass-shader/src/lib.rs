@@ -24,6 +24,7 @@ mod looked_up;
 mod marks;
 mod misuse;
 mod native;
+mod octet_memory;
 mod optimise;
 mod options;
 mod packing;

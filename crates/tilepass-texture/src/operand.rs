@@ -36,7 +36,7 @@ impl Input<'_> {
 }
 
 /// Where four result channels go; `None` for those that are not wanted. Lanes that are not active get any value.
-pub type OutputRows<'a> = [Option<&'a mut [Group]>; 4];
+pub type OutputRows<'a> = [Option<&'a mut Row>; 4];
 
 /// The channels that are wanted: bit 0 for the first.
 #[inline]
@@ -48,7 +48,7 @@ pub(crate) fn wanted(outputs: &OutputRows) -> u8 {
 #[inline]
 pub(crate) fn like<'a>(outputs: &OutputRows, rows: &'a mut [Row; 4]) -> OutputRows<'a> {
     let [a, b, c, d] = rows;
-    let keep = |channel: usize, row: &'a mut Row| outputs[channel].as_ref().map(|_| &mut row[..]);
+    let keep = |channel: usize, row: &'a mut Row| outputs[channel].as_ref().map(|_| row);
     [keep(0, a), keep(1, b), keep(2, c), keep(3, d)]
 }
 

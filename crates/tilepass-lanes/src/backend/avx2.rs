@@ -84,6 +84,17 @@ fn opaque(mut lanes: __m256i) -> __m256i {
     lanes
 }
 
+#[inline]
+#[target_feature(enable = "avx2")]
+fn opaque_together([[mut a, mut b], [mut c, mut d], [mut e, mut f]]: [Bits; 3]) -> [Bits; 3] {
+    // SAFETY: there is no instruction.
+    unsafe {
+        asm!("/* {} {} {} {} {} {} */", inout(ymm_reg) a, inout(ymm_reg) b, inout(ymm_reg) c, inout(ymm_reg) d,
+            inout(ymm_reg) e, inout(ymm_reg) f, options(pure, nomem, nostack, preserves_flags))
+    };
+    [[a, b], [c, d], [e, f]]
+}
+
 /// Two rows of four as two quads. If LLVM saw that the halves are equal, it would shuffle across them, which is slow.
 #[inline]
 #[target_feature(enable = "avx2")]
@@ -192,6 +203,7 @@ unsafe impl Backend for Avx2 {
             let [low, high] = Self(()).read(lanes);
             [opaque(low), opaque(high)]
         }
+        abreast(values: [Bits; 3]) -> [Bits; 3] { opaque_together(values) }
         shl(a: Bits, count: u32) -> Bits {
             let count = _mm_cvtsi32_si128(count as i32 & 31);
             [_mm256_sll_epi32(a[0], count), _mm256_sll_epi32(a[1], count)]

@@ -109,6 +109,12 @@ pub unsafe trait Backend: Copy + Send + Sync + 'static {
         self.read(lanes)
     }
 
+    /// The same values. What leads to them is done before anything that follows from one.
+    #[inline(always)]
+    fn abreast(self, values: [Self::Bits; 3]) -> [Self::Bits; 3] {
+        values
+    }
+
     /// The halves in the low 16 bits, if there is an instruction for that. `small_float.rs` is its definition.
     #[inline(always)]
     fn widen_halves(self, _: Self::Bits) -> Option<Self::Bits> {

@@ -63,6 +63,14 @@ impl<S: Simd> F32<S> {
         round_to_i32 -> I32 = f32_to_i32_round;
     }
 
+    /// Keeps three long chains of operations side by side. LLVM would finish each before it starts the next, and the
+    /// processor does not look far enough ahead to overlap them.
+    #[inline(always)]
+    pub fn abreast([Self(s, a), Self(_, b), Self(_, c)]: [Self; 3]) -> [Self; 3] {
+        let [a, b, c] = s.abreast([a, b, c]);
+        [Self(s, a), Self(s, b), Self(s, c)]
+    }
+
     #[inline(always)]
     pub fn is_nan(self) -> Mask<S> {
         self.ne(self)

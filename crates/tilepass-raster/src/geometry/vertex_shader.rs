@@ -2,7 +2,7 @@
 
 use tilepass_lanes::{GROUP, Group, Level, Row, Simd, kernel, lanes_mut, lanes_of};
 use tilepass_shader::{Hung, InputSlot};
-use tilepass_texture::read_elements;
+use tilepass_texture::{OutputRows, read_elements};
 
 use super::checking::FetchChecker;
 use super::stage::GeometryStages;
@@ -63,13 +63,13 @@ fn find_offsets<S: Simd>(_s: S, draw: &Draw, fetch: &Fetch, stride: u32, ids: [&
 }
 
 /// The input row that each channel of an element feeds.
-fn channels<'a>(fetch: &Fetch, rows: &'a mut [Row]) -> [Option<&'a mut [Group]>; 4] {
+fn channels<'a>(fetch: &Fetch, rows: &'a mut [Row]) -> OutputRows<'a> {
     let mut found = [None, None, None, None];
     let mut rest = rows.iter_mut();
     let mut passed = 0;
     for channel in 0..4 {
         if let Some(slot) = fetch.slots[channel] {
-            found[channel] = rest.nth(slot - passed).map(|row| &mut row[..]);
+            found[channel] = rest.nth(slot - passed);
             passed = slot + 1;
         }
     }

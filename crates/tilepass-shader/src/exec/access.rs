@@ -220,7 +220,7 @@ fn each_lane(mask: &LaneMask, mut outputs: OutputRows, compute: impl Fn(usize) -
     for lane in lanes(*mask) {
         for (output, value) in outputs.iter_mut().zip(compute(lane)) {
             if let Some(output) = output {
-                lanes_mut(output)[lane] = value;
+                lanes_mut(*output)[lane] = value;
             }
         }
     }

@@ -6,10 +6,10 @@ use tilepass_lanes::{GROUPS, Group, LaneMask, Level, Row, Simd, U32, active_grou
 use tilepass_texture::Input;
 
 use super::frame::SCRATCH_ROWS;
-use super::octets::OctetMemory;
 use crate::ir::{Op, Visitor};
 use crate::lane_sets::{NO_LANES, RunningLanes};
 use crate::native::RunMemory;
+use crate::octet_memory::OctetMemory;
 use crate::program::{Operand, Program, RowOp, ScalarOp};
 
 type SharedRow = [Cell<Group>; GROUPS];
@@ -81,13 +81,13 @@ pub fn interpret(
     level: Level,
     program: &Program,
     run: usize,
-    RunMemory { rows, uniforms, scalars, group_memory, batch, .. }: RunMemory,
+    RunMemory { rows, uniforms, scalars, group_memory, .. }: RunMemory,
     running: &RunningLanes,
 ) {
     let run = &program.runs[run];
     run_scalars(&run.before, uniforms, scalars);
     if !run.operations.is_empty() {
-        let memory = &mut group_memory.by_octets(&program.octet_tables, batch);
+        let memory = &mut group_memory.by_octets(&program.octet_tables);
         run_row_ops(level, &run.operations, rows, uniforms, scalars, memory, running);
     }
     run_scalars(&run.after, uniforms, scalars);

@@ -1,6 +1,7 @@
 //! Arrays of words that lanes share: group-shared memory, constant tables and a mesh shader's payload.
 
 use std::convert::identity;
+use std::hint::black_box;
 use std::ops::Range;
 
 use tilepass_lanes::{
@@ -9,17 +10,17 @@ use tilepass_lanes::{
 use tilepass_texture::{AtomicOp, Input};
 
 use super::machine::{Machine, pair};
-use super::octets::OctetPositions;
 use super::own_words::OwnWords;
 use crate::ir::ArrayId;
 use crate::lane_sets::RunningLanes;
+use crate::octet_memory::{BatchMemory, OctetPositions};
 use crate::program::{Operand, RowId, RuntimeCall, Storage};
 
 /// The memory of the thread groups that are running, one after another.
 pub struct GroupMemory {
     pub words: OwnWords,
     pub starts: Box<LaneStarts>,
-    pub octets: OctetPositions,
+    octets: OctetPositions,
 }
 
 impl Default for GroupMemory {
@@ -34,6 +35,11 @@ impl GroupMemory {
         self.words.resize(count * words);
         self.starts.set(stride, count, words);
         self.octets.arrange(stride, count, words);
+    }
+
+    #[inline(always)]
+    pub fn of_batch(&mut self, batch: usize) -> BatchMemory<'_> {
+        BatchMemory { words: self.words.with_margins(), octets: &mut self.octets, batch }
     }
 }
 
@@ -303,6 +309,8 @@ fn update<S: Simd, const GIVES_OLD: bool>(
         let index = operands[0].group(s, group);
         let addresses = (s.load(&memory.starts.lanes[group]) + range.start as u32 + index).to_array();
         let [values, compared] = [operands[1].group(s, group).to_array(), operands[2].group(s, group).to_array()];
+        // Loading a lane is quicker than extracting it from a register.
+        let (addresses, values) = (black_box(&addresses), black_box(&values));
         let lanes = index.lt(range.len() as u32).bits() & running.mask[group];
         let mut apply = |op: AtomicOp, lane: usize| {
             let word = &mut words[addresses[lane] as usize];

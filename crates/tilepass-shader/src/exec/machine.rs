@@ -176,7 +176,7 @@ impl Machine<'_> {
         let uniforms = self.uniforms;
         let rows = &mut rows[..self.program.rows + SCRATCH_ROWS];
         let registers =
-            RunMemory { rows, uniforms, scalars, spills, group_memory: self.group_memory, batch: self.batch };
+            RunMemory { rows, uniforms, scalars, spills, group_memory: self.group_memory.of_batch(self.batch) };
         match self.native {
             Some(code) => code.run(run, registers, running),
             None => interpret(self.level, self.program, run, registers, running),
@@ -253,7 +253,7 @@ impl Machine<'_> {
             let result = compute(&args, lane);
             for (word, output) in outputs[..2].iter_mut().enumerate() {
                 if let Some(output) = output {
-                    lanes_mut(output)[lane] = (result >> (32 * word)) as u32;
+                    lanes_mut(*output)[lane] = (result >> (32 * word)) as u32;
                 }
             }
         }

@@ -41,7 +41,7 @@ impl<'a> ReadableRows<'a> {
             let (before, from_result) = rest.split_at_mut(row - first);
             let (result, after) = from_result.split_at_mut(1);
             stretches[count] = (first, before);
-            outputs[channel] = Some(&mut result[0][..]);
+            outputs[channel] = Some(&mut result[0]);
             rest = after;
             first = row + 1;
             count += 1;

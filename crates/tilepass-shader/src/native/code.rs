@@ -55,17 +55,17 @@ impl NativeCode {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     #[allow(unsafe_code)]
     pub fn run(&self, run: usize, registers: RunMemory, running: &RunningLanes) {
-        let RunMemory { rows, uniforms, scalars, spills, group_memory, batch } = registers;
+        let RunMemory { rows, uniforms, scalars, spills, group_memory } = registers;
         if spills.len() < self.spill_groups {
             spills.resize(self.spill_groups, Group::ZERO);
         }
         let rows = &mut rows[..self.rows];
         let uniforms = &uniforms[..self.uniforms];
         let scalars = &mut scalars[..self.scalars];
-        let memory = group_memory.by_octets(&self.octet_tables, batch);
+        let memory = group_memory.by_octets(&self.octet_tables);
         let words = &mut memory.words[..memory.last_start + self.group_words];
         let entry = self.memory[self.entries[run]..].as_ptr();
         let groups = running.groups;

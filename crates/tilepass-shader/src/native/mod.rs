@@ -28,7 +28,7 @@ use unsupported as architecture;
 #[cfg(target_arch = "x86_64")]
 use x86_64 as architecture;
 
-use crate::exec::GroupMemory;
+use crate::octet_memory::BatchMemory;
 use crate::program::Program;
 
 /// Compiling an operation takes about as long as interpreting it for this many batches.
@@ -47,9 +47,7 @@ pub struct RunMemory<'a> {
     pub scalars: &'a mut [u32],
     /// Grown as needed.
     pub spills: &'a mut Vec<Group>,
-    pub group_memory: &'a mut GroupMemory,
-    /// Its number among those of a thread group.
-    pub batch: usize,
+    pub group_memory: BatchMemory<'a>,
 }
 
 /// A program, with its native code once it is hot. It dereferences to the [`Program`].

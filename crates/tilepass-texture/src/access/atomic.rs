@@ -84,7 +84,7 @@ impl Atomic<'_> {
         };
         for (output, word) in outputs.iter_mut().zip([old as u32, (old >> 32) as u32]) {
             if let Some(output) = output {
-                lanes_mut(output)[lane] = word;
+                lanes_mut(*output)[lane] = word;
             }
         }
     }

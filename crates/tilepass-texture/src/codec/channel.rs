@@ -173,6 +173,10 @@ impl Codec {
     #[inline(always)]
     pub fn pack_unrolled<S: Simd>(&self, word: usize, values: &[U32<S>; 4]) -> U32<S> {
         let [r, g, b, a] = self.channels;
+        if r.conversion == Conversion::Srgb && word == 0 {
+            let [red, green, blue] = srgb::encode_colour([values[0].as_f32(), values[1].as_f32(), values[2].as_f32()]);
+            return red << r.shift | green << g.shift | blue << b.shift | a.pack(values[3]);
+        }
         r.pack_in(word, values[0])
             | g.pack_in(word, values[1])
             | b.pack_in(word, values[2])

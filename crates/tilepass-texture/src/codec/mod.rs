@@ -8,7 +8,7 @@ mod channel;
 mod runs;
 pub(crate) mod srgb;
 
-use tilepass_lanes::{Group, Level, Portable, Row, Simd, U32, kernel};
+use tilepass_lanes::{Group, Portable, Row, Simd, U32, kernel};
 
 pub(crate) use blocks::{BlockCache, OPAQUE_HALVES, decoded_format};
 pub(crate) use channel::{Channel, Conversion, over_255, specialised};
@@ -18,12 +18,11 @@ pub use srgb::unpack_srgb8;
 
 use crate::{Format, Input, Numeric, OutputRows, Span};
 
-/// Converts `groups` groups of texels, given as `format.words()` rows, to the wanted channels.
+/// Converts `groups` groups of texels, given as `format.words()` rows, to channels.
 #[kernel]
-pub fn unpack<S: Simd>(s: S, format: Format, groups: usize, words: &[&[Group]], channels: OutputRows) {
+pub fn unpack<S: Simd>(s: S, format: Format, groups: usize, words: &[&[Group]], channels: [&mut [Group]; 4]) {
     let codec = Codec::of(format);
     for (channel, output) in channels.into_iter().enumerate() {
-        let Some(output) = output else { continue };
         codec.unpack_row(s, channel, Some(words[codec.word_of(channel)]), &mut output[..groups]);
     }
 }
@@ -115,11 +114,8 @@ impl Format {
 
     /// One texel's channels from its words.
     pub fn unpack_texel(self, words: [u32; 4]) -> [u32; 4] {
-        let words = words.map(|word| [Group::splat(word)]);
-        let mut channels = [[Group::ZERO]; 4];
-        let outputs = channels.each_mut().map(|channel| Some(&mut channel[..]));
-        unpack(Level::PORTABLE, self, 1, &words.each_ref().map(|word| &word[..]), outputs);
-        channels.map(|[channel]| channel.0[0])
+        let codec = Codec::of(self);
+        std::array::from_fn(|channel| codec.unpack(channel, Portable.u32(words[codec.word_of(channel)])).to_array()[0])
     }
 
     /// One texel's words from a clear colour. For an integer format the floats are truncated and clamped.

@@ -87,16 +87,50 @@ const OCTAVES: [u32; 16] = {
     table
 };
 
+/// A linear value on its way to a code.
+#[derive(Clone, Copy)]
+struct Unencoded<S: Simd> {
+    linear: F32<S>,
+    octave: U32<S>,
+    mantissa: F32<S>,
+}
+
+impl<S: Simd> Unencoded<S> {
+    #[inline(always)]
+    fn of(linear: F32<S>) -> Self {
+        let linear = linear.clamp(0.0, 1f32.next_down());
+        let octave = (linear.as_u32() & f32::INFINITY.to_bits()).max(LOWEST_OCTAVE.to_bits());
+        Self { linear, octave, mantissa: (linear.as_u32() + 1f32.to_bits() - octave).as_f32() }
+    }
+
+    /// `root` is [`ROOT`] of the mantissa.
+    #[inline(always)]
+    fn code(self, root: F32<S>) -> U32<S> {
+        let Self { linear, octave, .. } = self;
+        let curved = root * root.simd().load_array(&OCTAVES).permute(octave >> 23).as_f32() + (0.5 - 0.055 * 255.0);
+        linear.le(0.003_130_8).select(linear * (12.92 * 255.0) + 0.5, curved).trunc_to_i32().as_u32()
+    }
+}
+
 #[inline(always)]
 pub(super) fn encode<S: Simd>(linear: F32<S>) -> U32<S> {
-    let s = linear.simd();
-    let linear = linear.clamp(0.0, 1f32.next_down());
-    let octave = (linear.as_u32() & f32::INFINITY.to_bits()).max(LOWEST_OCTAVE.to_bits());
-    let mantissa = (linear.as_u32() + 1f32.to_bits() - octave).as_f32();
-    let mut root = s.f32(ROOT[0]);
-    for coefficient in &ROOT[1..] {
-        root = root * mantissa + *coefficient;
+    let value = Unencoded::of(linear);
+    let mut root = linear.simd().f32(ROOT[0]);
+    for &coefficient in &ROOT[1..] {
+        root = root * value.mantissa + coefficient;
     }
-    let curved = root * s.load_array(&OCTAVES).permute(octave >> 23).as_f32() + (0.5 - 0.055 * 255.0);
-    linear.le(0.003_130_8).select(linear * (12.92 * 255.0) + 0.5, curved).trunc_to_i32().as_u32()
+    value.code(root)
+}
+
+/// [`encode`] for the three channels of a colour.
+#[inline(always)]
+pub(super) fn encode_colour<S: Simd>(linear: [F32<S>; 3]) -> [U32<S>; 3] {
+    let [r, g, b] = F32::abreast(linear);
+    let [r, g, b] = [Unencoded::of(r), Unencoded::of(g), Unencoded::of(b)];
+    let mut roots = [r.linear.simd().f32(ROOT[0]); 3];
+    for &coefficient in &ROOT[1..] {
+        let [x, y, z] = F32::abreast([roots[0] * r.mantissa, roots[1] * g.mantissa, roots[2] * b.mantissa]);
+        roots = [x + coefficient, y + coefficient, z + coefficient];
+    }
+    [r.code(roots[0]), g.code(roots[1]), b.code(roots[2])]
 }

@@ -101,10 +101,10 @@ impl Offsets<'_> {
         F32::from_runs_of_halves(s, [&a, &b, &c, &d])
     }
 
-    /// Starts to bring in the bytes at one lane's offset.
+    /// Starts to bring in the bytes that lie `skip` after one lane's offset.
     #[inline(always)]
-    pub(crate) fn prefetch(self, lane: usize) {
-        prefetch_address(self.start.wrapping_add(self.of_lane(lane)));
+    pub(crate) fn prefetch(self, lane: usize, skip: usize) {
+        prefetch_address(self.start.wrapping_add(self.of_lane(lane) + skip));
     }
 
     /// The four words that lie `skip` bytes, at most 16, after one lane's offset.

@@ -1,7 +1,7 @@
 //! An anisotropic sample, as the mean of plain ones along a line.
 
 use bytemuck::Zeroable;
-use tilepass_lanes::{Group, LaneMask, Level, Row, Simd, active_groups, busy_groups, kernel, set_lanes};
+use tilepass_lanes::{LaneMask, Level, Row, Simd, active_groups, busy_groups, kernel, set_lanes};
 
 use super::floats::reduce;
 use super::lod::AnisotropyLines;
@@ -71,7 +71,7 @@ fn place_probe<S: Simd>(
 }
 
 #[kernel]
-fn add_probe<S: Simd>(s: S, mask: &[u16], reduction: Reduction, index: u32, values: &Row, mean: &mut [Group]) {
+fn add_probe<S: Simd>(s: S, mask: &[u16], reduction: Reduction, index: u32, values: &Row, mean: &mut Row) {
     for group in busy_groups(active_groups(mask)) {
         let share = s.mask(mask[group]).keep(s.f32(1.0 / (index + 1) as f32));
         reduce(reduction, s.load_f32(&mean[group]), s.load_f32(&values[group]), share).store(&mut mean[group]);

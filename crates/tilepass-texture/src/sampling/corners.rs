@@ -120,7 +120,7 @@ pub(super) fn corner_values<S: Simd>(
 }
 
 #[inline(always)]
-pub(super) fn unpack_each<S: Simd>(s: S, groups: GroupSet, channel: Channel, words: &Row, values: &mut [Group]) {
+pub(super) fn unpack_each<S: Simd>(s: S, groups: GroupSet, channel: Channel, words: &Row, values: &mut Row) {
     for group in busy_groups(groups) {
         channel.unpack(s.load(&words[group])).store(&mut values[group]);
     }
@@ -134,7 +134,7 @@ fn compare<S: Simd>(
     groups: GroupSet,
     references: &[Group],
     texels: Option<&Row>,
-    values: &mut [Group],
+    values: &mut Row,
 ) {
     let comparison = request.sampler.comparison;
     each_comparison!(comparison => for group in busy_groups(groups) {
@@ -151,7 +151,7 @@ pub(super) fn weigh_comparisons<S: Simd>(
     layer: &Layer,
     references: &[Group],
     texels: &CornerRows,
-    output: &mut [Group],
+    output: &mut Row,
 ) {
     each_comparison!(comparison => for group in busy_groups(layer.groups) {
         let reference = s.load_f32(&references[group]);

@@ -31,7 +31,7 @@ impl Descriptor {
         zero(outputs.each_mut().map(Option::as_deref_mut), batch.mask.len());
         let mut set = |lane: usize, words: [u32; 4]| {
             for (output, word) in outputs.iter_mut().zip(words) {
-                output.iter_mut().for_each(|output| lanes_mut(output)[lane] = word);
+                output.iter_mut().for_each(|output| lanes_mut(*output)[lane] = word);
             }
         };
         let Descriptor::Texture(view) = self else { return batch.lanes().for_each(|lane| set(lane, [NO_LEVEL; 4])) };

@@ -1,5 +1,7 @@
 //! Loads the texels of footprints. With no arithmetic in these loops, many cache misses are under way at once.
 
+use std::borrow::BorrowMut;
+
 use tilepass_lanes::{Group, Row, Simd, U32, busy_groups, kernel, set_lanes};
 
 use super::plan::{Footprints, GroupFootprint, GroupSet, MipLayout, SamplePlan};
@@ -66,12 +68,12 @@ pub(super) fn fetch<S: Simd>(
 
 /// [`fetch`] for texels of one word that can be gathered, into any rows.
 #[kernel]
-pub(super) fn fetch_into<S: Simd>(s: S, addressing: &Addressing, layer: &Layer, corners: [&mut [Group]; 4]) {
+pub(super) fn fetch_into<S: Simd>(s: S, addressing: &Addressing, layer: &Layer, corners: [&mut Row; 4]) {
     fetch_rows(s, addressing.region.span(), 4, *layer, &mut [corners]);
 }
 
 #[inline(always)]
-fn fetch_rows<S: Simd>(s: S, span: Span, bytes: u32, layer: Layer, words: &mut [[impl AsMut<[Group]>; 4]]) {
+fn fetch_rows<S: Simd>(s: S, span: Span, bytes: u32, layer: Layer, words: &mut [[impl BorrowMut<Row>; 4]]) {
     let footprints = layer.footprints();
     let words = &mut words[..bytes.div_ceil(4) as usize];
     let mut groups = layer.groups;
@@ -80,7 +82,7 @@ fn fetch_rows<S: Simd>(s: S, span: Span, bytes: u32, layer: Layer, words: &mut [
         for group in set_lanes(groups & footprints.stepped) {
             let texels = footprints.firsts().squares(s, span, skips, group);
             for (corner, row) in words[0].iter_mut().enumerate() {
-                texels[corner / 2][corner % 2].store(&mut row.as_mut()[group]);
+                texels[corner / 2][corner % 2].store(&mut row.borrow_mut()[group]);
             }
         }
         groups &= !footprints.stepped;
@@ -93,8 +95,8 @@ fn fetch_rows<S: Simd>(s: S, span: Span, bytes: u32, layer: Layer, words: &mut [
                 [right, _] = read_pair(s, bytes, offsets);
             }
             for (word, corners) in words.iter_mut().enumerate() {
-                left[word].store(&mut corners[2 * row].as_mut()[group]);
-                right[word].store(&mut corners[2 * row + 1].as_mut()[group]);
+                left[word].store(&mut corners[2 * row].borrow_mut()[group]);
+                right[word].store(&mut corners[2 * row + 1].borrow_mut()[group]);
             }
         }
     }

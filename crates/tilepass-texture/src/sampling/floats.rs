@@ -90,7 +90,7 @@ fn weigh_depth_first(
 ) {
     for (index, output) in outputs.iter_mut().enumerate() {
         let Some(output) = output else { continue };
-        let mut corners = [&mut *values, &mut *deeper].map(|rows| rows.each_mut().map(|row| Some(&mut row[..])));
+        let mut corners = [&mut *values, &mut *deeper].map(|rows| rows.each_mut().map(Some));
         for (slice, corners) in corners.iter_mut().enumerate() {
             corner_values(level, request, &Layer { slice, ..*layer }, index, &words[2 * slice + index / 2], corners);
         }
@@ -151,7 +151,7 @@ fn weigh_layer(
             weigh_comparisons(level, request.sampler.comparison, layer, references, words, output);
             continue;
         }
-        let mut corners = values.each_mut().map(|row| Some(&mut row[..]));
+        let mut corners = values.each_mut().map(Some);
         corner_values(level, request, layer, index, words, &mut corners);
         if !is_mean || !weigh_finite(level, request, layer, &Channel::WHOLE, values, output) {
             weigh_any(level, request, layer, values, output);
@@ -217,7 +217,7 @@ fn weigh_finite<S: Simd>(
     layer: &Layer,
     channel: &Channel,
     words: &CornerRows,
-    output: &mut [Group],
+    output: &mut Row,
 ) -> bool {
     let (footprints, groups, channel) = (layer.footprints(), layer.groups, *channel);
     if !request.mixes() || matches!(channel.conversion, Conversion::Absent(_)) {
@@ -239,7 +239,7 @@ fn weigh_each<S: Simd, const AXES: usize>(
     groups: GroupSet,
     channel: Channel,
     words: &CornerRows,
-    output: &mut [Group],
+    output: &mut Row,
 ) -> bool {
     let first_axis = usize::from(AXES == 1 && footprints.has_weight[1]);
     let mut poison = s.u32(0);
@@ -261,7 +261,7 @@ fn weigh_each<S: Simd, const AXES: usize>(
 
 /// Combines the values at the corners by any reduction, whether or not they are finite.
 #[kernel]
-fn weigh_any<S: Simd>(s: S, request: &SampleRequest, layer: &Layer, values: &CornerRows, output: &mut [Group]) {
+fn weigh_any<S: Simd>(s: S, request: &SampleRequest, layer: &Layer, values: &CornerRows, output: &mut Row) {
     let reduction = request.filter.reduction;
     for group in busy_groups(layer.groups) {
         let across = layer.footprints().weight(s, 0, group);

@@ -173,17 +173,30 @@ fn weigh<S: Simd>(
         RunCodec::Word(codec) => weigh_rows(s, RunCodec::Word(codec), blocks, outputs, scratch),
         RunCodec::Rgba8 => return false,
     }
+    match codec {
+        RunCodec::SmallFloats => weigh_columns::<S, false>(s, blocks, scratch, outputs),
+        _ => weigh_columns::<S, true>(s, blocks, scratch, outputs),
+    }
+}
+
+/// Returns whether the results are finite.
+#[inline(always)]
+fn weigh_columns<S: Simd, const IS_SIGNED: bool>(
+    s: S,
+    blocks: &SteppingBlocks,
+    rows: &WeighedRows,
+    outputs: &mut OutputRows,
+) -> bool {
     let down = s.f32(blocks.weights[1] as f32 / 256.0);
     let mut greatest = s.u32(0);
-    for (output, weighed) in outputs.iter_mut().zip(&*scratch) {
-        let Some(output) = output else { continue };
-        for group in busy_groups(blocks.groups) {
-            let [a, b, c, d, e] = &weighed[group];
+    for group in busy_groups(blocks.groups) {
+        each_channel!(channel => if let Some(output) = &mut outputs[channel] {
+            let [a, b, c, d, e] = &rows[channel][group];
             let mean = lerp_finite(s.load_rows([a, b, c, d]).as_f32(), s.load_rows([b, c, d, e]).as_f32(), down);
-            greatest = greatest.max(mean.abs().as_u32());
+            greatest = greatest.max(if IS_SIGNED { mean.abs() } else { mean }.as_u32());
             // The sign of a zero would show whether a texel of no weight was left out.
-            (mean + 0.0).store(&mut output[group]);
-        }
+            if IS_SIGNED { mean + 0.0 } else { mean }.store(&mut output[group]);
+        });
     }
     greatest.lt(f32::INFINITY.to_bits()).all()
 }

@@ -14,6 +14,8 @@ enum Third {
     Unused,
     ArraySlice,
     Depth,
+    /// A depth that all lanes share, in one level.
+    OneDepth,
 }
 
 /// What one loop is compiled for.
@@ -58,14 +60,11 @@ pub(super) fn locate_inside<S: Simd, const IS_SHARED: bool>(
     };
     let operands = Operands { mask, request, u: &u[..mask.len()], v: &v[..mask.len()], w, offsets, mips };
     macro_rules! each {
-        ($third:expr, $filter:expr, $is_gather:expr) => {
-            each!($third, $filter, $is_gather, operands)
-        };
-        ($third:expr, $filter:expr, $is_gather:expr, $operands:expr) => {{
+        ($third:expr, $filter:expr, $is_gather:expr) => {{
             let variant = Variant { third: $third, wraps: false, filter: $filter, is_gather: $is_gather };
             match wraps {
-                true => locate_each(s, $operands, Variant { wraps: true, ..variant }, footprints),
-                false => locate_each(s, $operands, variant, footprints),
+                true => locate_each(s, operands, Variant { wraps: true, ..variant }, footprints),
+                false => locate_each(s, operands, variant, footprints),
             }
         }};
     }
@@ -74,12 +73,11 @@ pub(super) fn locate_inside<S: Simd, const IS_SHARED: bool>(
         (Third::Unused, _, true) => each!(Third::Unused, FilterType::Linear, true),
         (Third::Unused, FilterType::Point, _) => each!(Third::Unused, FilterType::Point, false),
         (Third::ArraySlice, _, is_gather) => each!(Third::ArraySlice, filter, is_gather),
-        // With a depth that is plainly the same for all, the compiler takes that axis out of the loop.
         (Third::Depth, FilterType::Linear, _) if IS_SHARED && matches!(w, Input::Uniform(_)) => {
-            each!(Third::Depth, FilterType::Linear, false, Operands { w: Input::Uniform(w.lane(0)), ..operands })
+            each!(Third::OneDepth, FilterType::Linear, false)
         }
         (Third::Depth, FilterType::Linear, _) => each!(Third::Depth, FilterType::Linear, false),
-        (Third::Depth, ..) => return footprints.groups,
+        (Third::Depth | Third::OneDepth, ..) => return footprints.groups,
     };
     let axes = 2 + usize::from(third == Third::Depth);
     if wraps && offsets == [0; 3] && left != 0 {
@@ -143,32 +141,45 @@ fn locate_each<S: Simd>(s: S, operands: Operands, variant: Variant, footprints: 
     let addressing = request.view.addressing();
     let span = addressing.region.span();
     let slices = addressing.size[2].0[0];
-    let first_layout = mips.layout(s, addressing, 0);
+    let mut first_layout = mips.layout(s, addressing, 0);
     let snapping = |axis: usize| Snapping::new(variant.filter, variant.is_gather, offsets[axis]);
     let snappings = [snapping(0), snapping(1), snapping(2)];
     // Lanes that share a level share the steps to their second texels, which must then exist even with no weight.
     let is_stepped = matches!(mips, LaneMips::Shared(_));
     let mut steps = [0; 3];
-    for axis in 1..2 + usize::from(variant.third == Third::Depth) {
+    for axis in 1..2 + usize::from(matches!(variant.third, Third::Depth | Third::OneDepth)) {
         if is_stepped && variant.filter == FilterType::Linear && first_layout.size[axis].to_array()[0] > 1 {
             steps[axis] = first_layout.pitch[axis].to_array()[0];
         }
     }
+    // A position, and something that is negative if it lies outside.
+    macro_rules! place {
+        ($axis:expr, $coordinate:expr, $layout:expr) => {{
+            let (coordinate, end) = ($coordinate.as_f32(), $layout.size[$axis] << 8);
+            let reduced = if variant.wraps { coordinate - coordinate.floor() } else { coordinate };
+            // What does not fit comes out as `i32::MIN`, which lies outside.
+            let position = snappings[$axis].position(reduced * end.to_f32());
+            (position, position | (end - (256 + i32::from(steps[$axis] != 0)) - position))
+        }};
+    }
     let limit = span.limit().saturating_sub(steps[1]).saturating_sub(steps[2]);
     let mut left = if limit == 0 { footprints.groups } else { 0 };
+    if variant.third == Third::OneDepth {
+        let (position, outside) = place!(2, w.group(s, 0), first_layout);
+        footprints.positions[2].fill(Group(position.as_u32().to_array()));
+        first_layout.start += (position.as_u32() >> 8) * first_layout.pitch[2];
+        left |= if outside.sign_bits() == 0 { 0 } else { footprints.groups };
+    }
     for group in busy_groups(footprints.groups) {
         let layout = mips.layout_after(first_layout, addressing, group);
-        let coordinates = [s.load(&u[group]), s.load(&v[group]), w.group(s, group)];
+        let has_w = matches!(variant.third, Third::ArraySlice | Third::Depth);
+        let coordinates = [s.load(&u[group]), s.load(&v[group]), if has_w { w.group(s, group) } else { s.u32(0) }];
         let mut first = layout.start;
         let mut outside = s.i32(0);
         for axis in 0..2 + usize::from(variant.third == Third::Depth) {
-            let coordinate = coordinates[axis].as_f32();
-            let end: I32<S> = layout.size[axis] << 8;
-            let reduced = if variant.wraps { coordinate - coordinate.floor() } else { coordinate };
-            // What does not fit comes out as `i32::MIN`, which lies outside.
-            let position = snappings[axis].position(reduced * end.to_f32());
+            let (position, beyond) = place!(axis, coordinates[axis], layout);
             position.store(&mut footprints.positions[axis][group]);
-            outside |= position | (end - (256 + i32::from(steps[axis] != 0)) - position);
+            outside |= beyond;
             first += (position.as_u32() >> 8) * layout.pitch[axis];
         }
         if variant.third == Third::ArraySlice {

@@ -7,6 +7,7 @@ use super::cube::CubeEdges;
 use super::inside::locate_inside;
 use super::plan::{Footprints, GroupSet, LaneMips, Levels, MipLayout, SamplePlan};
 use super::request::SampleRequest;
+use crate::view::Addressing;
 use crate::{Input, Span, ViewDimension};
 
 /// A texture of this size stays in the cache beside the tile.
@@ -42,10 +43,26 @@ pub(super) fn locate(
         if footprints.at_edges != 0 {
             locate_at_edges(level, mask, request, levels.mips(mip), footprints);
         }
-        // An image with no mips is mostly read in order, and again by the next tap.
-        if addressing.mip_levels > 1 && span.len() > CACHED_BYTES && addressing.is_gatherable() {
-            prefetch(span, footprints);
+        if span.len() > CACHED_BYTES && addressing.is_gatherable() {
+            // An image with no mips is mostly read in order, and again by the next tap.
+            if addressing.mip_levels > 1 { prefetch(span, footprints) } else { prefetch_ahead(addressing, footprints) }
         }
+    }
+}
+
+/// If lanes step through the image, starts to bring in what the next batch will read, sixteen steps to the right.
+/// Groups that lie side by side share their rows, so each takes one of those.
+fn prefetch_ahead(addressing: &Addressing, footprints: &Footprints) {
+    let span = addressing.region.span();
+    let Some(first) = set_lanes(footprints.stepped).next() else { return };
+    let offsets = footprints.firsts().within(span, first);
+    let step = offsets.of_lane(1).wrapping_sub(offsets.of_lane(0));
+    if step != addressing.bytes as usize {
+        return;
+    }
+    for group in set_lanes(footprints.stepped) {
+        let (offsets, lane) = (footprints.firsts().within(span, group), [0, 2, 8, 10][group % 4]);
+        (0..step.div_ceil(4)).for_each(|line| offsets.prefetch(lane, 16 * step + 64 * line));
     }
 }
 
@@ -53,8 +70,8 @@ fn prefetch(span: Span, footprints: &Footprints) {
     for group in busy_groups(footprints.groups) {
         let [(upper, _), (lower, _)] = [footprints.row(span, 0, 0, group), footprints.row(span, 0, 1, group)];
         for lane in [0, 8] {
-            upper.prefetch(lane);
-            lower.prefetch(lane + 7);
+            upper.prefetch(lane, 0);
+            lower.prefetch(lane + 7, 0);
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Filters texels of four halves where a whole group lies within one or two footprints, as in a small volume or table
 //! that covers the screen. Each texel is then decoded once, and not once for each lane.
 
+use std::hint::select_unpredictable;
+
 use tilepass_lanes::{F32, GROUP, GROUPS, Group, Level, Simd, busy_groups, kernel, set_lanes};
 
 use super::floats::lerp_finite;
@@ -48,18 +50,26 @@ fn filter_groups<S: Simd, const DEPTH: u8>(
     const PATIENCE: usize = 2;
     let (mut within_two, mut divided) = (0, 0);
     let mut with_first = [0; GROUPS];
+    // A group mostly has the footprints of the one before, and then takes that one's texels.
+    let (mut decoded, mut sources) = (0, [0; GROUPS]);
+    let (mut last_ends, mut source) = ([usize::MAX; 2], 0);
     for (tested, group) in busy_groups(footprints.stepped).enumerate() {
         if tested == PATIENCE && within_two == 0 {
             return 0;
         }
         let offsets = footprints.firsts().within(span, group);
-        let first = offsets.load(s).eq(offsets.of_lane(0) as u32);
+        let ends = [offsets.of_lane(0), offsets.of_lane(GROUP - 1)];
+        let first = offsets.load(s).eq(ends[0] as u32);
         with_first[group] = first.bits();
-        within_two |= u16::from((first | offsets.load(s).eq(offsets.of_lane(GROUP - 1) as u32)).all()) << group;
-        divided |= u16::from(with_first[group] != u16::MAX) << group;
+        within_two |= u16::from((first | offsets.load(s).eq(ends[1] as u32)).all()) << group;
+        divided |= u16::from(ends[0] != ends[1]) << group;
+        let is_new = (ends[0] != last_ends[0]) | (ends[1] != last_ends[1]);
+        (last_ends, source) = (ends, select_unpredictable(is_new, group, source));
+        sources[group] = source as u8;
+        decoded |= 1 << source;
     }
     let mut sum = s.f32(0.0);
-    for group in busy_groups(within_two) {
+    for group in set_lanes(decoded) {
         sum += decode::<S, DEPTH>(s, span, footprints, group, &mut scratch[group]);
     }
     // Finite halves are too small to overflow in the sum.
@@ -69,13 +79,13 @@ fn filter_groups<S: Simd, const DEPTH: u8>(
     for group in busy_groups(within_two) {
         let weights = weights(s, footprints, group);
         each_channel!(channel => if let Some(output) = &mut outputs[channel] {
-            weigh::<S, DEPTH>(weights, &scratch[group], channel).store(&mut output[group]);
+            weigh::<S, DEPTH>(weights, &scratch[usize::from(sources[group]) % GROUPS], channel).store(&mut output[group]);
         });
     }
     for group in set_lanes(divided & within_two) {
         let (weights, lanes) = (weights(s, footprints, group), s.mask(!with_first[group]));
         each_channel!(channel => if let Some(output) = &mut outputs[channel] {
-            weigh::<S, DEPTH>(weights, &scratch[group], GROUP / 2 + channel).store_where(lanes, &mut output[group]);
+            weigh::<S, DEPTH>(weights, &scratch[usize::from(sources[group]) % GROUPS], GROUP / 2 + channel).store_where(lanes, &mut output[group]);
         });
     }
     within_two

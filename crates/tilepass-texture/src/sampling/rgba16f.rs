@@ -81,11 +81,15 @@ fn weigh<S: Simd, const HAS_DEPTH: bool>(
     macro_rules! each_group {
         ($groups:expr, $spacing:ident) => {
             for group in set_lanes($groups) {
-                let row = |slice: usize, row: usize| footprints.row(span, slice, row, group);
-                let deeper = usize::from(HAS_DEPTH);
+                let nearer = [footprints.row(span, 0, 0, group), footprints.row(span, 0, 1, group)];
+                let deeper = if HAS_DEPTH {
+                    [footprints.row(span, 1, 0, group), footprints.row(span, 1, 1, group)]
+                } else {
+                    nearer
+                };
                 let footprint = HalfFootprint::<S, HAS_DEPTH> {
                     spacing: TexelSpacing::$spacing,
-                    rows: [[row(0, 0), row(0, 1)], [row(deeper, 0), row(deeper, 1)]],
+                    rows: [nearer, deeper],
                     weights: [
                         footprints.weight(s, 0, group),
                         footprints.weight(s, 1, group),

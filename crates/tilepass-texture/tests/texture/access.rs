@@ -146,7 +146,7 @@ fn raw_accesses_are_checked_word_by_word() {
 
 /// The old values that lanes 0 and 1 get.
 fn run_twice(view: &Descriptor, atomic: &Atomic) -> [u32; 2] {
-    let mut old = [Group::ZERO];
+    let mut old = tilepass_lanes::ZERO_ROW;
     view.atomic(&mut Batch::new(Level::best(), &[0b11]), atomic, [Some(&mut old), None, None, None], None);
     [old[0].0[0], old[0].0[1]]
 }

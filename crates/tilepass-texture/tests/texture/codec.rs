@@ -38,7 +38,9 @@ fn random_texels_of_every_format_unpack_to_their_meaning_and_pack_again() {
     let mut random = fastrand::Rng::with_seed(1);
     for format in plain_formats().flat_map(|format| [format; 16]) {
         let words: [_; 4] = std::array::from_fn(|_| lanes(|_| random.u32(..)));
-        let channels = run(|batch, outputs| unpack(batch.level, format, 1, &words.each_ref().map(|w| &w[..]), outputs));
+        let channels = run(|batch, outputs| {
+            unpack(batch.level, format, 1, &words.each_ref().map(|w| &w[..]), outputs.map(|row| &mut row.unwrap()[..]))
+        });
         let inputs: [_; 4] = std::array::from_fn(|channel| lanes(|lane| channels[lane][channel]));
         let packed = run(|batch, outputs| {
             let mut rows = [ZERO_ROW; 4];

@@ -19,7 +19,7 @@ const FORMATS: [Format; 9] = [
 const GROUPS: usize = 6;
 const MASK: [u16; GROUPS] = [0, u16::MAX, 0x0ff1, 0, u16::MAX, u16::MAX];
 
-type Channels = [[Group; GROUPS]; 4];
+type Channels = [tilepass_lanes::Row; 4];
 
 fn block(group: usize, lane: usize) -> [u32; 2] {
     [0, 1].map(|axis| ([group % 3, group / 3][axis] * 4 + (lane >> axis & 1) + (lane >> (1 + axis) & 2)) as u32)
@@ -30,8 +30,8 @@ fn row(value: impl Fn(usize, usize) -> u32) -> [Group; GROUPS] {
 }
 
 fn results(level: Level, mask: &[u16], kernel: impl FnOnce(&mut Batch, OutputRows)) -> Channels {
-    let mut channels = [[Group::ZERO; GROUPS]; 4];
-    kernel(&mut Batch::new(level, mask), channels.each_mut().map(|channel| Some(&mut channel[..])));
+    let mut channels = [tilepass_lanes::ZERO_ROW; 4];
+    kernel(&mut Batch::new(level, mask), channels.each_mut().map(Some));
     channels
 }
 

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use tilepass_lanes::{Group, Level};
+use tilepass_lanes::{Group, Level, ZERO_ROW};
 use tilepass_texture::*;
 
 /// The results of one group, by lane and channel.
@@ -63,14 +63,14 @@ pub fn lanes(value: impl FnMut(usize) -> u32) -> [Group; 1] {
 /// Runs a kernel over one group at every level, which must agree to the bit, and gives its results and its log.
 pub fn logged(mask: u16, kernel: impl Fn(&mut Batch, OutputRows)) -> (Results, Vec<SuspectRead>) {
     let mut all = Level::available().map(|level| {
-        let mut channels = [[Group::ZERO]; 4];
+        let mut channels = [ZERO_ROW; 4];
         let mut log = SuspectLog::default();
         let mask = [mask];
         let mut batch = Batch::new(level, &mask);
         batch.listener.log = Some(&mut log);
 
-        kernel(&mut batch, channels.each_mut().map(|channel| Some(&mut channel[..])));
-        let lane = |lane: usize| channels.map(|[group]| if mask[0] >> lane & 1 != 0 { group.0[lane] } else { 0 });
+        kernel(&mut batch, channels.each_mut().map(Some));
+        let lane = |lane: usize| channels.map(|[group, ..]| if mask[0] >> lane & 1 != 0 { group.0[lane] } else { 0 });
         (std::array::from_fn(lane), log.suspects)
     });
     let first = all.next().unwrap();

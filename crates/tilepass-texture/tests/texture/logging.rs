@@ -101,13 +101,13 @@ fn check_samples(texture: &Arc<Texture>, view: &Descriptor, log: &mut SuspectLog
     let mut count = 0;
     for level in Level::available() {
         let mut run = |needs_locations: bool| {
-            let mut channels = [[Group::ZERO]; 4];
+            let mut channels = [tilepass_lanes::ZERO_ROW; 4];
             let needs_locations = &|_| needs_locations;
             let mut batch = Batch::new(level, &mask);
             batch.listener.log = Some(log);
             batch.listener.needs_locations = needs_locations;
 
-            view.sample(&mut batch, &sampler, &sample, channels.each_mut().map(|channel| Some(&mut channel[..])));
+            view.sample(&mut batch, &sampler, &sample, channels.each_mut().map(Some));
             std::mem::take(&mut log.suspects)
         };
         let located = run(true);

@@ -167,7 +167,7 @@ fn a_read_beyond_the_local_border_is_logged() {
     let x = lanes(|lane| lane as u32);
     let own = [3, 0].map(|n| lanes(|_| n));
     let mut log = SuspectLog::default();
-    let mut red = lanes(|_| 0);
+    let mut red = tilepass_lanes::ZERO_ROW;
     let mut batch = Batch::new(Level::best(), &[0x7f]);
     batch.listener.log = Some(&mut log);
     batch.listener.pixels = Some([&own[0], &own[1]]);

@@ -268,14 +268,14 @@ fn a_long_batch_gives_each_quad_its_level() {
         Lod::Implicit { bias: Input::ZERO },
     );
     for level in tilepass_lanes::Level::available() {
-        let mut red = u.clone();
+        let mut red = tilepass_lanes::ZERO_ROW;
         view.sample(
             &mut Batch::new(level, &[u16::MAX; 10]),
             &Sampler::DEFAULT,
             &sample,
             [Some(&mut red), None, None, None],
         );
-        for (group, found) in red.iter().enumerate() {
+        for (group, found) in red[..10].iter().enumerate() {
             assert_eq!([*found], lanes(|lane| (((group + lane / 4) % 7) as f32 / 255.0).to_bits()));
         }
     }
@@ -362,11 +362,11 @@ fn a_lane_alone_gets_the_bits_that_it_gets_in_a_group() {
             ..Sample::new(coordinates, Lod::Gradients { ddx, ddy })
         };
         let results = |level, mask: u16| {
-            let mut channels = [[tilepass_lanes::Group::ZERO]; 4];
-            let outputs = channels.each_mut().map(|channel| Some(&mut channel[..]));
+            let mut channels = [tilepass_lanes::ZERO_ROW; 4];
+            let outputs = channels.each_mut().map(Some);
             view.sample(&mut Batch::new(level, &[mask]), &sampler, &sample, outputs);
             // Which of two NaNs an operation passes on is left open.
-            channels.map(|[group]| group.0.map(|bits| Some(bits).filter(|&bits| !f32::from_bits(bits).is_nan())))
+            channels.map(|[group, ..]| group.0.map(|bits| Some(bits).filter(|&bits| !f32::from_bits(bits).is_nan())))
         };
         let together = results(tilepass_lanes::Level::PORTABLE, u16::MAX);
         for level in tilepass_lanes::Level::available() {
@@ -383,7 +383,7 @@ fn a_lane_alone_gets_the_bits_that_it_gets_in_a_group() {
 #[test]
 fn a_batch_of_pixels_gets_the_bits_of_each_pixel_alone() {
     use ViewDimension::*;
-    use tilepass_lanes::{Group, Level, lanes_of};
+    use tilepass_lanes::{Level, lanes_of};
     let mut random = fastrand::Rng::with_seed(6);
     for (round, format) in FORMATS.into_iter().cycle().take(FORMATS.len() * 16).enumerate() {
         let dimension = [Texture2D, Texture2D, Texture3D][random.usize(..3)];
@@ -407,8 +407,8 @@ fn a_batch_of_pixels_gets_the_bits_of_each_pixel_alone() {
         let is_gather = dimension == Texture2D && round % 5 == 0;
         let results = |level, mask: &[u16], [u, v, lod]: [Input; 3]| {
             let sample = Sample::new([u, v, Input::float(w / 8.0), Input::ZERO], Lod::Level(lod));
-            let mut channels = [[Group::ZERO; 6]; 4];
-            let outputs = channels.each_mut().map(|channel| Some(&mut channel[..]));
+            let mut channels = [tilepass_lanes::ZERO_ROW; 4];
+            let outputs = channels.each_mut().map(Some);
             match is_gather {
                 true => view.gather(&mut Batch::new(level, mask), &sampler, &sample, 0, outputs),
                 false => view.sample(&mut Batch::new(level, mask), &sampler, &sample, outputs),

@@ -47,7 +47,7 @@ impl<'a> TexelRow<'a> {
             }
         }
         let words = words.each_ref().map(|row| &row[..]);
-        unpack(Level::best(), *format, words[0].len(), &words, channels.each_mut().map(|row| Some(&mut row[..])));
+        unpack(Level::best(), *format, words[0].len(), &words, channels.each_mut().map(|row| &mut row[..]));
     }
 
     pub fn mark(&self, index: usize) -> Mark {

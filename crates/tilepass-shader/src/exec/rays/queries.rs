@@ -75,7 +75,7 @@ impl Machine<'_> {
                     }
                 }),
                 (RayOp::ReadQuery(subject, field), Some(result)) => lanes(mask).for_each(|lane| {
-                    lanes_mut(result)[lane] = field_of(&queries[lane], &scenes.scenes, subject, field);
+                    lanes_mut(*result)[lane] = field_of(&queries[lane], &scenes.scenes, subject, field);
                 }),
                 _ => {}
             }

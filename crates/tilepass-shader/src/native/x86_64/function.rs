@@ -11,6 +11,8 @@ use crate::program::{AluRun, RowOp};
 const MAX_NODES_FOR_SEVERAL: usize = 1500;
 /// Up to this, few enough values are alive for AVX-512's registers to hold those of four groups.
 const MAX_NODES_FOR_FOUR: usize = 100;
+/// With more spills for each operation, several groups lose more than they gain by overlapping.
+const MAX_SPILLED_FOR_SEVERAL: f32 = 0.06;
 
 /// Returns how many spill slots the function needs.
 pub fn emit_function(run: &AluRun, assembler: &mut Assembler) -> usize {
@@ -18,7 +20,7 @@ pub fn emit_function(run: &AluRun, assembler: &mut Assembler) -> usize {
     if uses_octets {
         assembler.set_up_pointers();
     }
-    let before = emit(&trace_scalars(&run.before), 1, assembler);
+    let before = emit(&trace_scalars(&run.before), 1, assembler).slots;
     let rows = match run.operations[..] {
         [] => 0,
         _ if uses_octets => emit_octet_loops(&run.operations, assembler),
@@ -27,7 +29,7 @@ pub fn emit_function(run: &AluRun, assembler: &mut Assembler) -> usize {
             emit_loop(&graph, groups_in_round(&graph, assembler.set), assembler)
         }
     };
-    let after = emit(&trace_scalars(&run.after), 1, assembler);
+    let after = emit(&trace_scalars(&run.after), 1, assembler).slots;
     if uses_octets {
         assembler.restore_pointers();
     }
@@ -51,7 +53,7 @@ fn groups_in_round(graph: &Graph, set: InstructionSet) -> usize {
 fn emit_octet_loops(operations: &[RowOp], assembler: &mut Assembler) -> usize {
     let partial = assembler.skip_unless_whole();
     let start = assembler.begin_every_group();
-    let slots = emit(&trace_rows(operations, true), assembler.set.ways_in_group(), assembler);
+    let slots = emit(&trace_rows(operations, true), assembler.set.ways_in_group(), assembler).slots;
     assembler.repeat_for_next_group(start);
     let done = assembler.skip();
     assembler.land(partial);
@@ -65,18 +67,22 @@ fn emit_loop(graph: &Graph, groups: usize, assembler: &mut Assembler) -> usize {
     let start = assembler.begin_round();
     let round = |groups: usize, assembler: &mut Assembler| {
         assembler.take_groups(groups);
-        let slots = emit(graph, groups * assembler.set.ways_in_group(), assembler);
+        let spills = emit(graph, groups * assembler.set.ways_in_group(), assembler);
         assembler.repeat_while_busy(start);
-        slots
+        spills
     };
     if groups == 1 {
-        return round(1, assembler);
+        return round(1, assembler).slots;
     }
     let alone = assembler.skip_unless_busy(groups);
-    let slots = round(groups, assembler);
+    let spills = round(groups, assembler);
+    if spills.share > MAX_SPILLED_FOR_SEVERAL {
+        assembler.bytes.truncate(start);
+        return emit_loop(graph, groups / 2, assembler);
+    }
     let done = assembler.skip();
     assembler.land(alone);
-    let slots = round(1, assembler).max(slots);
+    let slots = round(1, assembler).slots.max(spills.slots);
     assembler.land(done);
     slots
 }

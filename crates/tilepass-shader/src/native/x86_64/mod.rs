@@ -11,7 +11,7 @@ use tilepass_lanes::{Group, LaneMask, Level, Row, Token};
 use self::emit::{Assembler, InstructionSet};
 use self::function::emit_function;
 use super::code::MachineCode;
-use crate::exec::PositionRow;
+use crate::octet_memory::PositionRow;
 use crate::program::AluRun;
 
 /// One run's function. The convention is System V's on Windows too, because it leaves every vector register free.

@@ -4,9 +4,9 @@
 //! positions. r13 is such that `r13 + 4 * r10` points to the first row's entries for the group in hand.
 
 use super::emit::{Assembler, MemoryOperand, RegisterOrMemory};
-use crate::exec::PositionRow;
 use crate::ir::{OctetAddress, OctetPattern};
 use crate::native::graph::Leaf;
+use crate::octet_memory::PositionRow;
 
 /// rbx, rbp, r14 and r15
 pub const POINTERS: [u8; 4] = [3, 5, 14, 15];

@@ -21,8 +21,15 @@ struct NodeWay {
     way: usize,
 }
 
-/// Returns how many spill slots the code needs.
-pub fn emit(graph: &Graph, ways: usize, assembler: &mut Assembler) -> usize {
+/// What some code keeps in memory for want of registers.
+#[derive(Clone, Copy)]
+pub struct Spills {
+    pub slots: usize,
+    /// The values that it stores there, for each of its operations.
+    pub share: f32,
+}
+
+pub fn emit(graph: &Graph, ways: usize, assembler: &mut Assembler) -> Spills {
     let order: Vec<_> =
         schedule(graph, ways).into_iter().flat_map(|node| (0..ways).map(move |way| NodeWay { node, way })).collect();
     let mut emitter = Emitter {
@@ -35,14 +42,15 @@ pub fn emit(graph: &Graph, ways: usize, assembler: &mut Assembler) -> usize {
         pointers: POINTERS.map(|register| (register, None)),
         free_slots: Vec::new(),
         slots: 0,
+        spilled: 0,
     };
     for (time, value) in order.iter().enumerate().rev() {
         for &node in graph.nodes[value.node as usize].args() {
             emitter.state(NodeWay { node, ..*value }).uses.push(time as u32);
         }
     }
-    order.into_iter().for_each(|value| emitter.operation(value));
-    emitter.slots
+    order.iter().for_each(|&value| emitter.operation(value));
+    Spills { slots: emitter.slots, share: emitter.spilled as f32 / order.len().max(1) as f32 }
 }
 
 #[derive(Clone, Default)]
@@ -67,6 +75,7 @@ struct Emitter<'a> {
     pointers: [(u8, Option<(NodeWay, [u32; 2])>); POINTERS.len()],
     free_slots: Vec<usize>,
     slots: usize,
+    spilled: usize,
 }
 
 impl Emitter<'_> {
@@ -250,6 +259,7 @@ impl Emitter<'_> {
                 self.slots - 1
             });
             self.state(value).slot = Some(slot);
+            self.spilled += 1;
             self.assembler.store(self.assembler.address_of_spill(slot), register);
         }
     }

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use tilepass_lanes::{BATCH, GROUP, Group, set_lanes};
 
-use super::group_memory::GroupMemory;
 use crate::ir::{OCTET, OctetAddress, OctetPattern};
 use crate::program::OctetTables;
 
@@ -44,7 +43,32 @@ impl OctetPositions {
     }
 }
 
-/// Group memory as one batch's octets see it.
+/// Group memory as one batch has it.
+pub struct BatchMemory<'a> {
+    /// From the margin on.
+    pub words: &'a mut [u32],
+    pub octets: &'a mut OctetPositions,
+    /// The batch's number among those of a thread group.
+    pub batch: usize,
+}
+
+impl<'a> BatchMemory<'a> {
+    #[inline]
+    pub fn by_octets(self, tables: &OctetTables) -> OctetMemory<'a> {
+        let Self { words, octets, batch } = self;
+        if tables.is_empty() {
+            return OctetMemory::default();
+        }
+        if !octets.tables.as_ref().is_some_and(|filled| Arc::ptr_eq(filled, tables)) {
+            octets.fill(tables);
+        }
+        let [_, count, words_in_each] = octets.arrangement;
+        let positions = &octets.rows[batch * tables.len()..][..tables.len()];
+        OctetMemory { words, positions, last_start: (count - 1) * words_in_each }
+    }
+}
+
+/// The same as [`BatchMemory`], for one program's octets.
 #[derive(Default)]
 pub struct OctetMemory<'a> {
     /// From the margin on.
@@ -53,22 +77,6 @@ pub struct OctetMemory<'a> {
     pub positions: &'a [PositionRow],
     /// No position exceeds its table's entry by more.
     pub last_start: usize,
-}
-
-impl GroupMemory {
-    /// `batch` counts those of one thread group.
-    #[inline]
-    pub fn by_octets(&mut self, tables: &OctetTables, batch: usize) -> OctetMemory<'_> {
-        if tables.is_empty() {
-            return OctetMemory::default();
-        }
-        if !self.octets.tables.as_ref().is_some_and(|filled| Arc::ptr_eq(filled, tables)) {
-            self.octets.fill(tables);
-        }
-        let [_, count, words] = self.octets.arrangement;
-        let positions = &self.octets.rows[batch * tables.len()..][..tables.len()];
-        OctetMemory { words: self.words.with_margins(), positions, last_start: (count - 1) * words }
-    }
 }
 
 impl OctetMemory<'_> {
@@ -80,7 +88,7 @@ impl OctetMemory<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn load(&mut self, address: OctetAddress, group: usize, indices: &Group) -> Group {
+    pub fn load(&mut self, address: OctetAddress, group: usize, indices: &Group) -> Group {
         let mut loaded = Group::ZERO;
         for lane in [0, OCTET] {
             let (from, to) = (self.octet(address, group, lane, indices), &mut loaded.0[lane..lane + OCTET]);
@@ -93,7 +101,7 @@ impl OctetMemory<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn store(&mut self, address: OctetAddress, group: usize, lanes: u16, [indices, values]: [&Group; 2]) {
+    pub fn store(&mut self, address: OctetAddress, group: usize, lanes: u16, [indices, values]: [&Group; 2]) {
         for lane in [0, OCTET] {
             let (from, to) = (&values.0[lane..lane + OCTET], self.octet(address, group, lane, indices));
             match lanes >> lane & 0xff {
