@@ -11,10 +11,8 @@ use crate::packing::Packing;
 
 /// Extends `classes` to the new values. Indices that are no longer read are left for dead-code removal.
 pub fn use_octets(function: &mut Function, classes: &mut Vec<Uniformity>, reflection: &Reflection) {
-    let packing = Packing::of(reflection);
-    if function.arrays.is_empty() || !reflection.stage.has_groups() || !packing.threads.is_multiple_of(OCTET) {
-        return;
-    }
+    let packing = (reflection.stage.has_groups() && !function.arrays.is_empty()).then(|| Packing::of(reflection));
+    let Some(packing) = packing.filter(|packing| packing.threads.is_multiple_of(OCTET)) else { return };
     let mut patterns = ThreadPatterns::new(function, packing);
     for block in 0..function.blocks.len() {
         let mut body = Vec::new();

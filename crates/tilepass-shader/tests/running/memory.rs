@@ -47,6 +47,31 @@ fn loads_at_neighbouring_indices_each_get_their_own_word() {
 }
 
 #[test]
+fn indices_that_follow_from_thread_ids_reach_their_words() {
+    for (name, threads, groups) in [("cs_short_lines", 48, 13), ("cs_long_lines", 512, 3)] {
+        let inputs = random_inputs(threads * groups);
+        job(&inputs).expect(name, |thread, _| {
+            let (group, index) = (thread / threads, thread % threads);
+            let own = &inputs[group * threads..];
+            let second = |at: usize| if own[at][1] & 1 != 0 { 1 } else { own[at][2] };
+            let taps = (0..inputs[0][3] as usize % 2 + 3).filter(|&k| index >= k);
+            let sum = taps.fold(0u32, |sum, k| sum.wrapping_add(second(index - k).wrapping_mul(k as u32 + 1)));
+            let rewritten = if index % 16 < 8 { 7 * (index as u32 % 16) } else { own[index % 16][0] };
+            [[own[index / 8][0], own[index ^ 8][0], second(index % 8 + group), sum], [rewritten, 0, 0, 0]]
+        });
+    }
+}
+
+#[test]
+fn lanes_beyond_a_shared_array_read_zero_and_spare_its_neighbours() {
+    job(&[[0; 4]; 32 * 11]).expect("cs_overhangs", |thread, _| {
+        let (group, index) = (thread as i32 / 32, thread as i32 % 32);
+        let middle = |at: i32| if (0..16).contains(&at) { at as u32 + 5 } else { 0 };
+        [[1, 2, middle(index - 3), middle(index + 4 * group - 12)]]
+    });
+}
+
+#[test]
 fn short_branches_give_each_lane_the_values_of_its_own_way() {
     let inputs = random_inputs(5 * 64);
     Job { counts: Some([5, 1, 1]), ..job(&inputs) }.expect("cs_running_sums", |thread, _| {

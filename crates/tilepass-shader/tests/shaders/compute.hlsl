@@ -198,6 +198,46 @@ groupshared uint square[64];
     PUT(0, sums);
 }
 
+groupshared uint first_line[512];
+groupshared uint second_line[512];
+
+// Indices that follow from the thread's id: some exactly, some with a loop's counter or the group's id added, and some
+// within branches.
+void read_lines(uint id, uint group, uint index) {
+    first_line[index] = inputs[id].x;
+    if (inputs[id].y & 1) second_line[index] = 1; else second_line[index] = inputs[id].z;
+    GroupMemoryBarrierWithGroupSync();
+    uint4 sums = uint4(first_line[index / 8], first_line[index ^ 8], second_line[(index & 7) + group], 0);
+    [loop] for (uint k = 0; k < inputs[0].w % 2 + 3; k++) {
+        if (index >= k) sums.w += (k + 1) * second_line[index - k];
+    }
+    GroupMemoryBarrierWithGroupSync();
+    if (index < 8) first_line[index & 7] = 7 * index;
+    GroupMemoryBarrierWithGroupSync();
+    PUT(0, sums);
+    PUT(1, uint4(first_line[index & 15], 0, 0, 0));
+}
+
+#define LINES uint id : SV_DispatchThreadID, uint group : SV_GroupID, uint index : SV_GroupIndex
+[numthreads(48, 1, 1)] void cs_short_lines(LINES) { read_lines(id, group, index); }
+[numthreads(512, 1, 1)] void cs_long_lines(LINES) { read_lines(id, group, index); }
+
+groupshared uint before[16];
+groupshared uint middle[16];
+groupshared uint after[16];
+
+// Rows of threads that overhang both ends of an array.
+[numthreads(32, 1, 1)] void cs_overhangs(LINES) {
+    if (index < 16) {
+        before[index] = 1;
+        after[index] = 2;
+    }
+    GroupMemoryBarrierWithGroupSync();
+    middle[index - 5] = index;
+    GroupMemoryBarrierWithGroupSync();
+    PUT(0, uint4(before[index & 15], after[index & 15], middle[index - 3], middle[index + 4 * group - 12]));
+}
+
 // Short branches with one way and with two, some round loads that are out of bounds for the lanes that skip them.
 [numthreads(64, 1, 1)] void cs_running_sums(uint3 thread : SV_DispatchThreadID, uint index : SV_GroupIndex) {
     uint id = thread.x;
