@@ -163,17 +163,16 @@ fn resolve_rows<S: Simd>(s: S, resolve: &ResolveOperation, source: &Surface, fro
             output.store(done, mean.to_array());
             done += size_of::<Group>();
         }
-        if bytes.is_power_of_two() && bytes >= 4 {
-            while done + GROUP * bytes <= output.len() {
-                let samples = SampleRuns { input, start: start + done, pitch };
-                let output = output.slice(done, GROUP * bytes);
-                match bytes {
-                    4 => samples.resolve::<S, 1>(s, &arithmetic, &mut texels, output),
-                    8 => samples.resolve::<S, 2>(s, &arithmetic, &mut texels, output),
-                    _ => samples.resolve::<S, 4>(s, &arithmetic, &mut texels, output),
-                }
-                done += GROUP * bytes;
+        let run = GROUP * bytes.max(4);
+        while bytes.is_power_of_two() && done + run <= output.len() {
+            let samples = SampleRuns { input, start: start + done, pitch };
+            let output = output.slice(done, run);
+            match bytes {
+                1 | 2 | 4 => samples.resolve::<S, 1>(s, &arithmetic, &mut texels, output),
+                8 => samples.resolve::<S, 2>(s, &arithmetic, &mut texels, output),
+                _ => samples.resolve::<S, 4>(s, &arithmetic, &mut texels, output),
             }
+            done += run;
         }
         for offset in (done..output.len()).step_by(GROUP * bytes) {
             let count = GROUP.min((output.len() - offset) / bytes);
@@ -187,7 +186,7 @@ fn resolve_rows<S: Simd>(s: S, resolve: &ResolveOperation, source: &Surface, fro
     }
 }
 
-/// Sixteen neighbouring texels of each sample, in memory.
+/// Sixteen neighbouring texels of each sample in memory, or as many small ones as fill sixteen words.
 struct SampleRuns<'a> {
     input: Span<'a>,
     start: usize,
@@ -222,6 +221,9 @@ impl SampleRuns<'_> {
             }
             return;
         }
+        if WORDS == 1 {
+            return output.store(0, self.resolve_words(s, arithmetic, texels).to_array());
+        }
         for (sample, words) in texels[..arithmetic.samples].iter_mut().enumerate() {
             let separate = separate_words::<S, WORDS>([
                 self.load(s, sample, 0),
@@ -239,6 +241,21 @@ impl SampleRuns<'_> {
         for index in 0..WORDS {
             output.store(index * size_of::<Group>(), result[index].to_array());
         }
+    }
+
+    /// Each word holds one, two or four texels, which take turns.
+    #[inline(always)]
+    fn resolve_words<S: Simd>(&self, s: S, arithmetic: &ResolveArithmetic, texels: &mut SampleWords) -> U32<S> {
+        let bits = 8 * arithmetic.format.bytes();
+        let mut result = s.u32(0);
+        for shift in (0..32).step_by(bits as usize) {
+            for (sample, words) in texels[..arithmetic.samples].iter_mut().enumerate() {
+                ((self.load(s, sample, 0) >> shift) & (u32::MAX >> (32 - bits))).store(&mut words[0]);
+            }
+            arithmetic.resolve(s, texels);
+            result |= s.load(&texels[0][0]) << shift;
+        }
+        result
     }
 }
 

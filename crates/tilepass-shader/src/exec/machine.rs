@@ -6,6 +6,7 @@ use tilepass_lanes::{FloatMode, Group, LaneMask, Level, lanes_mut};
 use tilepass_texture::{Input, OutputRows};
 
 use super::Invocation;
+use super::access::find;
 use super::arithmetic::{interpret, lanes_equal};
 use super::emission::Emission;
 use super::frame::{BatchFrame, SCRATCH_ROWS};
@@ -19,7 +20,7 @@ use crate::lane_sets::{NO_LANES, RunningLanes, and, lanes, without};
 use crate::limits::{LONG_BATCH, LONG_BATCHES_PER_LIMIT};
 use crate::native::{Executable, NativeCode, RunMemory};
 use crate::program::{BranchEdge, LoweredExit, Operand, RowId, RuntimeCall, Storage, Task};
-use crate::{BoundShader, Hung, Overrun};
+use crate::{Binding, BoundShader, Hung, Overrun};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
@@ -157,8 +158,14 @@ impl Machine<'_> {
                     if let (Kind::ConstantLoad(range), Some(_)) = (operation.kind, &self.bound.touches) {
                         self.touch_constant(range, args);
                     }
-                    self.frame.scalars[operation.result as usize] =
-                        evaluate_scalar(operation.kind, args, self.program, &self.bound.bindings);
+                    self.frame.scalars[operation.result as usize] = match operation.kind {
+                        Kind::ConstantLoad(range)
+                            if matches!(self.bound.bindings[range as usize], Binding::Array(_)) =>
+                        {
+                            find(self.bound, range as usize, args[0]).word(args[1])
+                        }
+                        kind => evaluate_scalar(kind, args, self.program, &self.bound.bindings),
+                    };
                 }
                 Task::Call(call) => {
                     self.call(call, running);

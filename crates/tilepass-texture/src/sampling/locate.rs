@@ -50,19 +50,18 @@ pub(super) fn locate(
     }
 }
 
-/// If lanes step through the image, starts to bring in what the next batch will read, sixteen steps to the right.
-/// Groups that lie side by side share their rows, so each takes one of those.
+/// If lanes step through the image a texel at a time, starts to bring in what the next batch will read. That is mostly
+/// the square of sixteen texels to the right of this one's.
 fn prefetch_ahead(addressing: &Addressing, footprints: &Footprints) {
-    let span = addressing.region.span();
-    let Some(first) = set_lanes(footprints.stepped).next() else { return };
-    let offsets = footprints.firsts().within(span, first);
-    let step = offsets.of_lane(1).wrapping_sub(offsets.of_lane(0));
-    if step != addressing.bytes as usize {
+    if footprints.stepped != u16::MAX {
         return;
     }
-    for group in set_lanes(footprints.stepped) {
-        let (offsets, lane) = (footprints.firsts().within(span, group), [0, 2, 8, 10][group % 4]);
-        (0..step.div_ceil(4)).for_each(|line| offsets.prefetch(lane, 16 * step + 64 * line));
+    let offsets = footprints.firsts().within(addressing.region.span(), 0);
+    let (bytes, pitch) = (addressing.bytes as usize, addressing.row_pitch.0[0] as usize);
+    if offsets.of_lane(3) == offsets.of_lane(0) + bytes + pitch {
+        for line in 0..bytes.div_ceil(4) {
+            (0..=16).for_each(|row| offsets.prefetch(0, row * pitch + 16 * bytes + 64 * line));
+        }
     }
 }
 

@@ -97,7 +97,7 @@ fn pixels_that_sample_a_texel_each_get_the_bits_of_each_alone() {
 #[test]
 fn pixels_that_share_their_texels_get_the_bits_of_each_alone() {
     let mut random = fastrand::Rng::with_seed(2);
-    for round in 0..100 {
+    for round in 0..300 {
         let (depth, dimension) = [(1, ViewDimension::Texture2D), (4, ViewDimension::Texture3D)][round % 2];
         let desc = TextureDesc { depth, ..TextureDesc::new_2d(Format::R16G16B16A16Float, 4, 4) };
         let texture = texels(desc, [3, 500][random.usize(..2)], &mut random);
@@ -106,14 +106,12 @@ fn pixels_that_share_their_texels_get_the_bits_of_each_alone() {
             let [start, step] = [random.f32(), random.f32() / 32.0];
             row(|group, lane| (start + step * block(group, lane)[axis % 2] as f32).to_bits())
         });
+        let shared_depth = random.bool().then(|| Input::float(random.f32()));
+        let mode = [AddressMode::Clamp, AddressMode::Wrap, AddressMode::Border][round % 3];
+        let sampler = Sampler::new(Filter::MIN_MAG_MIP_LINEAR, mode);
         let kernel = |batch: &mut Batch, [u, v, w]: [Input; 3], outputs: OutputRows| {
-            let w = if depth == 1 { Input::ZERO } else { w };
-            view.sample(
-                batch,
-                &Sampler::DEFAULT,
-                &Sample::new([u, v, w, Input::ZERO], Lod::Level(Input::ZERO)),
-                outputs,
-            );
+            let w = if depth == 1 { Input::ZERO } else { shared_depth.unwrap_or(w) };
+            view.sample(batch, &sampler, &Sample::new([u, v, w, Input::ZERO], Lod::Level(Input::ZERO)), outputs);
         };
         assert_as_alone(&coordinates, kernel, &format!("round {round}"));
     }

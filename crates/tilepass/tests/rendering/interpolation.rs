@@ -33,6 +33,25 @@ fn perspective_and_screen_interpolation_survive_clipping() {
 }
 
 #[test]
+fn a_small_triangle_has_the_same_values_beside_tilted_ones_as_alone() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let triangle = |index: u32| {
+        let [left, top] = [index % 12, index / 12].map(|cell| 4.0 * cell as f32);
+        let is_tilted = random.bool();
+        Vec::from_iter([[0.0, 0.0], [3.0, 0.0], [0.0, 3.0]].map(|[x, y]| {
+            let [position, value] = vertex(left + x + random.f32(), top + y + random.f32(), 0.5, [random.f32(); 4]);
+            let w = if is_tilted { 1.0 + random.f32() } else { 3.0 };
+            [position.map(|part| part * w), value]
+        }))
+    };
+    let triangles = Vec::from_iter((0..60).map(triangle));
+    let mut gpu = Gpu::new();
+    let together = gpu.picture(&[shaded_by(&["ps_value"], triangles.concat())]);
+    let alone = gpu.picture(&Vec::from_iter(triangles.into_iter().map(|vertices| shaded_by(&["ps_value"], vertices))));
+    assert!(together == alone && together.lit().len() > 120);
+}
+
+#[test]
 fn position_is_the_pixels_centre_with_depth_and_w() {
     Gpu::new().picture(&[shaded_by(&["ps_position"], receding(0.0))]).assert_near("position", 1e-5, |x, y| {
         Some([f64::from(x) + 0.5, f64::from(y) + 0.5, across(x), 1.0 / (1.0 - across(x) + across(x) / 4.0)])

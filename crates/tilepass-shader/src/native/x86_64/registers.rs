@@ -21,6 +21,14 @@ struct NodeWay {
     way: usize,
 }
 
+/// What a pointer is computed from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct PointedOctet {
+    index: NodeWay,
+    limit: u32,
+    table: u32,
+}
+
 /// What some code keeps in memory for want of registers.
 #[derive(Clone, Copy)]
 pub struct Spills {
@@ -71,8 +79,8 @@ struct Emitter<'a> {
     holders: Vec<Option<NodeWay>>,
     /// The registers that the current operation reads, as bits.
     pinned: u32,
-    /// The index, its limit and the table that each register points at, from the one that was used longest ago.
-    pointers: [(u8, Option<(NodeWay, [u32; 2])>); POINTERS.len()],
+    /// What each register points at, from the one that was used longest ago.
+    pointers: [(u8, Option<PointedOctet>); POINTERS.len()],
     free_slots: Vec<usize>,
     slots: usize,
     spilled: usize,
@@ -140,7 +148,7 @@ impl Emitter<'_> {
     }
 
     fn octet(&mut self, address: OctetAddress, index: NodeWay) -> MemoryOperand {
-        let target = Some((index, [address.limit, address.table]));
+        let target = Some(PointedOctet { index, limit: address.limit, table: address.table });
         let position = self.pointers.iter().position(|&(_, held)| held == target);
         self.pointers[position.unwrap_or(0)..].rotate_left(1);
         let [.., (pointer, held)] = &mut self.pointers;
