@@ -1,8 +1,8 @@
 //! The form that the executor runs: every value has a row, a scalar or a uniform, and phis have become moves on the
 //! edges.
 //!
-//! An operation writes all lanes of the groups that it runs on, idle ones too. Only a [`RowOp::Blend`] respects the
-//! lane mask, and values that idle lanes still need are written by nothing else.
+//! An operation writes all lanes of the groups that it runs on, idle ones too. Of those that write rows only a
+//! [`RowOp::Blend`] respects the lane mask, and values that idle lanes still need are written by nothing else.
 
 mod allocate;
 mod borrows;

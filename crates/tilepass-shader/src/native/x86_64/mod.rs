@@ -2,6 +2,7 @@
 
 mod emit;
 mod function;
+mod loops;
 mod pointers;
 mod registers;
 mod schedule;
