@@ -59,7 +59,8 @@ pub(super) fn fetch<S: Simd>(
     }
     let layer = *layer;
     match addressing.bytes {
-        bytes @ (1 | 2) => fetch_rows(s, span, 1 + u32::from(bytes == 2), layer, words),
+        1 => fetch_rows(s, span, 1, layer, words),
+        2 => fetch_rows(s, span, 2, layer, words),
         4 => fetch_rows(s, span, 4, layer, words),
         8 => fetch_rows(s, span, 8, layer, words),
         bytes => fetch_rows(s, span, if bytes == 12 { 12 } else { 16 }, layer, words),
@@ -77,10 +78,13 @@ fn fetch_rows<S: Simd>(s: S, span: Span, bytes: u32, layer: Layer, words: &mut [
     let footprints = layer.footprints();
     let words = &mut words[..bytes.div_ceil(4) as usize];
     let mut groups = layer.groups;
-    if bytes == 4 && footprints.has_weight[1] {
+    if bytes <= 4 && footprints.has_weight[1] {
         let skips = [footprints.skip(layer.slice, 0), footprints.skip(layer.slice, 1)];
         for group in set_lanes(groups & footprints.stepped) {
-            let texels = footprints.firsts().squares(s, span, skips, group);
+            let mut texels = footprints.firsts().squares(s, span, skips, group);
+            if bytes < 4 {
+                texels = [[texels[0][0], texels[0][0] >> (8 * bytes)], [texels[1][0], texels[1][0] >> (8 * bytes)]];
+            }
             for (corner, row) in words[0].iter_mut().enumerate() {
                 texels[corner / 2][corner % 2].store(&mut row.borrow_mut()[group]);
             }

@@ -8,7 +8,7 @@ use super::fetch::{CornerRows, Layer, fetch};
 use super::plan::{Footprints, GroupSet, SamplePlan, fraction};
 use super::request::SampleRequest;
 use super::rgba16f;
-use crate::codec::{BlockCache, Channel, Codec, Conversion, specialised};
+use crate::codec::{BlockCache, Channel, Codec, Conversion, each_channel, specialised};
 use crate::operand::like;
 use crate::{Format, Input, OutputRows, Reduction};
 
@@ -182,17 +182,21 @@ fn weigh_together<S: Simd, const FORMAT: usize>(
     let mut sum = s.f32(0.0);
     for group in busy_groups(layer.groups) {
         let weights = [footprints.weight(s, 0, group), footprints.weight(s, 1, group)];
-        macro_rules! channels {
-            ($($index:literal)*) => {$(
-                if let (Some(output), true) = (&mut outputs[$index], $index < count) {
-                    let mean = bilinear(s, codec.channel($index), words, group, weights);
-                    sum += mean;
-                    // Only a signed format has two zeros.
-                    if count == 2 { mean + 0.0 } else { mean }.store(&mut output[group]);
-                }
-            )*};
+        let mut rows = [[weights[0]; 3]; 2];
+        for (row, means) in rows.iter_mut().enumerate() {
+            let texels = [&words[2 * row][group], &words[2 * row + 1][group]];
+            *means = F32::abreast([
+                linear(s, codec.channel(0), texels, weights[0]),
+                linear(s, codec.channel(1), texels, weights[0]),
+                if count == 3 { linear(s, codec.channel(2), texels, weights[0]) } else { weights[0] },
+            ]);
         }
-        channels!(0 1 2);
+        each_channel!(index in [0, 1, 2] => if let (Some(output), true) = (&mut outputs[index], index < count) {
+            let mean = lerp_finite(rows[0][index], rows[1][index], weights[1]);
+            sum += mean;
+            // Only a signed format has two zeros.
+            if count == 2 { mean + 0.0 } else { mean }.store(&mut output[group]);
+        });
     }
     // These formats' finite values are too small to overflow in the sum.
     if sum.abs().lt(f32::INFINITY).all() { count } else { 0 }
