@@ -87,6 +87,7 @@ impl<S: Simd> TriangleVertices<S> {
         for vertex in 0..3 {
             areas[vertex] *= inverse_ws[vertex];
         }
+        // A sliver's area may round to nothing, and then its first vertex stands for it.
         let sum = areas[0] + areas[1] + areas[2];
         let has_area = sum.ne(0.0);
         let w = has_area.select(whole / sum, x.simd().f32(1.0) / inverse_ws[0]);

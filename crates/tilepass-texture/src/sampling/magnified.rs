@@ -77,15 +77,16 @@ fn filter_groups<S: Simd, const DEPTH: u8>(
         return 0;
     }
     for group in busy_groups(within_two) {
-        let weights = weights(s, footprints, group);
+        let (weights, texels) = (footprints.weights(s, group), &scratch[usize::from(sources[group]) % GROUPS]);
         each_channel!(channel => if let Some(output) = &mut outputs[channel] {
-            weigh::<S, DEPTH>(weights, &scratch[usize::from(sources[group]) % GROUPS], channel).store(&mut output[group]);
+            weigh::<S, DEPTH>(weights, texels, channel).store(&mut output[group]);
         });
     }
     for group in set_lanes(divided & within_two) {
-        let (weights, lanes) = (weights(s, footprints, group), s.mask(!with_first[group]));
+        let (weights, texels) = (footprints.weights(s, group), &scratch[usize::from(sources[group]) % GROUPS]);
+        let lanes = s.mask(!with_first[group]);
         each_channel!(channel => if let Some(output) = &mut outputs[channel] {
-            weigh::<S, DEPTH>(weights, &scratch[usize::from(sources[group]) % GROUPS], GROUP / 2 + channel).store_where(lanes, &mut output[group]);
+            weigh::<S, DEPTH>(weights, texels, GROUP / 2 + channel).store_where(lanes, &mut output[group]);
         });
     }
     within_two
@@ -128,11 +129,6 @@ fn decode<S: Simd, const DEPTH: u8>(
     (left + 0.0).store(&mut texels[0]);
     (right - left).store(&mut texels[1]);
     right - left
-}
-
-#[inline(always)]
-fn weights<S: Simd>(s: S, footprints: &Footprints, group: usize) -> [F32<S>; 3] {
-    [footprints.weight(s, 0, group), footprints.weight(s, 1, group), footprints.weight(s, 2, group)]
 }
 
 /// One channel of one footprint, whose upper row has the entry `first`, in all lanes of a group.

@@ -202,6 +202,12 @@ impl Footprints {
         fraction(s, &self.positions[axis][group])
     }
 
+    /// The same along x, y and z.
+    #[inline(always)]
+    pub fn weights<S: Simd>(&self, s: S, group: usize) -> [F32<S>; 3] {
+        [self.weight(s, 0, group), self.weight(s, 1, group), self.weight(s, 2, group)]
+    }
+
     /// Sets all offsets of a group whose first texels lie in the image. The second ones may wrap round.
     #[inline(always)]
     pub fn set_offsets<S: Simd>(&mut self, span: Span, layout: &MipLayout<S>, group: usize, is_3d: bool) {

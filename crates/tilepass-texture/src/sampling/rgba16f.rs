@@ -90,11 +90,7 @@ fn weigh<S: Simd, const HAS_DEPTH: bool>(
                 let footprint = HalfFootprint::<S, HAS_DEPTH> {
                     spacing: TexelSpacing::$spacing,
                     rows: [nearer, deeper],
-                    weights: [
-                        footprints.weight(s, 0, group),
-                        footprints.weight(s, 1, group),
-                        footprints.weight(s, 2, group),
-                    ],
+                    weights: footprints.weights(s, group),
                 };
                 let lanes = [footprint.lane(s, 0), footprint.lane(s, 1), footprint.lane(s, 2), footprint.lane(s, 3)];
                 for lane in 0..4 {

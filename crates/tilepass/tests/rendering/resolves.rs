@@ -5,9 +5,9 @@ use tilepass_texture::Numeric;
 use crate::kit::*;
 
 /// Small, since every sample is worked out here too.
-const SOURCE: [u32; 2] = [138, 14];
+const SOURCE: [u32; 2] = [138, 22];
 /// Wider than the 64 texels of one byte that a resolve takes at once.
-const FROM: Rect = Rect::new(3, 3, 69, 9);
+const FROM: Rect = Rect::new(3, 2, 69, 10);
 const TO: [u32; 2] = [2, 1];
 
 /// The whole number that the pattern shaders give a sample, before their modulus.
