@@ -259,6 +259,16 @@ unsafe impl Backend for Avx2 {
     }
 
     #[inline(always)]
+    fn permute_nearby<const FIRST: u32>(self, a: Bits, indices: Bits) -> Bits {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let middle = _mm256_permute2x128_si256::<0x21>(a[0], a[1]);
+            let [low, high] = if FIRST == 0 { [a[0], middle] } else { [middle, a[1]] };
+            [_mm256_permutevar8x32_epi32(low, indices[0]), _mm256_permutevar8x32_epi32(high, indices[1])]
+        }
+    }
+
+    #[inline(always)]
     fn sign_bits(self, a: Bits) -> u16 {
         self.mask_to_bits(a)
     }

@@ -103,6 +103,14 @@ pub unsafe trait Backend: Copy + Send + Sync + 'static {
         self.swap_middle_pairs(self.read_quads(rows))
     }
 
+    /// The first eight lanes choose among quads `FIRST` and `FIRST + 1` of `a`, and the others among the two quads from
+    /// `FIRST + 1` on. `FIRST` is 0 or 1, and three bits of an index count.
+    #[inline(always)]
+    fn permute_nearby<const FIRST: u32>(self, a: Self::Bits, indices: Self::Bits) -> Self::Bits {
+        let (low, high) = ([4 * FIRST; 4], [4 * FIRST + 4; 4]);
+        self.permute(a, self.add_i32(self.and(indices, self.splat(7)), self.read_quads([&low, &low, &high, &high])))
+    }
+
     /// Reads lanes that are about to be written again, some of them unchanged.
     #[inline(always)]
     fn read_to_blend(self, lanes: &[u32; 16]) -> Self::Bits {

@@ -71,6 +71,13 @@ impl<S: Simd> U32<S> {
         Self(self.0, self.0.permute(self.1, indices.1))
     }
 
+    /// A quicker [`U32::permute`] within two quads. Lane `n` is lane `4 × (FIRST + n / 8) + indices[n] % 8` of `self`.
+    #[inline(always)]
+    pub fn permute_nearby<const FIRST: u32>(self, indices: Self) -> Self {
+        const { assert!(FIRST < 2) };
+        Self(self.0, self.0.permute_nearby::<FIRST>(self.1, indices.1))
+    }
+
     /// Turns the four rows of a 4×4 block into its four quads, or back.
     #[inline(always)]
     pub fn swap_rows_and_quads(self) -> Self {

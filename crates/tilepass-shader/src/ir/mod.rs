@@ -74,6 +74,11 @@ pub enum Kind {
     Result(u8),
     /// [descriptor, byte offset]: a word of the constant buffer in this range.
     ConstantLoad(u32),
+    /// [descriptor, mip level]: one result of [`AccessOp::Dimensions`]. Only lowering makes it.
+    Size {
+        range: u16,
+        component: u8,
+    },
     /// Arguments by [`Role`]. Four results, and when it is tracked their four marks.
     Access(DescriptorAccess),
     /// \[index\]; zero if out of bounds.
@@ -356,7 +361,7 @@ impl Function {
     /// Whether an instruction's value depends on its arguments alone, and is the same for lanes that agree on them.
     pub fn is_pure(&self, kind: Kind) -> bool {
         match kind {
-            Kind::Alu(_) | Kind::ConstantLoad(_) => true,
+            Kind::Alu(_) | Kind::ConstantLoad(_) | Kind::Size { .. } => true,
             Kind::Load(array) => matches!(self.arrays[array as usize], Array::Table(_)),
             _ => false,
         }

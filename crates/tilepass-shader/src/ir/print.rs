@@ -88,6 +88,7 @@ fn kind_text(kind: Kind) -> String {
         Kind::InputMark(slot) => format!("mark({slot})"),
         Kind::Alu(op) => format!("{op:?}"),
         Kind::ConstantLoad(range) => format!("ConstantLoad [range{range}]"),
+        Kind::Size { range, component } => format!("Size({component}) [range{range}]"),
         Kind::Access(DescriptorAccess { op, range, sampler_range, tracked, .. }) => {
             let sampler = sampler_range.map_or(String::new(), |range| format!(", range{range}"));
             format!("{op:?} [range{range}{sampler}{}]", if tracked { ", tracked" } else { "" })

@@ -158,7 +158,7 @@ fn takes_arguments(kind: Kind, count: usize) -> bool {
         Kind::CheckMeshWrite => count == 3,
         Kind::LoadSeveral(_) => (2..=9).contains(&count),
         Kind::Ray(op) => count == op.arity(),
-        Kind::ConstantLoad(_) | Kind::Store(_) | Kind::Wave(WaveOp::ReadLane) => count == 2,
+        Kind::ConstantLoad(_) | Kind::Size { .. } | Kind::Store(_) | Kind::Wave(WaveOp::ReadLane) => count == 2,
         Kind::Wave(WaveOp::Reduce(_)) => count == 8,
         Kind::Alu(op) => count == op.arity(),
         Kind::Wide(_) => matches!(count, 2 | 4 | 6),

@@ -9,6 +9,7 @@ mod hoist;
 mod merge_loads;
 mod octets;
 mod simplify;
+mod sizes;
 mod thread_patterns;
 mod uniformity;
 mod unroll;
@@ -20,6 +21,7 @@ pub use fold::{Folded, fold};
 pub use fuse::fuse;
 pub use merge_loads::merge_loads;
 pub use octets::use_octets;
+pub use sizes::lift_sizes;
 pub use uniformity::{Uniformity, find_uniform_loops, uniformity};
 
 use crate::ir::Function;

@@ -12,8 +12,8 @@ use crate::ir::{
     self, Array, ArrayId, BlockId, DescriptorAccess, Function, Kind, OctetAccess, OctetAddress, Op, Value,
 };
 use crate::optimise::{
-    PassObserver, Uniformity, cluster, find_uniform_loops, flatten, fuse, merge_loads, remove_dead_code, uniformity,
-    use_octets,
+    PassObserver, Uniformity, cluster, find_uniform_loops, flatten, fuse, lift_sizes, merge_loads, remove_dead_code,
+    uniformity, use_octets,
 };
 use crate::{InputSlot, Reflection};
 
@@ -26,6 +26,10 @@ pub fn lower(mut function: Function, reflection: &Reflection, inputs_have_marks:
     let inputs = &reflection.input_slots;
     let mut defining_blocks = function.defining_blocks();
     let mut classes = uniformity(&function, &defining_blocks);
+    if lift_sizes(&mut function, &classes) {
+        after("lifting sizes", &function);
+        classes = uniformity(&function, &defining_blocks);
+    }
     if flatten(&mut function, &classes) {
         after("flattening", &function);
         defining_blocks = function.defining_blocks();
@@ -182,6 +186,7 @@ impl Lowering<'_> {
         for &value in &block.body {
             match self.function[value].kind {
                 Kind::ConstantLoad(range) => ranges.push(range),
+                Kind::Size { range, .. } => ranges.push(range.into()),
                 Kind::Access(access) => {
                     ranges.extend(access.sampler_range.into_iter().chain([access.range]).map(u32::from))
                 }

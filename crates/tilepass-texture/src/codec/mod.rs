@@ -13,7 +13,7 @@ use tilepass_lanes::{Group, Portable, Row, Simd, U32, kernel};
 pub(crate) use blocks::{BlockCache, OPAQUE_HALVES, decoded_format};
 pub(crate) use channel::{Channel, Conversion, over_255, specialised};
 pub use channel::{Codec, pack_unorm8};
-pub(crate) use runs::{RunCodec, each_channel, places_in_block, read_runs};
+pub(crate) use runs::{RunCodec, each_channel, each_codec, places_in_block, read_runs};
 pub use srgb::unpack_srgb8;
 
 use crate::{Format, Input, Numeric, OutputRows, Span};

@@ -44,7 +44,7 @@ impl<'a> RunRow<'a> {
     #[inline(always)]
     pub(crate) fn prefetch(&self, group: usize, texel_bytes: usize) {
         let ahead = self.offset(group, group % 4) + 16 * texel_bytes;
-        (0..texel_bytes / 4).for_each(|line| self.span.prefetch(ahead + 64 * line));
+        (0..texel_bytes.div_ceil(4)).for_each(|line| self.span.prefetch(ahead + 64 * line));
     }
 }
 

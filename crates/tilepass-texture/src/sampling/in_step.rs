@@ -4,20 +4,23 @@
 
 use tilepass_lanes::{F32, GROUP, GROUPS, Group, Simd, U32, active_groups, busy_groups, kernel, transpose_quads};
 
-use super::axis::Snapping;
+use super::flat::{FlatImage, ImageAxis};
 use super::floats::lerp_finite;
+use super::plan::GroupSet;
 use super::request::SampleRequest;
-use crate::codec::{RunCodec, each_channel, places_in_block, read_runs, specialised};
+use crate::codec::{RunCodec, each_channel, each_codec, places_in_block, read_runs, specialised};
 use crate::memory::{RunRow, Runs};
-use crate::{AddressMode, FilterType, Input, OutputRows, ViewDimension};
+use crate::{FilterType, Input, OutputRows};
 
 /// By channel and group, the five rows of a block's footprints, each weighed along x.
 pub(super) type WeighedRows = [[[[u32; 4]; 5]; GROUPS]; 4];
 
-/// A batch whose groups are all such blocks, inside their image.
+/// A batch whose groups are all such blocks.
 struct SteppingBlocks<'a> {
+    codec: RunCodec,
     rows: RunRow<'a>,
-    groups: u16,
+    /// Those that lie inside the image.
+    groups: GroupSet,
     /// Those of the right and the lower texels, in 256ths.
     weights: [u32; 2],
 }
@@ -33,7 +36,7 @@ pub(super) fn is_likely(mask: &[u16], request: &SampleRequest, mip: u32) -> bool
     ((f32::from_bits(u[first].0[1]) - f32::from_bits(u[first].0[0])) * width as f32 - 1.0).abs() < 1.0 / 128.0
 }
 
-/// Returns whether it has filtered the batch, all of whose lanes are in one `mip` level.
+/// Returns the groups that it has filtered. All lanes are in one `mip` level.
 #[kernel]
 pub(super) fn sample<S: Simd>(
     s: S,
@@ -42,24 +45,23 @@ pub(super) fn sample<S: Simd>(
     mip: u32,
     scratch: &mut WeighedRows,
     outputs: &mut OutputRows,
-) -> bool {
-    let addressing = request.view.addressing();
-    let Some(codec) = RunCodec::of(addressing.format, addressing.bytes, addressing.codec) else { return false };
+) -> GroupSet {
     let blocks = match request.common_filter() {
-        Some(FilterType::Point) => locate(s, mask, request, mip as usize % 16, FilterType::Point, false),
-        Some(FilterType::Linear) => locate(s, mask, request, mip as usize % 16, FilterType::Linear, false),
+        Some(FilterType::Point) => locate(s, mask, request, mip, FilterType::Point, false),
+        Some(FilterType::Linear) => locate(s, mask, request, mip, FilterType::Linear, false),
         None => None,
     };
-    let Some(blocks) = &blocks else { return false };
+    let Some(blocks) = &blocks else { return 0 };
     match (blocks.weights, request.mixes()) {
-        ([0, 0], true) => read_runs::<true, true>(s.level(), codec, &blocks.rows, blocks.groups, outputs),
-        ([0, 0], false) => read_runs::<true, false>(s.level(), codec, &blocks.rows, blocks.groups, outputs),
-        _ => return weigh(s.level(), codec, blocks, scratch, outputs),
+        ([0, 0], true) => read_runs::<true, true>(s.level(), blocks.codec, &blocks.rows, blocks.groups, outputs),
+        ([0, 0], false) => read_runs::<true, false>(s.level(), blocks.codec, &blocks.rows, blocks.groups, outputs),
+        _ if !weigh(s.level(), blocks, scratch, outputs) => return 0,
+        _ => {}
     }
-    true
+    blocks.groups
 }
 
-/// Returns whether it has given one `channel` of the four `corners`.
+/// Returns the groups for which it has given one `channel` of the four `corners`.
 #[kernel]
 pub(super) fn gather<S: Simd>(
     s: S,
@@ -67,10 +69,10 @@ pub(super) fn gather<S: Simd>(
     request: &SampleRequest,
     channel: usize,
     corners: &mut OutputRows,
-) -> bool {
+) -> GroupSet {
     let addressing = request.view.addressing();
     let blocks = if addressing.bytes == 4 { locate(s, mask, request, 0, FilterType::Linear, true) } else { None };
-    let Some(SteppingBlocks { rows, groups, .. }) = blocks else { return false };
+    let Some(SteppingBlocks { rows, groups, .. }) = blocks else { return 0 };
     let channel = addressing.codec.channel(channel);
     specialised!(channel, Whole => for group in busy_groups(groups) {
         rows.prefetch(group, 4);
@@ -78,7 +80,7 @@ pub(super) fn gather<S: Simd>(
             channel.unpack(rows.of_group(group, corner / 2).block(s, corner % 2 * 4)).store(&mut output[group]);
         });
     });
-    true
+    groups
 }
 
 #[inline(always)]
@@ -86,96 +88,50 @@ fn locate<'a, S: Simd>(
     s: S,
     mask: &[u16],
     request: &SampleRequest<'a>,
-    mip: usize,
+    mip: u32,
     filter: FilterType,
     is_gather: bool,
 ) -> Option<SteppingBlocks<'a>> {
-    let addressing = request.view.addressing();
-    let [Input::Lanes(u), Input::Lanes(v), ..] = request.sample.coordinates else { return None };
-    let is_flat = request.dimension == ViewDimension::Texture2D && addressing.size[2].0[0] == 1;
-    if !is_flat || !request.is_plain_mean() || !addressing.is_gatherable() {
-        return None;
-    }
-    let axes =
-        [Stepping::of(s, request, 0, mip, filter, is_gather)?, Stepping::of(s, request, 1, mip, filter, is_gather)?];
+    let image = FlatImage::of(request, mip, filter, is_gather)?;
+    let [across, down] = image.axes;
     let groups = active_groups(mask);
     let first = groups.trailing_zeros() as usize;
-    let weights = [axes[0].positions(s.load(u.get(first)?)), axes[1].positions(s.load(v.get(first)?))];
-    let weights = [weights[0].to_array()[0] & 255, weights[1].to_array()[0] & 255];
-    // Texels of eight bits are weighed in fixed point.
-    if weights != [0; 2] && !is_gather && !addressing.format.is_float() {
+    let weights = [first_weight(s, across, first)?, first_weight(s, down, first)?];
+    if weights != [0; 2] && !is_gather && !image.is_weighed_as_floats() {
         return None;
     }
-    let [x, y] = [axes[0].origins(u, groups)?, axes[1].origins(v, groups)?];
-    let is_inside = x.le(axes[0].end.checked_sub(4 << 8)?) & y.le(axes[1].end.checked_sub(4 << 8)?);
-    if !(is_inside & ((x ^ weights[0] | y ^ weights[1]) & 255).eq(0)).all() {
-        return None;
-    }
-    let pitch = addressing.row_pitch.0[mip];
-    let firsts = (x >> 8) * addressing.bytes + (y >> 8) * pitch + addressing.offset.0[mip];
-    let steps = [0, pitch, 2 * pitch, 3 * pitch, if weights[1] == 0 { 0 } else { 4 * pitch }];
-    Some(SteppingBlocks { rows: RunRow::new(addressing.region.span(), firsts, steps)?, groups, weights })
+    let [columns, rows] = places_in_block(s);
+    let [x, y] = [origins(across, columns, groups)?, origins(down, rows, groups)?];
+    let is_served =
+        x.le(across.last_block()?) & y.le(down.last_block()?) & ((x ^ weights[0] | y ^ weights[1]) & 255).eq(0);
+    let rows = image.rows([is_served.keep(x), is_served.keep(y)], weights[1] != 0)?;
+    Some(SteppingBlocks { codec: image.codec, rows, groups: groups & is_served.bits(), weights })
 }
 
-/// One axis of the image, in 256ths of a texel.
-struct Stepping<S: Simd> {
-    snapping: Snapping,
-    end: u32,
-    /// Of each lane, from the first of its block.
-    distances: U32<S>,
+#[inline(always)]
+fn first_weight<S: Simd>(s: S, axis: ImageAxis, group: usize) -> Option<u32> {
+    Some(axis.positions(s.load(axis.coordinates.get(group)?)).to_array()[0] & 255)
 }
 
-impl<S: Simd> Stepping<S> {
-    #[inline(always)]
-    fn of(s: S, request: &SampleRequest, axis: usize, mip: usize, filter: FilterType, is_gather: bool) -> Option<Self> {
-        // Inside the image these address modes leave a coordinate as it is.
-        let ((Input::Uniform(offset), AddressMode::Clamp | AddressMode::Border)
-        | (Input::Uniform(offset @ 0), AddressMode::Wrap)) = (request.offsets(axis), request.address[axis])
-        else {
-            return None;
-        };
-        Some(Self {
-            snapping: Snapping::new(filter, is_gather, offset),
-            end: request.view.addressing().size[axis].0[mip] << 8,
-            distances: places_in_block(s)[axis] << 8,
-        })
-    }
-
-    #[inline(always)]
-    fn positions(&self, coordinates: U32<S>) -> U32<S> {
-        self.snapping.position(coordinates.as_f32() * self.end as f32).as_u32()
-    }
-
-    /// Where each group's block starts, if all are in step.
-    #[inline(always)]
-    fn origins(&self, row: &[Group], groups: u16) -> Option<U32<S>> {
-        self.distances.above_firsts(
-            row,
-            groups,
-            #[inline(always)]
-            |coordinates| self.positions(coordinates),
-        )
-    }
+/// Where each group's block starts, if its lanes lie so many texels from there.
+#[inline(always)]
+fn origins<S: Simd>(axis: ImageAxis, places: U32<S>, groups: GroupSet) -> Option<U32<S>> {
+    (places << 8).above_firsts(
+        axis.coordinates,
+        groups,
+        #[inline(always)]
+        |coordinates| axis.positions(coordinates),
+    )
 }
 
 /// Returns whether the results are right, which they are if all texels are finite.
 #[kernel]
-fn weigh<S: Simd>(
-    s: S,
-    codec: RunCodec,
-    blocks: &SteppingBlocks,
-    scratch: &mut WeighedRows,
-    outputs: &mut OutputRows,
-) -> bool {
-    match codec {
-        RunCodec::Rgba16f => weigh_rows(s, RunCodec::Rgba16f, blocks, outputs, scratch),
-        RunCodec::SmallFloats => weigh_rows(s, RunCodec::SmallFloats, blocks, outputs, scratch),
-        RunCodec::Word(codec) => weigh_rows(s, RunCodec::Word(codec), blocks, outputs, scratch),
-        RunCodec::Rgba8 => return false,
-    }
-    match codec {
-        RunCodec::SmallFloats => weigh_columns::<S, false>(s, blocks, scratch, outputs),
-        _ => weigh_columns::<S, true>(s, blocks, scratch, outputs),
+fn weigh<S: Simd>(s: S, blocks: &SteppingBlocks, scratch: &mut WeighedRows, outputs: &mut OutputRows) -> bool {
+    let codec = blocks.codec;
+    each_codec!(codec in Rgba16f, SmallFloats, R8 => weigh_rows(s, codec, blocks, outputs, scratch));
+    match codec.is_signed() {
+        true => weigh_columns::<S, true>(s, blocks, scratch, outputs),
+        false => weigh_columns::<S, false>(s, blocks, scratch, outputs),
     }
 }
 
@@ -227,7 +183,7 @@ fn weigh_rows<S: Simd>(s: S, codec: RunCodec, blocks: &SteppingBlocks, outputs: 
 fn read_pairs<S: Simd>(codec: RunCodec, runs: Runs, across: F32<S>) -> [U32<S>; 4] {
     let s = across.simd();
     if !matches!(codec, RunCodec::Rgba16f) {
-        let [left, right] = [runs.words(s, 0), runs.words(s, 4)];
+        let [left, right] = [codec.words(s, runs, 0), codec.words(s, runs, 1)];
         return [left, right, left, right];
     }
     let ([a, b], [c, d], [e, _]) = (runs.halves(s, 0), runs.halves(s, 16), runs.halves(s, 32));

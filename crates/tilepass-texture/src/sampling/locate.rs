@@ -1,6 +1,6 @@
 //! Finds each lane's texels in its mip levels.
 
-use tilepass_lanes::{Level, Simd, active_groups, busy_groups, kernel, set_lanes};
+use tilepass_lanes::{Level, Simd, busy_groups, kernel, set_lanes};
 
 use super::axis::{Reach, addressed, array_slice, place, sides};
 use super::cube::CubeEdges;
@@ -13,20 +13,19 @@ use crate::{Input, Span, ViewDimension};
 /// A texture of this size stays in the cache beside the tile.
 const CACHED_BYTES: usize = 64 << 10;
 
-/// Fills in the plan's footprints, for the levels that it has.
+/// Fills in the footprints of some groups, for the levels that the plan has.
 #[inline]
 pub(super) fn locate(
     level: Level,
-    mask: &[u16],
+    (mask, groups): (&[u16], GroupSet),
     request: &SampleRequest,
     coordinates: &[Input; 3],
     SamplePlan { levels, footprints }: &mut SamplePlan,
 ) {
     let addressing = request.view.addressing();
     let span = addressing.region.span();
-    let active = active_groups(mask);
     for (mip, footprints) in footprints.iter_mut().enumerate() {
-        footprints.groups = if mip == 0 { active } else { active & levels.coarser };
+        footprints.groups = if mip == 0 { groups } else { groups & levels.coarser };
         if footprints.groups == 0 {
             continue;
         }

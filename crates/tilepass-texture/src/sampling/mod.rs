@@ -11,9 +11,10 @@
 //!    takes the other formats, comparisons, and the lanes that meet a border, a cube's corner or a value that is not
 //!    finite.
 //!
-//! [`anisotropic`] repeats the last three steps along a line. [`in_step`] does them at once for pixels that read a
-//! texel each, and [`magnified`] the last two for pixels that share their texels. A lane's result never depends on the
-//! other lanes of its batch, nor on whether a checker listens.
+//! [`anisotropic`] repeats the last three steps along a line. In a [`flat`] image they are done at once: by [`in_step`]
+//! for pixels that read a texel each, and by [`patches`] for pixels that read less. [`magnified`] does the last two for
+//! pixels that share their texels. A lane's result never depends on the other lanes of its batch, nor on whether a
+//! checker listens.
 
 mod anisotropic;
 mod axis;
@@ -21,6 +22,7 @@ mod corners;
 mod cube;
 mod feedback;
 mod fetch;
+mod flat;
 mod floats;
 mod in_step;
 mod inside;
@@ -28,6 +30,7 @@ mod locate;
 mod lod;
 mod log;
 mod magnified;
+mod patches;
 mod plan;
 mod request;
 mod residency;
@@ -46,7 +49,7 @@ use self::fetch::Layer;
 use self::floats::FloatRows;
 use self::in_step::WeighedRows;
 use self::lod::AnisotropyLines;
-use self::plan::SamplePlan;
+use self::plan::{GroupSet, SamplePlan};
 use self::request::SampleRequest;
 pub use self::request::{Lod, Sample};
 use crate::codec::BlockCache;
@@ -131,9 +134,12 @@ impl Descriptor {
         for (output, corner) in outputs.iter_mut().zip(GATHER_ORDER) {
             corners[corner] = output.take();
         }
-        let is_read = in_step::is_likely(batch.mask, &request, 0)
-            && in_step::gather(batch.level, batch.mask, &request, channel, &mut corners);
-        if is_read && logger.is_none() && batch.touches.is_none() {
+        let mut left = active_groups(batch.mask);
+        if in_step::is_likely(batch.mask, &request, 0) {
+            left &= !in_step::gather(batch.level, batch.mask, &request, channel, &mut corners);
+        }
+        let is_logged = logger.is_some() || batch.touches.is_some();
+        if left == 0 && !is_logged {
             return;
         }
         SCRATCH.with_borrow_mut(|scratch| {
@@ -141,15 +147,16 @@ impl Descriptor {
             let Batch { level, mask, .. } = *batch;
             let coordinates = image_coordinates(batch, &request, on_faces);
             plan.levels.set_whole(0);
-            locate::locate(level, mask, &request, &coordinates, plan);
+            let located = if is_logged { active_groups(mask) } else { left };
+            locate::locate(level, (mask, located), &request, &coordinates, plan);
             if let Some(logger) = &logger {
                 log::log_gather(level, batch, view.addressing(), logger, plan, wanted);
             }
             if let Some(touches) = batch.touches.as_mut().filter(|_| request.is_resident) {
                 touches::touch(level, touches, mask, view, plan);
             }
-            if !is_read {
-                let layer = Layer { plan, mip: 0, slice: 0, groups: plan.footprints[0].groups };
+            if left != 0 {
+                let layer = Layer { plan, mip: 0, slice: 0, groups: left };
                 corners::gather(level, mask, &request, &layer, channel, &mut filter.floats.words, corners);
             }
         });
@@ -186,18 +193,19 @@ fn sample_stored(batch: &mut Batch, request: &SampleRequest, logger: Option<&Tex
         let coordinates = image_coordinates(batch, request, on_faces);
         let has_lines = lod::choose_levels(level, active, request, &mut plan.levels, lines);
         let has_one_level = !has_lines && plan.levels.is_shared && plan.levels.coarser == 0;
-        let is_read = has_one_level
-            && in_step::is_likely(active, request, plan.levels.first)
-            && in_step::sample(level, active, request, plan.levels.first, weighed, outputs);
-        if is_read && logger.is_none() && batch.touches.is_none() {
+        let read = if has_one_level { sample_flat(batch, request, plan.levels.first, weighed, outputs) } else { 0 };
+        let is_read = active_groups(active) & !read == 0;
+        let is_logged = logger.is_some() || batch.touches.is_some();
+        if is_read && !is_logged {
             return;
         }
         let mut cache = BlockCache::default();
         let mut take_probe = |mask: &[u16], coordinates: &[Input; 3], outputs: &mut OutputRows| {
-            locate::locate(level, mask, request, coordinates, plan);
-            if plan.footprints[0].groups == 0 {
+            let located = active_groups(mask) & if is_logged { GroupSet::MAX } else { !read };
+            if located == 0 {
                 return;
             }
+            locate::locate(level, (mask, located), request, coordinates, plan);
             if !is_read {
                 filter(level, mask, request, plan, &mut cache, rows, outputs);
             }
@@ -214,6 +222,24 @@ fn sample_stored(batch: &mut Batch, request: &SampleRequest, logger: Option<&Tex
             take_probe(active, &coordinates, outputs);
         }
     });
+}
+
+/// Returns the groups that a short way has filtered.
+#[inline]
+fn sample_flat(
+    &Batch { level, mask, .. }: &Batch,
+    request: &SampleRequest,
+    mip: u32,
+    weighed: &mut WeighedRows,
+    outputs: &mut OutputRows,
+) -> GroupSet {
+    if in_step::is_likely(mask, request, mip) {
+        in_step::sample(level, mask, request, mip, weighed, outputs)
+    } else if patches::is_likely(mask, request, mip) {
+        patches::sample(level, mask, request, mip, outputs)
+    } else {
+        0
+    }
 }
 
 #[inline]

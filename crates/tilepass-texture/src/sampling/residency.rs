@@ -1,6 +1,6 @@
 //! Whether the texels that have weight in a sample lie in mapped tiles.
 
-use tilepass_lanes::{GROUP, Group, LaneMask, Portable, lanes_mut, set_lanes};
+use tilepass_lanes::{GROUP, Group, LaneMask, Portable, active_groups, lanes_mut, set_lanes};
 
 use super::plan::GroupFootprint;
 use super::request::SampleRequest;
@@ -37,7 +37,7 @@ fn unmapped_lanes(batch: &Batch, request: &SampleRequest, scratch: &mut Sampling
     let has_lines = lod::choose_levels(level, active, request, &mut plan.levels, lines);
     let mut unmapped = LaneMask::default();
     let mut take_probe = |mask: &[u16], coordinates: &[Input; 3], _: &mut OutputRows| {
-        locate::locate(level, mask, request, coordinates, plan);
+        locate::locate(level, (mask, active_groups(mask)), request, coordinates, plan);
         plan.for_each_footprint(Portable, mask, |footprint, lanes| {
             unmapped[footprint.group] |= unmapped_in_footprint(request.view, footprint, lanes);
         });

@@ -85,6 +85,18 @@ impl<S: Simd, const IS_SRGB: bool> Halves<S, IS_SRGB> {
     }
 }
 
+/// For a format that is filtered here, the byte that holds blue, and whether it is sRGB.
+#[inline(always)]
+pub(super) fn layout_of(format: Format) -> Option<(usize, bool)> {
+    match format {
+        Format::R8G8B8A8Unorm => Some((2, false)),
+        Format::B8G8R8A8Unorm => Some((0, false)),
+        Format::R8G8B8A8UnormSrgb => Some((2, true)),
+        Format::B8G8R8A8UnormSrgb => Some((0, true)),
+        _ => None,
+    }
+}
+
 /// If the request is for such texels, returns the lanes that are left to [`super::floats`]: those that meet a border
 /// or a cube's corner, and those that weigh one sRGB texel, which then get just what a load gives.
 #[inline]
@@ -97,13 +109,7 @@ pub(super) fn filter(
     layers: &mut [CornerRows; 4],
     outputs: &mut OutputRows,
 ) -> Option<LaneMask> {
-    let (blue, is_srgb) = match request.view.addressing().decoded {
-        Format::R8G8B8A8Unorm => (2, false),
-        Format::B8G8R8A8Unorm => (0, false),
-        Format::R8G8B8A8UnormSrgb => (2, true),
-        Format::B8G8R8A8UnormSrgb => (0, true),
-        _ => return None,
-    };
+    let (blue, is_srgb) = layout_of(request.view.addressing().decoded)?;
     let [finer, coarser] = &plan.footprints;
     if is_srgb && finer.has_weight == [false; 3] && coarser.groups == 0 {
         return None;
