@@ -158,7 +158,8 @@ impl Machine<'_> {
         let binding = &bindings[usize::from(access.range)];
         if let (Binding::Constants { .. }, AccessOp::LoadRaw { .. }) = (binding, access.op) {
             let offset = args.get(Role::ByteOffset);
-            return each_lane(mask, outputs, |lane| [binding.constant(indices[0], offset.lane(lane)), 0, 0, 0]);
+            let word = |lane, bytes| binding.constant(indices[0], offset.lane(lane).saturating_add(bytes));
+            return each_lane(mask, outputs, |lane| [0, 4, 8, 12].map(|bytes| word(lane, bytes)));
         }
         let mut resource = find(self.bound, access.range.into(), indices[0]);
         let mut touches = self.bound.touches.as_ref();

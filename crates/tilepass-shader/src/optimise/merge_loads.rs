@@ -81,7 +81,7 @@ fn base_and_offset(function: &Function, mut index: Value, thread_group: [u32; 3]
 }
 
 /// The operation and the arguments of a value whose second argument is a constant.
-fn with_constant(function: &Function, value: Value) -> Option<(Op, Value, u32)> {
+pub(super) fn with_constant(function: &Function, value: Value) -> Option<(Op, Value, u32)> {
     let Instruction { kind: Kind::Alu(op), args } = &function[value] else { return None };
     Some((*op, args[0], function.as_constant(*args.get(1)?)?))
 }

@@ -12,8 +12,8 @@ use crate::ir::{
     self, Array, ArrayId, BlockId, DescriptorAccess, Function, Kind, OctetAccess, OctetAddress, Op, Value,
 };
 use crate::optimise::{
-    PassObserver, Uniformity, cluster, find_uniform_loops, flatten, fuse, lift_sizes, merge_loads, remove_dead_code,
-    uniformity, use_octets,
+    PassObserver, Uniformity, cluster, find_uniform_loops, flatten, fuse, lift_sizes, merge_constants, merge_loads,
+    remove_dead_code, uniformity, use_octets,
 };
 use crate::{InputSlot, Reflection};
 
@@ -40,6 +40,7 @@ pub fn lower(mut function: Function, reflection: &Reflection, inputs_have_marks:
     use_octets(&mut function, &mut classes, reflection);
     after("using octets", &function);
     merge_loads(&mut function, &mut classes, reflection.thread_group);
+    merge_constants(&mut function, &mut classes);
     after("merging loads", &function);
     let used = remove_dead_code(&mut function);
     after("removing dead code", &function);

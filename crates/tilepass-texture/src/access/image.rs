@@ -223,11 +223,34 @@ pub(super) fn load<S: Simd>(
         && let Some((runs, is_block)) = image.locate_runs(s, addressing.region.span(), groups, [x, y])
     {
         return match is_block {
-            true => read_runs::<true, false>(s.level(), codec, &runs, groups, outputs),
-            false => read_runs::<false, false>(s.level(), codec, &runs, groups, outputs),
+            true => read_runs::<true, false>(s.level(), &codec, &runs, groups, outputs),
+            false => read_runs::<false, false>(s.level(), &codec, &runs, groups, outputs),
         };
     }
+    let first = groups.trailing_zeros() as usize;
+    if addressing.format.words() == 1 && x.get(first).is_some_and(|x| x.0[1] != x.0[0].wrapping_add(1)) {
+        return load_scattered(s.level(), mask, addressing, image, [x, y], outputs);
+    }
     load_anywhere(s.level(), mask, addressing, image, [x, y], outputs);
+}
+
+/// For texels of one word whose first lanes do not lie side by side, as the taps of ambient occlusion do not.
+#[kernel]
+fn load_scattered<S: Simd>(
+    s: S,
+    mask: &[u16],
+    addressing: &Addressing,
+    image: Image,
+    at: [&[Group]; 2],
+    outputs: &mut OutputRows,
+) {
+    let span = addressing.region.span();
+    let Some(last) = outputs.iter_mut().rev().flatten().next() else { return };
+    for group in busy_groups(active_groups(mask)) {
+        let (offsets, exists) = image.locate(s.load(&at[0][group]), s.load(&at[1][group]));
+        exists.keep(gather_words(span, offsets, 1)[0]).store(&mut last[group]);
+    }
+    unpack_in_place(s, addressing, mask.len(), outputs);
 }
 
 /// Gives all lanes one texel, as when they go through a list of lights together.
@@ -291,13 +314,19 @@ fn load_anywhere<S: Simd>(
             }
         }
     }
+    unpack_in_place(s, addressing, mask.len(), outputs);
+}
+
+/// Each output has the word that holds its channel. If a texel has one word, only the last output has it.
+#[inline(always)]
+fn unpack_in_place<S: Simd>(s: S, addressing: &Addressing, groups: usize, outputs: &mut OutputRows) {
     for result in 0..4 {
         let [Some(output), later @ ..] = &mut outputs[result..] else { continue };
-        let output = &mut output[..mask.len()];
+        let output = &mut output[..groups];
         let component = addressing.mapping.0[result];
         let shared = later.iter().rev().flatten().next().filter(|_| addressing.format.words() == 1);
         match component.channel() {
-            Some(channel) => codec.unpack_row(s, channel, shared.map(|words| &words[..]), output),
+            Some(channel) => addressing.codec.unpack_row(s, channel, shared.map(|words| &words[..]), output),
             None => output.fill(Group::splat(component.constant(addressing.format))),
         }
     }

@@ -13,6 +13,7 @@ pub(crate) enum RunCodec {
     Rgba16f,
     SmallFloats,
     R8,
+    R32Float,
     /// Any other, with its size: one, two or four bytes.
     Other(&'static Codec, usize),
 }
@@ -20,7 +21,7 @@ pub(crate) enum RunCodec {
 /// Repeats a loop for each [`RunCodec`], so that no choice is left in it.
 macro_rules! each_codec {
     ($codec:ident => $body:expr) => {
-        each_codec!($codec in Rgba8, Rgba16f, SmallFloats, R8 => $body)
+        each_codec!($codec in Rgba8, Rgba16f, SmallFloats, R8, R32Float => $body)
     };
     ($codec:ident in $($known:ident),* => $body:expr) => {
         match $codec {
@@ -53,6 +54,7 @@ impl RunCodec {
             Format::R8G8B8A8Unorm => Some(Self::Rgba8),
             Format::R16G16B16A16Float => Some(Self::Rgba16f),
             Format::R11G11B10Float => Some(Self::SmallFloats),
+            Format::R32Float => Some(Self::R32Float),
             Format::R8Unorm => Some(Self::R8),
             _ => matches!(bytes, 1 | 2 | 4).then_some(Self::Other(codec, bytes as usize)),
         }
@@ -62,7 +64,7 @@ impl RunCodec {
     pub fn bytes(self) -> usize {
         match self {
             Self::Rgba16f => 8,
-            Self::Rgba8 | Self::SmallFloats => 4,
+            Self::Rgba8 | Self::SmallFloats | Self::R32Float => 4,
             Self::R8 => 1,
             Self::Other(_, bytes) => bytes,
         }
@@ -71,7 +73,7 @@ impl RunCodec {
     /// Whether a channel may be negative, or a zero with a sign.
     #[inline(always)]
     pub fn is_signed(self) -> bool {
-        matches!(self, Self::Rgba16f | Self::Other(..))
+        matches!(self, Self::Rgba16f | Self::R32Float | Self::Other(..))
     }
 
     /// One channel of texels that take a word each. Halves have been decoded by now.
@@ -82,6 +84,7 @@ impl RunCodec {
             (Self::Rgba8, 3) => over_255(word >> 24, 1.0).as_u32(),
             (Self::Rgba8, _) => over_255(word & 0xff << (8 * channel), 1.0 / (1 << (8 * channel)) as f32).as_u32(),
             (Self::SmallFloats, _) => const { Codec::new(Format::R11G11B10Float) }.unpack(channel, word),
+            (Self::R32Float, _) => const { Codec::new(Format::R32Float) }.unpack(channel, word),
             (Self::R8, _) => const { Codec::new(Format::R8Unorm) }.unpack(channel, word),
             (Self::Other(codec, _), _) => codec.unpack(channel, word),
         }
@@ -104,6 +107,7 @@ impl RunCodec {
         if !matches!(self, Self::Rgba16f) {
             let words = match (is_block, self.bytes()) {
                 (true, 4) => runs.block(s, 0),
+                (true, 1) => runs.block_of_bytes(s),
                 (true, _) => self.words(s, runs, 0).swap_rows_and_quads(),
                 (false, _) => self.words(s, runs, 0),
             };
@@ -136,11 +140,12 @@ pub(crate) use each_channel;
 #[kernel]
 pub(crate) fn read_runs<S: Simd, const IS_BLOCK: bool, const ADDS_ZERO: bool>(
     s: S,
-    codec: RunCodec,
+    codec: &RunCodec,
     row: &RunRow,
     groups: u16,
     outputs: &mut OutputRows,
 ) {
+    let codec = *codec;
     each_codec!(codec => for group in busy_groups(groups) {
         row.prefetch(group, codec.bytes());
         let held = codec.read(s, row.of_group(group, 0), IS_BLOCK);

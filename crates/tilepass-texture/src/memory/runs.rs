@@ -44,7 +44,10 @@ impl<'a> RunRow<'a> {
     #[inline(always)]
     pub(crate) fn prefetch(&self, group: usize, texel_bytes: usize) {
         let ahead = self.offset(group, group % 4) + 16 * texel_bytes;
-        (0..texel_bytes.div_ceil(4)).for_each(|line| self.span.prefetch(ahead + 64 * line));
+        self.span.prefetch(ahead);
+        if texel_bytes > 4 {
+            self.span.prefetch(ahead + 64);
+        }
     }
 }
 
@@ -68,6 +71,15 @@ impl Runs<'_> {
     pub(crate) fn block<S: Simd>(self, s: S, skip: usize) -> U32<S> {
         let [a, b, c, d] = self.read(skip);
         s.load_rows([&a, &b, &c, &d])
+    }
+
+    /// The same for the first four bytes of each. The bits above a lane's own are arbitrary.
+    #[inline(always)]
+    pub(crate) fn block_of_bytes<S: Simd>(self, s: S) -> U32<S> {
+        let [[a, ..], [b, ..], [c, ..], [d, ..]] = self.read(0);
+        let [a, b, c, d] = [[a; 4], [b; 4], [c; 4], [d; 4]];
+        let rows = s.load_quads([&a, &a, &c, &c]).shuffle_with::<0>(s.load_quads([&b, &b, &d, &d]));
+        rows.shr_each((s.lane_index().swap_rows_and_quads() & 3) << 3)
     }
 
     /// The same as eight halves: the first four, and then the others.

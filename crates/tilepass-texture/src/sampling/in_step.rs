@@ -53,8 +53,8 @@ pub(super) fn sample<S: Simd>(
     };
     let Some(blocks) = &blocks else { return 0 };
     match (blocks.weights, request.mixes()) {
-        ([0, 0], true) => read_runs::<true, true>(s.level(), blocks.codec, &blocks.rows, blocks.groups, outputs),
-        ([0, 0], false) => read_runs::<true, false>(s.level(), blocks.codec, &blocks.rows, blocks.groups, outputs),
+        ([0, 0], true) => read_runs::<true, true>(s.level(), &blocks.codec, &blocks.rows, blocks.groups, outputs),
+        ([0, 0], false) => read_runs::<true, false>(s.level(), &blocks.codec, &blocks.rows, blocks.groups, outputs),
         _ if !weigh(s.level(), blocks, scratch, outputs) => return 0,
         _ => {}
     }
@@ -128,7 +128,7 @@ fn origins<S: Simd>(axis: ImageAxis, places: U32<S>, groups: GroupSet) -> Option
 #[kernel]
 fn weigh<S: Simd>(s: S, blocks: &SteppingBlocks, scratch: &mut WeighedRows, outputs: &mut OutputRows) -> bool {
     let codec = blocks.codec;
-    each_codec!(codec in Rgba16f, SmallFloats, R8 => weigh_rows(s, codec, blocks, outputs, scratch));
+    each_codec!(codec in Rgba16f, SmallFloats, R8, R32Float => weigh_rows(s, codec, blocks, outputs, scratch));
     match codec.is_signed() {
         true => weigh_columns::<S, true>(s, blocks, scratch, outputs),
         false => weigh_columns::<S, false>(s, blocks, scratch, outputs),

@@ -69,7 +69,13 @@ struct SamplingScratch {
     on_faces: [Row; 3],
     lines: AnisotropyLines,
     probe: ProbeRows,
+    flat: FlatRows,
+}
+
+#[derive(Zeroable)]
+struct FlatRows {
     weighed: WeighedRows,
+    positions: [Row; 2],
 }
 
 #[derive(Zeroable)]
@@ -188,12 +194,12 @@ fn image_coordinates<'a>(batch: &Batch, request: &SampleRequest<'a>, on_faces: &
 /// Gives the channels as the texture has them, whatever the view's mapping.
 fn sample_stored(batch: &mut Batch, request: &SampleRequest, logger: Option<&TexelLogger>, outputs: &mut OutputRows) {
     SCRATCH.with_borrow_mut(|scratch| {
-        let SamplingScratch { plan, filter: rows, on_faces, lines, probe, weighed } = &mut **scratch;
+        let SamplingScratch { plan, filter: rows, on_faces, lines, probe, flat } = &mut **scratch;
         let Batch { level, mask: active, .. } = *batch;
         let coordinates = image_coordinates(batch, request, on_faces);
         let has_lines = lod::choose_levels(level, active, request, &mut plan.levels, lines);
         let has_one_level = !has_lines && plan.levels.is_shared && plan.levels.coarser == 0;
-        let read = if has_one_level { sample_flat(batch, request, plan.levels.first, weighed, outputs) } else { 0 };
+        let read = if has_one_level { sample_flat(batch, request, plan.levels.first, flat, outputs) } else { 0 };
         let is_read = active_groups(active) & !read == 0;
         let is_logged = logger.is_some() || batch.touches.is_some();
         if is_read && !is_logged {
@@ -230,13 +236,13 @@ fn sample_flat(
     &Batch { level, mask, .. }: &Batch,
     request: &SampleRequest,
     mip: u32,
-    weighed: &mut WeighedRows,
+    rows: &mut FlatRows,
     outputs: &mut OutputRows,
 ) -> GroupSet {
     if in_step::is_likely(mask, request, mip) {
-        in_step::sample(level, mask, request, mip, weighed, outputs)
+        in_step::sample(level, mask, request, mip, &mut rows.weighed, outputs)
     } else if patches::is_likely(mask, request, mip) {
-        patches::sample(level, mask, request, mip, outputs)
+        patches::sample(level, mask, request, mip, &mut rows.positions, outputs)
     } else {
         0
     }

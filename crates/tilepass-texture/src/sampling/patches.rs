@@ -3,11 +3,11 @@
 //! of its own, so the coordinates may be displaced, as a lens blur's are. The results have the bits that the long way
 //! gives.
 
-use tilepass_lanes::{F32, GROUP, GROUPS, Group, I32, Simd, U32, active_groups, busy_groups, kernel};
+use tilepass_lanes::{F32, GROUP, GROUPS, Group, I32, Row, Simd, U32, active_groups, busy_groups, kernel};
 
 use super::flat::{FlatImage, ImageAxis};
 use super::floats::lerp_finite;
-use super::plan::GroupSet;
+use super::plan::{GroupSet, fraction};
 use super::request::SampleRequest;
 use crate::codec::{RunCodec, each_channel, each_codec};
 use crate::memory::RunRow;
@@ -27,18 +27,25 @@ pub(super) fn is_likely(mask: &[u16], request: &SampleRequest, mip: u32) -> bool
     (u[15] - u[0]).abs() * size(0) < 2.0 && (v[15] - v[0]) * size(1) < 2.0 && v[7] < v[8] && v[2] < v[13]
 }
 
-/// Returns the groups that it has filtered. All lanes are in one `mip` level.
+/// Returns the groups that it has filtered. All lanes are in one `mip` level. `positions` is scratch space.
 #[kernel]
 pub(super) fn sample<S: Simd>(
     s: S,
     mask: &[u16],
     request: &SampleRequest,
     mip: u32,
+    positions: &mut [Row; 2],
     outputs: &mut OutputRows,
 ) -> GroupSet {
     let Some(patches) = Patches::of(s, mask, request, mip) else { return 0 };
     let codec = patches.image.codec;
-    each_codec!(codec in Rgba16f, SmallFloats, R8 => patches.filter(s, codec, mask, outputs))
+    each_codec!(codec in Rgba16f, SmallFloats, R8, R32Float => patches.decode(s, codec, outputs));
+    let groups = patches.locate(s, mask, positions);
+    let is_finite = match codec.is_signed() {
+        true => weigh::<S, true>(s, groups, positions, outputs),
+        false => weigh::<S, false>(s, groups, positions, outputs),
+    };
+    if is_finite { groups } else { 0 }
 }
 
 struct Patches<'a> {
@@ -68,28 +75,54 @@ impl<'a> Patches<'a> {
         (along.positions(s.load(&along.coordinates[group])) - self.origins[axis].0[group]).as_i32()
     }
 
+    /// Puts each channel of a group's patch where its results will go, with a row in each quad.
     #[inline(always)]
-    fn filter<S: Simd>(&self, s: S, codec: RunCodec, mask: &[u16], outputs: &mut OutputRows) -> GroupSet {
-        // The upper half of a block reads the first three rows of its patch, and the lower half the last three.
+    fn decode<S: Simd>(&self, s: S, codec: RunCodec, outputs: &mut OutputRows) {
+        for group in busy_groups(self.groups) {
+            let held = codec.read(s, self.rows.of_group(group, 0), false);
+            each_channel!(channel => if let Some(output) = &mut outputs[channel] {
+                codec.channel(channel, held[channel]).store(&mut output[group]);
+            });
+        }
+    }
+
+    /// Returns the groups whose footprints all lie in their patches. The upper half of a block has the first three
+    /// rows, and the lower half the last three, from which its positions are counted.
+    #[inline(always)]
+    fn locate<S: Simd>(&self, s: S, mask: &[u16], [xs, ys]: &mut [Row; 2]) -> GroupSet {
         let first_rows = (s.lane_index() >> 3 << 8).as_i32();
-        let mut left = 0;
-        let mut greatest = s.u32(0);
+        let mut served = 0;
         for group in busy_groups(self.groups) {
             let [x, y] = [self.positions(s, 0, group), self.positions(s, 1, group) - first_rows];
             let outside = x | y | (s.i32((3 << 8) - 1) - x) | (s.i32((2 << 8) - 1) - y);
-            left |= u16::from(outside.sign_bits() & mask[group] != 0) << group;
-            let firsts = (x >> 8 | y >> 8 << 2).as_u32();
-            let weights = [(x & 255).to_f32() * (1.0 / 256.0), (y & 255).to_f32() * (1.0 / 256.0)];
-            let held = codec.read(s, self.rows.of_group(group, 0), false);
-            each_channel!(channel => if let Some(output) = &mut outputs[channel] {
-                let mean = bilinear(codec.channel(channel, held[channel]), firsts, weights);
-                greatest = greatest.max(if codec.is_signed() { mean.abs() } else { mean }.as_u32());
-                // The sign of a zero would show whether a texel of no weight was left out.
-                if codec.is_signed() { mean + 0.0 } else { mean }.store(&mut output[group]);
-            });
+            served |= u16::from(outside.sign_bits() & mask[group] == 0) << group;
+            x.store(&mut xs[group]);
+            y.store(&mut ys[group]);
         }
-        if greatest.lt(f32::INFINITY.to_bits()).all() { self.groups & !left } else { 0 }
+        served
     }
+}
+
+/// Replaces patches with their lanes' results. Returns whether those are right, which they are if they are finite.
+#[inline(always)]
+fn weigh<S: Simd, const IS_SIGNED: bool>(
+    s: S,
+    groups: GroupSet,
+    [xs, ys]: &[Row; 2],
+    outputs: &mut OutputRows,
+) -> bool {
+    let mut greatest = s.u32(0);
+    for group in busy_groups(groups) {
+        let firsts = s.load(&xs[group]) >> 8 | s.load(&ys[group]) >> 8 << 2;
+        let weights = [fraction(s, &xs[group]), fraction(s, &ys[group])];
+        each_channel!(channel => if let Some(output) = &mut outputs[channel] {
+            let mean = bilinear(s.load(&output[group]), firsts, weights);
+            greatest = greatest.max(if IS_SIGNED { mean.abs() } else { mean }.as_u32());
+            // The sign of a zero would show whether a texel of no weight was left out.
+            if IS_SIGNED { mean + 0.0 } else { mean }.store(&mut output[group]);
+        });
+    }
+    greatest.lt(f32::INFINITY.to_bits()).all()
 }
 
 /// For each of so many groups, the patch inside the image that is nearest to its centre.
