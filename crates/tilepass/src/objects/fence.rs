@@ -13,8 +13,9 @@ use crate::identity::Object;
 
 /// A program that reads one value of a fence this often is taken to be waiting for the next.
 const SPINNING_POLLS: u32 = 16;
-/// The longest that such a read waits.
-const PAUSE: Duration = Duration::from_millis(2);
+/// Each further read waits so much longer than the one before. Waking a thread costs a core about a tenth of that.
+const PAUSE_STEP: Duration = Duration::from_millis(1);
+const LONGEST_PAUSE: Duration = Duration::from_millis(8);
 
 /// It is told what has ended.
 type Waiter = Box<dyn FnOnce(QueueClock) + Send>;
@@ -94,7 +95,8 @@ impl FenceData {
         let mut state = self.state.lock();
         state.polls = state.polls.saturating_add(1);
         if state.polls > SPINNING_POLLS && !state.queued_signals.is_empty() {
-            self.changed.wait_for(&mut state, PAUSE);
+            let pause = LONGEST_PAUSE.min(PAUSE_STEP * (state.polls - SPINNING_POLLS));
+            self.changed.wait_for(&mut state, pause);
         }
     }
 
