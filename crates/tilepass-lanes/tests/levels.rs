@@ -75,6 +75,7 @@ agree! {
     subtracts_halves_down_to_zero: |a, b| a.saturating_sub_u16(b) >> 16, (a >> 16).saturating_sub(b >> 16);
     widens_halves: |a, b| a.half_to_f32(), f16::from_bits(a as u16).to_f32().to_bits();
     narrows_to_the_nearest_half: |a, b| a.as_f32().to_nearest_half(), nearest_half(f(a));
+    rounds_to_the_nearest_half: |a, b| a.as_f32().round_to_half(), f16::from_f32(f(a)).to_f32().to_bits();
     narrows_towards_zero: |a, b| a.as_f32().to_half(), half_towards_zero(f(a));
 }
 
@@ -89,6 +90,18 @@ fn rearranged<S: Simd>(s: S) -> [[u32; 16]; 6] {
         s.mask(n.gt(12).bits()).keep(n.look_up(&[5, 6, 7])).to_array(),
         n.look_up_bytes(&[1, 2, 3, 4, 5]).to_array(),
     ]
+}
+
+#[kernel]
+fn permuted_nearby<S: Simd>(s: S) -> [[u32; 16]; 2] {
+    let (values, indices) = (s.lane_index() + 100, !s.lane_index());
+    [values.permute_nearby::<0>(indices).to_array(), values.permute_nearby::<1>(indices).to_array()]
+}
+
+#[test]
+fn each_half_of_a_group_chooses_among_its_own_two_quads() {
+    let expected = [0, 4].map(|first| std::array::from_fn(|n| (100 + first + n / 8 * 4 + 7 - n % 8) as u32));
+    Level::available().for_each(|level| assert_eq!(permuted_nearby(level), expected));
 }
 
 #[kernel]

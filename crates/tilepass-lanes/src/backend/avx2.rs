@@ -247,6 +247,11 @@ unsafe impl Backend for Avx2 {
             let high = _mm256_cvtps_ph::<_MM_FROUND_TO_ZERO>(_mm256_castsi256_ps(a[1]));
             Some([_mm256_cvtepu16_epi32(low), _mm256_cvtepu16_epi32(high)])
         }
+        round_to_halves(a: Bits) -> Option<Bits> {
+            let low = _mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(_mm256_castsi256_ps(a[0]));
+            let high = _mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(_mm256_castsi256_ps(a[1]));
+            Some([_mm256_castps_si256(_mm256_cvtph_ps(low)), _mm256_castps_si256(_mm256_cvtph_ps(high))])
+        }
         mask_of_bits(bits: u16) -> Bits {
             let low = _mm256_setr_epi32(1, 2, 4, 8, 16, 32, 64, 128);
             let own = [low, _mm256_slli_epi32::<8>(low)];

@@ -147,6 +147,9 @@ unsafe impl Backend for Avx512 {
         narrow_to_halves(a: Bits) -> Option<Bits> = Some(_mm512_cvtepu16_epi32(
             _mm512_cvtps_ph::<{ _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC }>(_mm512_castsi512_ps(a)),
         ));
+        round_to_halves(a: Bits) -> Option<Bits> = Some(_mm512_castps_si512(_mm512_cvtph_ps(
+            _mm512_cvtps_ph::<{ _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC }>(_mm512_castsi512_ps(a)),
+        )));
         mask_of_bits(bits: u16) -> u16 = bits;
         mask_to_bits(mask: u16) -> u16 = mask;
         mask_to_lanes(mask: u16) -> Bits = _mm512_movm_epi32(mask);

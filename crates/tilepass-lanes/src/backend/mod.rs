@@ -141,6 +141,12 @@ pub unsafe trait Backend: Copy + Send + Sync + 'static {
         None
     }
 
+    /// The nearest floats that halves can hold.
+    #[inline(always)]
+    fn round_to_halves(self, _: Self::Bits) -> Option<Self::Bits> {
+        None
+    }
+
     #[inline(always)]
     fn sign_bits(self, a: Self::Bits) -> u16 {
         self.mask_to_bits(self.gt_i32(self.splat(0), a))

@@ -99,4 +99,13 @@ impl<S: Simd> F32<S> {
         let denormal = (self.abs() * (1 << 24) as f32).round_to_i32().as_u32();
         self.or_special(magnitude.lt(SMALLEST_NORMAL).select(denormal, normal), 10) | self.half_sign()
     }
+
+    /// The value of that half.
+    #[inline(always)]
+    pub fn round_to_half(self) -> Self {
+        match self.0.round_to_halves(self.1) {
+            Some(floats) => F32(self.0, floats),
+            None => self.to_nearest_half().half_to_f32(),
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! The loads, stores and resolves that move a plane between the tile and memory.
 
-use tilepass_lanes::{GROUP, Group, Level, Simd, kernel};
+use tilepass_lanes::{GROUP, Group, Level, Simd, U32, kernel, quad_pattern};
 use tilepass_texture::{Format, Rect, Surface};
 
 use super::area::{BLOCK, TileArea, block_corners, lane_of};
@@ -265,6 +265,13 @@ fn store_texels<S: Simd, T: Texel>(s: S, plane: &Plane, sample: usize, to: &Surf
                 }
                 continue;
             }
+            if size_of::<T>() < 4 {
+                let narrow = Group(narrow_quads::<S, T>(words[0].swap_rows_and_quads()).to_array());
+                for (row, quad) in rows.iter().zip(narrow.quads()) {
+                    row.store(offset, bytemuck::cast_slice::<u32, [T; 4]>(quad)[0]);
+                }
+                continue;
+            }
             let mut by_row = [[0; GROUP]; 4];
             for word in 0..T::WORDS {
                 by_row[word] = words[word].swap_rows_and_quads().to_array();
@@ -280,4 +287,14 @@ fn store_texels<S: Simd, T: Texel>(s: S, plane: &Plane, sample: usize, to: &Surf
         let held = if plane.expanded[pixel / 16] >> (pixel % 16) & 1 == 0 { 0 } else { sample };
         memory.store(to.offset(x, y, sample), T::from_words(|word| plane.blocks(held, word)[pixel / 16].0[pixel % 16]));
     }
+}
+
+/// Puts each quad's texels of one or two bytes side by side at its start.
+#[inline(always)]
+fn narrow_quads<S: Simd, T: Texel>(texels: U32<S>) -> U32<S> {
+    let bits = 8 * size_of::<T>().min(2) as u32;
+    let texels = texels & ((1 << bits) - 1);
+    let pairs =
+        texels.shuffle::<{ quad_pattern([0, 2, 0, 2]) }>() | texels.shuffle::<{ quad_pattern([1, 3, 1, 3]) }>() << bits;
+    if bits == 16 { pairs } else { pairs | pairs.spread(1) << 16 }
 }

@@ -3,7 +3,7 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use tilepass_lanes::{Group, LaneMask, Simd, first_lanes, kernel, lanes_mut};
+use tilepass_lanes::{GROUP, Group, LaneMask, Simd, first_lanes, kernel, lanes_mut};
 use tilepass_texture::{
     self as texture, Atomic, AtomicTarget, Batch, BufferAddress, Descriptor, FeedbackRequest, Input, Mark,
     NamedElements, OutputRows, Sample, SampleTouches, Sampler,
@@ -188,7 +188,7 @@ impl Machine<'_> {
             &stored_marks[..]
         });
         let Some((touches, mut key)) = logged else {
-            return args.perform(&mut batch, mask, [&resource, &sampler], marks, outputs);
+            return args.perform(&mut batch, [&resource, &sampler], marks, outputs);
         };
         // A read that is the same for all is made by a few lanes, live or not.
         let has_rows = borrows.rows.iter().any(|(_, borrow)| matches!(borrow, RowBorrow::Roles(_)));
@@ -200,10 +200,10 @@ impl Machine<'_> {
         let recorder = log.recorder(key, touches.logs_groups(key, &resource).then_some(*thread_groups));
         if matches!(access.op, AccessOp::Sample(_) | AccessOp::Gather { .. }) {
             batch.touches = Some(SampleTouches { recorder, lanes });
-            return args.perform_out_of_line(&mut batch, mask, [&resource, &sampler], marks, outputs);
+            return args.perform_out_of_line(&mut batch, [&resource, &sampler], marks, outputs);
         }
         args.perform_logged(self.level, &lanes, &resource, recorder, outputs, |outputs| {
-            args.perform_out_of_line(&mut batch, mask, [&resource, &sampler], marks, outputs);
+            args.perform_out_of_line(&mut batch, [&resource, &sampler], marks, outputs);
         });
     }
 }
@@ -214,6 +214,18 @@ fn find_stored_marks<S: Simd>(s: S, undefined_bits: Input, source: u32, groups: 
     for (group, marks) in marks.iter_mut().enumerate() {
         let bits = undefined_bits.group(s, group);
         bits.ne(0).keep(bits | Mark::new(source, 1).0 & !1).store(marks);
+    }
+}
+
+#[kernel]
+fn look_up_dimensions<S: Simd>(s: S, resource: &Descriptor, mips: &[Group], outputs: OutputRows) {
+    // No texture has as many levels as a group has lanes.
+    let by_mip: [[u32; 4]; GROUP] = std::array::from_fn(|mip| resource.dimensions(mip as u32));
+    for (component, output) in outputs.into_iter().enumerate() {
+        let table = s.load_array(&by_mip.map(|sizes| sizes[component]));
+        for (sizes, mips) in output.into_iter().flatten().zip(mips) {
+            table.permute(s.load(mips).min(GROUP as u32 - 1)).store(sizes);
+        }
     }
 }
 
@@ -332,19 +344,17 @@ impl<'a> AccessArguments<'a> {
     fn perform_out_of_line(
         &self,
         batch: &mut Batch,
-        mask: &LaneMask,
         descriptors: [&Descriptor; 2],
         marks: Option<&[Group]>,
         outputs: OutputRows,
     ) {
-        self.perform(batch, mask, descriptors, marks, outputs);
+        self.perform(batch, descriptors, marks, outputs);
     }
 
     #[inline(always)]
     fn perform(
         &self,
         batch: &mut Batch,
-        mask: &LaneMask,
         [resource, sampler]: [&Descriptor; 2],
         marks: Option<&[Group]>,
         outputs: OutputRows,
@@ -381,7 +391,7 @@ impl<'a> AccessArguments<'a> {
             },
             AccessOp::Dimensions => match self.get(Role::Level) {
                 Input::Uniform(mip) => fill(outputs, groups, resource.dimensions(mip)),
-                mips => each_lane(mask, outputs, |lane| resource.dimensions(mips.lane(lane))),
+                Input::Lanes(mips) => look_up_dimensions(batch.level, resource, &mips[..groups], outputs),
             },
             AccessOp::SampleCount => fill(outputs, groups, [resource.sample_count(), 0, 0, 0]),
         }

@@ -36,7 +36,7 @@ fn passes_nan_on(kind: Kind) -> bool {
     use Op::*;
     match kind {
         Kind::Alu(Move | Select | And | Or | Xor | MinF | MaxF | Floor | Ceil | Trunc | Round | Exp2 | Atan) => true,
-        Kind::Alu(HalfToFloat | FloatToHalf | FloatToNearestHalf) => true,
+        Kind::Alu(HalfToFloat | FloatToHalf | FloatToNearestHalf | RoundToHalf) => true,
         Kind::Alu(op) if op.reads_quad() => true,
         Kind::Wide(WideOp::FloatToDouble | WideOp::DoubleToFloat) | Kind::Phi | Kind::Result(_) => true,
         Kind::Wave(WaveOp::ReadLane | WaveOp::Reduce(Combine::Narrow(AddF | MulF))) => true,

@@ -101,6 +101,8 @@ operations! {
     LeU(a: as_u32, b: as_u32) => a.le(b).to_u32();
 
     FloatToSint(a: as_f32) => a.to_i32();
+    /// The same for a value that is a number below 2³¹, as it is after the clamp that WGSL compilers add.
+    ClampedToSint(a: as_f32) => a.trunc_to_i32();
     FloatToUint(a: as_f32) => a.to_u32();
     SintToFloat(a: as_i32) => a.to_f32();
     UintToFloat(a: as_u32) => a.to_f32();
@@ -108,6 +110,8 @@ operations! {
     /// Towards zero, as `f32tof16`.
     FloatToHalf(a: as_f32) => a.to_half();
     FloatToNearestHalf(a: as_f32) => a.to_nearest_half();
+    /// The nearest float that a half can hold.
+    RoundToHalf(a: as_f32) => a.round_to_half();
 
     /// These seven read another lane of the quad, for derivatives.
     QuadTopLeft(a: as_u32) => a.shuffle::<{ quad_pattern([0, 0, 0, 0]) }>();

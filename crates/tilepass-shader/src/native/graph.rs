@@ -62,6 +62,7 @@ impl Binary {
 pub enum Unary {
     Sqrt,
     Round(Rounding),
+    RoundToHalf,
     ToFloat,
     Truncate,
     ToNearest,

@@ -134,6 +134,10 @@ unsafe impl Backend for Tracer {
         add(Node::Binary(Binary::Shuffle(PATTERN as u8), [a, b]))
     }
 
+    fn round_to_halves(self, a: NodeId) -> Option<NodeId> {
+        Some(add(Node::Unary(Unary::RoundToHalf, a)))
+    }
+
     record! {
         splat(value: u32) = Node::Leaf(Leaf::Constant(value));
         shl(a: NodeId, count: u32) = Node::Unary(Unary::Shl(count as u8 & 31), a);

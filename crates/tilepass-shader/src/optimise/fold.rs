@@ -42,6 +42,7 @@ fn identity(function: &Function, op: Op, [a, b, c]: [Value; 3], constants: [Opti
         (Select, [Some(_), ..]) => b,
         (Select, _) if b == c => b,
         (Select, [_, Some(ONES), Some(0)]) | (Ne, [_, Some(0), _]) if is_truth(function, a) => a,
+        (RoundToHalf, _) => alu_args(function, a, RoundToHalf).and(Some(a))?,
         (Xor, _) => alu_args(function, a, Xor).filter(|inner| inner[1] == b)?[0],
         (And, _) => alu_args(function, a, And).filter(|inner| inner[1] == b).and(Some(a))?,
         _ => return None,
@@ -59,6 +60,10 @@ fn cheaper_form(
     match op {
         MinF if is_number => Some((MinNumberF, [a, b, c])),
         MaxF if is_number => Some((MaxNumberF, [a, b, c])),
+        FloatToSint => {
+            let limit = f32::from_bits(function.as_constant(alu_args(function, a, MinNumberF)?[1])?);
+            (limit < i32::MAX as f32).then_some((ClampedToSint, [a, b, c]))
+        }
         Mul => second.filter(|bits| bits.is_power_of_two()).map(|bits| (Shl, [a, function.constant(bits.ilog2()), c])),
         AddF => match [a, b].map(|arg| with_constant(function, arg, Xor, SIGN)) {
             [_, Some(negated)] => Some((SubF, [a, negated, c])),

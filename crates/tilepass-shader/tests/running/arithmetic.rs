@@ -86,3 +86,17 @@ fn doubles_keep_their_precision_and_denormals() {
         ]
     });
 }
+
+#[test]
+fn a_clamped_float_converts_as_any_other() {
+    let mut inputs = random_inputs(256);
+    for (input, edge) in inputs.iter_mut().zip([f32::NAN, f32::INFINITY, f32::NEG_INFINITY, 2_147_483_648.0, -1.5]) {
+        input[0] = edge.to_bits();
+    }
+    job(&inputs).expect("cs_clamped_conversions", |_, [x, ..]| {
+        let x = f32::from_bits(x);
+        let at_most = |limit: f32| if x.is_nan() { limit } else { x.min(limit) };
+        let clamped = if x.is_nan() { i32::MIN } else { at_most(2_147_483_520.0) as i32 };
+        [[clamped, at_most(100.0) as i32, at_most(2_147_483_648.0) as i32, 0].map(i32::cast_unsigned)]
+    });
+}

@@ -1,7 +1,10 @@
 use std::sync::Arc;
 
 use tilepass_shader::{Binding, RangeKind};
-use tilepass_texture::{BufferLayout, ComponentMapping, Format, ResourceId, ViewKind};
+use tilepass_texture::{
+    BufferLayout, ComponentMapping, Descriptor, Format, Region, ResourceId, Texture, TextureDesc, TextureView,
+    TextureViewDesc, ViewDimension, ViewKind,
+};
 
 use crate::harness::*;
 
@@ -127,4 +130,38 @@ fn each_lane_reads_its_own_descriptor() {
         vec![(RangeKind::Srv, 3, Binding::Array(Arc::new(FourTables))), (RangeKind::Cbv, 0, root_constants(&[2]))];
     Job { bindings, ..job(&random_inputs(320)) }
         .expect("cs_descriptor_arrays", |_, [x, ..]| [[if x % 5 < 4 { x % 5 * 10 + 1 } else { 0 }, 20, 0, 0]]);
+}
+
+#[test]
+fn each_lane_gets_the_words_of_its_own_register() {
+    // The last register is cut short.
+    let constants: Vec<u32> = (100..130).collect();
+    let word = |register: u32, component: usize| constants.get(register as usize * 4 + component).map_or(0, |&at| at);
+    let as_buffer = one(view(ViewKind::ConstantBuffer, BufferLayout::Raw, 0, &buffer(&constants)));
+    let mut inputs = random_inputs(320);
+    inputs.iter_mut().step_by(2).for_each(|input| input[0] %= 9);
+    for binding in [root_constants(&constants), as_buffer] {
+        Job { bindings: vec![(RangeKind::Cbv, 0, binding)], ..job(&inputs) }
+            .expect("cs_registers", |_, [x, y, ..]| [[word(x, 3), word(x, 1), word(x, 1), word(y % 8, 2)]]);
+    }
+}
+
+#[test]
+fn sizes_are_those_of_the_level_whether_lanes_or_the_draw_name_it() {
+    let desc = TextureDesc { mip_levels: 3, ..TextureDesc::new_2d(Format::R8Unorm, 20, 6) };
+    let texture = Texture::new(ResourceId(1), desc, &Region::allocate(desc.bytes()).unwrap(), false).unwrap();
+    let whole = TextureViewDesc::whole(ViewKind::ShaderResource, ViewDimension::Texture2D, desc.format);
+    let levels = Arc::new(Descriptor::Texture(TextureView::new(Arc::new(texture), whole).unwrap()));
+    let sizes = |mip: u32| [[20, 6], [10, 3], [5, 1]].get(mip as usize).map_or([0, 0], |&sizes| sizes);
+    let inputs = random_inputs(128);
+    for common in [1, 4] {
+        let bindings = vec![
+            (RangeKind::Cbv, 0, root_constants(&[common])),
+            (RangeKind::Srv, 3, Binding::Array(Arc::new(FourTables))),
+            (RangeKind::Srv, 4, Binding::One(levels.clone())),
+        ];
+        Job { bindings, ..job(&inputs) }.expect("cs_sizes", |_, [own, ..]| {
+            [[sizes(own)[0], sizes(own)[1], 3, 0], [sizes(common)[0], sizes(common)[1], 3, 2 * u32::from(common < 4)]]
+        });
+    }
 }

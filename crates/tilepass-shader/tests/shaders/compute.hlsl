@@ -18,6 +18,11 @@ cbuffer Constants : register(b0) { uint4 constants[8]; };
     PUT(4, uint4(int(v.x), uint(v.y), asuint(sqrt(v.x)), asuint(rounded_twice)));
 }
 
+[numthreads(64, 1, 1)] void cs_clamped_conversions(THREAD) {
+    float x = asfloat(inputs[id].x);
+    PUT(0, uint4(int(clamp(x, -2147483648.0, 2147483520.0)), int(min(x, 100.0)), int(min(x, 2147483648.0)), 0));
+}
+
 [numthreads(64, 1, 1)] void cs_transcendentals(THREAD) {
     float x = asfloat(inputs[id].x);
     PUT(0, asuint(float4(sin(x), cos(x), exp2(x), log2(abs(x)))));
@@ -288,6 +293,23 @@ StructuredBuffer<uint> tables[] : register(t3, space2);
 [numthreads(64, 1, 1)] void cs_descriptor_arrays(THREAD) {
     uint4 u = inputs[id];
     PUT(0, uint4(tables[NonUniformResourceIndex(u.x % 5)][1], tables[constants[0].x][0], 0, 0));
+}
+
+Texture2D<float> levels : register(t4);
+
+[numthreads(64, 1, 1)] void cs_sizes(THREAD) {
+    uint3 own, common;
+    uint length, stride;
+    levels.GetDimensions(inputs[id].x, own.x, own.y, own.z);
+    levels.GetDimensions(constants[0].x, common.x, common.y, common.z);
+    tables[constants[0].x].GetDimensions(length, stride);
+    PUT(0, uint4(own, 0));
+    PUT(1, uint4(common, length));
+}
+
+[numthreads(64, 1, 1)] void cs_registers(THREAD) {
+    uint4 u = inputs[id];
+    PUT(0, uint4(constants[u.x].wyy, constants[u.y % 8].z));
 }
 
 // Marks

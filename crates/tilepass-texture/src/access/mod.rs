@@ -29,7 +29,7 @@ impl Descriptor {
         };
         let levels = view.addressing().mip_levels;
         let [width, height, depth] =
-            view.addressing().size.map(|size| if mip < levels { size.0[mip as usize] } else { 0 });
+            view.addressing().size.each_ref().map(|size| if mip < levels { size.0[mip as usize] } else { 0 });
         match view.desc().dimension {
             ViewDimension::Texture1D => [width, depth, 0, levels],
             ViewDimension::Texture2D | ViewDimension::Texture3D => [width, height, depth, levels],

@@ -212,6 +212,9 @@ impl Codec {
         }
         words.iter_mut().for_each(|row| row[..groups].fill(Group::ZERO));
         for (channel, values) in self.channels.into_iter().zip(values) {
+            if matches!(channel.conversion, Conversion::Absent(_)) {
+                continue;
+            }
             let row = &mut words[channel.word][..groups];
             specialised!(channel, Unorm8, Unorm, Half, Whole => channel.pack_into(s, values, row));
         }

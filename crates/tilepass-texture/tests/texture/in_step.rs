@@ -5,7 +5,7 @@ use tilepass_texture::*;
 
 use crate::kit::*;
 
-const FORMATS: [Format; 9] = [
+const FORMATS: [Format; 13] = [
     Format::R8G8B8A8Unorm,
     Format::B8G8R8A8UnormSrgb,
     Format::R10G10B10A2Unorm,
@@ -15,6 +15,10 @@ const FORMATS: [Format; 9] = [
     Format::R32Float,
     Format::R32Uint,
     Format::R16Float,
+    Format::R8G8Snorm,
+    Format::B5G6R5Unorm,
+    Format::R8Unorm,
+    Format::R8Sint,
 ];
 const GROUPS: usize = 6;
 const MASK: [u16; GROUPS] = [0, u16::MAX, 0x0ff1, 0, u16::MAX, u16::MAX];
@@ -95,6 +99,34 @@ fn pixels_that_sample_a_texel_each_get_the_bits_of_each_alone() {
 }
 
 #[test]
+fn pixels_of_a_magnified_image_get_the_bits_of_each_alone() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for (round, format) in FORMATS.into_iter().cycle().take(FORMATS.len() * 40).enumerate() {
+        let desc =
+            TextureDesc { mip_levels: 2, ..TextureDesc::new_2d(format, 22, [14, 6][usize::from(round % 9 == 0)]) };
+        let view = view(&texels(desc, [20, 5000][random.usize(..2)], &mut random));
+        let mode = [AddressMode::Clamp, AddressMode::Wrap, AddressMode::Border][random.usize(..3)];
+        let sampler = Sampler::new(Filter::MIN_MAG_MIP_LINEAR, mode);
+        let mip = random.u32(..2);
+        let sizes = [desc.width >> mip, desc.height >> mip, 1];
+        let displacement = [0.0, 0.1, 0.6][random.usize(..3)];
+        let coordinates = [0, 1, 2].map(|axis| {
+            let (start, step) = (random.f32() * 8.0 - 1.0, [0.5, 0.5, 0.25, 0.65][random.usize(..4)]);
+            let noise = [(); GROUPS].map(|()| [(); 16].map(|()| random.f32() * displacement));
+            let texel = |group: usize, lane| start + step * block(group, lane)[axis % 2] as f32 + noise[group][lane];
+            row(|group, lane| (texel(group, lane) / sizes[axis] as f32).to_bits())
+        });
+        let offsets = [random.i32(-1..2), 0, 0].map(|offset| Input::Uniform(offset as u32));
+        let kernel = |batch: &mut Batch, [u, v, _]: [Input; 3], outputs: OutputRows| {
+            let lod = Lod::Level(Input::float(mip as f32));
+            let sample = Sample { offsets, ..Sample::new([u, v, Input::ZERO, Input::ZERO], lod) };
+            view.sample(batch, &sampler, &sample, outputs);
+        };
+        assert_as_alone(&coordinates, kernel, &format!("round {round}, {format}"));
+    }
+}
+
+#[test]
 fn pixels_that_share_their_texels_get_the_bits_of_each_alone() {
     let mut random = fastrand::Rng::with_seed(2);
     for round in 0..300 {
@@ -117,10 +149,10 @@ fn pixels_that_share_their_texels_get_the_bits_of_each_alone() {
     }
 }
 
-/// Blocks of pixels, and threads in rows of 4, 8 and 16, inside an image of 20×24 and across each of its edges.
+/// Blocks of pixels, and threads in rows of 1, 4, 8 and 16, inside an image of 20×24 and across each of its edges.
 fn layouts() -> impl Iterator<Item = [[Group; GROUPS]; 2]> {
     let starts = [[0, 0], [4, 0], [8, 16], [13, 3], [1, 19], [u32::MAX, 2], [2, u32::MAX]];
-    [0, 4, 8, 16].into_iter().flat_map(move |width: u32| {
+    [0, 1, 4, 8, 16].into_iter().flat_map(move |width: u32| {
         let place = move |group, lane| match (16 * group + lane) as u32 {
             _ if width == 0 => block(group, lane),
             thread => [thread % width, thread / width],

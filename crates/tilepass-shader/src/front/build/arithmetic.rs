@@ -31,12 +31,6 @@ impl Builder {
         self.alu(Op::MaxS, &[value, negated])
     }
 
-    /// The nearest float that a half can hold.
-    pub fn round_to_half(&mut self, value: Value) -> Value {
-        let half = self.alu(Op::FloatToNearestHalf, &[value]);
-        self.alu(Op::HalfToFloat, &[half])
-    }
-
     pub fn reciprocal(&mut self, value: Value) -> Value {
         let one = self.float(1.0);
         self.alu(Op::DivF, &[one, value])

@@ -48,7 +48,7 @@ impl DxbcTranslator<'_> {
         match operand.precision {
             _ if !self.builder.options.has_short_precision => value,
             MinPrecision::Full => value,
-            MinPrecision::Float16 => self.builder.round_to_half(value),
+            MinPrecision::Float16 => self.builder.alu(Op::RoundToHalf, &[value]),
             MinPrecision::Sint16 => self.builder.sign_extend(value, 16),
             MinPrecision::Uint16 => self.builder.alu_with(Op::And, value, 0xffff),
         }

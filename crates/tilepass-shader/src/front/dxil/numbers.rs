@@ -19,7 +19,7 @@ impl FunctionTranslator<'_> {
             Scalar::Long | Scalar::Double => return Number { scalar, words },
             Scalar::Integer(bits) => self.builder.alu_with(Op::And, words[0], u32::MAX >> (32 - bits)),
             Scalar::Half if self.declarations.native_shorts || self.builder.options.has_short_precision => {
-                self.builder.round_to_half(words[0])
+                self.builder.alu(Op::RoundToHalf, &[words[0]])
             }
             Scalar::Bool | Scalar::Half | Scalar::Float => words[0],
         };

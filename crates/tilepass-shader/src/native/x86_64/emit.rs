@@ -65,6 +65,9 @@ const BROADCAST_HALF: VexOpcode = VexOpcode(1, 2, 0x79);
 const BLEND: VexOpcode = VexOpcode(1, 3, 0x4a);
 const MASK_TO_LANES: VexOpcode = VexOpcode(2, 2, 0x38);
 const TERNARY_LOGIC: VexOpcode = VexOpcode(1, 3, 0x25);
+/// Its source goes where a result would, and it ends in a rounding mode.
+const NARROW_TO_HALVES: VexOpcode = VexOpcode(1, 3, 0x1d);
+const WIDEN_HALVES: VexOpcode = VexOpcode(1, 2, 0x13);
 /// The kind of shift goes where a register would.
 const SHIFT_BY_IMMEDIATE: VexOpcode = VexOpcode(1, 1, 0x72);
 
@@ -255,6 +258,11 @@ impl Assembler {
             Unary::ToNearest => (VexOpcode(1, 1, 0x5b), to, 0, None),
             Unary::Truncate => (VexOpcode(2, 1, 0x5b), to, 0, None),
             Unary::Round(mode) => (VexOpcode(1, 3, 0x08), to, 0, Some(rounding_immediate(mode))),
+            Unary::RoundToHalf => {
+                self.encode(NARROW_TO_HALVES, from, 0, RegisterOrMemory::Register(to));
+                self.bytes.push(0);
+                return self.encode(WIDEN_HALVES, to, 0, RegisterOrMemory::Register(to));
+            }
             Unary::ShrU(count) => (SHIFT_BY_IMMEDIATE, 2, to, Some(count)),
             Unary::ShrS(count) => (SHIFT_BY_IMMEDIATE, 4, to, Some(count)),
             Unary::Shl(count) => (SHIFT_BY_IMMEDIATE, 6, to, Some(count)),
