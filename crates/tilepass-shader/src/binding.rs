@@ -49,15 +49,6 @@ impl Binding {
         }
     }
 
-    /// Those of the descriptor `index` places into the range.
-    fn dimensions(&self, index: u32, mip: u32) -> [u32; 4] {
-        match self {
-            Self::One(descriptor) if index == 0 => descriptor.dimensions(mip),
-            Self::Array(array) => array.get(index).map_or([0; 4], |descriptor| descriptor.dimensions(mip)),
-            _ => [0; 4],
-        }
-    }
-
     fn may_be_undefined(&self) -> bool {
         match self {
             Self::Unbound | Self::Constants { .. } => false,
@@ -340,9 +331,10 @@ pub(crate) fn evaluate_scalar(kind: Kind, args: [u32; 3], program: &Program, bin
     match kind {
         Kind::Alu(op) => op.evaluate(args),
         Kind::ConstantLoad(range) => bindings[range as usize].constant(args[0], args[1]),
-        Kind::Size { range, component } => {
-            bindings[usize::from(range)].dimensions(args[0], args[1])[usize::from(component)]
-        }
+        Kind::Size { range, component } => match &bindings[usize::from(range)] {
+            Binding::One(descriptor) => descriptor.dimensions(args[0])[usize::from(component)],
+            _ => 0,
+        },
         Kind::Load(array) => match &program.arrays[array as usize] {
             Storage::Table(words) => words.get(args[0] as usize).map_or(0, |&word| word),
             Storage::Private(_) | Storage::Shared(_) | Storage::Payload => unreachable!("only tables are pure"),

@@ -127,7 +127,7 @@ impl Shader {
 
     fn of_function(function: Function, reflection: Reflection, usage: Vec<RangeUsage>, after: PassObserver) -> Self {
         Self {
-            plain: Executable::new(lower(function.clone(), &reflection, false, after)),
+            plain: Executable::new(lower(function.clone(), &reflection, &usage, false, after)),
             reads_before_writing: reads_before_writing(&function),
             hash: std::array::from_fn(|index| reflection.checksum[index]),
             reflection,
@@ -243,7 +243,7 @@ impl Shader {
             add_marks(&mut function, tracking);
             after("adding marks", &function);
             optimise(&mut function, after);
-            Executable::new(lower(function, &self.reflection, tracking.inputs, after))
+            Executable::new(lower(function, &self.reflection, &self.usage, tracking.inputs, after))
         })
     }
 }

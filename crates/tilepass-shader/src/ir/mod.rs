@@ -74,7 +74,7 @@ pub enum Kind {
     Result(u8),
     /// [descriptor, byte offset]: a word of the constant buffer in this range.
     ConstantLoad(u32),
-    /// [descriptor, mip level]: one result of [`AccessOp::Dimensions`]. Only lowering makes it.
+    /// \[mip level\]: one result of [`AccessOp::Dimensions`] for a range that is not indexed. Only lowering makes it.
     Size {
         range: u16,
         component: u8,

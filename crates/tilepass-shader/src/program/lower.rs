@@ -15,6 +15,7 @@ use crate::optimise::{
     PassObserver, Uniformity, cluster, find_uniform_loops, flatten, fuse, lift_sizes, merge_constants, merge_loads,
     remove_dead_code, uniformity, use_octets,
 };
+use crate::usage::RangeUsage;
 use crate::{InputSlot, Reflection};
 
 /// What a block and a call count against the instruction limit, roughly by the time that they take.
@@ -22,11 +23,17 @@ const BLOCK_COST: u64 = 4;
 const CALL_COST: u64 = 32;
 
 /// The reflection's inputs must be sorted, and hold every input that the function reads.
-pub fn lower(mut function: Function, reflection: &Reflection, inputs_have_marks: bool, after: PassObserver) -> Program {
+pub fn lower(
+    mut function: Function,
+    reflection: &Reflection,
+    usage: &[RangeUsage],
+    inputs_have_marks: bool,
+    after: PassObserver,
+) -> Program {
     let inputs = &reflection.input_slots;
     let mut defining_blocks = function.defining_blocks();
     let mut classes = uniformity(&function, &defining_blocks);
-    if lift_sizes(&mut function, &classes) {
+    if lift_sizes(&mut function, &classes, usage) {
         after("lifting sizes", &function);
         classes = uniformity(&function, &defining_blocks);
     }
