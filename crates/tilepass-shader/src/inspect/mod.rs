@@ -92,7 +92,7 @@ pub fn instrument(
 ) -> StageOutcome {
     let defining_blocks = function.defining_blocks();
     let mut instrumenter = Instrumenter {
-        classes: uniformity(function, &defining_blocks),
+        classes: uniformity(function, &defining_blocks, &[]),
         flow: FlowFacts::of(function),
         agreed_in_loops: agreed_in_loops(function, &defining_blocks),
         defining_blocks,

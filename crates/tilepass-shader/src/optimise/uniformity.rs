@@ -22,7 +22,8 @@ impl Uniformity {
     }
 }
 
-pub fn uniformity(function: &Function, defining_blocks: &[BlockId]) -> Vec<Uniformity> {
+/// Nothing that is to stay `in_place` is computed before the draw.
+pub fn uniformity(function: &Function, defining_blocks: &[BlockId], in_place: &[Value]) -> Vec<Uniformity> {
     let mut analysis = Analysis {
         function,
         defining_blocks,
@@ -35,6 +36,7 @@ pub fn uniformity(function: &Function, defining_blocks: &[BlockId]) -> Vec<Unifo
             })
             .collect(),
     };
+    in_place.iter().for_each(|value| analysis.classes[value.index()] = Uniformity::Batch);
     for round in 0.. {
         let gave_up = round == MAX_ROUNDS || function.irreducible;
         if !analysis.propagate(gave_up) || gave_up || function.loops.is_empty() {

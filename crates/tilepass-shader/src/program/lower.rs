@@ -13,7 +13,7 @@ use crate::ir::{
 };
 use crate::optimise::{
     PassObserver, Uniformity, cluster, find_uniform_loops, flatten, fuse, lift_sizes, merge_constants, merge_loads,
-    remove_dead_code, uniformity, use_octets,
+    optional_lookups, remove_dead_code, uniformity, use_octets,
 };
 use crate::usage::RangeUsage;
 use crate::{InputSlot, Reflection};
@@ -31,16 +31,17 @@ pub fn lower(
     after: PassObserver,
 ) -> Program {
     let inputs = &reflection.input_slots;
+    let in_place = optional_lookups(&function);
     let mut defining_blocks = function.defining_blocks();
-    let mut classes = uniformity(&function, &defining_blocks);
+    let mut classes = uniformity(&function, &defining_blocks, &in_place);
     if lift_sizes(&mut function, &classes, usage) {
         after("lifting sizes", &function);
-        classes = uniformity(&function, &defining_blocks);
+        classes = uniformity(&function, &defining_blocks, &in_place);
     }
     if flatten(&mut function, &classes) {
         after("flattening", &function);
         defining_blocks = function.defining_blocks();
-        classes = uniformity(&function, &defining_blocks);
+        classes = uniformity(&function, &defining_blocks, &in_place);
     }
     fuse(&mut function, &classes, &defining_blocks);
     after("fusing", &function);

@@ -1,6 +1,7 @@
-use std::sync::Arc;
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex};
 
-use tilepass_shader::{Binding, RangeKind};
+use tilepass_shader::{Binding, DescriptorArray, RangeKind};
 use tilepass_texture::{
     BufferLayout, ComponentMapping, Descriptor, Format, Region, ResourceId, Texture, TextureDesc, TextureView,
     TextureViewDesc, ViewDimension, ViewKind,
@@ -130,6 +131,36 @@ fn each_lane_reads_its_own_descriptor() {
         vec![(RangeKind::Srv, 3, Binding::Array(Arc::new(FourTables))), (RangeKind::Cbv, 0, root_constants(&[2]))];
     Job { bindings, ..job(&random_inputs(320)) }
         .expect("cs_descriptor_arrays", |_, [x, ..]| [[if x % 5 < 4 { x % 5 * 10 + 1 } else { 0 }, 20, 0, 0]]);
+}
+
+/// [`FourTables`], which notes what it is asked for, as a device does to check just those descriptors.
+#[derive(Default)]
+struct NotedTables(Mutex<BTreeSet<u32>>);
+
+impl DescriptorArray for NotedTables {
+    fn get(&self, index: u32) -> Option<Arc<Descriptor>> {
+        self.0.lock().unwrap().insert(index);
+        FourTables.get(index)
+    }
+
+    fn may_be_undefined(&self) -> bool {
+        false
+    }
+}
+
+#[test]
+fn a_descriptor_is_looked_up_only_if_a_thread_reaches_it() {
+    for (condition, indices) in [(0, &[1][..]), (1, &[1, 2, 3])] {
+        let tables = Arc::new(NotedTables::default());
+        let bindings = vec![
+            (RangeKind::Cbv, 0, root_constants(&[1, 2, 3])),
+            (RangeKind::Cbv, 1, Binding::Array(tables.clone())),
+            (RangeKind::Srv, 3, Binding::Array(tables.clone())),
+        ];
+        Job { bindings, ..job(&[[condition; 4]; 64]) }
+            .expect("cs_optional_descriptors", |_, _| [[10, 20 * condition, 2 * condition, 0]]);
+        assert_eq!(Vec::from_iter(tables.0.lock().unwrap().clone()), indices);
+    }
 }
 
 #[test]

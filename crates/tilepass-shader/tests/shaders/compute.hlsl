@@ -295,6 +295,18 @@ StructuredBuffer<uint> tables[] : register(t3, space2);
     PUT(0, uint4(tables[NonUniformResourceIndex(u.x % 5)][1], tables[constants[0].x][0], 0, 0));
 }
 
+struct Material { uint word; };
+ConstantBuffer<Material> materials[] : register(b1, space2);
+
+[numthreads(64, 1, 1)] void cs_optional_descriptors(THREAD) {
+    uint4 found = uint4(materials[constants[0].x].word, 0, 0, 0);
+    [branch] if (inputs[id].x != 0) {
+        found.y = materials[constants[0].y].word;
+        tables[constants[0].z].GetDimensions(found.z, found.w);
+    }
+    PUT(0, uint4(found.xyz, 0));
+}
+
 Texture2D<float> levels : register(t4);
 
 [numthreads(64, 1, 1)] void cs_sizes(THREAD) {
