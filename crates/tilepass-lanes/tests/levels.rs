@@ -6,11 +6,13 @@ use tilepass_lanes::{F32, FloatMode, Group, Level, Simd, U32, kernel, transpose_
 fn inputs(seed: u64) -> Vec<Group> {
     let mut random = fastrand::Rng::with_seed(seed);
     let edges = [0.0, -0.0, 0.5, -0.5, 1.5, 2.5, -2.5, 65504.0, 65520.0, 6e-8, 8388607.5, 2147483648.0, 4294967296.0];
-    let mut lane = || match random.u8(0..5) {
+    let mut lane = || match random.u8(0..6) {
         0 => random.choice(edges).map(f32::to_bits).unwrap(),
         1 => random.choice([f32::INFINITY, f32::NEG_INFINITY, f32::NAN]).unwrap().to_bits(),
         2 => (random.f32() * 200.0 - 100.0).to_bits(),
         3 => random.u32(0..40),
+        // The odd ones lie midway between two halves.
+        4 => (random.u32(2048..4096) as f32).to_bits(),
         _ => random.u32(..),
     };
     (0..200).map(|_| Group(std::array::from_fn(|_| lane()))).collect()
