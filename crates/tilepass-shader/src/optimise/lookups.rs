@@ -4,10 +4,10 @@
 use rustc_hash::FxHashSet;
 
 use crate::ir::{Function, Kind, Role, Value};
+use crate::usage::RangeUsage;
 
 /// The loads from arrays whose descriptor not every thread is sure to look up.
-pub fn optional_lookups(function: &Function) -> Vec<Value> {
-    let mut indexed = FxHashSet::default();
+pub fn optional_lookups(function: &Function, usage: &[RangeUsage]) -> Vec<Value> {
     let mut certain = FxHashSet::default();
     let mut loads = Vec::new();
     // Threads may skip the blocks before this one.
@@ -28,15 +28,12 @@ pub fn optional_lookups(function: &Function) -> Vec<Value> {
                 }
                 _ => continue,
             };
-            if descriptor != Value::ZERO {
-                indexed.insert(range);
-            }
             if id >= next_certain {
                 certain.insert((range, descriptor));
             }
         }
         next_certain = next_certain.max(block.exit.targets().iter().copied().max().unwrap_or(usize::MAX));
     }
-    loads.retain(|(_, lookup)| indexed.contains(&lookup.0) && !certain.contains(lookup));
+    loads.retain(|(_, lookup)| usage[lookup.0 as usize].indexed && !certain.contains(lookup));
     loads.into_iter().map(|(load, _)| load).collect()
 }

@@ -31,7 +31,7 @@ pub fn lower(
     after: PassObserver,
 ) -> Program {
     let inputs = &reflection.input_slots;
-    let in_place = optional_lookups(&function);
+    let in_place = optional_lookups(&function, usage);
     let mut defining_blocks = function.defining_blocks();
     let mut classes = uniformity(&function, &defining_blocks, &in_place);
     if lift_sizes(&mut function, &classes, usage) {
